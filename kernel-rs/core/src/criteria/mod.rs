@@ -1,0 +1,14 @@
+//! Criteria in strong Kleene logic, evaluated for 64 train-track pairs at a time.
+
+mod circuit;
+mod pairs;
+mod program;
+mod table;
+mod test;
+mod truth;
+
+pub use pairs::{Block, Pairs};
+pub use program::{Instruction, Operand, Program, Side};
+pub use table::{Column, Table};
+pub use test::{OrderRow, Test, Value};
+pub use truth::{LANES, Lanes, Truth};

@@ -1,0 +1,194 @@
+//! Lays a chain of routes end to end, finds the timetable's checkpoints on it, and says which
+//! state of the train meets which stretch. Positions count from the first route's entry.
+
+use super::{Checkpoint, Halt, Phase, Route, Stretch};
+use crate::criteria::{Pairs, Truth};
+use crate::error::{Error, find};
+
+// The rows of one phase in the train table, counted from its first.
+const RUNNING: usize = 0;
+const STANDING: usize = 1;
+const MAYBE_STANDING: usize = 2;
+const AT_PASSENGER_STOP: usize = 3;
+const AT_UNSPECIFIED_STOP: usize = 4;
+
+/// The row of the track table in which everything is unknown.
+const BLANK_TRACK: usize = 0;
+
+#[derive(Debug, Clone, Copy)]
+pub struct Laid<'a> {
+    pub section: usize,
+    pub begin_mm: i64,
+    pub end_mm: i64,
+    pub stretch: &'a Stretch,
+}
+
+/// Where a checkpoint is passed. One that is missed keeps the position of the one before.
+#[derive(Debug, Clone, Copy)]
+pub struct Visit<'a> {
+    pub checkpoint: &'a Checkpoint,
+    pub found: bool,
+    pub position_mm: i64,
+}
+
+/// One state of the train on one stretch of one section.
+#[derive(Debug, Clone, Copy)]
+pub struct Judgement {
+    pub section: usize,
+    pub train_row: usize,
+    pub track_row: usize,
+}
+
+#[derive(Debug)]
+pub struct Journey<'a> {
+    pub laid: Vec<Laid<'a>>,
+    /// Where each section ends.
+    pub ends_mm: Vec<i64>,
+    rear: Vec<Laid<'a>>,
+}
+
+impl<'a> Journey<'a> {
+    /// A route that does not exist is a section of no length.
+    pub fn lay(routes: &[Option<&'a Route>]) -> Self {
+        let mut laid = Vec::new();
+        let mut ends_mm = Vec::with_capacity(routes.len());
+        let mut end_mm = 0_i64;
+        for (section, route) in routes.iter().enumerate() {
+            for stretch in route.iter().flat_map(|route| &route.stretches) {
+                let begin_mm = end_mm;
+                end_mm = end_mm.saturating_add(stretch.length_mm());
+                laid.push(Laid { section, begin_mm, end_mm, stretch });
+            }
+            ends_mm.push(end_mm);
+        }
+        let first = routes.first().copied().flatten();
+        let rear = first.iter().flat_map(|route| &route.rear).map(|rear| Laid {
+            section: 0,
+            begin_mm: rear.behind_mm.saturating_add(rear.stretch.length_mm()).saturating_neg(),
+            end_mm: rear.behind_mm.saturating_neg(),
+            stretch: &rear.stretch,
+        });
+        Self { laid, ends_mm, rear: rear.collect() }
+    }
+
+    /// The first position in the closed range at which one of the checkpoint's places lies.
+    pub fn first_pass(&self, checkpoint: &Checkpoint, from_mm: i64, to_mm: i64) -> Option<i64> {
+        let first = self.laid.partition_point(|laid| laid.end_mm < from_mm);
+        let in_range = self.laid.get(first..)?.iter().take_while(|laid| laid.begin_mm <= to_mm);
+        let mut passes = in_range.filter_map(|laid| {
+            let reaches = checkpoint.places.iter().filter_map(|place| laid.stretch.reach_mm(place));
+            let positions = reaches.map(|reach_mm| laid.begin_mm.saturating_add(reach_mm));
+            positions.filter(|position| (from_mm..=to_mm).contains(position)).min()
+        });
+        passes.next()
+    }
+
+    /// Each checkpoint is made at the first chance after the one before.
+    pub fn visits<'c>(&self, checkpoints: &'c [Checkpoint]) -> Vec<Visit<'c>> {
+        let (mut found, mut position_mm) = (true, 0_i64);
+        let visit = |checkpoint: &'c Checkpoint| {
+            let most_mm = if found { checkpoint.most_mm } else { i64::MAX };
+            let from_mm = position_mm.saturating_add(checkpoint.least_mm);
+            let pass = self.first_pass(checkpoint, from_mm, position_mm.saturating_add(most_mm));
+            (found, position_mm) = (pass.is_some(), pass.unwrap_or(position_mm));
+            Visit { checkpoint, found, position_mm }
+        };
+        checkpoints.iter().map(visit).collect()
+    }
+
+    /// The section over which the head of the train reaches this position.
+    pub fn section_at(&self, position_mm: i64) -> usize {
+        self.ends_mm.partition_point(|&end_mm| end_mm < position_mm)
+    }
+
+    /// Every meeting of train and stretch, for a train that enters in phase `entering`.
+    pub fn judgements(
+        &self,
+        phases: &[Phase],
+        entering: usize,
+        visits: &[Visit],
+    ) -> Result<Vec<Judgement>, Error> {
+        let mut presences = Presences {
+            journey: self,
+            judgements: Vec::with_capacity(self.laid.len().saturating_mul(2)),
+            covered_mm: None,
+        };
+        let (mut current, mut since_mm) = (entering, 0);
+        for visit in visits {
+            let arriving = find(phases, current, "phase")?;
+            presences.halt(arriving, visit);
+            if visit.checkpoint.phase != current {
+                // A route is set for the train that enters it, so that train must fit all of it.
+                let route_end = self.ends_mm.get(self.section_at(visit.position_mm));
+                presences.add(arriving, RUNNING, since_mm, *route_end.unwrap_or(&i64::MAX));
+                (current, since_mm) = (visit.checkpoint.phase, visit.position_mm);
+                presences.covered_mm = None;
+                presences.halt(find(phases, current, "phase")?, visit);
+            }
+        }
+        presences.add(find(phases, current, "phase")?, RUNNING, since_mm, i64::MAX);
+        Ok(presences.judgements)
+    }
+
+    /// For each section, the conjunction of all criteria over all its judgements.
+    pub fn verdicts(&self, pairs: &Pairs, judgements: &[Judgement]) -> Result<Vec<Truth>, Error> {
+        let rows = judgements.iter().map(|judged| (judged.train_row, judged.track_row));
+        let (trains, tracks): (Vec<usize>, Vec<usize>) = rows.unzip();
+        let mut verdicts = vec![Truth::True; self.ends_mm.len()];
+        for (judged, truth) in judgements.iter().zip(pairs.verdicts(&trains, &tracks)?) {
+            let verdict = verdicts.get_mut(judged.section);
+            let verdict = verdict.ok_or(Error::Malformed("a judgement has no section"))?;
+            *verdict = verdict.and(truth);
+        }
+        Ok(verdicts)
+    }
+}
+
+struct Presences<'a> {
+    journey: &'a Journey<'a>,
+    judgements: Vec<Judgement>,
+    /// Up to here a train of unknown length has been judged as perhaps standing.
+    covered_mm: Option<i64>,
+}
+
+impl Presences<'_> {
+    /// The train is in this situation on every stretch that reaches into the open range.
+    fn add(&mut self, phase: &Phase, situation: usize, from_mm: i64, to_mm: i64) {
+        let Journey { laid, rear, .. } = self.journey;
+        let first = laid.partition_point(|laid| laid.end_mm <= from_mm);
+        let on_path = laid.iter().skip(first).take_while(|laid| laid.begin_mm < to_mm);
+        let behind = rear.iter().filter(|laid| from_mm < laid.end_mm && laid.begin_mm < to_mm);
+        self.judgements.extend(behind.chain(on_path).map(|laid| Judgement {
+            section: laid.section,
+            train_row: phase.first_row.saturating_add(situation),
+            track_row: laid.stretch.row,
+        }));
+    }
+
+    fn halt(&mut self, phase: &Phase, visit: &Visit) {
+        let situation = match visit.checkpoint.halt {
+            Halt::None => return,
+            _ if !visit.found => return,
+            Halt::Operational => STANDING,
+            Halt::Passenger => AT_PASSENGER_STOP,
+            Halt::Unspecified => AT_UNSPECIFIED_STOP,
+        };
+        // With no track behind the entry, the head is taken to be just past it.
+        let head_mm = visit.position_mm.max(i64::from(self.journey.rear.is_empty()));
+        self.add(phase, situation, head_mm.saturating_sub(1), head_mm);
+        if let Some(length_mm) = phase.length_mm {
+            self.add(phase, STANDING, head_mm.saturating_sub(length_mm), head_mm);
+            return;
+        }
+        // The tail may be anywhere behind the head, even on track that nothing is known of.
+        if self.covered_mm.is_none() {
+            self.judgements.push(Judgement {
+                section: 0,
+                train_row: phase.first_row.saturating_add(MAYBE_STANDING),
+                track_row: BLANK_TRACK,
+            });
+        }
+        self.add(phase, MAYBE_STANDING, self.covered_mm.unwrap_or(0), head_mm);
+        self.covered_mm = Some(head_mm);
+    }
+}

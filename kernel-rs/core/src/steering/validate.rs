@@ -1,0 +1,151 @@
+//! The decision on one plan: it is accepted if and only if it has no fault.
+
+use std::collections::HashMap;
+
+use super::{AreaPlan, Journey, Plan, Railway, Route, Run, Section, Visit};
+use crate::criteria::Truth;
+use crate::error::Error;
+
+/// A failed check, by its name in the reference, and the index of the item that failed it.
+pub type Fault = (&'static str, usize);
+
+#[derive(Default)]
+struct Faults(Vec<Fault>);
+
+impl Faults {
+    fn check(&mut self, name: &'static str, outcomes: impl IntoIterator<Item = bool>) {
+        let failed = outcomes.into_iter().enumerate().filter(|&(_, holds)| !holds);
+        self.0.extend(failed.map(|(index, _)| (name, index)));
+    }
+}
+
+/// A plan's sections in one line, each with its area and the route that it names.
+struct Chain<'a> {
+    sections: Vec<(&'a AreaPlan, &'a Section)>,
+    routes: Vec<Option<&'a Route>>,
+}
+
+/// Every fault of the plan.
+pub fn validate(railway: &Railway, plan: &Plan) -> Result<Vec<Fault>, Error> {
+    let Some(run) = railway.run(&plan.train, &plan.days) else {
+        return Ok(vec![("unknown-train", 0)]);
+    };
+    let in_area = |area| std::iter::repeat(area).zip(&(area as &AreaPlan).sections);
+    let sections: Vec<_> = plan.areas.iter().flat_map(in_area).collect();
+    if sections.is_empty() || plan.areas.iter().any(|area| area.sections.is_empty()) {
+        return Ok(vec![("empty", 0)]);
+    }
+    let routes = sections.iter().map(|(_, section)| railway.route(&section.route));
+    let chain = Chain { routes: routes.collect(), sections };
+    let journey = Journey::lay(&chain.routes);
+    let visits = journey.visits(&run.checkpoints);
+    let judgements = journey.judgements(&run.phases, 0, &visits)?;
+    let verdicts = journey.verdicts(railway.pairs(), &judgements)?;
+
+    let mut faults = Faults::default();
+    check_currency(&mut faults, plan, run);
+    check_routes(&mut faults, railway, &chain);
+    check_path(&mut faults, &journey, &visits);
+    check_times(&mut faults, &chain, &journey, &visits);
+    check_areas(&mut faults, &plan.areas);
+    check_numbers(&mut faults, &plan.areas, run, &journey, &visits);
+    check_steering(&mut faults, &chain, &verdicts);
+    Ok(faults.0)
+}
+
+fn check_currency(faults: &mut Faults, plan: &Plan, run: &Run) {
+    let is_current = plan.basis.iter().zip(&run.basis).map(|(claimed, current)| claimed == current);
+    faults.check("stale", is_current);
+    let has_days = plan.days.iter().next().is_some();
+    let runs_then = plan.days.iter().all(|day| run.days.contains(day));
+    faults.check("wrong-days", [has_days && runs_then]);
+    faults.check("wrong-zone", [plan.zone == run.zone]);
+}
+
+fn check_routes(faults: &mut Faults, railway: &Railway, chain: &Chain) {
+    faults.check("unknown-route", chain.routes.iter().map(Option::is_some));
+    let joins = |pair: &[Option<&Route>]| match pair {
+        [Some(before), Some(after)] => railway.starts_after(before).contains(&after.start),
+        _ => true,
+    };
+    faults.check("gap", chain.routes.windows(2).map(joins));
+    let in_area = chain.sections.iter().zip(&chain.routes).map(|((area, _), route)| {
+        route.is_none_or(|route| route.area == area.area && route.area_version == area.version)
+    });
+    faults.check("wrong-area", in_area);
+}
+
+fn check_path(faults: &mut Faults, journey: &Journey, visits: &[Visit]) {
+    faults.check("missed-call", visits.iter().map(|visit| visit.found));
+    let first_end_mm = journey.ends_mm.first().copied().unwrap_or(0);
+    let last_begin_mm = journey.ends_mm.iter().rev().nth(1).copied().unwrap_or(0);
+    let starts = visits.first().map(|visit| visit.position_mm <= first_end_mm);
+    faults.check("starts-early", starts);
+    let ends = visits.last().map(|visit| !visit.found || last_begin_mm <= visit.position_mm);
+    faults.check("ends-late", ends);
+}
+
+fn check_times(faults: &mut Faults, chain: &Chain, journey: &Journey, visits: &[Visit]) {
+    let times_s: Vec<i64> = chain.sections.iter().map(|(_, section)| section.departure_s).collect();
+    faults.check("time-runs-back", times_s.windows(2).map(<[i64]>::is_sorted));
+    let origin_s = visits.first().and_then(|visit| visit.checkpoint.time_s);
+    faults.check("wrong-start", [times_s.first().copied() == origin_s]);
+    let on_time = visits.iter().map(|visit| {
+        let Some(time_s) = visit.checkpoint.time_s.filter(|_| visit.found) else {
+            return true;
+        };
+        let mut around = times_s.iter().skip(journey.section_at(visit.position_mm));
+        around.next().is_none_or(|&before_s| before_s <= time_s)
+            && around.next().is_none_or(|&after_s| time_s <= after_s)
+    });
+    faults.check("off-timetable", on_time);
+}
+
+fn check_areas(faults: &mut Faults, areas: &[AreaPlan]) {
+    let mut passages: HashMap<&str, Vec<i64>> = HashMap::new();
+    for area in areas {
+        passages.entry(&area.area).or_default().push(area.entry_s);
+    }
+    let mut seen: HashMap<&str, usize> = HashMap::new();
+    let mut previous = None;
+    let is_sound = areas.iter().map(|area| {
+        let count = seen.entry(&area.area).or_default();
+        *count = count.saturating_add(1);
+        let reentry_s = passages.get(area.area.as_str()).and_then(|all| all.get(*count));
+        previous.replace(&area.area) != Some(&area.area)
+            && usize::try_from(area.index) == Ok(*count)
+            && area.sections.first().map(|section| section.departure_s) == Some(area.entry_s)
+            && area.reentry_s.as_ref() == reentry_s
+    });
+    faults.check("wrong-passage", is_sound);
+}
+
+fn check_numbers(
+    faults: &mut Faults,
+    areas: &[AreaPlan],
+    run: &Run,
+    journey: &Journey,
+    visits: &[Visit],
+) {
+    let number = |phase: usize| run.phases.get(phase).map(|phase| &phase.number);
+    let mut visits = visits.iter().peekable();
+    let (mut sections, mut phase) = (0_usize, 0);
+    let is_right = areas.iter().map(|area| {
+        let entering = number(phase);
+        sections = sections.saturating_add(area.sections.len());
+        let is_inside = |visit: &&Visit| journey.section_at(visit.position_mm) < sections;
+        while let Some(visit) = visits.next_if(is_inside) {
+            phase = visit.checkpoint.phase;
+        }
+        area.new_number.as_ref() == number(phase).filter(|&leaving| Some(leaving) != entering)
+    });
+    faults.check("wrong-number", is_right);
+}
+
+fn check_steering(faults: &mut Faults, chain: &Chain, verdicts: &[Truth]) {
+    let manual = || chain.sections.iter().map(|(_, section)| !section.automatic);
+    let equipped = chain.routes.iter().map(|route| route.is_none_or(|route| route.equipped));
+    faults.check("not-equipped", manual().zip(equipped).map(|(manual, ok)| manual || ok));
+    let fits = verdicts.iter().map(|&verdict| verdict == Truth::True);
+    faults.check("does-not-fit", manual().zip(fits).map(|(manual, ok)| manual || ok));
+}

@@ -1,0 +1,3 @@
+//! Searches that propose. They may be wrong: nothing they find counts until the core accepts it.
+
+pub mod route_search;

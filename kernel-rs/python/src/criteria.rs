@@ -1,0 +1,208 @@
+//! Programs and tables, in the forms that `criteria/program.py` and `criteria/pairs.py` write.
+
+use std::collections::BTreeSet;
+use std::sync::Arc;
+
+use numpy::{PyArray1, PyArrayMethods, PyReadonlyArray1};
+use pyo3::IntoPyObjectExt;
+use pyo3::exceptions::PyValueError;
+use pyo3::prelude::*;
+use pyo3::types::{PyEllipsis, PyFrozenSet, PyInt, PyTuple};
+use railkernel_core::criteria::{
+    self as core, Column, Instruction, LANES, Operand, OrderRow, Side, Table, Test, Value,
+};
+
+use crate::{batch, refusal};
+
+const PAIRS_PER_JOB: usize = 1 << 15;
+const JOBS_PER_ROUND: usize = 256;
+
+const PLAIN_TESTS: [(&str, Test); 9] = [
+    ("applies", Test::Applies),
+    ("has-words", Test::HasWords),
+    ("less", Test::Less),
+    ("at-most", Test::AtMost),
+    ("equal", Test::Equal),
+    ("intersects", Test::Intersects),
+    ("subset", Test::Subset),
+    ("contains", Test::Contains),
+    ("has-suffix", Test::HasSuffix),
+];
+
+type Any<'py> = Bound<'py, PyAny>;
+type PyOrder = Vec<(String, BTreeSet<String>, BTreeSet<String>)>;
+type PyInstruction<'py> = (String, Any<'py>, Any<'py>, PyOrder);
+type PyTable<'py> = (usize, Vec<(Vec<Any<'py>>, Vec<u32>)>);
+
+/// `None` is unknown and `...` does not apply; a frozenset holds codes and a tuple words.
+fn value(object: &Any) -> PyResult<Value> {
+    Ok(if object.is_none() {
+        Value::Unknown
+    } else if object.is_instance_of::<PyEllipsis>() {
+        Value::NotApplicable
+    } else if object.is_instance_of::<PyInt>() {
+        Value::Number(object.extract()?)
+    } else if object.is_instance_of::<PyFrozenSet>() {
+        Value::Codes(object.extract()?)
+    } else {
+        Value::Words(object.cast::<PyTuple>()?.extract()?)
+    })
+}
+
+fn value_to_python<'py>(py: Python<'py>, value: &Value) -> PyResult<Any<'py>> {
+    match value {
+        Value::Unknown => py.None().into_bound_py_any(py),
+        Value::NotApplicable => py.Ellipsis().into_bound_py_any(py),
+        Value::Number(number) => number.into_bound_py_any(py),
+        Value::Codes(codes) => PyFrozenSet::new(py, codes)?.into_bound_py_any(py),
+        Value::Words(words) => PyTuple::new(py, words)?.into_bound_py_any(py),
+    }
+}
+
+fn operand(object: &Any) -> PyResult<Operand> {
+    let (kind, content): (String, Any) = object.extract()?;
+    match kind.as_str() {
+        "train" => Ok(Operand::Column(Side::Train, content.extract()?)),
+        "track" => Ok(Operand::Column(Side::Track, content.extract()?)),
+        "literal" => Ok(Operand::Literal(value(&content)?)),
+        _ => Err(PyValueError::new_err(format!("no operand is called {kind}"))),
+    }
+}
+
+fn operand_to_python<'py>(py: Python<'py>, operand: &Operand) -> PyResult<Any<'py>> {
+    match operand {
+        Operand::Column(Side::Train, column) => ("train", column).into_bound_py_any(py),
+        Operand::Column(Side::Track, column) => ("track", column).into_bound_py_any(py),
+        Operand::Literal(value) => ("literal", value_to_python(py, value)?).into_bound_py_any(py),
+    }
+}
+
+fn instruction((name, a, b, order): PyInstruction) -> PyResult<Instruction> {
+    let test = match name.as_str() {
+        "not" => return Ok(Instruction::Not(a.extract()?)),
+        "and" => return Ok(Instruction::And(a.extract()?, b.extract()?)),
+        "or" => return Ok(Instruction::Or(a.extract()?, b.extract()?)),
+        "fits" => {
+            let row = |(code, fits, exceeds)| OrderRow { code, fits, exceeds };
+            Test::Fits(order.into_iter().map(row).collect())
+        }
+        _ => {
+            let found = PLAIN_TESTS.into_iter().find(|(known, _)| *known == name);
+            let unknown = || PyValueError::new_err(format!("no instruction is called {name}"));
+            found.ok_or_else(unknown)?.1
+        }
+    };
+    Ok(Instruction::Test(test, operand(&a)?, operand(&b)?))
+}
+
+fn instruction_to_python<'py>(py: Python<'py>, it: &Instruction) -> PyResult<PyInstruction<'py>> {
+    let gate = |name: &str, a: &usize, b: &usize| {
+        Ok((name.into(), a.into_bound_py_any(py)?, b.into_bound_py_any(py)?, vec![]))
+    };
+    match it {
+        Instruction::Not(a) => gate("not", a, a),
+        Instruction::And(a, b) => gate("and", a, b),
+        Instruction::Or(a, b) => gate("or", a, b),
+        Instruction::Test(test, a, b) => {
+            let plain = PLAIN_TESTS.into_iter().find(|(_, known)| known == test);
+            let rows = if let Test::Fits(rows) = test { rows.clone() } else { vec![] };
+            Ok((
+                plain.map_or("fits", |(name, _)| name).into(),
+                operand_to_python(py, a)?,
+                operand_to_python(py, b)?,
+                rows.into_iter().map(|row| (row.code, row.fits, row.exceeds)).collect(),
+            ))
+        }
+    }
+}
+
+fn table((rows, columns): PyTable) -> PyResult<Table> {
+    let column = |(values, ids): (Vec<Any>, Vec<u32>)| {
+        let values = values.iter().map(value).collect::<PyResult<_>>()?;
+        Ok(Column { values, ids })
+    };
+    let columns = columns.into_iter().map(column).collect::<PyResult<_>>()?;
+    Table::new(rows, columns).map_err(refusal)
+}
+
+#[pyclass(frozen, module = "railkernel._kernel")]
+pub struct Program(core::Program);
+
+#[pymethods]
+impl Program {
+    #[new]
+    fn new(instructions: Vec<PyInstruction>, criteria: Vec<usize>) -> PyResult<Self> {
+        let instructions = instructions.into_iter().map(instruction).collect::<PyResult<_>>()?;
+        core::Program::new(instructions, criteria).map(Self).map_err(refusal)
+    }
+
+    /// The instructions and criteria as the kernel holds them.
+    fn listing<'py>(&self, py: Python<'py>) -> PyResult<(Vec<PyInstruction<'py>>, Vec<usize>)> {
+        let instructions = self.0.instructions().iter().map(|it| instruction_to_python(py, it));
+        Ok((instructions.collect::<PyResult<_>>()?, self.0.criteria().to_vec()))
+    }
+}
+
+#[pyclass(frozen, module = "railkernel._kernel")]
+pub struct Pairs(pub Arc<core::Pairs>);
+
+#[pymethods]
+impl Pairs {
+    #[new]
+    fn new(py: Python<'_>, program: &Program, trains: PyTable, tracks: PyTable) -> PyResult<Self> {
+        let (trains, tracks) = (table(trains)?, table(tracks)?);
+        let pairs = py.detach(|| core::Pairs::new(&program.0, trains, tracks));
+        Ok(Self(Arc::new(pairs.map_err(refusal)?)))
+    }
+
+    fn verdict(&self, train: usize, track: usize) -> PyResult<u8> {
+        let mut block = self.0.block();
+        block.evaluate(&[train], &[track]).map_err(refusal)?;
+        Ok(block.all().lane(0) as u8)
+    }
+
+    fn criteria(&self, train: usize, track: usize) -> PyResult<Vec<u8>> {
+        let mut block = self.0.block();
+        block.evaluate(&[train], &[track]).map_err(refusal)?;
+        Ok(block.criteria().map(|lanes| lanes.lane(0) as u8).collect())
+    }
+
+    /// One value for each pair or, with `each`, one for each criterion of each pair.
+    fn verdicts<'py>(
+        &self,
+        py: Python<'py>,
+        trains: PyReadonlyArray1<'py, usize>,
+        tracks: PyReadonlyArray1<'py, usize>,
+        each: bool,
+        threads: usize,
+    ) -> PyResult<Bound<'py, PyArray1<u8>>> {
+        let (trains, tracks) = (trains.as_slice()?, tracks.as_slice()?);
+        if trains.len() != tracks.len() {
+            return Err(PyValueError::new_err("unequal numbers of rows"));
+        }
+        let width = if each { self.0.criteria() } else { 1 };
+        let array = PyArray1::zeros(py, trains.len() * width, false);
+        let mut writable = array.readwrite();
+        let results = writable.as_slice_mut()?.chunks_mut(PAIRS_PER_JOB * width);
+        let jobs = trains.chunks(PAIRS_PER_JOB).zip(tracks.chunks(PAIRS_PER_JOB)).zip(results);
+        batch::run(py, jobs.collect(), JOBS_PER_ROUND, threads, |((trains, tracks), results)| {
+            let mut block = self.0.block();
+            let rows = trains.chunks(LANES).zip(tracks.chunks(LANES));
+            for ((trains, tracks), results) in rows.zip(results.chunks_mut(LANES * width)) {
+                block.evaluate(trains, tracks)?;
+                let mut unpack = |column: usize, lanes: core::Lanes| {
+                    for (lane, result) in results[column..].iter_mut().step_by(width).enumerate() {
+                        *result = lanes.lane(lane) as u8;
+                    }
+                };
+                if each {
+                    block.criteria().enumerate().for_each(|(column, lanes)| unpack(column, lanes));
+                } else {
+                    unpack(0, block.all());
+                }
+            }
+            Ok(())
+        })?;
+        Ok(array)
+    }
+}

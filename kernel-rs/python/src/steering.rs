@@ -1,0 +1,144 @@
+//! Routes, runs and plans, in the tuples that `steering/compiled.py` defines.
+
+use std::sync::OnceLock;
+
+use pyo3::exceptions::{PyIndexError, PyValueError};
+use pyo3::prelude::*;
+use railkernel_core::Error;
+use railkernel_core::steering::{
+    self as core, AreaPlan, Checkpoint, Days, Fault, Halt, Journey, Phase, Place, Plan, Rear,
+    Route, Run, Section, Stretch,
+};
+use railkernel_engines::route_search::{Outcome, RouteSearch};
+
+use crate::criteria::Pairs;
+use crate::{batch, refusal};
+
+const RUNS_PER_ROUND: usize = 64;
+const PLANS_PER_ROUND: usize = 4096;
+
+type PyStretch = (usize, i64, i64, usize);
+type PyRoute = (String, usize, usize, String, String, bool, Vec<PyStretch>, Vec<(PyStretch, i64)>);
+type PyCheckpoint = (Vec<(usize, i64, i64)>, i64, i64, u8, usize, Option<i64>);
+type PyDays = (i64, String);
+type PyPhase = (usize, Option<i64>, String);
+type PyRun = (String, PyDays, String, [String; 5], Vec<PyCheckpoint>, Vec<PyPhase>);
+type PyArea = (String, String, i64, i64, Option<i64>, Option<String>, Vec<(String, i64, bool)>);
+type PyPlan = (String, PyDays, String, [String; 5], Vec<PyArea>);
+
+fn stretch((track, from_mm, to_mm, row): PyStretch) -> Stretch {
+    Stretch { track, from_mm, to_mm, row }
+}
+
+fn route((id, start, end, area, area_version, equipped, stretches, rear): PyRoute) -> Route {
+    let behind = |(it, behind_mm)| Rear { stretch: stretch(it), behind_mm };
+    let stretches = stretches.into_iter().map(stretch).collect();
+    let rear = rear.into_iter().map(behind).collect();
+    Route { id, start, end, area, area_version, equipped, stretches, rear }
+}
+
+fn days((first, mask): PyDays) -> Days {
+    Days { first, mask: mask.bytes().map(|day| day == b'1').collect() }
+}
+
+fn checkpoint(
+    (places, least_mm, most_mm, halt, phase, time_s): PyCheckpoint,
+) -> PyResult<Checkpoint> {
+    let halts = [Halt::None, Halt::Operational, Halt::Passenger, Halt::Unspecified];
+    let halt =
+        *halts.get(usize::from(halt)).ok_or_else(|| PyValueError::new_err("no such halt"))?;
+    let place = |(track, offset_mm, direction)| Place { track, offset_mm, direction };
+    let places = places.into_iter().map(place).collect();
+    Ok(Checkpoint { places, least_mm, most_mm, halt, phase, time_s })
+}
+
+fn run((train, on, zone, basis, checkpoints, phases): PyRun) -> PyResult<Run> {
+    let phase = |(first_row, length_mm, number)| Phase { first_row, length_mm, number };
+    let checkpoints = checkpoints.into_iter().map(checkpoint).collect::<PyResult<_>>()?;
+    let phases = phases.into_iter().map(phase).collect();
+    Ok(Run { train, days: days(on), zone, basis, checkpoints, phases })
+}
+
+fn area((area, version, index, entry_s, reentry_s, new_number, sections): PyArea) -> AreaPlan {
+    let section = |(route, departure_s, automatic)| Section { route, departure_s, automatic };
+    let sections = sections.into_iter().map(section).collect();
+    AreaPlan { area, version, index, entry_s, reentry_s, new_number, sections }
+}
+
+fn plan((train, on, zone, basis, areas): PyPlan) -> Plan {
+    Plan { train, days: days(on), zone, basis, areas: areas.into_iter().map(area).collect() }
+}
+
+#[pyclass(frozen, module = "railkernel._kernel")]
+pub struct Railway {
+    railway: core::Railway,
+    search: OnceLock<RouteSearch>,
+}
+
+impl Railway {
+    fn run(&self, index: usize) -> Result<&Run, Error> {
+        self.railway.runs().get(index).ok_or(Error::Missing { what: "run", index })
+    }
+}
+
+#[pymethods]
+impl Railway {
+    #[new]
+    fn new(
+        routes: Vec<PyRoute>,
+        links: Vec<Vec<usize>>,
+        runs: Vec<PyRun>,
+        pairs: &Pairs,
+    ) -> PyResult<Self> {
+        let routes = routes.into_iter().map(route).collect();
+        let runs = runs.into_iter().map(run).collect::<PyResult<_>>()?;
+        let railway = core::Railway::new(routes, links, runs, pairs.0.clone()).map_err(refusal)?;
+        Ok(Self { railway, search: OnceLock::new() })
+    }
+
+    /// The faults of each plan.
+    fn validate(
+        &self,
+        py: Python<'_>,
+        plans: Vec<PyPlan>,
+        threads: usize,
+    ) -> PyResult<Vec<Vec<Fault>>> {
+        batch::run(py, plans, PLANS_PER_ROUND, threads, |it| {
+            core::validate(&self.railway, &plan(it))
+        })
+    }
+
+    /// The position of each checkpoint and the verdict on each section, for one run on one chain.
+    fn judge(&self, run: usize, chain: Vec<usize>) -> PyResult<(Vec<i64>, Vec<u8>)> {
+        let run = self.run(run).map_err(refusal)?;
+        let routes: Vec<_> = chain.iter().map(|&route| self.railway.routes().get(route)).collect();
+        if routes.iter().any(Option::is_none) {
+            return Err(PyIndexError::new_err("a route of the chain does not exist"));
+        }
+        let journey = Journey::lay(&routes);
+        let visits = journey.visits(&run.checkpoints);
+        let judgements = journey.judgements(&run.phases, 0, &visits).map_err(refusal)?;
+        let verdicts = journey.verdicts(self.railway.pairs(), &judgements).map_err(refusal)?;
+        Ok((
+            visits.iter().map(|visit| visit.position_mm).collect(),
+            verdicts.into_iter().map(|verdict| verdict as u8).collect(),
+        ))
+    }
+
+    /// For each run a chain of routes or, with an empty chain, the checkpoint out of reach.
+    fn search(
+        &self,
+        py: Python<'_>,
+        runs: Vec<usize>,
+        detour_mm: i64,
+        threads: usize,
+    ) -> PyResult<Vec<(Vec<usize>, usize)>> {
+        let search = self.search.get_or_init(|| RouteSearch::new(&self.railway));
+        batch::run(py, runs, RUNS_PER_ROUND, threads, |run| {
+            Ok(match search.find(&self.railway, self.run(run)?, detour_mm)? {
+                Outcome::Chain(chain) => (chain, 0),
+                Outcome::Unreachable(checkpoint) => (vec![], checkpoint),
+            })
+        })
+    }
+}
