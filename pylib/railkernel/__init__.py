@@ -1,0 +1,93 @@
+"""A safety kernel for automated railway operation: clever code proposes, a small kernel decides.
+
+The public API is the names in `__all__` here and in `railkernel.model`. Each loads on first use.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from railkernel.criteria.catalogue import Catalogue, Judgement, Pairs
+    from railkernel.criteria.findings import Finding
+    from railkernel.criteria.truth import Truth
+    from railkernel.engine import EngineDisagreement
+    from railkernel.errors import InputError, Problem
+    from railkernel.files import (
+        load,
+        read_facts,
+        read_network,
+        read_rules,
+        read_settings,
+        read_timetable,
+    )
+    from railkernel.formats.plan_xml import plan_from_xml, plan_to_xml
+    from railkernel.gate.validation import validate, validate_many
+    from railkernel.steering.generator import generate
+    from railkernel.steering.missing import missing_facts
+    from railkernel.steering.proposal import Generation, Proposal
+    from railkernel.steering.railway import Railway
+    from railkernel.steering.reasons import Reason
+    from railkernel.steering.validator import Decision
+
+__all__ = [
+    "Catalogue",
+    "Decision",
+    "EngineDisagreement",
+    "Finding",
+    "Generation",
+    "InputError",
+    "Judgement",
+    "Pairs",
+    "Problem",
+    "Proposal",
+    "Railway",
+    "Reason",
+    "Truth",
+    "generate",
+    "load",
+    "missing_facts",
+    "plan_from_xml",
+    "plan_to_xml",
+    "read_facts",
+    "read_network",
+    "read_rules",
+    "read_settings",
+    "read_timetable",
+    "validate",
+    "validate_many",
+]
+
+_MODULES = {
+    "criteria.catalogue": "Catalogue Judgement Pairs",
+    "criteria.findings": "Finding",
+    "criteria.truth": "Truth",
+    "engine": "EngineDisagreement",
+    "errors": "InputError Problem",
+    "files": "load read_facts read_network read_rules read_settings read_timetable",
+    "formats.plan_xml": "plan_from_xml plan_to_xml",
+    "gate.validation": "validate validate_many",
+    "steering.generator": "generate",
+    "steering.missing": "missing_facts",
+    "steering.proposal": "Generation Proposal",
+    "steering.railway": "Railway",
+    "steering.reasons": "Reason",
+    "steering.validator": "Decision",
+}
+
+__version__: str
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> object:
+        if name == "__version__":
+            return import_module("importlib.metadata").version(__name__)
+        if name == "model":
+            return import_module("railkernel.model")
+        for module, names in _MODULES.items():
+            if name in names.split():
+                value = globals()[name] = getattr(import_module(f"railkernel.{module}"), name)
+                return value
+        raise AttributeError(f"module 'railkernel' has no attribute {name!r}")
+
+    def __dir__() -> list[str]:
+        return [*__all__, "__version__", "model"]

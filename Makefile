@@ -1,0 +1,52 @@
+PYTHON ?= python3
+BIN := .venv/bin
+INSTALL := $(BIN)/uv pip install --quiet --python $(BIN)/python
+RUST := Cargo.toml Cargo.lock $(shell find kernel-rs -name '*.rs' -o -name Cargo.toml)
+
+export PYO3_PYTHON := $(abspath $(BIN)/python)
+
+.PHONY: demo test lint bench wheel schemas clean
+
+demo: .venv/.built
+	$(BIN)/railkernel demo --out build/demo
+
+test: .venv/.built .venv/.dev
+	cargo test --locked --quiet -p railkernel-core -p railkernel-engines
+	$(BIN)/pytest --numprocesses auto
+
+lint: .venv/.built .venv/.dev
+	$(BIN)/ruff format --check
+	$(BIN)/ruff check
+	$(BIN)/mypy
+	$(BIN)/python -m mypy.stubtest railkernel._kernel
+	$(BIN)/lint-imports
+	cargo fmt --check
+	cargo clippy --locked --quiet --all-targets -- -D warnings
+
+bench: .venv/.built
+	$(INSTALL) --group bench
+	$(BIN)/python -m tests.benchmarks build/bench.json
+
+wheel: .venv/.built
+	$(BIN)/maturin build --release --locked --out dist
+
+schemas: .venv/.built
+	for name in network timetable settings plan; do \
+		$(BIN)/railkernel schema $$name > docs/schemas/$$name.json || exit; \
+	done
+
+clean:
+	rm -rf .venv build dist target pylib/railkernel/_kernel.*so
+
+$(BIN)/uv:
+	$(PYTHON) -m venv .venv
+	$(BIN)/python -m pip install --quiet uv
+
+.venv/.built: pyproject.toml $(RUST) | $(BIN)/uv
+	$(INSTALL) maturin
+	VIRTUAL_ENV="$(abspath .venv)" PATH="$(abspath $(BIN)):$$PATH" maturin develop --release --locked --uv --quiet
+	touch $@
+
+.venv/.dev: pyproject.toml | $(BIN)/uv
+	$(INSTALL) --group dev
+	touch $@

@@ -1,0 +1,3 @@
+from railkernel.cli import main
+
+main()

@@ -1,0 +1,41 @@
+from collections.abc import Sequence
+from typing import Any, Self, final
+
+import numpy as np
+from numpy.typing import NDArray
+
+__all__ = ["Pairs", "Program", "Railway"]
+
+_Instruction = tuple[str, Any, Any, Sequence[tuple[str, frozenset[str], frozenset[str]]]]
+_Table = tuple[int, Sequence[tuple[Sequence[object], Sequence[int]]]]
+
+@final
+class Program:
+    def __new__(cls, instructions: Sequence[_Instruction], criteria: Sequence[int]) -> Self: ...
+    def listing(self) -> tuple[list[_Instruction], list[int]]: ...
+
+@final
+class Pairs:
+    def __new__(cls, program: Program, trains: _Table, tracks: _Table) -> Self: ...
+    def verdict(self, train: int, track: int) -> int: ...
+    def criteria(self, train: int, track: int) -> bytes: ...
+    def verdicts(
+        self, trains: NDArray[np.uintp], tracks: NDArray[np.uintp], each: bool, threads: int
+    ) -> NDArray[np.uint8]: ...
+
+@final
+class Railway:
+    def __new__(
+        cls,
+        routes: Sequence[tuple[object, ...]],
+        links: Sequence[Sequence[int]],
+        runs: Sequence[tuple[object, ...]],
+        pairs: Pairs,
+    ) -> Self: ...
+    def validate(
+        self, plans: Sequence[tuple[object, ...]], threads: int
+    ) -> list[list[tuple[str, int]]]: ...
+    def judge(self, run: int, chain: Sequence[int]) -> tuple[list[int], bytes]: ...
+    def search(
+        self, runs: Sequence[int], detour_mm: int, threads: int
+    ) -> list[tuple[list[int], int]]: ...

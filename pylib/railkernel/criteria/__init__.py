@@ -1,0 +1,1 @@
+"""The rule language, the default catalogue, and their evaluation in strong Kleene logic."""

@@ -1,0 +1,223 @@
+"""Declared attributes, and the one place where a written value becomes a typed one."""
+
+import math
+import numbers
+import re
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from decimal import Decimal
+from fractions import Fraction
+from typing import Any, Literal
+
+from railkernel.criteria.expression import Known, Typed
+from railkernel.criteria.reference import Datum
+from railkernel.criteria.units import (
+    DIMENSIONS,
+    SUFFIXES,
+    in_base_units,
+    quantity_text,
+    split_quantity,
+)
+from railkernel.criteria.words import Code, Words, spelt
+from railkernel.errors import InputError, located, near, refuse, shown
+
+Side = Literal["train", "track"]
+Kind = Literal["flag", "quantity", "code", "set", "text"]
+
+LONGEST_VALUE = 10_000
+
+_UNKNOWN = {"unknown", "unbekannt", "?"}
+_NOT_APPLICABLE = {"does not apply", "not applicable", "entfällt"}
+_NONE = {"none", "keine", "{}"}
+_UNCLEAR = {"n/a", "na", "n.a.", "#n/a", "k.a.", "-", "\N{EN DASH}", "null", "nan", "tbd"}
+_FLAGS = {
+    **dict.fromkeys(("yes", "y", "true", "ja", "j", "wahr", "1"), 1),
+    **dict.fromkeys(("no", "n", "false", "nein", "falsch", "0"), 0),
+}
+
+
+@dataclass(frozen=True)
+class Attribute:
+    name: str
+    """With its side: `train.length`."""
+    kind: Kind
+    dimension: str | None = None
+    """Of a quantity, or of the members of a set of quantities."""
+    optional: bool = False
+    positive: bool = False
+    rounding: Literal["up", "down"] | None = None
+    one_of: frozenset[str] | None = None
+
+    def read(self, value: Any, unit: str = "") -> Typed:
+        """`unit` is that of a bare number, from the end of the attribute's name."""
+        if value is None or (isinstance(value, float) and math.isnan(value)):
+            return None
+        if not isinstance(value, str):
+            return self._known(value, unit)
+        if len(value) > LONGEST_VALUE:
+            raise refuse("limit", f"a value may have at most {LONGEST_VALUE} characters")
+        word = " ".join(value.casefold().split())
+        if word in _UNKNOWN or (not word and self.kind != "text"):
+            return None
+        if word in _UNCLEAR:
+            help = 'write "does not apply", "none" or "unknown"'
+            raise refuse("ambiguous", f"{shown(value)} may mean absent or not known", help=help)
+        if word in _NONE and self.kind in ("set", "text"):
+            return self.blank
+        if word in _NOT_APPLICABLE or word in _NONE:
+            if not self.optional:
+                message = f"{self.name} always applies, so it cannot be {shown(value)}"
+                raise refuse("bad-value", message, help=f"write {self.expects}")
+            return ...
+        return self._known(value, unit)
+
+    def _known(self, value: Any, unit: str) -> Known:
+        match self.kind:
+            case "flag" if str(value).strip().casefold() in _FLAGS:
+                return _FLAGS[str(value).strip().casefold()]
+            case "quantity":
+                return self._amount(value, unit)
+            case "code" if len(members := _members(value)) == 1:
+                return frozenset({self._member(members[0], unit)})
+            case "set":
+                return frozenset(self._member(member, unit) for member in _members(value))
+            case "text" if isinstance(value, str) or type(value) is int:
+                return Words.of(str(value))
+        raise refuse("bad-value", f"{shown(value)} is not {self.expects}")
+
+    def _amount(self, value: Any, unit: str) -> int:
+        if isinstance(value, str):
+            number, written = split_quantity(value)
+            unit = written or unit
+        elif _is_number(value) and abs(value) < 1e30:
+            number = Fraction(str(value))
+        else:
+            raise refuse("bad-value", f"{shown(value)} is not {self.expects}")
+        dimension = self.dimension or "number"
+        exact = in_base_units(number, unit, dimension)
+        if (self.positive and exact <= 0) or (exact < 0 and not DIMENSIONS[dimension].signed):
+            least = "more than" if self.positive else "at least"
+            raise refuse("bad-value", f"{self.name} must be {least} zero, not {shown(value)}")
+        if exact.denominator != 1 and self.rounding is None:
+            message = f"{shown(value)} is finer than {quantity_text(1, dimension)}"
+            raise refuse(
+                "bad-value", message, help='round it, or declare "round up" or "round down"'
+            )
+        return math.ceil(exact) if self.rounding == "up" else math.floor(exact)
+
+    def _member(self, value: Any, unit: str) -> str:
+        if self.dimension is not None:
+            return Code.of(quantity_text(self._amount(value, unit), self.dimension))
+        if _is_number(value) and abs(value) < 1e15 and value == int(value):
+            value = str(int(value))
+        if not isinstance(value, str) or not (code := Code.of(value)):
+            raise refuse("bad-value", f"{shown(value)} is not a code")
+        if value.strip().casefold() in _UNKNOWN | _UNCLEAR | _NOT_APPLICABLE | _NONE:
+            raise refuse("ambiguous", f"{shown(value)} cannot be one member of a set")
+        if re.search(r"[0-9](\s+|,)[0-9]|^[0-9]+([/+][0-9]+)+$", value):
+            help = 'separate codes with ";", and write decimals with a point'
+            raise refuse("ambiguous", f"{shown(value)} may be one code or several", help=help)
+        self.require_member(code)
+        return code
+
+    def require_member(self, code: str) -> None:
+        if self.one_of is not None and code not in self.one_of:
+            help = near(spelt(code), map(spelt, self.one_of)) or f"write {self.expects}"
+            raise refuse("bad-value", f"{self.name} cannot be {shown(spelt(code))}", help=help)
+
+    @property
+    def blank(self) -> Known:
+        """A value of the right type, for where there is none."""
+        return (
+            Words() if self.kind == "text" else frozenset() if self.kind in ("code", "set") else 0
+        )
+
+    @property
+    def expects(self) -> str:
+        """What to write, in words."""
+        unit = DIMENSIONS[self.dimension].usual if self.dimension else ""
+        one = f"a {self.dimension} with its unit ({unit})" if unit else "a whole number"
+        if self.one_of is not None:
+            one = "one of " + ", ".join(sorted(map(spelt, self.one_of)))
+        elif self.dimension is None:
+            one = "a code"
+        wanted = {
+            "flag": "yes or no",
+            "set": f'{one}, several separated by ";", or "none"',
+            "text": 'text, or "none"',
+        }.get(self.kind, one)
+        return wanted + (', or "does not apply"' if self.optional else "")
+
+    def text(self, value: Typed) -> str:
+        """The value as `read` would take it."""
+        if value is None or value is ...:
+            return "unknown" if value is None else "does not apply"
+        if isinstance(value, Words):
+            return (value.spelling or " ".join(value)) if value else "none"
+        if isinstance(value, frozenset):
+            return "; ".join(sorted(map(spelt, value))) or "none"
+        return quantity_text(value, self.dimension) if self.dimension else ("no", "yes")[value]
+
+    def datum(self, value: Typed) -> Datum:
+        if value is None or value is ...:
+            return Datum(known=value is not None, applies=False, value=self.blank)
+        return Datum(known=True, applies=True, value=value)
+
+
+def _is_number(value: Any) -> bool:
+    return isinstance(value, numbers.Real | Decimal) and not isinstance(value, bool)
+
+
+def _members(value: Any) -> list[Any]:
+    if not isinstance(value, str):
+        is_many = isinstance(value, Iterable) and not isinstance(value, bytes | Mapping)
+        return list(value) if is_many else [value]
+    text = value.strip().removeprefix("{").removesuffix("}")
+    if text.startswith(("[", "'")) or '"' in text:
+        raise refuse("bad-value", f'{shown(value)} is not a list of codes separated by ";"')
+    # A comma between digits may be a decimal comma, unless there is nothing but numbers.
+    is_numbers = re.fullmatch(r"[0-9]+(,[0-9]+)+", text)
+    parts = re.split(r"," if is_numbers else r"[;|\n]|,(?![0-9])|(?<![0-9]),", text)
+    return [part.strip() for part in parts if part.strip()] or [value]
+
+
+class Vocabulary:
+    """The attributes of one catalogue."""
+
+    def __init__(self, attributes: Mapping[str, Attribute]) -> None:
+        self.attributes = attributes
+        self._read: dict[tuple[Side, str, str], tuple[str, Typed]] = {}
+
+    def find(self, side: Side, key: str) -> tuple[Attribute, str]:
+        """The attribute that a key names, and the unit at the key's end, if it has one."""
+        name = re.sub(r"[\s-]+", "_", key.strip().lower()).removeprefix(f"{side}.")
+        if attribute := self.attributes.get(f"{side}.{name}"):
+            return attribute, ""
+        for suffix, unit in SUFFIXES.items():
+            attribute = self.attributes.get(f"{side}.{name.removesuffix('_' + suffix)}")
+            if attribute and attribute.dimension:
+                return attribute, unit
+        help = near(f"{side}.{name}", self.attributes) or "declare it in the rules"
+        raise refuse("unknown-name", f"there is no attribute {side}.{name}", help=help)
+
+    def read(self, side: Side, key: str, value: Any) -> tuple[str, Typed]:
+        """The attribute's full name, and the typed value."""
+        memo = (side, key, repr(value))
+        if (found := self._read.get(memo)) is None:
+            attribute, unit = self.find(side, key)
+            try:
+                found = attribute.name, attribute.read(value, unit)
+            except InputError as error:
+                raise located(error, place=key) from None
+            if type(value) in (bool, int, float, str, tuple) and len(self._read) < 100_000:
+                self._read[memo] = found
+        return found
+
+    def read_row(self, side: Side, values: Mapping[str, Any]) -> dict[str, Typed]:
+        row: dict[str, Typed] = {}
+        for key, value in values.items():
+            name, typed = self.read(side, key, value)
+            if name in row:
+                raise refuse("duplicate", f"{name} is given more than once")
+            row[name] = typed
+        return row

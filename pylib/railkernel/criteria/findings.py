@@ -1,0 +1,101 @@
+"""Says why a criterion is not true."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+
+from railkernel.criteria.attributes import Attribute
+from railkernel.criteria.expression import Criterion, Expression, Implies, Not, Test, Typed
+from railkernel.criteria.reference import Datum, Evidence, evaluate, negation
+from railkernel.criteria.truth import Truth, truth_of
+from railkernel.criteria.words import spelt
+
+
+@dataclass(frozen=True)
+class Place:
+    """Part of a track, in the direction of travel."""
+
+    track: str
+    from_mm: int
+    to_mm: int
+    operating_point: str | None = None
+
+    def __str__(self) -> str:
+        start, end = (
+            f"{offset_mm / 1000:.3f}".rstrip("0").rstrip(".")
+            for offset_mm in (self.from_mm, self.to_mm)
+        )
+        where = f"{self.operating_point}, " if self.operating_point else ""
+        return f"{where}track {self.track} from {start} m to {end} m"
+
+
+@dataclass(frozen=True)
+class Finding:
+    """A criterion that is false or unknown."""
+
+    criterion: str
+    verdict: Truth
+    values: tuple[tuple[str, str], ...] = ()
+    """The known attributes that led to the verdict, with their values as text."""
+    missing: tuple[str, ...] = ()
+    """The attributes that would settle an unknown."""
+    unsettled: tuple[str, ...] = ()
+    """Questions that an order of the catalogue leaves open."""
+    help: str | None = None
+    place: Place | None = None
+
+    @property
+    def detail(self) -> str:
+        parts = [", ".join(f"{name} = {value}" for name, value in self.values)]
+        parts += ["missing: " + ", ".join(self.missing)] if self.missing else []
+        parts += [f"the rules do not say whether {question}" for question in self.unsettled]
+        return "; ".join(filter(None, parts)) + (f" ({self.place})" if self.place else "")
+
+    def __str__(self) -> str:
+        return f"{self.criterion} is {self.verdict}: {self.detail}"
+
+
+def explain(
+    criterion: Criterion, row: Mapping[str, Typed], attributes: Mapping[str, Attribute]
+) -> Finding | None:
+    """`row` has every attribute that the criterion reads."""
+    data = {name: attributes[name].datum(value) for name, value in row.items()}
+    evidence = evaluate(criterion.expression, data)
+    if evidence.holds:
+        return None
+    values: dict[str, str] = {}
+    missing: dict[str, None] = {}
+    unsettled: dict[str, None] = {}
+    for test in _deciding(criterion.expression, evidence, data):
+        names = [operand for operand in (test.left, test.right) if isinstance(operand, str)]
+        unknown = [name for name in names if row[name] is None]
+        values |= {name: attributes[name].text(row[name]) for name in names if name not in unknown}
+        if not evidence.fails:
+            missing |= dict.fromkeys(unknown)
+            if not unknown:
+                unsettled[_question(test, row)] = None
+    return Finding(
+        criterion.name,
+        truth_of(*evidence),
+        tuple(values.items()),
+        tuple(missing),
+        tuple(unsettled),
+        criterion.help if evidence.fails else None,
+    )
+
+
+def _deciding(node: Expression, evidence: Evidence, data: Mapping[str, Datum]) -> Iterator[Test]:
+    """The tests that give the node its value: under a connective, the parts that share it."""
+    if isinstance(node, Test):
+        yield node
+    elif isinstance(node, Not):
+        yield from _deciding(node.part, negation(evidence), data)
+    else:
+        for part in (Not(node.left) if isinstance(node, Implies) else node.left, node.right):
+            if evaluate(part, data) == evidence:
+                yield from _deciding(part, evidence, data)
+
+
+def _question(test: Test, row: Mapping[str, Typed]) -> str:
+    sides = (row[it] if isinstance(it, str) else it for it in (test.left, test.right))
+    texts = (sorted(map(spelt, codes)) for codes in sides if isinstance(codes, frozenset))
+    return " fits ".join(" or ".join(codes) or "none" for codes in texts)

@@ -1,0 +1,114 @@
+"""What is raised for bad input. docs/errors.md lists the codes."""
+
+import difflib
+from collections.abc import Collection, Iterable
+from dataclasses import dataclass, replace
+
+_MOST_PROBLEMS_SHOWN = 20
+
+
+@dataclass(frozen=True)
+class Problem:
+    """One thing wrong with an input: a stable code, the cause, where it is, and what to do."""
+
+    code: str
+    message: str
+    file: str | None = None
+    place: str | None = None
+    help: str | None = None
+
+    def __str__(self) -> str:
+        line = ": ".join(part for part in (self.file, self.place, self.message) if part)
+        return f"{line}\n  help: {self.help}" if self.help else line
+
+
+class InputError(ValueError):
+    """Input that cannot be used, with every problem that was found in it."""
+
+    def __init__(self, *problems: Problem) -> None:
+        super().__init__(*problems)
+        self.problems = problems
+
+    def __str__(self) -> str:
+        lines = [str(problem) for problem in self.problems[:_MOST_PROBLEMS_SHOWN]]
+        if more := len(self.problems) - len(lines):
+            lines.append(f"and {more} more")
+        return "\n".join(lines)
+
+
+def refuse(
+    code: str, message: str, *, place: str | None = None, help: str | None = None
+) -> InputError:
+    return InputError(Problem(code, message, place=place, help=help))
+
+
+def located(error: InputError, *, file: str | None = None, place: str | None = None) -> InputError:
+    """The same error, with the file and the wider place that its raiser did not know."""
+
+    def widen(problem: Problem) -> Problem:
+        if problem.file:
+            return problem
+        places = ", ".join(part for part in (place, problem.place) if part)
+        return replace(problem, file=file, place=places or None)
+
+    return InputError(*map(widen, error.problems))
+
+
+class Problems:
+    """Collects problems, so that one run reports them all.
+
+    Each `with problems.at(...)` block that raises `InputError` is recorded and left.
+    """
+
+    def __init__(self) -> None:
+        self._found: list[Problem] = []
+
+    def at(self, place: str | None = None, file: str | None = None) -> "_Collecting":
+        return _Collecting(self._found, place, file)
+
+    def raise_any(self) -> None:
+        if self._found:
+            raise InputError(*dict.fromkeys(self._found))
+
+
+@dataclass(slots=True)
+class _Collecting:
+    found: list[Problem]
+    place: str | None
+    file: str | None
+
+    def __enter__(self) -> None:
+        return None
+
+    def __exit__(self, kind: object, error: BaseException | None, traceback: object) -> bool:
+        if not isinstance(error, InputError):
+            return False
+        self.found += located(error, file=self.file, place=self.place).problems
+        return True
+
+
+def near(name: str, known: Iterable[str]) -> str | None:
+    """A help line that names the closest known name, if one is close."""
+    folded = {candidate.casefold(): candidate for candidate in known}
+    # Comparing with every name of a national network would take seconds for each mistake.
+    closest = sorted(folded, key=lambda other: other[:3] != name[:3].casefold())[:500]
+    matches = difflib.get_close_matches(name.casefold(), closest, n=1)
+    return f"did you mean {folded[matches[0]]}?" if matches else None
+
+
+def require_known(kind: str, name: str, known: Collection[str]) -> None:
+    if name not in known:
+        raise refuse("unknown-name", f"there is no {kind} {name}", help=near(name, known))
+
+
+def shown(value: object) -> str:
+    """A user's value, short enough to quote in a message."""
+    text = repr(value)
+    return text if len(text) <= 60 else text[:57] + "..."
+
+
+def printable(text: str) -> str:
+    """Text without the control characters by which it could take over a terminal or a log."""
+    return "".join(
+        char if char.isprintable() or char == "\n" else ascii(char)[1:-1] for char in text
+    )

@@ -1,0 +1,1 @@
+"""The railway behind `railkernel demo`. Its places and trains are made up."""

@@ -1,0 +1,131 @@
+"""Reads inputs from disk, and writes outputs whole or not at all."""
+
+import os
+import secrets
+from collections.abc import Callable, Iterable
+from functools import partial
+from pathlib import Path
+from typing import BinaryIO, TypeVar
+
+from railkernel.criteria.catalogue import Catalogue
+from railkernel.errors import InputError, Problem, located, refuse
+from railkernel.formats import facts as facts_format
+from railkernel.formats import recognise
+from railkernel.formats.text import decode
+from railkernel.model.facts import Fact
+from railkernel.model.network import Network
+from railkernel.model.record import require_unique
+from railkernel.model.settings import Settings
+from railkernel.model.timetable import Timetable
+from railkernel.model.train import RollingStock
+from railkernel.steering.railway import Railway
+
+LARGEST_BYTES = 1 << 30
+
+PathLike = str | os.PathLike[str]
+Paths = PathLike | Iterable[PathLike]
+_Read = TypeVar("_Read")
+
+
+def load(
+    infra: PathLike,
+    timetable: PathLike,
+    *,
+    rolling_stock: Paths = (),
+    facts: Paths = (),
+    rules: PathLike | None = None,
+) -> Railway:
+    """Reads the inputs of `railkernel plan`. Formats are recognised by content."""
+    network, runs = read_network(infra), read_timetable(timetable, rolling_stock=rolling_stock)
+    catalogue = None if rules is None else read_rules(rules)
+    given = [fact for path in _each(facts) for fact in read_facts(path)]
+    try:
+        return Railway(network, runs, rules=catalogue, facts=given)
+    except InputError as error:
+        # Facts carry their own file, and a bad run raises nothing: what is left is the network's.
+        raise located(error, file=os.fspath(infra)) from None
+
+
+def read_network(path: PathLike) -> Network:
+    """railkernel JSON or RailJSON."""
+    return read_file(path, recognise.network_from)
+
+
+def read_timetable(path: PathLike, *, rolling_stock: Paths = ()) -> Timetable:
+    """railkernel JSON or RailJSON, with rolling stock from further files or folders."""
+    timetable = read_file(path, recognise.timetable_from)
+    stock: tuple[RollingStock, ...] = timetable.rolling_stock
+    for file in (it for given in _each(rolling_stock) for it in files_in(given, ".json")):
+        stock += tuple(read_file(file, recognise.rolling_stock_from))
+        try:
+            require_unique("rolling stock", (it.id for it in stock))
+        except InputError as error:
+            raise located(error, file=str(file)) from None
+    return timetable.model_copy(update={"rolling_stock": stock})
+
+
+def read_rules(path: PathLike) -> Catalogue:
+    return read_file(path, lambda data: Catalogue(decode(data)))
+
+
+def read_facts(path: PathLike) -> list[Fact]:
+    """CSV or xlsx."""
+    return read_file(path, partial(facts_format.read_facts, file=os.fspath(path)))
+
+
+def read_settings(path: PathLike) -> Settings:
+    """TOML or JSON."""
+    return read_file(path, recognise.settings_from)
+
+
+def read_file(path: PathLike, read: Callable[[bytes], _Read]) -> _Read:
+    try:
+        with Path(path).open("rb") as file:
+            is_small = os.fstat(file.fileno()).st_size <= LARGEST_BYTES
+            data = _at_most(file, LARGEST_BYTES + 1) if is_small else b""
+        if not is_small or len(data) > LARGEST_BYTES:
+            raise refuse("limit", f"a file may have at most {LARGEST_BYTES >> 20} MiB")
+        return read(data)
+    except OSError as error:
+        raise unusable(path, error) from None
+    except InputError as error:
+        raise located(error, file=os.fspath(path)) from None
+
+
+def _at_most(file: BinaryIO, most_bytes: int) -> bytes:
+    """A pipe does not tell its size beforehand."""
+    data = bytearray()
+    while len(data) < most_bytes and (chunk := file.read(1 << 20)):
+        data += chunk
+    return bytes(data)
+
+
+def files_in(path: PathLike, suffix: str) -> list[Path]:
+    """The file itself, or the files of a folder that end like this."""
+    if not Path(path).is_dir():
+        return [Path(path)]
+    found = (it for it in Path(path).iterdir() if it.suffix.lower() == suffix and it.name[0] != ".")
+    if not (files := sorted(found)):
+        raise InputError(Problem("file", f"the folder has no {suffix} file", os.fspath(path)))
+    return files
+
+
+def write_file(path: Path, data: bytes) -> None:
+    temporary = path.with_name(f".{secrets.token_hex(8)}.tmp")
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        try:
+            temporary.write_bytes(data)
+            temporary.replace(path)
+        finally:
+            temporary.unlink(missing_ok=True)
+    except OSError as error:
+        raise unusable(path, error) from None
+
+
+def unusable(path: PathLike, error: OSError) -> InputError:
+    return InputError(Problem("file", (error.strerror or str(error)).lower(), os.fspath(path)))
+
+
+def _each(paths: Paths) -> list[PathLike]:
+    return [paths] if isinstance(paths, str | os.PathLike) else list(paths)

@@ -1,0 +1,117 @@
+"""Reads JSON and TOML, and checks a document against a pydantic model with clear errors."""
+
+import json
+import tomllib
+from collections import Counter
+from typing import Any, TypeVar, get_args
+
+from pydantic import BaseModel, ValidationError
+from pydantic_core import ErrorDetails
+
+from railkernel.errors import InputError, Problem, located, near, refuse, shown
+from railkernel.formats.text import decode
+
+_Model = TypeVar("_Model", bound=BaseModel)
+
+
+def read_json(data: bytes) -> Any:
+    text = decode(data)
+    if not text.lstrip().startswith(("{", "[")):
+        what = "XML" if text.lstrip().startswith("<") else "not JSON" if text.strip() else "empty"
+        raise refuse("unknown-format", f"the file is {what}", help="see docs/formats.md")
+    try:
+        return json.loads(text, object_pairs_hook=_unique_keys, parse_constant=_no_constant)
+    except json.JSONDecodeError as error:
+        raise refuse(
+            "syntax", error.msg, place=f"line {error.lineno}, column {error.colno}"
+        ) from None
+    except InputError:
+        raise
+    except (RecursionError, ValueError):
+        raise refuse("limit", "the JSON is nested too deeply, or a number is too long") from None
+
+
+def read_toml(data: bytes) -> dict[str, Any]:
+    try:
+        return tomllib.loads(decode(data))
+    except tomllib.TOMLDecodeError as error:
+        raise refuse("syntax", str(error)) from None
+    except RecursionError:
+        raise refuse("limit", "the TOML is nested too deeply") from None
+
+
+def _unique_keys(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    unique = dict(pairs)
+    if len(unique) < len(pairs):
+        key = Counter(key for key, _ in pairs).most_common(1)[0][0]
+        owner = next((unique[it] for it in ("id", "train", "train_name") if it in unique), None)
+        place = None if owner is None else f"the object {shown(owner)}"
+        raise refuse("duplicate", f"the key {shown(key)} is given more than once", place=place)
+    return unique
+
+
+def _no_constant(name: str) -> None:
+    raise refuse("bad-value", f"{name} is not a number")
+
+
+def checked(model: type[_Model], document: Any) -> _Model:
+    try:
+        return model.model_validate(document)
+    except ValidationError as error:
+        details = error.errors(include_url=False)
+        # A list whose only items are faulty is not also too short.
+        inner = {it["loc"][:end] for it in details for end in range(len(it["loc"]))}
+        own = (it for it in details if it["type"] != "too_short" or it["loc"] not in inner)
+        problems = (problem for it in own for problem in _problems(model, it, document))
+        raise InputError(*dict.fromkeys(problems)) from None
+
+
+def _problems(model: type[BaseModel], detail: ErrorDetails, document: Any) -> tuple[Problem, ...]:
+    steps, kind = list(detail["loc"]), detail["type"]
+    if "attributes" in steps[:-2]:
+        steps = steps[: steps.index("attributes") + 2]
+        message = "a value is yes or no, a number, text or a list of codes"
+        return (Problem("bad-value", message, place=_place(steps, document)),)
+    place = _place(steps, document)
+    cause = detail.get("ctx", {}).get("error")
+    if isinstance(cause, InputError):
+        return located(cause, place=place).problems
+    if kind == "missing":
+        return (Problem("missing-field", "this field is required", place=place),)
+    if kind == "extra_forbidden":
+        help = near(str(steps[-1]), _fields_at(model, steps[:-1]))
+        return (Problem("unknown-name", "there is no such field", place=place, help=help),)
+    if steps == ["version"]:
+        message = f"version {shown(detail['input'])} cannot be read; this release reads version 1"
+        return (Problem("version", message),)
+    message = str(cause) if cause else f"{detail['msg'][0].lower()}{detail['msg'][1:]}"
+    if not cause and not isinstance(detail["input"], dict | list):
+        message += f", not {shown(detail['input'])}"
+    return (Problem("limit" if kind == "too_long" else "bad-value", message, place=place),)
+
+
+def _place(steps: list[int | str], node: Any) -> str | None:
+    """Such as `routes[3] (A-N1).path[0].to_mm`."""
+    text = ""
+    for step in steps:
+        try:
+            node = node[step]
+        except (KeyError, IndexError, TypeError):
+            node = None
+        text += f"[{step}]" if isinstance(step, int) else f".{step}"
+        if isinstance(step, int) and isinstance(node, dict) and isinstance(node.get("id"), str):
+            text += f" ({node['id'][:60]})"
+    return text.removeprefix(".") or None
+
+
+def _fields_at(model: type[BaseModel], steps: list[int | str]) -> list[str]:
+    for step in steps:
+        if isinstance(step, str) and step in model.model_fields:
+            model = _model_in(model.model_fields[step].annotation) or model
+    return list(model.model_fields)
+
+
+def _model_in(annotation: Any) -> type[BaseModel] | None:
+    if isinstance(annotation, type) and issubclass(annotation, BaseModel):
+        return annotation
+    return next(filter(None, map(_model_in, get_args(annotation))), None)

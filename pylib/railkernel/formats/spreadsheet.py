@@ -1,0 +1,189 @@
+"""Reads a table from CSV or xlsx as people save it, and writes CSV with no formulas."""
+
+import csv
+import io
+import re
+import warnings
+import zipfile
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from itertools import islice
+from typing import Any, NamedTuple
+
+from railkernel.errors import InputError, Problems, near, refuse, shown
+from railkernel.formats.text import decode
+
+MOST_ROWS = 2_000_000
+MOST_COLUMNS = 200
+MOST_UNZIPPED_BYTES = 512 << 20
+_HEADER_WITHIN = 50
+_SEPARATORS = ",;\t|"
+_FORMULA = ("=", "+", "-", "@", "\t", "\r", "'")
+
+Cell = str | int | float | bool | None
+_Line = tuple[str, Sequence[Any]]
+
+
+class Row(NamedTuple):
+    place: str
+    cells: dict[str, Cell]
+    """By column name; empty cells are left out."""
+
+
+def read_rows(data: bytes, columns: Mapping[str, str], required: Collection[str]) -> list[Row]:
+    """`columns` maps each accepted heading to its column's name. Titles above it are skipped."""
+    if data.startswith(b"\xd0\xcf\x11\xe0"):
+        raise refuse(
+            "unknown-format",
+            "this is an xls file or an encrypted one",
+            help="save it as xlsx or CSV",
+        )
+    is_zip = data.startswith(b"PK\x03\x04")
+    rows, found, closest = [], False, set[str]()
+    for lines in _sheets(data) if is_zip else _readings(decode(data)):
+        for place, cells in islice(lines, _HEADER_WITHIN):
+            names = {columns.get(_heading(cell), "") for cell in cells}
+            closest = max(closest, names & set(required), key=len)
+            if names.issuperset(required):
+                rows += _body(lines, _header(place, cells, columns))
+                found = True
+                break
+        if found and not is_zip:
+            break
+    if not found:
+        lacking = ", ".join(name for name in required if name not in closest)
+        help = "the header needs the columns " + ", ".join(required)
+        raise refuse("missing-field", f"no header row has {lacking}", help=help)
+    return rows
+
+
+def write_csv(rows: Iterable[Sequence[object]]) -> bytes:
+    """Text that looks like a formula gets an apostrophe, which `read_rows` takes off again."""
+    text = io.StringIO()
+    for row in rows:
+        csv.writer(text).writerow(
+            "'" + cell if isinstance(cell, str) and cell.startswith(_FORMULA) else cell
+            for cell in row
+        )
+    return text.getvalue().encode("utf-8-sig")
+
+
+def _heading(cell: Any) -> str:
+    return re.sub(r"[\W_]+", "_", str("" if cell is None else cell).casefold()).strip("_")
+
+
+def _header(place: str, cells: Sequence[Any], columns: Mapping[str, str]) -> list[str | None]:
+    names: list[str | None] = []
+    for cell in cells:
+        heading = _heading(cell)
+        if heading and heading not in columns:
+            # Ignoring a misspelt range or override column would change what the rows mean.
+            help = near(heading, columns) or 'remarks go in a column "note"'
+            raise refuse(
+                "unknown-name", f"there is no column {shown(cell)}", place=place, help=help
+            )
+        if columns.get(heading) and columns[heading] in names:
+            raise refuse("duplicate", f"column {shown(cell)} is given more than once", place=place)
+        names.append(columns.get(heading))
+    return names
+
+
+def _body(lines: Iterator[_Line], header: Sequence[str | None]) -> list[Row]:
+    rows, problems = [], Problems()
+    for count, (place, cells) in enumerate(lines):
+        if count >= MOST_ROWS:
+            raise refuse("limit", f"a table may have at most {MOST_ROWS} rows")
+        with problems.at(place):
+            filled = [(index, it) for index, it in enumerate(map(_cell, cells)) if it is not None]
+            row: dict[str, Cell] = {}
+            for index, cell in filled:
+                name = header[index] if index < len(header) else None
+                if name is None:
+                    help = "put quotes around a value that contains the separator"
+                    raise refuse("syntax", f"{shown(cell)} stands under no heading", help=help)
+                if name:
+                    row[name] = cell
+            if row:
+                rows.append(Row(place, row))
+    problems.raise_any()
+    return rows
+
+
+def _cell(cell: Any) -> Cell:
+    if isinstance(cell, str):
+        text = cell.strip()
+        return (text[1:] if text[:1] == "'" and text[1:].startswith(_FORMULA) else text) or None
+    if isinstance(cell, float) and cell.is_integer():
+        return int(cell)
+    if cell is None or isinstance(cell, int | float):
+        return cell
+    help = "format the cell as text and type it again"
+    raise refuse(
+        "ambiguous", f"the spreadsheet has turned a cell into the date or time {cell}", help=help
+    )
+
+
+def _readings(text: str) -> Iterator[Iterator[_Line]]:
+    """The lines under each separator in turn; only the right one yields the header."""
+    return (_lines(text, separator) for separator in _SEPARATORS)
+
+
+def _lines(text: str, separator: str) -> Iterator[_Line]:
+    reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True)
+    start = 1
+    try:
+        for cells in reader:
+            # An open quote would swallow the rows after it, and with them their facts.
+            if any(separator in it.partition("\n")[2] and it.count(separator) > 2 for it in cells):
+                raise csv.Error("a quote is not closed")
+            yield f"line {start}", cells
+            start = reader.line_num + 1
+    except csv.Error as error:
+        raise refuse("syntax", str(error), place=f"line {start}") from None
+
+
+def _sheets(data: bytes) -> Iterator[Iterator[_Line]]:
+    import openpyxl
+
+    try:
+        with zipfile.ZipFile(io.BytesIO(data)) as archive:
+            if sum(entry.file_size for entry in archive.infolist()) > MOST_UNZIPPED_BYTES:
+                raise refuse("limit", f"it unzips to more than {MOST_UNZIPPED_BYTES >> 20} MiB")
+        with warnings.catch_warnings(action="ignore"):
+            values, formulas = (
+                openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=only)
+                for only in (True, False)
+            )
+            sheets = [
+                list(_sheet(*it)) for it in zip(values.worksheets, formulas.worksheets, strict=True)
+            ]
+    except InputError:
+        raise
+    # A damaged workbook fails in openpyxl, zipfile or the XML parser, each in its own way.
+    except Exception as error:
+        raise refuse("unknown-format", f"this is not a readable xlsx file: {error}") from None
+    return map(iter, sheets)
+
+
+def _sheet(values: Any, formulas: Any) -> Iterator[_Line]:
+    # The size that a sheet declares can be too small, and rows beyond it would be lost.
+    values.reset_dimensions()
+    formulas.reset_dimensions()
+    rows = zip(values.iter_rows(), formulas.iter_rows(), strict=True)
+    for number, (cells, written) in enumerate(rows, start=1):
+        place = f"sheet {values.title}, row {number}"
+        if number > MOST_ROWS or any(cell.value is not None for cell in cells[MOST_COLUMNS:]):
+            raise refuse(
+                "limit",
+                f"a table may have {MOST_ROWS} rows and {MOST_COLUMNS} columns",
+                place=place,
+            )
+        for cell, source in zip(cells, written, strict=True):
+            is_uncalculated = (
+                source.data_type == "f" and cell.value is None and cell.data_type != "str"
+            )
+            if cell.data_type == "e" or is_uncalculated:
+                help = "correct the formula, calculate the sheet and save it"
+                raise refuse(
+                    "bad-value", f"cell {source.coordinate} has no result", place=place, help=help
+                )
+        yield place, [cell.value for cell in cells[:MOST_COLUMNS]]

@@ -1,0 +1,1 @@
+"""The validator as other programs call it."""

@@ -1,0 +1,74 @@
+"""Times of a run. They count from midnight of the day on which it starts, and may pass 24:00."""
+
+import re
+from datetime import UTC, date, datetime, time, timedelta, timezone, tzinfo
+from functools import lru_cache
+from typing import Annotated, Any
+from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
+
+from pydantic import AfterValidator, PlainSerializer, PlainValidator, WithJsonSchema
+
+from railkernel.errors import shown
+
+SECOND = timedelta(seconds=1)
+LATEST = timedelta(hours=999)
+
+_CLOCK = r"^(-?)([0-9]{1,3}):([0-5][0-9])(?::([0-5][0-9])(?:\.([0-9]{1,3}))?)?$"
+_OFFSET = re.compile(r"([+-])([01][0-9]):([0-5][0-9])")
+
+
+def parse_clock(value: Any) -> timedelta:
+    if isinstance(value, str) and (match := re.match(_CLOCK, value.strip())):
+        sign, hours, minutes, seconds, fraction = match.groups("")
+        value = (-1 if sign else 1) * timedelta(
+            hours=int(hours),
+            minutes=int(minutes),
+            seconds=int(seconds or 0),
+            milliseconds=int(fraction.ljust(3, "0")),
+        )
+    if not isinstance(value, timedelta) or abs(value) > LATEST:
+        raise ValueError(f"{shown(value)} is not a time such as 08:05, 08:05:30 or 24:05")
+    return value
+
+
+def clock_text(value: timedelta) -> str:
+    seconds, milliseconds = divmod(abs(value) // timedelta(milliseconds=1), 1000)
+    text = f"{seconds // 3600:02}:{seconds // 60 % 60:02}:{seconds % 60:02}"
+    return ("-" if value.days < 0 else "") + text + (f".{milliseconds:03}" if milliseconds else "")
+
+
+@lru_cache(maxsize=64)
+def time_zone(name: str) -> tzinfo:
+    if match := _OFFSET.fullmatch(name):
+        offset = timedelta(hours=int(match[2]), minutes=int(match[3]))
+        return timezone(-offset if match[1] == "-" else offset)
+    try:
+        return ZoneInfo(name)
+    except (ZoneInfoNotFoundError, ValueError, OSError):
+        message = f"{shown(name)} is not a time zone such as Europe/Berlin or +01:00"
+        raise ValueError(message) from None
+
+
+def _checked_zone(name: str) -> str:
+    time_zone(name)
+    return name
+
+
+def instant(day: date, zone: str, start: timedelta, moment: timedelta) -> datetime:
+    """When a time of a run falls, given the time at which the run starts.
+
+    Only the start is read off the wall clock; later times keep their distance from it, so a run
+    takes equally long on the night of a clock change. A start in the skipped hour moves forward by
+    that hour, and one in the repeated hour means its first occurrence.
+    """
+    wall = datetime.combine(day, time(), time_zone(zone)) + start
+    return (wall.astimezone(UTC) + (moment - start)).astimezone(time_zone(zone))
+
+
+ClockTime = Annotated[
+    timedelta,
+    PlainValidator(parse_clock),
+    PlainSerializer(clock_text, return_type=str, when_used="json"),
+    WithJsonSchema({"type": "string", "pattern": _CLOCK, "examples": ["08:05", "24:05:30"]}),
+]
+Zone = Annotated[str, AfterValidator(_checked_zone)]

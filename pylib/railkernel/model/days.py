@@ -1,0 +1,72 @@
+"""The days on which a train starts its run."""
+
+from datetime import date, timedelta
+from functools import lru_cache
+from typing import Annotated, Any, Literal, Self, get_args
+
+from pydantic import BeforeValidator, Field, StringConstraints, model_validator
+
+from railkernel.errors import refuse
+from railkernel.model.record import Record
+
+MOST_DAYS = 1100
+
+Weekday = Literal["mon", "tue", "wed", "thu", "fri", "sat", "sun"]
+_WEEKDAYS: tuple[Weekday, ...] = get_args(Weekday)
+
+
+def _no_timestamp(value: Any) -> Any:
+    if not isinstance(value, date) and not (isinstance(value, str) and "-" in value):
+        raise ValueError("a date is written as 2026-12-14")
+    return value
+
+
+_Day = Annotated[
+    date, Field(ge=date(1900, 1, 1), le=date(2999, 12, 31)), BeforeValidator(_no_timestamp)
+]
+
+
+class OperatingDays(Record):
+    """One day or a period, narrowed by weekdays, a bitmask, or both if they agree."""
+
+    first: _Day
+    last: _Day | None = None
+    weekdays: tuple[Weekday, ...] | None = None
+    mask: Annotated[str, StringConstraints(pattern="^[01]+$", max_length=MOST_DAYS)] | None = None
+    """One digit for each day from the first on; 1 if the train runs."""
+    except_on: tuple[_Day, ...] = ()
+
+    @model_validator(mode="after")
+    def _has_a_day(self) -> Self:
+        if "1" not in day_mask(self):
+            raise ValueError("the train runs on no day")
+        return self
+
+    def dates(self) -> list[date]:
+        digits = enumerate(day_mask(self))
+        return [self.first + timedelta(days=index) for index, digit in digits if digit == "1"]
+
+
+@lru_cache(maxsize=4096)
+def day_mask(days: OperatingDays) -> str:
+    """One digit for each day of the period."""
+    count = (days.last - days.first).days + 1 if days.last else len(days.mask or "1")
+    if not 1 <= count <= MOST_DAYS:
+        raise ValueError(f"last must be first or up to {MOST_DAYS - 1} days later")
+    if days.mask is not None and len(days.mask) != count:
+        raise refuse("contradiction", f"the period has {count} days, the mask {len(days.mask)}")
+    digits = []
+    for index in range(count):
+        day = days.first + timedelta(days=index)
+        by_list = day not in days.except_on and (
+            days.weekdays is None or _WEEKDAYS[day.weekday()] in days.weekdays
+        )
+        by_mask = by_list if days.mask is None else days.mask[index] == "1"
+        if by_mask != by_list and (by_mask or days.weekdays is not None):
+            raise refuse(
+                "contradiction",
+                f"the mask and the listed days disagree on {day:%A} {day}",
+                help="give one of them, or list the exceptions in except_on",
+            )
+        digits.append("1" if by_mask else "0")
+    return "".join(digits)

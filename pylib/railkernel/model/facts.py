@@ -1,0 +1,38 @@
+"""Knowledge that the source formats lack."""
+
+from typing import Literal, Self
+
+from pydantic import Field, model_validator
+
+from railkernel.model.geometry import Direction
+from railkernel.model.record import Millimetres, Name, Record, Value
+
+EVERY = "*"
+
+
+class Fact(Record):
+    """One value of one attribute. The id `*` fills in only where everything else is silent."""
+
+    object: Literal["track", "train", "route"]
+    id: Name
+    """For a train, its name or that of its rolling stock."""
+    attribute: Name
+    value: Value
+    from_mm: Millimetres | None = None
+    to_mm: Millimetres | None = None
+    direction: Direction | None = None
+    override: bool = False
+    """Whether it may contradict the source."""
+    file: str | None = Field(default=None, exclude=True)
+    place: str | None = Field(default=None, exclude=True)
+
+    @model_validator(mode="after")
+    def _is_sound(self) -> Self:
+        is_partial = (self.from_mm, self.to_mm, self.direction) != (None, None, None)
+        if is_partial and (self.object != "track" or self.id == EVERY):
+            raise ValueError("only a fact about one track can have a range or a direction")
+        if self.to_mm is not None and (self.from_mm or 0) >= self.to_mm:
+            raise ValueError("from must be less than to")
+        if self.override and self.id == EVERY:
+            raise ValueError("* only fills gaps, so it cannot override")
+        return self

@@ -1,0 +1,66 @@
+"""Places on tracks. Offsets count from a track's begin; "up" is toward its end."""
+
+from typing import Literal, NamedTuple, Self
+
+from pydantic import model_validator
+
+from railkernel.model.record import Millimetres, Name, Record
+
+Direction = Literal["up", "down"]
+SIGN: dict[Direction | None, int] = {"up": 1, "down": -1, None: 0}
+
+
+class Point(NamedTuple):
+    """A place and a direction of travel: 1 is up, -1 down and 0 either."""
+
+    track: str
+    offset_mm: int
+    direction: int
+
+    def reversed(self) -> "Point":
+        return self._replace(direction=-self.direction)
+
+
+class Location(Record):
+    track: Name
+    offset_mm: Millimetres
+
+
+class TrackEnd(Record):
+    track: Name
+    end: Literal["begin", "end"]
+
+
+class Span(Record):
+    """Part of a track, travelled from `from_mm` to `to_mm`; the first may be the greater."""
+
+    track: Name
+    from_mm: Millimetres
+    to_mm: Millimetres
+
+    @model_validator(mode="after")
+    def _has_length(self) -> Self:
+        if self.from_mm == self.to_mm:
+            raise ValueError("a span needs a length, but from_mm equals to_mm")
+        return self
+
+    @property
+    def length_mm(self) -> int:
+        return abs(self.to_mm - self.from_mm)
+
+
+def direction_of(span: Span) -> int:
+    return 1 if span.to_mm > span.from_mm else -1
+
+
+def start_of(span: Span) -> Point:
+    return Point(span.track, span.from_mm, direction_of(span))
+
+
+def end_of(span: Span) -> Point:
+    return Point(span.track, span.to_mm, direction_of(span))
+
+
+def lies_on(location: Location, span: Span) -> bool:
+    low, high = sorted((span.from_mm, span.to_mm))
+    return location.track == span.track and low <= location.offset_mm <= high

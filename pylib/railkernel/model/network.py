@@ -1,0 +1,153 @@
+"""A whole network, checked for consistency when it is made."""
+
+from itertools import pairwise
+from typing import Literal, Self
+
+from pydantic import model_validator
+
+from railkernel.errors import Problems, refuse, require_known
+from railkernel.model.geometry import SIGN, Location, Point, Span, end_of, lies_on, start_of
+from railkernel.model.record import Name, Record, require_unique
+from railkernel.model.signalling import (
+    ControlArea,
+    Detector,
+    OperatingPoint,
+    Route,
+    Signal,
+    StationPath,
+    TrackCircuit,
+)
+from railkernel.model.topology import Topology
+from railkernel.model.track import Switch, Track
+
+
+class Network(Record):
+    """Infrastructure: the tracks, and everything laid over them."""
+
+    format: Literal["railkernel-network"] = "railkernel-network"
+    version: Literal[1] = 1
+    name: Name | None = None
+    tracks: tuple[Track, ...]
+    switches: tuple[Switch, ...] = ()
+    signals: tuple[Signal, ...] = ()
+    detectors: tuple[Detector, ...] = ()
+    track_circuits: tuple[TrackCircuit, ...] = ()
+    routes: tuple[Route, ...] = ()
+    operating_points: tuple[OperatingPoint, ...] = ()
+    station_paths: tuple[StationPath, ...] = ()
+    control_areas: tuple[ControlArea, ...] = ()
+    """If there are any, every route names one."""
+
+    @model_validator(mode="after")
+    def _is_consistent(self) -> Self:
+        _check_ids(self)
+        _check_places(self)
+        _check_paths(self)
+        return self
+
+
+def _check_ids(network: Network) -> None:
+    problems = Problems()
+    for kind, ids in {
+        "track": [track.id for track in network.tracks],
+        "switch": [switch.id for switch in network.switches],
+        "signal or detector": [it.id for it in _marks(network)],
+        "track circuit": [circuit.id for circuit in network.track_circuits],
+        "route": [route.id for route in network.routes],
+        "operating point": [point.id for point in network.operating_points],
+        "station path": [f"{it.id} of {it.operating_point}" for it in network.station_paths],
+        "control area": [area.id for area in network.control_areas],
+    }.items():
+        with problems.at():
+            require_unique(kind, ids)
+    problems.raise_any()
+
+
+def _marks(network: Network) -> tuple[Signal | Detector, ...]:
+    return (*network.signals, *network.detectors)
+
+
+def _check_places(network: Network) -> None:
+    length_mm = {track.id: track.length_mm for track in network.tracks}
+    problems = Problems()
+
+    def check(owner: str, track: str, offset_mm: int) -> None:
+        if offset_mm > length_mm.get(track, -1):
+            with problems.at(owner):
+                require_known("track", track, length_mm)
+                message = f"{offset_mm} mm is off track {track} of {length_mm[track]} mm"
+                raise refuse("off-track", message)
+
+    def check_spans(owner: str, spans: tuple[Span, ...]) -> None:
+        for span in spans:
+            check(owner, span.track, max(span.from_mm, span.to_mm))
+
+    for track in network.tracks:
+        for extent in (*track.ranges, *track.speed_limits):
+            check(f"track {track.id}", track.id, extent.to_mm)
+    for switch in network.switches:
+        for way in switch.connections:
+            check(f"switch {switch.id}", way.a.track, 0)
+            check(f"switch {switch.id}", way.b.track, 0)
+    for mark in _marks(network):
+        check(f"{type(mark).__name__.lower()} {mark.id}", mark.track, mark.offset_mm)
+    for point in network.operating_points:
+        for location in point.locations:
+            check(f"operating point {point.id}", location.track, location.offset_mm)
+    for circuit in network.track_circuits:
+        check_spans(f"track circuit {circuit.id}", circuit.spans)
+    for route in network.routes:
+        check_spans(f"route {route.id}", route.path + route.overlap)
+    for path in network.station_paths:
+        check_spans(f"station path {path.id}", path.path)
+    problems.raise_any()
+
+
+def _check_paths(network: Network) -> None:
+    topology = Topology(network.tracks, network.switches)
+    marks = {mark.id: mark for mark in _marks(network)}
+    areas = {area.id: area for area in network.control_areas}
+    points = {point.id: point for point in network.operating_points}
+    problems = Problems()
+    for route in network.routes:
+        with problems.at(f"route {route.id}"):
+            _check_joined(topology, route.path + route.overlap)
+            ends = ((route.entry, start_of(route.path[0])), (route.exit, end_of(route.path[-1])))
+            for name, point in ends:
+                if name is not None:
+                    require_known("signal or detector", name, marks)
+                    _check_mark(topology, marks[name], point)
+            if route.control_area is not None:
+                require_known("control area", route.control_area, areas)
+            elif areas:
+                raise refuse("missing-field", "it names no control_area")
+    for path in network.station_paths:
+        with problems.at(f"station path {path.id}"):
+            require_known("operating point", path.operating_point, points)
+            _check_joined(topology, path.path)
+            _check_stop(path.stop, path.path)
+    problems.raise_any()
+
+
+def _check_joined(topology: Topology, spans: tuple[Span, ...]) -> None:
+    for before, after in pairwise(spans):
+        if not topology.joins(end_of(before), start_of(after)):
+            raise refuse(
+                "broken-path",
+                f"no train can run from {before.track} at {before.to_mm} mm "
+                f"on to {after.track} at {after.from_mm} mm",
+            )
+
+
+def _check_mark(topology: Topology, mark: Signal | Detector, point: Point) -> None:
+    signs = [SIGN[mark.direction]] if isinstance(mark, Signal) else [1, -1]
+    views = [Point(mark.track, mark.offset_mm, sign) for sign in signs]
+    if not any(topology.joins(view, point) or topology.joins(point, view) for view in views):
+        faces_away = views[0].reversed() == point
+        cause = "faces the other way" if faces_away else "does not stand at that end of the path"
+        raise refuse("broken-path", f"{mark.id} {cause}")
+
+
+def _check_stop(stop: Location | None, spans: tuple[Span, ...]) -> None:
+    if stop is not None and not any(lies_on(stop, span) for span in spans):
+        raise refuse("broken-path", "its stop does not lie on it")

@@ -1,0 +1,81 @@
+"""What the interlocking and the timetable lay over the tracks."""
+
+from typing import Annotated, Literal
+
+from pydantic import Field, StrictBool
+
+from railkernel.model.geometry import Direction, Location, Span
+from railkernel.model.record import Millimetres, Name, Record
+
+Path = Annotated[tuple[Span, ...], Field(min_length=1, max_length=1000)]
+
+
+class Signal(Record):
+    """It applies only to trains that travel in its direction."""
+
+    id: Name
+    name: Name | None = None
+    track: Name
+    offset_mm: Millimetres
+    direction: Direction
+    kind: Literal["main", "distant", "shunting"] = "main"
+
+
+class Detector(Record):
+    """A point without direction: an axle counter, a release point, a buffer stop or a border."""
+
+    id: Name
+    track: Name
+    offset_mm: Millimetres
+
+
+class TrackCircuit(Record):
+    """Track that is reported free or occupied as a whole."""
+
+    id: Name
+    spans: Annotated[tuple[Span, ...], Field(min_length=1)]
+
+
+class Route(Record):
+    """What the interlocking sets for a train in one go, as a rule from signal to signal."""
+
+    id: Name
+    path: Path
+    entry: Name | None = None
+    """The signal or detector at its start."""
+    exit: Name | None = None
+    """The signal or detector at its end."""
+    overlap: Annotated[tuple[Span, ...], Field(max_length=1000)] = ()
+    """Track beyond the end that is kept clear."""
+    equipped: StrictBool | None = None
+    """Whether automatic route setting can set it; unknown if left out."""
+    control_area: Name | None = None
+
+
+class OperatingPoint(Record):
+    """A station, halt or junction, with its reference point on each of its tracks."""
+
+    id: Name
+    name: Name | None = None
+    aliases: tuple[Name, ...] = ()
+    """Other codes by which timetables call it. Several operating points may share one."""
+    locations: Annotated[tuple[Location, ...], Field(max_length=1000)] = ()
+
+
+class StationPath(Record):
+    """A way through an operating point, from border to border. Its id is unique within it."""
+
+    id: Name
+    operating_point: Name
+    path: Path
+    stop: Location | None = None
+    """Where the head of a train stops; the operating point's location on the path if left out."""
+
+
+class ControlArea(Record):
+    """The routes that one automatic route setting controls."""
+
+    id: Name
+    name: Name | None = None
+    version: Name = "1"
+    """The version of its configuration, which plans for it must name."""

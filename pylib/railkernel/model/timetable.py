@@ -1,0 +1,147 @@
+"""Which trains run where and when."""
+
+from datetime import date, datetime, timedelta
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, model_validator
+
+from railkernel.errors import refuse
+from railkernel.model.clock import ClockTime, Zone, clock_text, instant
+from railkernel.model.days import OperatingDays
+from railkernel.model.record import Attributes, Millimetres, Name, Record, require_unique
+from railkernel.model.train import Dynamics, RollingStock
+
+Stop = Literal["none", "operational", "passenger", "unspecified"]
+
+
+class Change(Record):
+    """How the train differs from a call onward."""
+
+    number: Name | None = None
+    rolling_stock: Name | None = None
+    """New rolling stock discards every attribute that the train had."""
+    attributes: Attributes = Field(default={})
+
+
+class Call(Record):
+    """A place that a run passes or stops at, with its working times.
+
+    The place is an operating point, narrowed if wanted by a track or a station path, or else a
+    track and an offset.
+    """
+
+    operating_point: Name | None = None
+    station_path: Name | None = None
+    track: Name | None = None
+    offset_mm: Millimetres | None = None
+    arrival: ClockTime | None = None
+    departure: ClockTime | None = None
+    dwell_s: Annotated[float, Field(ge=0, le=864_000)] | None = None
+    """The length of a stop whose two times are not both given."""
+    stop: Stop | None = None
+    """If left out, the first call, the last, and any with a time or dwell are unspecified stops:
+    passenger stops if the train carries passengers."""
+    change: Change | None = None
+
+    @model_validator(mode="after")
+    def _is_sound(self) -> Self:
+        if self.operating_point is None:
+            has_place = None not in (self.track, self.offset_mm) and self.station_path is None
+        else:
+            has_place = self.offset_mm is None and None in (self.track, self.station_path)
+        if not has_place:
+            raise ValueError(
+                "give an operating_point (with a track or a station_path, if wanted), "
+                "or a track and offset_mm"
+            )
+        waits = None not in (self.arrival, self.departure) and self.arrival != self.departure
+        if self.stop == "none" and (waits or self.dwell_s):
+            raise refuse("contradiction", 'the train waits here, but stop is "none"')
+        return self
+
+
+def leaves(call: Call) -> timedelta | None:
+    """When the timetable has the train leave or pass, if it says."""
+    if call.departure is not None or call.arrival is None:
+        return call.departure
+    return call.arrival + timedelta(seconds=call.dwell_s or 0)
+
+
+def place_name(call: Call) -> str:
+    if call.operating_point is None:
+        return f"{call.track} at {call.offset_mm} mm"
+    detail = call.station_path or call.track
+    return f"{call.operating_point} ({detail})" if detail else call.operating_point
+
+
+class Run(Record):
+    """One train's journey, without reversal, on one or more days."""
+
+    train: Name
+    days: OperatingDays
+    calls: Annotated[tuple[Call, ...], Field(min_length=2, max_length=5000)]
+    rolling_stock: Name | None = None
+    attributes: Attributes = Field(default={})
+    """They add to those of the rolling stock, and take precedence over them."""
+    dynamics: Dynamics | None = None
+    speed_tag: Name | None = None
+    revision: Name | None = None
+    """The revision of this run, where runs are revised singly; otherwise the timetable's."""
+    zone: Zone | None = None
+    """The time zone of this run, if not the timetable's."""
+
+    @model_validator(mode="after")
+    def _is_sound(self) -> Self:
+        if leaves(self.calls[0]) is None:
+            raise ValueError("the first call needs a departure")
+        if self.calls[0].change is not None:
+            raise ValueError("the first call cannot change the train; describe it in the run")
+        latest = timedelta.min
+        for call in self.calls:
+            for time in (call.arrival, leaves(call)):
+                if time is not None and time < latest:
+                    raise refuse(
+                        "contradiction",
+                        f"{clock_text(time)} at {place_name(call)} is before {clock_text(latest)}",
+                        help="count on past midnight: 24:05, not 00:05",
+                    )
+                latest = latest if time is None else time
+        return self
+
+
+def stop_at(run: Run, index: int) -> Stop:
+    call = run.calls[index]
+    if call.stop is not None:
+        return call.stop
+    is_timed = any(time is not None for time in (call.arrival, call.departure, call.dwell_s))
+    is_rebuilt = call.change is not None and call.change.rolling_stock is not None
+    return "unspecified" if is_timed or is_rebuilt or index == len(run.calls) - 1 else "none"
+
+
+class UnreadRun(Record):
+    """A run that its file describes wrongly. It stops its own train and no other."""
+
+    train: Name
+    reason: str
+
+
+class Timetable(Record):
+    """Runs, and the rolling stock that they use."""
+
+    format: Literal["railkernel-timetable"] = "railkernel-timetable"
+    version: Literal[1] = 1
+    revision: Name
+    """Any label. A plan made from another revision is rejected."""
+    zone: Zone
+    rolling_stock: tuple[RollingStock, ...] = ()
+    runs: tuple[Run, ...]
+    unread: tuple[UnreadRun, ...] = ()
+
+    @model_validator(mode="after")
+    def _is_sound(self) -> Self:
+        require_unique("rolling stock", (stock.id for stock in self.rolling_stock))
+        return self
+
+    def instant(self, run: Run, day: date, time: timedelta) -> datetime:
+        """When a time of the run that starts on this day falls, across midnight or clock change."""
+        return instant(day, run.zone or self.zone, leaves(run.calls[0]) or timedelta(), time)

@@ -1,0 +1,25 @@
+"""Rolling stock."""
+
+from typing import Annotated
+
+from pydantic import Field
+
+from railkernel.model.record import Attributes, Name, Record
+
+_Rate = Annotated[float, Field(ge=0.01, le=10)]
+
+
+class Dynamics(Record):
+    """What the running-time calculation assumes. No verdict depends on it."""
+
+    max_speed_kmh: Annotated[float, Field(ge=1, le=1000)] = 120
+    acceleration_m_s2: _Rate = 0.5
+    braking_m_s2: _Rate = 0.5
+
+
+class RollingStock(Record):
+    """A formation that several runs share."""
+
+    id: Name
+    attributes: Attributes = Field(default={})
+    dynamics: Dynamics | None = None

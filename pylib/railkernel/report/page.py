@@ -1,0 +1,74 @@
+"""The planning report: one HTML page with no script and nothing to fetch."""
+
+from collections import Counter
+from collections.abc import Iterable
+from dataclasses import replace
+from functools import cache
+from typing import NamedTuple
+
+from jinja2 import Environment, PackageLoader, StrictUndefined
+
+from railkernel.criteria.findings import Finding
+from railkernel.criteria.truth import Truth
+from railkernel.gate.planning import Planned, Planning
+from railkernel.model.clock import clock_text
+from railkernel.model.days import OperatingDays
+from railkernel.model.plan import Steering
+from railkernel.steering.proposal import Assessment
+
+MOST_TRAINS = 500
+
+
+class Cause(NamedTuple):
+    """The findings of one section that differ only in their place."""
+
+    finding: Finding
+    places: list[str]
+
+
+@cache
+def _templates() -> Environment:
+    templates = Environment(
+        loader=PackageLoader(__package__),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    templates.filters.update(clock=clock_text, state=state, causes=_causes, days=_days)
+    return templates
+
+
+def planning_page(planning: Planning) -> str:
+    shown = planning.planned
+    if len(shown) > MOST_TRAINS:
+        shown = sorted(shown, key=_urgency)[:MOST_TRAINS]
+    states = Counter(state(it) for planned in planning.planned for it in planned.proposal.sections)
+    accepted = sum(planned.decision.accepted for planned in planning.planned)
+    page = _templates().get_template("planning.html")
+    return page.render(planning=planning, shown=shown, states=states, accepted=accepted)
+
+
+def state(section: Assessment) -> str:
+    """One of automatic, false, unknown, and kept: manual by the operator's choice."""
+    if section.steering is Steering.AUTOMATIC:
+        return "automatic"
+    return "kept" if section.verdict is Truth.TRUE else str(section.verdict)
+
+
+def _urgency(planned: Planned) -> tuple[bool, bool, bool]:
+    states = {state(section) for section in planned.proposal.sections}
+    return planned.decision.accepted, "false" not in states, states == {"automatic"}
+
+
+def _causes(findings: Iterable[Finding]) -> list[Cause]:
+    causes: dict[Finding, list[str]] = {}
+    for finding in findings:
+        places = causes.setdefault(replace(finding, place=None), [])
+        places += [str(finding.place)] if finding.place else []
+    return [Cause(*item) for item in causes.items()]
+
+
+def _days(days: OperatingDays) -> str:
+    first, *rest = days.dates()
+    return f"{len(rest) + 1} days from {first} to {rest[-1]}" if rest else str(first)

@@ -1,0 +1,1 @@
+"""Steering plans: the generator that proposes them and the validator that decides."""

@@ -1,0 +1,150 @@
+"""Turns the calls of a run into checkpoints: the places that its routes must pass, in order.
+
+A station path becomes a checkpoint at each end of each of its spans, at exact distances. That pins
+the routes to the path, wherever the signals stand relative to its borders.
+"""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from itertools import pairwise
+from typing import NamedTuple
+
+from railkernel.errors import InputError, located, refuse, require_known
+from railkernel.model.clock import SECOND
+from railkernel.model.geometry import Location, Point, direction_of, end_of, lies_on, start_of
+from railkernel.model.network import Network
+from railkernel.model.signalling import OperatingPoint, StationPath
+from railkernel.model.timetable import Call, Run, leaves, stop_at
+from railkernel.model.topology import Topology
+from railkernel.steering.compiled import UNBOUNDED_MM, Checkpoint, Halt, Place
+
+
+class Course(NamedTuple):
+    checkpoints: tuple[Checkpoint, ...]
+    calls: tuple[int, ...]
+    """For each checkpoint, the call that it belongs to."""
+    of_call: tuple[int, ...]
+    """For each call, the checkpoint at which it is made."""
+
+
+class _Mark(NamedTuple):
+    along_mm: int
+    point: Point
+    is_call: bool = False
+
+
+class Gazetteer:
+    """Finds the places that timetables name."""
+
+    def __init__(self, network: Network, topology: Topology, track_index: dict[str, int]) -> None:
+        self._topology, self._track_index = topology, track_index
+        self._track_names = {track.id: track.name for track in network.tracks}
+        self._points: dict[str, list[OperatingPoint]] = defaultdict(list)
+        for point in network.operating_points:
+            for alias in {*point.aliases, point.name or point.id}:
+                self._points[alias].append(point)
+        self._points.update({point.id: [point] for point in network.operating_points})
+        self._paths: dict[str, dict[str, StationPath]] = defaultdict(dict)
+        for path in network.station_paths:
+            self._paths[path.operating_point][path.id] = path
+        self._places: dict[tuple[object, ...], tuple[Place, ...]] = {}
+
+    def course(self, run: Run) -> Course:
+        checkpoints: list[Checkpoint] = []
+        calls, of_call, phase = [], [], 0
+        border: Point | None = None
+        for index, call in enumerate(run.calls):
+            try:
+                steps, border = self._steps(run, index, border)
+            except InputError as error:
+                raise located(error, place=f"call {index + 1}") from None
+            for places, distance_mm, is_call in steps:
+                halt, time = Halt.NONE, None
+                if is_call:
+                    halt, time = Halt[stop_at(run, index).upper()], leaves(call)
+                    phase += call.change is not None
+                    of_call.append(len(checkpoints))
+                # A call at the same place as the last one is a return to it.
+                returns = bool(checkpoints) and checkpoints[-1].places == places
+                reach = (int(returns), UNBOUNDED_MM) if distance_mm is None else (distance_mm,) * 2
+                time_s = None if time is None else time // SECOND
+                checkpoints.append(Checkpoint(places, reach[0], reach[1], halt, phase, time_s))
+                calls.append(index)
+        return Course(tuple(checkpoints), tuple(calls), tuple(of_call))
+
+    def _steps(
+        self, run: Run, index: int, border: Point | None
+    ) -> tuple[list[tuple[tuple[Place, ...], int | None, bool]], Point | None]:
+        """Each checkpoint of a call with its exact distance, if any; and the border it ends at."""
+        call = run.calls[index]
+        if call.station_path is None:
+            key = (call.operating_point, call.track, call.offset_mm)
+            if key not in self._places:
+                found = self._locations(call)
+                self._places[key] = tuple(
+                    self._place(Point(it.track, it.offset_mm, 0)) for it in found
+                )
+            return [(self._places[key], None, True)], None
+        marks = self._marks(run, index)
+        here = next(position for position, mark in enumerate(marks) if mark.is_call)
+        marks = marks[here if index == 0 else 0 : here + 1 if index == len(run.calls) - 1 else None]
+        adjoins = border is not None and self._topology.joins(border, marks[0].point)
+        distances_mm = [0 if adjoins else None]
+        distances_mm += [b.along_mm - a.along_mm for a, b in pairwise(marks)]
+        steps = zip(marks, distances_mm, strict=True)
+        return [((self._place(it.point),), mm, it.is_call) for it, mm in steps], marks[-1].point
+
+    def _place(self, point: Point) -> Place:
+        return Place(self._track_index[point.track], point.offset_mm, point.direction)
+
+    def _locations(self, call: Call) -> list[Location]:
+        if call.operating_point is None:
+            assert call.track is not None and call.offset_mm is not None
+            require_known("track", call.track, self._track_index)
+            if call.offset_mm > (length_mm := self._topology.length_mm[call.track]):
+                message = f"{call.offset_mm} mm is off track {call.track} of {length_mm} mm"
+                raise refuse("off-track", message)
+            return [Location(track=call.track, offset_mm=call.offset_mm)]
+        require_known("operating point", call.operating_point, self._points)
+        found = [it for point in self._points[call.operating_point] for it in point.locations]
+        if call.track is not None:
+            by_id = [it for it in found if it.track == call.track]
+            found = by_id or [it for it in found if self._track_names[it.track] == call.track]
+        if not found:
+            on = f"track {call.track}" if call.track else "any track"
+            raise refuse("unknown-name", f"{call.operating_point} does not lie on {on}")
+        return found
+
+    def _marks(self, run: Run, index: int) -> list[_Mark]:
+        """The ends of the station path's spans, and among them the place of the call."""
+        call = run.calls[index]
+        assert call.operating_point is not None and call.station_path is not None
+        require_known("operating point", call.operating_point, self._points)
+        points = self._points[call.operating_point]
+        paths = {name: (it, path) for it in points for name, path in self._paths[it.id].items()}
+        require_known(f"station path of {call.operating_point} named", call.station_path, paths)
+        point, path = paths[call.station_path]
+        marks = list(_along(path, [path.stop] if path.stop else list(point.locations)))
+        if any(mark.is_call for mark in marks):
+            return marks
+        if stop_at(run, index) != "none":
+            help = "give the station path a stop, or the operating point a location on it"
+            raise refuse("missing-field", f"station path {path.id} has no place to stop", help=help)
+        end = -1 if index == len(run.calls) - 1 else 0
+        marks[end] = marks[end]._replace(is_call=True)
+        return marks
+
+
+def _along(path: StationPath, stops: list[Location]) -> Iterator[_Mark]:
+    along_mm = 0
+    for span in path.path:
+        yield _Mark(along_mm, start_of(span))
+        reached = [
+            (abs(it.offset_mm - span.from_mm), it.offset_mm) for it in stops if lies_on(it, span)
+        ]
+        if reached:
+            into_mm, offset_mm = min(reached)
+            yield _Mark(along_mm + into_mm, Point(span.track, offset_mm, direction_of(span)), True)
+            stops = []
+        along_mm += span.length_mm
+        yield _Mark(along_mm, end_of(span))

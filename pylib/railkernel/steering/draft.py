@@ -1,0 +1,110 @@
+"""One run on its chain of routes: judged and timed, but not yet a plan."""
+
+import math
+from bisect import bisect_left, bisect_right
+from collections.abc import Sequence
+from functools import cache
+from itertools import accumulate
+from typing import NamedTuple
+
+from railkernel.criteria.truth import TRUTHS, Truth, truth_of
+from railkernel.engine import Engine, decide
+from railkernel.model.plan import LONGEST_WAIT_S
+from railkernel.model.settings import Settings
+from railkernel.steering import reference
+from railkernel.steering.case import meetings_by_section
+from railkernel.steering.compiled import Halt, Route
+from railkernel.steering.journey import Journey, length_mm
+from railkernel.steering.railway import Railway, Schedule
+from railkernel.steering.running_time import Timing, time_run
+
+
+class Draft(NamedTuple):
+    """Each list has one entry for each section."""
+
+    schedule: Schedule
+    routes: list[Route]
+    verdicts: list[Truth]
+    departures_s: list[int]
+    waits_s: list[int]
+    speeds_kmh: list[int]
+    numbers: list[str]
+    """The train's number at the end of the section."""
+    warnings: list[str]
+
+
+def route_length_mm(route: Route) -> int:
+    return sum(map(length_mm, route.stretches))
+
+
+def draft(
+    railway: Railway, schedule: Schedule, chain: Sequence[int], settings: Settings, engine: Engine
+) -> Draft:
+    routes = [railway._routes.routes[index] for index in chain]
+    positions_mm, verdicts = decide(
+        engine,
+        lambda: railway._kernel.judge(schedule.position, chain),
+        lambda: _judge(railway, schedule, routes),
+    )
+    calls_mm = [positions_mm[checkpoint] for checkpoint in schedule.course.of_call]
+    ends_mm = list(accumulate(map(route_length_mm, routes)))
+    supplement = settings.running_supplement_percent / 100
+    timing = time_run(schedule, routes, calls_mm, railway.network.tracks, supplement)
+    departures_s, waits_s = _departures(schedule, calls_mm, ends_mm, timing, settings)
+    run = schedule.compiled
+    phases = [0, *(checkpoint.phase for checkpoint in run.checkpoints)]
+    return Draft(
+        schedule,
+        routes,
+        [TRUTHS[verdict] for verdict in verdicts],
+        departures_s,
+        waits_s,
+        _speeds(ends_mm, timing),
+        [run.phases[phases[bisect_right(positions_mm, end_mm)]].number for end_mm in ends_mm],
+        timing.warnings,
+    )
+
+
+def _judge(railway: Railway, schedule: Schedule, routes: list[Route]) -> tuple[list[int], bytes]:
+    journey = Journey(routes)
+    visits = journey.visits(schedule.compiled.checkpoints)
+    sections = meetings_by_section(
+        journey, schedule.compiled, visits, cache(railway._pairs._evidence)
+    )
+    verdicts = bytes(truth_of(*reference.verdict(meetings)) for meetings in sections)
+    return [visit.position_mm for visit in visits], verdicts
+
+
+def _departures(
+    schedule: Schedule,
+    calls_mm: Sequence[int],
+    ends_mm: Sequence[int],
+    timing: Timing,
+    settings: Settings,
+) -> tuple[list[int], list[int]]:
+    """A route departs when the train passes its entry, or leaves a stop just before it."""
+    checkpoints = [schedule.course.checkpoints[index] for index in schedule.course.of_call]
+    departures_s, waits_s = [checkpoints[0].time_s or 0], [0]
+    first = 0
+    for entry_mm in ends_mm[:-1]:
+        last = bisect_right(calls_mm, entry_mm)
+        time_s, wait_s = timing.leaving_s[bisect_left(timing.marks_mm, entry_mm)], 0.0
+        for call in range(first, last):
+            arrival_s, departure_s = timing.stops_s[call]
+            is_near = entry_mm - calls_mm[call] <= settings.departure_reach_m * 1000
+            if checkpoints[call].halt != Halt.NONE and is_near:
+                time_s, wait_s = departure_s, departure_s - arrival_s
+            elif checkpoints[call].time_s is not None:
+                time_s = max(time_s, departure_s)
+        departures_s.append(math.floor(time_s))
+        waits_s.append(min(round(wait_s), LONGEST_WAIT_S))
+        first = last
+    return departures_s, waits_s
+
+
+def _speeds(ends_mm: Sequence[int], timing: Timing) -> list[int]:
+    peaks_kmh = [1.0] * len(ends_mm)
+    for end_mm, peak_kmh in zip(timing.marks_mm[1:], timing.peaks_kmh, strict=True):
+        section = bisect_left(ends_mm, end_mm)
+        peaks_kmh[section] = max(peaks_kmh[section], peak_kmh)
+    return [math.ceil(round(peak_kmh, 3)) for peak_kmh in peaks_kmh]

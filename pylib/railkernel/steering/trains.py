@@ -1,0 +1,101 @@
+"""What a train is like between its changes, from rolling stock, run and facts."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from typing import NamedTuple
+
+from railkernel.criteria.attributes import Vocabulary
+from railkernel.criteria.expression import Typed
+from railkernel.criteria.tables import Column, Table, encode
+from railkernel.criteria.words import Words
+from railkernel.errors import InputError, located, refuse
+from railkernel.model.record import Value
+from railkernel.model.timetable import Run
+from railkernel.model.train import Dynamics, RollingStock
+from railkernel.steering.compiled import Situation
+from railkernel.steering.facts import Facts, apply_facts, require_describable
+
+_DEFAULT_DYNAMICS = Dynamics()
+
+
+class Formation(NamedTuple):
+    """The train in one phase of its run."""
+
+    number: str
+    stock: RollingStock | None
+    values: dict[str, Typed]
+    dynamics: Dynamics
+
+    @property
+    def length_mm(self) -> int | None:
+        length = self.values.get("train.length")
+        return length if isinstance(length, int) else None
+
+
+def formations(
+    run: Run, stocks: Mapping[str, RollingStock], vocabulary: Vocabulary
+) -> Iterator[Formation]:
+    """One for the start and one after each change, as the timetable has them."""
+
+    def read(values: Mapping[str, Value], owner: str) -> dict[str, Typed]:
+        try:
+            row = vocabulary.read_row("train", values)
+            for name in row:
+                require_describable(name)
+        except InputError as error:
+            raise located(error, place=owner) from None
+        return row
+
+    def fresh(number: str, name: str | None) -> Formation:
+        if name is None:
+            return Formation(number, None, {}, _DEFAULT_DYNAMICS)
+        if name not in stocks:
+            help = "add it to the timetable, or pass it with --rolling-stock"
+            raise refuse("unknown-name", f"its rolling stock {name} was not found", help=help)
+        stock = stocks[name]
+        values = read(stock.attributes, f"rolling stock {name}")
+        return Formation(number, stock, values, stock.dynamics or _DEFAULT_DYNAMICS)
+
+    current = fresh(run.train, run.rolling_stock)
+    current = current._replace(
+        values=current.values | read(run.attributes, "attributes"),
+        dynamics=run.dynamics or current.dynamics,
+    )
+    yield current
+    for index, call in enumerate(run.calls):
+        if change := call.change:
+            number = change.number or current.number
+            if change.rolling_stock is not None:
+                current = fresh(number, change.rolling_stock)
+            values = current.values | read(change.attributes, f"call {index + 1}")
+            current = current._replace(number=number, values=values)
+            yield current
+
+
+def with_facts(formation: Formation, train: str, facts: Facts) -> Formation:
+    values = dict(formation.values)
+    stock = formation.stock.id if formation.stock else train
+    of_stock = facts.about("train", stock) if stock != train else []
+    apply_facts(values, [*of_stock, *facts.about("train", train)], f"train {train}")
+    facts.fill_in("train", values)
+    return formation._replace(values=values | {"train.number": Words.of(formation.number)})
+
+
+def train_table(phases: Sequence[Formation], names: Sequence[str]) -> Table:
+    """One row for each phase in each situation."""
+    return Table(len(phases) * len(Situation), [_column(phases, name) for name in names])
+
+
+def _column(phases: Sequence[Formation], name: str) -> Column:
+    if name == "train.stands":
+        stands = {Situation.RUNNING: 0, Situation.MAYBE_STANDING: None}
+        return encode([stands.get(situation, 1) for situation in Situation] * len(phases))
+    if name == "train.passenger_stop":
+        return encode(_is_passenger_stop(phase, it) for phase in phases for it in Situation)
+    values, ids = encode(phase.values.get(name) for phase in phases)
+    return Column(values, [position for position in ids for _ in range(len(Situation))])
+
+
+def _is_passenger_stop(phase: Formation, situation: Situation) -> Typed:
+    if situation is Situation.AT_UNSPECIFIED_STOP:
+        return phase.values.get("train.carries_passengers")
+    return int(situation is Situation.AT_PASSENGER_STOP)
