@@ -107,7 +107,10 @@ class Pairs:
     def verdict(self, train: int, track: int, *, engine: Engine = "rust") -> Truth:
         """All criteria together on one pair."""
         if engine == "rust":
-            return TRUTHS[self._kernel.verdict(train, track)]
+            try:
+                return TRUTHS[self._kernel.verdict(train, track)]
+            except OverflowError:
+                raise IndexError(f"rows {train} and {track} do not both exist") from None
         return decide(
             engine,
             lambda: self.verdict(train, track),

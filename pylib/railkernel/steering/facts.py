@@ -43,8 +43,6 @@ class Facts:
                 typed = _typed(fact, vocabulary)
                 extent = (fact.from_mm, fact.to_mm, fact.direction)
                 key = (fact.object, name, typed.attribute.name, extent, fact.override)
-                if typed.value is None and not fact.override:
-                    continue
                 if key in seen:
                     raise refuse("duplicate", f"{key[2]} of {name} is given more than once")
                 seen[key] = _plain(typed.value)
@@ -65,15 +63,17 @@ def apply_facts(row: dict[str, Typed], facts: Sequence[TypedFact], owner: str) -
     """Adds facts to a row from the source. Only an overriding fact may contradict it.
 
     An attribute that the source leaves unknown is silent, and absent from the row afterwards. One
-    that a fact overrides with "unknown" stays in it, so that `*` does not fill it.
+    that a fact calls "unknown" stays in it, so that `*` does not fill it.
     """
     for name in [name for name, value in row.items() if value is None]:
         del row[name]
     overridden: dict[str, Typed] = {}
-    for typed in facts:
+    for typed in sorted(facts, key=lambda it: it.value is None):
         name = typed.attribute.name
         known = overridden if typed.fact.override else row
-        if known.setdefault(name, typed.value) != typed.value:
+        if typed.value is None and not typed.fact.override:
+            row.setdefault(name, None)
+        elif known.setdefault(name, typed.value) != typed.value:
             new, old = typed.attribute.text(typed.value), typed.attribute.text(known[name])
             help = None if typed.fact.override else 'if the fact is right, set "override" to yes'
             message = f"{name} of {owner} is given as {new}, but is already {old}"

@@ -1,0 +1,65 @@
+import json
+import os
+import shutil
+from pathlib import Path
+
+import pytest
+from hypothesis import HealthCheck, settings
+from typer.testing import CliRunner
+
+from railkernel.cli import app
+from tests.railways import Example
+
+settings.register_profile(
+    "seeded",
+    derandomize=True,
+    deadline=None,
+    database=None,
+    suppress_health_check=list(HealthCheck),
+    max_examples=int(os.environ.get("RAILKERNEL_EXAMPLES", 150)),
+)
+settings.load_profile("seeded")
+
+ROOT = Path(__file__).parents[1]
+
+
+@pytest.fixture(params=["rust", "python"])
+def engine(request):
+    return request.param
+
+
+@pytest.fixture(scope="session")
+def public_data():
+    folder = Path(os.environ.get("RAILKERNEL_TEST_DATA", ROOT.parent / "shared" / "data"))
+    if not folder.is_dir():
+        pytest.skip("the public data is absent; set RAILKERNEL_TEST_DATA to its folder")
+    return folder
+
+
+@pytest.fixture
+def cli():
+    """Runs the command line; `.json()` of the result parses what it printed."""
+
+    def run(*arguments):
+        result = CliRunner().invoke(app, list(map(str, arguments)), catch_exceptions=False)
+        result.json = lambda: json.loads(result.stdout)
+        return result
+
+    return run
+
+
+@pytest.fixture(scope="session")
+def browser():
+    from playwright.sync_api import sync_playwright
+
+    names = ("chromium", "chromium-browser", "google-chrome")
+    path = next(filter(None, map(shutil.which, names)), None)
+    if path is None:
+        (pytest.fail if os.environ.get("CI") else pytest.skip)("Chromium is not installed")
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=path)
+
+
+@pytest.fixture
+def example():
+    return Example()

@@ -1,0 +1,52 @@
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from railkernel import Catalogue
+from railkernel.criteria.attributes import Attribute
+from railkernel.criteria.units import DIMENSIONS
+from tests.railways import refused
+
+
+@pytest.mark.parametrize(
+    ("train", "code"),
+    [
+        ({"length": 402}, "bad-unit"),
+        ({"length": "402"}, "bad-unit"),
+        ({"length": "402 t"}, "bad-unit"),
+        ({"length": "0 m"}, "bad-value"),
+        ({"length": "-5 m"}, "bad-value"),
+        ({"length_m": True}, "bad-value"),
+        ({"length_m": float("inf")}, "bad-value"),
+        ({"length": "999999999999999 km"}, "limit"),
+        ({"length": "1.435 m"}, "ambiguous"),
+        ({"length": "1,435 mm"}, "ambiguous"),
+        ({"length": "does not apply"}, "bad-value"),
+        ({"length": "1 m", "length_m": 1}, "duplicate"),
+        ({"lenght": "1 m"}, "unknown-name"),
+        ({"oversize_code": "n/a"}, "ambiguous"),
+        ({"classes": "401 402"}, "ambiguous"),
+        ({"classes": "401/402"}, "ambiguous"),
+        ({"classes": "185; unknown"}, "ambiguous"),
+        ({"classes": "[401]"}, "bad-value"),
+        ({"power_systems": "15kV 16,7Hz"}, "ambiguous"),
+        ({"loading_gauge": "G1; G2"}, "bad-value"),
+        ({"traction": "steam"}, "bad-value"),
+        ({"freight": "maybe"}, "bad-value"),
+    ],
+    ids=str,
+)
+def test_a_doubtful_value_is_refused(train, code):
+    with refused(code, "train 0"):
+        Catalogue.default().check(train, {})
+
+
+@pytest.mark.parametrize("written", ["22.5 t", "22,5 t", " 22.5T ", "22500 kg", "22499.01 kg"])
+def test_spellings_of_one_mass(written):
+    assert Attribute("train.x", "quantity", "mass", rounding="up").read(written) == 22_500
+
+
+@given(st.sampled_from(sorted(DIMENSIONS)), st.integers(0, 10**15) | st.integers(0, 10**6))
+def test_a_quantity_is_read_back_as_it_was_written(dimension, amount):
+    attribute = Attribute("train.x", "quantity", dimension)
+    assert attribute.read(attribute.text(amount)) == amount
