@@ -4,10 +4,12 @@ from typing import Any, Self, final
 import numpy as np
 from numpy.typing import NDArray
 
-__all__ = ["Pairs", "Program", "Railway"]
+__all__ = ["Pairs", "Program", "Railway", "distinct"]
 
 _Instruction = tuple[str, Any, Any, Sequence[tuple[str, frozenset[str], frozenset[str]]]]
 _Table = tuple[int, Sequence[tuple[Sequence[object], Sequence[int]]]]
+
+def distinct(cells: list[Any]) -> tuple[list[Any], bytes]: ...
 
 @final
 class Program:

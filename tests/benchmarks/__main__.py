@@ -18,10 +18,7 @@ def main(out, *only):
     for name in names:
         if not only or name.removeprefix("bench_") in only:
             for result in importlib.import_module(f"tests.benchmarks.{name}").run():
-                print(
-                    f"{result['name']:22} {result['ratio']:9.2f} x {result['peer']:28} {result['note']}",
-                    flush=True,
-                )
+                print("{name:22} {ratio:9.2f} x {peer:24} {note}".format(**result), flush=True)
                 results.append(result)
     Path(out).parent.mkdir(parents=True, exist_ok=True)
     Path(out).write_text(json.dumps(results, indent=1) + "\n")

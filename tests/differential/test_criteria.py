@@ -1,6 +1,7 @@
 import random
 
 import numpy as np
+import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -32,25 +33,37 @@ def test_kernel_and_reference_agree(criteria, trains, tracks):
     assert findings == [it for it in verdicts if it[1] != Truth.TRUE]
 
 
-def test_they_agree_past_one_word_one_block_and_the_tabulated_sizes():
+@pytest.mark.parametrize("rare_codes", [5, 100, 5000])
+def test_they_agree_past_one_word_one_block_and_one_mask(rare_codes):
     chance = random.Random(7)
-    crossings = ["train.n < track.n", "track.m <= train.n", "track.s subset of train.s"]
-    criteria = [
-        f"train.m < {it * 9} mm or track.m > {it * 7} mm and not {crossings[it % 3]}"
+    crossings = [
+        "train.n < track.n",
+        "track.m <= train.n",
+        "track.s subset of train.s",
+        "train.s subset of track.s",
+        "train.s intersects track.s",
+        "train.c fits track.s by o",
+    ]
+    mixed = [
+        f"train.m < {it * 9} mm or track.m > {it * 7} mm and not {crossings[it % 6]}"
         for it in range(50)
     ]
 
     def row():
         values = {name: f"{chance.randrange(400)} mm" for name in "nm"}
-        values["s"] = chance.sample([*CODES, *"FGHIJKL"], chance.randrange(1, 9))
+        rare = [f"R{chance.randrange(rare_codes)}" for _ in range(chance.choice([0, 0, 1, 20]))]
+        values |= {"c": chance.choice(CODES), "s": chance.sample(CODES, chance.randrange(4)) + rare}
         return {
             name: chance.choice([it] * 8 + [None, "does not apply"]) for name, it in values.items()
         }
 
-    trains, tracks = ([row() for _ in range(300)] for _ in range(2))
-    left, right = np.random.default_rng(7).integers(0, 300, (2, 500))
-    pairs = compare(Catalogue(catalogue_text(criteria)), trains, tracks, left, right)
-    assert set(pairs.verdicts(left, right, by_criterion=True).flat) == set(Truth)
+    trains = [row() for _ in range(400)]
+    tracks = trains[:100] + [row() for _ in range(300)]
+    left, right = np.random.default_rng(7).integers(0, 400, (2, 500))
+    left[:100] = right[:100] = range(100)
+    pairs = compare(Catalogue(catalogue_text(crossings + mixed)), trains, tracks, left, right)
+    for column in pairs.verdicts(left, right, by_criterion=True).T[: len(crossings)]:
+        assert set(column) == set(Truth)
 
 
 @settings(max_examples=80)

@@ -5,29 +5,8 @@ import pytest
 
 import railkernel as rk
 
-FACTS = """object,id,attribute,value
-track,*,track_gauges,1435 mm
-track,*,loading_gauges,GC
-track,*,line_category,D4
-track,*,permitted_classes,does not apply
-track,*,protection,BAL
-track,*,platform_length,400 m
-track,*,platform_height,550 mm
-track,*,closed,no
-train,*,track_gauges,1435 mm
-train,*,line_category,C2
-train,*,axle_load,19 t
-train,*,mass_per_metre,3 t/m
-train,*,carries_passengers,yes
-train,*,freight,no
-train,*,min_platform_height,550 mm
-train,*,max_platform_height,760 mm
-train,*,classes,26000
-train,*,coach_types,none
-train,*,tilting,no
-train,*,open_car_carriers,no
-train,*,exceptional,no
-"""
+MANUAL = (Path(__file__).parents[2] / "docs" / "formats.md").read_text()
+FACTS = MANUAL.partition("## RailJSON")[2].partition("```csv\n")[2].partition("```")[0]
 
 
 @pytest.fixture

@@ -5,11 +5,12 @@ use std::sync::Arc;
 
 use numpy::{PyArray1, PyArrayMethods, PyReadonlyArray1};
 use pyo3::IntoPyObjectExt;
+use pyo3::buffer::PyBuffer;
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
-use pyo3::types::{PyEllipsis, PyFrozenSet, PyInt, PyTuple};
+use pyo3::types::{PyDict, PyEllipsis, PyFrozenSet, PyInt, PyList, PySet, PyString, PyTuple};
 use railkernel_core::criteria::{
-    self as core, Column, Instruction, LANES, Operand, OrderRow, Side, Table, Test, Value,
+    self as core, Column, Instruction, LANES, Lanes, Operand, OrderRow, Side, Table, Test, Value,
 };
 
 use crate::{batch, refusal};
@@ -32,7 +33,7 @@ const PLAIN_TESTS: [(&str, Test); 9] = [
 type Any<'py> = Bound<'py, PyAny>;
 type PyOrder = Vec<(String, BTreeSet<String>, BTreeSet<String>)>;
 type PyInstruction<'py> = (String, Any<'py>, Any<'py>, PyOrder);
-type PyTable<'py> = (usize, Vec<(Vec<Any<'py>>, Vec<u32>)>);
+type PyTable<'py> = (usize, Vec<(Vec<Any<'py>>, Any<'py>)>);
 
 /// `None` is unknown and `...` does not apply; a frozenset holds codes and a tuple words.
 fn value(object: &Any) -> PyResult<Value> {
@@ -43,7 +44,7 @@ fn value(object: &Any) -> PyResult<Value> {
     } else if object.is_instance_of::<PyInt>() {
         Value::Number(object.extract()?)
     } else if object.is_instance_of::<PyFrozenSet>() {
-        Value::Codes(object.extract()?)
+        Value::Codes(object.try_iter()?.map(|code| code?.extract()).collect::<PyResult<_>>()?)
     } else {
         Value::Words(object.cast::<PyTuple>()?.extract()?)
     })
@@ -116,13 +117,60 @@ fn instruction_to_python<'py>(py: Python<'py>, it: &Instruction) -> PyResult<PyI
     }
 }
 
-fn table((rows, columns): PyTable) -> PyResult<Table> {
-    let column = |(values, ids): (Vec<Any>, Vec<u32>)| {
+fn table(py: Python, (rows, columns): PyTable) -> PyResult<Table> {
+    let column = |(values, ids): (Vec<Any>, Any)| {
         let values = values.iter().map(value).collect::<PyResult<_>>()?;
+        // An empty array has no aligned buffer.
+        let ids = if ids.is_empty()? { vec![] } else { PyBuffer::get(&ids)?.to_vec(py)? };
         Ok(Column { values, ids })
     };
     let columns = columns.into_iter().map(column).collect::<PyResult<_>>()?;
     Table::new(rows, columns).map_err(refusal)
+}
+
+/// The number of each lane's truth value, eight lanes at a time.
+fn unpack(lanes: Lanes) -> [u8; LANES] {
+    let spread = |byte: u8| {
+        let own_bit = (u64::from(byte) * 0x0101_0101_0101_0101) & 0x8040_2010_0804_0201;
+        (own_bit + 0x7F7F_7F7F_7F7F_7F7F) >> 7 & 0x0101_0101_0101_0101
+    };
+    let planes =
+        (lanes.holds & !lanes.fails).to_le_bytes().into_iter().zip(lanes.fails.to_le_bytes());
+    let mut truths = [0; LANES];
+    for (eight, (holds, fails)) in truths.as_chunks_mut().0.iter_mut().zip(planes) {
+        *eight = (spread(holds) | spread(fails) << 1).to_le_bytes();
+    }
+    truths
+}
+
+/// The distinct cells of a column, and for each cell, as four bytes, the position of its like.
+///
+/// Cells are alike if they are equal and of one type, since `True` equals 1 yet is no length.
+#[pyfunction]
+pub fn distinct<'py>(cells: &Bound<'py, PyList>) -> PyResult<(Vec<Any<'py>>, Vec<u8>)> {
+    let py = cells.py();
+    let (mut values, mut ids) = (Vec::new(), Vec::with_capacity(cells.len() * 4));
+    let positions = PyDict::new(py);
+    for cell in cells {
+        let key = if cell.is_exact_instance_of::<PyString>() || cell.is_none() {
+            cell.clone()
+        } else if cell.is_instance_of::<PyList>() || cell.is_instance_of::<PySet>() {
+            let members = cell.try_iter()?.collect::<PyResult<Vec<_>>>()?;
+            (cell.get_type(), PyTuple::new(py, members)?).into_bound_py_any(py)?
+        } else {
+            (cell.get_type(), &cell).into_bound_py_any(py)?
+        };
+        let position: u32 = if let Some(position) = positions.get_item(&key)? {
+            position.extract()?
+        } else {
+            let position = u32::try_from(values.len())?;
+            positions.set_item(key, position)?;
+            values.push(cell);
+            position
+        };
+        ids.extend(position.to_ne_bytes());
+    }
+    Ok((values, ids))
 }
 
 #[pyclass(frozen, module = "railkernel._kernel")]
@@ -150,8 +198,8 @@ pub struct Pairs(pub Arc<core::Pairs>);
 impl Pairs {
     #[new]
     fn new(py: Python<'_>, program: &Program, trains: PyTable, tracks: PyTable) -> PyResult<Self> {
-        let (trains, tracks) = (table(trains)?, table(tracks)?);
-        let pairs = py.detach(|| core::Pairs::new(&program.0, trains, tracks));
+        let (trains, tracks) = (table(py, trains)?, table(py, tracks)?);
+        let pairs = py.detach(|| core::Pairs::new(&program.0, &trains, &tracks));
         Ok(Self(Arc::new(pairs.map_err(refusal)?)))
     }
 
@@ -190,15 +238,13 @@ impl Pairs {
             let rows = trains.chunks(LANES).zip(tracks.chunks(LANES));
             for ((trains, tracks), results) in rows.zip(results.chunks_mut(LANES * width)) {
                 block.evaluate(trains, tracks)?;
-                let mut unpack = |column: usize, lanes: core::Lanes| {
-                    for (lane, result) in results[column..].iter_mut().step_by(width).enumerate() {
-                        *result = lanes.lane(lane) as u8;
-                    }
-                };
                 if each {
-                    block.criteria().enumerate().for_each(|(column, lanes)| unpack(column, lanes));
+                    for (column, lanes) in block.criteria().enumerate() {
+                        let cells = results[column..].iter_mut().step_by(width);
+                        cells.zip(unpack(lanes)).for_each(|(cell, truth)| *cell = truth);
+                    }
                 } else {
-                    unpack(0, block.all());
+                    results.copy_from_slice(&unpack(block.all())[..results.len()]);
                 }
             }
             Ok(())

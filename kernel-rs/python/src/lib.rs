@@ -20,5 +20,6 @@ fn _kernel(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_class::<criteria::Program>()?;
     module.add_class::<criteria::Pairs>()?;
     module.add_class::<steering::Railway>()?;
+    module.add_function(wrap_pyfunction!(criteria::distinct, module)?)?;
     Ok(())
 }

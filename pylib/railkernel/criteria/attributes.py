@@ -4,7 +4,7 @@ import math
 import numbers
 import re
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from decimal import Decimal
 from fractions import Fraction
 from typing import Any, Literal
@@ -26,6 +26,7 @@ Kind = Literal["flag", "quantity", "code", "set", "text"]
 
 LONGEST_VALUE = 10_000
 
+_NUMBERS = (int, float, Decimal, numbers.Real)
 _UNKNOWN = {"unknown", "unbekannt", "?"}
 _NOT_APPLICABLE = {"does not apply", "not applicable", "entfällt"}
 _NONE = {"none", "keine", "{}"}
@@ -47,6 +48,10 @@ class Attribute:
     positive: bool = False
     rounding: Literal["up", "down"] | None = None
     one_of: frozenset[str] | None = None
+    _codes: dict[tuple[str, str], str] = field(
+        default_factory=dict, init=False, compare=False, repr=False
+    )
+    """Members as written, with their unit, and as read: many sets share few codes."""
 
     def read(self, value: Any, unit: str = "") -> Typed:
         """`unit` is that of a bare number, from the end of the attribute's name."""
@@ -80,17 +85,18 @@ class Attribute:
             case "code" if len(members := _members(value)) == 1:
                 return frozenset({self._member(members[0], unit)})
             case "set":
-                return frozenset(self._member(member, unit) for member in _members(value))
+                return frozenset([self._member(member, unit) for member in _members(value)])
             case "text" if isinstance(value, str) or type(value) is int:
                 return Words.of(str(value))
         raise refuse("bad-value", f"{shown(value)} is not {self.expects}")
 
     def _amount(self, value: Any, unit: str) -> int:
+        number: Fraction | int
         if isinstance(value, str):
             number, written = split_quantity(value)
             unit = written or unit
         elif _is_number(value) and abs(value) < 1e30:
-            number = Fraction(str(value))
+            number = value if type(value) is int else Fraction(str(value))
         else:
             raise refuse("bad-value", f"{shown(value)} is not {self.expects}")
         dimension = self.dimension or "number"
@@ -106,6 +112,13 @@ class Attribute:
         return math.ceil(exact) if self.rounding == "up" else math.floor(exact)
 
     def _member(self, value: Any, unit: str) -> str:
+        if type(value) is not str or len(self._codes) > 100_000:
+            return self._code(value, unit)
+        if (code := self._codes.get((value, unit))) is None:
+            code = self._codes[value, unit] = self._code(value, unit)
+        return code
+
+    def _code(self, value: Any, unit: str) -> str:
         if self.dimension is not None:
             return Code.of(quantity_text(self._amount(value, unit), self.dimension))
         if _is_number(value) and abs(value) < 1e15 and value == int(value):
@@ -165,7 +178,7 @@ class Attribute:
 
 
 def _is_number(value: Any) -> bool:
-    return isinstance(value, numbers.Real | Decimal) and not isinstance(value, bool)
+    return isinstance(value, _NUMBERS) and not isinstance(value, bool)
 
 
 def _members(value: Any) -> list[Any]:
@@ -175,10 +188,12 @@ def _members(value: Any) -> list[Any]:
     text = value.strip().removeprefix("{").removesuffix("}")
     if text.startswith(("[", "'")) or '"' in text:
         raise refuse("bad-value", f'{shown(value)} is not a list of codes separated by ";"')
-    # A comma between digits may be a decimal comma, unless there is nothing but numbers.
-    is_numbers = re.fullmatch(r"[0-9]+(,[0-9]+)+", text)
-    parts = re.split(r"," if is_numbers else r"[;|\n]|,(?![0-9])|(?<![0-9]),", text)
-    return [part.strip() for part in parts if part.strip()] or [value]
+    parts = text.replace("|", ";").replace("\n", ";").split(";")
+    if "," in text:
+        # A comma between digits may be a decimal comma, unless there is nothing but numbers.
+        comma = "," if re.fullmatch(r"[0-9]+(,[0-9]+)+", text) else r",(?![0-9])|(?<![0-9]),"
+        parts = [piece for part in parts for piece in re.split(comma, part)]
+    return [*filter(None, map(str.strip, parts))] or [value]
 
 
 class Vocabulary:

@@ -1,9 +1,11 @@
 """Trains or tracks as dictionary-encoded columns, the form in which the kernel holds them."""
 
+from array import array
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
 
-from railkernel.criteria.attributes import Side, Vocabulary
+import railkernel._kernel as _kernel
+from railkernel.criteria.attributes import Attribute, Side, Vocabulary
 from railkernel.criteria.expression import Typed
 from railkernel.errors import InputError, located, refuse
 
@@ -13,7 +15,7 @@ Rows = Sequence[Mapping[str, Any]] | Mapping[str, Any]
 
 class Column(NamedTuple):
     values: list[Typed]
-    ids: list[int]
+    ids: "array[int]"
     """For each row, the position of its value."""
 
 
@@ -25,7 +27,7 @@ class Table(NamedTuple):
 def encode(cells: Iterable[Typed]) -> Column:
     positions: dict[Typed, int] = {}
     ids = [positions.setdefault(cell, len(positions)) for cell in cells]
-    return Column(list(positions), ids)
+    return Column(list(positions), array("I", ids))
 
 
 def table_of(rows: Sequence[Mapping[str, Typed]], names: Sequence[str]) -> Table:
@@ -56,28 +58,53 @@ def _read_columns(
         if isinstance(cells, str) or not isinstance(cells, Iterable):
             help = "give a list of dicts, or a dict of lists"
             raise refuse("bad-value", f"column {key} is not a list of values", help=help)
-        distinct, ids = _distinct(cells)
-        values = []
-        for position, cell in enumerate(distinct):
-            try:
-                values.append(attribute.read(cell, unit))
-            except InputError as error:
-                raise located(error, place=f"{side} {ids.index(position)}, {key}") from None
-        columns[attribute.name] = Column(values, ids)
+        columns[attribute.name] = _read_column(attribute, unit, cells, side, key)
     lengths = {len(column.ids) for column in columns.values()}
     if len(lengths) > 1:
         raise refuse("bad-value", f"the {side} columns differ in length: {sorted(lengths)}")
     rows = lengths.pop() if lengths else 0
-    return Table(rows, [columns.get(name) or Column([None], [0] * rows) for name in names])
+    return Table(
+        rows, [columns.get(name) or Column([None], array("I", [0]) * rows) for name in names]
+    )
 
 
-def _distinct(cells: Any) -> tuple[list[Any], list[int]]:
+def _read_column(attribute: Attribute, unit: str, cells: Any, side: Side, key: str) -> Column:
+    distinct, ids = _distinct(cells)
+    values: list[Typed] = []
+    for position, cell in enumerate(distinct):
+        try:
+            values.append(attribute.read(cell, unit))
+        except InputError as error:
+            row = ids.index(position) if position in ids else 0
+            raise located(error, place=f"{side} {row}, {key}") from None
+    return Column(values, ids)
+
+
+def _distinct(cells: Any) -> tuple[list[Any], "array[int]"]:
+    if getattr(getattr(cells, "dtype", None), "kind", "O") in "biuf" and hasattr(cells, "flat"):
+        return _distinct_numbers(cells)
     for method in ("to_pylist", "to_list", "tolist"):
         if hasattr(cells, method):
             cells = getattr(cells, method)()
             break
-    positions: dict[tuple[type, Any], int] = {}
-    # The type is part of the key because True equals 1, yet is no length.
-    keys = ((type(cell), tuple(cell) if isinstance(cell, list | set) else cell) for cell in cells)
-    ids = [positions.setdefault(key, len(positions)) for key in keys]
-    return [cell for _, cell in positions], ids
+    try:
+        distinct, ids = _kernel.distinct(cells if isinstance(cells, list) else list(cells))
+    except TypeError as error:
+        raise refuse("bad-value", f"a cell is no value: {error}") from None
+    return distinct, array("I", ids)
+
+
+def _distinct_numbers(cells: Any) -> tuple[list[Any], "array[int]"]:
+    """A masked cell of a NumPy array is unknown, and so is NaN."""
+    import numpy as np
+
+    if cells.ndim != 1:
+        raise refuse("bad-value", "a column of numbers must have one dimension")
+    data, is_masked = np.ma.getdata(cells), np.ma.getmaskarray(cells)
+    if data.dtype.kind == "b":
+        distinct, ids = np.array([False, True]), data.astype(np.uint32)
+    else:
+        distinct, ids = np.unique(data[~is_masked]), np.zeros(len(data), np.uint32)
+        ids[:] = np.searchsorted(distinct, data)
+    ids[is_masked] = len(distinct)
+    return [*distinct.tolist(), None], array("I", ids.tobytes())

@@ -65,7 +65,7 @@ def split_quantity(text: str) -> tuple[Fraction, str]:
     return Fraction(number.replace(",", ".")), unit.replace(" ", "")
 
 
-def in_base_units(number: Fraction, unit: str, dimension: str) -> Fraction:
+def in_base_units(number: Fraction | int, unit: str, dimension: str) -> Fraction | int:
     usual = DIMENSIONS[dimension].usual
     if not unit and usual:
         example = f"{float(number):g} {usual}"
@@ -73,7 +73,7 @@ def in_base_units(number: Fraction, unit: str, dimension: str) -> Fraction:
     found, factor = find_unit(unit)
     if found != dimension:
         raise refuse("bad-unit", f"{unit} measures {found}, not {dimension}")
-    if abs(number * factor) > LARGEST:
+    if not -LARGEST <= number * factor <= LARGEST:
         raise refuse("limit", f"a quantity may be at most {LARGEST:.0e} of its smallest unit")
     return number * factor
 

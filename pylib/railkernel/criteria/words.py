@@ -4,7 +4,15 @@ import re
 import unicodedata
 from typing import Self
 
+_WORD = re.compile(r"[^\W_]+")
 _UMLAUTS = str.maketrans({"ä": "ae", "ö": "oe", "ü": "ue"})
+
+
+def _folded(text: str) -> str:
+    """Accents, soft hyphens and zero-width marks neither count nor end a word."""
+    lower = unicodedata.normalize("NFKC", text).casefold().translate(_UMLAUTS)
+    chars = unicodedata.normalize("NFD", lower)
+    return "".join(char for char in chars if unicodedata.category(char) not in ("Mn", "Cf"))
 
 
 class Words(tuple[str, ...]):
@@ -14,14 +22,7 @@ class Words(tuple[str, ...]):
 
     @classmethod
     def of(cls, text: str) -> Self:
-        folded = unicodedata.normalize("NFKC", text).casefold().translate(_UMLAUTS)
-        # Accents, soft hyphens and zero-width marks neither count nor end a word.
-        kept = (
-            char
-            for char in unicodedata.normalize("NFD", folded)
-            if unicodedata.category(char) not in ("Mn", "Cf")
-        )
-        words = cls(re.findall(r"[^\W_]+", "".join(kept)))
+        words = cls(_WORD.findall(text.lower() if text.isascii() else _folded(text)))
         words.spelling = text
         return words
 

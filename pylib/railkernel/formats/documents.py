@@ -85,6 +85,8 @@ def _problems(model: type[BaseModel], detail: ErrorDetails, document: Any) -> tu
         message = f"version {shown(detail['input'])} cannot be read; this release reads version 1"
         return (Problem("version", message),)
     message = str(cause) if cause else f"{detail['msg'][0].lower()}{detail['msg'][1:]}"
+    if kind == "string_pattern_mismatch" and not detail["input"].isprintable():
+        message = "a name must be printable text on one line"
     if not cause and not isinstance(detail["input"], dict | list):
         message += f", not {shown(detail['input'])}"
     return (Problem("limit" if kind == "too_long" else "bad-value", message, place=place),)

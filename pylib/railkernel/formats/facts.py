@@ -12,7 +12,11 @@ from railkernel.steering.missing import MissingFact
 
 _REQUIRED = ("object", "id", "attribute", "value")
 _OFFSETS = [f"{end}{unit}" for end in ("from", "to") for unit in ("", "_mm", "_m", "_km")]
-_IGNORED = ("note", "notes", "comment", "source", "sections", "expects", "bemerkung", "quelle")
+_IGNORED = (
+    *("note", "notes", "comment", "comments", "remark", "remarks", "description", "source"),
+    *("author", "checked_by", "bemerkung", "bemerkungen", "kommentar", "hinweis", "notiz"),
+    *("quelle", "sections", "expects"),
+)
 _COLUMNS = {
     **{name: name for name in (*_REQUIRED, *_OFFSETS, "unit", "direction", "override", "version")},
     **dict.fromkeys(_IGNORED, ""),

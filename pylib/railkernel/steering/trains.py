@@ -1,5 +1,6 @@
 """What a train is like between its changes, from rolling stock, run and facts."""
 
+from array import array
 from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
@@ -92,7 +93,7 @@ def _column(phases: Sequence[Formation], name: str) -> Column:
     if name == "train.passenger_stop":
         return encode(_is_passenger_stop(phase, it) for phase in phases for it in Situation)
     values, ids = encode(phase.values.get(name) for phase in phases)
-    return Column(values, [position for position in ids for _ in range(len(Situation))])
+    return Column(values, array("I", [position for position in ids for _ in range(len(Situation))]))
 
 
 def _is_passenger_stop(phase: Formation, situation: Situation) -> Typed:

@@ -1,6 +1,7 @@
 //! Criteria in strong Kleene logic, evaluated for 64 train-track pairs at a time.
 
 mod circuit;
+mod crossing;
 mod pairs;
 mod program;
 mod table;

@@ -11,6 +11,12 @@ pub struct Column {
 }
 
 impl Column {
+    /// A function of each row's value, computed once for each distinct value.
+    pub(super) fn per_row<T: Copy + Default>(&self, of: impl Fn(&Value) -> T) -> Vec<T> {
+        let results: Vec<T> = self.values.iter().map(of).collect();
+        self.ids.iter().map(|&id| results.get(id as usize).copied().unwrap_or_default()).collect()
+    }
+
     pub(super) fn value(&self, row: usize) -> &Value {
         let value = self.ids.get(row).and_then(|&id| self.values.get(id as usize));
         value.unwrap_or(&Value::Unknown)

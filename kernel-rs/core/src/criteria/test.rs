@@ -14,6 +14,12 @@ pub enum Value {
     Words(Vec<String>),
 }
 
+impl Value {
+    pub(super) fn is_present(&self) -> bool {
+        !matches!(self, Self::Unknown | Self::NotApplicable)
+    }
+}
+
 /// What a partial order settles about one code.
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct OrderRow {

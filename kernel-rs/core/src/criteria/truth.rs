@@ -4,9 +4,10 @@
 pub const LANES: usize = 64;
 
 /// Bit 0 says "shown to hold", bit 1 "shown to fail". Zeroed memory is therefore unknown.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
 #[repr(u8)]
 pub enum Truth {
+    #[default]
     Unknown = 0,
     True = 1,
     False = 2,
@@ -20,6 +21,10 @@ impl Truth {
             (true, false) => Self::True,
             (false, false) => Self::Unknown,
         }
+    }
+
+    pub(super) fn negate(self) -> Self {
+        Self::of(self == Self::False, self == Self::True)
     }
 
     pub fn and(self, other: Self) -> Self {

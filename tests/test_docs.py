@@ -1,0 +1,88 @@
+"""The manual's examples run, and its tables and links are true."""
+
+import re
+import shlex
+from pathlib import Path
+
+import pytest
+
+import railkernel as rk
+from railkernel.formats.facts import read_facts
+from railkernel.formats.recognise import settings_from
+from railkernel.steering import reference
+
+ROOT = Path(__file__).parents[1]
+PAGES = [*ROOT.glob("*.md"), *sorted(ROOT.glob("docs/*.md"))]
+
+
+def blocks(page):
+    """Blocks marked `console` or `text` need files or output that a test cannot supply."""
+    return re.findall(r"^```(\w+)\n(.*?)^```", page.read_text(), flags=re.DOTALL | re.MULTILINE)
+
+
+@pytest.mark.parametrize("page", [it for it in PAGES if blocks(it)], ids=lambda it: it.name)
+def test_the_examples_run(page, cli, example, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    cli("demo", "--out", "demo")
+    names = {}
+    for language, text in blocks(page):
+        match language:
+            case "python":
+                exec(compile(text, page.name, "exec"), names)
+            case "sh":
+                for line in text.replace("\\\n", "").splitlines():
+                    program, *arguments = shlex.split(line, comments=True)
+                    status = re.search(r"# exits with (\d)", line)
+                    result = cli(*arguments)
+                    assert (program, result.exit_code) == (
+                        "railkernel",
+                        int(status[1]) if status else 0,
+                    ), line
+            case "rules":
+                assert rk.Catalogue(text).criteria
+            case "toml":
+                assert rk.generate(example.railway(), settings_from(text.encode())).plans
+            case "csv":
+                example.facts = read_facts(text.encode())
+                assert example.railway()
+            case _:
+                assert language in ("console", "text")
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda it: it.name)
+def test_links_lead_somewhere(page):
+    for path, anchor in re.findall(r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", page.read_text()):
+        target = page.parent / path if path else page
+        assert target.exists(), path
+        if anchor:
+            headings = re.findall(r"^#+ (.*)", target.read_text(), flags=re.MULTILINE)
+            assert anchor in [
+                re.sub(r"[^\w -]", "", it.lower()).replace(" ", "-") for it in headings
+            ]
+
+
+def test_the_readme_quotes_a_real_refusal(cli, tmp_path):
+    printed = " ".join(cli("demo", "--out", tmp_path).stdout.split())
+    quoted = next(text for language, text in blocks(ROOT / "README.md") if language == "text")
+    assert " ".join(quoted.split()) in printed
+
+
+def test_every_error_code_is_documented_and_tested():
+    source = "".join(it.read_text() for it in (ROOT / "pylib").rglob("*.py"))
+    raised = set(re.findall(r'\b(?:refuse|Problem|Reason|complaint)\(\s*"([a-z-]+)"', source))
+    raised |= {
+        *reference.checks(reference.Case(*[()] * len(reference.Case._fields))),
+        "engines-disagree",
+    }
+    documented = re.findall(
+        r"^\| `([a-z-]+)` \|", (ROOT / "docs/errors.md").read_text(), flags=re.MULTILINE
+    )
+    assert raised == set(documented)
+    tests = "".join(it.read_text() for it in (ROOT / "tests").glob("*/test_*.py"))
+    assert [code for code in raised if f'"{code}"' not in tests] == []
+
+
+def test_every_public_name_loads():
+    for module in (rk, rk.model):
+        assert all(getattr(module, name) for name in module.__all__)
+    assert sorted(" ".join(rk._MODULES.values()).split()) == sorted(rk.__all__)
