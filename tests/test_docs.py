@@ -16,8 +16,13 @@ PAGES = [*ROOT.glob("*.md"), *sorted(ROOT.glob("docs/*.md"))]
 
 
 def blocks(page):
-    """Blocks marked `console` or `text` need files or output that a test cannot supply."""
-    return re.findall(r"^```(\w+)\n(.*?)^```", page.read_text(), flags=re.DOTALL | re.MULTILINE)
+    """Blocks marked `console` or `text` need files or output that a test cannot supply.
+
+    A block with `title="NAME"` is saved as that file, for a later block to use.
+    """
+    return re.findall(
+        r"^```(\w[^\n]*)\n(.*?)^```", page.read_text(), flags=re.DOTALL | re.MULTILINE
+    )
 
 
 @pytest.mark.parametrize("page", [it for it in PAGES if blocks(it)], ids=lambda it: it.name)
@@ -26,6 +31,10 @@ def test_the_examples_run(page, cli, example, tmp_path, monkeypatch):
     cli("demo", "--out", "demo")
     names = {}
     for language, text in blocks(page):
+        if title := re.search(r'title="(.*)"', language):
+            assert page.read_text().count(title[1]) > 1, f"nothing uses {title[1]}"
+            Path(title[1]).write_text(text)
+            continue
         match language:
             case "python":
                 exec(compile(text, page.name, "exec"), names)
@@ -82,7 +91,9 @@ def test_every_error_code_is_documented_and_tested():
     assert [code for code in raised if f'"{code}"' not in tests] == []
 
 
-def test_every_public_name_loads():
-    for module in (rk, rk.model):
-        assert all(getattr(module, name) for name in module.__all__)
-    assert sorted(" ".join(rk._MODULES.values()).split()) == sorted(rk.__all__)
+@pytest.mark.parametrize("part", ["", *rk._PARTS])
+def test_every_public_name_loads(part):
+    module = getattr(rk, part) if part else rk
+    assert all(getattr(module, name) is not None for name in module.__all__)
+    if hasattr(module, "_MODULES"):
+        assert sorted(" ".join(module._MODULES.values()).split()) == sorted(module.__all__)

@@ -1,17 +1,22 @@
 """A safety kernel for automated railway operation: clever code proposes, a small kernel decides.
 
-The public API is the names in `__all__` here and in `railkernel.model`. Each loads on first use.
+The public API is the names in `__all__` here and in the packages of `_PARTS`. Each loads on first
+use.
 """
 
 from importlib import import_module
 from typing import TYPE_CHECKING
 
+from railkernel._lazy import exports
+
 if TYPE_CHECKING:
+    from railkernel.analysis.check import check_rules
+    from railkernel.analysis.diff import diff_rules
     from railkernel.criteria.catalogue import Catalogue, Judgement, Pairs
     from railkernel.criteria.findings import Finding
     from railkernel.criteria.truth import Truth
     from railkernel.engine import EngineDisagreement
-    from railkernel.errors import InputError, Problem
+    from railkernel.errors import InputError, Problem, Undecided
     from railkernel.files import (
         load,
         read_facts,
@@ -43,6 +48,9 @@ __all__ = [
     "Railway",
     "Reason",
     "Truth",
+    "Undecided",
+    "check_rules",
+    "diff_rules",
     "generate",
     "load",
     "missing_facts",
@@ -58,11 +66,13 @@ __all__ = [
 ]
 
 _MODULES = {
+    "analysis.check": "check_rules",
+    "analysis.diff": "diff_rules",
     "criteria.catalogue": "Catalogue Judgement Pairs",
     "criteria.findings": "Finding",
     "criteria.truth": "Truth",
     "engine": "EngineDisagreement",
-    "errors": "InputError Problem",
+    "errors": "InputError Problem Undecided",
     "files": "load read_facts read_network read_rules read_settings read_timetable",
     "formats.plan_xml": "plan_from_xml plan_to_xml",
     "gate.validation": "validate validate_many",
@@ -74,20 +84,17 @@ _MODULES = {
     "steering.validator": "Decision",
 }
 
+_PARTS = ("dependability", "dispatch", "model", "onboard")
+
 __version__: str
 
 if not TYPE_CHECKING:
+    _load, _names = exports(__name__, _MODULES)
 
     def __getattr__(name: str) -> object:
         if name == "__version__":
             return import_module("importlib.metadata").version(__name__)
-        if name == "model":
-            return import_module("railkernel.model")
-        for module, names in _MODULES.items():
-            if name in names.split():
-                value = globals()[name] = getattr(import_module(f"railkernel.{module}"), name)
-                return value
-        raise AttributeError(f"module 'railkernel' has no attribute {name!r}")
+        return import_module(f"railkernel.{name}") if name in _PARTS else _load(name)
 
     def __dir__() -> list[str]:
-        return [*__all__, "__version__", "model"]
+        return [*_names(), *_PARTS, "__version__"]

@@ -1,7 +1,8 @@
 """What is raised for bad input. docs/errors.md lists the codes."""
 
 import difflib
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
 
 _MOST_PROBLEMS_SHOWN = 20
@@ -101,6 +102,19 @@ def require_known(kind: str, name: str, known: Collection[str]) -> None:
         raise refuse("unknown-name", f"there is no {kind} {name}", help=near(name, known))
 
 
+@contextmanager
+def needing(extra: str) -> Iterator[None]:
+    """For the import of a package that only an extra installs."""
+    try:
+        yield
+    except ModuleNotFoundError as error:
+        raise refuse(
+            "missing-extra",
+            f"this needs the package {error.name}, which is not installed",
+            help=f'in a clone of railkernel, run: pip install ".[{extra}]"',
+        ) from None
+
+
 def shown(value: object) -> str:
     """A user's value, short enough to quote in a message."""
     text = repr(value)
@@ -112,3 +126,7 @@ def printable(text: str) -> str:
     return "".join(
         char if char.isprintable() or char == "\n" else ascii(char)[1:-1] for char in text
     )
+
+
+class Undecided(Exception):
+    """A question that was not answered within its limit. It is neither a yes nor a no."""

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import BinaryIO, TypeVar
 
 from railkernel.criteria.catalogue import Catalogue
+from railkernel.criteria.statements import shipped
 from railkernel.errors import InputError, Problem, located, refuse
 from railkernel.formats import facts as facts_format
 from railkernel.formats import recognise
@@ -66,6 +67,11 @@ def read_timetable(path: PathLike, *, rolling_stock: Paths = ()) -> Timetable:
 
 def read_rules(path: PathLike) -> Catalogue:
     return read_file(path, lambda data: Catalogue(decode(data)))
+
+
+def rules_path(path: Path) -> Path:
+    """On the command line, "default" names the shipped catalogue unless a file has that name."""
+    return shipped("default.rules") if str(path) == "default" and not path.is_file() else path
 
 
 def read_facts(path: PathLike) -> list[Fact]:

@@ -1,117 +1,21 @@
 import itertools
+import tomllib
 
 import pytest
 
 from railkernel import Catalogue, Truth
+from railkernel.criteria.statements import shipped
 
-NA = "does not apply"
-TRAIN = {
-    **dict.fromkeys(["stands", "passenger_stop", "freight"], True),
-    **dict.fromkeys(
-        ["tilting", "open_car_carriers", "exceptional", "exceptional_consignment"], False
-    ),
-    **dict.fromkeys(
-        ["coach_types", "remarks", "carriage_order_text", "carriage_order_ids"], "none"
-    ),
-    "number": "ICE 591",
-    "category": "ICE",
-    "length": "320 m",
-    "traction": "electric",
-    "power_systems": "15kV; 3kV",
-    "classes": "403",
-    "couplers": "screw",
-    "oversize_code": NA,
-    "track_gauges": "1435 mm",
-    "loading_gauge": "G1",
-    "line_category": "C2",
-    "axle_load": "20 t",
-    "mass_per_metre": "6.4 t/m",
-    "min_platform_height": "550 mm",
-    "max_platform_height": "760 mm",
-    "protection": "PZB; TVM430",
-}
-TRACK = {
-    "power_systems": "15kV",
-    "neutral_section": False,
-    "permitted_classes": NA,
-    "track_gauges": "1435 mm; 1000 mm",
-    "loading_gauges": "GC",
-    "line_category": "C2",
-    "platform_length": "320 m",
-    "platform_height": "760 mm",
-    "protection": "PZB",
-    "freight_allowed": True,
-    "closed": False,
-}
-ORDER = "carriage-order false"
-EXCEPTIONAL = {"exceptional": True}
+CASES = tomllib.loads(shipped("default.cases.toml").read_text())
+TRAIN, TRACK = CASES["train"], CASES["track"]
 
 
-@pytest.mark.parametrize(
-    ("train", "track", "expected"),
-    [
-        ({}, {}, None),
-        ({}, {"power_systems": "none"}, "power-supply false"),
-        ({}, {"power_systems": "25kV"}, "power-supply false"),
-        ({}, {"power_systems": "25kV; 3kV"}, None),
-        ({}, {"power_systems": None}, "power-supply unknown"),
-        ({"traction": "dual-mode"}, {"power_systems": "none"}, None),
-        ({"traction": "thermal"}, {"power_systems": None}, None),
-        ({"stands": False}, {"power_systems": "none", "neutral_section": True}, None),
-        ({}, {"neutral_section": True}, "neutral-section-stop false"),
-        ({"traction": "dual-mode"}, {"neutral_section": True}, None),
-        ({}, {"permitted_classes": "401; 403"}, None),
-        ({}, {"permitted_classes": "401"}, "permitted-classes false"),
-        ({}, {"permitted_classes": None}, "permitted-classes unknown"),
-        ({"classes": "401"}, {}, ORDER),
-        ({"classes": "401", "category": "ICE-A"}, {}, None),
-        ({"tilting": True}, {}, ORDER),
-        ({"tilting": True, "category": "RE-L"}, {}, None),
-        ({"coach_types": "DAB", "category": "D"}, {}, ORDER),
-        ({"coach_types": "DAB", "category": "RE-D"}, {}, None),
-        ({"coach_types": "DAB", "category": "RE-E"}, {}, None),
-        ({"open_car_carriers": True}, {}, ORDER),
-        ({"open_car_carriers": True, "category": "AZ-K"}, {}, None),
-        (EXCEPTIONAL, {}, ORDER),
-        (EXCEPTIONAL | {"exceptional_consignment": True}, {}, ORDER),
-        (EXCEPTIONAL | {"exceptional_consignment": True, "number": "aS 47"}, {}, None),
-        (EXCEPTIONAL | {"remarks": "ak zug"}, {}, ORDER),
-        (EXCEPTIONAL | {"remarks": "ak zug", "couplers": "UIC 69e"}, {}, None),
-        (EXCEPTIONAL | {"remarks": "AK-Schwerwagenzug", "couplers": "UIC 69"}, {}, None),
-        (EXCEPTIONAL | {"remarks": "KV"}, {}, ORDER),
-        (EXCEPTIONAL | {"remarks": "KV", "oversize_code": "A"}, {}, None),
-        (EXCEPTIONAL | {"carriage_order_text": "as agreed"}, {}, ORDER),
-        (EXCEPTIONAL | {"carriage_order_text": "as agreed", "carriage_order_ids": "B7"}, {}, None),
-        ({"track_gauges": "1520 mm"}, {}, "track-gauge false"),
-        ({"loading_gauge": "GC"}, {"loading_gauges": "GB"}, "loading-gauge false"),
-        ({"loading_gauge": "G2"}, {}, "loading-gauge unknown"),
-        ({"loading_gauge": "Gl2"}, {}, "loading-gauge unknown"),
-        ({"axle_load": "20001 kg"}, {}, "line-category false"),
-        ({"mass_per_metre": "6401 kg/m"}, {}, "line-category false"),
-        ({"axle_load": None}, {}, "line-category unknown"),
-        ({"line_category": None}, {}, "line-category unknown"),
-        ({}, {"line_category": "RA5"}, "line-category unknown"),
-        ({"length": "320001 mm"}, {}, "platform-length false"),
-        ({}, {"platform_length": NA}, "platform-length false"),
-        ({"passenger_stop": False}, {"platform_length": NA, "platform_height": None}, None),
-        ({}, {"platform_height": "380 mm"}, "platform-height false"),
-        ({}, {"platform_height": "960 mm"}, "platform-height false"),
-        ({}, {"protection": "LZB"}, "train-protection false"),
-        ({}, {"protection": "TVM300"}, None),
-        ({"protection": "TVM300"}, {"protection": "TVM430"}, "train-protection false"),
-        ({"protection": "none"}, {"protection": NA}, None),
-        ({}, {"freight_allowed": False}, "freight-suitability false"),
-        ({"freight": False}, {"freight_allowed": False}, None),
-        ({}, {"closed": True}, "closed-track false"),
-    ],
-    ids=str,
-)
-def test_each_criterion(train, track, expected, engine):
-    judgement = Catalogue.default().check(TRAIN | train, TRACK | track, engine=engine)
-    assert [f"{it.criterion} {it.verdict}" for it in judgement.findings] == [expected] * bool(
-        expected
-    )
-    assert str(judgement.verdict) == (expected or "true").split()[-1]
+@pytest.mark.parametrize("case", CASES["case"], ids=lambda it: it["name"])
+def test_each_shipped_case_trips_its_own_criterion_and_no_other(case, engine):
+    train, track = TRAIN | case.get("train", {}), TRACK | case.get("track", {})
+    judgement = Catalogue.default().check(train, track, engine=engine)
+    assert {it.criterion: str(it.verdict) for it in judgement.findings} == case.get("expect", {})
+    assert str(judgement.verdict) == next(iter(case.get("expect", {}).values()), "true")
 
 
 FIGURES = {

@@ -5,6 +5,9 @@
 
 pub mod criteria;
 mod error;
+pub mod occupation;
+pub mod petri;
 pub mod steering;
+pub mod zones;
 
 pub use error::Error;

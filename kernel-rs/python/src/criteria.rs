@@ -10,7 +10,8 @@ use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use pyo3::types::{PyDict, PyEllipsis, PyFrozenSet, PyInt, PyList, PySet, PyString, PyTuple};
 use railkernel_core::criteria::{
-    self as core, Column, Instruction, LANES, Lanes, Operand, OrderRow, Side, Table, Test, Value,
+    self as core, Column, Gate, Instruction, LANES, Lanes, Operand, OrderRow, Side, Table, Test,
+    Value,
 };
 
 use crate::{batch, refusal};
@@ -70,10 +71,24 @@ fn operand(object: &Any) -> PyResult<Operand> {
     }
 }
 
+fn side_name(side: Side) -> &'static str {
+    match side {
+        Side::Train => "train",
+        Side::Track => "track",
+    }
+}
+
+fn gate_to_python(gate: Gate) -> (&'static str, usize, usize) {
+    match gate {
+        Gate::Not(a) => ("not", a, a),
+        Gate::And(a, b) => ("and", a, b),
+        Gate::Or(a, b) => ("or", a, b),
+    }
+}
+
 fn operand_to_python<'py>(py: Python<'py>, operand: &Operand) -> PyResult<Any<'py>> {
     match operand {
-        Operand::Column(Side::Train, column) => ("train", column).into_bound_py_any(py),
-        Operand::Column(Side::Track, column) => ("track", column).into_bound_py_any(py),
+        Operand::Column(side, column) => (side_name(*side), column).into_bound_py_any(py),
         Operand::Literal(value) => ("literal", value_to_python(py, value)?).into_bound_py_any(py),
     }
 }
@@ -184,10 +199,15 @@ impl Program {
         core::Program::new(instructions, criteria).map(Self).map_err(refusal)
     }
 
-    /// The instructions and criteria as the kernel holds them.
-    fn listing<'py>(&self, py: Python<'py>) -> PyResult<(Vec<PyInstruction<'py>>, Vec<usize>)> {
+    /// What the kernel runs: the instructions, the side that settles each, and the circuit's
+    /// inputs, gates and results.
+    fn listing<'py>(&self, py: Python<'py>) -> PyResult<Any<'py>> {
         let instructions = self.0.instructions().iter().map(|it| instruction_to_python(py, it));
-        Ok((instructions.collect::<PyResult<_>>()?, self.0.criteria().to_vec()))
+        let instructions = instructions.collect::<PyResult<Vec<_>>>()?;
+        let circuit = self.0.circuit();
+        let sides: Vec<_> = circuit.sides.iter().map(|side| side.map(side_name)).collect();
+        let gates: Vec<_> = circuit.gates.iter().map(|&gate| gate_to_python(gate)).collect();
+        (instructions, sides, &circuit.inputs, gates, &circuit.criteria).into_bound_py_any(py)
     }
 }
 

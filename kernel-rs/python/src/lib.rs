@@ -2,6 +2,9 @@
 
 mod batch;
 mod criteria;
+mod dispatch;
+mod onboard;
+mod petri;
 mod steering;
 
 use pyo3::exceptions::{PyIndexError, PyValueError};
@@ -21,5 +24,20 @@ fn _kernel(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_class::<criteria::Pairs>()?;
     module.add_class::<steering::Railway>()?;
     module.add_function(wrap_pyfunction!(criteria::distinct, module)?)?;
-    Ok(())
+    add_part(module, "dispatch", dispatch::register)?;
+    add_part(module, "onboard", onboard::register)?;
+    add_part(module, "petri", petri::register)
+}
+
+/// A submodule can be imported by its dotted name only if `sys.modules` lists it.
+fn add_part(
+    kernel: &Bound<'_, PyModule>,
+    name: &str,
+    register: fn(&Bound<'_, PyModule>) -> PyResult<()>,
+) -> PyResult<()> {
+    let (py, dotted) = (kernel.py(), format!("railkernel._kernel.{name}"));
+    let part = PyModule::new(py, &dotted)?;
+    register(&part)?;
+    kernel.setattr(name, &part)?;
+    py.import("sys")?.getattr("modules")?.set_item(dotted, part)
 }

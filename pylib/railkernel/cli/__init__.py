@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from railkernel.cli import demo, rules, schema, steering
+from railkernel.cli import demo, dependability, dispatch, onboard, rules, schema, steering
 
 app = typer.Typer(
     help="A safety kernel for automated railway operation.\n\n"
@@ -20,6 +20,9 @@ app.command()(demo.demo)
 app.command()(steering.plan)
 app.command()(steering.validate)
 app.add_typer(rules.app, name="rules")
+app.add_typer(dispatch.app)
+app.add_typer(dependability.app)
+app.add_typer(onboard.app)
 app.command()(schema.schema)
 
 

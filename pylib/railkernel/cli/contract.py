@@ -11,7 +11,7 @@ from typing import Annotated, Any
 
 import typer
 
-from railkernel.errors import InputError, Problem, printable
+from railkernel.errors import InputError, Problem, Undecided, printable
 
 
 class Exit(IntEnum):
@@ -52,6 +52,9 @@ def reporting(as_json: bool = False) -> Iterator[None]:
     except InputError as error:
         status, problems = Exit.BAD_INPUT, error.problems
         print(printable(f"error: {error}"), file=sys.stderr)
+    except Undecided as error:
+        status, problems = Exit.UNDECIDED, (Problem("undecided", str(error)),)
+        print(printable(f"undecided: {error}"), file=sys.stderr)
     except BaseException as error:
         status, problems = Exit.INTERNAL_ERROR, (Problem("internal-error", repr(error)),)
         print(printable(f"internal error:\n{traceback.format_exc()}"), file=sys.stderr)

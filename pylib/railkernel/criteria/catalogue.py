@@ -7,12 +7,12 @@ from typing import TYPE_CHECKING, Any
 
 import railkernel._kernel as _kernel
 from railkernel.criteria.attributes import Side, Vocabulary
-from railkernel.criteria.expression import Expression, Not, Test, attributes_in
+from railkernel.criteria.expression import Expression, Not, Test, Typed, attributes_in
 from railkernel.criteria.findings import Finding, explain
 from railkernel.criteria.program import compile_criteria
 from railkernel.criteria.reference import Evidence, all_of, evaluate
 from railkernel.criteria.statements import read_rules, shipped_text
-from railkernel.criteria.tables import Rows, Table, read_table
+from railkernel.criteria.tables import Rows, Table, read_table, table_of
 from railkernel.criteria.truth import TRUTHS, Truth, truth_of
 from railkernel.engine import Engine, decide
 from railkernel.errors import InputError, located
@@ -93,6 +93,9 @@ class Catalogue:
             read_table(trains, "train", self._names["train"], self._vocabulary),
             read_table(tracks, "track", self._names["track"], self._vocabulary),
         )
+
+    def _pair(self, row: Mapping[str, Typed]) -> "Pairs":
+        return Pairs(self, *(table_of([row], self._names[side]) for side in _SIDES))
 
 
 class Pairs:

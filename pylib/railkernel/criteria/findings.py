@@ -99,3 +99,29 @@ def _question(test: Test, row: Mapping[str, Typed]) -> str:
     sides = (row[it] if isinstance(it, str) else it for it in (test.left, test.right))
     texts = (sorted(map(spelt, codes)) for codes in sides if isinstance(codes, frozenset))
     return " fits ".join(" or ".join(codes) or "none" for codes in texts)
+
+
+_WORDING = {
+    "applies": "{} applies",
+    "has-words": "{} is not empty",
+    "less": "{} < {}",
+    "at-most": "{} <= {}",
+    "equal": "{} = {}",
+    "intersects": "{} has one of {}",
+    "subset": "{} subset of {}",
+    "fits": "{} fits {}",
+    "contains": "{} contains {}",
+    "has-suffix": "{} has suffix {}",
+}
+
+
+def wording(test: Test, attributes: Mapping[str, Attribute]) -> str:
+    """An elementary test, close to how the rules spell it."""
+    if test.name == "intersects" and test.left == test.right:
+        return f"{test.left} is not empty"
+    named = [attributes[it] for it in (test.left, test.right) if isinstance(it, str)]
+    texts = (
+        it if isinstance(it, str) or not named else named[0].text(it)
+        for it in (test.left, test.right)
+    )
+    return _WORDING[test.name].format(*texts)

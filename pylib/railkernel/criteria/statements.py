@@ -4,8 +4,8 @@ import re
 from collections.abc import Container
 from dataclasses import dataclass, field, replace
 from functools import cache
-from importlib.resources import files
 from itertools import pairwise
+from pathlib import Path
 
 from lark import Token, Tree
 
@@ -30,8 +30,12 @@ class Rules:
     tests: int = 0
 
 
+def shipped(name: str) -> Path:
+    return Path(__file__).with_name(name)
+
+
 def shipped_text(name: str) -> str:
-    return files(__package__).joinpath(f"{name}.rules").read_text(encoding="utf-8")
+    return shipped(f"{name}.rules").read_text(encoding="utf-8")
 
 
 @cache

@@ -3,10 +3,7 @@
 from collections import Counter
 from collections.abc import Iterable
 from dataclasses import replace
-from functools import cache
 from typing import NamedTuple
-
-from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from railkernel.criteria.findings import Finding
 from railkernel.criteria.truth import Truth
@@ -14,6 +11,7 @@ from railkernel.gate.planning import Planned, Planning
 from railkernel.model.clock import clock_text
 from railkernel.model.days import OperatingDays
 from railkernel.model.plan import Steering
+from railkernel.report.html import render
 from railkernel.steering.proposal import Assessment
 
 MOST_TRAINS = 500
@@ -26,27 +24,18 @@ class Cause(NamedTuple):
     places: list[str]
 
 
-@cache
-def _templates() -> Environment:
-    templates = Environment(
-        loader=PackageLoader(__package__),
-        autoescape=True,
-        undefined=StrictUndefined,
-        trim_blocks=True,
-        lstrip_blocks=True,
-    )
-    templates.filters.update(clock=clock_text, state=state, causes=_causes, days=_days)
-    return templates
-
-
 def planning_page(planning: Planning) -> str:
     shown = planning.planned
     if len(shown) > MOST_TRAINS:
         shown = sorted(shown, key=_urgency)[:MOST_TRAINS]
     states = Counter(state(it) for planned in planning.planned for it in planned.proposal.sections)
     accepted = sum(planned.decision.accepted for planned in planning.planned)
-    page = _templates().get_template("planning.html")
-    return page.render(planning=planning, shown=shown, states=states, accepted=accepted)
+    values = {"planning": planning, "shown": shown, "states": states, "accepted": accepted}
+    return render(
+        "planning.html",
+        values,
+        {"clock": clock_text, "state": state, "causes": _causes, "days": _days},
+    )
 
 
 def state(section: Assessment) -> str:

@@ -2,17 +2,18 @@
 
 from bisect import bisect_left
 from collections.abc import Callable, Iterator, Sequence
-from itertools import accumulate, pairwise
+from itertools import accumulate
 
 from railkernel.criteria.reference import Evidence
 from railkernel.steering.compiled import AreaPlan, Plan, Route, Run, day_numbers
 from railkernel.steering.journey import Journey, Visit
-from railkernel.steering.reference import Case, Claim, Joint, Passing, Section, Window
+from railkernel.steering.reference import Case, Claim, Passing, Section, Window
 
 Evaluate = Callable[[int, int], Sequence[Evidence]]
 """The value of each criterion, for a row of the train table and one of the track table."""
 
 NO_ROUTE = Route("", -1, -1, "", "", equipped=False, stretches=(), rear=())
+_ENTRY = Passing((), 0, 0, found=True, position_mm=0, begin_mm=0, track=-1, from_mm=0, to_mm=0)
 
 
 def meetings_by_section(
@@ -48,15 +49,14 @@ def build_case(
                 equipped=route.equipped,
                 automatic=section.automatic,
                 area=Claim((area.area, area.version), (route.area, route.area_version)),
+                start=route.start,
+                starts_after=() if route is NO_ROUTE else links[route.end],
+                departure_s=section.departure_s,
                 meetings=met,
             )
             for (area, section), route, met in zip(claimed, routes, meetings, strict=True)
         ],
-        joints=[
-            Joint(NO_ROUTE not in (a, b), b.start, links[a.end] if a.stretches else (), *between_s)
-            for (a, b), between_s in zip(pairwise(routes), pairwise(times_s), strict=True)
-        ],
-        passings=list(_passings(visits)),
+        passings=[_ENTRY, *map(_passing, visits)],
         origin_mm=visits[0].position_mm,
         first_end_mm=journey.ends_mm[0],
         last_begin_mm=[0, *journey.ends_mm][-2],
@@ -68,21 +68,9 @@ def build_case(
     )
 
 
-def _passings(visits: Sequence[Visit]) -> Iterator[Passing]:
-    previous_found, previous_mm = True, 0
-    for checkpoint, laid, position_mm, found in visits:
-        yield Passing(
-            checkpoint.places,
-            checkpoint.least_mm,
-            checkpoint.most_mm,
-            found,
-            previous_found,
-            previous_mm,
-            position_mm,
-            laid.begin_mm,
-            *laid.stretch[:3],
-        )
-        previous_found, previous_mm = found, position_mm
+def _passing(visit: Visit) -> Passing:
+    (places, least_mm, most_mm, *_), laid, position_mm, found = visit
+    return Passing(places, least_mm, most_mm, found, position_mm, laid.begin_mm, *laid.stretch[:3])
 
 
 def _window(journey: Journey, visit: Visit, times_s: Sequence[int]) -> Window:

@@ -5,6 +5,7 @@ only `&`, `|`, `no`, `every` and `some`, so that it also runs on a solver's symb
 """
 
 from collections.abc import Callable, Sequence
+from itertools import pairwise
 from typing import Any, NamedTuple
 
 from railkernel.criteria.reference import Evidence, all_of, every, no, some
@@ -21,18 +22,12 @@ class Section(NamedTuple):
     equipped: bool
     automatic: bool
     area: Claim
+    start: int
+    starts_after: Sequence[int]
+    """The points at which a route may start after this one."""
+    departure_s: int
     meetings: Sequence[Sequence[Evidence]]
     """For each meeting of train and stretch, the value of each criterion."""
-
-
-class Joint(NamedTuple):
-    """Between one section and the next."""
-
-    both_exist: bool
-    start: int
-    starts_allowed: Sequence[int]
-    departure_before_s: int
-    departure_after_s: int
 
 
 class Passing(NamedTuple):
@@ -43,8 +38,6 @@ class Passing(NamedTuple):
     most_mm: int
     found: bool
     """Only a hint: whether the checkpoint is passed is decided here."""
-    previous_found: bool
-    previous_mm: int
     position_mm: int
     begin_mm: int
     track: int
@@ -66,8 +59,8 @@ class Case(NamedTuple):
     run_days: frozenset[int]
     zone: Claim
     sections: Sequence[Section]
-    joints: Sequence[Joint]
     passings: Sequence[Passing]
+    """The entry of the first route, and then each checkpoint."""
     origin_mm: int
     first_end_mm: int
     last_begin_mm: int
@@ -76,6 +69,10 @@ class Case(NamedTuple):
     windows: Sequence[Window]
     passages: Sequence[Claim]
     numbers: Sequence[Claim]
+
+
+def neighbours(items: Sequence[Any]) -> Sequence[tuple[Any, Any]]:
+    return list(pairwise(items))
 
 
 def is_right(claim: Claim) -> bool:
@@ -100,8 +97,10 @@ def can_be_set(section: Section) -> bool:
     return no(section.automatic) | section.equipped
 
 
-def joins(joint: Joint) -> bool:
-    return some(joint.starts_allowed, lambda start: start == joint.start)
+def joins(pair: tuple[Section, Section]) -> bool:
+    before, after = pair
+    linked = some(before.starts_after, lambda start: start == after.start)
+    return no(before.exists & after.exists) | linked
 
 
 def is_at(passing: Passing, place: Place) -> bool:
@@ -121,9 +120,10 @@ def is_at(passing: Passing, place: Place) -> bool:
     return (place.track == passing.track) & (run_mm >= 0) & (going_up | going_down)
 
 
-def is_passed(passing: Passing) -> bool:
-    distance_mm = passing.position_mm - passing.previous_mm
-    in_reach = no(passing.previous_found) | (distance_mm <= passing.most_mm)
+def is_passed(pair: tuple[Passing, Passing]) -> bool:
+    previous, passing = pair
+    distance_mm = passing.position_mm - previous.position_mm
+    in_reach = no(previous.found) | (distance_mm <= passing.most_mm)
     in_order = (passing.least_mm <= distance_mm) & in_reach
     return passing.found & in_order & some(passing.places, lambda place: is_at(passing, place))
 
@@ -137,17 +137,18 @@ def checks(case: Case) -> dict[str, tuple[Sequence[Any], Callable[[Any], bool]]]
 
     A route that does not exist is one fault, so the checks around it pass over it.
     """
+    joints = neighbours(case.sections)
     return {
         "stale": (case.basis, is_right),
         "wrong-days": ([case], runs_then),
         "wrong-zone": ([case.zone], is_right),
         "unknown-route": (case.sections, lambda it: it.exists),
-        "gap": (case.joints, lambda it: no(it.both_exist) | joins(it)),
+        "gap": (joints, joins),
         "wrong-area": (case.sections, lambda it: no(it.exists) | is_right(it.area)),
-        "missed-call": (case.passings, is_passed),
+        "missed-call": (neighbours(case.passings), is_passed),
         "starts-early": ([case], lambda it: it.origin_mm <= it.first_end_mm),
         "ends-late": ([case], lambda it: it.last_begin_mm <= it.destination_mm),
-        "time-runs-back": (case.joints, lambda it: it.departure_before_s <= it.departure_after_s),
+        "time-runs-back": (joints, lambda it: it[0].departure_s <= it[1].departure_s),
         "wrong-start": ([case.start_s], is_right),
         "off-timetable": (
             case.windows,

@@ -1,11 +1,11 @@
 //! Splits a program into what one row settles and what needs a pair.
 
-use super::{Instruction, Lanes, Operand, Program, Side};
+use super::{Instruction, Lanes, Operand, Side};
 use crate::error::{Error, find};
 
 /// A connective over registers.
 #[derive(Debug, Clone, Copy)]
-pub(super) enum Gate {
+pub enum Gate {
     Not(usize),
     And(usize, usize),
     Or(usize, usize),
@@ -13,7 +13,7 @@ pub(super) enum Gate {
 
 impl Gate {
     /// The instruction's connective, if it has one, with `register` saying where its inputs are.
-    pub fn of(instruction: &Instruction, register: impl Fn(usize) -> usize) -> Option<Self> {
+    pub(super) fn of(instruction: &Instruction, register: impl Fn(usize) -> usize) -> Option<Self> {
         match *instruction {
             Instruction::Test(..) => None,
             Instruction::Not(a) => Some(Self::Not(register(a))),
@@ -22,7 +22,7 @@ impl Gate {
         }
     }
 
-    pub fn run(self, registers: &[Lanes]) -> Lanes {
+    pub(super) fn run(self, registers: &[Lanes]) -> Lanes {
         let read = |register: usize| registers.get(register).copied().unwrap_or_default();
         match self {
             Self::Not(a) => read(a).negate(),
@@ -36,8 +36,8 @@ impl Gate {
 ///
 /// Its registers are the inputs, then one for each gate. An input is a largest sub-expression
 /// about one side alone, which is computed once per row, or a test of train against track.
-#[derive(Debug)]
-pub(super) struct Circuit {
+#[derive(Debug, Clone)]
+pub struct Circuit {
     /// For each instruction of the program, the one side that it depends on, if only one.
     pub sides: Vec<Option<Side>>,
     /// The instruction behind each input register.
@@ -48,11 +48,10 @@ pub(super) struct Circuit {
 }
 
 impl Circuit {
-    pub fn new(program: &Program) -> Result<Self, Error> {
-        let instructions = program.instructions();
+    pub(super) fn new(instructions: &[Instruction], criteria: &[usize]) -> Result<Self, Error> {
         let sides = sides(instructions)?;
         let mut joint = Vec::new();
-        let mut inputs = program.criteria().to_vec();
+        let mut inputs = criteria.to_vec();
         for (position, (instruction, side)) in instructions.iter().zip(&sides).enumerate() {
             if side.is_none() && !matches!(instruction, Instruction::Test(..)) {
                 joint.push(position);
@@ -73,7 +72,7 @@ impl Circuit {
         let gate = |&position: &usize| Gate::of(instructions.get(position)?, register);
         Ok(Self {
             gates: joint.iter().filter_map(gate).collect(),
-            criteria: program.criteria().iter().copied().map(register).collect(),
+            criteria: criteria.iter().copied().map(register).collect(),
             sides,
             inputs,
         })

@@ -8,6 +8,7 @@ mod table;
 mod test;
 mod truth;
 
+pub use circuit::{Circuit, Gate};
 pub use pairs::{Block, Pairs};
 pub use program::{Instruction, Operand, Program, Side};
 pub use table::{Column, Table};

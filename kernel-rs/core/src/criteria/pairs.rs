@@ -38,9 +38,9 @@ pub struct Block<'a> {
 
 impl Pairs {
     pub fn new(program: &Program, trains: &Table, tracks: &Table) -> Result<Self, Error> {
-        let circuit = Circuit::new(program)?;
-        let by_train = settle(program, &circuit, Side::Train, trains)?;
-        let by_track = settle(program, &circuit, Side::Track, tracks)?;
+        let circuit = program.circuit().clone();
+        let by_train = settle(program, Side::Train, trains)?;
+        let by_track = settle(program, Side::Track, tracks)?;
         let word = |inputs: &[usize]| Word {
             inputs: inputs.len(),
             of_train: row_words(&by_train, inputs, trains.rows),
@@ -146,15 +146,10 @@ impl Block<'_> {
 }
 
 /// For each instruction, the two bit planes that this side contributes, 64 rows at a time.
-fn settle(
-    program: &Program,
-    circuit: &Circuit,
-    side: Side,
-    table: &Table,
-) -> Result<Vec<Vec<Lanes>>, Error> {
+fn settle(program: &Program, side: Side, table: &Table) -> Result<Vec<Vec<Lanes>>, Error> {
     let mut blocks =
         vec![Vec::with_capacity(program.instructions().len()); table.rows.div_ceil(LANES)];
-    for (instruction, &depends_on) in program.instructions().iter().zip(&circuit.sides) {
+    for (instruction, &depends_on) in program.instructions().iter().zip(&program.circuit().sides) {
         let planes = match (instruction, depends_on) {
             (Instruction::Test(test, left, right), Some(only)) if only == side => {
                 test_rows(test, left, right, table)?

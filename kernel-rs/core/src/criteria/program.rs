@@ -1,6 +1,6 @@
 //! A compiled catalogue: instructions that refer to earlier ones by position.
 
-use super::{Test, Value};
+use super::{Circuit, Test, Value};
 use crate::error::{Error, require};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -37,7 +37,7 @@ impl Instruction {
 #[derive(Debug, Clone)]
 pub struct Program {
     instructions: Vec<Instruction>,
-    criteria: Vec<usize>,
+    circuit: Circuit,
 }
 
 impl Program {
@@ -54,14 +54,15 @@ impl Program {
                 "an instruction reads one that has not run",
             )?;
         }
-        Ok(Self { instructions, criteria })
+        let circuit = Circuit::new(&instructions, &criteria)?;
+        Ok(Self { instructions, circuit })
     }
 
     pub fn instructions(&self) -> &[Instruction] {
         &self.instructions
     }
 
-    pub fn criteria(&self) -> &[usize] {
-        &self.criteria
+    pub fn circuit(&self) -> &Circuit {
+        &self.circuit
     }
 }

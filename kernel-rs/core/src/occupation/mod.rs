@@ -1,0 +1,1 @@
+//! Blocking times, conflicts and the check of a schedule.

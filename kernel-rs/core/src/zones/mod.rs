@@ -1,0 +1,1 @@
+//! Obstacle zones along a train's path.

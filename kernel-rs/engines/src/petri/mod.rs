@@ -1,0 +1,1 @@
+//! State spaces and simulation of Petri nets.

@@ -1,0 +1,1 @@
+"""Checks the theorems in `specs` against the code that ships."""

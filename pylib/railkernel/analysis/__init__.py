@@ -1,0 +1,1 @@
+"""Proofs and tests about a user's own rules."""

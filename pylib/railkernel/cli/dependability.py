@@ -1,0 +1,5 @@
+"""The commands of `railkernel.dependability`."""
+
+import typer
+
+app = typer.Typer()

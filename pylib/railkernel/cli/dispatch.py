@@ -1,0 +1,5 @@
+"""The commands of `railkernel.dispatch`."""
+
+import typer
+
+app = typer.Typer()

@@ -1,0 +1,5 @@
+"""The commands of `railkernel.onboard`."""
+
+import typer
+
+app = typer.Typer()

@@ -1,0 +1,12 @@
+"""Stochastic Petri nets, hazard rates and integrity."""
+
+from typing import TYPE_CHECKING
+
+from railkernel._lazy import exports
+
+__all__: list[str] = []
+
+_MODULES: dict[str, str] = {}
+
+if not TYPE_CHECKING:
+    __getattr__, __dir__ = exports(__name__, _MODULES)
