@@ -36,7 +36,7 @@ def public_data():
     return folder
 
 
-@pytest.fixture
+@pytest.fixture(scope="session")
 def cli():
     """Runs the command line; `.json()` of the result parses what it printed."""
 
@@ -46,6 +46,16 @@ def cli():
         return result
 
     return run
+
+
+@pytest.fixture(scope="session")
+def demo(cli, tmp_path_factory):
+    """The result of `railkernel demo`, with its `folder`. Copy that before changing it."""
+    folder = tmp_path_factory.mktemp("demo")
+    result = cli("demo", "--out", folder)
+    assert result.exit_code == 0, result.output
+    result.folder = folder
+    return result
 
 
 @pytest.fixture(scope="session")

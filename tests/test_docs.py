@@ -2,6 +2,7 @@
 
 import re
 import shlex
+import shutil
 from pathlib import Path
 
 import pytest
@@ -26,9 +27,9 @@ def blocks(page):
 
 
 @pytest.mark.parametrize("page", [it for it in PAGES if blocks(it)], ids=lambda it: it.name)
-def test_the_examples_run(page, cli, example, tmp_path, monkeypatch):
+def test_the_examples_run(page, cli, demo, example, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    cli("demo", "--out", "demo")
+    shutil.copytree(demo.folder, "demo")
     names = {}
     for language, text in blocks(page):
         if title := re.search(r'title="(.*)"', language):
@@ -70,8 +71,8 @@ def test_links_lead_somewhere(page):
             ]
 
 
-def test_the_readme_quotes_a_real_refusal(cli, tmp_path):
-    printed = " ".join(cli("demo", "--out", tmp_path).stdout.split())
+def test_the_readme_quotes_a_real_refusal(demo):
+    printed = " ".join(demo.stdout.split())
     quoted = next(text for language, text in blocks(ROOT / "README.md") if language == "text")
     assert " ".join(quoted.split()) in printed
 

@@ -7,8 +7,8 @@ from railkernel.analysis.situation import Situation
 from railkernel.analysis.solver import Solver
 from railkernel.analysis.translation import agreements
 from railkernel.criteria.catalogue import Catalogue
-from railkernel.criteria.reference import no
 from railkernel.engine import EngineDisagreement
+from railkernel.logic import no
 
 
 @dataclass(frozen=True)

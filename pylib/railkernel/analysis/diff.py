@@ -8,10 +8,10 @@ from railkernel.analysis.situation import Situation
 from railkernel.analysis.solver import Solver
 from railkernel.analysis.symbols import all_true
 from railkernel.criteria.catalogue import Catalogue, Judgement
-from railkernel.criteria.reference import no
 from railkernel.criteria.truth import Truth
 from railkernel.engine import EngineDisagreement
 from railkernel.errors import InputError
+from railkernel.logic import no
 
 Relation = Literal["equivalent", "stricter", "looser", "incomparable"]
 

@@ -27,7 +27,7 @@ class Symbol:
         self.term = term
 
     def __bool__(self) -> NoReturn:
-        raise TypeError("a decision branched on a symbol; write it with &, |, no, every and some")
+        raise TypeError("a decision branched on a symbol; write it with railkernel.logic")
 
     def __and__(self, other: Any) -> Any:
         return self if other is True else other if other is False else all_true([self, other])
@@ -37,6 +37,28 @@ class Symbol:
 
     def __xor__(self, other: Any) -> "Symbol":
         return Symbol(z3.Not(self.term) if other is True else z3.Xor(self.term, term_of(other)))
+
+    def pick(self, a: Any, b: Any) -> Any:
+        """One of two numbers, truth values, or tuples of them."""
+        if a is b:
+            return a
+        if isinstance(a, tuple):
+            parts = [self.pick(*pair) for pair in zip(a, b, strict=True)]
+            return a._make(parts) if hasattr(a, "_make") else tuple(parts)
+        return Symbol(z3.If(self.term, term_of(a), term_of(b)))
+
+    def __truediv__(self, other: Any) -> "Symbol":
+        return Symbol(_real(self.term) / _real(term_of(other)))
+
+    def __rtruediv__(self, other: Any) -> "Symbol":
+        return Symbol(_real(term_of(other)) / _real(self.term))
+
+    def __floordiv__(self, other: Any) -> "Symbol":
+        """Rounds down for a divisor of either sign, as Python does."""
+        a, b = self.term, term_of(other)
+        return Symbol(
+            z3.If(b > 0, a / b, -a / -b) if a.is_int() and b.is_int() else z3.ToInt(a / b)
+        )
 
     def __neg__(self) -> "Symbol":
         return Symbol(-self.term)
@@ -62,10 +84,14 @@ def term_of(value: Any) -> Any:
     if isinstance(value, bool):
         return z3.BoolVal(value)
     if isinstance(value, int):
-        return z3.IntVal(value)
+        return z3.IntVal(int(value))
     if isinstance(value, float | Fraction):
         return z3.RealVal(str(Fraction(value)))
     raise TypeError(f"{value!r} is no solver term")
+
+
+def _real(term: Any) -> Any:
+    return z3.ToReal(term) if term.is_int() else term
 
 
 def all_true(claims: Iterable[Any]) -> Any:

@@ -1,16 +1,10 @@
-"""What a criterion means. This is the text that the kernel must agree with.
-
-Decisions use `&`, `|` and `no` in place of `and`, `or` and `not`, and loop only through `every`
-and `some`. The same functions therefore run on plain values and on a solver's symbols.
-"""
+"""What a criterion means. This is the text that the kernel must agree with."""
 
 from collections.abc import Callable, Iterable, Mapping
-from functools import reduce
-from typing import Any, NamedTuple, TypeVar
+from typing import Any, NamedTuple
 
 from railkernel.criteria.expression import And, Expression, Implies, Known, Not, Or, Order, Test
-
-_Item = TypeVar("_Item")
+from railkernel.logic import every, no, some
 
 
 class Evidence(NamedTuple):
@@ -26,18 +20,6 @@ class Datum(NamedTuple):
     known: bool
     applies: bool
     value: Any
-
-
-def no(claim: bool) -> bool:
-    return claim ^ True
-
-
-def every(items: Iterable[_Item], claim: Callable[[_Item], bool]) -> bool:
-    return reduce(lambda so_far, item: so_far & claim(item), items, True)
-
-
-def some(items: Iterable[_Item], claim: Callable[[_Item], bool]) -> bool:
-    return no(every(items, lambda item: no(claim(item))))
 
 
 def negation(a: Evidence) -> Evidence:

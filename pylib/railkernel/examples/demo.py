@@ -1,7 +1,9 @@
 """Plans the example railway, then marks a manual section automatic and asks the validator."""
 
 import shlex
+from importlib import import_module
 from importlib.resources import files
+from importlib.util import find_spec
 from pathlib import Path
 from textwrap import indent
 from typing import Any, NamedTuple
@@ -16,6 +18,7 @@ from railkernel.report.terminal import print_planning
 from railkernel.steering.validator import Decision
 
 _INPUTS = {"infra": "network.json", "timetable": "timetable.json", "facts": "facts.csv"}
+_PARTS = ("dispatch", "onboard", "dependability")
 
 
 class Demo(NamedTuple):
@@ -37,6 +40,9 @@ def run_demo(folder: Path) -> Demo:
     planning = plan_all(railway, engine="both")
     written = write_folder(planning, folder / "plans")
     victim = next(it for it in planning.planned if b'steering="manual"' in it.xml)
+    for part in _PARTS:
+        if find_spec(f"{__package__}.{part}"):
+            import_module(f"{__package__}.{part}").run(folder / part)
     tampered = victim.xml.replace(b'steering="manual"', b'steering="automatic"')
     write_file(folder / "tampered.xml", tampered)
     return Demo(inputs, planning, written, folder / "tampered.xml", validate(railway, tampered))

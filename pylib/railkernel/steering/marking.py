@@ -1,6 +1,7 @@
 """The generator's rule for a section. Written like a reference, so that it can be proved."""
 
-from railkernel.criteria.reference import Evidence, no
+from railkernel.criteria.reference import Evidence
+from railkernel.logic import no
 
 
 def is_automatic(verdict: Evidence, equipped: bool, kept_manual: bool) -> bool:

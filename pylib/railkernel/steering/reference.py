@@ -1,14 +1,13 @@
 """When a plan is accepted. This is the text that the kernel must agree with.
 
-A `Case` sets what a plan claims beside what is so. Like `criteria/reference.py`, the decision uses
-only `&`, `|`, `no`, `every` and `some`, so that it also runs on a solver's symbols.
+A `Case` sets what a plan claims beside what is so.
 """
 
 from collections.abc import Callable, Sequence
-from itertools import pairwise
 from typing import Any, NamedTuple
 
-from railkernel.criteria.reference import Evidence, all_of, every, no, some
+from railkernel.criteria.reference import Evidence, all_of
+from railkernel.logic import every, neighbours, no, some
 from railkernel.steering.compiled import Place
 
 
@@ -69,10 +68,6 @@ class Case(NamedTuple):
     windows: Sequence[Window]
     passages: Sequence[Claim]
     numbers: Sequence[Claim]
-
-
-def neighbours(items: Sequence[Any]) -> Sequence[tuple[Any, Any]]:
-    return list(pairwise(items))
 
 
 def is_right(claim: Claim) -> bool:
