@@ -1,1 +1,40 @@
-__all__: list[str] = []
+from collections.abc import Sequence
+from typing import Any, Self, final
+
+import numpy as np
+from numpy.typing import NDArray
+
+from railkernel.onboard.frame import Frame
+from railkernel.onboard.parameters import Parameters
+
+__all__ = ["Lookout", "Zones", "advance"]
+
+_Dimensions = tuple[float, float, float, float, float]
+_State = tuple[int, bool, bool, bool, bool, bool]
+
+def advance(
+    state: _State, flags: Sequence[object], fault: int, brake: int
+) -> tuple[_State, tuple[bool, int, bool, bool]]: ...
+
+@final
+class Lookout:
+    def __new__(cls, figures: Parameters) -> Self: ...
+    def decide(
+        self, given: Frame | None, now_s: float
+    ) -> tuple[
+        tuple[int, bool, bool], float | None, list[str], list[Any], _Dimensions | None, float
+    ]: ...
+
+@final
+class Zones:
+    def __new__(
+        cls,
+        figures: Parameters,
+        path: Sequence[Sequence[float]],
+        speed_mps: float,
+        gradient_permille: float,
+        uncertainty_m: float,
+    ) -> Self: ...
+    def layout(self) -> tuple[_Dimensions, float]: ...
+    def points(self, rows: NDArray[Any], threads: int) -> NDArray[np.uint8]: ...
+    def boxes(self, rows: NDArray[Any], threads: int) -> NDArray[np.uint8]: ...

@@ -1,1 +1,19 @@
-//! Obstacle zones along a train's path.
+//! Obstacle zones along a train's path, the reaction to them, and the mission's state machine.
+//!
+//! Arithmetic is written in the order of the Python reference, so both give the same bits.
+
+pub mod automaton;
+mod corridor;
+mod cycle;
+mod geometry;
+mod grid;
+mod parameters;
+mod rules;
+mod tracking;
+
+pub use cycle::{Frame, Lookout, Sighting, Verdict};
+pub use geometry::{Cuboid, Point};
+pub use grid::Zones;
+pub use parameters::Parameters;
+pub use rules::{Dimensions, Response};
+pub use tracking::Detection;

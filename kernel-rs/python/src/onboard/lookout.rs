@@ -1,0 +1,74 @@
+//! Frames in and verdicts out, as `onboard/frame.py` and `cycle.py` define them.
+
+use pyo3::prelude::*;
+use railkernel_core::zones::{self as core, Detection, Frame, Sighting};
+
+use super::{PyDimensions, dimensions, parameters};
+
+type Distance = Option<f64>;
+type PySighting = (String, Option<u8>, Option<[f64; 7]>, Distance, Distance, f64, bool, bool, bool);
+type PyVerdict =
+    ((u8, bool, bool), Distance, Vec<&'static str>, Vec<PySighting>, Option<PyDimensions>, f64);
+
+#[derive(FromPyObject)]
+struct PyFrame {
+    time_s: f64,
+    position_m: f64,
+    speed_mps: f64,
+    gradient_permille: f64,
+    path: Vec<[f64; 3]>,
+    objects: Vec<(String, [f64; 7], bool, bool)>,
+    landmarks: Vec<[f64; 7]>,
+    uncertainty_m: f64,
+    full_supervision: Option<bool>,
+    level_crossing: Option<bool>,
+    passengers: Option<bool>,
+}
+
+fn detection((id, numbers, person, authorised): (String, [f64; 7], bool, bool)) -> Detection {
+    Detection { id, cuboid: numbers.into(), person, authorised }
+}
+
+fn frame(it: PyFrame) -> Frame {
+    Frame {
+        time_s: it.time_s,
+        position_m: it.position_m,
+        speed_mps: it.speed_mps,
+        gradient_permille: it.gradient_permille,
+        path: it.path,
+        objects: it.objects.into_iter().map(detection).collect(),
+        landmarks: it.landmarks.into_iter().map(Into::into).collect(),
+        uncertainty_m: it.uncertainty_m,
+        full_supervision: it.full_supervision,
+        level_crossing: it.level_crossing,
+        passengers: it.passengers,
+    }
+}
+
+fn sighting(it: Sighting) -> PySighting {
+    let (zone, numbers) = ((it.zone != 0).then_some(it.zone), it.cuboid.map(|it| it.numbers()));
+    (it.id, zone, numbers, it.ahead_m, it.offset_m, it.closing_mps, it.held, it.mapped, it.overhead)
+}
+
+#[pyclass(module = "railkernel._kernel.onboard")]
+pub struct Lookout(core::Lookout);
+
+#[pymethods]
+impl Lookout {
+    #[new]
+    fn new(figures: &Bound<'_, PyAny>) -> PyResult<Self> {
+        Ok(Self(core::Lookout::new(parameters(figures)?)))
+    }
+
+    fn decide(&mut self, py: Python<'_>, given: Option<PyFrame>, now_s: f64) -> PyVerdict {
+        let it = py.detach(|| self.0.decide(given.map(frame).as_ref(), now_s));
+        (
+            (it.response.brake, it.response.horn, it.response.report),
+            it.stop_within_m,
+            it.hazards,
+            it.sightings.into_iter().map(sighting).collect(),
+            it.size.map(dimensions),
+            it.path_m,
+        )
+    }
+}

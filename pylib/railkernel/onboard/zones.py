@@ -1,0 +1,121 @@
+"""The zones of one instant, for whole arrays of points or boxes."""
+
+from collections.abc import Callable
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from railkernel._kernel import onboard as kernel
+from railkernel.engine import Engine, EngineDisagreement, check_engine
+from railkernel.errors import refuse
+from railkernel.onboard import corridor, geometry, reference
+from railkernel.onboard.cycle import MOST_POINTS
+from railkernel.onboard.frame import Box
+from railkernel.onboard.parameters import Parameters
+from railkernel.onboard.reaction import why_path_is_short
+from railkernel.onboard.reference import Dimensions
+
+
+class Zones:
+    """Tells which area each row touches: 1 or 3 in the path, 2 beside it, or else 0.
+
+    This is geometry alone. Whether something in area 2 approaches, and whether something elsewhere
+    is a person for zone 4, is for `Lookout` to say. A row that is no number counts as 1.
+
+    `path` has rows of x, y and z, as in `Frame`. If it ends inside zone 1 it is refused, since 0
+    would then pass for clear.
+    """
+
+    def __init__(
+        self,
+        path: ArrayLike,
+        speed_mps: float,
+        parameters: Parameters | None = None,
+        *,
+        gradient_permille: float = 0.0,
+        uncertainty_m: float = 0.0,
+    ) -> None:
+        p = self._parameters = parameters or Parameters()
+        rows = _rows(path, "path", "x, y, z")
+        if len(rows) > MOST_POINTS:
+            raise refuse("limit", f"a path may have at most {MOST_POINTS} points")
+        self._path = rows.tolist()
+        self._motion = float(speed_mps), float(gradient_permille), float(uncertainty_m)
+        try:
+            self._kernel = kernel.Zones(p, self._path, *self._motion)
+        except ValueError as error:
+            raise refuse("bad-value", str(error)) from None
+        size, self.path_m = self._kernel.layout()
+        self.dimensions = Dimensions(*size)
+        if reference.is_path_short(self.dimensions, self.path_m):
+            raise refuse("bad-value", why_path_is_short(self.dimensions, self.path_m))
+
+    def points(
+        self, points: ArrayLike, *, engine: Engine = "rust", threads: int = 1
+    ) -> NDArray[np.uint8]:
+        """Rows of x, y and z. Arrays of float64 or float32, in any layout, are not copied."""
+        rows = _rows(points, "points", "x, y, z")
+        return _decide(engine, lambda: self._kernel.points(rows, threads), self._point, rows)
+
+    def boxes(
+        self, boxes: ArrayLike, *, engine: Engine = "rust", threads: int = 1
+    ) -> NDArray[np.uint8]:
+        """Rows with the fields of `Box`. `threads=0` takes one thread for each core."""
+        rows = _rows(boxes, "boxes", ", ".join(Box._fields))
+        return _decide(engine, lambda: self._kernel.boxes(rows, threads), self._box, rows)
+
+    @cached_property
+    def _layout(self) -> tuple[Parameters, Dimensions, list[geometry.Piece]]:
+        p = self._parameters
+        return p, reference.dimensions(p, *self._motion), corridor.lay(p, self._path)
+
+    def _point(self, row: Any) -> int:
+        if not geometry.is_plausible(row):
+            return 1
+        return reference.area(self._layout[1], geometry.point_contact(*self._layout, row))
+
+    def _box(self, row: Any) -> int:
+        if not geometry.is_box(box := Box(*row)):
+            return 1
+        if geometry.is_tiny(self._parameters, box):
+            return reference.NO_ZONE
+        return reference.area(self._layout[1], geometry.box_contact(*self._layout, box))
+
+
+def _decide(
+    engine: Engine,
+    rust: Callable[[], NDArray[np.uint8]],
+    python: Callable[[Any], int],
+    rows: NDArray[Any],
+) -> NDArray[np.uint8]:
+    check_engine(engine)
+    if engine == "rust":
+        return rust()
+    areas = np.array([python(row) for row in rows.tolist()], np.uint8)
+    if engine == "both" and not np.array_equal(areas, rust()):
+        raise EngineDisagreement("the kernel and the reference disagree")
+    return areas
+
+
+def _rows(given: ArrayLike, name: str, columns: str) -> NDArray[Any]:
+    count = columns.count(",") + 1
+    if isinstance(given, np.ma.MaskedArray):
+        given = given.astype(float).filled(np.nan)
+    try:
+        rows = np.asarray(given)
+    except ValueError:
+        raise refuse("bad-value", f"the rows of {name} differ in length") from None
+    if rows.dtype.kind not in "fiu":
+        raise refuse("bad-value", f"{name} must be numbers, not {rows.dtype}")
+    if rows.shape == (0,):
+        rows = rows.reshape(0, count)
+    if rows.ndim != 2 or rows.shape[1] != count:
+        raise refuse("bad-value", f"{name} must be rows of {columns}, not of shape {rows.shape}")
+    is_readable = (
+        rows.dtype in (np.float64, np.float32)
+        and rows.flags.aligned
+        and not any(it % rows.itemsize for it in rows.strides)
+    )
+    return rows if is_readable else rows.astype(np.float64)
