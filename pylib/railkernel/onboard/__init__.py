@@ -4,9 +4,58 @@ from typing import TYPE_CHECKING
 
 from railkernel._lazy import exports
 
-__all__: list[str] = []
+if TYPE_CHECKING:
+    from railkernel.formats.onboard_parameters import parameters_from
+    from railkernel.formats.openlabel.recording import recording_from
+    from railkernel.formats.run_log import DataLogger, rerun
+    from railkernel.onboard.frame import Box, Detection, Frame, Sighting
+    from railkernel.onboard.interface import Commands, Fault, Inputs
+    from railkernel.onboard.lookout import Lookout
+    from railkernel.onboard.mission import Leg, Mission, TrainData
+    from railkernel.onboard.parameters import Parameters
+    from railkernel.onboard.reaction import Reaction, Report
+    from railkernel.onboard.recording import replay
+    from railkernel.onboard.supervisor import Supervisor
+    from railkernel.onboard.zones import Zones
 
-_MODULES: dict[str, str] = {}
+__all__ = [
+    "Box",
+    "Commands",
+    "DataLogger",
+    "Detection",
+    "Fault",
+    "Frame",
+    "Inputs",
+    "Leg",
+    "Lookout",
+    "Mission",
+    "Parameters",
+    "Reaction",
+    "Report",
+    "Sighting",
+    "Supervisor",
+    "TrainData",
+    "Zones",
+    "parameters_from",
+    "recording_from",
+    "replay",
+    "rerun",
+]
+
+_MODULES = {
+    "formats.onboard_parameters": "parameters_from",
+    "formats.openlabel.recording": "recording_from",
+    "formats.run_log": "DataLogger rerun",
+    "onboard.frame": "Box Detection Frame Sighting",
+    "onboard.interface": "Commands Fault Inputs",
+    "onboard.lookout": "Lookout",
+    "onboard.mission": "Leg Mission TrainData",
+    "onboard.parameters": "Parameters",
+    "onboard.reaction": "Reaction Report",
+    "onboard.recording": "replay",
+    "onboard.supervisor": "Supervisor",
+    "onboard.zones": "Zones",
+}
 
 if not TYPE_CHECKING:
     __getattr__, __dir__ = exports(__name__, _MODULES)

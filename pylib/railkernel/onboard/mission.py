@@ -1,0 +1,56 @@
+"""What the control centre orders, and whether it can be done."""
+
+from datetime import datetime
+from typing import Literal
+
+from pydantic import AwareDatetime, Field
+
+from railkernel.model.record import Name, Record
+from railkernel.onboard.parameters import Parameters
+
+
+class TrainData(Record):
+    units: tuple[Name, ...] = Field(min_length=1, max_length=100)
+    """The vehicles, from the front."""
+    length_m: float = Field(gt=0)
+    brake_percentage: float = Field(gt=0)
+
+
+class Leg(Record):
+    depart_at: AwareDatetime
+    to_m: float
+    """Where it ends, on the odometer's scale."""
+
+
+class Mission(Record):
+    version: Literal[1] = 1
+    id: Name
+    ready_at: AwareDatetime
+    preparation_s: float = Field(gt=0, le=86_400)
+    """Preparation starts this long before `ready_at`."""
+    cab: Name
+    train: TrainData
+    """What the vehicle is expected to report."""
+    speed_kmh: float = Field(gt=0)
+    legs: tuple[Leg, ...] = Field(min_length=1, max_length=1000)
+
+
+def objections(mission: Mission, p: Parameters, now_s: float, position_m: float) -> list[str]:
+    """Why the mission is not plausible."""
+    found = []
+    if not now_s + mission.preparation_s <= mission.ready_at.timestamp():
+        found.append(f"there is no time left to be ready by {mission.ready_at.isoformat()}")
+    if mission.speed_kmh > p.top_speed_kmh:
+        found.append(f"{mission.speed_kmh:g} km/h exceeds the limit of {p.top_speed_kmh:g} km/h")
+    if mission.train.brake_percentage < p.brake_percentage:
+        found.append(f"the zones need a brake percentage of at least {p.brake_percentage:g}")
+    if mission.train.length_m > p.train_length_m:
+        found.append(f"the zones need a train of at most {p.train_length_m:g} m")
+    earliest: datetime = mission.ready_at
+    for number, leg in enumerate(mission.legs, start=1):
+        if leg.depart_at.timestamp() < earliest.timestamp():
+            found.append(f"leg {number} departs before {earliest.isoformat()}")
+        if not leg.to_m > position_m:
+            found.append(f"leg {number} ends at {leg.to_m:g} m, not ahead of {position_m:g} m")
+        earliest, position_m = leg.depart_at, leg.to_m
+    return found

@@ -1,0 +1,175 @@
+"""Carries a mission out: feeds the state machine, and words its commands and reports."""
+
+import math
+from collections.abc import Iterator, Sequence
+
+from railkernel._kernel import onboard as kernel
+from railkernel.engine import Engine, decide
+from railkernel.onboard import automaton
+from railkernel.onboard.automaton import STEPS, Permissions, Signals, State
+from railkernel.onboard.frame import Sighting
+from railkernel.onboard.interface import Commands, Fault, Inputs
+from railkernel.onboard.lookout import Lookout
+from railkernel.onboard.mission import Mission, objections
+from railkernel.onboard.parameters import Parameters
+from railkernel.onboard.reaction import BRAKES, Reaction, Report, reactions
+
+ARRIVED_WITHIN_M = 1.0
+_GRADES = {"minor": automaton.MINOR, "major": automaton.MAJOR}
+
+_Situation = tuple[str, str, Sighting | None]
+
+
+class Supervisor:
+    """If `cycle` raises or is overdue, the vehicle must apply the emergency brake by itself."""
+
+    def __init__(
+        self, mission: Mission, parameters: Parameters | None = None, *, engine: Engine = "rust"
+    ) -> None:
+        self.mission = mission
+        self.parameters = parameters or Parameters()
+        self._engine = engine
+        self._lookout = Lookout(self.parameters, engine=engine)
+        self._state = State()
+        self._leg = 0
+        self._order: str | None = None
+        self._reported: set[tuple[str, str]] = set()
+
+    def cycle(self, inputs: Inputs) -> Commands:
+        before = self._state
+        seen = self._lookout.see(inputs.frame, inputs.now_s)
+        doubts = []
+        if before.step == automaton.CHECK:
+            doubts = objections(self.mission, self.parameters, inputs.now_s, inputs.position_m)
+        faults = [*inputs.faults, *self._own_faults(inputs)]
+        signals = self._signals(inputs, seen, not doubts, faults)
+        state, allowed = advance(before, signals, self._engine)
+        self._state, self._order = state, inputs.order
+        self._leg += (before.step, state.step) == (automaton.RUN, automaton.AWAIT_DEPARTURE)
+
+        is_watching = state.step == automaton.RUN or not signals.standstill
+        brake, horn = BRAKES[allowed.brake], seen.horn and is_watching
+        horn &= not (state.paused and signals.standstill)
+        situations: list[_Situation] = [
+            *((it.situation, it.message, it.object) for it in seen.reports if is_watching),
+            *(("implausible", it, None) for it in doubts),
+            *((f"{it.grade}-fault", it.name, None) for it in faults),
+            *((*it, None) for it in _changes(before, state, signals)),
+        ]
+        return Commands(
+            step=STEPS[state.step],
+            paused=state.paused and not state.aborted,
+            aborted=state.aborted,
+            may_move=allowed.may_move,
+            stop_at_m=self._target_m(inputs, seen) if allowed.may_move else None,
+            brake=brake,
+            horn=horn,
+            parking_brake=allowed.parking_brake,
+            indicator=allowed.indicator,
+            zones=tuple((it.id, it.zone) for it in seen.objects if it.zone),
+            reports=self._news(situations, reactions(brake, horn), inputs),
+        )
+
+    def _signals(
+        self, it: Inputs, seen: Reaction, is_plausible: bool, faults: Sequence[Fault]
+    ) -> Signals:
+        mission, leg = self.mission, self.mission.legs[self._leg]
+        order = it.order if it.order != self._order else None
+        return Signals(
+            plausible=is_plausible,
+            time_to_prepare=it.now_s >= mission.ready_at.timestamp() - mission.preparation_s,
+            front_tested=it.front_tested is True,
+            rear_tested=it.rear_tested is True,
+            brakes_tested=it.brakes_tested is True,
+            cab_active=it.active_cab == mission.cab,
+            data_as_expected=it.train == mission.train,
+            indicator_on=it.indicator_on is True,
+            time_to_depart=it.now_s >= leg.depart_at.timestamp(),
+            authority=it.authority_m is not None and it.position_m < it.authority_m < math.inf,
+            standstill=it.speed_mps == 0,
+            arrived=it.position_m >= leg.to_m - ARRIVED_WITHIN_M,
+            more_runs=self._leg + 1 < len(mission.legs),
+            parked=it.parked is True,
+            shut_down=it.shut_down is True,
+            resume=order == "resume",
+            abort=order == "abort",
+            fault=max((_GRADES.get(it.grade, automaton.CRITICAL) for it in faults), default=0),
+            brake=BRAKES.index(seen.brake),
+        )
+
+    def _own_faults(self, it: Inputs) -> Iterator[Fault]:
+        step, mission = self._state.step, self.mission
+        if not all(map(math.isfinite, (it.now_s, it.position_m, it.speed_mps))):
+            yield Fault("the time, position or speed is no number", "critical")
+        elif not 0 <= it.speed_mps <= self.parameters.top_speed_kmh / 3.6:
+            yield Fault("the train is too fast, or rolls back", "critical")
+        if step > automaton.RUN:
+            return
+        for due, name, result in (
+            (automaton.SELF_TEST, "self-test at the front", it.front_tested),
+            (automaton.SELF_TEST, "self-test at the rear", it.rear_tested),
+            (automaton.BRAKE_TEST, "brake test", it.brakes_tested),
+        ):
+            if step >= due and result is False:
+                yield Fault(f"the {name} has failed", "critical")
+        if step > automaton.ACTIVATE_CAB and it.active_cab != mission.cab:
+            yield Fault(f"cab {mission.cab} is no longer active", "critical")
+        is_due = step > automaton.TRAIN_DATA or (step == automaton.TRAIN_DATA and it.train)
+        if is_due and it.train != mission.train:
+            yield Fault(f"the train data are {it.train}, not {mission.train}", "critical")
+        if step > automaton.INDICATE and not it.indicator_on:
+            yield Fault("the outside indicator is off", "major")
+        is_preparing = automaton.CHECK < step < automaton.REPORT_READY
+        if is_preparing and it.now_s > mission.ready_at.timestamp():
+            yield Fault("the train is not ready at the ordered time", "minor")
+
+    def _target_m(self, inputs: Inputs, seen: Reaction) -> float:
+        limits = self.mission.legs[self._leg].to_m, inputs.authority_m, seen.stop_at_m
+        return min(it for it in limits if it is not None)
+
+    def _news(
+        self, situations: Sequence[_Situation], done: tuple[str, ...], inputs: Inputs
+    ) -> tuple[Report, ...]:
+        """A situation is reported when it begins."""
+        present = {}
+        for code, message, seen in situations:
+            subject = seen.id if seen else "" if code == "path-short" else message
+            present[code, subject] = Report(
+                code, message, done, inputs.now_s, inputs.position_m, seen
+            )
+        known, self._reported = self._reported, set(present)
+        return tuple(report for key, report in present.items() if key not in known)
+
+
+def advance(state: State, signals: Signals, engine: Engine) -> tuple[State, Permissions]:
+    def rust() -> tuple[State, Permissions]:
+        after, allowed = kernel.advance(state, signals[:-2], signals.fault, signals.brake)
+        return State(*after), Permissions(*allowed)
+
+    def python() -> tuple[State, Permissions]:
+        after = automaton.advance(state, signals)
+        return after, automaton.permissions(after, signals)
+
+    return decide(engine, rust, python)
+
+
+def _changes(before: State, now: State, signals: Signals) -> Iterator[tuple[str, str]]:
+    was_running = before.step == automaton.RUN
+    has_leave = now.step == automaton.RUN and signals.authority
+    if not (signals.standstill or has_leave or now.aborted):
+        yield "no-authority", "the train moves without leave to do so"
+    if before.step == automaton.REPORT_READY and now.step == automaton.AWAIT_DEPARTURE:
+        yield "ready", "the train is prepared"
+    if was_running and now.step != automaton.RUN and not now.aborted:
+        yield "arrived", "the train stands at its destination"
+    if now.paused and signals.standstill and not now.aborted:
+        yield "paused", "the train stands, and waits for the control centre to resume or abort"
+    if signals.resume and before.paused:
+        if now.paused:
+            yield "not-resumed", "the train still moves, or the cause remains"
+        else:
+            yield "resumed", "the control centre has released the train"
+    if now.aborted and not before.aborted:
+        yield "aborted", "the control centre has aborted the mission"
+    if now.step == automaton.END and before.step != automaton.END:
+        yield "ended", "the train is parked and shut down"
