@@ -5,7 +5,7 @@ RUST := Cargo.toml Cargo.lock $(shell find kernel-rs -name '*.rs' -o -name Cargo
 
 export PYO3_PYTHON := $(abspath $(BIN)/python)
 
-.PHONY: demo test lint bench wheel schemas clean
+.PHONY: demo test lint prove mutants bench wheel schemas clean
 
 demo: .venv/.built
 	$(BIN)/railkernel demo --out build/demo
@@ -22,6 +22,13 @@ lint: .venv/.built .venv/.dev
 	$(BIN)/lint-imports
 	cargo fmt --check
 	cargo clippy --locked --quiet --all-targets -- -D warnings
+
+prove: .venv/.built .venv/.dev
+	$(BIN)/python -m proofs
+
+mutants: .venv/.built .venv/.dev
+	cargo mutants --version || cargo install --locked cargo-mutants
+	proofs/mutants.sh $(PARTS)
 
 bench: .venv/.built
 	$(INSTALL) --group bench

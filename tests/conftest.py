@@ -4,7 +4,7 @@ import shutil
 from pathlib import Path
 
 import pytest
-from hypothesis import HealthCheck, settings
+from hypothesis import HealthCheck, Phase, settings
 from typer.testing import CliRunner
 
 from railkernel.cli import app
@@ -18,7 +18,8 @@ settings.register_profile(
     suppress_health_check=list(HealthCheck),
     max_examples=int(os.environ.get("RAILKERNEL_EXAMPLES", 150)),
 )
-settings.load_profile("seeded")
+settings.register_profile("unshrunk", settings.get_profile("seeded"), phases=[Phase.generate])
+settings.load_profile("unshrunk" if "RAILKERNEL_MUTANT_TESTS" in os.environ else "seeded")
 
 ROOT = Path(__file__).parents[1]
 

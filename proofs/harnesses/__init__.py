@@ -1,0 +1,1 @@
+"""Contracts for CrossHair, and comparisons of the kernel with the references."""

@@ -1,0 +1,18 @@
+#!/usr/bin/env bash
+# Mutates each part of kernel-rs/core, or the parts named, and runs that part's differential tests.
+set -euo pipefail
+cd "$(dirname "$0")/.."
+
+declare -A tests=(
+    [criteria]="tests/differential/test_operations.py tests/differential/test_criteria.py tests/criteria/test_pairs.py tests/analysis/test_check.py"
+    [steering]="tests/differential/test_steering.py tests/steering"
+)
+[ $# -gt 0 ] || set -- "${!tests[@]}"
+status=0
+for part in "$@"; do
+    mkdir -p "build/mutants/$part"
+    RAILKERNEL_MUTANT_TESTS=${tests[$part]} cargo mutants --package railkernel-core \
+        --file "kernel-rs/core/src/$part/**" --output "build/mutants/$part" --gitignore true \
+        --timeout "${TIMEOUT_S:-120}" ${MUTANTS_OPTIONS:-} -- -- --include-ignored || [ $? = 3 ] || status=1
+done
+exit $status

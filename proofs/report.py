@@ -1,0 +1,64 @@
+"""The report of a run, as Markdown and as JSON."""
+
+import json
+from collections import Counter
+from collections.abc import Sequence
+from importlib.metadata import version
+from pathlib import Path
+
+from proofs import paths, solvers
+from proofs.runner import Result
+
+_CHECKED_BY = {"theorem": "Z3 and cvc5", "contract": "CrossHair", "comparison": "running both"}
+
+
+def strength(result: Result) -> str:
+    if result.failures:
+        return "FAILED"
+    return "tested" if result.outcome == paths.NOT_REFUTED else result.claim.strength
+
+
+def summary(results: Sequence[Result]) -> str:
+    passed = [it for it in results if not it.failures]
+    kinds, outcomes = Counter(it.claim.kind for it in passed), Counter(it.outcome for it in passed)
+    bounded = sum(it.claim.kind == "theorem" and strength(it) != "all inputs" for it in passed)
+    return (
+        f"{kinds['theorem']} theorems proved, {bounded} of them up to a bound. "
+        f"{outcomes[paths.CONFIRMED]} contracts confirmed over all paths, and "
+        f"{outcomes[paths.NOT_REFUTED]} with no counterexample found. "
+        f"{kinds['comparison']} comparisons agree. "
+        f"{sum(it.refuted for it in results)} of {sum(len(it.claim.mutants) for it in results)} "
+        f"mutants refuted. {len(results) - len(passed)} claims failed."
+    )
+
+
+def write(results: Sequence[Result], folder: Path) -> None:
+    tools = solvers.versions() | {"CrossHair": version("crosshair-tool")}
+    rows = [
+        {
+            "name": it.claim.name,
+            "statement": it.claim.statement,
+            "strength": strength(it),
+            "checked_by": _CHECKED_BY[it.claim.kind],
+            "outcome": it.outcome,
+            "mutants": [mutant._asdict() for mutant in it.claim.mutants],
+            "mutants_refuted": it.refuted,
+            "failures": it.failures,
+        }
+        for it in results
+    ]
+    document = {"version": 1, "tools": tools, "claims": rows}
+    (folder / "report.json").write_text(json.dumps(document, indent=1), encoding="utf-8")
+    lines = [
+        f"# Proofs\n\n{summary(results)}\n",
+        f"Tools: {', '.join(map(' '.join, tools.items()))}. Each obligation is in `smt-lib/`.\n",
+        "| Claim | In words | Strength | Checked by | Mutants refuted |\n|---|---|---|---|---|",
+    ]
+    lines += [
+        f"| `{it.claim.name}` | {it.claim.statement} | {strength(it)} "
+        f"| {_CHECKED_BY[it.claim.kind]}: {it.outcome or 'failed'} "
+        f"| {it.refuted} of {len(it.claim.mutants)} |"
+        for it in results
+    ]
+    lines += [f"\n## {it.claim.name}\n\n```\n{why}\n```" for it in results for why in it.failures]
+    (folder / "report.md").write_text("\n".join(lines) + "\n", encoding="utf-8")

@@ -1,0 +1,61 @@
+"""Loads a claim afresh over the shipped source, or over that source with one fault put in."""
+
+import re
+import sys
+from collections.abc import Sequence
+from importlib import import_module
+from importlib.machinery import ModuleSpec, PathFinder, SourceFileLoader
+from pathlib import Path
+from types import CodeType
+
+import railkernel
+from proofs.claims import Claim, Mutant
+from proofs.world import World
+
+SOURCE = Path(railkernel.__file__).parent
+# An extension loads only once, and symbols must stay instances of one class.
+_KEPT = ("railkernel._kernel", "railkernel.analysis.symbols")
+
+
+def mutated(mutant: Mutant) -> str:
+    source = (SOURCE / mutant.file).read_text(encoding="utf-8")
+    found = list(re.finditer(r"\s*".join(map(re.escape, mutant.old.split())), source))
+    if len(found) != 1:
+        raise LookupError(f"{mutant.old!r} occurs {len(found)} times in {mutant.file}, not once")
+    return source[: found[0].start()] + mutant.new + source[found[0].end() :]
+
+
+class _Mutating:
+    def __init__(self, mutant: Mutant) -> None:
+        self.path, self.source = SOURCE / mutant.file, mutated(mutant)
+
+    def find_spec(self, name: str, path: Sequence[str] | None, _: object) -> ModuleSpec | None:
+        spec = PathFinder.find_spec(name, path) if name.startswith("railkernel.") else None
+        if spec is None or spec.origin != str(self.path):
+            return None
+        code = compile(self.source, self.path, "exec")
+
+        class Loader(SourceFileLoader):
+            def get_code(self, fullname: str) -> CodeType:
+                return code
+
+        spec.loader = Loader(name, spec.origin)
+        return spec
+
+
+def reloaded(claim: Claim, world: World | None, mutant: Mutant | None) -> Claim:
+    """This changes what the process imports from then on, so each job has a process of its own."""
+    module = claim.function.__module__
+    fresh = ("railkernel.", "specs.", "proofs.harnesses.", module)
+    for name in [it for it in sys.modules if it.startswith(fresh) and not it.startswith(_KEPT)]:
+        parent, _, child = name.rpartition(".")
+        vars(sys.modules.get(parent, railkernel)).pop(child, None)
+        del sys.modules[name]
+    for name in railkernel.__all__:
+        vars(railkernel).pop(name, None)
+    if mutant:
+        sys.meta_path.insert(0, _Mutating(mutant))  # type: ignore[arg-type]
+    if world:
+        world.install(import_module("railkernel.logic"))
+    again: Claim = getattr(import_module(module), claim.function.__name__)
+    return again

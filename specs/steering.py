@@ -1,0 +1,221 @@
+"""What holds of every accepted plan, with any number of sections, stretches and criteria."""
+
+from collections.abc import Callable, Iterator
+from functools import partial
+from typing import Any
+
+from proofs.claims import Mutant, Obligation, theorem
+from proofs.world import Many, World
+from railkernel.analysis.symbols import implies
+from railkernel.criteria.reference import Evidence
+from railkernel.logic import every, no, pick, some
+from railkernel.steering.marking import is_automatic
+from railkernel.steering.reference import Case, accepts, verdict
+
+fault = partial(Mutant, "steering/reference.py")
+
+
+def accepted_case(world: World) -> Any:
+    case = world.any(Case, "case")
+    world.assume(accepts(case))
+    return case
+
+
+def one_of(world: World, items: Many) -> Any:
+    index = world.any(int, "index")
+    world.assume(items.has_index(index))
+    return items[index]
+
+
+def two_in_turn(world: World, items: Many) -> tuple[Any, Any]:
+    index = world.any(int, "index")
+    world.assume(items.has_index(index), items.has_index(index + 1))
+    return items[index], items[index + 1]
+
+
+def with_criteria(case: Any, change: Callable[[Many, Any, Any], Many]) -> Any:
+    """`change` gets one meeting's criteria, and the numbers of its section and of the meeting."""
+
+    def section(number: Any) -> Any:
+        old = case.sections[number]
+        meetings = Many(old.meetings.length, lambda it: change(old.meetings[it], number, it))
+        return old._replace(meetings=meetings)
+
+    return case._replace(sections=Many(case.sections.length, section))
+
+
+@theorem(
+    fault("verdict(section.meetings).holds", "no(verdict(section.meetings).fails)"),
+    fault("holds=every(meetings,", "holds=some(meetings,"),
+    fault('"does-not-fit": (case.sections, may_steer),', ""),
+    fault("no(section.automatic) | section.equipped", "True"),
+    Mutant("criteria/reference.py", "Evidence(every(parts,", "Evidence(some(parts,"),
+    Mutant("logic.py", "so_far & claim(item)", "claim(item)"),
+)
+def automatic_only_where_all_is_true(world: World) -> Iterator[Obligation]:
+    """In an accepted plan, an automatic section is equipped, and every criterion is true on every
+    stretch of it: none is false and none unknown.
+    """
+    section = one_of(world, accepted_case(world).sections)
+    world.assume(section.automatic)
+    yield Obligation("equipped", section.equipped)
+    yield Obligation("true", one_of(world, one_of(world, section.meetings)).holds)
+
+
+@theorem(
+    fault("start == after.start", "start == before.start"),
+    fault('"unknown-route": (case.sections, lambda it: it.exists),', ""),
+    fault("it[0].departure_s <= it[1].departure_s", "True"),
+)
+def accepted_is_contiguous(world: World) -> Iterator[Obligation]:
+    """In an accepted plan, every route exists, and each starts where the one before ends, no
+    earlier than it.
+    """
+    case = accepted_case(world)
+    yield Obligation("exists", one_of(world, case.sections).exists)
+    before, after = two_in_turn(world, case.sections)
+    yield Obligation("joined", some(before.starts_after, lambda start: start == after.start))
+    yield Obligation("in time order", before.departure_s <= after.departure_s)
+
+
+@theorem(
+    fault("(place.track == passing.track) &", ""),
+    fault("& (place.offset_mm <= passing.to_mm)", ""),
+    fault("(place.direction <= 0)", "True"),
+    fault("(passing.least_mm <= distance_mm) & in_reach", "in_reach"),
+    fault("& case.plan_days.issubset(case.run_days)", ""),
+    fault("& (it.time_s <= it.after_s)", ""),
+    fault("it.last_begin_mm <= it.destination_mm", "True"),
+)
+def accepted_follows_its_timetable(world: World) -> Iterator[Obligation]:
+    """An accepted plan passes every call of its run, in order and in the right direction, keeps
+    the run's times and days, and has no route wholly before its origin or beyond its destination.
+    """
+    case = accepted_case(world)
+    day = world.member()
+    yield Obligation("days", case.run_days.has(day), [case.plan_days.has(day)])
+    for name in ("zone", "start_s"):
+        yield Obligation(name, getattr(case, name).claimed == getattr(case, name).actual)
+    ends = (case.origin_mm <= case.first_end_mm) & (case.last_begin_mm <= case.destination_mm)
+    yield Obligation("ends", ends)
+    window = one_of(world, case.windows)
+    yield Obligation(
+        "times", (window.before_s <= window.time_s) & (window.time_s <= window.after_s)
+    )
+
+    previous, it = two_in_turn(world, case.passings)
+    distance_mm = it.position_mm - previous.position_mm
+    in_reach = implies(previous.found, distance_mm <= it.most_mm)
+    yield Obligation("in order", (distance_mm >= it.least_mm) & in_reach)
+
+    def is_on_the_stretch(place: Any) -> Any:
+        way = pick(it.from_mm < it.to_mm, 1, -1)
+        along_mm = pick(way == 1, place.offset_mm - it.from_mm, it.from_mm - place.offset_mm)
+        is_inside = (along_mm >= 0) & (along_mm <= abs(it.to_mm - it.from_mm))
+        faces_it = (place.direction == 0) | ((place.direction > 0) == (way == 1))
+        is_reached = it.position_mm == it.begin_mm + along_mm
+        return (place.track == it.track) & is_inside & faces_it & is_reached
+
+    yield Obligation("passed", some(it.places, is_on_the_stretch))
+
+
+@theorem(
+    fault('"stale": (case.basis, is_right),', ""),
+    fault("claim.claimed == claim.actual", "claim.claimed <= claim.actual"),
+    fault("no(it.exists) | is_right(it.area)", "it.exists | is_right(it.area)"),
+)
+def accepted_is_current(world: World) -> Iterator[Obligation]:
+    """An accepted plan names the timetable, run, network, facts, catalogue and control areas that
+    it was checked against.
+    """
+    case = accepted_case(world)
+    for name, claim in (
+        ("basis", one_of(world, case.basis)),
+        ("area", one_of(world, case.sections).area),
+    ):
+        yield Obligation(name, claim.claimed == claim.actual)
+
+
+@theorem(
+    fault("no(section.automatic) | verdict(", "section.automatic & verdict("),
+    fault("no(section.automatic) | section.equipped", "section.automatic == section.equipped"),
+)
+def manual_never_rejects(world: World) -> Iterator[Obligation]:
+    """An accepted plan stays accepted when any of its sections are made manual."""
+    case, stays = accepted_case(world), world.function(bool, "stays")
+
+    def section(index: Any) -> Any:
+        old = case.sections[index]
+        return old._replace(automatic=old.automatic & stays(index))
+
+    changed = case._replace(sections=Many(case.sections.length, section))
+    yield Obligation("any sections", accepts(changed))
+
+
+@theorem(Mutant("criteria/reference.py", "Evidence(every(parts,", "Evidence(some(parts,"))
+def adding_a_criterion_never_accepts(world: World) -> Iterator[Obligation]:
+    """A plan that is accepted with one more criterion is accepted without it."""
+    case = world.any(Case, "case")
+    holds, fails = world.function(bool, "holds"), world.function(bool, "fails")
+
+    def extended(old: Many, *meeting: Any) -> Many:
+        added = Evidence(holds(*meeting), fails(*meeting))
+        return Many(old.length + 1, lambda index: pick(index < old.length, old[index], added))
+
+    if world.bound:
+        # An example must have room for the added criterion.
+        world.assume(
+            every(case.sections, lambda s: every(s.meetings, lambda it: it.length < world.bound))
+        )
+    yield Obligation("at the end", accepts(case), [accepts(with_criteria(case, extended))])
+
+
+@theorem(Mutant("logic.py", "so_far & claim(item)", "claim(item)"))
+def order_of_criteria_is_irrelevant(world: World) -> Iterator[Obligation]:
+    """An accepted plan is accepted with the criteria in any other order.
+
+    The inverse of an order is an order too, so a rejected plan stays rejected.
+    """
+    case, moved = accepted_case(world), world.function(int, "moved")
+
+    def stays_inside(criteria: Many) -> Any:
+        return every(Many(criteria.length, moved), criteria.has_index)
+
+    world.assume(every(case.sections, lambda it: every(it.meetings, stays_inside)))
+    changed = with_criteria(case, lambda old, *_: Many(old.length, lambda it: old[moved(it)]))
+    yield Obligation("any order", accepts(changed))
+
+
+def marked(world: World) -> tuple[Any, Any, Callable[[Any], Any]]:
+    """A plan that is right apart from its marking, its marked sections, and the operator's veto."""
+    case, kept_manual = world.any(Case, "case"), world.function(bool, "kept_manual")
+    all_manual = case.sections.map(lambda it: it._replace(automatic=False))
+    world.assume(accepts(case._replace(sections=all_manual)))
+
+    def section(index: Any) -> Any:
+        it = case.sections[index]
+        automatic = is_automatic(verdict(it.meetings), it.equipped, kept_manual(index))
+        return it._replace(automatic=automatic)
+
+    return case, Many(case.sections.length, section), kept_manual
+
+
+@theorem(
+    Mutant("steering/marking.py", "verdict.holds &", "no(verdict.fails) &"),
+    Mutant("steering/marking.py", "& equipped &", "&"),
+)
+def the_marking_is_accepted(world: World) -> Iterator[Obligation]:
+    """The validator accepts the generator's marking of any plan that is otherwise right."""
+    case, sections, _ = marked(world)
+    yield Obligation("accepted", accepts(case._replace(sections=sections)))
+
+
+@theorem(Mutant("steering/marking.py", "no(kept_manual)", "kept_manual"))
+def the_marking_is_the_most_automatic(world: World) -> Iterator[Obligation]:
+    """If any accepted marking has a section automatic, the generator's has it automatic too,
+    unless the operator keeps it manual.
+    """
+    case, sections, kept_manual = marked(world)
+    index = world.any(int, "index")
+    given = [accepts(case), sections.has_index(index), case.sections[index].automatic]
+    yield Obligation("nothing lost", sections[index].automatic, [*given, no(kept_manual(index))])
