@@ -88,7 +88,10 @@ def run(folder: Path) -> Chapter:
         story=story,
         table=[words.REPORT_HEADINGS, *words.report_rows(cycles)],
         charts=[
-            ("Speed and zones of the run", chart),
+            (
+                "Speed and zones. The simulated emergency brake does nothing while it builds up.",
+                chart,
+            ),
             ("In a recording, a person nears the track", top_view(warned, p, window(frames))),
         ],
         commands=[

@@ -16,6 +16,16 @@ NO_ZONE = 0
 NO_BRAKE, SERVICE, EMERGENCY = 0, 1, 2
 
 
+class Braking(NamedTuple):
+    """The worst case, counted from the last frame that gave no cause to brake."""
+
+    lag_s: float
+    peak_mps: float
+    seconds: float
+    metres: float
+    service_m: float
+
+
 class Dimensions(NamedTuple):
     stopping_m: float
     """The longest way to a standstill under the emergency brake, reaction included."""
@@ -69,27 +79,38 @@ def can_brake(p: "Parameters", gradient_permille: float) -> bool:
     return p.service_mps2 - downhill_mps2(gradient_permille) >= LEAST_BRAKING_MPS2
 
 
-def dimensions(
-    p: "Parameters", speed_mps: float, gradient_permille: float, uncertainty_m: float
-) -> Dimensions:
+def braking(p: "Parameters", speed_mps: float, gradient_permille: float) -> Braking:
     """The train may pull until it reacts, and rolls unbraked until the brake has built up."""
     slope = downhill_mps2(gradient_permille)
     lag_s = p.frame_gap_s + p.frame_age_s + p.reaction_s
     unbraked_s = lag_s + p.build_up_s
     peak_mps = speed_mps + p.speed_error_mps + p.traction_mps2 * lag_s + slope * unbraked_s
     braking_s = peak_mps / (p.emergency_mps2 - slope)
-    stopping_m = peak_mps * unbraked_s + peak_mps * braking_s / 2
-    walked_m = p.fast_walk_mps * (p.hold_s + unbraked_s + braking_s)
-    zone_1_m = stopping_m + walked_m + p.along_error_m + uncertainty_m + p.margin_m
+    return Braking(
+        lag_s=lag_s,
+        peak_mps=peak_mps,
+        seconds=unbraked_s + braking_s,
+        metres=peak_mps * unbraked_s + peak_mps * braking_s / 2,
+        service_m=peak_mps * (p.service_delay_s + peak_mps / (p.service_mps2 - slope) / 2),
+    )
 
+
+def zones_for(p: "Parameters", stop: Braking, uncertainty_m: float) -> Dimensions:
+    walked_m = p.fast_walk_mps * (p.hold_s + stop.seconds)
+    zone_1_m = stop.metres + walked_m + p.along_error_m + uncertainty_m + p.margin_m
     widening_m = p.across_error_m + uncertainty_m
-    warned_s = lag_s + p.person_reaction_s
+    warned_s = stop.lag_s + p.person_reaction_s
     leaving_s = warned_s + 2 * (p.half_width_m + widening_m) / p.slow_walk_mps
-    to_leave_m = zone_1_m + (peak_mps + p.fast_walk_mps) * leaving_s
-    service_s = p.service_delay_s + peak_mps / (p.service_mps2 - slope) / 2
-    zone_3_m = larger(to_leave_m, peak_mps * service_s + p.stand_off_m)
+    to_leave_m = zone_1_m + (stop.peak_mps + p.fast_walk_mps) * leaving_s
+    zone_3_m = larger(to_leave_m, stop.service_m + p.stand_off_m)
     zone_2_m = p.fast_walk_mps * warned_s + p.person_stop_m
-    return Dimensions(stopping_m, zone_1_m, zone_3_m, widening_m, zone_2_m)
+    return Dimensions(stop.metres, zone_1_m, zone_3_m, widening_m, zone_2_m)
+
+
+def dimensions(
+    p: "Parameters", speed_mps: float, gradient_permille: float, uncertainty_m: float
+) -> Dimensions:
+    return zones_for(p, braking(p, speed_mps, gradient_permille), uncertainty_m)
 
 
 def area(size: Dimensions, contact: Contact) -> int:

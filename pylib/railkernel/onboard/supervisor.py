@@ -7,12 +7,13 @@ from railkernel._kernel import onboard as kernel
 from railkernel.engine import Engine, decide
 from railkernel.onboard import automaton
 from railkernel.onboard.automaton import STEPS, Permissions, Signals, State
-from railkernel.onboard.frame import Sighting
+from railkernel.onboard.frame import Frame, Sighting
 from railkernel.onboard.interface import Commands, Fault, Inputs
 from railkernel.onboard.lookout import Lookout
 from railkernel.onboard.mission import Mission, objections
 from railkernel.onboard.parameters import Parameters
 from railkernel.onboard.reaction import BRAKES, Reaction, Report, reactions
+from railkernel.onboard.reference import downhill_mps2
 
 ARRIVED_WITHIN_M = 1.0
 _GRADES = {"minor": automaton.MINOR, "major": automaton.MAJOR}
@@ -98,11 +99,14 @@ class Supervisor:
         )
 
     def _own_faults(self, it: Inputs) -> Iterator[Fault]:
-        step, mission = self._state.step, self.mission
+        step, mission, p = self._state.step, self.mission, self.parameters
+        limit_mps = min(p.top_speed_kmh / 3.6, mission.speed_kmh / 3.6 + p.speed_error_mps)
         if not all(map(math.isfinite, (it.now_s, it.position_m, it.speed_mps))):
             yield Fault("the time, position or speed is no number", "critical")
-        elif not 0 <= it.speed_mps <= self.parameters.top_speed_kmh / 3.6:
+        elif not 0 <= it.speed_mps <= limit_mps:
             yield Fault("the train is too fast, or rolls back", "critical")
+        elif step == automaton.RUN and it.frame and _lags(p, it.frame, it):
+            yield Fault("the frame's speed or position is not the train's", "critical")
         if step > automaton.RUN:
             return
         for due, name, result in (
@@ -151,6 +155,17 @@ def advance(state: State, signals: Signals, engine: Engine) -> tuple[State, Perm
         return after, automaton.permissions(after, signals)
 
     return decide(engine, rust, python)
+
+
+def _lags(p: Parameters, frame: Frame, now: Inputs) -> bool:
+    """Zones that were drawn for a slower train, or for another place, would protect nothing."""
+    slope = downhill_mps2(frame.gradient_permille)
+    gained_mps = p.speed_error_mps + (p.traction_mps2 + slope) * p.frame_age_s
+    moved_m = p.along_error_m + p.top_speed_kmh / 3.6 * p.frame_age_s
+    return (
+        now.speed_mps - frame.speed_mps > gained_mps
+        or abs(now.position_m - frame.position_m) > moved_m
+    )
 
 
 def _changes(before: State, now: State, signals: Signals) -> Iterator[tuple[str, str]]:

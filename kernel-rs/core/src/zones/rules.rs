@@ -71,7 +71,7 @@ pub fn dimensions(
     let peak_mps = speed_mps + p.speed_error_mps + p.traction_mps2 * lag_s + slope * unbraked_s;
     let braking_s = peak_mps / (p.emergency_mps2 - slope);
     let stopping_m = peak_mps * unbraked_s + peak_mps * braking_s / 2.0;
-    let walked_m = p.fast_walk_mps * (p.hold_s + unbraked_s + braking_s);
+    let walked_m = p.fast_walk_mps * (p.hold_s + (unbraked_s + braking_s));
     let zone_1_m = stopping_m + walked_m + p.along_error_m + uncertainty_m + p.margin_m;
 
     let widening_m = p.across_error_m + uncertainty_m;

@@ -110,6 +110,7 @@ def _objects(axes: Axes, objects: Sequence[Sighting]) -> None:
                 ha="center",
                 color=colour,
                 fontweight="bold",
+                bbox={"facecolor": "white", "alpha": 0.8, "linewidth": 0, "pad": 1},
             ).set_in_layout(False)
 
 
