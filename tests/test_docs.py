@@ -9,7 +9,7 @@ import pytest
 
 import railkernel as rk
 from railkernel.formats.facts import read_facts
-from railkernel.formats.recognise import settings_from
+from railkernel.formats.recognise import configuration_from
 from railkernel.steering import reference
 
 ROOT = Path(__file__).parents[1]
@@ -51,7 +51,9 @@ def test_the_examples_run(page, cli, demo, example, tmp_path, monkeypatch):
             case "rules":
                 assert rk.Catalogue(text).criteria
             case "toml":
-                assert rk.generate(example.railway(), settings_from(text.encode())).plans
+                assert rk.generate(
+                    example.railway(), configuration_from(rk.model.Settings, text.encode())
+                ).plans
             case "csv":
                 example.facts = read_facts(text.encode())
                 assert example.railway()

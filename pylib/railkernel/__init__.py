@@ -19,14 +19,20 @@ if TYPE_CHECKING:
     from railkernel.errors import InputError, Problem, Undecided
     from railkernel.files import (
         load,
+        read_delivery,
         read_facts,
         read_network,
+        read_policy,
         read_rules,
         read_settings,
         read_timetable,
     )
     from railkernel.formats.plan_xml import plan_from_xml, plan_to_xml
+    from railkernel.gate.gate import Gate
     from railkernel.gate.validation import validate, validate_many
+    from railkernel.register.findings import Inconsistency
+    from railkernel.register.register import Register
+    from railkernel.service.app import create_app
     from railkernel.steering.generator import generate
     from railkernel.steering.missing import missing_facts
     from railkernel.steering.proposal import Generation, Proposal
@@ -39,7 +45,9 @@ __all__ = [
     "Decision",
     "EngineDisagreement",
     "Finding",
+    "Gate",
     "Generation",
+    "Inconsistency",
     "InputError",
     "Judgement",
     "Pairs",
@@ -47,17 +55,21 @@ __all__ = [
     "Proposal",
     "Railway",
     "Reason",
+    "Register",
     "Truth",
     "Undecided",
     "check_rules",
+    "create_app",
     "diff_rules",
     "generate",
     "load",
     "missing_facts",
     "plan_from_xml",
     "plan_to_xml",
+    "read_delivery",
     "read_facts",
     "read_network",
+    "read_policy",
     "read_rules",
     "read_settings",
     "read_timetable",
@@ -73,7 +85,12 @@ _MODULES = {
     "criteria.truth": "Truth",
     "engine": "EngineDisagreement",
     "errors": "InputError Problem Undecided",
-    "files": "load read_facts read_network read_rules read_settings read_timetable",
+    "files": "load read_delivery read_facts read_network read_policy read_rules read_settings "
+    "read_timetable",
+    "gate.gate": "Gate",
+    "register.findings": "Inconsistency",
+    "register.register": "Register",
+    "service.app": "create_app",
     "formats.plan_xml": "plan_from_xml plan_to_xml",
     "gate.validation": "validate validate_many",
     "steering.generator": "generate",

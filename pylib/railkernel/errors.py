@@ -6,6 +6,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass, replace
 
 _MOST_PROBLEMS_SHOWN = 20
+_MOST_NAMES_SEARCHED = 5000
 
 
 @dataclass(frozen=True)
@@ -99,7 +100,9 @@ def near(name: str, known: Iterable[str]) -> str | None:
 
 def require_known(kind: str, name: str, known: Collection[str]) -> None:
     if name not in known:
-        raise refuse("unknown-name", f"there is no {kind} {name}", help=near(name, known))
+        # Each of many missing names would otherwise be compared with a whole network.
+        help = near(name, known) if len(known) <= _MOST_NAMES_SEARCHED else None
+        raise refuse("unknown-name", f"there is no {kind} {name}", help=help)
 
 
 @contextmanager

@@ -1,5 +1,6 @@
 """Reads inputs from disk, and writes outputs whole or not at all."""
 
+import io
 import os
 import secrets
 from collections.abc import Callable, Iterable
@@ -13,8 +14,10 @@ from railkernel.errors import InputError, Problem, located, refuse
 from railkernel.formats import facts as facts_format
 from railkernel.formats import recognise
 from railkernel.formats.text import decode
+from railkernel.model.delivery import Delivery
 from railkernel.model.facts import Fact
 from railkernel.model.network import Network
+from railkernel.model.policy import Policy
 from railkernel.model.record import require_unique
 from railkernel.model.settings import Settings
 from railkernel.model.timetable import Timetable
@@ -52,6 +55,16 @@ def read_network(path: PathLike) -> Network:
     return read_file(path, recognise.network_from)
 
 
+def read_delivery(path: PathLike) -> Delivery | list[Fact]:
+    """Infrastructure, which need not be whole, or the facts of a restriction."""
+    return read_file(path, partial(recognise.delivery_from, file=os.fspath(path)))
+
+
+def read_policy(path: PathLike) -> Policy:
+    """TOML or JSON."""
+    return read_file(path, partial(recognise.configuration_from, Policy))
+
+
 def read_timetable(path: PathLike, *, rolling_stock: Paths = ()) -> Timetable:
     """railkernel JSON or RailJSON, with rolling stock from further files or folders."""
     timetable = read_file(path, recognise.timetable_from)
@@ -81,7 +94,7 @@ def read_facts(path: PathLike) -> list[Fact]:
 
 def read_settings(path: PathLike) -> Settings:
     """TOML or JSON."""
-    return read_file(path, recognise.settings_from)
+    return read_file(path, partial(recognise.configuration_from, Settings))
 
 
 def read_file(path: PathLike, read: Callable[[bytes], _Read]) -> _Read:
@@ -104,6 +117,14 @@ def _at_most(file: BinaryIO, most_bytes: int) -> bytes:
     while len(data) < most_bytes and (chunk := file.read(1 << 20)):
         data += chunk
     return bytes(data)
+
+
+def is_sqlite(path: Path) -> bool:
+    try:
+        with path.open("rb") if path.is_file() else io.BytesIO() as file:
+            return file.read(16) == b"SQLite format 3\0"
+    except OSError:
+        return False
 
 
 def files_in(path: PathLike, suffix: str) -> list[Path]:

@@ -6,7 +6,17 @@ from typing import Annotated
 
 import typer
 
-from railkernel.cli import demo, dependability, dispatch, onboard, rules, schema, steering
+from railkernel.cli import (
+    demo,
+    dependability,
+    dispatch,
+    gate,
+    onboard,
+    register,
+    rules,
+    schema,
+    steering,
+)
 
 app = typer.Typer(
     help="A safety kernel for automated railway operation.\n\n"
@@ -20,6 +30,10 @@ app.command()(demo.demo)
 app.command()(steering.plan)
 app.command()(steering.validate)
 app.add_typer(rules.app, name="rules")
+app.add_typer(register.app, name="register")
+app.command()(gate.serve)
+app.command()(gate.token)
+app.add_typer(gate.log, name="log")
 app.add_typer(dispatch.app)
 app.add_typer(dependability.app)
 app.add_typer(onboard.app)

@@ -1,15 +1,19 @@
 """`plan` and `validate`."""
 
 from collections.abc import Iterable
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from railkernel.cli.contract import AsJson, EngineName, EngineOption, Exit, print_json, reporting
-from railkernel.errors import printable
+from railkernel.cli.options import KnownAt, RulesFile, SettingsFile, Statuses, released_unless
+from railkernel.errors import printable, refuse
 
 if TYPE_CHECKING:
+    from railkernel.gate.timeline import Timeline
+    from railkernel.steering.railway import Railway
     from railkernel.steering.validator import Decision
 
 Infra = Annotated[Path, typer.Option(help="The network: railkernel JSON or RailJSON.")]
@@ -20,19 +24,21 @@ RollingStockPaths = Annotated[
 FactsFiles = Annotated[
     list[Path] | None, typer.Option(help="CSV or xlsx with what the other inputs lack. Repeatable.")
 ]
-RulesFile = Annotated[
-    Path | None, typer.Option(help="Criteria to use in place of the default ones.")
-]
+InfraUnlessDb = Annotated[Path | None, typer.Option(help="The network, in any supported format.")]
+RegisterDb = Annotated[str | None, typer.Option(help="A register, in place of --infra.")]
 
 
 def plan(
-    infra: Infra,
     timetable: TimetableFile,
     out: Annotated[Path, typer.Option(help="The folder for plans, report and missing facts.")],
+    infra: InfraUnlessDb = None,
+    db: RegisterDb = None,
+    status: Statuses = None,
+    known_at: KnownAt = None,
     rolling_stock: RollingStockPaths = None,
     facts: FactsFiles = None,
     rules: RulesFile = None,
-    settings: Annotated[Path | None, typer.Option(help="Operator settings: TOML or JSON.")] = None,
+    settings: SettingsFile = None,
     engine: EngineOption = EngineName.RUST,
     as_json: AsJson = False,
 ) -> None:
@@ -41,18 +47,22 @@ def plan(
     Exits with 1 if a train is left without an accepted plan; the other plans are still written.
     """
     with reporting(as_json):
-        from railkernel.files import load, read_settings
+        from railkernel.files import read_settings
         from railkernel.gate.planning import plan_all
         from railkernel.report.folder import write_folder
         from railkernel.report.summary import planning_json
         from railkernel.report.terminal import print_planning, progress_bar
+        from railkernel.steering.railway import Railway
 
         with progress_bar("planning") as progress:
             chosen = read_settings(settings) if settings else None
-            railway = load(
-                infra, timetable, rolling_stock=rolling_stock or (), facts=facts or (), rules=rules
-            )
-            planning = plan_all(railway, chosen, engine.value, progress)
+            inputs = _load(infra, db, status, known_at, timetable, rolling_stock, facts, rules)
+            if isinstance(inputs, Railway):
+                planning = plan_all(inputs, chosen, engine.value, progress)
+            else:
+                from railkernel.gate.spanning import plan_timeline
+
+                planning = plan_timeline(inputs, chosen, engine.value)
             written = write_folder(planning, out)
         if as_json:
             template = written.missing_facts and str(written.missing_facts)
@@ -67,8 +77,11 @@ def validate(
     plans: Annotated[
         list[Path], typer.Argument(metavar="PLAN...", help="Plan XML files, or folders of them.")
     ],
-    infra: Infra,
     timetable: TimetableFile,
+    infra: InfraUnlessDb = None,
+    db: RegisterDb = None,
+    status: Statuses = None,
+    known_at: KnownAt = None,
     rolling_stock: RollingStockPaths = None,
     facts: FactsFiles = None,
     rules: RulesFile = None,
@@ -80,23 +93,58 @@ def validate(
     Exits with 0 only if every plan is accepted.
     """
     with reporting(as_json):
-        from railkernel.files import files_in, load, read_file
-        from railkernel.gate.validation import validate_many
+        from railkernel.files import files_in, read_file
+        from railkernel.gate.validation import decide_on, validate_many
         from railkernel.report.summary import decision_json
+        from railkernel.steering.railway import Railway
 
         files = [file for path in plans for file in files_in(path, ".xml")]
-        railway = load(
-            infra, timetable, rolling_stock=rolling_stock or (), facts=facts or (), rules=rules
-        )
-        decisions = validate_many(
-            railway, (read_file(it, bytes) for it in files), engine=engine.value
-        )
+        inputs = _load(infra, db, status, known_at, timetable, rolling_stock, facts, rules)
+        documents = (read_file(it, bytes) for it in files)
+        if isinstance(inputs, Railway):
+            decisions = validate_many(inputs, documents, engine=engine.value)
+        else:
+            decisions = decide_on(documents, partial(inputs.validate, engine=engine.value))
         if as_json:
             print_json({"plans": list(map(decision_json, decisions, files))})
         else:
             for decision, file in zip(decisions, files, strict=True):
                 print(printable(str(decision) if decision.train else f"{file}: {decision}"))
         _exit(decisions, all(decisions))
+
+
+def _load(
+    infra: Path | None,
+    db: str | None,
+    status: Statuses,
+    known_at: KnownAt,
+    timetable: Path,
+    rolling_stock: RollingStockPaths,
+    facts: FactsFiles,
+    rules: RulesFile,
+) -> "Railway | Timeline":
+    from railkernel import files
+
+    if infra and not db and files.is_sqlite(infra):
+        infra, db = None, str(infra)
+    if infra and not (db or status or known_at):
+        stock = rolling_stock or ()
+        return files.load(infra, timetable, rolling_stock=stock, facts=facts or (), rules=rules)
+    if infra or not db:
+        raise refuse(
+            "missing-field", "give either --infra or --db; --status and --known-at need --db"
+        )
+    from railkernel.gate.registered import timeline_of
+    from railkernel.register.register import Register
+
+    return timeline_of(
+        Register(db, create=False),
+        files.read_timetable(timetable, rolling_stock=rolling_stock or ()),
+        files.read_rules(rules) if rules else None,
+        [fact for path in facts or () for fact in files.read_facts(path)],
+        released_unless(status),
+        known_at,
+    )
 
 
 def _exit(decisions: Iterable["Decision"], is_yes: bool) -> None:

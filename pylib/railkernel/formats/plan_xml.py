@@ -79,6 +79,14 @@ def plan_from_xml(data: bytes) -> Plan:
         raise malformed from None
 
 
+def as_text(data: bytes) -> str:
+    """A plan as text that, encoded as UTF-8, is the same document."""
+    root = _parse(data)
+    if root.getroottree().docinfo.encoding.upper() == "UTF-8" and b"\0" not in data:
+        return data.decode("utf-8-sig")
+    return etree.tostring(root, encoding="unicode")
+
+
 def _parse(data: bytes) -> etree._Element:
     if len(data) > LARGEST_BYTES:
         raise refuse("limit", f"a plan may have at most {LARGEST_BYTES >> 20} MiB")

@@ -1,18 +1,24 @@
 """Recognises the format of an input by its content, and reads it."""
 
-from typing import Any
+from typing import Any, TypeVar
 
 from railkernel.errors import InputError, refuse
 from railkernel.formats import native
+from railkernel.formats.delivery import read_delivery
 from railkernel.formats.documents import checked, read_json, read_toml
+from railkernel.formats.facts import read_facts
 from railkernel.formats.railjson.infrastructure import read_infrastructure
 from railkernel.formats.railjson.rolling_stock import read_rolling_stock
 from railkernel.formats.railjson.schedules import read_schedules
 from railkernel.formats.text import decode
+from railkernel.model.delivery import Delivery
+from railkernel.model.facts import Fact
 from railkernel.model.network import Network
-from railkernel.model.settings import Settings
+from railkernel.model.record import Record
 from railkernel.model.timetable import Timetable
 from railkernel.model.train import RollingStock
+
+_Model = TypeVar("_Model", bound=Record)
 
 _BY_KEY = {
     "tracks": "a railkernel network",
@@ -33,6 +39,15 @@ def network_from(data: bytes) -> Network:
         case "RailJSON infrastructure" if isinstance(document, dict):
             return read_infrastructure(document)
     raise _not("infrastructure", document)
+
+
+def delivery_from(data: bytes, file: str | None = None) -> Delivery | list[Fact]:
+    if data.startswith(b"PK") or not decode(data).lstrip().startswith(("{", "[")):
+        return read_facts(data, file)
+    document = read_json(data)
+    if isinstance(document, dict) and _kind(document) in (None, "a railkernel network"):
+        return read_delivery(document)
+    return Delivery.of(network_from(data))
 
 
 def timetable_from(data: bytes) -> Timetable:
@@ -60,9 +75,9 @@ def rolling_stock_from(data: bytes) -> list[RollingStock]:
     raise _not("rolling stock", document)
 
 
-def settings_from(data: bytes) -> Settings:
+def configuration_from(model: type[_Model], data: bytes) -> _Model:
     is_json = decode(data).lstrip().startswith("{")
-    return checked(Settings, read_json(data) if is_json else read_toml(data))
+    return checked(model, read_json(data) if is_json else read_toml(data))
 
 
 def _listed(document: Any) -> list[Any]:

@@ -1,6 +1,6 @@
 """Validates plans that arrive as XML or as objects."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Sequence
 
 from railkernel.engine import Engine
 from railkernel.formats.plan_xml import MalformedPlan, plan_from_xml
@@ -22,13 +22,24 @@ def validate_many(
     threads: int | None = None,
 ) -> list[Decision]:
     """One decision for each plan, in their order. All cores are used by default."""
-    read = [_read(plan) for plan in plans]
-    sound = [plan for plan in read if isinstance(plan, Plan)]
-    decisions = iter(validate_plans(railway, sound, engine, threads))
+    return decide_on(plans, lambda sound: validate_plans(railway, sound, engine, threads))
+
+
+def decide_on(
+    plans: Iterable[Plan | bytes], decide: Callable[[list[Plan]], list[Decision]]
+) -> list[Decision]:
+    return decide_on_read(list(map(read_plan, plans)), decide)
+
+
+def decide_on_read(
+    read: Sequence[Plan | Decision], decide: Callable[[list[Plan]], list[Decision]]
+) -> list[Decision]:
+    """What could not be read is decided already; the rest goes to `decide`."""
+    decisions = iter(decide([plan for plan in read if isinstance(plan, Plan)]))
     return [next(decisions) if isinstance(it, Plan) else it for it in read]
 
 
-def _read(plan: Plan | bytes) -> Plan | Decision:
+def read_plan(plan: Plan | bytes) -> Plan | Decision:
     try:
         if isinstance(plan, Plan):
             return recheck(plan)

@@ -5,6 +5,7 @@ from railkernel.model.facts import Fact
 from railkernel.model.geometry import Location, Span, TrackEnd
 from railkernel.model.network import Network
 from railkernel.model.plan import AreaPlan, Basis, Plan, Section, Steering
+from railkernel.model.policy import Policy
 from railkernel.model.record import NOT_APPLICABLE
 from railkernel.model.settings import SectionSetting, Settings
 from railkernel.model.signalling import (
@@ -37,6 +38,7 @@ __all__ = [
     "OperatingDays",
     "OperatingPoint",
     "Plan",
+    "Policy",
     "RollingStock",
     "Route",
     "Run",

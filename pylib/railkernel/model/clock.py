@@ -8,11 +8,13 @@ from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
 from pydantic import AfterValidator, PlainSerializer, PlainValidator, WithJsonSchema
 
-from railkernel.errors import shown
+from railkernel.errors import refuse, shown
 
 SECOND = timedelta(seconds=1)
 LATEST = timedelta(hours=999)
+FOREVER_MS = 2**62
 
+_EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 _CLOCK = r"^(-?)([0-9]{1,3}):([0-5][0-9])(?::([0-5][0-9])(?:\.([0-9]{1,3}))?)?$"
 _OFFSET = re.compile(r"([+-])([01][0-9]):([0-5][0-9])")
 
@@ -63,6 +65,28 @@ def instant(day: date, zone: str, start: timedelta, moment: timedelta) -> dateti
     """
     wall = datetime.combine(day, time(), time_zone(zone)) + start
     return (wall.astimezone(UTC) + (moment - start)).astimezone(time_zone(zone))
+
+
+def read_instant(value: datetime | str) -> datetime:
+    """A closure read in the wrong zone would open early, so none is assumed."""
+    example = "such as 2026-12-14T06:00+01:00 or 2026-12-14T05:00Z"
+    try:
+        moment = datetime.fromisoformat(value.strip()) if isinstance(value, str) else value
+    except ValueError:
+        raise refuse("bad-value", f"{shown(value)} is not an instant {example}") from None
+    if not isinstance(moment, datetime) or moment.utcoffset() is None:
+        raise refuse("ambiguous", f"{value} has no time zone", help=f"write an instant {example}")
+    if not 1900 <= moment.year <= 9998:
+        raise refuse("bad-value", f"{value} is not between the years 1900 and 9998")
+    return moment
+
+
+def to_ms(moment: datetime | str) -> int:
+    return (read_instant(moment) - _EPOCH) // timedelta(milliseconds=1)
+
+
+def from_ms(ms: int) -> datetime:
+    return _EPOCH + timedelta(milliseconds=ms)
 
 
 ClockTime = Annotated[

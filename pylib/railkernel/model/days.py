@@ -1,5 +1,6 @@
 """The days on which a train starts its run."""
 
+from collections.abc import Collection
 from datetime import date, timedelta
 from functools import lru_cache
 from typing import Annotated, Any, Literal, Self, get_args
@@ -45,6 +46,12 @@ class OperatingDays(Record):
     def dates(self) -> list[date]:
         digits = enumerate(day_mask(self))
         return [self.first + timedelta(days=index) for index, digit in digits if digit == "1"]
+
+
+def on_dates(dates: Collection[date]) -> OperatingDays:
+    first, chosen = min(dates), set(dates)
+    days = (first + timedelta(days=index) for index in range((max(dates) - first).days + 1))
+    return OperatingDays(first=first, mask="".join("01"[day in chosen] for day in days))
 
 
 @lru_cache(maxsize=4096)

@@ -1,13 +1,16 @@
 """A whole network, checked for consistency when it is made."""
 
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager
 from itertools import pairwise
 from typing import Literal, Self
 
 from pydantic import model_validator
 
-from railkernel.errors import Problems, refuse, require_known
+from railkernel.errors import InputError, Problem, Problems, located, refuse, require_known
 from railkernel.model.geometry import SIGN, Location, Point, Span, end_of, lies_on, start_of
-from railkernel.model.record import Name, Record, require_unique
+from railkernel.model.record import Name, Record, content, digest, require_unique
 from railkernel.model.signalling import (
     ControlArea,
     Detector,
@@ -41,9 +44,35 @@ class Network(Record):
     @model_validator(mode="after")
     def _is_consistent(self) -> Self:
         _check_ids(self)
-        _check_places(self)
-        _check_paths(self)
+        if found := [problem for _, problems in flaws(self) for problem in problems]:
+            raise InputError(*dict.fromkeys(found))
         return self
+
+
+LISTS = tuple(Network.model_fields)[3:]
+"""The fields that hold a network's objects."""
+
+Flaws = list[tuple[Record, tuple[Problem, ...]]]
+
+
+def flaws(network: Network) -> Flaws:
+    """Each object that does not fit the others. Paths are checked once all places exist."""
+    return _misplaced(network) or _broken(network)
+
+
+def network_digest(network: Network) -> str:
+    """Neither the network's name nor the order of its objects counts."""
+    lists = ((name, getattr(network, name)) for name in LISTS)
+    return digest(*((name, sorted(map(content, objects))) for name, objects in lists if objects))
+
+
+@contextmanager
+def _blaming(found: Flaws, culprit: Record) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        kind = re.sub(r"\B([A-Z])", r" \1", type(culprit).__name__).lower()
+        found.append((culprit, located(error, place=f"{kind} {vars(culprit)['id']}").problems))
 
 
 def _check_ids(network: Network) -> None:
@@ -67,66 +96,66 @@ def _marks(network: Network) -> tuple[Signal | Detector, ...]:
     return (*network.signals, *network.detectors)
 
 
-def _check_places(network: Network) -> None:
+def _misplaced(network: Network) -> Flaws:
     length_mm = {track.id: track.length_mm for track in network.tracks}
-    problems = Problems()
+    found: Flaws = []
 
-    def check(owner: str, track: str, offset_mm: int) -> None:
+    def check(owner: Record, track: str, offset_mm: int) -> None:
         if offset_mm > length_mm.get(track, -1):
-            with problems.at(owner):
+            with _blaming(found, owner):
                 require_known("track", track, length_mm)
                 message = f"{offset_mm} mm is off track {track} of {length_mm[track]} mm"
                 raise refuse("off-track", message)
 
-    def check_spans(owner: str, spans: tuple[Span, ...]) -> None:
+    def check_spans(owner: Record, spans: tuple[Span, ...]) -> None:
         for span in spans:
             check(owner, span.track, max(span.from_mm, span.to_mm))
 
     for track in network.tracks:
         for extent in (*track.ranges, *track.speed_limits):
-            check(f"track {track.id}", track.id, extent.to_mm)
+            check(track, track.id, extent.to_mm)
     for switch in network.switches:
         for way in switch.connections:
-            check(f"switch {switch.id}", way.a.track, 0)
-            check(f"switch {switch.id}", way.b.track, 0)
+            check(switch, way.a.track, 0)
+            check(switch, way.b.track, 0)
     for mark in _marks(network):
-        check(f"{type(mark).__name__.lower()} {mark.id}", mark.track, mark.offset_mm)
+        check(mark, mark.track, mark.offset_mm)
     for point in network.operating_points:
         for location in point.locations:
-            check(f"operating point {point.id}", location.track, location.offset_mm)
+            check(point, location.track, location.offset_mm)
     for circuit in network.track_circuits:
-        check_spans(f"track circuit {circuit.id}", circuit.spans)
+        check_spans(circuit, circuit.spans)
     for route in network.routes:
-        check_spans(f"route {route.id}", route.path + route.overlap)
+        check_spans(route, route.path + route.overlap)
     for path in network.station_paths:
-        check_spans(f"station path {path.id}", path.path)
-    problems.raise_any()
+        check_spans(path, path.path)
+    return found
 
 
-def _check_paths(network: Network) -> None:
+def _broken(network: Network) -> Flaws:
     topology = Topology(network.tracks, network.switches)
     marks = {mark.id: mark for mark in _marks(network)}
     areas = {area.id: area for area in network.control_areas}
     points = {point.id: point for point in network.operating_points}
-    problems = Problems()
+    found: Flaws = []
     for route in network.routes:
-        with problems.at(f"route {route.id}"):
-            _check_joined(topology, route.path + route.overlap)
+        with _blaming(found, route):
             ends = ((route.entry, start_of(route.path[0])), (route.exit, end_of(route.path[-1])))
             for name, point in ends:
                 if name is not None:
                     require_known("signal or detector", name, marks)
                     _check_mark(topology, marks[name], point)
+            _check_joined(topology, route.path + route.overlap)
             if route.control_area is not None:
                 require_known("control area", route.control_area, areas)
             elif areas:
                 raise refuse("missing-field", "it names no control_area")
     for path in network.station_paths:
-        with problems.at(f"station path {path.id}"):
+        with _blaming(found, path):
             require_known("operating point", path.operating_point, points)
             _check_joined(topology, path.path)
             _check_stop(path.stop, path.path)
-    problems.raise_any()
+    return found
 
 
 def _check_joined(topology: Topology, spans: tuple[Span, ...]) -> None:

@@ -62,15 +62,17 @@ class Record(BaseModel):
     )
 
 
-def digest(*parts: object) -> str:
-    """128 bits of SHA-256 over the content.
+def content(record: Record) -> str:
+    """Fields at their defaults are left out, so that a field added later changes no old text."""
+    return record.__pydantic_serializer__.to_json(record, exclude_defaults=True).decode()
 
-    Fields at their defaults are left out, so that a field added later keeps old digests valid.
-    """
+
+def digest(*parts: object) -> str:
+    """128 bits of SHA-256 over the content."""
     total = hashlib.sha256()
     for part in parts:
         if isinstance(part, Record):
-            total.update(part.model_dump_json(exclude_defaults=True).encode())
+            total.update(content(part).encode())
         else:
             total.update(json.dumps(part, sort_keys=True).encode())
         total.update(b"\n")

@@ -43,6 +43,8 @@ class Track(Record):
     id: Name
     name: Name | None = None
     length_mm: Annotated[Millimetres, Field(gt=0)]
+    operating_point: Name | None = None
+    """The operating point whose owner owns this track and what lies on it."""
     attributes: Attributes = Field(default={})
     ranges: Annotated[tuple[AttributeRange, ...], Field(max_length=10_000)] = ()
     speed_limits: Annotated[tuple[SpeedLimit, ...], Field(max_length=10_000)] = ()

@@ -27,9 +27,17 @@ class TypedFact(NamedTuple):
 
 class Facts:
     def __init__(
-        self, facts: Sequence[Fact], vocabulary: Vocabulary, ids: Mapping[str, Collection[str]]
+        self,
+        facts: Sequence[Fact],
+        vocabulary: Vocabulary,
+        ids: Mapping[str, Collection[str]],
+        *,
+        may_be_absent: bool = False,
     ) -> None:
-        """`ids` has the names of the tracks, trains and routes that exist."""
+        """`ids` has the names of the tracks, trains and routes that exist.
+
+        With `may_be_absent`, a fact may be about something of another version or revision.
+        """
         self._about: dict[tuple[str, str], list[TypedFact]] = defaultdict(list)
         folded = {kind: _folded(names) if facts else {} for kind, names in ids.items()}
         seen: dict[tuple[object, ...], object] = {}
@@ -39,8 +47,9 @@ class Facts:
                 name = fact.id
                 if name != EVERY and name not in ids[fact.object]:
                     name = folded[fact.object].get(name.casefold()) or name
-                    require_known(fact.object, name, ids[fact.object])
-                typed = _typed(fact, vocabulary)
+                    if not may_be_absent:
+                        require_known(fact.object, name, ids[fact.object])
+                typed = typed_fact(fact, vocabulary)
                 extent = (fact.from_mm, fact.to_mm, fact.direction)
                 key = (fact.object, name, typed.attribute.name, extent, fact.override)
                 if key in seen:
@@ -86,7 +95,7 @@ def require_describable(name: str) -> None:
         raise refuse("bad-value", f"{name} follows from the timetable and cannot be given")
 
 
-def _typed(fact: Fact, vocabulary: Vocabulary) -> TypedFact:
+def typed_fact(fact: Fact, vocabulary: Vocabulary) -> TypedFact:
     if fact.object == "route":
         require_known(
             "route attribute", fact.attribute.lower().removeprefix("route."), ["equipped"]

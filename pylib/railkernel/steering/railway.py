@@ -1,7 +1,7 @@
 """Everything that plans are made from and checked against, compiled once."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from functools import cached_property
 from typing import NamedTuple
 
@@ -10,7 +10,7 @@ from railkernel.criteria.catalogue import Catalogue, Pairs
 from railkernel.errors import InputError, Problems
 from railkernel.model.days import OperatingDays, day_mask
 from railkernel.model.facts import Fact
-from railkernel.model.network import Network
+from railkernel.model.network import Network, network_digest
 from railkernel.model.record import digest
 from railkernel.model.timetable import Run, Timetable
 from railkernel.model.topology import Topology
@@ -46,14 +46,17 @@ class Railway:
         *,
         rules: Catalogue | None = None,
         facts: Iterable[Fact] = (),
+        _facts_outlive: bool = False,
     ) -> None:
         self._network, self._timetable = network, timetable
         self._rules = rules = rules or Catalogue.default()
-        given = Facts(list(facts), rules._vocabulary, _ids(network, timetable))
+        ids = ids_in(network, timetable)
+        given = Facts(list(facts), rules._vocabulary, ids, may_be_absent=_facts_outlive)
         topology = Topology(network.tracks, network.switches)
         self._tracks = Tracks(network.tracks, rules._names["track"], rules._vocabulary, given)
         self._routes = Routes(network, topology, self._tracks, given)
 
+        self._digests = (network_digest(network), given.digest, rules.digest)
         self._unusable = [(run.train, run.reason) for run in timetable.unread]
         self._schedules: list[Schedule] = []
         self._by_train: dict[str, list[Schedule]] = defaultdict(list)
@@ -84,7 +87,6 @@ class Railway:
         timetable = self._timetable
         stocks = {stock.id: stock for stock in timetable.rolling_stock}
         stock_digests = {name: digest(stock) for name, stock in stocks.items()}
-        shared = (digest(self._network), facts.digest, self._rules.digest)
         problems = Problems()
         for run in self._unambiguous_runs():
             try:
@@ -95,10 +97,8 @@ class Railway:
                 continue
             with problems.at():
                 phases = [with_facts(phase, run.train, facts) for phase in phases]
-            zone = run.zone or timetable.zone
-            content = digest(run, zone, [it.stock and stock_digests[it.stock.id] for it in phases])
-            basis = compiled.Basis(run.revision or timetable.revision, content, *shared)
-            self._add_run(run, course, phases, zone, basis)
+            basis = compiled.Basis(*run_basis(timetable, run, stock_digests), *self._digests)
+            self._add_run(run, course, phases, run.zone or timetable.zone, basis)
         problems.raise_any()
 
     def _add_run(
@@ -147,11 +147,19 @@ class Railway:
         return dict(stations)
 
 
+def run_basis(timetable: Timetable, run: Run, stock_digests: Mapping[str, str]) -> tuple[str, str]:
+    """The run's revision, and a digest of all that the timetable says about it."""
+    changed = (call.change.rolling_stock for call in run.calls if call.change)
+    stock = [stock_digests.get(name or "") for name in (run.rolling_stock, *changed)]
+    bare = run.model_copy(update={"revision": None, "zone": None})
+    return run.revision or timetable.revision, digest(bare, run.zone or timetable.zone, stock)
+
+
 def days_of(days: OperatingDays) -> compiled.Days:
     return compiled.Days(days.first.toordinal(), day_mask(days))
 
 
-def _ids(network: Network, timetable: Timetable) -> dict[str, set[str]]:
+def ids_in(network: Network, timetable: Timetable) -> dict[str, set[str]]:
     trains = {run.train for run in timetable.runs} | {run.train for run in timetable.unread}
     trains |= {run.rolling_stock for run in timetable.runs if run.rolling_stock}
     return {

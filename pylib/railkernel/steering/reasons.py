@@ -46,6 +46,12 @@ def unknown_train(railway: Railway, train: str) -> Reason:
     return Reason("unknown-train", f"the timetable has no train {train}", help=help)
 
 
+def stale(field: int, claimed: str, current: str) -> Reason:
+    versions = f"{claimed}; the current one is {current}"
+    message = f"the plan was made from another {_BASIS[field]} ({versions})"
+    return Reason("stale", message, help=_REGENERATE)
+
+
 def reasons_for(
     railway: Railway,
     schedule: Schedule,
@@ -63,6 +69,8 @@ def reasons_for(
             yield _may_not_steer(code, name, found)
         elif code in ("unknown-route", "gap", "wrong-area", "time-runs-back"):
             yield _about_section(railway, placed, routes, code, index)
+        elif code == "stale":
+            yield stale(index, plan.basis[index], schedule.compiled.basis[index])
         else:
             yield Reason(code, _about_plan(schedule, plan, code, index), help=_REGENERATE)
 
@@ -104,9 +112,6 @@ def _about_section(
 def _about_plan(schedule: Schedule, plan: Plan, code: str, index: int) -> str:
     run, calls = schedule.compiled, schedule.run.calls
     match code:
-        case "stale":
-            versions = f"{plan.basis[index]}; the current one is {run.basis[index]}"
-            return f"the plan was made from another {_BASIS[index]} ({versions})"
         case "wrong-days":
             extra = sorted(day_numbers(plan.days) - day_numbers(run.days))
             when = f"on {date.fromordinal(extra[0])}" if extra else "on no day"

@@ -1,0 +1,138 @@
+"""`serve`, `token` and `log ...`."""
+
+from datetime import timedelta
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from railkernel.cli.contract import AsJson, EngineName, EngineOption, Exit, print_json, reporting
+from railkernel.cli.options import Db, SettingsFile
+from railkernel.errors import printable
+
+log = typer.Typer(help="Read, verify and replay the decision log.", no_args_is_help=True)
+
+
+def serve(
+    db: Db,
+    port: Annotated[int, typer.Option(min=0, max=65535, help="0 takes a free one.")] = 8000,
+    host: Annotated[str, typer.Option(help="Put TLS in front of any but loopback.")] = "127.0.0.1",
+    tokens: Annotated[
+        Path | None,
+        typer.Option(envvar="RAILKERNEL_TOKENS", help="Without this file, nothing can be written."),
+    ] = None,
+    generate: Annotated[
+        bool, typer.Option("--generate", help="After each change, plan whatever lacks a plan.")
+    ] = False,
+    settings: SettingsFile = None,
+    lead_minutes: Annotated[
+        float,
+        typer.Option(min=0, max=1440, help="How long before a departure its plan is checked."),
+    ] = 10,
+    max_body_mib: Annotated[int, typer.Option(min=1, max=1024, help="The largest body.")] = 256,
+    engine: EngineOption = EngineName.RUST,
+) -> None:
+    """Run the gate over HTTP."""
+    with reporting():
+        from railkernel.files import read_settings
+        from railkernel.gate.gate import Gate
+        from railkernel.service.app import create_app
+        from railkernel.service.server import run
+
+        chosen, lead = (
+            read_settings(settings) if settings else None,
+            timedelta(minutes=lead_minutes),
+        )
+        with Gate(db, engine=engine.value, settings=chosen) as gate:
+            app = create_app(
+                gate, tokens=tokens, generate=generate, lead=lead, most_bytes=max_body_mib << 20
+            )
+            run(app, host, port)
+
+
+def token(
+    name: Annotated[str, typer.Argument(help="Who holds it; the log records this.")],
+    tokens: Annotated[
+        Path, typer.Option(envvar="RAILKERNEL_TOKENS", help="The file to add it to.")
+    ],
+    role: Annotated[
+        list[str], typer.Option(help="plans, timetable, facts, rules or deliver:OWNER. Repeatable.")
+    ],
+    as_json: AsJson = False,
+) -> None:
+    """Make a bearer token for `serve`, and print it this once."""
+    with reporting(as_json):
+        from railkernel.service.tokens import add_token
+
+        secret = add_token(tokens, name, role)
+        if as_json:
+            print_json({"token": secret})
+        else:
+            print(secret)
+
+
+@log.command()
+def show(
+    db: Db,
+    after: Annotated[int, typer.Option(min=0, max=2**53, help="Start after this entry.")] = 0,
+    most: Annotated[int, typer.Option(min=1, max=10**6, help="How many entries.")] = 1000,
+    as_json: AsJson = False,
+) -> None:
+    """List entries."""
+    with reporting(as_json):
+        from railkernel.gate.gate import Gate
+        from railkernel.report import register as report
+
+        with Gate(db, create=False) as gate:
+            entries = gate.changes(after, most=most)
+        if as_json:
+            print_json({"changes": report.listed(entries)})
+        else:
+            report.print_entries(entries)
+
+
+@log.command()
+def verify(
+    db: Db,
+    anchor: Annotated[
+        str | None, typer.Option(help="A hash printed earlier, which the log must still hold.")
+    ] = None,
+    as_json: AsJson = False,
+) -> None:
+    """Check the hash chain, and the documents, records and plans that it vouches for.
+
+    Exits with 1 if anything was changed.
+    """
+    with reporting(as_json):
+        from railkernel.gate.gate import Gate
+
+        with Gate(db, create=False) as gate:
+            result = gate.verify(anchor)
+        if as_json:
+            print_json({"intact": bool(result), **vars(result)})
+        elif result:
+            print(f"{result.entries} entries are intact; the last has the hash {result.hash}")
+        else:
+            print(printable("\n".join(result.faults)))
+        raise typer.Exit(Exit.YES if result else Exit.NO)
+
+
+@log.command()
+def replay(entry: int, db: Db, as_json: AsJson = False) -> None:
+    """Make a decision again, from the inputs as they were known then.
+
+    Exits with 1 if it comes out differently.
+    """
+    with reporting(as_json):
+        from railkernel.gate.gate import Gate
+        from railkernel.report.summary import decision_json
+
+        with Gate(db, create=False) as gate:
+            again = gate.replay(entry)
+        if as_json:
+            decision = decision_json(again.decision, None)
+            print_json({"same": bool(again), "recorded": again.entry.body, "replayed": decision})
+        else:
+            print(printable(str(again.decision)))
+            print(f"this is {'' if again else 'NOT '}what entry {entry} records")
+        raise typer.Exit(Exit.YES if again else Exit.NO)

@@ -1,0 +1,30 @@
+"""Options that several commands take."""
+
+from enum import StrEnum
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+
+class Status(StrEnum):
+    PROVISIONAL = "provisional"
+    RELEASED = "released"
+    WITHDRAWN = "withdrawn"
+
+
+_DB = "A SQLite file or a PostgreSQL URL."
+
+Db = Annotated[str, typer.Option(help=_DB, envvar="RAILKERNEL_DB")]
+Statuses = Annotated[
+    list[Status] | None, typer.Option(help="The statuses to accept, if not released. Repeatable.")
+]
+KnownAt = Annotated[str | None, typer.Option(help="Answer as the register would have then.")]
+RulesFile = Annotated[
+    Path | None, typer.Option(help="Criteria to use in place of the default ones.")
+]
+SettingsFile = Annotated[Path | None, typer.Option(help="Operator settings: TOML or JSON.")]
+
+
+def released_unless(statuses: list[Status] | None) -> list[Status]:
+    return statuses or [Status.RELEASED]

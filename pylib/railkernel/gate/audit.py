@@ -1,0 +1,122 @@
+"""Verifies the log and what it vouches for, and replays its decisions."""
+
+import json
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import sqlalchemy as sa
+
+from railkernel.errors import InputError, refuse
+from railkernel.gate.inputs import Loader
+from railkernel.gate.validation import decide_on
+from railkernel.register import records
+from railkernel.steering.validator import Decision
+from railkernel.storage import journal, tables
+from railkernel.storage.journal import Entry, Inputs
+
+_MOST_FAULTS = 100
+
+
+@dataclass(frozen=True)
+class Verification:
+    """It counts as true in an `if` only if the log is intact."""
+
+    entries: int
+    hash: str
+    """Of the last entry. Kept elsewhere, it shows later that the log was not rewritten."""
+    faults: tuple[str, ...]
+
+    def __bool__(self) -> bool:
+        return not self.faults
+
+
+@dataclass(frozen=True)
+class Replay:
+    """It counts as true in an `if` only if the decision comes out as it was recorded."""
+
+    entry: Entry
+    decision: Decision
+
+    def __bool__(self) -> bool:
+        recorded = self.entry.body["accepted"], [it["code"] for it in self.entry.body["reasons"]]
+        return recorded == (self.decision.accepted, [it.code for it in self.decision.reasons])
+
+
+def verify(connection: sa.Connection, anchor: str | None) -> Verification:
+    faults, previous, count, is_anchored = [], "", 0, anchor is None
+    logged: dict[str, dict[int, Any]] = {"statuses": {}, "versions": {}, "policies": {}}
+    intact = set(_intact_documents(connection))
+    inputs, accepted = Inputs()._asdict(), {}
+    rows = connection.execute(tables.log.select().order_by("seq").execution_options(yield_per=1000))
+    for count, row in enumerate(rows, start=1):
+        if (row.seq, row.hash) != (count, journal.link(previous, row.seq, row.at_ms, row.body)):
+            faults.append(f"entry {count} is missing or changed")
+            break
+        previous, body = row.hash, json.loads(row.body)
+        is_anchored |= previous == anchor
+        if "document" in body and body["document"] not in intact:
+            faults.append(f"the document of entry {count} is missing or changed")
+        if body["event"] in ("delivery", "status"):
+            logged["statuses"][count] = (count, body["number"], body["status"])
+        if body["event"] == "delivery":
+            logged["versions"][body["number"]] = body
+        elif body["event"] == "policy":
+            logged["policies"][count] = (count, body["document"])
+        elif body["event"] in inputs:
+            inputs[body["event"]] = body["document"]
+        elif body.get("accepted"):
+            accepted[count] = body["document"]
+    else:
+        end = connection.execute(tables.head.select()).one()
+        if (end.seq, end.hash) != (count, previous):
+            faults.append(f"the log ends at entry {count}, but {end.seq} were made")
+        if journal.current_inputs(connection)[1:] != Inputs(**inputs)[1:]:
+            faults.append("the current inputs are not the last that were logged")
+        faults += _register_faults(connection, logged)
+        served = sa.select(tables.plans).where(journal.SERVED)
+        faults += [
+            f"the log does not accept the plan in service for {it.train}"
+            for it in connection.execute(served)
+            if accepted.get(it.seq) != it.document
+        ]
+    if not is_anchored:
+        faults.append(f"no intact entry has the hash {anchor}")
+    return Verification(count, previous, tuple(faults[:_MOST_FAULTS]))
+
+
+def _intact_documents(connection: sa.Connection) -> Iterator[str]:
+    for row in connection.execute(tables.documents.select().execution_options(yield_per=100)):
+        try:
+            journal.unpacked(row.digest, row.packed)
+        except InputError:
+            continue
+        yield row.digest
+
+
+def _register_faults(connection: sa.Connection, logged: dict[str, dict[int, Any]]) -> Iterator[str]:
+    versions, columns = logged["versions"], tables.versions.c.keys()
+    wanted = logged | {"versions": {n: tuple(map(it.get, columns)) for n, it in versions.items()}}
+    for name, rows in wanted.items():
+        table = tables.metadata.tables[name]
+        if {it[0]: tuple(it) for it in connection.execute(table.select())} != rows:
+            yield f"the register's {name} are not those of the log"
+    for number, body in versions.items():
+        if records.change_digest(connection, body["owner"], number) != body["change"]:
+            yield f"the records of version {number} are changed"
+    stored = sum(it["stored"] for it in versions.values())
+    live = sum(it["stored"] - it["ended"] for it in versions.values() if not it["is_restriction"])
+    count = sa.select(sa.func.count()).select_from(tables.records)
+    counted = (count, count.where(tables.records.c.until == records.LIVE))
+    if (stored, live) != tuple(map(connection.scalar, counted)):
+        yield "the register holds other records than were delivered"
+
+
+def replay(connection: sa.Connection, loader: Loader, seq: int) -> Replay:
+    found = journal.entries(connection, seq - 1, 1) if 0 < seq < 2**62 else []
+    if not found or found[0].seq != seq or found[0].body["event"] != "decision":
+        raise refuse("unknown-name", f"entry {seq} of the log is not a decision")
+    (entry,) = found
+    timeline = loader.timeline(Inputs(**entry.body["inputs"]))
+    document = journal.document(connection, entry.body["document"])
+    return Replay(entry, decide_on([document], lambda it: timeline.validate(it, "both"))[0])

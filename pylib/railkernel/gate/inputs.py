@@ -1,0 +1,170 @@
+"""The gate's timetable, facts and catalogue: how they are stored, revised and loaded."""
+
+import json
+from collections import defaultdict
+from collections.abc import Collection, Sequence
+
+import sqlalchemy as sa
+
+from railkernel.criteria.catalogue import Catalogue
+from railkernel.errors import InputError, refuse, require_known
+from railkernel.gate.timeline import Sources, Timeline
+from railkernel.model.clock import FOREVER_MS
+from railkernel.model.facts import Fact
+from railkernel.model.record import content, digest
+from railkernel.model.timetable import Timetable
+from railkernel.register.changes import stored_rules
+from railkernel.register.versions import Knowledge
+from railkernel.steering.facts import Facts
+from railkernel.steering.railway import ids_in, run_basis
+from railkernel.storage import journal, tables
+from railkernel.storage.database import Database
+from railkernel.storage.journal import Inputs, Transaction
+
+_NO_TIMETABLE = Timetable(revision="none", zone="UTC", runs=())
+
+
+class Loader:
+    """Keeps what the latest inputs compile to. What it reads never changes once it is written."""
+
+    def __init__(self, database: Database) -> None:
+        self._database = database
+        self.latest: tuple[Inputs, Timeline] | None = None
+
+    def timeline(self, inputs: Inputs) -> Timeline:
+        before = self.latest
+        if before and before[0] == inputs:
+            return before[1]
+        with self._database.reading() as connection:
+            is_alike = before and before[0][1:] == inputs[1:]
+            sources = (
+                before[1].sources if before and is_alike else self._sources(connection, inputs)
+            )
+            timeline = Timeline(sources, Knowledge(connection, inputs.register))
+        self.latest = inputs, timeline
+        return timeline
+
+    def _sources(self, connection: sa.Connection, inputs: Inputs) -> Sources:
+        timetable, facts = _NO_TIMETABLE, []
+        if self.latest and self.latest[0].timetable == inputs.timetable:
+            timetable = self.latest[1].sources.timetable
+        elif inputs.timetable:
+            timetable = Timetable.model_validate_json(
+                journal.document(connection, inputs.timetable)
+            )
+        if inputs.facts:
+            stored = json.loads(journal.document(connection, inputs.facts))["facts"]
+            facts = [Fact.model_validate(it) for it in stored]
+        return Sources(self._database, timetable, stored_rules(connection, inputs.rules), facts)
+
+
+def revise(
+    writing: Transaction, old: Timetable, given: Timetable, merge: bool, cancel: Collection[str]
+) -> list[str] | None:
+    """The trains whose runs change; `None` if this is the current timetable."""
+    submission = json.dumps(
+        {"version": 1, "submitted": digest(given, merge, sorted(cancel))}
+    ).encode()
+    new = _merged(old, given, cancel) if merge and writing.inputs.timetable else given
+    document = content(new).encode()
+    is_repeated = writing.has(journal.digest_of(submission))
+    # A misspelt cancellation would leave the train's plans in service.
+    for train in () if is_repeated else cancel:
+        require_known(
+            "train", train, {it.train for it in old.runs} | {it.train for it in old.unread}
+        )
+    if journal.digest_of(document) == writing.inputs.timetable:
+        return None
+    # A delayed repeat of an old submission must not undo a newer one.
+    if is_repeated:
+        message = f"revision {given.revision} was submitted before, and has been revised since"
+        raise refuse("superseded", message, help="to go back to it, give it a new revision")
+    before, after = _by_train(old), _by_train(new)
+    trains = sorted(it for it in {*before, *after} if before.get(it) != after.get(it))
+    outdated = writing.outdate(None if before.keys() <= set(trains) else trains)
+    writing.keep(submission)
+    writing.inputs = writing.inputs._replace(timetable=writing.keep(document))
+    writing.record(
+        "timetable", revision=given.revision, document=writing.inputs.timetable, outdated=outdated
+    )
+    if trains:
+        gone = tables.rejections.delete().where(tables.rejections.c.train == sa.bindparam("name"))
+        writing.connection.execute(gone, [{"name": it} for it in trains])
+    return trains
+
+
+def replace_facts(writing: Transaction, current: Timeline, facts: Sequence[Fact]) -> bool:
+    listed = sorted(map(content, facts))
+    document = f'{{"version":1,"facts":[{",".join(listed)}]}}'.encode()
+    if not facts and writing.inputs.facts is None:
+        return False
+    return _replace(writing, "facts", document, current, current.sources.rules, facts)
+
+
+def replace_rules(writing: Transaction, current: Timeline, rules: Catalogue) -> bool:
+    return _replace(writing, "rules", rules._text.encode(), current, rules, current.sources.facts)
+
+
+def _replace(
+    writing: Transaction,
+    name: str,
+    document: bytes,
+    current: Timeline,
+    rules: Catalogue,
+    facts: Sequence[Fact],
+) -> bool:
+    if journal.digest_of(document) == getattr(writing.inputs, name):
+        return False
+    sources = Sources(current.sources.database, current.sources.timetable, rules, facts)
+    require_usable(
+        Timeline(sources, current.known), writing.now_ms, FOREVER_MS, check_names=name == "facts"
+    )
+    stored = writing.keep(document)
+    writing.inputs = Inputs(**writing.inputs._asdict() | {name: stored})  # type: ignore[arg-type]
+    writing.record(name, document=stored, outdated=writing.outdate())
+    return True
+
+
+def require_usable(timeline: Timeline, begin_ms: int, end_ms: int, *, check_names: bool) -> None:
+    """The inputs fit each version of the period, and each fact is about something in one of them."""
+    ids: dict[str, set[str]] = defaultdict(set)
+    for vector in timeline.met(begin_ms, end_ms):
+        if isinstance(railway := timeline.railway(vector), InputError):
+            raise railway
+        for kind, names in ids_in(railway.network, railway.timetable).items():
+            ids[kind] |= names
+    if check_names:
+        Facts(timeline.sources.facts, timeline.sources.rules._vocabulary, ids)
+
+
+def _merged(old: Timetable, given: Timetable, cancel: Collection[str]) -> Timetable:
+    named = {it.train for it in given.runs} | {it.train for it in given.unread}
+    for train in set(cancel) & named:
+        raise refuse("contradiction", f"train {train} is both revised and cancelled")
+    named |= set(cancel)
+    stamped = [
+        it.model_copy(
+            update={"revision": it.revision or given.revision, "zone": it.zone or given.zone}
+        )
+        for it in given.runs
+    ]
+    runs = [*(it for it in old.runs if it.train not in named), *stamped]
+    unread = [*(it for it in old.unread if it.train not in named), *given.unread]
+    stock = {it.id: it for it in (*old.rolling_stock, *given.rolling_stock)}
+    return old.model_copy(
+        update={
+            "runs": tuple(sorted(runs, key=lambda it: it.train)),
+            "unread": tuple(sorted(unread, key=lambda it: it.train)),
+            "rolling_stock": tuple(stock.values()),
+        }
+    )
+
+
+def _by_train(timetable: Timetable) -> dict[str, list[tuple[str, str]]]:
+    stock = {it.id: digest(it) for it in timetable.rolling_stock}
+    runs = defaultdict(list)
+    for run in timetable.runs:
+        runs[run.train].append(run_basis(timetable, run, stock))
+    for unread in timetable.unread:
+        runs[unread.train].append(("", unread.reason))
+    return {train: sorted(them) for train, them in runs.items()}

@@ -1,0 +1,126 @@
+"""Generates plans on a timeline: one for each group of days that meet the same versions."""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
+from datetime import date
+from functools import cache
+
+from railkernel.criteria.truth import Truth
+from railkernel.engine import Engine
+from railkernel.errors import InputError
+from railkernel.formats.plan_xml import plan_to_xml
+from railkernel.gate.planning import Planned, Planning
+from railkernel.gate.timeline import Timeline, Vector, extent_of, narrowed
+from railkernel.gate.validation import decide_on
+from railkernel.model.plan import Plan, Steering
+from railkernel.model.settings import Settings
+from railkernel.model.timetable import Run
+from railkernel.steering.generator import generate
+from railkernel.steering.missing import missing_facts
+from railkernel.steering.proposal import Assessment, Generation, Proposal, Unplanned
+from railkernel.steering.railway import Railway
+from railkernel.steering.reasons import Reason
+
+_Offers = Callable[[Vector], tuple[dict[str, list[Proposal]], dict[str, str]]]
+"""What the generator proposes on one version, and why it proposes nothing, by train."""
+
+
+def plan_timeline(
+    timeline: Timeline, settings: Settings | None = None, engine: Engine = "rust"
+) -> Planning:
+    timetable = timeline.sources.timetable
+    generated: list[tuple[Vector, Generation]] = []
+
+    @cache
+    def offers(vector: Vector) -> tuple[dict[str, list[Proposal]], dict[str, str]]:
+        railway = _railway(timeline, vector)
+        if not railway.network.tracks:
+            return {}, {}
+        generated.append((vector, generation := generate(railway, settings, engine=engine)))
+        by_train = defaultdict(list)
+        for proposal in generation.proposals:
+            by_train[proposal.plan.train].append(proposal)
+        return by_train, {it.train: it.reason for it in generation.unplanned}
+
+    outcomes = [it for run in timetable.runs for it in _for_run(timeline, run, offers, engine)]
+    proposals = [it for it in outcomes if isinstance(it, Proposal)]
+    unplanned = [it for it in outcomes if isinstance(it, Unplanned)]
+    unplanned += [Unplanned(it.train, it.reason) for it in timetable.unread]
+    documents = [plan_to_xml(it.plan) for it in proposals]
+    decisions = decide_on(documents, lambda plans: timeline.validate(plans, engine))
+    vector, generation = generated[0] if generated else ((), Generation((), ()))
+    railway = _railway(timeline, vector)
+    planned = list(map(Planned, proposals, documents, decisions))
+    return Planning(railway, planned, tuple(unplanned), missing_facts(railway, generation))
+
+
+def _railway(timeline: Timeline, vector: Vector) -> Railway:
+    if isinstance(railway := timeline.railway(vector), InputError):
+        raise railway
+    return railway
+
+
+def _for_run(
+    timeline: Timeline, run: Run, offers: _Offers, engine: Engine
+) -> Iterator[Proposal | Unplanned]:
+    extent = extent_of(run, run.zone or timeline.sources.timetable.zone)
+    groups = timeline.groups(extent, run.days.dates())
+    for met, days in groups.items():
+        own = [
+            (vector, it)
+            for vector in met
+            for it in offers(vector)[0].get(run.train, ())
+            if days[0] in it.plan.days.dates()
+        ]
+        tried = [_fitted(timeline, vector, it, days, engine) for vector, it in own]
+        if fitting := [it for it in tried if not isinstance(it, Reason)]:
+            yield from fitting[0] if len(fitting) == 1 else min(fitting, key=_manual_mm)
+            continue
+        causes = [str(it) for it in tried]
+        causes += filter(None, (offers(vector)[1].get(run.train) for vector in met))
+        cause = causes[0] if causes else "no infrastructure is in force during the run"
+        yield Unplanned(run.train, cause if len(groups) == 1 else f"from {days[0]}: {cause}")
+
+
+def _fitted(
+    timeline: Timeline, made_on: Vector, proposal: Proposal, days: list[date], engine: Engine
+) -> list[Proposal] | Reason:
+    """The proposal, manual wherever another version demands it; or why one refuses it outright."""
+    plan = proposal.plan if days == proposal.plan.days.dates() else narrowed(proposal.plan, days)
+    fitted = []
+    for piece in timeline.reissued(plan):
+        (met,) = timeline.groups(timeline.extent(piece), piece.days.dates())
+        decisions = (timeline.decide(it, [piece], engine)[0] for it in met if it != made_on)
+        reasons = [reason for decision in decisions for reason in decision.reasons]
+        for reason in reasons:
+            if reason.code not in ("does-not-fit", "not-equipped"):
+                return reason
+        fitted.append(_made_manual(proposal, piece, reasons))
+    return fitted
+
+
+def _made_manual(proposal: Proposal, plan: Plan, reasons: Sequence[Reason]) -> Proposal:
+    findings = {it.route: it.findings for it in reasons}
+    manual = {"steering": Steering.MANUAL}
+
+    def assessed(section: Assessment) -> Assessment:
+        if section.route not in findings:
+            return section
+        found = tuple(dict.fromkeys((*section.findings, *findings[section.route])))
+        verdict = Truth.FALSE if any(it.verdict is Truth.FALSE for it in found) else Truth.UNKNOWN
+        return replace(section, steering=Steering.MANUAL, verdict=verdict, findings=found)
+
+    areas = []
+    for area in plan.areas:
+        marked = (
+            it.model_copy(update=manual) if it.route in findings else it for it in area.sections
+        )
+        areas.append(area.model_copy(update={"sections": tuple(marked)}))
+    plan = plan.model_copy(update={"areas": tuple(areas)})
+    return Proposal(plan, proposal.warnings, lambda: tuple(map(assessed, proposal.sections)))
+
+
+def _manual_mm(proposals: Sequence[Proposal]) -> int:
+    sections = (section for proposal in proposals for section in proposal.sections)
+    return sum(it.length_mm for it in sections if it.steering is Steering.MANUAL)

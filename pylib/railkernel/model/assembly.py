@@ -1,0 +1,69 @@
+"""Makes one network of objects from several sources, leaving out what does not fit."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+from railkernel.errors import Problem
+from railkernel.model.delivery import KIND_OF, KINDS, Border
+from railkernel.model.network import LISTS, Flaws, Network, flaws
+from railkernel.model.record import Record
+from railkernel.model.signalling import OperatingPoint
+from railkernel.model.track import Connection, Switch
+
+
+def assemble(objects: Iterable[Record], name: str | None = None) -> tuple[Network, Flaws]:
+    """Leaving something out can only take routes away, so it never permits more."""
+    lists: dict[str, list[Any]] = {kind.field: [] for kind in KINDS.values()}
+    for item in objects:
+        lists[KINDS[KIND_OF[type(item)]].field].append(item)
+    found = _join(lists.pop("borders"), lists["switches"])
+    signals = {signal.id for signal in lists["signals"]}
+    twins = [it for it in lists["detectors"] if it.id in signals]
+    found += [(it, (Problem("duplicate", "a signal has the same id"),)) for it in twins]
+    lists["detectors"] = [it for it in lists["detectors"] if it.id not in signals]
+    whole: dict[str, Any] = {field: tuple(lists[field]) for field in LISTS}
+    network = Network.model_construct(name=name, **whole)
+    while more := flaws(network):
+        found += more
+        network = _without(network, {id(culprit) for culprit, _ in more})
+    return network, found
+
+
+def _join(borders: Sequence[Border], switches: list[Switch]) -> Flaws:
+    sides, found = defaultdict(list), Flaws()
+    for border in borders:
+        sides[border.meets].append(border)
+    for meets, ends in sides.items():
+        if len(ends) == 2:
+            a, b = (it.end for it in sorted(ends, key=lambda it: it.id))
+            switches.append(Switch(id=meets, kind="border", connections=(Connection(a=a, b=b),)))
+        else:
+            problem = Problem("broken-path", f"{len(ends) - 1} other borders meet it at {meets}")
+            found += [(it, (problem,)) for it in ends]
+    return found
+
+
+def _without(network: Network, culprits: set[int]) -> Network:
+    tracks = {track.id for track in network.tracks}
+    kept = {
+        field: tuple(
+            filter(
+                None,
+                (_rest(it, tracks) if id(it) in culprits else it for it in getattr(network, field)),
+            )
+        )
+        for field in LISTS
+    }
+    return network.model_copy(update=kept)
+
+
+def _rest(item: Record, tracks: set[str]) -> Record | None:
+    """A switch or an operating point that reaches onto absent track still serves on the rest."""
+    if isinstance(item, Switch):
+        ways = tuple(it for it in item.connections if {it.a.track, it.b.track} <= tracks)
+        return item.model_copy(update={"connections": ways}) if ways else None
+    if isinstance(item, OperatingPoint):
+        places = tuple(it for it in item.locations if it.track in tracks)
+        return item.model_copy(update={"locations": places}) if places != item.locations else None
+    return None

@@ -1,0 +1,157 @@
+"""What can be written to the register. Each change is logged and outdates the plans it touches."""
+
+from collections.abc import Sequence
+from functools import lru_cache
+from typing import Any
+
+import sqlalchemy as sa
+
+from railkernel.criteria.catalogue import Catalogue
+from railkernel.errors import refuse, require_known, shown
+from railkernel.model.delivery import Delivery
+from railkernel.model.facts import Fact
+from railkernel.model.policy import Policy
+from railkernel.model.record import content
+from railkernel.model.track import Track
+from railkernel.register import records, restrictions
+from railkernel.register.ownership import split
+from railkernel.register.snapshot import Snapshot
+from railkernel.register.versions import STATUSES, Knowledge, Version, period_of
+from railkernel.storage import journal, tables
+from railkernel.storage.journal import Transaction
+
+
+def deliver(
+    writing: Transaction,
+    data: Delivery | Sequence[Fact],
+    owner: str,
+    status: str,
+    period: tuple[int, int],
+    rules: Catalogue | None,
+) -> Version:
+    require_known("status", status, STATUSES)
+    if not (0 < len(owner) <= 200 and owner.isprintable() and owner == owner.strip()):
+        raise refuse("bad-value", f"{shown(owner)} is no name for an owner")
+    known = Knowledge(writing.connection)
+    rules = rules or stored_rules(writing.connection, writing.inputs.rules)
+    if isinstance(data, Delivery):
+        given = split(data, owner, known.policy, rules._vocabulary)
+    else:
+        given = _restriction(writing.connection, known, data, owner, period, rules)
+    return add(writing, known, given, owner, status, period, not isinstance(data, Delivery))
+
+
+def add(
+    writing: Transaction,
+    known: Knowledge,
+    given: records.Records,
+    owner: str,
+    status: str,
+    period: tuple[int, int],
+    is_restriction: bool,
+) -> Version:
+    digest = records.whole_digest(given)
+    alike = [
+        it
+        for it in known.versions.values()
+        if (it.owner, it.is_restriction, period_of(it).from_ms)
+        == (owner, is_restriction, period[0])
+        and (it.status != "withdrawn" or status == "withdrawn")
+    ]
+    for it in alike if is_restriction else alike[-1:]:
+        if (it.digest, period_of(it).until_ms) == (digest, period[1]) and status in dict(
+            it.transitions
+        ):
+            return it
+    number = max(known.versions, default=0) + 1
+    row = {
+        "number": number,
+        "owner": owner,
+        "is_restriction": is_restriction,
+        "from_ms": period[0],
+        "until_ms": period[1],
+        "digest": digest,
+        "objects": sum(is_own for is_own, _ in given.values()),
+    }
+    writing.connection.execute(tables.versions.insert(), row)
+    change = records.store(writing.connection, owner, number, given, is_restriction=is_restriction)
+    touched = period if status == "released" else None
+    return _record(writing, "delivery", number, status, touched, row | change)
+
+
+def move(writing: Transaction, number: int, status: str) -> Version:
+    require_known("status", status, STATUSES)
+    version = Knowledge(writing.connection).version(number)
+    if status == version.status:
+        return version
+    if STATUSES.index(status) < STATUSES.index(version.status):
+        message = f"version {number} is {version.status} and cannot become {status} again"
+        raise refuse("contradiction", message, help="deliver it anew")
+    touched = period_of(version)[-2:] if "released" in (status, version.status) else None
+    return _record(writing, "status", number, status, touched, {"number": number})
+
+
+def configure(writing: Transaction, policy: Policy) -> None:
+    if policy != Knowledge(writing.connection).policy:
+        digest = writing.keep(content(policy).encode())
+        seq = writing.record("policy", document=digest, outdated=writing.outdate())
+        writing.connection.execute(tables.policies.insert(), {"seq": seq, "document": digest})
+        writing.inputs = writing.inputs._replace(register=seq)
+
+
+def stored_rules(connection: sa.Connection, digest: str | None) -> Catalogue:
+    return Catalogue.default() if digest is None else _parsed(journal.document(connection, digest))
+
+
+@lru_cache(maxsize=4)
+def _parsed(text: bytes) -> Catalogue:
+    return Catalogue(text.decode())
+
+
+def _record(
+    writing: Transaction,
+    event: str,
+    number: int,
+    status: str,
+    touched: tuple[int, int] | None,
+    body: dict[str, Any],
+) -> Version:
+    outdated = writing.outdate(None, *touched) if touched else []
+    seq = writing.record(event, **body, status=status, outdated=outdated)
+    row = {"seq": seq, "version": number, "status": status}
+    writing.connection.execute(tables.statuses.insert(), row)
+    if touched:
+        writing.inputs = writing.inputs._replace(register=seq)
+    writing.flush()
+    return Knowledge(writing.connection).version(number)
+
+
+def _restriction(
+    connection: sa.Connection,
+    known: Knowledge,
+    facts: Sequence[Fact],
+    owner: str,
+    period: tuple[int, int],
+    rules: Catalogue,
+) -> records.Records:
+    """It may name whatever exists at some time in its period, if only provisionally."""
+    wanted = {fact.object for fact in facts}
+    eras = (it for n in (1, 2) for it in known.eras(*period, STATUSES[2 - n : 2]))
+    vectors = (tuple(n for n in it if not known.version(n).is_restriction) for *_, it in eras)
+    owners: dict[tuple[str, str], str] = {}
+    tracks: dict[str, str] = {}
+    for vector in dict.fromkeys(vectors):
+        snapshot = Snapshot(connection, known, vector, None if "route" in wanted else ["track"])
+        for track in snapshot.objects("track"):
+            owners.setdefault(("track", track.key), track.owner)
+            tracks.setdefault(track.key, track.text)
+        for route in snapshot.network.routes if "route" in wanted else ():
+            delivered = snapshot.get("route", route.id)
+            last = owners["track", route.path[-1].track]
+            owners.setdefault(("route", route.id), delivered.owner if delivered else last)
+    named = {fact.id.casefold() for fact in facts}
+    models = [
+        Track.model_validate_json(it) for key, it in tracks.items() if key.casefold() in named
+    ]
+    deliverer = None if owner in known.policy.may_restrict else owner
+    return restrictions.as_records(facts, deliverer, owners, models, rules._vocabulary)

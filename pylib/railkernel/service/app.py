@@ -1,0 +1,112 @@
+"""Puts the service together."""
+
+import json
+from collections.abc import AsyncIterator
+from contextlib import asynccontextmanager
+from dataclasses import asdict
+from datetime import date, timedelta
+from importlib.metadata import version
+
+from railkernel.errors import InputError, Problem, Undecided, needing
+from railkernel.files import PathLike
+from railkernel.gate.gate import Gate
+from railkernel.report.signaller import signaller_page
+from railkernel.service.keeper import Keeper
+from railkernel.service.tokens import read_tokens
+
+with needing("server"):
+    from fastapi import FastAPI, Request, Response
+    from fastapi.exceptions import RequestValidationError
+    from fastapi.responses import HTMLResponse
+    from prometheus_client import CONTENT_TYPE_LATEST, CollectorRegistry, generate_latest
+    from starlette.exceptions import HTTPException
+    from starlette.requests import ClientDisconnect
+
+    from railkernel.service import metrics, plan_routes, register_routes
+    from railkernel.service.answers import failing
+
+_STATUSES = {"not-owner": 403, "superseded": 409, "tampered": 500}
+_CODES = {401: "unauthorised", 403: "forbidden", 413: "limit", 429: "limit"}
+
+
+def create_app(
+    gate: Gate,
+    *,
+    tokens: PathLike | None = None,
+    generate: bool = False,
+    lead: timedelta = timedelta(minutes=10),
+    most_bytes: int = 256 << 20,
+) -> FastAPI:
+    """An ASGI application. Without `tokens`, nothing can be written.
+
+    During its lifespan it checks plans after each change and `lead` before each departure, and with
+    `generate` it plans whatever lacks a plan.
+    """
+    keeper, registry = Keeper(gate, lead, generate=generate), CollectorRegistry()
+
+    @asynccontextmanager
+    async def lifespan(_: FastAPI) -> AsyncIterator[None]:
+        keeper.start()
+        yield
+        keeper.stop()
+
+    # The interactive documentation would load scripts from elsewhere.
+    app = FastAPI(
+        title="railkernel gate",
+        version=version("railkernel"),
+        lifespan=lifespan,
+        docs_url=None,
+        redoc_url=None,
+        responses=failing(503),
+    )
+    app.state.tokens = {it.sha256: it for it in read_tokens(tokens).token} if tokens else {}
+    app.state.most_bytes = most_bytes
+    app.include_router(plan_routes.routes(gate))
+    app.include_router(register_routes.routes(gate.register))
+    for kind in (InputError, Undecided, HTTPException, RequestValidationError, ClientDisconnect):
+        app.add_exception_handler(kind, _refusal)
+    registry.register(metrics.Stored(gate, keeper))
+    app.add_middleware(metrics.Timing, registry=registry)
+
+    @app.get("/", response_class=HTMLResponse, responses=failing(400))
+    def page(day: date | None = None) -> HTMLResponse:
+        """For the signaller: which trains are manual, and why."""
+        return HTMLResponse(signaller_page(gate, day), headers={"Cache-Control": "no-store"})
+
+    @app.get("/healthz")
+    async def healthz() -> dict[str, str]:
+        """The process is alive."""
+        return {"status": "ok"}
+
+    @app.get("/readyz")
+    def readyz() -> dict[str, str]:
+        """The database answers, and the checks in the background do not fail."""
+        gate.changes(most=1)
+        if keeper.failure:
+            raise Undecided("the checks in the background fail; see the service's log")
+        return {"status": "ready"}
+
+    @app.get("/metrics", response_class=Response)
+    def prometheus() -> Response:
+        return Response(generate_latest(registry), media_type=CONTENT_TYPE_LATEST)
+
+    return app
+
+
+async def _refusal(_: Request, error: Exception) -> Response:
+    status, headers = 400, None
+    if isinstance(error, InputError):
+        status, problems = _STATUSES.get(error.problems[0].code, 400), list(error.problems[:100])
+    elif isinstance(error, RequestValidationError):
+        places = ((it["msg"], ".".join(map(str, it["loc"]))) for it in error.errors())
+        problems = [Problem("bad-value", message, place=place) for message, place in places]
+    elif isinstance(error, HTTPException):
+        status, headers = error.status_code, error.headers
+        problems = [Problem(_CODES.get(status, "unknown-name"), error.detail)]
+    elif isinstance(error, Undecided):
+        status, problems = 503, [Problem("undecided", str(error))]
+    else:
+        problems = [Problem("syntax", "the request broke off")]
+    # ASCII escapes carry whatever a message quotes, even a lone surrogate.
+    body = json.dumps({"errors": [asdict(it) for it in problems]})
+    return Response(body, status, headers, "application/json")

@@ -1,0 +1,51 @@
+"""What a request must pass before it is read: its token, and the size of its body."""
+
+from collections.abc import Mapping
+from typing import Annotated
+
+from fastapi import Depends, HTTPException, Request
+from fastapi.security import HTTPAuthorizationCredentials, HTTPBearer
+
+from railkernel.service.tokens import Token, hashed
+
+_BEARER = HTTPBearer(auto_error=False, description="A token from `railkernel token`.")
+
+
+async def _token(
+    request: Request, given: Annotated[HTTPAuthorizationCredentials | None, Depends(_BEARER)]
+) -> Token:
+    tokens: Mapping[str, Token] = request.app.state.tokens
+    # Looking up the hash tells an onlooker nothing of use about the secret.
+    token = tokens.get(hashed(given.credentials)) if given else None
+    if token is None:
+        cause = (
+            "a valid bearer token is needed"
+            if tokens
+            else "this gate has no token, so it is read-only"
+        )
+        raise HTTPException(401, cause, {"WWW-Authenticate": "Bearer"})
+    return token
+
+
+Caller = Annotated[Token, Depends(_token)]
+
+
+def require_role(caller: Token, role: str) -> str:
+    """Returns the caller's name, for the log."""
+    if role not in caller.roles:
+        raise HTTPException(403, f"this token does not have the role {role}")
+    return caller.name
+
+
+async def body_of(request: Request, most_bytes: int | None = None) -> bytes:
+    most = min(request.app.state.most_bytes, most_bytes or 2**62)
+    too_large = HTTPException(413, f"a body may have at most {most} bytes here")
+    length = request.headers.get("content-length", "")
+    if length.isdecimal() and (len(length) > 18 or int(length) > most):
+        raise too_large
+    body = bytearray()
+    async for chunk in request.stream():
+        body += chunk
+        if len(body) > most:
+            raise too_large
+    return bytes(body)

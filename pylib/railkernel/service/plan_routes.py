@@ -1,0 +1,146 @@
+"""The routes for plans and for what they are checked against."""
+
+import asyncio
+import time
+from datetime import date
+from typing import Annotated, Any
+
+import sqlalchemy as sa
+from fastapi import APIRouter, Query, Request
+from fastapi.concurrency import run_in_threadpool
+from fastapi.responses import JSONResponse
+from pydantic import BaseModel, Field
+
+from railkernel.criteria.catalogue import Catalogue
+from railkernel.formats import plan_xml, recognise
+from railkernel.formats.documents import checked, read_json
+from railkernel.formats.facts import read_facts
+from railkernel.formats.text import decode
+from railkernel.gate import serving
+from railkernel.gate.gate import Gate
+from railkernel.service import answers
+from railkernel.service.answers import failing, takes
+from railkernel.service.guard import Caller, body_of, require_role
+from railkernel.service.intake import Intake
+from railkernel.storage.journal import Entry
+from railkernel.storage.tables import head
+
+_WRITING = failing(400, 401, 403, 409, 413)
+
+
+class _Bulk(BaseModel):
+    plans: Annotated[list[str], Field(max_length=100_000)]
+
+
+class _Manual(BaseModel):
+    trains: list[serving.ManualTrain]
+
+
+class _Changes(BaseModel):
+    changes: list[Entry]
+
+
+def routes(gate: Gate) -> APIRouter:
+    router, intake = APIRouter(), Intake(gate)
+
+    @router.post(
+        "/plans",
+        response_model=answers.Verdict,
+        responses=_WRITING | failing(429) | {422: {"model": answers.Verdict}},
+        openapi_extra=takes("application/xml"),
+    )
+    async def submit_plan(request: Request, caller: Caller) -> JSONResponse:
+        """200 if the plan is accepted. 422 if it is rejected, which withdraws its train's plans."""
+        by = require_role(caller, "plans")
+        receipt = await intake.submit(await body_of(request, plan_xml.LARGEST_BYTES), by)
+        return JSONResponse(answers.verdict(receipt), 200 if receipt else 422)
+
+    @router.post(
+        "/plans/bulk",
+        response_model=answers.Verdicts,
+        responses=_WRITING | {422: {"model": answers.Verdicts}},
+        openapi_extra={
+            "requestBody": {
+                "required": True,
+                "content": {"application/json": {"schema": _Bulk.model_json_schema()}},
+            }
+        },
+    )
+    async def submit_plans(request: Request, caller: Caller) -> JSONResponse:
+        """Plans as XML strings, each decided on its own, in one transaction. 200 if all pass."""
+        by, body = require_role(caller, "plans"), await body_of(request)
+
+        def submit() -> JSONResponse:
+            texts = checked(_Bulk, read_json(body)).plans
+            receipts = gate.submit_many((it.encode(errors="replace") for it in texts), by=by)
+            answer = {"accepted": all(receipts), "plans": list(map(answers.verdict, receipts))}
+            return JSONResponse(answer, 200 if all(receipts) else 422)
+
+        return await run_in_threadpool(submit)
+
+    @router.post("/plans/generate", responses=_WRITING)
+    def generate_plans(caller: Caller) -> answers.Verdicts:
+        """For the days on which a train has no plan in service, unless it was rejected."""
+        receipts, unplanned = gate.generate(by=require_role(caller, "plans"))
+        verdicts = [answers.Verdict(**answers.verdict(it)) for it in receipts]
+        return answers.Verdicts(accepted=not unplanned, plans=verdicts, unplanned=unplanned)
+
+    @router.get("/plans", responses=failing(400))
+    def active_plans(area: str | None = None, day: date | None = None) -> answers.ServedPlans:
+        """The plans in service that pass a control area, for the runs that start on a day."""
+        with gate._database.reading() as connection:
+            seq = connection.execute(sa.select(head.c.seq)).scalar_one()
+            found = serving.active_plans(connection, area, day)
+        plans = [answers.ServedPlan(**vars(it) | {"xml": plan_xml.as_text(it.xml)}) for it in found]
+        return answers.ServedPlans(seq=seq, plans=plans)
+
+    @router.get("/manual", responses=failing(400))
+    def manual_trains(day: date | None = None) -> _Manual:
+        """The trains without a plan in service, and why."""
+        return _Manual(trains=gate.manual(day))
+
+    @router.get("/changes", responses=failing(400))
+    async def changes(
+        after: Annotated[int, Query(ge=0, le=2**53)] = 0,
+        most: Annotated[int, Query(ge=1, le=10_000)] = 1000,
+        wait: Annotated[float, Query(ge=0, le=60, description="Seconds to wait for one.")] = 0,
+    ) -> _Changes:
+        """The entries of the log after this one."""
+        deadline = time.monotonic() + wait
+        while not (found := await run_in_threadpool(gate.changes, after, most=most)):
+            if time.monotonic() >= deadline:
+                break
+            await asyncio.sleep(0.1)
+        return _Changes(changes=found)
+
+    @router.post("/timetables", responses=_WRITING, openapi_extra=takes("application/octet-stream"))
+    async def submit_timetable(
+        request: Request,
+        caller: Caller,
+        merge: bool = False,
+        cancel: Annotated[list[str] | None, Query()] = None,
+        generate: bool = False,
+    ) -> answers.Changed:
+        """Replaces the timetable, or with `merge` only the trains that it names or `cancel` lists."""
+        by, body = require_role(caller, "timetable"), await body_of(request)
+        options: dict[str, Any] = {"merge": merge, "cancel": cancel or (), "generate": generate}
+        trains = await run_in_threadpool(
+            lambda: gate.submit_timetable(recognise.timetable_from(body), **options, by=by)
+        )
+        return answers.Changed(changed=bool(trains), trains=trains)
+
+    @router.put("/facts", responses=_WRITING, openapi_extra=takes("application/octet-stream"))
+    async def submit_facts(request: Request, caller: Caller) -> answers.Changed:
+        """Replaces all facts with those of a CSV or xlsx file."""
+        by, body = require_role(caller, "facts"), await body_of(request)
+        changed = await run_in_threadpool(lambda: gate.submit_facts(read_facts(body), by=by))
+        return answers.Changed(changed=changed)
+
+    @router.put("/rules", responses=_WRITING, openapi_extra=takes("text/plain"))
+    async def submit_rules(request: Request, caller: Caller) -> answers.Changed:
+        """Replaces the catalogue of criteria."""
+        by, body = require_role(caller, "rules"), await body_of(request)
+        changed = await run_in_threadpool(lambda: gate.submit_rules(Catalogue(decode(body)), by=by))
+        return answers.Changed(changed=changed)
+
+    return router

@@ -1,0 +1,1 @@
+"""The database that the register and the gate share."""

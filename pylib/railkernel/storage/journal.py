@@ -1,0 +1,163 @@
+"""Every write is one transaction that holds the head's lock and appends to the log."""
+
+import hashlib
+import json
+import zlib
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from datetime import UTC, datetime
+from typing import Any, NamedTuple
+
+import sqlalchemy as sa
+from sqlalchemy.dialects import postgresql, sqlite
+
+from railkernel.errors import refuse
+from railkernel.model.clock import FOREVER_MS, from_ms, to_ms
+from railkernel.storage import reference
+from railkernel.storage.database import Database
+from railkernel.storage.tables import documents, head, log, plans
+
+Clock = Callable[[], datetime]
+STORED: Any = reference.Stored._make(plans.c[name] for name in reference.Stored._fields)
+SERVED: Any = reference.is_served(STORED)
+
+_LOCK = sa.select(head).with_for_update()
+_ADVANCE, _APPEND = head.update(), log.insert()
+_KEEP = {
+    "sqlite": sqlite.insert(documents).on_conflict_do_nothing(),
+    "postgresql": postgresql.insert(documents).on_conflict_do_nothing(),
+}
+
+
+class Inputs(NamedTuple):
+    """What decisions rest on: the entry of the register's last change, and documents by digest."""
+
+    register: int = 0
+    timetable: str | None = None
+    facts: str | None = None
+    rules: str | None = None
+
+
+@dataclass(frozen=True)
+class Entry:
+    """One entry of the log. `body["event"]` says what happened."""
+
+    seq: int
+    at: datetime
+    body: dict[str, Any]
+    hash: str
+
+
+def now() -> datetime:
+    return datetime.now(UTC)
+
+
+def link(previous: str, seq: int, at_ms: int, body: str) -> str:
+    return hashlib.sha256(f"{previous}\n{seq}\n{at_ms}\n{body}".encode()).hexdigest()
+
+
+def digest_of(document: bytes) -> str:
+    return hashlib.sha256(document).hexdigest()
+
+
+class Transaction:
+    def __init__(self, connection: sa.Connection, clock: Clock, by: str | None) -> None:
+        self.connection, self.by = connection, by
+        row = connection.execute(_LOCK).one()
+        self.seq: int = row.seq
+        self.inputs = Inputs(**json.loads(row.inputs))
+        self.now_ms = to_ms(clock())
+        # "As known at" needs the log's times to ascend, whatever the writers' clocks say.
+        self._at_ms, self._hash = max(self.now_ms, row.at_ms), row.hash
+        self._entries: list[dict[str, Any]] = []
+        self._documents: dict[str, bytes] = {}
+
+    def record(self, event: str, **body: Any) -> int:
+        text = json.dumps({"version": 1, "event": event, "by": self.by, **body})
+        self.seq += 1
+        self._hash = link(self._hash, self.seq, self._at_ms, text)
+        self._entries.append(
+            {"seq": self.seq, "at_ms": self._at_ms, "body": text, "hash": self._hash}
+        )
+        return self.seq
+
+    def keep(self, document: bytes) -> str:
+        self._documents[digest := digest_of(document)] = document
+        return digest
+
+    def has(self, digest: str) -> bool:
+        return digest in self._documents or bool(
+            self.connection.scalar(sa.select(sa.exists().where(documents.c.digest == digest)))
+        )
+
+    def outdate(
+        self,
+        trains: Iterable[str] | None = None,
+        from_ms: int = -FOREVER_MS,
+        until_ms: int = FOREVER_MS,
+    ) -> list[str]:
+        """Takes the plans that a change touches out of service, and names their trains."""
+        is_general: Any = sa.true() if trains is None else sa.false()
+        change = reference.Change(is_general, sa.bindparam("name"), from_ms, until_ms)
+        where: Any
+        where, standing = reference.on_change(STORED, change)
+        update = plans.update().where(where).values(standing=standing).returning(plans.c.train)
+        names = [""] if trains is None else trains
+        touched = (self.connection.scalars(update, {"name": name}).all() for name in names)
+        return sorted({train for some in touched for train in some})
+
+    def flush(self) -> None:
+        execute = self.connection.execute
+        if self._documents:
+            rows = [
+                {"digest": k, "packed": zlib.compress(it, 1)} for k, it in self._documents.items()
+            ]
+            execute(_KEEP[self.connection.dialect.name], rows)
+        if self._entries:
+            execute(_APPEND, self._entries)
+            end = {"seq": self.seq, "hash": self._hash, "at_ms": self._at_ms}
+            execute(_ADVANCE, end | {"inputs": json.dumps(self.inputs._asdict())})
+        self._entries, self._documents = [], {}
+
+
+@contextmanager
+def transaction(database: Database, clock: Clock, by: str | None = None) -> Iterator[Transaction]:
+    with database.writing() as connection:
+        started = Transaction(connection, clock, by)
+        yield started
+        started.flush()
+
+
+def current_inputs(connection: sa.Connection) -> Inputs:
+    return Inputs(**json.loads(connection.execute(sa.select(head.c.inputs)).scalar_one()))
+
+
+def document(connection: sa.Connection, digest: str) -> bytes:
+    found = connection.scalar(sa.select(documents.c.packed).where(documents.c.digest == digest))
+    return unpacked(digest, found)
+
+
+def unpacked(digest: str, packed: bytes | None) -> bytes:
+    try:
+        data = zlib.decompress(packed or b"")
+    except zlib.error:
+        data = None
+    if data is None or digest_of(data) != digest:
+        raise refuse("tampered", f"the stored document {digest} is missing or changed")
+    return data
+
+
+def entries(connection: sa.Connection, after: int, most: int) -> list[Entry]:
+    rows = connection.execute(log.select().where(log.c.seq > after).order_by(log.c.seq).limit(most))
+    return [Entry(it.seq, from_ms(it.at_ms), json.loads(it.body), it.hash) for it in rows]
+
+
+def seq_at(connection: sa.Connection, at_ms: int) -> int:
+    """The last entry made by then, found by bisection since times ascend."""
+    low, high = 0, int(connection.execute(sa.select(head.c.seq)).scalar_one())
+    while low < high:
+        middle = (low + high + 1) // 2
+        made_ms = connection.execute(sa.select(log.c.at_ms).where(log.c.seq == middle)).scalar_one()
+        low, high = (middle, high) if made_ms <= at_ms else (low, middle - 1)
+    return low

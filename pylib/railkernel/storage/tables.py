@@ -1,0 +1,77 @@
+"""The schema. A change here needs a migration; a test compares the two."""
+
+from sqlalchemy import BigInteger, Boolean, Column, Index, LargeBinary, MetaData, Table, Text
+
+metadata = MetaData()
+
+
+def _table(name: str, key: str, /, **columns: type) -> Table:
+    keys = key.split()
+    made = (
+        Column(it, kind, primary_key=it in keys, nullable=False, autoincrement=False)  # type: ignore[var-annotated]
+        for it, kind in columns.items()
+    )
+    return Table(name, metadata, *made)
+
+
+head = _table("head", "id", id=BigInteger, seq=BigInteger, hash=Text, at_ms=BigInteger, inputs=Text)
+"""One row: the end of the log and the current inputs. Every writer locks it first."""
+
+log = _table("log", "seq", seq=BigInteger, at_ms=BigInteger, body=Text, hash=Text)
+documents = _table("documents", "digest", digest=Text, packed=LargeBinary)
+"""What the log's entries refer to: timetables, facts, rules, policies and plans."""
+
+versions = _table(
+    "versions",
+    "number",
+    number=BigInteger,
+    owner=Text,
+    is_restriction=Boolean,
+    from_ms=BigInteger,
+    until_ms=BigInteger,
+    digest=Text,
+    objects=BigInteger,
+)
+statuses = _table("statuses", "seq", seq=BigInteger, version=BigInteger, status=Text)
+"""`seq` is the entry of the log that records the status."""
+
+policies = _table("policies", "seq", seq=BigInteger, document=Text)
+
+records = _table(
+    "records",
+    "since kind key",
+    since=BigInteger,
+    kind=Text,
+    key=Text,
+    until=BigInteger,
+    owner=Text,
+    is_own=Boolean,
+    content=Text,
+)
+"""A record is in its owner's versions from `since` to before `until`, so it is stored only when
+it changes. One that is not the owner's own is kept to check the borders, and for nothing else."""
+Index("records_by_owner", records.c.owner, records.c.until)
+Index("records_by_key", records.c.key)
+
+plans = _table(
+    "plans",
+    "seq",
+    seq=BigInteger,
+    train=Text,
+    rank=BigInteger,
+    first_day=BigInteger,
+    mask=Text,
+    from_ms=BigInteger,
+    until_ms=BigInteger,
+    standing=BigInteger,
+    departure_ms=BigInteger,
+    areas=Text,
+    manual_routes=BigInteger,
+    document=Text,
+    reasons=Text,
+)
+"""`seq` is the entry that accepted the plan, and `departure_ms` the next that is to be checked."""
+Index("plans_by_train", plans.c.train)
+Index("plans_by_departure", plans.c.departure_ms)
+
+rejections = _table("rejections", "train", train=Text, seq=BigInteger, document=Text, reasons=Text)
