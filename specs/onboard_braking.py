@@ -1,7 +1,7 @@
 """That the zones are long enough, for any parameters. Numbers are exact reals here.
 
-The arithmetic is not linear, so proofs go in steps. An obligation that starts with "so" is about any
-numbers with the properties that the obligations before it have shown of the reference's figures.
+The arithmetic is not linear, so proofs go in steps. An obligation that starts with "so" is about
+any numbers with the properties that those before it have shown of the reference's figures.
 """
 
 from collections.abc import Iterator
@@ -102,8 +102,8 @@ def the_train_stops_short_of_a_walker(world: World) -> Iterator[Obligation]:
 )
 def a_warning_comes_in_time(world: World) -> Iterator[Obligation]:
     """Zone 3 goes on from where zone 1 ends. Someone warned at its far end can cross the whole path
-    at a slow walk before zone 1 arrives, and the service brake can stop the stand-off short of them.
-    Someone warned at the outer edge of zone 2 can stop before the path.
+    at a slow walk before zone 1 arrives, and the service brake can stop the stand-off short of
+    them. Someone warned at the outer edge of zone 2 can stop before the path.
     """
     p, stop = any_parameters(world), any_braking(world)
     uncertainty_m, notices_s, crosses_s, walk_mps, closing_mps = at_least_zero(world, 5)
@@ -134,9 +134,18 @@ def speed_and_uncertainty_only_enlarge(world: World) -> Iterator[Obligation]:
     world.assume(slow <= fast, sure <= unsure)
     given = [can_brake(p, gradient)]
     stops = braking(p, slow, gradient), braking(p, fast, gradient)
-    for name, a, b in zip(Braking._fields, *stops, strict=True):
+    for name in ("lag_s", "peak_mps", "seconds"):
+        a, b = (getattr(it, name) for it in stops)
         yield Obligation(name, (a >= 0) & (a <= b), given)
-        given = [*given, a >= 0, a <= b]
+    unbraked_s, rate = stops[0].lag_s + p.build_up_s, p.service_mps2 - downhill_mps2(gradient)
+    service_s = [p.service_delay_s + it.peak_mps / rate / 2 for it in stops]
+    yield Obligation("service time", (service_s[0] >= 0) & (service_s[0] <= service_s[1]), given)
+    for it, seconds in zip(stops, service_s, strict=True):
+        yield Obligation("metres", 2 * it.metres == it.peak_mps * (unbraked_s + it.seconds), given)
+        yield Obligation("service_m", it.service_m == it.peak_mps * seconds, given)
+    peak, top, lasts, longer = at_least_zero(world, 4)
+    grows = (peak * lasts >= 0) & (peak * lasts <= top * longer)
+    yield Obligation("so, both ways", grows, [peak <= top, lasts <= longer])
 
     short, long = any_braking(world), any_braking(world)
     world.assume(*(a <= b for a, b in zip(short, long, strict=True)))

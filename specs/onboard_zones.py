@@ -123,10 +123,14 @@ def the_path_has_no_gap(world: World) -> Iterator[Obligation]:
     at that place, whatever other pieces come before or after.
     """
     p, size, so_far = any_parameters(world), world.any(Dimensions), world.any(Contact)
-    piece, (along, across, z, at, rail, apart) = world.any(Piece), world.any(tuple[(float,) * 6])  # type: ignore[misc]
+    piece = world.any(Piece)
+    along, across, z, at, rail, apart, a, b = (world.any(float) for _ in range(8))
     world.assume(piece.throw_m >= 0, size.widening_m >= 0, at >= 0, at <= piece.length_m)
-    exact = (along - at) * (along - at) + across * across
-    yield Obligation("nearest", point_apart_m2(piece.length_m, along, across) <= exact)
+    beyond = pick(along < 0, -along, pick(along > piece.length_m, along - piece.length_m, 0.0))
+    measured = point_apart_m2(piece.length_m, along, across)
+    yield Obligation("distance", measured == beyond * beyond + across * across)
+    yield Obligation("nearest", (beyond >= 0) & (beyond <= abs(along - at)))
+    yield Obligation("so, in squares too", a * a <= b * b, [a >= 0, a <= abs(b)])
 
     after = touch(p, size, so_far, piece, apart, z, z)
     yield Obligation("never forgotten", after.path_m <= so_far.path_m)
@@ -147,10 +151,12 @@ def the_path_has_no_gap(world: World) -> Iterator[Obligation]:
     ),
     fault("contact.path_m <= size.zone_1_m, 1, far", "contact.path_m >= size.zone_1_m, 1, far"),
     fault("no(path_m >= size.zone_1_m)", "path_m >= size.zone_1_m"),
+    fault("larger(size.zone_3_m, zone_3_m)", "zone_3_m"),
 )
 def larger_zones_are_never_milder(world: World) -> Iterator[Obligation]:
     """If the zones are longer and wider, an object in the path is touched no later, by induction
-    over the pieces, and its brake, horn and report are no milder. No hazard goes away.
+    over the pieces, and its brake, horn and report are no milder. No hazard goes away. The length
+    that zone 3 keeps for an object only enlarges the zones, and keeps them in that order.
     """
     p, small, large = any_parameters(world), world.any(Dimensions), world.any(Dimensions)
     world.assume(*(a <= b for a, b in zip(small, large, strict=True)), small.widening_m >= 0)
@@ -171,7 +177,10 @@ def larger_zones_are_never_milder(world: World) -> Iterator[Obligation]:
     is_no_milder = (severe.brake >= mild.brake) & implies(mild.horn, severe.horn)
     is_no_milder &= implies(mild.report, severe.report)
     yield Obligation("reaction", is_no_milder, [(where == 1) | (where == 3)])
-    known_m = world.any(float)
+    known_m, kept_m = world.any(tuple[float, float])
+    kept = reference.not_shrunk(small, kept_m), reference.not_shrunk(large, kept_m)
+    for name, a, b, c in zip(Dimensions._fields, small, *kept, strict=True):
+        yield Obligation(f"kept {name}", (a <= b) & (b <= c))
     was_short = reference.is_path_short(small, known_m)
     yield Obligation("short path", reference.is_path_short(large, known_m), [was_short])
     slow, fast = world.any(tuple[float, float])

@@ -1,4 +1,4 @@
-"""`onboard replay` and `onboard encounters`."""
+"""`onboard replay`, `onboard zones` and `onboard encounters`."""
 
 import math
 from collections.abc import Iterable, Sequence
@@ -28,6 +28,9 @@ def _finite(number: float | None) -> float | None:
     return number
 
 
+Gradient = Annotated[
+    float, typer.Option(min=-1000, max=1000, callback=_finite, help="Downhill is negative.")
+]
 ParametersFile = Annotated[
     Path | None, typer.Option(help="Brakes, gauge, reaction times and margins: TOML or JSON.")
 ]
@@ -40,9 +43,7 @@ def replay(
         float | None,
         typer.Option(min=0, max=1000, callback=_finite, help="The speed, which a recording needs."),
     ] = None,
-    gradient_permille: Annotated[
-        float, typer.Option(min=-1000, max=1000, callback=_finite, help="Downhill is negative.")
-    ] = 0.0,
+    gradient_permille: Gradient = 0.0,
     track: Annotated[str, typer.Option(help="The trackID of the train's own rails.")] = "0",
     authorised: Annotated[
         list[str] | None, typer.Option(help="A person who may be beside the track. Repeatable.")
@@ -145,6 +146,30 @@ def _print(
     print_table(headings, rows)
     for line in (*remarks, *[f"page: {page}"] * bool(page)):
         print(printable(line))
+
+
+@_group.command()
+def zones(
+    gradient_permille: Gradient = 0.0, parameters: ParametersFile = None, as_json: AsJson = False
+) -> None:
+    """Show how long and wide the zones are at each speed."""
+    with reporting(as_json):
+        from railkernel import onboard
+        from railkernel.files import read_file
+        from railkernel.onboard.reaction import HAZARDS
+        from railkernel.onboard.reference import can_brake, dimensions
+        from railkernel.report.onboard import words
+
+        p = read_file(parameters, onboard.parameters_from) if parameters else onboard.Parameters()
+        if not can_brake(p, gradient_permille):
+            raise refuse("bad-value", HAZARDS["too-steep"])
+        speeds = [*range(0, math.ceil(p.top_speed_kmh), 5), p.top_speed_kmh]
+        sizes = {it: dimensions(p, it / 3.6, gradient_permille, 0.0) for it in speeds}
+        if as_json:
+            rows = [{"speed_kmh": speed, **it._asdict()} for speed, it in sizes.items()]
+            print_json({"zones": rows, "parameters": p.model_dump()})
+        else:
+            _print(words.ZONE_HEADINGS, words.zone_rows(sizes, p), [])
 
 
 @_group.command()

@@ -12,6 +12,7 @@ from railkernel.errors import InputError, located, refuse
 from railkernel.formats.documents import checked, read_json
 from railkernel.formats.text import decode
 from railkernel.model.record import Record
+from railkernel.onboard import plain
 from railkernel.onboard.interface import Commands, Inputs
 from railkernel.onboard.mission import Mission
 from railkernel.onboard.parameters import Parameters
@@ -49,8 +50,7 @@ class DataLogger:
         self._write(header.model_dump_json())
 
     def cycle(self, inputs: Inputs) -> Commands:
-        if inputs.frame and hasattr(inputs.frame.path, "tolist"):
-            inputs = replace(inputs, frame=replace(inputs.frame, path=inputs.frame.path.tolist()))
+        inputs = plain.inputs(inputs, plain.frame(inputs.frame))
         commands = self._supervisor.cycle(inputs)
         self._count += 1
         self._write(_line(self._count, inputs, commands))
@@ -67,7 +67,7 @@ class DataLogger:
 
 def _line(number: int, inputs: Inputs, commands: Commands) -> str:
     cycle = _Cycle.model_construct(cycle=number, inputs=inputs, commands=commands)
-    return cycle.model_dump_json(warnings=False, fallback=lambda it: it.tolist())
+    return cycle.model_dump_json()
 
 
 class Rerun(NamedTuple):

@@ -110,14 +110,15 @@ def _sight(
     tracks, sightings = {}, []
     for seen in frame.objects:
         if is_box(seen.box):
-            tracks[seen.id] = tracking.follow(p, before.get(seen.id), seen, frame, pieces)
-            sightings.append(_judge(p, size, pieces, tracks[seen.id], frame, held=False))
+            track = tracking.follow(p, before.get(seen.id), seen, frame, pieces)
+            tracks[seen.id], sighting = _judge(p, size, pieces, track, frame, held=False)
+            sightings.append(sighting)
         else:
             sightings.append(_unplaced(seen))
     for name in sorted(before.keys() - tracks.keys()):
         if tracking.is_held(p, before[name], frame.time_s):
-            tracks[name] = before[name]
-            sightings.append(_judge(p, size, pieces, before[name], frame, held=True))
+            tracks[name], sighting = _judge(p, size, pieces, before[name], frame, held=True)
+            sightings.append(sighting)
     return tracks, sightings
 
 
@@ -129,8 +130,8 @@ def _judge(
     frame: Frame,
     *,
     held: bool,
-) -> Sighting:
-    seen = track.seen
+) -> tuple[tracking.Track, Sighting]:
+    seen, size = track.seen, reference.not_shrunk(size, track.zone_3_m)
     box = tracking.presumed(p, track, frame, pieces) if held else seen.box
     contact = geometry.box_contact(p, size, pieces, box)
     traits = reference.Traits(
@@ -143,7 +144,7 @@ def _judge(
     )
     zone = reference.zone(size, contact, traits)
     centre_m, offset_m, piece = corridor.locate(pieces, box.x, box.y)
-    return Sighting(
+    return track._replace(zone_3_m=size.zone_3_m if zone in (1, 2, 3) else 0.0), Sighting(
         seen.id,
         zone or None,
         box,

@@ -1,10 +1,8 @@
 """Turns each frame into a reaction."""
 
-from dataclasses import replace
-
 from railkernel._kernel import onboard as kernel
 from railkernel.engine import Engine, check_engine, decide
-from railkernel.onboard import cycle
+from railkernel.onboard import cycle, plain
 from railkernel.onboard.frame import Box, Frame, Sighting
 from railkernel.onboard.parameters import Parameters
 from railkernel.onboard.reaction import BRAKES, Reaction
@@ -25,12 +23,13 @@ class Lookout:
 
     def see(self, frame: Frame | None, now_s: float) -> Reaction:
         """Call it once in every cycle, with `None` if no frame came."""
-        if frame is not None and hasattr(frame.path, "tolist"):
-            frame = replace(frame, path=frame.path.tolist())
+        now_s = plain.number(now_s)
+        if self._engine != "rust":
+            frame = plain.frame(frame)
         it = decide(
             self._engine, lambda: self._rust(frame, now_s), lambda: self._python(frame, now_s)
         )
-        position_m = frame.position_m if frame and it.size else None
+        position_m = float(frame.position_m) if frame and it.size else None
         within_m = it.stop_within_m
         return Reaction(
             brake=BRAKES[it.response.brake],
@@ -50,7 +49,12 @@ class Lookout:
         return verdict
 
     def _rust(self, frame: Frame | None, now_s: float) -> cycle.Verdict:
-        response, within_m, hazards, rows, size, path_m = self._kernel.decide(frame, now_s)
+        try:
+            answer = self._kernel.decide(frame, now_s)
+        except TypeError:
+            # Raised before the kernel has looked at the frame. Most frames are spared this copy.
+            answer = self._kernel.decide(plain.frame(frame), now_s)
+        response, within_m, hazards, rows, size, path_m = answer
         sightings = [Sighting(it[0], it[1], it[2] and Box._make(it[2]), *it[3:]) for it in rows]
         dimensions = Dimensions(*size) if size else None
         return cycle.Verdict(Response(*response), within_m, hazards, sightings, dimensions, path_m)

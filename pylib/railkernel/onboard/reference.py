@@ -113,6 +113,11 @@ def dimensions(
     return zones_for(p, braking(p, speed_mps, gradient_permille), uncertainty_m)
 
 
+def not_shrunk(size: Dimensions, zone_3_m: float) -> Dimensions:
+    """Braking for an object shortens the zones, which must not be what releases the brake."""
+    return size._replace(zone_3_m=larger(size.zone_3_m, zone_3_m))
+
+
 def area(size: Dimensions, contact: Contact) -> int:
     """The most severe of the areas 1 to 3 that is touched. Each includes its boundary."""
     beside = pick(contact.strip_m <= size.zone_3_m, 2, NO_ZONE)

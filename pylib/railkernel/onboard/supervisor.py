@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 
 from railkernel._kernel import onboard as kernel
 from railkernel.engine import Engine, decide
-from railkernel.onboard import automaton
+from railkernel.onboard import automaton, plain
 from railkernel.onboard.automaton import STEPS, Permissions, Signals, State
 from railkernel.onboard.frame import Frame, Sighting
 from railkernel.onboard.interface import Commands, Fault, Inputs
@@ -13,10 +13,10 @@ from railkernel.onboard.lookout import Lookout
 from railkernel.onboard.mission import Mission, objections
 from railkernel.onboard.parameters import Parameters
 from railkernel.onboard.reaction import BRAKES, Reaction, Report, reactions
-from railkernel.onboard.reference import downhill_mps2
+from railkernel.onboard.reference import NO_BRAKE, SERVICE, downhill_mps2
 
 ARRIVED_WITHIN_M = 1.0
-_GRADES = {"minor": automaton.MINOR, "major": automaton.MAJOR}
+_GRADES = {"minor": automaton.MINOR, "major": automaton.MAJOR, "critical": automaton.CRITICAL}
 
 _Situation = tuple[str, str, Sighting | None]
 
@@ -33,11 +33,12 @@ class Supervisor:
         self._lookout = Lookout(self.parameters, engine=engine)
         self._state = State()
         self._leg = 0
+        self._slowed_s = -math.inf
         self._order: str | None = None
         self._reported: set[tuple[str, str]] = set()
 
     def cycle(self, inputs: Inputs) -> Commands:
-        before = self._state
+        before, inputs = self._state, plain.inputs(inputs, inputs.frame)
         seen = self._lookout.see(inputs.frame, inputs.now_s)
         doubts = []
         if before.step == automaton.CHECK:
@@ -46,6 +47,8 @@ class Supervisor:
         signals = self._signals(inputs, seen, not doubts, faults)
         state, allowed = advance(before, signals, self._engine)
         self._state, self._order = state, inputs.order
+        if state.slowing or state.paused:
+            self._slowed_s = -math.inf if state.paused else inputs.now_s
         self._leg += (before.step, state.step) == (automaton.RUN, automaton.AWAIT_DEPARTURE)
 
         is_watching = state.step == automaton.RUN or not signals.standstill
@@ -74,8 +77,10 @@ class Supervisor:
     def _signals(
         self, it: Inputs, seen: Reaction, is_plausible: bool, faults: Sequence[Fault]
     ) -> Signals:
-        mission, leg = self.mission, self.mission.legs[self._leg]
+        mission, leg, p = self.mission, self.mission.legs[self._leg], self.parameters
         order = it.order if it.order != self._order else None
+        # A brake takes time to let go, so this standstill is for the object though it has left.
+        has_stopped = it.speed_mps == 0 and it.now_s - self._slowed_s <= p.service_delay_s
         return Signals(
             plausible=is_plausible,
             time_to_prepare=it.now_s >= mission.ready_at.timestamp() - mission.preparation_s,
@@ -84,18 +89,18 @@ class Supervisor:
             brakes_tested=it.brakes_tested is True,
             cab_active=it.active_cab == mission.cab,
             data_as_expected=it.train == mission.train,
-            indicator_on=it.indicator_on is True,
+            indicator_on=it.indicator_on,
             time_to_depart=it.now_s >= leg.depart_at.timestamp(),
             authority=it.authority_m is not None and it.position_m < it.authority_m < math.inf,
             standstill=it.speed_mps == 0,
             arrived=it.position_m >= leg.to_m - ARRIVED_WITHIN_M,
             more_runs=self._leg + 1 < len(mission.legs),
-            parked=it.parked is True,
-            shut_down=it.shut_down is True,
+            parked=it.parked,
+            shut_down=it.shut_down,
             resume=order == "resume",
             abort=order == "abort",
-            fault=max((_GRADES.get(it.grade, automaton.CRITICAL) for it in faults), default=0),
-            brake=BRAKES.index(seen.brake),
+            fault=max((_GRADES[it.grade] for it in faults), default=0),
+            brake=max(BRAKES.index(seen.brake), SERVICE if has_stopped else NO_BRAKE),
         )
 
     def _own_faults(self, it: Inputs) -> Iterator[Fault]:
@@ -159,12 +164,12 @@ def advance(state: State, signals: Signals, engine: Engine) -> tuple[State, Perm
 
 def _lags(p: Parameters, frame: Frame, now: Inputs) -> bool:
     """Zones that were drawn for a slower train, or for another place, would protect nothing."""
-    slope = downhill_mps2(frame.gradient_permille)
+    slope = downhill_mps2(plain.number(frame.gradient_permille))
     gained_mps = p.speed_error_mps + (p.traction_mps2 + slope) * p.frame_age_s
     moved_m = p.along_error_m + p.top_speed_kmh / 3.6 * p.frame_age_s
     return (
-        now.speed_mps - frame.speed_mps > gained_mps
-        or abs(now.position_m - frame.position_m) > moved_m
+        now.speed_mps - plain.number(frame.speed_mps) > gained_mps
+        or abs(now.position_m - plain.number(frame.position_m)) > moved_m
     )
 
 

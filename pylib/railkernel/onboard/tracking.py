@@ -32,6 +32,8 @@ class Track(NamedTuple):
     piece: Piece
     """The piece of that frame's path beside which it was last seen."""
     mapped: bool
+    zone_3_m: float
+    """The longest that zone 3 has been since the object began to call for the brake; or 0."""
 
 
 def follow(
@@ -41,7 +43,8 @@ def follow(
     earlier = before.fixes[1 - MOST_FIXES :] if before else ()
     recent = (it for it in earlier if 0 < frame.time_s - it.time_s <= WINDOW_S)
     fixes = (*recent, Fix(frame.time_s, frame.position_m + ahead_m, left_m))
-    return Track(seen, fixes, piece, any(is_landmark(p, seen.box, it) for it in frame.landmarks))
+    mapped = any(is_landmark(p, seen.box, it) for it in frame.landmarks)
+    return Track(seen, fixes, piece, mapped, before.zone_3_m if before else 0.0)
 
 
 def is_held(p: "Parameters", track: Track, time_s: float) -> bool:

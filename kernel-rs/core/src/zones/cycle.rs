@@ -132,16 +132,16 @@ impl Lookout {
         let mut sightings = Vec::with_capacity(frame.objects.len());
         for seen in &frame.objects {
             if seen.cuboid.is_box() {
-                let track = Track::follow(p, before.get(&seen.id), seen, frame, corridor);
-                sightings.push(judge(p, size, corridor, &track, frame, false));
+                let mut track = Track::follow(p, before.get(&seen.id), seen, frame, corridor);
+                sightings.push(judge(p, size, corridor, &mut track, frame, false));
                 self.tracks.insert(seen.id.clone(), track);
             } else {
                 sightings.push(unplaced(seen));
             }
         }
-        for (id, track) in before {
+        for (id, mut track) in before {
             if !self.tracks.contains_key(&id) && track.is_held(p, frame.time_s) {
-                sightings.push(judge(p, size, corridor, &track, frame, true));
+                sightings.push(judge(p, size, corridor, &mut track, frame, true));
                 self.tracks.insert(id, track);
             }
         }
@@ -162,11 +162,11 @@ fn judge(
     p: &Parameters,
     size: &Dimensions,
     corridor: &Corridor,
-    track: &Track,
+    track: &mut Track,
     frame: &Frame,
     held: bool,
 ) -> Sighting {
-    let seen = &track.seen;
+    let (seen, size) = (&track.seen, &rules::not_shrunk(size, track.zone_3_m));
     let it = if held { track.presumed(p, frame, corridor) } else { seen.cuboid };
     let contact = box_contact(p, size, corridor.pieces(), &it, outer_reach_m(p, size));
     let traits = Traits {
@@ -178,6 +178,7 @@ fn judge(
         authorised: seen.authorised,
     };
     let zone = rules::zone(size, contact, traits);
+    track.zone_3_m = if matches!(zone, 1..=3) { size.zone_3_m } else { 0.0 };
     let (centre_m, offset_m, piece) = corridor.locate(it.x, it.y);
     Sighting {
         id: seen.id.clone(),

@@ -84,6 +84,10 @@ pub fn dimensions(
     Dimensions { stopping_m, zone_1_m, zone_3_m, widening_m, zone_2_m }
 }
 
+pub fn not_shrunk(size: &Dimensions, zone_3_m: f64) -> Dimensions {
+    Dimensions { zone_3_m: larger(size.zone_3_m, zone_3_m), ..*size }
+}
+
 pub fn area(size: &Dimensions, contact: Contact) -> u8 {
     let beside = if contact.strip_m <= size.zone_3_m { 2 } else { NO_ZONE };
     let far = if contact.path_m <= size.zone_3_m { 3 } else { beside };

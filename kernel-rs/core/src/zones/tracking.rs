@@ -30,6 +30,7 @@ pub struct Track {
     last: Fix,
     piece: Piece,
     pub mapped: bool,
+    pub zone_3_m: f64,
 }
 
 impl Track {
@@ -47,7 +48,8 @@ impl Track {
         earlier.retain(|it| frame.time_s > it.time_s && frame.time_s - it.time_s <= WINDOW_S);
         let last = Fix { time_s: frame.time_s, along_m: frame.position_m + ahead_m, left_m };
         let mapped = frame.landmarks.iter().any(|it| is_landmark(p, &seen.cuboid, it));
-        Self { seen: seen.clone(), earlier, last, piece, mapped }
+        let zone_3_m = before.map_or(0.0, |it| it.zone_3_m);
+        Self { seen: seen.clone(), earlier, last, piece, mapped, zone_3_m }
     }
 
     pub fn is_held(&self, p: &Parameters, time_s: f64) -> bool {

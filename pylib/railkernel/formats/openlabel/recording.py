@@ -35,25 +35,6 @@ def recording_from(data: bytes, track: str = "0") -> Recording:
     return _Reader(content, track).recording()
 
 
-def summary(recording: Recording) -> dict[str, Any]:
-    """What a recording holds and what was not read, ready for JSON."""
-    snapshots = recording.snapshots
-    placed = {it.id for snapshot in snapshots for it in snapshot.objects}
-    return {
-        "format": "OpenLABEL",
-        "name": recording.name,
-        "frames": len(snapshots),
-        "first_frame": snapshots[0].number,
-        "last_frame": snapshots[-1].number,
-        "duration_s": snapshots[-1].time_s,
-        "frames_with_path": sum(bool(it.path) for it in snapshots),
-        "cuboids": sum(len(it.objects) for it in snapshots),
-        "objects": dict(sorted(Counter(recording.types[it] for it in placed).items())),
-        "not_read": dict(recording.unread),
-        "notes": list(recording.notes),
-    }
-
-
 class _Reader:
     def __init__(self, content: schema.Content, track: str) -> None:
         self._content, self._track = content, track

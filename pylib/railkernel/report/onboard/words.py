@@ -2,19 +2,22 @@
 
 import math
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 from railkernel.formats.run_log import Rerun
 from railkernel.onboard.encounters import KINDS, Outcome
 from railkernel.onboard.frame import Sighting
 from railkernel.onboard.interface import Commands, Inputs
+from railkernel.onboard.parameters import Parameters
 from railkernel.onboard.reaction import Reaction, Report, reactions
 from railkernel.onboard.recording import Recording, Replayed
+from railkernel.onboard.reference import Dimensions
 
 FRAME_HEADINGS = ("frame", "brake", "horn", "report", "because")
 REPORT_HEADINGS = ("time", "position", "speed", "situation", "reactions", "message")
 ENCOUNTER_HEADINGS = ("the other", "encounters", "emergency brake", "collisions", "least clearance")
+ZONE_HEADINGS = ("speed", "stopping", "zone 1", "zone 3", "path width", "zone 2 width")
 _MOST_CAUSES = 6
 
 
@@ -125,6 +128,13 @@ def report_rows(cycles: Sequence[tuple[Inputs, Commands]]) -> list[tuple[str, ..
         for inputs, commands in cycles
         for it in commands.reports
     ]
+
+
+def zone_rows(sizes: Mapping[float, Dimensions], p: Parameters) -> Iterable[tuple[str, ...]]:
+    for speed_kmh, it in sizes.items():
+        lengths = (f"{each:.1f} m" for each in (it.stopping_m, it.zone_1_m, it.zone_3_m))
+        widths = (f"{each:.2f} m" for each in (2 * (p.half_width_m + it.widening_m), it.zone_2_m))
+        yield f"{speed_kmh:g} km/h", *lengths, *widths
 
 
 def encounters_json(outcomes: Sequence[Outcome]) -> dict[str, Any]:
