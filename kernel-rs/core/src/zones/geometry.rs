@@ -71,7 +71,7 @@ impl Cuboid {
 }
 
 pub fn is_plausible(numbers: &[f64]) -> bool {
-    numbers.iter().fold(true, |so_far, it| so_far & (it.abs() <= FARTHEST_M))
+    numbers.iter().filter(|it| it.abs() <= FARTHEST_M).count() == numbers.len()
 }
 
 pub fn turned(x: f64, y: f64, cos: f64, sin: f64) -> (f64, f64) {
@@ -160,11 +160,19 @@ pub fn box_contact(
         })
 }
 
-pub fn point_contact(p: &Parameters, size: &Dimensions, pieces: &[Piece], at: Point) -> Contact {
-    let [x, y, z] = at;
+/// Skips pieces as `box_contact` does.
+pub fn point_contact(
+    p: &Parameters,
+    size: &Dimensions,
+    pieces: &[Piece],
+    [x, y, z]: Point,
+    reach_m: f64,
+) -> Contact {
     pieces
         .iter()
-        .fold(UNTOUCHED, |so_far, it| touch(p, size, so_far, it, it.apart_m2(x, y), (z, z)))
+        .map(|it| (it, it.apart_m2(x, y)))
+        .filter(|(it, apart_m2)| *apart_m2 <= (reach_m + CLEARLY_M + it.throw_m).powi(2))
+        .fold(UNTOUCHED, |so_far, (it, apart_m2)| touch(p, size, so_far, it, apart_m2, (z, z)))
 }
 
 /// From the middle of the path to the outer edge of the strip, on straight track.
