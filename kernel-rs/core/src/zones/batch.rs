@@ -8,7 +8,8 @@ use std::sync::OnceLock;
 use super::Parameters;
 use super::corridor::Corridor;
 use super::geometry::{
-    Cuboid, Piece, Point, box_contact, is_plausible, outer_reach_m, point_contact, turned,
+    Cuboid, Piece, Point, UNTOUCHED, box_contact, is_plausible, outer_reach_m, piece_contact,
+    point_contact, turned,
 };
 use super::grid::Grid;
 use super::rules::{self, Contact, Dimensions, NO_ZONE, area, smaller};
@@ -126,21 +127,34 @@ impl Zones {
         }
         let (slab, z) = (grid.slab(x, y), single(z));
         let areas = self.profile.areas(&slab.bounds, slab.apart_m((x, y), 0.0, (0.0, 0.0)), z, z);
-        self.measured(areas, |reach_m| {
-            point_contact(&self.p, &self.size, self.near(slab), at, reach_m)
-        })
+        self.measured(slab, areas, 0.0, (x, y), |it| point_contact(&self.p, &self.size, it, at))
     }
 
-    /// Once the strip is certain, only the pieces within the path's own reach can add to it.
-    fn measured(&self, areas: [u32; 2], contact: impl Fn(f64) -> Contact) -> u8 {
+    /// It measures piece by piece until nothing more severe is possible, which for the path is at
+    /// the first touch. Once the strip is certain, only pieces within the path's own reach count.
+    #[inline(always)]
+    fn measured(
+        &self,
+        slab: &Slab,
+        areas: [u32; 2],
+        radius_m: f64,
+        (x, y): (f64, f64),
+        contact: impl Fn(&Piece) -> Contact,
+    ) -> u8 {
         let (p, size) = (&self.p, &self.size);
-        match (settled(areas), areas[0]) {
-            (UNSETTLED, 0) => area(size, contact(outer_reach_m(p, size))),
-            (UNSETTLED, _) => {
-                area(size, Contact { strip_m: 0.0, ..contact(p.half_width_m + size.widening_m) })
+        let (mut so_far, reach_m) = match (settled(areas), areas[0]) {
+            (UNSETTLED, 0) => (NO_ZONE, outer_reach_m(p, size)),
+            (UNSETTLED, _) => (2, p.half_width_m + size.widening_m),
+            (certain, _) => return certain,
+        };
+        for piece in self.near(slab).iter().filter(|it| it.may_reach(x, y, reach_m + radius_m)) {
+            match area(size, contact(piece)) {
+                NO_ZONE => {}
+                2 if areas[1] != 2 => so_far = 2,
+                found => return found,
             }
-            (certain, _) => certain,
         }
+        so_far
     }
 
     pub fn boxes(&self, boxes: &[[f64; 7]], areas: &mut [u8]) {
@@ -160,7 +174,7 @@ impl Zones {
         }
         let (slab, radius_m) = (grid.slab(it.x, it.y), it.radius_m());
         if radius_m > LARGEST_RADIUS_M {
-            return area(size, box_contact(p, size, self.watched(), it, outer_reach_m(p, size)));
+            return area(size, box_contact(p, size, self.watched(), it));
         }
         let areas = |across_m| {
             let apart_m = slab.apart_m((it.x, it.y), radius_m, across_m);
@@ -171,10 +185,11 @@ impl Zones {
         if turned_anyhow != UNSETTLED {
             return turned_anyhow;
         }
-        let (cos, sin) = turned(it.yaw.cos(), it.yaw.sin(), slab.cos, slab.sin);
+        let axis = (it.yaw.cos(), it.yaw.sin());
+        let (cos, sin) = turned(axis.0, axis.1, slab.cos, slab.sin);
         let across_m = f64::midpoint(it.length * sin.abs(), it.width * cos.abs());
-        self.measured(areas((across_m, across_m)), |reach_m| {
-            box_contact(p, size, self.near(slab), it, reach_m)
+        self.measured(slab, areas((across_m, across_m)), radius_m, (it.x, it.y), |piece| {
+            piece_contact(p, size, UNTOUCHED, piece, it, axis)
         })
     }
 }

@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use super::Parameters;
 use super::corridor::Corridor;
-use super::geometry::{Cuboid, Point, box_contact, is_plausible, outer_reach_m};
+use super::geometry::{Cuboid, Point, box_contact, is_plausible};
 use super::rules::{self, Dimensions, NO_ZONE, Response, Traits, smaller};
 use super::tracking::{Detection, Track};
 
@@ -168,7 +168,7 @@ fn judge(
 ) -> Sighting {
     let (seen, size) = (&track.seen, &rules::not_shrunk(size, track.zone_3_m));
     let it = if held { track.presumed(p, frame, corridor) } else { seen.cuboid };
-    let contact = box_contact(p, size, corridor.pieces(), &it, outer_reach_m(p, size));
+    let contact = box_contact(p, size, corridor.pieces(), &it);
     let traits = Traits {
         tiny: seen.cuboid.is_tiny(p),
         walker_sized: (p.shortest_walker_m..=p.tallest_walker_m).contains(&it.height),

@@ -6,7 +6,7 @@ use super::rules::{Contact, Dimensions, larger, smaller};
 const FARTHEST_M: f64 = 10_000.0;
 const ROUNDING_M: f64 = 1e-6;
 const NOWHERE_M: f64 = 1e30;
-const UNTOUCHED: Contact = Contact { path_m: NOWHERE_M, strip_m: NOWHERE_M, in_gauge: false };
+pub const UNTOUCHED: Contact = Contact { path_m: NOWHERE_M, strip_m: NOWHERE_M, in_gauge: false };
 /// A shortcut is taken only where it holds by this much, which is far more than any rounding.
 pub const CLEARLY_M: f64 = 0.005;
 
@@ -93,6 +93,11 @@ impl Piece {
         point_apart_m2(self.length_m, along, across)
     }
 
+    /// Otherwise the place is clearly more than `reach_m` and the throw away.
+    pub(super) fn may_reach(&self, x: f64, y: f64, reach_m: f64) -> bool {
+        self.apart_m2(x, y) <= (reach_m + CLEARLY_M + self.throw_m).powi(2)
+    }
+
     fn box_apart_m2(&self, it: &Cuboid, axis: (f64, f64)) -> f64 {
         let (along, across) = self.sees(it.x, it.y);
         let (cos, sin) = turned(axis.0, axis.1, self.cos, self.sin);
@@ -142,37 +147,33 @@ fn touch(
     }
 }
 
-/// Skips the pieces from which the box is clearly more than `reach_m` and the throw away.
-pub fn box_contact(
+/// `axis` is the cosine and sine of the box's yaw.
+pub fn piece_contact(
     p: &Parameters,
     size: &Dimensions,
-    pieces: &[Piece],
+    so_far: Contact,
+    piece: &Piece,
     it: &Cuboid,
-    reach_m: f64,
+    axis: (f64, f64),
 ) -> Contact {
-    let (axis, heights) = ((it.yaw.cos(), it.yaw.sin()), (it.bottom_m(), it.top_m()));
-    let reach_m = reach_m + it.radius_m() + CLEARLY_M;
-    pieces
-        .iter()
-        .filter(|piece| piece.apart_m2(it.x, it.y) <= (reach_m + piece.throw_m).powi(2))
-        .fold(UNTOUCHED, |so_far, piece| {
-            touch(p, size, so_far, piece, piece.box_apart_m2(it, axis), heights)
-        })
+    touch(p, size, so_far, piece, piece.box_apart_m2(it, axis), (it.bottom_m(), it.top_m()))
 }
 
-/// Skips pieces as `box_contact` does.
+pub fn box_contact(p: &Parameters, size: &Dimensions, pieces: &[Piece], it: &Cuboid) -> Contact {
+    let (axis, reach_m) = ((it.yaw.cos(), it.yaw.sin()), outer_reach_m(p, size) + it.radius_m());
+    pieces
+        .iter()
+        .filter(|piece| piece.may_reach(it.x, it.y, reach_m))
+        .fold(UNTOUCHED, |so_far, piece| piece_contact(p, size, so_far, piece, it, axis))
+}
+
 pub fn point_contact(
     p: &Parameters,
     size: &Dimensions,
-    pieces: &[Piece],
+    piece: &Piece,
     [x, y, z]: Point,
-    reach_m: f64,
 ) -> Contact {
-    pieces
-        .iter()
-        .map(|it| (it, it.apart_m2(x, y)))
-        .filter(|(it, apart_m2)| *apart_m2 <= (reach_m + CLEARLY_M + it.throw_m).powi(2))
-        .fold(UNTOUCHED, |so_far, (it, apart_m2)| touch(p, size, so_far, it, apart_m2, (z, z)))
+    touch(p, size, UNTOUCHED, piece, piece.apart_m2(x, y), (z, z))
 }
 
 /// From the middle of the path to the outer edge of the strip, on straight track.

@@ -8,7 +8,7 @@ use super::geometry::{CLEARLY_M, Piece, outer_reach_m};
 use super::rules::{Dimensions, larger, smaller};
 use super::slab::{Bounds, Slab, single};
 
-const FINEST_M: f64 = 1.0;
+const FINEST_M: f64 = 1.5;
 const MOST_CELLS: f64 = 100_000.0;
 const MOST_CELLS_IN_REACH: f64 = 12.0;
 /// Adding it to a number rounds that, and leaves the result in the low bits.
