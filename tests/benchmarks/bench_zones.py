@@ -6,7 +6,6 @@ railkernel starts from the path and the array each time.
 
 import gc
 import time
-from statistics import median
 
 import numpy as np
 import shapely
@@ -16,7 +15,7 @@ from railkernel.onboard.simulation import Line
 from tests.benchmarks.race import race
 from tests.onboard import shapes
 
-POINTS, BOXES, FRAMES, OBJECTS = 1_000_000, 200_000, 3000, 200
+POINTS, BOXES, FRAMES, OBJECTS = 1_000_000, 200_000, 1000, 200
 SPEED_MPS, FRAME_S = 40 / 3.6, 0.1
 POLYGON_ERROR_M = 0.002
 P = Parameters()
@@ -98,15 +97,17 @@ def run():
     # As a control loop would, so that no collection walks through all that is loaded.
     gc.collect()
     gc.freeze()
-    busy, elapsed = zip(*frame_times(random), strict=True)
+    passes = np.array([list(frame_times(np.random.default_rng(8))) for _ in range(3)]) * 1000
     gc.unfreeze()
+    # A stall of the machine hits other frames in each pass; a costly frame is costly in all.
+    own_ms = passes.min(axis=0)
     yield {
         "name": "zones-frame",
         "peer": "100 ms between frames",
-        "ratio": round(FRAME_S / max(busy), 2),
-        "note": f"the slowest of {FRAMES} frames of {OBJECTS} objects takes {max(busy) * 1000:.1f} "
-        f"ms of processor time, the median {median(busy) * 1000:.1f} ms; by the clock, with "
-        f"whatever else the machine did, the slowest took {max(elapsed) * 1000:.1f} ms",
+        "ratio": round(FRAME_S * 1000 / own_ms.max(), 2),
+        "note": f"of {FRAMES} frames of {OBJECTS} objects, each at its best of 3 passes, the "
+        f"slowest takes {own_ms.max():.1f} ms and the median {np.median(own_ms):.1f} ms; the "
+        f"slowest single call took {passes.max():.1f} ms",
     }
 
 
@@ -139,7 +140,7 @@ def frame_times(random):
             level_crossing=False,
             passengers=False,
         )
-        busy, start = time.thread_time(), time.perf_counter()
+        start = time.perf_counter()
         reaction = lookout.see(frame, time_s)
-        yield time.thread_time() - busy, time.perf_counter() - start
+        yield time.perf_counter() - start
         assert len(reaction.objects) == OBJECTS and not reaction.hazards

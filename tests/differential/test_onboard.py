@@ -1,0 +1,174 @@
+"""Seeded scenes for both engines, crowded at the boundaries where they could part."""
+
+import itertools
+import math
+import random
+
+import numpy as np
+import pytest
+
+from railkernel.onboard import (
+    Box,
+    Detection,
+    Frame,
+    Lookout,
+    Parameters,
+    Zones,
+    automaton,
+    corridor,
+)
+from railkernel.onboard.simulation import Line
+from railkernel.onboard.supervisor import advance
+from tests.onboard.scenes import IN_ORDER
+
+
+def any_parameters(dice):
+    """With short zones, since the reference measures every object against every piece."""
+    return Parameters(
+        measured_build_up_s=dice.uniform(0.2, 1),
+        stand_off_m=dice.uniform(3, 30),
+        half_width_m=dice.uniform(1.3, 2),
+        pivot_spacing_m=dice.uniform(4, 20),
+        across_error_m=dice.uniform(0, 0.5),
+        person_stop_m=dice.uniform(0, 3),
+        hold_s=dice.choice((0.2, 0.6)),
+    )
+
+
+def any_line(dice):
+    tightest_m = dice.choice((9, 40, 150, 1e4))
+    bends = [(dice.uniform(5, 30), dice.uniform(-1, 1) / tightest_m) for _ in range(25)]
+    return Line([(10, 0), *bends])
+
+
+def hilly(path, steepness):
+    return [(x, y, steepness * (x + 9 * math.sin(y / 3))) for x, y, _ in path]
+
+
+def near(dice, *figures):
+    hair = dice.choice((0, 1e-6, 1e-3, 0.01, 0.1, 1))
+    return dice.choice(figures) + dice.uniform(-hair, hair)
+
+
+@pytest.mark.parametrize("seed", range(16))
+def test_arrays_agree(seed):
+    dice = random.Random(seed)
+    p, path = any_parameters(dice), any_line(dice).path(0, 75)
+    path = hilly(path, dice.choice((0, 0.002, -0.03)))
+    zones = Zones(path, dice.uniform(0, 4), p, uncertainty_m=dice.choice((0, 0.7, 4)))
+    size, pieces = zones.dimensions, corridor.lay(p, path)
+
+    def point(out_m=0.0):
+        ahead_m = near(dice, 0, size.zone_1_m, size.zone_3_m, *[dice.uniform(0, 70)] * 2)
+        x, y, piece = corridor.place(pieces, ahead_m, 0)
+        edges = p.half_width_m, p.pantograph_half_width_m, p.half_width_m + size.zone_2_m
+        apart_m = near(dice, *edges) + size.widening_m + piece.throw_m + out_m
+        turn = dice.choice((math.pi / 2, -math.pi / 2, dice.uniform(-4, 4)))
+        turn += math.atan2(piece.sin, piece.cos)
+        z = piece.low_m + near(dice, 1, 1, 1, 5.5, p.least_height_m, p.roof_m, p.overhead_m)
+        return x + apart_m * math.cos(turn), y + apart_m * math.sin(turn), z
+
+    def box():
+        sizes = [dice.choice((0, 0.1, dice.random(), dice.expovariate(0.4))) for _ in range(3)]
+        x, y, z = point(dice.choice((*sizes[:2], math.hypot(*sizes[:2]))) / 2)
+        yaw = dice.choice((0, math.pi / 2, dice.uniform(-4, 4)))
+        return x, y, z + dice.choice((-0.5, 0.5)) * sizes[2], *sizes, yaw
+
+    assert set(zones.points([point() for _ in range(500)], engine="both")) >= {0, 1, 2}
+    assert set(zones.boxes([box() for _ in range(150)], engine="both")) >= {0, 1, 2}
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_the_shortcuts_for_arrays_change_no_answer(seed):
+    """Far more rows than the reference has time for, against the kernel's frame by frame code."""
+    dice, numbers = random.Random(seed), np.random.default_rng(seed)
+    p = any_parameters(dice).model_copy(update={"least_size_m": 0.0, "hold_s": 0.0})
+    path = hilly(any_line(dice).path(0, 75), dice.choice((0, 0.002, -0.03)))
+    zones, count = Zones(path, 3, p), 6000
+    boxes = np.zeros((count, 7))
+    boxes[:, :3] = numbers.choice(path[4:], count) + numbers.normal(
+        (0, 0, 3), (3, 3, 2.5), (count, 3)
+    )
+    boxes[count // 2 :, 3:] = numbers.exponential(1.2, (count // 2, 4))
+    areas = np.append(zones.points(boxes[: count // 2, :3]), zones.boxes(boxes[count // 2 :]))
+    for rows in np.split(np.arange(count), 6):
+        objects = [Detection(str(it), Box(*boxes[it].tolist())) for it in rows]
+        motion = {"time_s": 0, "position_m": 0, "speed_mps": 3, "gradient_permille": 0}
+        seen = Lookout(p).see(Frame(path=path, objects=objects, **motion), 0)
+        assert [it.zone or 0 for it in seen.objects] == np.where(areas == 2, 0, areas)[
+            rows
+        ].tolist()
+
+
+def test_lookouts_agree():
+    found = set()
+    for seed in range(25):
+        dice = random.Random(seed)
+        lookout = Lookout(any_parameters(dice), engine="both")
+        for frame, now_s in any_frames(dice):
+            it = lookout.see(frame, now_s)
+            found |= {*it.hazards, *((each.zone, each.held) for each in it.objects)}
+            found |= {
+                name for name in ("mapped", "overhead") for o in it.objects if getattr(o, name)
+            }
+    assert found >= {*itertools.product((None, 1, 2, 3, 4), (False, True)), "mapped", "overhead"}
+    assert found >= {"late-frame", "missing-frame", "bad-data", "path-short", "too-steep"}
+
+
+def any_frames(dice):
+    line, steepness, time_s, front_m = any_line(dice), dice.choice((0, 0.01)), 0.0, 0.0
+    things = [
+        {
+            "at": complex(dice.uniform(0, 55), dice.choice((0, 2.2, -2.2, dice.uniform(-7, 7)))),
+            "pace": dice.choice((0, 1)) * complex(dice.uniform(-2, 2), dice.uniform(-2, 2)),
+            "size": (dice.random(), dice.random(), dice.choice((0.05, 0.8, 1.8, 1.8, 3.0, 7))),
+            "lift": dice.choice((0, 0, 0, 0, 5)),
+            "turn": dice.uniform(-3, 3),
+            "labels": (dice.random() < 0.3, dice.random() < 0.3),
+        }
+        for _ in range(7)
+    ]
+
+    def usually(usual, *others):
+        return dice.choice(others) if dice.random() < 0.04 else usual
+
+    def box(it):
+        at = it["at"] + it["pace"] * time_s
+        box = line.box(front_m, at.real, at.imag, it["size"])
+        return box._replace(z=box.z + it["lift"], yaw=usually(box.yaw + it["turn"], math.nan))
+
+    def mapped(it):
+        field = dice.choice(Box._fields)
+        return it._replace(**{field: getattr(it, field) + dice.choice((0, 0.15, 0.3))})
+
+    for _ in range(16):
+        time_s += usually(0.1, 0, -0.1, 0.3, 1.2)
+        front_m += (speed_mps := dice.uniform(0, 4)) / 10
+        objects = [
+            Detection(usually(f"ö{number}", "twin"), box(it), *it["labels"])
+            for number, it in enumerate(things)
+            if dice.random() < 0.7
+        ]
+        frame = Frame(
+            time_s=usually(time_s, math.nan),
+            position_m=usually(front_m, math.inf),
+            speed_mps=usually(speed_mps, -1, 12),
+            gradient_permille=usually(dice.uniform(-20, 20), -60, -46),
+            path=hilly(line.path(front_m, usually(55, 10, -40)), steepness),
+            objects=objects,
+            landmarks=[mapped(it.box) for it in objects[:2]],
+            uncertainty_m=usually(0.0, 1.5, -1),
+            **{name: usually(it, None, not it) for name, it in IN_ORDER.items()},
+        )
+        yield usually(frame, None), time_s + usually(0.05, 0.2, -0.01)
+
+
+def test_state_machines_agree():
+    """From every state, under signals that are mostly true, mostly false or anything."""
+    dice = random.Random(0)
+    for step, *flags in itertools.product(range(len(automaton.STEPS)), *[(False, True)] * 5):
+        for share in (0.15, 0.5, 0.85) * 40:
+            given = [dice.random() < share for _ in automaton.Signals._fields[:-2]]
+            signals = automaton.Signals(*given, dice.randrange(4), dice.randrange(3))
+            state = automaton.State(step, *flags)
+            assert advance(state, signals, "rust") == advance(state, signals, "python")
