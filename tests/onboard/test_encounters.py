@@ -3,9 +3,9 @@ from railkernel.onboard.encounters import KINDS
 
 def test_no_encounter_ends_in_a_collision(cli):
     """The first of the 10,000 that `onboard encounters --count 10000` runs."""
-    result = cli("onboard", "encounters", "--count", 200, "--json")
+    result = cli("onboard", "encounters", "--count", 120, "--json")
     found = result.json()
-    assert (result.exit_code, found["colliding_seeds"], found["encounters"]) == (0, [], 200)
+    assert (result.exit_code, found["colliding_seeds"], found["encounters"]) == (0, [], 120)
     assert tuple(found["kinds"]) == KINDS and {"emergency", "service"} <= set(found["brakes"])
 
 

@@ -50,7 +50,7 @@ def test_other_parameters_or_edited_commands_show(logged, cli, tmp_path):
 
 def test_a_log_cut_off_by_a_crash_replays_as_far_as_it_goes(logged):
     data = logged[1].encode()
-    for end in (len(data) - 60, data.index("ü".encode()) + 1):
+    for end in (len(data) - 60, data.index(b"ller") - 1):
         again = rerun(data[:end])
         assert (again.differing, again.is_complete) == ([], False)
         assert len(again.cycles) == data[:end].count(b"\n") - 1

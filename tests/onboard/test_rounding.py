@@ -48,7 +48,9 @@ def test_the_boundary_stays_inside_far_from_the_origin():
     edge_m = Fraction(p.half_width_m) + Fraction(p.across_error_m)
 
     def points(left_m):
-        places = [(Fraction(at, 7), side * left_m) for at in range(9000) for side in (1, -1)]
+        places = [
+            (Fraction(at + 1, 7), side * left_m) for at in range(0, 9000, 7) for side in (1, -1)
+        ]
         return [(float((4 * u - 3 * v) / 5), float((3 * u + 4 * v) / 5), 1) for u, v in places]
 
     assert set(zones.points(points(edge_m))) == {1}

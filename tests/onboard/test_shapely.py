@@ -15,7 +15,14 @@ PATHS = {
     "left": (shapes.arc(150), 1 / 150),
     "right": (shapes.arc(-400), 1 / 400),
 }
-S_CURVE = np.array(Line([(25, 0), (45, 1 / 150), (40, -1 / 150), (90, 0)]).path(0, 170))
+SWEPT = {
+    "left": shapes.arc(150),
+    "right": shapes.arc(-400),
+    "coarse": shapes.arc(150, step_m=10),
+    "tight": shapes.arc(25, 110, 1, 10),
+    "kink": np.array([(0, 0, 0), (40.4, 0, 0), (140, 11, 0)]),
+    "reverse": np.array(Line([(25, 0), (25, 1 / 50), (20, -1 / 50), (90, 0)]).path(0, 140)),
+}
 PIECE_M, THROW_ERROR_M = 1.0, 0.006
 
 
@@ -27,10 +34,11 @@ def ahead(path, until_m):
 
 def bounds(path, curvature, size, geometries):
     """The least and the most severe area. A zone ends with the piece in which its length does, and
-    the throw in a circle is a textbook figure, from which a polygon's differs a little.
+    the throw in a circle is a textbook figure and a tenth, from which a polygon's differs a little.
     """
     spacing_m, overhang_m = P.pivot_spacing_m, P.end_overhang_m
     throw_m = max(spacing_m**2 / 8, overhang_m * (spacing_m + overhang_m) / 2) * curvature
+    throw_m *= 1.1
 
     def areas(longer_m, wider_m):
         near, far = (
@@ -84,7 +92,7 @@ def test_a_frame_gets_the_zones_that_shapely_says():
     assert (ours == np.where(least == 2, 0, least))[is_sure].all()
 
 
-@pytest.mark.parametrize("path", [PATHS["left"][0], PATHS["right"][0], S_CURVE])
+@pytest.mark.parametrize("path", SWEPT.values(), ids=SWEPT)
 def test_the_path_covers_all_that_the_vehicle_sweeps(path):
     """With no allowance for uncertainty. The pivots ride on the path, and the body is rigid."""
     p = P.model_copy(update={"across_error_m": 0.0})

@@ -1,6 +1,7 @@
 """The data logger: one line of JSON for each cycle, from which the run can be decided again."""
 
 import json
+import re
 from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any, Literal, NamedTuple, TextIO
@@ -19,6 +20,7 @@ from railkernel.onboard.parameters import Parameters
 from railkernel.onboard.supervisor import Supervisor
 
 FORMAT = "railkernel-run"
+_NOT_ASCII = re.compile(r"[^\x00-\x7f]+")
 
 
 class _Header(Record):
@@ -61,7 +63,8 @@ class DataLogger:
         self._write(json.dumps({"cycles": self._count}))
 
     def _write(self, line: str) -> None:
-        self._stream.write(line + "\n")
+        # In ASCII it suits any stream, and a crash cannot cut a letter in half.
+        self._stream.write(_NOT_ASCII.sub(lambda it: json.dumps(it[0])[1:-1], line) + "\n")
         self._stream.flush()
 
 

@@ -16,6 +16,8 @@ HORIZON_M = 2000.0
 LONGEST_PIECE_M = 1.0
 SHORTEST_LEG_M = 0.001
 LEAST_COS_AHEAD = 0.5
+THROW_FACTOR = 1.1
+"""The throw is sampled, with lengths along the path and not the chord. That misses up to 5%."""
 
 
 def locate(pieces: Sequence[Piece], x: float, y: float) -> tuple[float, float, Piece]:
@@ -58,7 +60,7 @@ def lay(p: "Parameters", path: Sequence[Point]) -> list[Piece]:
         """A vehicle that covers this piece may be centred anywhere near it."""
         first = bisect_left(marks, it.start_m - p.pivot_spacing_m / 2)
         last = bisect_right(marks, it.start_m + it.length_m + p.pivot_spacing_m / 2)
-        return it._replace(throw_m=max(throws[first:last]))
+        return it._replace(throw_m=max(throws[first:last]) * THROW_FACTOR)
 
     return list(map(widened, pieces))
 

@@ -14,8 +14,11 @@ from railkernel.onboard import corridor, geometry, reference
 from railkernel.onboard.cycle import MOST_POINTS
 from railkernel.onboard.frame import Box
 from railkernel.onboard.parameters import Parameters
+from railkernel.onboard.plain import number
 from railkernel.onboard.reaction import why_path_is_short
 from railkernel.onboard.reference import Dimensions
+
+MOST_THREADS = 1024
 
 
 class Zones:
@@ -42,7 +45,7 @@ class Zones:
         if len(rows) > MOST_POINTS:
             raise refuse("limit", f"a path may have at most {MOST_POINTS} points")
         self._path = rows.tolist()
-        self._motion = float(speed_mps), float(gradient_permille), float(uncertainty_m)
+        self._motion = number(speed_mps), number(gradient_permille), number(uncertainty_m)
         try:
             self._kernel = kernel.Zones(p, self._path, *self._motion)
         except ValueError as error:
@@ -57,14 +60,14 @@ class Zones:
     ) -> NDArray[np.uint8]:
         """Rows of x, y and z. Arrays of float64 or float32, in any layout, are not copied."""
         rows = _rows(points, "points", "x, y, z")
-        return _decide(engine, lambda: self._kernel.points(rows, threads), self._point, rows)
+        return _decide(engine, self._kernel.points, self._point, rows, threads)
 
     def boxes(
         self, boxes: ArrayLike, *, engine: Engine = "rust", threads: int = 1
     ) -> NDArray[np.uint8]:
         """Rows with the fields of `Box`. `threads=0` takes one thread for each core."""
         rows = _rows(boxes, "boxes", ", ".join(Box._fields))
-        return _decide(engine, lambda: self._kernel.boxes(rows, threads), self._box, rows)
+        return _decide(engine, self._kernel.boxes, self._box, rows, threads)
 
     @cached_property
     def _layout(self) -> tuple[Parameters, Dimensions, list[geometry.Piece]]:
@@ -86,15 +89,18 @@ class Zones:
 
 def _decide(
     engine: Engine,
-    rust: Callable[[], NDArray[np.uint8]],
+    rust: Callable[[NDArray[Any], int], NDArray[np.uint8]],
     python: Callable[[Any], int],
     rows: NDArray[Any],
+    threads: int,
 ) -> NDArray[np.uint8]:
     check_engine(engine)
+    if not 0 <= threads <= MOST_THREADS:
+        raise refuse("bad-value", f"threads must be from 0 to {MOST_THREADS}, not {threads}")
     if engine == "rust":
-        return rust()
+        return rust(rows, threads)
     areas = np.array([python(row) for row in rows.tolist()], np.uint8)
-    if engine == "both" and not np.array_equal(areas, rust()):
+    if engine == "both" and not np.array_equal(areas, rust(rows, threads)):
         raise EngineDisagreement("the kernel and the reference disagree")
     return areas
 

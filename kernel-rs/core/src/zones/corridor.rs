@@ -8,6 +8,7 @@ const HORIZON_M: f64 = 2000.0;
 const LONGEST_PIECE_M: f64 = 1.0;
 const SHORTEST_LEG_M: f64 = 0.001;
 const LEAST_COS_AHEAD: f64 = 0.5;
+const THROW_FACTOR: f64 = 1.1;
 
 /// At least one piece, in the order of the path.
 #[derive(Debug, Clone)]
@@ -68,7 +69,7 @@ impl Corridor {
             let to_m = it.start_m + it.length_m + p.pivot_spacing_m / 2.0;
             let near =
                 marks.partition_point(|&at| at < from_m)..marks.partition_point(|&at| at <= to_m);
-            it.throw_m = throws.get(near)?.iter().copied().fold(0.0, larger);
+            it.throw_m = throws.get(near)?.iter().copied().fold(0.0, larger) * THROW_FACTOR;
         }
         Self::new(pieces)
     }

@@ -138,8 +138,6 @@ class _Reader:
             static = self._content.objects[uid].object_data
             given = frame.objects[uid].object_data if uid in frame.objects else static
             for kind, found in (given.model_extra or {}).items():
-                if isinstance(found, list) and kind.casefold() in ("cuboid", "poly3d"):
-                    raise refuse("unknown-name", f"{kind} must be written {kind.casefold()}")
                 self._unread[kind] += len(found) if isinstance(found, list) else 1
             yield uid, given.cuboid or static.cuboid, given.poly3d or static.poly3d
 

@@ -1,10 +1,12 @@
 """The parts of OpenLABEL that are read. Other fields are kept, so that they can be counted."""
 
 from decimal import Decimal
-from typing import Annotated, Any
+from functools import lru_cache
+from typing import Annotated, Any, Self
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, model_validator
 
+from railkernel.errors import refuse, shown
 from railkernel.model.record import Name
 
 MOST_FRAMES = 100_000
@@ -16,8 +18,22 @@ def _none_as(empty: Any) -> BeforeValidator:
     return BeforeValidator(lambda it: empty if it is None else it)
 
 
+@lru_cache(256)
+def _letters(key: str) -> str:
+    return "".join(filter(str.isalnum, key)).casefold()
+
+
 class _Part(BaseModel):
     model_config = ConfigDict(extra="allow", allow_inf_nan=False, defer_build=True)
+
+    @model_validator(mode="after")
+    def _is_spelt_right(self) -> Self:
+        """Objects under a key that is nearly right would go unseen, and the path pass for clear."""
+        for key in self.model_extra or ():
+            for name in type(self).model_fields:
+                if _letters(key) == _letters(name):
+                    raise refuse("unknown-name", f"{shown(key)} must be written {name}")
+        return self
 
 
 class Attribute(_Part):
