@@ -8,6 +8,7 @@ from hypothesis import HealthCheck, Phase, settings
 from typer.testing import CliRunner
 
 from railkernel.cli import app
+from tests import postgresql
 from tests.railways import Example
 
 settings.register_profile(
@@ -69,6 +70,22 @@ def browser():
         (pytest.fail if os.environ.get("CI") else pytest.skip)("Chromium is not installed")
     with sync_playwright() as playwright:
         yield playwright.chromium.launch(executable_path=path)
+
+
+@pytest.fixture(scope="session")
+def postgres():
+    if postgresql.programs() is None:
+        (pytest.fail if os.environ.get("CI") else pytest.skip)("PostgreSQL is not installed")
+    with postgresql.running() as create_database:
+        yield create_database
+
+
+@pytest.fixture(params=["sqlite", "postgresql"])
+def db(request, tmp_path):
+    """Where an empty database is."""
+    if request.param == "sqlite":
+        return str(tmp_path / "rail.db")
+    return request.getfixturevalue("postgres")()
 
 
 @pytest.fixture

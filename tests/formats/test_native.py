@@ -6,7 +6,7 @@ import pytest
 
 import railkernel as rk
 from railkernel.formats import native
-from railkernel.formats.recognise import network_from, settings_from, timetable_from
+from railkernel.formats.recognise import configuration_from, network_from, timetable_from
 from tests.railways import EXAMPLES, refused
 
 SCHEMAS = Path(__file__).parents[2] / "docs" / "schemas"
@@ -74,13 +74,13 @@ def test_rolling_stock_from_further_files(example, tmp_path):
 
 def test_settings_as_toml_or_json():
     toml = b'version = 1\ndetour_km = 5\n[[sections]]\nroute = "A"\nmanual = true\n'
-    assert settings_from(toml) == settings_from(
-        b'{"detour_km": 5, "sections": [{"route": "A", "manual": true}]}'
+    assert configuration_from(rk.model.Settings, toml) == configuration_from(
+        rk.model.Settings, b'{"detour_km": 5, "sections": [{"route": "A", "manual": true}]}'
     )
     with refused("unknown-name", "manual?"):
-        settings_from(toml.replace(b"manual", b"manuel"))
+        configuration_from(rk.model.Settings, toml.replace(b"manual", b"manuel"))
     with refused("syntax", "line 1"):
-        settings_from(b"detour_km = far\n")
+        configuration_from(rk.model.Settings, b"detour_km = far\n")
 
 
 def test_files_that_cannot_be_read(tmp_path, monkeypatch):

@@ -31,7 +31,8 @@ from railkernel.storage.tables import head, plans
 
 _PLANS_AT_ONCE = 500
 _TRIES_WITHOUT_LOCK = 3
-_Prepared, _Done = TypeVar("_Prepared"), TypeVar("_Done")
+_Prepared = TypeVar("_Prepared")
+_Done = TypeVar("_Done")
 
 
 class Generated(NamedTuple):
@@ -141,7 +142,7 @@ class Gate:
         return self._check_again(plans.c.standing == reference.STALE, "recheck", None)
 
     def check_departures(self, lead: timedelta = timedelta(minutes=10)) -> int:
-        """Checks, on both engines, each plan whose train leaves within `lead` or has left unchecked."""
+        """Checks on both engines each plan whose train leaves within `lead`, or left unchecked."""
         horizon_ms = to_ms(self._clock() + lead)
         is_due = journal.SERVED & (plans.c.departure_ms <= horizon_ms)
         return self._check_again(is_due, "departure", horizon_ms + 1)

@@ -120,13 +120,13 @@ def _replace(
         Timeline(sources, current.known), writing.now_ms, FOREVER_MS, check_names=name == "facts"
     )
     stored = writing.keep(document)
-    writing.inputs = Inputs(**writing.inputs._asdict() | {name: stored})  # type: ignore[arg-type]
+    writing.inputs = Inputs(**writing.inputs._asdict() | {name: stored})
     writing.record(name, document=stored, outdated=writing.outdate())
     return True
 
 
 def require_usable(timeline: Timeline, begin_ms: int, end_ms: int, *, check_names: bool) -> None:
-    """The inputs fit each version of the period, and each fact is about something in one of them."""
+    """The inputs fit each version of the period, and each fact is about something in one."""
     ids: dict[str, set[str]] = defaultdict(set)
     for vector in timeline.met(begin_ms, end_ms):
         if isinstance(railway := timeline.railway(vector), InputError):

@@ -12,7 +12,7 @@ import sqlalchemy as sa
 from railkernel.formats.plan_xml import plan_from_xml
 from railkernel.gate.store import DAY_PLAN, Row, in_force, in_parts
 from railkernel.gate.timeline import Timeline
-from railkernel.model.plan import Plan, Steering
+from railkernel.model.plan import Plan, Steering, steered
 from railkernel.model.timetable import Timetable
 from railkernel.storage import journal, reference
 from railkernel.storage.tables import documents, plans, rejections
@@ -114,14 +114,7 @@ def manual_trains(
 
 def manual_sections(timeline: Timeline, plan: Plan) -> dict[str, list[str]]:
     """Why each manual route is so: what the validator would say if it were automatic."""
-    steered = {"steering": Steering.AUTOMATIC}
-    areas = tuple(
-        area.model_copy(
-            update={"sections": tuple(it.model_copy(update=steered) for it in area.sections)}
-        )
-        for area in plan.areas
-    )
-    (decision,) = timeline.validate([plan.model_copy(update={"areas": areas})], "rust")
+    (decision,) = timeline.validate([steered(plan, Steering.AUTOMATIC)], "rust")
     causes: dict[str, list[str]] = {
         it.route: [] for it in plan.sections if it.steering is Steering.MANUAL
     }

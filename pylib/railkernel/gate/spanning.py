@@ -13,7 +13,7 @@ from railkernel.formats.plan_xml import plan_to_xml
 from railkernel.gate.planning import Planned, Planning
 from railkernel.gate.timeline import Timeline, Vector, extent_of, narrowed
 from railkernel.gate.validation import decide_on
-from railkernel.model.plan import Plan, Steering
+from railkernel.model.plan import Plan, Steering, steered
 from railkernel.model.settings import Settings
 from railkernel.model.timetable import Run
 from railkernel.steering.generator import generate
@@ -91,7 +91,8 @@ def _fitted(
     fitted = []
     for piece in timeline.reissued(plan):
         (met,) = timeline.groups(timeline.extent(piece), piece.days.dates())
-        decisions = (timeline.decide(it, [piece], engine)[0] for it in met if it != made_on)
+        bold = [steered(piece, Steering.AUTOMATIC)]
+        decisions = (timeline.decide(it, bold, engine)[0] for it in met if it != made_on)
         reasons = [reason for decision in decisions for reason in decision.reasons]
         for reason in reasons:
             if reason.code not in ("does-not-fit", "not-equipped"):
@@ -102,7 +103,6 @@ def _fitted(
 
 def _made_manual(proposal: Proposal, plan: Plan, reasons: Sequence[Reason]) -> Proposal:
     findings = {it.route: it.findings for it in reasons}
-    manual = {"steering": Steering.MANUAL}
 
     def assessed(section: Assessment) -> Assessment:
         if section.route not in findings:
@@ -111,13 +111,7 @@ def _made_manual(proposal: Proposal, plan: Plan, reasons: Sequence[Reason]) -> P
         verdict = Truth.FALSE if any(it.verdict is Truth.FALSE for it in found) else Truth.UNKNOWN
         return replace(section, steering=Steering.MANUAL, verdict=verdict, findings=found)
 
-    areas = []
-    for area in plan.areas:
-        marked = (
-            it.model_copy(update=manual) if it.route in findings else it for it in area.sections
-        )
-        areas.append(area.model_copy(update={"sections": tuple(marked)}))
-    plan = plan.model_copy(update={"areas": tuple(areas)})
+    plan = steered(plan, Steering.MANUAL, findings)
     return Proposal(plan, proposal.warnings, lambda: tuple(map(assessed, proposal.sections)))
 
 

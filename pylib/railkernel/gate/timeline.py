@@ -137,7 +137,7 @@ class Timeline:
         return pieces
 
     def validate(self, plans: Sequence[Plan], engine: Engine) -> list[Decision]:
-        """A plan is accepted only if each version that it meets, on each of its days, accepts it."""
+        """A plan is accepted only if each version that it meets on any of its days accepts it."""
         meetings = [self.groups(self.extent(plan), plan.days.dates()) for plan in plans]
         waiting: dict[Vector, dict[int, date]] = defaultdict(dict)
         for index, groups in enumerate(meetings):

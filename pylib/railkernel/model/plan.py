@@ -1,5 +1,6 @@
 """A steering plan: what automatic route setting is to do for one train."""
 
+from collections.abc import Container
 from datetime import date, datetime, timedelta
 from enum import StrEnum
 from typing import Annotated, Literal, Self
@@ -92,3 +93,16 @@ class Plan(Record):
     def instant(self, day: date, time: timedelta) -> datetime:
         """When a time of the plan falls for the run that starts on this day."""
         return instant(day, self.zone, self.areas[0].entry, time)
+
+
+def steered(plan: Plan, steering: Steering, routes: Container[object] | None = None) -> Plan:
+    """With this steering on these routes, or on all."""
+
+    def section(it: Section) -> Section:
+        is_meant = routes is None or it.route in routes
+        return it.model_copy(update={"steering": steering}) if is_meant else it
+
+    areas = (
+        it.model_copy(update={"sections": tuple(map(section, it.sections))}) for it in plan.areas
+    )
+    return plan.model_copy(update={"areas": tuple(areas)})

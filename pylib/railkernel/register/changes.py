@@ -59,9 +59,8 @@ def add(
         and (it.status != "withdrawn" or status == "withdrawn")
     ]
     for it in alike if is_restriction else alike[-1:]:
-        if (it.digest, period_of(it).until_ms) == (digest, period[1]) and status in dict(
-            it.transitions
-        ):
+        is_same = (it.digest, period_of(it).until_ms) == (digest, period[1])
+        if is_same and any(move.status == status for move in it.transitions):
             return it
     number = max(known.versions, default=0) + 1
     row = {

@@ -22,6 +22,12 @@ Statuses = str | Iterable[str]
 
 
 @dataclass(frozen=True)
+class Transition:
+    status: Status
+    at: datetime
+
+
+@dataclass(frozen=True)
 class Version:
     number: int
     owner: str
@@ -32,7 +38,7 @@ class Version:
     objects: int
     """How many of the delivery's objects the owner owns."""
     digest: str
-    transitions: tuple[tuple[Status, datetime], ...]
+    transitions: tuple[Transition, ...]
     """Each status that it has had, and since when."""
 
 
@@ -59,12 +65,12 @@ class Knowledge:
             .where(statuses.c.seq <= seq)
             .order_by(statuses.c.seq)
         ):
-            moves[number].append((status, from_ms(at_ms)))
+            moves[number].append(Transition(status, from_ms(at_ms)))
         self.versions = {
             it.number: Version(
                 it.number,
                 it.owner,
-                moves[it.number][-1][0],
+                moves[it.number][-1].status,
                 from_ms(it.from_ms),
                 None if it.until_ms == FOREVER_MS else from_ms(it.until_ms),
                 it.is_restriction,

@@ -83,7 +83,8 @@ def print_versions(versions: Sequence[Version]) -> None:
                 it.status,
                 _when(it.valid_from),
                 _when(it.valid_until),
-                f"{it.objects} {'restriction' if it.is_restriction else 'object'}{'s' * (it.objects != 1)}",
+                f"{it.objects} {'fact' if it.is_restriction else 'object'}"
+                + "s" * (it.objects != 1),
             )
             for it in versions
         ),

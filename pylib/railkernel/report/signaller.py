@@ -35,7 +35,8 @@ def signaller_page(gate: Gate, day: date | None) -> str:
             for it in sorted(partly, key=lambda it: starts.get(it.train, timedelta.min))
         ],
         "journeys": {
-            train: f"{clock_text(starts[train])[:-3]} {place_name(run.calls[0])} → {place_name(run.calls[-1])}"
+            train: f"{clock_text(starts[train])[:-3]} {place_name(run.calls[0])} → "
+            + place_name(run.calls[-1])
             for train, run in runs.items()
         },
     }

@@ -25,7 +25,7 @@ class Stored(Collector):
     def collect(self) -> Iterator[GaugeMetricFamily]:
         with self._gate._database.reading() as connection:
             by_standing = sa.select(plans.c.standing, sa.func.count()).group_by(plans.c.standing)
-            counts = {standing: count for standing, count in connection.execute(by_standing)}
+            counts = {row[0]: row[1] for row in connection.execute(by_standing)}
             rejected = connection.scalar(sa.select(sa.func.count()).select_from(rejections))
             entries = connection.scalar(sa.select(head.c.seq))
         stored = GaugeMetricFamily("railkernel_plans", "Stored plans.", labels=["standing"])

@@ -121,7 +121,7 @@ def routes(gate: Gate) -> APIRouter:
         cancel: Annotated[list[str] | None, Query()] = None,
         generate: bool = False,
     ) -> answers.Changed:
-        """Replaces the timetable, or with `merge` only the trains that it names or `cancel` lists."""
+        """Replaces the timetable, or with `merge` only the trains named in it or in `cancel`."""
         by, body = require_role(caller, "timetable"), await body_of(request)
         options: dict[str, Any] = {"merge": merge, "cancel": cancel or (), "generate": generate}
         trains = await run_in_threadpool(
