@@ -7,6 +7,9 @@ use rayon::prelude::*;
 
 use crate::refusal;
 
+/// Starting threads costs more than a few jobs do.
+const FEWEST_TO_SHARE: usize = 16;
+
 /// The results, in the order of the jobs. `threads` 0 means one for each core.
 ///
 /// The pool lives for one call only, so a process that forks afterwards inherits no dead threads.
@@ -17,7 +20,7 @@ pub fn run<J: Send, R: Send>(
     threads: usize,
     work: impl Fn(J) -> Result<R, Error> + Sync,
 ) -> PyResult<Vec<R>> {
-    let pool = if threads == 1 || jobs.len() < 2 {
+    let pool = if threads == 1 || jobs.len() < FEWEST_TO_SHARE {
         None
     } else {
         let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build();

@@ -24,6 +24,7 @@ fn _kernel(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_class::<criteria::Pairs>()?;
     module.add_class::<steering::Railway>()?;
     module.add_function(wrap_pyfunction!(criteria::distinct, module)?)?;
+    module.add_function(wrap_pyfunction!(steering::read_plain, module)?)?;
     add_part(module, "dispatch", dispatch::register)?;
     add_part(module, "onboard", onboard::register)?;
     add_part(module, "petri", petri::register)

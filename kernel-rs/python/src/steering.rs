@@ -4,6 +4,7 @@ use std::sync::OnceLock;
 
 use pyo3::exceptions::{PyIndexError, PyValueError};
 use pyo3::prelude::*;
+use pyo3::types::PyBytes;
 use railkernel_core::Error;
 use railkernel_core::steering::{
     self as core, AreaPlan, Checkpoint, Days, Fault, Halt, Journey, Phase, Place, Plan, Rear,
@@ -69,6 +70,22 @@ fn plan((train, on, zone, basis, areas): PyPlan) -> Plan {
     Plan { train, days: days(on), zone, basis, areas: areas.into_iter().map(area).collect() }
 }
 
+fn claims(it: Plan) -> PyPlan {
+    let section = |it: Section| (it.route, it.departure_s, it.automatic);
+    let area = |it: AreaPlan| {
+        let sections = it.sections.into_iter().map(section).collect();
+        (it.area, it.version, it.index, it.entry_s, it.reentry_s, it.new_number, sections)
+    };
+    let mask = it.days.mask.iter().map(|&runs| if runs { '1' } else { '0' }).collect();
+    (it.train, (it.days.first, mask), it.zone, it.basis, it.areas.into_iter().map(area).collect())
+}
+
+/// What a plan claims, if its XML has the plain form.
+#[pyfunction]
+pub fn read_plain(document: &[u8]) -> Option<PyPlan> {
+    core::read_plain(document).map(claims)
+}
+
 #[pyclass(frozen, module = "railkernel._kernel")]
 pub struct Railway {
     railway: core::Railway,
@@ -105,6 +122,21 @@ impl Railway {
     ) -> PyResult<Vec<Vec<Fault>>> {
         batch::run(py, plans, PLANS_PER_ROUND, threads, |it| {
             core::validate(&self.railway, &plan(it))
+        })
+    }
+
+    /// For each document its train, if it has the plain form and the plan has no fault.
+    fn accept(
+        &self,
+        py: Python<'_>,
+        documents: Vec<Bound<'_, PyBytes>>,
+        threads: usize,
+    ) -> PyResult<Vec<Option<String>>> {
+        let documents = documents.iter().map(|it| it.as_bytes()).collect();
+        batch::run(py, documents, PLANS_PER_ROUND, threads, |document| {
+            let is_sound =
+                |it: &Plan| core::validate(&self.railway, it).is_ok_and(|it| it.is_empty());
+            Ok(core::read_plain(document).filter(is_sound).map(|it| it.train))
         })
     }
 

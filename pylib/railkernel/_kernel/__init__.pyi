@@ -4,12 +4,13 @@ from typing import Any, Self, final
 import numpy as np
 from numpy.typing import NDArray
 
-__all__ = ["Pairs", "Program", "Railway", "distinct"]
+__all__ = ["Pairs", "Program", "Railway", "distinct", "read_plain"]
 
 _Instruction = tuple[str, Any, Any, Sequence[tuple[str, frozenset[str], frozenset[str]]]]
 _Table = tuple[int, Sequence[tuple[Sequence[object], Sequence[int]]]]
 
 def distinct(cells: list[Any]) -> tuple[list[Any], bytes]: ...
+def read_plain(document: bytes) -> tuple[Any, ...] | None: ...
 
 @final
 class Program:
@@ -41,6 +42,7 @@ class Railway:
     def validate(
         self, plans: Sequence[tuple[object, ...]], threads: int
     ) -> list[list[tuple[str, int]]]: ...
+    def accept(self, documents: Sequence[bytes], threads: int) -> list[str | None]: ...
     def judge(self, run: int, chain: Sequence[int]) -> tuple[list[int], bytes]: ...
     def search(
         self, runs: Sequence[int], detour_mm: int, threads: int

@@ -13,11 +13,11 @@ from railkernel.engine import Engine, check_engine
 from railkernel.errors import refuse
 from railkernel.formats.plan_xml import plan_from_xml, plan_to_xml
 from railkernel.gate import audit, inputs, serving
+from railkernel.gate.checking import Checked, check
 from railkernel.gate.serving import ActivePlan, ManualTrain
 from railkernel.gate.spanning import plan_timeline
-from railkernel.gate.store import Checked, Receipt, Row, Store
+from railkernel.gate.store import Receipt, Row, Store
 from railkernel.gate.timeline import Timeline, narrowed
-from railkernel.gate.validation import decide_on_read, read_plan
 from railkernel.model.clock import to_ms
 from railkernel.model.facts import Fact
 from railkernel.model.plan import Plan
@@ -190,7 +190,8 @@ class Gate:
 
         `prepare` may be slow, so it first runs outside the lock, in the hope that they stay.
         """
-        hoped = self._loader.latest[0] if self._loader.latest else journal.Inputs()
+        with self._database.reading() as connection:
+            hoped = journal.current_inputs(connection)
         for _ in range(_TRIES_WITHOUT_LOCK):
             timeline = self._loader.timeline(hoped)
             prepared = prepare(timeline)
@@ -206,12 +207,6 @@ class Gate:
         self, documents: Sequence[bytes], cause: str, by: str | None, seen: int | None = None
     ) -> list[Receipt]:
         """With `seen`, a plan gives way to whatever happened to its train after that entry."""
-        read = [read_plan(it) for it in documents]
-
-        def check(timeline: Timeline) -> list[Checked]:
-            decisions = decide_on_read(read, lambda it: timeline.validate(it, self._engine))
-            sound = (it if isinstance(it, Plan) else None for it in read)
-            return list(map(Checked, documents, sound, decisions))
 
         def finish(writing: Transaction, timeline: Timeline, done: list[Checked]) -> list[Receipt]:
             store = Store(writing, timeline, {it.decision.train or "" for it in done})
@@ -223,7 +218,11 @@ class Gate:
             store.write()
             return receipts
 
-        return self._write(check, finish, by) if documents else []
+        return (
+            self._write(lambda it: check(it, documents, self._engine), finish, by)
+            if documents
+            else []
+        )
 
     def _check_again(self, which: sa.ColumnElement[bool], cause: str, after_ms: int | None) -> int:
         engine: Engine = "both" if cause == "departure" else self._engine
@@ -240,10 +239,10 @@ class Gate:
     def _replace(
         self, stored: dict[Row, Plan], cause: str, engine: Engine, after_ms: int | None
     ) -> int:
-        def check(timeline: Timeline) -> dict[Row, list[Checked]]:
+        def reissue(timeline: Timeline) -> dict[Row, list[Checked]]:
             pieces = {row: timeline.reissued(plan) for row, plan in stored.items()}
-            flat = [piece for some in pieces.values() for piece in some]
-            done = map(Checked, map(plan_to_xml, flat), flat, timeline.validate(flat, engine))
+            documents = [plan_to_xml(piece) for some in pieces.values() for piece in some]
+            done = iter(check(timeline, documents, engine))
             return {row: [next(done) for _ in some] for row, some in pieces.items()}
 
         def finish(writing: Transaction, timeline: Timeline, done: dict[Row, list[Checked]]) -> int:
@@ -257,7 +256,7 @@ class Gate:
             store.write()
             return len(unchanged)
 
-        return self._write(check, finish)
+        return self._write(reissue, finish)
 
 
 def _as_xml(plan: Plan | bytes) -> bytes:

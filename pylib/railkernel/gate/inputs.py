@@ -29,10 +29,10 @@ class Loader:
 
     def __init__(self, database: Database) -> None:
         self._database = database
-        self.latest: tuple[Inputs, Timeline] | None = None
+        self._latest: tuple[Inputs, Timeline] | None = None
 
     def timeline(self, inputs: Inputs) -> Timeline:
-        before = self.latest
+        before = self._latest
         if before and before[0] == inputs:
             return before[1]
         with self._database.reading() as connection:
@@ -41,13 +41,13 @@ class Loader:
                 before[1].sources if before and is_alike else self._sources(connection, inputs)
             )
             timeline = Timeline(sources, Knowledge(connection, inputs.register))
-        self.latest = inputs, timeline
+        self._latest = inputs, timeline
         return timeline
 
     def _sources(self, connection: sa.Connection, inputs: Inputs) -> Sources:
         timetable, facts = _NO_TIMETABLE, []
-        if self.latest and self.latest[0].timetable == inputs.timetable:
-            timetable = self.latest[1].sources.timetable
+        if self._latest and self._latest[0].timetable == inputs.timetable:
+            timetable = self._latest[1].sources.timetable
         elif inputs.timetable:
             timetable = Timetable.model_validate_json(
                 journal.document(connection, inputs.timetable)

@@ -10,6 +10,7 @@ from railkernel.criteria.truth import Truth
 from railkernel.engine import Engine
 from railkernel.errors import InputError
 from railkernel.formats.plan_xml import plan_to_xml
+from railkernel.gate.outline import outline_of
 from railkernel.gate.planning import Planned, Planning
 from railkernel.gate.timeline import Timeline, Vector, extent_of, narrowed
 from railkernel.gate.validation import decide_on
@@ -90,7 +91,7 @@ def _fitted(
     plan = proposal.plan if days == proposal.plan.days.dates() else narrowed(proposal.plan, days)
     fitted = []
     for piece in timeline.reissued(plan):
-        (met,) = timeline.groups(timeline.extent(piece), piece.days.dates())
+        (met,) = timeline.meetings(outline_of(piece))
         bold = [steered(piece, Steering.AUTOMATIC)]
         decisions = (timeline.decide(it, bold, engine)[0] for it in met if it != made_on)
         reasons = [reason for decision in decisions for reason in decision.reasons]

@@ -8,10 +8,9 @@ from typing import Any, NamedTuple
 
 import sqlalchemy as sa
 
+from railkernel.gate.checking import Checked
 from railkernel.gate.timeline import Timeline
 from railkernel.model.clock import FOREVER_MS
-from railkernel.model.days import day_mask
-from railkernel.model.plan import Plan, Steering
 from railkernel.steering.compiled import Days, day_numbers
 from railkernel.steering.validator import Decision
 from railkernel.storage import reference
@@ -60,13 +59,6 @@ class Rejection(NamedTuple):
     seq: int
     document: str
     reasons: str
-
-
-class Checked(NamedTuple):
-    xml: bytes
-    plan: Plan | None
-    """`None` if the document is no plan."""
-    decision: Decision
 
 
 class Receipt(NamedTuple):
@@ -176,19 +168,18 @@ class Store:
     def _row(self, checked: Checked, seq: int, rank: int, after_ms: int) -> Row:
         plan = checked.plan
         assert plan is not None
-        extent, days = self._timeline.extent(plan), plan.days.dates()
+        extent, days = self._timeline.extent(plan), plan.dates()
         return Row(
             seq,
             plan.train,
             rank,
-            plan.days.first.toordinal(),
-            day_mask(plan.days),
+            *plan.days,
             extent.on(days[0])[0],
             extent.on(days[-1])[1],
             reference.after_check(checked.decision.accepted),
             next((ms for day in days if (ms := extent.on(day)[0]) >= after_ms), FOREVER_MS),
-            "".join(f"\n{it}\n" for it in dict.fromkeys(area.area for area in plan.areas)),
-            sum(section.steering is Steering.MANUAL for section in plan.sections),
+            "".join(f"\n{it}\n" for it in plan.areas),
+            plan.manual_routes,
             digest_of(checked.xml),
             _reasons(checked.decision),
         )
@@ -201,7 +192,7 @@ class Store:
             train=decision.train,
             accepted=decision.accepted,
             reasons=[{"code": it.code, "message": it.message} for it in decision.reasons],
-            areas=list(dict.fromkeys(area.area for area in plan.areas)) if plan else [],
+            areas=plan.areas if plan else [],
             document=self._writing.keep(checked.xml),
             inputs=self._writing.inputs._asdict(),
             **more,

@@ -10,6 +10,7 @@ from typing import NamedTuple
 from railkernel.criteria.catalogue import Catalogue
 from railkernel.engine import Engine
 from railkernel.errors import InputError
+from railkernel.gate.outline import Outline, outline_of
 from railkernel.model.clock import from_ms, instant, to_ms
 from railkernel.model.days import on_dates
 from railkernel.model.facts import Fact
@@ -102,11 +103,22 @@ class Timeline:
         first, last = (bisect_right(self._changes, ms) for ms in (begin_ms, end_ms - 1))
         return tuple(dict.fromkeys(map(self._vector, range(first, last + 1))))
 
-    def extent(self, plan: Plan) -> Extent:
+    def extent(self, plan: Outline) -> Extent:
         """From the first to the last time that the plan or its run gives."""
-        start, end = plan.areas[0].entry, plan.areas[-1].sections[-1].departure
+        if run := self._run(plan):
+            return extent_of(run, plan.zone, plan.end)
+        return Extent(plan.zone, plan.start, max(plan.start, plan.end))
+
+    def meetings(self, plan: Outline) -> dict[Met, list[date]]:
+        return self.groups(self.extent(plan), plan.dates())
+
+    def only_version(self, plan: Outline) -> Vector | None:
+        """If the plan is in its run's zone, and all its runs meet one and the same version."""
         run = self._run(plan)
-        return extent_of(run, plan.zone, end) if run else Extent(plan.zone, start, max(start, end))
+        if run is None or plan.zone != (run.zone or self.sources.timetable.zone):
+            return None
+        vectors = {vector for met in self.meetings(plan) for vector in met}
+        return vectors.pop() if len(vectors) == 1 else None
 
     def groups(self, extent: Extent, days: Sequence[date]) -> dict[Met, list[date]]:
         """The days, by what the run meets on them."""
@@ -123,7 +135,8 @@ class Timeline:
 
         It keeps the digest of its run, so a plan whose run has changed stays stale.
         """
-        groups, run = self.groups(self.extent(plan), plan.days.dates()), self._run(plan)
+        outline = outline_of(plan)
+        groups, run = self.meetings(outline), self._run(outline)
         sources, pieces = self.sources, []
         revision, content = (
             run_basis(sources.timetable, run, sources.stock_digests) if run else "--"
@@ -138,7 +151,7 @@ class Timeline:
 
     def validate(self, plans: Sequence[Plan], engine: Engine) -> list[Decision]:
         """A plan is accepted only if each version that it meets on any of its days accepts it."""
-        meetings = [self.groups(self.extent(plan), plan.days.dates()) for plan in plans]
+        meetings = [self.meetings(outline_of(plan)) for plan in plans]
         waiting: dict[Vector, dict[int, date]] = defaultdict(dict)
         for index, groups in enumerate(meetings):
             for met, days in groups.items():
@@ -195,10 +208,10 @@ class Timeline:
         names = ("infrastructure", "facts", "rules")
         return claimed.model_copy(update=dict(zip(names, joined, strict=True)))
 
-    def _run(self, plan: Plan) -> Run | None:
+    def _run(self, plan: Outline) -> Run | None:
         runs = self.sources.runs.get(plan.train, [])
         if len(runs) > 1:
-            first = plan.days.dates()[0]
+            first = plan.dates()[0]
             runs = [it for it in runs if first in it.days.dates()] or runs
         return runs[0] if runs else None
 

@@ -1,12 +1,15 @@
 """Validates plans that arrive as XML or as objects."""
 
 from collections.abc import Callable, Iterable, Sequence
+from itertools import islice
 
-from railkernel.engine import Engine
+from railkernel.engine import Engine, check_engine
 from railkernel.formats.plan_xml import MalformedPlan, plan_from_xml
 from railkernel.model.plan import Plan
 from railkernel.steering.railway import Railway
 from railkernel.steering.validator import Decision, failure, malformed, recheck, validate_plans
+
+_PLANS_AT_ONCE = 1000
 
 
 def validate(railway: Railway, plan: Plan | bytes, *, engine: Engine = "rust") -> Decision:
@@ -22,13 +25,32 @@ def validate_many(
     threads: int | None = None,
 ) -> list[Decision]:
     """One decision for each plan, in their order. All cores are used by default."""
-    return decide_on(plans, lambda sound: validate_plans(railway, sound, engine, threads))
+    check_engine(engine)
+    listed = list(plans)
+    known = accepted_plainly(railway, listed, threads) if engine == "rust" else [None] * len(listed)
+    rest = (plan for plan, decision in zip(listed, known, strict=True) if decision is None)
+    decisions = decide_on(rest, lambda sound: validate_plans(railway, sound, engine, threads))
+    others = iter(decisions)
+    return [it or next(others) for it in known]
+
+
+def accepted_plainly(
+    railway: Railway, plans: Sequence[object], threads: int | None = None
+) -> list[Decision | None]:
+    """The kernel reads and accepts plain XML in one go. `None` leaves a plan to the long way."""
+    documents = [it if isinstance(it, bytes) else b"" for it in plans]
+    trains = railway._kernel.accept(documents, threads or 0)
+    return [None if train is None else Decision(train, True) for train in trains]
 
 
 def decide_on(
     plans: Iterable[Plan | bytes], decide: Callable[[list[Plan]], list[Decision]]
 ) -> list[Decision]:
-    return decide_on_read(list(map(read_plan, plans)), decide)
+    """In rounds, since a plan as an object takes ten times the memory of its XML."""
+    waiting, decisions = iter(plans), []
+    while some := list(islice(waiting, _PLANS_AT_ONCE)):
+        decisions += decide_on_read(list(map(read_plan, some)), decide)
+    return decisions
 
 
 def decide_on_read(

@@ -1,0 +1,50 @@
+"""Decides on documents against a timeline, and keeps what the store needs of each."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+from railkernel.engine import Engine
+from railkernel.gate.outline import Outline, outline_of, plain_outline
+from railkernel.gate.timeline import Timeline
+from railkernel.gate.validation import accepted_plainly, decide_on_read, read_plan
+from railkernel.model.plan import Plan
+from railkernel.steering.railway import Railway
+from railkernel.steering.validator import Decision
+
+_PLANS_AT_ONCE = 1000
+
+
+class Checked(NamedTuple):
+    xml: bytes
+    plan: Outline | None
+    """`None` if the document is no plan."""
+    decision: Decision
+
+
+def check(timeline: Timeline, documents: Sequence[bytes], engine: Engine) -> list[Checked]:
+    done = dict(_accepted_plainly(timeline, documents)) if engine == "rust" else {}
+    rest = [index for index in range(len(documents)) if index not in done]
+    for first in range(0, len(rest), _PLANS_AT_ONCE):
+        indices = rest[first : first + _PLANS_AT_ONCE]
+        read = [read_plan(documents[index]) for index in indices]
+        decisions = decide_on_read(read, lambda plans: timeline.validate(plans, engine))
+        for index, plan, decision in zip(indices, read, decisions, strict=True):
+            outline = outline_of(plan) if isinstance(plan, Plan) else None
+            done[index] = Checked(documents[index], outline, decision)
+    return [done[index] for index in range(len(documents))]
+
+
+def _accepted_plainly(
+    timeline: Timeline, documents: Sequence[bytes]
+) -> Iterator[tuple[int, Checked]]:
+    waiting = defaultdict(list)
+    for index, outline in enumerate(map(plain_outline, documents)):
+        if outline and (vector := timeline.only_version(outline)):
+            waiting[vector].append((index, outline))
+    for vector, plans in waiting.items():
+        if isinstance(railway := timeline.railway(vector), Railway):
+            decisions = accepted_plainly(railway, [documents[index] for index, _ in plans])
+            for (index, outline), decision in zip(plans, decisions, strict=True):
+                if decision:
+                    yield index, Checked(documents[index], outline, decision)
