@@ -84,7 +84,7 @@ def test_every_error_code_is_documented_and_tested():
     raised = set(re.findall(r'\b(?:refuse|Problem|Reason|complaint)\(\s*"([a-z-]+)"', source))
     raised |= {
         *reference.checks(reference.Case(*[()] * len(reference.Case._fields))),
-        "engines-disagree",
+        *("engines-disagree", "unauthorised", "forbidden"),
     }
     documented = re.findall(
         r"^\| `([a-z-]+)` \|", (ROOT / "docs/errors.md").read_text(), flags=re.MULTILINE
