@@ -29,10 +29,10 @@ class Loader:
 
     def __init__(self, database: Database) -> None:
         self._database = database
-        self.latest: tuple[Inputs, Timeline] | None = None
+        self._latest: tuple[Inputs, Timeline] | None = None
 
     def timeline(self, inputs: Inputs) -> Timeline:
-        before = self.latest
+        before = self._latest
         if before and before[0] == inputs:
             return before[1]
         with self._database.reading() as connection:
@@ -41,13 +41,13 @@ class Loader:
                 before[1].sources if before and is_alike else self._sources(connection, inputs)
             )
             timeline = Timeline(sources, Knowledge(connection, inputs.register))
-        self.latest = inputs, timeline
+        self._latest = inputs, timeline
         return timeline
 
     def _sources(self, connection: sa.Connection, inputs: Inputs) -> Sources:
         timetable, facts = _NO_TIMETABLE, []
-        if self.latest and self.latest[0].timetable == inputs.timetable:
-            timetable = self.latest[1].sources.timetable
+        if self._latest and self._latest[0].timetable == inputs.timetable:
+            timetable = self._latest[1].sources.timetable
         elif inputs.timetable:
             timetable = Timetable.model_validate_json(
                 journal.document(connection, inputs.timetable)
@@ -120,13 +120,13 @@ def _replace(
         Timeline(sources, current.known), writing.now_ms, FOREVER_MS, check_names=name == "facts"
     )
     stored = writing.keep(document)
-    writing.inputs = Inputs(**writing.inputs._asdict() | {name: stored})  # type: ignore[arg-type]
+    writing.inputs = Inputs(**writing.inputs._asdict() | {name: stored})
     writing.record(name, document=stored, outdated=writing.outdate())
     return True
 
 
 def require_usable(timeline: Timeline, begin_ms: int, end_ms: int, *, check_names: bool) -> None:
-    """The inputs fit each version of the period, and each fact is about something in one of them."""
+    """The inputs fit each version of the period, and each fact is about something in one."""
     ids: dict[str, set[str]] = defaultdict(set)
     for vector in timeline.met(begin_ms, end_ms):
         if isinstance(railway := timeline.railway(vector), InputError):
