@@ -108,7 +108,7 @@ def _decide(
 def _rows(given: ArrayLike, name: str, columns: str) -> NDArray[Any]:
     count = columns.count(",") + 1
     if isinstance(given, np.ma.MaskedArray):
-        given = given.astype(float).filled(np.nan)
+        given = np.ma.filled(given.astype(float), np.nan)
     try:
         rows = np.asarray(given)
     except ValueError:
