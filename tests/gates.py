@@ -10,7 +10,7 @@ from datetime import datetime
 import httpx
 
 import railkernel as rk
-from railkernel.formats.recognise import delivery_from
+from railkernel.formats.inputs import delivery_from
 from railkernel.model import Fact, Timetable
 
 START = "2026-12-01T00:00Z"

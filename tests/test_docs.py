@@ -8,8 +8,8 @@ from pathlib import Path
 import pytest
 
 import railkernel as rk
+from railkernel.formats.documents import configuration_from
 from railkernel.formats.facts import read_facts
-from railkernel.formats.recognise import configuration_from
 from railkernel.steering import reference
 
 ROOT = Path(__file__).parents[1]

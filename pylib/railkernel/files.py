@@ -12,7 +12,10 @@ from railkernel.criteria.catalogue import Catalogue
 from railkernel.criteria.statements import shipped
 from railkernel.errors import InputError, Problem, located, refuse
 from railkernel.formats import facts as facts_format
-from railkernel.formats import recognise
+from railkernel.formats import inputs
+from railkernel.formats.documents import configuration_from
+from railkernel.formats.planpro.container import State
+from railkernel.formats.recognise import Input
 from railkernel.formats.text import decode
 from railkernel.model.delivery import Delivery
 from railkernel.model.facts import Fact
@@ -38,9 +41,11 @@ def load(
     rolling_stock: Paths = (),
     facts: Paths = (),
     rules: PathLike | None = None,
+    state: State | None = None,
 ) -> Railway:
     """Reads the inputs of `railkernel plan`. Formats are recognised by content."""
-    network, runs = read_network(infra), read_timetable(timetable, rolling_stock=rolling_stock)
+    network = read_network(infra, state=state)
+    runs = read_timetable(timetable, rolling_stock=rolling_stock)
     catalogue = None if rules is None else read_rules(rules)
     given = [fact for path in _each(facts) for fact in read_facts(path)]
     try:
@@ -50,27 +55,29 @@ def load(
         raise located(error, file=os.fspath(infra)) from None
 
 
-def read_network(path: PathLike) -> Network:
-    """railkernel JSON or RailJSON."""
-    return read_file(path, recognise.network_from)
+def read_network(path: PathLike, *, state: State | None = None) -> Network:
+    """railkernel JSON, RailJSON, XML-ISS, or one state of PlanPro: the target, if not said."""
+    return read_input(path, partial(inputs.network_from, state=state))
 
 
-def read_delivery(path: PathLike) -> Delivery | list[Fact]:
+def read_delivery(path: PathLike, *, state: State | None = None) -> Delivery | list[Fact]:
     """Infrastructure, which need not be whole, or the facts of a restriction."""
-    return read_file(path, partial(recognise.delivery_from, file=os.fspath(path)))
+    return read_input(path, partial(inputs.delivery_from, file=os.fspath(path), state=state))
 
 
 def read_policy(path: PathLike) -> Policy:
     """TOML or JSON."""
-    return read_file(path, partial(recognise.configuration_from, Policy))
+    return read_file(path, partial(configuration_from, Policy))
 
 
 def read_timetable(path: PathLike, *, rolling_stock: Paths = ()) -> Timetable:
-    """railkernel JSON or RailJSON, with rolling stock from further files or folders."""
-    timetable = read_file(path, recognise.timetable_from)
+    """railkernel JSON, RailJSON, XML-KSS, CSV or xlsx, with rolling stock from further files."""
+    timetable = read_input(path, inputs.timetable_from)
     stock: tuple[RollingStock, ...] = timetable.rolling_stock
-    for file in (it for given in _each(rolling_stock) for it in files_in(given, ".json")):
-        stock += tuple(read_file(file, recognise.rolling_stock_from))
+    for file in (
+        it for given in _each(rolling_stock) for it in files_in(given, ".json", ".csv", ".xlsx")
+    ):
+        stock += tuple(read_file(file, inputs.rolling_stock_from))
         try:
             require_unique("rolling stock", (it.id for it in stock))
         except InputError as error:
@@ -94,7 +101,32 @@ def read_facts(path: PathLike) -> list[Fact]:
 
 def read_settings(path: PathLike) -> Settings:
     """TOML or JSON."""
-    return read_file(path, partial(recognise.configuration_from, Settings))
+    return read_file(path, partial(configuration_from, Settings))
+
+
+def read_input(path: PathLike, read: Callable[[Input], _Read]) -> _Read:
+    """A file or a folder. The index of an XML-ISS folder stands for the folder."""
+    data = None if Path(path).is_dir() else read_file(path, bytes)
+    is_index = data is not None and b"<XmlIssIndex" in data[:2000].replace(b"\0", b"")
+    try:
+        return read(
+            _folder(Path(path).parent if is_index else Path(path))
+            if data is None or is_index
+            else data
+        )
+    except OSError as error:
+        raise unusable(path, error) from None
+    except InputError as error:
+        raise located(error, file=os.fspath(path)) from None
+
+
+def _folder(path: Path) -> dict[str, bytes]:
+    """Only its XML files are read; the names of the others may still tell what it is."""
+    files = [it for it in path.iterdir() if it.is_file() and not it.name.startswith(".")]
+    wanted = {it for it in files if it.suffix.lower() in (".xml", ".ppxml")}
+    if sum(it.stat().st_size for it in wanted) > LARGEST_BYTES:
+        raise refuse("limit", f"a folder may have at most {LARGEST_BYTES >> 20} MiB of XML")
+    return {it.name: read_file(it, bytes) if it in wanted else b"" for it in files}
 
 
 def read_file(path: PathLike, read: Callable[[bytes], _Read]) -> _Read:
@@ -127,13 +159,17 @@ def is_sqlite(path: Path) -> bool:
         return False
 
 
-def files_in(path: PathLike, suffix: str) -> list[Path]:
+def files_in(path: PathLike, *suffixes: str) -> list[Path]:
     """The file itself, or the files of a folder that end like this."""
     if not Path(path).is_dir():
         return [Path(path)]
-    found = (it for it in Path(path).iterdir() if it.suffix.lower() == suffix and it.name[0] != ".")
+    found = (
+        it
+        for it in Path(path).iterdir()
+        if it.suffix.lower() in suffixes and it.name[0] not in ".~"
+    )
     if not (files := sorted(found)):
-        raise InputError(Problem("file", f"the folder has no {suffix} file", os.fspath(path)))
+        raise InputError(Problem("file", f"the folder has no {suffixes[0]} file", os.fspath(path)))
     return files
 
 

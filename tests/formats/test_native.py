@@ -6,7 +6,8 @@ import pytest
 
 import railkernel as rk
 from railkernel.formats import native
-from railkernel.formats.recognise import configuration_from, network_from, timetable_from
+from railkernel.formats.documents import configuration_from
+from railkernel.formats.inputs import network_from, timetable_from
 from tests.railways import EXAMPLES, refused
 
 SCHEMAS = Path(__file__).parents[2] / "docs" / "schemas"

@@ -5,7 +5,7 @@ import json
 import pytest
 
 import railkernel as rk
-from railkernel.formats.recognise import network_from, rolling_stock_from, timetable_from
+from railkernel.formats.inputs import network_from, rolling_stock_from, timetable_from
 from railkernel.model.clock import clock_text
 from tests.railways import refused
 

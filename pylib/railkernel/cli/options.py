@@ -13,6 +13,11 @@ class Status(StrEnum):
     WITHDRAWN = "withdrawn"
 
 
+class State(StrEnum):
+    START = "start"
+    TARGET = "target"
+
+
 _DB = "A SQLite file or a PostgreSQL URL."
 
 Db = Annotated[str, typer.Option(help=_DB, envvar="RAILKERNEL_DB")]
@@ -20,6 +25,9 @@ Statuses = Annotated[
     list[Status] | None, typer.Option(help="The statuses to accept, if not released. Repeatable.")
 ]
 KnownAt = Annotated[str | None, typer.Option(help="Answer as the register would have then.")]
+StateOption = Annotated[
+    State | None, typer.Option(help="Of a PlanPro file; the target if left out.")
+]
 RulesFile = Annotated[
     Path | None, typer.Option(help="Criteria to use in place of the default ones.")
 ]

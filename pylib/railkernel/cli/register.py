@@ -7,7 +7,15 @@ from typing import Annotated
 import typer
 
 from railkernel.cli.contract import AsJson, Exit, print_json, reporting
-from railkernel.cli.options import Db, KnownAt, RulesFile, Status, Statuses, released_unless
+from railkernel.cli.options import (
+    Db,
+    KnownAt,
+    RulesFile,
+    StateOption,
+    Status,
+    Statuses,
+    released_unless,
+)
 
 app = typer.Typer(help="Keep versions of the infrastructure.", no_args_is_help=True)
 
@@ -27,6 +35,7 @@ def add(
     valid_from: Annotated[str, typer.Option("--from", help="Such as 2026-12-14T00:00+01:00.")],
     until: Annotated[str | None, typer.Option(help="Open-ended if left out.")] = None,
     rules: RulesFile = None,
+    state: StateOption = None,
     as_json: AsJson = False,
 ) -> None:
     """Add a delivery, and say what does not fit once it is in force.
@@ -41,7 +50,8 @@ def add(
         from railkernel.report import register as report
 
         begin, end = read_instant(valid_from), None if until is None else read_instant(until)
-        data, catalogue = read_delivery(path), read_rules(rules) if rules else None
+        data = read_delivery(path, state=state.value if state else None)
+        catalogue = read_rules(rules) if rules else None
         with Register(db) as register:
             try:
                 version = register.add(

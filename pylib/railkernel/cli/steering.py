@@ -8,7 +8,14 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from railkernel.cli.contract import AsJson, EngineName, EngineOption, Exit, print_json, reporting
-from railkernel.cli.options import KnownAt, RulesFile, SettingsFile, Statuses, released_unless
+from railkernel.cli.options import (
+    KnownAt,
+    RulesFile,
+    SettingsFile,
+    StateOption,
+    Statuses,
+    released_unless,
+)
 from railkernel.errors import printable, refuse
 
 if TYPE_CHECKING:
@@ -16,15 +23,17 @@ if TYPE_CHECKING:
     from railkernel.steering.railway import Railway
     from railkernel.steering.validator import Decision
 
-Infra = Annotated[Path, typer.Option(help="The network: railkernel JSON or RailJSON.")]
-TimetableFile = Annotated[Path, typer.Option(help="The timetable: railkernel JSON or RailJSON.")]
+Infra = Annotated[Path, typer.Option(help="The network: JSON, an XML-ISS folder or PlanPro.")]
+TimetableFile = Annotated[Path, typer.Option(help="The timetable: JSON, XML-KSS, CSV or xlsx.")]
 RollingStockPaths = Annotated[
     list[Path] | None, typer.Option(help="A rolling stock file, or a folder of them. Repeatable.")
 ]
 FactsFiles = Annotated[
     list[Path] | None, typer.Option(help="CSV or xlsx with what the other inputs lack. Repeatable.")
 ]
-InfraUnlessDb = Annotated[Path | None, typer.Option(help="The network, in any supported format.")]
+InfraUnlessDb = Annotated[
+    Path | None, typer.Option(help="The network: JSON, an XML-ISS folder or PlanPro.")
+]
 RegisterDb = Annotated[str | None, typer.Option(help="A register, in place of --infra.")]
 
 
@@ -35,6 +44,7 @@ def plan(
     db: RegisterDb = None,
     status: Statuses = None,
     known_at: KnownAt = None,
+    state: StateOption = None,
     rolling_stock: RollingStockPaths = None,
     facts: FactsFiles = None,
     rules: RulesFile = None,
@@ -56,7 +66,9 @@ def plan(
 
         with progress_bar("planning") as progress:
             chosen = read_settings(settings) if settings else None
-            inputs = _load(infra, db, status, known_at, timetable, rolling_stock, facts, rules)
+            inputs = _load(
+                infra, db, status, known_at, timetable, rolling_stock, facts, rules, state
+            )
             if isinstance(inputs, Railway):
                 planning = plan_all(inputs, chosen, engine.value, progress)
             else:
@@ -82,6 +94,7 @@ def validate(
     db: RegisterDb = None,
     status: Statuses = None,
     known_at: KnownAt = None,
+    state: StateOption = None,
     rolling_stock: RollingStockPaths = None,
     facts: FactsFiles = None,
     rules: RulesFile = None,
@@ -99,7 +112,7 @@ def validate(
         from railkernel.steering.railway import Railway
 
         files = [file for path in plans for file in files_in(path, ".xml")]
-        inputs = _load(infra, db, status, known_at, timetable, rolling_stock, facts, rules)
+        inputs = _load(infra, db, status, known_at, timetable, rolling_stock, facts, rules, state)
         documents = (read_file(it, bytes) for it in files)
         if isinstance(inputs, Railway):
             decisions = validate_many(inputs, documents, engine=engine.value)
@@ -122,6 +135,7 @@ def _load(
     rolling_stock: RollingStockPaths,
     facts: FactsFiles,
     rules: RulesFile,
+    state: StateOption,
 ) -> "Railway | Timeline":
     from railkernel import files
 
@@ -129,7 +143,14 @@ def _load(
         infra, db = None, str(infra)
     if infra and not (db or status or known_at):
         stock = rolling_stock or ()
-        return files.load(infra, timetable, rolling_stock=stock, facts=facts or (), rules=rules)
+        return files.load(
+            infra,
+            timetable,
+            rolling_stock=stock,
+            facts=facts or (),
+            rules=rules,
+            state=state.value if state else None,
+        )
     if infra or not db:
         raise refuse(
             "missing-field", "give either --infra or --db; --status and --known-at need --db"

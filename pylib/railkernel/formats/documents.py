@@ -40,6 +40,11 @@ def read_toml(data: bytes) -> dict[str, Any]:
         raise refuse("limit", "the TOML is nested too deeply") from None
 
 
+def configuration_from(model: type[_Model], data: bytes) -> _Model:
+    is_json = decode(data).lstrip().startswith("{")
+    return checked(model, read_json(data) if is_json else read_toml(data))
+
+
 def _unique_keys(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     unique = dict(pairs)
     if len(unique) < len(pairs):

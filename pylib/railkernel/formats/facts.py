@@ -6,17 +6,14 @@ from railkernel.criteria.attributes import Attribute
 from railkernel.criteria.units import quantity_text
 from railkernel.errors import InputError, Problems, located, refuse
 from railkernel.formats.documents import checked
-from railkernel.formats.spreadsheet import Cell, Row, read_rows, write_csv
+from railkernel.formats.spreadsheet import REMARKS, Cell, Row, has_header, read_rows, write_csv
+from railkernel.formats.typed_cells import require_version
 from railkernel.model.facts import Fact
 from railkernel.steering.missing import MissingFact
 
 _REQUIRED = ("object", "id", "attribute", "value")
 _OFFSETS = [f"{end}{unit}" for end in ("from", "to") for unit in ("", "_mm", "_m", "_km")]
-_IGNORED = (
-    *("note", "notes", "comment", "comments", "remark", "remarks", "description", "source"),
-    *("author", "checked_by", "bemerkung", "bemerkungen", "kommentar", "hinweis", "notiz"),
-    *("quelle", "sections", "expects"),
-)
+_IGNORED = (*REMARKS, "sections", "expects")
 _COLUMNS = {
     **{name: name for name in (*_REQUIRED, *_OFFSETS, "unit", "direction", "override", "version")},
     **dict.fromkeys(_IGNORED, ""),
@@ -33,14 +30,16 @@ _OFFSET = Attribute("an offset", "quantity", "length")
 _FLAG = Attribute("override", "flag")
 
 
+def is_facts(data: bytes) -> bool:
+    return has_header(data, _COLUMNS, ("attribute", "value"))
+
+
 def read_facts(data: bytes, file: str | None = None) -> list[Fact]:
     """A row without a value says nothing, so a half-filled file can be used."""
     facts, problems = [], Problems()
-    for row in read_rows(data, _COLUMNS, _REQUIRED):
+    require_version(rows := read_rows(data, _COLUMNS, _REQUIRED))
+    for row in rows:
         with problems.at(row.place):
-            if str(row.cells.get("version", 1)) != "1":
-                message = f"version {row.cells['version']} cannot be read; this release reads 1"
-                raise refuse("version", message)
             if "value" in row.cells and not str(row.cells.get("object")).startswith("#"):
                 facts.append(_fact(row, file))
     problems.raise_any()

@@ -4,17 +4,30 @@ import csv
 import io
 import re
 import warnings
-import zipfile
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from contextlib import suppress
 from itertools import islice
 from typing import Any, NamedTuple
 
 from railkernel.errors import InputError, Problems, near, refuse, shown
+from railkernel.formats.archive import Archive, is_zip
 from railkernel.formats.text import decode
 
 MOST_ROWS = 2_000_000
 MOST_COLUMNS = 200
-MOST_UNZIPPED_BYTES = 512 << 20
+REMARKS = (
+    *("note", "notes", "comment", "comments", "remark", "remarks", "description", "source"),
+    *(
+        "author",
+        "checked_by",
+        "bemerkung",
+        "bemerkungen",
+        "kommentar",
+        "hinweis",
+        "notiz",
+        "quelle",
+    ),
+)
 _HEADER_WITHIN = 50
 _SEPARATORS = ",;\t|"
 _FORMULA = ("=", "+", "-", "@", "\t", "\r", "'")
@@ -29,31 +42,60 @@ class Row(NamedTuple):
     """By column name; empty cells are left out."""
 
 
-def read_rows(data: bytes, columns: Mapping[str, str], required: Collection[str]) -> list[Row]:
-    """`columns` maps each accepted heading to its column's name. Titles above it are skipped."""
+def read_rows(
+    data: bytes,
+    columns: Mapping[str, str],
+    required: Collection[str],
+    *,
+    others: bool = False,
+    timed: Collection[str] = (),
+    unless: str | None = None,
+) -> list[Row]:
+    """`columns` maps each accepted heading to its column's name. Titles above it are skipped.
+
+    With `others`, any further heading names itself. Only `timed` columns may hold dates and times.
+    A sheet with the column `unless` is another kind of table.
+    """
     if data.startswith(b"\xd0\xcf\x11\xe0"):
         raise refuse(
             "unknown-format",
             "this is an xls file or an encrypted one",
             help="save it as xlsx or CSV",
         )
-    is_zip = data.startswith(b"PK\x03\x04")
     rows, found, closest = [], False, set[str]()
-    for lines in _sheets(data) if is_zip else _readings(decode(data)):
+    for lines in _sheets(data) if is_zip(data) else _readings(decode(data)):
         for place, cells in islice(lines, _HEADER_WITHIN):
             names = {columns.get(_heading(cell), "") for cell in cells}
             closest = max(closest, names & set(required), key=len)
-            if names.issuperset(required):
-                rows += _body(lines, _header(place, cells, columns))
+            if unless in names:
+                break
+            if names.issuperset(required) and (
+                not others or sum(bool(_heading(it)) for it in cells) > 1
+            ):
+                rows += _body(lines, _header(place, cells, columns, others), timed)
                 found = True
                 break
-        if found and not is_zip:
+        if found and not is_zip(data):
             break
     if not found:
         lacking = ", ".join(name for name in required if name not in closest)
         help = "the header needs the columns " + ", ".join(required)
         raise refuse("missing-field", f"no header row has {lacking}", help=help)
     return rows
+
+
+def has_header(
+    data: bytes, columns: Mapping[str, str], required: Collection[str], unless: str | None = None
+) -> bool:
+    for lines in _sheets(data, _HEADER_WITHIN) if is_zip(data) else _readings(decode(data)):
+        with suppress(InputError):
+            for _, cells in islice(lines, _HEADER_WITHIN):
+                names = {columns.get(_heading(cell), "") for cell in cells}
+                if unless in names:
+                    break
+                if names.issuperset(required) and sum(bool(_heading(it)) for it in cells) > 1:
+                    return True
+    return False
 
 
 def write_csv(rows: Iterable[Sequence[object]]) -> bytes:
@@ -68,26 +110,32 @@ def write_csv(rows: Iterable[Sequence[object]]) -> bytes:
 
 
 def _heading(cell: Any) -> str:
-    return re.sub(r"[\W_]+", "_", str("" if cell is None else cell).casefold()).strip("_")
+    text = str("" if cell is None else cell).casefold().replace("/", " per ")
+    return re.sub(r"[\W_]+", "_", text).strip("_")
 
 
-def _header(place: str, cells: Sequence[Any], columns: Mapping[str, str]) -> list[str | None]:
+def _header(
+    place: str, cells: Sequence[Any], columns: Mapping[str, str], others: bool
+) -> list[str | None]:
     names: list[str | None] = []
     for cell in cells:
         heading = _heading(cell)
-        if heading and heading not in columns:
+        name = columns.get(heading, heading if others and heading else None)
+        if heading and name is None:
             # Ignoring a misspelt range or override column would change what the rows mean.
             help = near(heading, columns) or 'remarks go in a column "note"'
             raise refuse(
                 "unknown-name", f"there is no column {shown(cell)}", place=place, help=help
             )
-        if columns.get(heading) and columns[heading] in names:
+        if name and name in names:
             raise refuse("duplicate", f"column {shown(cell)} is given more than once", place=place)
-        names.append(columns.get(heading))
+        names.append(name)
     return names
 
 
-def _body(lines: Iterator[_Line], header: Sequence[str | None]) -> list[Row]:
+def _body(
+    lines: Iterator[_Line], header: Sequence[str | None], timed: Collection[str]
+) -> list[Row]:
     rows, problems = [], Problems()
     for count, (place, cells) in enumerate(lines):
         if count >= MOST_ROWS:
@@ -100,6 +148,10 @@ def _body(lines: Iterator[_Line], header: Sequence[str | None]) -> list[Row]:
                 if name is None:
                     help = "put quotes around a value that contains the separator"
                     raise refuse("syntax", f"{shown(cell)} stands under no heading", help=help)
+                if name and name not in timed and not isinstance(cell, str | int | float):
+                    message = f"the spreadsheet has turned a cell into the date or time {cell}"
+                    help = "format the cell as text and type it again"
+                    raise refuse("ambiguous", message, help=help)
                 if name:
                     row[name] = cell
             if row:
@@ -108,18 +160,11 @@ def _body(lines: Iterator[_Line], header: Sequence[str | None]) -> list[Row]:
     return rows
 
 
-def _cell(cell: Any) -> Cell:
+def _cell(cell: Any) -> Any:
     if isinstance(cell, str):
         text = cell.strip()
         return (text[1:] if text[:1] == "'" and text[1:].startswith(_FORMULA) else text) or None
-    if isinstance(cell, float) and cell.is_integer():
-        return int(cell)
-    if cell is None or isinstance(cell, int | float):
-        return cell
-    help = "format the cell as text and type it again"
-    raise refuse(
-        "ambiguous", f"the spreadsheet has turned a cell into the date or time {cell}", help=help
-    )
+    return int(cell) if isinstance(cell, float) and cell.is_integer() else cell
 
 
 def _readings(text: str) -> Iterator[Iterator[_Line]]:
@@ -141,20 +186,19 @@ def _lines(text: str, separator: str) -> Iterator[_Line]:
         raise refuse("syntax", str(error), place=f"line {start}") from None
 
 
-def _sheets(data: bytes) -> Iterator[Iterator[_Line]]:
+def _sheets(data: bytes, most_rows: int | None = None) -> Iterator[Iterator[_Line]]:
     import openpyxl
 
     try:
-        with zipfile.ZipFile(io.BytesIO(data)) as archive:
-            if sum(entry.file_size for entry in archive.infolist()) > MOST_UNZIPPED_BYTES:
-                raise refuse("limit", f"it unzips to more than {MOST_UNZIPPED_BYTES >> 20} MiB")
+        Archive(data)
         with warnings.catch_warnings(action="ignore"):
             values, formulas = (
                 openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=only)
                 for only in (True, False)
             )
             sheets = [
-                list(_sheet(*it)) for it in zip(values.worksheets, formulas.worksheets, strict=True)
+                list(islice(_sheet(*it), most_rows))
+                for it in zip(values.worksheets, formulas.worksheets, strict=True)
             ]
     except InputError:
         raise

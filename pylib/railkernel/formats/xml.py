@@ -1,13 +1,22 @@
 """Parses XML that people have saved. No entity is resolved and nothing is fetched."""
 
 import re
+from fractions import Fraction
+from typing import Any, TypeVar
 
 from lxml import etree
+from pydantic import BaseModel
 
-from railkernel.errors import InputError, refuse
+from railkernel.criteria.units import find_unit, in_base_units
+from railkernel.errors import InputError, located, refuse, shown
+from railkernel.formats.documents import checked
 from railkernel.formats.text import decode
 
 Element = etree._Element
+_Model = TypeVar("_Model", bound=BaseModel)
+
+_NUMBER = re.compile(r"[+-]?[0-9]{1,15}([.,][0-9]{1,18})?")
+_THOUSANDS = re.compile(r"[1-9][.,][0-9]{3}")
 
 _DECLARATION = re.compile(r"\s*<\?xml\s[^>]*\?>")
 _ENCODING = re.compile(rb"""\s*<\?xml\s[^>]*encoding\s*=\s*["']([\w-]+)""")
@@ -73,3 +82,61 @@ def name_of(element: Element) -> str:
 
 def place_of(element: Element) -> str:
     return f"line {element.sourceline}, <{name_of(element)}>"
+
+
+def complaint(code: str, message: str, at: Element, help: str | None = None) -> InputError:
+    return refuse(code, message, place=place_of(at), help=help)
+
+
+def child_at(element: Element, path: str) -> Element | None:
+    found = element.findall(path) if "/" in path else list(element.iterchildren(path))
+    if len(found) > 1:
+        raise complaint("duplicate", "this is given more than once", found[1])
+    return found[0] if found else None
+
+
+def text_at(element: Element, path: str) -> str | None:
+    """`None` if it is absent or empty."""
+    child = child_at(element, path)
+    return None if child is None else (child.text or "").strip() or None
+
+
+def needed_at(element: Element, path: str) -> str:
+    if (text := text_at(element, path)) is None:
+        raise complaint("missing-field", f"it has no {path}", element)
+    return text
+
+
+def number_at(element: Element, path: str) -> Fraction | None:
+    """With a decimal point or comma."""
+    if (text := text_at(element, path)) is None:
+        return None
+    if not _NUMBER.fullmatch(text):
+        raise complaint("bad-value", f"{path} is {shown(text)}, not a number", element)
+    return Fraction(text.replace(",", "."))
+
+
+def amount_at(element: Element, path: str, unit: str) -> Fraction | None:
+    """In the base unit of `unit`'s dimension. Zero is how these formats write "not given"."""
+    number, child = number_at(element, path), child_at(element, path)
+    if not number or child is None:
+        return None
+    if number < 0:
+        raise complaint("bad-value", "this cannot be negative", child)
+    if _THOUSANDS.fullmatch(text := (child.text or "").strip()):
+        message = f"{text} may have three decimals or a thousands separator"
+        raise complaint("ambiguous", message, child)
+    try:
+        return Fraction(
+            in_base_units(number, child.get("Einheit", unit).strip(), find_unit(unit)[0])
+        )
+    except InputError as error:
+        raise located(error, place=place_of(child)) from None
+
+
+def made(model: type[_Model], at: Element, **fields: Any) -> _Model:
+    """An object of the model, whose faults are those of this element."""
+    try:
+        return checked(model, fields)
+    except InputError as error:
+        raise located(error, place=place_of(at)) from None

@@ -6,6 +6,7 @@ from typing import Any
 
 from railkernel.errors import Problem
 from railkernel.model.delivery import KIND_OF, KINDS, Border
+from railkernel.model.derivation import derived_routes
 from railkernel.model.network import LISTS, Flaws, Network, flaws
 from railkernel.model.record import Record
 from railkernel.model.signalling import OperatingPoint
@@ -24,10 +25,17 @@ def assemble(objects: Iterable[Record], name: str | None = None) -> tuple[Networ
     lists["detectors"] = [it for it in lists["detectors"] if it.id not in signals]
     whole: dict[str, Any] = {field: tuple(lists[field]) for field in LISTS}
     network = Network.model_construct(name=name, **whole)
+    network = _pruned(network, found)
+    if derived := derived_routes(network, found):
+        network = _pruned(network.model_copy(update={"routes": network.routes + derived}), found)
+    return network, found
+
+
+def _pruned(network: Network, found: Flaws) -> Network:
     while more := flaws(network):
         found += more
         network = _without(network, {id(culprit) for culprit, _ in more})
-    return network, found
+    return network
 
 
 def _join(borders: Sequence[Border], switches: list[Switch]) -> Flaws:

@@ -16,6 +16,7 @@ FOREVER_MS = 2**62
 
 _EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 _CLOCK = r"^(-?)([0-9]{1,3}):([0-5][0-9])(?::([0-5][0-9])(?:\.([0-9]{1,3}))?)?$"
+_GERMAN = re.compile(r"^([0-9]{2})\.([0-9]{2})\.([0-9]{4})")
 _OFFSET = re.compile(r"([+-])([01][0-9]):([0-5][0-9])")
 
 
@@ -71,7 +72,11 @@ def read_instant(value: datetime | str) -> datetime:
     """A closure read in the wrong zone would open early, so none is assumed."""
     example = "such as 2026-12-14T06:00+01:00 or 2026-12-14T05:00Z"
     try:
-        moment = datetime.fromisoformat(value.strip()) if isinstance(value, str) else value
+        moment = (
+            datetime.fromisoformat(_GERMAN.sub(r"\3-\2-\1", value.strip()))
+            if isinstance(value, str)
+            else value
+        )
     except ValueError:
         raise refuse("bad-value", f"{shown(value)} is not an instant {example}") from None
     if not isinstance(moment, datetime) or moment.utcoffset() is None:

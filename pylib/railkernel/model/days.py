@@ -3,11 +3,12 @@
 from collections.abc import Collection
 from datetime import date, timedelta
 from functools import lru_cache
-from typing import Annotated, Any, Literal, Self, get_args
+from typing import Annotated, Literal, Self, get_args
 
 from pydantic import BeforeValidator, Field, StringConstraints, model_validator
 
 from railkernel.errors import refuse
+from railkernel.model.dates import read_date
 from railkernel.model.record import Record
 
 MOST_DAYS = 1100
@@ -16,14 +17,8 @@ Weekday = Literal["mon", "tue", "wed", "thu", "fri", "sat", "sun"]
 _WEEKDAYS: tuple[Weekday, ...] = get_args(Weekday)
 
 
-def _no_timestamp(value: Any) -> Any:
-    if not isinstance(value, date) and not (isinstance(value, str) and "-" in value):
-        raise ValueError("a date is written as 2026-12-14")
-    return value
-
-
 _Day = Annotated[
-    date, Field(ge=date(1900, 1, 1), le=date(2999, 12, 31)), BeforeValidator(_no_timestamp)
+    date, Field(ge=date(1900, 1, 1), le=date(2999, 12, 31)), BeforeValidator(read_date)
 ]
 
 

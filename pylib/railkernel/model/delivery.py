@@ -17,6 +17,7 @@ from railkernel.model.signalling import (
     TrackCircuit,
 )
 from railkernel.model.track import Switch, Track
+from railkernel.model.train import RollingStock
 
 
 class Border(Record):
@@ -52,6 +53,7 @@ KINDS = {
     ),
     "station_path": Kind("station_paths", StationPath, lambda it: [s.track for s in it.path]),
     "control_area": Kind("control_areas", ControlArea, lambda it: []),
+    "traction_unit": Kind("traction_units", RollingStock, lambda it: []),
     "border": Kind("borders", Border, lambda it: [it.end.track]),
 }
 KIND_OF = {kind.model: name for name, kind in KINDS.items()}
@@ -73,6 +75,14 @@ class Item(NamedTuple):
 @dataclass(frozen=True)
 class Delivery:
     items: list[Item] = field(default_factory=list)
+    left_out: list[str] = field(default_factory=list)
+    """Routes and paths that the file describes wrongly, each with the cause."""
+    not_read: dict[str, int] = field(default_factory=dict)
+    """How many of each other kind of thing the file holds."""
+    notes: list[str] = field(default_factory=list)
+
+    def add(self, *objects: Record) -> None:
+        self.items.extend(Item(KIND_OF[type(it)], it) for it in objects)
 
     @classmethod
     def of(cls, network: Network) -> Self:

@@ -24,6 +24,10 @@ class Point(NamedTuple):
 class Location(Record):
     track: Name
     offset_mm: Millimetres
+    direction: Direction | None = None
+    """The direction of travel for which it holds; both if left out."""
+    name: Name | None = None
+    """What timetables call the track here."""
 
 
 class TrackEnd(Record):
@@ -63,4 +67,5 @@ def end_of(span: Span) -> Point:
 
 def lies_on(location: Location, span: Span) -> bool:
     low, high = sorted((span.from_mm, span.to_mm))
-    return location.track == span.track and low <= location.offset_mm <= high
+    faces = SIGN[location.direction] in (0, direction_of(span))
+    return location.track == span.track and low <= location.offset_mm <= high and faces

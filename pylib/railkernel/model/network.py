@@ -22,6 +22,7 @@ from railkernel.model.signalling import (
 )
 from railkernel.model.topology import Topology
 from railkernel.model.track import Switch, Track
+from railkernel.model.train import RollingStock
 
 
 class Network(Record):
@@ -40,6 +41,8 @@ class Network(Record):
     station_paths: tuple[StationPath, ...] = ()
     control_areas: tuple[ControlArea, ...] = ()
     """If there are any, every route names one."""
+    traction_units: tuple[RollingStock, ...] = ()
+    """Master data that rolling stock can refer to."""
 
     @model_validator(mode="after")
     def _is_consistent(self) -> Self:
@@ -86,6 +89,7 @@ def _check_ids(network: Network) -> None:
         "operating point": [point.id for point in network.operating_points],
         "station path": [f"{it.id} of {it.operating_point}" for it in network.station_paths],
         "control area": [area.id for area in network.control_areas],
+        "traction unit": [unit.id for unit in network.traction_units],
     }.items():
         with problems.at():
             require_unique(kind, ids)
@@ -155,6 +159,9 @@ def _broken(network: Network) -> Flaws:
             require_known("operating point", path.operating_point, points)
             _check_joined(topology, path.path)
             _check_stop(path.stop, path.path)
+            _check_stop(path.freight_stop, path.path)
+            for name in path.signals or ():
+                require_known("signal", name, marks)
     return found
 
 

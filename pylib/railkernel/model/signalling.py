@@ -70,6 +70,10 @@ class StationPath(Record):
     path: Path
     stop: Location | None = None
     """Where the head of a train stops; the operating point's location on the path if left out."""
+    freight_stop: Location | None = None
+    """Where a call with `at_freight_stop` is made; at `stop` if left out."""
+    signals: Annotated[tuple[Name, ...], Field(max_length=1000)] | None = None
+    """The main signals that govern it, in a delivery whose routes follow from its station paths."""
 
 
 class ControlArea(Record):

@@ -3,7 +3,7 @@
 from datetime import date, datetime, timedelta
 from typing import Annotated, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import Field, StrictBool, model_validator
 
 from railkernel.errors import refuse
 from railkernel.model.clock import ClockTime, Zone, clock_text, instant
@@ -41,6 +41,8 @@ class Call(Record):
     stop: Stop | None = None
     """If left out, the first call, the last, and any with a time or dwell are unspecified stops:
     passenger stops if the train carries passengers."""
+    at_freight_stop: StrictBool = False
+    """Whether it is made at the station path's `freight_stop`."""
     change: Change | None = None
 
     @model_validator(mode="after")
@@ -81,6 +83,7 @@ class Run(Record):
     days: OperatingDays
     calls: Annotated[tuple[Call, ...], Field(min_length=2, max_length=5000)]
     rolling_stock: Name | None = None
+    """If left out, the rolling stock with the train's own name, if there is one."""
     attributes: Attributes = Field(default={})
     """They add to those of the rolling stock, and take precedence over them."""
     dynamics: Dynamics | None = None

@@ -23,3 +23,5 @@ class RollingStock(Record):
     id: Name
     attributes: Attributes = Field(default={})
     dynamics: Dynamics | None = None
+    traction_units: Annotated[tuple[Name, ...], Field(max_length=100)] = ()
+    """Of the network's `traction_units`. They supply what `attributes` leaves out."""

@@ -28,7 +28,7 @@ def split(delivery: Delivery, deliverer: str, policy: Policy, vocabulary: Vocabu
                 for values in (item.value.attributes, *(it.attributes for it in item.value.ranges)):
                     vocabulary.read_row("track", values)
     problems.raise_any()
-    if not any(is_own for is_own, _ in records.values()):
+    if not any(is_own and kind != "traction_unit" for (kind, _), (is_own, _) in records.items()):
         raise refuse("not-owner", f"{deliverer} owns nothing in this delivery")
     return records
 
@@ -80,6 +80,8 @@ class _Owners:
     def _places(self, item: Item) -> list[tuple[str, str]]:
         if item.kind in ("operating_point", "control_area"):
             return [(item.kind, item.value.id)]
+        if item.kind == "traction_unit":
+            return []
         if item.kind == "station_path":
             return [("operating_point", item.value.operating_point)]
         if item.kind in KINDS:

@@ -12,7 +12,7 @@ from fastapi.responses import JSONResponse
 from pydantic import BaseModel, Field
 
 from railkernel.criteria.catalogue import Catalogue
-from railkernel.formats import plan_xml, recognise
+from railkernel.formats import inputs, plan_xml
 from railkernel.formats.documents import checked, read_json
 from railkernel.formats.facts import read_facts
 from railkernel.formats.text import decode
@@ -125,7 +125,7 @@ def routes(gate: Gate) -> APIRouter:
         by, body = require_role(caller, "timetable"), await body_of(request)
         options: dict[str, Any] = {"merge": merge, "cancel": cancel or (), "generate": generate}
         trains = await run_in_threadpool(
-            lambda: gate.submit_timetable(recognise.timetable_from(body), **options, by=by)
+            lambda: gate.submit_timetable(inputs.timetable_from(body), **options, by=by)
         )
         return answers.Changed(changed=bool(trains), trains=trains)
 

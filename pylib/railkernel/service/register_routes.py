@@ -9,7 +9,7 @@ from fastapi.concurrency import run_in_threadpool
 from pydantic import BaseModel, Field
 
 from railkernel.errors import refuse
-from railkernel.formats import recognise
+from railkernel.formats import inputs
 from railkernel.formats.documents import checked, read_json
 from railkernel.register.register import Register
 from railkernel.register.versions import STATUSES, Status, Version
@@ -51,7 +51,7 @@ def routes(register: Register) -> APIRouter:
         by, body = require_role(caller, f"deliver:{owner}"), await body_of(request)
         return await run_in_threadpool(
             lambda: register.add(
-                recognise.delivery_from(body),
+                inputs.delivery_from(body),
                 owner=owner,
                 status=status,
                 valid_from=valid_from,
@@ -72,7 +72,7 @@ def routes(register: Register) -> APIRouter:
             for it in given:
                 require_role(caller, f"deliver:{it.owner}")
             texts = (it.data if isinstance(it.data, str) else json.dumps(it.data) for it in given)
-            read = (recognise.delivery_from(text.encode(errors="replace")) for text in texts)
+            read = (inputs.delivery_from(text.encode(errors="replace")) for text in texts)
             listed = [dict(it) | {"data": data} for it, data in zip(given, read, strict=True)]
             return register.add_many(listed, by=caller.name)
 

@@ -5,13 +5,13 @@ the routes to the path, wherever the signals stand relative to its borders.
 """
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from itertools import pairwise
 from typing import NamedTuple
 
 from railkernel.errors import InputError, located, refuse, require_known
 from railkernel.model.clock import SECOND
-from railkernel.model.geometry import Location, Point, direction_of, end_of, lies_on, start_of
+from railkernel.model.geometry import SIGN, Location, Point, direction_of, end_of, lies_on, start_of
 from railkernel.model.network import Network
 from railkernel.model.signalling import OperatingPoint, StationPath
 from railkernel.model.timetable import Call, Run, leaves, stop_at
@@ -44,6 +44,9 @@ class Gazetteer:
             for alias in {*point.aliases, point.name or point.id}:
                 self._points[alias].append(point)
         self._points.update({point.id: [point] for point in network.operating_points})
+        self._folded: dict[str, list[str]] = defaultdict(list)
+        for name in self._points:
+            self._folded[_fold(name)].append(name)
         self._paths: dict[str, dict[str, StationPath]] = defaultdict(dict)
         for path in network.station_paths:
             self._paths[path.operating_point][path.id] = path
@@ -82,7 +85,7 @@ class Gazetteer:
             if key not in self._places:
                 found = self._locations(call)
                 self._places[key] = tuple(
-                    self._place(Point(it.track, it.offset_mm, 0)) for it in found
+                    self._place(Point(it.track, it.offset_mm, SIGN[it.direction])) for it in found
                 )
             return [(self._places[key], None, True)], None
         marks = self._marks(run, index)
@@ -105,26 +108,35 @@ class Gazetteer:
                 message = f"{call.offset_mm} mm is off track {call.track} of {length_mm} mm"
                 raise refuse("off-track", message)
             return [Location(track=call.track, offset_mm=call.offset_mm)]
-        require_known("operating point", call.operating_point, self._points)
-        found = [it for point in self._points[call.operating_point] for it in point.locations]
+        found = [it for point in self._named(call.operating_point) for it in point.locations]
+        names = [it.name or self._track_names[it.track] or it.track for it in found]
         if call.track is not None:
-            by_id = [it for it in found if it.track == call.track]
-            found = by_id or [it for it in found if self._track_names[it.track] == call.track]
+            wanted = _spelt(call.track, {*names, *(it.track for it in found)})
+            by_id = [it for it in found if it.track == wanted]
+            found = by_id or [it for it, name in zip(found, names, strict=True) if name == wanted]
         if not found:
             on = f"track {call.track}" if call.track else "any track"
-            raise refuse("unknown-name", f"{call.operating_point} does not lie on {on}")
+            help = f"its tracks are {', '.join(sorted(set(names))[:30])}" if names else None
+            raise refuse("unknown-name", f"{call.operating_point} does not lie on {on}", help=help)
         return found
+
+    def _named(self, name: str) -> list[OperatingPoint]:
+        if name not in self._points and len(alike := self._folded.get(_fold(name), [])) == 1:
+            name = alike[0]
+        require_known("operating point", name, self._points)
+        return self._points[name]
 
     def _marks(self, run: Run, index: int) -> list[_Mark]:
         """The ends of the station path's spans, and among them the place of the call."""
         call = run.calls[index]
         assert call.operating_point is not None and call.station_path is not None
-        require_known("operating point", call.operating_point, self._points)
-        points = self._points[call.operating_point]
+        points = self._named(call.operating_point)
         paths = {name: (it, path) for it in points for name, path in self._paths[it.id].items()}
-        require_known(f"station path of {call.operating_point} named", call.station_path, paths)
-        point, path = paths[call.station_path]
-        marks = list(_along(path, [path.stop] if path.stop else list(point.locations)))
+        name = _spelt(call.station_path, paths)
+        require_known(f"station path of {call.operating_point} named", name, paths)
+        point, path = paths[name]
+        stop = (path.freight_stop if call.at_freight_stop else None) or path.stop
+        marks = list(_along(path, [stop] if stop else list(point.locations)))
         if any(mark.is_call for mark in marks):
             return marks
         if stop_at(run, index) != "none":
@@ -133,6 +145,16 @@ class Gazetteer:
         end = -1 if index == len(run.calls) - 1 else 0
         marks[end] = marks[end]._replace(is_call=True)
         return marks
+
+
+def _fold(name: str) -> str:
+    return " ".join(name.casefold().split())
+
+
+def _spelt(name: str, known: Collection[str]) -> str:
+    """As the network spells it, if it has just one name that differs only in case or spacing."""
+    alike = [] if name in known else [it for it in known if _fold(it) == _fold(name)]
+    return alike[0] if len(alike) == 1 else name
 
 
 def _along(path: StationPath, stops: list[Location]) -> Iterator[_Mark]:

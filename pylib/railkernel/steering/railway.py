@@ -87,10 +87,11 @@ class Railway:
         timetable = self._timetable
         stocks = {stock.id: stock for stock in timetable.rolling_stock}
         stock_digests = {name: digest(stock) for name, stock in stocks.items()}
+        units = {unit.id: unit for unit in self._network.traction_units}
         problems = Problems()
         for run in self._unambiguous_runs():
             try:
-                phases = list(formations(run, stocks, self._rules._vocabulary))
+                phases = list(formations(run, stocks, units, self._rules._vocabulary))
                 course = gazetteer.course(run)
             except InputError as error:
                 self._unusable.append((run.train, str(error)))
@@ -150,7 +151,7 @@ class Railway:
 def run_basis(timetable: Timetable, run: Run, stock_digests: Mapping[str, str]) -> tuple[str, str]:
     """The run's revision, and a digest of all that the timetable says about it."""
     changed = (call.change.rolling_stock for call in run.calls if call.change)
-    stock = [stock_digests.get(name or "") for name in (run.rolling_stock, *changed)]
+    stock = [stock_digests.get(name or "") for name in (run.rolling_stock or run.train, *changed)]
     bare = run.model_copy(update={"revision": None, "zone": None})
     return run.revision or timetable.revision, digest(bare, run.zone or timetable.zone, stock)
 

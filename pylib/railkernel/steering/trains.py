@@ -14,6 +14,7 @@ from railkernel.model.timetable import Run
 from railkernel.model.train import Dynamics, RollingStock
 from railkernel.steering.compiled import Situation
 from railkernel.steering.facts import Facts, apply_facts, require_describable
+from railkernel.steering.traction import hauled_by, length_alone_mm
 
 _DEFAULT_DYNAMICS = Dynamics()
 
@@ -25,6 +26,8 @@ class Formation(NamedTuple):
     stock: RollingStock | None
     values: dict[str, Typed]
     dynamics: Dynamics
+    inferred_length_mm: int | None = None
+    """It counts unless the timetable or a fact about this train gives a length."""
 
     @property
     def length_mm(self) -> int | None:
@@ -33,7 +36,10 @@ class Formation(NamedTuple):
 
 
 def formations(
-    run: Run, stocks: Mapping[str, RollingStock], vocabulary: Vocabulary
+    run: Run,
+    stocks: Mapping[str, RollingStock],
+    units: Mapping[str, RollingStock],
+    vocabulary: Vocabulary,
 ) -> Iterator[Formation]:
     """One for the start and one after each change, as the timetable has them."""
 
@@ -54,12 +60,20 @@ def formations(
             raise refuse("unknown-name", f"its rolling stock {name} was not found", help=help)
         stock = stocks[name]
         values = read(stock.attributes, f"rolling stock {name}")
-        return Formation(number, stock, values, stock.dynamics or _DEFAULT_DYNAMICS)
+        if not stock.traction_units or not all(it in units for it in stock.traction_units):
+            return Formation(number, stock, values, stock.dynamics or _DEFAULT_DYNAMICS)
+        working = [units[it] for it in stock.traction_units]
+        rows = [read(it.attributes, f"traction unit {it.id}") for it in working]
+        stated = [it.dynamics for it in (stock, *working) if it.dynamics] or [_DEFAULT_DYNAMICS]
+        slowest = {"max_speed_kmh": min(it.max_speed_kmh for it in stated)}
+        dynamics, length_mm = stated[0].model_copy(update=slowest), length_alone_mm(rows, values)
+        return Formation(number, stock, hauled_by(rows, values), dynamics, length_mm)
 
-    current = fresh(run.train, run.rolling_stock)
+    current = fresh(run.train, run.rolling_stock or (run.train if run.train in stocks else None))
     current = current._replace(
         values=current.values | read(run.attributes, "attributes"),
         dynamics=run.dynamics or current.dynamics,
+        inferred_length_mm=None if run.attributes else current.inferred_length_mm,
     )
     yield current
     for index, call in enumerate(run.calls):
@@ -68,7 +82,8 @@ def formations(
             if change.rolling_stock is not None:
                 current = fresh(number, change.rolling_stock)
             values = current.values | read(change.attributes, f"call {index + 1}")
-            current = current._replace(number=number, values=values)
+            length_mm = None if change.attributes else current.inferred_length_mm
+            current = Formation(number, current.stock, values, current.dynamics, length_mm)
             yield current
 
 
@@ -77,6 +92,8 @@ def with_facts(formation: Formation, train: str, facts: Facts) -> Formation:
     stock = formation.stock.id if formation.stock else train
     of_stock = facts.about("train", stock) if stock != train else []
     apply_facts(values, [*of_stock, *facts.about("train", train)], f"train {train}")
+    if formation.inferred_length_mm and values.get("train.mass") == formation.values["train.mass"]:
+        values.setdefault("train.length", formation.inferred_length_mm)
     facts.fill_in("train", values)
     return formation._replace(values=values | {"train.number": Words.of(formation.number)})
 

@@ -2,10 +2,10 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
-from itertools import pairwise
 from typing import Any, NamedTuple
 
 from railkernel.errors import Problems, refuse, require_known
+from railkernel.formats.circuits import track_circuits
 from railkernel.formats.railjson.fields import Infra, Port, Route, Switch
 from railkernel.model.geometry import Point
 
@@ -111,31 +111,6 @@ class Layout:
         return open_ways[0].onward
 
     def track_circuits(self, infra: Infra) -> Iterator[dict[str, Any]]:
-        """What lies between detectors, across switches and crossings, is one circuit."""
-        cuts: dict[str, set[int]] = defaultdict(set)
-        for detector in infra.detectors:
-            cuts[detector.track].add(int(detector.position))
-        pieces = {
-            track: [(track, *pair) for pair in pairwise(sorted({0, length_mm, *cuts[track]}))]
-            for track, length_mm in self.length_mm.items()
-        }
-        joined: dict[object, list[Any]] = defaultdict(list)
-        for switch in infra.switches:
-            for end in map(self._leaving, switch.ports.values()):
-                if end.offset_mm not in cuts[end.track]:
-                    piece = pieces[end.track][-1 if end.direction > 0 else 0]
-                    joined[switch.id].append(piece)
-                    joined[piece].append(switch.id)
-        seen: set[object] = set()
-        for first in (piece for on_track in pieces.values() for piece in on_track):
-            members, queue = [], [first]
-            while queue:
-                if (item := queue.pop()) not in seen:
-                    seen.add(item)
-                    members += [item] if isinstance(item, tuple) else []
-                    queue += joined.get(item, ())
-            if members:
-                spans = [
-                    {"track": track, "from_mm": a, "to_mm": b} for track, a, b in sorted(members)
-                ]
-                yield {"id": f"{first[0][:180]}@{first[1]}", "spans": spans}
+        detectors = ((it.track, int(it.position)) for it in infra.detectors)
+        ends = (list(map(self._leaving, it.ports.values())) for it in infra.switches)
+        return track_circuits(self.length_mm, detectors, ends)

@@ -1,0 +1,1 @@
+"""XML-ISS, the format of DB InfraGO's track plans and master data."""

@@ -1,0 +1,1 @@
+"""PlanPro 1.9 and 1.10, in which German interlockings are planned."""

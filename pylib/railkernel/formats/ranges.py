@@ -1,0 +1,47 @@
+"""Makes a track's attribute ranges from statements that may overlap."""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Iterator
+from itertools import pairwise
+from typing import Any, NamedTuple
+
+from railkernel.model.geometry import Direction
+
+
+class Extent(NamedTuple):
+    from_mm: int
+    to_mm: int
+    value: Any
+
+
+def ranges(
+    name: str,
+    extents: Iterable[Extent],
+    merge: Callable[[list[Any]], Any],
+    direction: Direction | None = None,
+) -> Iterator[dict[str, Any]]:
+    """`merge` makes one value of all that cover a piece. `None` leaves the piece unknown."""
+    steps: dict[int, list[tuple[int, Extent]]] = defaultdict(list)
+    for number, extent in enumerate(it for it in extents if it.from_mm < it.to_mm):
+        steps[extent.from_mm].append((number, extent))
+        steps[extent.to_mm].append((number, extent))
+    covering: dict[int, Any] = {}
+    pieces: list[Extent] = []
+    for begin, end in pairwise(sorted(steps)):
+        for number, extent in steps[begin]:
+            if extent.from_mm == begin:
+                covering[number] = extent.value
+            else:
+                del covering[number]
+        value = merge(list(covering.values())) if covering else None
+        if pieces and pieces[-1][1:] == (begin, value):
+            begin = pieces.pop().from_mm
+        pieces.append(Extent(begin, end, value))
+    for begin, end, value in pieces:
+        if value is not None:
+            yield {
+                "from_mm": begin,
+                "to_mm": end,
+                "direction": direction,
+                "attributes": {name: value},
+            }
