@@ -1,0 +1,148 @@
+//! Which transitions may fire in a marking, and what firing does.
+
+use super::Delay;
+use crate::Error;
+use crate::error::require;
+
+pub const MOST_TOKENS: u32 = (1 << 31) - 1;
+
+/// Why a net cannot go on. The marking is left as it was.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, thiserror::Error)]
+pub enum Halt {
+    #[error("place {0} would hold too many tokens")]
+    Overflow(usize),
+    #[error("transition {0} may not fire")]
+    NotEnabled(usize),
+    #[error("transition {0} would run too many clocks")]
+    Clocks(usize),
+}
+
+/// All arcs between one transition and one place.
+#[derive(Debug, Clone, Copy)]
+pub struct Arc {
+    pub place: usize,
+    pub takes: u32,
+    pub gives: u32,
+    pub tests: u32,
+    /// The inhibitor's weight; above `MOST_TOKENS` where there is none.
+    pub below: u32,
+}
+
+impl Arc {
+    #[inline]
+    pub fn allows(&self, tokens: u32) -> bool {
+        (tokens >= self.takes) & (tokens >= self.tests) & (tokens < self.below)
+    }
+
+    /// Whether the place's tokens have a say in enabling.
+    pub fn reads(&self) -> bool {
+        self.takes > 0 || self.tests > 0 || self.below <= MOST_TOKENS
+    }
+
+    #[inline]
+    fn after(&self, tokens: u32) -> Option<u32> {
+        tokens.checked_sub(self.takes)?.checked_add(self.gives).filter(|&it| it <= MOST_TOKENS)
+    }
+}
+
+#[derive(Debug, Clone)]
+pub struct Transition {
+    /// In the order of their places, each place at most once.
+    pub arcs: Vec<Arc>,
+    pub delay: Delay,
+    /// 0 for a timed transition, and at least 1 for an immediate one.
+    pub priority: u32,
+    pub weight: f64,
+    pub servers: u32,
+    pub keeps_age: bool,
+}
+
+impl Transition {
+    /// How many firings the arcs allow at once, up to the number of servers. Priority plays no part.
+    #[inline]
+    pub fn degree(&self, marking: &[u32]) -> u32 {
+        let (mut degree, mut has_input) = (self.servers, false);
+        for arc in &self.arcs {
+            match marking.get(arc.place) {
+                Some(&tokens) if arc.allows(tokens) => {
+                    if let Some(times) = tokens.checked_div(arc.takes) {
+                        (degree, has_input) = (degree.min(times), true);
+                    }
+                }
+                _ => return 0,
+            }
+        }
+        if has_input { degree } else { 1 }
+    }
+
+    /// Its share in a race at this degree: a weight or a rate. One that runs clocks has none.
+    #[inline]
+    pub fn share(&self, degree: u32) -> f64 {
+        match self.delay {
+            Delay::Immediate => self.weight * f64::from(degree.min(1)),
+            Delay::Exponential { rate } => rate * f64::from(degree),
+            _ => 0.0,
+        }
+    }
+}
+
+#[derive(Debug, Clone)]
+pub struct Net {
+    initial: Vec<u32>,
+    transitions: Vec<Transition>,
+}
+
+impl Net {
+    pub fn new(initial: Vec<u32>, transitions: Vec<Transition>) -> Result<Self, Error> {
+        require(initial.iter().all(|&it| it <= MOST_TOKENS), "a place has too many tokens")?;
+        for it in &transitions {
+            require(it.arcs.is_sorted_by(|a, b| a.place < b.place), "arcs are out of order")?;
+            require(it.arcs.iter().all(|arc| arc.place < initial.len()), "an arc has no place")?;
+            let heaviest = it.arcs.iter().map(|arc| arc.takes.max(arc.gives).max(arc.tests)).max();
+            require(heaviest.unwrap_or(0) <= MOST_TOKENS, "an arc is too heavy")?;
+            require(it.delay.is_sound(), "a delay is out of range")?;
+            require(it.weight > 0.0 && it.weight.is_finite(), "a weight is out of range")?;
+            require(it.servers > 0, "a transition has no server")?;
+            let is_immediate = it.delay == Delay::Immediate;
+            require(is_immediate == (it.priority > 0), "only immediate transitions have priority")?;
+        }
+        Ok(Self { initial, transitions })
+    }
+
+    pub fn initial(&self) -> &[u32] {
+        &self.initial
+    }
+
+    pub fn transitions(&self) -> &[Transition] {
+        &self.transitions
+    }
+
+    /// Those that their arcs allow, and that no such transition of higher priority overrules.
+    pub fn enabled(&self, marking: &[u32]) -> Vec<usize> {
+        let allowed = || self.transitions.iter().enumerate().filter(|it| it.1.degree(marking) > 0);
+        let highest = allowed().map(|(_, it)| it.priority).max();
+        allowed().filter(|(_, it)| Some(it.priority) == highest).map(|(index, _)| index).collect()
+    }
+
+    pub fn fire(&self, index: usize, marking: &mut [u32]) -> Result<(), Halt> {
+        if !self.enabled(marking).contains(&index) {
+            return Err(Halt::NotEnabled(index));
+        }
+        self.move_tokens(index, marking)
+    }
+
+    /// Firing, for a caller that has already settled priority.
+    pub fn move_tokens(&self, index: usize, marking: &mut [u32]) -> Result<(), Halt> {
+        let arcs = &self.transitions.get(index).ok_or(Halt::NotEnabled(index))?.arcs;
+        for arc in arcs {
+            let tokens = marking.get(arc.place).filter(|&&tokens| arc.allows(tokens));
+            arc.after(*tokens.ok_or(Halt::NotEnabled(index))?).ok_or(Halt::Overflow(arc.place))?;
+        }
+        for arc in arcs {
+            if let Some(tokens) = marking.get_mut(arc.place) {
+                *tokens = arc.after(*tokens).unwrap_or(*tokens);
+            }
+        }
+        Ok(())
+    }
+}
