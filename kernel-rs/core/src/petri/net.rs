@@ -54,6 +54,8 @@ pub struct Transition {
     pub priority: u32,
     pub weight: f64,
     pub servers: u32,
+    /// Its rate counts once for each way to choose one token from every input.
+    pub is_mass_action: bool,
     pub keeps_age: bool,
 }
 
@@ -75,10 +77,15 @@ impl Transition {
         if has_input { degree } else { 1 }
     }
 
-    /// Its share in a race at this degree: a weight or a rate. One that runs clocks has none.
-    #[inline]
-    pub fn share(&self, degree: u32) -> f64 {
+    /// Its share in a race: a weight or a rate. One that runs clocks has none.
+    pub fn share(&self, marking: &[u32]) -> f64 {
+        let degree = self.degree(marking);
+        let inputs = self.arcs.iter().filter(|arc| arc.takes > 0);
+        let tokens = inputs.filter_map(|arc| marking.get(arc.place)).map(|&it| f64::from(it));
         match self.delay {
+            Delay::Exponential { rate } if self.is_mass_action && degree > 0 => {
+                tokens.fold(rate, |share, tokens| share * tokens)
+            }
             Delay::Immediate => self.weight * f64::from(degree.min(1)),
             Delay::Exponential { rate } => rate * f64::from(degree),
             _ => 0.0,

@@ -156,7 +156,7 @@ impl<'a> Run<'a> {
         match self.wiring.seats.get(index) {
             Some(&Some((race, seat))) => {
                 if let Some(race) = self.races.get_mut(race) {
-                    race.set(seat, transition.share(degree));
+                    race.set(seat, transition.share(&self.marking));
                 }
                 Ok(())
             }

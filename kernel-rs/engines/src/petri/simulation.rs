@@ -47,7 +47,6 @@ pub struct Simulation<'a> {
     most_events: u64,
     last_timed: u64,
     pub events: u64,
-    pub has_fired: Vec<bool>,
 }
 
 impl<'a> Simulation<'a> {
@@ -64,7 +63,6 @@ impl<'a> Simulation<'a> {
         };
         Ok(Self {
             run: Run::new(wiring, &mut random)?,
-            has_fired: vec![false; is_watched.len()],
             stack: Vec::new(),
             events: 0,
             last_timed: 0,
@@ -82,9 +80,6 @@ impl<'a> Simulation<'a> {
         self.events += 1;
         if step.waited > 0.0 {
             self.last_timed = self.events;
-        }
-        if let Some(fired) = step.fired {
-            self.has_fired[fired] = true;
         }
         if self.events.is_multiple_of(BETWEEN_POLLS) {
             (self.poll)(self.events)?;

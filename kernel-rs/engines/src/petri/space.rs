@@ -289,7 +289,7 @@ impl Space {
                     let target = self.after(number, index, &mut scratch);
                     graph.targets.push(target.ok_or(Halt::NotEnabled(index))? as u32);
                     graph.transitions.push(index as u32);
-                    graph.shares.push(transition.share(transition.degree(&marking)));
+                    graph.shares.push(transition.share(&marking));
                 }
             }
             graph.starts.push(graph.targets.len() as i64);

@@ -5,15 +5,15 @@ use pyo3::prelude::*;
 use railkernel_core::petri::{self as core, Arc, Delay, Run, Step, Tape, Transition, Wiring};
 use railkernel_engines::petri::formula::{Formula, Term};
 
-use super::{detached, stopped};
+use super::detached;
 use crate::refusal;
 
 type PyArc = (usize, u32, u32, u32, u32);
-type PyTransition = (Vec<PyArc>, u32, String, (f64, f64), f64, u32, bool);
+type PyTransition = ((Vec<PyArc>, u32), (String, (f64, f64), f64, u32, bool, bool));
 pub type PyFormula = Vec<(String, f64)>;
 
 fn transition(given: PyTransition) -> PyResult<Transition> {
-    let (arcs, priority, kind, (a, b), weight, servers, keeps_age) = given;
+    let ((arcs, priority), (kind, (a, b), weight, servers, is_mass_action, keeps_age)) = given;
     let delay = match kind.as_str() {
         "immediate" => Delay::Immediate,
         "exponential" => Delay::Exponential { rate: a },
@@ -25,7 +25,7 @@ fn transition(given: PyTransition) -> PyResult<Transition> {
     };
     let arc = |(place, takes, gives, tests, below)| Arc { place, takes, gives, tests, below };
     let arcs = arcs.into_iter().map(arc).collect();
-    Ok(Transition { arcs, delay, priority, weight, servers, keeps_age })
+    Ok(Transition { arcs, delay, priority, weight, servers, is_mass_action, keeps_age })
 }
 
 pub fn formula(terms: PyFormula, net: &core::Net) -> PyResult<Formula> {
@@ -67,9 +67,21 @@ impl Net {
         self.0.enabled(&marking)
     }
 
-    fn fire(&self, transition: usize, mut marking: Vec<u32>) -> PyResult<Vec<u32>> {
-        self.0.fire(transition, &mut marking).map_err(|halt| stopped(halt.into()))?;
-        Ok(marking)
+    fn fire(
+        &self,
+        py: Python<'_>,
+        transitions: Vec<usize>,
+        mut marking: Vec<u32>,
+    ) -> PyResult<Vec<u32>> {
+        detached(py, None, |poll| {
+            for (done, transition) in (1..).zip(transitions) {
+                self.0.fire(transition, &mut marking)?;
+                if done % 4096 == 0 {
+                    poll(done)?;
+                }
+            }
+            Ok(marking)
+        })
     }
 
     /// The wait before each firing, the transition, and the marking after it.

@@ -1,5 +1,8 @@
 //! Simulates one measure of one net. A job's result depends on nothing but its arguments.
 
+use std::collections::HashSet;
+
+use numpy::PyArray1;
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use railkernel_core::petri::Wiring;
@@ -17,8 +20,8 @@ use crate::refusal;
 type Job = (u64, u64, u64, u64);
 /// Hits, misses, sums of powers of the times, and events.
 type PyPassages = (u64, u64, [f64; 3], u64);
-/// Two values for each run, or none if the events ran out; the events; and which transitions fired.
-type PyRuns = (Option<Vec<[f64; 2]>>, u64, Vec<bool>);
+/// Two values for each run, or none if the events ran out; and the events.
+type PyRuns<'py> = (Option<Bound<'py, PyArray1<f64>>>, u64);
 
 #[pyclass(frozen, module = "railkernel._kernel.petri")]
 pub struct Sampler {
@@ -44,9 +47,12 @@ impl Sampler {
         let measure = match kind.as_str() {
             "passage" => Measure::Passage(formula(terms, net)?),
             "average" => Measure::Average(formula(terms, net)?),
-            "firings" => Measure::Firings(
-                (0..net.transitions().len()).map(|it| counted.contains(&it)).collect(),
-            ),
+            "firings" => {
+                let counted: HashSet<usize> = counted.into_iter().collect();
+                Measure::Firings(
+                    (0..net.transitions().len()).map(|it| counted.contains(&it)).collect(),
+                )
+            }
             _ => return Err(PyValueError::new_err("no such measure")),
         };
         let guide = match importance {
@@ -80,27 +86,30 @@ impl Sampler {
         })
     }
 
-    fn runs(
+    fn runs<'py>(
         &self,
-        py: Python<'_>,
+        py: Python<'py>,
         job: Job,
         horizon: f64,
         progress: Option<Py<PyAny>>,
-    ) -> PyResult<PyRuns> {
+    ) -> PyResult<PyRuns<'py>> {
         let (seed, number, runs, most_events) = job;
         let (net, measure, random) = (self.wiring.net(), &self.measure, Random::new(seed, number));
-        detached(py, progress.as_ref(), |poll| {
-            let Some(guide) = &self.guide else {
-                let mut plain = Simulation::new(&self.wiring, measure, random, most_events, poll)?;
-                let values = (0..runs).map(|_| plain.long_run(horizon));
-                return Ok((values.collect::<Result<_, Stop>>()?, plain.events, plain.has_fired));
-            };
-            let mut ensemble = Ensemble::new(net, measure, guide, random, most_events, poll);
-            let values = (0..runs).map(|_| match self.within {
-                f64::INFINITY => ensemble.long_run(horizon),
-                within => Ok(ensemble.reach(within)?.map(|chance| [chance; 2])),
-            });
-            Ok((values.collect::<Result<_, Stop>>()?, ensemble.events, Vec::new()))
-        })
+        let (values, events): (Option<Vec<[f64; 2]>>, u64) =
+            detached(py, progress.as_ref(), |poll| {
+                let Some(guide) = &self.guide else {
+                    let mut plain =
+                        Simulation::new(&self.wiring, measure, random, most_events, poll)?;
+                    let values = (0..runs).map(|_| plain.long_run(horizon));
+                    return Ok((values.collect::<Result<_, Stop>>()?, plain.events));
+                };
+                let mut ensemble = Ensemble::new(net, measure, guide, random, most_events, poll);
+                let values = (0..runs).map(|_| match self.within {
+                    f64::INFINITY => ensemble.long_run(horizon),
+                    within => Ok(ensemble.reach(within)?.map(|chance| [chance; 2])),
+                });
+                Ok((values.collect::<Result<_, Stop>>()?, ensemble.events))
+            })?;
+        Ok((values.map(|it| PyArray1::from_vec(py, it.into_flattened())), events))
     }
 }

@@ -72,7 +72,7 @@ impl<'a> Markings<'a> {
 
     fn describe(&self, marking: &[u32]) -> Node {
         let (all, enabled) = (self.net.transitions(), self.net.enabled(marking));
-        let share = |&it: &usize| (it, all[it].share(all[it].degree(marking)));
+        let share = |&it: &usize| (it, all[it].share(marking));
         let shares: Vec<_> = enabled.iter().map(share).filter(|it| it.1 > 0.0).collect();
         let total: f64 = shares.iter().map(|it| it.1).sum();
         let with_clocks = all.iter().enumerate().filter(|(_, it)| it.delay.has_clock());

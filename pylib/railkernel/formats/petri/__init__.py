@@ -1,0 +1,1 @@
+"""Files of Petri nets: PNML, PIPE and GreatSPN projects."""

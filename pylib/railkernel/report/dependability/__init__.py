@@ -1,0 +1,1 @@
+"""Nets, hazard rates and integrity as text, JSON and charts."""
