@@ -188,6 +188,7 @@ def explaining(net: Compiled) -> Iterator[None]:
         if cause == "not-enabled":
             raise refuse("not-enabled", f"transition {name} may not fire in this marking") from None
         messages = {
+            "entangled": "more than 20 million pairs of transitions depend on each other",
             "overflow": f"place {name} would hold more than {MOST_TOKENS} tokens",
             "clocks": f"transition {name} would run more than {MOST_CLOCKS} clocks at once",
             "timeless": f"immediate transitions, {name} among them, keep firing and no time passes",

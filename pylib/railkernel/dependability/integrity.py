@@ -151,7 +151,7 @@ def _timed(given: ArrayLike | None, count: int, step_s: float | None) -> tuple[F
         if step_s is None:
             help = "add a column time_s, or give --step"
             raise refuse("missing-field", "rates need the time between epochs", help=help)
-        return np.arange(count) * float(step_s), step_s
+        return np.arange(count, dtype=np.float64) * step_s, step_s
     if ((steps := np.diff(times)) <= 0).any():
         place = f"epoch {(steps <= 0).argmax() + 2}"
         raise refuse("bad-value", "its time is not later than the one before", place=place)
@@ -182,7 +182,7 @@ def _continuity(
     times: Floats, is_trusted: NDArray[np.bool_], is_gap: NDArray[np.bool_], window_s: float
 ) -> float | None:
     """Only windows that lie wholly within one stretch of the record count."""
-    stretches = np.cumsum(is_gap) - is_gap
+    stretches: NDArray[np.intp] = np.cumsum(is_gap) - is_gap
     stretch_ends = times[np.append(np.flatnonzero(is_gap), len(times) - 1)][stretches]
     rounding = window_s * 1e-6
     counts = is_trusted & (times + window_s - rounding <= stretch_ends)

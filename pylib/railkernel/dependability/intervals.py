@@ -1,6 +1,7 @@
 """Confidence intervals that keep a width when little or nothing was seen."""
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
 from numpy.typing import NDArray
@@ -66,7 +67,7 @@ def of_mean(values: NDArray[np.float64], unseen: float, confidence: float) -> In
     return most - below, least + above
 
 
-def of_mean_time(sums: tuple[float, float, float], runs: int, confidence: float) -> Interval:
+def of_mean_time(sums: Sequence[float], runs: int, confidence: float) -> Interval:
     """From the sums of the times, of their squares and of their cubes."""
     mean, tail = sums[0] / runs, (1 - confidence) / 2
     if runs < 2 or not sums[1]:

@@ -110,7 +110,7 @@ def opposing_movement(*, is_settled: bool = False) -> Net:
     `hazard` fires once in each cycle in which either of them enters wrongly.
     """
     shared = {"interlocking": INTERLOCKING_PER_HOUR, "step": STEP_S / 3600}
-    net = Net("opposing_movement", _RATES | shared)
+    net = Net("opposing_movement", {**_RATES, **shared})
     net.include("control", process_control(), parameters={"step": "step"})
     net.place("intrusion")
     net.place("endangered")

@@ -62,6 +62,8 @@ def embedded(
     is_plain = (clock_of < 0).astype(np.float64)
     kept = sparse.coo_array(sparse.diags_array(is_plain) @ chain.rates)
     pieces, rewards = [(kept.data, kept.row, kept.col)], chain.rewards.copy()
+    # A clock cannot start in every marking. Those where it cannot are never reached below.
+    rewards[clock_of >= 0] = np.nan
     for clock in np.unique(clock_of[clock_of >= 0]):
         name, timing, arcs = net.transitions[clock], net.timings[clock], net.rules[clock].arcs
         runs = clock_of == clock
@@ -69,9 +71,8 @@ def embedded(
         if timing.servers > 1 and inputs and (runs & holds(_allowing(inputs))).any():
             raise not_exact(f"the deterministic {name} can run several clocks at once")
         inside = runs | graph.is_vanishing & holds(_allowing(list(arcs)))
-        ending = np.append(goes_to[runs], 0)
         for starts, delay_ends, exits, earned in _periods(
-            chain, graph.is_vanishing, inside, ending, timing.values[0]
+            chain, graph.is_vanishing, inside, goes_to, timing.values[0]
         ):
             if timing.keeps_age and exits.nnz:
                 raise not_exact(f"the deterministic {name} keeps its age when it is disabled")
@@ -126,9 +127,9 @@ def _periods(
 
 
 def _can_start(rates: Matrix, is_vanishing: Flags, inside: Flags, after_firing: Numbers) -> Flags:
-    """Markings that are entered from outside or by the clock's own firing, with no wait after."""
+    """Markings that are entered from outside or by a clock's running out, with no wait after."""
     is_entered = (~inside).astype(np.float64) @ rates > 0
-    is_entered[after_firing] = True
+    is_entered[after_firing] = is_entered[0] = True
     at_once = sparse.diags_array(is_vanishing.astype(np.float64)) @ rates
     at_once.eliminate_zeros()
     steps = csgraph.dijkstra(

@@ -78,7 +78,7 @@ def by_passages(sampling: Sampling, goal: Goal) -> Estimate:
             help = "" if is_bounded else " (if the condition is rare, use --method rare)"
             raise _out_of_events(sampling, f"a run did not end{help}")
         else:
-            interval = intervals.of_mean_time(tuple(sums.tolist()), runs, goal.confidence)
+            interval = intervals.of_mean_time(sums.tolist(), runs, goal.confidence)
             is_at_once = not sums[0] and runs >= LEAST_PASSAGES
             found = Estimate(float(sums[0]) / runs, (0.0, 0.0) if is_at_once else interval, runs)
         shortfall = found.shortfall(goal.precision)
@@ -119,7 +119,7 @@ def by_lengthening(sampling: Sampling, goal: Goal) -> Estimate:
     }
     long_enough = DELAYS_PER_HORIZON * max(delays.values(), default=0)
     horizon = sampling.pace(_FIRST_FIRINGS) or long_enough or 1.0
-    runs, cost, last = LEAST_RUNS, float(LEAST_RUNS * _LEAST_COST), None
+    runs, cost, last = LEAST_RUNS, float(LEAST_RUNS * 50 * _FIRST_FIRINGS), None
     for _ in range(_MOST_ROUNDS):
         before = sampling.events
         if (halves := sampling.halves(runs, horizon, cost / runs)) is None:
@@ -153,7 +153,6 @@ def by_lengthening(sampling: Sampling, goal: Goal) -> Estimate:
     return found
 
 
-_LEAST_COST = 50 * _FIRST_FIRINGS
 
 
 def _typical_delay(timing: Timing) -> float:

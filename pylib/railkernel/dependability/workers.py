@@ -3,7 +3,7 @@
 import os
 import threading
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import BrokenExecutor, CancelledError, Executor, ThreadPoolExecutor
+from concurrent.futures import BrokenExecutor, CancelledError, Executor, Future, ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager
 from typing import Any, TypeVar
 
@@ -35,7 +35,7 @@ class Workers:
         if self._executor is None:
             yield from map(work, jobs)
             return
-        futures = []
+        futures: list[Future[_Result]] = []
         try:
             futures += (self._executor.submit(work, job) for job in jobs)
             for future in futures:
@@ -54,15 +54,18 @@ def workers(where: Where, threads: int) -> Iterator[Workers]:
         raise refuse("bad-value", f"threads lie from 0 to {MOST_THREADS}, not at {threads}")
     with ExitStack() as stack:
         if isinstance(where, str):
-            client = stack.enter_context(_connect(where))
-            where = client.get_executor(pure=False)
+            client = _connect(where)
+            stack.callback(client.close)
+            yield Workers(client.get_executor(pure=False))
         elif where is None and (threads := threads or _cores()) > 1:
             ended = threading.Event()
-            where = stack.enter_context(
+            pool = stack.enter_context(
                 ThreadPoolExecutor(threads, initializer=setattr, initargs=(_own, "ended", ended))
             )
             stack.callback(ended.set)
-        yield Workers(where)
+            yield Workers(pool)
+        else:
+            yield Workers(where)
 
 
 def _cores() -> int:

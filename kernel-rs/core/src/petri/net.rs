@@ -6,7 +6,7 @@ use crate::error::require;
 
 pub const MOST_TOKENS: u32 = (1 << 31) - 1;
 
-/// Why a net cannot go on. The marking is left as it was.
+/// Why a net cannot go on.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, thiserror::Error)]
 pub enum Halt {
     #[error("place {0} would hold too many tokens")]
@@ -138,7 +138,7 @@ impl Net {
         self.move_tokens(index, marking)
     }
 
-    /// Firing, for a caller that has already settled priority.
+    /// Firing, for a caller that has already settled priority. A `Halt` changes nothing.
     pub fn move_tokens(&self, index: usize, marking: &mut [u32]) -> Result<(), Halt> {
         let arcs = &self.transitions.get(index).ok_or(Halt::NotEnabled(index))?.arcs;
         for arc in arcs {

@@ -1,65 +1,8 @@
 //! A net in time: what fires next, and when.
 
-use super::race::Race;
-use super::{Chance, Clocks, Halt, Net};
-use crate::Error;
-use crate::error::require;
-
-const MOST_DEPENDENCIES: usize = 50_000_000;
-
-/// What can be worked out once for all runs of a net.
-#[derive(Debug)]
-pub struct Wiring {
-    net: Net,
-    /// The members of each race: the exponential transitions, then each priority upwards.
-    races: Vec<Vec<usize>>,
-    /// Each transition's race, and its number in that race.
-    seats: Vec<Option<(usize, usize)>>,
-    /// For each transition, those that have to be looked at again when it has fired.
-    affected: Vec<Vec<usize>>,
-}
-
-impl Wiring {
-    pub fn new(net: Net) -> Result<Self, Error> {
-        let transitions = net.transitions();
-        let mut priorities: Vec<u32> =
-            transitions.iter().map(|it| it.priority).chain([0]).collect();
-        priorities.sort_unstable();
-        priorities.dedup();
-        let mut races = vec![Vec::new(); priorities.len()];
-        let mut readers = vec![Vec::new(); net.initial().len()];
-        let mut seats = Vec::new();
-        for (index, it) in transitions.iter().enumerate() {
-            let race = priorities.partition_point(|&lower| lower < it.priority);
-            let members = races.get_mut(race).filter(|_| !it.delay.has_clock());
-            seats.push(members.map(|members| {
-                let seat = members.len();
-                members.push(index);
-                (race, seat)
-            }));
-            for arc in it.arcs.iter().filter(|arc| arc.reads()) {
-                readers.get_mut(arc.place).into_iter().for_each(|readers| readers.push(index));
-            }
-        }
-        let (mut affected, mut count) = (Vec::new(), 0_usize);
-        for (index, it) in transitions.iter().enumerate() {
-            let changed = it.arcs.iter().filter(|arc| arc.takes != arc.gives);
-            let mut others: Vec<usize> =
-                changed.filter_map(|arc| readers.get(arc.place)).flatten().copied().collect();
-            others.extend(it.delay.has_clock().then_some(index));
-            others.sort_unstable();
-            others.dedup();
-            count = count.saturating_add(others.len());
-            require(count <= MOST_DEPENDENCIES, "too many transitions depend on each other")?;
-            affected.push(others);
-        }
-        Ok(Self { net, races, seats, affected })
-    }
-
-    pub fn net(&self) -> &Net {
-        &self.net
-    }
-}
+use super::race::Races;
+use super::wiring::Review;
+use super::{Chance, Clocks, Halt, MOST_TOKENS, Wiring};
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Step {
@@ -67,18 +10,19 @@ pub struct Step {
     pub fired: Option<usize>,
 }
 
+/// After a `Halt` it must be restarted.
 #[derive(Debug)]
 pub struct Run<'a> {
     wiring: &'a Wiring,
     marking: Vec<u32>,
-    races: Vec<Race>,
+    cells: Vec<f64>,
     clocks: Clocks,
 }
 
 impl<'a> Run<'a> {
     pub fn new(wiring: &'a Wiring, chance: &mut impl Chance) -> Result<Self, Halt> {
-        let races = wiring.races.iter().map(|members| Race::new(members.len())).collect();
-        let mut run = Self { wiring, marking: Vec::new(), races, clocks: Clocks::default() };
+        let (marking, cells, clocks) = (Vec::new(), wiring.cells.clone(), Clocks::default());
+        let mut run = Self { wiring, marking, cells, clocks };
         run.restart(chance)?;
         Ok(run)
     }
@@ -86,7 +30,7 @@ impl<'a> Run<'a> {
     pub fn restart(&mut self, chance: &mut impl Chance) -> Result<(), Halt> {
         self.wiring.net.initial().clone_into(&mut self.marking);
         self.clocks.0.clear();
-        (0..self.wiring.seats.len()).try_for_each(|index| self.review(index, chance))
+        self.follow(&self.wiring.start, chance)
     }
 
     pub fn marking(&self) -> &[u32] {
@@ -94,18 +38,25 @@ impl<'a> Run<'a> {
     }
 
     pub fn is_dead(&self) -> bool {
-        self.races.iter().all(|race| race.total() == 0.0)
+        self.immediate_race().is_none()
+            && Races::total(self.wiring.timed, &self.cells) == 0.0
             && !self.clocks.0.iter().any(|clock| clock.is_running)
     }
 
+    /// That of the highest priority at which a transition is allowed.
+    #[inline(always)]
+    fn immediate_race(&self) -> Option<usize> {
+        self.wiring.immediate.iter().copied().find(|&it| Races::total(it, &self.cells) > 0.0)
+    }
+
     /// Fires the next transition, unless that takes longer than `within`.
-    #[inline]
+    #[inline(always)]
     pub fn step(&mut self, within: f64, chance: &mut impl Chance) -> Result<Step, Halt> {
-        let highest = self.races.iter().rposition(|race| race.total() > 0.0);
-        let race_ends = match (highest, self.races.first()) {
-            (Some(0), Some(race)) => chance.exponential() / race.total(),
-            (Some(_), _) => 0.0,
-            (None, _) => f64::INFINITY,
+        let (wiring, total) = (self.wiring, Races::total(self.wiring.timed, &self.cells));
+        let (race, race_ends) = match self.immediate_race() {
+            Some(race) => (race, 0.0),
+            None if total > 0.0 => (wiring.timed, chance.exponential() / total),
+            None => (wiring.timed, f64::INFINITY),
         };
         let clock_ends = self.clocks.soonest();
         let waited = if race_ends <= clock_ends { race_ends } else { clock_ends };
@@ -114,24 +65,15 @@ impl<'a> Run<'a> {
             return Ok(Step { waited: within, fired: None });
         }
         let fired = if race_ends <= clock_ends {
-            highest.and_then(|race| self.winner(race, chance))
+            wiring.races.winner(race, &self.cells, chance.uniform())
         } else {
             self.expire(waited, chance)
         };
         self.clocks.pass(waited);
         if let Some(index) = fired {
-            self.wiring.net.move_tokens(index, &mut self.marking)?;
-            for &other in self.wiring.affected.get(index).into_iter().flatten() {
-                self.review(other, chance)?;
-            }
+            self.follow(wiring.after.get(index).ok_or(Halt::NotEnabled(index))?, chance)?;
         }
         Ok(Step { waited, fired })
-    }
-
-    #[inline]
-    fn winner(&self, race: usize, chance: &mut impl Chance) -> Option<usize> {
-        let seat = self.races.get(race)?.winner(chance.uniform());
-        self.wiring.races.get(race)?.get(seat).copied()
     }
 
     /// Of clocks that run out together, one is drawn by the weights of their transitions.
@@ -139,28 +81,41 @@ impl<'a> Run<'a> {
         let due = || self.clocks.0.iter().enumerate().filter(|(_, clock)| clock.is_due(waited));
         let mut seat = 0;
         if due().nth(1).is_some() {
-            let mut race = Race::new(due().count());
-            for (seat, (_, clock)) in due().enumerate() {
-                race.set(seat, self.wiring.net.transitions().get(clock.transition)?.weight);
-            }
-            seat = race.winner(chance.uniform());
+            let owners = due().filter_map(|it| self.wiring.net.transitions().get(it.1.transition));
+            seat = Races::once(&owners.map(|it| it.weight).collect::<Vec<_>>(), chance.uniform())?;
         }
         let (position, _) = due().nth(seat)?;
         self.clocks.expire(position)
     }
 
-    #[inline]
-    fn review(&mut self, index: usize, chance: &mut impl Chance) -> Result<(), Halt> {
-        let transition = self.wiring.net.transitions().get(index).ok_or(Halt::NotEnabled(index))?;
-        let degree = transition.degree(&self.marking);
-        match self.wiring.seats.get(index) {
-            Some(&Some((race, seat))) => {
-                if let Some(race) = self.races.get_mut(race) {
-                    race.set(seat, transition.share(&self.marking));
-                }
-                Ok(())
-            }
-            _ => self.clocks.wind(index, transition, degree, || transition.delay.draw(chance)),
+    #[inline(always)]
+    fn follow(&mut self, review: &Review, chance: &mut impl Chance) -> Result<(), Halt> {
+        let (marking, cells) = (self.marking.as_mut_slice(), self.cells.as_mut_slice());
+        for &(place, change) in &review.changes {
+            let tokens = marking.get_mut(place).ok_or(Halt::Overflow(place))?;
+            // Below 0 it would wrap to above the limit, so one test guards both ends.
+            let next = tokens.wrapping_add_signed(change);
+            *tokens = (next <= MOST_TOKENS).then_some(next).ok_or(Halt::Overflow(place))?;
         }
+        for it in &review.factors {
+            if let (Some(&tokens), Some(&so_far)) = (marking.get(it.place), cells.get(it.from))
+                && let Some(share) = cells.get_mut(it.to)
+            {
+                *share = so_far * it.at(tokens);
+            }
+        }
+        for &(index, seat) in &review.others {
+            let it = self.wiring.net.transitions().get(index).ok_or(Halt::NotEnabled(index))?;
+            match seat.and_then(|seat| cells.get_mut(seat)) {
+                Some(share) => *share = it.share(marking),
+                None => {
+                    self.clocks.wind(index, it, it.degree(marking), || it.delay.draw(chance))?
+                }
+            }
+        }
+        for &block in &review.blocks {
+            self.wiring.races.add_up(block, cells);
+        }
+        Ok(())
     }
 }

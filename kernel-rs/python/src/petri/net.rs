@@ -5,7 +5,7 @@ use pyo3::prelude::*;
 use railkernel_core::petri::{self as core, Arc, Delay, Run, Step, Tape, Transition, Wiring};
 use railkernel_engines::petri::formula::{Formula, Term};
 
-use super::detached;
+use super::{Stopped, detached};
 use crate::refusal;
 
 type PyArc = (usize, u32, u32, u32, u32);
@@ -52,6 +52,10 @@ pub fn formula(terms: PyFormula, net: &core::Net) -> PyResult<Formula> {
     formula.ok_or_else(|| PyValueError::new_err("the formula is malformed"))
 }
 
+pub fn wired(net: &core::Net) -> PyResult<Wiring> {
+    Wiring::new(net.clone()).map_err(|_| Stopped::new_err(("entangled", 0)))
+}
+
 #[pyclass(frozen, module = "railkernel._kernel.petri")]
 pub struct Net(pub core::Net);
 
@@ -91,7 +95,7 @@ impl Net {
         numbers: Vec<f64>,
         firings: u64,
     ) -> PyResult<Vec<(f64, usize, Vec<u32>)>> {
-        let wiring = Wiring::new(self.0.clone()).map_err(refusal)?;
+        let wiring = wired(&self.0)?;
         detached(py, None, |poll| {
             let (mut tape, mut trace) = (Tape::new(&numbers), Vec::new());
             let mut run = Run::new(&wiring, &mut tape)?;

@@ -13,8 +13,7 @@ use railkernel_engines::petri::random::Random;
 use railkernel_engines::petri::simulation::{Measure, Simulation};
 
 use super::detached;
-use super::net::{Net, PyFormula, formula};
-use crate::refusal;
+use super::net::{Net, PyFormula, formula, wired};
 
 /// Seed, number, runs, and most events.
 type Job = (u64, u64, u64, u64);
@@ -60,7 +59,7 @@ impl Sampler {
             Some(terms) => Some(Guide::Given(formula(terms, net)?)),
             None => Some(detached(py, None, |poll| Guide::by_paths(net, &measure, within, poll))?),
         };
-        Ok(Self { wiring: Wiring::new(net.clone()).map_err(refusal)?, measure, within, guide })
+        Ok(Self { wiring: wired(net)?, measure, within, guide })
     }
 
     fn pace(&self, py: Python<'_>, seed: u64, number: u64, firings: u64) -> PyResult<f64> {

@@ -49,8 +49,10 @@ def quantity(what: str, text: str) -> Expression:
 
 def position(element: Element | None) -> tuple[float, float] | None:
     """Only for the drawing, so a faulty one is left out."""
+    if element is None:
+        return None
     try:
-        x, y = (float(element.get(it, "")) for it in "xy") if element is not None else ()
+        x, y = (float(element.get(it, "")) for it in "xy")
     except ValueError:
         return None
     return (x, y) if math.isfinite(x * y) else None

@@ -105,7 +105,7 @@ def hazard_arguments(found: Integrity) -> list[str]:
 
 def integrity_notes(found: Integrity) -> Iterator[str]:
     if found.gaps:
-        yield f"the record has {found.gaps} gaps, which count neither as available nor as unavailable"
+        yield f"the record has {found.gaps} gaps, whose time is left out of every figure"
     if "lambda_s" not in (cautious := found.cautious_rates()):
         yield "no position was both usable and safe, so the record does not bound λS"
     elif "mu_s" not in cautious:

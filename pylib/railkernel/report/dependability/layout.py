@@ -33,7 +33,7 @@ def lay_out(count: int, edges: Sequence[tuple[int, int]]) -> Points:
     for _ in range(_ROUNDS):
         pulls = weights * wanted / np.maximum(_distances(points), 1e-9)
         points = inverse @ (pulls.sum(axis=1)[:, None] * points - pulls @ points)
-    return _apart(points / _SPACING) * _SPACING
+    return np.asarray(_apart(points / _SPACING) * _SPACING)
 
 
 def _distances(points: Points) -> Points:

@@ -1,0 +1,142 @@
+//! What can be worked out once for all runs of a net: what to look at again after each firing.
+
+use super::race::Races;
+use super::{Delay, MOST_TOKENS, Net, Transition};
+use crate::Error;
+use crate::error::require;
+
+const MOST_DEPENDENCIES: usize = 20_000_000;
+
+/// One arc's factor in a share: 0 if it bars the transition, and otherwise the place's tokens,
+/// at least 1 and at most `most`. A share is its rate or weight times the factors of its arcs.
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Factor {
+    pub place: usize,
+    /// The cell that it multiplies, and the cell that gets the product.
+    pub from: usize,
+    pub to: usize,
+    least: u32,
+    span: u32,
+    most: u32,
+}
+
+impl Factor {
+    #[inline(always)]
+    pub fn at(&self, tokens: u32) -> f64 {
+        let is_allowed = tokens.wrapping_sub(self.least) < self.span;
+        f64::from(std::hint::select_unpredictable(is_allowed, tokens.max(1).min(self.most), 0))
+    }
+}
+
+/// What follows from one firing, or from the start.
+#[derive(Debug, Default)]
+pub(super) struct Review {
+    pub changes: Vec<(usize, i32)>,
+    pub factors: Vec<Factor>,
+    /// Transitions that run clocks, or whose share is no such product; the latter with their cell.
+    pub others: Vec<(usize, Option<usize>)>,
+    pub blocks: Vec<usize>,
+}
+
+#[derive(Debug)]
+pub struct Wiring {
+    pub(super) net: Net,
+    pub(super) races: Races,
+    /// The race of the exponential transitions, and that of each priority downwards.
+    pub(super) timed: usize,
+    pub(super) immediate: Vec<usize>,
+    /// The races' cells, and after them each transition's rate or weight.
+    pub(super) cells: Vec<f64>,
+    pub(super) start: Review,
+    pub(super) after: Vec<Review>,
+}
+
+impl Wiring {
+    pub fn new(net: Net) -> Result<Self, Error> {
+        let all = || net.transitions().iter().enumerate();
+        let mut racers: Vec<_> =
+            all().filter(|it| !it.1.delay.has_clock()).map(|it| (it.1.priority, it.0)).collect();
+        racers.sort_unstable();
+        let (mut races, mut seats) = (Races::default(), vec![None; all().len()]);
+        let (mut timed, mut immediate) = (usize::MAX, Vec::new());
+        for rivals in racers.chunk_by(|a, b| a.0 == b.0).rev() {
+            let members: Vec<usize> = rivals.iter().map(|it| it.1).collect();
+            let (race, cells) = races.add(&members);
+            match rivals.first() {
+                Some((0, _)) => timed = race,
+                _ => immediate.push(race),
+            }
+            for (member, cell) in members.into_iter().zip(cells) {
+                seats.get_mut(member).into_iter().for_each(|seat| *seat = Some(cell));
+            }
+        }
+        let (mut cells, mut products) = (vec![0.0; races.cells()], Vec::new());
+        let mut readers = vec![Vec::new(); net.initial().len()];
+        for ((index, it), &seat) in all().zip(&seats) {
+            products.push((seat, seat.and_then(|seat| factors(it, cells.len(), seat))));
+            cells.push(if let Delay::Exponential { rate } = it.delay { rate } else { it.weight });
+            for arc in it.arcs.iter().filter(|arc| arc.reads()) {
+                readers.get_mut(arc.place).into_iter().for_each(|readers| readers.push(index));
+            }
+        }
+        let (start, mut after) =
+            (review((0..all().len()).collect(), &products, &races), Vec::new());
+        let mut count = 0_usize;
+        for (index, it) in all() {
+            let changed = || it.arcs.iter().filter(|arc| arc.takes != arc.gives);
+            let readers = changed().filter_map(|arc| readers.get(arc.place)).flatten().copied();
+            let affected = readers.chain(it.delay.has_clock().then_some(index)).collect();
+            let mut next = review(affected, &products, &races);
+            next.changes = changed()
+                .map(|it| (it.place, it.gives.wrapping_sub(it.takes).cast_signed()))
+                .collect();
+            count = count.saturating_add(next.factors.len()).saturating_add(next.others.len());
+            require(count <= MOST_DEPENDENCIES, "too many transitions depend on each other")?;
+            after.push(next);
+        }
+        Ok(Self { net, races, timed, immediate, cells, start, after })
+    }
+
+    pub fn net(&self) -> &Net {
+        &self.net
+    }
+}
+
+/// A transition's cell, if it races, and the factors of its share, if that is a product.
+type Product = (Option<usize>, Option<Vec<Factor>>);
+
+fn review(mut affected: Vec<usize>, products: &[Product], races: &Races) -> Review {
+    affected.sort_unstable();
+    affected.dedup();
+    let affected = || affected.iter().filter_map(|&index| Some((index, products.get(index)?)));
+    Review {
+        changes: Vec::new(),
+        factors: affected().filter_map(|(_, it)| it.1.as_ref()).flatten().copied().collect(),
+        others: affected().filter(|(_, it)| it.1.is_none()).map(|(at, it)| (at, it.0)).collect(),
+        blocks: races.blocks_over(affected().filter_map(|(_, it)| it.0)),
+    }
+}
+
+/// Several servers make a share the least of several inputs, or a quotient: that is no product.
+fn factors(transition: &Transition, scale: usize, seat: usize) -> Option<Vec<Factor>> {
+    let inputs = transition.arcs.iter().map(|arc| u64::from(arc.takes)).sum::<u64>();
+    let most = match transition.delay {
+        Delay::Immediate => 1,
+        _ if transition.is_mass_action => MOST_TOKENS,
+        _ if transition.servers == 1 || inputs <= 1 => transition.servers,
+        _ => return None,
+    };
+    let mut factors = Vec::new();
+    for arc in transition.arcs.iter().filter(|arc| arc.reads()) {
+        let least = arc.takes.max(arc.tests);
+        factors.push(Factor {
+            place: arc.place,
+            from: if factors.is_empty() { scale } else { seat },
+            to: seat,
+            least,
+            span: arc.below.saturating_sub(least),
+            most: if arc.takes > 0 { most } else { 1 },
+        });
+    }
+    (!factors.is_empty()).then_some(factors)
+}
