@@ -64,7 +64,7 @@ def trace(
         source = random.Random(seed)
         # Enough for every firing to start a few clocks; past them, the numbers repeat.
         numbers = [source.random() for _ in range(8 * firings + 4 * timing.MOST_CLOCKS // 100)]
-    tape = [float(it) for it in numbers]
+    tape = [it + 0.0 for it in numbers]
     if not tape or not all(0 <= it < 1 for it in tape):
         raise refuse("bad-value", "random numbers lie from 0 up to, but without, 1")
     steps = timing.run(compiled.rules, compiled.timings, compiled.initial, cycle(tape).__next__)

@@ -5,8 +5,10 @@ server of any other transition runs a clock.
 """
 
 import math
+from bisect import bisect_right
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
+from itertools import accumulate
 from typing import NamedTuple
 
 from railkernel.dependability.reference import Halt, Marking, Rule, enabled, fire, is_allowed
@@ -80,27 +82,35 @@ def _exponential(uniform: Uniform) -> float:
     return -math.log(1 - uniform())
 
 
-def _halves(shares: Sequence[float]) -> tuple[Sequence[float], Sequence[float]]:
-    middle = 1 << (len(shares) - 1).bit_length() - 1
-    return shares[:middle], shares[middle:]
+def _ends(shares: Sequence[float]) -> list[float]:
+    """Where each share ends. They are added in fours, since the order decides the rounding."""
+    ends = [0.0]
+    for first in range(0, len(shares), 4):
+        ends += [ends[-1] + it for it in accumulate(shares[first : first + 4])]
+    return ends
+
+
+def _blocks(shares: Sequence[float]) -> list[Sequence[float]]:
+    """At most 16 parts, each as long as a power of 16."""
+    size = 1
+    while 16 * size < len(shares):
+        size *= 16
+    return [shares[first : first + size] for first in range(0, len(shares), size)]
 
 
 def total(shares: Sequence[float]) -> float:
-    """Added in pairs, since the order decides how the sum is rounded."""
-    if len(shares) < 2:
-        return shares[0] if shares else 0.0
-    left, right = _halves(shares)
-    return total(left) + total(right)
+    return shares[0] if len(shares) == 1 else _ends([total(it) for it in _blocks(shares)])[-1]
 
 
 def winner(shares: Sequence[float], point: float) -> int:
     """The one whose share covers this point of the total."""
     if len(shares) == 1:
         return 0
-    left, right = _halves(shares)
-    if point >= total(left) and total(right) > 0:
-        return len(left) + winner(right, point - total(left))
-    return winner(left, point)
+    blocks = _blocks(shares)
+    ends = _ends([total(it) for it in blocks])
+    seat = bisect_right(ends, point) - 1
+    rest = min(point - ends[seat], math.nextafter(total(blocks[seat]), 0))
+    return seat * len(blocks[0]) + winner(blocks[seat], rest)
 
 
 def run(

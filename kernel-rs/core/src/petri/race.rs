@@ -1,13 +1,11 @@
 //! Draws one of many contenders in proportion to their shares.
 //!
-//! The shares are the leaves of a binary tree of sums. A sum is always formed afresh from its two
-//! halves, so a rate of 1e-9 is not lost in what rounding left of a rate of 1e4. The tree is cut
-//! into blocks of 16 leaves, each of which is added up and searched without a branch.
-
-use std::hint::select_unpredictable;
+//! Shares lie end to end in blocks of 16, and the totals of blocks are the shares of higher ones.
+//! A block is always added up afresh, so a rate of 1e-9 is not lost in what rounding left of a rate
+//! of 1e4. It is added up and searched four at a time, without a branch.
 
 const LEAVES: usize = 16;
-/// In a block, cell 1 is the total, and cell n is the sum of cells 2n and 2n + 1.
+/// A block's cells: where each share ends, and then the shares.
 const CELLS: usize = 32;
 
 #[derive(Debug)]
@@ -64,12 +62,12 @@ impl Races {
 
     #[inline(always)]
     pub fn add_up(&self, block: usize, cells: &mut [f64]) {
-        let Some(sums) = cells.as_chunks_mut::<CELLS>().0.get_mut(block) else { return };
-        for cell in (1..LEAVES).rev() {
-            let [left, right] = halves(sums, cell);
-            sums.get_mut(cell).into_iter().for_each(|sum| *sum = left + right);
+        let Some(own) = cells.as_chunks_mut::<CELLS>().0.get_mut(block) else { return };
+        let ((ends, shares), mut total) = (own.split_at_mut(LEAVES), -0.0);
+        for (ends, &[a, b, c, d]) in ends.as_chunks_mut().0.iter_mut().zip(shares.as_chunks().0) {
+            *ends = [a, a + b, a + b + c, a + b + c + d].map(|sum| total + sum);
+            [.., total] = *ends;
         }
-        let [_, total, ..] = *sums;
         if let Some(cell) = self.0.get(block).and_then(|block| cells.get_mut(block.above?)) {
             *cell = total;
         }
@@ -77,26 +75,27 @@ impl Races {
 
     #[inline(always)]
     pub fn total(race: usize, cells: &[f64]) -> f64 {
-        cells.as_chunks::<CELLS>().0.get(race).map_or(0.0, |&[_, total, ..]| total)
+        let ends = cells.as_chunks::<CELLS>().0.get(race).and_then(|it| it.first_chunk::<LEAVES>());
+        ends.map_or(0.0, |&[.., total]| total)
     }
 
-    /// The contender at this part of the total. It has a share, if any has.
+    /// The contender at this part of the total, which must not be 0. It has a share.
     #[inline(always)]
     pub fn winner(&self, race: usize, cells: &[f64], part: f64) -> Option<usize> {
         let (mut entry, mut point) = (race, part * Self::total(race, cells));
         loop {
-            let (block, sums) = (self.0.get(entry)?, cells.as_chunks::<CELLS>().0.get(entry)?);
-            let mut cell = 1;
-            for _ in 0..LEAVES.ilog2() {
-                let [left, right] = halves(sums, cell);
-                let goes_right = (point >= left) & (right > 0.0);
-                point -= f64::from_bits(select_unpredictable(goes_right, left.to_bits(), 0));
-                cell = cell << 1 | usize::from(goes_right);
-            }
-            entry = *block.entries.get(cell % LEAVES)?;
+            let (block, own) = (self.0.get(entry)?, cells.as_chunks::<CELLS>().0.get(entry)?);
+            let fours = own.as_chunks::<4>().0;
+            let [[.., a], [.., b], [.., c], ..] = *fours else { return None };
+            let four = passed(point, [a, b, c]);
+            let &[a, b, c, _] = fours.get(four)?;
+            let seat = four << 2 | passed(point, [a, b, c]);
+            entry = *block.entries.get(seat)?;
             if block.is_lowest {
                 return Some(entry);
             }
+            let start = own.get(seat.wrapping_sub(1)).unwrap_or(&0.0);
+            point = (point - start).min(Self::total(entry, cells).next_down());
         }
     }
 
@@ -113,7 +112,8 @@ impl Races {
     }
 }
 
+/// How many of the ends the point has reached. Floats that are not negative sort like their bits.
 #[inline(always)]
-fn halves(sums: &[f64; CELLS], cell: usize) -> [f64; 2] {
-    sums.as_chunks().0.get(cell).copied().unwrap_or_default()
+fn passed(point: f64, ends: [f64; 3]) -> usize {
+    ends.into_iter().map(|end| usize::from(end.to_bits() <= point.to_bits())).sum()
 }
