@@ -1,1 +1,11 @@
-//! Blocking times, conflicts and the check of a schedule.
+//! Who holds what when. Mirrors `dispatch/reference.py` and `dispatch/feasibility.py`.
+
+mod blocking;
+mod problem;
+mod schedule;
+mod sweep;
+
+pub use blocking::{Claim, Margins, Mark, Movement, blocking_times};
+pub use problem::{Cost, Event, Link, Operation, Problem, Use};
+pub use schedule::{Fault, faults, objective};
+pub use sweep::{Occupations, Pair};
