@@ -1,0 +1,202 @@
+//! Runs a method to its end or to the time limit.
+//!
+//! The opening runs on one thread and counts work, not time. So a problem that it settles has the
+//! same answer on every machine.
+
+use std::sync::Mutex;
+use std::sync::atomic::{AtomicBool, AtomicI64, Ordering::Relaxed};
+use std::time::{Duration, Instant};
+
+use railkernel_core::occupation::{Event, Problem};
+use rand::SeedableRng;
+
+use super::Random;
+use super::annealing::{Annealer, knob, tidy};
+use super::construction::{Builder, adopt, arrival};
+use super::graph::Graph;
+use super::insertion::{Manner, Router};
+use super::schedule::Schedule;
+use super::tree::{Progress, Rule, Tree};
+
+const OPENING_STEPS: usize = 20;
+const OPENING_WORK: u64 = 3_000_000;
+const RULE_WORK: u64 = 60_000_000;
+const STEPS_PER_LOOK: usize = 16;
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Method {
+    Search,
+    /// Only the opening of the search.
+    Opening,
+    /// Only the last step of the search, for a schedule that was found otherwise.
+    Tidy,
+    FirstCome,
+    OnTimeFirst,
+}
+
+pub struct Options {
+    pub method: Method,
+    pub limit: Duration,
+    pub threads: usize,
+    pub seed: u64,
+    /// An earlier schedule, whose routes and orders are kept as far as they still work.
+    pub start: Vec<Event>,
+}
+
+/// What another thread may do to a running search.
+pub struct Control {
+    pub stop: AtomicBool,
+    /// The best objective so far, or -1.
+    pub objective: AtomicI64,
+}
+
+impl Default for Control {
+    fn default() -> Self {
+        Self { stop: AtomicBool::new(false), objective: AtomicI64::new(-1) }
+    }
+}
+
+pub struct Outcome {
+    pub events: Option<Vec<Event>>,
+    /// No schedule costs less. `None` if there is no schedule at all.
+    pub bound: Option<i64>,
+    pub first_after: Duration,
+}
+
+struct Search<'a> {
+    graph: &'a Graph,
+    options: &'a Options,
+    control: &'a Control,
+    began: Instant,
+    is_proved: AtomicBool,
+}
+
+pub fn solve(problem: &Problem, options: &Options, control: &Control) -> Outcome {
+    let (began, graph) = (Instant::now(), &Graph::new(problem));
+    let search = Search { graph, options, control, began, is_proved: AtomicBool::new(false) };
+    let is_punctual = options.method == Method::OnTimeFirst;
+    let mut tree = Tree::new(graph, if is_punctual { Rule::OnTimeFirst } else { Rule::FirstCome });
+    let mut random = Random::seed_from_u64(options.seed);
+    let Some(mut schedule) = search.first(&mut tree, &mut random) else {
+        let bound = Some(tree.bound()).filter(|&it| it < i64::MAX);
+        return Outcome { events: None, bound, first_after: began.elapsed() };
+    };
+    let first_after = began.elapsed();
+    if !search.is_baseline() && !graph.trains.is_empty() {
+        if options.method != Method::Tidy {
+            schedule = search.improve(schedule, &mut tree);
+        }
+        tidy(&mut schedule, &mut random, &|| began.elapsed() >= options.limit);
+    }
+    let bound = Some(tree.bound().min(schedule.score().0));
+    Outcome { events: Some(schedule.events()), bound, first_after }
+}
+
+impl<'a> Search<'a> {
+    fn is_baseline(&self) -> bool {
+        matches!(self.options.method, Method::FirstCome | Method::OnTimeFirst)
+    }
+
+    /// The share of the time that is used, of which the last hundredth is kept for tidying.
+    fn used(&self) -> f64 {
+        self.began.elapsed().as_secs_f64() / (0.99 * self.options.limit.as_secs_f64())
+    }
+
+    fn is_over(&self) -> bool {
+        self.control.stop.load(Relaxed) || self.is_proved.load(Relaxed) || self.used() >= 1.0
+    }
+
+    /// Inserts trains and explores the tree by turns, since each finds what the other misses.
+    fn first(&self, tree: &mut Tree, random: &mut Random) -> Option<Schedule<'a>> {
+        let (graph, is_over) = (self.graph, &|| self.is_over());
+        let (mut base, mut order) = adopt(graph, &self.options.start);
+        let (mut work, mut attempts) = (if self.is_baseline() { RULE_WORK } else { 0 }, 20);
+        let mut router = Router::new(graph);
+        loop {
+            match tree.explore(i64::MAX, &mut work, is_over) {
+                Progress::Found(events) => return Some(adopt(graph, &events).0),
+                Progress::Finished => return None,
+                Progress::Paused => {}
+            }
+            order.sort_by_cached_key(|&train| {
+                let entry = graph.op(graph.entry(train));
+                let is_punctual = self.options.method == Method::OnTimeFirst;
+                let lateness = if is_punctual { entry.outlook.least_cost } else { 0 };
+                (!graph.is_inside(train), lateness, arrival(graph, train))
+            });
+            let (router, manner) = (&mut router, Manner::YIELDING);
+            let built = Builder { router, random, manner, is_over, base: &base }
+                .build(&mut order, attempts);
+            if built.is_some() || self.is_over() {
+                return built;
+            }
+            (base, order) = adopt(graph, &[]);
+            attempts = (2 * attempts).min(10_000);
+            work = 5000 * attempts as u64;
+        }
+    }
+
+    fn improve(&self, schedule: Schedule<'a>, tree: &mut Tree) -> Schedule<'a> {
+        let mut annealer = Annealer::new(schedule, Random::seed_from_u64(self.options.seed));
+        for _ in 0..(OPENING_STEPS * self.graph.trains.len()).div_ceil(STEPS_PER_LOOK) {
+            if !self.is_over() && annealer.best_score.0 > tree.bound() {
+                annealer.run(STEPS_PER_LOOK, 0.0);
+            }
+        }
+        self.prove(&mut annealer, tree, OPENING_WORK);
+        if self.is_over() || self.options.method == Method::Opening {
+            return annealer.best;
+        }
+        let best = Mutex::new(annealer.best);
+        std::thread::scope(|scope| {
+            for thread in 1..self.options.threads as u64 {
+                let best = &best;
+                scope.spawn(move || self.anneal(thread, best, None));
+            }
+            self.anneal(0, &best, Some(tree));
+        });
+        best.into_inner().expect("a thread that panics ends the scope")
+    }
+
+    fn prove(&self, annealer: &mut Annealer<'a>, tree: &mut Tree, mut work: u64) {
+        loop {
+            match tree.explore(annealer.best_score.0, &mut work, &|| self.is_over()) {
+                Progress::Found(events) => annealer.resume(&adopt(self.graph, &events).0),
+                Progress::Finished => return self.is_proved.store(true, Relaxed),
+                Progress::Paused => return,
+            }
+        }
+    }
+
+    fn anneal(&self, thread: u64, best: &Mutex<Schedule<'a>>, mut tree: Option<&mut Tree>) {
+        let shared = || best.lock().expect("no thread panics while it holds the lock");
+        let random = Random::seed_from_u64(self.options.seed.wrapping_add(thread + 1));
+        let mut annealer = Annealer::new(shared().clone(), random);
+        let mut looks = 0u64;
+        let mut scale = annealer.typical_loss();
+        while !self.is_over() {
+            let (hot, cold) = (knob(20, 0.3), knob(21, 0.02));
+            let temperature = scale * hot * (cold / hot).powf(self.used());
+            annealer.run(STEPS_PER_LOOK, temperature);
+            looks += 1;
+            if looks % 64 == 0 {
+                scale = annealer.typical_loss();
+                self.control.objective.store(annealer.best_score.0, Relaxed);
+                if let Some(tree) = tree.as_deref_mut() {
+                    self.prove(&mut annealer, tree, 100_000);
+                }
+            }
+        }
+        if knob(39, 0.0) > 0.0 {
+            eprint!(
+                "[{}k steps, scale {scale}, now {}] ",
+                annealer.steps / 1000,
+                annealer.current.sum
+            );
+        }
+        let mut best = shared();
+        if annealer.best_score < best.score() {
+            *best = annealer.best;
+        }
+    }
+}

@@ -1,0 +1,123 @@
+//! The dispatching problem, in the tuples that `dispatch/problem.py` compiles.
+
+use std::sync::atomic::Ordering::Relaxed;
+use std::sync::{Mutex, mpsc};
+use std::time::Duration;
+
+use pyo3::exceptions::{PyKeyboardInterrupt, PyRuntimeError, PyValueError};
+use pyo3::prelude::*;
+use railkernel_core::occupation::{self as core, Cost, Event, Fault, Link, Operation, Use};
+use railkernel_engines::dispatch::{Control, Method, Options, solve};
+
+use super::thread_count;
+use crate::refusal;
+
+const LOOK_EVERY: Duration = Duration::from_millis(50);
+
+type PyOperation = (i64, Vec<usize>, Vec<(usize, i64, Option<usize>)>, i64, Option<i64>, bool);
+type PyLink = ((usize, usize), (usize, usize), Option<i64>);
+type PyEvent = (i64, usize, usize);
+/// The events, the bound, the seconds until the first schedule, and whether Ctrl-C ended it.
+type PyOutcome = (Option<Vec<PyEvent>>, Option<i64>, f64, bool);
+
+fn operation((duration, successors, uses, earliest, latest, may_wait): PyOperation) -> Operation {
+    let used = |(resource, release, turn)| Use { resource, release, turn };
+    let uses = uses.into_iter().map(used).collect();
+    Operation { duration, successors, uses, earliest, latest, may_wait }
+}
+
+fn listed(events: Vec<PyEvent>) -> Vec<Event> {
+    events.into_iter().map(|(time, train, operation)| Event { time, train, operation }).collect()
+}
+
+#[pyclass(frozen, module = "railkernel._kernel.dispatch")]
+pub struct Problem(core::Problem);
+
+#[pymethods]
+impl Problem {
+    #[new]
+    fn new(
+        trains: Vec<Vec<PyOperation>>,
+        costs: Vec<(usize, usize, i64, i64, i64)>,
+        links: Vec<PyLink>,
+        greatest: bool,
+    ) -> Self {
+        let cost = |(train, operation, threshold, weight, step)| Cost {
+            train,
+            operation,
+            threshold,
+            weight,
+            step,
+        };
+        Self(core::Problem {
+            trains: trains.into_iter().map(|it| it.into_iter().map(operation).collect()).collect(),
+            costs: costs.into_iter().map(cost).collect(),
+            links: links.into_iter().map(|(first, then, gap)| Link { first, then, gap }).collect(),
+            greatest,
+        })
+    }
+
+    /// The faults of a schedule and, if there are none, its objective.
+    fn verify(&self, py: Python<'_>, events: Vec<PyEvent>) -> PyResult<(Vec<Fault>, Option<i128>)> {
+        let events = listed(events);
+        let verdict = py.detach(|| {
+            let faults = core::faults(&self.0, &events)?;
+            let objective = faults.is_empty().then(|| core::objective(&self.0, &events));
+            Ok((faults, objective.transpose()?))
+        });
+        verdict.map_err(refusal)
+    }
+
+    /// `progress` is called with the best objective so far, or `None`.
+    fn solve(
+        &self,
+        py: Python<'_>,
+        method: &str,
+        limits: (f64, usize, u64),
+        start: Vec<PyEvent>,
+        progress: &Bound<'_, PyAny>,
+    ) -> PyResult<PyOutcome> {
+        let method = match method {
+            "search" => Method::Search,
+            "opening" => Method::Opening,
+            "tidy" => Method::Tidy,
+            "fcfs" => Method::FirstCome,
+            "on-time-first" => Method::OnTimeFirst,
+            _ => return Err(PyValueError::new_err("no such method")),
+        };
+        let (seconds, threads, seed) = limits;
+        let limit = Duration::try_from_secs_f64(seconds)
+            .map_err(|error| PyValueError::new_err(error.to_string()))?;
+        let options =
+            Options { method, limit, threads: thread_count(threads), seed, start: listed(start) };
+        let (control, (running, ended)) = (Control::default(), mpsc::channel::<()>());
+        let ended = Mutex::new(ended);
+        let is_running = || {
+            let waited = ended.lock().map(|it| it.recv_timeout(LOOK_EVERY));
+            matches!(waited, Ok(Err(mpsc::RecvTimeoutError::Timeout)))
+        };
+        let mut raised = None;
+        let outcome = std::thread::scope(|scope| {
+            let search = scope.spawn(|| {
+                let _running = running;
+                solve(&self.0, &options, &control)
+            });
+            while py.detach(is_running) {
+                let best = Some(control.objective.load(Relaxed)).filter(|&it| it >= 0);
+                if let Err(error) = py.check_signals().and_then(|()| progress.call1((best,))) {
+                    control.stop.store(true, Relaxed);
+                    raised.get_or_insert(error);
+                }
+            }
+            search.join().map_err(|_| PyRuntimeError::new_err("the search failed"))
+        })?;
+        let is_interrupted = match raised {
+            Some(error) if !error.is_instance_of::<PyKeyboardInterrupt>(py) => return Err(error),
+            other => other.is_some(),
+        };
+        let plain =
+            |it: Vec<Event>| it.iter().map(|it| (it.time, it.train, it.operation)).collect();
+        let first_s = outcome.first_after.as_secs_f64();
+        Ok((outcome.events.map(plain), outcome.bound, first_s, is_interrupted))
+    }
+}
