@@ -7,7 +7,7 @@ from collections.abc import Iterator, Sequence
 from functools import partial, reduce
 from typing import NamedTuple
 
-from railkernel.logic import pick
+from railkernel.logic import no, pick
 
 LONG_AGO_MS = -(2**62)
 
@@ -31,8 +31,8 @@ class Movement(NamedTuple):
 class Claim(NamedTuple):
     """Track that is locked for the head to pass `set_mm`.
 
-    It is freed when the tail has passed `end_mm` or, for an overlap, some time after the head has
-    reached that point.
+    It is freed when the tail has passed `end_mm`. An overlap is freed when the head has stood at
+    that point for some time, or runs on from it.
     """
 
     set_mm: int
@@ -88,7 +88,9 @@ def blocking_time(movement: Movement, claim: Claim, margins: Margins) -> tuple[i
     approach = reduce(step, marks, Approach(LONG_AGO_MS, marks[0].arrival_ms))
     head_mm = claim.end_mm + pick(claim.is_overlap, 0, movement.length_mm)
     mark = reduce(partial(reaching, head_mm), reversed(marks))
-    left_ms = pick(claim.is_overlap, mark.arrival_ms + margins.overlap_ms, mark.departure_ms)
+    expiry_ms = mark.arrival_ms + margins.overlap_ms
+    runs_on = (mark.position_mm < marks[-1].position_mm) & (mark.departure_ms < expiry_ms)
+    left_ms = pick(claim.is_overlap & no(runs_on), expiry_ms, mark.departure_ms)
     return approach.needed_ms - margins.formation_ms, left_ms + margins.release_ms
 
 

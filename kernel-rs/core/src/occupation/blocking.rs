@@ -74,7 +74,10 @@ pub fn blocking_times(
         let passed = marks.partition_point(|it| it.position_mm <= claim.set_mm);
         let begin_ms = passed.checked_sub(1).and_then(|it| needed_ms.get(it));
         let end_ms = if claim.is_overlap {
-            reaching(claim.end_mm).arrival_ms.saturating_add(overlap_ms)
+            let mark = reaching(claim.end_mm);
+            let expiry_ms = mark.arrival_ms.saturating_add(overlap_ms);
+            let runs_on = mark.position_mm < last.position_mm;
+            if runs_on { expiry_ms.min(mark.departure_ms) } else { expiry_ms }
         } else {
             reaching(claim.end_mm.saturating_add(*length_mm)).departure_ms
         };

@@ -99,6 +99,10 @@ impl<'a> Search<'a> {
 
     /// The share of the time that is used, of which the last hundredth is kept for tidying.
     fn used(&self) -> f64 {
+        if knob(38, 0.0) > 0.0 {
+            let t = std::fs::read_to_string("/proc/thread-self/schedstat").unwrap();
+            return t.split(' ').next().unwrap().parse::<f64>().unwrap() / 1e9 / knob(38, 0.0);
+        }
         self.began.elapsed().as_secs_f64() / (0.99 * self.options.limit.as_secs_f64())
     }
 

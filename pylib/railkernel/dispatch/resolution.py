@@ -1,0 +1,160 @@
+"""From a timetable with conflicts to one without. The occupation check has the last word."""
+
+import math
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, field, replace
+from datetime import date
+
+from railkernel.dispatch.changes import Change, change_of
+from railkernel.dispatch.conflicts import Conflict, Conflicts, now_ms, on_day
+from railkernel.dispatch.detours import Detours
+from railkernel.dispatch.options import Options
+from railkernel.dispatch.problem import Problem
+from railkernel.dispatch.revision import Revision
+from railkernel.dispatch.scenario import Scenario
+from railkernel.dispatch.solver import Method, Progress, Solution, Status, solve
+from railkernel.dispatch.stairs import Tread
+from railkernel.dispatch.traffic import Traffic
+from railkernel.dispatch.translation import Translation
+from railkernel.dispatch.verifier import verify
+from railkernel.model.days import on_dates
+from railkernel.model.record import digest
+from railkernel.model.timetable import Run, Timetable
+from railkernel.steering.railway import Railway
+
+_MOST_ATTEMPTS = 4
+_ROUNDS_OF_FEW_PINS = 6
+_SHARE_FOR_REPAIR = 0.1
+
+
+@dataclass(frozen=True)
+class Resolution:
+    status: Status
+    """"optimal" and "feasible" come with a timetable in which the check finds no conflict."""
+    before: Conflicts
+    solution: Solution | None = None
+    problem: Problem | None = field(default=None, repr=False)
+    railway: Railway | None = field(default=None, repr=False)
+    """With the revised timetable."""
+    scenario: Scenario | None = None
+    """For checking that timetable: the delays are in it, and so no longer here."""
+    after: Conflicts | None = None
+    changes: tuple[Change, ...] = ()
+
+
+@dataclass(frozen=True)
+class Effort:
+    method: Method
+    time_limit_s: float
+    threads: int | None
+    seed: int
+    progress: Progress | None
+
+
+def resolve(traffic: Traffic, rebuild: Callable[[Timetable], Railway], effort: Effort) -> Resolution:
+    """`rebuild` sets another timetable on the same network, rules and facts."""
+    rules, day = traffic.rules, traffic.chosen_day()
+    before, since_ms = on_day(traffic, day), now_ms(traffic, day)
+    detours = Detours(traffic.railway, rules.settings.detour_km)
+    options = [Options(it, rules, detours, since_ms) for it in before._stairs.trips]
+    scenario = rules.scenario.model_copy(update={"day": day, "delays": ()})
+    buffer_s, solution = 0, None
+    for _ in range(_MOST_ATTEMPTS):
+        translation = Translation(options, before._stairs.ties, rules, since_ms, buffer_s)
+        if (problem := translation.problem()) is None:
+            return Resolution("infeasible", before)
+        solution = _solved(translation, problem, effort, solution, traffic)
+        if solution.objective is None:
+            return Resolution("unknown" if buffer_s else solution.status, before, solution, problem)
+        revisions = list(_revisions(translation, solution))
+        railway, after, runs = _written(traffic, revisions, scenario, rebuild)
+        if not after.conflicts:
+            changes = tuple(change_of(it, runs[it.trip.key]) for it in revisions if it.trip.key in runs)
+            status = "feasible" if buffer_s else solution.status
+            return Resolution(status, before, solution, problem, railway, scenario, after, changes)
+        # Some speed differs from the one assumed, and with it a time of approach or clearing.
+        buffer_s = 2 * buffer_s + math.ceil(max(it.duration_s for it in after.conflicts))
+        effort = replace(effort, time_limit_s=_SHARE_FOR_REPAIR * effort.time_limit_s + 0.1)
+    return Resolution("unknown", before, solution, problem, after=after)
+
+
+def _solved(
+    translation: Translation, problem: Problem, effort: Effort, earlier: Solution | None, traffic: Traffic
+) -> Solution:
+    """Which of two trains is on time is a matter of the timetable, whatever the objective."""
+    by_lateness = effort.method == "on-time-first" and translation.problem(by_lateness=True)
+    solution = solve(
+        by_lateness or problem,
+        effort.method,
+        time_limit_s=effort.time_limit_s,
+        start=earlier.events if earlier else (),
+        threads=effort.threads,
+        seed=effort.seed,
+        engine=traffic.rules.engine,
+        progress=effort.progress,
+    )
+    if by_lateness and solution.objective is not None:
+        objective = verify(problem, solution.events, engine=traffic.rules.engine).objective
+        return replace(solution, status="feasible", objective=objective, bound=0)
+    return solution
+
+
+def _revisions(translation: Translation, solution: Solution) -> Iterator[Revision]:
+    times_s = {(it.train, it.operation): it.time for it in solution.events}
+    for trip, (options, zero_s) in enumerate(zip(translation.options, translation.zeros_s, strict=True)):
+        started = [(it, times_s[at] - zero_s) for at, it in translation.places(trip) if at in times_s]
+        yield Revision(options, started)
+
+
+def _written(
+    traffic: Traffic, revisions: Sequence[Revision], scenario: Scenario, rebuild: Callable[[Timetable], Railway]
+) -> tuple[Railway, Conflicts, dict[tuple[str, date], Run]]:
+    """Pins routes and times until the check finds no conflict, or nothing is left to pin."""
+    by_key, rounds = {it.trip.key: it for it in revisions}, 0
+    while True:
+        differing = (it for it in revisions if it.is_changed or it.trip.expected is not it.trip.planned)
+        runs = {it.trip.key: it.run() for it in differing}
+        railway = rebuild(_with_runs(traffic.railway.timetable, runs))
+        revised = Traffic(railway, traffic.rules._replace(scenario=scenario))
+        after = on_day(revised, scenario.day or traffic.chosen_day())
+        ways = {it.key: it.expected.way for it in after._stairs.trips}
+        if lost := [key[0] for key in by_key if key not in ways and key in runs]:
+            raise RuntimeError(f"the revised run of {lost[0]} cannot be planned")
+        if any([by_key[key].pin_routes(ways[key].routes) for key in runs]):
+            continue
+        rounds += 1
+        pins = {it for conflict in after.conflicts for it in _causes(after, conflict, rounds > _ROUNDS_OF_FEW_PINS)}
+        known = [(by_key[key], since_mm) for key, since_mm in sorted(pins) if key in by_key]
+        if not any([it.pin(it.way.origin_mm + since_mm) for it, since_mm in known]):
+            return railway, after, runs
+
+
+def _causes(after: Conflicts, conflict: Conflict, is_thorough: bool) -> Iterator[tuple[tuple[str, date], int]]:
+    """The places, by their distance from the origin, whose times decide on a conflict."""
+    for cause in conflict._cause or ():
+        trip = after._stairs.trips[cause.trip]
+        blocking, way = trip.expected, trip.expected.way
+        if not isinstance(cause, Tread):
+            positions_mm = [way.calls_mm[cause.call]]
+        elif cause.opening and cause.closing:
+            positions_mm = [cause.opening.claim.set_mm, blocking.freed_mm(cause.closing)]
+        else:
+            positions_mm = [way.destination_mm]
+        for position_mm in blocking.marks_mm if is_thorough else positions_mm:
+            yield trip.key, position_mm - way.origin_mm
+
+
+def _with_runs(timetable: Timetable, revised: dict[tuple[str, date], Run]) -> Timetable:
+    """Runs that do not change keep their revision, so that their plans stay valid."""
+    runs, trains = [], {train for train, _ in revised}
+    for run in timetable.runs:
+        days = run.days.dates() if run.train in trains else []
+        own = [revised[run.train, it] for it in days if (run.train, it) in revised]
+        for it in own:
+            label = f"{(run.revision or timetable.revision)[:180]}+{digest(it)[:8]}"
+            runs.append(it.model_copy(update={"revision": label}))
+        if not own:
+            runs.append(run)
+        elif rest := [it for it in days if (run.train, it) not in revised]:
+            runs.append(run.model_copy(update={"days": on_dates(rest)}))
+    return timetable.model_copy(update={"runs": tuple(runs)})
