@@ -32,7 +32,9 @@ class Rules(NamedTuple):
     @property
     def margins(self) -> Margins:
         it = self.scenario
-        return Margins(*(1000 * s for s in (it.formation_s, it.sight_s, it.release_s, it.overlap_s)))
+        return Margins(
+            *(1000 * s for s in (it.formation_s, it.sight_s, it.release_s, it.overlap_s))
+        )
 
 
 class Entrance(NamedTuple):

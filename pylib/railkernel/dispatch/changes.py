@@ -45,7 +45,9 @@ def change_of(revision: Revision, run: Run) -> Change:
 def _place(way: Way, hold: Hold) -> str:
     call = None if hold.call is None else way.run.calls[hold.call]
     if call and call.operating_point:
-        points = (it for it in way.railway.network.operating_points if it.id == call.operating_point)
+        points = (
+            it for it in way.railway.network.operating_points if it.id == call.operating_point
+        )
         return next((it.name for it in points if it.name), call.operating_point)
     offset_mm, track = way.place(hold.position_mm).offset_mm, way.track(hold.position_mm)
     return next(iter(() if call else _signals(way, hold)), f"{track} at {offset_mm // 1000} m")
@@ -56,7 +58,11 @@ def _signals(way: Way, hold: Hold) -> Iterator[str]:
     track, direction = way.track(hold.position_mm), "up" if place.direction > 0 else "down"
     for it in network.signals:
         behind_mm = (place.offset_mm - it.offset_mm) * place.direction
-        if (it.track, it.direction, it.kind) == (track, direction, "main") and 0 <= behind_mm <= 100_000:
+        if (it.track, it.direction, it.kind) == (
+            track,
+            direction,
+            "main",
+        ) and 0 <= behind_mm <= 100_000:
             yield f"signal {it.name or it.id}"
     if hold.position_mm in way.entries_mm:
         yield f"the entry of {way.routes[way.entries_mm.index(hold.position_mm)].id}"

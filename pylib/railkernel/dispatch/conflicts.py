@@ -14,7 +14,7 @@ from railkernel.dispatch.reference import Occupation, clearing_delay
 from railkernel.dispatch.scenario import Scenario
 from railkernel.dispatch.stairs import Stairs, Tread
 from railkernel.dispatch.ties import Tie, Visit, mark_of
-from railkernel.dispatch.traffic import Traffic
+from railkernel.dispatch.traffic import Traffic, chosen_day
 from railkernel.engine import Engine, check_engine
 from railkernel.model.clock import from_ms, instant, time_zone, to_ms
 from railkernel.model.settings import Settings
@@ -77,11 +77,13 @@ def find_conflicts(
     A scenario with a day, a time or a delay checks one day; otherwise all days are checked.
     """
     traffic = traffic_of(railway, scenario, settings, engine, progress)
-    return on_day(traffic, traffic.chosen_day()) if is_daily(scenario) else on_days(traffic, None)
+    if scenario and is_daily(scenario):
+        return on_day(traffic, chosen_day(railway.timetable, scenario))
+    return on_days(traffic, None)
 
 
-def is_daily(scenario: Scenario | None) -> bool:
-    return bool(scenario and (scenario.day or scenario.delays or scenario.now is not None))
+def is_daily(scenario: Scenario) -> bool:
+    return bool(scenario.day or scenario.delays or scenario.now is not None)
 
 
 def traffic_of(
@@ -101,9 +103,11 @@ def now_ms(traffic: Traffic, day: date) -> int | None:
     return None if now is None else to_ms(instant(day, traffic.railway.timetable.zone, now, now))
 
 
-def on_day(traffic: Traffic, day: date) -> Conflicts:
-    stairs, since_ms = Stairs(traffic.on(day), traffic.rules), now_ms(traffic, day)
-    found = [it for it, _ in _found(traffic, stairs) if since_ms is None or to_ms(it.end) > since_ms]
+def on_day(traffic: Traffic, day: date, also: Collection[tuple[str, date]] = ()) -> Conflicts:
+    stairs, since_ms = Stairs(traffic.on(day, also), traffic.rules), now_ms(traffic, day)
+    found = [
+        it for it, _ in _found(traffic, stairs) if since_ms is None or to_ms(it.end) > since_ms
+    ]
     unknown = doubts((it.expected for it in stairs.trips), traffic.rules) + traffic.unplaced([day])
     return Conflicts(_in_order(found), tuple(unknown), len(stairs.trips), day, stairs)
 

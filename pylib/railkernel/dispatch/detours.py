@@ -63,7 +63,9 @@ class Detours:
             starts = self._after(way.routes[first - 1])
         else:
             tracks = {it.track for tier in self._tiers(way, 0) for it in tier}
-            starts = list({k: v for it in sorted(tracks) for k, v in self._on_track[it].items()}.values())
+            starts = list(
+                {k: v for it in sorted(tracks) for k, v in self._on_track[it].items()}.values()
+            )
         queue = deque([route] for route in starts if route.id not in planned)
         seen = {_shape(way.routes)}
         for _ in range(_MOST_TRIED):

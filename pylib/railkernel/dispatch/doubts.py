@@ -58,6 +58,8 @@ def _without_speed(way: Way) -> Iterator[str]:
     known_mm = way.origin_mm
     for from_mm, to_mm, _ in [*limits, (way.destination_mm, way.destination_mm, 0)]:
         if known_mm < (until_mm := min(from_mm, way.destination_mm)):
-            bare = (it for it in way.journey.laid if known_mm < it.end_mm and it.begin_mm < until_mm)
+            bare = (
+                it for it in way.journey.laid if known_mm < it.end_mm and it.begin_mm < until_mm
+            )
             yield from (tracks[it.stretch.track].id for it in bare)
         known_mm = max(known_mm, to_mm)

@@ -104,7 +104,9 @@ class Train:
                     for after in options.onward[stage]:
                         ahead_s = stage.run_s if stage.is_short else after.lead_s
                         duration_s = max(lead_s + stage.run_s + stage.stay_s - ahead_s, 0)
-                        entries[after].append(Entry(start, duration_s, ahead_s, kept, after.is_past))
+                        entries[after].append(
+                            Entry(start, duration_s, ahead_s, kept, after.is_past)
+                        )
                     if not options.onward[stage]:
                         way, is_host = options.home[stage].way, roles[1] and roles[1].is_host
                         track = way.track(way.destination_mm) if is_host else None
@@ -145,7 +147,11 @@ class Train:
         def is_current(release_s: int) -> bool:
             if self._now_s is None or not stage.is_past:
                 return True
-            return claim_s + release_s > self._now_s if release_s else not any(it.is_past for it in onward)
+            return (
+                claim_s + release_s > self._now_s
+                if release_s
+                else not any(it.is_past for it in onward)
+            )
 
         uses = [Use(str(it), s) for it, s in releases_s.items() if it >= 0 and is_current(s)]
         routed = (it.circuit for it in stage.holds if not it.is_overlap and not stage.is_past)

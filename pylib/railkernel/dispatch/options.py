@@ -50,7 +50,10 @@ class Options:
 
     def _measured(self, detour: Detour, rules: Rules, now_s: float) -> list[Stage]:
         """The detour also bears the time that it costs on the planned routes before and after."""
-        blocking, sections = Blocking(detour.way, rules), range(detour.first, detour.first + detour.count)
+        blocking, sections = (
+            Blocking(detour.way, rules),
+            range(detour.first, detour.first + detour.count),
+        )
         leg = [it for it in stages(blocking, rules, now_s, False) if it.section in sections]
         if {it.section for it in leg} != set(sections) or any(it.is_past for it in leg):
             return []

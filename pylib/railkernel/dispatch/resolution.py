@@ -14,7 +14,7 @@ from railkernel.dispatch.revision import Revision
 from railkernel.dispatch.scenario import Scenario
 from railkernel.dispatch.solver import Method, Progress, Solution, Status, solve
 from railkernel.dispatch.stairs import Tread
-from railkernel.dispatch.traffic import Traffic
+from railkernel.dispatch.traffic import Traffic, chosen_day
 from railkernel.dispatch.translation import Translation
 from railkernel.dispatch.verifier import verify
 from railkernel.model.days import on_dates
@@ -41,6 +41,11 @@ class Resolution:
     after: Conflicts | None = None
     changes: tuple[Change, ...] = ()
 
+    @property
+    def last(self) -> Conflicts:
+        """What the check says of the timetable that holds now."""
+        return self.before if self.after is None else self.after
+
 
 @dataclass(frozen=True)
 class Effort:
@@ -51,9 +56,11 @@ class Effort:
     progress: Progress | None
 
 
-def resolve(traffic: Traffic, rebuild: Callable[[Timetable], Railway], effort: Effort) -> Resolution:
+def resolve(
+    traffic: Traffic, rebuild: Callable[[Timetable], Railway], effort: Effort
+) -> Resolution:
     """`rebuild` sets another timetable on the same network, rules and facts."""
-    rules, day = traffic.rules, traffic.chosen_day()
+    rules, day = traffic.rules, chosen_day(traffic.railway.timetable, traffic.rules.scenario)
     before, since_ms = on_day(traffic, day), now_ms(traffic, day)
     detours = Detours(traffic.railway, rules.settings.detour_km)
     options = [Options(it, rules, detours, since_ms) for it in before._stairs.trips]
@@ -69,17 +76,23 @@ def resolve(traffic: Traffic, rebuild: Callable[[Timetable], Railway], effort: E
         revisions = list(_revisions(translation, solution))
         railway, after, runs = _written(traffic, revisions, scenario, rebuild)
         if not after.conflicts:
-            changes = tuple(change_of(it, runs[it.trip.key]) for it in revisions if it.trip.key in runs)
+            changes = tuple(
+                change_of(it, runs[it.trip.key]) for it in revisions if it.trip.key in runs
+            )
             status = "feasible" if buffer_s else solution.status
             return Resolution(status, before, solution, problem, railway, scenario, after, changes)
         # Some speed differs from the one assumed, and with it a time of approach or clearing.
         buffer_s = 2 * buffer_s + math.ceil(max(it.duration_s for it in after.conflicts))
         effort = replace(effort, time_limit_s=_SHARE_FOR_REPAIR * effort.time_limit_s + 0.1)
-    return Resolution("unknown", before, solution, problem, after=after)
+    return Resolution("unknown", before, solution, problem)
 
 
 def _solved(
-    translation: Translation, problem: Problem, effort: Effort, earlier: Solution | None, traffic: Traffic
+    translation: Translation,
+    problem: Problem,
+    effort: Effort,
+    earlier: Solution | None,
+    traffic: Traffic,
 ) -> Solution:
     """Which of two trains is on time is a matter of the timetable, whatever the objective."""
     by_lateness = effort.method == "on-time-first" and translation.problem(by_lateness=True)
@@ -101,35 +114,50 @@ def _solved(
 
 def _revisions(translation: Translation, solution: Solution) -> Iterator[Revision]:
     times_s = {(it.train, it.operation): it.time for it in solution.events}
-    for trip, (options, zero_s) in enumerate(zip(translation.options, translation.zeros_s, strict=True)):
-        started = [(it, times_s[at] - zero_s) for at, it in translation.places(trip) if at in times_s]
+    for trip, (options, zero_s) in enumerate(
+        zip(translation.options, translation.zeros_s, strict=True)
+    ):
+        started = [
+            (it, times_s[at] - zero_s) for at, it in translation.places(trip) if at in times_s
+        ]
         yield Revision(options, started)
 
 
 def _written(
-    traffic: Traffic, revisions: Sequence[Revision], scenario: Scenario, rebuild: Callable[[Timetable], Railway]
+    traffic: Traffic,
+    revisions: Sequence[Revision],
+    scenario: Scenario,
+    rebuild: Callable[[Timetable], Railway],
 ) -> tuple[Railway, Conflicts, dict[tuple[str, date], Run]]:
     """Pins routes and times until the check finds no conflict, or nothing is left to pin."""
     by_key, rounds = {it.trip.key: it for it in revisions}, 0
     while True:
-        differing = (it for it in revisions if it.is_changed or it.trip.expected is not it.trip.planned)
+        differing = (
+            it for it in revisions if it.is_changed or it.trip.expected is not it.trip.planned
+        )
         runs = {it.trip.key: it.run() for it in differing}
         railway = rebuild(_with_runs(traffic.railway.timetable, runs))
         revised = Traffic(railway, traffic.rules._replace(scenario=scenario))
-        after = on_day(revised, scenario.day or traffic.chosen_day())
+        after = on_day(revised, chosen_day(railway.timetable, scenario), by_key)
         ways = {it.key: it.expected.way for it in after._stairs.trips}
-        if lost := [key[0] for key in by_key if key not in ways and key in runs]:
+        if lost := [key[0] for key in by_key if key not in ways]:
             raise RuntimeError(f"the revised run of {lost[0]} cannot be planned")
         if any([by_key[key].pin_routes(ways[key].routes) for key in runs]):
             continue
         rounds += 1
-        pins = {it for conflict in after.conflicts for it in _causes(after, conflict, rounds > _ROUNDS_OF_FEW_PINS)}
+        pins = {
+            it
+            for conflict in after.conflicts
+            for it in _causes(after, conflict, rounds > _ROUNDS_OF_FEW_PINS)
+        }
         known = [(by_key[key], since_mm) for key, since_mm in sorted(pins) if key in by_key]
         if not any([it.pin(it.way.origin_mm + since_mm) for it, since_mm in known]):
             return railway, after, runs
 
 
-def _causes(after: Conflicts, conflict: Conflict, is_thorough: bool) -> Iterator[tuple[tuple[str, date], int]]:
+def _causes(
+    after: Conflicts, conflict: Conflict, is_thorough: bool
+) -> Iterator[tuple[tuple[str, date], int]]:
     """The places, by their distance from the origin, whose times decide on a conflict."""
     for cause in conflict._cause or ():
         trip = after._stairs.trips[cause.trip]

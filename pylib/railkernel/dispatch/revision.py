@@ -68,7 +68,9 @@ class Revision:
         )
         legs = groupby(stages, lambda it: (options.home[it], it.section))
         routes = [home.way.routes[section] for (home, section), _ in legs]
-        self.way = Way(self._expected.railway, self._expected.schedule, routes, [it[1] for it in self._calls])
+        self.way = Way(
+            self._expected.railway, self._expected.schedule, routes, [it[1] for it in self._calls]
+        )
         self.is_rerouted = routes != self._expected.routes
         self._is_late = any(time_s > it.stage.claim_s for it, time_s in started)
         self._pins: dict[int, int] = {}
@@ -88,7 +90,11 @@ class Revision:
         """Adds a call on each route that the generator has passed by, where it has left the track."""
         elsewhere = [it for route in taken for it in route.stretches]
         known = {(it.track, frozenset(it[1:3])) for it in elsewhere}
-        missed = (it for it in self.way.journey.laid if (it.stretch.track, frozenset(it.stretch[1:3])) not in known)
+        missed = (
+            it
+            for it in self.way.journey.laid
+            if (it.stretch.track, frozenset(it.stretch[1:3])) not in known
+        )
         middles_mm = []
         for _, laid in groupby(missed, lambda it: it.section):
             longest = max(laid, key=lambda it: it.end_mm - it.begin_mm)
@@ -113,7 +119,9 @@ class Revision:
             run = run.model_copy(update={"calls": tuple(calls)})
         update: dict[str, object] = {"days": OperatingDays(first=trip.day)}
         zone, start = self._expected.schedule.compiled.zone, leaves(run.calls[0]) or timedelta()
-        if to_ms(instant(trip.day, zone, start, start)) != trip.zero_ms + round(start / SECOND * 1000):
+        if to_ms(instant(trip.day, zone, start, start)) != trip.zero_ms + round(
+            start / SECOND * 1000
+        ):
             # The train now starts on the other side of a change of the clocks.
             planned = leaves(trip.planned.way.run.calls[0]) or timedelta()
             moment = from_ms(trip.zero_ms) + planned
@@ -182,11 +190,20 @@ class Revision:
     def _placed(self, index: int, exact: Call, points: Sequence[_Point]) -> Call:
         """The call as the timetable words it, unless that would no longer lead to its place."""
         expected, position_mm = self._expected, self.way.calls_mm[index]
-        call, course = expected.run.calls[index], expected.railway._schedules[expected.schedule.position].course
+        call, course = (
+            expected.run.calls[index],
+            expected.railway._schedules[expected.schedule.position].course,
+        )
         visits = expected.journey.visits(course.checkpoints)
-        own_mm = [it.position_mm for it, of in zip(visits, course.calls, strict=True) if of == index]
-        sections = slice(expected.journey.section_at(own_mm[0]), expected.journey.section_at(own_mm[-1]) + 1)
-        from_mm, to_mm = (position_mm + it - expected.calls_mm[index] for it in (own_mm[0], own_mm[-1]))
+        own_mm = [
+            it.position_mm for it, of in zip(visits, course.calls, strict=True) if of == index
+        ]
+        sections = slice(
+            expected.journey.section_at(own_mm[0]), expected.journey.section_at(own_mm[-1]) + 1
+        )
+        from_mm, to_mm = (
+            position_mm + it - expected.calls_mm[index] for it in (own_mm[0], own_mm[-1])
+        )
         is_clear = not any(it.call is None and from_mm <= it.position_mm <= to_mm for it in points)
         if is_clear and all(it in self.way.routes for it in expected.routes[sections]):
             return call

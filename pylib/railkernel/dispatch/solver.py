@@ -45,6 +45,16 @@ class Solution:
             return None
         return (self.objective - self.bound) / self.objective if self.objective else 0.0
 
+    def __str__(self) -> str:
+        found = {
+            "optimal": f"objective {self.objective}",
+            "feasible": f"objective {self.objective}, none below {self.bound} (gap {self.gap or 0:.1%})",
+            "infeasible": "there is no schedule",
+            "unknown": "no schedule was found",
+        }[self.status]
+        ending = ", when interrupted" * self.interrupted + f"; {self.note}" * bool(self.note)
+        return f"{self.status}: {found}, after {self.seconds:.2f} s{ending}"
+
 
 class Proposal(NamedTuple):
     events: Sequence[tuple[int, int, int]] | None

@@ -97,7 +97,9 @@ def stages(blocking: Blocking, rules: Rules, now_s: float, is_planned: bool) -> 
             stage.offsets_mm.append(mark.position_mm - stage.begin_mm)
             stage.offsets_s.append(max(time_s, stage.run_s))
         if after and after.call is not None:
-            arrival_s, departure_s = (whole_s(round(1000 * it)) for it in blocking.timing.stops_s[after.call])
+            arrival_s, departure_s = (
+                whole_s(round(1000 * it)) for it in blocking.timing.stops_s[after.call]
+            )
             stage.stay_s = departure_s - arrival_s
             if not is_fixed and 0 < after.call < len(way.calls_mm) - 1:
                 stage.stay_s = int(shortest_stop_s(scenario, way.run.train, stage.stay_s))
@@ -131,7 +133,9 @@ def _beginnings(blocking: Blocking, rules: Rules) -> list[Stage]:
             found[-1].claim_s = whole_s(round(1000 * blocking.timing.stops_s[call][1]))
     found.sort(key=lambda it: (it.begin_mm, ("origin", "stop", "signal").index(it.kind)))
     for stage, after in reversed(list(pairwise(found))):
-        stage.is_short = stage.kind == "stop" and after.kind == "signal" and awaited[after] == stage.begin_mm
+        stage.is_short = (
+            stage.kind == "stop" and after.kind == "signal" and awaited[after] == stage.begin_mm
+        )
         if stage.is_short:
             after.may_hold = stage.may_hold
         elif stage.kind != "stop" and stage.begin_mm < after.begin_mm:

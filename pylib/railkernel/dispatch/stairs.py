@@ -90,5 +90,7 @@ def _treads(blocking: Blocking, trip: int, zero_ms: int) -> Iterator[Tread]:
             else:
                 last = max(held, it, key=lambda it: it.end_ms)
                 is_overlap = held.is_overlap and it.is_overlap
-                held = held._replace(end_ms=last.end_ms, is_overlap=is_overlap, closing=last.closing)
+                held = held._replace(
+                    end_ms=last.end_ms, is_overlap=is_overlap, closing=last.closing
+                )
         yield held

@@ -9,11 +9,11 @@ from typing import NamedTuple
 from railkernel.dispatch.blocking import Blocking, Rules
 from railkernel.dispatch.doubts import Doubt
 from railkernel.dispatch.forecast import call_at, delayed, handed_over
-from railkernel.dispatch.scenario import named_trains
+from railkernel.dispatch.scenario import Scenario, named_trains
 from railkernel.dispatch.way import Way
 from railkernel.errors import Problems, refuse, require_known
 from railkernel.model.clock import instant, to_ms
-from railkernel.model.timetable import Run, leaves
+from railkernel.model.timetable import Run, Timetable, leaves
 from railkernel.steering.railway import Railway, Schedule
 
 _DAY, _MS = timedelta(days=1), timedelta(milliseconds=1)
@@ -86,29 +86,18 @@ class Traffic:
             if may_run(train)
         ]
 
-    def chosen_day(self) -> date:
-        """The scenario's, or else the first on which all its late trains run."""
-        scenario, runs = self.rules.scenario, self.railway.timetable.runs
-        if not runs:
-            raise refuse("missing-field", "the timetable has no run that can be read")
-        days = {day for run in runs for day in run.days.dates()}
-        if scenario.day and scenario.day not in days:
-            help = f"the timetable is for {min(days)} to {max(days)}"
-            raise refuse("contradiction", f"no train starts on {scenario.day}", help=help)
-        for train in {it.train for it in scenario.delays}:
-            days &= {day for run in runs if run.train == train for day in run.days.dates()} or days
-        if not days:
-            raise refuse("missing-field", "the late trains start on no one day; name the day")
-        return scenario.day or min(days)
-
-    def on(self, day: date) -> list[Trip]:
+    def on(self, day: date, also: Collection[tuple[str, date]] = ()) -> list[Trip]:
         """The day's trips with their delays, and those of other days that they may meet."""
         around = [day + shift * _DAY for shift in range(-self._reach - 1, self._reach + 2)]
         trips = self._with_delays([trip for it in around for trip in self._trips(it)], day)
         own = [it.window_ms for it in trips if it.day == day or it.expected is not it.planned]
         begin_ms = min((it[0] for it in own), default=0)
         end_ms = max((it[1] for it in own), default=0) + _HOUR_MS
-        return [it for it in trips if it.window_ms[1] > begin_ms and it.window_ms[0] < end_ms]
+        return [
+            it
+            for it in trips
+            if it.key in also or (it.window_ms[1] > begin_ms and it.window_ms[0] < end_ms)
+        ]
 
     def kinds_of_day(
         self, days: Collection[date] | None
@@ -180,6 +169,23 @@ class Traffic:
             some = schedules[first : first + _RUNS_PER_SEARCH]
             found = self.railway._kernel.search([it.position for it in some], detour_mm, 0)
             yield from zip(some, (chain for chain, _ in found), strict=True)
+
+
+def chosen_day(timetable: Timetable, scenario: Scenario) -> date:
+    """The scenario's, or else the first on which all its late trains start."""
+    if not (days := {day for run in timetable.runs for day in run.days.dates()}):
+        raise refuse("missing-field", "the timetable has no run that can be read")
+    if scenario.day:
+        if scenario.day not in days:
+            help = f"the timetable is for {min(days)} to {max(days)}"
+            raise refuse("contradiction", f"no train starts on {scenario.day}", help=help)
+        return scenario.day
+    for train in {it.train for it in scenario.delays}:
+        if runs := [it for it in timetable.runs if it.train == train]:
+            days &= {day for run in runs for day in run.days.dates()}
+    if not days:
+        raise refuse("missing-field", "the late trains start on no one day; name the day")
+    return min(days)
 
 
 def _start(run: Run) -> timedelta:

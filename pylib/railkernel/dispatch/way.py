@@ -99,7 +99,9 @@ class Way:
         for section, begin_mm, end_mm, stretch in self.journey.laid:
             inner = marks_mm[bisect_right(marks_mm, begin_mm) : bisect_left(marks_mm, end_mm)]
             sign = 1 if stretch.to_mm > stretch.from_mm else -1
-            offsets = (stretch.from_mm + sign * (it - begin_mm) for it in (begin_mm, *inner, end_mm))
+            offsets = (
+                stretch.from_mm + sign * (it - begin_mm) for it in (begin_mm, *inner, end_mm)
+            )
             for from_mm, to_mm in pairwise(offsets):
                 part = stretch._replace(from_mm=from_mm, to_mm=to_mm)
                 yield self.routes[section]._replace(stretches=(part,), rear=())

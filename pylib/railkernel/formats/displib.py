@@ -23,7 +23,10 @@ class Claimed(NamedTuple):
 
 
 def problem_from_json(data: bytes) -> Problem:
-    document = _document(data, "trains", "problem", "events", "solution")
+    return _problem(_document(data, "trains", "problem", "events", "solution"))
+
+
+def _problem(document: dict[str, Any]) -> Problem:
     is_extended = document.get("format") == EXTENDED
     if is_extended and document.get("version") != 1:
         message = f"version {shown(document.get('version'))} cannot be read; this release reads 1"
@@ -47,7 +50,10 @@ def problem_from_json(data: bytes) -> Problem:
 
 
 def solution_from_json(data: bytes) -> Claimed:
-    document = _document(data, "events", "solution", "trains", "problem")
+    return _solution(_document(data, "events", "solution", "trains", "problem"))
+
+
+def _solution(document: dict[str, Any]) -> Claimed:
     _fields(document, ("events",), ("objective_value",))
     objective = document.get("objective_value")
     events = _each(document["events"], "event", _event)
@@ -164,3 +170,28 @@ def _link(node: Any) -> Link:
 def _event(node: Any) -> Event:
     _fields(node, Event._fields)
     return Event(*(_whole(node[it]) for it in Event._fields))
+
+
+def summary(document: Any) -> dict[str, Any] | None:
+    """What `inspect` says of parsed JSON, or `None` if it is neither a problem nor a solution."""
+    if isinstance(document, dict) and "events" in document:
+        events, objective = _solution(document)
+        return {
+            "format": "displib-solution",
+            "trains": len({it.train for it in events}),
+            "events": len(events),
+            "last_time": max((it.time for it in events), default=None),
+            "objective": objective,
+        }
+    if not isinstance(document, dict) or not {"trains", "objective"} <= document.keys():
+        return None
+    problem = _problem(document)
+    operations = [it for train in problem.trains for it in train]
+    return {
+        "format": EXTENDED if document.get("format") == EXTENDED else "displib-problem",
+        "trains": len(problem.trains),
+        "operations": len(operations),
+        "resources": len({use.resource for it in operations for use in it.uses}),
+        "route_choices": sum(len(it.successors) > 1 for it in operations),
+        "costs": len(problem.costs),
+    }

@@ -1,0 +1,56 @@
+"""Three trains on a single line, rescheduled under two sets of priorities."""
+
+from pathlib import Path
+
+from railkernel.dispatch.stairs import Stairs
+from railkernel.examples import three_stations
+from railkernel.examples.chapter import Chapter
+from railkernel.files import write_file
+from railkernel.gate.rescheduling import reschedule
+from railkernel.report.dispatch import CHANGE_HEADINGS, change_rows, document, write_rescheduling
+
+
+def run(folder: Path) -> Chapter:
+    network, timetable = three_stations.network(), three_stations.timetable()
+    inputs = [
+        "--infra",
+        str(folder / "network.json"),
+        "--timetable",
+        str(folder / "timetable.json"),
+    ]
+    write_file(folder / "network.json", document(network))
+    write_file(folder / "timetable.json", document(timetable))
+    story, rows, charts, results = [], [], [], {}
+    commands = [["dispatch", "conflicts", *inputs]]
+    for name in three_stations.PRIORITIES:
+        scenario, file = three_stations.scenario(name), folder / f"{name}.json"
+        write_file(file, document(scenario))
+        result = reschedule(network, timetable, scenario, engine="both", time_limit_s=3)
+        written, resolution = write_rescheduling(result, folder / name), result._resolution
+        assert resolution.after is not None and resolution.solution is not None
+        order, seconds = _leaving_order(resolution.after._stairs), resolution.solution.seconds
+        if not story:
+            story.append(
+                f"Three trains share a single line with {len(network.operating_points)} stations "
+                f"and {len(network.track_circuits)} track circuits. Their blocking times overlap "
+                f"in {len(result.before.conflicts)} places."
+            )
+        story.append(
+            f"With the priorities {name}, they leave the line in the order {', '.join(order)}. "
+            f"The schedule is {result.status} after {seconds:.2f} s, and the validator accepts "
+            f"{len(result.plans)} of {len(timetable.runs)} plans."
+        )
+        rows += [(name, *it) for it in change_rows(result.changes)]
+        charts.append(
+            (f"Before and after, with the priorities {name}", written.diagram.read_bytes())
+        )
+        options = ["--scenario", str(file), "--out", str(folder / name)]
+        commands.append(["dispatch", "reschedule", *inputs, *options])
+        results[name] = {"status": result.status, "objective": result.objective}
+        results[name] |= {"order": order, "seconds": round(seconds, 3)}
+    table = [("priorities", *CHANGE_HEADINGS), *rows]
+    return Chapter("Dispatching", story, table, charts, commands, results)
+
+
+def _leaving_order(stairs: Stairs) -> list[str]:
+    return [it.train for it in sorted(stairs.trips, key=lambda it: it.window_ms[1])]
