@@ -1,11 +1,12 @@
 PYTHON ?= python3
+SECONDS ?= 300
 BIN := .venv/bin
 INSTALL := $(BIN)/uv pip install --quiet --python $(BIN)/python
-RUST := Cargo.toml Cargo.lock $(shell find kernel-rs -name '*.rs' -o -name Cargo.toml)
+RUST := Cargo.toml Cargo.lock $(shell find kernel-rs/core kernel-rs/engines kernel-rs/python -name '*.rs' -o -name Cargo.toml)
 
 export PYO3_PYTHON := $(abspath $(BIN)/python)
 
-.PHONY: demo test lint prove mutants bench wheel schemas clean
+.PHONY: demo test lint prove mutants fuzz bench wheel schemas clean
 
 demo: .venv/.built
 	$(BIN)/railkernel demo --out build/demo
@@ -29,6 +30,12 @@ prove: .venv/.built .venv/.dev
 mutants: .venv/.built .venv/.dev
 	cargo mutants --version || cargo install --locked cargo-mutants
 	proofs/mutants.sh $(PARTS)
+
+fuzz: .venv/.built .venv/.dev
+	$(INSTALL) atheris
+	$(BIN)/python -m tests.fuzz build/fuzz $(SECONDS)
+	cargo fuzz --version || cargo install --locked cargo-fuzz
+	cargo fuzz run --fuzz-dir kernel-rs/fuzz --sanitizer none plan_xml build/fuzz/plans -- -max_total_time=$(SECONDS)
 
 bench: .venv/.built
 	$(INSTALL) --group bench

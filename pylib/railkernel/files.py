@@ -121,12 +121,18 @@ def read_input(path: PathLike, read: Callable[[Input], _Read]) -> _Read:
 
 
 def _folder(path: Path) -> dict[str, bytes]:
-    """Only its XML files are read; the names of the others may still tell what it is."""
-    files = [it for it in path.iterdir() if it.is_file() and not it.name.startswith(".")]
-    wanted = {it for it in files if it.suffix.lower() in (".xml", ".ppxml")}
+    """Its XML files, or else those of its folders. Other files count only by their names."""
+    for pattern in ("[!.]*", "[!.]*/[!.]*"):
+        files = [it for it in path.glob(pattern) if it.is_file()]
+        if wanted := {it for it in files if it.suffix.lower() in (".xml", ".ppxml")}:
+            break
+    files = files if wanted else list(path.iterdir())
     if sum(it.stat().st_size for it in wanted) > LARGEST_BYTES:
         raise refuse("limit", f"a folder may have at most {LARGEST_BYTES >> 20} MiB of XML")
-    return {it.name: read_file(it, bytes) if it in wanted else b"" for it in files}
+    return {
+        it.relative_to(path).as_posix(): read_file(it, bytes) if it in wanted else b""
+        for it in files
+    }
 
 
 def read_file(path: PathLike, read: Callable[[bytes], _Read]) -> _Read:

@@ -100,7 +100,7 @@ def test_every_sheet_with_the_header_is_read():
         (b"object,id,attribute,value,version\ntrack,1,closed,no,2", "version", "line 2"),
         (CLEAN.encode() + CLEAN.encode("cp1252"), "encoding", "line 4"),
         (b"\x89PNG\r\n\x00\x00", "encoding", "not a text file"),
-        (b"PK\x03\x04broken", "unknown-format", "xlsx"),
+        (b"PK\x03\x04broken", "unknown-format", "damaged"),
         (b"\xd0\xcf\x11\xe0", "unknown-format", "xls"),
         (
             workbook([["object", "id", "attribute", "value"], ["track", "1", "closed", "=A1"]]),
@@ -126,7 +126,7 @@ def test_a_doubtful_file_gets_a_message(data, code, phrase):
 
 
 def test_a_zip_bomb_is_refused(monkeypatch):
-    monkeypatch.setattr("railkernel.formats.spreadsheet.MOST_UNZIPPED_BYTES", 1 << 20)
+    monkeypatch.setattr("railkernel.formats.archive.MOST_UNZIPPED_BYTES", 1 << 20)
     data = io.BytesIO()
     with zipfile.ZipFile(data, "w", zipfile.ZIP_DEFLATED) as archive:
         archive.writestr("xl/workbook.xml", b"0" * (2 << 20))

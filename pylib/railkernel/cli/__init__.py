@@ -11,6 +11,7 @@ from railkernel.cli import (
     dependability,
     dispatch,
     gate,
+    inspection,
     onboard,
     register,
     rules,
@@ -27,6 +28,7 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 app.command()(demo.demo)
+app.command()(inspection.inspect)
 app.command()(steering.plan)
 app.command()(steering.validate)
 app.add_typer(rules.app, name="rules")

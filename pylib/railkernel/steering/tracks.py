@@ -56,6 +56,9 @@ class Tracks:
             return [Stretch(track, a, b, row) for (a, b), row in pieces]
         return [Stretch(track, b, a, row) for (a, b), row in pieces][::-1]
 
+    def unknown(self, row: int) -> list[str]:
+        return [name for name, it in zip(self._names, self._values[row], strict=True) if it is None]
+
     def gaps(self, name: str, attribute: str, direction: int) -> Iterator[tuple[int, int]]:
         """The ranges of a track over which an attribute is unknown."""
         cuts_mm, rows = self._profiles[self.index[name]][direction]

@@ -66,6 +66,9 @@ def electrification(
             for way in ways
             for piece in ranges("power_systems", stated[track, SIGN[way] or 1], merge, way)
         ]
+        for piece in found[track]:
+            if not piece["attributes"]["power_systems"]:
+                piece["attributes"]["neutral_section"] = False
     return found
 
 

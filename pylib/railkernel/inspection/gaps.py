@@ -1,0 +1,58 @@
+"""Which attributes that a catalogue reads are unknown in a network or a timetable."""
+
+from collections import Counter
+from collections.abc import Sequence
+from typing import Any
+
+from railkernel.criteria.catalogue import Catalogue
+from railkernel.errors import InputError
+from railkernel.model.network import Network
+from railkernel.model.timetable import Timetable
+from railkernel.model.train import RollingStock
+from railkernel.steering.facts import EQUIPPED, FROM_TIMETABLE, Facts
+from railkernel.steering.tracks import Tracks
+from railkernel.steering.trains import formations
+
+
+def of_network(network: Network, rules: Catalogue) -> list[dict[str, Any]]:
+    """A route lacks an attribute if any stretch of it does."""
+    names, vocabulary = rules._names["track"], rules._vocabulary
+    tracks = Tracks(network.tracks, names, vocabulary, Facts([], vocabulary, {}))
+    counts = Counter({EQUIPPED.name: sum(it.equipped is None for it in network.routes)})
+    for route in network.routes:
+        spans = (tracks.stretches(it.track, it.from_mm, it.to_mm) for it in route.path)
+        counts.update({name for part in spans for it in part for name in tracks.unknown(it.row)})
+    return _listed(counts, len(network.routes), "routes")
+
+
+def of_timetable(
+    timetable: Timetable, rules: Catalogue, left_out: list[str]
+) -> list[dict[str, Any]]:
+    """A run with faulty attributes goes to `left_out`. Rolling stock may come from other files."""
+    stocks, counts = {it.id: it for it in timetable.rolling_stock}, Counter[str]()
+    for run in timetable.runs:
+        named = (run.rolling_stock, *(it.change and it.change.rolling_stock for it in run.calls))
+        stocks |= {it: RollingStock(id=it) for it in named if it and it not in stocks}
+        try:
+            phases = list(formations(run, stocks, {}, rules._vocabulary))
+        except InputError as error:
+            left_out.append(f"train {run.train}: {error}")
+        else:
+            counts.update({name for it in phases for name in _unknown(it.values, rules)})
+    return _listed(counts, len(timetable.runs), "runs")
+
+
+def of_rolling_stock(stock: Sequence[RollingStock], rules: Catalogue) -> list[dict[str, Any]]:
+    rows = (rules._vocabulary.read_row("train", it.attributes) for it in stock)
+    return _listed(Counter(it for row in rows for it in _unknown(row, rules)), len(stock), "trains")
+
+
+def _unknown(row: dict[str, Any], rules: Catalogue) -> list[str]:
+    return [it for it in rules._names["train"] if row.get(it) is None and it not in FROM_TIMETABLE]
+
+
+def _listed(counts: Counter[str], total: int, things: str) -> list[dict[str, Any]]:
+    ranked = sorted((-count, name) for name, count in counts.items() if count)
+    return [
+        {"attribute": name, "unknown": -count, "of": total, "in": things} for count, name in ranked
+    ]

@@ -1,0 +1,174 @@
+"""Reads any supported input in full, and says what came of it."""
+
+import re
+from collections import Counter
+from collections.abc import Iterator
+from contextlib import suppress
+from functools import partial
+from itertools import chain
+from pathlib import Path
+from typing import Any
+
+from railkernel import files
+from railkernel.criteria.catalogue import Catalogue
+from railkernel.errors import InputError, refuse
+from railkernel.formats import displib, inputs
+from railkernel.formats.delays import read_delays
+from railkernel.formats.documents import configuration_from
+from railkernel.formats.facts import read_facts
+from railkernel.formats.onboard_summary import onboard_summary
+from railkernel.formats.petri.recognise import summarise_nets
+from railkernel.formats.plan_xml import plan_from_xml
+from railkernel.formats.planpro.container import State, version_of
+from railkernel.formats.positions import read_positions
+from railkernel.formats.recognise import Format, Input, Recognised, recognise
+from railkernel.formats.text import decode
+from railkernel.inspection import gaps
+from railkernel.model.delivery import Delivery
+from railkernel.model.network import LISTS
+from railkernel.model.plan import Steering
+from railkernel.model.policy import Policy
+from railkernel.model.settings import Settings
+from railkernel.steering.facts import typed_fact
+
+Summary = dict[str, Any]
+
+_IGNORED = {
+    Format.RAILJSON: "slopes, curves and geometry are not read",
+    Format.RAILJSON_SCHEDULES: "margins and power restrictions are not read",
+    Format.RAILJSON_STOCK: "effort curves count only for the power systems",
+    Format.KSS: "published times, brakes and connections are not read; the traction units of the "
+    "infrastructure's master data add traction, power systems, protection and perhaps the length",
+}
+
+
+def summarise(path: Path, rules: Catalogue | None = None, state: State | None = None) -> Summary:
+    if files.is_sqlite(path):
+        return _database(path)
+    return files.read_input(
+        path, partial(_summary, rules=rules or Catalogue.default(), state=state)
+    )
+
+
+def _summary(data: Input, rules: Catalogue, state: State | None) -> Summary:
+    if isinstance(data, bytes) and (recorded := onboard_summary(data)):
+        return recorded
+    found = recognise(data)
+    # A table of delays has trains and places too.
+    if found.format in (Format.TIMETABLE_TABLE, Format.TRAINS_TABLE):
+        for summary in _other_tables(found.content):
+            return summary
+    notes = [_IGNORED[found.format]] if found.format in _IGNORED else []
+    match found.format:
+        case Format.NETWORK | Format.JSON if _says_delivery(found.content):
+            return _delivery(data)
+        case Format.NETWORK | Format.RAILJSON | Format.ISS | Format.PLANPRO:
+            return _network(found, rules, state, notes)
+        case Format.TIMETABLE | Format.RAILJSON_SCHEDULES | Format.KSS | Format.TIMETABLE_TABLE:
+            return _timetable(found, rules, notes)
+        case Format.ROLLING_STOCK | Format.RAILJSON_STOCK | Format.TRAINS_TABLE:
+            stock = inputs.rolling_stock_in(found)
+            lacking = {"missing_facts": gaps.of_rolling_stock(stock, rules), "notes": notes}
+            return {"format": found.format, "rolling_stock": len(stock), **lacking}
+    assert isinstance(data, bytes)
+    return _other(found, data, rules)
+
+
+def _network(found: Recognised, rules: Catalogue, state: State | None, notes: list[str]) -> Summary:
+    network, source = inputs.network_in(found, state)
+    version = {"version": version_of(found.content)} if found.format is Format.PLANPRO else {}
+    return {
+        "format": found.format,
+        **version,
+        **{name: len(getattr(network, name)) for name in LISTS},
+        "left_out": source.left_out,
+        "not_read": source.not_read,
+        "missing_facts": gaps.of_network(network, rules),
+        "notes": notes + source.notes,
+    }
+
+
+def _says_delivery(document: Any) -> bool:
+    return isinstance(document, dict) and document.get("format") == "railkernel-delivery"
+
+
+def _delivery(data: Input) -> Summary:
+    read = inputs.delivery_from(data)
+    assert isinstance(read, Delivery)
+    return {"format": "railkernel delivery", "objects": Counter(it.kind for it in read.items)}
+
+
+def _timetable(found: Recognised, rules: Catalogue, notes: list[str]) -> Summary:
+    timetable = inputs.timetable_in(found)
+    days = sorted({day for it in {run.days for run in timetable.runs} for day in it.dates()})
+    left_out = [f"train {it.train}: {it.reason}" for it in timetable.unread]
+    return {
+        "format": found.format,
+        "revision": timetable.revision,
+        "zone": timetable.zone,
+        "trains": len({run.train for run in timetable.runs}),
+        "runs": len(timetable.runs),
+        "calls": sum(len(run.calls) for run in timetable.runs),
+        "rolling_stock": len(timetable.rolling_stock),
+        **({"first_day": str(days[0]), "last_day": str(days[-1])} if days else {}),
+        "left_out": left_out,
+        "missing_facts": gaps.of_timetable(timetable, rules, left_out),
+        "notes": notes,
+    }
+
+
+def _other(found: Recognised, data: bytes, rules: Catalogue) -> Summary:
+    if found.format is Format.FACTS:
+        names = (typed_fact(it, rules._vocabulary).attribute.name for it in read_facts(data))
+        counts = Counter(names)
+        return {"format": found.format, "facts": counts.total(), "attributes": counts}
+    if found.format is Format.PLAN:
+        plan = plan_from_xml(data)
+        automatic = sum(it.steering is Steering.AUTOMATIC for it in plan.sections)
+        counted = {
+            "days": len(plan.days.dates()),
+            "sections": len(plan.sections),
+            "automatic": automatic,
+        }
+        return {"format": found.format, "train": plan.train, **counted, "basis": dict(plan.basis)}
+    if found.format is Format.XML and (nets := summarise_nets(data)):
+        return nets
+    if found.format is Format.JSON and (problem := displib.summary(found.content)):
+        return problem
+    if found.format is Format.TEXT and re.search(
+        r"^criterion\s", text := decode(data), re.MULTILINE
+    ):
+        return {"format": "railkernel rules", "criteria": list(Catalogue(text).criteria)}
+    for summary in chain(_other_tables(data), _configurations(data)):
+        return summary
+    message = f"this {found.format} is in no format that railkernel reads"
+    raise refuse("unknown-format", message, help="docs/formats.md lists what is read")
+
+
+def _other_tables(data: bytes) -> Iterator[Summary]:
+    with suppress(InputError):
+        if delays := read_delays(data):
+            yield {"format": "delays table", "delays": len(delays)}
+    with suppress(InputError):
+        read_positions(data)
+        yield {"format": "position errors table"}
+
+
+def _configurations(data: bytes) -> Iterator[Summary]:
+    for name, model in (("settings", Settings), ("policy", Policy)):
+        with suppress(InputError):
+            if given := configuration_from(model, data).model_fields_set - {"version"}:
+                yield {"format": f"railkernel {name}", "sets": sorted(given)}
+
+
+def _database(path: Path) -> Summary:
+    from railkernel.gate.gate import Gate
+
+    with Gate(path, create=False) as gate:
+        versions = gate.register.versions()
+        return {
+            "format": "railkernel database",
+            "owners": sorted({it.owner for it in versions}),
+            "versions": len(versions),
+            "plans_in_service": len(gate.plans()),
+        }
