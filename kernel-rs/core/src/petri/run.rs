@@ -1,0 +1,121 @@
+//! A net in time: what fires next, and when.
+
+use super::race::Races;
+use super::wiring::Review;
+use super::{Chance, Clocks, Halt, MOST_TOKENS, Wiring};
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct Step {
+    pub waited: f64,
+    pub fired: Option<usize>,
+}
+
+/// After a `Halt` it must be restarted.
+#[derive(Debug)]
+pub struct Run<'a> {
+    wiring: &'a Wiring,
+    marking: Vec<u32>,
+    cells: Vec<f64>,
+    clocks: Clocks,
+}
+
+impl<'a> Run<'a> {
+    pub fn new(wiring: &'a Wiring, chance: &mut impl Chance) -> Result<Self, Halt> {
+        let (marking, cells, clocks) = (Vec::new(), wiring.cells.clone(), Clocks::default());
+        let mut run = Self { wiring, marking, cells, clocks };
+        run.restart(chance)?;
+        Ok(run)
+    }
+
+    pub fn restart(&mut self, chance: &mut impl Chance) -> Result<(), Halt> {
+        self.wiring.net.initial().clone_into(&mut self.marking);
+        self.clocks.0.clear();
+        self.follow(&self.wiring.start, chance)
+    }
+
+    pub fn marking(&self) -> &[u32] {
+        &self.marking
+    }
+
+    pub fn is_dead(&self) -> bool {
+        self.immediate_race().is_none()
+            && Races::total(self.wiring.timed, &self.cells) == 0.0
+            && !self.clocks.0.iter().any(|clock| clock.is_running)
+    }
+
+    /// That of the highest priority at which a transition is allowed.
+    #[inline(always)]
+    fn immediate_race(&self) -> Option<usize> {
+        self.wiring.immediate.iter().copied().find(|&it| Races::total(it, &self.cells) > 0.0)
+    }
+
+    /// Fires the next transition, unless that takes longer than `within`.
+    #[inline(always)]
+    pub fn step(&mut self, within: f64, chance: &mut impl Chance) -> Result<Step, Halt> {
+        let (wiring, total) = (self.wiring, Races::total(self.wiring.timed, &self.cells));
+        let (race, race_ends) = match self.immediate_race() {
+            Some(race) => (race, 0.0),
+            None if total > 0.0 => (wiring.timed, chance.exponential() / total),
+            None => (wiring.timed, f64::INFINITY),
+        };
+        let clock_ends = self.clocks.soonest();
+        let waited = if race_ends <= clock_ends { race_ends } else { clock_ends };
+        if waited > within || waited == f64::INFINITY {
+            self.clocks.pass(within);
+            return Ok(Step { waited: within, fired: None });
+        }
+        let fired = if race_ends <= clock_ends {
+            wiring.races.winner(race, &self.cells, chance.uniform())
+        } else {
+            self.expire(waited, chance)
+        };
+        self.clocks.pass(waited);
+        if let Some(index) = fired {
+            self.follow(wiring.after.get(index).ok_or(Halt::NotEnabled(index))?, chance)?;
+        }
+        Ok(Step { waited, fired })
+    }
+
+    /// Of clocks that run out together, one is drawn by the weights of their transitions.
+    fn expire(&mut self, waited: f64, chance: &mut impl Chance) -> Option<usize> {
+        let due = || self.clocks.0.iter().enumerate().filter(|(_, clock)| clock.is_due(waited));
+        let mut seat = 0;
+        if due().nth(1).is_some() {
+            let owners = due().filter_map(|it| self.wiring.net.transitions().get(it.1.transition));
+            seat = Races::once(&owners.map(|it| it.weight).collect::<Vec<_>>(), chance.uniform())?;
+        }
+        let (position, _) = due().nth(seat)?;
+        self.clocks.expire(position)
+    }
+
+    #[inline(always)]
+    fn follow(&mut self, review: &Review, chance: &mut impl Chance) -> Result<(), Halt> {
+        let (marking, cells) = (self.marking.as_mut_slice(), self.cells.as_mut_slice());
+        for &(place, change) in &review.changes {
+            let tokens = marking.get_mut(place).ok_or(Halt::Overflow(place))?;
+            // Below 0 it would wrap to above the limit, so one test guards both ends.
+            let next = tokens.wrapping_add_signed(change);
+            *tokens = (next <= MOST_TOKENS).then_some(next).ok_or(Halt::Overflow(place))?;
+        }
+        for it in &review.factors {
+            if let (Some(&tokens), Some(&so_far)) = (marking.get(it.place), cells.get(it.from))
+                && let Some(share) = cells.get_mut(it.to)
+            {
+                *share = so_far * it.at(tokens);
+            }
+        }
+        for &(index, seat) in &review.others {
+            let it = self.wiring.net.transitions().get(index).ok_or(Halt::NotEnabled(index))?;
+            match seat.and_then(|seat| cells.get_mut(seat)) {
+                Some(share) => *share = it.share(marking),
+                None => {
+                    self.clocks.wind(index, it, it.degree(marking), || it.delay.draw(chance))?
+                }
+            }
+        }
+        for &block in &review.blocks {
+            self.wiring.races.add_up(block, cells);
+        }
+        Ok(())
+    }
+}
