@@ -163,3 +163,20 @@ def _timed(problem, paths, order):
         if times == before:
             return [(times[it], *it) for it in sorted(order, key=times.get)]
     return None
+
+
+def busy_line(trains=24, loops=8, late=0):
+    """Trains in both directions on a single line: too many to prove anything about."""
+    draw, all_operations, costs = random.Random(1), [], []
+    for number in range(trains):
+        start, pace = 200 * number + draw.randrange(150), draw.choice([60, 90, 150])
+        operations = [Operation(0, [1, 2])]
+        for place in range(loops)[:: 1 if number % 2 else -1]:
+            onward, line = len(operations) + 2, f"line {place + number % 2}"
+            earliest = start + late * (number == 3)
+            operations += [Operation(20, [onward], [Use(f"{place}{it}")], earliest) for it in "ab"]
+            operations.append(Operation(pace, [onward + 1, onward + 2], [Use(line)]))
+        operations[-1] = operations[-1]._replace(successors=[len(operations)])
+        all_operations.append([*operations, Operation(0)])
+        costs.append(Cost(number, len(operations), start + loops * (pace + 20), 1))
+    return Problem(all_operations, costs)

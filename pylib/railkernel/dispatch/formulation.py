@@ -1,20 +1,23 @@
 """The problem as a mixed-integer programme, after RECIFE-MILP (Pellegrini and others).
 
-Binaries choose the routes and, for each two operations that share a resource, which goes first.
-Each big-M is the least that the operations' windows allow. Times alone would let two trains swap
+Binaries choose the routes and, for each two reservations of a resource, which goes first. Each
+big-M is the least that the operations' windows allow. Times alone would let two trains swap
 places, so events also get a rank, which rises along every precedence that takes no time.
 """
 
 import math
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
+from itertools import islice
 from typing import NamedTuple
 
 from railkernel.dispatch.bounds import windows
 from railkernel.dispatch.feasibility import Event, Place, Step, objective
 from railkernel.dispatch.problem import Cost, Problem
+from railkernel.dispatch.programme import Programme
+from railkernel.dispatch.reservations import Reservation, joins, reservations
 
-Terms = Sequence[tuple[int, float]]
+_NEAR = 3
 
 
 class Abandoned(Exception):
@@ -28,46 +31,16 @@ class Point(NamedTuple):
     rank: int
 
 
-class Precedence(NamedTuple):
-    """If the column is 1, `then` starts at least `gap` after `first` ends."""
+class Span(NamedTuple):
+    """The columns of a reservation."""
 
-    column: int
-    first: Place
-    then: Place
-    gap: int
-
-
-class Programme:
-    """Columns and rows. Each column also has its value in the warm start."""
-
-    def __init__(self) -> None:
-        self.names: list[str] = []
-        self.lower: list[float] = []
-        self.upper: list[float] = []
-        self.is_binary: list[bool] = []
-        self.warm: list[float] = []
-        self.costs: dict[int, float] = {}
-        self.rows: list[tuple[Terms, float, float]] = []
-
-    def column(self, name: str, lower: float, upper: float, warm: float) -> int:
-        self.names.append(name)
-        self.lower.append(lower)
-        self.upper.append(upper)
-        self.is_binary.append(False)
-        self.warm.append(min(max(warm, lower), upper))
-        return len(self.names) - 1
-
-    def binary(self, name: str, warm: bool, lower: int = 0, upper: int = 1) -> int:
-        column = self.column(name, lower, upper, warm)
-        self.is_binary[column] = True
-        return column
-
-    def at_least(self, terms: Terms, bound: float, given: Sequence[int] = ()) -> None:
-        """The terms sum to at least `bound` if all the given binaries are 1."""
-        least = sum(k * (self.lower[it] if k > 0 else self.upper[it]) for it, k in terms)
-        if (big := bound - least) > 0:
-            unsure = [(it, -big) for it in given if self.lower[it] < 1]
-            self.rows.append(([*terms, *unsure], bound - big * len(unsure), math.inf))
+    used: int
+    begin: Point
+    freed: Point | None
+    """`None` if it never is."""
+    release: int
+    """The least release time with which it can end."""
+    warm: tuple[int, int] | None
 
 
 class Formulation:
@@ -85,7 +58,9 @@ class Formulation:
         self._starts: dict[Place, Point] = {}
         self._ends: dict[Place, Point] = {}
         self.edges: dict[Place, dict[int, int]] = defaultdict(dict)
-        self.precedences: list[Precedence] = []
+        self._spans: dict[Reservation, Span] = {}
+        self.orders: dict[tuple[Reservation, Reservation], int] = {}
+        """The column that is 1 if the first ends before the second begins."""
         ceiling = None if start is None else objective(self._case, start)
 
         def go_on() -> None:
@@ -94,15 +69,20 @@ class Formulation:
             if is_over():
                 raise Abandoned("the time ran out while the programme was being built")
 
+        by_train = []
         for train, spans in enumerate(windows(problem, ceiling)):
             self._add_operations(train, spans)
             self._add_edges(train)
+            by_train.append(reservations(train, self._case.trains[train]))
+            self._spans |= {it: self._add_reservation(it) for it in by_train[-1]}
             go_on()
         self._add_costs(problem.costs)
         self._add_links()
         for pair in self._rivals():
             self._add_order(*pair)
             go_on()
+        self._add_consistency(by_train)
+        go_on()
 
     def _step(self, place: Place) -> Step:
         return self._case.trains[place[0]][place[1]]
@@ -198,45 +178,113 @@ class Formulation:
             else:
                 self._precede(self._starts[first], self._starts[then], gap, both)
 
-    def _rivals(self) -> Iterator[tuple[Place, Place]]:
-        """Each two operations of different trains whose order on some resource is open."""
+    def _add_reservation(self, it: Reservation) -> Span:
+        """From the start of its first operation until the last of its release times has run."""
+        programme, train = self.programme, it.train
+        lower, upper = programme.lower, programme.upper
+        name = f"{train}_{it.resource}_{min(it.releases)}"
+        warm = [(train, index) for index in it.releases if (train, index) in self._warm]
+        entering = [
+            column
+            for index, before in it.entries.items()
+            for column in [self.edges[train, at][index] for at in before] or [self.runs[train, 0]]
+        ]
+        used = entering[0]
+        if len(entering) > 1:
+            used = programme.binary(f"use_{name}", bool(warm))
+            programme.rows.append(([*((column, 1) for column in entering), (used, -1)], 0, 0))
+
+        starts = {index: self._starts[train, index] for index in it.entries}
+        begin = next(iter(starts.values()))
+        if len(starts) > 1:
+            times = [each.time for each in starts.values()]
+            window = min(lower[at] for at in times), max(upper[at] for at in times)
+            begin = self._point(f"from_{name}", window, warm[0] if warm else None)
+            for index, start in starts.items():
+                for own, outer in zip(start, begin, strict=True):
+                    programme.at_least([(own, 1), (outer, -1)], 0, [self.runs[train, index]])
+
+        # An operation needs no row if a later one in the group is always released later.
+        least = min(it.releases[index] for index in it.leavers)
+        last = {
+            (train, index): release
+            for index, release in it.releases.items()
+            if index in it.leavers or release > least
+        }
+        if not last.keys() <= self._ends.keys():
+            # It takes in the train's last operation, which never ends.
+            return Span(used, begin, None, least, self._warm[warm[0]] if warm else None)
+        ends = [(self._ends[place], release, place) for place, release in last.items()]
+        soonest = min(lower[end.time] + release for end, release, _ in ends)
+        latest = max(upper[end.time] + release for end, release, _ in ends)
+        run = [(end, release) for end, release, place in ends if place in self._warm]
+        freed_at = max((programme.warm[end.time] + release for end, release in run), default=0)
+        rank = max((programme.warm[end.rank] for end, _ in run), default=0)
+        freed = Point(
+            programme.column(f"until_{name}", soonest, latest, freed_at),
+            programme.column(f"rank_until_{name}", 0, self._size, rank),
+        )
+        for end, release, place in ends:
+            programme.at_least([(freed.time, 1), (end.time, -1)], release, [self.runs[place]])
+            if not release:
+                programme.at_least([(freed.rank, 1), (end.rank, -1)], 0, [self.runs[place]])
+        return Span(used, begin, freed, least, self._warm[warm[0]] if warm else None)
+
+    def _rivals(self) -> Iterator[tuple[Reservation, Reservation]]:
+        """Each two reservations of different trains whose order on a resource is open."""
         lower, upper = self.programme.lower, self.programme.upper
         users = defaultdict(list)
-        for place, start in self._starts.items():
-            for resource, release, turn in self._step(place).uses:
-                is_open = place not in self._ends or turn is not None
-                freed = math.inf if is_open else upper[self._ends[place].time] + release
-                users[resource].append((lower[start.time], freed, place))
-        seen = set()
-        for uses in map(sorted, users.values()):
-            for index, (_, freed, first) in enumerate(uses):
-                for begin, _, then in uses[index + 1 :]:
-                    if begin > freed:
+        for it in sorted(self._spans, key=lambda it: lower[self._spans[it].begin.time]):
+            users[it.resource].append(it)
+        for alike in users.values():
+            for index, first in enumerate(alike):
+                freed = self._spans[first].freed
+                latest = math.inf if freed is None or first.turn is not None else upper[freed.time]
+                for then in islice(alike, index + 1, None):
+                    if lower[self._spans[then].begin.time] > latest:
                         break
-                    if first[0] != then[0] and (pair := frozenset((first, then))) not in seen:
-                        seen.add(pair)
+                    if first.train != then.train:
                         yield first, then
 
-    def _add_order(self, a: Place, b: Place) -> None:
+    def _add_order(self, a: Reservation, b: Reservation) -> None:
         programme, choices = self.programme, []
         for first, then in ((a, b), (b, a)):
-            turns = {resource: turn for resource, _, turn in self._step(then).uses}
-            shared = [use for use in self._step(first).uses if use[0] in turns]
-            gap = max(release for _, release, _ in shared)
-            is_in_turn = all(
-                turn is None or (other := turns[resource]) is None or turn < other
-                for resource, _, turn in shared
-            )
-            end, start = self._ends.get(first), self._starts[then]
-            if (
-                end
-                and is_in_turn
-                and programme.lower[end.time] + gap <= programme.upper[start.time]
-            ):
-                warm = self._warm
-                is_first = first in warm and then in warm and warm[first] < warm[then]
-                column = programme.binary("order_{}_{}_{}_{}".format(*first, *then), is_first)
-                self._precede(end, start, gap, [column])
-                self.precedences.append(Precedence(column, first, then, gap))
+            one, other = self._spans[first], self._spans[then]
+            is_in_turn = first.turn is None or then.turn is None or first.turn < then.turn
+            if one.freed is None or not is_in_turn:
+                continue
+            if programme.lower[one.freed.time] <= programme.upper[other.begin.time]:
+                places = (f"{it.train}_{min(it.releases)}" for it in (first, then))
+                name = "order_{}_{}_{}".format(a.resource, *places)
+                column = programme.binary(
+                    name, bool(one.warm and other.warm and one.warm < other.warm)
+                )
+                programme.at_least([(other.begin.time, 1), (one.freed.time, -1)], 0, [column])
+                if not one.release:
+                    programme.at_least([(other.begin.rank, 1), (one.freed.rank, -1)], 1, [column])
+                self.orders[first, then] = column
                 choices.append((column, 1))
-        programme.at_least([*choices, (self.runs[a], -1), (self.runs[b], -1)], -1)
+        used = [(self._spans[it].used, -1) for it in (a, b)]
+        programme.at_least([*choices, *used], -1)
+        if len(choices) == 2:
+            programme.rows.append(([*choices, used[0]], -math.inf, 0))
+            programme.rows.append(([*choices, used[1]], -math.inf, 0))
+
+    def _add_consistency(self, by_train: Sequence[Sequence[Reservation]]) -> None:
+        """No train gets past another between adjoining resources. Big-M rows hardly show this."""
+        near: dict[Reservation, list[Reservation]] = {}
+        on = defaultdict(list)
+        for own in by_train:
+            for index, it in enumerate(own):
+                around = own[max(index - _NEAR, 0) : index + _NEAR + 1]
+                near[it] = [other for other in around if other is not it and joins(it, other)]
+                on[it.train, it.resource].append(it)
+        exclusive = set()
+        for (first, then), column in self.orders.items():
+            for mine in near[first]:
+                for theirs in on[then.train, mine.resource]:
+                    reverse = self.orders.get((theirs, mine))
+                    if reverse is not None and joins(theirs, then):
+                        exclusive.add((min(column, reverse), max(column, reverse)))
+        for pair in sorted(exclusive):
+            self.programme.at_least([(it, -1) for it in pair], -1)

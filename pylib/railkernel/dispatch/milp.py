@@ -11,7 +11,8 @@ from pathlib import Path
 from typing import Any
 
 from railkernel.dispatch.feasibility import Event, Place
-from railkernel.dispatch.formulation import Abandoned, Formulation, Programme
+from railkernel.dispatch.formulation import Abandoned, Formulation
+from railkernel.dispatch.programme import Programme
 from railkernel.dispatch.problem import Problem
 from railkernel.dispatch.solver import Proposal
 from railkernel.dispatch.verifier import verify
@@ -137,9 +138,11 @@ def _earliest(problem: Problem, model: Formulation, values: Sequence[float]) -> 
             if not it.may_wait:
                 rigid.append((place, then, it.duration))
             place = then
-    for column, first, then, gap in model.precedences:
-        if values[column] > 0.5 and first in times and then in times:
-            leaders[then].append((following[first], gap))
+    for (one, other), column in model.orders.items():
+        begins = [(other.train, it) for it in other.entries if (other.train, it) in times]
+        if values[column] > 0.5 and begins:
+            held = (((one.train, it), release) for it, release in one.releases.items())
+            leaders[begins[0]] += [(following[it], gap) for it, gap in held if it in times]
     for first, then, wait in problem.links:
         if wait is not None and first in times and then in times:
             leaders[then].append((first, wait))

@@ -6,7 +6,7 @@ second runs to that place, and holds the rest for as long as the train must wait
 """
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple
 
 from railkernel.dispatch.blocking import Rules
@@ -48,32 +48,47 @@ class Start(NamedTuple):
     """For each circuit that it holds; 0 for one that is kept."""
 
 
+class Wait(NamedTuple):
+    """The second operation of a stage."""
+
+    duration_s: int = 0
+    circuits: tuple[int, ...] = ()
+    may_wait: bool = True
+    overlap: tuple[int, ...] = ()
+    passing_s: int = 0
+    """The overlap's release time if the train keeps it until it runs on."""
+    expiry_s: int = 0
+    """Its release time if the train stands until it expires."""
+
+
 class Entry(NamedTuple):
-    """How a stage is come to: from an operation, after a time, with circuits still held."""
+    """How a stage is come to."""
 
     source: int
-    duration_s: int
-    lead_s: int
-    carried: tuple[Carried, ...]
-    is_past: bool = False
+    wait: Wait
+    carried: tuple[Carried, ...] = ()
+    stop: Stage | None = None
+    """A stop just before, which has no operations since the train waits there for this stage."""
 
 
 class Train:
     """The operations of trips that one set of vehicles runs in turn."""
 
     def __init__(self, rules: Rules, now_s: int | None, buffer_s: int) -> None:
-        self._scenario, self._now_s = rules.scenario, now_s
+        self._overlap_s, self._now_s = rules.scenario.overlap_s, now_s
         self._margin_s = rules.scenario.formation_s + rules.scenario.release_s + buffer_s
         self._onward: list[list[int]] = [[]]
         self._operations = [Operation(0)]
-        self._ends: list[tuple[str | None, Entry]] = [(None, Entry(0, 0, 0, ()))]
+        self._expiring: list[int] = []
+        self._ends: list[tuple[str | None, Entry]] = [(None, Entry(0, Wait()))]
 
     def finished(self) -> list[Operation]:
-        last = self._add(Operation(0))
-        for _, end in self._ends:
-            self._onward[end.source].append(last)
+        self._add(Operation(0), [it.source for _, it in self._ends])
+        # The first successor is the planned one: an overlap expires only where that helps.
+        for number in self._expiring:
+            self._onward[number].reverse()
         pairs = zip(self._operations, self._onward, strict=True)
-        return [it._replace(successors=tuple(dict.fromkeys(onward))) for it, onward in pairs]
+        return [it._replace(successors=tuple(onward)) for it, onward in pairs]
 
     def add(
         self,
@@ -86,108 +101,141 @@ class Train:
         entries: dict[Stage, list[Entry]] = defaultdict(list)
         for stage in options.firsts:
             way = options.home[stage].way
-            fitting = (it for track, it in self._ends if track in (None, way.track(way.origin_mm)))
-            entries[stage] += [it._replace(lead_s=stage.lead_s) for it in fitting]
+            entries[stage] += [
+                it for on, it in self._ends if on in (None, way.track(way.origin_mm))
+            ]
         self._ends, starts = [], []
         for stage in options.stages:
-            holds, by_state = _holds(options, stage, roles), defaultdict(list)
+            onward, by_state = options.onward[stage], defaultdict(list)
             for entry in entries.pop(stage, ()):
-                by_state[entry.lead_s, entry.carried].append(entry)
-            for (lead_s, carried), alike in by_state.items():
-                waits = self._waits(stage, alike)
-                held = [*carried, *(Carried(*it) for it in holds)]
-                for releases_s, kept in self._variants(options, stage, lead_s, held):
-                    start = self._start(options, stage, zero_s + stage.claim_s, releases_s, tokens)
-                    starts.append(Start(start, stage, lead_s, releases_s))
-                    for wait in waits:
-                        self._onward[wait].append(start)
-                    for after in options.onward[stage]:
-                        ahead_s = stage.run_s if stage.is_short else after.lead_s
-                        duration_s = max(lead_s + stage.run_s + stage.stay_s - ahead_s, 0)
-                        entries[after].append(
-                            Entry(start, duration_s, ahead_s, kept, after.is_past)
-                        )
-                    if not options.onward[stage]:
-                        way, is_host = options.home[stage].way, roles[1] and roles[1].is_host
-                        track = way.track(way.destination_mm) if is_host else None
-                        self._ends.append((track, Entry(start, 0, 0, kept)))
+                by_state[entry.stop, entry.carried].append(entry)
+            for (stop, carried), alike in by_state.items():
+                if stage.is_short:
+                    kept = tuple(_carried_on(it, stage) for it in carried)
+                    for after in onward:
+                        entries[after] += [it._replace(carried=kept, stop=stage) for it in alike]
+                    continue
+                lead_s = stop.run_s if stop else stage.lead_s
+                held = [*carried, *(Carried(*it) for it in _holds(options, stage, roles))]
+                releases_s, kept, overlap = self._released(options, stage, lead_s, held)
+                operation = self._first(options, stage, zero_s + stage.claim_s, releases_s, tokens)
+                start = self._add(operation, self._waits(alike))
+                starts += [Start(start, stop, 0, {})] if stop else []
+                starts.append(Start(start, stage, lead_s, releases_s))
+                circuits = tuple(dict.fromkeys(it.circuit for it in kept))
+                for after in onward:
+                    wait = self._wait(stage, lead_s, after, circuits, overlap)
+                    entries[after].append(Entry(start, wait, kept))
+                if not onward:
+                    way, is_host = options.home[stage].way, roles[1] and roles[1].is_host
+                    track = way.track(way.destination_mm) if is_host else None
+                    self._ends.append((track, Entry(start, Wait(0, circuits), kept)))
         return starts
 
     def hand_over(self, minimum_s: int) -> None:
         """The vehicles stand at least this long before the next trip."""
-        self._ends = [(track, it._replace(duration_s=minimum_s)) for track, it in self._ends]
+        self._ends = [
+            (track, it._replace(wait=it.wait._replace(duration_s=minimum_s)))
+            for track, it in self._ends
+        ]
 
-    def _add(self, operation: Operation) -> int:
+    def _add(self, operation: Operation, sources: Iterable[int]) -> int:
+        for source in dict.fromkeys(sources):
+            self._onward[source].append(len(self._operations))
         self._operations.append(operation)
         self._onward.append([])
         return len(self._operations) - 1
 
-    def _waits(self, stage: Stage, entries: Sequence[Entry]) -> list[int]:
-        waits: dict[int, int] = {}
-        for it in entries:
-            if it.duration_s not in waits:
-                held = () if it.is_past else dict.fromkeys(each.circuit for each in it.carried)
-                uses = [Use(str(circuit)) for circuit in held if circuit >= 0]
-                operation = Operation(it.duration_s, uses=uses, may_wait=stage.may_hold)
-                waits[it.duration_s] = self._add(operation)
-            self._onward[it.source].append(waits[it.duration_s])
-        return list(waits.values())
+    def _released(
+        self, options: Options, stage: Stage, lead_s: int, held: Sequence[Carried]
+    ) -> tuple[dict[int, int], tuple[Carried, ...], tuple[int, ...]]:
+        """The release times, what is carried on, and an overlap that the train may stand before."""
+        is_last, way = not options.onward[stage], options.home[stage].way
+        is_end = way.stops[-1] and stage.begin_mm + stage.length_mm == way.destination_mm
+        releases_s: dict[int, int] = {}
+        kept, overlap = set(), []
+        for it in held:
+            after_s = lead_s + stage.time_to(it.ahead_mm) - it.sooner_s + self._margin_s
+            if it.ahead_mm >= _STANDING_MM:
+                kept.add(it._replace(ahead_mm=0) if is_last else it)
+                after_s = 0
+            elif not is_last and it.is_overlap and it.ahead_mm == stage.length_mm:
+                if is_end or stage.stay_s >= self._overlap_s:
+                    after_s += self._overlap_s
+                else:
+                    overlap.append(it.circuit)
+                    after_s = 0
+            elif not is_last and it.ahead_mm >= stage.length_mm:
+                kept.add(_carried_on(it, stage))
+                after_s = 0
+            releases_s[it.circuit] = max(after_s, releases_s.get(it.circuit, 0))
+        return releases_s, tuple(sorted(kept)), tuple(overlap)
 
-    def _start(
+    def _first(
         self,
         options: Options,
         stage: Stage,
         claim_s: int,
         releases_s: Mapping[int, int],
         tokens: Mapping[int, Sequence[str]],
-    ) -> int:
+    ) -> Operation:
         """What was released before the present is nobody's concern."""
-        onward = options.onward[stage]
+        onward, now_s = options.onward[stage], self._now_s
 
         def is_current(release_s: int) -> bool:
-            if self._now_s is None or not stage.is_past:
+            if now_s is None or not stage.is_past:
                 return True
             return (
-                claim_s + release_s > self._now_s
-                if release_s
-                else not any(it.is_past for it in onward)
+                claim_s + release_s > now_s if release_s else not any(it.is_past for it in onward)
             )
 
         uses = [Use(str(it), s) for it, s in releases_s.items() if it >= 0 and is_current(s)]
         routed = (it.circuit for it in stage.holds if not it.is_overlap and not stage.is_past)
         uses += [Use(name) for circuit in routed for name in tokens.get(circuit, ())]
-        may_wait = all(it.may_hold for it in onward)
         latest_s = claim_s if stage.is_past else None
-        return self._add(Operation(0, (), uses, claim_s, latest_s, may_wait))
+        return Operation(0, (), uses, claim_s, latest_s, all(it.may_hold for it in onward))
 
-    def _variants(
-        self, options: Options, stage: Stage, lead_s: int, held: Sequence[Carried]
-    ) -> Iterator[tuple[dict[int, int], tuple[Carried, ...]]]:
-        """An overlap is kept until the train runs on, or is left to expire while it stands."""
-        is_last = not options.onward[stage]
-        way = options.home[stage].way
-        is_end = way.stops[-1] and stage.begin_mm + stage.length_mm == way.destination_mm
-        ending = [it for it in held if it.is_overlap and it.ahead_mm == stage.length_mm]
-        may_stand = not is_last and all(it.may_hold for it in options.onward[stage])
-        choices = [True] if is_end else [False, True] if may_stand or stage.stay_s else [False]
-        for expires in choices if ending else [False]:
-            releases_s: dict[int, int] = {}
-            kept = set()
-            for it in held:
-                after_s = lead_s + stage.time_to(it.ahead_mm) - it.sooner_s + self._margin_s
-                if it.ahead_mm >= _STANDING_MM:
-                    kept.add(it._replace(ahead_mm=0) if is_last else it)
-                    after_s = 0
-                elif expires and it in ending:
-                    after_s += self._scenario.overlap_s
-                elif not is_last and (it.ahead_mm >= stage.length_mm or stage.is_short):
-                    ahead_mm = it.ahead_mm - stage.length_mm
-                    sooner_s = stage.run_s - stage.time_to(it.ahead_mm) + it.sooner_s
-                    is_overlap = it.is_overlap and ahead_mm > 0
-                    kept.add(Carried(it.circuit, max(ahead_mm, 0), is_overlap, sooner_s))
-                    after_s = 0
-                releases_s[it.circuit] = max(after_s, releases_s.get(it.circuit, 0))
-            yield releases_s, tuple(sorted(kept))
+    def _wait(
+        self,
+        stage: Stage,
+        lead_s: int,
+        after: Stage,
+        circuits: tuple[int, ...],
+        overlap: tuple[int, ...],
+    ) -> Wait:
+        duration_s = max(lead_s + stage.run_s + stage.stay_s - after.lead_s, 0)
+        if after.is_past:
+            return Wait(duration_s)
+        if not overlap:
+            return Wait(duration_s, circuits, after.may_hold)
+        expiry_s = lead_s + stage.run_s + self._overlap_s - duration_s
+        margins_s = after.lead_s + self._margin_s, expiry_s + self._margin_s
+        return Wait(duration_s, circuits, after.may_hold, overlap, *margins_s)
+
+    def _waits(self, entries: Sequence[Entry]) -> list[int]:
+        """To let its overlap expire, a train takes a further pair of operations."""
+        sources, ends = defaultdict(list), []
+        for entry in entries:
+            sources[entry.wait].append(entry.source)
+        for wait, before in sources.items():
+            uses = [Use(str(it)) for it in wait.circuits if it >= 0]
+            passing = [*uses, *(Use(str(it), wait.passing_s) for it in wait.overlap if it >= 0)]
+            ends.append(
+                self._add(Operation(wait.duration_s, (), passing, may_wait=wait.may_wait), before)
+            )
+            if wait.overlap and wait.may_wait:
+                expiring = [*uses, *(Use(str(it), wait.expiry_s) for it in wait.overlap if it >= 0)]
+                self._expiring.append(ends[-1])
+                stands = self._add(Operation(0, (), expiring), ends[-1:])
+                ends.append(self._add(Operation(0, (), uses), [stands]))
+        return ends
+
+
+def _carried_on(it: Carried, stage: Stage) -> Carried:
+    if it.ahead_mm >= _STANDING_MM:
+        return it
+    sooner_s = stage.run_s - stage.time_to(it.ahead_mm) + it.sooner_s
+    return Carried(it.circuit, max(it.ahead_mm - stage.length_mm, 0), it.is_overlap, sooner_s)
 
 
 def _holds(options: Options, stage: Stage, roles: tuple[Role | None, Role | None]) -> list[Hold]:

@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date
+from itertools import product
 
 from railkernel.dispatch.changes import Change, change_of
 from railkernel.dispatch.conflicts import Conflict, Conflicts, now_ms, on_day
@@ -14,7 +15,7 @@ from railkernel.dispatch.revision import Revision
 from railkernel.dispatch.scenario import Scenario
 from railkernel.dispatch.solver import Method, Progress, Solution, Status, solve
 from railkernel.dispatch.stairs import Tread
-from railkernel.dispatch.traffic import Traffic, chosen_day
+from railkernel.dispatch.traffic import Traffic, Trip, chosen_day
 from railkernel.dispatch.translation import Translation
 from railkernel.dispatch.verifier import verify
 from railkernel.model.days import on_dates
@@ -145,31 +146,41 @@ def _written(
         if any([by_key[key].pin_routes(ways[key].routes) for key in runs]):
             continue
         rounds += 1
-        pins = {
-            it
-            for conflict in after.conflicts
-            for it in _causes(after, conflict, rounds > _ROUNDS_OF_FEW_PINS)
-        }
-        known = [(by_key[key], since_mm) for key, since_mm in sorted(pins) if key in by_key]
-        if not any([it.pin(it.way.origin_mm + since_mm) for it, since_mm in known]):
-            return railway, after, runs
+        trips, pins = after._stairs.trips, set()
+        for conflict in (it for it in after.conflicts if it._cause):
+            sides = [
+                (trips[it.trip], by_key.get(trips[it.trip].key)) for it in conflict._cause or ()
+            ]
+            pins.update(_pins(conflict, sides, rounds > _ROUNDS_OF_FEW_PINS))
+        if not any([it.pin(position_mm) for it, position_mm in pins]):
+            if rounds > _ROUNDS_OF_FEW_PINS or not after.conflicts:
+                return railway, after, runs
+            rounds = _ROUNDS_OF_FEW_PINS
 
 
-def _causes(
-    after: Conflicts, conflict: Conflict, is_thorough: bool
-) -> Iterator[tuple[tuple[str, date], int]]:
-    """The places, by their distance from the origin, whose times decide on a conflict."""
-    for cause in conflict._cause or ():
-        trip = after._stairs.trips[cause.trip]
+def _pins(
+    conflict: Conflict, sides: Sequence[tuple[Trip, Revision | None]], is_thorough: bool
+) -> Iterator[tuple[Revision, int]]:
+    """Where the train that should go first frees the circuit, and where the other claims it."""
+    places = []
+    for (trip, revision), cause in zip(sides, conflict._cause or (), strict=True):
+        if revision is None:
+            continue
         blocking, way = trip.expected, trip.expected.way
-        if not isinstance(cause, Tread):
-            positions_mm = [way.calls_mm[cause.call]]
-        elif cause.opening and cause.closing:
-            positions_mm = [cause.opening.claim.set_mm, blocking.freed_mm(cause.closing)]
+        shift_mm = revision.way.origin_mm - way.origin_mm
+        if is_thorough:
+            yield from ((revision, it + shift_mm) for it in {*blocking.marks_mm, *way.calls_mm})
+        elif not isinstance(cause, Tread):
+            yield revision, way.calls_mm[cause.call] + shift_mm
         else:
-            positions_mm = [way.destination_mm]
-        for position_mm in blocking.marks_mm if is_thorough else positions_mm:
-            yield trip.key, position_mm - way.origin_mm
+            locks = [it for it in blocking.locks if it.circuit == cause.circuit]
+            ends_mm = [
+                (it.claim.set_mm + shift_mm, blocking.freed_mm(it) + shift_mm) for it in locks
+            ]
+            places.append([(revision, *it) for it in ends_mm])
+    for pair in product(*places) if len(places) == 2 else ():
+        first, second = sorted(pair, key=lambda it: it[0].arrival_ms(it[2]))
+        yield from ((first[0], first[2]), (second[0], second[1]))
 
 
 def _with_runs(timetable: Timetable, revised: dict[tuple[str, date], Run]) -> Timetable:

@@ -57,9 +57,6 @@ class Revision:
             Passage(it.stage, begin_mm, time_s + it.lead_s, it.lead_s)
             for (it, time_s), begin_mm in zip(started, begins_mm, strict=False)
         ]
-        for index, it in enumerate(self._passages):
-            if it.stage.is_short:
-                self._passages[index] = it._replace(passed_s=started[index + 1][1])
         self._begins_mm = [it.begin_mm for it in self._passages]
         self._calls = sorted(
             (call, it.begin_mm + offset_mm, expected_s)
@@ -78,6 +75,10 @@ class Revision:
     @property
     def is_changed(self) -> bool:
         return self.is_rerouted or self._is_late or bool(self._pins)
+
+    def arrival_ms(self, position_mm: int) -> int:
+        """The instant at which the schedule has the head come there."""
+        return self.trip.zero_ms + 1000 * self._times_s(position_mm)[0]
 
     def pin(self, position_mm: int) -> bool:
         """Gives the time at which the train leaves a place or, if asked again, arrives too."""
@@ -149,8 +150,9 @@ class Revision:
                 extra.setdefault(it.begin_mm, _Point(it.begin_mm, None, it.passed_s, it.passed_s))
             # The approach time that the schedule allows goes to braking and to starting again.
             _, _, passed_s, lead_s = signals[index]
-            if hold.seconds > 2 * lead_s and hold.position_mm not in self._pins:
-                times_s = passed_s - hold.seconds + lead_s, passed_s - lead_s
+            level = self._pins.get(hold.position_mm, 0)
+            if hold.seconds > 2 * lead_s and level < EXACT:
+                times_s = passed_s - hold.seconds + lead_s, passed_s - lead_s * (not level)
                 extra[hold.position_mm] = _Point(hold.position_mm, None, *times_s)
         points += [it for at, it in extra.items() if at not in self.way.calls_mm]
         points.sort(key=lambda it: it.position_mm)

@@ -20,7 +20,7 @@ _TRACK = {
     "neutral_section": False,
     "permitted_classes": "does not apply",
     "track_gauges": ["1435 mm"],
-    "loading_gauges": ["GC"],
+    "loading_gauges": ["G2"],
     "line_category": "D4",
     "protection": ["EVM"],
     "freight_allowed": True,

@@ -87,8 +87,29 @@ impl<'a> Relaxation<'a> {
         across.map(|it| it.0).filter(move |&it| it != edge)
     }
 
+    /// The edges by which a route can avoid an operation.
+    fn bypasses(&self, op: u32) -> impl Iterator<Item = usize> {
+        let earlier = self.graph.entry(self.graph.op(op).train)..op;
+        earlier.flat_map(|it| self.ways(it)).filter(move |it| it.1 > op).map(|it| it.0)
+    }
+
     pub fn is_certain(&self, edge: Edge) -> bool {
         self.rivals(edge).next().is_none()
+    }
+
+    pub fn is_passed(&self, op: u32) -> bool {
+        self.bypasses(op).next().is_none()
+    }
+
+    pub fn pass(&mut self, op: u32) {
+        for edge in self.bypasses(op).collect::<Vec<_>>() {
+            self.close((op, edge));
+        }
+    }
+
+    pub fn shun(&mut self, op: u32) {
+        self.raise(op, NEVER);
+        self.stale[self.graph.op(op).train as usize] = true;
     }
 
     pub fn close(&mut self, (op, edge): Edge) {

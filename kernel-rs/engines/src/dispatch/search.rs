@@ -147,7 +147,7 @@ impl<'a> Search<'a> {
                 annealer.run(STEPS_PER_LOOK, 0.0);
             }
         }
-        self.prove(&mut annealer, tree, OPENING_WORK);
+        self.prove(&mut annealer, tree, knob(31, OPENING_WORK as f64) as u64);
         if self.is_over() || self.options.method == Method::Opening {
             return annealer.best;
         }

@@ -21,6 +21,8 @@ enum Decision {
     Root,
     Take(Edge),
     Avoid(Edge),
+    Pass(u32),
+    Shun(u32),
     Order(Arc),
 }
 
@@ -98,6 +100,8 @@ impl<'a> Tree<'a> {
         match decision {
             Decision::Take(edge) => self.relaxation.take(edge),
             Decision::Avoid(edge) => self.relaxation.close(edge),
+            Decision::Pass(op) => self.relaxation.pass(op),
+            Decision::Shun(op) => self.relaxation.shun(op),
             Decision::Order(arc) if !self.relaxation.add(arc) => return false,
             _ => {}
         }
@@ -166,13 +170,18 @@ impl<'a> Tree<'a> {
     /// The relaxed time of an operation may belong to another route than the chosen one.
     fn loose_edge(&self) -> Option<Vec<Decision>> {
         let is_loose = |&&op: &&u32| self.next(op).is_some_and(|to| !self.fits(op, to));
-        self.route.iter().find(is_loose).and_then(|&op| self.undecided([op]))
+        self.route.iter().find(is_loose).and_then(|&op| self.open_edge(op)).map(fork)
     }
 
-    /// Branches on whether the trains pass these operations and leave them as chosen.
-    fn undecided<const N: usize>(&self, ops: [u32; N]) -> Option<Vec<Decision>> {
-        let mut edges = ops.into_iter().filter_map(|op| Some((op, self.onward[op as usize]?)));
-        edges.find(|&it| !self.relaxation.is_certain(it)).map(fork)
+    /// The chosen edge from an operation, unless every remaining route takes it.
+    fn open_edge(&self, op: u32) -> Option<Edge> {
+        Some((op, self.onward[op as usize]?)).filter(|&it| !self.relaxation.is_certain(it))
+    }
+
+    /// Branches on whether the trains pass these operations.
+    fn undecided(&self, ops: [u32; 2]) -> Option<Vec<Decision>> {
+        let open = ops.into_iter().find(|&it| !self.relaxation.is_passed(it));
+        open.map(|op| vec![Decision::Pass(op), Decision::Shun(op)])
     }
 
     fn broken_link(&self) -> Option<Vec<Decision>> {
@@ -204,10 +213,19 @@ impl<'a> Tree<'a> {
         }
         let orders =
             [(a, b), (b, a)].into_iter().filter(|(a, b)| a.turn == NONE || a.turn < b.turn);
-        let arcs = orders.filter_map(|(a, b)| {
-            self.next(a.op).map(|from| Decision::Order(Arc { from, to: b.op, gap: a.release }))
-        });
-        Some(arcs.collect())
+        let mut branches = vec![];
+        for (a, b) in orders {
+            let Some(next) = self.next(a.op) else { continue };
+            // Whichever way the train goes on, it holds the resource at least this long.
+            let least = graph.op(a.op).duration + a.release;
+            let (from, gap) = match self.open_edge(a.op) {
+                None => (next, a.release),
+                Some(_) if self.moment(b.op) < after(self.moment(a.op), least) => (a.op, least),
+                Some(edge) => return Some(fork(edge)),
+            };
+            branches.push(Decision::Order(Arc { from, to: b.op, gap }));
+        }
+        Some(branches)
     }
 
     /// Two uses that overlap or are out of turn, the one that begins earlier first.
