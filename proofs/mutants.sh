@@ -6,6 +6,7 @@ cd "$(dirname "$0")/.."
 declare -A tests=(
     [criteria]="tests/differential/test_operations.py tests/differential/test_criteria.py tests/criteria/test_pairs.py tests/analysis/test_check.py"
     [steering]="tests/differential/test_steering.py tests/steering"
+    [occupation]="tests/differential/test_occupation.py tests/dispatch/test_verifier.py"
 )
 [ $# -gt 0 ] || set -- "${!tests[@]}"
 status=0

@@ -48,9 +48,11 @@ def _place(way: Way, hold: Hold) -> str:
         points = (
             it for it in way.railway.network.operating_points if it.id == call.operating_point
         )
-        return next((it.name for it in points if it.name), call.operating_point)
+        return "at " + next((it.name for it in points if it.name), call.operating_point)
     offset_mm, track = way.place(hold.position_mm).offset_mm, way.track(hold.position_mm)
-    return next(iter(() if call else _signals(way, hold)), f"{track} at {offset_mm // 1000} m")
+    if hold.call == 0 and not way.stops[0]:
+        return f"entering {track}"
+    return next(iter(() if call else _signals(way, hold)), f"on {track} at {offset_mm // 1000} m")
 
 
 def _signals(way: Way, hold: Hold) -> Iterator[str]:
@@ -63,6 +65,6 @@ def _signals(way: Way, hold: Hold) -> Iterator[str]:
             direction,
             "main",
         ) and 0 <= behind_mm <= 100_000:
-            yield f"signal {it.name or it.id}"
+            yield f"at signal {it.name or it.id}"
     if hold.position_mm in way.entries_mm:
-        yield f"the entry of {way.routes[way.entries_mm.index(hold.position_mm)].id}"
+        yield f"before route {way.routes[way.entries_mm.index(hold.position_mm)].id}"

@@ -1,5 +1,6 @@
 """How a late train would run with the line to itself: it makes up what time it can."""
 
+import math
 from collections.abc import Mapping, Sequence
 
 from railkernel.dispatch.blocking import Rules
@@ -70,7 +71,8 @@ def delayed(way: Way, delays_s: Mapping[int, int], rules: Rules) -> Way:
             stop = "operational" if stop == "none" else stop
         elif index in (0, len(run.calls) - 1):
             arrival_s = departure_s - stay_s
-        calls.append(timed(run.calls[index], stop, round(arrival_s), round(departure_s)))
+        times_s = (math.ceil(round(it, 3)) for it in (arrival_s, departure_s))
+        calls.append(timed(run.calls[index], stop, *times_s))
     return way.with_calls(trimmed(calls))
 
 

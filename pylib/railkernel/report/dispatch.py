@@ -114,7 +114,7 @@ def change_rows(changes: Sequence[Change]) -> list[tuple[str, ...]]:
             it.train,
             duration(it.primary_s),
             duration(it.secondary_s),
-            _some([f"{duration(seconds)} at {place}" for place, seconds in it.holds]),
+            _some([f"{duration(seconds)} {place}" for place, seconds in it.holds]),
             _some(it.routes_taken),
         )
         for it in changes

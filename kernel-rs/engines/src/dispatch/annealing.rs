@@ -104,7 +104,7 @@ impl<'a> Annealer<'a> {
         let Self { current, router, neighbourhood, random, .. } = self;
         let graph = current.graph;
         let mut size = 1;
-        while size < knob(2, 8.0) as usize && random.random_bool(knob(3, 0.6)) {
+        while size < knob(2, 8.0) as usize && random.random_bool(knob(3, 0.68)) {
             size += 1;
         }
         neighbourhood.choose(current, size, random);
@@ -124,14 +124,14 @@ impl<'a> Annealer<'a> {
             current.settle();
             spare += before - current.sum;
         }
-        let spare = spare as f64 * knob(7, 1.5) + allowance + knob(13, 1.0) * self.pace;
+        let spare = spare as f64 * knob(7, 2.0) + allowance + knob(13, 1.0) * self.pace;
         let mut spent = 0;
         for (index, &train) in trains.iter().enumerate() {
             let least = graph.op(graph.entry(train)).outlook.least_cost;
             let pushes = !graph.has_rigid && random.random_bool(knob(8, 0.8));
             let manner = Manner {
                 longest_push: if pushes {
-                    (self.pace * knob(9, 6.0) * random.random::<f64>()) as i64
+                    (self.pace * knob(9, 4.0) * random.random::<f64>()) as i64
                 } else {
                     0
                 },

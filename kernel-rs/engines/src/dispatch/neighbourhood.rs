@@ -35,6 +35,16 @@ impl Neighbourhood {
     pub fn choose(&mut self, schedule: &Schedule, size: usize, random: &mut Random) {
         let count = schedule.graph.trains.len() as u32;
         let mut seed = random.random_range(0..count);
+        if random.random_bool(super::annealing::knob(15, 0.3)) {
+            let mut total = 0.0;
+            for train in 0..count {
+                let weight = (excess(schedule, train).max(0) as f64).powf(super::annealing::knob(16, 0.7));
+                total += weight;
+                if weight > 0.0 && random.random::<f64>() * total < weight {
+                    seed = train;
+                }
+            }
+        }
         for _ in 0..super::annealing::knob(0, 4.0) as usize {
             if excess(schedule, seed) == 0 {
                 seed = random.random_range(0..count);
@@ -49,7 +59,9 @@ impl Neighbourhood {
             }
             let from = self.trains[random.random_range(0..self.trains.len())];
             self.candidates.clear();
-            if random.random_bool(super::annealing::knob(1, 0.6)) {
+            if random.random_bool(super::annealing::knob(17, 0.25)) {
+                self.awaited(schedule, from, random);
+            } else if random.random_bool(super::annealing::knob(1, 0.5)) {
                 self.hindering(schedule, from);
             }
             if self.candidates.is_empty() {
@@ -60,6 +72,28 @@ impl Neighbourhood {
                 focus = focus.or(Some(schedule.time(op)));
             }
         }
+    }
+
+    /// An event that this train waits for, the likelier the longer it waits.
+    fn awaited(&mut self, schedule: &Schedule, train: u32, random: &mut Random) {
+        let (graph, mut total, mut chosen) = (schedule.graph, 0, None);
+        let mut ready = 0;
+        for op in schedule.path(train) {
+            let wait = schedule.time(op) - graph.op(op).earliest.max(ready);
+            ready = schedule.time(op) + graph.op(op).duration;
+            if wait > 0 {
+                schedule.leaders(op, |from, gap| {
+                    let is_tight = schedule.time(from) + gap == schedule.time(op);
+                    if is_tight && !self.trains.contains(&graph.op(from).train) {
+                        total += wait;
+                        if random.random_range(0..total) < wait {
+                            chosen = Some(from);
+                        }
+                    }
+                });
+            }
+        }
+        self.candidates.extend(chosen);
     }
 
     /// Events of other trains that this one waits for, or that wait for it.

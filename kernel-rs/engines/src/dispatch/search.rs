@@ -8,7 +8,7 @@ use std::sync::atomic::{AtomicBool, AtomicI64, Ordering::Relaxed};
 use std::time::{Duration, Instant};
 
 use railkernel_core::occupation::{Event, Problem};
-use rand::SeedableRng;
+use rand::{RngExt, SeedableRng};
 
 use super::Random;
 use super::annealing::{Annealer, knob, tidy};
@@ -19,7 +19,13 @@ use super::schedule::Schedule;
 use super::tree::{Progress, Rule, Tree};
 
 const OPENING_STEPS: usize = 20;
-const OPENING_WORK: u64 = 3_000_000;
+const OPENING_WORK: u64 = 40_000_000;
+/// With more operations the tree seldom finishes, and the threads had better start at once.
+const MOST_OPS_FOR_OPENING: usize = 2500;
+/// In the last cooling, threads take up the best schedule of all at these shares of its time.
+const MEETINGS_FROM: f64 = 0.6;
+const MEETINGS_EVERY: f64 = 0.05;
+const LOOKS_PER_PAUSE: u64 = 16;
 const RULE_WORK: u64 = 60_000_000;
 const STEPS_PER_LOOK: usize = 16;
 
@@ -86,7 +92,14 @@ pub fn solve(problem: &Problem, options: &Options, control: &Control) -> Outcome
         if options.method != Method::Tidy {
             schedule = search.improve(schedule, &mut tree);
         }
-        tidy(&mut schedule, &mut random, &|| began.elapsed() >= options.limit);
+        let is_late = &|| control.stop.load(Relaxed) || began.elapsed() >= options.limit;
+        if graph.greatest {
+            // The greatest cost leaves the others free, but they should be no higher than need be.
+            let mut annealer = Annealer::new(schedule, Random::seed_from_u64(options.seed));
+            (0..10).for_each(|_| search.descend(&mut annealer, -1, is_late));
+            schedule = annealer.best;
+        }
+        tidy(&mut schedule, &mut random, is_late);
     }
     let bound = Some(tree.bound().min(schedule.score().0));
     Outcome { events: Some(schedule.events()), bound, first_after }
@@ -142,24 +155,31 @@ impl<'a> Search<'a> {
 
     fn improve(&self, schedule: Schedule<'a>, tree: &mut Tree) -> Schedule<'a> {
         let mut annealer = Annealer::new(schedule, Random::seed_from_u64(self.options.seed));
-        for _ in 0..(OPENING_STEPS * self.graph.trains.len()).div_ceil(STEPS_PER_LOOK) {
-            if !self.is_over() && annealer.best_score.0 > tree.bound() {
-                annealer.run(STEPS_PER_LOOK, 0.0);
-            }
+        if self.graph.ops.len() <= MOST_OPS_FOR_OPENING || self.options.method == Method::Opening {
+            self.descend(&mut annealer, tree.bound(), &|| self.is_over());
+            self.prove(&mut annealer, tree, knob(31, OPENING_WORK as f64) as u64);
         }
-        self.prove(&mut annealer, tree, knob(31, OPENING_WORK as f64) as u64);
-        if self.is_over() || self.options.method == Method::Opening {
+        let is_settled = self.is_over() || annealer.best_score.0 <= tree.bound();
+        if is_settled || self.options.method == Method::Opening {
             return annealer.best;
         }
-        let best = Mutex::new(annealer.best);
+        let (best, bound) = (Mutex::new(annealer.best), tree.bound());
         std::thread::scope(|scope| {
             for thread in 1..self.options.threads as u64 {
                 let best = &best;
-                scope.spawn(move || self.anneal(thread, best, None));
+                scope.spawn(move || self.anneal(thread, best, bound, None));
             }
-            self.anneal(0, &best, Some(tree));
+            self.anneal(0, &best, bound, Some(tree));
         });
         best.into_inner().expect("a thread that panics ends the scope")
+    }
+
+    fn descend(&self, annealer: &mut Annealer, bound: i64, is_over: &dyn Fn() -> bool) {
+        for _ in 0..(OPENING_STEPS * self.graph.trains.len()).div_ceil(STEPS_PER_LOOK) {
+            if !is_over() && annealer.best_score.0 > bound {
+                annealer.run(STEPS_PER_LOOK, 0.0);
+            }
+        }
     }
 
     fn prove(&self, annealer: &mut Annealer<'a>, tree: &mut Tree, mut work: u64) {
@@ -172,35 +192,52 @@ impl<'a> Search<'a> {
         }
     }
 
-    fn anneal(&self, thread: u64, best: &Mutex<Schedule<'a>>, mut tree: Option<&mut Tree>) {
+    /// Cools again and again, each time more slowly, until a cooling takes all the time left.
+    fn anneal(&self, thread: u64, best: &Mutex<Schedule<'a>>, bound: i64, mut tree: Option<&mut Tree>) {
         let shared = || best.lock().expect("no thread panics while it holds the lock");
-        let random = Random::seed_from_u64(self.options.seed.wrapping_add(thread + 1));
-        let mut annealer = Annealer::new(shared().clone(), random);
-        let mut looks = 0u64;
-        let mut scale = annealer.typical_loss();
+        let mut random = Random::seed_from_u64(self.options.seed.wrapping_add(thread + 1));
+        let mut annealer = Annealer::new(shared().clone(), Random::from_rng(&mut random));
+        let mut length = knob(22, 100.0) * self.graph.trains.len() as f64;
         while !self.is_over() {
-            let (hot, cold) = (knob(20, 0.3), knob(21, 0.02));
-            let temperature = scale * hot * (cold / hot).powf(self.used());
-            annealer.run(STEPS_PER_LOOK, temperature);
-            looks += 1;
-            if looks % 64 == 0 {
-                scale = annealer.typical_loss();
-                self.control.objective.store(annealer.best_score.0, Relaxed);
-                if let Some(tree) = tree.as_deref_mut() {
-                    self.prove(&mut annealer, tree, 100_000);
+            let (since, first_step) = (self.used(), annealer.steps);
+            let (hot, cold) = (knob(20, 0.7) * 2f64.powf(random.random_range(-1.0..1.0)), knob(21, 0.03));
+            let (mut scale, mut next_meeting) = (annealer.typical_loss(), MEETINGS_FROM);
+            for look in 1.. {
+                let by_time = (self.used() - since) / (1.0 - since);
+                let progress = by_time.max((annealer.steps - first_step) as f64 / length);
+                if progress >= 1.0 || self.is_over() {
+                    break;
+                }
+                annealer.run(STEPS_PER_LOOK, scale * hot * (cold / hot).powf(progress));
+                if annealer.best_score.0 <= bound {
+                    self.is_proved.store(true, Relaxed);
+                }
+                if look % LOOKS_PER_PAUSE == 0 {
+                    scale = annealer.typical_loss();
+                    self.publish(&annealer, &mut shared());
+                }
+                if by_time > next_meeting {
+                    next_meeting += MEETINGS_EVERY;
+                    self.publish(&annealer, &mut shared());
+                    annealer.resume(&shared());
                 }
             }
+            self.publish(&annealer, &mut shared());
+            if random.random_bool(knob(24, 0.3)) {
+                annealer.resume(&shared());
+            }
+            if let Some(tree) = tree.as_deref_mut() {
+                self.prove(&mut annealer, tree, (knob(25, 500.0) * length) as u64);
+            }
+            length *= knob(23, 1.5);
         }
-        if knob(39, 0.0) > 0.0 {
-            eprint!(
-                "[{}k steps, scale {scale}, now {}] ",
-                annealer.steps / 1000,
-                annealer.current.sum
-            );
-        }
-        let mut best = shared();
+        self.publish(&annealer, &mut shared());
+    }
+
+    fn publish(&self, annealer: &Annealer<'a>, best: &mut Schedule<'a>) {
         if annealer.best_score < best.score() {
-            *best = annealer.best;
+            best.clone_from(&annealer.best);
         }
+        self.control.objective.store(best.score().0, Relaxed);
     }
 }
