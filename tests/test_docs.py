@@ -8,8 +8,8 @@ from pathlib import Path
 import pytest
 
 import railkernel as rk
+from railkernel.formats.documents import configuration_from
 from railkernel.formats.facts import read_facts
-from railkernel.formats.recognise import configuration_from
 from railkernel.steering import reference
 
 ROOT = Path(__file__).parents[1]
@@ -84,7 +84,7 @@ def test_every_error_code_is_documented_and_tested():
     raised = set(re.findall(r'\b(?:refuse|Problem|Reason|complaint)\(\s*"([a-z-]+)"', source))
     raised |= {
         *reference.checks(reference.Case(*[()] * len(reference.Case._fields))),
-        "engines-disagree",
+        *("engines-disagree", "unauthorised", "forbidden"),
     }
     documented = re.findall(
         r"^\| `([a-z-]+)` \|", (ROOT / "docs/errors.md").read_text(), flags=re.MULTILINE
