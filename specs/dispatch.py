@@ -110,7 +110,7 @@ def is_reported(a: Any, b: Any) -> Any:
 @theorem(
     schedule_fault("event.time * PLACES + event.place", "event.time * PLACES"),
     schedule_fault("event.time * PLACES + event.place", "event.time + event.place"),
-    schedule_fault("Listed(end.time + release, 0)", "Listed(end.time + release, end.place)"),
+    schedule_fault("Listed(end.time + release, 0)", "Listed(end.time + release, PLACES)"),
     schedule_fault("Listed(end.time + release, 0)", "Listed(start.time + release, 0)"),
     schedule_fault("pick(release == 0, end,", "pick(release < 0, end,"),
 )

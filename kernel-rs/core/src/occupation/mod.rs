@@ -8,4 +8,4 @@ mod sweep;
 pub use blocking::{Claim, Margins, Mark, Movement, blocking_times};
 pub use problem::{Cost, Event, Link, Operation, Problem, Use};
 pub use schedule::{Fault, faults, objective};
-pub use sweep::{Occupations, Pair};
+pub use sweep::{Grouped, Occupations, Pair};
