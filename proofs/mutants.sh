@@ -5,6 +5,7 @@ cd "$(dirname "$0")/.."
 
 declare -A tests=(
     [criteria]="tests/differential/test_operations.py tests/differential/test_criteria.py tests/criteria/test_pairs.py tests/analysis/test_check.py"
+    [petri]="tests/differential/test_petri.py tests/dependability/test_net.py"
     [steering]="tests/differential/test_steering.py tests/steering"
 )
 [ $# -gt 0 ] || set -- "${!tests[@]}"

@@ -153,8 +153,6 @@ def by_lengthening(sampling: Sampling, goal: Goal) -> Estimate:
     return found
 
 
-
-
 def _typical_delay(timing: Timing) -> float:
     a, b = timing.values
     match timing.kind:

@@ -1,0 +1,118 @@
+"""What holds of the firing rule, in nets with any number of places, transitions and arcs."""
+
+from collections.abc import Iterator, Sequence
+from functools import partial
+from itertools import combinations
+from typing import Any
+
+from proofs.claims import Mutant, Obligation, theorem
+from proofs.world import World
+from railkernel.analysis.symbols import all_true, implies
+from railkernel.dependability.reference import (
+    MOST_TOKENS,
+    Arc,
+    Rule,
+    after,
+    allows,
+    fits,
+    is_allowed,
+    is_enabled,
+    moved,
+)
+from railkernel.logic import every, no, some
+
+fault = partial(Mutant, "dependability/reference.py")
+
+
+def one_of(world: World, items: Any) -> Any:
+    index = world.any(int, "index")
+    world.assume(items.has_index(index))
+    return items[index]
+
+
+def any_net(world: World) -> tuple[Any, Any, Any]:
+    """Its transitions, one of them, and a marking."""
+    rules = world.any(Sequence[Rule], "rules")
+    return rules, one_of(world, rules), world.any(Sequence[int], "marking")
+
+
+@theorem(
+    fault("(tokens >= arc.takes) &", ""),
+    fault("tokens - arc.takes + arc.gives", "tokens - arc.takes - arc.gives"),
+    fault("return is_allowed(rule, marking) & no(overruled)", "return no(overruled)"),
+    fault(
+        "return every(rule.arcs, lambda arc: allows(", "return some(rule.arcs, lambda arc: allows("
+    ),
+)
+def tokens_never_go_negative(world: World) -> Iterator[Obligation]:
+    """Firing an enabled transition leaves no place with fewer than no tokens."""
+    rules, rule, marking = any_net(world)
+    arc = one_of(world, rule.arcs)
+    world.assume(is_enabled(rules, rule, marking), arc.gives >= 0)
+    yield Obligation("any place", after(arc, marking[arc.place]) >= 0)
+
+
+@theorem(
+    fault("marking[arc.place]) <= MOST_TOKENS)", "marking[arc.place]) <= NO_INHIBITOR)"),
+    fault("marking[arc.place]) <= MOST_TOKENS)", "marking[arc.place]) < MOST_TOKENS)"),
+    fault("after(arc, marking[arc.place]) <= MOST_TOKENS", "marking[arc.place] <= MOST_TOKENS"),
+)
+def overflow_is_always_seen(world: World) -> Iterator[Obligation]:
+    """A firing fits exactly if no place then has more than 2^31 - 1 tokens."""
+    _, rule, marking = any_net(world)
+    too_many = some(rule.arcs, lambda it: marking[it.place] - it.takes + it.gives >= 2**31)
+    yield Obligation("any firing", fits(rule, marking) == no(too_many))
+
+
+@theorem(
+    fault("tokens - arc.takes + arc.gives", "tokens - arc.takes - arc.tests + arc.gives"),
+    fault("& (tokens >= arc.tests)", ""),
+    fault("(tokens < arc.below)", "(tokens <= arc.below)"),
+    fault("NO_INHIBITOR = MOST_TOKENS + 1", "NO_INHIBITOR = MOST_TOKENS"),
+)
+def tests_and_inhibitors_move_no_token(world: World) -> Iterator[Obligation]:
+    """Test and inhibitor arcs decide whether a transition may fire, and move no token."""
+    arc, tokens = world.any(Arc, "arc"), world.any(int, "tokens")
+    world.assume(tokens >= 0, tokens <= MOST_TOKENS)
+    without, alone = Arc(arc.place, arc.takes, arc.gives), arc._replace(takes=0, gives=0)
+    yield Obligation("alone", after(alone, tokens) == tokens)
+    yield Obligation("beside other arcs", after(arc, tokens) == after(without, tokens))
+    yield Obligation("neither", allows(without, tokens) == (tokens >= arc.takes))
+    decides = (arc.tests <= tokens) & (tokens <= arc.below - 1)
+    yield Obligation("both", allows(arc, tokens) == (allows(without, tokens) & decides))
+
+
+@theorem(
+    fault("is_allowed(rule, marking) & no(overruled)", "is_allowed(rule, marking)"),
+    fault("it.priority > rule.priority", "it.priority < rule.priority"),
+    fault("it.priority > rule.priority", "it.priority >= rule.priority"),
+    fault("& is_allowed(it, marking))", ")"),
+)
+def priority_is_respected(world: World) -> Iterator[Obligation]:
+    """A transition is enabled exactly if its arcs allow it and allow none of higher priority."""
+    rules, rule, marking = any_net(world)
+    other, enabled = one_of(world, rules), is_enabled(rules, rule, marking)
+    given = [enabled, is_allowed(other, marking)]
+    yield Obligation("none is overtaken", rule.priority >= other.priority, given)
+    is_highest = every(
+        rules, lambda it: implies(is_allowed(it, marking), it.priority <= rule.priority)
+    )
+    yield Obligation("the highest fires", enabled, [is_allowed(rule, marking), is_highest])
+
+
+@theorem(
+    fault("tokens[arc.place] = after(", "tokens[0] = after("),
+    fault("tokens = list(marking)", "tokens = [0] * len(marking)"),
+    fault("for arc in rule.arcs:", "for arc in rule.arcs[1:]:"),
+    bound="4 places",
+)
+def only_its_own_places_change(world: World) -> Iterator[Obligation]:
+    """Firing changes each place by what the arcs give less what they take, and no other place."""
+    marking = [world.any(int, "tokens") for _ in range(4)]
+    arcs = [world.any(Arc, "arc")._replace(place=place) for place in range(4)]
+    claims = []
+    for own in (it for count in range(5) for it in combinations(range(4), count)):
+        tokens = moved(Rule([arcs[place] for place in own], 0), marking)
+        for place, (old, new, arc) in enumerate(zip(marking, tokens, arcs, strict=True)):
+            claims.append(new - old == (arc.gives - arc.takes if place in own else 0))
+    yield Obligation("any of its places", all_true(claims))

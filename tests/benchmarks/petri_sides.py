@@ -1,0 +1,35 @@
+"""One side's state space of one net, in a process of its own, so that its peak memory is its own.
+
+Prints the counts, the seconds from the file to them, and the peak memory as JSON.
+"""
+
+import json
+import re
+import sys
+import time
+from pathlib import Path
+
+
+def ours(path, _capacity):
+    from railkernel.dependability import explore, read_net
+
+    start = time.perf_counter()
+    space = explore(read_net(path))
+    return space.states, space.deadlocks > 0, time.perf_counter() - start
+
+
+def storm(path, _capacity):
+    import stormpy
+    import stormpy.gspn
+
+    start = time.perf_counter()
+    model = stormpy.gspn.build_jani_model(stormpy.gspn.load_gspn_file(path))
+    built = stormpy.build_sparse_model(model)
+    is_dead = built.labeling.get_states("deadlock").number_of_set_bits() > 0
+    return built.nr_states, is_dead, time.perf_counter() - start
+
+
+if __name__ == "__main__":
+    states, deadlock, seconds = {"ours": ours, "storm": storm}[sys.argv[1]](*sys.argv[2:])
+    peak_kb = re.search(r"VmHWM:\s*(\d+)", Path("/proc/self/status").read_text())[1]
+    print(json.dumps([states, deadlock, seconds, int(peak_kb) / 1024]))

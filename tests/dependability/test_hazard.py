@@ -1,0 +1,137 @@
+import math
+from dataclasses import replace
+
+import pytest
+
+import railkernel.dependability as dp
+from railkernel.examples.dependability import run
+
+BASE = dp.Scenario(1e-5, 1e-4)
+
+
+def closed_form(it):
+    p = it.lambda_s / (it.lambda_s + it.mu_s) * it.mu_v / (it.lambda_v + it.mu_v)
+    q = it.interlocking * it.step_s / 3600
+    return -it.trains_per_hour * math.expm1(2 * (math.log1p(-p) - q))
+
+
+@pytest.mark.parametrize(
+    "scenario",
+    [
+        dp.Scenario(1e-1, 1),
+        BASE,
+        dp.Scenario(1e-12, 1e-4),
+        dp.Scenario(0, 0),
+        dp.Scenario(1e-6, 50, mu_s=1e-3, mu_v=20, interlocking=1e-7, trains_per_hour=12),
+    ],
+)
+def test_the_net_has_the_closed_form(scenario):
+    found = dp.hazard(scenario)
+    assert found.rate_per_hour == pytest.approx(closed_form(scenario), rel=1e-6, abs=0)
+    unavailable = scenario.lambda_v / (scenario.lambda_v + scenario.mu_v)
+    assert found.availability == pytest.approx(1 - unavailable, rel=1e-12)
+    stops = 2 * scenario.trains_per_hour * unavailable
+    assert found.safe_failures_per_hour == pytest.approx(stops, rel=1e-9, abs=0)
+    assert found.rate_per_hour <= found.dangerous_failures_per_hour < 1.01 * found.rate_per_hour
+
+
+def test_the_scenario_can_always_go_on():
+    space = dp.explore(BASE.net(), engine="both")
+    assert BASE.factor == pytest.approx(2250)
+    assert space.is_reversible
+    assert (space.deadlocks, space.partial_deadlocks, space.loops, space.never_fire) == (
+        0,
+        (),
+        (),
+        (),
+    )
+    assert dp.prove(BASE.net(), "position1.working + position1.unavailable + position1.unsafe = 1")
+
+
+@pytest.mark.parametrize("scenario", [BASE, dp.Scenario(0, 1), replace(BASE, mu_s=0.5)])
+def test_rare_event_simulation_reaches_ten_percent(scenario):
+    low, high = dp.hazard(scenario, method="rare").interval
+    assert 0.9 * high < closed_form(scenario) < 1.1 * low
+    assert low < closed_form(scenario) < high
+
+
+def test_plain_simulation_brackets_a_frequent_hazard():
+    scenario = dp.Scenario(3000, 5000)
+    low, high = dp.hazard(scenario, method="simulate").interval
+    assert 0.97 * high < low < closed_form(scenario) < high
+
+
+def test_only_the_whole_interval_meets_a_rate(cli):
+    def verdict(*arguments):
+        result = cli("hazard", "--lambda-v", 1e-4, "--sil", 4, "--json", *arguments)
+        return result.exit_code, result.json()["meets"], result.json()["sil"]
+
+    assert verdict("--lambda-s", 1e-6) == (0, True, 4)
+    assert verdict("--lambda-s", 1e-5) == (1, False, 3)
+    assert verdict("--lambda-s", 1e-6, "--method", "simulate", "--max-events", 1e6) == (
+        3,
+        None,
+        None,
+    )
+
+
+def test_the_required_rate_is_the_greatest_that_suffices(cli):
+    found = cli("hazard", "--solve", "--tolerable", 1e-9, "--lambda-v", 1e-4, "--json").json()
+    required = found["required_lambda_s"]
+    assert found["meets"]
+    assert closed_form(replace(BASE, lambda_s=required * 1.00001)) > 1e-9
+    assert dp.required_lambda_s(BASE, 5) == math.inf
+    floor = cli("hazard", "--solve", "--tolerable", 1e-13, "--lambda-v", 1e-4)
+    assert floor.exit_code == 1
+    assert "the interlocking alone gives 2.22222e-13" in floor.stdout
+
+
+def test_damage_follows_from_exposure(cli):
+    arguments = (
+        "hazard",
+        "--lambda-s",
+        1e-5,
+        "--lambda-v",
+        1e-4,
+        "--exposure",
+        0.25,
+        "--severity",
+        8,
+    )
+    assert cli(*arguments, "--json").json()["damage_per_hour"] == pytest.approx(
+        2 * closed_form(BASE)
+    )
+    assert "damage rate: 4.44489e-09 per hour" in cli(*arguments).stdout
+
+
+@pytest.mark.parametrize(
+    "arguments",
+    [
+        "--lambda-s 1",
+        "--lambda-s -1 --lambda-v 1",
+        "--lambda-s nan --lambda-v 1",
+        "--lambda-s 1 --lambda-v 1 --mu-s 0",
+        "--lambda-s 1 --lambda-v 1 --sil 4 --tolerable 1",
+        "--lambda-s 1 --lambda-v 1 --exposure 2",
+        "--lambda-s 1 --lambda-v 1 --chart a.gif",
+        "--solve --lambda-v 1",
+    ],
+)
+def test_bad_options_exit_with_2(cli, arguments):
+    assert cli("hazard", *arguments.split()).exit_code == 2
+
+
+def test_the_sweep_covers_table_3(cli, tmp_path):
+    points = cli("hazard", "--sweep", "--chart", tmp_path / "sweep.svg", "--json").json()["points"]
+    assert len(points) == 25
+    assert {it["sil"] for it in points} == {None, 1, 2, 3}
+    assert "SIL 4: 1e-9" in (tmp_path / "sweep.svg").read_text()
+
+
+def test_the_demo_shows_the_sweep_and_its_commands_run(cli, tmp_path):
+    chapter = run(tmp_path)
+    for point in chapter.results["sweep"]:
+        scenario = dp.Scenario(point["scenario"]["lambda_s"], point["scenario"]["lambda_v"])
+        assert point["interval"][0] < closed_form(scenario) < point["interval"][1]
+    assert b"99.9% bands" in chapter.charts[0][1]
+    assert [cli(*it).exit_code for it in chapter.commands] == [0] * 4

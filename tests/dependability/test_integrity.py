@@ -1,0 +1,133 @@
+import math
+
+import numpy as np
+import pytest
+from scipy import stats
+
+import railkernel.dependability as dp
+from railkernel.formats.positions import read_positions
+from tests.dependability.nets import refusal
+
+RECORD = """\
+time_s,position_error_m,protection_level_m
+0,1.5,4
+1,4,4
+2,-5,4
+3,11,4
+4,1,4
+5,3,10
+6,12,11
+7,,
+8,1,4
+9,1,4
+10,1,4
+"""
+
+
+def assess(text, **options):
+    data = text if isinstance(text, bytes) else text.encode()
+    return dp.assess_integrity(read_positions(data), 10, **options)
+
+
+def test_each_epoch_gets_its_state():
+    found = assess(RECORD, window_s=2)
+    assert list(found.stanford.values()) == [6, 1, 1, 2, 1]
+    assert found.aggregated == {"working": 6, "unavailable": 3, "unsafe": 2}
+    assert found.availability == pytest.approx(8 / 11)
+    assert found.continuity == pytest.approx(4 / 6)
+    per_second = {name: it.per_hour / 3600 for name, it in found.rates.items()}
+    expected = {"lambda_s": 1 / 6, "mu_s": 1 / 2, "lambda_v": 1 / 8, "mu_v": 1 / 3}
+    assert per_second == pytest.approx(expected)
+
+
+def test_a_gap_is_no_time_of_safe_operation():
+    found = assess(RECORD + "5000,1,4\n5001,1,4\n", window_s=2)
+    assert (found.gaps, found.continuity) == (1, pytest.approx(4 / 6))
+    assert found.rates["lambda_s"].hours * 3600 == pytest.approx(8)
+
+
+def test_the_rates_of_a_known_process_are_found_again():
+    random, rates = (
+        np.random.default_rng(1),
+        {"lambda_s": 20, "mu_s": 900, "lambda_v": 5, "mu_v": 60},
+    )
+    times = np.arange(0, 20 * 3600, 0.1)
+
+    def is_bad(letter):
+        means = 3600 / rates[f"lambda_{letter}"], 3600 / rates[f"mu_{letter}"]
+        return np.searchsorted(random.exponential(means, (2000, 2)).cumsum(), times) % 2 == 1
+
+    levels = np.where(is_bad("v"), 20, 5)
+    found = dp.assess_integrity(
+        dp.Positions(levels * np.where(is_bad("s"), 1.1, 0.5), levels, times), 10
+    )
+    for name, rate in rates.items():
+        low, high = found.rates[name].interval
+        assert rate / 2 < low < rate < high < rate * 2
+    assert dp.hazard(found.scenario()).rate_per_hour > dp.hazard(dp.Scenario(**rates)).rate_per_hour
+
+
+def test_a_flawless_record_still_has_an_upper_bound():
+    found = dp.assess_integrity(dp.Positions([1] * 3600, [5] * 3600), 10, step_s=1)
+    assert found.rates["lambda_s"].interval == pytest.approx((0, stats.chi2.ppf(0.9995, 2) / 2))
+    assert found.rates["mu_s"][:2] == (None, (0, math.inf))
+    assert refusal(found.scenario) == ("missing-field", "the record does not bound mu_s")
+    assert found.scenario(mu_s=100).lambda_s > 7
+
+
+def with_times(form):
+    head, *rows = RECORD.splitlines()
+    return "\n".join(
+        [
+            head.replace("_s", ""),
+            *(form(int(t)) + "," + rest for t, rest in (it.split(",", 1) for it in rows)),
+        ]
+    )
+
+
+@pytest.mark.parametrize(
+    "saved",
+    [
+        RECORD.replace(",", ";").replace(".", ",").encode("utf-16"),
+        ("Fahrt nach Lüneburg\r\n\r\n" + RECORD.replace("\n", "\r\n\r\n")).encode("cp1252"),
+        RECORD.replace("time_s,position_error_m,protection_level_m", " Zeit [s], HPE (m) ,hpl"),
+        "".join(f"{'satellites' if 'time' in it else 9},{it}\n" for it in RECORD.splitlines()),
+        RECORD.replace("7,,", "7,NaN,inf"),
+        with_times(lambda it: f"2025-03-30T00:59:{it:02}Z"),
+        with_times(lambda it: f"12:00:{it:02}"),
+        with_times(lambda it: str(it * 1000)).replace("time", "time_ms"),
+    ],
+)
+def test_a_record_reads_as_people_save_it(saved):
+    assert assess(saved) == assess(RECORD)
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "code", "words"),
+    [
+        ("4,1,4", "4,,4", "missing-field", "line 6: a position without its error"),
+        ("4,1,4", "3,1,4", "duplicate", "line 6"),
+        ("4,1,4", "4,1,-4", "bad-value", "line 6"),
+        ("4,1,4", "4,one,4", "bad-value", "line 6, position_error"),
+        ("4,1,4", '4,1,"4,000"', "ambiguous", "thousands separator"),
+        ("level_m", "level_ft", "missing-field", "protection_level"),
+        ("time_s", "number", "missing-field", "--step"),
+    ],
+)
+def test_a_faulty_record_is_refused(old, new, code, words):
+    found, text = refusal(lambda: assess(RECORD.replace(old, new)))
+    assert found == code
+    assert words in text
+
+
+def test_the_command_hands_its_rates_to_hazard(cli, tmp_path):
+    (record := tmp_path / "record.csv").write_text(RECORD)
+    found = cli(
+        "integrity", record, "--alarm-limit", 10, "--chart", tmp_path / "a.svg", "--json"
+    ).json()
+    assert "hazardously misleading: 1 (9.09%)" in (tmp_path / "a.svg").read_text()
+    assert (
+        " ".join(found["hazard_arguments"]) in cli("integrity", record, "--alarm-limit", 10).stdout
+    )
+    rate = cli("hazard", *found["hazard_arguments"], "--json").json()["rate_per_hour"]
+    assert dp.hazard(assess(RECORD).scenario()).rate_per_hour <= rate <= 4
