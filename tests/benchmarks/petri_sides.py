@@ -10,7 +10,7 @@ import time
 from pathlib import Path
 
 
-def ours(path, _capacity):
+def ours(path):
     from railkernel.dependability import explore, read_net
 
     start = time.perf_counter()
@@ -18,18 +18,18 @@ def ours(path, _capacity):
     return space.states, space.deadlocks > 0, time.perf_counter() - start
 
 
-def storm(path, _capacity):
+def storm(path):
     import stormpy
     import stormpy.gspn
 
     start = time.perf_counter()
-    model = stormpy.gspn.build_jani_model(stormpy.gspn.load_gspn_file(path))
-    built = stormpy.build_sparse_model(model)
+    model, _ = stormpy.gspn.build_jani_model(stormpy.gspn.load_gspn_file(path))
+    built = stormpy.build_model(model)
     is_dead = built.labeling.get_states("deadlock").number_of_set_bits() > 0
     return built.nr_states, is_dead, time.perf_counter() - start
 
 
 if __name__ == "__main__":
-    states, deadlock, seconds = {"ours": ours, "storm": storm}[sys.argv[1]](*sys.argv[2:])
+    states, deadlock, seconds = {"ours": ours, "storm": storm}[sys.argv[1]](sys.argv[2])
     peak_kb = re.search(r"VmHWM:\s*(\d+)", Path("/proc/self/status").read_text())[1]
     print(json.dumps([states, deadlock, seconds, int(peak_kb) / 1024]))

@@ -134,7 +134,7 @@ def test_a_timeless_trap_has_no_answer(question):
     net = machines()
     net.immediate("spin", tests="down")
     assert refusal(lambda: dp.solve(net, question))[0] == "timeless"
-    with pytest.raises(Undecided, match="no time passes|did not end"):
+    with pytest.raises(Undecided, match=r"no time passes|did not end"):
         dp.simulate(net.with_parameters(failure=100), question, most_events=3e6, threads=1)
 
 

@@ -11,7 +11,8 @@ from tests.differential.nets import nets
 
 PNML = """<pnml xmlns="http://www.pnml.org/version-2009/grammar/pnml"><net id="n" type="ptnet">
 <page id="outer">
-<place id="p"><name><text>Gleis ä</text></name><initialMarking><text> 2 </text></initialMarking></place>
+<place id="p"><name><text>Gleis ä</text></name>\
+<initialMarking><text> 2 </text></initialMarking></place>
 <page id="inner"><referencePlace id="r" ref="p"/>
 <transition id="t"/>
 <arc id="a" source="r" target="t"><inscription><text>2</text></inscription></arc>
@@ -22,7 +23,8 @@ PIPE = """<pnml><net id="n" type="P/T net"><token id="Default" enabled="true"/>
 <definition id="speed" expression="3.0" defType="real"/>
 <place id="queue"><initialMarking><value>Default,0</value></initialMarking>
 <capacity><value>2</value></capacity></place>
-<transition id="come"><rate><value>speed</value></rate><timed><value>true</value></timed></transition>
+<transition id="come"><rate><value>speed</value></rate>\
+<timed><value>true</value></timed></transition>
 <transition id="go"><rate><value>1</value></rate><timed><value>true</value></timed>
 <infiniteServer><value>true</value></infiniteServer></transition>
 <arc id="a" source="come" target="queue"><inscription><value>Default,1</value></inscription></arc>
@@ -31,7 +33,8 @@ PIPE = """<pnml><net id="n" type="P/T net"><token id="Default" enabled="true"/>
 PNPRO = """<project name="p" version="121"><gspn name="first"><nodes>
 <template name="N" type="INTEGER" last-binding="2"/><constant name="wear" value="0.1"/>
 <place name="up" marking="N" x="1" y="1"/><place name="down"/>
-<transition name="fail" type="EXP" delay="wear"/><transition name="mend" type="GEN" delay="I[20*wear]"/>
+<transition name="fail" type="EXP" delay="wear"/>\
+<transition name="mend" type="GEN" delay="I[20*wear]"/>
 </nodes><edges>
 <arc head="fail" tail="up" kind="INPUT"/><arc head="down" tail="fail" kind="OUTPUT"/>
 <arc head="mend" tail="down" type="INPUT"/><arc head="up" tail="mend" kind="OUTPUT" mult="1"/>

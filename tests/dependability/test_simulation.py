@@ -124,12 +124,15 @@ def test_the_seed_alone_decides_the_answer():
 
 
 @pytest.mark.parametrize("threads", [1, 2])
-def test_ctrl_c_ends_a_long_simulation(threads):
+def test_ctrl_c_ends_a_long_simulation(threads, request):
+    # A process that a shell starts in the background ignores the signal.
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    request.addfinalizer(lambda: signal.signal(signal.SIGINT, before))
     timer = threading.Timer(0.3, os.kill, (os.getpid(), signal.SIGINT))
     start = time.process_time()
     with pytest.raises(KeyboardInterrupt):
         timer.start()
-        dp.simulate(machines(), dp.Steady("up"), horizon=1e12, most_events=1e13, threads=threads)
+        dp.simulate(machines(), dp.Steady("up"), horizon=1e9, most_events=5e8, threads=threads)
     assert time.process_time() - start < 10
 
 

@@ -1,4 +1,4 @@
-"""Nets of the Model Checking Contest, the Quantitative Verification Benchmark Set, GreatSPN and PIPE."""
+"""Nets of the Model Checking Contest, QComp, GreatSPN and PIPE."""
 
 import csv
 

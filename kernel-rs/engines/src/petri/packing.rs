@@ -8,6 +8,8 @@ use std::collections::BTreeMap;
 
 use railkernel_core::petri::{Arc, Net};
 
+const FEW_WORDS: usize = 3;
+
 #[derive(Clone, Copy)]
 struct Field {
     word: usize,
@@ -46,6 +48,8 @@ pub struct Packing {
     all: Vec<u64>,
     ranks: Vec<Vec<u64>>,
     changes: Vec<Vec<Change>>,
+    /// For a marking of few words: each transition's change to every one of them.
+    full_changes: Vec<Change>,
 }
 
 pub fn bits_for(tokens: u32) -> u32 {
@@ -70,6 +74,15 @@ impl Packing {
         bits
     }
 
+    /// Tokens tend to gather in every place as they do in the fullest. Where that takes no more
+    /// than two words, making room for it at once saves packing everything anew, again and again.
+    pub fn anticipate(bits: &mut [u32]) {
+        let widest = bits.iter().copied().max().unwrap_or(1).min(8);
+        if bits.iter().map(|&it| it.max(widest)).sum::<u32>() <= 128 {
+            bits.iter_mut().for_each(|it| *it = widest.max(*it));
+        }
+    }
+
     pub fn new(net: &Net, bits: &[u32]) -> Self {
         let (fields, words) = lay_out(bits);
         let mut tops = vec![0; words];
@@ -79,6 +92,7 @@ impl Packing {
         let groups = net.transitions().len().div_ceil(64);
         let (mut sieves, mut ranks) = (BTreeMap::new(), BTreeMap::new());
         let (mut all, mut wide_arcs, mut changes) = (vec![0; groups], Vec::new(), Vec::new());
+        let mut full_changes = Vec::new();
         for (index, transition) in net.transitions().iter().enumerate() {
             let (group, bit) = (index / 64, 1_u64 << (index % 64));
             all[group] |= bit;
@@ -105,12 +119,16 @@ impl Packing {
                     change.plus |= u64::from(arc.gives.saturating_sub(arc.takes)) << shift;
                 }
             }
+            if words <= FEW_WORDS {
+                let blank = |word| Change { word, minus: 0, plus: 0, tops: 0 };
+                full_changes.extend((0..words).map(|it| *by_word.get(&it).unwrap_or(&blank(it))));
+            }
             changes.push(by_word.into_values().collect());
         }
         let sieve = |((group, word, shift), allowed)| Sieve { word, shift, group, allowed };
         let sieves = sieves.into_iter().map(sieve).collect();
         let ranks = ranks.into_values().rev().collect();
-        Self { words, fields, sieves, wide_arcs, all, ranks, changes }
+        Self { words, fields, sieves, wide_arcs, all, ranks, changes, full_changes }
     }
 
     pub fn no_transitions(&self) -> Vec<u64> {
@@ -161,14 +179,19 @@ impl Packing {
     }
 
     /// Fires an enabled transition in place. False if a field is too narrow for the result.
-    #[inline]
+    #[inline(always)]
     pub fn fire(&self, transition: usize, state: &mut [u64]) -> bool {
         let mut carries = 0;
-        for &Change { word, minus, plus, tops } in &self.changes[transition] {
-            let less = state[word] - minus;
-            let more = less.wrapping_add(plus);
-            carries |= (less & plus | (less | plus) & !more) & tops;
-            state[word] = more;
+        let mut apply = |word: &mut u64, &Change { minus, plus, tops, .. }: &Change| {
+            let less = *word - minus;
+            *word = less.wrapping_add(plus);
+            carries |= (less & plus | (less | plus) & !*word) & tops;
+        };
+        if state.len() <= FEW_WORDS {
+            let changes = &self.full_changes[transition * state.len()..][..state.len()];
+            state.iter_mut().zip(changes).for_each(|(word, change)| apply(word, change));
+        } else {
+            self.changes[transition].iter().for_each(|it| apply(&mut state[it.word], it));
         }
         carries == 0
     }

@@ -8,6 +8,8 @@ use super::store::{Store, hash};
 use super::{Poll, Stop};
 
 const BATCH: usize = 512;
+/// Up to here, the newest marking is checked now and then for a sign that the net is unbounded.
+const PUMP_ROUNDS: u64 = 4096;
 const MOST_WORDS: usize = 1 << 29;
 /// After this much work on repacking, all fields of a width grow together, which ends it soon.
 const REPACKING_WORK: usize = 400_000_000;
@@ -59,7 +61,8 @@ struct Batch {
 
 impl Space {
     pub fn explore(net: &Net, search: &Search, poll: Poll) -> Result<Self, Stop> {
-        let bits = Packing::narrowest(net);
+        let mut bits = Packing::narrowest(net);
+        Packing::anticipate(&mut bits);
         let packing = Packing::new(net, &bits);
         let mut first = vec![0; packing.words];
         packing.pack(net.initial(), &mut first);
@@ -94,6 +97,15 @@ impl Space {
             };
             if let Some(transition) = too_narrow {
                 space.widen(transition, search)?;
+            } else if round.is_power_of_two() && round <= PUMP_ROUNDS && !search.may_be_unbounded {
+                let newest = space.states() - 1;
+                if let Some(&last) = space.trace(newest).last() {
+                    space.refuse_pump(
+                        space.parents[newest] as usize,
+                        last,
+                        &space.marking(newest),
+                    )?;
+                }
             }
             if round % 1024 == 0 || too_narrow.is_some() {
                 poll(space.states() as u64)?;
@@ -138,7 +150,7 @@ impl Space {
                     let at = batch.states.len();
                     batch.states.extend_from_slice(state);
                     batch.sources.push(number as u32);
-                    if !self.packing.fire(transition, &mut batch.states[at..]) {
+                    if !self.packing.fire(transition, &mut batch.states[at..][..words]) {
                         batch.sources.truncate(before);
                         batch.states.truncate(before * words);
                         too_narrow = Some(transition);
@@ -158,6 +170,7 @@ impl Space {
         batch.hashes.clear();
         batch.hashes.extend(batch.states.chunks_exact(words).map(hash));
         self.store.warm(&batch.hashes);
+        self.store.warm_states(&batch.hashes, words);
         let successors = batch.states.chunks_exact(words).zip(&batch.hashes);
         for ((state, &hash), &source) in successors.zip(&batch.sources) {
             let (number, is_new) = self.store.add(state, hash);
@@ -187,6 +200,7 @@ impl Space {
             }
             self.bits[place] = old.max(new);
         }
+        Packing::anticipate(&mut self.bits);
         let packing = Packing::new(&self.net, &self.bits);
         let mut states = vec![0; self.states() * packing.words];
         for (number, state) in states.chunks_exact_mut(packing.words).enumerate() {

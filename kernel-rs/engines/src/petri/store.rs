@@ -51,6 +51,17 @@ impl Store {
         );
     }
 
+    /// Brings the states that those slots name into the cache, where the hashes seem to match.
+    #[inline(always)]
+    pub fn warm_states(&self, hashes: &[u64], words: usize) {
+        let first_word = |&hash: &u64| {
+            let (at, tag) = self.home(hash);
+            let number = ((self.slots[at] ^ tag) as usize).wrapping_sub(1);
+            self.states[number.min(self.count - 1) * words]
+        };
+        std::hint::black_box(hashes.iter().map(first_word).fold(0, |all, word| all ^ word));
+    }
+
     /// The state's number, or else the free slot for it.
     #[inline(always)]
     fn probe(&self, state: &[u64], hash: u64) -> Result<usize, usize> {
@@ -88,7 +99,7 @@ impl Store {
     }
 
     pub fn reserve(&mut self, more: usize) {
-        let needed = (self.count + more) * 10 / 7 + 1;
+        let needed = (self.count + more) * 2 + 1;
         if needed <= self.slots.len() {
             return;
         }
