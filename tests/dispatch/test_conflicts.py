@@ -3,7 +3,7 @@ from datetime import date
 import pytest
 
 import railkernel as rk
-from railkernel.dispatch import Scenario, find_conflicts
+from railkernel.dispatch import find_conflicts
 from railkernel.model import Fact, Network, Timetable
 from tests.dispatch.railways import EAST, WEST, Line, at
 from tests.railways import refused

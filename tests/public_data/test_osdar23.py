@@ -41,10 +41,14 @@ def test_without_that_person_it_does_not_brake(cli, recording, tmp_path):
 
 def test_at_40_the_path_is_too_short_and_it_says_so(cli, recording):
     seen = frames(cli, recording, 40, "--without", "person0002")
-    assert all(it["brake"] == "emergency" and it["hazards"] == ["path-short"] for it in seen.values())
+    assert all(
+        it["brake"] == "emergency" and it["hazards"] == ["path-short"] for it in seen.values()
+    )
     assert "it ends after 96.5 m" in cli("onboard", "replay", recording, "--speed-kmh", 40).stdout
 
 
 def test_no_rails_is_not_a_clear_path(cli, public_data):
     seen = frames(cli, public_data / "openlabel/no_rails.json", 5)
-    assert {(it["brake"], *it["hazards"]) for it in seen.values()} == {("emergency", "path-unknown")}
+    assert {(it["brake"], *it["hazards"]) for it in seen.values()} == {
+        ("emergency", "path-unknown")
+    }

@@ -13,14 +13,21 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from railkernel.cli.contract import AsJson, EngineName, EngineOption, Exit, print_json, reporting
-from railkernel.cli.options import KnownAt, RulesFile, SettingsFile, Statuses, released_unless
-from railkernel.cli.steering import (
+from railkernel.cli.inputs import (
     FactsFiles,
     InfraUnlessDb,
     RegisterDb,
     RollingStockPaths,
     TimetableFile,
-    _load,
+    load_inputs,
+)
+from railkernel.cli.options import (
+    KnownAt,
+    RulesFile,
+    SettingsFile,
+    StateOption,
+    Statuses,
+    released_unless,
 )
 from railkernel.errors import InputError, Problem, printable
 
@@ -166,6 +173,7 @@ def conflicts(
     db: RegisterDb = None,
     status: Statuses = None,
     known_at: KnownAt = None,
+    state: StateOption = None,
     rolling_stock: RollingStockPaths = None,
     facts: FactsFiles = None,
     rules: RulesFile = None,
@@ -194,7 +202,9 @@ def conflicts(
         given = _scenario(scenario, delays, delay, {"day": day})
         chosen = read_settings(settings) if settings else None
         with progress_bar("checking") as progress:
-            inputs = _load(infra, db, status, known_at, timetable, rolling_stock, facts, rules)
+            inputs = load_inputs(
+                infra, db, status, known_at, timetable, rolling_stock, facts, rules, state
+            )
             if isinstance(inputs, Railway):
                 found = find_conflicts(
                     inputs, given, chosen, engine=engine.value, progress=progress
@@ -222,6 +232,7 @@ def reschedule(
     db: RegisterDb = None,
     status: Statuses = None,
     known_at: KnownAt = None,
+    state: StateOption = None,
     rolling_stock: RollingStockPaths = None,
     facts: FactsFiles = None,
     rules: RulesFile = None,
@@ -266,7 +277,9 @@ def reschedule(
         }
         given = _scenario(scenario, delays, delay, {"day": day, **choices})
         chosen = files.read_settings(settings) if settings else None
-        inputs = _load(infra, db, status, known_at, timetable, rolling_stock, facts, rules)
+        inputs = load_inputs(
+            infra, db, status, known_at, timetable, rolling_stock, facts, rules, state
+        )
         known = [it for path in facts or () for it in files.read_facts(path)]
         runs = inputs.timetable if isinstance(inputs, Railway) else inputs.sources.timetable
         if along is not None:
@@ -302,8 +315,7 @@ def _scenario(
     from railkernel.dispatch.scenario import Scenario
     from railkernel.files import read_file
     from railkernel.formats.delays import parse_delay, read_delays
-    from railkernel.formats.documents import checked
-    from railkernel.formats.recognise import configuration_from
+    from railkernel.formats.documents import checked, configuration_from
 
     scenario = read_file(file, partial(configuration_from, Scenario)) if file else Scenario()
     more = [it for path in tables or () for it in read_file(path, read_delays)]

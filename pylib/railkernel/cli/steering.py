@@ -8,33 +8,25 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from railkernel.cli.contract import AsJson, EngineName, EngineOption, Exit, print_json, reporting
+from railkernel.cli.inputs import (
+    FactsFiles,
+    InfraUnlessDb,
+    RegisterDb,
+    RollingStockPaths,
+    TimetableFile,
+    load_inputs,
+)
 from railkernel.cli.options import (
     KnownAt,
     RulesFile,
     SettingsFile,
     StateOption,
     Statuses,
-    released_unless,
 )
-from railkernel.errors import printable, refuse
+from railkernel.errors import printable
 
 if TYPE_CHECKING:
-    from railkernel.gate.timeline import Timeline
-    from railkernel.steering.railway import Railway
     from railkernel.steering.validator import Decision
-
-Infra = Annotated[Path, typer.Option(help="The network: JSON, an XML-ISS folder or PlanPro.")]
-TimetableFile = Annotated[Path, typer.Option(help="The timetable: JSON, XML-KSS, CSV or xlsx.")]
-RollingStockPaths = Annotated[
-    list[Path] | None, typer.Option(help="A rolling stock file, or a folder of them. Repeatable.")
-]
-FactsFiles = Annotated[
-    list[Path] | None, typer.Option(help="CSV or xlsx with what the other inputs lack. Repeatable.")
-]
-InfraUnlessDb = Annotated[
-    Path | None, typer.Option(help="The network: JSON, an XML-ISS folder or PlanPro.")
-]
-RegisterDb = Annotated[str | None, typer.Option(help="A register, in place of --infra.")]
 
 
 def plan(
@@ -66,7 +58,7 @@ def plan(
 
         with progress_bar("planning") as progress:
             chosen = read_settings(settings) if settings else None
-            inputs = _load(
+            inputs = load_inputs(
                 infra, db, status, known_at, timetable, rolling_stock, facts, rules, state
             )
             if isinstance(inputs, Railway):
@@ -112,7 +104,9 @@ def validate(
         from railkernel.steering.railway import Railway
 
         files = [file for path in plans for file in files_in(path, ".xml")]
-        inputs = _load(infra, db, status, known_at, timetable, rolling_stock, facts, rules, state)
+        inputs = load_inputs(
+            infra, db, status, known_at, timetable, rolling_stock, facts, rules, state
+        )
         documents = (read_file(it, bytes) for it in files)
         if isinstance(inputs, Railway):
             decisions = validate_many(inputs, documents, engine=engine.value)
@@ -124,48 +118,6 @@ def validate(
             for decision, file in zip(decisions, files, strict=True):
                 print(printable(str(decision) if decision.train else f"{file}: {decision}"))
         _exit(decisions, all(decisions))
-
-
-def _load(
-    infra: Path | None,
-    db: str | None,
-    status: Statuses,
-    known_at: KnownAt,
-    timetable: Path,
-    rolling_stock: RollingStockPaths,
-    facts: FactsFiles,
-    rules: RulesFile,
-    state: StateOption,
-) -> "Railway | Timeline":
-    from railkernel import files
-
-    if infra and not db and files.is_sqlite(infra):
-        infra, db = None, str(infra)
-    if infra and not (db or status or known_at):
-        stock = rolling_stock or ()
-        return files.load(
-            infra,
-            timetable,
-            rolling_stock=stock,
-            facts=facts or (),
-            rules=rules,
-            state=state.value if state else None,
-        )
-    if infra or not db:
-        raise refuse(
-            "missing-field", "give either --infra or --db; --status and --known-at need --db"
-        )
-    from railkernel.gate.registered import timeline_of
-    from railkernel.register.register import Register
-
-    return timeline_of(
-        Register(db, create=False),
-        files.read_timetable(timetable, rolling_stock=rolling_stock or ()),
-        files.read_rules(rules) if rules else None,
-        [fact for path in facts or () for fact in files.read_facts(path)],
-        released_unless(status),
-        known_at,
-    )
 
 
 def _exit(decisions: Iterable["Decision"], is_yes: bool) -> None:

@@ -12,8 +12,8 @@ from typing import Any
 
 from railkernel.dispatch.feasibility import Event, Place
 from railkernel.dispatch.formulation import Abandoned, Formulation
-from railkernel.dispatch.programme import Programme
 from railkernel.dispatch.problem import Problem
+from railkernel.dispatch.programme import Programme
 from railkernel.dispatch.solver import Proposal
 from railkernel.dispatch.verifier import verify
 from railkernel.errors import needing, refuse

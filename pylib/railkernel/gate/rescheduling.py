@@ -2,9 +2,9 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
-from functools import partial
 from dataclasses import dataclass, replace
 from datetime import date
+from functools import partial
 
 from railkernel.criteria.catalogue import Catalogue
 from railkernel.dispatch.changes import Change

@@ -131,7 +131,11 @@ impl<'a> Annealer<'a> {
             let pushes = !graph.has_rigid && random.random_bool(knob(8, 0.8));
             let manner = Manner {
                 longest_push: if pushes {
-                    let reach = if random.random_bool(knob(18, 0.15)) { knob(19, 40.0) } else { knob(9, 4.0) };
+                    let reach = if random.random_bool(knob(18, 0.15)) {
+                        knob(19, 40.0)
+                    } else {
+                        knob(9, 4.0)
+                    };
                     (self.pace * reach * random.random::<f64>()) as i64
                 } else {
                     0

@@ -38,7 +38,8 @@ impl Neighbourhood {
         if random.random_bool(super::annealing::knob(15, 0.3)) {
             let mut total = 0.0;
             for train in 0..count {
-                let weight = (excess(schedule, train).max(0) as f64).powf(super::annealing::knob(16, 0.7));
+                let weight =
+                    (excess(schedule, train).max(0) as f64).powf(super::annealing::knob(16, 0.7));
                 total += weight;
                 if weight > 0.0 && random.random::<f64>() * total < weight {
                     seed = train;

@@ -193,14 +193,21 @@ impl<'a> Search<'a> {
     }
 
     /// Cools again and again, each time more slowly, until a cooling takes all the time left.
-    fn anneal(&self, thread: u64, best: &Mutex<Schedule<'a>>, bound: i64, mut tree: Option<&mut Tree>) {
+    fn anneal(
+        &self,
+        thread: u64,
+        best: &Mutex<Schedule<'a>>,
+        bound: i64,
+        mut tree: Option<&mut Tree>,
+    ) {
         let shared = || best.lock().expect("no thread panics while it holds the lock");
         let mut random = Random::seed_from_u64(self.options.seed.wrapping_add(thread + 1));
         let mut annealer = Annealer::new(shared().clone(), Random::from_rng(&mut random));
         let mut length = knob(22, 100.0) * self.graph.trains.len() as f64;
         while !self.is_over() {
             let (since, first_step) = (self.used(), annealer.steps);
-            let (hot, cold) = (knob(20, 0.7) * 2f64.powf(random.random_range(-1.0..1.0)), knob(21, 0.03));
+            let (hot, cold) =
+                (knob(20, 0.7) * 2f64.powf(random.random_range(-1.0..1.0)), knob(21, 0.03));
             let (mut scale, mut next_meeting) = (annealer.typical_loss(), MEETINGS_FROM);
             for look in 1.. {
                 let by_time = (self.used() - since) / (1.0 - since);

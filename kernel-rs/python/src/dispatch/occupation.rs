@@ -49,8 +49,11 @@ pub fn conflicts<'py>(
         Occupations::new(resources, trains.as_slice()?, begins.as_slice()?, ends.as_slice()?)
             .map_err(refusal)?;
     let parts = thread_count(threads).min(resources.len() / ROWS_PER_THREAD).max(1);
-    let shares = |all: usize| (0..parts).map(|it| all * it / parts..all * (it + 1) / parts).collect();
-    let grouped = batch::run(py, shares(resources.len()), parts, parts, |it| table.grouped(it, count))?;
-    let found = batch::run(py, shares(count), parts, parts, |it| table.conflicts_on(&grouped, it, most))?;
+    let shares =
+        |all: usize| (0..parts).map(|it| all * it / parts..all * (it + 1) / parts).collect();
+    let grouped =
+        batch::run(py, shares(resources.len()), parts, parts, |it| table.grouped(it, count))?;
+    let found =
+        batch::run(py, shares(count), parts, parts, |it| table.conflicts_on(&grouped, it, most))?;
     Ok(found.concat().into_flattened().into_pyarray(py))
 }
