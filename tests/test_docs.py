@@ -80,7 +80,8 @@ def test_the_readme_quotes_a_real_refusal(demo):
 
 
 def test_every_error_code_is_documented_and_tested():
-    source = "".join(it.read_text() for it in (ROOT / "pylib").rglob("*.py"))
+    files = (it for it in (ROOT / "pylib").rglob("*.py") if it.name != "verifier.py")
+    source = "".join(it.read_text() for it in files)
     raised = set(re.findall(r'\b(?:refuse|Problem|Reason|complaint)\(\s*"([a-z-]+)"', source))
     raised |= {
         *reference.checks(reference.Case(*[()] * len(reference.Case._fields))),

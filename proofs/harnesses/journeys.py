@@ -148,4 +148,5 @@ def kernel_agrees_along_every_path() -> Iterator[tuple[Any, Any, Any]]:
             plan, run, routes = _inputs(*values)
             for bad, pairs in enumerate(all_pairs):
                 railway = _kernel.Railway(routes, [[0], [1], [2]], [run], pairs)
-                yield (values, bad), railway.validate([plan], 1)[0], _decided(*(*values, bad))
+                case: tuple[Any, ...] = (*values, bad)
+                yield case, railway.validate([plan], 1)[0], _decided(*case)

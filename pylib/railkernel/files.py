@@ -75,9 +75,11 @@ def read_timetable(path: PathLike, *, rolling_stock: Paths = ()) -> Timetable:
     timetable = read_input(path, inputs.timetable_from)
     stock: tuple[RollingStock, ...] = timetable.rolling_stock
     for file in (
-        it for given in _each(rolling_stock) for it in files_in(given, ".json", ".csv", ".xlsx")
+        it for each in _each(rolling_stock) for it in files_in(each, ".json", ".csv", ".xlsx")
     ):
-        stock += tuple(read_file(file, inputs.rolling_stock_from))
+        # A revised timetable carries the rolling stock with which it was made.
+        given = read_file(file, inputs.rolling_stock_from)
+        stock += tuple(it for it in given if it not in timetable.rolling_stock)
         try:
             require_unique("rolling stock", (it.id for it in stock))
         except InputError as error:

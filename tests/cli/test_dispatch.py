@@ -89,7 +89,7 @@ def test_the_loop_from_a_delay_to_validated_plans(cli, tmp_path):
     assert again.json()["objective"] == result.json()["objective"]
     assert cli("dispatch", "reschedule", *revised, "--out", tmp_path / "out").exit_code == 2
 
-    (tmp_path / "stuck.toml").write_text('now = "08:15"')
+    (tmp_path / "stuck.toml").write_text('now = "08:12"')
     stuck = cli("dispatch", "reschedule", *inputs, *options, "--scenario", tmp_path / "stuck.toml")
     assert (stuck.exit_code, stuck.json()["status"], stuck.json()["timetable"]) == (
         1,

@@ -127,7 +127,7 @@ def test_validating_nothing_is_not_a_yes(cli, tmp_path):
 def test_an_internal_error_exits_with_70(cli, tmp_path, monkeypatch, victim):
     cli("plan", *INPUTS, "--out", tmp_path)
     monkeypatch.setattr(f"railkernel.{victim}", lambda *_, **__: 1 / 0)
-    result = cli("validate", tmp_path, *INPUTS, "--json")
+    result = cli("validate", tmp_path, *INPUTS, "--engine", "both", "--json")
     assert result.exit_code == 70
     assert not any(it["accepted"] for it in result.json().get("plans", []))
 

@@ -22,7 +22,7 @@ def covers(answer, value):
         (machines(2), dp.Reach("up = 0", 3), {}),
         (machines(2, 0.01), dp.Reach("up = 0", 3), {"most_events": 3000}),
         (machines(2), dp.MeanTimeTo("up = 0"), {}),
-        (machines(2), dp.MeanTimeTo("up = 0"), {"most_events": 1000}),
+        (machines(2), dp.MeanTimeTo("up = 0"), {"most_events": 4000}),
         (machines(2), dp.Steady("up = 0"), {}),
         (machines(3, 0.02), dp.Steady("up = 0"), {"most_events": 20_000}),
         (machines(2, delay="deterministic"), dp.Throughput("mend"), {}),

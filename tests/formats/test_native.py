@@ -42,7 +42,7 @@ def test_encodings(example, encoding):
     ("data", "code", "phrase"),
     [
         (b"", "unknown-format", "empty"),
-        (b"<railml/>", "unknown-format", "XML"),
+        (b"<railml/>", "unknown-format", "railML"),
         (b'{"a": 1}', "unknown-format", "not infrastructure"),
         (b'{"runs": []}', "unknown-format", "a railkernel timetable"),
         (b'{"tracks": [\n}', "syntax", "line 2, column 1"),

@@ -33,10 +33,11 @@ def test_every_state_space_is_as_expected(public_data):
 @pytest.mark.parametrize(("name", "question", "value", "method"), REFERENCES)
 def test_the_references_are_matched_and_bracketed(public_data, name, question, value, method):
     net = dp.read_net(public_data / "petri" / "gspn" / f"{name}.PNPRO")
-    # The published steady state of the rare marking came from an iteration, and is 1.4e-5 too low.
+    # The published steady state of the rare marking is 1.4e-5 below that of a direct solve.
     tolerance = 2e-5 if question == dp.Steady(RARE) else 1e-6
     assert dp.solve(net, question).value == pytest.approx(value, rel=tolerance, abs=0)
-    low, high = dp.simulate(net, question, method=method, precision=0.3, most_events=1.5e7).interval
+    most = 1.6e8 if method == "rare" else 1.5e7
+    low, high = dp.simulate(net, question, method=method, precision=0.3, most_events=most).interval
     assert value / 2 < low < value < high < value * 2
 
 

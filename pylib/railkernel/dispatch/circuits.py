@@ -136,10 +136,10 @@ class Circuits:
             cuts[span.track] |= {span.from_mm, span.to_mm}
         for (track, _), offsets_mm in self._signals.items():
             cuts[track].update(offsets_mm)
-        for track, offsets_mm in cuts.items():
+        for track, cuts_mm in cuts.items():
             real = sorted((it[1:] for it in self._on[track]), reverse=True)
             covered_mm = 0
-            for low, high in pairwise(sorted(offsets_mm.union(*real))):
+            for low, high in pairwise(sorted(cuts_mm.union(*real))):
                 while real and real[-1][0] <= low:
                     covered_mm = max(covered_mm, real.pop()[1])
                 if high > covered_mm:

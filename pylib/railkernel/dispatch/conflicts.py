@@ -7,7 +7,7 @@ from datetime import date, datetime, timedelta, tzinfo
 from functools import cache
 from typing import Literal
 
-from railkernel.dispatch.blocking import Rules
+from railkernel.dispatch.blocking import Blocking, Rules
 from railkernel.dispatch.circuits import Circuits
 from railkernel.dispatch.doubts import Doubt, doubts
 from railkernel.dispatch.reference import Occupation, clearing_delay
@@ -114,7 +114,7 @@ def on_day(traffic: Traffic, day: date, also: Collection[tuple[str, date]] = ())
 
 def on_days(traffic: Traffic, days: Collection[date] | None) -> Conflicts:
     found: dict[tuple[object, ...], Conflict] = {}
-    shown, seen = None, {}
+    shown, seen = None, dict[Blocking, None]()
     for alike, trips in traffic.kinds_of_day(days):
         stairs, had_any = Stairs(trips, traffic.rules), bool(found)
         seen |= dict.fromkeys(it.planned for it in trips)

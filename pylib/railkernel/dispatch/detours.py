@@ -26,11 +26,11 @@ _Tiers = list[tuple[Place, ...]]
 
 
 class Detour(NamedTuple):
-    """`count` routes of the way, from number `first` on, replace those from `first` to `until`."""
+    """`length` routes of the way, from number `first` on, replace those from `first` to `until`."""
 
     first: int
     until: int
-    count: int
+    length: int
     way: Way
 
 
@@ -142,7 +142,7 @@ class Detours:
 
     def _fits(self, detour: Detour, planned: Sequence[Truth]) -> bool:
         """A stop on the detour can leave the tail on a planned route, which must not suffer."""
-        before = [*planned[: detour.first], *[Truth.TRUE] * detour.count, *planned[detour.until :]]
+        before = [*planned[: detour.first], *[Truth.TRUE] * detour.length, *planned[detour.until :]]
         after = self._verdicts(detour.way)
         return all(new in (old, Truth.TRUE) for old, new in zip(before, after, strict=True))
 

@@ -1,4 +1,4 @@
-"""What the data leaves unknown. With any doubt, no conflict found does not mean that none exists."""
+"""What the data leaves unknown. With any doubt, there may be conflicts that were not found."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator

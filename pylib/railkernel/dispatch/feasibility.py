@@ -71,7 +71,7 @@ def charge(time: int, threshold: int, weight: int, step: int) -> int:
 
 
 def faults(case: Case, events: Sequence[Event]) -> list[Fault]:
-    """Every fault of the first stage that has any: the list, each train's path, then the traffic."""
+    """Every fault of the first stage that has any: the list, the paths, then the traffic."""
     for stage in (_list_faults, _path_faults, _traffic_faults):
         if found := sorted(set(stage(case, events))):
             return found

@@ -107,7 +107,10 @@ class Formulation:
             furthest = max([furthest, *self._step(place).successors])
 
     def _add_edges(self, train: int) -> None:
-        programme, entering = self.programme, defaultdict(list)
+        programme, entering = (
+            self.programme,
+            defaultdict[tuple[int, int], list[tuple[int, float]]](list),
+        )
         for index, step in enumerate(self._case.trains[train]):
             place, onward = (train, index), [(train, it) for it in sorted(set(step.successors))]
             if index:

@@ -66,7 +66,7 @@ def improve(
 
 
 def to_mps(problem: Problem, start: Iterable[tuple[int, int, int]] = ()) -> bytes:
-    """The programme in MPS format. A feasible `start` tightens its bounds, and keeps its optimum."""
+    """The programme as MPS. A feasible `start` tightens its bounds, and keeps its optimum."""
     events = [Event(*it) for it in start]
     try:
         model = Formulation(
@@ -93,7 +93,7 @@ def _loaded(programme: Programme, is_warm: bool) -> Any:
     model.a_matrix_.start_ = [0, *accumulate(len(row[0]) for row in programme.rows)]
     model.a_matrix_.index_ = [column for row in programme.rows for column, _ in row[0]]
     model.a_matrix_.value_ = [factor for row in programme.rows for _, factor in row[0]]
-    highs: Any = highspy.Highs()
+    highs: Any = highspy.Highs()  # type: ignore[no-untyped-call]
     # Costs are whole numbers, so a gap below 1 is none.
     for option, value in {"output_flag": False, "mip_rel_gap": 0.0, "mip_abs_gap": 0.9}.items():
         highs.setOptionValue(option, value)

@@ -52,7 +52,7 @@ class Options:
         """The detour also bears the time that it costs on the planned routes before and after."""
         blocking, sections = (
             Blocking(detour.way, rules),
-            range(detour.first, detour.first + detour.count),
+            range(detour.first, detour.first + detour.length),
         )
         leg = [it for it in stages(blocking, rules, now_s, False) if it.section in sections]
         if {it.section for it in leg} != set(sections) or any(it.is_past for it in leg):

@@ -15,6 +15,7 @@ from railkernel.dispatch.revision import Revision
 from railkernel.dispatch.scenario import Scenario
 from railkernel.dispatch.solver import Method, Progress, Solution, Status, solve
 from railkernel.dispatch.stairs import Tread
+from railkernel.dispatch.ties import Visit
 from railkernel.dispatch.traffic import Traffic, Trip, chosen_day
 from railkernel.dispatch.translation import Translation
 from railkernel.dispatch.verifier import verify
@@ -143,16 +144,16 @@ def _written(
         ways = {it.key: it.expected.way for it in after._stairs.trips}
         if lost := [key[0] for key in by_key if key not in ways]:
             raise RuntimeError(f"the revised run of {lost[0]} cannot be planned")
-        if any([by_key[key].pin_routes(ways[key].routes) for key in runs]):
+        if sum(by_key[key].pin_routes(ways[key].routes) for key in runs):
             continue
         rounds += 1
-        trips, pins = after._stairs.trips, set()
+        trips, pins = after._stairs.trips, set[tuple[Revision, int]]()
         for conflict in (it for it in after.conflicts if it._cause):
             sides = [
                 (trips[it.trip], by_key.get(trips[it.trip].key)) for it in conflict._cause or ()
             ]
             pins.update(_pins(conflict, sides, rounds > _ROUNDS_OF_FEW_PINS))
-        if not any([it.pin(position_mm) for it, position_mm in pins]):
+        if not sum(it.pin(position_mm) for it, position_mm in pins):
             if rounds > _ROUNDS_OF_FEW_PINS or not after.conflicts:
                 return railway, after, runs
             rounds = _ROUNDS_OF_FEW_PINS
@@ -170,9 +171,9 @@ def _pins(
         shift_mm = revision.way.origin_mm - way.origin_mm
         if is_thorough:
             yield from ((revision, it + shift_mm) for it in {*blocking.marks_mm, *way.calls_mm})
-        elif not isinstance(cause, Tread):
+        elif isinstance(cause, Visit):
             yield revision, way.calls_mm[cause.call] + shift_mm
-        else:
+        elif isinstance(cause, Tread):
             locks = [it for it in blocking.locks if it.circuit == cause.circuit]
             ends_mm = [
                 (it.claim.set_mm + shift_mm, blocking.freed_mm(it) + shift_mm) for it in locks

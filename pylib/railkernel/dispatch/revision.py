@@ -88,7 +88,7 @@ class Revision:
         return level < EXACT
 
     def pin_routes(self, taken: Sequence[Route]) -> bool:
-        """Adds a call on each route that the generator has passed by, where it has left the track."""
+        """Adds a call on each route that the generator has passed by, on the track it missed."""
         elsewhere = [it for route in taken for it in route.stretches]
         known = {(it.track, frozenset(it[1:3])) for it in elsewhere}
         missed = (
@@ -100,7 +100,7 @@ class Revision:
         for _, laid in groupby(missed, lambda it: it.section):
             longest = max(laid, key=lambda it: it.end_mm - it.begin_mm)
             middles_mm.append((longest.begin_mm + longest.end_mm) // 2)
-        return any([self.pin(it) for it in middles_mm if it not in self._pins])
+        return sum(self.pin(it) for it in middles_mm if it not in self._pins) > 0
 
     def holds(self) -> Iterator[Hold]:
         """Where the train is later than both its forecast and its own running would have it."""

@@ -110,6 +110,11 @@ class Scenario(Record):
 
 
 def named_trains(scenario: Scenario) -> list[str]:
-    names = [it.train for it in (*scenario.delays, *scenario.trains, *scenario.costs)]
+    single: list[Delay | TrainSetting | Charge] = [
+        *scenario.delays,
+        *scenario.trains,
+        *scenario.costs,
+    ]
+    names = [it.train for it in single]
     names += [name for it in scenario.connections for name in (it.feeder, it.train)]
     return names + [name for it in scenario.turns for name in (*it.arriving, *it.departing)]

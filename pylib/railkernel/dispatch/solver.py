@@ -46,9 +46,10 @@ class Solution:
         return (self.objective - self.bound) / self.objective if self.objective else 0.0
 
     def __str__(self) -> str:
+        best = f"objective {self.objective}"
         found = {
-            "optimal": f"objective {self.objective}",
-            "feasible": f"objective {self.objective}, none below {self.bound} (gap {self.gap or 0:.1%})",
+            "optimal": best,
+            "feasible": f"{best}, none below {self.bound} (gap {self.gap or 0:.1%})",
             "infeasible": "there is no schedule",
             "unknown": "no schedule was found",
         }[self.status]
@@ -77,8 +78,8 @@ def solve(
 ) -> Solution:
     """The best schedule that the method finds within the limit, or by Ctrl-C.
 
-    `start` is an earlier schedule, perhaps for other delays: `search` and `milp` keep its routes and
-    orders as far as they still work, and go on from there. `engine` is that of the final check.
+    `start` is an earlier schedule, perhaps for other delays: `search` and `milp` keep its routes
+    and orders as far as they still work, and go on from there. `engine` is for the final check.
     """
     began = time.monotonic()
     check_engine(engine)

@@ -82,8 +82,8 @@ def _treads(blocking: Blocking, trip: int, zero_ms: int) -> Iterator[Tread]:
         key=lambda it: it[:4],
     )
     for _, group in groupby(single, key=lambda it: it.circuit):
-        held = next(group)
-        for it in group:
+        held, *later = group
+        for it in later:
             if it.begin_ms > held.end_ms:
                 yield held
                 held = it

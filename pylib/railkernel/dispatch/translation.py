@@ -165,7 +165,8 @@ class Translation:
         return {place: homes[it.stage].way.track(it.stage.begin_mm) for place, it in stops}
 
     def _roles(self, turns: Sequence[Tie]) -> tuple[dict[int, Role], dict[int, Role]]:
-        leaving, arriving = {}, {}
+        leaving: dict[int, Role] = {}
+        arriving: dict[int, Role] = {}
         for turn in turns:
             platforms: dict[str, set[int]] = defaultdict(set)
             for trip, call in (*turn.arrivals, *turn.departures):
@@ -191,15 +192,15 @@ class Translation:
         orders: dict[str, list[int]] = {}
         for circuit, begins_ms in users.items():
             runs: list[list[int]] = [[]]
-            for trip in sorted(begins_ms, key=begins_ms.__getitem__):
-                if self.train_of[trip] in map(self.train_of.get, runs[-1]):
+            for user in sorted(begins_ms, key=begins_ms.__getitem__):
+                if self.train_of[user] in map(self.train_of.get, runs[-1]):
                     last = runs[-1][-1]
-                    runs.append([last] * (self.train_of[last] != self.train_of[trip]))
-                runs[-1].append(trip)
+                    runs.append([last] * (self.train_of[last] != self.train_of[user]))
+                runs[-1].append(user)
             for index, run in enumerate(it for it in runs if len(it) > 1):
                 orders[name := f"order {circuit}.{index}"] = [self.train_of[it] for it in run]
-                for trip in run:
-                    tokens[trip][circuit].append(name)
+                for user in run:
+                    tokens[user][circuit].append(name)
         return tokens, orders
 
 

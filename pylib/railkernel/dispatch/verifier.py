@@ -38,7 +38,7 @@ class Verdict:
 def verify(
     problem: Problem, events: Iterable[tuple[int, int, int]], *, engine: Engine = "rust"
 ) -> Verdict:
-    """Decides whether the events, each (time, train, operation), solve the problem in this order."""
+    """Whether the events, each (time, train, operation), solve the problem in this order."""
     listed = [Event(*map(index, event)) for event in events]
     if len(listed) > PLACES:
         raise refuse("limit", f"a schedule may have at most {PLACES} events")
@@ -53,7 +53,9 @@ def verify(
     except ValueError as error:
         if "too many conflicts" not in str(error):
             raise
-        return Verdict(False, None, (Reason("conflict", "there are over ten million", ()),))
+        return Verdict(
+            False, None, (Reason("conflict", "there are over ten million conflicts", ()),)
+        )
     faults.sort(key=lambda it: it[2])
     reasons = tuple(_reason(problem, listed, *it) for it in faults[:MOST_REASONS])
     return Verdict(not faults, objective, reasons)

@@ -20,7 +20,8 @@ def run(folder: Path) -> Chapter:
     ]
     write_file(folder / "network.json", document(network))
     write_file(folder / "timetable.json", document(timetable))
-    story, rows, charts, results = [], [], [], {}
+    story: list[str] = []
+    rows, charts, results = [], [], dict[str, dict[str, object]]()
     commands = [["dispatch", "conflicts", *inputs]]
     for name in three_stations.PRIORITIES:
         scenario, file = three_stations.scenario(name), folder / f"{name}.json"

@@ -160,6 +160,11 @@ def _circuits() -> Iterator[list[_Span]]:
         yield from ([(after, *it)] for it in pairwise(cuts_m))
 
 
+def _mirrored(track: str, from_m: int, to_m: int) -> _Span:
+    length_m = _LINES_M.get(track, _LOOP_M)
+    return track, length_m - from_m, length_m - to_m
+
+
 def _routes(sign: int) -> Iterator[dict[str, Any]]:
     """Each station has a home signal and two exit signals for each direction."""
     lines, way = list(_LINES_M)[::sign], "east" if sign > 0 else "west"
@@ -167,13 +172,7 @@ def _routes(sign: int) -> Iterator[dict[str, Any]]:
     def route(
         entry: str | None, exit: str | None, path: list[_Span], overlap: list[_Span]
     ) -> dict[str, Any]:
-        turned = [
-            [
-                it if sign > 0 else (it[0], *(_LINES_M.get(it[0], _LOOP_M) - m for m in it[1:]))
-                for it in spans
-            ]
-            for spans in (path, overlap)
-        ]
+        turned = [[it if sign > 0 else _mirrored(*it) for it in spans] for spans in (path, overlap)]
         name = f"{entry or lines[0]} to {exit or lines[-1]}"
         ends = {"id": name, "entry": entry, "exit": exit, "equipped": True}
         return ends | {"path": _spans(turned[0]), "overlap": _spans(turned[1])}

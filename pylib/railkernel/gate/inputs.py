@@ -3,6 +3,7 @@
 import json
 from collections import defaultdict
 from collections.abc import Collection, Sequence
+from typing import Any
 
 import sqlalchemy as sa
 
@@ -120,7 +121,8 @@ def _replace(
         Timeline(sources, current.known), writing.now_ms, FOREVER_MS, check_names=name == "facts"
     )
     stored = writing.keep(document)
-    writing.inputs = Inputs(**writing.inputs._asdict() | {name: stored})
+    changed: dict[str, Any] = {name: stored}
+    writing.inputs = writing.inputs._replace(**changed)
     writing.record(name, document=stored, outdated=writing.outdate())
     return True
 

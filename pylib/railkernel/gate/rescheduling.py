@@ -113,7 +113,7 @@ def on_timeline(
     engine: Engine,
     effort: Effort,
 ) -> Rescheduling:
-    """On the version in force now, or else on the day's first. Plans must fit all that they meet."""
+    """On the version in force now, or else the day's first. Plans must fit all that they meet."""
     sources, timetable = timeline.sources, timeline.sources.timetable
     day = chosen_day(timetable, scenario)
 

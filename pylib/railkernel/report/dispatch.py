@@ -98,7 +98,7 @@ def conflict_rows(found: Conflicts) -> list[tuple[str, ...]]:
     for it in found.conflicts:
         tie = it.kind if it.kind not in ("route", "overlap") else None
         meetings[it.trains, tie, it.pair_delay_s, it.begin.date(), it.days].append(it)
-    rows = []
+    rows: list[tuple[str, ...]] = []
     for (trains, tie, delay_s, _, days), alike in meetings.items():
         places = [it.place + " (overlap)" * (it.kind == "overlap") for it in alike]
         where = f"{tie} at {places[0]}" if tie else _some(list(dict.fromkeys(places)))
@@ -167,9 +167,7 @@ def print_rescheduling(result: Rescheduling, folder: Folder) -> None:
     print(outcome(result))
     if result._planning and folder.plans:
         count = len(result._planning.planned) + len(result._planning.unplanned)
-        print(
-            f"{len(result.plans)} of {count} plans accepted and written to {folder.plans.page.parent}"
-        )
+        print(f"{len(result.plans)} of {count} plans accepted, in {folder.plans.page.parent}")
         print(f"revised timetable: {folder.timetable}")
     print(f"report: {folder.page}")
 

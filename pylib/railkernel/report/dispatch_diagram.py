@@ -1,7 +1,7 @@
 """Time-distance diagrams with blocking-time stairs, along the way of one train."""
 
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from datetime import tzinfo
 from typing import Any
 
@@ -128,15 +128,13 @@ def _panel(
     boxes = []
     for cause in (it._cause for it in found.conflicts if it._cause):
         a, b = cause
-        if (
-            isinstance(a, Tread)
-            and isinstance(b, Tread)
-            and (drawn := b if b.opening else a).opening
-        ):
-            # Only the day that is drawn has its own trips in these stairs.
-            if drawn.trip in shown and window_ms[0] < b.begin_ms < window_ms[1]:
-                ends_km = shown[drawn.trip]([drawn.opening.begin_mm, drawn.opening.end_mm])
-                boxes.append(_box(*ends_km, b.begin_ms, min(a.end_ms, b.end_ms)))
+        if not (isinstance(a, Tread) and isinstance(b, Tread)):
+            continue
+        drawn = b if b.opening else a
+        # Only the day that is drawn has its own trips in these stairs.
+        if drawn.opening and drawn.trip in shown and window_ms[0] < b.begin_ms < window_ms[1]:
+            ends_km = shown[drawn.trip]([drawn.opening.begin_mm, drawn.opening.end_mm])
+            boxes.append(_box(ends_km, b.begin_ms, min(a.end_ms, b.end_ms)))
     axes.add_collection(PolyCollection(boxes, facecolors=(RED, 0.45), edgecolors=RED, zorder=3))
 
 
@@ -146,7 +144,7 @@ def _train(
     blocking, zero_ms = trip.expected, trip.zero_ms
     for is_overlap in (False, True):
         boxes = [
-            _box(*axis([it.begin_mm, it.end_mm]), zero_ms + begin_ms, zero_ms + end_ms)
+            _box(axis([it.begin_mm, it.end_mm]), zero_ms + begin_ms, zero_ms + end_ms)
             for it, (begin_ms, end_ms) in zip(blocking.locks, blocking.times_ms, strict=True)
             if it.claim.is_overlap == is_overlap
         ]
@@ -181,7 +179,8 @@ def _train(
         )
 
 
-def _box(from_km: float, to_km: float, begin_ms: int, end_ms: int) -> list[tuple[float, int]]:
+def _box(ends_km: Iterable[float], begin_ms: int, end_ms: int) -> list[tuple[float, int]]:
+    from_km, to_km = ends_km
     return [(from_km, begin_ms), (to_km, begin_ms), (to_km, end_ms), (from_km, end_ms)]
 
 

@@ -82,7 +82,7 @@ def _from_angles(axes: str, angles: Sequence[float]) -> Array:
 def line(numbers: Sequence[float], on: Mount) -> Array:
     if len(numbers) % 3:
         raise refuse("bad-value", f"a poly3d has three numbers a point, not {len(numbers)} in all")
-    return np.reshape(numbers, (-1, 3)) @ on.rotation.T + on.shift
+    return np.asarray(np.reshape(numbers, (-1, 3)) @ on.rotation.T + on.shift)
 
 
 def upright(numbers: Sequence[float], on: Mount) -> Box:
