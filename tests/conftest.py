@@ -1,7 +1,6 @@
 import json
 import os
 import shutil
-from pathlib import Path
 
 import pytest
 from hypothesis import HealthCheck, Phase, settings
@@ -9,6 +8,7 @@ from typer.testing import CliRunner
 
 from railkernel.cli import app
 from tests import postgresql
+from tests.public import DATA
 from tests.railways import Example
 
 settings.register_profile(
@@ -22,8 +22,6 @@ settings.register_profile(
 settings.register_profile("unshrunk", settings.get_profile("seeded"), phases=[Phase.generate])
 settings.load_profile("unshrunk" if "RAILKERNEL_MUTANT_TESTS" in os.environ else "seeded")
 
-ROOT = Path(__file__).parents[1]
-
 
 @pytest.fixture(params=["rust", "python"])
 def engine(request):
@@ -32,10 +30,9 @@ def engine(request):
 
 @pytest.fixture(scope="session")
 def public_data():
-    folder = Path(os.environ.get("RAILKERNEL_TEST_DATA", ROOT.parent / "shared" / "data"))
-    if not folder.is_dir():
+    if not DATA.is_dir():
         pytest.skip("the public data is absent; set RAILKERNEL_TEST_DATA to its folder")
-    return folder
+    return DATA
 
 
 @pytest.fixture(scope="session")

@@ -1,47 +1,78 @@
-"""The default catalogue's 12 criteria on a million pairs, given as rows of two tables."""
+"""The default catalogue's 12 criteria on pairs that are given as rows of two tables."""
 
+import duckdb
 import numpy as np
 import polars as pl
 
 from railkernel import Catalogue
-from tests.benchmarks import polars_criteria as peer
+from tests.benchmarks import other_criteria as others
+from tests.benchmarks import polars_criteria as polars
 from tests.benchmarks import tables
-from tests.benchmarks.race import race
+from tests.benchmarks.race import growth, race
 
-TRAINS, TRACKS, PAIRS = 2000, 20_000, 1_000_000
-FOR_THE_REFERENCE = 2000
+TRAINS, TRACKS, PAIRS, SINGLE_PAIRS = 2000, 20_000, 1_000_000, 200_000
+
+
+def rows(count):
+    random = np.random.default_rng(3)
+    return random.integers(0, TRAINS, count), random.integers(0, TRACKS, count)
+
+
+def same(ours, theirs):
+    if hasattr(theirs, "column_names"):
+        theirs = theirs.sort_by("pair")["verdict"]
+    return np.array_equal(ours, polars.as_truth_numbers(pl.Series(theirs)))
 
 
 def run():
-    rules, threads = Catalogue.default(), pl.thread_pool_size()
-    trains, tracks = tables.trains(TRAINS), tables.tracks(TRACKS)
-    random = np.random.default_rng(3)
-    left, right = random.integers(0, TRAINS, PAIRS), random.integers(0, TRACKS, PAIRS)
-    options = {
-        "same": lambda a, b: np.array_equal(a, peer.as_truth_numbers(b)),
-        "unit": (PAIRS, "pairs"),
+    rules, threads, pairs = Catalogue.default(), pl.thread_pool_size(), rows(PAIRS)
+    given, connection = (tables.trains(TRAINS), tables.tracks(TRACKS)), duckdb.connect()
+    ours, theirs = rules.prepare(*given), polars.prepare(*given)
+    peers = {
+        "polars": lambda it: polars.verdicts(it, *pairs),
+        "pyarrow": lambda it: others.with_pyarrow(it, *pairs, threads),
+        "DuckDB": lambda it: others.with_duckdb(connection, it, *pairs),
     }
-    yield race(
-        "criteria",
-        "polars",
-        lambda: rules.prepare(trains, tracks).verdicts(left, right, threads=threads),
-        lambda: peer.verdicts(peer.prepare(trains, tracks), left, right),
-        **options,
+
+    def against_the_fastest(name, ours, theirs):
+        results = [
+            race(
+                name,
+                peer,
+                lambda: ours().verdicts(*pairs, threads=threads),
+                lambda job=job: job(theirs()),
+                same=same,
+                rounds=15,
+                unit=(PAIRS, "pairs"),
+            )
+            for peer, job in peers.items()
+        ]
+        closest, *rest = sorted(results, key=lambda it: it["ratio"])
+        closest["note"] += "".join(f"; {it['ratio']} x {it['peer']}" for it in rest)
+        return closest
+
+    yield against_the_fastest(
+        "criteria", lambda: rules.prepare(*given), lambda: polars.prepare(*given)
     )
-    ours, theirs = rules.prepare(trains, tracks), peer.prepare(trains, tracks)
+    yield against_the_fastest("criteria-prepared", lambda: ours, lambda: theirs)
+
+    singles = list(zip(*(it.tolist() for it in rows(SINGLE_PAIRS)), strict=True))
+    trains, tracks = map(others.as_objects, theirs)
+    verdict, by_hand = ours.verdict, others.by_hand
     yield race(
-        "criteria-prepared",
-        "polars",
-        lambda: ours.verdicts(left, right, threads=threads),
-        lambda: peer.verdicts(theirs, left, right),
-        **options,
+        "criteria-one",
+        "hand-written Python",
+        lambda: [verdict(i, j) for i, j in singles],
+        lambda: [by_hand(trains[i], tracks[j]) for i, j in singles],
+        unit=(SINGLE_PAIRS, "calls"),
     )
-    few = left[:FOR_THE_REFERENCE], right[:FOR_THE_REFERENCE]
+
+    many = rows(10 * PAIRS)
     yield race(
-        "criteria-reference",
-        "the Python reference",
-        lambda: ours.verdicts(*few, threads=1),
-        lambda: ours.verdicts(*few, engine="python"),
+        "criteria-scaling",
+        "one thread",
+        lambda: ours.verdicts(*many, threads=2),
+        lambda: ours.verdicts(*many, threads=1),
         same=np.array_equal,
-        rounds=3,
     )
+    yield growth("criteria-tenfold", lambda: ours.verdicts(*pairs), lambda: ours.verdicts(*many))

@@ -122,6 +122,11 @@ def facts():
     return [it for it in rk.read_facts(_EXAMPLES / "facts.csv") if it.id == "*"]
 
 
+def facts_csv():
+    headings, *rows = (_EXAMPLES / "facts.csv").read_text().splitlines()
+    return "\n".join([headings, *(it for it in rows if ",*," in it)])
+
+
 def railway(lines, trains):
     made = rk.model.Network(**network(lines)), rk.model.Timetable(**timetable(lines, trains))
     return rk.Railway(*made, facts=facts())

@@ -1,13 +1,11 @@
 """One side's state space of one net, in a process of its own, so that its peak memory is its own.
 
-Prints the counts, the seconds from the file to them, and the peak memory as JSON.
+Prints the markings, whether there is a deadlock, and the seconds from the file to them.
 """
 
 import json
-import re
 import sys
 import time
-from pathlib import Path
 
 
 def ours(path):
@@ -30,6 +28,4 @@ def storm(path):
 
 
 if __name__ == "__main__":
-    states, deadlock, seconds = {"ours": ours, "storm": storm}[sys.argv[1]](sys.argv[2])
-    peak_kb = re.search(r"VmHWM:\s*(\d+)", Path("/proc/self/status").read_text())[1]
-    print(json.dumps([states, deadlock, seconds, int(peak_kb) / 1024]))
+    print(json.dumps({"ours": ours, "storm": storm}[sys.argv[1]](sys.argv[2])))

@@ -114,28 +114,29 @@ def prepare(trains, tracks):
     return left, right
 
 
-def shares(a, b):
-    return (col(a) & col(b)) != 0
+def rules(col, shares, unknown):
+    """In any engine whose &, | and ~ follow Kleene."""
+    return [
+        ~col("electric") | col("neutral_section") | shares("power", "t_power"),
+        col("unrestricted") | shares("classes", "t_classes"),
+        col("ordered"),
+        shares("gauges", "t_gauges"),
+        shares("fits", "t_loading") | (shares("may_fit", "t_loading") & unknown),
+        (col("axle") <= col("t_axle"))
+        & (col("metre") <= col("t_metre"))
+        & (col("category_axle") <= col("t_axle"))
+        & (col("category_metre") <= col("t_metre")),
+        ~col("passenger_stop") | (col("length") <= col("t_length")),
+        ~col("passenger_stop")
+        | ((col("lowest") <= col("t_height")) & (col("t_height") <= col("highest"))),
+        shares("protection", "t_protection"),
+        ~col("freight") | col("freight_allowed"),
+        ~col("closed"),
+        ~col("stands_electric") | ~col("neutral_section"),
+    ]
 
 
-RULES = [
-    ~col("electric") | col("neutral_section") | shares("power", "t_power"),
-    col("unrestricted") | shares("classes", "t_classes"),
-    col("ordered"),
-    shares("gauges", "t_gauges"),
-    shares("fits", "t_loading") | (shares("may_fit", "t_loading") & pl.lit(None, pl.Boolean)),
-    (col("axle") <= col("t_axle"))
-    & (col("metre") <= col("t_metre"))
-    & (col("category_axle") <= col("t_axle"))
-    & (col("category_metre") <= col("t_metre")),
-    ~col("passenger_stop") | (col("length") <= col("t_length")),
-    ~col("passenger_stop")
-    | ((col("lowest") <= col("t_height")) & (col("t_height") <= col("highest"))),
-    shares("protection", "t_protection"),
-    ~col("freight") | col("freight_allowed"),
-    ~col("closed"),
-    ~col("stands_electric") | ~col("neutral_section"),
-]
+RULES = rules(col, lambda a, b: (col(a) & col(b)) != 0, pl.lit(None, pl.Boolean))
 
 
 def verdicts(prepared, train_rows, track_rows):

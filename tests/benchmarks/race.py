@@ -1,8 +1,21 @@
 """Times two sides in turn, after checking that they give the same answer."""
 
 import operator
+import subprocess
+import sys
 import time
 from statistics import median
+
+from tests.public import DATA
+
+# A child's peak memory starts at its parent's, so a small process stands between.
+_WATCH = """
+import resource, subprocess, sys, time
+start = time.perf_counter()
+subprocess.run([sys.executable, *sys.argv[1:]], check=True)
+peak_kb = resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss
+print(time.perf_counter() - start, peak_kb, file=sys.stderr)
+"""
 
 
 def seconds(job):
@@ -21,3 +34,33 @@ def race(name, peer, ours, theirs, *, same=operator.eq, rounds=7, unit=None):
     if unit:
         note += f"; {unit[0] / ours_s:,.0f} {unit[1]}/s"
     return {"name": name, "peer": peer, "ratio": round(theirs_s / ours_s, 2), "note": note}
+
+
+def growth(name, usual, tenfold, rounds=7):
+    times = [(seconds(usual), seconds(tenfold)) for _ in range(rounds)]
+    return tenfold_result(name, *map(median, zip(*times, strict=True)))
+
+
+def tenfold_result(name, usual_s, tenfold_s):
+    """A ratio of 1 means that ten times the job costs ten times as much."""
+    note = f"{tenfold_s / usual_s:.1f} times the time: {tenfold_s:.3g} s against {usual_s:.3g} s"
+    ratio = round(10 * usual_s / tenfold_s, 2)
+    return {"name": name, "peer": "ten jobs of a tenth", "ratio": ratio, "note": note}
+
+
+def command(*arguments):
+    """The seconds and the peak memory in MiB of a Python command, and what it printed."""
+    done = subprocess.run(
+        [sys.executable, "-c", _WATCH, *map(str, arguments)], capture_output=True, text=True
+    )
+    if done.returncode:
+        raise SystemExit(done.stderr)
+    elapsed_s, peak_kb = map(float, done.stderr.split()[-2:])
+    return elapsed_s, peak_kb / 1024, done.stdout
+
+
+def public_data():
+    if DATA.is_dir():
+        return DATA
+    print("skipped: the public data is absent; set RAILKERNEL_TEST_DATA to its folder")
+    return None

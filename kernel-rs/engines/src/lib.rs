@@ -3,3 +3,4 @@
 pub mod dispatch;
 pub mod petri;
 pub mod route_search;
+pub mod running_time;

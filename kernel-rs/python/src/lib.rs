@@ -5,6 +5,7 @@ mod criteria;
 mod dispatch;
 mod onboard;
 mod petri;
+mod running_time;
 mod steering;
 
 use pyo3::exceptions::{PyIndexError, PyValueError};
@@ -25,6 +26,7 @@ fn _kernel(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_class::<steering::Railway>()?;
     module.add_function(wrap_pyfunction!(criteria::distinct, module)?)?;
     module.add_function(wrap_pyfunction!(steering::read_plain, module)?)?;
+    module.add_function(wrap_pyfunction!(running_time::time_run, module)?)?;
     add_part(module, "dispatch", dispatch::register)?;
     add_part(module, "onboard", onboard::register)?;
     add_part(module, "petri", petri::register)

@@ -4,13 +4,21 @@ from typing import Any, Self, final
 import numpy as np
 from numpy.typing import NDArray
 
-__all__ = ["Pairs", "Program", "Railway", "distinct", "read_plain"]
+__all__ = ["Pairs", "Program", "Railway", "distinct", "read_plain", "time_run"]
 
 _Instruction = tuple[str, Any, Any, Sequence[tuple[str, frozenset[str], frozenset[str]]]]
 _Table = tuple[int, Sequence[tuple[Sequence[object], Sequence[int]]]]
 
 def distinct(cells: list[Any]) -> tuple[list[Any], bytes]: ...
 def read_plain(document: bytes) -> tuple[Any, ...] | None: ...
+def time_run(
+    calls: Sequence[tuple[object, ...]],
+    limits: Sequence[tuple[int, int, float]],
+    marks_mm: Sequence[int],
+    stretch: float,
+) -> tuple[
+    list[int], list[float], list[float], list[tuple[float, float]], list[tuple[int, float, float]]
+]: ...
 
 @final
 class Program:

@@ -1,5 +1,6 @@
 """The command line. Commands import what they need when they run, so that `--help` is quick."""
 
+import gc
 import io
 import sys
 from typing import Annotated
@@ -63,6 +64,8 @@ def _options(
 
 
 def main() -> None:
+    # Large inputs are millions of long-lived objects, which the collector need not visit so often.
+    gc.set_threshold(50_000, 20, 20)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")

@@ -54,6 +54,12 @@ class Holding(StrEnum):
     OUTSIDE = "outside"
 
 
+class Gap(StrEnum):
+    TRACK_CIRCUITS = "track-circuits"
+    SPEEDS = "speeds"
+    DYNAMICS = "dynamics"
+
+
 class Objective(StrEnum):
     TOTAL = "total"
     GREATEST = "greatest"
@@ -74,6 +80,9 @@ Delays = Annotated[
     list[str] | None, typer.Option(help='Such as "RE 4711=5 min" or "RE 4711@MS=90 s". Repeatable.')
 ]
 Day = Annotated[str | None, typer.Option(help="Such as 2026-12-14.")]
+Assume = Annotated[
+    list[Gap] | None, typer.Option(help="Accept the stand-in for this gap in the data. Repeatable.")
+]
 Along = Annotated[str | None, typer.Option(help="The train whose way the diagram follows.")]
 
 _EXITS = {
@@ -182,6 +191,7 @@ def conflicts(
     delays: DelaysFiles = None,
     delay: Delays = None,
     day: Day = None,
+    assume: Assume = None,
     diagram: Annotated[Path | None, typer.Option(help="Draw them: .svg, .png or .pdf.")] = None,
     along: Along = None,
     engine: EngineOption = EngineName.RUST,
@@ -199,7 +209,7 @@ def conflicts(
         from railkernel.report.terminal import progress_bar
         from railkernel.steering.railway import Railway
 
-        given = _scenario(scenario, delays, delay, {"day": day})
+        given = _scenario(scenario, delays, delay, assume, {"day": day})
         chosen = read_settings(settings) if settings else None
         with progress_bar("checking") as progress:
             inputs = load_inputs(
@@ -241,6 +251,7 @@ def reschedule(
     delays: DelaysFiles = None,
     delay: Delays = None,
     day: Day = None,
+    assume: Assume = None,
     reroute: Annotated[bool | None, typer.Option(help="Whether routes may change.")] = None,
     reorder: Annotated[bool | None, typer.Option(help="Whether orders may change.")] = None,
     holding: Annotated[Holding | None, typer.Option(help="Where a train may be held.")] = None,
@@ -275,7 +286,7 @@ def reschedule(
             "holding": holding,
             "objective": objective,
         }
-        given = _scenario(scenario, delays, delay, {"day": day, **choices})
+        given = _scenario(scenario, delays, delay, assume, {"day": day, **choices})
         chosen = files.read_settings(settings) if settings else None
         inputs = load_inputs(
             infra, db, status, known_at, timetable, rolling_stock, facts, rules, state
@@ -308,7 +319,7 @@ def reschedule(
 
 
 def _scenario(
-    file: Path | None, tables: DelaysFiles, delays: Delays, options: dict[str, Any]
+    file: Path | None, tables: DelaysFiles, delays: Delays, assume: Assume, options: dict[str, Any]
 ) -> "Scenario":
     from functools import partial
 
@@ -325,7 +336,11 @@ def _scenario(
         for name, it in options.items()
         if it is not None
     }
-    return checked(Scenario, dict(scenario) | chosen | {"delays": [*scenario.delays, *more]})
+    added = {
+        "delays": [*scenario.delays, *more],
+        "assume": [*scenario.assume, *map(str, assume or ())],
+    }
+    return checked(Scenario, dict(scenario) | chosen | added)
 
 
 def _require_writable(outputs: Iterable[Path | None], inputs: Iterable[Path | None]) -> None:

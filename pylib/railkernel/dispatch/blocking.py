@@ -133,7 +133,9 @@ class Blocking:
         timing, stops_mm = self.timing, set(self._stops_mm)
         calls = reversed(list(enumerate(self.way.calls_mm)))
         arrivals_s = {position_mm: timing.stops_s[index][0] for index, position_mm in calls}
-        for index, (at_mm, leaving_s) in enumerate(zip(*timing[:2], strict=True)):
+        for index, (at_mm, leaving_s) in enumerate(
+            zip(timing.marks_mm, timing.leaving_s, strict=True)
+        ):
             first = max(bisect_right(timing.marks_mm, at_mm - APPROACH_MM) - 1, 0)
             speed = 0 if at_mm in stops_mm else _mm_s(timing.peaks_kmh[first : max(index, 1)])
             arrival_ms = round(1000 * arrivals_s.get(at_mm, leaving_s))

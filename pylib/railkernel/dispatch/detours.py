@@ -14,8 +14,8 @@ from railkernel.model.timetable import Call
 from railkernel.steering import reference
 from railkernel.steering.case import meetings_by_section
 from railkernel.steering.compiled import UNBOUNDED_MM, Checkpoint, Halt, Place, Route
-from railkernel.steering.draft import route_length_mm
 from railkernel.steering.journey import Journey
+from railkernel.steering.profiles import route_length_mm
 from railkernel.steering.railway import Railway
 
 MOST_PER_SIGNAL = 8

@@ -6,12 +6,12 @@ from dataclasses import dataclass
 
 from railkernel.dispatch.blocking import Blocking, Rules
 from railkernel.dispatch.way import ASSUMED_LENGTH_MM, Way
-from railkernel.steering.running_time import _limits
+from railkernel.steering.trains import USUAL_DYNAMICS
 
 _STAND_INS = {
     "track-circuits": "track circuits do not cover track {}; it is locked block by block",
     "speeds": "track {} has no speed limit in places; the train's own top speed is taken",
-    "dynamics": "{} has no top speed or rates of acceleration and braking; usual ones are taken",
+    "dynamics": "{} has no top speed; 120 km/h is taken",
     "length": f"{{}} has no length; {ASSUMED_LENGTH_MM // 1000} m is taken",
 }
 
@@ -41,20 +41,18 @@ def _gaps(blocking: Blocking, rules: Rules) -> Iterator[tuple[str, str]]:
     circuits = (rules.circuits.all[it.circuit] for it in blocking.locks)
     yield from (("track-circuits", it.track) for it in circuits if not it.is_real)
     yield from (("speeds", track) for track in _without_speed(way))
-    first = way.schedule.formations[0]
     for formation in way.schedule.formations:
         stock = formation.stock
         subject = f"rolling stock {stock.id}" if stock else f"train {way.run.train}"
         if formation.length_mm is None:
             yield "length", subject
-        given = [stock and stock.dynamics, way.run.dynamics if stock is first.stock else None]
-        if not any(it and it == formation.dynamics for it in given):
+        if formation.dynamics is USUAL_DYNAMICS:
             yield "dynamics", subject
 
 
 def _without_speed(way: Way) -> Iterator[str]:
     tracks = way.railway.network.tracks
-    limits = sorted(_limits(way.journey, way.routes, tracks, way.run.speed_tag, 0))
+    limits = sorted(way.railway._profiles.along(way.routes, way.run.speed_tag, 0)[1])
     known_mm = way.origin_mm
     for from_mm, to_mm, _ in [*limits, (way.destination_mm, way.destination_mm, 0)]:
         if known_mm < (until_mm := min(from_mm, way.destination_mm)):

@@ -1,7 +1,7 @@
 """A run on one chain of routes. Positions count from the first route's entry."""
 
-from bisect import bisect_left, bisect_right
-from collections.abc import Iterable, Iterator, Sequence
+from bisect import bisect_left
+from collections.abc import Iterable, Sequence
 from functools import cached_property
 from itertools import pairwise
 
@@ -82,8 +82,7 @@ class Way:
 
     def timing(self, marks_mm: Iterable[int], supplement: float) -> Timing:
         """The generator's own times, at further marks."""
-        routes, tracks = list(self._cut(sorted(set(marks_mm)))), self.railway.network.tracks
-        return time_run(self.schedule, routes, self.calls_mm, tracks, supplement)
+        return self._timed(self.schedule, marks_mm, supplement)
 
     def fastest(self, marks_mm: Iterable[int] = ()) -> Timing:
         """With no time to keep and no time spent at stops."""
@@ -91,17 +90,8 @@ class Way:
         first, *rest = self.run.calls
         calls = (first, *(it.model_copy(update=untimed) for it in rest))
         schedule = self.schedule._replace(run=self.run.model_copy(update={"calls": calls}))
-        routes, tracks = list(self._cut(sorted(set(marks_mm)))), self.railway.network.tracks
-        return time_run(schedule, routes, self.calls_mm, tracks, 0)
+        return self._timed(schedule, marks_mm, 0)
 
-    def _cut(self, marks_mm: Sequence[int]) -> Iterator[Route]:
-        """The running-time calculation has a mark wherever a route ends."""
-        for section, begin_mm, end_mm, stretch in self.journey.laid:
-            inner = marks_mm[bisect_right(marks_mm, begin_mm) : bisect_left(marks_mm, end_mm)]
-            sign = 1 if stretch.to_mm > stretch.from_mm else -1
-            offsets = (
-                stretch.from_mm + sign * (it - begin_mm) for it in (begin_mm, *inner, end_mm)
-            )
-            for from_mm, to_mm in pairwise(offsets):
-                part = stretch._replace(from_mm=from_mm, to_mm=to_mm)
-                yield self.routes[section]._replace(stretches=(part,), rear=())
+    def _timed(self, schedule: Schedule, marks_mm: Iterable[int], supplement: float) -> Timing:
+        marks_mm = [*marks_mm, *(it.end_mm for it in self.journey.laid)]
+        return time_run(self.railway, schedule, self.routes, self.calls_mm, supplement, marks_mm)

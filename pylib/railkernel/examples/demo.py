@@ -66,7 +66,7 @@ def tell(demo: Demo) -> None:
         (3, Truth.UNKNOWN, "Unknown never permits: where a fact is missing, it is manual too."),
     ):
         train, route, finding = next(
-            (planned.proposal.plan.train, section.route, section.findings[0])
+            (planned.proposal.train, section.route, section.findings[0])
             for planned in demo.planning.planned
             for section in planned.proposal.sections
             if section.verdict is verdict

@@ -1,6 +1,9 @@
 """Plan XML, as `plan.xsd` defines it. Reading is strict, resolves no entity and fetches nothing."""
 
+import re
 import threading
+from collections.abc import Mapping
+from functools import lru_cache
 from importlib.resources import files
 from typing import Any
 
@@ -8,12 +11,18 @@ from lxml import etree
 
 from railkernel.errors import InputError, Problem, refuse
 from railkernel.formats.documents import checked
-from railkernel.model.clock import clock_text
-from railkernel.model.days import day_mask
-from railkernel.model.plan import AreaPlan, Plan, Section
+from railkernel.model.clock import SECOND, clock_text
+from railkernel.model.plan import Plan
+from railkernel.model.plan_rows import AreaRows, SectionRow, rows_of
+from railkernel.steering.proposal import Proposal
 
 LARGEST_BYTES = 8 << 20
 _PRIORITIES = ("priorityTrain1", "priorityTrain2")
+_SPECIAL = re.compile(r'[&<>"\t\n\r]')
+_REFERENCES = str.maketrans(
+    {"&": "&amp;", "<": "&lt;", ">": "&gt;", '"': "&quot;"}
+    | {it: f"&#{ord(it)};" for it in "\t\n\r"}
+)
 
 # A schema keeps the errors of its last validation, so threads must not share one.
 _local = threading.local()
@@ -29,39 +38,54 @@ def schema_text() -> str:
     return files(__package__).joinpath("plan.xsd").read_text(encoding="utf-8")
 
 
-def plan_to_xml(plan: Plan) -> bytes:
-    root = etree.Element("steeringPlan", version="1", id=plan.id, train=plan.train, zone=plan.zone)
-    etree.SubElement(root, "days", first=plan.days.first.isoformat(), mask=day_mask(plan.days))
-    etree.SubElement(root, "basis", plan.basis.model_dump())
-    for area in plan.areas:
-        element = etree.SubElement(root, "area", _area_attributes(area))
-        for section in area.sections:
-            etree.SubElement(element, "section", _section_attributes(section))
-    return etree.tostring(root, xml_declaration=True, encoding="UTF-8", pretty_print=True)
+def plan_to_xml(plan: Plan | Proposal) -> bytes:
+    """A proposal is written without building its plan, which is several times faster."""
+    rows = plan._rows() if isinstance(plan, Proposal) else rows_of(plan)
+    names = {"id": rows.id, "train": rows.train, "zone": rows.zone}
+    lines = [
+        "<?xml version='1.0' encoding='UTF-8'?>",
+        f'<steeringPlan version="1"{_attributes(names)}>',
+        f'  <days first="{rows.first}" mask="{_escaped(rows.mask)}"/>',
+        f"  <basis{_attributes(rows.basis)}/>",
+    ]
+    for area in rows.areas:
+        lines += [_area_line(area), *map(_section_line, area.sections), "  </area>"]
+    return "\n".join([*lines, "</steeringPlan>\n"]).encode()
 
 
-def _area_attributes(area: AreaPlan) -> dict[str, str]:
+def _area_line(area: AreaRows) -> str:
     attributes = {
         "id": area.area,
         "version": area.version,
-        "index": str(area.index),
-        "entry": clock_text(area.entry),
-        "reentry": None if area.reentry is None else clock_text(area.reentry),
+        "index": str(area.passage),
+        "entry": _clock(area.entry_s),
+        "reentry": None if area.reentry_s is None else _clock(area.reentry_s),
         "newNumber": area.new_number,
     }
-    return {name: value for name, value in attributes.items() if value is not None}
+    return f"  <area{_attributes(attributes)}>"
 
 
-def _section_attributes(section: Section) -> dict[str, str]:
-    return {
-        "route": section.route,
-        "departure": clock_text(section.departure),
-        "waitMinutes": str(section.wait_s // 60),
-        "waitSeconds": str(section.wait_s % 60),
-        **dict(zip(_PRIORITIES, section.priority_trains, strict=False)),
-        "speedKmh": str(section.speed_kmh),
-        "steering": str(section.steering),
-    }
+def _section_line(section: SectionRow) -> str:
+    route, departure_s, wait_s, trains, speed_kmh, steering = section
+    ahead = _attributes(dict(zip(_PRIORITIES, trains, strict=False))) if trains else ""
+    return (
+        f'    <section route="{_escaped(route)}" departure="{_clock(departure_s)}" '
+        f'waitMinutes="{wait_s // 60}" waitSeconds="{wait_s % 60}"{ahead} '
+        f'speedKmh="{speed_kmh:d}" steering="{_escaped(steering)}"/>'
+    )
+
+
+def _attributes(values: Mapping[str, str | None]) -> str:
+    return "".join([f' {name}="{_escaped(it)}"' for name, it in values.items() if it is not None])
+
+
+def _escaped(text: str) -> str:
+    return text.translate(_REFERENCES) if _SPECIAL.search(text) else text
+
+
+@lru_cache(maxsize=1 << 17)
+def _clock(seconds: int) -> str:
+    return clock_text(seconds * SECOND)
 
 
 def plan_from_xml(data: bytes) -> Plan:

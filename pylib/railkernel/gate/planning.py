@@ -39,7 +39,7 @@ def plan_all(
     progress: Callable[[int, int], None] | None = None,
 ) -> Planning:
     generation = generate(railway, settings, engine=engine, progress=progress)
-    documents = [plan_to_xml(plan) for plan in generation.plans]
+    documents = list(map(plan_to_xml, generation.proposals))
     decisions = validate_many(railway, documents, engine=engine)
     planned = list(map(Planned, generation.proposals, documents, decisions))
     return Planning(railway, planned, generation.unplanned, missing_facts(railway, generation))

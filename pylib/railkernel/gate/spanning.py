@@ -15,6 +15,7 @@ from railkernel.gate.planning import Planned, Planning
 from railkernel.gate.timeline import Timeline, Vector, extent_of, narrowed
 from railkernel.gate.validation import decide_on
 from railkernel.model.plan import Plan, Steering, steered
+from railkernel.model.plan_rows import rows_of
 from railkernel.model.settings import Settings
 from railkernel.model.timetable import Run
 from railkernel.steering.generator import generate
@@ -41,14 +42,14 @@ def plan_timeline(
         generated.append((vector, generation := generate(railway, settings, engine=engine)))
         by_train = defaultdict(list)
         for proposal in generation.proposals:
-            by_train[proposal.plan.train].append(proposal)
+            by_train[proposal.train].append(proposal)
         return by_train, {it.train: it.reason for it in generation.unplanned}
 
     outcomes = [it for run in timetable.runs for it in _for_run(timeline, run, offers, engine)]
     proposals = [it for it in outcomes if isinstance(it, Proposal)]
     unplanned = [it for it in outcomes if isinstance(it, Unplanned)]
     unplanned += [Unplanned(it.train, it.reason) for it in timetable.unread]
-    documents = [plan_to_xml(it.plan) for it in proposals]
+    documents = list(map(plan_to_xml, proposals))
     decisions = decide_on(documents, lambda plans: timeline.validate(plans, engine))
     vector, generation = generated[0] if generated else ((), Generation((), ()))
     railway = _railway(timeline, vector)
@@ -72,7 +73,7 @@ def _for_run(
             (vector, it)
             for vector in met
             for it in offers(vector)[0].get(run.train, ())
-            if days[0] in it.plan.days.dates()
+            if days[0] in it._days.dates()
         ]
         tried = [_fitted(timeline, vector, it, days, engine) for vector, it in own]
         if fitting := [it for it in tried if not isinstance(it, Reason)]:
@@ -88,7 +89,8 @@ def _fitted(
     timeline: Timeline, made_on: Vector, proposal: Proposal, days: list[date], engine: Engine
 ) -> list[Proposal] | Reason:
     """The proposal, manual wherever another version demands it; or why one refuses it outright."""
-    plan = proposal.plan if days == proposal.plan.days.dates() else narrowed(proposal.plan, days)
+    plan = proposal.plan
+    plan = plan if days == plan.days.dates() else narrowed(plan, days)
     fitted = []
     for piece in timeline.reissued(plan):
         (met,) = timeline.meetings(outline_of(piece))
@@ -112,8 +114,13 @@ def _made_manual(proposal: Proposal, plan: Plan, reasons: Sequence[Reason]) -> P
         verdict = Truth.FALSE if any(it.verdict is Truth.FALSE for it in found) else Truth.UNKNOWN
         return replace(section, steering=Steering.MANUAL, verdict=verdict, findings=found)
 
-    plan = steered(plan, Steering.MANUAL, findings)
-    return Proposal(plan, proposal.warnings, lambda: tuple(map(assessed, proposal.sections)))
+    rows = rows_of(steered(plan, Steering.MANUAL, findings))
+    return replace(
+        proposal,
+        _days=plan.days,
+        _rows=lambda: rows,
+        _assess=lambda: tuple(map(assessed, proposal.sections)),
+    )
 
 
 def _manual_mm(proposals: Sequence[Proposal]) -> int:

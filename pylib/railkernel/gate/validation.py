@@ -1,6 +1,6 @@
 """Validates plans that arrive as XML or as objects."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import islice
 
 from railkernel.engine import Engine, check_engine
@@ -10,6 +10,7 @@ from railkernel.steering.railway import Railway
 from railkernel.steering.validator import Decision, failure, malformed, recheck, validate_plans
 
 _PLANS_AT_ONCE = 1000
+_DOCUMENTS_AT_ONCE = 8192
 
 
 def validate(railway: Railway, plan: Plan | bytes, *, engine: Engine = "rust") -> Decision:
@@ -26,7 +27,22 @@ def validate_many(
 ) -> list[Decision]:
     """One decision for each plan, in their order. All cores are used by default."""
     check_engine(engine)
-    listed = list(plans)
+    waiting, decisions = iter(plans), []
+    while some := _next_round(waiting):
+        decisions += _validate(railway, some, engine, threads)
+    return decisions
+
+
+def _next_round(plans: Iterator[Plan | bytes]) -> list[Plan | bytes]:
+    some = list(islice(plans, _PLANS_AT_ONCE))
+    if all(isinstance(it, bytes) for it in some):
+        some += islice(plans, _DOCUMENTS_AT_ONCE - _PLANS_AT_ONCE)
+    return some
+
+
+def _validate(
+    railway: Railway, listed: Sequence[Plan | bytes], engine: Engine, threads: int | None
+) -> list[Decision]:
     known = accepted_plainly(railway, listed, threads) if engine == "rust" else [None] * len(listed)
     rest = (plan for plan, decision in zip(listed, known, strict=True) if decision is None)
     decisions = decide_on(rest, lambda sound: validate_plans(railway, sound, engine, threads))

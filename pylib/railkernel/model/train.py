@@ -10,7 +10,7 @@ _Rate = Annotated[float, Field(ge=0.01, le=10)]
 
 
 class Dynamics(Record):
-    """What the running-time calculation assumes. No verdict depends on it."""
+    """For running times. Conflicts depend on it, and a plan's acceptance does not."""
 
     max_speed_kmh: Annotated[float, Field(ge=1, le=1000)] = 120
     acceleration_m_s2: _Rate = 0.5

@@ -5,11 +5,12 @@ from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import asdict
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, get_args
 
 from railkernel.dispatch.changes import Change
 from railkernel.dispatch.conflicts import Conflict, Conflicts
 from railkernel.dispatch.doubts import Doubt
+from railkernel.dispatch.scenario import Gap
 from railkernel.errors import printable
 from railkernel.files import unusable, write_file
 from railkernel.gate.planning import Planning
@@ -184,6 +185,9 @@ def _print_doubts(doubts: Sequence[Doubt]) -> None:
         print(printable(f"unknown: {it.message}"))
     if len(doubts) > _MOST_DOUBTS:
         print(f"and {len(doubts) - _MOST_DOUBTS} more unknowns; --json lists all")
+    if gaps := [it for it in get_args(Gap) if any(doubt.kind == it for doubt in doubts)]:
+        options = " ".join(f"--assume {it}" for it in gaps)
+        print(f"help: complete the data, or accept these stand-ins with {options}")
 
 
 def write_rescheduling(result: Rescheduling, folder: Path, along: str | None = None) -> Folder:

@@ -52,7 +52,7 @@ def _file_names(planning: Planning) -> list[str | None]:
     names: list[str | None] = []
     uses: dict[str, int] = {}
     for planned in planning.planned:
-        plain = unicodedata.normalize("NFKD", planned.proposal.plan.train).encode("ascii", "ignore")
+        plain = unicodedata.normalize("NFKD", planned.proposal.train).encode("ascii", "ignore")
         stem = re.sub(r"[^A-Za-z0-9]+", "-", plain.decode()).strip("-")[:80] or "train"
         use = uses[stem.lower()] = uses.get(stem.lower(), 0) + 1
         name = f"{stem}_{use}.xml" if use > 1 or _RESERVED.fullmatch(stem) else f"{stem}.xml"

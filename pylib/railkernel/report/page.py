@@ -25,16 +25,14 @@ class Cause(NamedTuple):
 
 
 def planning_page(planning: Planning) -> str:
-    shown = planning.planned
-    if len(shown) > MOST_TRAINS:
-        shown = sorted(shown, key=_urgency)[:MOST_TRAINS]
+    shown = most_urgent(planning.planned)
     states = Counter(state(it) for planned in planning.planned for it in planned.proposal.sections)
     accepted = sum(planned.decision.accepted for planned in planning.planned)
     values = {"planning": planning, "shown": shown, "states": states, "accepted": accepted}
     return render(
         "planning.html",
         values,
-        {"clock": clock_text, "state": state, "causes": _causes, "days": _days},
+        {"clock": clock_text, "state": state, "causes": _causes, "days": days_text},
     )
 
 
@@ -43,6 +41,10 @@ def state(section: Assessment) -> str:
     if section.steering is Steering.AUTOMATIC:
         return "automatic"
     return "kept" if section.verdict is Truth.TRUE else str(section.verdict)
+
+
+def most_urgent(planned: list[Planned]) -> list[Planned]:
+    return planned if len(planned) <= MOST_TRAINS else sorted(planned, key=_urgency)[:MOST_TRAINS]
 
 
 def _urgency(planned: Planned) -> tuple[bool, bool, bool]:
@@ -58,6 +60,6 @@ def _causes(findings: Iterable[Finding]) -> list[Cause]:
     return [Cause(*item) for item in causes.items()]
 
 
-def _days(days: OperatingDays) -> str:
+def days_text(days: OperatingDays) -> str:
     first, *rest = days.dates()
     return f"{len(rest) + 1} days from {first} to {rest[-1]}" if rest else str(first)

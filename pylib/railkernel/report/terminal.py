@@ -1,6 +1,7 @@
 """Results as text for a terminal. Users' text is never read as markup."""
 
 import re
+from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 
@@ -15,6 +16,7 @@ from railkernel.errors import printable
 from railkernel.gate.planning import Planned, Planning
 from railkernel.model.plan import Steering
 from railkernel.report.folder import Written
+from railkernel.report.page import MOST_TRAINS, days_text, most_urgent
 
 _MOST_MISSING = 8
 
@@ -34,9 +36,16 @@ def print_table(headings: Sequence[str], rows: Iterable[Sequence[object]]) -> No
 
 
 def print_planning(planning: Planning, written: Written) -> None:
-    rows = [_row(planned) for planned in planning.planned]
-    rows += [(it.train, "none", "", it.reason.partition("\n")[0]) for it in planning.unplanned]
+    plans = Counter(it.proposal.train for it in planning.planned)
+    rows = [_row(it, plans[it.proposal.train] > 1) for it in most_urgent(planning.planned)]
+    rows += [
+        (it.train, "none", "", it.reason.partition("\n")[0])
+        for it in planning.unplanned[:MOST_TRAINS]
+    ]
+    count = len(planning.planned) + len(planning.unplanned)
     print_table(("train", "plan", "automatic", "manual because"), rows)
+    if count > len(rows):
+        print(f"and {count - len(rows)} more; --json lists all")
     if planning.missing:
         ranked = [(it.attribute, it.sections) for it in planning.missing[:_MOST_MISSING]]
         more = len(planning.missing) - len(ranked)
@@ -44,7 +53,7 @@ def print_planning(planning: Planning, written: Written) -> None:
             ("missing fact", "sections blocked"), ranked + [(f"and {more} more", "")] * bool(more)
         )
     accepted = sum(file is not None for file in written.plans)
-    print(f"{accepted} of {len(rows)} plans accepted and written to {written.page.parent}")
+    print(f"{accepted} of {count} plans accepted and written to {written.page.parent}")
     print(f"report: {written.page}")
     if written.missing_facts:
         print(f"facts to fill in and pass with --facts: {written.missing_facts}")
@@ -58,8 +67,9 @@ def progress_bar(label: str) -> Iterator[Callable[[int, int], None]]:
         yield lambda done, total: progress.update(task, completed=done, total=total)
 
 
-def _row(planned: Planned) -> tuple[str, str, str, str]:
-    train, sections = planned.proposal.plan.train, planned.proposal.sections
+def _row(planned: Planned, is_dated: bool) -> tuple[str, str, str, str]:
+    train, sections = planned.proposal.train, planned.proposal.sections
+    train += f", {days_text(planned.proposal._days)}" * is_dated
     if not planned.decision.accepted:
         return train, "rejected", "", planned.decision.reasons[0].message
     causes = []

@@ -1,40 +1,40 @@
 """One run on its chain of routes: judged and timed, but not yet a plan."""
 
 import math
+from array import array
 from bisect import bisect_left, bisect_right
 from collections.abc import Sequence
 from functools import cache
-from itertools import accumulate
+from itertools import pairwise
 from typing import NamedTuple
 
-from railkernel.criteria.truth import TRUTHS, Truth, truth_of
+from railkernel.criteria.truth import truth_of
 from railkernel.engine import Engine, decide
 from railkernel.model.plan import LONGEST_WAIT_S
 from railkernel.model.settings import Settings
 from railkernel.steering import reference
 from railkernel.steering.case import meetings_by_section
 from railkernel.steering.compiled import Halt, Route
-from railkernel.steering.journey import Journey, length_mm
+from railkernel.steering.journey import Journey
 from railkernel.steering.railway import Railway, Schedule
 from railkernel.steering.running_time import Timing, time_run
 
+_ROUNDING_KMH = 0.0005
+
 
 class Draft(NamedTuple):
-    """Each list has one entry for each section."""
+    """Each sequence has one entry for each section. They are arrays, as there may be millions."""
 
     schedule: Schedule
     routes: list[Route]
-    verdicts: list[Truth]
-    departures_s: list[int]
-    waits_s: list[int]
-    speeds_kmh: list[int]
-    numbers: list[str]
-    """The train's number at the end of the section."""
-    warnings: list[str]
-
-
-def route_length_mm(route: Route) -> int:
-    return sum(map(length_mm, route.stretches))
+    verdicts: bytes
+    """The numbers of `Truth`."""
+    departures_s: Sequence[int]
+    waits_s: Sequence[int]
+    speeds_kmh: Sequence[int]
+    phases: Sequence[int]
+    """The train's phase at the end of the section."""
+    warnings: tuple[str, ...]
 
 
 def draft(
@@ -47,20 +47,19 @@ def draft(
         lambda: _judge(railway, schedule, routes),
     )
     calls_mm = [positions_mm[checkpoint] for checkpoint in schedule.course.of_call]
-    ends_mm = list(accumulate(map(route_length_mm, routes)))
-    supplement = settings.running_supplement_percent / 100
-    timing = time_run(schedule, routes, calls_mm, railway.network.tracks, supplement)
-    departures_s, waits_s = _departures(schedule, calls_mm, ends_mm, timing, settings)
-    run = schedule.compiled
-    phases = [0, *(checkpoint.phase for checkpoint in run.checkpoints)]
+    timing = time_run(
+        railway, schedule, routes, calls_mm, settings.running_supplement_percent / 100
+    )
+    departures_s, waits_s = _departures(schedule, calls_mm, timing, settings)
+    phases = [0, *(checkpoint.phase for checkpoint in schedule.compiled.checkpoints)]
     return Draft(
         schedule,
         routes,
-        [TRUTHS[verdict] for verdict in verdicts],
-        departures_s,
-        waits_s,
-        _speeds(ends_mm, timing),
-        [run.phases[phases[bisect_right(positions_mm, end_mm)]].number for end_mm in ends_mm],
+        verdicts,
+        array("q", departures_s),
+        array("i", waits_s),
+        array("H", _speeds(timing)),
+        array("H", [phases[bisect_right(positions_mm, end_mm)] for end_mm in timing.ends_mm]),
         timing.warnings,
     )
 
@@ -78,7 +77,6 @@ def _judge(railway: Railway, schedule: Schedule, routes: list[Route]) -> tuple[l
 def _departures(
     schedule: Schedule,
     calls_mm: Sequence[int],
-    ends_mm: Sequence[int],
     timing: Timing,
     settings: Settings,
 ) -> tuple[list[int], list[int]]:
@@ -86,7 +84,7 @@ def _departures(
     checkpoints = [schedule.course.checkpoints[index] for index in schedule.course.of_call]
     departures_s, waits_s = [checkpoints[0].time_s or 0], [0]
     first = 0
-    for entry_mm in ends_mm[:-1]:
+    for entry_mm in timing.ends_mm[:-1]:
         last = bisect_right(calls_mm, entry_mm)
         time_s, wait_s = timing.leaving_s[bisect_left(timing.marks_mm, entry_mm)], 0.0
         for call in range(first, last):
@@ -102,9 +100,7 @@ def _departures(
     return departures_s, waits_s
 
 
-def _speeds(ends_mm: Sequence[int], timing: Timing) -> list[int]:
-    peaks_kmh = [1.0] * len(ends_mm)
-    for end_mm, peak_kmh in zip(timing.marks_mm[1:], timing.peaks_kmh, strict=True):
-        section = bisect_left(ends_mm, end_mm)
-        peaks_kmh[section] = max(peaks_kmh[section], peak_kmh)
-    return [math.ceil(round(peak_kmh, 3)) for peak_kmh in peaks_kmh]
+def _speeds(timing: Timing) -> list[int]:
+    marks = [0, *(bisect_left(timing.marks_mm, it) for it in timing.ends_mm)]
+    peaks_kmh = (max(timing.peaks_kmh[a:b] or [0]) for a, b in pairwise(marks))
+    return [math.ceil(it - _ROUNDING_KMH) or 1 for it in peaks_kmh]

@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from operator import attrgetter
 
 from railkernel.criteria.findings import Finding
 from railkernel.model.geometry import Direction
@@ -41,8 +42,8 @@ def missing_facts(railway: Railway, generation: Generation) -> list[MissingFact]
     totals: Counter[str] = Counter()
     by_owner: dict[str, Counter[str]] = {}
     for proposal in generation.proposals:
-        for section in proposal.sections:
-            wanted = dict.fromkeys(_wanted(proposal.plan.train, section.route, section.findings))
+        for section in filter(attrgetter("findings"), proposal.sections):
+            wanted = dict.fromkeys(_wanted(proposal.train, section.route, section.findings))
             totals.update({attribute for attribute, _ in wanted})
             for attribute, owner in wanted:
                 by_owner.setdefault(attribute, Counter())[owner] += 1

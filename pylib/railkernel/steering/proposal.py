@@ -6,10 +6,12 @@ from functools import cached_property
 
 from railkernel.criteria.findings import Finding
 from railkernel.criteria.truth import Truth
+from railkernel.model.days import OperatingDays
 from railkernel.model.plan import Plan, Steering
+from railkernel.model.plan_rows import PlanRows, plan_of
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, slots=True)
 class Assessment:
     """Why a section is marked as it is."""
 
@@ -21,14 +23,21 @@ class Assessment:
     length_mm: int
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Proposal:
     """A plan that the validator has yet to accept."""
 
-    plan: Plan
+    train: str
     warnings: tuple[str, ...]
     """Times of the timetable that the train cannot keep."""
-    _assess: Callable[[], tuple[Assessment, ...]] = field(repr=False, compare=False)
+    _days: OperatingDays = field(repr=False)
+    _rows: Callable[[], PlanRows] = field(repr=False)
+    _assess: Callable[[], tuple[Assessment, ...]] = field(repr=False)
+
+    @property
+    def plan(self) -> Plan:
+        """Built at each call and not kept, since a nation's plans as objects fill gigabytes."""
+        return plan_of(self._rows())
 
     @cached_property
     def sections(self) -> tuple[Assessment, ...]:

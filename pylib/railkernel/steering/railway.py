@@ -17,6 +17,7 @@ from railkernel.model.topology import Topology
 from railkernel.steering import compiled
 from railkernel.steering.checkpoints import Course, Gazetteer
 from railkernel.steering.facts import Facts
+from railkernel.steering.profiles import Profiles
 from railkernel.steering.routes import Routes
 from railkernel.steering.tracks import Tracks
 from railkernel.steering.trains import Formation, formations, train_table, with_facts
@@ -55,6 +56,7 @@ class Railway:
         topology = Topology(network.tracks, network.switches)
         self._tracks = Tracks(network.tracks, rules._names["track"], rules._vocabulary, given)
         self._routes = Routes(network, topology, self._tracks, given)
+        self._profiles = Profiles(network.tracks)
 
         self._digests = (network_digest(network), given.digest, rules.digest)
         self._unusable = [(run.train, run.reason) for run in timetable.unread]

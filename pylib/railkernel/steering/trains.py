@@ -16,7 +16,7 @@ from railkernel.steering.compiled import Situation
 from railkernel.steering.facts import Facts, apply_facts, require_describable
 from railkernel.steering.traction import hauled_by, length_alone_mm
 
-_DEFAULT_DYNAMICS = Dynamics()
+USUAL_DYNAMICS = Dynamics()
 
 
 class Formation(NamedTuple):
@@ -54,19 +54,20 @@ def formations(
 
     def fresh(number: str, name: str | None) -> Formation:
         if name is None:
-            return Formation(number, None, {}, _DEFAULT_DYNAMICS)
+            return Formation(number, None, {}, USUAL_DYNAMICS)
         if name not in stocks:
             help = "add it to the timetable, or pass it with --rolling-stock"
             raise refuse("unknown-name", f"its rolling stock {name} was not found", help=help)
         stock = stocks[name]
         values = read(stock.attributes, f"rolling stock {name}")
         if not stock.traction_units or not all(it in units for it in stock.traction_units):
-            return Formation(number, stock, values, stock.dynamics or _DEFAULT_DYNAMICS)
+            return Formation(number, stock, values, stock.dynamics or USUAL_DYNAMICS)
         working = [units[it] for it in stock.traction_units]
         rows = [read(it.attributes, f"traction unit {it.id}") for it in working]
-        stated = [it.dynamics for it in (stock, *working) if it.dynamics] or [_DEFAULT_DYNAMICS]
-        slowest = {"max_speed_kmh": min(it.max_speed_kmh for it in stated)}
-        dynamics, length_mm = stated[0].model_copy(update=slowest), length_alone_mm(rows, values)
+        dynamics, length_mm = USUAL_DYNAMICS, length_alone_mm(rows, values)
+        if stated := [it.dynamics for it in (stock, *working) if it.dynamics]:
+            slowest = {"max_speed_kmh": min(it.max_speed_kmh for it in stated)}
+            dynamics = stated[0].model_copy(update=slowest)
         return Formation(number, stock, hauled_by(rows, values), dynamics, length_mm)
 
     current = fresh(run.train, run.rolling_stock or (run.train if run.train in stocks else None))

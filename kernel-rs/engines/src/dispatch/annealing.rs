@@ -9,13 +9,17 @@ use super::insertion::{Manner, Router};
 use super::neighbourhood::{Neighbourhood, cost, excess};
 use super::schedule::{Schedule, Score};
 
-pub fn knob(index: usize, default: f64) -> f64 {
-    static K: std::sync::OnceLock<Vec<Option<f64>>> = std::sync::OnceLock::new();
-    K.get_or_init(|| {
-        (0..40).map(|i| std::env::var(format!("K{i}")).ok().map(|v| v.parse().unwrap())).collect()
-    })[index]
-        .unwrap_or(default)
-}
+const MOST_TRAINS: usize = 8;
+/// The chances of taking out one more train, of shuffling them, of barring the first one's present
+/// route, of closing the gaps before they return, and of letting one push others aside.
+const ONE_MORE: f64 = 0.68;
+const SHUFFLE: f64 = 0.7;
+const BAR: f64 = 0.1;
+const CLOSE_GAPS: f64 = 0.3;
+const PUSH: f64 = 0.8;
+/// A push is at most this many paces long, and now and then ten times that.
+const PUSH_PACES: f64 = 4.0;
+const LONG_PUSH: f64 = 0.15;
 
 pub struct Annealer<'a> {
     pub current: Schedule<'a>,
@@ -104,46 +108,41 @@ impl<'a> Annealer<'a> {
         let Self { current, router, neighbourhood, random, .. } = self;
         let graph = current.graph;
         let mut size = 1;
-        while size < knob(2, 8.0) as usize && random.random_bool(knob(3, 0.68)) {
+        while size < MOST_TRAINS && random.random_bool(ONE_MORE) {
             size += 1;
         }
         neighbourhood.choose(current, size, random);
         let trains = &mut neighbourhood.trains;
-        if random.random_bool(knob(4, 0.7)) {
+        if random.random_bool(SHUFFLE) {
             trains.shuffle(random);
         }
         let mut avoid = NONE;
-        if random.random_bool(knob(5, 0.1)) {
+        if random.random_bool(BAR) {
             let forks = current.path(trains[0]).filter(|&op| graph.successors(op).len() > 1);
             avoid = forks.choose(random).map_or(NONE, |op| current.node(op).next);
         }
         let mut spare: i64 = trains.iter().map(|&it| excess(current, it)).sum();
         trains.iter().for_each(|&it| current.remove(it));
-        if random.random_bool(knob(6, 0.3)) {
+        if random.random_bool(CLOSE_GAPS) {
             let before = current.sum;
             current.settle();
             spare += before - current.sum;
         }
-        let spare = spare as f64 * knob(7, 2.0) + allowance + knob(13, 1.0) * self.pace;
+        let spare = spare as f64 * 2.0 + allowance + self.pace;
         let mut spent = 0;
         for (index, &train) in trains.iter().enumerate() {
             let least = graph.op(graph.entry(train)).outlook.least_cost;
-            let pushes = !graph.has_rigid && random.random_bool(knob(8, 0.8));
+            let pushes = !graph.has_rigid && random.random_bool(PUSH);
             let manner = Manner {
                 longest_push: if pushes {
-                    let reach = if random.random_bool(knob(18, 0.15)) {
-                        knob(19, 40.0)
-                    } else {
-                        knob(9, 4.0)
-                    };
+                    let reach = PUSH_PACES * if random.random_bool(LONG_PUSH) { 10.0 } else { 1.0 };
                     (self.pace * reach * random.random::<f64>()) as i64
                 } else {
                     0
                 },
-                regard: (knob(10, 1.0) * (knob(14, 0.7) * random.random_range(-1.0..1.0)).exp())
-                    as f32,
-                knock_on: (knob(11, 0.3) * random.random::<f64>().powi(2)) as f32 + 0.001,
-                bold: random.random_bool(knob(12, 0.5)),
+                regard: (0.7 * random.random_range(-1.0..1.0_f64)).exp() as f32,
+                knock_on: (0.3 * random.random::<f64>().powi(2)) as f32 + 0.001,
+                bold: random.random_bool(0.5),
                 tidy: false,
                 avoid,
                 budget: if graph.greatest {

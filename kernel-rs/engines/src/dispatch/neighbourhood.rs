@@ -8,6 +8,13 @@ use super::graph::NONE;
 use super::moment::{self, after};
 use super::schedule::Schedule;
 
+/// The chance that the first train is drawn by its loss, and not evenly among those that have one.
+const BY_LOSS: f64 = 0.3;
+const DRAWS_FOR_A_LOSER: usize = 4;
+/// The chances of the first two ways to find a further train.
+const AWAITED: f64 = 0.25;
+const HINDERING: f64 = 0.5;
+
 #[derive(Default)]
 pub struct Neighbourhood {
     pub trains: Vec<u32>,
@@ -35,18 +42,17 @@ impl Neighbourhood {
     pub fn choose(&mut self, schedule: &Schedule, size: usize, random: &mut Random) {
         let count = schedule.graph.trains.len() as u32;
         let mut seed = random.random_range(0..count);
-        if random.random_bool(super::annealing::knob(15, 0.3)) {
+        if random.random_bool(BY_LOSS) {
             let mut total = 0.0;
             for train in 0..count {
-                let weight =
-                    (excess(schedule, train).max(0) as f64).powf(super::annealing::knob(16, 0.7));
+                let weight = (excess(schedule, train).max(0) as f64).powf(0.7);
                 total += weight;
                 if weight > 0.0 && random.random::<f64>() * total < weight {
                     seed = train;
                 }
             }
         }
-        for _ in 0..super::annealing::knob(0, 4.0) as usize {
+        for _ in 0..DRAWS_FOR_A_LOSER {
             if excess(schedule, seed) == 0 {
                 seed = random.random_range(0..count);
             }
@@ -60,9 +66,9 @@ impl Neighbourhood {
             }
             let from = self.trains[random.random_range(0..self.trains.len())];
             self.candidates.clear();
-            if random.random_bool(super::annealing::knob(17, 0.25)) {
+            if random.random_bool(AWAITED) {
                 self.awaited(schedule, from, random);
-            } else if random.random_bool(super::annealing::knob(1, 0.5)) {
+            } else if random.random_bool(HINDERING) {
                 self.hindering(schedule, from);
             }
             if self.candidates.is_empty() {

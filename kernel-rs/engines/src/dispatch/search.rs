@@ -11,7 +11,7 @@ use railkernel_core::occupation::{Event, Problem};
 use rand::{RngExt, SeedableRng};
 
 use super::Random;
-use super::annealing::{Annealer, knob, tidy};
+use super::annealing::{Annealer, tidy};
 use super::construction::{Builder, adopt, arrival};
 use super::graph::Graph;
 use super::insertion::{Manner, Router};
@@ -25,6 +25,13 @@ const MOST_OPS_FOR_OPENING: usize = 2500;
 /// In the last cooling, threads take up the best schedule of all at these shares of its time.
 const MEETINGS_FROM: f64 = 0.6;
 const MEETINGS_EVERY: f64 = 0.05;
+/// Temperatures, in typical losses of a train.
+const HOT: f64 = 0.7;
+const COLD: f64 = 0.03;
+const FIRST_STEPS_PER_TRAIN: f64 = 100.0;
+const SLOWING: f64 = 1.5;
+const BACK_TO_BEST: f64 = 0.3;
+const TREE_WORK_PER_STEP: f64 = 500.0;
 const LOOKS_PER_PAUSE: u64 = 16;
 const RULE_WORK: u64 = 60_000_000;
 const STEPS_PER_LOOK: usize = 16;
@@ -112,10 +119,6 @@ impl<'a> Search<'a> {
 
     /// The share of the time that is used, of which the last hundredth is kept for tidying.
     fn used(&self) -> f64 {
-        if knob(38, 0.0) > 0.0 {
-            let t = std::fs::read_to_string("/proc/thread-self/schedstat").unwrap();
-            return t.split(' ').next().unwrap().parse::<f64>().unwrap() / 1e9 / knob(38, 0.0);
-        }
         self.began.elapsed().as_secs_f64() / (0.99 * self.options.limit.as_secs_f64())
     }
 
@@ -157,7 +160,7 @@ impl<'a> Search<'a> {
         let mut annealer = Annealer::new(schedule, Random::seed_from_u64(self.options.seed));
         if self.graph.ops.len() <= MOST_OPS_FOR_OPENING || self.options.method == Method::Opening {
             self.descend(&mut annealer, tree.bound(), &|| self.is_over());
-            self.prove(&mut annealer, tree, knob(31, OPENING_WORK as f64) as u64);
+            self.prove(&mut annealer, tree, OPENING_WORK);
         }
         let is_settled = self.is_over() || annealer.best_score.0 <= tree.bound();
         if is_settled || self.options.method == Method::Opening {
@@ -203,11 +206,10 @@ impl<'a> Search<'a> {
         let shared = || best.lock().expect("no thread panics while it holds the lock");
         let mut random = Random::seed_from_u64(self.options.seed.wrapping_add(thread + 1));
         let mut annealer = Annealer::new(shared().clone(), Random::from_rng(&mut random));
-        let mut length = knob(22, 100.0) * self.graph.trains.len() as f64;
+        let mut length = FIRST_STEPS_PER_TRAIN * self.graph.trains.len() as f64;
         while !self.is_over() {
             let (since, first_step) = (self.used(), annealer.steps);
-            let (hot, cold) =
-                (knob(20, 0.7) * 2f64.powf(random.random_range(-1.0..1.0)), knob(21, 0.03));
+            let (hot, cold) = (HOT * 2f64.powf(random.random_range(-1.0..1.0)), COLD);
             let (mut scale, mut next_meeting) = (annealer.typical_loss(), MEETINGS_FROM);
             for look in 1.. {
                 let by_time = (self.used() - since) / (1.0 - since);
@@ -230,13 +232,13 @@ impl<'a> Search<'a> {
                 }
             }
             self.publish(&annealer, &mut shared());
-            if random.random_bool(knob(24, 0.3)) {
+            if random.random_bool(BACK_TO_BEST) {
                 annealer.resume(&shared());
             }
             if let Some(tree) = tree.as_deref_mut() {
-                self.prove(&mut annealer, tree, (knob(25, 500.0) * length) as u64);
+                self.prove(&mut annealer, tree, (TREE_WORK_PER_STEP * length) as u64);
             }
-            length *= knob(23, 1.5);
+            length *= SLOWING;
         }
         self.publish(&annealer, &mut shared());
     }

@@ -1,0 +1,67 @@
+"""The inputs that `plan`, `validate` and `dispatch` share, from files or from a register."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from railkernel.cli.options import KnownAt, RulesFile, StateOption, Statuses, released_unless
+from railkernel.errors import refuse
+
+if TYPE_CHECKING:
+    from railkernel.gate.timeline import Timeline
+    from railkernel.steering.railway import Railway
+
+TimetableFile = Annotated[Path, typer.Option(help="The timetable: JSON, XML-KSS, CSV or xlsx.")]
+RollingStockPaths = Annotated[
+    list[Path] | None, typer.Option(help="A rolling stock file, or a folder of them. Repeatable.")
+]
+FactsFiles = Annotated[
+    list[Path] | None, typer.Option(help="CSV or xlsx with what the other inputs lack. Repeatable.")
+]
+InfraUnlessDb = Annotated[
+    Path | None, typer.Option(help="The network: JSON, an XML-ISS folder or PlanPro.")
+]
+RegisterDb = Annotated[str | None, typer.Option(help="A register, in place of --infra.")]
+
+
+def load_inputs(
+    infra: Path | None,
+    db: str | None,
+    status: Statuses,
+    known_at: KnownAt,
+    timetable: Path,
+    rolling_stock: RollingStockPaths,
+    facts: FactsFiles,
+    rules: RulesFile,
+    state: StateOption,
+) -> "Railway | Timeline":
+    from railkernel import files
+
+    if infra and not db and files.is_sqlite(infra):
+        infra, db = None, str(infra)
+    if infra and not (db or status or known_at):
+        stock = rolling_stock or ()
+        return files.load(
+            infra,
+            timetable,
+            rolling_stock=stock,
+            facts=facts or (),
+            rules=rules,
+            state=state.value if state else None,
+        )
+    if infra or not db:
+        raise refuse(
+            "missing-field", "give either --infra or --db; --status and --known-at need --db"
+        )
+    from railkernel.gate.registered import timeline_of
+    from railkernel.register.register import Register
+
+    return timeline_of(
+        Register(db, create=False),
+        files.read_timetable(timetable, rolling_stock=rolling_stock or ()),
+        files.read_rules(rules) if rules else None,
+        [fact for path in facts or () for fact in files.read_facts(path)],
+        released_unless(status),
+        known_at,
+    )
