@@ -6,7 +6,7 @@ RUST := Cargo.toml Cargo.lock $(shell find kernel-rs/core kernel-rs/engines kern
 
 export PYO3_PYTHON := $(abspath $(BIN)/python)
 
-.PHONY: demo test lint prove mutants fuzz bench wheel schemas clean
+.PHONY: demo test lint prove mutants fuzz bench displib wheel schemas clean
 
 demo: .venv/.built
 	$(BIN)/railkernel demo --out build/demo
@@ -40,6 +40,9 @@ fuzz: .venv/.built .venv/.dev
 bench: .venv/.built
 	$(INSTALL) --group bench
 	$(BIN)/python -m tests.benchmarks build/bench.json
+
+displib: .venv/.built
+	$(BIN)/python -m tests.benchmarks.displib build/displib
 
 wheel: .venv/.built
 	$(BIN)/maturin build --release --locked --out dist

@@ -34,7 +34,7 @@ def compared(expression: Expression, trains: Sequence[Any], tracks: Sequence[Any
     pairs = _kernel.Pairs(program, *tables)
     left, right = np.indices((len(trains), len(tracks)), np.uintp).reshape(2, -1)
     for train, track, answer in zip(
-        left, right, pairs.verdicts(left, right, False, 1), strict=True
+        left, right, pairs._verdicts(left, right, False, 1), strict=True
     ):
         values = (*trains[train], *tracks[track])
         data = {name: _datum(it) for name, it in zip(_COLUMNS, values, strict=True)}

@@ -3,12 +3,14 @@
 import json
 import math
 import tempfile
+from functools import partial
 from pathlib import Path
 
 import rebop
 from lxml import etree
 
 import railkernel.dependability as dp
+from railkernel.dependability.expression import evaluate
 from tests.benchmarks.race import command, public_data, race
 
 NETS = ("Kanban-PT-00005", "FMS-PT-00005", "Railroad-PT-010")
@@ -16,11 +18,11 @@ RUNS, HORIZON = 64, 20_000
 
 
 def arcs(transition, kind):
-    return {it.place: round(it.weight.value({})) for it in transition.links if it.kind == kind}
+    return {it.place: round(evaluate(it.weight, {})) for it in transition.links if it.kind == kind}
 
 
 def tokens(net):
-    return {name: round(it.value({})) for name, it in net.places.items()}
+    return {name: round(evaluate(it, {})) for name, it in net.places.items()}
 
 
 def firing(net):
@@ -49,7 +51,7 @@ def firing(net):
         return sum(int(it["count"][-1]) for it in runs) / RUNS / HORIZON
 
     ours()
-    same = lambda a, b: math.isclose(a, b, rel_tol=0.005)  # noqa: E731
+    same = partial(math.isclose, rel_tol=0.005)
     return race(
         "petri-firing", "rebop", ours, theirs, same=same, rounds=3, unit=(events[0], "firings")
     )
@@ -80,7 +82,8 @@ def states(name, file, folder):
     (*ours, ours_s, ours_mib), (*theirs, theirs_s, theirs_mib) = sides
     if ours != theirs:
         raise SystemExit(f"{name}: railkernel finds {ours}, and Storm {theirs}")
-    note = f"{name}: {ours_s:.2f} s against {theirs_s:.1f} s, {ours_mib:.0f} MiB against {theirs_mib:.0f} MiB"
+    note = f"{name}: {ours_s:.2f} s against {theirs_s:.1f} s, "
+    note += f"{ours_mib:.0f} MiB against {theirs_mib:.0f} MiB"
     return {"peer": "stormpy", "note": note}, theirs_s / ours_s, theirs_mib / ours_mib
 
 

@@ -1,9 +1,10 @@
-"""500,000 objects of one owner, after one delivery and after 100 that each change 1% of them."""
+"""500,000 objects of ten owners, after one delivery of each and after 100 more."""
 
 import random
 import shutil
 import tempfile
 from datetime import UTC, datetime, timedelta
+from itertools import cycle
 from pathlib import Path
 
 import railkernel as rk
@@ -13,41 +14,56 @@ from railkernel.register.ownership import split
 from railkernel.register.versions import Knowledge
 from railkernel.storage import journal
 from tests.benchmarks import national
-from tests.benchmarks.race import race, seconds
+from tests.benchmarks.race import race
 
-LINES, DELIVERIES = 440, 100
+OWNERS, LINES, DELIVERIES = 10, 44, 100
 FIRST = datetime(2027, 1, 1, tzinfo=UTC)
 
 
-def redeliver(register, records, day, chance):
+def deliver(register, owner, records, day):
     """Enters below the reading of the file, which is the same work every time."""
-    named = [key for key in records if key[0] in ("signal", "track")]
-    for key in chance.sample(named, len(records) // 100):
-        rest = records[key][1].rpartition(',"name":')[0] or records[key][1][:-1]
-        records[key] = True, f'{rest},"name":"{key[1]} of day {day}"}}'
     period = (round((FIRST + timedelta(day)).timestamp() * 1000), journal.FOREVER_MS)
     with journal.transaction(register._database, journal.now) as writing:
         changes.add(
-            writing, Knowledge(writing.connection), records, "net", "released", period, False
+            writing, Knowledge(writing.connection), records, owner, "released", period, False
         )
 
 
+def rename(records, count, day, chance):
+    named = [key for key in records if key[0] in ("signal", "track")]
+    for key in chance.sample(named, count):
+        rest = records[key][1].rpartition(',"name":')[0] or records[key][1][:-1]
+        records[key] = True, f'{rest},"name":"{key[1]} of day {day}"}}'
+
+
+def regions():
+    delivery = read_delivery(national.network(LINES))
+    records = split(delivery, "net", rk.model.Policy(), rk.Catalogue.default()._vocabulary)
+    return {
+        f"region {number}": {(kind, f"{number}/{key}"): it for (kind, key), it in records.items()}
+        for number in range(OWNERS)
+    }
+
+
 def run():
-    delivery, chance = read_delivery(national.network(LINES)), random.Random(1)
+    owned, chance = regions(), random.Random(1)
+    objects = sum(map(len, owned.values()))
     with tempfile.TemporaryDirectory() as folder:
         young, old = Path(folder, "young.db"), Path(folder, "old.db")
         with rk.Register(young) as register:
-            add = {"owner": "net", "status": "released", "valid_from": FIRST}
-            first_s = seconds(lambda: register.add(delivery, **add))
+            for owner, records in owned.items():
+                deliver(register, owner, records, 0)
         shutil.copy(young, old)
-        records = split(delivery, "net", rk.model.Policy(), rk.Catalogue.default()._vocabulary)
-        delivery.items.clear()
         with rk.Register(old) as register:
-            for day in range(1, DELIVERIES):
-                redeliver(register, records, day, chance)
+            for day, (owner, records) in zip(
+                range(1, DELIVERIES + 1), cycle(owned.items()), strict=False
+            ):
+                rename(records, objects // 100, day, chance)
+                deliver(register, owner, records, day)
+        owned.clear()
         whole, grown = young.stat().st_size, old.stat().st_size - young.stat().st_size
-        share = grown / (DELIVERIES - 1) / whole
-        note = f"{share:.2%} of {whole >> 20} MiB, which took {first_s:.0f} s to add"
+        share = grown / DELIVERIES / whole
+        note = f"changing 1% of all objects stores {share:.2%} of {whole >> 20} MiB"
         yield {
             "name": "register-storage",
             "peer": "a whole copy",
@@ -62,6 +78,6 @@ def run():
                     "after one delivery",
                     lambda at=at: hundred.snapshot(at).counts(),
                     lambda at=at: one.snapshot(at).counts(),
-                    rounds=5,
-                    unit=(len(records), "objects"),
+                    rounds=3,
+                    unit=(objects, "objects"),
                 )

@@ -2,7 +2,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from railkernel import Catalogue
+from railkernel import Catalogue, InputError
 from railkernel.criteria.attributes import Attribute
 from railkernel.criteria.units import DIMENSIONS
 from tests.railways import refused
@@ -50,3 +50,54 @@ def test_spellings_of_one_mass(written):
 def test_a_quantity_is_read_back_as_it_was_written(dimension, amount):
     attribute = Attribute("train.x", "quantity", dimension)
     assert attribute.read(attribute.text(amount)) == amount
+
+
+_PIECES = [
+    "G1",
+    "g 1",
+    "1435 mm",
+    "15kV",
+    "1",
+    "0",
+    "none",
+    "does  not apply",
+    "na",
+    "?",
+    "",
+    "1,5",
+]
+_CELLS = st.one_of(
+    st.integers(-2, 5),
+    st.integers(10**11, 10**16),
+    st.booleans(),
+    st.lists(st.sampled_from(_PIECES), max_size=3),
+    st.builds(
+        str.join,
+        st.sampled_from([";", "; ", ",", " "]),
+        st.lists(st.sampled_from(_PIECES), max_size=3),
+    ),
+)
+
+
+@pytest.mark.parametrize(
+    "key",
+    [
+        "train.length_m",
+        "train.length",
+        "track.permitted_classes",
+        "track.track_gauges",
+        "train.remarks",
+    ],
+)
+@given(cells=st.lists(_CELLS, max_size=20))
+def test_a_column_reads_as_its_cells_do(key, cells):
+    def outcome(read, cell):
+        try:
+            return read(cell)
+        except InputError as error:
+            return str(error)
+
+    attribute, unit = Catalogue.default()._vocabulary.find(key[:5], key)
+    for cell in cells:
+        quick = outcome(attribute.reader(unit), cell)
+        assert quick == outcome(lambda it: attribute.read(it, unit), cell)

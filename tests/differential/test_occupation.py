@@ -36,7 +36,7 @@ def test_the_sweep_finds_the_pairs_that_comparing_all_finds(rows):
 
 
 @pytest.mark.parametrize(
-    ("count", "spread"), [(3000, 10**6), (40, 10**7), (3000, 2**62), (1, 2**62)]
+    ("count", "spread"), [(3000, 10**6), (40, 10**7), (3000, 2**33), (3000, 2**62), (1, 2**62)]
 )
 def test_large_tables_give_one_answer_on_any_number_of_threads(count, spread):
     draw, rows = np.random.default_rng(count), 110_000

@@ -1,23 +1,25 @@
-//! Programs and tables, in the forms that `criteria/program.py` and `criteria/pairs.py` write.
+//! Programs and tables, in the forms that `criteria/program.py` and `criteria/tables.py` write.
 
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
+use multiversion::multiversion;
 use numpy::{PyArray1, PyArrayMethods, PyReadonlyArray1};
 use pyo3::IntoPyObjectExt;
 use pyo3::buffer::PyBuffer;
-use pyo3::exceptions::PyValueError;
+use pyo3::exceptions::{PyIndexError, PyOverflowError, PyValueError};
 use pyo3::prelude::*;
-use pyo3::types::{PyDict, PyEllipsis, PyFrozenSet, PyInt, PyList, PySet, PyString, PyTuple};
+use pyo3::sync::PyOnceLock;
+use pyo3::types::{PyEllipsis, PyFrozenSet, PyInt, PyTuple};
+use railkernel_core::Error;
 use railkernel_core::criteria::{
-    self as core, Column, Gate, Instruction, LANES, Lanes, Operand, OrderRow, Side, Table, Test,
+    self as kernel, Column, Gate, Instruction, LANES, Lanes, Operand, OrderRow, Side, Table, Test,
     Value,
 };
 
 use crate::{batch, refusal};
 
 const PAIRS_PER_JOB: usize = 1 << 15;
-const JOBS_PER_ROUND: usize = 256;
 
 const PLAIN_TESTS: [(&str, Test); 9] = [
     ("applies", Test::Applies),
@@ -143,6 +145,16 @@ fn table(py: Python, (rows, columns): PyTable) -> PyResult<Table> {
     Table::new(rows, columns).map_err(refusal)
 }
 
+fn row(number: &Any) -> PyResult<usize> {
+    number.extract().map_err(|error: PyErr| {
+        if error.is_instance_of::<PyOverflowError>(number.py()) {
+            PyIndexError::new_err(format!("row {number} does not exist"))
+        } else {
+            error
+        }
+    })
+}
+
 /// The number of each lane's truth value, eight lanes at a time.
 fn unpack(lanes: Lanes) -> [u8; LANES] {
     let spread = |byte: u8| {
@@ -158,45 +170,41 @@ fn unpack(lanes: Lanes) -> [u8; LANES] {
     truths
 }
 
-/// The distinct cells of a column, and for each cell, as four bytes, the position of its like.
-///
-/// Cells are alike if they are equal and of one type, since `True` equals 1 yet is no length.
-#[pyfunction]
-pub fn distinct<'py>(cells: &Bound<'py, PyList>) -> PyResult<(Vec<Any<'py>>, Vec<u8>)> {
-    let py = cells.py();
-    let (mut values, mut ids) = (Vec::new(), Vec::with_capacity(cells.len() * 4));
-    let positions = PyDict::new(py);
-    for cell in cells {
-        let key = if cell.is_exact_instance_of::<PyString>() || cell.is_none() {
-            cell.clone()
-        } else if cell.is_instance_of::<PyList>() || cell.is_instance_of::<PySet>() {
-            let members = cell.try_iter()?.collect::<PyResult<Vec<_>>>()?;
-            (cell.get_type(), PyTuple::new(py, members)?).into_bound_py_any(py)?
+/// Compiled with and without AVX2, and chosen at run time.
+#[multiversion(targets("x86_64+avx2+bmi1+bmi2"))]
+fn judge(
+    pairs: &kernel::Pairs,
+    trains: &[usize],
+    tracks: &[usize],
+    each: bool,
+    results: &mut [u8],
+) -> Result<(), Error> {
+    let width = if each { pairs.criteria() } else { 1 };
+    let mut block = pairs.block();
+    let rows = trains.chunks(LANES).zip(tracks.chunks(LANES));
+    for ((trains, tracks), results) in rows.zip(results.chunks_mut(LANES * width)) {
+        block.evaluate(trains, tracks)?;
+        if each {
+            for (column, lanes) in block.criteria().enumerate() {
+                let cells = results[column..].iter_mut().step_by(width);
+                cells.zip(unpack(lanes)).for_each(|(cell, truth)| *cell = truth);
+            }
         } else {
-            (cell.get_type(), &cell).into_bound_py_any(py)?
-        };
-        let position: u32 = if let Some(position) = positions.get_item(&key)? {
-            position.extract()?
-        } else {
-            let position = u32::try_from(values.len())?;
-            positions.set_item(key, position)?;
-            values.push(cell);
-            position
-        };
-        ids.extend(position.to_ne_bytes());
+            results.copy_from_slice(&unpack(block.all())[..results.len()]);
+        }
     }
-    Ok((values, ids))
+    Ok(())
 }
 
 #[pyclass(frozen, module = "railkernel._kernel")]
-pub struct Program(core::Program);
+pub struct Program(kernel::Program);
 
 #[pymethods]
 impl Program {
     #[new]
     fn new(instructions: Vec<PyInstruction>, criteria: Vec<usize>) -> PyResult<Self> {
         let instructions = instructions.into_iter().map(instruction).collect::<PyResult<_>>()?;
-        core::Program::new(instructions, criteria).map(Self).map_err(refusal)
+        kernel::Program::new(instructions, criteria).map(Self).map_err(refusal)
     }
 
     /// What the kernel runs: the instructions, the side that settles each, and the circuit's
@@ -211,24 +219,35 @@ impl Program {
     }
 }
 
-#[pyclass(frozen, module = "railkernel._kernel")]
-pub struct Pairs(pub Arc<core::Pairs>);
+#[pyclass(frozen, subclass, module = "railkernel._kernel")]
+pub struct Pairs(pub Arc<kernel::Pairs>);
 
 #[pymethods]
 impl Pairs {
     #[new]
     fn new(py: Python<'_>, program: &Program, trains: PyTable, tracks: PyTable) -> PyResult<Self> {
         let (trains, tracks) = (table(py, trains)?, table(py, tracks)?);
-        let pairs = py.detach(|| core::Pairs::new(&program.0, &trains, &tracks));
+        let pairs = py.detach(|| kernel::Pairs::new(&program.0, &trains, &tracks));
         Ok(Self(Arc::new(pairs.map_err(refusal)?)))
     }
 
-    fn verdict(&self, train: usize, track: usize) -> PyResult<u8> {
-        let mut block = self.0.block();
-        block.evaluate(&[train], &[track]).map_err(refusal)?;
-        Ok(block.all().lane(0) as u8)
+    /// All criteria together on one pair.
+    #[pyo3(signature = (train, track, *, engine = "rust"))]
+    fn verdict<'py>(
+        this: &Bound<'py, Self>,
+        train: &Any<'py>,
+        track: &Any<'py>,
+        engine: &str,
+    ) -> PyResult<Any<'py>> {
+        static TRUTHS: PyOnceLock<Py<PyTuple>> = PyOnceLock::new();
+        if engine != "rust" {
+            return this.call_method1("_decided", (train, track, engine));
+        }
+        let verdict = this.get().0.verdict(row(train)?, row(track)?).map_err(refusal)?;
+        TRUTHS.import(this.py(), "railkernel.criteria.truth", "TRUTHS")?.get_item(verdict as usize)
     }
 
+    #[pyo3(name = "_criteria")]
     fn criteria(&self, train: usize, track: usize) -> PyResult<Vec<u8>> {
         let mut block = self.0.block();
         block.evaluate(&[train], &[track]).map_err(refusal)?;
@@ -236,6 +255,7 @@ impl Pairs {
     }
 
     /// One value for each pair or, with `each`, one for each criterion of each pair.
+    #[pyo3(name = "_verdicts")]
     fn verdicts<'py>(
         &self,
         py: Python<'py>,
@@ -253,22 +273,13 @@ impl Pairs {
         let mut writable = array.readwrite();
         let results = writable.as_slice_mut()?.chunks_mut(PAIRS_PER_JOB * width);
         let jobs = trains.chunks(PAIRS_PER_JOB).zip(tracks.chunks(PAIRS_PER_JOB)).zip(results);
-        batch::run(py, jobs.collect(), JOBS_PER_ROUND, threads, |((trains, tracks), results)| {
-            let mut block = self.0.block();
-            let rows = trains.chunks(LANES).zip(tracks.chunks(LANES));
-            for ((trains, tracks), results) in rows.zip(results.chunks_mut(LANES * width)) {
-                block.evaluate(trains, tracks)?;
-                if each {
-                    for (column, lanes) in block.criteria().enumerate() {
-                        let cells = results[column..].iter_mut().step_by(width);
-                        cells.zip(unpack(lanes)).for_each(|(cell, truth)| *cell = truth);
-                    }
-                } else {
-                    results.copy_from_slice(&unpack(block.all())[..results.len()]);
-                }
-            }
-            Ok(())
-        })?;
+        batch::run(
+            py,
+            jobs.collect(),
+            batch::LARGE_JOBS,
+            threads,
+            |((trains, tracks), results)| judge(&self.0, trains, tracks, each, results),
+        )?;
         Ok(array)
     }
 }

@@ -3,6 +3,7 @@
 mod batch;
 mod criteria;
 mod dispatch;
+mod distinct;
 mod onboard;
 mod petri;
 mod running_time;
@@ -24,7 +25,7 @@ fn _kernel(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_class::<criteria::Program>()?;
     module.add_class::<criteria::Pairs>()?;
     module.add_class::<steering::Railway>()?;
-    module.add_function(wrap_pyfunction!(criteria::distinct, module)?)?;
+    module.add_function(wrap_pyfunction!(distinct::distinct, module)?)?;
     module.add_function(wrap_pyfunction!(steering::read_plain, module)?)?;
     module.add_function(wrap_pyfunction!(running_time::time_run, module)?)?;
     add_part(module, "dispatch", dispatch::register)?;

@@ -15,8 +15,7 @@ use railkernel_engines::route_search::{Outcome, RouteSearch};
 use crate::criteria::Pairs;
 use crate::{batch, refusal};
 
-const RUNS_PER_ROUND: usize = 64;
-const PLANS_PER_ROUND: usize = 4096;
+const PLANS: batch::Pace = batch::Pace { per_round: 8192, per_thread: 16 };
 
 type PyStretch = (usize, i64, i64, usize);
 type PyRoute = (String, usize, usize, String, String, bool, Vec<PyStretch>, Vec<(PyStretch, i64)>);
@@ -120,9 +119,7 @@ impl Railway {
         plans: Vec<PyPlan>,
         threads: usize,
     ) -> PyResult<Vec<Vec<Fault>>> {
-        batch::run(py, plans, PLANS_PER_ROUND, threads, |it| {
-            core::validate(&self.railway, &plan(it))
-        })
+        batch::run(py, plans, PLANS, threads, |it| core::validate(&self.railway, &plan(it)))
     }
 
     /// For each document its train, if it has the plain form and the plan has no fault.
@@ -133,7 +130,7 @@ impl Railway {
         threads: usize,
     ) -> PyResult<Vec<Option<String>>> {
         let documents = documents.iter().map(|it| it.as_bytes()).collect();
-        batch::run(py, documents, PLANS_PER_ROUND, threads, |document| {
+        batch::run(py, documents, PLANS, threads, |document| {
             let is_sound =
                 |it: &Plan| core::validate(&self.railway, it).is_ok_and(|it| it.is_empty());
             Ok(core::read_plain(document).filter(is_sound).map(|it| it.train))
@@ -166,7 +163,7 @@ impl Railway {
         threads: usize,
     ) -> PyResult<Vec<(Vec<usize>, usize)>> {
         let search = self.search.get_or_init(|| RouteSearch::new(&self.railway));
-        batch::run(py, runs, RUNS_PER_ROUND, threads, |run| {
+        batch::run(py, runs, batch::LARGE_JOBS, threads, |run| {
             Ok(match search.find(&self.railway, self.run(run)?, detour_mm)? {
                 Outcome::Chain(chain) => (chain, 0),
                 Outcome::Unreachable(checkpoint) => (vec![], checkpoint),

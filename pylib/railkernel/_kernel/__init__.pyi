@@ -3,6 +3,10 @@ from typing import Any, Self, final
 
 import numpy as np
 from numpy.typing import NDArray
+from typing_extensions import disjoint_base
+
+from railkernel.criteria.truth import Truth
+from railkernel.engine import Engine
 
 __all__ = ["Pairs", "Program", "Railway", "distinct", "read_plain", "time_run"]
 
@@ -29,12 +33,12 @@ class Program:
         list[_Instruction], list[str | None], list[int], list[tuple[str, int, int]], list[int]
     ]: ...
 
-@final
+@disjoint_base
 class Pairs:
     def __new__(cls, program: Program, trains: _Table, tracks: _Table) -> Self: ...
-    def verdict(self, train: int, track: int) -> int: ...
-    def criteria(self, train: int, track: int) -> bytes: ...
-    def verdicts(
+    def verdict(self, train: int, track: int, *, engine: Engine = "rust") -> Truth: ...
+    def _criteria(self, train: int, track: int) -> bytes: ...
+    def _verdicts(
         self, trains: NDArray[np.uintp], tracks: NDArray[np.uintp], each: bool, threads: int
     ) -> NDArray[np.uint8]: ...
 

@@ -3,16 +3,18 @@
 import math
 import numbers
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 from decimal import Decimal
 from fractions import Fraction
+from functools import partial
 from typing import Any, Literal
 
 from railkernel.criteria.expression import Known, Typed
 from railkernel.criteria.reference import Datum
 from railkernel.criteria.units import (
     DIMENSIONS,
+    LARGEST,
     SUFFIXES,
     in_base_units,
     quantity_text,
@@ -31,6 +33,7 @@ _UNKNOWN = {"unknown", "unbekannt", "?"}
 _NOT_APPLICABLE = {"does not apply", "not applicable", "entfällt"}
 _NONE = {"none", "keine", "{}"}
 _UNCLEAR = {"n/a", "na", "n.a.", "#n/a", "k.a.", "-", "\N{EN DASH}", "null", "nan", "tbd"}
+_PLAIN_SET = re.compile(r"[A-Za-z0-9.; ]+")
 _FLAGS = {
     **dict.fromkeys(("yes", "y", "true", "ja", "j", "wahr", "1"), 1),
     **dict.fromkeys(("no", "n", "false", "nein", "falsch", "0"), 0),
@@ -48,10 +51,10 @@ class Attribute:
     positive: bool = False
     rounding: Literal["up", "down"] | None = None
     one_of: frozenset[str] | None = None
-    _codes: dict[tuple[str, str], str] = field(
+    _codes: dict[str, dict[str, str]] = field(
         default_factory=dict, init=False, compare=False, repr=False
     )
-    """Members as written, with their unit, and as read: many sets share few codes."""
+    """By unit, members as written and as read: many sets share few codes."""
 
     def read(self, value: Any, unit: str = "") -> Typed:
         """`unit` is that of a bare number, from the end of the attribute's name."""
@@ -75,6 +78,30 @@ class Attribute:
                 raise refuse("bad-value", message, help=f"write {self.expects}")
             return ...
         return self._known(value, unit)
+
+    def reader(self, unit: str = "") -> Callable[[Any], Typed]:
+        """`read`, with short cuts for the values that fill most columns."""
+        codes = self._codes.setdefault(unit, {})
+
+        def of_set(value: Any) -> Typed:
+            if type(value) is str and len(value) <= LONGEST_VALUE and _PLAIN_SET.fullmatch(value):
+                try:
+                    return frozenset(map(codes.__getitem__, value.replace("; ", ";").split(";")))
+                except KeyError:
+                    pass
+            return self.read(value, unit)
+
+        def of_text(value: Any) -> Typed:
+            is_plain = type(value) is str and len(value) <= LONGEST_VALUE and value.isdigit()
+            return Words.of(value) if is_plain else self.read(value, unit)
+
+        def of_quantity(value: Any) -> Typed:
+            is_plain = type(value) is int and factor and 0 < value * factor <= LARGEST
+            return value * factor if is_plain else self.read(value, unit)
+
+        factor = DIMENSIONS[self.dimension or "number"].units.get(unit, 0)
+        short_cuts = {"set": of_set, "text": of_text, "quantity": of_quantity}
+        return short_cuts.get(self.kind, partial(self.read, unit=unit))
 
     def _known(self, value: Any, unit: str) -> Known:
         match self.kind:
@@ -112,10 +139,11 @@ class Attribute:
         return math.ceil(exact) if self.rounding == "up" else math.floor(exact)
 
     def _member(self, value: Any, unit: str) -> str:
-        if type(value) is not str or len(self._codes) > 100_000:
+        codes = self._codes.setdefault(unit, {})
+        if type(value) is not str or len(codes) > 100_000:
             return self._code(value, unit)
-        if (code := self._codes.get((value, unit))) is None:
-            code = self._codes[value, unit] = self._code(value, unit)
+        if (code := codes.get(value)) is None:
+            code = codes[value] = self._code(value, unit)
         return code
 
     def _code(self, value: Any, unit: str) -> str:
@@ -125,7 +153,7 @@ class Attribute:
             value = str(int(value))
         if not isinstance(value, str) or not (code := Code.of(value)):
             raise refuse("bad-value", f"{shown(value)} is not a code")
-        if value.strip().casefold() in _UNKNOWN | _UNCLEAR | _NOT_APPLICABLE | _NONE:
+        if " ".join(value.casefold().split()) in _UNKNOWN | _UNCLEAR | _NOT_APPLICABLE | _NONE:
             raise refuse("ambiguous", f"{shown(value)} cannot be one member of a set")
         if re.search(r"[0-9](\s+|,)[0-9]|^[0-9]+([/+][0-9]+)+$", value):
             help = 'separate codes with ";", and write decimals with a point'

@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Self
 
 import railkernel._kernel as _kernel
 from railkernel.criteria.attributes import Side, Vocabulary
@@ -13,7 +13,7 @@ from railkernel.criteria.program import compile_criteria
 from railkernel.criteria.reference import Evidence, all_of, evaluate
 from railkernel.criteria.statements import read_rules, shipped_text
 from railkernel.criteria.tables import Rows, Table, read_table, table_of
-from railkernel.criteria.truth import TRUTHS, Truth, truth_of
+from railkernel.criteria.truth import Truth, truth_of
 from railkernel.engine import Engine, decide
 from railkernel.errors import InputError, located
 from railkernel.model.record import digest
@@ -98,22 +98,22 @@ class Catalogue:
         return Pairs(self, *(table_of([row], self._names[side]) for side in _SIDES))
 
 
-class Pairs:
-    """A catalogue bound to a table of trains and a table of tracks; see `Catalogue.prepare`."""
+class Pairs(_kernel.Pairs):
+    """A catalogue bound to a table of trains and a table of tracks; see `Catalogue.prepare`.
+
+    `verdict` is the kernel's own method, since a call through Python would double its cost.
+    """
+
+    def __new__(cls, catalogue: Catalogue, trains: Table, tracks: Table) -> Self:
+        return super().__new__(cls, catalogue._program, trains, tracks)
 
     def __init__(self, catalogue: Catalogue, trains: Table, tracks: Table) -> None:
         self._catalogue = catalogue
         self._tables = {"train": trains, "track": tracks}
-        self._kernel = _kernel.Pairs(catalogue._program, trains, tracks)
         self._explained: dict[tuple[int, ...], Finding | None] = {}
 
-    def verdict(self, train: int, track: int, *, engine: Engine = "rust") -> Truth:
-        """All criteria together on one pair."""
-        if engine == "rust":
-            try:
-                return TRUTHS[self._kernel.verdict(train, track)]
-            except OverflowError:
-                raise IndexError(f"rows {train} and {track} do not both exist") from None
+    def _decided(self, train: int, track: int, engine: Engine) -> Truth:
+        """`verdict` comes here for any engine but Rust."""
         return decide(
             engine,
             lambda: self.verdict(train, track),
@@ -140,7 +140,7 @@ class Pairs:
             raise ValueError(f"{len(left)} trains cannot be paired with {len(right)} tracks")
 
         def rust() -> "NDArray[np.uint8]":
-            return self._kernel.verdicts(left, right, by_criterion, threads or 0)
+            return self._verdicts(left, right, by_criterion, threads or 0)
 
         def python() -> bytes:
             rows = map(self._evidence, left.tolist(), right.tolist())

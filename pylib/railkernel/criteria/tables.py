@@ -9,6 +9,9 @@ from railkernel.criteria.attributes import Attribute, Side, Vocabulary
 from railkernel.criteria.expression import Typed
 from railkernel.errors import InputError, located, refuse
 
+_FEW_NUMBERS = 1 << 15
+"""Below this, a table of all numbers is quicker than sorting."""
+
 Rows = Sequence[Mapping[str, Any]] | Mapping[str, Any]
 """A list of dicts, or a dict of equally long lists or arrays."""
 
@@ -71,12 +74,11 @@ def _read_columns(
 def _read_column(attribute: Attribute, unit: str, cells: Any, side: Side, key: str) -> Column:
     distinct, ids = _distinct(cells)
     values: list[Typed] = []
-    for position, cell in enumerate(distinct):
-        try:
-            values.append(attribute.read(cell, unit))
-        except InputError as error:
-            row = ids.index(position) if position in ids else 0
-            raise located(error, place=f"{side} {row}, {key}") from None
+    try:
+        values.extend(map(attribute.reader(unit), distinct))
+    except InputError as error:
+        row = ids.index(len(values)) if len(values) in ids else 0
+        raise located(error, place=f"{side} {row}, {key}") from None
     return Column(values, ids)
 
 
@@ -103,6 +105,10 @@ def _distinct_numbers(cells: Any) -> tuple[list[Any], "array[int]"]:
     data, is_masked = np.ma.getdata(cells), np.ma.getmaskarray(cells)
     if data.dtype.kind == "b":
         distinct, ids = np.array([False, True]), data.astype(np.uint32)
+    elif data.dtype.kind == "i" and len(data) and 0 <= data.min() <= data.max() < _FEW_NUMBERS:
+        is_used = np.zeros(int(data.max()) + 1, bool)
+        is_used[data[~is_masked]] = True
+        distinct, ids = np.flatnonzero(is_used), (np.cumsum(is_used, dtype=np.uint32) - 1)[data]
     else:
         distinct, ids = np.unique(data[~is_masked]), np.zeros(len(data), np.uint32)
         ids[:] = np.searchsorted(distinct, data)

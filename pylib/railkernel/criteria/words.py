@@ -22,7 +22,8 @@ class Words(tuple[str, ...]):
 
     @classmethod
     def of(cls, text: str) -> Self:
-        words = cls(_WORD.findall(text.lower() if text.isascii() else _folded(text)))
+        plain = text.lower() if text.isascii() else _folded(text)
+        words = cls((plain,) if plain.isalnum() else _WORD.findall(plain))
         words.spelling = text
         return words
 

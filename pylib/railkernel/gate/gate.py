@@ -119,17 +119,19 @@ class Gate:
             timeline = self._timeline(connection)
             manual = serving.manual_trains(connection, timeline.sources.timetable, None)
             lacking: dict[str, set[date]] = {}
-            for it in (it for it in manual if it.cause != "rejected"):
-                lacking.setdefault(it.train, set()).update(it.days)
+            for train in (it for it in manual if it.cause != "rejected"):
+                lacking.setdefault(train.train, set()).update(train.days)
         if not lacking:
             return Generated([], [])
         planning, documents = plan_timeline(timeline, self._settings, self._engine), []
-        for proposal, xml, decision in planning.planned:
-            days = proposal.plan.days.dates()
-            wanted = lacking.get(proposal.plan.train, set()).intersection(days)
-            if decision and wanted:
+        for it in planning.planned:
+            days = it.proposal._days.dates()
+            wanted = lacking.get(it.proposal.train, set()).intersection(days)
+            if it.decision and wanted:
                 documents.append(
-                    xml if wanted == set(days) else plan_to_xml(narrowed(proposal.plan, wanted))
+                    it.xml
+                    if wanted == set(days)
+                    else plan_to_xml(narrowed(it.proposal.plan, wanted))
                 )
         unplanned = [it for it in planning.unplanned if it.train in lacking]
         return Generated(self._submit(documents, "generation", by, seen), unplanned)

@@ -1,6 +1,8 @@
 """Generates plans and puts each before the validator, as the XML that would be sent on."""
 
-from collections.abc import Callable
+import zlib
+from collections.abc import Callable, Sequence
+from functools import partial
 from typing import NamedTuple
 
 from railkernel.engine import Engine
@@ -13,11 +15,29 @@ from railkernel.steering.proposal import Proposal, Unplanned
 from railkernel.steering.railway import Railway
 from railkernel.steering.validator import Decision
 
+_PLANS_AT_ONCE = 2000
+
 
 class Planned(NamedTuple):
     proposal: Proposal
-    xml: bytes
+    packed: bytes
+    """A national day's XML would fill half a gigabyte."""
     decision: Decision
+
+    @property
+    def xml(self) -> bytes:
+        return zlib.decompress(self.packed)
+
+
+def decided(
+    proposals: Sequence[Proposal], decide: Callable[[list[bytes]], list[Decision]]
+) -> list[Planned]:
+    planned: list[Planned] = []
+    for first in range(0, len(proposals), _PLANS_AT_ONCE):
+        some = proposals[first : first + _PLANS_AT_ONCE]
+        documents = list(map(plan_to_xml, some))
+        planned += map(Planned, some, (zlib.compress(it, 1) for it in documents), decide(documents))
+    return planned
 
 
 class Planning(NamedTuple):
@@ -39,7 +59,5 @@ def plan_all(
     progress: Callable[[int, int], None] | None = None,
 ) -> Planning:
     generation = generate(railway, settings, engine=engine, progress=progress)
-    documents = list(map(plan_to_xml, generation.proposals))
-    decisions = validate_many(railway, documents, engine=engine)
-    planned = list(map(Planned, generation.proposals, documents, decisions))
+    planned = decided(generation.proposals, partial(validate_many, railway, engine=engine))
     return Planning(railway, planned, generation.unplanned, missing_facts(railway, generation))

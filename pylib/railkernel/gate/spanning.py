@@ -4,14 +4,13 @@ from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from datetime import date
-from functools import cache
+from functools import cache, partial
 
 from railkernel.criteria.truth import Truth
 from railkernel.engine import Engine
 from railkernel.errors import InputError
-from railkernel.formats.plan_xml import plan_to_xml
 from railkernel.gate.outline import outline_of
-from railkernel.gate.planning import Planned, Planning
+from railkernel.gate.planning import Planning, decided
 from railkernel.gate.timeline import Timeline, Vector, extent_of, narrowed
 from railkernel.gate.validation import decide_on
 from railkernel.model.plan import Plan, Steering, steered
@@ -49,11 +48,11 @@ def plan_timeline(
     proposals = [it for it in outcomes if isinstance(it, Proposal)]
     unplanned = [it for it in outcomes if isinstance(it, Unplanned)]
     unplanned += [Unplanned(it.train, it.reason) for it in timetable.unread]
-    documents = list(map(plan_to_xml, proposals))
-    decisions = decide_on(documents, lambda plans: timeline.validate(plans, engine))
+    planned = decided(
+        proposals, partial(decide_on, decide=partial(timeline.validate, engine=engine))
+    )
     vector, generation = generated[0] if generated else ((), Generation((), ()))
     railway = _railway(timeline, vector)
-    planned = list(map(Planned, proposals, documents, decisions))
     return Planning(railway, planned, tuple(unplanned), missing_facts(railway, generation))
 
 

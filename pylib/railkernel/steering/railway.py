@@ -71,7 +71,7 @@ class Railway:
         self._pairs = Pairs(rules, trains, self._tracks.table())
         runs = [schedule.compiled for schedule in self._schedules]
         routes = self._routes
-        self._kernel = _kernel.Railway(routes.routes, routes.links, runs, self._pairs._kernel)
+        self._kernel = _kernel.Railway(routes.routes, routes.links, runs, self._pairs)
 
     @property
     def network(self) -> Network:

@@ -22,8 +22,12 @@ impl Gate {
         }
     }
 
+    #[inline]
     pub(super) fn run(self, registers: &[Lanes]) -> Lanes {
-        let read = |register: usize| registers.get(register).copied().unwrap_or_default();
+        self.on(|register| registers.get(register).copied().unwrap_or_default())
+    }
+
+    pub(super) fn on(self, read: impl Fn(usize) -> Lanes) -> Lanes {
         match self {
             Self::Not(a) => read(a).negate(),
             Self::And(a, b) => read(a).and(read(b)),

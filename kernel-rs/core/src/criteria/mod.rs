@@ -3,7 +3,10 @@
 mod circuit;
 mod crossing;
 mod pairs;
+mod probes;
 mod program;
+mod settling;
+mod single;
 mod table;
 mod test;
 mod truth;

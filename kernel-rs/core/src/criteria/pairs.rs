@@ -1,75 +1,134 @@
 //! A program bound to a table of trains and a table of tracks.
 //!
-//! Each row has one word with two bits for each of up to 32 circuit inputs. Joining and transposing
-//! the words of 64 pairs gives bit planes, on which every connective is two machine operations.
-//!
-//! For an input that one side settles, the two bits are its truth value. For a test of train
-//! against track they say whether the row's value is lacking, and whether it does not apply.
+//! Each row is one record of a few words: those of `settling`, then those of `probes`. Joining and
+//! transposing the words of 64 pairs gives bit planes, on which a connective is two operations.
 
-use super::circuit::{Circuit, Gate};
+use super::circuit::Circuit;
 use super::crossing::Crossing;
+use super::probes::{Layout, Probe, Probes};
+use super::settling::{self, INPUTS_PER_WORD};
+use super::single::{Registers, Single, narrow, widen};
 use super::truth::transpose;
-use super::{Column, Instruction, LANES, Lanes, Operand, Program, Side, Table, Test, Truth};
+use super::{Instruction, LANES, Lanes, Operand, Program, Side, Table, Truth};
 use crate::error::{Error, find, require};
 
-const INPUTS_PER_WORD: usize = 32;
+/// One pair is judged on the stack if it needs no more than this.
+const FEW_PROBE_WORDS: usize = 8;
 
 #[derive(Debug)]
 pub struct Pairs {
     circuit: Circuit,
-    words: Vec<Word>,
+    single: Option<Single>,
+    trains: Records,
+    tracks: Records,
+    settled_words: usize,
+    layouts: Vec<Layout>,
     /// With the register that each completes.
     crossings: Vec<(usize, Crossing)>,
 }
 
 #[derive(Debug)]
-struct Word {
-    inputs: usize,
-    of_train: Vec<u64>,
-    of_track: Vec<u64>,
+struct Records {
+    name: &'static str,
+    words: Vec<u64>,
+    width: usize,
+    rows: usize,
+}
+
+impl Records {
+    fn new(name: &'static str, rows: usize, columns: &[Vec<u64>]) -> Self {
+        let mut words = vec![0; rows.saturating_mul(columns.len())];
+        for (index, column) in columns.iter().enumerate() {
+            let cells = words.iter_mut().skip(index).step_by(columns.len());
+            cells.zip(column).for_each(|(cell, word)| *cell = *word);
+        }
+        Self { name, words, width: columns.len(), rows }
+    }
+
+    #[inline(always)]
+    fn of(&self, row: usize) -> Result<&[u64], Error> {
+        let rest = self.words.get(row.wrapping_mul(self.width)..).filter(|_| row < self.rows);
+        rest.and_then(|it| it.get(..self.width))
+            .ok_or(Error::Missing { what: self.name, index: row })
+    }
 }
 
 /// The results for up to 64 pairs, and the room to compute the next ones in.
 #[derive(Debug)]
 pub struct Block<'a> {
     pairs: &'a Pairs,
+    /// One for each word of a record.
+    squares: Vec<[u64; LANES]>,
     registers: Vec<Lanes>,
 }
 
 impl Pairs {
     pub fn new(program: &Program, trains: &Table, tracks: &Table) -> Result<Self, Error> {
         let circuit = program.circuit().clone();
-        let by_train = settle(program, Side::Train, trains)?;
-        let by_track = settle(program, Side::Track, tracks)?;
-        let word = |inputs: &[usize]| Word {
-            inputs: inputs.len(),
-            of_train: row_words(&by_train, inputs, trains.rows),
-            of_track: row_words(&by_track, inputs, tracks.rows),
-        };
-        let words = circuit.inputs.chunks(INPUTS_PER_WORD).map(word).collect();
         let column = |side, index| {
-            find(&(if side == Side::Train { trains } else { tracks }).columns, index, "column")
+            let table = if side == Side::Train { trains } else { tracks };
+            find(&table.columns, index, "column").map(|it| (side, it))
         };
-        let mut crossings = Vec::new();
+        let (mut crossings, mut probes) = (Vec::new(), Probes::default());
         for (register, &position) in circuit.inputs.iter().enumerate() {
             if let Instruction::Test(test, Operand::Column(a, i), Operand::Column(b, j)) =
                 find(program.instructions(), position, "instruction")?
                 && a != b
             {
-                crossings
-                    .push((register, Crossing::new(test, *a, column(*a, *i)?, column(*b, *j)?)));
+                crossings.push((
+                    register,
+                    Crossing::new(test, column(*a, *i)?, column(*b, *j)?, &mut probes),
+                ));
             }
         }
-        Ok(Self { circuit, words, crossings })
+        let mut by_train = settling::words(program, Side::Train, trains)?;
+        let mut by_track = settling::words(program, Side::Track, tracks)?;
+        let (settled_words, mut layouts) = (by_train.len(), Vec::new());
+        for word in probes.words {
+            layouts.push(word.layout);
+            by_train.push(word.of_train);
+            by_track.push(word.of_track);
+        }
+        let trains = Records::new("train row", trains.rows, &by_train);
+        let tracks = Records::new("track row", tracks.rows, &by_track);
+        let single = Single::new(&circuit).filter(|_| layouts.len() <= FEW_PROBE_WORDS);
+        Ok(Self { circuit, single, trains, tracks, settled_words, layouts, crossings })
     }
 
     pub fn block(&self) -> Block<'_> {
         let size = self.circuit.inputs.len().saturating_add(self.circuit.gates.len());
-        Block { pairs: self, registers: Vec::with_capacity(size) }
+        let squares = vec![[0; LANES]; self.trains.width];
+        Block { pairs: self, squares, registers: Vec::with_capacity(size) }
     }
 
     pub fn criteria(&self) -> usize {
         self.circuit.criteria.len()
+    }
+
+    /// The conjunction of all criteria for one pair.
+    pub fn verdict(&self, train: usize, track: usize) -> Result<Truth, Error> {
+        let Some(single) = &self.single else {
+            return Ok(self.verdicts(&[train], &[track])?.pop().unwrap_or_default());
+        };
+        let (mut registers, mut answers) = ([0; size_of::<Registers>()], [0; FEW_PROBE_WORDS]);
+        let mut words = self.trains.of(train)?.iter().zip(self.tracks.of(track)?);
+        let settled = registers.chunks_exact_mut(INPUTS_PER_WORD).take(self.settled_words);
+        for (bytes, (a, b)) in settled.zip(words.by_ref()) {
+            for (four, it) in bytes.as_chunks_mut().0.iter_mut().zip((a | b).to_le_bytes()) {
+                *four = [it, it >> 2, it >> 4, it >> 6];
+            }
+        }
+        for ((answers, layout), (&a, &b)) in answers.iter_mut().zip(&self.layouts).zip(words) {
+            *answers = layout.answers(a, b);
+        }
+        let answer = |it: Probe| answers.get(it.word).map_or(0, |word| word >> it.guard);
+        for (register, crossing) in &self.crossings {
+            if let Some(byte) = registers.get_mut(*register) {
+                *byte =
+                    narrow(completed(widen(*byte), crossing.outcome(&[train], &[track], answer)));
+            }
+        }
+        Ok(single.run(&mut registers))
     }
 
     /// The conjunction of all criteria for each pair of rows.
@@ -86,50 +145,41 @@ impl Pairs {
     }
 }
 
-impl Word {
-    fn of_pair(&self, train: usize, track: usize) -> Result<u64, Error> {
-        Ok(find(&self.of_train, train, "train row")? | find(&self.of_track, track, "track row")?)
-    }
-}
-
 impl Block<'_> {
     /// Judges up to 64 pairs of rows; lane `i` then holds pair `i`.
+    #[inline(always)]
     pub fn evaluate(&mut self, trains: &[usize], tracks: &[usize]) -> Result<(), Error> {
-        self.registers.clear();
+        let Self { pairs, squares, registers } = self;
+        registers.clear();
         require(trains.len() == tracks.len(), "unequal numbers of rows")?;
         require(trains.len() <= LANES, "a block holds 64 pairs")?;
-        for word in &self.pairs.words {
-            self.load(word, trains, tracks)?;
+        let mut records: [(&[u64], &[u64]); LANES] = [(&[], &[]); LANES];
+        for ((records, &train), &track) in records.iter_mut().zip(trains).zip(tracks) {
+            *records = (pairs.trains.of(train)?, pairs.tracks.of(track)?);
         }
-        for (register, crossing) in &self.pairs.crossings {
-            let outcome = crossing.outcome(trains, tracks);
-            if let Some(lanes) = self.registers.get_mut(*register) {
-                let (present, absent) = (!lanes.holds, lanes.fails);
-                lanes.holds = present & outcome.holds;
-                lanes.fails = absent | (present & outcome.fails);
+        for (index, square) in squares.iter_mut().enumerate() {
+            let word = |record: &[u64]| record.get(index).copied().unwrap_or_default();
+            let words = square.iter_mut().zip(records.iter().map(|it| (word(it.0), word(it.1))));
+            match index.checked_sub(pairs.settled_words).and_then(|it| pairs.layouts.get(it)) {
+                Some(layout) => words.for_each(|(it, (a, b))| *it = layout.answers(a, b)),
+                None => words.for_each(|(it, (a, b))| *it = a | b),
+            }
+            transpose(square);
+        }
+        let (settled, answers) = squares.split_at_checked(pairs.settled_words).unwrap_or_default();
+        let planes = settled.as_flattened().as_chunks().0.iter().take(pairs.circuit.inputs.len());
+        registers.extend(planes.map(|&[holds, fails]| Lanes { holds, fails }));
+        let answer = |it: Probe| {
+            answers.get(it.word).and_then(|word| word.get(it.guard)).map_or(0, |it| *it)
+        };
+        for (register, crossing) in &pairs.crossings {
+            if let Some(lanes) = registers.get_mut(*register) {
+                *lanes = completed(*lanes, crossing.outcome(trains, tracks, answer));
             }
         }
-        for gate in &self.pairs.circuit.gates {
-            self.registers.push(gate.run(&self.registers));
+        for gate in &pairs.circuit.gates {
+            registers.push(gate.run(registers));
         }
-        Ok(())
-    }
-
-    fn load(&mut self, word: &Word, trains: &[usize], tracks: &[usize]) -> Result<(), Error> {
-        if let (&[train], &[track]) = (trains, tracks) {
-            // One pair needs only lane 0, which a shift fills faster than a transposition.
-            let bits = word.of_pair(train, track)?;
-            let shifted = (0..LANES).step_by(2).take(word.inputs).map(|shift| bits >> shift);
-            self.registers.extend(shifted.map(|bits| Lanes { holds: bits, fails: bits >> 1 }));
-            return Ok(());
-        }
-        let mut bits = [0; LANES];
-        for ((bits, &train), &track) in bits.iter_mut().zip(trains).zip(tracks) {
-            *bits = word.of_pair(train, track)?;
-        }
-        transpose(&mut bits);
-        let planes = bits.as_chunks().0.iter().take(word.inputs);
-        self.registers.extend(planes.map(|&[holds, fails]| Lanes { holds, fails }));
         Ok(())
     }
 
@@ -145,69 +195,8 @@ impl Block<'_> {
     }
 }
 
-/// For each instruction, the two bit planes that this side contributes, 64 rows at a time.
-fn settle(program: &Program, side: Side, table: &Table) -> Result<Vec<Vec<Lanes>>, Error> {
-    let mut blocks =
-        vec![Vec::with_capacity(program.instructions().len()); table.rows.div_ceil(LANES)];
-    for (instruction, &depends_on) in program.instructions().iter().zip(&program.circuit().sides) {
-        let planes = match (instruction, depends_on) {
-            (Instruction::Test(test, left, right), Some(only)) if only == side => {
-                test_rows(test, left, right, table)?
-                    .chunks(LANES)
-                    .map(|it| Lanes::pack(it.iter().copied()))
-                    .collect()
-            }
-            (Instruction::Test(_, Operand::Column(a, i), Operand::Column(_, j)), None) => {
-                lacking(find(&table.columns, if *a == side { *i } else { *j }, "column")?)
-            }
-            _ => Vec::new(),
-        };
-        let gate = Gate::of(instruction, |position| position).filter(|_| depends_on == Some(side));
-        let mut planes = planes.into_iter();
-        for registers in &mut blocks {
-            registers.push(
-                gate.map_or_else(|| planes.next().unwrap_or_default(), |it| it.run(registers)),
-            );
-        }
-    }
-    Ok(blocks)
-}
-
-fn lacking(column: &Column) -> Vec<Lanes> {
-    let applies = column.per_row(|value| Test::Applies.on(value, value));
-    let planes = applies.chunks(LANES).map(|it| Lanes::pack(it.iter().copied()));
-    planes.map(|applies| Lanes { holds: !applies.holds, fails: applies.fails }).collect()
-}
-
-/// One test on every row; against a literal, once per distinct value.
-fn test_rows(
-    test: &Test,
-    left: &Operand,
-    right: &Operand,
-    table: &Table,
-) -> Result<Vec<Truth>, Error> {
-    let column = |&index: &usize| find(&table.columns, index, "column");
-    Ok(match (left, right) {
-        (Operand::Literal(a), Operand::Literal(b)) => vec![test.on(a, b); table.rows],
-        (Operand::Column(_, a), Operand::Literal(b)) => column(a)?.per_row(|a| test.on(a, b)),
-        (Operand::Literal(a), Operand::Column(_, b)) => column(b)?.per_row(|b| test.on(a, b)),
-        (Operand::Column(_, a), Operand::Column(_, b)) => {
-            let (a, b) = (column(a)?, column(b)?);
-            (0..table.rows).map(|row| test.on(a.value(row), b.value(row))).collect()
-        }
-    })
-}
-
-/// Turns the settled planes of these inputs back into one word per row.
-fn row_words(settled: &[Vec<Lanes>], inputs: &[usize], rows: usize) -> Vec<u64> {
-    let words = settled.iter().flat_map(|registers| {
-        let mut bits = [0; LANES];
-        for (planes, &position) in bits.as_chunks_mut().0.iter_mut().zip(inputs) {
-            let lanes = registers.get(position).copied().unwrap_or_default();
-            *planes = [lanes.holds, lanes.fails];
-        }
-        transpose(&mut bits);
-        bits
-    });
-    words.take(rows).collect()
+/// A test of train against track, from what the rows say of their values and from its outcome.
+fn completed(of_rows: Lanes, outcome: Lanes) -> Lanes {
+    let (present, absent) = (!of_rows.holds, of_rows.fails);
+    Lanes { holds: present & outcome.holds, fails: absent | (present & outcome.fails) }
 }

@@ -80,6 +80,7 @@ impl Lanes {
 }
 
 /// Transposes a 64 x 64 bit matrix: one word per pair becomes one word per bit plane.
+#[inline(always)]
 pub(super) fn transpose(words: &mut [u64; LANES]) {
     swap_quadrants::<32, 64>(words, 0x0000_0000_FFFF_FFFF);
     swap_quadrants::<16, 32>(words, 0x0000_FFFF_0000_FFFF);
@@ -89,6 +90,7 @@ pub(super) fn transpose(words: &mut [u64; LANES]) {
     swap_quadrants::<1, 2>(words, 0x5555_5555_5555_5555);
 }
 
+#[inline(always)]
 fn swap_quadrants<const HALF: usize, const SIZE: usize>(words: &mut [u64; LANES], low_bits: u64) {
     for square in words.chunks_exact_mut(SIZE) {
         let (upper, lower) = square.split_at_mut(HALF);

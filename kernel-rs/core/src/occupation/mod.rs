@@ -1,7 +1,9 @@
 //! Who holds what when. Mirrors `dispatch/reference.py` and `dispatch/feasibility.py`.
 
 mod blocking;
+mod packing;
 mod problem;
+mod radix;
 mod schedule;
 mod sweep;
 

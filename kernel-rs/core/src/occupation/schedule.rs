@@ -169,8 +169,8 @@ fn check_resources(
             }
         }
     }
-    let occupations = Occupations::new(&resources, &trains, &begins, &ends)?;
-    for [first, second] in occupations.conflicts(count, MOST_CONFLICTS)? {
+    let occupations = Occupations::new([&resources, &trains, &begins, &ends], count)?;
+    for [first, second] in occupations.conflicts(MOST_CONFLICTS)? {
         let event = |row: u32| find(&rows, row as usize, "row").copied();
         found.push(("conflict", event(first)?, event(second)?));
     }

@@ -1,158 +1,196 @@
-//! Finds every pair of occupations in which two trains hold one resource at once.
+//! Every pair of different trains that hold one resource at the same time.
+//!
+//! Rows go into groups of neighbouring resources that fit the cache. There they are sorted and swept.
 
 use std::ops::Range;
 
+use super::packing::Packing;
+use super::radix;
 use crate::Error;
 use crate::error::require;
+
+const ROWS_PER_GROUP: usize = 4096;
+const LOOK_AHEAD: usize = u64::BITS as usize;
+const LOST: Error = Error::Malformed("a row is out of range");
 
 /// Two rows. The first begins earlier, or at once and is the lower row.
 pub type Pair = [u32; 2];
 
-/// Half-open intervals, in columns. Resources are numbered from 0.
+/// A table with one half-open, non-empty interval in each row.
 #[derive(Debug, Clone, Copy)]
 pub struct Occupations<'a> {
     resources: &'a [i64],
     trains: &'a [i64],
     begins: &'a [i64],
     ends: &'a [i64],
-    row_bits: u32,
+    groups: usize,
+    earliest: i64,
+    longest: u64,
+    resource_bits: u32,
+    packing: Packing,
 }
 
-#[derive(Clone, Copy)]
-struct Held {
-    begin: i64,
-    end: i64,
-    row: u32,
-}
-
-/// The keys of some rows by resource, and where those of each resource end.
+/// The keys of some rows by group, and where those of each group end.
 #[derive(Debug)]
 pub struct Grouped {
-    keys: Vec<i64>,
+    keys: Vec<u64>,
     limits: Vec<u32>,
-    is_exact: bool,
 }
 
 impl Grouped {
-    fn of(&self, resource: usize) -> Option<&[i64]> {
-        let first = resource.checked_sub(1).map_or(Some(&0), |it| self.limits.get(it))?;
-        self.keys.get(*first as usize..*self.limits.get(resource)? as usize)
+    fn of(&self, group: usize) -> Option<&[u64]> {
+        let first = group.checked_sub(1).map_or(Some(&0), |it| self.limits.get(it))?;
+        self.keys.get(*first as usize..*self.limits.get(group)? as usize)
     }
 }
 
-const LOST: Error = Error::Malformed("a row is out of range");
-const UNKNOWN: Error = Error::Malformed("a resource is out of range");
-
 impl<'a> Occupations<'a> {
+    /// Resources are numbered from 0 up to, but without, `count`.
+    #[inline(always)]
     pub fn new(
-        resources: &'a [i64],
-        trains: &'a [i64],
-        begins: &'a [i64],
-        ends: &'a [i64],
+        [resources, trains, begins, ends]: [&'a [i64]; 4],
+        count: usize,
     ) -> Result<Self, Error> {
         let rows = resources.len();
         require(
             [trains, begins, ends].iter().all(|it| it.len() == rows),
             "columns differ in length",
         )?;
-        require(u32::try_from(rows).is_ok(), "too many occupations")?;
-        Ok(Self { resources, trains, begins, ends, row_bits: rows.next_power_of_two().ilog2() })
+        let row_count = u32::try_from(rows).or(Err(Error::Malformed("too many occupations")))?;
+        let (mut earliest, mut latest, mut longest, mut is_sound) = (i64::MAX, i64::MIN, 0, true);
+        for (&begin, &end) in begins.iter().zip(ends) {
+            (earliest, latest) = (earliest.min(begin), latest.max(begin));
+            longest = longest.max(end.wrapping_sub(begin).cast_unsigned());
+            is_sound &= begin < end;
+        }
+        require(is_sound, "an occupation does not end after it begins")?;
+        let per_group = count.saturating_mul(ROWS_PER_GROUP).checked_div(rows).unwrap_or(count);
+        let resource_bits = per_group.min(count).max(1).ilog2();
+        let packing = Packing::new(row_count, resource_bits, latest.abs_diff(earliest), longest);
+        let groups = count.div_ceil(1 << resource_bits);
+        Ok(Self {
+            resources,
+            trains,
+            begins,
+            ends,
+            groups,
+            earliest,
+            longest,
+            resource_bits,
+            packing,
+        })
+    }
+
+    pub fn groups(&self) -> usize {
+        self.groups
     }
 
     /// All conflicts, by resource and then by time. More than `most` are an error.
-    pub fn conflicts(&self, resources: usize, most: usize) -> Result<Vec<Pair>, Error> {
-        let grouped = self.grouped(0..self.resources.len(), resources)?;
-        self.conflicts_on(&[grouped], 0..resources, most)
+    pub fn conflicts(&self, most: usize) -> Result<Vec<Pair>, Error> {
+        self.conflicts_in(&[self.grouped(0..self.resources.len())?], 0..self.groups, most)
     }
 
-    /// A counting sort of some of the rows, so that threads can share the work.
-    pub fn grouped(&self, rows: Range<usize>, resources: usize) -> Result<Grouped, Error> {
-        let own = self.resources.get(rows.clone()).ok_or(LOST)?;
-        let times = self.begins.get(rows.clone()).zip(self.ends.get(rows.clone())).ok_or(LOST)?;
-        let slot = |resource: i64| usize::try_from(resource).unwrap_or(usize::MAX);
-        let mut limits = vec![0u32; resources];
-        for &resource in own {
-            let count = limits.get_mut(slot(resource)).ok_or(UNKNOWN)?;
-            *count = count.wrapping_add(1);
-        }
-        let mut total = 0u32;
-        for limit in &mut limits {
-            (*limit, total) = (total, total.wrapping_add(*limit));
-        }
-        let (mut keys, mut is_exact) = (vec![0; own.len()], true);
-        let origin = self.origin();
-        for (((&resource, &begin), &end), row) in own.iter().zip(times.0).zip(times.1).zip(rows) {
-            require(begin < end, "an occupation does not end after it begins")?;
-            let key = self.key(begin.wrapping_sub(origin), row as u64);
-            is_exact &= self.begin(key, origin) == begin;
-            let cursor = limits.get_mut(slot(resource)).ok_or(UNKNOWN)?;
-            *keys.get_mut(*cursor as usize).ok_or(LOST)? = key;
-            *cursor = cursor.wrapping_add(1);
-        }
-        Ok(Grouped { keys, limits, is_exact })
+    /// Some of the rows, so that threads can share the work.
+    #[inline(always)]
+    pub fn grouped(&self, rows: Range<usize>) -> Result<Grouped, Error> {
+        let part = |column: &'a [i64]| column.get(rows.clone()).ok_or(LOST);
+        let (resources, Self { earliest, resource_bits, packing: it, .. }) =
+            (part(self.resources)?, *self);
+        let owners = resources.iter().zip(part(self.trains)?);
+        let times = part(self.begins)?.iter().zip(part(self.ends)?);
+        let (mut keys, mut limits) = (vec![0; rows.len()], vec![0; self.groups]);
+        let binned =
+            owners.zip(times).zip(rows).map(|(((&resource, &train), (&begin, &end)), row)| {
+                let place = it.resource.put(resource) | it.time.put(begin.wrapping_sub(earliest));
+                let rest = it.duration.put(end.wrapping_sub(begin)) | it.train.put(train);
+                let group = usize::try_from(resource >> resource_bits).unwrap_or(usize::MAX);
+                (group, place | rest | row as u64)
+            });
+        radix::distribute(binned, &mut limits, &mut keys)?;
+        Ok(Grouped { keys, limits })
     }
 
-    /// The conflicts on some of the resources. The parts must hold every row once.
-    pub fn conflicts_on(
+    /// The conflicts in some of the groups. The parts must hold every row once, and be in order.
+    #[inline(always)]
+    pub fn conflicts_in(
         &self,
         parts: &[Grouped],
-        resources: Range<usize>,
+        groups: Range<usize>,
         most: usize,
     ) -> Result<Vec<Pair>, Error> {
-        let (origin, is_exact) = (self.origin(), parts.iter().all(|it| it.is_exact));
-        let (mut pairs, mut keys, mut sorted) = (vec![], vec![], vec![]);
-        for resource in resources {
+        let Self { earliest, packing, .. } = *self;
+        let (mut pairs, mut keys, mut spare) = (vec![], vec![], vec![]);
+        for group in groups {
             keys.clear();
             for part in parts {
-                keys.extend_from_slice(part.of(resource).ok_or(UNKNOWN)?);
+                keys.extend_from_slice(part.of(group).ok_or(LOST)?);
             }
-            keys.sort_unstable();
-            sorted.clear();
-            for &key in &keys {
-                let row = self.row(key);
-                let begin =
-                    if is_exact { self.begin(key, origin) } else { cell(self.begins, row)? };
-                sorted.push(Held { begin, end: cell(self.ends, row)?, row });
+            if packing.has_place {
+                radix::sort(&mut keys, &mut spare, packing.place_bits())?;
+                let place =
+                    |key| (packing.resource.get(key), earliest.wrapping_add(packing.time.get(key)));
+                self.sweep(&keys, place, &mut pairs, most)?;
+            } else {
+                let place = |key| (self.cell(self.resources, key), self.cell(self.begins, key));
+                keys.sort_by_cached_key(|&it| place(it));
+                self.sweep(&keys, place, &mut pairs, most)?;
             }
-            if !is_exact {
-                sorted.sort_unstable_by_key(|it| (it.begin, it.row));
-            }
-            self.sweep(&sorted, &mut pairs, most)?;
         }
         Ok(pairs)
     }
 
-    fn sweep(&self, mut sorted: &[Held], pairs: &mut Vec<Pair>, most: usize) -> Result<(), Error> {
-        while let Some((first, later)) = sorted.split_first() {
-            for second in later.iter().take_while(|it| it.begin < first.end) {
-                if cell(self.trains, first.row)? != cell(self.trains, second.row)? {
-                    pairs.push([first.row, second.row]);
-                    require(pairs.len() <= most, "too many conflicts")?;
+    /// `place` gives a key's resource and begin.
+    #[inline(always)]
+    fn sweep(
+        &self,
+        keys: &[u64],
+        place: impl Fn(u64) -> (i64, i64),
+        pairs: &mut Vec<Pair>,
+        most: usize,
+    ) -> Result<(), Error> {
+        let Packing { train, duration, has_duration, .. } = self.packing;
+        let longest =
+            |key| if has_duration { duration.get(key).cast_unsigned() } else { self.longest };
+        for (start, some) in (0..).step_by(LOOK_AHEAD).zip(keys.chunks(LOOK_AHEAD)) {
+            // Most rows are over before the next begins. They are passed over without a branch.
+            let rest = keys.get(start..).ok_or(LOST)?;
+            let near =
+                some.iter().zip(rest.iter().skip(1)).zip(0_u32..).map(|((&key, &next), index)| {
+                    let ((resource, begin), (next_resource, next_begin)) =
+                        (place(key), place(next));
+                    let gap = next_begin.wrapping_sub(begin).cast_unsigned();
+                    u64::from((resource == next_resource) & (gap < longest(key))) << index
+                });
+            let mut near = near.fold(0, |all, it| all | it);
+            while near != 0 {
+                let onward = rest.get(near.trailing_zeros() as usize..);
+                let (&key, later) = onward.and_then(<[u64]>::split_first).ok_or(LOST)?;
+                let (resource, begin) = place(key);
+                let end = if has_duration {
+                    begin.wrapping_add(duration.get(key))
+                } else {
+                    self.cell(self.ends, key)
+                };
+                for &other in later.iter().take_while(|&&it| place(it) < (resource, end)) {
+                    if train.get(key) != train.get(other)
+                        || self.cell(self.trains, key) != self.cell(self.trains, other)
+                    {
+                        pairs.push([self.row(key), self.row(other)]);
+                    }
                 }
+                require(pairs.len() <= most, "too many conflicts")?;
+                near &= near.wrapping_sub(1);
             }
-            sorted = later;
         }
         Ok(())
     }
 
-    fn origin(&self) -> i64 {
-        self.begins.first().copied().unwrap_or(0)
+    fn row(&self, key: u64) -> u32 {
+        u32::try_from(self.packing.row.get(key)).unwrap_or(u32::MAX)
     }
 
-    /// Keys sort by time and then by row, unless a time is too far from the first row's to fit.
-    fn key(&self, since_origin: i64, row: u64) -> i64 {
-        since_origin.wrapping_shl(self.row_bits) | row.cast_signed()
+    /// Every key was made from a row, and the columns are equally long.
+    fn cell(&self, column: &[i64], key: u64) -> i64 {
+        column.get(self.row(key) as usize).copied().unwrap_or_default()
     }
-
-    fn begin(&self, key: i64, origin: i64) -> i64 {
-        origin.saturating_add(key.wrapping_shr(self.row_bits))
-    }
-
-    fn row(&self, key: i64) -> u32 {
-        u32::try_from(key & !(-1i64).wrapping_shl(self.row_bits)).unwrap_or(u32::MAX)
-    }
-}
-
-fn cell(column: &[i64], row: u32) -> Result<i64, Error> {
-    column.get(row as usize).copied().ok_or(LOST)
 }

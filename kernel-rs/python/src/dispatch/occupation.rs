@@ -1,10 +1,16 @@
 //! Blocking times and the sweep, in the tuples and columns of `dispatch/reference.py`.
 
+use std::ops::Range;
+
+use multiversion::multiversion;
 use numpy::{IntoPyArray, PyArray1, PyReadonlyArray1};
 use pyo3::prelude::*;
-use railkernel_core::occupation::{self as core, Claim, Margins, Mark, Movement, Occupations};
+use railkernel_core::Error;
+use railkernel_core::occupation::{
+    self as core, Claim, Grouped, Margins, Mark, Movement, Occupations, Pair,
+};
 
-use super::thread_count;
+use crate::batch::thread_count;
 use crate::{batch, refusal};
 
 const ROWS_PER_THREAD: usize = 50_000;
@@ -34,6 +40,26 @@ pub fn blocking_times(
     core::blocking_times(&movement, &claims, margins).map_err(refusal)
 }
 
+#[multiversion(targets("x86_64+avx2+bmi1+bmi2"))]
+fn surveyed(columns: [&[i64]; 4], count: usize) -> Result<Occupations<'_>, Error> {
+    Occupations::new(columns, count)
+}
+
+#[multiversion(targets("x86_64+avx2+bmi1+bmi2"))]
+fn grouped(table: &Occupations, rows: Range<usize>) -> Result<Grouped, Error> {
+    table.grouped(rows)
+}
+
+#[multiversion(targets("x86_64+avx2+bmi1+bmi2"))]
+fn swept(
+    table: &Occupations,
+    parts: &[Grouped],
+    groups: Range<usize>,
+    most: usize,
+) -> Result<Vec<Pair>, Error> {
+    table.conflicts_in(parts, groups, most)
+}
+
 /// The two rows of each conflict, in one flat array. Every resource must be below `count`.
 #[pyfunction]
 pub fn conflicts<'py>(
@@ -44,16 +70,15 @@ pub fn conflicts<'py>(
     threads: usize,
 ) -> PyResult<Bound<'py, PyArray1<u32>>> {
     let [resources, trains, begins, ends] = &columns;
-    let resources = resources.as_slice()?;
-    let table =
-        Occupations::new(resources, trains.as_slice()?, begins.as_slice()?, ends.as_slice()?)
-            .map_err(refusal)?;
-    let parts = thread_count(threads).min(resources.len() / ROWS_PER_THREAD).max(1);
+    let columns = [resources.as_slice()?, trains.as_slice()?, begins.as_slice()?, ends.as_slice()?];
+    let (rows, table) = (columns[0].len(), surveyed(columns, count).map_err(refusal)?);
+    let parts = thread_count(threads).min(rows / ROWS_PER_THREAD).max(1);
     let shares =
         |all: usize| (0..parts).map(|it| all * it / parts..all * (it + 1) / parts).collect();
-    let grouped =
-        batch::run(py, shares(resources.len()), parts, parts, |it| table.grouped(it, count))?;
-    let found =
-        batch::run(py, shares(count), parts, parts, |it| table.conflicts_on(&grouped, it, most))?;
+    let parts_of_rows =
+        batch::run(py, shares(rows), batch::LARGE_JOBS, parts, |it| grouped(&table, it))?;
+    let found = batch::run(py, shares(table.groups()), batch::LARGE_JOBS, parts, |it| {
+        swept(&table, &parts_of_rows, it, most)
+    })?;
     Ok(found.concat().into_flattened().into_pyarray(py))
 }

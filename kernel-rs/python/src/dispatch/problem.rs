@@ -9,7 +9,7 @@ use pyo3::prelude::*;
 use railkernel_core::occupation::{self as core, Cost, Event, Fault, Link, Operation, Use};
 use railkernel_engines::dispatch::{Control, Method, Options, solve};
 
-use super::thread_count;
+use crate::batch::thread_count;
 use crate::refusal;
 
 const LOOK_EVERY: Duration = Duration::from_millis(50);

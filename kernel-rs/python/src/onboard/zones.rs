@@ -10,7 +10,6 @@ use super::{PyDimensions, dimensions, parameters};
 use crate::{batch, refusal};
 
 const ROWS_PER_JOB: usize = 1 << 15;
-const JOBS_PER_ROUND: usize = 64;
 /// Rows of another layout or precision pass through a buffer of this size, which stays in cache.
 const ROWS_PER_BLOCK: usize = 512;
 
@@ -49,7 +48,7 @@ fn in_jobs<T: Element + Sync>(
     }
     let mut areas = vec![0; rows.nrows()];
     let jobs = rows.axis_chunks_iter(Axis(0), ROWS_PER_JOB).zip(areas.chunks_mut(ROWS_PER_JOB));
-    batch::run(py, jobs.collect(), JOBS_PER_ROUND, threads, |(rows, areas)| {
+    batch::run(py, jobs.collect(), batch::LARGE_JOBS, threads, |(rows, areas)| {
         work(rows, areas);
         Ok(())
     })?;
