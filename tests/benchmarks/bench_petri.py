@@ -14,7 +14,9 @@ from railkernel.dependability.expression import evaluate
 from tests.benchmarks.race import command, public_data, race
 
 NETS = ("Kanban-PT-00005", "FMS-PT-00005", "Railroad-PT-010")
-RUNS, HORIZON = 64, 20_000
+HORIZON = 10_000
+LENGTH = 1.375 * HORIZON
+"""A run of ours, with its mean warm-up."""
 
 
 def arcs(transition, kind):
@@ -26,7 +28,7 @@ def tokens(net):
 
 
 def firing(net):
-    """Mass action with one set of rates. Both count the firings of one transition in 64 runs."""
+    """Mass action with one set of rates. Both count the firings of one transition in equal runs."""
     rates = {name: 0.5 + index / 10 for index, name in enumerate(net.transitions)}
     timed, counted, peer = (
         net.with_rates(rates, servers="mass-action"),
@@ -36,24 +38,19 @@ def firing(net):
     for name, it in net.transitions.items():
         products = [*arcs(it, "gives"), *["count"] * (name == counted)]
         peer.add_reaction(rates[name], list(arcs(it, "takes")), products)
-    events = []
-
-    def ours():
-        options = {"horizon": HORIZON, "threads": 1, "precision": 0.5}
-        answer = dp.simulate(timed, dp.Throughput(counted), **options)
-        assert answer.runs == RUNS
-        events.append(answer.events)
-        return answer.value
+    ours = partial(dp.simulate, timed, dp.Throughput(counted), horizon=HORIZON, threads=1, precision=0.5)
+    first = ours()
 
     def theirs():
         options = {"sparse": True, "var_names": ["count"]}
-        runs = (peer.run(tokens(net), HORIZON, 1, rng=it, **options) for it in range(RUNS))
-        return sum(int(it["count"][-1]) for it in runs) / RUNS / HORIZON
+        runs = (peer.run(tokens(net), LENGTH, 1, rng=it, **options) for it in range(first.runs))
+        return sum(int(it["count"][-1]) for it in runs) / first.runs / LENGTH
 
-    ours()
-    same = partial(math.isclose, rel_tol=0.005)
+    def same(answer, value):
+        return math.isclose(answer.value, value, rel_tol=0.005)
+
     return race(
-        "petri-firing", "rebop", ours, theirs, same=same, rounds=3, unit=(events[0], "firings")
+        "petri-firing", "rebop", ours, theirs, same=same, rounds=3, unit=(first.events, "firings")
     )
 
 

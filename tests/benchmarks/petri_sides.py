@@ -23,7 +23,7 @@ def storm(path):
     start = time.perf_counter()
     model, _ = stormpy.gspn.build_jani_model(stormpy.gspn.load_gspn_file(path))
     built = stormpy.build_model(model)
-    is_dead = built.labeling.get_states("deadlock").number_of_set_bits() > 0
+    is_dead = built.labeling.get_states("deadlock").get_number_of_set_bits() > 0
     return built.nr_states, is_dead, time.perf_counter() - start
 
 
