@@ -1,12 +1,13 @@
 PYTHON ?= python3
 SECONDS ?= 300
+FROM ?= wheel
 BIN := .venv/bin
 INSTALL := $(BIN)/uv pip install --quiet --python $(BIN)/python
 RUST := Cargo.toml Cargo.lock $(shell find kernel-rs/core kernel-rs/engines kernel-rs/python -name '*.rs' -o -name Cargo.toml)
 
 export PYO3_PYTHON := $(abspath $(BIN)/python)
 
-.PHONY: demo test lint prove mutants fuzz bench displib wheel schemas clean
+.PHONY: demo test lint prove mutants fuzz bench displib wheel check-install schemas clean
 
 demo: .venv/.built
 	$(BIN)/railkernel demo --out build/demo
@@ -46,6 +47,9 @@ displib: .venv/.built
 
 wheel: .venv/.built
 	$(BIN)/maturin build --release --locked --out dist
+
+check-install: .venv/.built
+	.ci/check-install $(FROM)
 
 schemas: .venv/.built
 	for name in network timetable settings plan; do \

@@ -8,6 +8,8 @@ from pathlib import Path
 import pytest
 
 import railkernel as rk
+from proofs import jobs
+from proofs.claims import Claim
 from railkernel.formats.documents import configuration_from
 from railkernel.formats.facts import read_facts
 from railkernel.steering import reference
@@ -30,7 +32,7 @@ def blocks(page):
 def test_the_examples_run(page, cli, demo, example, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     shutil.copytree(demo.folder, "demo")
-    names = {}
+    names = {"__name__": "manual"}
     for language, text in blocks(page):
         if title := re.search(r'title="(.*)"', language):
             assert page.read_text().count(title[1]) > 1, f"nothing uses {title[1]}"
@@ -59,6 +61,8 @@ def test_the_examples_run(page, cli, demo, example, tmp_path, monkeypatch):
                 assert example.railway()
             case _:
                 assert language in ("console", "text")
+    for claim in (it for it in names.values() if isinstance(it, Claim)):
+        assert jobs.establish(claim, tmp_path)
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda it: it.name)

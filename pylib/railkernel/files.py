@@ -1,16 +1,15 @@
-"""Reads inputs from disk, and writes outputs whole or not at all."""
+"""Reads each kind of input from a path."""
 
-import io
 import os
-import secrets
 from collections.abc import Callable, Iterable
 from functools import partial
 from pathlib import Path
-from typing import BinaryIO, TypeVar
+from typing import TypeVar
 
 from railkernel.criteria.catalogue import Catalogue
 from railkernel.criteria.statements import shipped
-from railkernel.errors import InputError, Problem, located, refuse
+from railkernel.disk import LARGEST_BYTES, PathLike, files_in, read_file, unusable
+from railkernel.errors import InputError, located, refuse
 from railkernel.formats import facts as facts_format
 from railkernel.formats import inputs
 from railkernel.formats.documents import configuration_from
@@ -27,9 +26,6 @@ from railkernel.model.timetable import Timetable
 from railkernel.model.train import RollingStock
 from railkernel.steering.railway import Railway
 
-LARGEST_BYTES = 1 << 30
-
-PathLike = str | os.PathLike[str]
 Paths = PathLike | Iterable[PathLike]
 _Read = TypeVar("_Read")
 
@@ -75,7 +71,7 @@ def read_timetable(path: PathLike, *, rolling_stock: Paths = ()) -> Timetable:
     timetable = read_input(path, inputs.timetable_from)
     stock: tuple[RollingStock, ...] = timetable.rolling_stock
     for file in (
-        it for each in _each(rolling_stock) for it in files_in(each, ".json", ".csv", ".xlsx")
+        it for one in _each(rolling_stock) for it in files_in(one, ".json", ".csv", ".xlsx")
     ):
         # A revised timetable carries the rolling stock with which it was made.
         given = read_file(file, inputs.rolling_stock_from)
@@ -135,67 +131,6 @@ def _folder(path: Path) -> dict[str, bytes]:
         it.relative_to(path).as_posix(): read_file(it, bytes) if it in wanted else b""
         for it in files
     }
-
-
-def read_file(path: PathLike, read: Callable[[bytes], _Read]) -> _Read:
-    try:
-        with Path(path).open("rb") as file:
-            is_small = os.fstat(file.fileno()).st_size <= LARGEST_BYTES
-            data = _at_most(file, LARGEST_BYTES + 1) if is_small else b""
-        if not is_small or len(data) > LARGEST_BYTES:
-            raise refuse("limit", f"a file may have at most {LARGEST_BYTES >> 20} MiB")
-        return read(data)
-    except OSError as error:
-        raise unusable(path, error) from None
-    except InputError as error:
-        raise located(error, file=os.fspath(path)) from None
-
-
-def _at_most(file: BinaryIO, most_bytes: int) -> bytes:
-    """A pipe does not tell its size beforehand."""
-    data = bytearray()
-    while len(data) < most_bytes and (chunk := file.read(1 << 20)):
-        data += chunk
-    return bytes(data)
-
-
-def is_sqlite(path: Path) -> bool:
-    try:
-        with path.open("rb") if path.is_file() else io.BytesIO() as file:
-            return file.read(16) == b"SQLite format 3\0"
-    except OSError:
-        return False
-
-
-def files_in(path: PathLike, *suffixes: str) -> list[Path]:
-    """The file itself, or the files of a folder that end like this."""
-    if not Path(path).is_dir():
-        return [Path(path)]
-    found = (
-        it
-        for it in Path(path).iterdir()
-        if it.suffix.lower() in suffixes and it.name[0] not in ".~"
-    )
-    if not (files := sorted(found)):
-        raise InputError(Problem("file", f"the folder has no {suffixes[0]} file", os.fspath(path)))
-    return files
-
-
-def write_file(path: Path, data: bytes) -> None:
-    temporary = path.with_name(f".{secrets.token_hex(8)}.tmp")
-    try:
-        path.parent.mkdir(parents=True, exist_ok=True)
-        try:
-            temporary.write_bytes(data)
-            temporary.replace(path)
-        finally:
-            temporary.unlink(missing_ok=True)
-    except OSError as error:
-        raise unusable(path, error) from None
-
-
-def unusable(path: PathLike, error: OSError) -> InputError:
-    return InputError(Problem("file", (error.strerror or str(error)).lower(), os.fspath(path)))
 
 
 def _each(paths: Paths) -> list[PathLike]:

@@ -38,7 +38,9 @@ def firing(net):
     for name, it in net.transitions.items():
         products = [*arcs(it, "gives"), *["count"] * (name == counted)]
         peer.add_reaction(rates[name], list(arcs(it, "takes")), products)
-    ours = partial(dp.simulate, timed, dp.Throughput(counted), horizon=HORIZON, threads=1, precision=0.5)
+    ours = partial(
+        dp.simulate, timed, dp.Throughput(counted), horizon=HORIZON, threads=1, precision=0.5
+    )
     first = ours()
 
     def theirs():

@@ -132,19 +132,6 @@ def test_an_internal_error_exits_with_70(cli, tmp_path, monkeypatch, victim):
     assert not any(it["accepted"] for it in result.json().get("plans", []))
 
 
-def test_the_demo_shows_all_four_outcomes(cli, tmp_path):
-    result = cli("demo", "--out", tmp_path)
-    assert result.exit_code == 0
-    for phrase in (
-        "6 of 6",
-        "platform-length is false",
-        "line-category is unknown",
-        "ICE 591 rejected",
-    ):
-        assert phrase in result.stdout
-    assert cli("demo", "--out", tmp_path, "--json").json()["tampered"]["accepted"] is False
-
-
 def test_output_is_the_same_in_every_process(tmp_path):
     for seed in "12":
         command = [sys.executable, "-m", "railkernel", "plan", *INPUTS, "--out", tmp_path / seed]

@@ -41,7 +41,9 @@ def test_a_doubtful_value_is_refused(train, code):
         Catalogue.default().check(train, {})
 
 
-@pytest.mark.parametrize("written", ["22.5 t", "22,5 t", " 22.5T ", "22500 kg", "22499.01 kg"])
+@pytest.mark.parametrize(
+    "written", ["22.5 t", "22,5 t", " 22.5T ", "22500 kg", "2,25E+01 t", "22499.01 kg"]
+)
 def test_spellings_of_one_mass(written):
     assert Attribute("train.x", "quantity", "mass", rounding="up").read(written) == 22_500
 

@@ -159,7 +159,7 @@ def test_a_file_is_summarised_for_inspect():
     second = '<gspn name="second"><nodes><color-class name="C"/></nodes></gspn></project>'
     summary = summarise_nets(PNPRO.replace("</project>", second).encode())
     first, refused = summary["nets"]
-    assert (summary["format"], first["places"], first["arcs"]) == ("pnpro", 2, 4)
+    assert (summary["format"], first["places"], first["arcs"]) == ("PNPRO", 2, 4)
     assert "<color-class> is not supported" in refused["problems"][0]
-    assert [summarise_nets(it.encode())["format"] for it in (PNML, PIPE)] == ["pnml", "pipe"]
+    assert [summarise_nets(it.encode())["format"] for it in (PNML, PIPE)] == ["PNML", "PIPE"]
     assert summarise_nets(b"<plan/>") is summarise_nets(b"{}") is None

@@ -5,7 +5,7 @@ import pytest
 from scipy import stats
 
 import railkernel.dependability as dp
-from railkernel.formats.positions import read_positions
+from railkernel.formats.positions import positions_from
 from tests.dependability.nets import refusal
 
 RECORD = """\
@@ -26,7 +26,7 @@ time_s,position_error_m,protection_level_m
 
 def assess(text, **options):
     data = text if isinstance(text, bytes) else text.encode()
-    return dp.assess_integrity(read_positions(data), 10, **options)
+    return dp.assess_integrity(positions_from(data), 10, **options)
 
 
 def test_each_epoch_gets_its_state():

@@ -62,7 +62,7 @@ def test_a_time_is_a_whole_number(time):
 def test_a_summary_tells_problem_from_solution():
     events = [{"time": 3, "train": 0, "operation": 0}]
     assert summary(PLAIN) | {
-        "format": "displib-problem",
+        "format": "DISPLIB problem",
         "operations": 2,
         "resources": 1,
     } == summary(PLAIN)

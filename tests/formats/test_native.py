@@ -87,6 +87,24 @@ def test_settings_as_toml_or_json():
 def test_files_that_cannot_be_read(tmp_path, monkeypatch):
     with refused("file", "absent.json", "no such file"):
         rk.read_network(tmp_path / "absent.json")
-    monkeypatch.setattr("railkernel.files.LARGEST_BYTES", 100)
+    monkeypatch.setattr("railkernel.disk.LARGEST_BYTES", 100)
     with refused("limit", "network.json"):
         rk.read_network(EXAMPLES / "network.json")
+
+
+def test_keywords_in_another_case_and_whole_numbers_with_a_point(example):
+    clean = network_from(json.dumps(example.network).encode())
+    for signal in example.network["signals"]:
+        signal.update(
+            direction=f" {signal['direction'].upper()}", offset_mm=float(signal["offset_mm"])
+        )
+    assert network_from(json.dumps(example.network).encode()) == clean
+    example.network["signals"][0]["offset_mm"] += 0.5
+    with refused("bad-value", "offset_mm"):
+        network_from(json.dumps(example.network).encode())
+
+
+def test_an_empty_configuration_is_no_configuration(tmp_path):
+    (tmp_path / "settings.toml").touch()
+    with refused("unknown-format", "empty"):
+        rk.read_settings(tmp_path / "settings.toml")

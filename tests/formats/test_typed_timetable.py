@@ -127,3 +127,9 @@ def test_dates(text):
 def test_what_is_not_one_date(text):
     with pytest.raises(rk.InputError):
         read_date(text)
+
+
+def test_one_train_in_several_spellings_is_one_run():
+    text = "train,date,station,departure\nRE\xa01,2027-03-01,WA,7:00\nRE 1,,MS,7:10\nre1,,OH,7:20"
+    (run,) = timetable_from(text.encode()).runs
+    assert len(run.calls) == 3

@@ -78,7 +78,7 @@ def test_a_damaged_log_is_refused(logged, edit, code, cause):
 def test_the_summary_of_a_log(logged):
     it = json.loads(json.dumps(onboard_summary(logged[1].encode())))
     assert (it["format"], it["cycles"], it["last_step"]) == (
-        "railkernel-run",
+        "railkernel run log",
         len(logged[0]),
         "end",
     )

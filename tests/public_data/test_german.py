@@ -108,3 +108,12 @@ def test_planpro_1_10_in_two_containers(cli, public_data, state):
         "inspect", public_data / "planpro/crossing.ppxml", "--state", state, "--json"
     ).json()
     assert (found["version"], found["routes"], found["track_circuits"]) == ("1.10", 1, 5)
+
+
+def test_a_delay_on_cross_is_resolved(cli, iss, tmp_path):
+    inputs = "--infra", iss[0], "--timetable", iss[1], "--json"
+    assert cli("dispatch", "conflicts", *inputs).json()["verdict"] == "free"
+    late = *inputs, "--delay", "100/0=10 min"
+    assert cli("dispatch", "conflicts", *late).json()["verdict"] == "conflict"
+    result = cli("dispatch", "reschedule", *late, "--out", tmp_path)
+    assert (result.exit_code, result.json()["conflicts"], len(result.json()["plans"])) == (0, [], 2)

@@ -62,7 +62,7 @@ def test_every_field_of_the_plan(example):
     ]
     assert (clock_text(west.entry), east.entry) == ("23:32:00", east.sections[0].departure)
     onward = west.sections[-1]
-    assert (clock_text(onward.departure), onward.wait_s) == ("24:04:00", 22 * 60)
+    assert (clock_text(onward.departure), onward.wait_s) == ("24:06:00", 24 * 60)
     assert (onward.priority_trains, onward.speed_kmh) == (("RE 4799",), 80)
     assert (
         plan.instant(plan.days.first, onward.departure).isoformat() == "2026-12-15T00:04:00+01:00"

@@ -14,12 +14,20 @@ def demo(
     ),
     as_json: AsJson = False,
 ) -> None:
-    """Plan a small shipped railway, then tamper with a plan."""
+    """Tell one story from a delivery of data to a hazard rate, and write it as a page."""
     with reporting(as_json):
-        from railkernel.examples.demo import demo_json, run_demo, tell
+        from railkernel.disk import write_file
+        from railkernel.examples.demo import PAGE, chapters
+        from railkernel.report.chapter import print_chapter, story_page
 
-        result = run_demo(out)
+        told = []
+        for chapter in chapters(out):
+            told.append(chapter)
+            if not as_json:
+                print_chapter(len(told), chapter)
+        write_file(out / PAGE, story_page(told).encode())
         if as_json:
-            print_json(demo_json(result))
+            results = {name: it for chapter in told for name, it in chapter.results.items()}
+            print_json(results | {"report": str(out / PAGE)})
         else:
-            tell(result)
+            print(f"The story with its charts, and the commands to try: {out / PAGE}")

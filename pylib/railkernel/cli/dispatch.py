@@ -113,8 +113,8 @@ def solve(
     """
     began = time.monotonic()
     with reporting(as_json):
+        from railkernel.disk import read_file, write_file
         from railkernel.dispatch import solver
-        from railkernel.files import read_file, write_file
         from railkernel.formats import displib
 
         _require_writable([out, mps], [problem])
@@ -156,8 +156,8 @@ def verify(
 ) -> None:
     """Accept or reject a schedule, and work out its objective."""
     with reporting(as_json):
+        from railkernel.disk import read_file
         from railkernel.dispatch import verifier
-        from railkernel.files import read_file
         from railkernel.formats import displib
 
         read = read_file(problem, displib.problem_from_json)
@@ -202,8 +202,9 @@ def conflicts(
     Exits with 1 if there are any, and with 3 if the data is too thin to rule them out.
     """
     with reporting(as_json):
+        from railkernel.disk import write_file
         from railkernel.dispatch.conflicts import find_conflicts
-        from railkernel.files import read_settings, write_file
+        from railkernel.files import read_settings
         from railkernel.gate.rescheduling import timeline_conflicts
         from railkernel.report.dispatch import conflicts_json, finding, print_conflicts
         from railkernel.report.terminal import progress_bar
@@ -270,7 +271,7 @@ def reschedule(
     Exits with 1 if there is no way to, and with 3 if the time ran out or the data is too thin.
     """
     with reporting(as_json):
-        from railkernel import files
+        from railkernel import disk, files
         from railkernel.dispatch.resolution import Effort
         from railkernel.errors import require_known
         from railkernel.formats.displib import problem_to_json
@@ -306,7 +307,7 @@ def reschedule(
                 )
         folder = report.write_rescheduling(result, out, along)
         if problem and result._resolution.problem:
-            files.write_file(problem, problem_to_json(result._resolution.problem))
+            disk.write_file(problem, problem_to_json(result._resolution.problem))
         if as_json:
             print_json(report.rescheduling_json(result, folder))
         else:
@@ -323,8 +324,8 @@ def _scenario(
 ) -> "Scenario":
     from functools import partial
 
+    from railkernel.disk import read_file
     from railkernel.dispatch.scenario import Scenario
-    from railkernel.files import read_file
     from railkernel.formats.delays import parse_delay, read_delays
     from railkernel.formats.documents import checked, configuration_from
 

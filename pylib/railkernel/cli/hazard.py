@@ -67,9 +67,9 @@ def hazard(
     """
     with reporting(as_json):
         from railkernel.dependability import hazards
-        from railkernel.dependability_files import write_net
-        from railkernel.files import write_file
+        from railkernel.disk import write_file
         from railkernel.report.dependability import hazards as told
+        from railkernel.report.dependability.net_file import write_net
 
         shared.check_chart(chart)
         limit = _tolerable(tolerable, sil)
@@ -138,8 +138,8 @@ def integrity(
     """Sort recorded positions into the Stanford diagram, and estimate the rates for hazard."""
     with reporting(as_json):
         from railkernel.dependability.integrity import assess_integrity
-        from railkernel.dependability_files import read_positions
-        from railkernel.files import write_file
+        from railkernel.disk import write_file
+        from railkernel.formats.positions import read_positions
         from railkernel.report.dependability import hazards as told
         from railkernel.report.terminal import print_table
 

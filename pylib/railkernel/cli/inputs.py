@@ -36,9 +36,9 @@ def load_inputs(
     rules: RulesFile,
     state: StateOption,
 ) -> "Railway | Timeline":
-    from railkernel import files
+    from railkernel import disk, files
 
-    if infra and not db and files.is_sqlite(infra):
+    if infra and not db and disk.is_sqlite(infra):
         infra, db = None, str(infra)
     if infra and not (db or status or known_at):
         stock = rolling_stock or ()

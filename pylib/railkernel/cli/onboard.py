@@ -64,7 +64,7 @@ def replay(
     """
     with reporting(as_json):
         from railkernel import onboard
-        from railkernel.files import read_file
+        from railkernel.disk import read_file
         from railkernel.formats.run_log import Rerun, is_run_log
 
         chosen = read_file(parameters, onboard.parameters_from) if parameters else None
@@ -155,7 +155,7 @@ def zones(
     """Show how long and wide the zones are at each speed."""
     with reporting(as_json):
         from railkernel import onboard
-        from railkernel.files import read_file
+        from railkernel.disk import read_file
         from railkernel.onboard.reaction import HAZARDS
         from railkernel.onboard.reference import can_brake, dimensions
         from railkernel.report.onboard import words
@@ -195,7 +195,7 @@ def encounters(
     """
     with reporting(as_json):
         from railkernel import onboard
-        from railkernel.files import read_file
+        from railkernel.disk import read_file
         from railkernel.onboard.encounters import encounter
         from railkernel.report.onboard import words
         from railkernel.report.terminal import progress_bar

@@ -63,7 +63,7 @@ def _opened(
     file: Path, name: str | None, values: list[str] | None, rate: float | None = None
 ) -> Iterator["Net"]:
     """Whatever is wrong with the net later on is told with the file's name."""
-    from railkernel.dependability_files import read_net
+    from railkernel.formats.petri.recognise import read_net
 
     given, net = _assignments(values), read_net(file, name)
     try:
@@ -239,7 +239,7 @@ def sweep(
     """Answer one question for every combination of parameter values."""
     with reporting(as_json):
         from railkernel.dependability import sweeps
-        from railkernel.files import write_file
+        from railkernel.disk import write_file
         from railkernel.report.dependability import nets
         from railkernel.report.terminal import print_table
 
@@ -308,7 +308,7 @@ def write(
     as_json: AsJson = False,
 ) -> None:
     with reporting(as_json), _opened(file, name, values, default_rate) as net:
-        from railkernel.dependability_files import write_net
+        from railkernel.report.dependability.net_file import write_net
 
         write_net(net, out)
         print_json({"file": str(out)}) if as_json else say([f"written to {out}"])

@@ -118,7 +118,7 @@ def show(
 ) -> None:
     """The versions in force at an instant. With --class, list those objects."""
     with reporting(as_json):
-        from railkernel.files import write_file
+        from railkernel.disk import write_file
         from railkernel.register.register import Register
         from railkernel.report import register as report
 

@@ -89,7 +89,8 @@ def test(
     """
     with reporting(as_json):
         from railkernel.analysis.cases import Cases, run_cases
-        from railkernel.files import read_file, read_rules, rules_path
+        from railkernel.disk import read_file
+        from railkernel.files import read_rules, rules_path
         from railkernel.formats.documents import checked, read_toml
         from railkernel.report.rules import print_results
 

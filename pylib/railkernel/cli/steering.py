@@ -98,7 +98,7 @@ def validate(
     Exits with 0 only if every plan is accepted.
     """
     with reporting(as_json):
-        from railkernel.files import files_in, read_file
+        from railkernel.disk import files_in, read_file
         from railkernel.gate.validation import decide_on, validate_many
         from railkernel.report.summary import decision_json
         from railkernel.steering.railway import Railway

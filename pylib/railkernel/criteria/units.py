@@ -37,7 +37,9 @@ SUFFIXES = {
 }
 """How a unit is written at the end of an attribute's name."""
 
-_QUANTITY = re.compile(r"([+-]?[0-9]{1,18}(?:[.,][0-9]{1,18})?)\s*([^\d\s.,].*)?")
+_QUANTITY = re.compile(
+    r"([+-]?[0-9]{1,18}(?:[.,][0-9]{1,18})?(?:[eE][+-]?[0-9]{1,2})?)\s*([^\d\s.,].*)?"
+)
 _AMBIGUOUS = re.compile(r"[+-]?[1-9][0-9]{0,2}[.,][0-9]{3}")
 
 

@@ -28,7 +28,9 @@ if TYPE_CHECKING:
     from railkernel.dependability.simulation import simulate
     from railkernel.dependability.space import StateSpace, explore
     from railkernel.dependability.sweeps import sweep
-    from railkernel.dependability_files import read_net, read_positions, write_net
+    from railkernel.formats.petri.recognise import read_net
+    from railkernel.formats.positions import read_positions
+    from railkernel.report.dependability.net_file import write_net
 
 __all__ = [
     "Answer",
@@ -79,7 +81,9 @@ _MODULES = {
     "dependability.simulation": "simulate",
     "dependability.space": "StateSpace explore",
     "dependability.sweeps": "sweep",
-    "dependability_files": "read_net read_positions write_net",
+    "formats.petri.recognise": "read_net",
+    "formats.positions": "read_positions",
+    "report.dependability.net_file": "write_net",
 }
 
 if not TYPE_CHECKING:

@@ -13,10 +13,10 @@ from railkernel.dependability.hazards import (
 )
 from railkernel.dependability.integrity import assess_integrity
 from railkernel.dependability.space import explore
-from railkernel.dependability_files import read_positions, write_net
-from railkernel.examples.chapter import Chapter
-from railkernel.files import write_file
+from railkernel.disk import write_file
+from railkernel.formats.positions import read_positions
 from railkernel.formats.spreadsheet import write_csv
+from railkernel.report.chapter import Chapter
 from railkernel.report.dependability.charts import hazard_chart, stanford_chart
 from railkernel.report.dependability.figures import percent, span
 from railkernel.report.dependability.hazards import (
@@ -25,6 +25,7 @@ from railkernel.report.dependability.hazards import (
     integrity_json,
     sweep_table,
 )
+from railkernel.report.dependability.net_file import write_net
 
 _EPOCHS = 7200
 _ALARM_LIMIT_M = 12
@@ -76,6 +77,7 @@ def run(folder: Path) -> Chapter:
     ]
     return Chapter(
         "How safe is a train that locates itself?",
+        (f"{exact.rate_per_hour:.2g}", "hazards per hour"),
         story,
         sweep_table(swept, Demands(limit)),
         list(charts.values()),
@@ -86,7 +88,7 @@ def run(folder: Path) -> Chapter:
             ["integrity", str(record), "--alarm-limit", str(_ALARM_LIMIT_M)],
         ],
         {
-            "exact": hazard_json(exact, Demands(limit)),
+            "hazard": hazard_json(exact, Demands(limit)),
             "sweep": [hazard_json(it, Demands(limit)) for it in swept],
             "required_lambda_s": required,
             "integrity": integrity_json(integrity),

@@ -2,11 +2,11 @@
 
 from pathlib import Path
 
+from railkernel.disk import write_file
 from railkernel.dispatch.stairs import Stairs
 from railkernel.examples import three_stations
-from railkernel.examples.chapter import Chapter
-from railkernel.files import write_file
 from railkernel.gate.rescheduling import reschedule
+from railkernel.report.chapter import Chapter
 from railkernel.report.dispatch import CHANGE_HEADINGS, change_rows, document, write_rescheduling
 
 
@@ -21,6 +21,7 @@ def run(folder: Path) -> Chapter:
     write_file(folder / "network.json", document(network))
     write_file(folder / "timetable.json", document(timetable))
     story: list[str] = []
+    orders = []
     rows, charts, results = [], [], dict[str, dict[str, object]]()
     commands = [["dispatch", "conflicts", *inputs]]
     for name in three_stations.PRIORITIES:
@@ -30,9 +31,11 @@ def run(folder: Path) -> Chapter:
         written, resolution = write_rescheduling(result, folder / name), result._resolution
         assert resolution.after is not None and resolution.solution is not None
         order, seconds = _leaving_order(resolution.after._stairs), resolution.solution.seconds
+        orders.append(order)
         if not story:
             story.append(
-                f"Three trains share a single line with {len(network.operating_points)} stations "
+                f"Elsewhere, three trains share a single line with "
+                f"{len(network.operating_points)} stations "
                 f"and {len(network.track_circuits)} track circuits. Their blocking times overlap "
                 f"in {len(result.before.conflicts)} places."
             )
@@ -41,7 +44,7 @@ def run(folder: Path) -> Chapter:
             f"The schedule is {result.status} after {seconds:.2f} s, and the validator accepts "
             f"{len(result.plans)} of {len(timetable.runs)} plans."
         )
-        rows += [(name, *it) for it in change_rows(result.changes)]
+        rows += [(name, *it[:3]) for it in change_rows(result.changes)]
         charts.append(
             (f"Before and after, with the priorities {name}", written.diagram.read_bytes())
         )
@@ -49,8 +52,11 @@ def run(folder: Path) -> Chapter:
         commands.append(["dispatch", "reschedule", *inputs, *options])
         results[name] = {"status": result.status, "objective": result.objective}
         results[name] |= {"order": order, "seconds": round(seconds, 3)}
-    table = [("priorities", *CHANGE_HEADINGS), *rows]
-    return Chapter("Dispatching", story, table, charts, commands, results)
+    table = [("priorities", *CHANGE_HEADINGS[:3]), *rows]
+    headline = str(len({tuple(it) for it in orders})), "orders, by priority"
+    return Chapter(
+        "Who goes first?", headline, story, table, charts, commands, {"priorities": results}
+    )
 
 
 def _leaving_order(stairs: Stairs) -> list[str]:

@@ -9,8 +9,7 @@ from pathlib import Path
 from typing import Any
 from zoneinfo import ZoneInfo
 
-from railkernel.examples.chapter import Chapter
-from railkernel.files import write_file
+from railkernel.disk import write_file
 from railkernel.formats.openlabel.recording import recording_from
 from railkernel.formats.run_log import DataLogger, rerun
 from railkernel.onboard.frame import Detection, Frame
@@ -20,6 +19,7 @@ from railkernel.onboard.parameters import Parameters
 from railkernel.onboard.recording import replay
 from railkernel.onboard.simulation import CYCLE_S, Line, Train
 from railkernel.onboard.supervisor import Supervisor
+from railkernel.report.chapter import Chapter
 from railkernel.report.onboard import words
 from railkernel.report.onboard.run_chart import run_chart
 from railkernel.report.onboard.top_view import top_view, window
@@ -72,9 +72,9 @@ def run(folder: Path) -> Chapter:
     left_m = person.x - person.length / 2
     early_s = _READY_AT.timestamp() - first["ready"][0].now_s
     story = [
-        f"The control centre orders a train from {_MISSION.id}. It wakes by itself, tests both "
-        f"ends and its brakes, and reports ready {early_s:.0f} s before the ordered time. It "
-        "departs once it has a movement authority and its time has come.",
+        f"Before dawn, the control centre orders a train from {_MISSION.id}. It wakes by "
+        f"itself, tests both ends and its brakes, and reports ready {early_s:.0f} s before the "
+        "ordered time. It departs once it has a movement authority and its time has come.",
         f"At {far.speed_mps * 3.6:.0f} km/h it finds a person on the track in zone 3, "
         f"{far_report.object.ahead_m:.0f} m ahead: horn and service brake. The person keeps "
         f"walking toward it and enters zone 1 at {near_report.object.ahead_m:.0f} m and "
@@ -85,6 +85,7 @@ def run(folder: Path) -> Chapter:
     ]
     return Chapter(
         title="A driverless train meets a person on the track",
+        headline=(f"{left_m:.0f} m", "short of a person"),
         story=story,
         table=[words.REPORT_HEADINGS, *words.report_rows(cycles)],
         charts=[
@@ -99,9 +100,11 @@ def run(folder: Path) -> Chapter:
             ["onboard", "replay", str(folder / "recording.json"), "--speed-kmh", "25"],
         ],
         results={
-            "situations": [r.situation for _, it in cycles for r in it.reports],
-            "clearance_m": left_m,
-            "replays_the_same": not again.differing,
+            "onboard": {
+                "situations": [r.situation for _, it in cycles for r in it.reports],
+                "clearance_m": left_m,
+                "replays_the_same": not again.differing,
+            }
         },
     )
 

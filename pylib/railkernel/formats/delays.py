@@ -5,6 +5,7 @@ from railkernel.dispatch.scenario import Delay
 from railkernel.errors import InputError, Problems, located, refuse, shown
 from railkernel.formats.documents import checked
 from railkernel.formats.spreadsheet import Cell, read_rows
+from railkernel.formats.typed_cells import require_version
 
 _AMOUNTS = ("delay", "delay_s", "delay_min")
 _COLUMNS = {
@@ -23,11 +24,9 @@ _DELAY = Attribute("a delay", "quantity", "duration", rounding="up")
 
 def read_delays(data: bytes) -> list[Delay]:
     delays, problems = [], Problems()
-    for place, cells in read_rows(data, _COLUMNS, ("train",)):
+    require_version(rows := list(read_rows(data, _COLUMNS, ("train",))))
+    for place, cells in rows:
         with problems.at(place):
-            if str(cells.get("version", 1)) != "1":
-                message = f"version {cells['version']} cannot be read; this release reads 1"
-                raise refuse("version", message)
             given = [it for it in _AMOUNTS if it in cells]
             if len(given) != 1:
                 code = "duplicate" if given else "missing-field"

@@ -177,7 +177,7 @@ def summary(document: Any) -> dict[str, Any] | None:
     if isinstance(document, dict) and "events" in document:
         events, objective = _solution(document)
         return {
-            "format": "displib-solution",
+            "format": "DISPLIB solution",
             "trains": len({it.train for it in events}),
             "events": len(events),
             "last_time": max((it.time for it in events), default=None),
@@ -188,7 +188,9 @@ def summary(document: Any) -> dict[str, Any] | None:
     problem = _problem(document)
     operations = [it for train in problem.trains for it in train]
     return {
-        "format": EXTENDED if document.get("format") == EXTENDED else "displib-problem",
+        "format": "railkernel dispatching problem"
+        if document.get("format") == EXTENDED
+        else "DISPLIB problem",
         "trains": len(problem.trains),
         "operations": len(operations),
         "resources": len({use.resource for it in operations for use in it.uses}),

@@ -3,6 +3,10 @@
 import json
 import tomllib
 from collections import Counter
+from contextlib import suppress
+from copy import deepcopy
+from functools import reduce
+from operator import getitem
 from typing import Any, TypeVar, get_args
 
 from pydantic import BaseModel, ValidationError
@@ -41,8 +45,9 @@ def read_toml(data: bytes) -> dict[str, Any]:
 
 
 def configuration_from(model: type[_Model], data: bytes) -> _Model:
-    is_json = decode(data).lstrip().startswith("{")
-    return checked(model, read_json(data) if is_json else read_toml(data))
+    if not (text := decode(data).lstrip()):
+        raise refuse("unknown-format", "the file is empty")
+    return checked(model, read_json(data) if text.startswith("{") else read_toml(data))
 
 
 def _unique_keys(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
@@ -64,11 +69,33 @@ def checked(model: type[_Model], document: Any) -> _Model:
         return model.model_validate(document)
     except ValidationError as error:
         details = error.errors(include_url=False)
+        if (respelt := _respelt(document, details)) is not document:
+            return checked(model, respelt)
         # A list whose only items are faulty is not also too short.
         inner = {it["loc"][:end] for it in details for end in range(len(it["loc"]))}
         own = (it for it in details if it["type"] != "too_short" or it["loc"] not in inner)
         problems = (problem for it in own for problem in _problems(model, it, document))
         raise InputError(*dict.fromkeys(problems)) from None
+
+
+def _respelt(document: Any, details: list[ErrorDetails]) -> Any:
+    """With each refused keyword in lower case and without stray spaces, and 12.0 as 12."""
+    changes: dict[tuple[int | str, ...], object] = {}
+    for it in details:
+        given = it["input"]
+        if it["type"] in ("literal_error", "enum") and isinstance(given, str):
+            word = given.strip().casefold()
+            if word != given and repr(word) in it["ctx"]["expected"]:
+                changes[it["loc"]] = word
+        elif it["type"] == "int_type" and isinstance(given, float) and given.is_integer():
+            changes[it["loc"]] = int(given)
+    copy, is_changed = deepcopy(document) if changes else document, False
+    for steps, value in changes.items():
+        with suppress(LookupError, TypeError):
+            owner: Any = reduce(getitem, steps[:-1], copy)
+            if type(owner[steps[-1]]) in (str, float) and repr(owner[steps[-1]]) != repr(value):
+                owner[steps[-1]], is_changed = value, True
+    return copy if is_changed else document
 
 
 def _problems(model: type[BaseModel], detail: ErrorDetails, document: Any) -> tuple[Problem, ...]:

@@ -6,7 +6,7 @@ from typing import Any
 from railkernel.errors import InputError
 from railkernel.formats.documents import read_json
 from railkernel.formats.openlabel.recording import is_openlabel, recording_from
-from railkernel.formats.run_log import FORMAT, Rerun, is_run_log, rerun
+from railkernel.formats.run_log import Rerun, is_run_log, rerun
 from railkernel.formats.text import decode
 from railkernel.onboard.recording import Recording
 
@@ -29,7 +29,7 @@ def onboard_summary(data: bytes) -> dict[str, Any] | None:
 def _of_run(run: Rerun) -> dict[str, Any]:
     situations = Counter(report.situation for _, it in run.cycles for report in it.reports)
     return {
-        "format": FORMAT,
+        "format": "railkernel run log",
         "mission": run.mission.id,
         "cycles": len(run.cycles),
         "last_step": run.cycles[-1][1].step if run.cycles else None,

@@ -6,6 +6,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from datetime import UTC, datetime
 
 from railkernel.dependability.integrity import Positions
+from railkernel.disk import PathLike, read_file
 from railkernel.errors import InputError, Problems, located, refuse, shown
 from railkernel.formats.spreadsheet import Row, read_rows
 
@@ -51,7 +52,12 @@ class _Columns(Mapping[str, str]):
         return len(self._known)
 
 
-def read_positions(data: bytes) -> Positions:
+def read_positions(path: PathLike) -> Positions:
+    """CSV or xlsx."""
+    return read_file(path, positions_from)
+
+
+def positions_from(data: bytes) -> Positions:
     columns = _Columns()
     if not (rows := read_rows(data, columns, _REQUIRED)):
         raise refuse("missing-field", "the record has no epoch")

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Mapping, Sequence
 from datetime import timedelta
 from typing import Any
+from unicodedata import normalize
 
 from railkernel.errors import InputError, located, refuse
 from railkernel.formats import typed_cells as cells
@@ -87,9 +88,13 @@ def _runs(rows: Sequence[Row]) -> list[tuple[str, list[Row]]]:
     """An empty train means that of the row above, and empty days those of the train's last row."""
     runs: dict[tuple[str, object], list[Row]] = {}
     days_of: dict[str, object] = {}
+    spellings: dict[str, str] = {}
     train = None
     for row in rows:
-        train = str(row.cells["train"]) if "train" in row.cells else train
+        if "train" in row.cells:
+            # A second spelling would otherwise cut the run in two.
+            name = str(row.cells["train"])
+            train = spellings.setdefault("".join(normalize("NFKC", name).casefold().split()), name)
         if train is None:
             raise refuse("missing-field", "this row names no train", place=row.place)
         if any(it in row.cells for it in _DAYS):

@@ -9,7 +9,7 @@ from itertools import chain
 from pathlib import Path
 from typing import Any
 
-from railkernel import files
+from railkernel import disk, files
 from railkernel.criteria.catalogue import Catalogue
 from railkernel.errors import InputError, refuse
 from railkernel.formats import displib, inputs
@@ -20,7 +20,7 @@ from railkernel.formats.onboard_summary import onboard_summary
 from railkernel.formats.petri.recognise import summarise_nets
 from railkernel.formats.plan_xml import plan_from_xml
 from railkernel.formats.planpro.container import State, version_of
-from railkernel.formats.positions import read_positions
+from railkernel.formats.positions import positions_from
 from railkernel.formats.recognise import Format, Input, Recognised, recognise
 from railkernel.formats.text import decode
 from railkernel.inspection import gaps
@@ -43,7 +43,7 @@ _IGNORED = {
 
 
 def summarise(path: Path, rules: Catalogue | None = None, state: State | None = None) -> Summary:
-    if files.is_sqlite(path):
+    if disk.is_sqlite(path):
         return _database(path)
     return files.read_input(
         path, partial(_summary, rules=rules or Catalogue.default(), state=state)
@@ -150,7 +150,7 @@ def _other_tables(data: bytes) -> Iterator[Summary]:
         if delays := read_delays(data):
             yield {"format": "delays table", "delays": len(delays)}
     with suppress(InputError):
-        read_positions(data)
+        positions_from(data)
         yield {"format": "position errors table"}
 
 

@@ -7,12 +7,12 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import Any, NamedTuple, get_args
 
+from railkernel.disk import remove_file, write_file
 from railkernel.dispatch.changes import Change
 from railkernel.dispatch.conflicts import Conflict, Conflicts
 from railkernel.dispatch.doubts import Doubt
 from railkernel.dispatch.scenario import Gap
 from railkernel.errors import printable
-from railkernel.files import unusable, write_file
 from railkernel.gate.planning import Planning
 from railkernel.gate.rescheduling import Rescheduling
 from railkernel.model.record import Record
@@ -217,11 +217,8 @@ def write_rescheduling(result: Rescheduling, folder: Path, along: str | None = N
         write_file(timetable, document(result.timetable))
         write_file(scenario, document(resolution.scenario))
         return Folder(timetable, scenario, chart, report, write_folder(planning, folder / "plans"))
-    try:
-        timetable.unlink(missing_ok=True)
-        scenario.unlink(missing_ok=True)
-    except OSError as error:
-        raise unusable(folder, error) from None
+    remove_file(timetable)
+    remove_file(scenario)
     if (folder / "plans").is_dir():
         railway = result.before._stairs.trips[0].planned.way.railway
         write_folder(Planning(railway, [], (), []), folder / "plans")

@@ -7,8 +7,9 @@ from itertools import count
 from pathlib import Path
 from typing import NamedTuple
 
+from railkernel.disk import remove_file, write_file
 from railkernel.errors import InputError
-from railkernel.files import read_facts, unusable, write_file
+from railkernel.files import read_facts
 from railkernel.formats.facts import write_missing
 from railkernel.gate.planning import Planning
 from railkernel.report.page import planning_page
@@ -34,7 +35,7 @@ def write_folder(planning: Planning, folder: Path) -> Written:
         if name:
             write_file(folder / name, planned.xml)
     for name in earlier - current:
-        _remove(folder / name)
+        remove_file(folder / name)
     _list(folder, current)
     write_file(folder / "report.html", page)
 
@@ -42,7 +43,7 @@ def write_folder(planning: Planning, folder: Path) -> Written:
     if planning.missing:
         write_file(template, write_missing(planning.missing))
     else:
-        _remove(template)
+        remove_file(template)
     files = [folder / name if name else None for name in names]
     return Written(files, folder / "report.html", template if planning.missing else None)
 
@@ -70,13 +71,6 @@ def _listed(folder: Path) -> set[str]:
 
 def _list(folder: Path, names: set[str]) -> None:
     write_file(folder / _INDEX, json.dumps({"version": 1, "plans": sorted(names)}).encode())
-
-
-def _remove(path: Path) -> None:
-    try:
-        path.unlink(missing_ok=True)
-    except OSError as error:
-        raise unusable(path, error) from None
 
 
 def _unfilled(folder: Path) -> Path:

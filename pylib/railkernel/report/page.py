@@ -1,9 +1,9 @@
 """The planning report: one HTML page with no script and nothing to fetch."""
 
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from railkernel.criteria.findings import Finding
 from railkernel.criteria.truth import Truth
@@ -29,11 +29,7 @@ def planning_page(planning: Planning) -> str:
     states = Counter(state(it) for planned in planning.planned for it in planned.proposal.sections)
     accepted = sum(planned.decision.accepted for planned in planning.planned)
     values = {"planning": planning, "shown": shown, "states": states, "accepted": accepted}
-    return render(
-        "planning.html",
-        values,
-        {"clock": clock_text, "state": state, "causes": _causes, "days": days_text},
-    )
+    return render("planning.html", values, FILTERS)
 
 
 def state(section: Assessment) -> str:
@@ -63,3 +59,11 @@ def _causes(findings: Iterable[Finding]) -> list[Cause]:
 def days_text(days: OperatingDays) -> str:
     first, *rest = days.dates()
     return f"{len(rest) + 1} days from {first} to {rest[-1]}" if rest else str(first)
+
+
+FILTERS: dict[str, Callable[..., Any]] = {
+    "clock": clock_text,
+    "state": state,
+    "causes": _causes,
+    "days": days_text,
+}

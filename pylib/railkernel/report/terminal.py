@@ -18,6 +18,7 @@ from railkernel.model.plan import Steering
 from railkernel.report.folder import Written
 from railkernel.report.page import MOST_TRAINS, days_text, most_urgent
 
+PLAN_HEADINGS = ("train", "plan", "automatic", "manual because")
 _MOST_MISSING = 8
 
 
@@ -35,15 +36,20 @@ def print_table(headings: Sequence[str], rows: Iterable[Sequence[object]]) -> No
     print(re.sub(r" +$", "", captured.get(), flags=re.MULTILINE))
 
 
-def print_planning(planning: Planning, written: Written) -> None:
+def plan_rows(planning: Planning) -> list[tuple[str, str, str, str]]:
     plans = Counter(it.proposal.train for it in planning.planned)
     rows = [_row(it, plans[it.proposal.train] > 1) for it in most_urgent(planning.planned)]
     rows += [
         (it.train, "none", "", it.reason.partition("\n")[0])
         for it in planning.unplanned[:MOST_TRAINS]
     ]
+    return rows
+
+
+def print_planning(planning: Planning, written: Written) -> None:
+    rows = plan_rows(planning)
     count = len(planning.planned) + len(planning.unplanned)
-    print_table(("train", "plan", "automatic", "manual because"), rows)
+    print_table(PLAN_HEADINGS, rows)
     if count > len(rows):
         print(f"and {count - len(rows)} more; --json lists all")
     if planning.missing:

@@ -7,8 +7,8 @@ from dataclasses import asdict
 from datetime import date, timedelta
 from importlib.metadata import version
 
+from railkernel.disk import PathLike
 from railkernel.errors import InputError, Problem, Undecided, needing
-from railkernel.files import PathLike
 from railkernel.gate.gate import Gate
 from railkernel.report.signaller import signaller_page
 from railkernel.service.keeper import Keeper

@@ -8,7 +8,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, StringConstraints, model_validator
 
-from railkernel.files import PathLike, read_file, write_file
+from railkernel.disk import PathLike, read_file, write_file
 from railkernel.formats.documents import checked, read_toml
 from railkernel.formats.text import decode
 from railkernel.model.record import Name, Record, require_unique

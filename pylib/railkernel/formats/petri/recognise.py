@@ -1,9 +1,11 @@
 """Recognises the format of a net by its content, and reads it."""
 
 from collections import Counter
+from functools import partial
 from typing import Any
 
 from railkernel.dependability.net import Net
+from railkernel.disk import PathLike, read_file
 from railkernel.errors import InputError, refuse
 from railkernel.formats.petri import pnml, pnpro
 from railkernel.formats.xml import Element, is_xml, name_of, read_xml
@@ -15,7 +17,7 @@ def net_from(data: bytes, name: str | None = None) -> Net:
     if (kind := _format(root)) is None:
         message = f"<{name_of(root)}> does not start a Petri net"
         raise refuse("unknown-format", message, help="nets are PNML, PIPE or GreatSPN PNPRO files")
-    return pnpro.read_pnpro(root, name) if kind == "pnpro" else pnml.read_pnml(root, name)
+    return pnpro.read_pnpro(root, name) if kind == "PNPRO" else pnml.read_pnml(root, name)
 
 
 def summarise_nets(data: bytes) -> dict[str, Any] | None:
@@ -25,7 +27,7 @@ def summarise_nets(data: bytes) -> dict[str, Any] | None:
     """
     if not is_xml(data) or (kind := _format(root := read_xml(data))) is None:
         return None
-    module, read = (pnpro, pnpro.read_pnpro) if kind == "pnpro" else (pnml, pnml.read_pnml)
+    module, read = (pnpro, pnpro.read_pnpro) if kind == "PNPRO" else (pnml, pnml.read_pnml)
     if len(names := [names[0] for _, names in module.nets_in(root)]) < 2:
         return {"format": kind, "nets": [_summary(read(root, None))]}
     nets = []
@@ -39,9 +41,9 @@ def summarise_nets(data: bytes) -> dict[str, Any] | None:
 
 def _format(root: Element) -> str | None:
     if name_of(root) == "project" and pnpro.nets_in(root):
-        return "pnpro"
+        return "PNPRO"
     if name_of(root) == "pnml":
-        return "pipe" if pnml.is_pipe(root) else "pnml"
+        return "PIPE" if pnml.is_pipe(root) else "PNML"
     return None
 
 
@@ -54,3 +56,8 @@ def _summary(net: Net) -> dict[str, Any]:
         "delays": dict(Counter(it.delay for it in net.transitions.values())),
         "parameters": {name: it and str(it) for name, it in net.parameters.items()},
     }
+
+
+def read_net(path: PathLike, name: str | None = None) -> Net:
+    """PNML, PIPE or GreatSPN PNPRO. `name` chooses among the nets of one file."""
+    return read_file(path, partial(net_from, name=name))

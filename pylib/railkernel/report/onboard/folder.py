@@ -3,8 +3,8 @@
 from collections.abc import Callable, Sequence
 from pathlib import Path
 
+from railkernel.disk import write_file
 from railkernel.errors import refuse
-from railkernel.files import write_file
 from railkernel.formats.run_log import Rerun
 from railkernel.onboard.parameters import Parameters
 from railkernel.onboard.recording import Replayed

@@ -1,20 +1,11 @@
-"""Nets and records of positions, on disk."""
+"""A net as a file: PNML, or a drawing."""
 
-from functools import partial
 from pathlib import Path
 
-from railkernel.dependability.integrity import Positions
 from railkernel.dependability.net import Net
+from railkernel.disk import PathLike, write_file
 from railkernel.errors import refuse
-from railkernel.files import PathLike, read_file, write_file
-from railkernel.formats import positions
-from railkernel.formats.petri.recognise import net_from
 from railkernel.formats.petri.writing import write_pnml
-
-
-def read_net(path: PathLike, name: str | None = None) -> Net:
-    """PNML, PIPE or GreatSPN PNPRO. `name` chooses among the nets of one file."""
-    return read_file(path, partial(net_from, name=name))
 
 
 def write_net(net: Net, path: PathLike) -> None:
@@ -30,8 +21,3 @@ def write_net(net: Net, path: PathLike) -> None:
         message = f"a net is written as .pnml, .svg, .png, .pdf or .dot, not {suffix or 'nameless'}"
         raise refuse("unknown-format", message)
     write_file(Path(path), data)
-
-
-def read_positions(path: PathLike) -> Positions:
-    """CSV or xlsx."""
-    return read_file(path, positions.read_positions)
