@@ -48,9 +48,10 @@ def test_encodings(example, encoding):
         (b'{"tracks": [\n}', "syntax", "line 2, column 1"),
         (b'{"tracks": [{"id": "a", "x": 1, "x": 2}]}', "duplicate", "'x'"),
         (b'{"tracks": NaN}', "bad-value", "NaN"),
+        (rb'{"tracks": ["\ud83d\ude82 \\ud800", "\udc00"]}', "syntax", r"\udc00 is only half"),
         (b"[" * 100_000, "limit", "nested"),
     ],
-    ids=range(8),
+    ids=range(9),
 )
 def test_what_is_not_a_network(data, code, phrase):
     with refused(code, phrase):

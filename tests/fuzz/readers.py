@@ -36,6 +36,9 @@ _TYPED = (
     "train;date;until;days;station;track;arrival;departure;stop;length_m;vmax;zone\n"
     "RE 1;1.3.2027;9.3.2027;Mo-Fr;WA;WA1;;23:51;ja;140,5;120;UTC\n;;;;MS;;23:57;0:05;+;90;;\n;;;;OH"
 )
+_PROBLEM = """{"trains": [[{"start_ub": 0, "min_duration": 5, "successors": [1],
+"resources": [{"resource": "a", "release_time": 2}]}, {"min_duration": 0, "successors": []}]],
+"objective": [{"type": "op_delay", "train": 0, "operation": 1, "threshold": 3, "coeff": 1}]}"""
 
 
 def seeds(demo_folder):
@@ -43,7 +46,7 @@ def seeds(demo_folder):
     written = (it for it in sorted(demo_folder.rglob("*")) if it.suffix not in (".html", ".svg"))
     found = {(it.parent, it.suffix): it.read_bytes() for it in written if it.is_file()}
     iss = german.tags(XmlIssDaten=german.MASTER_DATA + "".join(german.POINTS.values()))
-    texts = (iss, german.KSS, german.planpro(), _TYPED, rk.Catalogue.default()._text)
+    texts = (iss, german.KSS, german.planpro(), _TYPED, _PROBLEM, rk.Catalogue.default()._text)
     shipped = (
         it.read_bytes() for it in sorted(EXAMPLES.iterdir()) if it.suffix in (".json", ".csv")
     )

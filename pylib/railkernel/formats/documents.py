@@ -1,6 +1,7 @@
 """Reads JSON and TOML, and checks a document against a pydantic model with clear errors."""
 
 import json
+import re
 import tomllib
 from collections import Counter
 from contextlib import suppress
@@ -16,6 +17,8 @@ from railkernel.errors import InputError, Problem, located, near, refuse, shown
 from railkernel.formats.text import decode
 
 _Model = TypeVar("_Model", bound=BaseModel)
+_SURROGATE = re.compile(r"\\u[dD][89a-fA-F]")
+_ESCAPE = re.compile(r"\\(?:ud[89ab]..\\ud[c-f]..|(?P<half>ud[89a-f]..)|.)", re.IGNORECASE)
 
 
 def read_json(data: bytes) -> Any:
@@ -24,7 +27,7 @@ def read_json(data: bytes) -> Any:
         what = "XML" if text.lstrip().startswith("<") else "not JSON" if text.strip() else "empty"
         raise refuse("unknown-format", f"the file is {what}", help="see docs/formats.md")
     try:
-        return json.loads(text, object_pairs_hook=_unique_keys, parse_constant=_no_constant)
+        document = json.loads(text, object_pairs_hook=_unique_keys, parse_constant=_no_constant)
     except json.JSONDecodeError as error:
         raise refuse(
             "syntax", error.msg, place=f"line {error.lineno}, column {error.colno}"
@@ -33,6 +36,11 @@ def read_json(data: bytes) -> Any:
         raise
     except (RecursionError, ValueError):
         raise refuse("limit", "the JSON is nested too deeply, or a number is too long") from None
+    escapes = _ESCAPE.finditer(text) if _SURROGATE.search(text) else ()
+    if half := next((it for it in escapes if it["half"]), None):
+        line = text.count("\n", 0, half.start()) + 1
+        raise refuse("syntax", f"{half[0]} is only half of a character", place=f"line {line}")
+    return document
 
 
 def read_toml(data: bytes) -> dict[str, Any]:

@@ -20,7 +20,6 @@ from railkernel.formats.onboard_summary import onboard_summary
 from railkernel.formats.petri.recognise import summarise_nets
 from railkernel.formats.plan_xml import plan_from_xml
 from railkernel.formats.planpro.container import State, version_of
-from railkernel.formats.positions import positions_from
 from railkernel.formats.recognise import Format, Input, Recognised, recognise
 from railkernel.formats.text import decode
 from railkernel.inspection import gaps
@@ -149,6 +148,9 @@ def _other_tables(data: bytes) -> Iterator[Summary]:
     with suppress(InputError):
         if delays := read_delays(data):
             yield {"format": "delays table", "delays": len(delays)}
+    # It loads SciPy, which would treble the time for any other file.
+    from railkernel.formats.positions import positions_from
+
     with suppress(InputError):
         positions_from(data)
         yield {"format": "position errors table"}
