@@ -9,11 +9,12 @@ import typer
 
 from railkernel.cli import (
     demo,
-    dependability,
     dispatch,
     gate,
+    hazard,
     inspection,
     onboard,
+    petri,
     register,
     rules,
     schema,
@@ -37,9 +38,11 @@ app.add_typer(register.app, name="register")
 app.command()(gate.serve)
 app.command()(gate.token)
 app.add_typer(gate.log, name="log")
-app.add_typer(dispatch.app)
-app.add_typer(dependability.app)
-app.add_typer(onboard.app)
+app.add_typer(dispatch.app, name="dispatch")
+app.add_typer(petri.app, name="petri")
+app.command()(hazard.hazard)
+app.command()(hazard.integrity)
+app.add_typer(onboard.app, name="onboard")
 app.command()(schema.schema)
 
 

@@ -3,8 +3,7 @@
 import os
 import sys
 import time
-from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager
+from collections.abc import Iterable
 from dataclasses import asdict
 from enum import StrEnum
 from pathlib import Path
@@ -24,9 +23,11 @@ from railkernel.cli.inputs import (
 from railkernel.cli.options import (
     KnownAt,
     RulesFile,
+    Seed,
     SettingsFile,
     StateOption,
     Statuses,
+    Threads,
     released_unless,
 )
 from railkernel.errors import InputError, Problem, printable
@@ -34,11 +35,7 @@ from railkernel.errors import InputError, Problem, printable
 if TYPE_CHECKING:
     from railkernel.dispatch.scenario import Scenario
 
-app = typer.Typer()
-commands = typer.Typer(
-    help="Find conflicts between trains, and resolve them.", no_args_is_help=True
-)
-app.add_typer(commands, name="dispatch")
+app = typer.Typer(help="Find conflicts between trains, and resolve them.", no_args_is_help=True)
 
 
 class MethodName(StrEnum):
@@ -68,8 +65,6 @@ class Objective(StrEnum):
 ProblemFile = Annotated[Path, typer.Argument(metavar="PROBLEM", help="A DISPLIB problem.")]
 MethodOption = Annotated[MethodName, typer.Option(help="The solver.")]
 TimeLimit = Annotated[float, typer.Option(help="Seconds. Ctrl-C ends the search sooner.")]
-Threads = Annotated[int | None, typer.Option(help="One for each core if left out.")]
-Seed = Annotated[int, typer.Option(help="For the search's random choices.")]
 ScenarioFile = Annotated[
     Path | None, typer.Option(help="Delays, priorities, turns and margins: TOML or JSON.")
 ]
@@ -94,7 +89,7 @@ _EXITS = {
 _MOST_REASONS_SHOWN = 20
 
 
-@commands.command()
+@app.command()
 def solve(
     problem: ProblemFile,
     out: Annotated[Path, typer.Option(help="Where the DISPLIB solution goes.")],
@@ -116,6 +111,7 @@ def solve(
         from railkernel.disk import read_file, write_file
         from railkernel.dispatch import solver
         from railkernel.formats import displib
+        from railkernel.report.console import searching
 
         _require_writable([out, mps], [problem])
         read = read_file(problem, displib.problem_from_json)
@@ -123,7 +119,7 @@ def solve(
         if mps:
             from railkernel.dispatch.milp import to_mps
         spent_s = time.monotonic() - began
-        with _searching(time_limit) as progress:
+        with searching(time_limit) as progress:
             solution = solver.solve(
                 read,
                 method.value,
@@ -147,7 +143,7 @@ def solve(
         raise typer.Exit(_EXITS[solution.status])
 
 
-@commands.command()
+@app.command()
 def verify(
     problem: ProblemFile,
     solution: Annotated[Path, typer.Argument(metavar="SOLUTION", help="A DISPLIB solution.")],
@@ -175,7 +171,7 @@ def verify(
         raise typer.Exit(Exit.YES if verdict else Exit.NO)
 
 
-@commands.command()
+@app.command()
 def conflicts(
     timetable: TimetableFile,
     infra: InfraUnlessDb = None,
@@ -206,8 +202,8 @@ def conflicts(
         from railkernel.dispatch.conflicts import find_conflicts
         from railkernel.files import read_settings
         from railkernel.gate.rescheduling import timeline_conflicts
+        from railkernel.report.console import progress_bar
         from railkernel.report.dispatch import conflicts_json, finding, print_conflicts
-        from railkernel.report.terminal import progress_bar
         from railkernel.steering.railway import Railway
 
         given = _scenario(scenario, delays, delay, assume, {"day": day})
@@ -235,7 +231,7 @@ def conflicts(
         raise typer.Exit(exits[found.verdict])
 
 
-@commands.command()
+@app.command()
 def reschedule(
     timetable: TimetableFile,
     out: Annotated[Path, typer.Option(help="The folder for timetable, plans and report.")],
@@ -277,6 +273,7 @@ def reschedule(
         from railkernel.formats.displib import problem_to_json
         from railkernel.gate import rescheduling
         from railkernel.report import dispatch as report
+        from railkernel.report.console import searching
         from railkernel.steering.railway import Railway
 
         outputs = [*(out / it for it in report.FILES), problem]
@@ -296,7 +293,7 @@ def reschedule(
         runs = inputs.timetable if isinstance(inputs, Railway) else inputs.sources.timetable
         if along is not None:
             require_known("train", along, {it.train for it in runs.runs})
-        with _searching(time_limit) as progress:
+        with searching(time_limit) as progress:
             effort = Effort(method.value, time_limit, threads, seed, progress)
             if isinstance(inputs, Railway):
                 result = rescheduling.on_railway(inputs, known, given, chosen, engine.value, effort)
@@ -356,19 +353,3 @@ def _require_writable(outputs: Iterable[Path | None], inputs: Iterable[Path | No
         if path.is_dir() or not folder.is_dir() or not os.access(folder, os.W_OK):
             raise InputError(Problem("file", "no file can be written here", str(path)))
         taken.add(path.resolve())
-
-
-@contextmanager
-def _searching(limit_s: float) -> Iterator[Callable[[float, int | None], None]]:
-    from rich.console import Console
-    from rich.progress import Progress
-
-    console = Console(stderr=True)
-    with Progress(console=console, transient=True, disable=not console.is_terminal) as bar:
-        task = bar.add_task("searching", total=limit_s)
-
-        def show(seconds: float, objective: int | None) -> None:
-            label = "searching" if objective is None else f"best so far {objective}"
-            bar.update(task, completed=seconds, description=label)
-
-        yield show

@@ -9,7 +9,8 @@ import typer
 
 from railkernel.cli import simulating as shared
 from railkernel.cli.contract import AsJson, Exit, print_json, reporting
-from railkernel.cli.simulating import MethodName, counting, say
+from railkernel.cli.options import Seed, Threads
+from railkernel.cli.simulating import MethodName, say
 from railkernel.errors import InputError, located, refuse
 
 _MANY = "Repeat it for a sweep."
@@ -56,8 +57,8 @@ def hazard(
     confidence: shared.Confidence = 0.999,
     precision: shared.Precision = None,
     max_events: shared.MaxEvents = 4e8,
-    seed: shared.Seed = 0,
-    threads: shared.Threads = 0,
+    seed: Seed = 0,
+    threads: Threads = None,
     cluster: shared.Cluster = None,
     as_json: AsJson = False,
 ) -> None:
@@ -68,6 +69,7 @@ def hazard(
     with reporting(as_json):
         from railkernel.dependability import hazards
         from railkernel.disk import write_file
+        from railkernel.report.console import counting
         from railkernel.report.dependability import hazards as told
         from railkernel.report.dependability.net_file import write_net
 
@@ -109,7 +111,7 @@ def hazard(
         if as_json:
             print_json({"points": results} if is_sweep else results[0])
         elif is_sweep:
-            from railkernel.report.terminal import print_table
+            from railkernel.report.console import print_table
 
             headings, *rows = told.sweep_table(found, demands)
             print_table(headings, rows)
@@ -140,8 +142,8 @@ def integrity(
         from railkernel.dependability.integrity import assess_integrity
         from railkernel.disk import write_file
         from railkernel.formats.positions import read_positions
+        from railkernel.report.console import print_table
         from railkernel.report.dependability import hazards as told
-        from railkernel.report.terminal import print_table
 
         shared.check_chart(chart)
         positions = read_positions(file)

@@ -15,11 +15,7 @@ if TYPE_CHECKING:
     from railkernel.onboard.parameters import Parameters
     from railkernel.onboard.recording import Recording, Replayed
 
-app = typer.Typer()
-_group = typer.Typer(
-    help="Obstacle zones and missions of a driverless train.", no_args_is_help=True
-)
-app.add_typer(_group, name="onboard")
+app = typer.Typer(help="Obstacle zones and missions of a driverless train.", no_args_is_help=True)
 
 
 def _finite(number: float | None) -> float | None:
@@ -36,7 +32,7 @@ ParametersFile = Annotated[
 ]
 
 
-@_group.command()
+@app.command()
 def replay(
     file: Annotated[Path, typer.Argument(help="An OpenLABEL recording, or the log of a run.")],
     speed_kmh: Annotated[
@@ -109,8 +105,8 @@ def _show_frames(
 
     remarks, page = words.remarks(recording, frames), None
     if out:
+        from railkernel.report.console import progress_bar
         from railkernel.report.onboard.folder import write_top_views
-        from railkernel.report.terminal import progress_bar
 
         with progress_bar("drawing") as progress:
             page = write_top_views(frames, p, title, remarks, out, progress)
@@ -141,14 +137,14 @@ def _print(
     remarks: Sequence[str],
     page: Path | None = None,
 ) -> None:
-    from railkernel.report.terminal import print_table
+    from railkernel.report.console import print_table
 
     print_table(headings, rows)
     for line in (*remarks, *[f"page: {page}"] * bool(page)):
         print(printable(line))
 
 
-@_group.command()
+@app.command()
 def zones(
     gradient_permille: Gradient = 0.0, parameters: ParametersFile = None, as_json: AsJson = False
 ) -> None:
@@ -172,7 +168,7 @@ def zones(
             _print(words.ZONE_HEADINGS, words.zone_rows(sizes, p), [])
 
 
-@_group.command()
+@app.command()
 def encounters(
     count: Annotated[int, typer.Option(min=1, max=1_000_000, help="How many.")] = 1000,
     seed: Annotated[int, typer.Option(min=0, help="The seed of the first; each has the next.")] = 0,
@@ -197,8 +193,8 @@ def encounters(
         from railkernel import onboard
         from railkernel.disk import read_file
         from railkernel.onboard.encounters import encounter
+        from railkernel.report.console import progress_bar
         from railkernel.report.onboard import words
-        from railkernel.report.terminal import progress_bar
 
         p = read_file(parameters, onboard.parameters_from) if parameters else onboard.Parameters()
         outcomes = []

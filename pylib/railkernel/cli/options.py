@@ -31,6 +31,8 @@ StateOption = Annotated[
 RulesFile = Annotated[
     Path | None, typer.Option(help="Criteria to use in place of the default ones.")
 ]
+Seed = Annotated[int, typer.Option(help="For the random choices.")]
+Threads = Annotated[int | None, typer.Option(help="One for each core if left out.")]
 SettingsFile = Annotated[Path | None, typer.Option(help="Operator settings: TOML or JSON.")]
 
 

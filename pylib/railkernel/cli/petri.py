@@ -9,7 +9,8 @@ import typer
 
 from railkernel.cli import simulating as shared
 from railkernel.cli.contract import AsJson, EngineName, EngineOption, Exit, print_json, reporting
-from railkernel.cli.simulating import MethodName, counting, say
+from railkernel.cli.options import Seed, Threads
+from railkernel.cli.simulating import MethodName, say
 from railkernel.errors import InputError, located, refuse, shown
 
 if TYPE_CHECKING:
@@ -107,6 +108,7 @@ def states(
     """Count the markings; find bounds, total and partial deadlocks, and timeless loops."""
     with reporting(as_json), _opened(file, name, values) as net:
         from railkernel.dependability.space import explore
+        from railkernel.report.console import counting
         from railkernel.report.dependability.nets import space_json, space_lines
 
         with counting("markings") as progress:
@@ -129,6 +131,7 @@ def prove(
     """Prove that a condition holds in every reachable marking. Exits with 1 if it does not."""
     with reporting(as_json), _opened(file, name, values) as net:
         from railkernel.dependability import invariants
+        from railkernel.report.console import counting
         from railkernel.report.dependability.nets import proof_json, proof_lines
 
         with counting("markings") as progress:
@@ -157,6 +160,7 @@ def solve(
     """Answer one question exactly. EXPR is like "up >= 2 and spare = 0", or "deadlock"."""
     with reporting(as_json):
         from railkernel.dependability import exact
+        from railkernel.report.console import counting
         from railkernel.report.dependability.nets import answer_json, answer_lines
 
         question = _question(reach, within, mean_time_to, steady, throughput)
@@ -186,8 +190,8 @@ def simulate(
     confidence: shared.Confidence = 0.999,
     precision: shared.Precision = None,
     max_events: shared.MaxEvents = 4e8,
-    seed: shared.Seed = 0,
-    threads: shared.Threads = 0,
+    seed: Seed = 0,
+    threads: Threads = None,
     cluster: shared.Cluster = None,
     as_json: AsJson = False,
 ) -> None:
@@ -195,6 +199,7 @@ def simulate(
     with reporting(as_json):
         from railkernel.dependability.simulation import Plan, estimate
         from railkernel.dependability.workers import workers
+        from railkernel.report.console import counting
         from railkernel.report.dependability.nets import answer_json, answer_lines
 
         question = _question(reach, within, mean_time_to, steady, throughput)
@@ -231,8 +236,8 @@ def sweep(
     confidence: shared.Confidence = 0.999,
     precision: shared.Precision = None,
     max_events: shared.MaxEvents = 4e8,
-    seed: shared.Seed = 0,
-    threads: shared.Threads = 0,
+    seed: Seed = 0,
+    threads: Threads = None,
     cluster: shared.Cluster = None,
     as_json: AsJson = False,
 ) -> None:
@@ -240,8 +245,8 @@ def sweep(
     with reporting(as_json):
         from railkernel.dependability import sweeps
         from railkernel.disk import write_file
+        from railkernel.report.console import counting, print_table
         from railkernel.report.dependability import nets
-        from railkernel.report.terminal import print_table
 
         shared.check_chart(chart)
         question = _question(reach, within, mean_time_to, steady, throughput)
@@ -281,15 +286,15 @@ def trace(
     name: Name = None,
     values: Set = None,
     default_rate: Rate = None,
-    seed: shared.Seed = 0,
+    seed: Seed = 0,
     engine: EngineOption = EngineName.RUST,
     as_json: AsJson = False,
 ) -> None:
     """Print one random run."""
     with reporting(as_json), _opened(file, name, values, default_rate) as net:
         from railkernel.dependability import firing
+        from railkernel.report.console import print_table
         from railkernel.report.dependability.nets import marking_text
-        from railkernel.report.terminal import print_table
 
         run = firing.trace(net, firings, seed=seed, engine=engine.value)
         if as_json:

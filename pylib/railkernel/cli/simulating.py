@@ -1,7 +1,6 @@
 """What the commands on nets and hazards share: options of a simulation, and their output."""
 
-from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager
+from collections.abc import Iterable
 from enum import StrEnum
 from pathlib import Path
 from typing import Annotated
@@ -29,8 +28,6 @@ Precision = Annotated[
     ),
 ]
 MaxEvents = Annotated[float, typer.Option(help="Stop simulating after about this many events.")]
-Seed = Annotated[int, typer.Option(help="The same seed gives the same result.")]
-Threads = Annotated[int, typer.Option(help="0 means one for each core.")]
 Cluster = Annotated[
     str | None, typer.Option(metavar="ADDRESS", help="Simulate on this Dask scheduler's workers.")
 ]
@@ -53,15 +50,3 @@ def check_chart(path: Path | None) -> None:
     """Before the work, which a wrong name would otherwise waste."""
     if path and path.suffix.lower() not in (".svg", ".png", ".pdf"):
         raise refuse("unknown-format", f"a chart is .svg, .png or .pdf, not {path.name}")
-
-
-@contextmanager
-def counting(noun: str) -> Iterator[Callable[[int], None]]:
-    """Shows on a terminal's stderr how much is done."""
-    from rich.console import Console
-
-    if not (console := Console(stderr=True)).is_terminal:
-        yield lambda _: None
-        return
-    with console.status("working") as status:
-        yield lambda done: status.update(f"{done:,} {noun}")

@@ -51,9 +51,10 @@ def plan(
     with reporting(as_json):
         from railkernel.files import read_settings
         from railkernel.gate.planning import plan_all
+        from railkernel.report.console import progress_bar
         from railkernel.report.folder import write_folder
+        from railkernel.report.plans import print_planning
         from railkernel.report.summary import planning_json
-        from railkernel.report.terminal import print_planning, progress_bar
         from railkernel.steering.railway import Railway
 
         with progress_bar("planning") as progress:

@@ -62,7 +62,7 @@ def simulate(
     method: Literal["simulate", "rare"] = "simulate",
     horizon: float | None = None,
     importance: str | None = None,
-    threads: int = 0,
+    threads: int | None = None,
     executor: Where = None,
     progress: Progress | None = None,
     **effort: Unpack[Effort],

@@ -33,7 +33,7 @@ def sweep(
     *,
     method: Method = "exact",
     horizon: float | None = None,
-    threads: int = 0,
+    threads: int | None = None,
     executor: Where = None,
     progress: Progress | None = None,
     **effort: Unpack[Effort],
@@ -57,7 +57,7 @@ def grid(parameters: Mapping[str, Iterable[float]]) -> list[Values]:
 def at_each(
     work: Callable[[Values], _Result],
     points: Sequence[Values],
-    threads: int,
+    threads: int | None,
     executor: Where,
     progress: Progress | None,
 ) -> list[_Result]:

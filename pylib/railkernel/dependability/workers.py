@@ -48,10 +48,10 @@ class Workers:
 
 
 @contextmanager
-def workers(where: Where, threads: int) -> Iterator[Workers]:
-    """`threads` 0 means one for each core. An executor that is handed in stays open."""
-    if not 0 <= threads <= MOST_THREADS:
-        raise refuse("bad-value", f"threads lie from 0 to {MOST_THREADS}, not at {threads}")
+def workers(where: Where, threads: int | None) -> Iterator[Workers]:
+    """By default there is a thread for each core. An executor that is handed in stays open."""
+    if not 0 <= (threads or 0) <= MOST_THREADS:
+        raise refuse("bad-value", f"there may be 1 to {MOST_THREADS} threads")
     with ExitStack() as stack:
         if isinstance(where, str):
             client = _connect(where)

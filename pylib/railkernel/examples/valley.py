@@ -16,8 +16,8 @@ from railkernel.model.timetable import Timetable
 from railkernel.report.chapter import Chapter
 from railkernel.report.dispatch import CHANGE_HEADINGS, change_rows, write_rescheduling
 from railkernel.report.folder import write_folder
+from railkernel.report.plans import PLAN_HEADINGS, plan_rows
 from railkernel.report.summary import decision_json, planning_json
-from railkernel.report.terminal import PLAN_HEADINGS, plan_rows
 from railkernel.steering.railway import Railway
 
 INPUTS = {"infra": "network.json", "timetable": "timetable.json", "facts": "facts.csv"}

@@ -6,9 +6,9 @@ from textwrap import fill, indent
 from typing import Any, NamedTuple
 
 from railkernel.errors import printable
+from railkernel.report.console import print_table
 from railkernel.report.html import render
 from railkernel.report.page import FILTERS
-from railkernel.report.terminal import print_table
 from railkernel.steering.proposal import Proposal
 
 

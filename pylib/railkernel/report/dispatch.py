@@ -16,10 +16,10 @@ from railkernel.errors import printable
 from railkernel.gate.planning import Planning
 from railkernel.gate.rescheduling import Rescheduling
 from railkernel.model.record import Record
+from railkernel.report.console import print_table
 from railkernel.report.folder import Written, write_folder
 from railkernel.report.html import render
 from railkernel.report.summary import planning_json
-from railkernel.report.terminal import print_table
 
 CONFLICT_HEADINGS = ("first", "second", "from", "where", "longest", "delay that parts them")
 CHANGE_HEADINGS = ("train", "own delay", "added delay", "held", "rerouted over")

@@ -3,7 +3,7 @@
 from typing import Any
 
 from railkernel.errors import printable
-from railkernel.report.terminal import print_table
+from railkernel.report.console import print_table
 
 _MOST_SHOWN = 20
 _APART = ("not_read", "left_out", "missing_facts", "notes")

@@ -11,7 +11,7 @@ from railkernel.register.checks import differing
 from railkernel.register.findings import Difference, Inconsistency, Object, State
 from railkernel.register.snapshot import Snapshot
 from railkernel.register.versions import Version
-from railkernel.report.terminal import print_table
+from railkernel.report.console import print_table
 from railkernel.storage.journal import Entry
 
 _MOST_SHOWN = 50

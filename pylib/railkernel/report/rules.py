@@ -6,7 +6,7 @@ from railkernel.analysis.cases import Results
 from railkernel.analysis.check import Flaw
 from railkernel.analysis.diff import Comparison
 from railkernel.errors import printable
-from railkernel.report.terminal import print_table
+from railkernel.report.console import print_table
 
 _RELATIONS = {
     "equivalent": "both permit exactly the same",

@@ -1,39 +1,16 @@
-"""Results as text for a terminal. Users' text is never read as markup."""
+"""The result of planning, as text."""
 
-import re
 from collections import Counter
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import contextmanager
-
-from rich import box
-from rich.console import Console
-from rich.progress import Progress
-from rich.table import Table
-from rich.text import Text
 
 from railkernel.criteria.truth import Truth
-from railkernel.errors import printable
 from railkernel.gate.planning import Planned, Planning
 from railkernel.model.plan import Steering
+from railkernel.report.console import print_table
 from railkernel.report.folder import Written
 from railkernel.report.page import MOST_TRAINS, days_text, most_urgent
 
 PLAN_HEADINGS = ("train", "plan", "automatic", "manual because")
 _MOST_MISSING = 8
-
-
-def print_table(headings: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
-    table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
-    for heading in headings:
-        table.add_column(heading, overflow="fold")
-    for row in rows:
-        table.add_row(*(Text(printable(str(cell))) for cell in row))
-    console = Console()
-    if not console.is_terminal:
-        console.width = 200
-    with console.capture() as captured:
-        console.print(table)
-    print(re.sub(r" +$", "", captured.get(), flags=re.MULTILINE))
 
 
 def plan_rows(planning: Planning) -> list[tuple[str, str, str, str]]:
@@ -63,14 +40,6 @@ def print_planning(planning: Planning, written: Written) -> None:
     print(f"report: {written.page}")
     if written.missing_facts:
         print(f"facts to fill in and pass with --facts: {written.missing_facts}")
-
-
-@contextmanager
-def progress_bar(label: str) -> Iterator[Callable[[int, int], None]]:
-    console = Console(stderr=True)
-    with Progress(console=console, transient=True, disable=not console.is_terminal) as progress:
-        task = progress.add_task(label, total=None)
-        yield lambda done, total: progress.update(task, completed=done, total=total)
 
 
 def _row(planned: Planned, is_dated: bool) -> tuple[str, str, str, str]:
