@@ -19,7 +19,7 @@ def compare(rules, trains, tracks, left, right):
             for it in ("rust", "python")
         )
         assert rust.tolist() == python.tolist()
-    assert pairs.verdict(left[-1], right[-1]) == python[-1]
+    assert list(map(pairs.verdict, left, right)) == python.tolist()
     return pairs
 
 
@@ -64,6 +64,12 @@ def test_they_agree_past_one_word_one_block_and_one_mask(rare_codes):
     pairs = compare(Catalogue(catalogue_text(crossings + mixed)), trains, tracks, left, right)
     for column in pairs.verdicts(left, right, by_criterion=True).T[: len(crossings)]:
         assert set(column) == set(Truth)
+    # A conjunction of many is nearly always false; a disjunction shows each of its parts.
+    for count in (1, 20, 50):
+        rare = [f"train.m = {it} mm and {crossings[it % 6]}" for it in range(count)]
+        for crossing in crossings[::2]:
+            text = catalogue_text([" or ".join([crossing, *rare])])
+            compare(Catalogue(text), trains[:110], tracks[:110], left[:120] % 110, right[:120] % 110)
 
 
 @settings(max_examples=80)
