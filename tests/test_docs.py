@@ -3,9 +3,11 @@
 import re
 import shlex
 import shutil
+from functools import partial
 from pathlib import Path
 
 import pytest
+from fastapi.testclient import TestClient
 
 import railkernel as rk
 from proofs import jobs
@@ -45,7 +47,7 @@ def test_the_examples_run(page, cli, demo, example, tmp_path, monkeypatch):
                 for line in text.replace("\\\n", "").splitlines():
                     program, *arguments = shlex.split(line, comments=True)
                     status = re.search(r"# exits with (\d)", line)
-                    result = cli(*arguments)
+                    result = demo if arguments == ["demo", "--out", "demo"] else cli(*arguments)
                     assert (program, result.exit_code) == (
                         "railkernel",
                         int(status[1]) if status else 0,
@@ -63,6 +65,14 @@ def test_the_examples_run(page, cli, demo, example, tmp_path, monkeypatch):
                 assert language in ("console", "text")
     for claim in (it for it in names.values() if isinstance(it, Claim)):
         assert jobs.establish(claim, tmp_path)
+    if page.name == "README.md":
+        post = partial(
+            TestClient(names["app"]).post, "/steer", headers={"Content-Type": "application/xml"}
+        )
+        sound, tampered = (
+            Path(demo.folder, it).read_bytes() for it in ("plans/ICE-591.xml", "tampered.xml")
+        )
+        assert [post(content=it).status_code for it in (sound, tampered)] == [200, 422]
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda it: it.name)

@@ -69,7 +69,9 @@ def test_they_agree_past_one_word_one_block_and_one_mask(rare_codes):
         rare = [f"train.m = {it} mm and {crossings[it % 6]}" for it in range(count)]
         for crossing in crossings[::2]:
             text = catalogue_text([" or ".join([crossing, *rare])])
-            compare(Catalogue(text), trains[:110], tracks[:110], left[:120] % 110, right[:120] % 110)
+            compare(
+                Catalogue(text), trains[:110], tracks[:110], left[:120] % 110, right[:120] % 110
+            )
 
 
 @settings(max_examples=80)

@@ -65,7 +65,7 @@ def test_every_field_of_the_plan(example):
     assert (clock_text(onward.departure), onward.wait_s) == ("24:06:00", 24 * 60)
     assert (onward.priority_trains, onward.speed_kmh) == (("RE 4799",), 80)
     assert (
-        plan.instant(plan.days.first, onward.departure).isoformat() == "2026-12-15T00:04:00+01:00"
+        plan.instant(plan.days.first, onward.departure).isoformat() == "2026-12-15T00:06:00+01:00"
     )
 
 
