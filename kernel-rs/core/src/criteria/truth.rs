@@ -121,6 +121,16 @@ mod tests {
     }
 
     #[test]
+    fn one_value_joins_as_every_lane_does() {
+        let all = [Truth::Unknown, Truth::True, Truth::False];
+        let pairs = || all.into_iter().flat_map(|a| all.map(|b| (a, b)));
+        let joined = Lanes::pack(pairs().map(|it| it.0)).and(Lanes::pack(pairs().map(|it| it.1)));
+        for (lane, (a, b)) in pairs().enumerate() {
+            assert_eq!(a.and(b), joined.lane(lane));
+        }
+    }
+
+    #[test]
     fn contradictory_evidence_is_false() {
         assert_eq!(Truth::of(true, true), Truth::False);
     }
