@@ -4,6 +4,7 @@ import pytest
 
 import railkernel as rk
 from railkernel.steering import reference, validator
+from railkernel.steering.validator import claims_of, reference_faults
 from tests.railways import codes, edited
 
 
@@ -168,3 +169,11 @@ def test_threads_may_share_a_railway(example):
     with ThreadPoolExecutor(4) as pool:
         found = list(pool.map(lambda plan: codes(rk.validate(railway, plan)), plans))
     assert found == [set(), {"does-not-fit"}, {"malformed"}] * 50
+
+
+def test_the_kernel_itself_refuses_an_area_without_sections(example):
+    railway, claims = example.railway(), claims_of(example.proposal("RE 4711").plan)
+    for areas in ((), (*claims.areas, claims.areas[0]._replace(sections=()))):
+        plan = claims._replace(areas=areas)
+        assert railway._kernel.validate([plan], 1) == [reference_faults(railway, plan)]
+        assert reference_faults(railway, plan) == [("empty", 0)]
