@@ -1,8 +1,11 @@
 """The manual's examples run, and its tables and links are true."""
 
+import os
 import re
 import shlex
 import shutil
+import subprocess
+import sys
 from functools import partial
 from pathlib import Path
 
@@ -10,8 +13,6 @@ import pytest
 from fastapi.testclient import TestClient
 
 import railkernel as rk
-from proofs import jobs
-from proofs.claims import Claim
 from railkernel.formats.documents import configuration_from
 from railkernel.formats.facts import read_facts
 from railkernel.steering import reference
@@ -34,7 +35,7 @@ def blocks(page):
 def test_the_examples_run(page, cli, demo, example, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     shutil.copytree(demo.folder, "demo")
-    names = {"__name__": "manual"}
+    names = {}
     for language, text in blocks(page):
         if title := re.search(r'title="(.*)"', language):
             assert page.read_text().count(title[1]) > 1, f"nothing uses {title[1]}"
@@ -63,8 +64,6 @@ def test_the_examples_run(page, cli, demo, example, tmp_path, monkeypatch):
                 assert example.railway()
             case _:
                 assert language in ("console", "text")
-    for claim in (it for it in names.values() if isinstance(it, Claim)):
-        assert jobs.establish(claim, tmp_path)
     if page.name == "README.md":
         post = partial(
             TestClient(names["app"]).post, "/steer", headers={"Content-Type": "application/xml"}
@@ -85,6 +84,20 @@ def test_links_lead_somewhere(page):
             assert anchor in [
                 re.sub(r"[^\w -]", "", it.lower()).replace(" ", "-") for it in headings
             ]
+
+
+def test_the_theorem_for_contributors_is_proved(tmp_path):
+    """In a process of its own, since the prover imports the package anew."""
+    text = next(text for _, text in blocks(ROOT / "CONTRIBUTING.md") if "@theorem" in text)
+    text += """
+if __name__ == "__main__":
+    import pathlib, manual, proofs.runner
+    (result,) = proofs.runner.check([manual.a_loop_moves_no_token], pathlib.Path("smt"))
+    assert (result.failures, result.refuted) == ([], 1), result
+"""
+    (tmp_path / "manual.py").write_text(text)
+    environment = os.environ | {"PYTHONPATH": str(ROOT)}
+    subprocess.run([sys.executable, "manual.py"], cwd=tmp_path, env=environment, check=True)
 
 
 def test_the_readme_quotes_a_real_refusal(demo):

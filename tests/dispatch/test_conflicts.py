@@ -225,6 +225,8 @@ def test_a_turning_train_holds_its_platform():
 
 
 def test_the_shipped_example_is_checked_on_all_its_days(example):
+    assert find_conflicts(example.railway()).verdict == "free"
+    example.run("GZ 60412")["calls"][1]["departure"] = "24:04"
     found = find_conflicts(example.railway(), engine="both")
     assert (found.trains, found.day, found.doubts) == (5, None, ())
     freight_days = len(example.railway().timetable.runs[3].days.dates())
