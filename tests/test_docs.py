@@ -107,8 +107,7 @@ def test_the_readme_quotes_a_real_refusal(demo):
 
 
 def test_every_error_code_is_documented_and_tested():
-    files = (it for it in (ROOT / "pylib").rglob("*.py") if it.name != "verifier.py")
-    source = "".join(it.read_text() for it in files)
+    source = "".join(it.read_text() for it in (ROOT / "pylib").rglob("*.py"))
     raised = set(re.findall(r'\b(?:refuse|Problem|Reason|complaint)\(\s*"([a-z-]+)"', source))
     raised |= {
         *reference.checks(reference.Case(*[()] * len(reference.Case._fields))),

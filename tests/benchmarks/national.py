@@ -125,8 +125,3 @@ def facts():
 def facts_csv():
     headings, *rows = (_EXAMPLES / "facts.csv").read_text().splitlines()
     return "\n".join([headings, *(it for it in rows if ",*," in it)])
-
-
-def railway(lines, trains):
-    made = rk.model.Network(**network(lines)), rk.model.Timetable(**timetable(lines, trains))
-    return rk.Railway(*made, facts=facts())

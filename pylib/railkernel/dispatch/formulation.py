@@ -107,10 +107,8 @@ class Formulation:
             furthest = max([furthest, *self._step(place).successors])
 
     def _add_edges(self, train: int) -> None:
-        programme, entering = (
-            self.programme,
-            defaultdict[tuple[int, int], list[tuple[int, float]]](list),
-        )
+        programme = self.programme
+        entering: dict[Place, list[tuple[int, float]]] = defaultdict(list)
         for index, step in enumerate(self._case.trains[train]):
             place, onward = (train, index), [(train, it) for it in sorted(set(step.successors))]
             if index:

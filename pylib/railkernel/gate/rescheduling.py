@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from datetime import date
-from functools import partial
+from functools import cached_property, partial
 
 from railkernel.criteria.catalogue import Catalogue
 from railkernel.dispatch.changes import Change
@@ -63,7 +63,7 @@ class Rescheduling:
     def changes(self) -> tuple[Change, ...]:
         return self._resolution.changes
 
-    @property
+    @cached_property
     def plans(self) -> list[Plan]:
         """Those of the revised timetable that the validator has accepted."""
         planned = self._planning.planned if self._planning else []

@@ -1,4 +1,4 @@
-"""A plan as plain tuples with times in seconds, which cost a tenth of what its model does."""
+"""A plan as plain tuples with times in seconds, which are cheaper to build than its model."""
 
 from datetime import date
 from typing import NamedTuple
