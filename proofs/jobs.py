@@ -8,7 +8,7 @@ from proofs import paths, solvers
 from proofs.claims import Claim, Mutant
 from proofs.subject import reloaded
 from proofs.world import World
-from railkernel.logic import no
+from railkernel.reference.logic import no
 
 EXAMPLE_BOUND = 3
 

@@ -10,7 +10,7 @@ from crosshair.path_cover import CoverageType, path_cover
 from crosshair.statespace import MessageType
 
 CONFIRMED, NOT_REFUTED, REFUTED = "confirmed", "no counterexample found", "refuted"
-MOST_PATHS = 400
+MAX_PATHS = 400
 
 _OUTCOMES = {
     MessageType.CONFIRMED: CONFIRMED,
@@ -21,7 +21,7 @@ _OUTCOMES = {
 
 def explore(function: Callable[..., Any], patience: int = 1) -> tuple[str, str]:
     """The outcome for the function's one `post:` line, and CrossHair's words for it."""
-    options = _options(MOST_PATHS * patience).overlay(
+    options = _options(MAX_PATHS * patience).overlay(
         AnalysisOptionSet(analysis_kind=[AnalysisKind.PEP316], report_all=True)
     )
     messages = run_checkables(analyze_function(function, options))
@@ -30,7 +30,7 @@ def explore(function: Callable[..., Any], patience: int = 1) -> tuple[str, str]:
     return _OUTCOMES.get(messages[0].state, "broken"), messages[0].message
 
 
-def inputs_by_path(function: Callable[..., Any], most: int = MOST_PATHS) -> list[tuple[Any, ...]]:
+def inputs_by_path(function: Callable[..., Any], most: int = MAX_PATHS) -> list[tuple[Any, ...]]:
     """Arguments that send the function along different paths, one set for each."""
     options = DEFAULT_OPTIONS.overlay(_options(most))
     found = path_cover(FunctionInfo.from_fn(function), options, CoverageType.PATH)

@@ -6,7 +6,7 @@ from typing import Any
 import cvc5
 import z3
 
-from railkernel.analysis.symbols import term_of
+from railkernel.symbolic.symbols import term_of
 
 LIMIT_MS = 60_000
 

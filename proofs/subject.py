@@ -14,7 +14,7 @@ from proofs.world import World
 
 SOURCE = Path(railkernel.__file__).parent
 # An extension loads only once, and symbols must stay instances of one class.
-_KEPT = ("railkernel._kernel", "railkernel.analysis.symbols")
+_KEPT = ("railkernel._kernel", "railkernel.symbolic.symbols")
 
 
 def mutated(mutant: Mutant) -> str:
@@ -56,6 +56,6 @@ def reloaded(claim: Claim, world: World | None, mutant: Mutant | None) -> Claim:
     if mutant:
         sys.meta_path.insert(0, _Mutating(mutant))  # type: ignore[arg-type]
     if world:
-        world.install(import_module("railkernel.logic"))
+        world.install(import_module("railkernel.reference.logic"))
     again: Claim = getattr(import_module(module), claim.function.__name__)
     return again

@@ -7,8 +7,8 @@ from typing import Any, NoReturn, get_args, get_origin, get_type_hints
 
 import z3
 
-from railkernel.analysis.symbols import Symbol, all_true, implies, term_of
-from railkernel.logic import pick
+from railkernel.reference.logic import pick
+from railkernel.symbolic.symbols import Symbol, all_true, implies, term_of
 
 _SORTS = {bool: z3.BoolSort, int: z3.IntSort, float: z3.RealSort}
 
@@ -117,7 +117,7 @@ class World:
         return length if self.bound is None else pick(length < self.bound, length, self.bound)
 
     def install(self, logic: ModuleType) -> None:
-        """Teaches a fresh `railkernel.logic` about `Many`, before any reference imports from it."""
+        """Teaches a fresh `logic` about `Many`, before any reference imports from it."""
         real_every, real_neighbours = logic.every, logic.neighbours
 
         def every(items: Any, claim: Callable[[Any], Any]) -> Any:

@@ -10,13 +10,13 @@ from unittest.mock import patch
 
 from proofs.claims import Mutant, Obligation, theorem
 from proofs.world import Set, World
-from railkernel.analysis.symbols import implies
-from railkernel.criteria import reference
-from railkernel.criteria.expression import And, Expression, Implies, Not, Or, Order, Test
-from railkernel.criteria.reference import Datum, Evidence
-from railkernel.logic import every, no, pick
+from railkernel.reference.criteria import evaluation
+from railkernel.reference.criteria.evaluation import Datum, Evidence
+from railkernel.reference.criteria.expression import And, Expression, Implies, Not, Or, Order, Test
+from railkernel.reference.logic import every, no, pick
+from railkernel.symbolic.symbols import implies
 
-fault = partial(Mutant, "criteria/reference.py")
+fault = partial(Mutant, "reference/criteria/evaluation.py")
 CONNECTIVES = [kind for kind in get_args(Expression) if kind is not Test]
 
 # Kleene's tables, with false 0, unknown 1 and true 2.
@@ -41,7 +41,7 @@ class Values:
         self._world = world
         self._has, self._text = world.function(bool, "has"), world.function(bool, "text")
         self.order = order = world.any(Order, "order")
-        # What `criteria/orders.py` builds: one row for a code, and no pair settled both ways.
+        # `orders.py` builds one row for a code, and no pair settled both ways.
         world.assume(
             every(order, lambda a: every(order, lambda b: self._agree(a, b))),
             every(order, lambda row: row.code >= 0),
@@ -64,7 +64,7 @@ class Values:
     def evaluate(self, test: str, a: Datum, b: Datum) -> Evidence:
         left, right = self.operands(test, a.value, b.value)
         data = {"a": a._replace(value=left), "b": b._replace(value=right)}
-        return reference.evaluate(Test(test, "a", "b", self.order), data)
+        return evaluation.evaluate(Test(test, "a", "b", self.order), data)
 
 
 class _Text:
@@ -75,8 +75,8 @@ class _Text:
 
 def joined(connective: type, parts: Sequence[Any]) -> Evidence:
     """One level of the real `evaluate`, whose calls to itself return the parts' values."""
-    evaluate = reference.evaluate
-    with patch.object(reference, "evaluate", lambda part, _: part):
+    evaluate = evaluation.evaluate
+    with patch.object(evaluation, "evaluate", lambda part, _: part):
         return evaluate(connective(*parts), {})
 
 
@@ -125,7 +125,7 @@ def connectives_are_strong_kleene(world: World) -> Iterator[Obligation]:
 def never_both_true_and_false(world: World) -> Iterator[Obligation]:
     """No criterion is both true and false."""
     values, a, b = Values(world), world.any(Datum, "a"), world.any(Datum, "b")
-    for test in reference.TESTS:
+    for test in evaluation.TESTS:
         yield Obligation(test, is_sound(values.evaluate(test, a, b)))
     for connective in CONNECTIVES:
         parts = parts_of(world, connective)
@@ -140,7 +140,7 @@ def never_both_true_and_false(world: World) -> Iterator[Obligation]:
 def unknown_never_permits(world: World) -> Iterator[Obligation]:
     """An elementary test is true only if both its operands are known and apply."""
     values, a, b = Values(world), world.any(Datum, "a"), world.any(Datum, "b")
-    for test in reference.TESTS:
+    for test in evaluation.TESTS:
         is_true = values.evaluate(test, a, b).holds
         yield Obligation(test, a.known & a.applies & b.known & b.applies, [is_true])
 
@@ -153,7 +153,7 @@ def more_information_never_flips(world: World) -> Iterator[Obligation]:
     """When unknown attributes become known, what was true stays true and what was false, false."""
     values, before = Values(world), [world.any(Datum, it) for it in "ab"]
     after = [filled_in(it, world.any(Datum, "guess")) for it in before]
-    for test in reference.TESTS:
+    for test in evaluation.TESTS:
         claim = extends(values.evaluate(test, *before), values.evaluate(test, *after))
         yield Obligation(test, claim)
     for connective in CONNECTIVES:
@@ -198,7 +198,7 @@ def true_under_every_completion(world: World) -> Iterator[Obligation]:
     def is_right(value: Evidence, truth: Any) -> Any:
         return extends(value, Evidence(truth, no(truth)))
 
-    for test in reference.TESTS:
+    for test in evaluation.TESTS:
         truth = a.applies & b.applies & meanings[test](*values.operands(test, a.value, b.value))
         yield Obligation(test, is_right(values.evaluate(test, *given), truth))
     for connective in CONNECTIVES:

@@ -7,16 +7,22 @@ from unittest.mock import patch
 
 from proofs.claims import Mutant, Obligation, theorem
 from proofs.world import World
-from railkernel.analysis.symbols import all_true, implies
-from railkernel.dispatch import feasibility, reference
-from railkernel.dispatch.feasibility import PLACES, Listed, charge, holding, keeps_link
-from railkernel.dispatch.reference import Claim, Margins, Mark, Movement, Occupation
-from railkernel.logic import no, pick
+from railkernel.reference.logic import no, pick
+from railkernel.reference.occupation import blocking_times, feasibility
+from railkernel.reference.occupation.blocking_times import (
+    Claim,
+    Margins,
+    Mark,
+    Movement,
+    Occupation,
+)
+from railkernel.reference.occupation.feasibility import PLACES, Listed, charge, holding, keeps_link
+from railkernel.symbolic.symbols import all_true, implies
 
 MARKS = 3
 
-fault = partial(Mutant, "dispatch/reference.py")
-schedule_fault = partial(Mutant, "dispatch/feasibility.py")
+fault = partial(Mutant, "reference/occupation/blocking_times.py")
+schedule_fault = partial(Mutant, "reference/occupation/feasibility.py")
 
 
 def occupation(world: World) -> Any:
@@ -38,7 +44,7 @@ def overlap(a: Any, b: Any) -> Any:
 def in_order(a: Any, b: Any) -> Any:
     """As Python compares the keys by which the sweep sorts."""
     result: Any = True
-    for x, y in reversed(list(zip(reference.order(a), reference.order(b), strict=True))):
+    for x, y in reversed(list(zip(blocking_times.order(a), blocking_times.order(b), strict=True))):
         result = (x < y) | ((x == y) & result)
     return result
 
@@ -63,11 +69,11 @@ def the_sweep_reports_exactly_the_overlaps(world: World) -> Iterator[Obligation]
     world.assume(in_order(first, between), in_order(between, later))
     time = world.any(int, "time")
     rivals = (first.resource == later.resource) & (first.train != later.train)
-    reports = reference.meet(first, later)[1]
+    reports = blocking_times.meet(first, later)[1]
     yield Obligation("only if", rivals & overlap(first, later), [reports])
     at_once = [rivals, holds_at(first, time), holds_at(later, time)]
     yield Obligation("if", reports, at_once)
-    yield Obligation("it gets that far", reference.meet(first, between)[0], at_once)
+    yield Obligation("it gets that far", blocking_times.meet(first, between)[0], at_once)
 
 
 @theorem(
@@ -84,7 +90,7 @@ def the_clearing_delay_is_the_smallest(world: World) -> Iterator[Obligation]:
             delayed._replace(begin=delayed.begin + delay, end=delayed.end + delay), other
         )
 
-    delay = reference.clearing_delay(delayed, other)
+    delay = blocking_times.clearing_delay(delayed, other)
     yield Obligation("enough", no(still_overlaps(delay)))
     yield Obligation("needed", still_overlaps(less), [less >= 0, less < delay])
 
@@ -104,7 +110,7 @@ def listed(world: World, *events: Any) -> None:
 
 
 def is_reported(a: Any, b: Any) -> Any:
-    return pick(a.begin <= b.begin, reference.meet(a, b)[1], reference.meet(b, a)[1])
+    return pick(a.begin <= b.begin, blocking_times.meet(a, b)[1], blocking_times.meet(b, a)[1])
 
 
 @theorem(
@@ -178,7 +184,7 @@ def the_approach_covers_the_braking_distance(world: World) -> Iterator[Obligatio
     """In the approach time less the sight time, a train runs at least its braking distance."""
     speed, braking, sight = (world.any(int) for _ in range(3))
     world.assume(speed >= 0, braking > 0, sight >= 0)
-    braking_ms = reference.approach_ms(speed, braking, sight) - sight
+    braking_ms = blocking_times.approach_ms(speed, braking, sight) - sight
     yield Obligation("v * t >= v² / 2b", 2 * braking * braking_ms >= 1000 * speed)
 
 
@@ -205,16 +211,16 @@ def a_train_is_always_inside_its_blocking_time(world: World) -> Iterator[Obligat
     claim, margins, length = world.any(Claim), world.any(Margins), world.any(int, "length")
     approach = world.function(int, "approach")
     world.assume(length > 0, *(it >= 0 for it in margins), claim.set_mm <= claim.end_mm)
-    world.assume(marks[0].arrival_ms > reference.LONG_AGO_MS // 2)
+    world.assume(marks[0].arrival_ms > blocking_times.LONG_AGO_MS // 2)
     for index, it in enumerate(marks):
         lead = approach(it.speed_mm_s)
         world.assume(
-            it.arrival_ms <= it.departure_ms, lead >= 0, lead < -reference.LONG_AGO_MS // 2
+            it.arrival_ms <= it.departure_ms, lead >= 0, lead < -blocking_times.LONG_AGO_MS // 2
         )
         for before in marks[:index][-1:]:
             world.assume(before.position_mm < it.position_mm, before.departure_ms <= it.arrival_ms)
-    with patch.object(reference, "approach_ms", lambda speed, *_: approach(speed)):
-        begin, end = reference.blocking_time(Movement(marks, length, 1), claim, margins)
+    with patch.object(blocking_times, "approach_ms", lambda speed, *_: approach(speed)):
+        begin, end = blocking_times.blocking_time(Movement(marks, length, 1), claim, margins)
     ready, freed = begin + margins.formation_ms, end - margins.release_ms
     for index, it in enumerate(marks):
         yield Obligation(

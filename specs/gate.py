@@ -10,12 +10,12 @@ from typing import Any
 
 from proofs.claims import Mutant, Obligation, theorem
 from proofs.world import World
-from railkernel.analysis.symbols import implies
-from railkernel.logic import no, pick
-from railkernel.storage import reference
-from railkernel.storage.reference import Change, Stored, is_served
+from railkernel.reference import gate
+from railkernel.reference.gate import Change, Stored, is_served
+from railkernel.reference.logic import no, pick
+from railkernel.symbolic.symbols import implies
 
-fault = partial(Mutant, "storage/reference.py")
+fault = partial(Mutant, "reference/gate.py")
 Inputs = Callable[[Any, Any], Any]
 
 
@@ -51,10 +51,10 @@ def every_plan_served_is_accepted_and_current(world: World) -> Iterator[Obligati
     world.assume(is_sound(plan, was_accepted, checked, current, at_ms))
 
     verdict = world.any(bool, "verdict")
-    stored = plan._replace(standing=reference.after_check(verdict))
+    stored = plan._replace(standing=gate.after_check(verdict))
     yield Obligation("a check", is_sound(stored, verdict, current, current, at_ms))
 
-    left = updated(plan, reference.on_rejection(plan, world.any(int, "train")))
+    left = updated(plan, gate.on_rejection(plan, world.any(int, "train")))
     yield Obligation("a rejection", is_sound(left, was_accepted, checked, current, at_ms))
 
     change = world.any(Change)
@@ -64,7 +64,7 @@ def every_plan_served_is_accepted_and_current(world: World) -> Iterator[Obligati
         is_meant = is_then & (change.is_general | (train == change.train))
         return pick(is_meant, new(train, at_ms), current(train, at_ms))
 
-    left = updated(plan, reference.on_change(plan, change))
+    left = updated(plan, gate.on_change(plan, change))
     yield Obligation("a change", is_sound(left, was_accepted, checked, changed, at_ms))
 
 
@@ -75,6 +75,6 @@ def every_plan_served_is_accepted_and_current(world: World) -> Iterator[Obligati
 def a_rejection_withdraws_that_train_alone(world: World) -> Iterator[Obligation]:
     """After a rejection no plan of that train is served, and other trains keep theirs."""
     plan, train = world.any(Stored), world.any(int, "train")
-    left = updated(plan, reference.on_rejection(plan, train))
+    left = updated(plan, gate.on_rejection(plan, train))
     yield Obligation("its own", no(is_served(left)), [plan.train == train])
     yield Obligation("another's", left.standing == plan.standing, [plan.train != train])

@@ -6,14 +6,14 @@ from unittest.mock import patch
 
 from proofs.claims import Mutant, Obligation, theorem
 from proofs.world import World
-from railkernel import logic
-from railkernel.analysis.symbols import implies
+from railkernel.reference import logic
+from railkernel.symbolic.symbols import implies
 
 
 @theorem(
-    Mutant("logic.py", "so_far & claim(item)", "so_far | claim(item)"),
-    Mutant("logic.py", "so_far & claim(item)", "claim(item)"),
-    Mutant("logic.py", "items, True)", "items, False)"),
+    Mutant("reference/logic.py", "so_far & claim(item)", "so_far | claim(item)"),
+    Mutant("reference/logic.py", "so_far & claim(item)", "claim(item)"),
+    Mutant("reference/logic.py", "items, True)", "items, False)"),
 )
 def every_is_for_all(world: World) -> Iterator[Obligation]:
     """`every` holds exactly if its claim holds of each item, for sequences of any length.

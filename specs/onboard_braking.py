@@ -9,7 +9,7 @@ from typing import Any
 
 from proofs.claims import Obligation, theorem
 from proofs.world import World
-from railkernel.onboard.reference import (
+from railkernel.reference.zones.rules import (
     Braking,
     Contact,
     area,

@@ -6,13 +6,13 @@ from typing import Any
 
 from proofs.claims import Mutant, Obligation, theorem
 from proofs.world import World
-from railkernel.analysis.symbols import implies
-from railkernel.logic import no
-from railkernel.onboard import automaton as a
-from railkernel.onboard.automaton import Signals, State, advance, permissions
-from railkernel.onboard.reference import EMERGENCY, NO_BRAKE, SERVICE
+from railkernel.reference.logic import no
+from railkernel.reference.zones import automaton as a
+from railkernel.reference.zones.automaton import Signals, State, advance, permissions
+from railkernel.reference.zones.rules import EMERGENCY, NO_BRAKE, SERVICE
+from railkernel.symbolic.symbols import implies
 
-fault = partial(Mutant, "onboard/automaton.py")
+fault = partial(Mutant, "reference/zones/automaton.py")
 
 
 def is_sound(it: State) -> Any:

@@ -7,12 +7,11 @@ from typing import Any
 
 from proofs.claims import Mutant, Obligation, theorem
 from proofs.world import World
-from railkernel.analysis.symbols import implies
-from railkernel.logic import no, pick
-from railkernel.onboard import reference
-from railkernel.onboard.geometry import Piece, point_apart_m2, touch
 from railkernel.onboard.parameters import Parameters
-from railkernel.onboard.reference import (
+from railkernel.reference.logic import no, pick
+from railkernel.reference.zones import rules
+from railkernel.reference.zones.geometry import Piece, point_apart_m2, touch
+from railkernel.reference.zones.rules import (
     EMERGENCY,
     NO_BRAKE,
     SERVICE,
@@ -24,9 +23,10 @@ from railkernel.onboard.reference import (
     respond,
     zone,
 )
+from railkernel.symbolic.symbols import implies
 
-fault = partial(Mutant, "onboard/reference.py")
-geometry_fault = partial(Mutant, "onboard/geometry.py")
+fault = partial(Mutant, "reference/zones/rules.py")
+geometry_fault = partial(Mutant, "reference/zones/geometry.py")
 
 
 def any_parameters(world: World) -> Any:
@@ -178,11 +178,11 @@ def larger_zones_are_never_milder(world: World) -> Iterator[Obligation]:
     is_no_milder &= implies(mild.report, severe.report)
     yield Obligation("reaction", is_no_milder, [(where == 1) | (where == 3)])
     known_m, kept_m = world.any(tuple[float, float])
-    kept = reference.not_shrunk(small, kept_m), reference.not_shrunk(large, kept_m)
+    kept = rules.not_shrunk(small, kept_m), rules.not_shrunk(large, kept_m)
     for name, a, b, c in zip(Dimensions._fields, small, *kept, strict=True):
         yield Obligation(f"kept {name}", (a <= b) & (b <= c))
-    was_short = reference.is_path_short(small, known_m)
-    yield Obligation("short path", reference.is_path_short(large, known_m), [was_short])
+    was_short = rules.is_path_short(small, known_m)
+    yield Obligation("short path", rules.is_path_short(large, known_m), [was_short])
     slow, fast = world.any(tuple[float, float])
-    was_fast = reference.is_too_fast(p, slow)
-    yield Obligation("too fast", reference.is_too_fast(p, fast), [was_fast, slow <= fast])
+    was_fast = rules.is_too_fast(p, slow)
+    yield Obligation("too fast", rules.is_too_fast(p, fast), [was_fast, slow <= fast])

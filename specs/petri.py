@@ -7,9 +7,9 @@ from typing import Any
 
 from proofs.claims import Mutant, Obligation, theorem
 from proofs.world import World
-from railkernel.analysis.symbols import all_true, implies
-from railkernel.dependability.reference import (
-    MOST_TOKENS,
+from railkernel.reference.logic import every, no, some
+from railkernel.reference.petri.firing import (
+    MAX_TOKENS,
     Arc,
     Rule,
     after,
@@ -19,9 +19,9 @@ from railkernel.dependability.reference import (
     is_enabled,
     moved,
 )
-from railkernel.logic import every, no, some
+from railkernel.symbolic.symbols import all_true, implies
 
-fault = partial(Mutant, "dependability/reference.py")
+fault = partial(Mutant, "reference/petri/firing.py")
 
 
 def one_of(world: World, items: Any) -> Any:
@@ -53,9 +53,9 @@ def tokens_never_go_negative(world: World) -> Iterator[Obligation]:
 
 
 @theorem(
-    fault("marking[arc.place]) <= MOST_TOKENS)", "marking[arc.place]) <= NO_INHIBITOR)"),
-    fault("marking[arc.place]) <= MOST_TOKENS)", "marking[arc.place]) < MOST_TOKENS)"),
-    fault("after(arc, marking[arc.place]) <= MOST_TOKENS", "marking[arc.place] <= MOST_TOKENS"),
+    fault("marking[arc.place]) <= MAX_TOKENS)", "marking[arc.place]) <= NO_INHIBITOR)"),
+    fault("marking[arc.place]) <= MAX_TOKENS)", "marking[arc.place]) < MAX_TOKENS)"),
+    fault("after(arc, marking[arc.place]) <= MAX_TOKENS", "marking[arc.place] <= MAX_TOKENS"),
 )
 def overflow_is_always_seen(world: World) -> Iterator[Obligation]:
     """A firing fits exactly if no place then has more than 2^31 - 1 tokens."""
@@ -68,12 +68,12 @@ def overflow_is_always_seen(world: World) -> Iterator[Obligation]:
     fault("tokens - arc.takes + arc.gives", "tokens - arc.takes - arc.tests + arc.gives"),
     fault("& (tokens >= arc.tests)", ""),
     fault("(tokens < arc.below)", "(tokens <= arc.below)"),
-    fault("NO_INHIBITOR = MOST_TOKENS + 1", "NO_INHIBITOR = MOST_TOKENS"),
+    fault("NO_INHIBITOR = MAX_TOKENS + 1", "NO_INHIBITOR = MAX_TOKENS"),
 )
 def tests_and_inhibitors_move_no_token(world: World) -> Iterator[Obligation]:
     """Test and inhibitor arcs decide whether a transition may fire, and move no token."""
     arc, tokens = world.any(Arc, "arc"), world.any(int, "tokens")
-    world.assume(tokens >= 0, tokens <= MOST_TOKENS)
+    world.assume(tokens >= 0, tokens <= MAX_TOKENS)
     without, alone = Arc(arc.place, arc.takes, arc.gives), arc._replace(takes=0, gives=0)
     yield Obligation("alone", after(alone, tokens) == tokens)
     yield Obligation("beside other arcs", after(arc, tokens) == after(without, tokens))

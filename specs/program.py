@@ -9,8 +9,8 @@ from pathlib import Path
 
 from proofs.claims import Mutant, Obligation, theorem
 from proofs.world import World
-from railkernel.analysis.situation import Situation
-from railkernel.analysis.translation import agreements
+from railkernel.criteria.analysis.situation import Situation
+from railkernel.criteria.analysis.translation import agreements
 from railkernel.criteria.catalogue import Catalogue
 
 fault = partial(Mutant, "criteria/program.py")

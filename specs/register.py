@@ -6,12 +6,12 @@ from typing import Any
 
 from proofs.claims import Mutant, Obligation, theorem
 from proofs.world import Many, World
-from railkernel.analysis.symbols import implies
-from railkernel.logic import no, pick
-from railkernel.register.reference import Period, is_in_force
+from railkernel.reference.logic import no, pick
+from railkernel.reference.register import Period, is_in_force
+from railkernel.symbolic.symbols import implies
 from specs.steering import one_of
 
-fault = partial(Mutant, "register/reference.py")
+fault = partial(Mutant, "reference/register.py")
 PROVISIONAL, RELEASED, WITHDRAWN = range(3)
 
 

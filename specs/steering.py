@@ -6,17 +6,17 @@ from typing import Any
 
 from proofs.claims import Mutant, Obligation, theorem
 from proofs.world import Many, World
-from railkernel.analysis.symbols import implies
-from railkernel.criteria.reference import Evidence
-from railkernel.logic import every, no, pick, some
-from railkernel.steering.marking import is_automatic
-from railkernel.steering.reference import Case, accepts, verdict
+from railkernel.reference.criteria.evaluation import Evidence
+from railkernel.reference.logic import every, no, pick, some
+from railkernel.reference.steering.acceptance import PlanEvidence, accepts, verdict
+from railkernel.reference.steering.marking import is_automatic
+from railkernel.symbolic.symbols import implies
 
-fault = partial(Mutant, "steering/reference.py")
+fault = partial(Mutant, "reference/steering/acceptance.py")
 
 
 def accepted_case(world: World) -> Any:
-    case = world.any(Case, "case")
+    case = world.any(PlanEvidence, "case")
     world.assume(accepts(case))
     return case
 
@@ -49,8 +49,8 @@ def with_criteria(case: Any, change: Callable[[Many, Any, Any], Many]) -> Any:
     fault("holds=every(meetings,", "holds=some(meetings,"),
     fault('"does-not-fit": (case.sections, may_steer),', ""),
     fault("no(section.automatic) | section.equipped", "True"),
-    Mutant("criteria/reference.py", "Evidence(every(parts,", "Evidence(some(parts,"),
-    Mutant("logic.py", "so_far & claim(item)", "claim(item)"),
+    Mutant("reference/criteria/evaluation.py", "Evidence(every(parts,", "Evidence(some(parts,"),
+    Mutant("reference/logic.py", "so_far & claim(item)", "claim(item)"),
 )
 def automatic_only_where_all_is_true(world: World) -> Iterator[Obligation]:
     """In an accepted plan, an automatic section is equipped, and every criterion is true on every
@@ -152,10 +152,12 @@ def manual_never_rejects(world: World) -> Iterator[Obligation]:
     yield Obligation("any sections", accepts(changed))
 
 
-@theorem(Mutant("criteria/reference.py", "Evidence(every(parts,", "Evidence(some(parts,"))
+@theorem(
+    Mutant("reference/criteria/evaluation.py", "Evidence(every(parts,", "Evidence(some(parts,")
+)
 def adding_a_criterion_never_accepts(world: World) -> Iterator[Obligation]:
     """A plan that is accepted with one more criterion is accepted without it."""
-    case = world.any(Case, "case")
+    case = world.any(PlanEvidence, "case")
     holds, fails = world.function(bool, "holds"), world.function(bool, "fails")
 
     def extended(old: Many, *meeting: Any) -> Many:
@@ -170,7 +172,7 @@ def adding_a_criterion_never_accepts(world: World) -> Iterator[Obligation]:
     yield Obligation("at the end", accepts(case), [accepts(with_criteria(case, extended))])
 
 
-@theorem(Mutant("logic.py", "so_far & claim(item)", "claim(item)"))
+@theorem(Mutant("reference/logic.py", "so_far & claim(item)", "claim(item)"))
 def order_of_criteria_is_irrelevant(world: World) -> Iterator[Obligation]:
     """An accepted plan is accepted with the criteria in any other order.
 
@@ -188,7 +190,7 @@ def order_of_criteria_is_irrelevant(world: World) -> Iterator[Obligation]:
 
 def marked(world: World) -> tuple[Any, Any, Callable[[Any], Any]]:
     """A plan that is right apart from its marking, its marked sections, and the operator's veto."""
-    case, kept_manual = world.any(Case, "case"), world.function(bool, "kept_manual")
+    case, kept_manual = world.any(PlanEvidence, "case"), world.function(bool, "kept_manual")
     all_manual = case.sections.map(lambda it: it._replace(automatic=False))
     world.assume(accepts(case._replace(sections=all_manual)))
 
@@ -201,8 +203,8 @@ def marked(world: World) -> tuple[Any, Any, Callable[[Any], Any]]:
 
 
 @theorem(
-    Mutant("steering/marking.py", "verdict.holds &", "no(verdict.fails) &"),
-    Mutant("steering/marking.py", "& equipped &", "&"),
+    Mutant("reference/steering/marking.py", "verdict.holds &", "no(verdict.fails) &"),
+    Mutant("reference/steering/marking.py", "& equipped &", "&"),
 )
 def the_marking_is_accepted(world: World) -> Iterator[Obligation]:
     """The validator accepts the generator's marking of any plan that is otherwise right."""
@@ -210,7 +212,7 @@ def the_marking_is_accepted(world: World) -> Iterator[Obligation]:
     yield Obligation("accepted", accepts(case._replace(sections=sections)))
 
 
-@theorem(Mutant("steering/marking.py", "no(kept_manual)", "kept_manual"))
+@theorem(Mutant("reference/steering/marking.py", "no(kept_manual)", "kept_manual"))
 def the_marking_is_the_most_automatic(world: World) -> Iterator[Obligation]:
     """If any accepted marking has a section automatic, the generator's has it automatic too,
     unless the operator keeps it manual.

@@ -7,9 +7,9 @@ from hypothesis import HealthCheck, Phase, settings
 from typer.testing import CliRunner
 
 from railkernel.cli import app
-from tests import postgresql
 from tests.public import DATA
-from tests.railways import Example
+from tests.support import postgresql
+from tests.support.railways import Example
 
 settings.register_profile(
     "seeded",

@@ -13,9 +13,9 @@ import pytest
 from fastapi.testclient import TestClient
 
 import railkernel as rk
-from railkernel.formats.documents import configuration_from
-from railkernel.formats.facts import read_facts
-from railkernel.steering import reference
+from railkernel.formats.parsing.documents import configuration_from
+from railkernel.formats.railway.facts import read_facts
+from railkernel.reference.steering import acceptance
 
 ROOT = Path(__file__).parents[1]
 PAGES = [*ROOT.glob("*.md"), *sorted(ROOT.glob("docs/*.md"))]
@@ -108,9 +108,9 @@ def test_the_readme_quotes_a_real_refusal(demo):
 
 def test_every_error_code_is_documented_and_tested():
     source = "".join(it.read_text() for it in (ROOT / "pylib").rglob("*.py"))
-    raised = set(re.findall(r'\b(?:refuse|Problem|Reason|complaint)\(\s*"([a-z-]+)"', source))
+    raised = set(re.findall(r'\b(?:input_error|Problem|Reason|complaint)\(\s*"([a-z-]+)"', source))
     raised |= {
-        *reference.checks(reference.Case(*[()] * len(reference.Case._fields))),
+        *acceptance.checks(acceptance.PlanEvidence(*[()] * len(acceptance.PlanEvidence._fields))),
         *("engines-disagree", "unauthorised", "forbidden"),
     }
     documented = re.findall(

@@ -7,8 +7,8 @@ from typing import Any
 
 from proofs.claims import Mutant, comparison, contract
 from railkernel._kernel import petri
-from railkernel.dependability.reference import (
-    MOST_TOKENS,
+from railkernel.reference.petri.firing import (
+    MAX_TOKENS,
     NO_INHIBITOR,
     Arc,
     Halt,
@@ -17,7 +17,7 @@ from railkernel.dependability.reference import (
     fire,
 )
 
-fault = partial(Mutant, "dependability/reference.py")
+fault = partial(Mutant, "reference/petri/firing.py")
 
 
 @contract(
@@ -28,15 +28,15 @@ fault = partial(Mutant, "dependability/reference.py")
 def firing_halts_or_stays_in_range(tokens: int, takes: int, gives: int, rival: int) -> bool:
     """`fire` either halts, or fires a transition that is not overruled and stays in range.
 
-    pre: 0 <= tokens <= MOST_TOKENS and takes >= 0 and gives >= 0 and rival >= 0
+    pre: 0 <= tokens <= MAX_TOKENS and takes >= 0 and gives >= 0 and rival >= 0
     post: _
     """
     rules = [Rule([Arc(0, takes, gives)], 0), Rule([Arc(0, tests=rival)], 1)]
     try:
         (after,) = fire(rules, 0, [tokens])
     except Halt:
-        return tokens < takes or tokens >= rival or tokens - takes + gives > MOST_TOKENS
-    return 0 <= after <= MOST_TOKENS and tokens < rival
+        return tokens < takes or tokens >= rival or tokens - takes + gives > MAX_TOKENS
+    return 0 <= after <= MAX_TOKENS and tokens < rival
 
 
 def _outcome(step: Callable[[], list[int]]) -> object:
@@ -55,7 +55,7 @@ def kernel_fires_as_the_reference_at_the_boundaries() -> Iterator[tuple[Any, Any
     """With tokens and weights at and beside 0 and the limit, the kernel enables, fires and halts
     as the reference does.
     """
-    edges = (0, 1, 2, MOST_TOKENS - 1, MOST_TOKENS)
+    edges = (0, 1, 2, MAX_TOKENS - 1, MAX_TOKENS)
     for takes, gives, tests, below, rival in product(
         edges, edges, edges, (*edges, NO_INHIBITOR), (1, 2, 3)
     ):

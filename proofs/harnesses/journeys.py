@@ -7,16 +7,16 @@ from typing import Any
 from proofs.claims import Mutant, comparison, contract
 from proofs.paths import inputs_by_path
 from railkernel import _kernel
-from railkernel.criteria.expression import Test
 from railkernel.criteria.program import compile_criteria
-from railkernel.criteria.reference import Evidence
 from railkernel.criteria.tables import table_of
-from railkernel.steering import compiled as c
-from railkernel.steering.case import build_case, meetings_by_section
-from railkernel.steering.journey import Journey
-from railkernel.steering.reference import faults
+from railkernel.reference.criteria.evaluation import Evidence
+from railkernel.reference.criteria.expression import Test
+from railkernel.reference.steering import compiled as c
+from railkernel.reference.steering.acceptance import faults
+from railkernel.reference.steering.evidence import gather_evidence, meetings_by_section
+from railkernel.reference.steering.journey import Journey
 
-fault = partial(Mutant, "steering/journey.py")
+fault = partial(Mutant, "reference/steering/journey.py")
 SITUATIONS = len(c.Situation)
 _BASIS, _DAYS = c.Basis(*"trifr"), c.Days(1, "1")
 
@@ -121,7 +121,7 @@ def _decided(
         return [Evidence(train * 4 + track != bad, train * 4 + track == bad)]
 
     plan, run, routes = _inputs(cut, stop, end, length, departure, changes)
-    return faults(build_case(plan, run, routes, [[0], [1], [2]], evaluate))
+    return faults(gather_evidence(plan, run, routes, [[0], [1], [2]], evaluate))
 
 
 def _explored(cut: int, stop: int, end: int, length: int, departure: int, changes: bool) -> Any:
@@ -130,7 +130,7 @@ def _explored(cut: int, stop: int, end: int, length: int, departure: int, change
 
 @comparison(
     fault("head_mm - 1, head_mm)", "head_mm, head_mm + 1)"),
-    Mutant("steering/reference.py", "it[0].departure_s <= it[1].departure_s", "True"),
+    Mutant("reference/steering/acceptance.py", "it[0].departure_s <= it[1].departure_s", "True"),
 )
 def kernel_agrees_along_every_path() -> Iterator[tuple[Any, Any, Any]]:
     """On one input for each path that CrossHair finds through the reference validator, the kernel

@@ -8,14 +8,14 @@ from typing import Any
 from proofs.claims import Mutant, comparison, contract
 from proofs.harnesses.operations import compared
 from proofs.paths import inputs_by_path
-from railkernel.criteria.expression import Test
-from railkernel.criteria.orders import close_order
+from railkernel.criteria.language.orders import close_order
 from railkernel.criteria.truth import Truth, truth_of
-from railkernel.criteria.words import Words
 from railkernel.errors import InputError
-from railkernel.logic import neighbours
+from railkernel.reference.criteria.expression import Test
+from railkernel.reference.criteria.words import Words
+from railkernel.reference.logic import neighbours
 
-fault = partial(Mutant, "criteria/words.py")
+fault = partial(Mutant, "reference/criteria/words.py")
 
 
 @contract(Mutant("criteria/truth.py", "Truth.FALSE if fails else", ""))
@@ -28,7 +28,10 @@ def true_needs_evidence(holds: bool, fails: bool) -> bool:
     return bool(verdict) == (verdict is Truth.TRUE) == (holds and not fails)
 
 
-@contract(Mutant("logic.py", "list(pairwise(items))", "list(pairwise(items))[1:]"), bound="6 items")
+@contract(
+    Mutant("reference/logic.py", "list(pairwise(items))", "list(pairwise(items))[1:]"),
+    bound="6 items",
+)
 def neighbours_are_adjacent(items: list[int]) -> bool:
     """`neighbours` pairs each item with the next, as the theorems take it to.
 
@@ -67,7 +70,7 @@ def kernel_matches_text_along_every_path() -> Iterator[tuple[Any, Any, Any]]:
                 yield from compared(Test(name, "train.a", phrase), [(text, text)], [(None, None)])
 
 
-@comparison(Mutant("criteria/orders.py", "if other in fits[code]:", "if False:"))
+@comparison(Mutant("criteria/language/orders.py", "if other in fits[code]:", "if False:"))
 def orders_never_settle_a_pair_both_ways() -> Iterator[tuple[Any, Any, Any]]:
     """Every table of three codes is refused, or gives the order that the theorems assume: one row
     for each code, and no pair that both fits and exceeds.

@@ -6,10 +6,10 @@ from itertools import combinations, product
 from typing import Any
 
 from proofs.claims import Mutant, comparison, contract
-from railkernel.dispatch.occupation import overlapping_pairs
-from railkernel.dispatch.reference import Occupation, conflicts
+from railkernel.dispatch.conflicts.sweep import overlapping_pairs
+from railkernel.reference.occupation.blocking_times import Occupation, conflicts
 
-fault = partial(Mutant, "dispatch/reference.py")
+fault = partial(Mutant, "reference/occupation/blocking_times.py")
 _LOOP_FAULTS = (
     fault("range(place + 1, len(rows))", "range(place + 1, min(place + 2, len(rows)))"),
     fault("if not goes_on:", "if not reports:"),

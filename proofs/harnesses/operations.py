@@ -9,14 +9,22 @@ import numpy as np
 
 from proofs.claims import Mutant, comparison
 from railkernel import _kernel
-from railkernel.criteria import reference
-from railkernel.criteria.expression import And, Expression, Implies, Not, Or, OrderRow, Test
 from railkernel.criteria.program import compile_criteria
 from railkernel.criteria.tables import table_of
 from railkernel.criteria.truth import truth_of
-from railkernel.criteria.words import Words
+from railkernel.reference.criteria import evaluation
+from railkernel.reference.criteria.expression import (
+    And,
+    Expression,
+    Implies,
+    Not,
+    Or,
+    OrderRow,
+    Test,
+)
+from railkernel.reference.criteria.words import Words
 
-fault = partial(Mutant, "criteria/reference.py")
+fault = partial(Mutant, "reference/criteria/evaluation.py")
 Compared = Iterator[tuple[Any, Any, Any]]
 ABSENT = [None, ...]
 _COLUMNS = {
@@ -38,7 +46,7 @@ def compared(expression: Expression, trains: Sequence[Any], tracks: Sequence[Any
     ):
         values = (*trains[train], *tracks[track])
         data = {name: _datum(it) for name, it in zip(_COLUMNS, values, strict=True)}
-        wanted = truth_of(*reference.evaluate(expression, data))
+        wanted = truth_of(*evaluation.evaluate(expression, data))
         yield (expression, values), (answer, pairs.verdict(train, track)), (wanted, wanted)
 
 
@@ -55,10 +63,10 @@ class _Anything:
         return iter(())
 
 
-def _datum(value: Any) -> reference.Datum:
+def _datum(value: Any) -> evaluation.Datum:
     if value is None or value is ...:
-        return reference.Datum(value is ..., value is None, _Anything())
-    return reference.Datum(True, True, value)
+        return evaluation.Datum(value is ..., value is None, _Anything())
+    return evaluation.Datum(True, True, value)
 
 
 def placed(name: str, lefts: Sequence[Any], rights: Sequence[Any], order: Any = ()) -> Compared:
@@ -131,8 +139,8 @@ def sets() -> Compared:
 
 
 @comparison(
-    Mutant("criteria/words.py", "None if unread else position", "position"),
-    Mutant("criteria/words.py", "range(1, len(self))", "range(len(self))"),
+    Mutant("reference/criteria/words.py", "None if unread else position", "position"),
+    Mutant("reference/criteria/words.py", "range(1, len(self))", "range(len(self))"),
 )
 def texts() -> Compared:
     """Tests of text agree on all texts and phrases of up to three words that overlap each other."""

@@ -10,14 +10,16 @@ from typing import TYPE_CHECKING
 from railkernel._lazy import exports
 
 if TYPE_CHECKING:
-    from railkernel.analysis.check import check_rules
-    from railkernel.analysis.diff import diff_rules
+    from railkernel.criteria.analysis.check import check_rules
+    from railkernel.criteria.analysis.diff import diff_rules
     from railkernel.criteria.catalogue import Catalogue, Judgement, Pairs
     from railkernel.criteria.findings import Finding
     from railkernel.criteria.truth import Truth
     from railkernel.engine import EngineDisagreement
     from railkernel.errors import InputError, Problem, Undecided
-    from railkernel.files import (
+    from railkernel.formats.steering.plan_xml import plan_from_xml, plan_to_xml
+    from railkernel.gate.gate import Gate
+    from railkernel.loading import (
         load,
         read_delivery,
         read_facts,
@@ -27,18 +29,16 @@ if TYPE_CHECKING:
         read_settings,
         read_timetable,
     )
-    from railkernel.formats.plan_xml import plan_from_xml, plan_to_xml
-    from railkernel.gate.gate import Gate
-    from railkernel.gate.validation import validate, validate_many
     from railkernel.register.findings import Inconsistency
     from railkernel.register.register import Register
     from railkernel.service.app import create_app
-    from railkernel.steering.generator import generate
-    from railkernel.steering.missing import missing_facts
-    from railkernel.steering.proposal import Generation, Proposal
+    from railkernel.steering.generator.generation import generate
+    from railkernel.steering.generator.missing import missing_facts
+    from railkernel.steering.generator.proposal import Generation, Proposal
     from railkernel.steering.railway import Railway
-    from railkernel.steering.reasons import Reason
-    from railkernel.steering.validator import Decision
+    from railkernel.steering.validator.decision import Decision
+    from railkernel.steering.validator.reasons import Reason
+    from railkernel.workflows.validation import validate, validate_many
 
 __all__ = [
     "Catalogue",
@@ -78,27 +78,27 @@ __all__ = [
 ]
 
 _MODULES = {
-    "analysis.check": "check_rules",
-    "analysis.diff": "diff_rules",
+    "criteria.analysis.check": "check_rules",
+    "criteria.analysis.diff": "diff_rules",
     "criteria.catalogue": "Catalogue Judgement Pairs",
     "criteria.findings": "Finding",
     "criteria.truth": "Truth",
     "engine": "EngineDisagreement",
     "errors": "InputError Problem Undecided",
-    "files": "load read_delivery read_facts read_network read_policy read_rules read_settings "
+    "loading": "load read_delivery read_facts read_network read_policy read_rules read_settings "
     "read_timetable",
     "gate.gate": "Gate",
     "register.findings": "Inconsistency",
     "register.register": "Register",
     "service.app": "create_app",
-    "formats.plan_xml": "plan_from_xml plan_to_xml",
-    "gate.validation": "validate validate_many",
-    "steering.generator": "generate",
-    "steering.missing": "missing_facts",
-    "steering.proposal": "Generation Proposal",
+    "formats.steering.plan_xml": "plan_from_xml plan_to_xml",
+    "workflows.validation": "validate validate_many",
+    "steering.generator.generation": "generate",
+    "steering.generator.missing": "missing_facts",
+    "steering.generator.proposal": "Generation Proposal",
     "steering.railway": "Railway",
-    "steering.reasons": "Reason",
-    "steering.validator": "Decision",
+    "steering.validator.reasons": "Reason",
+    "steering.validator.decision": "Decision",
 }
 
 _PARTS = ("dependability", "dispatch", "model", "onboard")

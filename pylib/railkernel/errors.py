@@ -5,8 +5,8 @@ from collections.abc import Collection, Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 
-_MOST_PROBLEMS_SHOWN = 20
-_MOST_NAMES_SEARCHED = 5000
+_MAX_PROBLEMS_SHOWN = 20
+_MAX_NAMES_SEARCHED = 5000
 
 
 @dataclass(frozen=True)
@@ -32,13 +32,13 @@ class InputError(ValueError):
         self.problems = problems
 
     def __str__(self) -> str:
-        lines = [str(problem) for problem in self.problems[:_MOST_PROBLEMS_SHOWN]]
+        lines = [str(problem) for problem in self.problems[:_MAX_PROBLEMS_SHOWN]]
         if more := len(self.problems) - len(lines):
             lines.append(f"and {more} more")
         return "\n".join(lines)
 
 
-def refuse(
+def input_error(
     code: str, message: str, *, place: str | None = None, help: str | None = None
 ) -> InputError:
     return InputError(Problem(code, message, place=place, help=help))
@@ -89,7 +89,7 @@ class _Collecting:
         return True
 
 
-def near(name: str, known: Iterable[str]) -> str | None:
+def did_you_mean(name: str, known: Iterable[str]) -> str | None:
     """A help line that names the closest known name, if one is close."""
     folded = {candidate.casefold(): candidate for candidate in known}
     # Comparing with every name of a national network would take seconds for each mistake.
@@ -101,8 +101,8 @@ def near(name: str, known: Iterable[str]) -> str | None:
 def require_known(kind: str, name: str, known: Collection[str]) -> None:
     if name not in known:
         # Each of many missing names would otherwise be compared with a whole network.
-        help = near(name, known) if len(known) <= _MOST_NAMES_SEARCHED else None
-        raise refuse("unknown-name", f"there is no {kind} {name}", help=help)
+        help = did_you_mean(name, known) if len(known) <= _MAX_NAMES_SEARCHED else None
+        raise input_error("unknown-name", f"there is no {kind} {name}", help=help)
 
 
 @contextmanager
@@ -111,14 +111,14 @@ def needing(extra: str) -> Iterator[None]:
     try:
         yield
     except ModuleNotFoundError as error:
-        raise refuse(
+        raise input_error(
             "missing-extra",
             f"this needs the package {error.name}, which is not installed",
             help=f'in a clone of railkernel, run: pip install ".[{extra}]"',
         ) from None
 
 
-def shown(value: object) -> str:
+def quote_value(value: object) -> str:
     """A user's value, short enough to quote in a message."""
     text = repr(value)
     return text if len(text) <= 60 else text[:57] + "..."

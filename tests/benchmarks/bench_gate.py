@@ -11,9 +11,9 @@ from statistics import median, quantiles
 
 import railkernel as rk
 from railkernel.service.tokens import add_token
-from tests import postgresql
 from tests.benchmarks import national
-from tests.gates import START, deliver
+from tests.support import postgresql
+from tests.support.gates import START, deliver
 
 LINES, TRAINS, ROUNDS = 5, 1000, 5
 

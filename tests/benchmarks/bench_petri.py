@@ -10,7 +10,7 @@ import rebop
 from lxml import etree
 
 import railkernel.dependability as dp
-from railkernel.dependability.expression import evaluate
+from railkernel.dependability.petri.expression import evaluate
 from tests.benchmarks.race import command, public_data, race
 
 NETS = ("Kanban-PT-00005", "FMS-PT-00005", "Railroad-PT-010")

@@ -8,10 +8,10 @@ from itertools import cycle
 from pathlib import Path
 
 import railkernel as rk
-from railkernel.formats.delivery import read_delivery
+from railkernel.formats.railway.delivery import read_delivery
 from railkernel.register import changes
 from railkernel.register.ownership import split
-from railkernel.register.versions import Knowledge
+from railkernel.register.versions import RegisterAsOf
 from railkernel.storage import journal
 from tests.benchmarks import national
 from tests.benchmarks.race import race
@@ -25,7 +25,7 @@ def deliver(register, owner, records, day):
     period = (round((FIRST + timedelta(day)).timestamp() * 1000), journal.FOREVER_MS)
     with journal.transaction(register._database, journal.now) as writing:
         changes.add(
-            writing, Knowledge(writing.connection), records, owner, "released", period, False
+            writing, RegisterAsOf(writing.connection), records, owner, "released", period, False
         )
 
 

@@ -10,8 +10,9 @@ import time
 import numpy as np
 import shapely
 
-from railkernel.onboard import Box, Detection, Frame, Lookout, Parameters, Zones, corridor
-from railkernel.onboard.simulation import Line
+from railkernel.onboard import Box, Detection, Frame, Lookout, Parameters, Zones
+from railkernel.onboard.simulation.train import Line
+from railkernel.reference.zones import corridor
 from tests.benchmarks.race import race
 from tests.onboard import shapes
 

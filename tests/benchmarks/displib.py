@@ -5,7 +5,7 @@ import sys
 from pathlib import Path
 
 from railkernel.dispatch import problem_from_json, solve
-from railkernel.formats.displib import solution_to_json
+from railkernel.formats.dispatch.displib import solution_to_json
 from tests.benchmarks.race import public_data
 
 LIMITS_S = {"smi": 10, "swi": 10, "nor1_critical": 10, "nor1": 30, "nor2": 30, "nor3": 30}

@@ -3,7 +3,7 @@ import shutil
 
 import railkernel as rk
 from railkernel.examples import valley
-from railkernel.report.chapter import story_page
+from railkernel.examples.chapter import story_page
 
 
 def opened(browser, file, width=1200):

@@ -2,9 +2,9 @@ import zipfile
 
 import pytest
 
-from railkernel.formats import archive
-from tests import german
-from tests.railways import EXAMPLES
+from railkernel.formats.parsing import archive
+from tests.support import german
+from tests.support.railways import EXAMPLES
 
 
 def test_infrastructure_says_what_is_not_read_and_which_facts_are_missing(cli, tmp_path):
@@ -64,7 +64,7 @@ def test_a_format_that_is_not_read_is_named(cli, tmp_path, content, name):
 def test_a_zip_file_is_refused_by_its_unzipped_size_before_it_is_unzipped(cli, tmp_path):
     with zipfile.ZipFile(file := tmp_path / "a.planpro", "w", zipfile.ZIP_DEFLATED) as written:
         written.writestr("content.xml", "<a/>")
-        written.infolist()[0].file_size = archive.MOST_UNZIPPED_BYTES + 1
+        written.infolist()[0].file_size = archive.MAX_UNZIPPED_BYTES + 1
     assert "unzips to more than 512 MiB" in cli("inspect", file).stderr
     file.write_bytes(german.zipped({"content.xml": german.planpro()})[:-30])
     assert "damaged" in cli("inspect", file).stderr

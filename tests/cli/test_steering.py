@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 
-from tests.railways import EXAMPLES, INPUTS
+from tests.support.railways import EXAMPLES, INPUTS
 
 
 def with_timetable(example, folder):

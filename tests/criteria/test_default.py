@@ -4,7 +4,7 @@ import tomllib
 import pytest
 
 from railkernel import Catalogue, Truth
-from railkernel.criteria.statements import shipped
+from railkernel.criteria.language.statements import shipped
 
 CASES = tomllib.loads(shipped("default.cases.toml").read_text())
 TRAIN, TRACK = CASES["train"], CASES["track"]

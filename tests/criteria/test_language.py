@@ -4,7 +4,7 @@ import pickle
 import pytest
 
 from railkernel import Catalogue, Truth
-from tests.railways import refused
+from tests.support.railways import refused
 
 T, F, U = Truth.TRUE, Truth.FALSE, Truth.UNKNOWN
 NA = "does not apply"

@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 
 from railkernel import Catalogue, EngineDisagreement, Truth
-from railkernel.criteria import reference
-from tests.railways import refused
+from railkernel.reference.criteria import evaluation
+from tests.support.railways import refused
 
 RULES = Catalogue(
     "criterion long require train.length <= track.platform_length\n"
@@ -67,6 +67,6 @@ def test_misuse_is_named():
 
 
 def test_engines_that_disagree_give_no_answer(monkeypatch):
-    monkeypatch.setitem(reference.TESTS, "at-most", lambda *_: reference.settled(True))
+    monkeypatch.setitem(evaluation.TESTS, "at-most", lambda *_: evaluation.settled(True))
     with pytest.raises(EngineDisagreement):
         RULES.prepare(TRAINS, TRACKS).verdict(1, 0, engine="both")

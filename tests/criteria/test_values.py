@@ -4,8 +4,8 @@ from hypothesis import strategies as st
 
 from railkernel import Catalogue, InputError
 from railkernel.criteria.attributes import Attribute
-from railkernel.criteria.units import DIMENSIONS
-from tests.railways import refused
+from railkernel.criteria.language.units import DIMENSIONS
+from tests.support.railways import refused
 
 
 @pytest.mark.parametrize(

@@ -5,7 +5,7 @@ import pytest
 
 import railkernel.dependability as dp
 from railkernel import Undecided
-from railkernel.dependability import chains, transient
+from railkernel.dependability.exact import chains, transient
 from tests.dependability.nets import machines, once, refusal
 
 
@@ -44,7 +44,7 @@ def test_every_method_of_solution_agrees(monkeypatch):
     questions = dp.Steady(goal), dp.MeanTimeTo(goal), dp.Reach(goal, 40)
     expected = [dp.solve(net, it).value for it in questions]
     monkeypatch.setattr(chains, "_EFFORTS", [(0, 10**9)])
-    monkeypatch.setattr(transient, "MOST_DENSE_STATES", 0)
+    monkeypatch.setattr(transient, "MAX_DENSE_STATES", 0)
     assert [dp.solve(net, it).value for it in questions] == list(map(close, expected))
     monkeypatch.setattr(transient, "_QUICK_WORK", 0)
     extrapolated = dp.solve(net, dp.Reach(goal, 1e9))

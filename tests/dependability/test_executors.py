@@ -10,7 +10,7 @@ import pytest
 
 import railkernel.dependability as dp
 from railkernel import Undecided
-from railkernel.dependability import workers
+from railkernel.dependability.simulation import workers
 from tests.dependability.nets import machines, refusal
 
 NET, QUESTION = machines(3), dp.Steady("down")

@@ -3,9 +3,9 @@ from hypothesis import given, settings
 from lxml import etree
 
 import railkernel.dependability as dp
-from railkernel.dependability.compiled import compile_net
-from railkernel.formats.petri.recognise import net_from, summarise_nets
-from railkernel.formats.petri.writing import write_pnml
+from railkernel.dependability.petri.compiled import compile_net
+from railkernel.formats.dependability.petri.recognise import net_from, summarise_nets
+from railkernel.formats.dependability.petri.writing import write_pnml
 from tests.dependability.nets import machines, refusal
 from tests.differential.nets import nets
 

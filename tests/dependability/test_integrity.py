@@ -5,7 +5,7 @@ import pytest
 from scipy import stats
 
 import railkernel.dependability as dp
-from railkernel.formats.positions import positions_from
+from railkernel.formats.dependability.positions import positions_from
 from tests.dependability.nets import refusal
 
 RECORD = """\

@@ -10,8 +10,8 @@ from hypothesis import strategies as st
 
 import railkernel._kernel.dispatch as kernel
 from railkernel.dispatch import overlapping_pairs, solve, verify
-from railkernel.dispatch.occupation import blocking_times
-from railkernel.dispatch.reference import Claim, Margins, Mark, Movement
+from railkernel.dispatch.conflicts.sweep import blocking_times
+from railkernel.reference.occupation.blocking_times import Claim, Margins, Mark, Movement
 from tests.dispatch.problems import by_the_letter, random_problem
 
 small = st.integers(0, 6)

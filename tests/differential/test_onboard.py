@@ -7,18 +7,10 @@ import random
 import numpy as np
 import pytest
 
-from railkernel.onboard import (
-    Box,
-    Detection,
-    Frame,
-    Lookout,
-    Parameters,
-    Zones,
-    automaton,
-    corridor,
-)
-from railkernel.onboard.simulation import Line
+from railkernel.onboard import Box, Detection, Frame, Lookout, Parameters, Zones
+from railkernel.onboard.simulation.train import Line
 from railkernel.onboard.supervisor import advance
+from railkernel.reference.zones import automaton, corridor
 from tests.onboard.scenes import IN_ORDER
 
 

@@ -10,8 +10,8 @@ from hypothesis import strategies as st
 import railkernel.dependability as dp
 from railkernel import Undecided
 from railkernel._kernel import petri
-from railkernel.dependability import reference, timing
-from railkernel.dependability.compiled import compile_net
+from railkernel.dependability.petri.compiled import compile_net
+from railkernel.reference.petri import firing, timing
 from tests.differential.nets import nets
 
 FEWER = settings(max_examples=settings().max_examples // 3)
@@ -23,8 +23,8 @@ def markings(net):
     waiting = [net.initial]
     for marking in waiting:
         if marking not in graph:
-            fired = reference.enabled(rules, marking)
-            graph[marking] = {it: tuple(reference.fire(rules, it, marking)) for it in fired}
+            fired = firing.enabled(rules, marking)
+            graph[marking] = {it: tuple(firing.fire(rules, it, marking)) for it in fired}
             waiting += graph[marking].values()
     return graph
 
@@ -133,9 +133,9 @@ def test_exact_answers_are_those_of_the_matrix_exponential(net):
 
 def test_both_engines_halt_alike(engine):
     net = dp.Net()
-    net.place("full", reference.MOST_TOKENS - 1)
+    net.place("full", firing.MAX_TOKENS - 1)
     net.exponential("add", 1, gives="full")
-    assert dp.trace(net, 1, engine=engine)[0].marking == {"full": reference.MOST_TOKENS}
+    assert dp.trace(net, 1, engine=engine)[0].marking == {"full": firing.MAX_TOKENS}
     for halts in (
         lambda: dp.trace(net, 2, engine=engine),
         lambda: dp.fire(net, "add", "add", engine=engine),

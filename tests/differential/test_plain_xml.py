@@ -8,8 +8,8 @@ import pytest
 
 import railkernel as rk
 from railkernel._kernel import read_plain
-from railkernel.steering.validator import claims_of
-from tests.railways import edited
+from railkernel.steering.validator.decision import claims_of
+from tests.support.railways import edited
 
 PIECES = [
     *(it.encode() for it in "<>&\"'/=: \t\n\r-+0169aä\x00\x7f\x85\ufffe\uffff\ufeff\U0001f686"),

@@ -6,11 +6,12 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import railkernel as rk
-from railkernel.steering import reference
-from railkernel.steering.validator import claims_of, reference_faults
+from railkernel.reference.steering import acceptance
+from railkernel.steering.railway import compiled_railway
+from railkernel.steering.validator.decision import claims_of, reference_faults
 from tests.differential.catalogues import catalogue_text, expressions
 from tests.differential.networks import RULES, RandomRailway, damage
-from tests.railways import edited
+from tests.support.railways import edited
 
 chances = st.randoms(use_true_random=True)
 leaves = st.sampled_from([f"({rule})" for rule in RULES])
@@ -31,8 +32,8 @@ def damaged_plans(chance, rules):
 
 def agreed_faults(railway, plan):
     claims = claims_of(plan)
-    (faults,) = railway._kernel.validate([claims], 1)
-    assert faults == reference_faults(railway, claims)
+    (faults,) = compiled_railway(railway).kernel.validate([claims], 1)
+    assert faults == reference_faults(compiled_railway(railway), claims)
     return faults
 
 
@@ -50,7 +51,9 @@ def test_the_damage_reaches_every_check_and_sometimes_none():
     for seed in range(150):
         for _, railway, plan in damaged_plans(random.Random(seed), FIXED):
             seen.update({code for code, _ in agreed_faults(railway, plan)} or {"accepted"})
-    checks = reference.checks(reference.Case(*[()] * len(reference.Case._fields)))
+    checks = acceptance.checks(
+        acceptance.PlanEvidence(*[()] * len(acceptance.PlanEvidence._fields))
+    )
     assert all(seen[code] >= 10 for code in (*checks, "unknown-train", "accepted")), seen
 
 

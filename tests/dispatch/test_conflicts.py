@@ -6,7 +6,7 @@ import railkernel as rk
 from railkernel.dispatch import find_conflicts
 from railkernel.model import Fact, Network, Timetable
 from tests.dispatch.railways import EAST, WEST, Line, at
-from tests.railways import refused
+from tests.support.railways import refused
 
 
 def held(found, train, circuit):

@@ -7,10 +7,11 @@ import time
 
 import pytest
 
-from railkernel.dispatch import Cost, Operation, Problem, Use, solve, solver, verify
-from railkernel.dispatch.milp import to_mps
+from railkernel.dispatch import Cost, Operation, Problem, Use, solve, verify
+from railkernel.dispatch.solvers import solver
+from railkernel.dispatch.solvers.milp.highs import to_mps
 from tests.dispatch.problems import brute_force, busy_line, by_the_letter, random_problem
-from tests.railways import refused
+from tests.support.railways import refused
 
 EXAMPLES = int(os.environ.get("RAILKERNEL_EXAMPLES", 150))
 METHODS = ["search", "milp", "fcfs", "on-time-first"]
@@ -32,7 +33,7 @@ def test_milp_search_and_brute_force_agree(extended):
 
 
 def test_the_programme_finds_the_optimum_with_no_warm_start():
-    from railkernel.dispatch.milp import improve
+    from railkernel.dispatch.solvers.milp.highs import improve
 
     cold = solver.Proposal(None, 0, 0, False)
     for seed in range(1000, 1000 + EXAMPLES):

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from railkernel.dispatch import Cost, Link, Operation, Problem, Use, overlapping_pairs, verify
-from tests.railways import refused
+from tests.support.railways import refused
 
 
 def over(*uses, duration=0):

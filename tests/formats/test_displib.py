@@ -3,10 +3,10 @@ import json
 import pytest
 
 from railkernel.dispatch import problem_from_json, problem_to_json
-from railkernel.formats.delays import parse_delay, read_delays
-from railkernel.formats.displib import solution_from_json, summary
+from railkernel.formats.dispatch.delays import parse_delay, read_delays
+from railkernel.formats.dispatch.displib import solution_from_json, summary
 from tests.dispatch.problems import random_problem
-from tests.railways import refused
+from tests.support.railways import refused
 
 PLAIN = {
     "trains": [[{"successors": [1], "resources": [{"resource": "ä"}]}, {"successors": []}]],

@@ -5,9 +5,9 @@ import zipfile
 import openpyxl
 import pytest
 
-from railkernel.formats.facts import read_facts
-from railkernel.formats.spreadsheet import read_rows, write_csv
-from tests.railways import refused
+from railkernel.formats.parsing.spreadsheet import read_rows, write_csv
+from railkernel.formats.railway.facts import read_facts
+from tests.support.railways import refused
 
 CLEAN = "object,id,attribute,value,from,to,override\ntrack,Süd 1,closed,yes,100 m,0.25 km,yes\n"
 EXPECTED = {
@@ -126,7 +126,7 @@ def test_a_doubtful_file_gets_a_message(data, code, phrase):
 
 
 def test_a_zip_bomb_is_refused(monkeypatch):
-    monkeypatch.setattr("railkernel.formats.archive.MOST_UNZIPPED_BYTES", 1 << 20)
+    monkeypatch.setattr("railkernel.formats.parsing.archive.MAX_UNZIPPED_BYTES", 1 << 20)
     data = io.BytesIO()
     with zipfile.ZipFile(data, "w", zipfile.ZIP_DEFLATED) as archive:
         archive.writestr("xl/workbook.xml", b"0" * (2 << 20))

@@ -1,12 +1,13 @@
 import pytest
 
 import railkernel as rk
-from railkernel.formats.inputs import delivery_from, network_from, timetable_from
+from railkernel.formats.railway.inputs import delivery_from, network_from, timetable_from
 from railkernel.model import Policy
 from railkernel.model.network import network_digest
-from tests import german
-from tests.gates import START
-from tests.railways import refused
+from railkernel.steering.railway import compiled_railway
+from tests.support import german
+from tests.support.gates import START
+from tests.support.railways import refused
 
 
 def network(old=None, new=None):
@@ -94,7 +95,10 @@ def test_a_fact_outranks_the_length_of_the_traction_units():
 def test_a_freight_train_stops_at_the_freight_stop():
     kss = german.KSS.replace("to 1", "to 2").replace("Mode>R<", "Mode>G<")
     railway = rk.Railway(network(), timetable_from(kss.encode()))
-    assert railway._schedules[0].compiled.checkpoints[-1].places[0].offset_mm == 700_000
+    assert (
+        compiled_railway(railway).schedules[0].compiled.checkpoints[-1].places[0].offset_mm
+        == 700_000
+    )
 
 
 def test_every_way_of_saving_the_folder_reads_alike(tmp_path):

@@ -2,8 +2,8 @@ from datetime import timedelta
 
 import pytest
 
-from railkernel.formats.inputs import timetable_from
-from tests.german import KSS
+from railkernel.formats.railway.inputs import timetable_from
+from tests.support.german import KSS
 
 
 def read(old="", new=""):

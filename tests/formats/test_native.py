@@ -5,10 +5,10 @@ import jsonschema
 import pytest
 
 import railkernel as rk
-from railkernel.formats import native
-from railkernel.formats.documents import configuration_from
-from railkernel.formats.inputs import network_from, timetable_from
-from tests.railways import EXAMPLES, refused
+from railkernel.formats.parsing.documents import configuration_from
+from railkernel.formats.railway import native
+from railkernel.formats.railway.inputs import network_from, timetable_from
+from tests.support.railways import EXAMPLES, refused
 
 SCHEMAS = Path(__file__).parents[2] / "docs" / "schemas"
 
@@ -88,7 +88,7 @@ def test_settings_as_toml_or_json():
 def test_files_that_cannot_be_read(tmp_path, monkeypatch):
     with refused("file", "absent.json", "no such file"):
         rk.read_network(tmp_path / "absent.json")
-    monkeypatch.setattr("railkernel.disk.LARGEST_BYTES", 100)
+    monkeypatch.setattr("railkernel._io.MAX_BYTES", 100)
     with refused("limit", "network.json"):
         rk.read_network(EXAMPLES / "network.json")
 

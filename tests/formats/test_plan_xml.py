@@ -4,7 +4,7 @@ from http.server import BaseHTTPRequestHandler, HTTPServer
 import pytest
 
 import railkernel as rk
-from tests.railways import codes, edited, refused
+from tests.support.railways import codes, edited, refused
 
 
 @pytest.fixture

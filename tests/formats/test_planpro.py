@@ -1,9 +1,9 @@
 import pytest
 
 import railkernel as rk
-from railkernel.formats.inputs import network_from, timetable_from
-from tests import german
-from tests.railways import refused
+from railkernel.formats.railway.inputs import network_from, timetable_from
+from tests.support import german
+from tests.support.railways import refused
 
 TABLE = """train,date,station,track,arrival,departure,stop,length,carries_passengers
 RB 1,1.3.2027,A,,,08:00,no,{} m,yes

@@ -5,9 +5,9 @@ import json
 import pytest
 
 import railkernel as rk
-from railkernel.formats.inputs import network_from, rolling_stock_from, timetable_from
+from railkernel.formats.railway.inputs import network_from, rolling_stock_from, timetable_from
 from railkernel.model.clock import clock_text
-from tests.railways import refused
+from tests.support.railways import refused
 
 RULES = """
 criterion power-supply

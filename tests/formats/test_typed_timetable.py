@@ -5,9 +5,10 @@ import openpyxl
 import pytest
 
 import railkernel as rk
-from railkernel.formats.inputs import rolling_stock_from, timetable_from
+from railkernel.formats.railway.inputs import rolling_stock_from, timetable_from
 from railkernel.model.dates import read_date
-from tests.railways import refused
+from railkernel.steering.railway import compiled_railway
+from tests.support.railways import refused
 
 CLEAN = """train,first_day,last_day,weekdays,operating_point,arrival,departure,length_m,freight
 Süd 1,2027-03-01,2027-03-14,mon-fri,WA,,23:51,140.5,no
@@ -39,10 +40,10 @@ def meaning(example, data, stock=()):
     timetable = timetable_from(data)
     timetable = timetable.model_copy(update={"rolling_stock": (*timetable.rolling_stock, *stock)})
     railway = rk.Railway(rk.model.Network(**example.network), timetable)
-    assert railway._unusable == []
+    assert compiled_railway(railway).unusable == []
     return [
         (it.compiled._replace(basis=None), [f.values for f in it.formations])
-        for it in railway._schedules
+        for it in compiled_railway(railway).schedules
     ]
 
 

@@ -1,7 +1,7 @@
 import pytest
 
 from railkernel import InputError
-from railkernel.formats.xml import is_xml, place_of, read_xml
+from railkernel.formats.parsing.xml import is_xml, place_of, read_xml
 
 TEXT = '<?xml version="1.0" encoding="{}"?>\r\n<a>\r\n<b name="Köln"/></a>'
 

@@ -6,11 +6,11 @@ from contextlib import suppress
 from functools import cache
 
 import railkernel as rk
-from railkernel.formats import inputs
-from railkernel.formats.facts import read_facts
+from railkernel.formats.railway import inputs
+from railkernel.formats.railway.facts import read_facts
 from railkernel.inspection.summary import _summary
-from tests import german
-from tests.railways import EXAMPLES
+from tests.support import german
+from tests.support.railways import EXAMPLES
 
 _TOKENS = re.compile(rb'[\w.:/+-]+|"[^"\n<]{0,40}"|[^\w\s]', re.ASCII)
 _ELEMENT = re.compile(rb"<(\w+)[^<>]*(/>|>.*?</\1>)|\{[^{}]*\},?|.*\n")

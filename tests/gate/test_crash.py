@@ -12,8 +12,8 @@ import sqlalchemy as sa
 
 import railkernel as rk
 from railkernel.storage.tables import metadata
-from tests.gates import START, all_automatic, deliver, fill
-from tests.railways import edited
+from tests.support.gates import START, all_automatic, deliver, fill
+from tests.support.railways import edited
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*fork.*:DeprecationWarning")
 FORK = multiprocessing.get_context("fork")

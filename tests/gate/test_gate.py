@@ -4,8 +4,8 @@ import pytest
 
 import railkernel as rk
 from railkernel.model import Timetable
-from tests.gates import TRAINS, all_automatic, causes, closure, deliver, fill, served
-from tests.railways import EXAMPLES, codes, edited, refused
+from tests.support.gates import TRAINS, all_automatic, causes, closure, deliver, fill, served
+from tests.support.railways import EXAMPLES, codes, edited, refused
 
 MONDAY = date(2027, 3, 1)
 

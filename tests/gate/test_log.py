@@ -5,8 +5,8 @@ from alembic.migration import MigrationContext
 
 import railkernel as rk
 from railkernel.storage.tables import metadata
-from tests.gates import all_automatic, closure, deliver, fill
-from tests.railways import refused
+from tests.support.gates import all_automatic, closure, deliver, fill
+from tests.support.railways import refused
 
 
 def tamper(gate, statement):

@@ -8,9 +8,9 @@ from datetime import UTC, datetime, timedelta
 import pytest
 
 import railkernel as rk
-from railkernel.gate.timeline import narrowed
 from railkernel.model import Timetable
-from tests.gates import all_automatic, closure, deliver, fill
+from railkernel.workflows.timeline import narrowed
+from tests.support.gates import all_automatic, closure, deliver, fill
 
 FIRST = datetime(2027, 3, 1, tzinfo=UTC)
 

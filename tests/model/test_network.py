@@ -1,8 +1,8 @@
 import pytest
 
-from railkernel.formats.documents import checked
+from railkernel.formats.parsing.documents import checked
 from railkernel.model import Network
-from tests.railways import refused
+from tests.support.railways import refused
 
 
 @pytest.mark.parametrize(

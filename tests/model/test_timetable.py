@@ -2,9 +2,9 @@ from datetime import UTC, date, timedelta
 
 import pytest
 
-from railkernel.formats.documents import checked
+from railkernel.formats.parsing.documents import checked
 from railkernel.model import OperatingDays, Run, Timetable
-from tests.railways import refused
+from tests.support.railways import refused
 
 WEEK = {"first": "2026-12-14", "last": "2026-12-20"}
 

@@ -15,7 +15,7 @@ from railkernel.onboard import (
     Supervisor,
     TrainData,
 )
-from railkernel.onboard.simulation import CYCLE_S, Train
+from railkernel.onboard.simulation.train import CYCLE_S, Train
 
 P = Parameters()
 SPEED_MPS = 25 / 3.6

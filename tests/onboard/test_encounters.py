@@ -1,4 +1,4 @@
-from railkernel.onboard.encounters import KINDS
+from railkernel.onboard.simulation.encounters import KINDS
 
 
 def test_no_encounter_ends_in_a_collision(cli):

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from railkernel import InputError
-from railkernel.formats.onboard_summary import onboard_summary
+from railkernel.formats.onboard.summary import onboard_summary
 from railkernel.onboard import DataLogger, Fault, Parameters, rerun
 from tests.onboard.scenes import Run, frame, walker
 

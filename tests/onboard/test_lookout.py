@@ -5,7 +5,7 @@ import pytest
 
 from railkernel.onboard import Box, Detection, Lookout, Parameters, Zones
 from railkernel.onboard.reaction import HAZARDS
-from railkernel.onboard.simulation import Line
+from railkernel.onboard.simulation.train import Line
 from tests.onboard import shapes
 from tests.onboard.scenes import (
     EDGE_M,

@@ -1,8 +1,9 @@
 import re
 from pathlib import Path
 
-from railkernel.onboard import Parameters, reference
+from railkernel.onboard import Parameters
 from railkernel.onboard.reaction import HAZARDS
+from railkernel.reference.zones import rules
 
 PAGE = (Path(__file__).parents[2] / "docs/onboard.md").read_text("utf-8")
 
@@ -17,7 +18,7 @@ def test_the_manual_gives_every_default():
 
 
 def test_the_manual_gives_the_dimensions_and_every_hazard():
-    slow, fast = (reference.dimensions(Parameters(), it / 3.6, 0, 0) for it in (25, 40))
+    slow, fast = (rules.dimensions(Parameters(), it / 3.6, 0, 0) for it in (25, 40))
     for name, digits in (("zone_1_m", 0), ("zone_3_m", 0), ("zone_2_m", 1)):
         assert f"{getattr(slow, name):.{digits}f} m | {getattr(fast, name):.{digits}f} m |" in PAGE
     assert [it for it in HAZARDS if f"`{it}`" not in PAGE] == []

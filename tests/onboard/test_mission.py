@@ -4,7 +4,7 @@ from itertools import groupby
 import pytest
 
 from railkernel.onboard import Fault, Leg
-from railkernel.onboard.automaton import STEPS
+from railkernel.reference.zones.automaton import STEPS
 from tests.onboard.scenes import (
     CONFIRMATIONS,
     DATA,

@@ -4,7 +4,7 @@ import math
 import pytest
 
 from railkernel import InputError
-from railkernel.formats.onboard_summary import onboard_summary
+from railkernel.formats.onboard.summary import onboard_summary
 from railkernel.onboard import Parameters, parameters_from, recording_from, replay
 
 UPRIGHT = [0, 0, 0, 1]

@@ -4,7 +4,8 @@ import random
 from fractions import Fraction
 from types import SimpleNamespace
 
-from railkernel.onboard import Parameters, Zones, geometry, reference
+from railkernel.onboard import Parameters, Zones
+from railkernel.reference.zones import geometry, rules
 
 
 class Exact(Fraction):
@@ -33,7 +34,7 @@ def test_dimensions_are_within_a_nanometre_of_exact():
         figures = p.model_dump(exclude_none=True)
         figures |= {"emergency_mps2": p.emergency_mps2, "build_up_s": p.build_up_s}
         exactly = SimpleNamespace(**{name: Exact(it) for name, it in figures.items()})
-        exact = reference.dimensions(exactly, *map(Exact, motion))
+        exact = rules.dimensions(exactly, *map(Exact, motion))
         options = {"gradient_permille": motion[1], "uncertainty_m": motion[2]}
         ours = Zones([(0, 0, 0), (2000, 0, 0)], motion[0], p, **options).dimensions
         assert all(isinstance(it, Exact) for it in exact)

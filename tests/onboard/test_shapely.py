@@ -6,7 +6,7 @@ import shapely
 from shapely.ops import substring
 
 from railkernel.onboard import Box, Detection, Zones
-from railkernel.onboard.simulation import Line
+from railkernel.onboard.simulation.train import Line
 from tests.onboard import shapes
 from tests.onboard.scenes import EDGE_M, SPEED_MPS, P, see
 

@@ -1,9 +1,11 @@
 """Claims that the runner must not pass."""
 
 from proofs.claims import Mutant, Obligation, comparison, contract, theorem
-from railkernel.criteria.reference import Evidence, negation
+from railkernel.reference.criteria.evaluation import Evidence, negation
 
-BREAKS = Mutant("criteria/reference.py", "holds=a.fails, fails=a.holds", "holds=True, fails=True")
+BREAKS = Mutant(
+    "reference/criteria/evaluation.py", "holds=a.fails, fails=a.holds", "holds=True, fails=True"
+)
 
 
 def swaps(world):

@@ -5,7 +5,7 @@ import random
 import pytest
 
 from railkernel.dispatch import problem_from_json, solve, verify
-from railkernel.formats.displib import solution_from_json
+from railkernel.formats.dispatch.displib import solution_from_json
 from tests.dispatch.problems import by_the_letter
 
 

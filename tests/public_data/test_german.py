@@ -3,7 +3,7 @@ import csv
 import pytest
 
 import railkernel as rk
-from tests.gates import START
+from tests.support.gates import START
 
 ANSWERS = {
     "route.equipped": "yes",

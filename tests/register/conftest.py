@@ -1,7 +1,7 @@
 import pytest
 
 import railkernel as rk
-from tests.gates import Clock
+from tests.support.gates import Clock
 
 
 @pytest.fixture

@@ -2,8 +2,8 @@ import pytest
 
 import railkernel as rk
 from railkernel.model import Policy
-from tests.gates import START, closure, deliver
-from tests.railways import refused
+from tests.support.gates import START, closure, deliver
+from tests.support.railways import refused
 
 MAY, JUNE, JULY = (f"2027-0{month}-01T00:00Z" for month in (5, 6, 7))
 

@@ -3,11 +3,11 @@ import random
 import pytest
 import sqlalchemy as sa
 
-from railkernel.register import reference
+from railkernel.reference import register as reference
 from railkernel.register.versions import STATUSES, period_of
 from railkernel.storage.tables import records
-from tests.gates import START, closure, deliver
-from tests.railways import refused
+from tests.support.gates import START, closure, deliver
+from tests.support.railways import refused
 
 
 def line(length_mm, name="T"):

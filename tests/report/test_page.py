@@ -1,14 +1,17 @@
 import pytest
 
-from railkernel.gate.planning import plan_all
-from railkernel.report import page as report
+from railkernel.report.steering import page as report
+from railkernel.steering.railway import compiled_railway
+from railkernel.workflows.planning import plan_all
 
 
 @pytest.fixture
 def open_report(browser, tmp_path):
     def open_it(example, width=1200):
         file = tmp_path / "report.html"
-        file.write_text(report.planning_page(plan_all(example.railway())), encoding="utf-8")
+        file.write_text(
+            report.planning_page(plan_all(compiled_railway(example.railway()))), encoding="utf-8"
+        )
         page = browser.new_page(viewport={"width": width, "height": 800})
         requests = []
         page.on("request", lambda request: requests.append(request.url))
@@ -50,5 +53,5 @@ def test_hostile_names_stay_text_and_fit_a_phone(example, open_report):
 
 
 def test_a_long_report_shows_the_trains_that_need_attention(example, open_report, monkeypatch):
-    monkeypatch.setattr(report, "MOST_TRAINS", 2)
+    monkeypatch.setattr(report, "MAX_TRAINS", 2)
     assert open_report(example).locator("h3").all_inner_texts() == ["ICE 591", "GZ 60412"]

@@ -2,7 +2,7 @@ import pytest
 
 import railkernel as rk
 from railkernel.service.tokens import add_token
-from tests.gates import fill, in_a_century, serving
+from tests.support.gates import fill, in_a_century, serving
 
 ROLES = {
     "all": ["plans", "timetable", "facts", "rules", "deliver:net"],

@@ -1,5 +1,5 @@
 import railkernel as rk
-from tests.gates import all_automatic, fill, in_a_century, serving
+from tests.support.gates import all_automatic, fill, in_a_century, serving
 
 HOSTILE = "<img src=x onerror=document.title='broken'>"
 

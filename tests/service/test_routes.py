@@ -5,8 +5,8 @@ from datetime import UTC, datetime, timedelta
 import httpx
 
 import railkernel as rk
-from tests.gates import START, TRAINS, eventually, fill, in_a_century, serving
-from tests.railways import EXAMPLES
+from tests.support.gates import START, TRAINS, eventually, fill, in_a_century, serving
+from tests.support.railways import EXAMPLES
 
 CLOSURE = "object,id,attribute,value\ntrack,WA2,closed,yes\n"
 DELIVERY = {"owner": "net", "status": "released", "from": START}

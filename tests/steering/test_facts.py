@@ -1,8 +1,8 @@
 import pytest
 
 import railkernel as rk
-from railkernel.formats.facts import read_facts, write_missing
-from tests.railways import refused
+from railkernel.formats.railway.facts import read_facts, write_missing
+from tests.support.railways import refused
 
 
 def test_a_star_fills_only_gaps(example):

@@ -5,7 +5,7 @@ import pytest
 import railkernel as rk
 from railkernel.model import Settings, Steering
 from railkernel.model.clock import clock_text
-from tests.railways import refused
+from tests.support.railways import refused
 
 
 def routes(proposal):

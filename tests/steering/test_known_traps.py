@@ -7,7 +7,7 @@ import pytest
 import railkernel as rk
 from railkernel.model import Steering
 from railkernel.model.plan import steered
-from tests.railways import codes
+from tests.support.railways import codes
 
 TRAIN, LINE = "RE 4711", "WA-MS"
 

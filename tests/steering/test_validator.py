@@ -3,9 +3,11 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 
 import railkernel as rk
-from railkernel.steering import reference, validator
-from railkernel.steering.validator import claims_of, reference_faults
-from tests.railways import codes, edited
+from railkernel.reference.steering import acceptance
+from railkernel.steering.railway import compiled_railway
+from railkernel.steering.validator import decision as validator
+from railkernel.steering.validator.decision import claims_of, reference_faults
+from tests.support.railways import codes, edited
 
 
 def section(document, index):
@@ -158,7 +160,7 @@ def test_an_internal_error_refuses_that_plan_alone(example, monkeypatch):
 
 def test_engines_that_disagree_refuse(example, monkeypatch):
     plan = example.proposal("RE 4711").plan
-    monkeypatch.setattr(reference, "may_steer", lambda section: False)
+    monkeypatch.setattr(acceptance, "may_steer", lambda section: False)
     assert codes(rk.validate(example.railway(), plan, engine="both")) == {"engines-disagree"}
 
 
@@ -175,5 +177,7 @@ def test_the_kernel_itself_refuses_an_area_without_sections(example):
     railway, claims = example.railway(), claims_of(example.proposal("RE 4711").plan)
     for areas in ((), (*claims.areas, claims.areas[0]._replace(sections=()))):
         plan = claims._replace(areas=areas)
-        assert railway._kernel.validate([plan], 1) == [reference_faults(railway, plan)]
-        assert reference_faults(railway, plan) == [("empty", 0)]
+        assert compiled_railway(railway).kernel.validate([plan], 1) == [
+            reference_faults(compiled_railway(railway), plan)
+        ]
+        assert reference_faults(compiled_railway(railway), plan) == [("empty", 0)]

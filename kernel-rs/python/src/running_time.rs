@@ -1,4 +1,4 @@
-//! Calls and speed limits, in the tuples of `steering/running_time.py`.
+//! Calls and speed limits, in the tuples of `steering/routing/running_time.py`.
 
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;

@@ -1,4 +1,4 @@
-//! Routes, runs and plans, in the tuples that `steering/compiled.py` defines.
+//! Routes, runs and plans, in the tuples that `reference/steering/compiled.py` defines.
 
 use std::sync::OnceLock;
 

@@ -4,8 +4,8 @@ from typing import Any, Self, final
 import numpy as np
 from numpy.typing import NDArray
 
-from railkernel.onboard.frame import Frame
 from railkernel.onboard.parameters import Parameters
+from railkernel.reference.zones.frame import Frame
 
 __all__ = ["Lookout", "Zones", "advance"]
 

@@ -16,9 +16,9 @@ def demo(
 ) -> None:
     """Tell one story from a delivery of data to a hazard rate, and write it as a page."""
     with reporting(as_json):
-        from railkernel.disk import write_file
+        from railkernel._io import write_file
+        from railkernel.examples.chapter import print_chapter, story_page
         from railkernel.examples.demo import PAGE, chapters
-        from railkernel.report.chapter import print_chapter, story_page
 
         told = []
         for chapter in chapters(out):

@@ -86,7 +86,7 @@ _EXITS = {
     "infeasible": Exit.NO,
     "unknown": Exit.UNDECIDED,
 }
-_MOST_REASONS_SHOWN = 20
+_MAX_REASONS_SHOWN = 20
 
 
 @app.command()
@@ -108,16 +108,16 @@ def solve(
     """
     began = time.monotonic()
     with reporting(as_json):
-        from railkernel.disk import read_file, write_file
-        from railkernel.dispatch import solver
-        from railkernel.formats import displib
-        from railkernel.report.console import searching
+        from railkernel._io import read_file, write_file
+        from railkernel.dispatch.solvers import solver
+        from railkernel.formats.dispatch import displib
+        from railkernel.report.common.console import searching
 
         _require_writable([out, mps], [problem])
         read = read_file(problem, displib.problem_from_json)
         earlier = read_file(start, displib.solution_from_json).events if start else ()
         if mps:
-            from railkernel.dispatch.milp import to_mps
+            from railkernel.dispatch.solvers.milp.highs import to_mps
         spent_s = time.monotonic() - began
         with searching(time_limit) as progress:
             solution = solver.solve(
@@ -152,9 +152,9 @@ def verify(
 ) -> None:
     """Accept or reject a schedule, and work out its objective."""
     with reporting(as_json):
-        from railkernel.disk import read_file
-        from railkernel.dispatch import verifier
-        from railkernel.formats import displib
+        from railkernel._io import read_file
+        from railkernel.dispatch.problem import verifier
+        from railkernel.formats.dispatch import displib
 
         read = read_file(problem, displib.problem_from_json)
         events, claimed = read_file(solution, displib.solution_from_json)
@@ -166,7 +166,7 @@ def verify(
             print_json(asdict(verdict) | {"claimed_objective": claimed})
         else:
             print(f"feasible: objective {verdict.objective}" if verdict else "infeasible:")
-            for reason in verdict.reasons[:_MOST_REASONS_SHOWN]:
+            for reason in verdict.reasons[:_MAX_REASONS_SHOWN]:
                 print(printable(f"  {reason.message}"))
         raise typer.Exit(Exit.YES if verdict else Exit.NO)
 
@@ -198,13 +198,13 @@ def conflicts(
     Exits with 1 if there are any, and with 3 if the data is too thin to rule them out.
     """
     with reporting(as_json):
-        from railkernel.disk import write_file
-        from railkernel.dispatch.conflicts import find_conflicts
-        from railkernel.files import read_settings
-        from railkernel.gate.rescheduling import timeline_conflicts
-        from railkernel.report.console import progress_bar
-        from railkernel.report.dispatch import conflicts_json, finding, print_conflicts
+        from railkernel._io import write_file
+        from railkernel.dispatch.conflicts.detection import find_conflicts
+        from railkernel.loading import read_settings
+        from railkernel.report.common.console import progress_bar
+        from railkernel.report.dispatch.results import conflicts_json, finding, print_conflicts
         from railkernel.steering.railway import Railway
+        from railkernel.workflows.rescheduling import timeline_conflicts
 
         given = _scenario(scenario, delays, delay, assume, {"day": day})
         chosen = read_settings(settings) if settings else None
@@ -219,7 +219,7 @@ def conflicts(
             else:
                 found = timeline_conflicts(inputs, given, chosen, engine.value)
         if diagram:
-            from railkernel.report import dispatch_diagram
+            from railkernel.report.dispatch import diagram as dispatch_diagram
 
             panels = [(finding(found), found)]
             write_file(diagram, dispatch_diagram.diagram(panels, along, diagram.suffix))
@@ -267,14 +267,14 @@ def reschedule(
     Exits with 1 if there is no way to, and with 3 if the time ran out or the data is too thin.
     """
     with reporting(as_json):
-        from railkernel import disk, files
-        from railkernel.dispatch.resolution import Effort
+        from railkernel import _io, loading
+        from railkernel.dispatch.rescheduling.resolve import SolverOptions
         from railkernel.errors import require_known
-        from railkernel.formats.displib import problem_to_json
-        from railkernel.gate import rescheduling
-        from railkernel.report import dispatch as report
-        from railkernel.report.console import searching
-        from railkernel.steering.railway import Railway
+        from railkernel.formats.dispatch.displib import problem_to_json
+        from railkernel.report.common.console import searching
+        from railkernel.report.dispatch import results as report
+        from railkernel.steering.railway import Railway, compiled_railway
+        from railkernel.workflows import rescheduling
 
         outputs = [*(out / it for it in report.FILES), problem]
         _require_writable(outputs, [timetable, scenario, infra])
@@ -285,18 +285,19 @@ def reschedule(
             "objective": objective,
         }
         given = _scenario(scenario, delays, delay, assume, {"day": day, **choices})
-        chosen = files.read_settings(settings) if settings else None
+        chosen = loading.read_settings(settings) if settings else None
         inputs = load_inputs(
             infra, db, status, known_at, timetable, rolling_stock, facts, rules, state
         )
-        known = [it for path in facts or () for it in files.read_facts(path)]
         runs = inputs.timetable if isinstance(inputs, Railway) else inputs.sources.timetable
         if along is not None:
             require_known("train", along, {it.train for it in runs.runs})
         with searching(time_limit) as progress:
-            effort = Effort(method.value, time_limit, threads, seed, progress)
+            effort = SolverOptions(method.value, time_limit, threads, seed, progress)
             if isinstance(inputs, Railway):
-                result = rescheduling.on_railway(inputs, known, given, chosen, engine.value, effort)
+                result = rescheduling.reschedule_railway(
+                    compiled_railway(inputs), given, chosen, engine.value, effort
+                )
             else:
                 statuses = released_unless(status)
                 result = rescheduling.on_timeline(
@@ -304,7 +305,7 @@ def reschedule(
                 )
         folder = report.write_rescheduling(result, out, along)
         if problem and result._resolution.problem:
-            disk.write_file(problem, problem_to_json(result._resolution.problem))
+            _io.write_file(problem, problem_to_json(result._resolution.problem))
         if as_json:
             print_json(report.rescheduling_json(result, folder))
         else:
@@ -321,10 +322,10 @@ def _scenario(
 ) -> "Scenario":
     from functools import partial
 
-    from railkernel.disk import read_file
+    from railkernel._io import read_file
     from railkernel.dispatch.scenario import Scenario
-    from railkernel.formats.delays import parse_delay, read_delays
-    from railkernel.formats.documents import checked, configuration_from
+    from railkernel.formats.dispatch.delays import parse_delay, read_delays
+    from railkernel.formats.parsing.documents import checked, configuration_from
 
     scenario = read_file(file, partial(configuration_from, Scenario)) if file else Scenario()
     more = [it for path in tables or () for it in read_file(path, read_delays)]

@@ -34,8 +34,8 @@ def serve(
 ) -> None:
     """Run the gate over HTTP."""
     with reporting():
-        from railkernel.files import read_settings
         from railkernel.gate.gate import Gate
+        from railkernel.loading import read_settings
         from railkernel.service.app import create_app
         from railkernel.service.server import run
 
@@ -81,7 +81,7 @@ def show(
     """List entries."""
     with reporting(as_json):
         from railkernel.gate.gate import Gate
-        from railkernel.report import register as report
+        from railkernel.report.register import results as report
 
         with Gate(db, create=False) as gate:
             entries = gate.changes(after, most=most)
@@ -125,7 +125,7 @@ def replay(entry: int, db: Db, as_json: AsJson = False) -> None:
     """
     with reporting(as_json):
         from railkernel.gate.gate import Gate
-        from railkernel.report.summary import decision_json
+        from railkernel.report.steering.records import decision_json
 
         with Gate(db, create=False) as gate:
             again = gate.replay(entry)

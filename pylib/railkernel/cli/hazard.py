@@ -11,7 +11,7 @@ from railkernel.cli import simulating as shared
 from railkernel.cli.contract import AsJson, Exit, print_json, reporting
 from railkernel.cli.options import Seed, Threads
 from railkernel.cli.simulating import MethodName, say
-from railkernel.errors import InputError, located, refuse
+from railkernel.errors import InputError, input_error, located
 
 _MANY = "Repeat it for a sweep."
 
@@ -20,7 +20,7 @@ def _tolerable(rate: float | None, sil: int | None) -> float | None:
     from railkernel.dependability.hazards import SIL_RATES, check_tolerable
 
     if rate is not None and sil is not None:
-        raise refuse("ambiguous", "give --tolerable or --sil, not both")
+        raise input_error("ambiguous", "give --tolerable or --sil, not both")
     if rate is not None:
         check_tolerable(rate)
     return rate if sil is None else SIL_RATES[sil]
@@ -67,25 +67,25 @@ def hazard(
     With --tolerable or --sil, exits with 1 if the rate is higher, and 3 if it may be.
     """
     with reporting(as_json):
+        from railkernel._io import write_file
         from railkernel.dependability import hazards
-        from railkernel.disk import write_file
-        from railkernel.report.console import counting
+        from railkernel.report.common.console import counting
         from railkernel.report.dependability import hazards as told
         from railkernel.report.dependability.net_file import write_net
 
         shared.check_chart(chart)
         limit = _tolerable(tolerable, sil)
         if severity is not None and exposure is None:
-            raise refuse("missing-field", "--severity needs --exposure")
+            raise input_error("missing-field", "--severity needs --exposure")
         demands = told.Demands(limit, exposure, 1 if severity is None else severity)
         hazards.check_damage(exposure or 0, demands.severity)
         if solve and (limit is None or lambda_s or sweep or len(lambda_v or ()) != 1):
             message = "--solve takes one --lambda-v, --tolerable or --sil, and no --lambda-s"
-            raise refuse("bad-value", message)
+            raise input_error("bad-value", message)
         along = [0.0] if solve else lambda_s or list(hazards.TABLE_3_LAMBDA_S if sweep else ())
         across = lambda_v or list(hazards.TABLE_3_LAMBDA_V if sweep else ())
         if not (along and across):
-            raise refuse("missing-field", "give --lambda-s and --lambda-v, or --sweep")
+            raise input_error("missing-field", "give --lambda-s and --lambda-v, or --sweep")
         scenario = hazards.Scenario(along[0], across[0], mu_s, mu_v, interlocking, trains_per_hour)
         if solve and limit:
             required = hazards.required_lambda_s(scenario, limit)
@@ -111,7 +111,7 @@ def hazard(
         if as_json:
             print_json({"points": results} if is_sweep else results[0])
         elif is_sweep:
-            from railkernel.report.console import print_table
+            from railkernel.report.common.console import print_table
 
             headings, *rows = told.sweep_table(found, demands)
             print_table(headings, rows)
@@ -139,10 +139,10 @@ def integrity(
 ) -> None:
     """Sort recorded positions into the Stanford diagram, and estimate the rates for hazard."""
     with reporting(as_json):
+        from railkernel._io import write_file
         from railkernel.dependability.integrity import assess_integrity
-        from railkernel.disk import write_file
-        from railkernel.formats.positions import read_positions
-        from railkernel.report.console import print_table
+        from railkernel.formats.dependability.positions import read_positions
+        from railkernel.report.common.console import print_table
         from railkernel.report.dependability import hazards as told
 
         shared.check_chart(chart)

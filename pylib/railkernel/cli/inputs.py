@@ -6,11 +6,11 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from railkernel.cli.options import KnownAt, RulesFile, StateOption, Statuses, released_unless
-from railkernel.errors import refuse
+from railkernel.errors import input_error
 
 if TYPE_CHECKING:
-    from railkernel.gate.timeline import Timeline
     from railkernel.steering.railway import Railway
+    from railkernel.workflows.timeline import Timeline
 
 TimetableFile = Annotated[Path, typer.Option(help="The timetable: JSON, XML-KSS, CSV or xlsx.")]
 RollingStockPaths = Annotated[
@@ -36,13 +36,13 @@ def load_inputs(
     rules: RulesFile,
     state: StateOption,
 ) -> "Railway | Timeline":
-    from railkernel import disk, files
+    from railkernel import _io, loading
 
-    if infra and not db and disk.is_sqlite(infra):
+    if infra and not db and _io.is_sqlite(infra):
         infra, db = None, str(infra)
     if infra and not (db or status or known_at):
         stock = rolling_stock or ()
-        return files.load(
+        return loading.load(
             infra,
             timetable,
             rolling_stock=stock,
@@ -51,17 +51,17 @@ def load_inputs(
             state=state.value if state else None,
         )
     if infra or not db:
-        raise refuse(
+        raise input_error(
             "missing-field", "give either --infra or --db; --status and --known-at need --db"
         )
-    from railkernel.gate.registered import timeline_of
     from railkernel.register.register import Register
+    from railkernel.workflows.registered import timeline_of
 
     return timeline_of(
         Register(db, create=False),
-        files.read_timetable(timetable, rolling_stock=rolling_stock or ()),
-        files.read_rules(rules) if rules else None,
-        [fact for path in facts or () for fact in files.read_facts(path)],
+        loading.read_timetable(timetable, rolling_stock=rolling_stock or ()),
+        loading.read_rules(rules) if rules else None,
+        [fact for path in facts or () for fact in loading.read_facts(path)],
         released_unless(status),
         known_at,
     )

@@ -17,9 +17,9 @@ def inspect(
 ) -> None:
     """Say what a file is and holds, what is not read, and which facts the criteria will miss."""
     with reporting(as_json):
-        from railkernel.files import read_rules
         from railkernel.inspection.summary import summarise
-        from railkernel.report.inspection import print_summary
+        from railkernel.loading import read_rules
+        from railkernel.report.inspection.text import print_summary
 
         catalogue = read_rules(rules) if rules else None
         summary = summarise(path, catalogue, state.value if state else None)

@@ -8,10 +8,10 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from railkernel.cli.contract import AsJson, EngineName, EngineOption, Exit, print_json, reporting
-from railkernel.errors import printable, refuse
+from railkernel.errors import input_error, printable
 
 if TYPE_CHECKING:
-    from railkernel.formats.run_log import Rerun
+    from railkernel.formats.onboard.run_log import Rerun
     from railkernel.onboard.parameters import Parameters
     from railkernel.onboard.recording import Recording, Replayed
 
@@ -60,8 +60,8 @@ def replay(
     """
     with reporting(as_json):
         from railkernel import onboard
-        from railkernel.disk import read_file
-        from railkernel.formats.run_log import Rerun, is_run_log
+        from railkernel._io import read_file
+        from railkernel.formats.onboard.run_log import Rerun, is_run_log
 
         chosen = read_file(parameters, onboard.parameters_from) if parameters else None
 
@@ -70,7 +70,9 @@ def replay(
                 return onboard.recording_from(data, track)
             if speed_kmh is not None or gradient_permille or authorised or without or track != "0":
                 message = "a log has its own speed, gradient, path and objects"
-                raise refuse("contradiction", message, help="leave out the options that set them")
+                raise input_error(
+                    "contradiction", message, help="leave out the options that set them"
+                )
             return onboard.rerun(data, chosen, engine.value)
 
         found = read_file(file, read)
@@ -79,7 +81,7 @@ def replay(
             raise typer.Exit(Exit.NO if found.differing else Exit.YES)
         if speed_kmh is None:
             message = "a recording does not say how fast the train is"
-            raise refuse("missing-field", message, help="give --speed-kmh")
+            raise input_error("missing-field", message, help="give --speed-kmh")
         frames = onboard.replay(
             found,
             speed_kmh / 3.6,
@@ -105,7 +107,7 @@ def _show_frames(
 
     remarks, page = words.remarks(recording, frames), None
     if out:
-        from railkernel.report.console import progress_bar
+        from railkernel.report.common.console import progress_bar
         from railkernel.report.onboard.folder import write_top_views
 
         with progress_bar("drawing") as progress:
@@ -137,7 +139,7 @@ def _print(
     remarks: Sequence[str],
     page: Path | None = None,
 ) -> None:
-    from railkernel.report.console import print_table
+    from railkernel.report.common.console import print_table
 
     print_table(headings, rows)
     for line in (*remarks, *[f"page: {page}"] * bool(page)):
@@ -151,14 +153,14 @@ def zones(
     """Show how long and wide the zones are at each speed."""
     with reporting(as_json):
         from railkernel import onboard
-        from railkernel.disk import read_file
+        from railkernel._io import read_file
         from railkernel.onboard.reaction import HAZARDS
-        from railkernel.onboard.reference import can_brake, dimensions
+        from railkernel.reference.zones.rules import can_brake, dimensions
         from railkernel.report.onboard import words
 
         p = read_file(parameters, onboard.parameters_from) if parameters else onboard.Parameters()
         if not can_brake(p, gradient_permille):
-            raise refuse("bad-value", HAZARDS["too-steep"])
+            raise input_error("bad-value", HAZARDS["too-steep"])
         speeds = [*range(0, math.ceil(p.top_speed_kmh), 5), p.top_speed_kmh]
         sizes = {it: dimensions(p, it / 3.6, gradient_permille, 0.0) for it in speeds}
         if as_json:
@@ -191,9 +193,9 @@ def encounters(
     """
     with reporting(as_json):
         from railkernel import onboard
-        from railkernel.disk import read_file
-        from railkernel.onboard.encounters import encounter
-        from railkernel.report.console import progress_bar
+        from railkernel._io import read_file
+        from railkernel.onboard.simulation.encounters import encounter
+        from railkernel.report.common.console import progress_bar
         from railkernel.report.onboard import words
 
         p = read_file(parameters, onboard.parameters_from) if parameters else onboard.Parameters()

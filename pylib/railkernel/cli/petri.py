@@ -11,10 +11,10 @@ from railkernel.cli import simulating as shared
 from railkernel.cli.contract import AsJson, EngineName, EngineOption, Exit, print_json, reporting
 from railkernel.cli.options import Seed, Threads
 from railkernel.cli.simulating import MethodName, say
-from railkernel.errors import InputError, located, refuse, shown
+from railkernel.errors import InputError, input_error, located, quote_value
 
 if TYPE_CHECKING:
-    from railkernel.dependability.net import Net
+    from railkernel.dependability.petri.net import Net
     from railkernel.dependability.questions import Question
 
 app = typer.Typer(help="Analyse, solve and simulate stochastic Petri nets.", no_args_is_help=True)
@@ -52,9 +52,9 @@ def _assignments(given: list[str] | None) -> dict[str, str]:
     for text in given or ():
         name, sign, value = (it.strip() for it in text.partition("="))
         if not (name and sign and value):
-            raise refuse("syntax", f"{shown(text)} is not NAME=VALUE")
+            raise input_error("syntax", f"{quote_value(text)} is not NAME=VALUE")
         if name in found:
-            raise refuse("duplicate", f"parameter {name} is given more than once")
+            raise input_error("duplicate", f"parameter {name} is given more than once")
         found[name] = value
     return found
 
@@ -64,7 +64,7 @@ def _opened(
     file: Path, name: str | None, values: list[str] | None, rate: float | None = None
 ) -> Iterator["Net"]:
     """Whatever is wrong with the net later on is told with the file's name."""
-    from railkernel.formats.petri.recognise import read_net
+    from railkernel.formats.dependability.petri.recognise import read_net
 
     given, net = _assignments(values), read_net(file, name)
     try:
@@ -83,7 +83,7 @@ def _question(
     from railkernel.dependability import questions
 
     if (reach is None) != (within is None):
-        raise refuse("missing-field", "--reach and --within go together")
+        raise input_error("missing-field", "--reach and --within go together")
     asked: list[Question | None] = [
         None if reach is None else questions.Reach(reach, within or 0),
         None if mean_time_to is None else questions.MeanTimeTo(mean_time_to),
@@ -92,7 +92,7 @@ def _question(
     ]
     if len(given := [it for it in asked if it is not None]) != 1:
         message = "ask one question: --reach, --mean-time-to, --steady or --throughput"
-        raise refuse("ambiguous" if given else "missing-field", message)
+        raise input_error("ambiguous" if given else "missing-field", message)
     return given[0]
 
 
@@ -107,8 +107,8 @@ def states(
 ) -> None:
     """Count the markings; find bounds, total and partial deadlocks, and timeless loops."""
     with reporting(as_json), _opened(file, name, values) as net:
-        from railkernel.dependability.space import explore
-        from railkernel.report.console import counting
+        from railkernel.dependability.petri.space import explore
+        from railkernel.report.common.console import counting
         from railkernel.report.dependability.nets import space_json, space_lines
 
         with counting("markings") as progress:
@@ -130,8 +130,8 @@ def prove(
 ) -> None:
     """Prove that a condition holds in every reachable marking. Exits with 1 if it does not."""
     with reporting(as_json), _opened(file, name, values) as net:
-        from railkernel.dependability import invariants
-        from railkernel.report.console import counting
+        from railkernel.dependability.petri import invariants
+        from railkernel.report.common.console import counting
         from railkernel.report.dependability.nets import proof_json, proof_lines
 
         with counting("markings") as progress:
@@ -159,13 +159,13 @@ def solve(
 ) -> None:
     """Answer one question exactly. EXPR is like "up >= 2 and spare = 0", or "deadlock"."""
     with reporting(as_json):
-        from railkernel.dependability import exact
-        from railkernel.report.console import counting
+        from railkernel.dependability.exact import solution
+        from railkernel.report.common.console import counting
         from railkernel.report.dependability.nets import answer_json, answer_lines
 
         question = _question(reach, within, mean_time_to, steady, throughput)
         with _opened(file, name, values, default_rate) as net, counting("markings") as progress:
-            answer = exact.solve(net, question, most_states=max_states, progress=progress)
+            answer = solution.solve(net, question, most_states=max_states, progress=progress)
         print_json(answer_json(answer)) if as_json else say(answer_lines(question, answer))
 
 
@@ -197,14 +197,16 @@ def simulate(
 ) -> None:
     """Estimate the answer to one question, with a confidence interval."""
     with reporting(as_json):
-        from railkernel.dependability.simulation import Plan, estimate
-        from railkernel.dependability.workers import workers
-        from railkernel.report.console import counting
+        from railkernel.dependability.simulation.estimation import Plan, estimate
+        from railkernel.dependability.simulation.workers import workers
+        from railkernel.report.common.console import counting
         from railkernel.report.dependability.nets import answer_json, answer_lines
 
         question = _question(reach, within, mean_time_to, steady, throughput)
         if method not in ("simulate", "rare"):
-            raise refuse("bad-value", f"the method is simulate or rare, not {shown(method)}")
+            raise input_error(
+                "bad-value", f"the method is simulate or rare, not {quote_value(method)}"
+            )
         plan = Plan(method, confidence, precision, max_events, seed, horizon, importance)
         with (
             workers(cluster, threads) as pool,
@@ -243,9 +245,9 @@ def sweep(
 ) -> None:
     """Answer one question for every combination of parameter values."""
     with reporting(as_json):
+        from railkernel._io import write_file
         from railkernel.dependability import sweeps
-        from railkernel.disk import write_file
-        from railkernel.report.console import counting, print_table
+        from railkernel.report.common.console import counting, print_table
         from railkernel.report.dependability import nets
 
         shared.check_chart(chart)
@@ -292,11 +294,11 @@ def trace(
 ) -> None:
     """Print one random run."""
     with reporting(as_json), _opened(file, name, values, default_rate) as net:
-        from railkernel.dependability import firing
-        from railkernel.report.console import print_table
+        from railkernel.dependability.petri import token_game
+        from railkernel.report.common.console import print_table
         from railkernel.report.dependability.nets import marking_text
 
-        run = firing.trace(net, firings, seed=seed, engine=engine.value)
+        run = token_game.trace(net, firings, seed=seed, engine=engine.value)
         if as_json:
             print_json({"firings": [it._asdict() for it in run]})
         else:

@@ -44,10 +44,10 @@ def add(
     """
     with reporting(as_json):
         from railkernel.errors import InputError, located
-        from railkernel.files import read_delivery, read_rules
+        from railkernel.loading import read_delivery, read_rules
         from railkernel.model.clock import read_instant
         from railkernel.register.register import Register
-        from railkernel.report import register as report
+        from railkernel.report.register import results as report
 
         begin, end = read_instant(valid_from), None if until is None else read_instant(until)
         data = read_delivery(path, state=state.value if state else None)
@@ -77,7 +77,7 @@ def set_status(version: int, status: Status, db: Db, as_json: AsJson = False) ->
     """Release or withdraw a version."""
     with reporting(as_json):
         from railkernel.register.register import Register
-        from railkernel.report import register as report
+        from railkernel.report.register import results as report
 
         with Register(db, create=False) as register:
             moved = register.set_status(version, status)
@@ -93,7 +93,7 @@ def configure(
 ) -> None:
     """Say who owns what, who wins an overlap, and which further classes there are."""
     with reporting(as_json):
-        from railkernel.files import read_policy
+        from railkernel.loading import read_policy
         from railkernel.register.register import Register
 
         read = read_policy(policy)
@@ -118,9 +118,9 @@ def show(
 ) -> None:
     """The versions in force at an instant. With --class, list those objects."""
     with reporting(as_json):
-        from railkernel.disk import write_file
+        from railkernel._io import write_file
         from railkernel.register.register import Register
-        from railkernel.report import register as report
+        from railkernel.report.register import results as report
 
         with Register(db, create=False) as register:
             take = partial(
@@ -148,7 +148,7 @@ def versions(
     """List the versions that reach into a period, and with --from, when each is in force."""
     with reporting(as_json):
         from railkernel.register.register import Register
-        from railkernel.report import register as report
+        from railkernel.report.register import results as report
 
         with Register(db, create=False) as register:
             statuses = status or list(Status)
@@ -176,7 +176,7 @@ def check(
     """
     with reporting(as_json):
         from railkernel.register.register import Register
-        from railkernel.report import register as report
+        from railkernel.report.register import results as report
 
         with Register(db, create=False) as register:
             found = register.snapshot(
@@ -204,7 +204,7 @@ def history(
     """
     with reporting(as_json):
         from railkernel.register.register import Register
-        from railkernel.report import register as report
+        from railkernel.report.register import results as report
 
         with Register(db, create=False) as register:
             states = register.history(
@@ -230,7 +230,7 @@ def diff(
     """What differs between two instants."""
     with reporting(as_json):
         from railkernel.register.register import Register
-        from railkernel.report import register as report
+        from railkernel.report.register import results as report
 
         with Register(db, create=False) as register:
             statuses = released_unless(status)

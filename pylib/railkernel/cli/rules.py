@@ -24,7 +24,7 @@ def show(
     cases: Annotated[bool, typer.Option("--cases", help="Print its example cases.")] = False,
 ) -> None:
     """Print the default catalogue, as a start for your own."""
-    from railkernel.criteria.statements import shipped
+    from railkernel.criteria.language.statements import shipped
 
     name = "standard.rules" if attributes else "default.cases.toml" if cases else "default.rules"
     print(shipped(name).read_text(encoding="utf-8"), end="")
@@ -37,9 +37,9 @@ def check(file: RulesFile, time_limit: TimeLimit = 60, as_json: AsJson = False) 
     Exits with 1 if there is one, or if the catalogue permits no train at all.
     """
     with reporting(as_json):
-        from railkernel.analysis.check import check_rules
-        from railkernel.files import read_rules, rules_path
-        from railkernel.report.rules import print_flaws
+        from railkernel.criteria.analysis.check import check_rules
+        from railkernel.loading import read_rules, rules_path
+        from railkernel.report.criteria.text import print_flaws
 
         rules = read_rules(rules_path(file))
         flaws = check_rules(rules, time_limit_s=time_limit)
@@ -59,9 +59,9 @@ def diff(
     Exits with 1 if NEW permits anything that OLD did not.
     """
     with reporting(as_json):
-        from railkernel.analysis.diff import diff_rules
-        from railkernel.files import read_rules, rules_path
-        from railkernel.report.rules import print_comparison
+        from railkernel.criteria.analysis.diff import diff_rules
+        from railkernel.loading import read_rules, rules_path
+        from railkernel.report.criteria.text import print_comparison
 
         before, after = (read_rules(rules_path(file)) for file in (old, new))
         comparison = diff_rules(before, after, time_limit_s=time_limit)
@@ -88,11 +88,11 @@ def test(
     Exits with 1 if a case fails or the coverage is too low.
     """
     with reporting(as_json):
-        from railkernel.analysis.cases import Cases, run_cases
-        from railkernel.disk import read_file
-        from railkernel.files import read_rules, rules_path
-        from railkernel.formats.documents import checked, read_toml
-        from railkernel.report.rules import print_results
+        from railkernel._io import read_file
+        from railkernel.criteria.analysis.cases import Cases, run_cases
+        from railkernel.formats.parsing.documents import checked, read_toml
+        from railkernel.loading import read_rules, rules_path
+        from railkernel.report.criteria.text import print_results
 
         rules = read_rules(file := rules_path(file))
         results = read_file(

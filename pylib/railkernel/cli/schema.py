@@ -12,6 +12,7 @@ def schema(
     ],
 ) -> None:
     """Print the JSON Schema of a format, or the XSD of plan XML."""
-    from railkernel.formats import native, plan_xml
+    from railkernel.formats.railway import native
+    from railkernel.formats.steering import plan_xml
 
     print(plan_xml.schema_text() if name == "plan-xml" else native.schema_text(name), end="")

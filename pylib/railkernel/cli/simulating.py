@@ -7,7 +7,7 @@ from typing import Annotated
 
 import typer
 
-from railkernel.errors import printable, refuse, shown
+from railkernel.errors import input_error, printable, quote_value
 
 
 class MethodName(StrEnum):
@@ -43,10 +43,12 @@ def numbers(text: str) -> list[float]:
         return [float(it) for it in text.split(",")]
     except ValueError:
         help = "write them like 1e-5,1e-4,0.001"
-        raise refuse("bad-value", f"{shown(text)} is not a list of numbers", help=help) from None
+        raise input_error(
+            "bad-value", f"{quote_value(text)} is not a list of numbers", help=help
+        ) from None
 
 
 def check_chart(path: Path | None) -> None:
     """Before the work, which a wrong name would otherwise waste."""
     if path and path.suffix.lower() not in (".svg", ".png", ".pdf"):
-        raise refuse("unknown-format", f"a chart is .svg, .png or .pdf, not {path.name}")
+        raise input_error("unknown-format", f"a chart is .svg, .png or .pdf, not {path.name}")

@@ -26,7 +26,7 @@ from railkernel.cli.options import (
 from railkernel.errors import printable
 
 if TYPE_CHECKING:
-    from railkernel.steering.validator import Decision
+    from railkernel.steering.validator.decision import Decision
 
 
 def plan(
@@ -49,13 +49,13 @@ def plan(
     Exits with 1 if a train is left without an accepted plan; the other plans are still written.
     """
     with reporting(as_json):
-        from railkernel.files import read_settings
-        from railkernel.gate.planning import plan_all
-        from railkernel.report.console import progress_bar
-        from railkernel.report.folder import write_folder
-        from railkernel.report.plans import print_planning
-        from railkernel.report.summary import planning_json
-        from railkernel.steering.railway import Railway
+        from railkernel.loading import read_settings
+        from railkernel.report.common.console import progress_bar
+        from railkernel.report.steering.folder import write_folder
+        from railkernel.report.steering.records import planning_json
+        from railkernel.report.steering.text import print_planning
+        from railkernel.steering.railway import Railway, compiled_railway
+        from railkernel.workflows.planning import plan_all
 
         with progress_bar("planning") as progress:
             chosen = read_settings(settings) if settings else None
@@ -63,9 +63,9 @@ def plan(
                 infra, db, status, known_at, timetable, rolling_stock, facts, rules, state
             )
             if isinstance(inputs, Railway):
-                planning = plan_all(inputs, chosen, engine.value, progress)
+                planning = plan_all(compiled_railway(inputs), chosen, engine.value, progress)
             else:
-                from railkernel.gate.spanning import plan_timeline
+                from railkernel.workflows.plan_across_versions import plan_timeline
 
                 planning = plan_timeline(inputs, chosen, engine.value)
             written = write_folder(planning, out)
@@ -99,10 +99,10 @@ def validate(
     Exits with 0 only if every plan is accepted.
     """
     with reporting(as_json):
-        from railkernel.disk import files_in, read_file
-        from railkernel.gate.validation import decide_on, validate_many
-        from railkernel.report.summary import decision_json
+        from railkernel._io import files_in, read_file
+        from railkernel.report.steering.records import decision_json
         from railkernel.steering.railway import Railway
+        from railkernel.workflows.validation import validate_in_batches, validate_many
 
         files = [file for path in plans for file in files_in(path, ".xml")]
         inputs = load_inputs(
@@ -112,7 +112,9 @@ def validate(
         if isinstance(inputs, Railway):
             decisions = validate_many(inputs, documents, engine=engine.value)
         else:
-            decisions = decide_on(documents, partial(inputs.validate, engine=engine.value))
+            decisions = validate_in_batches(
+                documents, partial(inputs.validate, engine=engine.value)
+            )
         if as_json:
             print_json({"plans": list(map(decision_json, decisions, files))})
         else:

@@ -10,9 +10,7 @@ from fractions import Fraction
 from functools import partial
 from typing import Any, Literal
 
-from railkernel.criteria.expression import Known, Typed
-from railkernel.criteria.reference import Datum
-from railkernel.criteria.units import (
+from railkernel.criteria.language.units import (
     DIMENSIONS,
     LARGEST,
     SUFFIXES,
@@ -20,8 +18,10 @@ from railkernel.criteria.units import (
     quantity_text,
     split_quantity,
 )
-from railkernel.criteria.words import Code, Words, spelt
-from railkernel.errors import InputError, located, near, refuse, shown
+from railkernel.errors import InputError, did_you_mean, input_error, located, quote_value
+from railkernel.reference.criteria.evaluation import Datum
+from railkernel.reference.criteria.expression import Known, Typed
+from railkernel.reference.criteria.words import Code, Words, spelt
 
 Side = Literal["train", "track"]
 Kind = Literal["flag", "quantity", "code", "set", "text"]
@@ -63,19 +63,21 @@ class Attribute:
         if not isinstance(value, str):
             return self._known(value, unit)
         if len(value) > LONGEST_VALUE:
-            raise refuse("limit", f"a value may have at most {LONGEST_VALUE} characters")
+            raise input_error("limit", f"a value may have at most {LONGEST_VALUE} characters")
         word = " ".join(value.casefold().split())
         if word in _UNKNOWN or (not word and self.kind != "text"):
             return None
         if word in _UNCLEAR:
             help = 'write "does not apply", "none" or "unknown"'
-            raise refuse("ambiguous", f"{shown(value)} may mean absent or not known", help=help)
+            raise input_error(
+                "ambiguous", f"{quote_value(value)} may mean absent or not known", help=help
+            )
         if word in _NONE and self.kind in ("set", "text"):
             return self.blank
         if word in _NOT_APPLICABLE or word in _NONE:
             if not self.optional:
-                message = f"{self.name} always applies, so it cannot be {shown(value)}"
-                raise refuse("bad-value", message, help=f"write {self.expects}")
+                message = f"{self.name} always applies, so it cannot be {quote_value(value)}"
+                raise input_error("bad-value", message, help=f"write {self.expects}")
             return ...
         return self._known(value, unit)
 
@@ -115,7 +117,7 @@ class Attribute:
                 return frozenset([self._member(member, unit) for member in _members(value)])
             case "text" if isinstance(value, str) or type(value) is int:
                 return Words.of(str(value))
-        raise refuse("bad-value", f"{shown(value)} is not {self.expects}")
+        raise input_error("bad-value", f"{quote_value(value)} is not {self.expects}")
 
     def _amount(self, value: Any, unit: str) -> int:
         number: Fraction | int
@@ -125,15 +127,17 @@ class Attribute:
         elif _is_number(value) and abs(value) < 1e30:
             number = value if type(value) is int else Fraction(str(value))
         else:
-            raise refuse("bad-value", f"{shown(value)} is not {self.expects}")
+            raise input_error("bad-value", f"{quote_value(value)} is not {self.expects}")
         dimension = self.dimension or "number"
         exact = in_base_units(number, unit, dimension)
         if (self.positive and exact <= 0) or (exact < 0 and not DIMENSIONS[dimension].signed):
             least = "more than" if self.positive else "at least"
-            raise refuse("bad-value", f"{self.name} must be {least} zero, not {shown(value)}")
+            raise input_error(
+                "bad-value", f"{self.name} must be {least} zero, not {quote_value(value)}"
+            )
         if exact.denominator != 1 and self.rounding is None:
-            message = f"{shown(value)} is finer than {quantity_text(1, dimension)}"
-            raise refuse(
+            message = f"{quote_value(value)} is finer than {quantity_text(1, dimension)}"
+            raise input_error(
                 "bad-value", message, help='round it, or declare "round up" or "round down"'
             )
         return math.ceil(exact) if self.rounding == "up" else math.floor(exact)
@@ -152,19 +156,23 @@ class Attribute:
         if _is_number(value) and abs(value) < 1e15 and value == int(value):
             value = str(int(value))
         if not isinstance(value, str) or not (code := Code.of(value)):
-            raise refuse("bad-value", f"{shown(value)} is not a code")
+            raise input_error("bad-value", f"{quote_value(value)} is not a code")
         if " ".join(value.casefold().split()) in _UNKNOWN | _UNCLEAR | _NOT_APPLICABLE | _NONE:
-            raise refuse("ambiguous", f"{shown(value)} cannot be one member of a set")
+            raise input_error("ambiguous", f"{quote_value(value)} cannot be one member of a set")
         if re.search(r"[0-9](\s+|,)[0-9]|^[0-9]+([/+][0-9]+)+$", value):
             help = 'separate codes with ";", and write decimals with a point'
-            raise refuse("ambiguous", f"{shown(value)} may be one code or several", help=help)
+            raise input_error(
+                "ambiguous", f"{quote_value(value)} may be one code or several", help=help
+            )
         self.require_member(code)
         return code
 
     def require_member(self, code: str) -> None:
         if self.one_of is not None and code not in self.one_of:
-            help = near(spelt(code), map(spelt, self.one_of)) or f"write {self.expects}"
-            raise refuse("bad-value", f"{self.name} cannot be {shown(spelt(code))}", help=help)
+            help = did_you_mean(spelt(code), map(spelt, self.one_of)) or f"write {self.expects}"
+            raise input_error(
+                "bad-value", f"{self.name} cannot be {quote_value(spelt(code))}", help=help
+            )
 
     @property
     def blank(self) -> Known:
@@ -215,7 +223,9 @@ def _members(value: Any) -> list[Any]:
         return list(value) if is_many else [value]
     text = value.strip().removeprefix("{").removesuffix("}")
     if text.startswith(("[", "'")) or '"' in text:
-        raise refuse("bad-value", f'{shown(value)} is not a list of codes separated by ";"')
+        raise input_error(
+            "bad-value", f'{quote_value(value)} is not a list of codes separated by ";"'
+        )
     parts = text.replace("|", ";").replace("\n", ";").split(";")
     if "," in text:
         # A comma between digits may be a decimal comma, unless there is nothing but numbers.
@@ -240,8 +250,8 @@ class Vocabulary:
             attribute = self.attributes.get(f"{side}.{name.removesuffix('_' + suffix)}")
             if attribute and attribute.dimension:
                 return attribute, unit
-        help = near(f"{side}.{name}", self.attributes) or "declare it in the rules"
-        raise refuse("unknown-name", f"there is no attribute {side}.{name}", help=help)
+        help = did_you_mean(f"{side}.{name}", self.attributes) or "declare it in the rules"
+        raise input_error("unknown-name", f"there is no attribute {side}.{name}", help=help)
 
     def read(self, side: Side, key: str, value: Any) -> tuple[str, Typed]:
         """The attribute's full name, and the typed value."""
@@ -261,6 +271,6 @@ class Vocabulary:
         for key, value in values.items():
             name, typed = self.read(side, key, value)
             if name in row:
-                raise refuse("duplicate", f"{name} is given more than once")
+                raise input_error("duplicate", f"{name} is given more than once")
             row[name] = typed
         return row

@@ -7,16 +7,16 @@ from typing import TYPE_CHECKING, Any, Self
 
 import railkernel._kernel as _kernel
 from railkernel.criteria.attributes import Side, Vocabulary
-from railkernel.criteria.expression import Expression, Not, Test, Typed, attributes_in
 from railkernel.criteria.findings import Finding, explain
+from railkernel.criteria.language.statements import read_rules, shipped_text
 from railkernel.criteria.program import compile_criteria
-from railkernel.criteria.reference import Evidence, all_of, evaluate
-from railkernel.criteria.statements import read_rules, shipped_text
 from railkernel.criteria.tables import Rows, Table, read_table, table_of
 from railkernel.criteria.truth import Truth, truth_of
 from railkernel.engine import Engine, decide
 from railkernel.errors import InputError, located
 from railkernel.model.record import digest
+from railkernel.reference.criteria.evaluation import Evidence, all_of, evaluate
+from railkernel.reference.criteria.expression import Expression, Not, Test, Typed, attributes_in
 
 if TYPE_CHECKING:
     import numpy as np

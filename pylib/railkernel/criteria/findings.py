@@ -4,10 +4,17 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 
 from railkernel.criteria.attributes import Attribute
-from railkernel.criteria.expression import Criterion, Expression, Implies, Not, Test, Typed
-from railkernel.criteria.reference import Datum, Evidence, evaluate, negation
 from railkernel.criteria.truth import Truth, truth_of
-from railkernel.criteria.words import spelt
+from railkernel.reference.criteria.evaluation import Datum, Evidence, evaluate, negation
+from railkernel.reference.criteria.expression import (
+    Criterion,
+    Expression,
+    Implies,
+    Not,
+    Test,
+    Typed,
+)
+from railkernel.reference.criteria.words import spelt
 
 
 @dataclass(frozen=True)

@@ -3,7 +3,16 @@
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
-from railkernel.criteria.expression import And, Expression, Implies, Known, Not, Or, Order, Test
+from railkernel.reference.criteria.expression import (
+    And,
+    Expression,
+    Implies,
+    Known,
+    Not,
+    Or,
+    Order,
+    Test,
+)
 
 
 class Instruction(NamedTuple):

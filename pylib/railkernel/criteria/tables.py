@@ -6,8 +6,8 @@ from typing import Any, NamedTuple
 
 import railkernel._kernel as _kernel
 from railkernel.criteria.attributes import Attribute, Side, Vocabulary
-from railkernel.criteria.expression import Typed
-from railkernel.errors import InputError, located, refuse
+from railkernel.errors import InputError, input_error, located
+from railkernel.reference.criteria.expression import Typed
 
 _FEW_NUMBERS = 1 << 15
 """Below this, a table of all numbers is quicker than sorting."""
@@ -57,14 +57,14 @@ def _read_columns(
     for key, cells in given.items():
         attribute, unit = vocabulary.find(side, key)
         if attribute.name in columns:
-            raise refuse("duplicate", f"{attribute.name} is given more than once")
+            raise input_error("duplicate", f"{attribute.name} is given more than once")
         if isinstance(cells, str) or not isinstance(cells, Iterable):
             help = "give a list of dicts, or a dict of lists"
-            raise refuse("bad-value", f"column {key} is not a list of values", help=help)
+            raise input_error("bad-value", f"column {key} is not a list of values", help=help)
         columns[attribute.name] = _read_column(attribute, unit, cells, side, key)
     lengths = {len(column.ids) for column in columns.values()}
     if len(lengths) > 1:
-        raise refuse("bad-value", f"the {side} columns differ in length: {sorted(lengths)}")
+        raise input_error("bad-value", f"the {side} columns differ in length: {sorted(lengths)}")
     rows = lengths.pop() if lengths else 0
     return Table(
         rows, [columns.get(name) or Column([None], array("I", [0]) * rows) for name in names]
@@ -92,7 +92,7 @@ def _distinct(cells: Any) -> tuple[list[Any], "array[int]"]:
     try:
         distinct, ids = _kernel.distinct(cells if isinstance(cells, list) else list(cells))
     except TypeError as error:
-        raise refuse("bad-value", f"a cell is no value: {error}") from None
+        raise input_error("bad-value", f"a cell is no value: {error}") from None
     return distinct, array("I", ids)
 
 
@@ -101,7 +101,7 @@ def _distinct_numbers(cells: Any) -> tuple[list[Any], "array[int]"]:
     import numpy as np
 
     if cells.ndim != 1:
-        raise refuse("bad-value", "a column of numbers must have one dimension")
+        raise input_error("bad-value", "a column of numbers must have one dimension")
     data, is_masked = np.ma.getdata(cells), np.ma.getmaskarray(cells)
     if data.dtype.kind == "b":
         distinct, ids = np.array([False, True]), data.astype(np.uint32)

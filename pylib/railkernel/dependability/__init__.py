@@ -5,8 +5,7 @@ from typing import TYPE_CHECKING
 from railkernel._lazy import exports
 
 if TYPE_CHECKING:
-    from railkernel.dependability.exact import solve
-    from railkernel.dependability.firing import Firing, Witness, enabled, fire, trace
+    from railkernel.dependability.exact.solution import solve
     from railkernel.dependability.hazards import (
         Hazard,
         Scenario,
@@ -15,8 +14,10 @@ if TYPE_CHECKING:
         required_lambda_s,
     )
     from railkernel.dependability.integrity import Integrity, Positions, assess_integrity
-    from railkernel.dependability.invariants import Proof, prove
-    from railkernel.dependability.net import Net
+    from railkernel.dependability.petri.invariants import Proof, prove
+    from railkernel.dependability.petri.net import Net
+    from railkernel.dependability.petri.space import StateSpace, explore
+    from railkernel.dependability.petri.token_game import Firing, Witness, enabled, fire, trace
     from railkernel.dependability.profund import (
         localisation,
         measurement,
@@ -25,11 +26,10 @@ if TYPE_CHECKING:
         traffic,
     )
     from railkernel.dependability.questions import Answer, MeanTimeTo, Reach, Steady, Throughput
-    from railkernel.dependability.simulation import simulate
-    from railkernel.dependability.space import StateSpace, explore
+    from railkernel.dependability.simulation.estimation import simulate
     from railkernel.dependability.sweeps import sweep
-    from railkernel.formats.petri.recognise import read_net
-    from railkernel.formats.positions import read_positions
+    from railkernel.formats.dependability.petri.recognise import read_net
+    from railkernel.formats.dependability.positions import read_positions
     from railkernel.report.dependability.net_file import write_net
 
 __all__ = [
@@ -70,19 +70,19 @@ __all__ = [
 ]
 
 _MODULES = {
-    "dependability.exact": "solve",
-    "dependability.firing": "Firing Witness enabled fire trace",
+    "dependability.exact.solution": "solve",
+    "dependability.petri.token_game": "Firing Witness enabled fire trace",
     "dependability.hazards": "Hazard Scenario hazard hazard_sweep required_lambda_s",
     "dependability.integrity": "Integrity Positions assess_integrity",
-    "dependability.invariants": "Proof prove",
-    "dependability.net": "Net",
+    "dependability.petri.invariants": "Proof prove",
+    "dependability.petri.net": "Net",
     "dependability.profund": "localisation measurement opposing_movement process_control traffic",
     "dependability.questions": "Answer MeanTimeTo Reach Steady Throughput",
-    "dependability.simulation": "simulate",
-    "dependability.space": "StateSpace explore",
+    "dependability.simulation.estimation": "simulate",
+    "dependability.petri.space": "StateSpace explore",
     "dependability.sweeps": "sweep",
-    "formats.petri.recognise": "read_net",
-    "formats.positions": "read_positions",
+    "formats.dependability.petri.recognise": "read_net",
+    "formats.dependability.positions": "read_positions",
     "report.dependability.net_file": "write_net",
 }
 

@@ -7,9 +7,10 @@ from functools import partial
 from typing import Unpack
 
 from railkernel.dependability import profund
-from railkernel.dependability.compiled import compile_net
-from railkernel.dependability.exact import solve_long_run
-from railkernel.dependability.net import Net
+from railkernel.dependability.exact.solution import solve_long_run
+from railkernel.dependability.petri.compiled import compile_net
+from railkernel.dependability.petri.net import Net
+from railkernel.dependability.petri.space import Progress
 from railkernel.dependability.questions import (
     Answer,
     Method,
@@ -18,11 +19,10 @@ from railkernel.dependability.questions import (
     Throughput,
     measure_of,
 )
-from railkernel.dependability.simulation import Effort, Plan, estimate
-from railkernel.dependability.space import Progress
+from railkernel.dependability.simulation.estimation import Effort, Plan, estimate
+from railkernel.dependability.simulation.workers import Where, Workers, workers
 from railkernel.dependability.sweeps import Values, at_each, grid
-from railkernel.dependability.workers import Where, Workers, workers
-from railkernel.errors import refuse
+from railkernel.errors import input_error
 
 SIL_RATES = {1: 1e-6, 2: 1e-7, 3: 1e-8, 4: 1e-9}
 """The strict end of each level's band of tolerable hazard rates, as the article takes SIL 4."""
@@ -52,7 +52,7 @@ class Scenario:
             may_be_zero = name in ("lambda_s", "lambda_v", "interlocking")
             if not (LEAST_RATE <= value <= GREATEST_RATE or (may_be_zero and value == 0)):
                 span = f"{'0 or ' * may_be_zero}from {LEAST_RATE:g} to {GREATEST_RATE:g}"
-                raise refuse("bad-value", f"{name} must be {span}, not {value:g}")
+                raise input_error("bad-value", f"{name} must be {span}, not {value:g}")
 
     @property
     def cycle_h(self) -> float:
@@ -113,12 +113,14 @@ class Hazard:
 
 def check_damage(exposure: float, severity: float) -> None:
     if not (0 <= exposure <= 1 and 0 <= severity < math.inf):
-        raise refuse("bad-value", "an exposure lies from 0 to 1, and a severity is not negative")
+        raise input_error(
+            "bad-value", "an exposure lies from 0 to 1, and a severity is not negative"
+        )
 
 
 def check_tolerable(rate_per_hour: float) -> None:
     if not 0 < rate_per_hour < math.inf:
-        raise refuse("bad-value", f"a tolerable rate is positive, not {rate_per_hour:g}")
+        raise input_error("bad-value", f"a tolerable rate is positive, not {rate_per_hour:g}")
 
 
 def hazard(

@@ -7,9 +7,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from railkernel.dependability import intervals
 from railkernel.dependability.hazards import Scenario
-from railkernel.errors import refuse
+from railkernel.dependability.simulation import intervals
+from railkernel.errors import input_error
 
 STANFORD_STATES = (
     "nominal",
@@ -86,7 +86,7 @@ class Integrity:
         rates = self.cautious_rates() | given
         needed = ("lambda_s", "mu_s", "mu_v") if rates["lambda_v"] else ("lambda_s", "mu_s")
         if lacking := [name for name in needed if name not in rates]:
-            raise refuse("missing-field", f"the record does not bound {' and '.join(lacking)}")
+            raise input_error("missing-field", f"the record does not bound {' and '.join(lacking)}")
         return Scenario(**rates)
 
 
@@ -102,7 +102,7 @@ def assess_integrity(
     intervals.check_confidence(confidence)
     for name, value in (("alarm limit", alarm_limit_m), ("window", window_s), ("step", step_s)):
         if value is not None and not 0 < value < math.inf:
-            raise refuse("bad-value", f"the {name} must be positive, not {value:g}")
+            raise input_error("bad-value", f"the {name} must be positive, not {value:g}")
     errors, levels = _checked(positions)
     times, step_s = _timed(positions.times_s, len(errors), step_s)
     is_trusted, is_misleading = levels < alarm_limit_m, errors > levels
@@ -131,7 +131,7 @@ def _checked(positions: Positions) -> tuple[Floats, Floats]:
     errors = abs(np.asarray(positions.errors_m, dtype=np.float64))
     levels = np.asarray(positions.protection_levels_m, dtype=np.float64)
     if errors.ndim != 1 or errors.shape != levels.shape or not len(errors):
-        raise refuse(
+        raise input_error(
             "bad-value", "a record needs epochs, each with an error and a protection level"
         )
     for is_wrong, cause in (
@@ -139,26 +139,28 @@ def _checked(positions: Positions) -> tuple[Floats, Floats]:
         (np.isfinite(levels) & np.isnan(errors), "a position without its error cannot be judged"),
     ):
         if is_wrong.any():
-            raise refuse("bad-value", cause, place=f"epoch {is_wrong.argmax() + 1}")
+            raise input_error("bad-value", cause, place=f"epoch {is_wrong.argmax() + 1}")
     return errors, levels
 
 
 def _timed(given: ArrayLike | None, count: int, step_s: float | None) -> tuple[Floats, float]:
     times = None if given is None else np.asarray(given, dtype=np.float64)
     if times is not None and (times.shape != (count,) or not np.isfinite(times).all()):
-        raise refuse("bad-value", "each epoch needs a time")
+        raise input_error("bad-value", "each epoch needs a time")
     if times is None or count == 1:
         if step_s is None:
             help = "add a column time_s, or give --step"
-            raise refuse("missing-field", "rates need the time between epochs", help=help)
+            raise input_error("missing-field", "rates need the time between epochs", help=help)
         return np.arange(count, dtype=np.float64) * step_s, step_s
     if ((steps := np.diff(times)) <= 0).any():
         place = f"epoch {(steps <= 0).argmax() + 2}"
-        raise refuse("bad-value", "its time is not later than the one before", place=place)
+        raise input_error("bad-value", "its time is not later than the one before", place=place)
     usual = float(np.quantile(steps, 0.5, method="lower"))
     if step_s is not None and not 1 / GAP_STEPS <= usual / step_s <= GAP_STEPS:
         message = f"the epochs are {usual:g} s apart, not {step_s:g} s"
-        raise refuse("contradiction", message, help="name the unit in the heading, as in time_ms")
+        raise input_error(
+            "contradiction", message, help="name the unit in the heading, as in time_ms"
+        )
     return times - times[0], step_s or float(f"{usual:.6g}")
 
 

@@ -4,7 +4,7 @@ The source is Dodinoiu, Geffert, Lan and Becker (2021), doi:10.1515/auto-2020-01
 rebuilt from the article's text and its table 3, not from its figures. Time is in hours.
 """
 
-from railkernel.dependability.net import Net
+from railkernel.dependability.petri.net import Net
 
 RECOVERY_PER_HOUR = 36_000.0
 INTERLOCKING_PER_HOUR = 1e-9

@@ -4,10 +4,10 @@ import math
 from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
-from railkernel.dependability.compiled import LARGEST, Formula, compile_formula
-from railkernel.dependability.expression import parse
-from railkernel.dependability.net import Net
-from railkernel.errors import refuse, require_known
+from railkernel.dependability.petri.compiled import LARGEST, Formula, compile_formula
+from railkernel.dependability.petri.expression import parse
+from railkernel.dependability.petri.net import Net
+from railkernel.errors import input_error, require_known
 
 Method = Literal["exact", "simulate", "rare"]
 
@@ -76,7 +76,7 @@ def measure_of(question: Question, net: Net) -> Measure:
     if isinstance(question, Throughput):
         numbers = {name: number for number, name in enumerate(net.transitions)}
         if not question.transitions:
-            raise refuse("missing-field", "a throughput needs a transition")
+            raise input_error("missing-field", "a throughput needs a transition")
         for name in question.transitions:
             require_known("transition", name, numbers)
         return Measure("firings", counted=tuple(numbers[it] for it in question.transitions))
@@ -89,5 +89,7 @@ def measure_of(question: Question, net: Net) -> Measure:
     if isinstance(question, MeanTimeTo):
         return Measure("passage", goal)
     if not 0 <= question.within <= LARGEST:
-        raise refuse("bad-value", f"a time lies from 0 to {LARGEST:g}, not at {question.within}")
+        raise input_error(
+            "bad-value", f"a time lies from 0 to {LARGEST:g}, not at {question.within}"
+        )
     return Measure("passage", goal, within=float(question.within), is_condition=True)

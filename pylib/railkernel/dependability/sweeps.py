@@ -6,16 +6,16 @@ from functools import partial
 from itertools import product
 from typing import NamedTuple, TypeVar, Unpack
 
-from railkernel.dependability.compiled import compile_net
-from railkernel.dependability.exact import solve
-from railkernel.dependability.net import Net
+from railkernel.dependability.exact.solution import solve
+from railkernel.dependability.petri.compiled import compile_net
+from railkernel.dependability.petri.net import Net
+from railkernel.dependability.petri.space import Progress
 from railkernel.dependability.questions import Answer, Method, Question, measure_of
-from railkernel.dependability.simulation import Effort, Plan, estimate
-from railkernel.dependability.space import Progress
-from railkernel.dependability.workers import Where, Workers, poll, workers
-from railkernel.errors import Undecided, refuse
+from railkernel.dependability.simulation.estimation import Effort, Plan, estimate
+from railkernel.dependability.simulation.workers import Where, Workers, poll, workers
+from railkernel.errors import Undecided, input_error
 
-MOST_POINTS = 10_000
+MAX_POINTS = 10_000
 
 _Result = TypeVar("_Result")
 Values = dict[str, float]
@@ -49,8 +49,8 @@ def sweep(
 
 def grid(parameters: Mapping[str, Iterable[float]]) -> list[Values]:
     axes = [list(values) for values in parameters.values()]
-    if not 0 < math.prod(map(len, axes)) <= MOST_POINTS:
-        raise refuse("limit", f"a sweep has from 1 to {MOST_POINTS} points")
+    if not 0 < math.prod(map(len, axes)) <= MAX_POINTS:
+        raise input_error("limit", f"a sweep has from 1 to {MAX_POINTS} points")
     return [dict(zip(parameters, values, strict=True)) for values in product(*axes)]
 
 

@@ -5,14 +5,14 @@ from typing import TYPE_CHECKING
 from railkernel._lazy import exports
 
 if TYPE_CHECKING:
-    from railkernel.dispatch.conflicts import find_conflicts
-    from railkernel.dispatch.occupation import overlapping_pairs
-    from railkernel.dispatch.problem import Cost, Link, Operation, Problem, Use
+    from railkernel.dispatch.conflicts.detection import find_conflicts
+    from railkernel.dispatch.conflicts.sweep import overlapping_pairs
+    from railkernel.dispatch.problem.definition import Cost, Link, Operation, Problem, Use
+    from railkernel.dispatch.problem.verifier import verify
     from railkernel.dispatch.scenario import Scenario
-    from railkernel.dispatch.solver import solve
-    from railkernel.dispatch.verifier import verify
-    from railkernel.formats.displib import problem_from_json, problem_to_json
-    from railkernel.gate.rescheduling import reschedule
+    from railkernel.dispatch.solvers.solver import solve
+    from railkernel.formats.dispatch.displib import problem_from_json, problem_to_json
+    from railkernel.workflows.rescheduling import reschedule
 
 __all__ = [
     "Cost",
@@ -31,14 +31,14 @@ __all__ = [
 ]
 
 _MODULES = {
-    "dispatch.conflicts": "find_conflicts",
-    "dispatch.occupation": "overlapping_pairs",
-    "dispatch.problem": "Cost Link Operation Problem Use",
+    "dispatch.conflicts.detection": "find_conflicts",
+    "dispatch.conflicts.sweep": "overlapping_pairs",
+    "dispatch.problem.definition": "Cost Link Operation Problem Use",
     "dispatch.scenario": "Scenario",
-    "dispatch.solver": "solve",
-    "dispatch.verifier": "verify",
-    "formats.displib": "problem_from_json problem_to_json",
-    "gate.rescheduling": "reschedule",
+    "dispatch.solvers.solver": "solve",
+    "dispatch.problem.verifier": "verify",
+    "formats.dispatch.displib": "problem_from_json problem_to_json",
+    "workflows.rescheduling": "reschedule",
 }
 
 if not TYPE_CHECKING:

@@ -3,10 +3,10 @@
 from collections.abc import Iterator
 from pathlib import Path
 
-from railkernel.disk import write_file
+from railkernel._io import write_file
 from railkernel.examples import dependability, dispatch, onboard, valley
-from railkernel.files import read_facts, read_network, read_timetable
-from railkernel.report.chapter import Chapter
+from railkernel.examples.chapter import Chapter
+from railkernel.loading import read_facts, read_network, read_timetable
 
 PAGE = "index.html"
 

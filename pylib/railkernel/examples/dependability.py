@@ -4,6 +4,7 @@ from pathlib import Path
 
 import numpy as np
 
+from railkernel._io import write_file
 from railkernel.dependability.hazards import (
     SIL_RATES,
     Scenario,
@@ -12,11 +13,10 @@ from railkernel.dependability.hazards import (
     required_lambda_s,
 )
 from railkernel.dependability.integrity import assess_integrity
-from railkernel.dependability.space import explore
-from railkernel.disk import write_file
-from railkernel.formats.positions import read_positions
-from railkernel.formats.spreadsheet import write_csv
-from railkernel.report.chapter import Chapter
+from railkernel.dependability.petri.space import explore
+from railkernel.examples.chapter import Chapter
+from railkernel.formats.dependability.positions import read_positions
+from railkernel.formats.parsing.spreadsheet import write_csv
 from railkernel.report.dependability.charts import hazard_chart, stanford_chart
 from railkernel.report.dependability.figures import percent, span
 from railkernel.report.dependability.hazards import (

@@ -2,12 +2,17 @@
 
 from pathlib import Path
 
-from railkernel.disk import write_file
-from railkernel.dispatch.stairs import Stairs
+from railkernel._io import write_file
+from railkernel.dispatch.conflicts.occupations import BlockingTimeStairway
 from railkernel.examples import three_stations
-from railkernel.gate.rescheduling import reschedule
-from railkernel.report.chapter import Chapter
-from railkernel.report.dispatch import CHANGE_HEADINGS, change_rows, document, write_rescheduling
+from railkernel.examples.chapter import Chapter
+from railkernel.report.dispatch.results import (
+    CHANGE_HEADINGS,
+    change_rows,
+    document,
+    write_rescheduling,
+)
+from railkernel.workflows.rescheduling import reschedule
 
 
 def run(folder: Path) -> Chapter:
@@ -59,5 +64,5 @@ def run(folder: Path) -> Chapter:
     )
 
 
-def _leaving_order(stairs: Stairs) -> list[str]:
+def _leaving_order(stairs: BlockingTimeStairway) -> list[str]:
     return [it.train for it in sorted(stairs.trips, key=lambda it: it.window_ms[1])]

@@ -9,17 +9,17 @@ from pathlib import Path
 from typing import Any
 from zoneinfo import ZoneInfo
 
-from railkernel.disk import write_file
-from railkernel.formats.openlabel.recording import recording_from
-from railkernel.formats.run_log import DataLogger, rerun
-from railkernel.onboard.frame import Detection, Frame
+from railkernel._io import write_file
+from railkernel.examples.chapter import Chapter
+from railkernel.formats.onboard.openlabel.recording import recording_from
+from railkernel.formats.onboard.run_log import DataLogger, rerun
 from railkernel.onboard.interface import Commands, Inputs
 from railkernel.onboard.mission import Leg, Mission, TrainData
 from railkernel.onboard.parameters import Parameters
 from railkernel.onboard.recording import replay
-from railkernel.onboard.simulation import CYCLE_S, Line, Train
+from railkernel.onboard.simulation.train import CYCLE_S, Line, Train
 from railkernel.onboard.supervisor import Supervisor
-from railkernel.report.chapter import Chapter
+from railkernel.reference.zones.frame import Detection, Frame
 from railkernel.report.onboard import words
 from railkernel.report.onboard.run_chart import run_chart
 from railkernel.report.onboard.top_view import top_view, window

@@ -4,21 +4,21 @@ from collections.abc import Iterator, Sequence
 from datetime import UTC, date, datetime
 from pathlib import Path
 
+from railkernel._io import remove_file, write_file
 from railkernel.criteria.truth import Truth
-from railkernel.disk import remove_file, write_file
 from railkernel.dispatch.scenario import Delay, Scenario
+from railkernel.examples.chapter import Chapter
 from railkernel.gate.gate import Gate
-from railkernel.gate.planning import Planning, plan_all
-from railkernel.gate.rescheduling import Rescheduling, reschedule
 from railkernel.model.facts import Fact
 from railkernel.model.network import Network
 from railkernel.model.timetable import Timetable
-from railkernel.report.chapter import Chapter
-from railkernel.report.dispatch import CHANGE_HEADINGS, change_rows, write_rescheduling
-from railkernel.report.folder import write_folder
-from railkernel.report.plans import PLAN_HEADINGS, plan_rows
-from railkernel.report.summary import decision_json, planning_json
-from railkernel.steering.railway import Railway
+from railkernel.report.dispatch.results import CHANGE_HEADINGS, change_rows, write_rescheduling
+from railkernel.report.steering.folder import write_folder
+from railkernel.report.steering.records import decision_json, planning_json
+from railkernel.report.steering.text import PLAN_HEADINGS, plan_rows
+from railkernel.steering.compile.railway import CompiledRailway
+from railkernel.workflows.planning import Planning, plan_all
+from railkernel.workflows.rescheduling import Rescheduling, reschedule
 
 INPUTS = {"infra": "network.json", "timetable": "timetable.json", "facts": "facts.csv"}
 _DAY = date(2026, 12, 14)
@@ -36,7 +36,7 @@ def run(
     with Gate(db, engine="both", clock=lambda: _DELIVERED) as gate:
         yield _delivery(gate, db, network)
         network = gate.register.snapshot(_DELIVERED).network
-        planning = plan_all(Railway(network, timetable, facts=facts), engine="both")
+        planning = plan_all(CompiledRailway(network, timetable, facts=facts), engine="both")
         yield _plans(folder, planning)
         late = Delay(train=timetable.runs[-1].train, delay_s=60 * _DELAY_MIN)
         scenario = Scenario(day=_DAY, delays=(late,))

@@ -1,1 +1,1 @@
-"""One module for each file format: bytes in, model out."""
+"""File formats, by subject: bytes in, model out."""

@@ -1,1 +1,1 @@
-"""The validator as other programs call it."""
+"""The gate: it stores accepted plans, and serves only those that are current."""

@@ -7,15 +7,15 @@ from typing import Any
 
 import sqlalchemy as sa
 
-from railkernel.errors import InputError, refuse
+from railkernel.errors import InputError, input_error
 from railkernel.gate.inputs import Loader
-from railkernel.gate.validation import decide_on
 from railkernel.register import records
-from railkernel.steering.validator import Decision
+from railkernel.steering.validator.decision import Decision
 from railkernel.storage import journal, tables
 from railkernel.storage.journal import Entry, Inputs
+from railkernel.workflows.validation import validate_in_batches
 
-_MOST_FAULTS = 100
+_MAX_FAULTS = 100
 
 
 @dataclass(frozen=True)
@@ -82,7 +82,7 @@ def verify(connection: sa.Connection, anchor: str | None) -> Verification:
         ]
     if not is_anchored:
         faults.append(f"no intact entry has the hash {anchor}")
-    return Verification(count, previous, tuple(faults[:_MOST_FAULTS]))
+    return Verification(count, previous, tuple(faults[:_MAX_FAULTS]))
 
 
 def _intact_documents(connection: sa.Connection) -> Iterator[str]:
@@ -115,8 +115,10 @@ def _register_faults(connection: sa.Connection, logged: dict[str, dict[int, Any]
 def replay(connection: sa.Connection, loader: Loader, seq: int) -> Replay:
     found = journal.entries(connection, seq - 1, 1) if 0 < seq < 2**62 else []
     if not found or found[0].seq != seq or found[0].body["event"] != "decision":
-        raise refuse("unknown-name", f"entry {seq} of the log is not a decision")
+        raise input_error("unknown-name", f"entry {seq} of the log is not a decision")
     (entry,) = found
     timeline = loader.timeline(Inputs(**entry.body["inputs"]))
     document = journal.document(connection, entry.body["document"])
-    return Replay(entry, decide_on([document], lambda it: timeline.validate(it, "both"))[0])
+    return Replay(
+        entry, validate_in_batches([document], lambda it: timeline.validate(it, "both"))[0]
+    )

@@ -5,12 +5,12 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from railkernel.engine import Engine
-from railkernel.gate.outline import Outline, outline_of, plain_outline
-from railkernel.gate.timeline import Timeline
-from railkernel.gate.validation import accepted_plainly, decide_on_read, read_plan
 from railkernel.model.plan import Plan
-from railkernel.steering.railway import Railway
-from railkernel.steering.validator import Decision
+from railkernel.steering.compile.railway import CompiledRailway
+from railkernel.steering.validator.decision import Decision
+from railkernel.workflows.outline import Outline, outline_of, plain_outline
+from railkernel.workflows.timeline import Timeline
+from railkernel.workflows.validation import accept_fast_path, read_plan, validate_parsed
 
 _PLANS_AT_ONCE = 1000
 
@@ -28,7 +28,7 @@ def check(timeline: Timeline, documents: Sequence[bytes], engine: Engine) -> lis
     for first in range(0, len(rest), _PLANS_AT_ONCE):
         indices = rest[first : first + _PLANS_AT_ONCE]
         read = [read_plan(documents[index]) for index in indices]
-        decisions = decide_on_read(read, lambda plans: timeline.validate(plans, engine))
+        decisions = validate_parsed(read, lambda plans: timeline.validate(plans, engine))
         for index, plan, decision in zip(indices, read, decisions, strict=True):
             outline = outline_of(plan) if isinstance(plan, Plan) else None
             done[index] = Checked(documents[index], outline, decision)
@@ -43,8 +43,8 @@ def _accepted_plainly(
         if outline and (vector := timeline.only_version(outline)):
             waiting[vector].append((index, outline))
     for vector, plans in waiting.items():
-        if isinstance(railway := timeline.railway(vector), Railway):
-            decisions = accepted_plainly(railway, [documents[index] for index, _ in plans])
+        if isinstance(railway := timeline.railway(vector), CompiledRailway):
+            decisions = accept_fast_path(railway, [documents[index] for index, _ in plans])
             for (index, outline), decision in zip(plans, decisions, strict=True):
                 if decision:
                     yield index, Checked(documents[index], outline, decision)

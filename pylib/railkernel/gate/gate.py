@@ -10,24 +10,25 @@ import sqlalchemy as sa
 
 from railkernel.criteria.catalogue import Catalogue
 from railkernel.engine import Engine, check_engine
-from railkernel.errors import refuse
-from railkernel.formats.plan_xml import plan_from_xml, plan_to_xml
+from railkernel.errors import input_error
+from railkernel.formats.steering.plan_xml import plan_from_xml, plan_to_xml
 from railkernel.gate import audit, inputs, serving
 from railkernel.gate.checking import Checked, check
 from railkernel.gate.serving import ActivePlan, ManualTrain
-from railkernel.gate.spanning import plan_timeline
 from railkernel.gate.store import Receipt, Row, Store
-from railkernel.gate.timeline import Timeline, narrowed
 from railkernel.model.clock import to_ms
 from railkernel.model.facts import Fact
 from railkernel.model.plan import Plan
 from railkernel.model.settings import Settings
 from railkernel.model.timetable import Timetable
+from railkernel.reference import gate
 from railkernel.register.register import Register
-from railkernel.steering.proposal import Unplanned
-from railkernel.storage import journal, reference
+from railkernel.steering.generator.proposal import Unplanned
+from railkernel.storage import journal
 from railkernel.storage.journal import Entry, Transaction
 from railkernel.storage.tables import head, plans
+from railkernel.workflows.plan_across_versions import plan_timeline
+from railkernel.workflows.timeline import Timeline, narrowed
 
 _PLANS_AT_ONCE = 500
 _TRIES_WITHOUT_LOCK = 3
@@ -84,7 +85,9 @@ class Gate:
         Returns the trains that change. With `generate`, they get new plans.
         """
         if cancel and not merge:
-            raise refuse("contradiction", "cancel needs merge; a whole timetable omits the trains")
+            raise input_error(
+                "contradiction", "cancel needs merge; a whole timetable omits the trains"
+            )
         changed = self._write(
             lambda timeline: timeline.sources.timetable,
             lambda writing, _, old: inputs.revise(writing, old, timetable, merge, cancel),
@@ -141,7 +144,7 @@ class Gate:
 
         One that still fits returns to service under the new versions.
         """
-        return self._check_again(plans.c.standing == reference.STALE, "recheck", None)
+        return self._check_again(plans.c.standing == gate.STALE, "recheck", None)
 
     def check_departures(self, lead: timedelta = timedelta(minutes=10)) -> int:
         """Checks on both engines each plan whose train leaves within `lead`, or left unchecked."""

@@ -8,19 +8,18 @@ from typing import Any
 import sqlalchemy as sa
 
 from railkernel.criteria.catalogue import Catalogue
-from railkernel.errors import InputError, refuse, require_known
-from railkernel.gate.timeline import Sources, Timeline
+from railkernel.errors import input_error, require_known
 from railkernel.model.clock import FOREVER_MS
 from railkernel.model.facts import Fact
 from railkernel.model.record import content, digest
 from railkernel.model.timetable import Timetable
 from railkernel.register.changes import stored_rules
-from railkernel.register.versions import Knowledge
-from railkernel.steering.facts import Facts
-from railkernel.steering.railway import ids_in, run_basis
+from railkernel.register.versions import RegisterAsOf
+from railkernel.steering.compile.railway import run_basis
 from railkernel.storage import journal, tables
 from railkernel.storage.database import Database
 from railkernel.storage.journal import Inputs, Transaction
+from railkernel.workflows.timeline import Sources, Timeline, require_usable
 
 _NO_TIMETABLE = Timetable(revision="none", zone="UTC", runs=())
 
@@ -41,7 +40,7 @@ class Loader:
             sources = (
                 before[1].sources if before and is_alike else self._sources(connection, inputs)
             )
-            timeline = Timeline(sources, Knowledge(connection, inputs.register))
+            timeline = Timeline(sources, RegisterAsOf(connection, inputs.register))
         self._latest = inputs, timeline
         return timeline
 
@@ -79,7 +78,7 @@ def revise(
     # A delayed repeat of an old submission must not undo a newer one.
     if is_repeated:
         message = f"revision {given.revision} was submitted before, and has been revised since"
-        raise refuse("superseded", message, help="to go back to it, give it a new revision")
+        raise input_error("superseded", message, help="to go back to it, give it a new revision")
     before, after = _by_train(old), _by_train(new)
     trains = sorted(it for it in {*before, *after} if before.get(it) != after.get(it))
     outdated = writing.outdate(None if before.keys() <= set(trains) else trains)
@@ -127,22 +126,10 @@ def _replace(
     return True
 
 
-def require_usable(timeline: Timeline, begin_ms: int, end_ms: int, *, check_names: bool) -> None:
-    """The inputs fit each version of the period, and each fact is about something in one."""
-    ids: dict[str, set[str]] = defaultdict(set)
-    for vector in timeline.met(begin_ms, end_ms):
-        if isinstance(railway := timeline.railway(vector), InputError):
-            raise railway
-        for kind, names in ids_in(railway.network, railway.timetable).items():
-            ids[kind] |= names
-    if check_names:
-        Facts(timeline.sources.facts, timeline.sources.rules._vocabulary, ids)
-
-
 def _merged(old: Timetable, given: Timetable, cancel: Collection[str]) -> Timetable:
     named = {it.train for it in given.runs} | {it.train for it in given.unread}
     for train in set(cancel) & named:
-        raise refuse("contradiction", f"train {train} is both revised and cancelled")
+        raise input_error("contradiction", f"train {train} is both revised and cancelled")
     named |= set(cancel)
     stamped = [
         it.model_copy(

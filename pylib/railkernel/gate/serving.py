@@ -9,13 +9,14 @@ from typing import Literal
 
 import sqlalchemy as sa
 
-from railkernel.formats.plan_xml import plan_from_xml
+from railkernel.formats.steering.plan_xml import plan_from_xml
 from railkernel.gate.store import DAY_PLAN, Row, in_force, in_parts
-from railkernel.gate.timeline import Timeline
 from railkernel.model.plan import Plan, Steering, steered
 from railkernel.model.timetable import Timetable
-from railkernel.storage import journal, reference
+from railkernel.reference import gate
+from railkernel.storage import journal
 from railkernel.storage.tables import documents, plans, rejections
+from railkernel.workflows.timeline import Timeline
 
 
 @dataclass(frozen=True)
@@ -65,7 +66,7 @@ def active_plans(
         (row, days)
         for rows in rows_by_train(connection, area).values()
         for row, days in in_force(rows)
-        if reference.is_served(row.stored) and day in (None, *days)
+        if gate.is_served(row.stored) and day in (None, *days)
         if area is None or f"\n{area}\n" in row.areas
     ]
     if partly_manual:
@@ -102,10 +103,10 @@ def manual_trains(
         for row, covered in in_force(stored.get(train, ())):
             affected = tuple(it for it in covered if it in days)
             days = days.difference(covered)
-            if affected and row.standing == reference.STALE:
+            if affected and row.standing == gate.STALE:
                 reason = "the inputs have changed, and the plan has not been checked again yet"
                 yield ManualTrain(train, affected, "stale", (reason,))
-            elif affected and not reference.is_served(row.stored):
+            elif affected and not gate.is_served(row.stored):
                 yield ManualTrain(train, affected, "failed", tuple(json.loads(row.reasons)))
         if days or train in unread:
             reason = unread.get(train, "no plan has been accepted for this run")

@@ -9,13 +9,13 @@ from typing import Any, NamedTuple
 import sqlalchemy as sa
 
 from railkernel.gate.checking import Checked
-from railkernel.gate.timeline import Timeline
 from railkernel.model.clock import FOREVER_MS
-from railkernel.steering.compiled import Days, day_numbers
-from railkernel.steering.validator import Decision
-from railkernel.storage import reference
+from railkernel.reference import gate
+from railkernel.reference.steering.compiled import Days, day_numbers
+from railkernel.steering.validator.decision import Decision
 from railkernel.storage.journal import Transaction, digest_of
 from railkernel.storage.tables import plans, rejections
+from railkernel.workflows.timeline import Timeline
 
 DAY_PLAN = 2**61
 """Added to the rank of a plan for one day, so that it outranks every long-term plan."""
@@ -50,8 +50,8 @@ class Row(NamedTuple):
         return day_numbers(Days(self.first_day, self.mask))
 
     @property
-    def stored(self) -> reference.Stored:
-        return reference.Stored(self.train, self.from_ms, self.until_ms, self.standing)
+    def stored(self) -> gate.Stored:
+        return gate.Stored(self.train, self.from_ms, self.until_ms, self.standing)
 
 
 class Rejection(NamedTuple):
@@ -126,7 +126,7 @@ class Store:
 
     def _repeats(self, train: str, submitted: Sequence[Checked]) -> bool:
         rows, rejection = self.rows[train], self.rejected.get(train)
-        active = {it.document for it in rows if reference.is_served(it.stored)}
+        active = {it.document for it in rows if gate.is_served(it.stored)}
         last = submitted[-1]
         if not last.decision.accepted:
             return rejection is not None and rejection.document == digest_of(last.xml)
@@ -155,13 +155,13 @@ class Store:
     def _after(self, rows: Sequence[Row], checked: Checked, seq: int) -> list[Row]:
         if not checked.decision.accepted:
             train = checked.decision.train
-            return [it for it in rows if not reference.on_rejection(it.stored, train).where]
+            return [it for it in rows if not gate.on_rejection(it.stored, train).where]
         new = self._row(checked, seq, seq, self._writing.now_ms)
         days = new.days
         new = new._replace(rank=seq + DAY_PLAN * (len(days) == 1))
-        if any(it.document == new.document and reference.is_served(it.stored) for it in rows):
+        if any(it.document == new.document and gate.is_served(it.stored) for it in rows):
             return list(rows)
-        outranked = (it for it in rows if it.rank < new.rank or not reference.is_served(it.stored))
+        outranked = (it for it in rows if it.rank < new.rank or not gate.is_served(it.stored))
         gone = {it for it in outranked if it.days <= days}
         return [*(it for it in rows if it not in gone), new]
 
@@ -176,7 +176,7 @@ class Store:
             *plan.days,
             extent.on(days[0])[0],
             extent.on(days[-1])[1],
-            reference.after_check(checked.decision.accepted),
+            gate.after_check(checked.decision.accepted),
             next((ms for day in days if (ms := extent.on(day)[0]) >= after_ms), FOREVER_MS),
             "".join(f"\n{it}\n" for it in plan.areas),
             plan.manual_routes,

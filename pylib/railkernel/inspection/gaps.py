@@ -9,9 +9,9 @@ from railkernel.errors import InputError
 from railkernel.model.network import Network
 from railkernel.model.timetable import Timetable
 from railkernel.model.train import RollingStock
-from railkernel.steering.facts import EQUIPPED, FROM_TIMETABLE, Facts
-from railkernel.steering.tracks import Tracks
-from railkernel.steering.trains import formations
+from railkernel.steering.compile.facts import EQUIPPED, FROM_TIMETABLE, Facts
+from railkernel.steering.compile.tracks import Tracks
+from railkernel.steering.compile.trains import formations
 
 
 def of_network(network: Network, rules: Catalogue) -> list[dict[str, Any]]:

@@ -9,26 +9,27 @@ from itertools import chain
 from pathlib import Path
 from typing import Any
 
-from railkernel import disk, files
+from railkernel import _io, loading
 from railkernel.criteria.catalogue import Catalogue
-from railkernel.errors import InputError, refuse
-from railkernel.formats import displib, inputs
-from railkernel.formats.delays import read_delays
-from railkernel.formats.documents import configuration_from
-from railkernel.formats.facts import read_facts
-from railkernel.formats.onboard_summary import onboard_summary
-from railkernel.formats.petri.recognise import summarise_nets
-from railkernel.formats.plan_xml import plan_from_xml
-from railkernel.formats.planpro.container import State, version_of
-from railkernel.formats.recognise import Format, Input, Recognised, recognise
-from railkernel.formats.text import decode
+from railkernel.errors import InputError, input_error
+from railkernel.formats.dependability.petri.recognise import summarise_nets
+from railkernel.formats.dispatch import displib
+from railkernel.formats.dispatch.delays import read_delays
+from railkernel.formats.onboard.summary import onboard_summary
+from railkernel.formats.parsing.documents import configuration_from
+from railkernel.formats.parsing.text import decode
+from railkernel.formats.railway import inputs
+from railkernel.formats.railway.facts import read_facts
+from railkernel.formats.railway.planpro.container import State, version_of
+from railkernel.formats.railway.recognise import Format, Input, Recognised, recognise
+from railkernel.formats.steering.plan_xml import plan_from_xml
 from railkernel.inspection import gaps
 from railkernel.model.delivery import Delivery
 from railkernel.model.network import LISTS
 from railkernel.model.plan import Steering
 from railkernel.model.policy import Policy
 from railkernel.model.settings import Settings
-from railkernel.steering.facts import typed_fact
+from railkernel.steering.compile.facts import typed_fact
 
 Summary = dict[str, Any]
 
@@ -42,9 +43,9 @@ _IGNORED = {
 
 
 def summarise(path: Path, rules: Catalogue | None = None, state: State | None = None) -> Summary:
-    if disk.is_sqlite(path):
+    if _io.is_sqlite(path):
         return _database(path)
-    return files.read_input(
+    return loading.read_input(
         path, partial(_summary, rules=rules or Catalogue.default(), state=state)
     )
 
@@ -141,7 +142,7 @@ def _other(found: Recognised, data: bytes, rules: Catalogue) -> Summary:
     for summary in chain(_other_tables(data), _configurations(data)):
         return summary
     message = f"this {found.format} is in no format that railkernel reads"
-    raise refuse("unknown-format", message, help="docs/formats.md lists what is read")
+    raise input_error("unknown-format", message, help="docs/formats.md lists what is read")
 
 
 def _other_tables(data: bytes) -> Iterator[Summary]:
@@ -149,7 +150,7 @@ def _other_tables(data: bytes) -> Iterator[Summary]:
         if delays := read_delays(data):
             yield {"format": "delays table", "delays": len(delays)}
     # It loads SciPy, which would treble the time for any other file.
-    from railkernel.formats.positions import positions_from
+    from railkernel.formats.dependability.positions import positions_from
 
     with suppress(InputError):
         positions_from(data)

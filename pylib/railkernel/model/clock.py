@@ -8,7 +8,7 @@ from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
 from pydantic import AfterValidator, PlainSerializer, PlainValidator, WithJsonSchema
 
-from railkernel.errors import refuse, shown
+from railkernel.errors import input_error, quote_value
 
 SECOND = timedelta(seconds=1)
 LATEST = timedelta(hours=999)
@@ -30,7 +30,7 @@ def parse_clock(value: Any) -> timedelta:
             milliseconds=int(fraction.ljust(3, "0")),
         )
     if not isinstance(value, timedelta) or abs(value) > LATEST:
-        raise ValueError(f"{shown(value)} is not a time such as 08:05, 08:05:30 or 24:05")
+        raise ValueError(f"{quote_value(value)} is not a time such as 08:05, 08:05:30 or 24:05")
     return value
 
 
@@ -48,7 +48,7 @@ def time_zone(name: str) -> tzinfo:
     try:
         return ZoneInfo(name)
     except (ZoneInfoNotFoundError, ValueError, OSError):
-        message = f"{shown(name)} is not a time zone such as Europe/Berlin or +01:00"
+        message = f"{quote_value(name)} is not a time zone such as Europe/Berlin or +01:00"
         raise ValueError(message) from None
 
 
@@ -78,11 +78,15 @@ def read_instant(value: datetime | str) -> datetime:
             else value
         )
     except ValueError:
-        raise refuse("bad-value", f"{shown(value)} is not an instant {example}") from None
+        raise input_error(
+            "bad-value", f"{quote_value(value)} is not an instant {example}"
+        ) from None
     if not isinstance(moment, datetime) or moment.utcoffset() is None:
-        raise refuse("ambiguous", f"{value} has no time zone", help=f"write an instant {example}")
+        raise input_error(
+            "ambiguous", f"{value} has no time zone", help=f"write an instant {example}"
+        )
     if not 1900 <= moment.year <= 9998:
-        raise refuse("bad-value", f"{value} is not between the years 1900 and 9998")
+        raise input_error("bad-value", f"{value} is not between the years 1900 and 9998")
     return moment
 
 

@@ -4,7 +4,7 @@ import re
 from datetime import date, datetime, time
 from typing import Any
 
-from railkernel.errors import refuse, shown
+from railkernel.errors import input_error, quote_value
 
 _MONTHS = (
     *("january januar", "february februar", "march märz maerz mrz", "april", "may mai"),
@@ -33,9 +33,11 @@ def read_date(value: Any) -> date:
                 continue
     if len(readings) > 1:
         message = f"{text} may be " + " or ".join(f"{it.day} {it:%B %Y}" for it in sorted(readings))
-        raise refuse("ambiguous", message, help=f"write it like {min(readings)}")
+        raise input_error("ambiguous", message, help=f"write it like {min(readings)}")
     if not readings:
-        raise refuse("bad-value", f"{shown(value)} is not a date such as 2026-12-14 or 14.12.2026")
+        raise input_error(
+            "bad-value", f"{quote_value(value)} is not a date such as 2026-12-14 or 14.12.2026"
+        )
     return readings.pop()
 
 

@@ -7,11 +7,11 @@ from typing import Annotated, Literal, Self, get_args
 
 from pydantic import BeforeValidator, Field, StringConstraints, model_validator
 
-from railkernel.errors import refuse
+from railkernel.errors import input_error
 from railkernel.model.dates import read_date
 from railkernel.model.record import Record
 
-MOST_DAYS = 1100
+MAX_DAYS = 1100
 
 Weekday = Literal["mon", "tue", "wed", "thu", "fri", "sat", "sun"]
 _WEEKDAYS: tuple[Weekday, ...] = get_args(Weekday)
@@ -28,7 +28,7 @@ class OperatingDays(Record):
     first: _Day
     last: _Day | None = None
     weekdays: tuple[Weekday, ...] | None = None
-    mask: Annotated[str, StringConstraints(pattern="^[01]+$", max_length=MOST_DAYS)] | None = None
+    mask: Annotated[str, StringConstraints(pattern="^[01]+$", max_length=MAX_DAYS)] | None = None
     """One digit for each day from the first on; 1 if the train runs."""
     except_on: tuple[_Day, ...] = ()
 
@@ -53,10 +53,12 @@ def on_dates(dates: Collection[date]) -> OperatingDays:
 def day_mask(days: OperatingDays) -> str:
     """One digit for each day of the period."""
     count = (days.last - days.first).days + 1 if days.last else len(days.mask or "1")
-    if not 1 <= count <= MOST_DAYS:
-        raise ValueError(f"last must be first or up to {MOST_DAYS - 1} days later")
+    if not 1 <= count <= MAX_DAYS:
+        raise ValueError(f"last must be first or up to {MAX_DAYS - 1} days later")
     if days.mask is not None and len(days.mask) != count:
-        raise refuse("contradiction", f"the period has {count} days, the mask {len(days.mask)}")
+        raise input_error(
+            "contradiction", f"the period has {count} days, the mask {len(days.mask)}"
+        )
     digits = []
     for index in range(count):
         day = days.first + timedelta(days=index)
@@ -65,7 +67,7 @@ def day_mask(days: OperatingDays) -> str:
         )
         by_mask = by_list if days.mask is None else days.mask[index] == "1"
         if by_mask != by_list and (by_mask or days.weekdays is not None):
-            raise refuse(
+            raise input_error(
                 "contradiction",
                 f"the mask and the listed days disagree on {day:%A} {day}",
                 help="give one of them, or list the exceptions in except_on",

@@ -10,8 +10,8 @@ from railkernel.model.network import Flaws, Network
 from railkernel.model.signalling import Route, Signal, StationPath
 from railkernel.model.topology import Topology
 
-MOST_ROUTES_FROM_A_SIGNAL = 2000
-_MOST_SPANS = 1000
+MAX_ROUTES_FROM_A_SIGNAL = 2000
+_MAX_SPANS = 1000
 
 
 class _Leg(NamedTuple):
@@ -44,7 +44,7 @@ def derived_routes(network: Network, found: Flaws) -> tuple[Route, ...]:
     whole: dict[_Leg, None] = {}
     for leg, path in begun.items():
         if (completed := _completed(leg, first_legs, topology)) is None:
-            message = f"more than {MOST_ROUTES_FROM_A_SIGNAL} ways lead on from it without a signal"
+            message = f"more than {MAX_ROUTES_FROM_A_SIGNAL} ways lead on from it without a signal"
             found.append((path, (Problem("limit", message),)))
         whole |= dict.fromkeys(it for it in completed or () if it.spans)
     return tuple(_named(network, list(whole), signals))
@@ -79,7 +79,7 @@ def _completed(
         starts = () if leg.exit else (leg.end, *topology.beyond(leg.end))
         onward = [it for start in starts for it in first_legs.get(start, ())]
         count += len(onward)
-        if count > MOST_ROUTES_FROM_A_SIGNAL or len(leg.spans) > _MOST_SPANS:
+        if count > MAX_ROUTES_FROM_A_SIGNAL or len(leg.spans) > _MAX_SPANS:
             return None
         done += [] if onward else [leg]
         waiting += [

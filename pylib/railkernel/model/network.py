@@ -8,7 +8,7 @@ from typing import Literal, Self
 
 from pydantic import model_validator
 
-from railkernel.errors import InputError, Problem, Problems, located, refuse, require_known
+from railkernel.errors import InputError, Problem, Problems, input_error, located, require_known
 from railkernel.model.geometry import SIGN, Location, Point, Span, end_of, lies_on, start_of
 from railkernel.model.record import Name, Record, content, digest, require_unique
 from railkernel.model.signalling import (
@@ -109,7 +109,7 @@ def _misplaced(network: Network) -> Flaws:
             with _blaming(found, owner):
                 require_known("track", track, length_mm)
                 message = f"{offset_mm} mm is off track {track} of {length_mm[track]} mm"
-                raise refuse("off-track", message)
+                raise input_error("off-track", message)
 
     def check_spans(owner: Record, spans: tuple[Span, ...]) -> None:
         for span in spans:
@@ -153,7 +153,7 @@ def _broken(network: Network) -> Flaws:
             if route.control_area is not None:
                 require_known("control area", route.control_area, areas)
             elif areas:
-                raise refuse("missing-field", "it names no control_area")
+                raise input_error("missing-field", "it names no control_area")
     for path in network.station_paths:
         with _blaming(found, path):
             require_known("operating point", path.operating_point, points)
@@ -168,7 +168,7 @@ def _broken(network: Network) -> Flaws:
 def _check_joined(topology: Topology, spans: tuple[Span, ...]) -> None:
     for before, after in pairwise(spans):
         if not topology.joins(end_of(before), start_of(after)):
-            raise refuse(
+            raise input_error(
                 "broken-path",
                 f"no train can run from {before.track} at {before.to_mm} mm "
                 f"on to {after.track} at {after.from_mm} mm",
@@ -181,9 +181,9 @@ def _check_mark(topology: Topology, mark: Signal | Detector, point: Point) -> No
     if not any(topology.joins(view, point) or topology.joins(point, view) for view in views):
         faces_away = views[0].reversed() == point
         cause = "faces the other way" if faces_away else "does not stand at that end of the path"
-        raise refuse("broken-path", f"{mark.id} {cause}")
+        raise input_error("broken-path", f"{mark.id} {cause}")
 
 
 def _check_stop(stop: Location | None, spans: tuple[Span, ...]) -> None:
     if stop is not None and not any(lies_on(stop, span) for span in spans):
-        raise refuse("broken-path", "its stop does not lie on it")
+        raise input_error("broken-path", "its stop does not lie on it")

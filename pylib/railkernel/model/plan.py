@@ -11,7 +11,7 @@ from railkernel.model.clock import ClockTime, Zone, instant
 from railkernel.model.days import OperatingDays
 from railkernel.model.record import ExactName, Record
 
-MOST_SECTIONS = 10_000
+MAX_SECTIONS = 10_000
 LONGEST_WAIT_S = 9999 * 60 + 59
 
 
@@ -48,14 +48,14 @@ class AreaPlan(Record):
 
     area: ExactName
     version: ExactName
-    index: Annotated[StrictInt, Field(ge=1, le=MOST_SECTIONS)]
+    index: Annotated[StrictInt, Field(ge=1, le=MAX_SECTIONS)]
     """1 for the first passage through this area, 2 for the second."""
     entry: _Time
     reentry: _Time | None = None
     """When the train next enters this area, if it does."""
     new_number: ExactName | None = None
     """The number under which the train leaves, if it entered under another."""
-    sections: Annotated[tuple[Section, ...], Field(min_length=1, max_length=MOST_SECTIONS)]
+    sections: Annotated[tuple[Section, ...], Field(min_length=1, max_length=MAX_SECTIONS)]
 
 
 class Basis(Record):
@@ -78,12 +78,12 @@ class Plan(Record):
     days: OperatingDays
     zone: Zone
     basis: Basis
-    areas: Annotated[tuple[AreaPlan, ...], Field(min_length=1, max_length=MOST_SECTIONS)]
+    areas: Annotated[tuple[AreaPlan, ...], Field(min_length=1, max_length=MAX_SECTIONS)]
 
     @model_validator(mode="after")
     def _is_bounded(self) -> Self:
-        if len(self.sections) > MOST_SECTIONS:
-            raise ValueError(f"a plan may have at most {MOST_SECTIONS} sections")
+        if len(self.sections) > MAX_SECTIONS:
+            raise ValueError(f"a plan may have at most {MAX_SECTIONS} sections")
         return self
 
     @property

@@ -4,7 +4,7 @@ from typing import Literal, Self
 
 from pydantic import Field, model_validator
 
-from railkernel.errors import refuse, require_known
+from railkernel.errors import input_error, require_known
 from railkernel.model.delivery import KINDS
 from railkernel.model.record import Name, Record
 
@@ -43,7 +43,7 @@ class Policy(Record):
     def _names_exist(self) -> Self:
         taken = {*KINDS, *(kind.field for kind in KINDS.values()), RESTRICTION}
         for name in taken.intersection(self.classes):
-            raise refuse("duplicate", f"{name} is a class of every register")
+            raise input_error("duplicate", f"{name} is a class of every register")
         referred = (name for it in self.classes.values() for name in it.references.values())
         for name in (*self.selection_by_class, *referred):
             require_known("class", name, [*KINDS, *self.classes])

@@ -24,7 +24,7 @@ from railkernel.errors import InputError, Problem
 NOT_APPLICABLE: Final = "does not apply"
 """The value of an attribute that is known not to apply, as opposed to unknown."""
 
-MOST_MM: Final = 10**10
+MAX_MM: Final = 10**10
 
 _PRINTABLE = r"^[^\x00-\x1f\x7f-\x9f\uFFFE\uFFFF]*$"
 
@@ -39,7 +39,7 @@ Name = Annotated[
     StringConstraints(strip_whitespace=True, min_length=1, max_length=200, pattern=_PRINTABLE),
     BeforeValidator(_number_as_name),
 ]
-Millimetres = Annotated[StrictInt, Field(ge=0, le=MOST_MM)]
+Millimetres = Annotated[StrictInt, Field(ge=0, le=MAX_MM)]
 
 Value = StrictBool | StrictInt | StrictFloat | StrictStr | tuple[StrictStr | StrictInt, ...] | None
 Attributes = Annotated[

@@ -5,7 +5,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, StrictBool, model_validator
 
-from railkernel.errors import refuse
+from railkernel.errors import input_error
 from railkernel.model.clock import ClockTime, Zone, clock_text, instant
 from railkernel.model.days import OperatingDays
 from railkernel.model.record import Attributes, Millimetres, Name, Record, require_unique
@@ -58,7 +58,7 @@ class Call(Record):
             )
         waits = None not in (self.arrival, self.departure) and self.arrival != self.departure
         if self.stop == "none" and (waits or self.dwell_s):
-            raise refuse("contradiction", 'the train waits here, but stop is "none"')
+            raise input_error("contradiction", 'the train waits here, but stop is "none"')
         return self
 
 
@@ -103,7 +103,7 @@ class Run(Record):
         for call in self.calls:
             for time in (call.arrival, leaves(call)):
                 if time is not None and time < latest:
-                    raise refuse(
+                    raise input_error(
                         "contradiction",
                         f"{clock_text(time)} at {place_name(call)} is before {clock_text(latest)}",
                         help="count on past midnight: 24:05, not 00:05",

@@ -5,18 +5,18 @@ from typing import TYPE_CHECKING
 from railkernel._lazy import exports
 
 if TYPE_CHECKING:
-    from railkernel.formats.onboard_parameters import parameters_from
-    from railkernel.formats.openlabel.recording import recording_from
-    from railkernel.formats.run_log import DataLogger, rerun
-    from railkernel.onboard.frame import Box, Detection, Frame, Sighting
+    from railkernel.formats.onboard.openlabel.recording import recording_from
+    from railkernel.formats.onboard.parameters import parameters_from
+    from railkernel.formats.onboard.run_log import DataLogger, rerun
     from railkernel.onboard.interface import Commands, Fault, Inputs
-    from railkernel.onboard.lookout import Lookout
     from railkernel.onboard.mission import Leg, Mission, TrainData
+    from railkernel.onboard.monitor import Lookout
     from railkernel.onboard.parameters import Parameters
     from railkernel.onboard.reaction import Reaction, Report
     from railkernel.onboard.recording import replay
     from railkernel.onboard.supervisor import Supervisor
     from railkernel.onboard.zones import Zones
+    from railkernel.reference.zones.frame import Box, Detection, Frame, Sighting
 
 __all__ = [
     "Box",
@@ -43,12 +43,12 @@ __all__ = [
 ]
 
 _MODULES = {
-    "formats.onboard_parameters": "parameters_from",
-    "formats.openlabel.recording": "recording_from",
-    "formats.run_log": "DataLogger rerun",
-    "onboard.frame": "Box Detection Frame Sighting",
+    "formats.onboard.parameters": "parameters_from",
+    "formats.onboard.openlabel.recording": "recording_from",
+    "formats.onboard.run_log": "DataLogger rerun",
+    "reference.zones.frame": "Box Detection Frame Sighting",
     "onboard.interface": "Commands Fault Inputs",
-    "onboard.lookout": "Lookout",
+    "onboard.monitor": "Lookout",
     "onboard.mission": "Leg Mission TrainData",
     "onboard.parameters": "Parameters",
     "onboard.reaction": "Reaction Report",

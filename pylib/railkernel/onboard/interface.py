@@ -4,9 +4,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
-from railkernel.onboard.frame import Frame
 from railkernel.onboard.mission import TrainData
 from railkernel.onboard.reaction import Brake, Report
+from railkernel.reference.zones.frame import Frame
 
 
 class Fault(NamedTuple):

@@ -4,7 +4,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from railkernel.errors import refuse
+from railkernel.errors import input_error
 from railkernel.model.record import Record
 
 _Positive = Annotated[float, Field(gt=0, le=1000, strict=True)]
@@ -87,5 +87,5 @@ class Parameters(Record):
         ):
             a, b = getattr(self, less), getattr(self, more)
             if a > b:
-                raise refuse("contradiction", f"{less} ({a:g}) exceeds {more} ({b:g})")
+                raise input_error("contradiction", f"{less} ({a:g}) exceeds {more} ({b:g})")
         return self

@@ -8,9 +8,9 @@ import math
 from collections.abc import Callable
 from typing import Any, TypeVar
 
-from railkernel.onboard.frame import Box, Detection, Frame, Point
 from railkernel.onboard.interface import Fault, Inputs
 from railkernel.onboard.mission import TrainData
+from railkernel.reference.zones.frame import Box, Detection, Frame, Point
 
 _NO_BOX = Box(*[math.nan] * 7)
 _NO_OBJECT = Detection("unreadable object", _NO_BOX)

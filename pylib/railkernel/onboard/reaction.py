@@ -2,9 +2,9 @@
 
 from typing import Literal, NamedTuple
 
-from railkernel.onboard.cycle import MOST_OBJECTS, MOST_POINTS, MOST_TRACKS
-from railkernel.onboard.frame import Sighting
-from railkernel.onboard.reference import Dimensions
+from railkernel.reference.zones.cycle import MAX_OBJECTS, MAX_POINTS, MAX_TRACKS
+from railkernel.reference.zones.frame import Sighting
+from railkernel.reference.zones.rules import Dimensions
 
 Brake = Literal["none", "service", "emergency"]
 BRAKES: tuple[Brake, ...] = ("none", "service", "emergency")
@@ -12,8 +12,8 @@ BRAKES: tuple[Brake, ...] = ("none", "service", "emergency")
 HAZARDS = {
     "missing-frame": "there is no frame",
     "late-frame": "the frame is late, out of order, or follows a missing one",
-    "overload": f"there are more than {MOST_OBJECTS} objects or landmarks, {MOST_TRACKS} tracked "
-    f"objects or {MOST_POINTS} points of path",
+    "overload": f"there are more than {MAX_OBJECTS} objects or landmarks, {MAX_TRACKS} tracked "
+    f"objects or {MAX_POINTS} points of path",
     "bad-data": "a figure is no number or out of range, or two objects share an id",
     "path-unknown": "the path is unknown, which is not the same as clear",
     "path-short": "the known path is too short",

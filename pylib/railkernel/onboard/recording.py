@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 from railkernel.engine import Engine
 from railkernel.errors import require_known
-from railkernel.onboard.frame import Detection, Frame, Point
-from railkernel.onboard.lookout import Lookout
+from railkernel.onboard.monitor import Lookout
 from railkernel.onboard.parameters import Parameters
 from railkernel.onboard.reaction import Reaction
+from railkernel.reference.zones.frame import Detection, Frame, Point
 
 
 class Snapshot(NamedTuple):

@@ -5,15 +5,16 @@ from collections.abc import Iterator, Sequence
 
 from railkernel._kernel import onboard as kernel
 from railkernel.engine import Engine, decide
-from railkernel.onboard import automaton, plain
-from railkernel.onboard.automaton import STEPS, Permissions, Signals, State
-from railkernel.onboard.frame import Frame, Sighting
+from railkernel.onboard import plain
 from railkernel.onboard.interface import Commands, Fault, Inputs
-from railkernel.onboard.lookout import Lookout
 from railkernel.onboard.mission import Mission, objections
+from railkernel.onboard.monitor import Lookout
 from railkernel.onboard.parameters import Parameters
 from railkernel.onboard.reaction import BRAKES, Reaction, Report, reactions
-from railkernel.onboard.reference import NO_BRAKE, SERVICE, downhill_mps2
+from railkernel.reference.zones import automaton
+from railkernel.reference.zones.automaton import STEPS, Permissions, Signals, State
+from railkernel.reference.zones.frame import Frame, Sighting
+from railkernel.reference.zones.rules import NO_BRAKE, SERVICE, downhill_mps2
 
 ARRIVED_WITHIN_M = 1.0
 _GRADES = {"minor": automaton.MINOR, "major": automaton.MAJOR, "critical": automaton.CRITICAL}

@@ -9,16 +9,16 @@ from numpy.typing import ArrayLike, NDArray
 
 from railkernel._kernel import onboard as kernel
 from railkernel.engine import Engine, EngineDisagreement, check_engine
-from railkernel.errors import refuse
-from railkernel.onboard import corridor, geometry, reference
-from railkernel.onboard.cycle import MOST_POINTS
-from railkernel.onboard.frame import Box
+from railkernel.errors import input_error
 from railkernel.onboard.parameters import Parameters
 from railkernel.onboard.plain import number
 from railkernel.onboard.reaction import why_path_is_short
-from railkernel.onboard.reference import Dimensions
+from railkernel.reference.zones import corridor, geometry, rules
+from railkernel.reference.zones.cycle import MAX_POINTS
+from railkernel.reference.zones.frame import Box
+from railkernel.reference.zones.rules import Dimensions
 
-MOST_THREADS = 1024
+MAX_THREADS = 1024
 
 
 class Zones:
@@ -42,18 +42,18 @@ class Zones:
     ) -> None:
         p = self._parameters = parameters or Parameters()
         rows = _rows(path, "path", "x, y, z")
-        if len(rows) > MOST_POINTS:
-            raise refuse("limit", f"a path may have at most {MOST_POINTS} points")
+        if len(rows) > MAX_POINTS:
+            raise input_error("limit", f"a path may have at most {MAX_POINTS} points")
         self._path = rows.tolist()
         self._motion = number(speed_mps), number(gradient_permille), number(uncertainty_m)
         try:
             self._kernel = kernel.Zones(p, self._path, *self._motion)
         except ValueError as error:
-            raise refuse("bad-value", str(error)) from None
+            raise input_error("bad-value", str(error)) from None
         size, self.path_m = self._kernel.layout()
         self.dimensions = Dimensions(*size)
-        if reference.is_path_short(self.dimensions, self.path_m):
-            raise refuse("bad-value", why_path_is_short(self.dimensions, self.path_m))
+        if rules.is_path_short(self.dimensions, self.path_m):
+            raise input_error("bad-value", why_path_is_short(self.dimensions, self.path_m))
 
     def points(
         self, points: ArrayLike, *, engine: Engine = "rust", threads: int = 1
@@ -72,19 +72,19 @@ class Zones:
     @cached_property
     def _layout(self) -> tuple[Parameters, Dimensions, list[geometry.Piece]]:
         p = self._parameters
-        return p, reference.dimensions(p, *self._motion), corridor.lay(p, self._path)
+        return p, rules.dimensions(p, *self._motion), corridor.lay(p, self._path)
 
     def _point(self, row: Any) -> int:
         if not geometry.is_plausible(row):
             return 1
-        return reference.area(self._layout[1], geometry.point_contact(*self._layout, row))
+        return rules.area(self._layout[1], geometry.point_contact(*self._layout, row))
 
     def _box(self, row: Any) -> int:
         if not geometry.is_box(box := Box(*row)):
             return 1
         if geometry.is_tiny(self._parameters, box):
-            return reference.NO_ZONE
-        return reference.area(self._layout[1], geometry.box_contact(*self._layout, box))
+            return rules.NO_ZONE
+        return rules.area(self._layout[1], geometry.box_contact(*self._layout, box))
 
 
 def _decide(
@@ -95,8 +95,8 @@ def _decide(
     threads: int,
 ) -> NDArray[np.uint8]:
     check_engine(engine)
-    if not 0 <= threads <= MOST_THREADS:
-        raise refuse("bad-value", f"threads must be from 0 to {MOST_THREADS}, not {threads}")
+    if not 0 <= threads <= MAX_THREADS:
+        raise input_error("bad-value", f"threads must be from 0 to {MAX_THREADS}, not {threads}")
     if engine == "rust":
         return rust(rows, threads)
     areas = np.array([python(row) for row in rows.tolist()], np.uint8)
@@ -112,13 +112,15 @@ def _rows(given: ArrayLike, name: str, columns: str) -> NDArray[Any]:
     try:
         rows = np.asarray(given)
     except ValueError:
-        raise refuse("bad-value", f"the rows of {name} differ in length") from None
+        raise input_error("bad-value", f"the rows of {name} differ in length") from None
     if rows.dtype.kind not in "fiu":
-        raise refuse("bad-value", f"{name} must be numbers, not {rows.dtype}")
+        raise input_error("bad-value", f"{name} must be numbers, not {rows.dtype}")
     if rows.shape == (0,):
         rows = rows.reshape(0, count)
     if rows.ndim != 2 or rows.shape[1] != count:
-        raise refuse("bad-value", f"{name} must be rows of {columns}, not of shape {rows.shape}")
+        raise input_error(
+            "bad-value", f"{name} must be rows of {columns}, not of shape {rows.shape}"
+        )
     is_readable = (
         rows.dtype in (np.float64, np.float32)
         and rows.flags.aligned

@@ -7,7 +7,7 @@ from typing import Any
 import sqlalchemy as sa
 
 from railkernel.criteria.catalogue import Catalogue
-from railkernel.errors import refuse, require_known, shown
+from railkernel.errors import input_error, quote_value, require_known
 from railkernel.model.delivery import Delivery
 from railkernel.model.facts import Fact
 from railkernel.model.policy import Policy
@@ -16,7 +16,7 @@ from railkernel.model.track import Track
 from railkernel.register import records, restrictions
 from railkernel.register.ownership import split
 from railkernel.register.snapshot import Snapshot
-from railkernel.register.versions import STATUSES, Knowledge, Version, period_of
+from railkernel.register.versions import STATUSES, RegisterAsOf, Version, period_of
 from railkernel.storage import journal, tables
 from railkernel.storage.journal import Transaction
 
@@ -31,8 +31,8 @@ def deliver(
 ) -> Version:
     require_known("status", status, STATUSES)
     if not (0 < len(owner) <= 200 and owner.isprintable() and owner == owner.strip()):
-        raise refuse("bad-value", f"{shown(owner)} is no name for an owner")
-    known = Knowledge(writing.connection)
+        raise input_error("bad-value", f"{quote_value(owner)} is no name for an owner")
+    known = RegisterAsOf(writing.connection)
     rules = rules or stored_rules(writing.connection, writing.inputs.rules)
     if isinstance(data, Delivery):
         given = split(data, owner, known.policy, rules._vocabulary)
@@ -43,7 +43,7 @@ def deliver(
 
 def add(
     writing: Transaction,
-    known: Knowledge,
+    known: RegisterAsOf,
     given: records.Records,
     owner: str,
     status: str,
@@ -80,18 +80,18 @@ def add(
 
 def move(writing: Transaction, number: int, status: str) -> Version:
     require_known("status", status, STATUSES)
-    version = Knowledge(writing.connection).version(number)
+    version = RegisterAsOf(writing.connection).version(number)
     if status == version.status:
         return version
     if STATUSES.index(status) < STATUSES.index(version.status):
         message = f"version {number} is {version.status} and cannot become {status} again"
-        raise refuse("contradiction", message, help="deliver it anew")
+        raise input_error("contradiction", message, help="deliver it anew")
     touched = period_of(version)[-2:] if "released" in (status, version.status) else None
     return _record(writing, "status", number, status, touched, {"number": number})
 
 
 def configure(writing: Transaction, policy: Policy) -> None:
-    if policy != Knowledge(writing.connection).policy:
+    if policy != RegisterAsOf(writing.connection).policy:
         digest = writing.keep(content(policy).encode())
         seq = writing.record("policy", document=digest, outdated=writing.outdate())
         writing.connection.execute(tables.policies.insert(), {"seq": seq, "document": digest})
@@ -122,12 +122,12 @@ def _record(
     if touched:
         writing.inputs = writing.inputs._replace(register=seq)
     writing.flush()
-    return Knowledge(writing.connection).version(number)
+    return RegisterAsOf(writing.connection).version(number)
 
 
 def _restriction(
     connection: sa.Connection,
-    known: Knowledge,
+    known: RegisterAsOf,
     facts: Sequence[Fact],
     owner: str,
     period: tuple[int, int],

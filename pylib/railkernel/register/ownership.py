@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from functools import cache
 
 from railkernel.criteria.attributes import Vocabulary
-from railkernel.errors import Problems, refuse, require_known, shown
+from railkernel.errors import Problems, input_error, quote_value, require_known
 from railkernel.model.delivery import KINDS, Delivery, Item, key_of
 from railkernel.model.policy import Policy
 from railkernel.model.record import content
@@ -21,7 +21,7 @@ def split(delivery: Delivery, deliverer: str, policy: Policy, vocabulary: Vocabu
         with problems.at():
             name, text = _keyed(item, policy)
             if name in records:
-                raise refuse("duplicate", f"{name[0]} {name[1]} is given more than once")
+                raise input_error("duplicate", f"{name[0]} {name[1]} is given more than once")
             records[name] = (owners.of(item) in (None, deliverer), text)
         if isinstance(item.value, Track):
             with problems.at(f"track {item.value.id}"):
@@ -29,7 +29,7 @@ def split(delivery: Delivery, deliverer: str, policy: Policy, vocabulary: Vocabu
                     vocabulary.read_row("track", values)
     problems.raise_any()
     if not any(is_own and kind != "traction_unit" for (kind, _), (is_own, _) in records.items()):
-        raise refuse("not-owner", f"{deliverer} owns nothing in this delivery")
+        raise input_error("not-owner", f"{deliverer} owns nothing in this delivery")
     return records
 
 
@@ -40,11 +40,13 @@ def _keyed(item: Item, policy: Policy) -> tuple[tuple[str, str], str]:
     field = policy.classes[item.kind].key
     key = item.value.get(field)
     if type(key) not in (str, int) or not (0 < len(str(key)) <= 200 and str(key).isprintable()):
-        raise refuse("bad-value", f"each {item.kind} needs a name as its {field}, not {shown(key)}")
+        raise input_error(
+            "bad-value", f"each {item.kind} needs a name as its {field}, not {quote_value(key)}"
+        )
     try:
         return (item.kind, str(key)), canonical(item.value)
     except (ValueError, TypeError) as error:
-        raise refuse("bad-value", f"{item.kind} {key} is not JSON: {error}") from None
+        raise input_error("bad-value", f"{item.kind} {key} is not JSON: {error}") from None
 
 
 class _Owners:
@@ -99,5 +101,5 @@ class _Owners:
     def _matching(self, name: str) -> str | None:
         owners = [owner for owner, pattern in self._patterns.items() if pattern.fullmatch(name)]
         if len(owners) > 1:
-            raise refuse("ambiguous", f"the policy gives {name} to {' and '.join(owners)}")
+            raise input_error("ambiguous", f"the policy gives {name} to {' and '.join(owners)}")
         return owners[0] if owners else None

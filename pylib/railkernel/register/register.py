@@ -8,7 +8,7 @@ from typing import Any, Self
 import sqlalchemy as sa
 
 from railkernel.criteria.catalogue import Catalogue
-from railkernel.errors import refuse, require_known
+from railkernel.errors import input_error, require_known
 from railkernel.model.clock import FOREVER_MS, from_ms, read_instant, to_ms
 from railkernel.model.delivery import KINDS, Delivery
 from railkernel.model.facts import Fact
@@ -18,7 +18,14 @@ from railkernel.register import changes
 from railkernel.register.checks import differing
 from railkernel.register.findings import Difference, Object, State
 from railkernel.register.snapshot import Snapshot
-from railkernel.register.versions import STATUSES, Knowledge, Statuses, Version, accepted, period_of
+from railkernel.register.versions import (
+    STATUSES,
+    RegisterAsOf,
+    Statuses,
+    Version,
+    accepted,
+    period_of,
+)
 from railkernel.storage import journal
 from railkernel.storage.database import Database
 
@@ -181,11 +188,11 @@ class Register:
         ]
 
 
-def knowledge(connection: sa.Connection, known_at: Instant | int | None) -> Knowledge:
+def knowledge(connection: sa.Connection, known_at: Instant | int | None) -> RegisterAsOf:
     if known_at is None:
-        return Knowledge(connection)
+        return RegisterAsOf(connection)
     seq = known_at if isinstance(known_at, int) else journal.seq_at(connection, to_ms(known_at))
-    return Knowledge(connection, seq)
+    return RegisterAsOf(connection, seq)
 
 
 def _deliver(
@@ -206,11 +213,11 @@ def _period(valid_from: Instant | None, valid_until: Instant | None) -> tuple[in
     begin_ms = -FOREVER_MS if valid_from is None else to_ms(valid_from)
     end_ms = FOREVER_MS if valid_until is None else to_ms(valid_until)
     if begin_ms >= end_ms:
-        raise refuse("contradiction", f"the period ends at {valid_until}, before it begins")
+        raise input_error("contradiction", f"the period ends at {valid_until}, before it begins")
     return begin_ms, end_ms
 
 
-def _require_classes(known: Knowledge, classes: Collection[str]) -> None:
+def _require_classes(known: RegisterAsOf, classes: Collection[str]) -> None:
     for name in classes:
         require_known("class", name, [*KINDS, RESTRICTION, *known.policy.classes])
 

@@ -5,14 +5,14 @@ from collections.abc import Iterable, Mapping, Sequence
 from itertools import pairwise
 
 from railkernel.criteria.attributes import Vocabulary
-from railkernel.errors import Problems, refuse
+from railkernel.errors import Problems, input_error
 from railkernel.model.facts import EVERY, Fact
 from railkernel.model.policy import RESTRICTION
 from railkernel.model.record import content
 from railkernel.model.track import Track
 from railkernel.register.records import Records
-from railkernel.steering.facts import Facts, typed_fact
-from railkernel.steering.tracks import Tracks
+from railkernel.steering.compile.facts import Facts, typed_fact
+from railkernel.steering.compile.tracks import Tracks
 
 Owners = Mapping[tuple[str, str], str]
 """Of each track and route, by class and key."""
@@ -27,20 +27,20 @@ def as_records(
 ) -> Records:
     """`deliverer` is `None` for one who may restrict what others own."""
     if not facts:
-        raise refuse("missing-field", "the restriction has no fact with a value")
+        raise input_error("missing-field", "the restriction has no fact with a value")
     folded = {(kind, key.casefold()): key for kind, key in owners}
     named, problems = [], Problems()
     for fact in facts:
         with problems.at(fact.place, fact.file):
             if fact.object == "train" or fact.id == EVERY:
-                raise refuse("bad-value", "a restriction names one track or route in each row")
+                raise input_error("bad-value", "a restriction names one track or route in each row")
             key = fact.id
             if (fact.object, key) not in owners:
                 key = folded.get((fact.object, key.casefold()), key)
             owner = owners.get((fact.object, key))
             if deliverer is not None and owner not in (None, deliverer):
                 help = f"list {deliverer} under may_restrict in the policy"
-                raise refuse("not-owner", f"{fact.object} {key} belongs to {owner}", help=help)
+                raise input_error("not-owner", f"{fact.object} {key} belongs to {owner}", help=help)
             named.append(fact.model_copy(update={"id": key, "override": True}))
     problems.raise_any()
     ids = {kind: {key for it, key in owners if it == kind} for kind in ("track", "route")}

@@ -15,7 +15,7 @@ from railkernel.model.policy import RESTRICTION
 from railkernel.register import records
 from railkernel.register.checks import CHECKS
 from railkernel.register.findings import Inconsistency, Object
-from railkernel.register.versions import Knowledge, Version
+from railkernel.register.versions import RegisterAsOf, Version
 
 
 class Snapshot:
@@ -24,7 +24,7 @@ class Snapshot:
     def __init__(
         self,
         connection: sa.Connection,
-        known: Knowledge,
+        known: RegisterAsOf,
         vector: Sequence[int],
         kinds: Collection[str] | None = None,
         key: str | None = None,

@@ -9,10 +9,10 @@ from typing import Literal, get_args
 
 import sqlalchemy as sa
 
-from railkernel.errors import refuse, require_known
+from railkernel.errors import input_error, require_known
 from railkernel.model.clock import FOREVER_MS, from_ms, to_ms
 from railkernel.model.policy import Policy
-from railkernel.register import reference
+from railkernel.reference import register
 from railkernel.storage import tables
 from railkernel.storage.journal import document
 
@@ -42,10 +42,10 @@ class Version:
     """Each status that it has had, and since when."""
 
 
-def period_of(version: Version) -> reference.Period:
+def period_of(version: Version) -> register.Period:
     until_ms = FOREVER_MS if version.valid_until is None else to_ms(version.valid_until)
     heading = (version.number, version.owner, version.is_restriction, version.status)
-    return reference.Period(*heading, to_ms(version.valid_from), until_ms)
+    return register.Period(*heading, to_ms(version.valid_from), until_ms)
 
 
 def accepted(statuses: Statuses) -> list[str]:
@@ -55,7 +55,7 @@ def accepted(statuses: Statuses) -> list[str]:
     return listed
 
 
-class Knowledge:
+class RegisterAsOf:
     def __init__(self, connection: sa.Connection, seq: int = FOREVER_MS) -> None:
         statuses, log, policies = tables.statuses, tables.log, tables.policies
         moves = defaultdict(list)
@@ -88,21 +88,21 @@ class Knowledge:
 
     def version(self, number: int) -> Version:
         if number not in self.versions:
-            raise refuse("unknown-name", f"there is no version {number}")
+            raise input_error("unknown-name", f"there is no version {number}")
         return self.versions[number]
 
     def vector(self, at_ms: int, statuses: Statuses) -> tuple[int, ...]:
         """The numbers of the versions in force."""
         wanted, rivals = accepted(statuses), defaultdict(list)
         for it in self._periods:
-            if reference.covers(it, at_ms, wanted):
+            if register.covers(it, at_ms, wanted):
                 rivals[it.owner, it.is_restriction and it.number].append(it)
         # Only an owner's last to start can be in force, so only that one is put to the reference.
         last = (
             (max(them, key=lambda it: (it.from_ms, it.number)), them) for them in rivals.values()
         )
         return tuple(
-            sorted(it.number for it, them in last if reference.is_in_force(it, them, at_ms, wanted))
+            sorted(it.number for it, them in last if register.is_in_force(it, them, at_ms, wanted))
         )
 
     def changes(self, statuses: Statuses) -> list[int]:

@@ -1,1 +1,1 @@
-"""Results for people and scripts: tables, JSON, HTML and the output folder."""
+"""Results for people and scripts, by subject: text, JSON records, pages and charts."""

@@ -7,11 +7,11 @@ from dataclasses import asdict
 from datetime import date, timedelta
 from importlib.metadata import version
 
-from railkernel.disk import PathLike
+from railkernel._io import PathLike
 from railkernel.errors import InputError, Problem, Undecided, needing
 from railkernel.gate.gate import Gate
-from railkernel.report.signaller import signaller_page
-from railkernel.service.keeper import Keeper
+from railkernel.report.gate.signaller import signaller_page
+from railkernel.service.background import BackgroundChecker
 from railkernel.service.tokens import read_tokens
 
 with needing("server"):
@@ -23,7 +23,7 @@ with needing("server"):
     from starlette.requests import ClientDisconnect
 
     from railkernel.service import metrics, plan_routes, register_routes
-    from railkernel.service.answers import failing
+    from railkernel.service.schemas import failing
 
 _STATUSES = {"not-owner": 403, "superseded": 409, "tampered": 500}
 _CODES = {401: "unauthorised", 403: "forbidden", 413: "limit", 429: "limit"}
@@ -42,7 +42,7 @@ def create_app(
     During its lifespan it checks plans after each change and `lead` before each departure, and with
     `generate` it plans whatever lacks a plan.
     """
-    keeper, registry = Keeper(gate, lead, generate=generate), CollectorRegistry()
+    keeper, registry = BackgroundChecker(gate, lead, generate=generate), CollectorRegistry()
 
     @asynccontextmanager
     async def lifespan(_: FastAPI) -> AsyncIterator[None]:

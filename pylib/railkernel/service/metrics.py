@@ -11,15 +11,15 @@ from prometheus_client.registry import Collector
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from railkernel.gate.gate import Gate
-from railkernel.service.keeper import Keeper
-from railkernel.storage import reference
+from railkernel.reference import gate as reference
+from railkernel.service.background import BackgroundChecker
 from railkernel.storage.tables import head, plans, rejections
 
 _STANDINGS = {"active": reference.ACTIVE, "stale": reference.STALE, "failed": reference.FAILED}
 
 
 class Stored(Collector):
-    def __init__(self, gate: Gate, keeper: Keeper) -> None:
+    def __init__(self, gate: Gate, keeper: BackgroundChecker) -> None:
         self._gate, self._keeper = gate, keeper
 
     def collect(self) -> Iterator[GaugeMetricFamily]:

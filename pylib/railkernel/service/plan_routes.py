@@ -12,16 +12,17 @@ from fastapi.responses import JSONResponse
 from pydantic import BaseModel, Field
 
 from railkernel.criteria.catalogue import Catalogue
-from railkernel.formats import inputs, plan_xml
-from railkernel.formats.documents import checked, read_json
-from railkernel.formats.facts import read_facts
-from railkernel.formats.text import decode
+from railkernel.formats.parsing.documents import checked, read_json
+from railkernel.formats.parsing.text import decode
+from railkernel.formats.railway import inputs
+from railkernel.formats.railway.facts import read_facts
+from railkernel.formats.steering import plan_xml
 from railkernel.gate import serving
 from railkernel.gate.gate import Gate
-from railkernel.service import answers
-from railkernel.service.answers import failing, takes
-from railkernel.service.guard import Caller, body_of, require_role
-from railkernel.service.intake import Intake
+from railkernel.service import schemas
+from railkernel.service.auth import Caller, body_of, require_role
+from railkernel.service.group_commit import GroupCommit
+from railkernel.service.schemas import failing, takes
 from railkernel.storage.journal import Entry
 from railkernel.storage.tables import head
 
@@ -41,24 +42,24 @@ class _Changes(BaseModel):
 
 
 def routes(gate: Gate) -> APIRouter:
-    router, intake = APIRouter(), Intake(gate)
+    router, intake = APIRouter(), GroupCommit(gate)
 
     @router.post(
         "/plans",
-        response_model=answers.Verdict,
-        responses=_WRITING | failing(429) | {422: {"model": answers.Verdict}},
+        response_model=schemas.Verdict,
+        responses=_WRITING | failing(429) | {422: {"model": schemas.Verdict}},
         openapi_extra=takes("application/xml"),
     )
     async def submit_plan(request: Request, caller: Caller) -> JSONResponse:
         """200 if the plan is accepted. 422 if it is rejected, which withdraws its train's plans."""
         by = require_role(caller, "plans")
-        receipt = await intake.submit(await body_of(request, plan_xml.LARGEST_BYTES), by)
-        return JSONResponse(answers.verdict(receipt), 200 if receipt else 422)
+        receipt = await intake.submit(await body_of(request, plan_xml.MAX_BYTES), by)
+        return JSONResponse(schemas.verdict(receipt), 200 if receipt else 422)
 
     @router.post(
         "/plans/bulk",
-        response_model=answers.Verdicts,
-        responses=_WRITING | {422: {"model": answers.Verdicts}},
+        response_model=schemas.Verdicts,
+        responses=_WRITING | {422: {"model": schemas.Verdicts}},
         openapi_extra={
             "requestBody": {
                 "required": True,
@@ -73,26 +74,26 @@ def routes(gate: Gate) -> APIRouter:
         def submit() -> JSONResponse:
             texts = checked(_Bulk, read_json(body)).plans
             receipts = gate.submit_many((it.encode(errors="replace") for it in texts), by=by)
-            answer = {"accepted": all(receipts), "plans": list(map(answers.verdict, receipts))}
+            answer = {"accepted": all(receipts), "plans": list(map(schemas.verdict, receipts))}
             return JSONResponse(answer, 200 if all(receipts) else 422)
 
         return await run_in_threadpool(submit)
 
     @router.post("/plans/generate", responses=_WRITING)
-    def generate_plans(caller: Caller) -> answers.Verdicts:
+    def generate_plans(caller: Caller) -> schemas.Verdicts:
         """For the days on which a train has no plan in service, unless it was rejected."""
         receipts, unplanned = gate.generate(by=require_role(caller, "plans"))
-        verdicts = [answers.Verdict(**answers.verdict(it)) for it in receipts]
-        return answers.Verdicts(accepted=not unplanned, plans=verdicts, unplanned=unplanned)
+        verdicts = [schemas.Verdict(**schemas.verdict(it)) for it in receipts]
+        return schemas.Verdicts(accepted=not unplanned, plans=verdicts, unplanned=unplanned)
 
     @router.get("/plans", responses=failing(400))
-    def active_plans(area: str | None = None, day: date | None = None) -> answers.ServedPlans:
+    def active_plans(area: str | None = None, day: date | None = None) -> schemas.ServedPlans:
         """The plans in service that pass a control area, for the runs that start on a day."""
         with gate._database.reading() as connection:
             seq = connection.execute(sa.select(head.c.seq)).scalar_one()
             found = serving.active_plans(connection, area, day)
-        plans = [answers.ServedPlan(**vars(it) | {"xml": plan_xml.as_text(it.xml)}) for it in found]
-        return answers.ServedPlans(seq=seq, plans=plans)
+        plans = [schemas.ServedPlan(**vars(it) | {"xml": plan_xml.as_text(it.xml)}) for it in found]
+        return schemas.ServedPlans(seq=seq, plans=plans)
 
     @router.get("/manual", responses=failing(400))
     def manual_trains(day: date | None = None) -> _Manual:
@@ -120,27 +121,27 @@ def routes(gate: Gate) -> APIRouter:
         merge: bool = False,
         cancel: Annotated[list[str] | None, Query()] = None,
         generate: bool = False,
-    ) -> answers.Changed:
+    ) -> schemas.Changed:
         """Replaces the timetable, or with `merge` only the trains named in it or in `cancel`."""
         by, body = require_role(caller, "timetable"), await body_of(request)
         options: dict[str, Any] = {"merge": merge, "cancel": cancel or (), "generate": generate}
         trains = await run_in_threadpool(
             lambda: gate.submit_timetable(inputs.timetable_from(body), **options, by=by)
         )
-        return answers.Changed(changed=bool(trains), trains=trains)
+        return schemas.Changed(changed=bool(trains), trains=trains)
 
     @router.put("/facts", responses=_WRITING, openapi_extra=takes("application/octet-stream"))
-    async def submit_facts(request: Request, caller: Caller) -> answers.Changed:
+    async def submit_facts(request: Request, caller: Caller) -> schemas.Changed:
         """Replaces all facts with those of a CSV or xlsx file."""
         by, body = require_role(caller, "facts"), await body_of(request)
         changed = await run_in_threadpool(lambda: gate.submit_facts(read_facts(body), by=by))
-        return answers.Changed(changed=changed)
+        return schemas.Changed(changed=changed)
 
     @router.put("/rules", responses=_WRITING, openapi_extra=takes("text/plain"))
-    async def submit_rules(request: Request, caller: Caller) -> answers.Changed:
+    async def submit_rules(request: Request, caller: Caller) -> schemas.Changed:
         """Replaces the catalogue of criteria."""
         by, body = require_role(caller, "rules"), await body_of(request)
         changed = await run_in_threadpool(lambda: gate.submit_rules(Catalogue(decode(body)), by=by))
-        return answers.Changed(changed=changed)
+        return schemas.Changed(changed=changed)
 
     return router

@@ -8,14 +8,14 @@ from fastapi import APIRouter, Path, Query, Request
 from fastapi.concurrency import run_in_threadpool
 from pydantic import BaseModel, Field
 
-from railkernel.errors import refuse
-from railkernel.formats import inputs
-from railkernel.formats.documents import checked, read_json
+from railkernel.errors import input_error
+from railkernel.formats.parsing.documents import checked, read_json
+from railkernel.formats.railway import inputs
 from railkernel.register.register import Register
 from railkernel.register.versions import STATUSES, Status, Version
-from railkernel.service import answers
-from railkernel.service.answers import failing, takes
-from railkernel.service.guard import Caller, body_of, require_role
+from railkernel.service import schemas
+from railkernel.service.auth import Caller, body_of, require_role
+from railkernel.service.schemas import failing, takes
 
 _WRITING = failing(400, 401, 403, 409, 413)
 _Statuses = Annotated[list[Status] | None, Query(description="Released only, if left out.")]
@@ -83,7 +83,7 @@ def routes(register: Register) -> APIRouter:
         """Releases or withdraws a version."""
         owners = {it.number: it.owner for it in register.versions()}
         if number not in owners:
-            raise refuse("unknown-name", f"there is no version {number}")
+            raise input_error("unknown-name", f"there is no version {number}")
         return register.set_status(number, to, by=require_role(caller, f"deliver:{owners[number]}"))
 
     @router.get("/versions", responses=failing(400))
@@ -107,22 +107,22 @@ def routes(register: Register) -> APIRouter:
         kind: Annotated[list[str] | None, Query(alias="class", description="To list.")] = None,
         owner: str | None = None,
         known_at: datetime | None = None,
-    ) -> answers.Infrastructure:
+    ) -> schemas.Infrastructure:
         """The version vector at an instant, and the objects of some classes."""
         found = register.snapshot(
             at, statuses=status or "released", classes=kind, known_at=known_at
         )
-        objects = list(map(answers.stored, found.objects(owner=owner))) if kind else []
-        return answers.Infrastructure(
+        objects = list(map(schemas.stored, found.objects(owner=owner))) if kind else []
+        return schemas.Infrastructure(
             versions=list(found.versions), counts=dict(found.counts()), objects=objects
         )
 
     @router.get("/infrastructure/inconsistencies", responses=failing(400))
     def inconsistencies(
         at: datetime, status: _Statuses = None, known_at: datetime | None = None
-    ) -> list[answers.Finding]:
+    ) -> list[schemas.Finding]:
         found = register.snapshot(at, statuses=status or "released", known_at=known_at)
-        return list(map(answers.finding, found.check()))
+        return list(map(schemas.finding, found.check()))
 
     @router.get("/infrastructure/history", responses=failing(400))
     def history(
@@ -130,10 +130,10 @@ def routes(register: Register) -> APIRouter:
         key: str,
         status: _Statuses = None,
         known_at: datetime | None = None,
-    ) -> list[answers.Period]:
+    ) -> list[schemas.Period]:
         states = register.history(kind, key, statuses=status or "released", known_at=known_at)
         return [
-            answers.Period(valid_from=begin, valid_until=end, object=item and answers.stored(item))
+            schemas.Period(valid_from=begin, valid_until=end, object=item and schemas.stored(item))
             for begin, end, item in states
         ]
 

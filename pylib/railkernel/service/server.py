@@ -4,12 +4,12 @@ import socket
 import sys
 from typing import Any
 
-from railkernel.errors import needing, refuse
+from railkernel.errors import input_error, needing
 
 with needing("server"):
     import uvicorn
 
-MOST_CONNECTIONS = 4096
+MAX_CONNECTIONS = 4096
 
 
 def run(app: Any, host: str, port: int) -> None:
@@ -17,13 +17,13 @@ def run(app: Any, host: str, port: int) -> None:
     try:
         listening = socket.create_server((host, port), family=family, backlog=1024)
     except OSError as error:
-        raise refuse(
+        raise input_error(
             "bad-value", f"cannot listen on {host} port {port}: {error.strerror}"
         ) from None
     listening.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
     address = f"[{host}]" if ":" in host else host
     print(f"serving on http://{address}:{listening.getsockname()[1]}", file=sys.stderr, flush=True)
     config = uvicorn.Config(
-        app, log_level="warning", limit_concurrency=MOST_CONNECTIONS, timeout_graceful_shutdown=5
+        app, log_level="warning", limit_concurrency=MAX_CONNECTIONS, timeout_graceful_shutdown=5
     )
     uvicorn.Server(config).run([listening])

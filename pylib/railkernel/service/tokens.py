@@ -8,9 +8,9 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, StringConstraints, model_validator
 
-from railkernel.disk import PathLike, read_file, write_file
-from railkernel.formats.documents import checked, read_toml
-from railkernel.formats.text import decode
+from railkernel._io import PathLike, read_file, write_file
+from railkernel.formats.parsing.documents import checked, read_toml
+from railkernel.formats.parsing.text import decode
 from railkernel.model.record import Name, Record, require_unique
 
 _ROLE = r"^(plans|timetable|facts|rules|deliver:\S(.{0,198}\S)?)$"

@@ -1,43 +1,34 @@
-"""Everything that plans are made from and checked against, compiled once."""
+"""The public face of a compiled railway."""
 
-from collections import Counter, defaultdict
-from collections.abc import Iterable, Mapping, Sequence
-from functools import cached_property
-from typing import NamedTuple
+from collections.abc import Iterable
+from functools import partial
+from typing import Any
 
-import railkernel._kernel as _kernel
-from railkernel.criteria.catalogue import Catalogue, Pairs
-from railkernel.errors import InputError, Problems
-from railkernel.model.days import OperatingDays, day_mask
+from railkernel._arguments import require_type
+from railkernel.criteria.catalogue import Catalogue
 from railkernel.model.facts import Fact
-from railkernel.model.network import Network, network_digest
-from railkernel.model.record import digest
-from railkernel.model.timetable import Run, Timetable
-from railkernel.model.topology import Topology
-from railkernel.steering import compiled
-from railkernel.steering.checkpoints import Course, Gazetteer
-from railkernel.steering.facts import Facts
-from railkernel.steering.profiles import Profiles
-from railkernel.steering.routes import Routes
-from railkernel.steering.tracks import Tracks
-from railkernel.steering.trains import Formation, formations, train_table, with_facts
+from railkernel.model.network import Network
+from railkernel.model.timetable import Timetable
+from railkernel.steering.compile.railway import CompiledRailway
 
-
-class Schedule(NamedTuple):
-    """A run that can be planned."""
-
-    position: int
-    run: Run
-    course: Course
-    formations: list[Formation]
-    compiled: compiled.Run
+_READ_FACTS = "read a file of facts with read_facts"
 
 
 class Railway:
-    """A network, a timetable, criteria and facts. It does not change, and threads may share it.
+    """A network, a timetable, criteria and facts: all that plans are made from and checked against.
 
-    A mistake in the network, the rules or the facts raises `InputError`. A mistake in one run only
-    keeps that train from getting a plan.
+    It is compiled once and does not change, so threads may share it. It can be pickled.
+
+    Args:
+        network: The infrastructure.
+        timetable: The runs, with their rolling stock.
+        rules: The criteria. Left out, they are those of `Catalogue.default()`.
+        facts: What network and timetable do not say.
+
+    Raises:
+        InputError: The network, the rules or the facts have a mistake. A mistake in one run only
+            keeps that train from getting a plan.
+        TypeError: An argument is of another type, such as a path.
     """
 
     def __init__(
@@ -47,126 +38,47 @@ class Railway:
         *,
         rules: Catalogue | None = None,
         facts: Iterable[Fact] = (),
-        _facts_outlive: bool = False,
     ) -> None:
-        self._network, self._timetable = network, timetable
-        self._rules = rules = rules or Catalogue.default()
-        ids = ids_in(network, timetable)
-        given = Facts(list(facts), rules._vocabulary, ids, may_be_absent=_facts_outlive)
-        topology = Topology(network.tracks, network.switches)
-        self._tracks = Tracks(network.tracks, rules._names["track"], rules._vocabulary, given)
-        self._routes = Routes(network, topology, self._tracks, given)
-        self._profiles = Profiles(network.tracks)
-
-        self._digests = (network_digest(network), given.digest, rules.digest)
-        self._unusable = [(run.train, run.reason) for run in timetable.unread]
-        self._schedules: list[Schedule] = []
-        self._by_train: dict[str, list[Schedule]] = defaultdict(list)
-        self._phases: list[Formation] = []
-        self._add_runs(Gazetteer(network, topology, self._tracks.index), given)
-
-        origins = (place for it in self._schedules for place in it.course.checkpoints[0].places)
-        self._routes.add_rears(origins, max((it.length_mm or 1 for it in self._phases), default=1))
-        trains = train_table(self._phases, rules._names["train"])
-        self._pairs = Pairs(rules, trains, self._tracks.table())
-        runs = [schedule.compiled for schedule in self._schedules]
-        routes = self._routes
-        self._kernel = _kernel.Railway(routes.routes, routes.links, runs, self._pairs)
+        require_type("network", network, Network, help="read a file with read_network")
+        require_type("timetable", timetable, Timetable, help="read a file with read_timetable")
+        require_type("rules", rules, Catalogue, None, help="read a file with read_rules")
+        require_type("facts", facts, Iterable, help=_READ_FACTS)
+        listed = tuple(facts)
+        for fact in listed:
+            require_type("each of facts", fact, Fact, help=_READ_FACTS)
+        self._compiled = CompiledRailway(network, timetable, rules=rules, facts=listed)
 
     @property
     def network(self) -> Network:
-        return self._network
+        """The infrastructure."""
+        return self._compiled.network
 
     @property
     def timetable(self) -> Timetable:
-        return self._timetable
+        """The runs, with their rolling stock."""
+        return self._compiled.timetable
 
     @property
     def rules(self) -> Catalogue:
-        return self._rules
+        """The criteria."""
+        return self._compiled.rules
 
-    def _add_runs(self, gazetteer: Gazetteer, facts: Facts) -> None:
-        timetable = self._timetable
-        stocks = {stock.id: stock for stock in timetable.rolling_stock}
-        stock_digests = {name: digest(stock) for name, stock in stocks.items()}
-        units = {unit.id: unit for unit in self._network.traction_units}
-        problems = Problems()
-        for run in self._unambiguous_runs():
-            try:
-                phases = list(formations(run, stocks, units, self._rules._vocabulary))
-                course = gazetteer.course(run)
-            except InputError as error:
-                self._unusable.append((run.train, str(error)))
-                continue
-            with problems.at():
-                phases = [with_facts(phase, run.train, facts) for phase in phases]
-            basis = compiled.Basis(*run_basis(timetable, run, stock_digests), *self._digests)
-            self._add_run(run, course, phases, run.zone or timetable.zone, basis)
-        problems.raise_any()
+    @property
+    def facts(self) -> tuple[Fact, ...]:
+        """The facts, as they were given."""
+        return self._compiled.facts
 
-    def _add_run(
-        self, run: Run, course: Course, phases: list[Formation], zone: str, basis: compiled.Basis
-    ) -> None:
-        rows = tuple(
-            compiled.Phase(index * len(compiled.Situation), phase.length_mm, phase.number)
-            for index, phase in enumerate(phases, start=len(self._phases))
+    def __reduce__(self) -> tuple[Any, ...]:
+        return partial(Railway, rules=self.rules, facts=self.facts), (self.network, self.timetable)
+
+    def __repr__(self) -> str:
+        return (
+            f"<Railway: {len(self.network.tracks)} tracks, {len(self.timetable.runs)} runs, "
+            f"{len(self.rules.criteria)} criteria, {len(self.facts)} facts>"
         )
-        ready = compiled.Run(run.train, days_of(run.days), zone, basis, course.checkpoints, rows)
-        schedule = Schedule(len(self._schedules), run, course, phases, ready)
-        self._phases += phases
-        self._schedules.append(schedule)
-        self._by_train[run.train].append(schedule)
-
-    def _unambiguous_runs(self) -> Iterable[Run]:
-        """A plan names a train and days, so these must lead to one run."""
-        runs, unread = self._timetable.runs, {run.train for run in self._timetable.unread}
-        named = Counter(run.train for run in runs)
-        starts = Counter(
-            (it.train, day) for it in runs if named[it.train] > 1 for day in it.days.dates()
-        )
-        for run in runs:
-            days = run.days.dates() if named[run.train] > 1 else []
-            if clash := next((day for day in days if starts[run.train, day] > 1), None):
-                self._unusable.append((run.train, f"more than one run has this name on {clash}"))
-            elif run.train in unread:
-                self._unusable.append((run.train, "another run of this name could not be read"))
-            else:
-                yield run
-
-    def _schedule(self, train: str, days: compiled.Days) -> Schedule | None:
-        """The train's run on the first of these days; failing that, its first run."""
-        schedules: Sequence[Schedule] = self._by_train.get(train, ())
-        first = min(compiled.day_numbers(days), default=None)
-        then = (it for it in schedules if first in compiled.day_numbers(it.compiled.days))
-        return next(then, schedules[0] if schedules else None)
-
-    @cached_property
-    def _stations(self) -> dict[str, list[tuple[int, str]]]:
-        """For each track, the offsets and names of the operating points on it."""
-        stations = defaultdict(list)
-        for point in self._network.operating_points:
-            for location in point.locations:
-                stations[location.track].append((location.offset_mm, point.name or point.id))
-        return dict(stations)
 
 
-def run_basis(timetable: Timetable, run: Run, stock_digests: Mapping[str, str]) -> tuple[str, str]:
-    """The run's revision, and a digest of all that the timetable says about it."""
-    changed = (call.change.rolling_stock for call in run.calls if call.change)
-    stock = [stock_digests.get(name or "") for name in (run.rolling_stock or run.train, *changed)]
-    bare = run.model_copy(update={"revision": None, "zone": None})
-    return run.revision or timetable.revision, digest(bare, run.zone or timetable.zone, stock)
-
-
-def days_of(days: OperatingDays) -> compiled.Days:
-    return compiled.Days(days.first.toordinal(), day_mask(days))
-
-
-def ids_in(network: Network, timetable: Timetable) -> dict[str, set[str]]:
-    trains = {run.train for run in timetable.runs} | {run.train for run in timetable.unread}
-    trains |= {run.rolling_stock for run in timetable.runs if run.rolling_stock}
-    return {
-        "track": {track.id for track in network.tracks},
-        "route": {route.id for route in network.routes},
-        "train": trains | {stock.id for stock in timetable.rolling_stock},
-    }
+def compiled_railway(railway: Railway) -> CompiledRailway:
+    """What is behind a `Railway`, for the rest of the package."""
+    require_type("railway", railway, Railway, help="make one with Railway(...) or load(...)")
+    return railway._compiled

@@ -12,15 +12,15 @@ from typing import Any, NamedTuple
 import sqlalchemy as sa
 from sqlalchemy.dialects import postgresql, sqlite
 
-from railkernel.errors import refuse
+from railkernel.errors import input_error
 from railkernel.model.clock import FOREVER_MS, from_ms, to_ms
-from railkernel.storage import reference
+from railkernel.reference import gate
 from railkernel.storage.database import Database
 from railkernel.storage.tables import documents, head, log, plans
 
 Clock = Callable[[], datetime]
-STORED: Any = reference.Stored._make(plans.c[name] for name in reference.Stored._fields)
-SERVED: Any = reference.is_served(STORED)
+STORED: Any = gate.Stored._make(plans.c[name] for name in gate.Stored._fields)
+SERVED: Any = gate.is_served(STORED)
 
 _LOCK = sa.select(head).with_for_update()
 _ADVANCE, _APPEND = head.update(), log.insert()
@@ -99,9 +99,9 @@ class Transaction:
     ) -> list[str]:
         """Takes the plans that a change touches out of service, and names their trains."""
         is_general: Any = sa.true() if trains is None else sa.false()
-        change = reference.Change(is_general, sa.bindparam("name"), from_ms, until_ms)
+        change = gate.Change(is_general, sa.bindparam("name"), from_ms, until_ms)
         where: Any
-        where, standing = reference.on_change(STORED, change)
+        where, standing = gate.on_change(STORED, change)
         update = plans.update().where(where).values(standing=standing).returning(plans.c.train)
         names = [""] if trains is None else trains
         touched = (self.connection.scalars(update, {"name": name}).all() for name in names)
@@ -144,7 +144,7 @@ def unpacked(digest: str, packed: bytes | None) -> bytes:
     except zlib.error:
         data = None
     if data is None or digest_of(data) != digest:
-        raise refuse("tampered", f"the stored document {digest} is missing or changed")
+        raise input_error("tampered", f"the stored document {digest} is missing or changed")
     return data
 
 

@@ -9,8 +9,8 @@ use super::probes::{Probe, Probes, Question, WIDEST, ones_for};
 use super::{Column, Lanes, Side, Test, Truth, Value};
 
 /// Beyond these sizes, masks would cost more than they save.
-const MOST_CODES: usize = 1024;
-const MOST_MASK_TESTS: usize = 1 << 22;
+const MAX_CODES: usize = 1024;
+const MAX_MASK_TESTS: usize = 1 << 22;
 
 #[derive(Debug)]
 pub(super) enum Crossing {
@@ -108,8 +108,8 @@ fn masks(
     }
     let mut distinct = BTreeSet::new();
     distinct.extend(sets.values.iter().flat_map(codes));
-    if distinct.len() > MOST_CODES
-        || distinct.len().saturating_mul(others.values.len()) > MOST_MASK_TESTS
+    if distinct.len() > MAX_CODES
+        || distinct.len().saturating_mul(others.values.len()) > MAX_MASK_TESTS
     {
         return None;
     }

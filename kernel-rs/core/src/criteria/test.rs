@@ -1,4 +1,4 @@
-//! The elementary tests on attribute values. Mirrors `criteria/reference.py`.
+//! The elementary tests on attribute values. Mirrors `reference/criteria/evaluation.py`.
 
 use std::collections::BTreeSet;
 

@@ -1,4 +1,4 @@
-//! Who holds what when. Mirrors `dispatch/reference.py` and `dispatch/feasibility.py`.
+//! Who holds what when. Mirrors `reference/occupation/blocking_times.py` and `reference/occupation/feasibility.py`.
 
 mod blocking;
 mod packing;

@@ -1,4 +1,4 @@
-//! The dispatching problem, as `dispatch/problem.py` defines and validates it.
+//! The dispatching problem, as `dispatch/problem/definition.py` defines and validates it.
 
 #[derive(Debug, Clone, Copy)]
 pub struct Use {

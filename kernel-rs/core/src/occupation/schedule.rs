@@ -11,7 +11,7 @@ pub type Fault = (&'static str, usize, usize);
 
 const LATEST: i64 = 1_000_000_000_000;
 const PLACES: i64 = 1 << 20;
-const MOST_CONFLICTS: usize = 10_000_000;
+const MAX_CONFLICTS: usize = 10_000_000;
 
 /// An event, with its place in the list.
 type Listed = (usize, Event);
@@ -170,7 +170,7 @@ fn check_resources(
         }
     }
     let occupations = Occupations::new([&resources, &trains, &begins, &ends], count)?;
-    for [first, second] in occupations.conflicts(MOST_CONFLICTS)? {
+    for [first, second] in occupations.conflicts(MAX_CONFLICTS)? {
         let event = |row: u32| find(&rows, row as usize, "row").copied();
         found.push(("conflict", event(first)?, event(second)?));
     }

@@ -2,7 +2,7 @@
 
 use super::{Halt, Transition};
 
-pub const MOST_CLOCKS: u32 = 100_000;
+pub const MAX_CLOCKS: u32 = 100_000;
 /// Clocks that run out within this part of their delay do so together, whatever rounding did.
 const SIMULTANEOUS: f64 = 1e-12;
 
@@ -40,7 +40,7 @@ impl Clocks {
         degree: u32,
         mut draw: impl FnMut() -> f64,
     ) -> Result<(), Halt> {
-        if degree > MOST_CLOCKS {
+        if degree > MAX_CLOCKS {
             return Err(Halt::Clocks(index));
         }
         let mut idle = degree;

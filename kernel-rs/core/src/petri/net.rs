@@ -4,7 +4,7 @@ use super::Delay;
 use crate::Error;
 use crate::error::require;
 
-pub const MOST_TOKENS: u32 = (1 << 31) - 1;
+pub const MAX_TOKENS: u32 = (1 << 31) - 1;
 
 /// Why a net cannot go on.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, thiserror::Error)]
@@ -24,7 +24,7 @@ pub struct Arc {
     pub takes: u32,
     pub gives: u32,
     pub tests: u32,
-    /// The inhibitor's weight; above `MOST_TOKENS` where there is none.
+    /// The inhibitor's weight; above `MAX_TOKENS` where there is none.
     pub below: u32,
 }
 
@@ -36,12 +36,12 @@ impl Arc {
 
     /// Whether the place's tokens have a say in enabling.
     pub fn reads(&self) -> bool {
-        self.takes > 0 || self.tests > 0 || self.below <= MOST_TOKENS
+        self.takes > 0 || self.tests > 0 || self.below <= MAX_TOKENS
     }
 
     #[inline]
     fn after(&self, tokens: u32) -> Option<u32> {
-        tokens.checked_sub(self.takes)?.checked_add(self.gives).filter(|&it| it <= MOST_TOKENS)
+        tokens.checked_sub(self.takes)?.checked_add(self.gives).filter(|&it| it <= MAX_TOKENS)
     }
 }
 
@@ -101,12 +101,12 @@ pub struct Net {
 
 impl Net {
     pub fn new(initial: Vec<u32>, transitions: Vec<Transition>) -> Result<Self, Error> {
-        require(initial.iter().all(|&it| it <= MOST_TOKENS), "a place has too many tokens")?;
+        require(initial.iter().all(|&it| it <= MAX_TOKENS), "a place has too many tokens")?;
         for it in &transitions {
             require(it.arcs.is_sorted_by(|a, b| a.place < b.place), "arcs are out of order")?;
             require(it.arcs.iter().all(|arc| arc.place < initial.len()), "an arc has no place")?;
             let heaviest = it.arcs.iter().map(|arc| arc.takes.max(arc.gives).max(arc.tests)).max();
-            require(heaviest.unwrap_or(0) <= MOST_TOKENS, "an arc is too heavy")?;
+            require(heaviest.unwrap_or(0) <= MAX_TOKENS, "an arc is too heavy")?;
             require(it.delay.is_sound(), "a delay is out of range")?;
             require(it.weight > 0.0 && it.weight.is_finite(), "a weight is out of range")?;
             require(it.servers > 0, "a transition has no server")?;

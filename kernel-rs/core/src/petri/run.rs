@@ -2,7 +2,7 @@
 
 use super::race::Races;
 use super::wiring::Review;
-use super::{Chance, Clocks, Halt, MOST_TOKENS, Wiring};
+use super::{Chance, Clocks, Halt, MAX_TOKENS, Wiring};
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Step {
@@ -95,7 +95,7 @@ impl<'a> Run<'a> {
             let tokens = marking.get_mut(place).ok_or(Halt::Overflow(place))?;
             // Below 0 it would wrap to above the limit, so one test guards both ends.
             let next = tokens.wrapping_add_signed(change);
-            *tokens = (next <= MOST_TOKENS).then_some(next).ok_or(Halt::Overflow(place))?;
+            *tokens = (next <= MAX_TOKENS).then_some(next).ok_or(Halt::Overflow(place))?;
         }
         for it in &review.factors {
             if let (Some(&tokens), Some(&so_far)) = (marking.get(it.place), cells.get(it.from))

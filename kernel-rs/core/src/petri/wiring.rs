@@ -1,11 +1,11 @@
 //! What can be worked out once for all runs of a net: what to look at again after each firing.
 
 use super::race::Races;
-use super::{Delay, MOST_TOKENS, Net, Transition};
+use super::{Delay, MAX_TOKENS, Net, Transition};
 use crate::Error;
 use crate::error::require;
 
-const MOST_DEPENDENCIES: usize = 20_000_000;
+const MAX_DEPENDENCIES: usize = 20_000_000;
 
 /// One arc's factor in a share: 0 if it bars the transition, and otherwise the place's tokens,
 /// at least 1 and at most `most`. A share is its rate or weight times the factors of its arcs.
@@ -91,7 +91,7 @@ impl Wiring {
                 .map(|it| (it.place, it.gives.wrapping_sub(it.takes).cast_signed()))
                 .collect();
             count = count.saturating_add(next.factors.len()).saturating_add(next.others.len());
-            require(count <= MOST_DEPENDENCIES, "too many transitions depend on each other")?;
+            require(count <= MAX_DEPENDENCIES, "too many transitions depend on each other")?;
             after.push(next);
         }
         Ok(Self { net, races, timed, immediate, cells, start, after })
@@ -122,7 +122,7 @@ fn factors(transition: &Transition, scale: usize, seat: usize) -> Option<Vec<Fac
     let inputs = transition.arcs.iter().map(|arc| u64::from(arc.takes)).sum::<u64>();
     let most = match transition.delay {
         Delay::Immediate => 1,
-        _ if transition.is_mass_action => MOST_TOKENS,
+        _ if transition.is_mass_action => MAX_TOKENS,
         _ if transition.servers == 1 || inputs <= 1 => transition.servers,
         _ => return None,
     };

@@ -1,4 +1,4 @@
-//! Validation of steering plans. Mirrors `steering/journey.py` and `steering/reference.py`.
+//! Validation of steering plans. Mirrors `reference/steering/journey.py` and `reference/steering/acceptance.py`.
 
 mod journey;
 mod plan;

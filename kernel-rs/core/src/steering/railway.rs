@@ -1,4 +1,4 @@
-//! The routes and runs that plans are checked against. Mirrors `steering/compiled.py`.
+//! The routes and runs that plans are checked against. Mirrors `reference/steering/compiled.py`.
 
 use std::collections::HashMap;
 
@@ -7,7 +7,7 @@ use crate::criteria::Pairs;
 use crate::error::{Error, require};
 
 /// No offset or length exceeds this, so sums along a path stay far inside an `i64`.
-const MOST_MM: i64 = 1 << 40;
+const MAX_MM: i64 = 1 << 40;
 
 /// A piece of track, in the direction of travel, along which no attribute changes.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -118,7 +118,7 @@ impl Railway {
     ) -> Result<Self, Error> {
         let mut route_by_id = HashMap::with_capacity(routes.len());
         for (index, route) in routes.iter().enumerate() {
-            let is_sound = |stretch: &Stretch| (1..=MOST_MM).contains(&stretch.length_mm());
+            let is_sound = |stretch: &Stretch| (1..=MAX_MM).contains(&stretch.length_mm());
             require(!route.stretches.is_empty(), "a route has no stretch")?;
             require(route.stretches.iter().all(is_sound), "a stretch has no sound length")?;
             let is_new = route_by_id.insert(route.id.clone(), index).is_none();

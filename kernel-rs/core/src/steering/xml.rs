@@ -5,13 +5,13 @@
 
 use super::{AreaPlan, Days, Plan, Section};
 
-const LARGEST_BYTES: usize = 8 << 20;
-const MOST_SECTIONS: usize = 10_000;
-const MOST_DAYS: usize = 1100;
+const MAX_BYTES: usize = 8 << 20;
+const MAX_SECTIONS: usize = 10_000;
+const MAX_DAYS: usize = 1100;
 const LATEST_S: i64 = 999 * 3600;
 
 pub fn read_plain(document: &[u8]) -> Option<Plan> {
-    let text = str::from_utf8(document).ok().filter(|it| it.len() <= LARGEST_BYTES)?;
+    let text = str::from_utf8(document).ok().filter(|it| it.len() <= MAX_BYTES)?;
     let mut reader = Reader(text);
     if reader.eat("<?xml") {
         reader.declaration()?;
@@ -29,7 +29,7 @@ pub fn read_plain(document: &[u8]) -> Option<Plan> {
     }
     reader.skip_space();
     let sections: usize = areas.iter().map(|area| area.sections.len()).sum();
-    holds(reader.0.is_empty() && sections <= MOST_SECTIONS)?;
+    holds(reader.0.is_empty() && sections <= MAX_SECTIONS)?;
     Some(Plan {
         train: name(train?)?.into(),
         days: days(first?, mask?)?,
@@ -181,7 +181,7 @@ fn seconds(text: &str) -> Option<i64> {
 
 fn days(first: &str, mask: &str) -> Option<Days> {
     let is_binary = mask.bytes().all(|it| it == b'0' || it == b'1');
-    holds(is_binary && mask.len() <= MOST_DAYS && mask.contains('1'))?;
+    holds(is_binary && mask.len() <= MAX_DAYS && mask.contains('1'))?;
     Some(Days { first: day_number(first)?, mask: mask.bytes().map(|it| it == b'1').collect() })
 }
 

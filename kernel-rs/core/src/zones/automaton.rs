@@ -1,4 +1,4 @@
-//! Mirrors `onboard/automaton.py`.
+//! Mirrors `reference/zones/automaton.py`.
 
 use super::rules::{EMERGENCY, NO_BRAKE, SERVICE};
 

@@ -17,7 +17,7 @@ use super::slab::{Profile, Slab, single};
 use crate::error::{Error, require};
 
 /// A box with a larger radius is measured against the whole path.
-const LARGEST_RADIUS_M: f64 = 3.0;
+const MAX_RADIUS_M: f64 = 3.0;
 const BLOCK: usize = 128;
 const UNSETTLED: u8 = 4;
 
@@ -158,7 +158,7 @@ impl Zones {
     }
 
     pub fn boxes(&self, boxes: &[[f64; 7]], areas: &mut [u8]) {
-        let grid = self.grids[1].get_or_init(|| self.grid(LARGEST_RADIUS_M));
+        let grid = self.grids[1].get_or_init(|| self.grid(MAX_RADIUS_M));
         for (&numbers, out) in boxes.iter().zip(areas) {
             *out = self.box_area(grid, &numbers.into());
         }
@@ -173,7 +173,7 @@ impl Zones {
             return NO_ZONE;
         }
         let (slab, radius_m) = (grid.slab(it.x, it.y), it.radius_m());
-        if radius_m > LARGEST_RADIUS_M {
+        if radius_m > MAX_RADIUS_M {
             return area(size, box_contact(p, size, self.watched(), it));
         }
         let areas = |across_m| {

@@ -1,4 +1,4 @@
-//! Mirrors `onboard/corridor.py`.
+//! Mirrors `reference/zones/corridor.py`.
 
 use super::Parameters;
 use super::geometry::{Piece, Point, point_apart_m2};

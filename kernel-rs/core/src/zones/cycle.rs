@@ -1,4 +1,4 @@
-//! Mirrors `onboard/cycle.py`.
+//! Mirrors `reference/zones/cycle.py`.
 
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -8,9 +8,9 @@ use super::geometry::{Cuboid, Point, box_contact, is_plausible};
 use super::rules::{self, Dimensions, NO_ZONE, Response, Traits, smaller};
 use super::tracking::{Detection, Track};
 
-const MOST_OBJECTS: usize = 1000;
-const MOST_TRACKS: usize = 5000;
-const MOST_POINTS: usize = 10_000;
+const MAX_OBJECTS: usize = 1000;
+const MAX_TRACKS: usize = 5000;
+const MAX_POINTS: usize = 10_000;
 const LATEST_S: f64 = 1e11;
 const LONGEST_RUN_M: f64 = 1e9;
 
@@ -80,8 +80,8 @@ impl Lookout {
         let Some(frame) = frame else {
             return verdict(p, vec!["missing-frame"], vec![], None, 0.0);
         };
-        if frame.objects.len().max(frame.landmarks.len()) > MOST_OBJECTS
-            || frame.path.len() > MOST_POINTS
+        if frame.objects.len().max(frame.landmarks.len()) > MAX_OBJECTS
+            || frame.path.len() > MAX_POINTS
         {
             return verdict(p, vec!["overload"], vec![], None, 0.0);
         }
@@ -104,7 +104,7 @@ impl Lookout {
         let is_fresh = (0.0..=p.frame_age_s).contains(&(now_s - frame.time_s));
         let ids: BTreeSet<&str> = frame.objects.iter().map(|it| it.id.as_str()).collect();
         let are_boxes = frame.objects.iter().all(|it| it.cuboid.is_box());
-        let is_overloaded = self.tracks.len() > MOST_TRACKS;
+        let is_overloaded = self.tracks.len() > MAX_TRACKS;
         let hazards = [
             ("overload", is_overloaded),
             ("late-frame", !(follows && is_fresh)),

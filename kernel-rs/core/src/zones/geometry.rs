@@ -1,4 +1,4 @@
-//! Mirrors `onboard/geometry.py`.
+//! Mirrors `reference/zones/geometry.py`.
 
 use super::Parameters;
 use super::rules::{Contact, Dimensions, larger, smaller};

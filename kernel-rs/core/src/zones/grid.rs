@@ -9,8 +9,8 @@ use super::rules::{Dimensions, larger, smaller};
 use super::slab::{Bounds, Slab, single};
 
 const FINEST_M: f64 = 1.5;
-const MOST_CELLS: f64 = 100_000.0;
-const MOST_CELLS_IN_REACH: f64 = 12.0;
+const MAX_CELLS: f64 = 100_000.0;
+const MAX_CELLS_IN_REACH: f64 = 12.0;
 /// Adding it to a number rounds that, and leaves the result in the low bits.
 const ROUNDER: f64 = 4_503_599_627_370_496.0;
 
@@ -88,7 +88,7 @@ impl Grid {
             (least - reach_m, most - least + 2.0 * reach_m)
         };
         let (long, wide) = (span(|it| it.x), span(|it| it.y));
-        let edge_m = larger(reach_m / MOST_CELLS_IN_REACH, (long.1 * wide.1 / MOST_CELLS).sqrt());
+        let edge_m = larger(reach_m / MAX_CELLS_IN_REACH, (long.1 * wide.1 / MAX_CELLS).sqrt());
         let edge_m = larger(edge_m, FINEST_M);
         let (x, y) = (Axis::new(long, edge_m), Axis::new(wide, edge_m));
 

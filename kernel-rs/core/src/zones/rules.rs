@@ -1,4 +1,4 @@
-//! Mirrors `onboard/reference.py`.
+//! Mirrors `reference/zones/rules.py`.
 
 use super::Parameters;
 

@@ -1,4 +1,4 @@
-//! Mirrors `onboard/tracking.py`.
+//! Mirrors `reference/zones/tracking.py`.
 
 use super::corridor::Corridor;
 use super::geometry::{Cuboid, Piece, is_landmark, turned};
@@ -6,7 +6,7 @@ use super::rules::{larger, smaller};
 use super::{Frame, Parameters};
 
 const WINDOW_S: f64 = 1.0;
-const MOST_EARLIER_FIXES: usize = 31;
+const MAX_EARLIER_FIXES: usize = 31;
 
 #[derive(Debug, Clone)]
 pub struct Detection {
@@ -44,7 +44,7 @@ impl Track {
         let (ahead_m, left_m, &piece) = corridor.locate(seen.cuboid.x, seen.cuboid.y);
         let mut earlier: Vec<Fix> =
             before.iter().flat_map(|it| it.earlier.iter().chain([&it.last])).copied().collect();
-        earlier.drain(..earlier.len().saturating_sub(MOST_EARLIER_FIXES));
+        earlier.drain(..earlier.len().saturating_sub(MAX_EARLIER_FIXES));
         earlier.retain(|it| frame.time_s > it.time_s && frame.time_s - it.time_s <= WINDOW_S);
         let last = Fix { time_s: frame.time_s, along_m: frame.position_m + ahead_m, left_m };
         let mapped = frame.landmarks.iter().any(|it| is_landmark(p, &seen.cuboid, it));

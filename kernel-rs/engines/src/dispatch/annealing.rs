@@ -9,7 +9,7 @@ use super::insertion::{Manner, Router};
 use super::neighbourhood::{Neighbourhood, cost, excess};
 use super::schedule::{Schedule, Score};
 
-const MOST_TRAINS: usize = 8;
+const MAX_TRAINS: usize = 8;
 /// The chances of taking out one more train, of shuffling them, of barring the first one's present
 /// route, of closing the gaps before they return, and of letting one push others aside.
 const ONE_MORE: f64 = 0.68;
@@ -108,7 +108,7 @@ impl<'a> Annealer<'a> {
         let Self { current, router, neighbourhood, random, .. } = self;
         let graph = current.graph;
         let mut size = 1;
-        while size < MOST_TRAINS && random.random_bool(ONE_MORE) {
+        while size < MAX_TRAINS && random.random_bool(ONE_MORE) {
             size += 1;
         }
         neighbourhood.choose(current, size, random);

@@ -15,7 +15,7 @@ use super::schedule::{Schedule, Way};
 
 /// Among ways of equal cost, one that ends sooner leaves more room.
 const HURRY: f32 = 1.0 / 1024.0;
-const MOST_LABELS_PER_OP: usize = 400;
+const MAX_LABELS_PER_OP: usize = 400;
 
 /// How a train treats the others.
 #[derive(Clone, Copy)]
@@ -122,7 +122,7 @@ impl Router {
         self.labels.push(OUTSIDE);
         self.places.clear();
         self.open.clear();
-        let most = (exit - entry + 20) as usize * MOST_LABELS_PER_OP;
+        let most = (exit - entry + 20) as usize * MAX_LABELS_PER_OP;
         let mut probe = Probe { router: self, schedule, manner, random };
         probe.enter(0, entry);
         let found = probe.run(exit, most);

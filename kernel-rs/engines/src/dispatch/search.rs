@@ -21,7 +21,7 @@ use super::tree::{Progress, Rule, Tree};
 const OPENING_STEPS: usize = 20;
 const OPENING_WORK: u64 = 40_000_000;
 /// With more operations the tree seldom finishes, and the threads had better start at once.
-const MOST_OPS_FOR_OPENING: usize = 2500;
+const MAX_OPS_FOR_OPENING: usize = 2500;
 /// In the last cooling, threads take up the best schedule of all at these shares of its time.
 const MEETINGS_FROM: f64 = 0.6;
 const MEETINGS_EVERY: f64 = 0.05;
@@ -158,7 +158,7 @@ impl<'a> Search<'a> {
 
     fn improve(&self, schedule: Schedule<'a>, tree: &mut Tree) -> Schedule<'a> {
         let mut annealer = Annealer::new(schedule, Random::seed_from_u64(self.options.seed));
-        if self.graph.ops.len() <= MOST_OPS_FOR_OPENING || self.options.method == Method::Opening {
+        if self.graph.ops.len() <= MAX_OPS_FOR_OPENING || self.options.method == Method::Opening {
             self.descend(&mut annealer, tree.bound(), &|| self.is_over());
             self.prove(&mut annealer, tree, OPENING_WORK);
         }

@@ -6,7 +6,7 @@ use super::{Poll, Stop};
 
 const NEW: u32 = 0;
 const DONE: u32 = u32::MAX;
-const MOST_LOOPS: usize = 100;
+const MAX_LOOPS: usize = 100;
 
 #[derive(Default)]
 pub struct Fates {
@@ -186,6 +186,6 @@ fn loops(space: &Space, poll: Poll) -> Result<Vec<Loop>, Stop> {
     };
     let mut loops: Vec<Loop> = nearest.into_iter().map(described).collect();
     loops.sort_by_key(|it| (!it.is_trap, it.state));
-    loops.truncate(MOST_LOOPS);
+    loops.truncate(MAX_LOOPS);
     Ok(loops)
 }

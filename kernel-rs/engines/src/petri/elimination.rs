@@ -8,8 +8,8 @@ use std::collections::BinaryHeap;
 
 use super::{Matrix, Poll, Stop};
 
-const MOST_ENTRIES: usize = 100_000_000;
-const MOST_DENSE_STATES: usize = 10_000;
+const MAX_ENTRIES: usize = 100_000_000;
+const MAX_DENSE_STATES: usize = 10_000;
 /// A step of the dense form is about this many times cheaper than a sparse one.
 const DENSE_GAIN: u64 = 12;
 const RESCALE_ABOVE: f64 = 1e100;
@@ -133,7 +133,7 @@ pub fn bypass(
 ) -> Result<Option<Vec<Row>>, Stop> {
     let (mut reduction, mut polled) = (Reduction::new(matrix, exits_end, |it| goes[it]), 0);
     while let Some(state) = reduction.cheapest() {
-        if reduction.remove(state).is_none() || reduction.entries > MOST_ENTRIES {
+        if reduction.remove(state).is_none() || reduction.entries > MAX_ENTRIES {
             return Ok(None);
         }
         if reduction.work > polled + (1 << 24) {
@@ -151,14 +151,14 @@ pub fn stationary(matrix: Matrix, most_work: u64, poll: Poll) -> Result<Option<V
     let (mut removed, mut kept, mut polled) = (Vec::new(), 0, 0);
     loop {
         let left = count - removed.len();
-        if left == 1 || left <= MOST_DENSE_STATES && reduction.entries * 16 > left * left {
+        if left == 1 || left <= MAX_DENSE_STATES && reduction.entries * 16 > left * left {
             break;
         }
         let Some(state) = reduction.cheapest() else { break };
         let Some(inflow) = reduction.remove(state) else { return Ok(None) };
         kept += inflow.len();
         removed.push((state, inflow));
-        if reduction.work > most_work || reduction.entries + kept > MOST_ENTRIES {
+        if reduction.work > most_work || reduction.entries + kept > MAX_ENTRIES {
             return Ok(None);
         }
         if reduction.work > polled + (1 << 24) {

@@ -13,7 +13,7 @@ use super::simulation::Measure;
 use super::space::{Graph, Search, Space};
 use super::{Poll, Stop};
 
-const MOST_STATES: usize = 200_000;
+const MAX_STATES: usize = 200_000;
 
 pub enum Guide {
     /// By the user's own formula.
@@ -28,7 +28,7 @@ impl Guide {
     pub fn by_paths(net: &Net, measure: &Measure, within: f64, poll: Poll) -> Result<Self, Stop> {
         let goal = if let Measure::Passage(goal) = measure { Some(goal) } else { None };
         let search =
-            Search { most_states: MOST_STATES, goal, may_be_unbounded: true, ends_at_goal: false };
+            Search { most_states: MAX_STATES, goal, may_be_unbounded: true, ends_at_goal: false };
         let space = Box::new(Space::explore(net, &search, poll)?);
         let graph = space.graph(poll)?;
         let steps = step_costs(net, &graph, within);

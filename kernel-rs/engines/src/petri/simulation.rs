@@ -6,7 +6,7 @@ use super::formula::Formula;
 use super::random::Random;
 use super::{Poll, Stop};
 
-pub const MOST_TIMELESS_FIRINGS: u64 = 10_000_000;
+pub const MAX_TIMELESS_FIRINGS: u64 = 10_000_000;
 const BETWEEN_POLLS: u64 = 1 << 20;
 
 /// What a run adds up.
@@ -83,7 +83,7 @@ impl<'a> Simulation<'a> {
         }
         if self.events.is_multiple_of(BETWEEN_POLLS) {
             (self.poll)(self.events)?;
-            if self.events - self.last_timed > MOST_TIMELESS_FIRINGS.min(self.most_events / 2) {
+            if self.events - self.last_timed > MAX_TIMELESS_FIRINGS.min(self.most_events / 2) {
                 return Err(Stop::Timeless(step.fired.unwrap_or(0)));
             }
         }

@@ -1,6 +1,6 @@
 //! The reachable markings, found breadth first. Edges are not kept: firing again is cheaper.
 
-use railkernel_core::petri::{Halt, MOST_TOKENS, Net};
+use railkernel_core::petri::{Halt, MAX_TOKENS, Net};
 
 use super::formula::Formula;
 use super::packing::{Packing, bits_for, members};
@@ -10,7 +10,7 @@ use super::{Poll, Stop};
 const BATCH: usize = 512;
 /// Up to here, the newest marking is checked now and then for a sign that the net is unbounded.
 const PUMP_ROUNDS: u64 = 4096;
-const MOST_WORDS: usize = 1 << 29;
+const MAX_WORDS: usize = 1 << 29;
 /// After this much work on repacking, all fields of a width grow together, which ends it soon.
 const REPACKING_WORK: usize = 400_000_000;
 
@@ -83,7 +83,7 @@ impl Space {
             goals: Vec::new(),
         };
         for round in 1_u64.. {
-            let most = search.most_states.min(MOST_WORDS / space.packing.words);
+            let most = search.most_states.min(MAX_WORDS / space.packing.words);
             let has_ended = search.ends_at_goal && !space.goals.is_empty();
             if space.is_complete() || space.states() > most || has_ended {
                 break;
@@ -112,7 +112,7 @@ impl Space {
             }
         }
         let bounds = space.bounds();
-        match bounds.iter().position(|&tokens| tokens > MOST_TOKENS) {
+        match bounds.iter().position(|&tokens| tokens > MAX_TOKENS) {
             Some(place) => Err(Halt::Overflow(place).into()),
             None => Ok(space),
         }
@@ -220,7 +220,7 @@ impl Space {
         let mut may_grow = vec![true; marking.len()];
         for it in self.net.transitions() {
             for arc in it.arcs.iter().filter(|arc| arc.reads()) {
-                may_grow[arc.place] &= arc.below > MOST_TOKENS && Some(it.priority) == least;
+                may_grow[arc.place] &= arc.below > MAX_TOKENS && Some(it.priority) == least;
             }
         }
         for (steps, ancestor) in self.ancestors(source).enumerate() {

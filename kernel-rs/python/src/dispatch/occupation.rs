@@ -1,4 +1,4 @@
-//! Blocking times and the sweep, in the tuples and columns of `dispatch/reference.py`.
+//! Blocking times and the sweep, in the tuples and columns of `reference/occupation/blocking_times.py`.
 
 use std::ops::Range;
 

@@ -1,4 +1,4 @@
-//! The dispatching problem, in the tuples that `dispatch/problem.py` compiles.
+//! The dispatching problem, in the tuples that `dispatch/problem/definition.py` compiles.
 
 use std::sync::atomic::Ordering::Relaxed;
 use std::sync::{Mutex, mpsc};

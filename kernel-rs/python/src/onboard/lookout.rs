@@ -1,4 +1,4 @@
-//! Frames in and verdicts out, as `onboard/frame.py` and `cycle.py` define them.
+//! Frames in and verdicts out, as `reference/zones/frame.py` and `cycle.py` define them.
 
 use pyo3::prelude::*;
 use railkernel_core::zones::{self as core, Detection, Frame, Sighting};

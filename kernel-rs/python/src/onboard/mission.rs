@@ -1,4 +1,4 @@
-//! The state machine, in the tuples of `onboard/automaton.py`.
+//! The state machine, in the tuples of `reference/zones/automaton.py`.
 
 use pyo3::prelude::*;
 use railkernel_core::zones::automaton::{self, Signals, State};

@@ -1,4 +1,4 @@
-//! `railkernel._kernel.petri`, in the forms that `dependability/compiled.py` writes.
+//! `railkernel._kernel.petri`, in the forms that `dependability/petri/compiled.py` writes.
 
 mod chains;
 mod net;

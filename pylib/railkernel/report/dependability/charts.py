@@ -14,7 +14,7 @@ from railkernel.dependability.hazards import SIL_RATES, Hazard
 from railkernel.dependability.integrity import Integrity
 from railkernel.dependability.questions import Answer
 from railkernel.dependability.sweeps import Point
-from railkernel.report.charts import AMBER, BLUE, FAINT, GREEN, RED, chart
+from railkernel.report.common.charts import AMBER, BLUE, FAINT, GREEN, RED, chart
 from railkernel.report.dependability.figures import percent
 
 _MARKERS = "osD^vP"

@@ -9,16 +9,16 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Circle, FancyArrowPatch, Rectangle
 
-from railkernel.dependability.compiled import parameter_values
-from railkernel.dependability.expression import Expression, evaluate
-from railkernel.dependability.net import Net, Transition
-from railkernel.errors import InputError, refuse
-from railkernel.report.charts import BLUE, FAINT, INK, RED, SERIES, chart
+from railkernel.dependability.petri.compiled import parameter_values
+from railkernel.dependability.petri.expression import Expression, evaluate
+from railkernel.dependability.petri.net import Net, Transition
+from railkernel.errors import InputError, input_error
+from railkernel.report.common.charts import BLUE, FAINT, INK, RED, SERIES, chart
 from railkernel.report.dependability.layout import Points, lay_out
 
-MOST_DRAWN_NODES = 600
+MAX_DRAWN_NODES = 600
 _INCHES_PER_UNIT = 0.8
-_MOST_INCHES = 60
+_MAX_INCHES = 60
 _RADIUS = 0.16
 _FILLS = {"immediate": INK, "exponential": "white", "untimed": "white", "deterministic": INK}
 _ARCS: dict[str, dict[str, Any]] = {
@@ -34,9 +34,9 @@ Node = tuple[str, str]
 def drawing(net: Net, suffix: str = ".svg") -> bytes:
     """With the positions that its file gave, if it gave them all."""
     nodes = [("place", it) for it in net.places] + [("transition", it) for it in net.transitions]
-    if not 0 < len(nodes) <= MOST_DRAWN_NODES:
-        message = f"a drawing has from 1 to {MOST_DRAWN_NODES} places and transitions"
-        raise refuse("limit", message, help="write a .dot file for Graphviz")
+    if not 0 < len(nodes) <= MAX_DRAWN_NODES:
+        message = f"a drawing has from 1 to {MAX_DRAWN_NODES} places and transitions"
+        raise input_error("limit", message, help="write a .dot file for Graphviz")
     points = _points(net, nodes)
     points -= points.min(axis=0) - (0.9, 0.8)
     extent = np.maximum(points.max(axis=0) + np.array([0.9, 0.7]), (7, 1))
@@ -59,7 +59,7 @@ def _points(net: Net, nodes: list[Node]) -> Points:
         points = np.array([net._positions[it] for it in nodes]) * (1, -1)
         nearest = np.sort(np.linalg.norm(points[:, None] - points, axis=2))[:, 1]
         points /= np.quantile(nearest, 0.2) / 0.8
-        if np.ptp(points, axis=0).max() * _INCHES_PER_UNIT <= _MOST_INCHES:
+        if np.ptp(points, axis=0).max() * _INCHES_PER_UNIT <= _MAX_INCHES:
             return np.asarray(points)
     numbers = {node: number for number, node in enumerate(nodes)}
     edges = [
@@ -68,7 +68,7 @@ def _points(net: Net, nodes: list[Node]) -> Points:
         for link in it.links
     ]
     points = lay_out(len(nodes), edges)
-    return points / max(float(np.ptp(points)) * _INCHES_PER_UNIT / _MOST_INCHES, 1)
+    return points / max(float(np.ptp(points)) * _INCHES_PER_UNIT / _MAX_INCHES, 1)
 
 
 def _draw_arcs(axes: Any, net: Net, at: dict[Node, Any]) -> None:

@@ -2,10 +2,10 @@
 
 from pathlib import Path
 
-from railkernel.dependability.net import Net
-from railkernel.disk import PathLike, write_file
-from railkernel.errors import refuse
-from railkernel.formats.petri.writing import write_pnml
+from railkernel._io import PathLike, write_file
+from railkernel.dependability.petri.net import Net
+from railkernel.errors import input_error
+from railkernel.formats.dependability.petri.writing import write_pnml
 
 
 def write_net(net: Net, path: PathLike) -> None:
@@ -19,5 +19,5 @@ def write_net(net: Net, path: PathLike) -> None:
         data = as_dot(net) if suffix == ".dot" else drawing(net, suffix)
     else:
         message = f"a net is written as .pnml, .svg, .png, .pdf or .dot, not {suffix or 'nameless'}"
-        raise refuse("unknown-format", message)
+        raise input_error("unknown-format", message)
     write_file(Path(path), data)

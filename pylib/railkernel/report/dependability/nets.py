@@ -5,18 +5,18 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import asdict
 from typing import Any
 
-from railkernel.dependability.compiled import listed
-from railkernel.dependability.firing import Witness
-from railkernel.dependability.invariants import Proof
-from railkernel.dependability.net import Net
+from railkernel.dependability.petri.compiled import listed
+from railkernel.dependability.petri.invariants import Proof
+from railkernel.dependability.petri.net import Net
+from railkernel.dependability.petri.space import StateSpace
+from railkernel.dependability.petri.token_game import Witness
 from railkernel.dependability.questions import Answer, MeanTimeTo, Question, Reach, Steady
-from railkernel.dependability.space import StateSpace
 from railkernel.dependability.sweeps import Point
 from railkernel.report.dependability.figures import finite, percent, span
 
-_MOST_STEPS_SHOWN = 40
-_MOST_FINDINGS_SHOWN = 5
-_MOST_FINDINGS = 100
+_MAX_STEPS_SHOWN = 40
+_MAX_FINDINGS_SHOWN = 5
+_MAX_FINDINGS = 100
 
 
 def space_json(net: Net, space: StateSpace) -> dict[str, Any]:
@@ -35,7 +35,7 @@ def space_json(net: Net, space: StateSpace) -> dict[str, Any]:
         "can_die": [name for it in space.partial_deadlocks for name in it.transitions],
         "partial_deadlocks": [
             {"transitions": it.transitions, **it.witness._asdict()}
-            for it in space.partial_deadlocks[:_MOST_FINDINGS]
+            for it in space.partial_deadlocks[:_MAX_FINDINGS]
         ],
         "immediate_loops": [
             {"transitions": it.transitions, "trap": it.is_trap, **it.witness._asdict()}
@@ -58,23 +58,23 @@ def space_lines(net: Net, space: StateSpace) -> Iterator[str]:
     if space.deadlock:
         yield from witness_lines(space.deadlock)
     partial = [it for it in space.partial_deadlocks if it.witness != space.deadlock]
-    for it in partial[:_MOST_FINDINGS_SHOWN]:
+    for it in partial[:_MAX_FINDINGS_SHOWN]:
         yield f"partial deadlock: {listed(it.transitions)} can never fire again"
         yield from witness_lines(it.witness)
     if not partial:
         yield f"partial deadlocks: none{' before that' if space.deadlock else ''}"
-    for loop in space.loops[:_MOST_FINDINGS_SHOWN]:
+    for loop in space.loops[:_MAX_FINDINGS_SHOWN]:
         what = "timeless trap" if loop.is_trap else "loop of immediate transitions"
         yield f"{what}: {listed(loop.transitions)}"
         yield from witness_lines(loop.witness)
     if space.vanishing and not space.loops:
         yield "loops of immediate transitions: none"
-    if max(len(partial), len(space.loops)) > _MOST_FINDINGS_SHOWN:
+    if max(len(partial), len(space.loops)) > _MAX_FINDINGS_SHOWN:
         yield "--json lists more"
 
 
 def witness_lines(witness: Witness) -> Iterator[str]:
-    steps, more = witness.trace[:_MOST_STEPS_SHOWN], len(witness.trace) - _MOST_STEPS_SHOWN
+    steps, more = witness.trace[:_MAX_STEPS_SHOWN], len(witness.trace) - _MAX_STEPS_SHOWN
     rest = f" and {more} more (see --json)" if more > 0 else ""
     yield f"  after: {', '.join(steps) or 'no firing'}{rest}"
     yield f"  marking: {marking_text(witness.marking)}"

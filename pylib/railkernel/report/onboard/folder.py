@@ -3,17 +3,17 @@
 from collections.abc import Callable, Sequence
 from pathlib import Path
 
-from railkernel.disk import write_file
-from railkernel.errors import refuse
-from railkernel.formats.run_log import Rerun
+from railkernel._io import write_file
+from railkernel.errors import input_error
+from railkernel.formats.onboard.run_log import Rerun
 from railkernel.onboard.parameters import Parameters
 from railkernel.onboard.recording import Replayed
-from railkernel.report.html import render
+from railkernel.report.common.html import render
 from railkernel.report.onboard import words
 from railkernel.report.onboard.run_chart import run_chart
 from railkernel.report.onboard.top_view import top_view, window
 
-MOST_VIEWS = 3000
+MAX_VIEWS = 3000
 
 
 def write_top_views(
@@ -24,8 +24,8 @@ def write_top_views(
     folder: Path,
     progress: Callable[[int, int], None],
 ) -> Path:
-    if len(frames) > MOST_VIEWS:
-        raise refuse("limit", f"at most {MOST_VIEWS} frames are drawn", help="leave out --out")
+    if len(frames) > MAX_VIEWS:
+        raise input_error("limit", f"at most {MAX_VIEWS} frames are drawn", help="leave out --out")
     view, pictures = window(frames), []
     for done, it in enumerate(frames, start=1):
         picture = top_view(it, p, view)

@@ -8,9 +8,9 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from railkernel.onboard.interface import Commands, Inputs
-from railkernel.onboard.lookout import Lookout
+from railkernel.onboard.monitor import Lookout
 from railkernel.onboard.parameters import Parameters
-from railkernel.report.charts import INK, RULE, chart
+from railkernel.report.common.charts import INK, RULE, chart
 from railkernel.report.onboard.top_view import COLOURS, TINTS
 
 _STATES = {"service brake": TINTS[2], "emergency brake": TINTS[1], "paused": RULE}

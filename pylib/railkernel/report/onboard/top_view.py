@@ -9,17 +9,17 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Patch, Polygon
 
 from railkernel.errors import printable
-from railkernel.onboard import corridor
-from railkernel.onboard.frame import Box, Sighting
-from railkernel.onboard.geometry import Piece, is_plausible
 from railkernel.onboard.parameters import Parameters
 from railkernel.onboard.recording import Replayed
-from railkernel.report.charts import AMBER, BLUE, FAINT, INK, RED, chart
+from railkernel.reference.zones import corridor
+from railkernel.reference.zones.frame import Box, Sighting
+from railkernel.reference.zones.geometry import Piece, is_plausible
+from railkernel.report.common.charts import AMBER, BLUE, FAINT, INK, RED, chart
 from railkernel.report.onboard.words import doing
 
 COLOURS = {1: RED, 2: AMBER, 3: BLUE, 4: "#7b4fa6"}
 TINTS = {1: "#f2c4c0", 2: "#fbeec8", 3: "#c9dcf2"}
-_MOST_LABELS = 12
+_MAX_LABELS = 12
 _FARTHEST_M = 400.0
 
 _Outline = list[tuple[float, float]]
@@ -101,7 +101,7 @@ def _objects(axes: Axes, objects: Sequence[Sighting]) -> None:
         colour, corners = COLOURS.get(it.zone or 0, FAINT), _corners(it.box)
         is_solid, dashes = bool(it.zone) and not it.held, ":" if it.held else "-"
         axes.add_patch(Polygon(corners, color=colour, fill=is_solid, linestyle=dashes, zorder=3))
-        if it.zone and rank < _MOST_LABELS:
+        if it.zone and rank < _MAX_LABELS:
             axes.annotate(
                 f"{printable(it.id[:30])}: zone {it.zone}{', held' * it.held}",
                 (it.box.x, max(y for _, y in corners)),

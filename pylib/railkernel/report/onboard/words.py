@@ -5,20 +5,20 @@ from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
-from railkernel.formats.run_log import Rerun
-from railkernel.onboard.encounters import KINDS, Outcome
-from railkernel.onboard.frame import Sighting
+from railkernel.formats.onboard.run_log import Rerun
 from railkernel.onboard.interface import Commands, Inputs
 from railkernel.onboard.parameters import Parameters
 from railkernel.onboard.reaction import Reaction, Report, reactions
 from railkernel.onboard.recording import Recording, Replayed
-from railkernel.onboard.reference import Dimensions
+from railkernel.onboard.simulation.encounters import KINDS, Outcome
+from railkernel.reference.zones.frame import Sighting
+from railkernel.reference.zones.rules import Dimensions
 
 FRAME_HEADINGS = ("frame", "brake", "horn", "report", "because")
 REPORT_HEADINGS = ("time", "position", "speed", "situation", "reactions", "message")
 ENCOUNTER_HEADINGS = ("the other", "encounters", "emergency brake", "collisions", "least clearance")
 ZONE_HEADINGS = ("speed", "stopping", "zone 1", "zone 3", "path width", "zone 2 width")
-_MOST_CAUSES = 6
+_MAX_CAUSES = 6
 
 
 def doing(it: Reaction) -> str:
@@ -33,8 +33,8 @@ def frame_row(it: Replayed) -> tuple[str, ...]:
         for each in reaction.reports
         if each.object
     ]
-    if (more := len(causes) - _MOST_CAUSES) > 0:
-        causes[_MOST_CAUSES:] = [f"and {more} more"]
+    if (more := len(causes) - _MAX_CAUSES) > 0:
+        causes[_MAX_CAUSES:] = [f"and {more} more"]
     flags = ("yes" if each else "no" for each in (reaction.horn, reaction.report))
     return str(it.snapshot.number), reaction.brake, *flags, "; ".join(causes)
 

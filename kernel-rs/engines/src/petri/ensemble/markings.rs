@@ -7,7 +7,7 @@ use crate::petri::Stop;
 use crate::petri::guide::Guide;
 use crate::petri::simulation::Measure;
 
-const MOST_BYTES: usize = 1 << 28;
+const MAX_BYTES: usize = 1 << 28;
 
 pub struct Node {
     pub marking: Vec<u32>,
@@ -64,7 +64,7 @@ impl<'a> Markings<'a> {
 
     /// When memory is full, forgets all but these markings, and numbers them anew.
     pub fn tidy<'b>(&mut self, in_use: impl Iterator<Item = &'b mut usize>) {
-        if self.bytes > MOST_BYTES {
+        if self.bytes > MAX_BYTES {
             let old = std::mem::replace(self, Self::new(self.net, self.measure, self.guide));
             in_use.for_each(|number| *number = self.number(&old.nodes[*number].marking));
         }

@@ -23,7 +23,7 @@ const COPIES_PER_BIN: f64 = 8.0;
 const STRETCHES: f64 = 8.0;
 /// A bin that has fallen to this part of its greatest weight survives only by chance.
 const FADED: f64 = 1e-4;
-const MOST_TIMELESS_STEPS: u64 = 100_000;
+const MAX_TIMELESS_STEPS: u64 = 100_000;
 
 #[derive(Default)]
 struct Walker {
@@ -123,7 +123,7 @@ impl<'a> Ensemble<'a> {
             }
             let has_waited = self.children.iter().any(|child| child.branch.waited > 0.0);
             timeless = if has_waited { 0 } else { timeless + 1 };
-            if timeless > MOST_TIMELESS_STEPS {
+            if timeless > MAX_TIMELESS_STEPS {
                 let fired = self.children.iter().find_map(|child| child.branch.fired);
                 return Err(Stop::Timeless(fired.unwrap_or(0)));
             }

@@ -1,0 +1,83 @@
+"""Reads files within a limit, and writes them whole or not at all."""
+
+import io
+import os
+import secrets
+from collections.abc import Callable
+from pathlib import Path
+from typing import BinaryIO, TypeVar
+
+from railkernel.errors import InputError, Problem, input_error, located
+
+MAX_BYTES = 1 << 30
+
+PathLike = str | os.PathLike[str]
+_Read = TypeVar("_Read")
+
+
+def read_file(path: PathLike, read: Callable[[bytes], _Read]) -> _Read:
+    try:
+        with Path(path).open("rb") as file:
+            is_small = os.fstat(file.fileno()).st_size <= MAX_BYTES
+            data = _at_most(file, MAX_BYTES + 1) if is_small else b""
+        if not is_small or len(data) > MAX_BYTES:
+            raise input_error("limit", f"a file may have at most {MAX_BYTES >> 20} MiB")
+        return read(data)
+    except OSError as error:
+        raise unusable(path, error) from None
+    except InputError as error:
+        raise located(error, file=os.fspath(path)) from None
+
+
+def _at_most(file: BinaryIO, most_bytes: int) -> bytes:
+    """A pipe does not tell its size beforehand."""
+    data = bytearray()
+    while len(data) < most_bytes and (chunk := file.read(1 << 20)):
+        data += chunk
+    return bytes(data)
+
+
+def is_sqlite(path: Path) -> bool:
+    try:
+        with path.open("rb") if path.is_file() else io.BytesIO() as file:
+            return file.read(16) == b"SQLite format 3\0"
+    except OSError:
+        return False
+
+
+def files_in(path: PathLike, *suffixes: str) -> list[Path]:
+    """The file itself, or the files of a folder that end like this."""
+    if not Path(path).is_dir():
+        return [Path(path)]
+    found = (
+        it
+        for it in Path(path).iterdir()
+        if it.suffix.lower() in suffixes and it.name[0] not in ".~"
+    )
+    if not (files := sorted(found)):
+        raise InputError(Problem("file", f"the folder has no {suffixes[0]} file", os.fspath(path)))
+    return files
+
+
+def write_file(path: Path, data: bytes) -> None:
+    temporary = path.with_name(f".{secrets.token_hex(8)}.tmp")
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        try:
+            temporary.write_bytes(data)
+            temporary.replace(path)
+        finally:
+            temporary.unlink(missing_ok=True)
+    except OSError as error:
+        raise unusable(path, error) from None
+
+
+def remove_file(path: Path) -> None:
+    try:
+        path.unlink(missing_ok=True)
+    except OSError as error:
+        raise unusable(path, error) from None
+
+
+def unusable(path: PathLike, error: OSError) -> InputError:
+    return InputError(Problem("file", (error.strerror or str(error)).lower(), os.fspath(path)))

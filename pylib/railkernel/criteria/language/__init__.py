@@ -1,0 +1,1 @@
+"""The rule language: from the text of a rules file to typed expressions."""

@@ -1,0 +1,1 @@
+"""Numerical answers from the Markov chain of a net."""

@@ -1,0 +1,134 @@
+"""Exact answers, from the Markov chain of a net's markings."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+from scipy import sparse
+
+from railkernel._kernel import petri
+from railkernel.dependability.exact import chains
+from railkernel.dependability.exact.chains import Chain, Flags
+from railkernel.dependability.exact.regeneration import Graph, embedded, not_exact
+from railkernel.dependability.exact.transient import absorption
+from railkernel.dependability.petri.compiled import Compiled, compile_net
+from railkernel.dependability.petri.net import Net
+from railkernel.dependability.petri.space import Progress, search
+from railkernel.dependability.questions import Answer, Measure, Question, measure_of
+from railkernel.errors import Undecided, input_error
+
+MAX_SOLVED_STATES = 5_000_000
+_MAX_EDGES = 200_000_000
+
+
+def solve(
+    net: Net,
+    question: Question,
+    *,
+    most_states: int = MAX_SOLVED_STATES,
+    progress: Progress | None = None,
+) -> Answer:
+    """For exponential nets, and but for `Reach` also with one deterministic clock at a time."""
+    compiled, measure = compile_net(net, needs_time=True), measure_of(question, net)
+    if measure.kind != "passage":
+        return solve_long_run(compiled, [measure], most_states, progress)[0]
+    space = search(compiled, most_states, progress, measure.formula)
+    is_goal = space.values(measure.formula) != 0
+    is_bounded = measure.within < math.inf
+    if is_goal[0]:
+        return _answer((float(is_bounded),) * 2, space)
+    graph = _graph(compiled, space)
+    if is_bounded:
+        if (clocked := graph.transitions[graph.shares == 0]).size:
+            name = compiled.transitions[clocked[0]]
+            raise not_exact(f"{name} is deterministic, and the question has a time bound")
+        return _answer(_reach(graph, is_goal, measure.within), space)
+    chain = _chain(compiled, space, graph, [], is_goal)
+    is_reached = chains.reachable(chain.rates)
+    return _answer(chains.mean_time(chains.within(chain, is_reached), is_goal[is_reached]), space)
+
+
+def solve_long_run(
+    net: Compiled,
+    measures: Sequence[Measure],
+    most_states: int = MAX_SOLVED_STATES,
+    progress: Progress | None = None,
+) -> list[Answer]:
+    space = search(net, most_states, progress)
+    is_goal = np.zeros(space.counts[0], dtype=np.bool_)
+    chain = _chain(net, space, _graph(net, space), measures, is_goal)
+    bounds = chains.long_run(chains.within(chain, chains.reachable(chain.rates)))
+    return [
+        _answer(it.clip(0, 1) if measure.is_condition else it, space)
+        for it, measure in zip(bounds, measures, strict=True)
+    ]
+
+
+def _answer(bounds: Sequence[float], space: petri.Space) -> Answer:
+    low, high = map(float, bounds)
+    if math.isnan(low + high):
+        raise Undecided("the answer lies beyond the range of floating-point numbers")
+    return Answer((low + high) / 2, (low, high), "exact", states=space.counts[0])
+
+
+def _graph(net: Compiled, space: petri.Space) -> Graph:
+    if space.counts[1] > _MAX_EDGES:
+        raise Undecided(f"the chain has more than {_MAX_EDGES} edges; use petri simulate")
+    starts, targets, transitions, shares = space.graph()
+    for index in np.unique(transitions[shares == 0]):
+        if (kind := net.timings[index].kind) != "deterministic":
+            raise not_exact(f"{net.transitions[index]} has a {kind} delay")
+    sources = np.repeat(np.arange(len(starts) - 1, dtype=np.int32), np.diff(starts))
+    is_immediate = np.array([rule.priority > 0 for rule in net.rules], dtype=np.bool_)
+    is_vanishing = np.zeros(len(starts) - 1, dtype=np.bool_)
+    is_vanishing[sources[is_immediate[transitions]]] = True
+    return Graph(sources, targets.view(np.int32), transitions, shares, is_vanishing)
+
+
+def _rates(graph: Graph) -> chains.Matrix:
+    shape = (len(graph.is_vanishing),) * 2
+    return chains.tidied(sparse.coo_array((graph.shares, (graph.sources, graph.targets)), shape))
+
+
+def _chain(
+    net: Compiled, space: petri.Space, graph: Graph, measures: Sequence[Measure], is_goal: Flags
+) -> Chain:
+    rewards = np.zeros((len(is_goal), 1 + len(measures)))
+    counts = np.zeros((len(net.rules), 1 + len(measures)))
+    rewards[:, 0] = ~graph.is_vanishing
+    for column, measure in enumerate(measures, start=1):
+        if measure.kind == "average":
+            rewards[:, column] = space.values(measure.formula) * rewards[:, 0]
+        else:
+            counts[list(measure.counted), column] = 1
+            counted = graph.shares * counts[graph.transitions, column]
+            rewards[:, column] = np.bincount(graph.sources, counted, len(is_goal))
+    if not np.isfinite(rewards).all():
+        raise input_error("bad-value", "the expression is not finite in every marking")
+    chain = Chain(_rates(graph), rewards)
+    if graph.shares.all():
+        return chain
+    return embedded(net, graph, chain, counts, lambda formula: space.values(formula) != 0)
+
+
+def _reach(graph: Graph, is_goal: Flags, within: float) -> tuple[float, float]:
+    count, rates = len(is_goal), _rates(graph)
+    # State `count` leads to the initial marking, and `count + 1` is every goal at once.
+    entry = sparse.csr_array(([1.0], ([0], [0])), shape=(1, count))
+    rates = sparse.csr_array(sparse.vstack([rates, entry]))
+    targets = np.where(is_goal, count + 1, np.arange(count))[rates.indices]
+    rates = sparse.csr_array((rates.data, targets, rates.indptr), shape=(count + 1, count + 2))
+    rates = chains.bypassed(rates, np.append(graph.is_vanishing, False))
+    first = rates[[count]].toarray()[0]
+    rates.resize((count + 2, count + 2))
+    is_hopeful = chains.reachable(rates.T, count + 1)
+    is_lost = (~is_hopeful).astype(np.float64)
+    is_hopeful[count:] = False
+    if not is_hopeful.any() or not within:
+        return first[-1], first[-1]
+    rows = rates[is_hopeful]
+    into_goal = rows[:, [count + 1]].toarray()[:, 0]
+    low, high = absorption(
+        rows[:, is_hopeful], into_goal, rows @ is_lost, first[is_hopeful], within
+    )
+    return min(first[-1] + low, 1), min(first[-1] + high, 1)

@@ -1,0 +1,1 @@
+"""Stochastic Petri nets: building one, firing it, and exploring its markings."""

@@ -1,0 +1,1 @@
+"""Estimates by simulation, with confidence intervals."""

@@ -1,0 +1,124 @@
+"""Hands out runs of a simulation as jobs.
+
+A job's random numbers depend only on the seed and its number, and jobs are cut only by what
+earlier ones found. So the results are the same wherever the jobs run.
+"""
+
+import math
+import threading
+from collections.abc import Callable, Iterator
+from functools import lru_cache, partial
+from typing import NamedTuple, TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+from railkernel._kernel import petri
+from railkernel.dependability.petri.compiled import Compiled, Formula, explaining
+from railkernel.dependability.petri.space import Progress
+from railkernel.dependability.questions import Measure
+from railkernel.dependability.simulation.workers import Workers, poll
+
+_EVENTS_PER_JOB = 1 << 21
+_LEAST_EVENTS_PER_JOB = 1 << 16
+_LEAST_JOBS, _MAX_JOBS = 16, 1024
+
+_Result = TypeVar("_Result")
+_building = threading.Lock()
+
+
+class Study(NamedTuple):
+    net: Compiled
+    measure: Measure
+    is_rare: bool
+    importance: Formula | None
+
+
+class Job(NamedTuple):
+    seed: int
+    number: int
+    runs: int
+    most_events: int
+
+
+class Passages(NamedTuple):
+    hits: int
+    misses: int
+    """Runs that can no longer hit. Those that are neither were cut off."""
+    sums: tuple[float, float, float]
+
+
+@lru_cache(maxsize=4)
+def _built(study: Study) -> petri.Sampler:
+    kind, formula, counted, within, _ = study.measure
+    kernel = study.net.kernel()
+    return petri.Sampler(kernel, (kind, formula, counted), within, study.is_rare, study.importance)
+
+
+def _sampler(study: Study) -> petri.Sampler:
+    with _building:
+        return _built(study)
+
+
+def _passages(study: Study, job: Job) -> tuple[Passages, int]:
+    with explaining(study.net):
+        hits, misses, (a, b, c), events = _sampler(study).passages(job, poll)
+    return Passages(hits, misses, (a, b, c)), events
+
+
+def _halves(study: Study, horizon: float, job: Job) -> tuple[NDArray[np.float64] | None, int]:
+    with explaining(study.net):
+        values, events = _sampler(study).runs(job, horizon, poll)
+    return None if values is None else values.reshape(-1, 2), events
+
+
+class Sampling:
+    """Counts the events of a study against its limit."""
+
+    def __init__(
+        self, study: Study, seed: int, most_events: int, workers: Workers, progress: Progress | None
+    ) -> None:
+        self.study, self.most_events, self.events = study, most_events, 0
+        self._seed, self._workers, self._progress, self._jobs = seed, workers, progress, 0
+
+    @property
+    def left(self) -> int:
+        return max(self.most_events - self.events, 0)
+
+    def pace(self, firings: int) -> float:
+        """The time that this many timed firings take."""
+        self._jobs += 1
+        with explaining(self.study.net):
+            return _sampler(self.study).pace(self._seed, self._jobs, firings)
+
+    def passages(self, runs: int, events_per_run: float) -> list[Passages]:
+        work = partial(_passages, self.study)
+        return list(self._each(work, self._cut(runs, events_per_run, is_even=False)))
+
+    def halves(
+        self, runs: int, horizon: float, events_per_run: float
+    ) -> NDArray[np.float64] | None:
+        """For each run, the value in each half of its time. `None` if the events run out."""
+        work = partial(_halves, self.study, horizon)
+        found = list(self._each(work, self._cut(runs, events_per_run, is_even=True)))
+        whole = [it for it in found if it is not None]
+        return np.concatenate(whole) if len(whole) == len(found) else None
+
+    def _cut(self, runs: int, events_per_run: float, *, is_even: bool) -> list[Job]:
+        """Where runs are about equally long, a job may use only a few times its part."""
+        events = runs * events_per_run
+        count = max(events / _EVENTS_PER_JOB, min(_LEAST_JOBS, events / _LEAST_EVENTS_PER_JOB))
+        count = max(min(2 * math.ceil(count / 2) if count > 1 else 1, runs, _MAX_JOBS), 1)
+        limit = self.most_events * min(4, count) // count if is_even else self.most_events
+        first, self._jobs = self._jobs + 1, self._jobs + count
+        return [Job(self._seed, first + it, (runs + it) // count, limit) for it in range(count)]
+
+    def _each(
+        self, work: Callable[[Job], tuple[_Result, int]], jobs: list[Job]
+    ) -> Iterator[_Result]:
+        for result, events in self._workers.map(work, jobs):
+            poll()
+            self.events += events
+            if self._progress:
+                self._progress(self.events)
+            yield result

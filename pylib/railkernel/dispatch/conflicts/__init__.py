@@ -1,0 +1,1 @@
+"""Decides: which trains of a timetable are in each other's way."""

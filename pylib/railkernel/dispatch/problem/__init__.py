@@ -1,0 +1,1 @@
+"""Decides: the dispatching problem, and whether a schedule solves it."""

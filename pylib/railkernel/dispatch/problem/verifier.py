@@ -1,0 +1,119 @@
+"""The decision on a schedule, with its reasons."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from operator import index
+
+from railkernel.dispatch.problem.definition import Operation, Problem
+from railkernel.engine import Engine, decide
+from railkernel.errors import input_error
+from railkernel.reference.occupation import feasibility
+from railkernel.reference.occupation.feasibility import PLACES, Event, Fault
+
+MAX_REASONS = 1000
+_HUGE = 2**62
+
+
+@dataclass(frozen=True)
+class Reason:
+    code: str
+    message: str
+    events: tuple[int, ...]
+    """The places in the list of the events concerned."""
+
+
+@dataclass(frozen=True)
+class Verdict:
+    """True only for a feasible schedule."""
+
+    feasible: bool
+    objective: int | None
+    reasons: tuple[Reason, ...]
+    """The first thousand."""
+
+    def __bool__(self) -> bool:
+        return self.feasible
+
+
+def verify(
+    problem: Problem, events: Iterable[tuple[int, int, int]], *, engine: Engine = "rust"
+) -> Verdict:
+    """Whether the events, each (time, train, operation), solve the problem in this order."""
+    listed = [Event(*map(index, event)) for event in events]
+    if len(listed) > PLACES:
+        raise input_error("limit", f"a schedule may have at most {PLACES} events")
+    bounded = list(map(in_range, listed))
+
+    def reference() -> tuple[list[Fault], int | None]:
+        faults = feasibility.faults(problem._case, bounded)
+        return faults, None if faults else feasibility.objective(problem._case, bounded)
+
+    try:
+        faults, objective = decide(engine, lambda: problem._kernel.verify(bounded), reference)
+    except ValueError as error:
+        if "too many conflicts" not in str(error):
+            raise
+        return Verdict(
+            False, None, (Reason("conflict", "there are over ten million conflicts", ()),)
+        )
+    faults.sort(key=lambda it: it[2])
+    reasons = tuple(_reason(problem, listed, *it) for it in faults[:MAX_REASONS])
+    return Verdict(not faults, objective, reasons)
+
+
+def in_range(event: Event) -> Event:
+    """A number that the kernel cannot hold becomes one that is just as wrong."""
+    return event if 0 <= min(event) <= max(event) < _HUGE else Event(*map(_held, event))
+
+
+def _held(number: int) -> int:
+    return number if 0 <= number < _HUGE else _HUGE
+
+
+def _reason(problem: Problem, events: Sequence[Event], code: str, a: int, b: int) -> Reason:
+    if code == "unfinished":
+        return Reason(code, f"train {a} does not reach its last operation", ())
+    event = events[b]
+    subject = f"event {b} (train {event.train}, operation {event.operation}, time {event.time})"
+    return Reason(code, f"{subject} {_cause(problem, events, code, a, b)}", tuple(sorted({a, b})))
+
+
+def _cause(problem: Problem, events: Sequence[Event], code: str, a: int, b: int) -> str:
+    if code == "unknown-operation":
+        return "names no operation of the problem"
+    if code == "time-runs-back":
+        return "is earlier than the event before it, or not between 0 and 10^12"
+    first, then = events[a], events[b]
+    operation, spent = _operation(problem, first), then.time - first.time
+    other = f"operation {first.operation} of train {first.train} (event {a}, time {first.time})"
+    if code == "conflict":
+        return _conflict(problem, events, a, b)
+    return {
+        "wrong-entry": "is the train's first, but does not start operation 0",
+        "too-early": f"is before the earliest start, {operation.earliest}",
+        "too-late": f"is after the latest start, {operation.latest}",
+        "no-successor": f"does not follow from operation {first.operation}",
+        "too-short": f"ends operation {first.operation} after {spent} of {operation.duration}",
+        "held": f"ends operation {first.operation} after {spent}, "
+        f"but it must last exactly {operation.duration}",
+        "excluded": f"may not be run together with {other}",
+        "broken-link": f"comes too soon for its link from {other}",
+        "out-of-turn": f"must come before {other}, by the order on their resource",
+    }[code]
+
+
+def _conflict(problem: Problem, events: Sequence[Event], a: int, b: int) -> str:
+    first, then = events[a], events[b]
+    later = (it for it in range(a + 1, len(events)) if events[it].train == first.train)
+    wanted = {use[0] for use in _operation(problem, then).uses}
+    release, name = max((r, name) for name, r in _operation(problem, first).uses if name in wanted)
+    taken = f"takes {name}, which train {first.train} holds"
+    if (end := next(later, None)) is None:
+        return f"{taken} for ever"
+    if (free := events[end].time + release) == then.time:
+        return f"{taken} until event {end}, at the same time but listed later"
+    return f"{taken} until {free}, so it is {free - then.time} too early"
+
+
+def _operation(problem: Problem, event: Event) -> Operation:
+    return problem.trains[event.train][event.operation]

@@ -1,0 +1,1 @@
+"""Proposes: a revised timetable, by way of a dispatching problem."""

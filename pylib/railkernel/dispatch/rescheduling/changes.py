@@ -1,0 +1,70 @@
+"""What rescheduling has changed for each train, in a dispatcher's words."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from datetime import date
+
+from railkernel.dispatch.conflicts.train_path import TrainPath
+from railkernel.dispatch.rescheduling.to_problem import arrival_s
+from railkernel.dispatch.rescheduling.to_timetable import Hold, Revision
+from railkernel.model.clock import SECOND
+from railkernel.model.timetable import Run, leaves
+
+
+@dataclass(frozen=True)
+class Change:
+    train: str
+    day: date
+    primary_s: int
+    """How late it would reach its destination with the line to itself."""
+    secondary_s: int
+    """How much later than that it does."""
+    holds: tuple[tuple[str, int], ...]
+    """Each place at which it loses time to another train, and the seconds."""
+    routes_left: tuple[str, ...]
+    routes_taken: tuple[str, ...]
+
+
+def change_of(revision: Revision, run: Run) -> Change:
+    trip, last = revision.trip, run.calls[-1]
+    planned_s, expected_s = arrival_s(trip, len(revision.way.calls_mm) - 1)
+    arrival = leaves(last) if last.arrival is None else last.arrival
+    revised_s = arrival // SECOND if revision.is_changed and arrival is not None else expected_s
+    old, new = ([it.id for it in way.routes] for way in (trip.expected.way, revision.way))
+    return Change(
+        trip.train,
+        trip.day,
+        max(expected_s - planned_s, 0),
+        max(revised_s - expected_s, 0),
+        tuple((_place(revision.way, it), it.seconds) for it in revision.holds()),
+        tuple(it for it in old if it not in new),
+        tuple(it for it in new if it not in old),
+    )
+
+
+def _place(way: TrainPath, hold: Hold) -> str:
+    call = None if hold.call is None else way.run.calls[hold.call]
+    if call and call.operating_point:
+        points = (
+            it for it in way.railway.network.operating_points if it.id == call.operating_point
+        )
+        return "at " + next((it.name for it in points if it.name), call.operating_point)
+    offset_mm, track = way.place(hold.position_mm).offset_mm, way.track(hold.position_mm)
+    if hold.call == 0 and not way.stops[0]:
+        return f"entering {track}"
+    return next(iter(() if call else _signals(way, hold)), f"on {track} at {offset_mm // 1000} m")
+
+
+def _signals(way: TrainPath, hold: Hold) -> Iterator[str]:
+    network, place = way.railway.network, way.place(hold.position_mm)
+    track, direction = way.track(hold.position_mm), "up" if place.direction > 0 else "down"
+    for it in network.signals:
+        behind_mm = (place.offset_mm - it.offset_mm) * place.direction
+        if (it.track, it.direction, it.kind) == (
+            track,
+            direction,
+            "main",
+        ) and 0 <= behind_mm <= 100_000:
+            yield f"at signal {it.name or it.id}"
+    if hold.position_mm in way.entries_mm:
+        yield f"before route {way.routes[way.entries_mm.index(hold.position_mm)].id}"

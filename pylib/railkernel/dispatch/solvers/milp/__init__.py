@@ -1,0 +1,1 @@
+"""Proposes: the dispatching problem as a mixed-integer programme, solved by HiGHS."""

@@ -1,0 +1,133 @@
+"""Runs a method, and lets no schedule out that the kernel has not accepted."""
+
+import math
+import time
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+from typing import Literal, get_args
+
+from railkernel.dispatch.problem.definition import Problem
+from railkernel.dispatch.problem.verifier import in_range, verify
+from railkernel.dispatch.solvers.candidate import Candidate
+from railkernel.engine import Engine, check_engine
+from railkernel.errors import input_error, quote_value
+from railkernel.reference.occupation.feasibility import Event
+
+Method = Literal["search", "milp", "fcfs", "on-time-first"]
+Status = Literal["optimal", "feasible", "infeasible", "unknown"]
+Progress = Callable[[float, int | None], object]
+"""Is told the seconds gone and the best objective so far."""
+
+LONGEST_S = 10**7
+MAX_THREADS = 1024
+_CHECKING_S_PER_OPERATION = 5e-6
+_SHARE_FOR_WARM_START = 0.2
+
+
+@dataclass(frozen=True)
+class Solution:
+    status: Status
+    """Only "optimal" and "feasible" come with events; "unknown" means that the time ran out."""
+    objective: int | None
+    bound: int | None
+    """No schedule costs less. `None` if there is no schedule."""
+    events: tuple[Event, ...]
+    seconds: float
+    first_seconds: float | None
+    """How long the first schedule took."""
+    interrupted: bool
+    """Whether Ctrl-C ended the run."""
+    note: str | None = None
+
+    @property
+    def gap(self) -> float | None:
+        """The share of the objective that a better schedule might still save."""
+        if self.objective is None or self.bound is None:
+            return None
+        return (self.objective - self.bound) / self.objective if self.objective else 0.0
+
+    def __str__(self) -> str:
+        best = f"objective {self.objective}"
+        found = {
+            "optimal": best,
+            "feasible": f"{best}, none below {self.bound} (gap {self.gap or 0:.1%})",
+            "infeasible": "there is no schedule",
+            "unknown": "no schedule was found",
+        }[self.status]
+        ending = ", when interrupted" * self.interrupted + f"; {self.note}" * bool(self.note)
+        return f"{self.status}: {found}, after {self.seconds:.2f} s{ending}"
+
+
+def solve(
+    problem: Problem,
+    method: Method = "search",
+    *,
+    time_limit_s: float = 10,
+    start: Iterable[tuple[int, int, int]] = (),
+    threads: int | None = None,
+    seed: int = 0,
+    engine: Engine = "rust",
+    progress: Progress | None = None,
+) -> Solution:
+    """The best schedule that the method finds within the limit, or by Ctrl-C.
+
+    `start` is an earlier schedule, perhaps for other delays: `search` and `milp` keep its routes
+    and orders as far as they still work, and go on from there. `engine` is for the final check.
+    """
+    began = time.monotonic()
+    check_engine(engine)
+    _check_options(method, time_limit_s, threads or 0, seed)
+    earlier = [in_range(Event(*it)) for it in start] if method in ("search", "milp") else []
+    checking_s = _CHECKING_S_PER_OPERATION * sum(map(len, problem.trains))
+    deadline = began + max(time_limit_s - checking_s, time_limit_s / 2)
+
+    def report(objective: int | None) -> None:
+        if progress:
+            progress(time.monotonic() - began, objective)
+
+    def run(name: str, until: float, events: Sequence[tuple[int, int, int]]) -> Candidate:
+        limits = max(until - time.monotonic(), 0), threads or 0, seed
+        return Candidate(*problem._kernel.solve(name, limits, events, report))
+
+    if method == "milp":
+        from railkernel.dispatch.solvers.milp.highs import improve
+
+        warm = run("opening", began + _SHARE_FOR_WARM_START * time_limit_s, earlier)
+        candidate = improve(problem, warm, deadline, seed, report)
+        if candidate.events is not None and candidate.events is not warm.events:
+            tidied = run("tidy", deadline, candidate.events)
+            candidate = candidate._replace(events=tidied.events or candidate.events)
+    else:
+        candidate = run(method, deadline, earlier)
+    return _checked(problem, candidate, engine, began)
+
+
+def _check_options(method: str, time_limit_s: float, threads: int, seed: int) -> None:
+    if method not in get_args(Method):
+        names = ", ".join(get_args(Method))
+        raise input_error(
+            "bad-value", f"{quote_value(method)} is no method", help=f"take one of {names}"
+        )
+    if math.isnan(time_limit_s) or not 0 < time_limit_s <= LONGEST_S:
+        raise input_error("bad-value", f"the time limit must be above 0 and at most {LONGEST_S} s")
+    if not 0 <= threads <= MAX_THREADS:
+        raise input_error("bad-value", f"there may be 1 to {MAX_THREADS} threads")
+    if not 0 <= seed < 2**64:
+        raise input_error("bad-value", "the seed must be a whole number from 0 to 2^64 - 1")
+
+
+def _checked(problem: Problem, candidate: Candidate, engine: Engine, began: float) -> Solution:
+    events, bound, first_s, interrupted, note = candidate
+    if events is None:
+        status: Status = "infeasible" if bound is None else "unknown"
+        return Solution(status, None, bound, (), time.monotonic() - began, None, interrupted, note)
+    verdict = verify(problem, events, engine=engine)
+    if verdict.objective is None:
+        raise RuntimeError(
+            f"the kernel rejected the solver's schedule: {verdict.reasons[0].message}"
+        )
+    if bound is None or bound > verdict.objective:
+        raise RuntimeError("the solver's schedule contradicts its own bound")
+    status = "optimal" if bound == verdict.objective else "feasible"
+    listed, seconds = tuple(Event(*it) for it in events), time.monotonic() - began
+    return Solution(status, verdict.objective, bound, listed, seconds, first_s, interrupted, note)

@@ -1,0 +1,1 @@
+"""Petri nets and records of positions."""

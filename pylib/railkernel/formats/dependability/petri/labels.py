@@ -1,0 +1,162 @@
+"""The labels of places, transitions and arcs in PNML, as the standard, PIPE and we write them."""
+
+import re
+from collections.abc import Collection, Mapping
+
+from railkernel.dependability.petri.expression import Expression, evaluate
+from railkernel.dependability.petri.net import DELAYS, SERVER_WORDS, Transition
+from railkernel.errors import input_error, quote_value
+from railkernel.formats.dependability.petri.elements import (
+    ONE,
+    UNTIMED,
+    attribute,
+    parts,
+    quantity,
+    unsupported,
+)
+from railkernel.formats.parsing.xml import Element, name_of
+
+TOOL, VERSION = "railkernel", "1"
+COMMON = ("name", "graphics", "toolspecific")
+
+_ARC_KINDS = {
+    **dict.fromkeys(("normal", "regular", "ordinary", "standard"), "normal"),
+    **dict.fromkeys(("inhibitor", "inhibition", "inhibit"), "unless"),
+    **dict.fromkeys(("test", "read"), "tests"),
+}
+_ARC_LABELS = ("type", "arctype", "arcType")
+_ARC_MEANINGS = re.compile(rb"(?i)inhib|reset|transfer|\b(read|test)\b")
+_TIMING_MEANINGS = re.compile(rb"(?i)distribution|stochastic|<[\w:]*(delay|rate|guard|priority)\b")
+_NORMAL_WITH = re.compile(r"\s*([^\W\d]\w*|)\s*,\s*([^,]*)")
+
+
+def text_of(label: Element | None) -> str | None:
+    if label is None:
+        return None
+    inner = parts(label, ("text", "value", "graphics", "toolspecific"))
+    given = [inner[it].text for it in ("text", "value") if it in inner]
+    texts = {it.strip() for it in (*given, label.get("value"), label.text) if it} - {""}
+    if len(texts) > 1:
+        raise input_error("contradiction", f"<{name_of(label)}> has two values")
+    return texts.pop() if texts else None
+
+
+def only_attributes(element: Element, known: Collection[str]) -> None:
+    for name, value in element.items():
+        if name not in known and not name.startswith("{"):
+            raise unsupported(f"{name}={quote_value(value)}")
+
+
+def own(element: Element, name: str) -> list[Element]:
+    """What we have written there under this name."""
+    found = []
+    for tool in element.iterchildren("{*}toolspecific"):
+        if tool.get("tool") == TOOL:
+            if (version := tool.get("version")) != VERSION:
+                message = f"version {version} cannot be read; this release reads {VERSION}"
+                raise input_error("version", message)
+            for child in tool:
+                if name_of(child) not in ("parameter", "timing", "amount"):
+                    raise unsupported(f"<{name_of(child)}>")
+            found += [it for it in tool if name_of(it) == name]
+    return found
+
+
+def _refuse_foreign(element: Element, meanings: re.Pattern[bytes]) -> None:
+    """Another tool's notes are skipped, unless they speak of what would change the net."""
+    from lxml import etree
+
+    for tool in element.iterchildren("{*}toolspecific"):
+        if tool.get("tool") != TOOL and (found := meanings.search(etree.tostring(tool))):
+            word = found[0].decode().strip("<").lower()
+            raise unsupported(f"{word} in the <toolspecific> of {tool.get('tool')}")
+
+
+def tokens(
+    element: Element, what: str, text: str, colour: str, values: Mapping[str, float]
+) -> Expression:
+    """A marking or an arc's weight. PIPE puts the token's colour and a comma before it."""
+    if (match := _NORMAL_WITH.fullmatch(text)) and match[1] in (colour, "Default"):
+        text = match[2]
+    elif re.match(r"[^\W\d][\w ]*,", text):
+        raise unsupported(f"the coloured {what} {quote_value(text)}")
+    number = quantity(what, text)
+    for it in own(element, "amount"):
+        # Another tool would change the number and keep our expression.
+        if evaluate(expression := quantity(what, it.text or ""), values) != evaluate(
+            number, values
+        ):
+            raise input_error("contradiction", f"the {what} is {text}, but also {expression}")
+        return expression
+    return number
+
+
+def arc_kind(arc: Element, labels: Mapping[str, Element]) -> str:
+    _refuse_foreign(arc, _ARC_MEANINGS)
+    given = [arc.get("type"), *(text_of(labels[it]) or "" for it in _ARC_LABELS if it in labels)]
+    spelt = {it.strip().lower() for it in given if it is not None}
+    for unknown in sorted(spelt - _ARC_KINDS.keys()):
+        raise unsupported(f"an arc of type {quote_value(unknown)}")
+    if len(kinds := {_ARC_KINDS[it] for it in spelt}) > 1:
+        raise input_error("contradiction", "the arc has two types")
+    if _flag(labels.get("tagged")):
+        raise unsupported("a tagged arc")
+    return kinds.pop() if kinds else "normal"
+
+
+def arc_labels(arc: Element) -> dict[str, Element]:
+    only_attributes(arc, ("id", "source", "target", "type"))
+    return parts(arc, (*COMMON, *_ARC_LABELS, "inscription", "arcpath", "tagged"))
+
+
+def _flag(label: Element | None) -> bool | None:
+    if (text := text_of(label)) is None:
+        return None
+    if text.lower() not in ("true", "false", "1", "0"):
+        raise input_error("bad-value", f"{quote_value(text)} is neither true nor false")
+    return text.lower() in ("true", "1")
+
+
+def transition_of(element: Element) -> Transition:
+    only_attributes(element, ("id",))
+    _refuse_foreign(element, _TIMING_MEANINGS)
+    pipe = ("rate", "timed", "infiniteServer", "priority")
+    labels = parts(element, (*COMMON, "orientation", *pipe))
+    if len(timings := own(element, "timing")) + any(it in labels for it in pipe) > 1:
+        raise input_error("contradiction", "the transition has two timings")
+    if timings:
+        return _own_timing(timings[0])
+    if not any(it in labels for it in pipe):
+        return UNTIMED
+    if (is_timed := _flag(labels.get("timed"))) is None:
+        raise input_error(
+            "missing-field", "it has no <timed>, which says what its other labels mean"
+        )
+    named = (it.get("rateDefinition") for it in element.iterchildren("{*}toolspecific"))
+    rate = next(filter(None, named), None) or text_of(labels.get("rate"))
+    if not is_timed:
+        priority = quantity("priority", text_of(labels.get("priority")) or "1")
+        weight = quantity("weight", rate or "1")
+        return UNTIMED._replace(delay="immediate", weight=weight, priority=priority)
+    if rate is None:
+        raise input_error("missing-field", "a timed transition needs a <rate>")
+    servers = "infinite" if _flag(labels.get("infiniteServer")) else ONE
+    return UNTIMED._replace(delay="exponential", values=(quantity("rate", rate),), servers=servers)
+
+
+def _own_timing(timing: Element) -> Transition:
+    if (kind := attribute(timing, "kind")) not in DELAYS:
+        raise unsupported(f"the delay {quote_value(kind)}")
+    only_attributes(timing, ("kind", "weight", "priority", "servers", "memory", *DELAYS[kind]))
+    servers, memory = timing.get("servers", "1"), timing.get("memory", "enabling")
+    if memory not in ("enabling", "age"):
+        raise unsupported(f"the memory {quote_value(memory)}")
+    return Transition(
+        kind,
+        tuple(quantity(it, attribute(timing, it)) for it in DELAYS[kind]),
+        (),
+        quantity("weight", timing.get("weight", "1")),
+        quantity("priority", timing.get("priority", "1")),
+        servers if servers in SERVER_WORDS else quantity("number of servers", servers),
+        memory,
+    )

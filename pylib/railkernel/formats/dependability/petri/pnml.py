@@ -1,0 +1,178 @@
+"""Reads place/transition nets in PNML (ISO/IEC 15909-2), and PIPE's dialect of it."""
+
+import re
+from collections import defaultdict
+from collections.abc import Iterator, Mapping
+from contextlib import suppress
+
+from railkernel.dependability.petri.compiled import parameter_values
+from railkernel.dependability.petri.expression import amount, evaluate
+from railkernel.dependability.petri.net import Link, Net, Transition
+from railkernel.errors import InputError, Problems, input_error, located, require_known
+from railkernel.formats.dependability.petri import labels
+from railkernel.formats.dependability.petri.elements import (
+    assemble,
+    attribute,
+    chosen,
+    link,
+    parts,
+    position,
+    quantity,
+    unsupported,
+)
+from railkernel.formats.dependability.petri.labels import text_of
+from railkernel.formats.parsing.xml import Element, name_of, place_of
+
+_NODES = ("place", "transition", "referencePlace", "referenceTransition")
+_SKIPPED = (*labels.COMMON, "labels", "stategroup", "finalmarkings")
+_COLOURED = re.compile(r"(?i)symmetric|high-?level|hlpn|hlcore|colou?r")
+
+
+def nets_in(root: Element) -> list[tuple[Element, list[str]]]:
+    nets = root.iterchildren("{*}net")
+    return [(it, [*filter(None, (_label(it), it.get("id"))), "net"]) for it in nets]
+
+
+def is_pipe(root: Element) -> bool:
+    marks = ("{*}timed", "{*}arcpath", "{*}token")
+    return next(root.iter(*marks), None) is not None
+
+
+def read_pnml(root: Element, wanted: str | None) -> Net:
+    element = chosen(nets_in(root), wanted)
+    if _COLOURED.search(kind := element.get("type", "")):
+        error = unsupported(f"a net of type {kind}", "unfold it into a place/transition net")
+        raise located(error, place=place_of(element))
+    net, problems = Net(_label(element) or element.get("id") or "net"), Problems()
+    found: dict[str, list[Element]] = defaultdict(list)
+    for it in _contents(element):
+        with problems.at(place_of(it)):
+            if name_of(it) not in (*_NODES, *_SKIPPED, "arc", "token", "definition"):
+                raise unsupported(f"<{name_of(it)}>")
+            found[name_of(it)].append(it)
+    with problems.at(place_of(element)):
+        if len(colours := [it for it in found["token"] if it.get("enabled") != "false"]) > 1:
+            raise unsupported("a net with tokens of several colours")
+        for it in labels.own(element, "parameter"):
+            value = it.get("value")
+            net.parameter(attribute(it, "name"), value and quantity("value", value))
+    for it in found["definition"]:
+        with problems.at(place_of(it)):
+            name = it.get("id") or attribute(it, "name")
+            net.parameter(name, quantity("definition", attribute(it, "expression")))
+    nodes: dict[str, Element] = {}
+    for it in (node for kind in _NODES for node in found[kind]):
+        with problems.at(place_of(it)):
+            if nodes.setdefault(key := attribute(it, "id"), it) is not it:
+                raise input_error("duplicate", f"id {key} is given more than once")
+    problems.raise_any()
+    _Reading(net, nodes, colours[0].get("id", "") if colours else "Default").read(found)
+    return net
+
+
+def _contents(element: Element) -> Iterator[Element]:
+    for child in element:
+        yield from _contents(child) if name_of(child) == "page" else (child,)
+
+
+def _label(element: Element) -> str:
+    texts = (element.findtext(f"{{*}}name/{{*}}{it}") for it in ("text", "value"))
+    return " ".join((next(filter(None, texts), "")).split())
+
+
+def _names(elements: list[Element]) -> dict[str, str]:
+    """By id. Names are used if each has one of its own, and ids otherwise."""
+    names = {attribute(it, "id"): _label(it) for it in elements}
+    are_usable = all(it and it.isprintable() for it in names.values())
+    return (
+        names if are_usable and len({*names.values()}) == len(names) else {it: it for it in names}
+    )
+
+
+class _Reading:
+    def __init__(self, net: Net, nodes: Mapping[str, Element], colour: str) -> None:
+        self._net, self._nodes, self._colour = net, nodes, colour
+        self._values: dict[str, float] = {}
+        self._resolved: dict[str, str] = {}
+        self._capacities: dict[str, float] = {}
+        with suppress(InputError):
+            self._values = parameter_values(net)
+
+    def read(self, found: Mapping[str, list[Element]]) -> None:
+        net, problems = self._net, Problems()
+        places, names = _names(found["place"]), _names(found["transition"])
+        transitions: dict[str, Transition] = {}
+        links: dict[str, list[Link]] = defaultdict(list)
+        for key, name in places.items():
+            with problems.at(place_of(self._nodes[key])):
+                self._place(self._nodes[key], name)
+        for key, name in names.items():
+            with problems.at(place_of(self._nodes[key])):
+                transitions[name] = labels.transition_of(self._nodes[key])
+        seen: dict[str, Element] = {}
+        for arc in found["arc"]:
+            with problems.at(place_of(arc)):
+                if (key := arc.get("id", "")) and seen.setdefault(key, arc) is not arc:
+                    raise input_error("duplicate", f"arc {key} is given more than once")
+                transition, joined = self._arc(arc, places)
+                links[names[transition]].append(joined)
+        for name, joined_to in links.items():
+            with problems.at(f"transition {name}"):
+                joined_to += self._within_capacity(joined_to)
+        problems.raise_any()
+        assemble(net, transitions, links)
+        net._aliases = {key: name for key, name in places.items() if key != name}
+        for kind, named in (("place", places), ("transition", names)):
+            for key, name in named.items():
+                if at := position(self._nodes[key].find("{*}graphics/{*}position")):
+                    net._positions[kind, name] = at
+
+    def _place(self, place: Element, name: str) -> None:
+        labels.only_attributes(place, ("id",))
+        given = parts(place, (*labels.COMMON, "initialMarking", "capacity"))
+        marking = text_of(given.get("initialMarking")) or "0"
+        self._net.place(name, labels.tokens(place, "marking", marking, self._colour, self._values))
+        if capacity := evaluate(quantity("capacity", text_of(given.get("capacity")) or "0"), {}):
+            if not capacity.is_integer() or evaluate(self._net.places[name], {}) > capacity:
+                raise input_error(
+                    "bad-value", f"a capacity of {capacity:g} cannot hold its marking"
+                )
+            self._capacities[name] = capacity
+
+    def _arc(self, arc: Element, places: Mapping[str, str]) -> tuple[str, Link]:
+        given = labels.arc_labels(arc)
+        source, target = (self._resolve(attribute(arc, it)) for it in ("source", "target"))
+        place, transition = (source, target) if source in places else (target, source)
+        text = text_of(given.get("inscription")) or "1"
+        weight = labels.tokens(arc, "weight", text, self._colour, self._values)
+        kind = labels.arc_kind(arc, given)
+        return transition, link(
+            source in places, target in places, kind, places.get(place, ""), weight
+        )
+
+    def _resolve(self, key: str) -> str:
+        """The place or transition behind any references."""
+        way: dict[str, None] = {}
+        while key not in self._resolved:
+            require_known("place or transition", key, self._nodes)
+            if key in way:
+                raise input_error("contradiction", f"reference {key} refers to itself")
+            way[key] = None
+            if name_of(self._nodes[key]) in ("place", "transition"):
+                self._resolved[key] = key
+            else:
+                parts(self._nodes[key], labels.COMMON)
+                key = attribute(self._nodes[key], "ref")
+        self._resolved |= dict.fromkeys(way, self._resolved[key])
+        return self._resolved[key]
+
+    def _within_capacity(self, links: list[Link]) -> list[Link]:
+        """A capacity is an inhibitor on each transition that adds to the place."""
+        gains: dict[str, float] = defaultdict(float)
+        for kind, place, weight in links:
+            if place in self._capacities and kind in ("takes", "gives"):
+                gains[place] += evaluate(weight, {}) * (1 if kind == "gives" else -1)
+        rooms = {place: self._capacities[place] - it for place, it in gains.items() if it > 0}
+        for place in (place for place, room in rooms.items() if room < 0):
+            raise input_error("contradiction", f"it adds more to {place} than that can hold")
+        return [Link("unless", place, amount(room + 1)) for place, room in rooms.items()]

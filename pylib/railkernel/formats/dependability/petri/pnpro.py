@@ -1,0 +1,150 @@
+"""Reads a net from a project of the GreatSPN editor."""
+
+import re
+from collections import defaultdict
+from collections.abc import Collection
+
+from railkernel.dependability.petri.expression import Expression
+from railkernel.dependability.petri.net import Link, Net, Transition
+from railkernel.errors import Problems, input_error, quote_value, require_known
+from railkernel.formats.dependability.petri.elements import (
+    UNTIMED,
+    assemble,
+    attribute,
+    chosen,
+    link,
+    parts,
+    position,
+    quantity,
+    unsupported,
+)
+from railkernel.formats.parsing.xml import Element, name_of, place_of
+
+_ARC_KINDS = {"INPUT": "takes", "OUTPUT": "gives", "INHIBITOR": "unless", "TEST": "tests"}
+_GENERAL = {("I", 1): "deterministic", ("Uniform", 2): "uniform"}
+_LOOKS = re.compile(
+    r"(.*-)?[xy]|.*magnets?|.*-tags|mult-k|rotation|broken|partition|shown-as|alt-name-fn|.*color"
+)
+_SERVERS: dict[str, Expression | str] = {"infinite": "infinite", "massaction": "mass-action"}
+_PIXELS_PER_UNIT = 12
+
+
+def nets_in(root: Element) -> list[tuple[Element, list[str]]]:
+    return [(it, [it.get("name", "net")]) for it in root if name_of(it) == "gspn"]
+
+
+def read_pnpro(root: Element, wanted: str | None) -> Net:
+    page = chosen(nets_in(root), wanted)
+    net, problems = Net(page.get("name", "net")), Problems()
+    sections = parts(page, ("nodes", "edges"))
+    transitions: dict[str, Transition] = {}
+    for node in sections.get("nodes", ()):
+        with problems.at(place_of(node)):
+            _read_node(node, net, transitions, root)
+    problems.raise_any()
+    links: dict[str, list[Link]] = defaultdict(list)
+    nodes = {*net.places, *transitions}
+    for arc in sections.get("edges", ()):
+        with problems.at(place_of(arc)):
+            transition, found = _read_arc(arc, net.places, nodes)
+            links[transition].append(found)
+    problems.raise_any()
+    assemble(net, transitions, links)
+    return net
+
+
+def _only(element: Element, *known: str) -> None:
+    for name, value in element.items():
+        is_empty = not value.strip() or (name, value.strip().lower()) == ("guard", "true")
+        if name not in known and not is_empty and not _LOOKS.fullmatch(name):
+            raise unsupported(f"{name}={quote_value(value)}")
+
+
+def _read_node(node: Element, net: Net, transitions: dict[str, Transition], root: Element) -> None:
+    if (kind := name_of(node)) == "text-box":
+        return
+    if kind not in ("place", "transition", "constant", "template"):
+        raise unsupported(f"<{kind}>")
+    name = attribute(node, "name")
+    if name in net.places or name in transitions:
+        raise input_error("duplicate", f"{name} is given more than once")
+    parts(node, ())
+    if kind == "constant":
+        _only(node, "name", "consttype", "value")
+        net.parameter(name, quantity("value", attribute(node, "value")))
+    elif kind == "template":
+        _only(node, "name", "type", "last-binding")
+        net.parameter(name, _binding(root, net.name, node))
+    elif kind == "place":
+        _only(node, "name", "marking", *["type"] * (node.get("type") == "DISCRETE"))
+        net.place(name, quantity("marking", node.get("marking", "").strip() or "0"))
+    else:
+        transitions[name] = _transition(node)
+    if at := position(node):
+        net._positions[kind, name] = at[0] * _PIXELS_PER_UNIT, at[1] * _PIXELS_PER_UNIT
+
+
+def _binding(root: Element, net: str, template: Element) -> Expression | None:
+    """The value that the project gives a template, if it gives one and no other."""
+    values = {template.get("last-binding", "").strip()}
+    for measures in root:
+        if name_of(measures) == "measures" and measures.get("gspn-name") == net:
+            for it in measures.iter("{*}assignment"):
+                if it.get("varname") == template.get("name"):
+                    if it.get("bind-model", "SINGLE_VALUE") != "SINGLE_VALUE":
+                        return None
+                    values.add(it.get("single-val", "").strip())
+    bound = {quantity("binding", it) for it in values if it}
+    return bound.pop() if len(bound) == 1 else None
+
+
+def _transition(node: Element) -> Transition:
+    """The defaults are the editor's: a rate of 1, and infinitely many servers."""
+    _only(node, "name", "type", "delay", "nservers", "weight", "priority")
+    kind, delay = attribute(node, "type").upper(), node.get("delay", "1").strip()
+    weight = quantity("weight", node.get("weight", "1"))
+    if kind == "IMM":
+        priority = quantity("priority", node.get("priority", "1"))
+        return UNTIMED._replace(delay="immediate", weight=weight, priority=priority)
+    if kind == "EXP":
+        given = node.get("nservers", "Infinite")
+        servers = _SERVERS.get(given.strip().lower()) or quantity("number of servers", given)
+        return UNTIMED._replace(
+            delay="exponential", values=(quantity("rate", delay),), servers=servers
+        )
+    if kind == "DET":
+        delay = delay if delay.startswith("I[") else f"I[{delay}]"
+    elif kind != "GEN":
+        raise unsupported(f"a transition of type {kind}")
+    function, _, inside = delay.removesuffix("]").partition("[")
+    arguments = inside.split(",")
+    if (general := _GENERAL.get((function.strip(), len(arguments)))) is None:
+        raise unsupported(
+            f"the delay {quote_value(delay)}", "general delays are I[t] and Uniform[a, b]"
+        )
+    if node.get("nservers", "1").strip() != "1":
+        raise unsupported("a general delay with several servers")
+    if node.get("priority", "1").strip() != "1":
+        raise unsupported("a general delay with a priority")
+    values = tuple(quantity("delay", it) for it in arguments)
+    return UNTIMED._replace(delay=general, values=values, weight=weight)
+
+
+def _read_arc(arc: Element, places: Collection[str], nodes: Collection[str]) -> tuple[str, Link]:
+    if name_of(arc) != "arc":
+        raise unsupported(f"<{name_of(arc)}>")
+    _only(arc, "head", "tail", "kind", "type", "mult")
+    for child in arc:
+        if name_of(child) != "point":
+            raise unsupported(f"<{name_of(child)}>")
+    kinds = {arc.get(it, "").strip().upper() for it in ("kind", "type")} - {""}
+    if len(kinds) != 1:
+        raise input_error("contradiction" if kinds else "missing-field", "an arc needs one kind")
+    if (kind := kinds.pop()) not in _ARC_KINDS:
+        raise unsupported(f"an arc of kind {kind}")
+    tail, head = attribute(arc, "tail"), attribute(arc, "head")
+    for end in (tail, head):
+        require_known("place or transition", end, nodes)
+    place, transition = (tail, head) if tail in places else (head, tail)
+    weight = quantity("multiplicity", arc.get("mult", "").strip() or "1")
+    return transition, link(tail in places, head in places, _ARC_KINDS[kind], place, weight)

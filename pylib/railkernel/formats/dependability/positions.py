@@ -1,0 +1,133 @@
+"""Records of a localisation: CSV or xlsx with a position error and a protection level per epoch."""
+
+import math
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from datetime import UTC, datetime
+
+from railkernel._io import PathLike, read_file
+from railkernel.dependability.integrity import Positions
+from railkernel.errors import InputError, Problems, input_error, located, quote_value
+from railkernel.formats.parsing.spreadsheet import Row, read_rows
+
+_ERRORS = "position_error error pe hpe horizontal_position_error horizontal_error"
+_LEVELS = "protection_level pl hpl horizontal_protection_level"
+_LENGTHS = {"m": 1.0, "cm": 0.01, "mm": 0.001, "meters": 1.0, "metres": 1.0}
+_DURATIONS = {"s": 1.0, "sec": 1.0, "ms": 0.001, "min": 60.0, "h": 3600.0, "utc": 1.0}
+_QUANTITIES = {
+    "position_error": (f"{_ERRORS} positionserror positionsabweichung positionsfehler", _LENGTHS),
+    "protection_level": (f"{_LEVELS} protectionlevel schutzniveau", _LENGTHS),
+    "time": ("time t timestamp zeit zeitstempel gps_time tow seconds", _DURATIONS),
+}
+_REQUIRED = ("position_error", "protection_level")
+_ABSENT = ("nan", "na", "n/a", "#n/a", "null", "none", "-", "inf", "infinity")
+_NUMBER = re.compile(r"[+-]?([0-9]+[.,]?[0-9]*|[.,][0-9]+)([eE][+-]?[0-9]+)?")
+_GROUPED = re.compile(r"[+-]?[1-9][0-9]{0,2}[.,][0-9]{3}")
+_CLOCK = re.compile(r"([0-9]{1,3}):([0-5][0-9]):([0-5][0-9](?:\.[0-9]+)?)")
+_MAX_PROBLEMS = 20
+
+
+class _Columns(Mapping[str, str]):
+    """A receiver's log has many other columns, which say nothing about these."""
+
+    def __init__(self) -> None:
+        self._known = {
+            heading + suffix: (name, scale)
+            for name, (headings, units) in _QUANTITIES.items()
+            for heading in headings.split()
+            for suffix, scale in [("", 1.0), *((f"_{it}", units[it]) for it in units)]
+        }
+        self.scales: dict[str, float] = {}
+
+    def __getitem__(self, heading: str) -> str:
+        name, scale = self._known.get(heading, ("", 1.0))
+        # The header is the last line that is looked up, so its units are the ones that stay.
+        self.scales[name] = scale
+        return name
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._known)
+
+    def __len__(self) -> int:
+        return len(self._known)
+
+
+def read_positions(path: PathLike) -> Positions:
+    """CSV or xlsx."""
+    return read_file(path, positions_from)
+
+
+def positions_from(data: bytes) -> Positions:
+    columns = _Columns()
+    if not (rows := read_rows(data, columns, _REQUIRED)):
+        raise input_error("missing-field", "the record has no epoch")
+    errors, levels = (_column(rows, it, columns.scales[it]) for it in _REQUIRED)
+    has_times = any("time" in row.cells for row in rows)
+    times = _column(rows, "time", columns.scales["time"]) if has_times else None
+    for index, row in enumerate(rows):
+        if levels[index] < 0:
+            raise input_error("bad-value", "a protection level cannot be negative", place=row.place)
+        if math.isnan(errors[index]) and not math.isnan(levels[index]):
+            message = "a position without its error cannot be judged"
+            raise input_error("missing-field", message, place=row.place)
+        if times and math.isnan(times[index]):
+            raise input_error("missing-field", "it has no time", place=row.place)
+        if times and index and times[index] <= times[index - 1]:
+            code = "duplicate" if times[index] == times[index - 1] else "bad-value"
+            raise input_error(code, "its time is not later than the one before", place=row.place)
+    return Positions(errors, levels, times)
+
+
+def _column(rows: Sequence[Row], name: str, scale: float) -> list[float]:
+    """NaN where a cell is empty."""
+    values, problems, faults = [], Problems(), 0
+    plain: dict[str, Row] = {}
+    grouped: dict[str, Row] = {}
+    zones = set[bool]()
+    for row in rows:
+        cell = row.cells.get(name, "-")
+        text = str(cell).replace("\N{MINUS SIGN}", "-")
+        if name != "time" and scale == 1:
+            text = text.removesuffix("m").rstrip()
+        if _NUMBER.fullmatch(text) and math.isfinite(value := float(text.replace(",", "."))):
+            values.append(value * scale)
+            mark = "," if "," in text else "." if "." in text else ""
+            is_grouped = isinstance(cell, str) and _GROUPED.fullmatch(text)
+            (grouped if is_grouped else plain).setdefault(mark, row)
+        elif text.lower() in _ABSENT:
+            values.append(math.nan)
+        elif name == "time" and (instant := _instant(text, zones)) is not None:
+            values.append(instant)
+        elif (faults := faults + 1) <= _MAX_PROBLEMS:
+            with problems.at(f"{row.place}, {name}"):
+                raise input_error(
+                    "bad-value",
+                    f"{quote_value(cell)} is not a {'time' if name == 'time' else 'length'}",
+                )
+    problems.raise_any()
+    if len(zones) > 1:
+        raise input_error("ambiguous", "some times have a time zone and some have none")
+    for mark, row in grouped.items():
+        # Alone, 1.234 is an ordinary measurement. Beside 12 or 0,5 it may be a thousand times that.
+        if mark not in plain and (plain or len(grouped) > 1):
+            raise located(_ambiguous(row.cells[name]), place=f"{row.place}, {name}")
+    return values
+
+
+def _ambiguous(cell: object) -> InputError:
+    message = f"{cell} may have three decimals or a thousands separator"
+    return input_error(
+        "ambiguous", message, help="use one decimal mark, and no thousands separator"
+    )
+
+
+def _instant(text: str, zones: set[bool]) -> float | None:
+    text = text.replace(",", ".")
+    if clock := _CLOCK.fullmatch(text):
+        return int(clock[1]) * 3600 + int(clock[2]) * 60 + float(clock[3])
+    try:
+        moment = datetime.fromisoformat(re.sub(r"^(\d\d)\.(\d\d)\.(\d{4})", r"\3-\2-\1", text))
+    except ValueError:
+        return None
+    zones.add(moment.tzinfo is None)
+    return moment.replace(tzinfo=moment.tzinfo or UTC).timestamp()

@@ -1,0 +1,1 @@
+"""Dispatching problems, their solutions, and delays."""

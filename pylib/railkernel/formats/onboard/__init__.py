@@ -1,0 +1,1 @@
+"""On-board parameters, sensor recordings and run logs."""

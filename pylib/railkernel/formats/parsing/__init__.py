@@ -1,0 +1,1 @@
+"""What all readers share: text, JSON, TOML, XML, zip files and spreadsheets."""

@@ -1,0 +1,97 @@
+"""Times, days and words as people type them into cells."""
+
+import re
+from collections.abc import Iterable, Mapping
+from datetime import date, datetime, time, timedelta
+from typing import Any, get_args
+
+from railkernel.errors import did_you_mean, input_error, quote_value
+from railkernel.formats.parsing.spreadsheet import REMARKS, Row
+from railkernel.model.clock import parse_clock
+from railkernel.model.dates import read_date
+from railkernel.model.days import Weekday
+
+DEPARTURE = "departure dep depart departs departure_time abfahrt ab abfahrtszeit"
+
+_WEEK = (
+    *("monday montag", "tuesday dienstag", "wednesday mittwoch", "thursday donnerstag"),
+    *("friday freitag", "saturday samstag sonnabend", "sunday sonntag"),
+)
+_NO_TIME = ("-", "\N{EN DASH}", "|")
+_HALF_DAY = re.compile(r"((?:0?[1-9]|1[0-2]):.*?) ?([ap])\.?m\.?")
+_DAY_ONE = datetime.fromisoformat("1900-01-01")
+
+
+def columns(headings: Mapping[str, str]) -> dict[str, str]:
+    """Each column under its own name and its others, and the columns for remarks."""
+    named = {it: name for name, others in headings.items() for it in (name, *others.split())}
+    return dict.fromkeys((it for it in REMARKS if it != "remarks"), "") | named
+
+
+def require_version(rows: Iterable[Row]) -> None:
+    for row in rows:
+        if str(row.cells.get("version", 1)) != "1":
+            message = f"version {row.cells['version']} cannot be read; this release reads 1"
+            raise input_error("version", message, place=row.place)
+
+
+def choice(column: str, cell: Any, words: Mapping[str, str]) -> str:
+    if (word := str(cell).casefold()) not in words:
+        help = did_you_mean(word, words) or "write one of " + ", ".join(
+            dict.fromkeys(words.values())
+        )
+        raise input_error("bad-value", f"{column} cannot be {quote_value(cell)}", help=help)
+    return words[word]
+
+
+def clock(cell: Any) -> timedelta | None:
+    if isinstance(cell, time):
+        cell = datetime.combine(_DAY_ONE, cell) - _DAY_ONE
+    elif isinstance(cell, datetime) and cell.year == 1900:
+        # This is how a spreadsheet holds 24:05.
+        cell = cell - _DAY_ONE + timedelta(days=1)
+    if isinstance(cell, timedelta):
+        return timedelta(milliseconds=round(cell.total_seconds() * 1000))
+    text = str(cell).casefold().removesuffix("uhr").strip()
+    if text in _NO_TIME:
+        return None
+    if re.fullmatch(r"[0-9]{1,4}([.,][0-9]+)?", text):
+        message = f"{text} may be hours and minutes, or a decimal number"
+        raise input_error("ambiguous", message, help="write it like 08:05")
+    try:
+        if half := _HALF_DAY.fullmatch(text):
+            return parse_clock(half[1]) % timedelta(hours=12) + timedelta(
+                hours=12 * (half[2] == "p")
+            )
+        return parse_clock(text.replace(",", "."))
+    except ValueError as error:
+        raise input_error("bad-value", str(error)) from None
+
+
+def dates(cell: Any) -> list[date]:
+    parts = re.split(r"[;,]", cell) if isinstance(cell, str) else [cell]
+    return [read_date(it) for it in parts if str(it).strip()]
+
+
+def weekdays(cell: Any) -> list[str]:
+    """Such as "Mo-Fr", "sat, sun", "daily" or 1111100."""
+    text, names = str(cell).casefold(), get_args(Weekday)
+    if text in ("daily", "täglich", "tgl", "tgl."):
+        return list(names)
+    if re.fullmatch("[01]{7}", text):
+        return [name for name, digit in zip(names, text, strict=True) if digit == "1"]
+    chosen: set[int] = set()
+    for part in re.split(r"[\s,;+/]+", re.sub(r"\s*[-\N{EN DASH}]\s*", "-", text)):
+        first, _, last = part.partition("-")
+        begin, end = _weekday(first, cell), _weekday(last or first, cell)
+        chosen.update((begin + step) % 7 for step in range((end - begin) % 7 + 1))
+    return [names[it] for it in sorted(chosen)]
+
+
+def _weekday(word: str, cell: Any) -> int:
+    word = word.rstrip(".")
+    for number, names in enumerate(_WEEK):
+        if len(word) >= 2 and any(it.startswith(word) for it in names.split()):
+            return number
+    help = 'write it like "Mon-Fri", "Sa, So", "daily" or 1111100'
+    raise input_error("bad-value", f"{quote_value(cell)} is not a list of weekdays", help=help)

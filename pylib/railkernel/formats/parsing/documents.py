@@ -1,0 +1,165 @@
+"""Reads JSON and TOML, and checks a document against a pydantic model with clear errors."""
+
+import json
+import re
+import tomllib
+from collections import Counter
+from contextlib import suppress
+from copy import deepcopy
+from functools import reduce
+from operator import getitem
+from typing import Any, TypeVar, get_args
+
+from pydantic import BaseModel, ValidationError
+from pydantic_core import ErrorDetails
+
+from railkernel.errors import InputError, Problem, did_you_mean, input_error, located, quote_value
+from railkernel.formats.parsing.text import decode
+
+_Model = TypeVar("_Model", bound=BaseModel)
+_SURROGATE = re.compile(r"\\u[dD][89a-fA-F]")
+_ESCAPE = re.compile(r"\\(?:ud[89ab]..\\ud[c-f]..|(?P<half>ud[89a-f]..)|.)", re.IGNORECASE)
+
+
+def read_json(data: bytes) -> Any:
+    text = decode(data)
+    if not text.lstrip().startswith(("{", "[")):
+        what = "XML" if text.lstrip().startswith("<") else "not JSON" if text.strip() else "empty"
+        raise input_error("unknown-format", f"the file is {what}", help="see docs/formats.md")
+    try:
+        document = json.loads(text, object_pairs_hook=_unique_keys, parse_constant=_no_constant)
+    except json.JSONDecodeError as error:
+        raise input_error(
+            "syntax", error.msg, place=f"line {error.lineno}, column {error.colno}"
+        ) from None
+    except InputError:
+        raise
+    except (RecursionError, ValueError):
+        raise input_error(
+            "limit", "the JSON is nested too deeply, or a number is too long"
+        ) from None
+    escapes = _ESCAPE.finditer(text) if _SURROGATE.search(text) else ()
+    if half := next((it for it in escapes if it["half"]), None):
+        line = text.count("\n", 0, half.start()) + 1
+        raise input_error("syntax", f"{half[0]} is only half of a character", place=f"line {line}")
+    return document
+
+
+def read_toml(data: bytes) -> dict[str, Any]:
+    try:
+        return tomllib.loads(decode(data))
+    except tomllib.TOMLDecodeError as error:
+        raise input_error("syntax", str(error)) from None
+    except RecursionError:
+        raise input_error("limit", "the TOML is nested too deeply") from None
+
+
+def configuration_from(model: type[_Model], data: bytes) -> _Model:
+    if not (text := decode(data).lstrip()):
+        raise input_error("unknown-format", "the file is empty")
+    return checked(model, read_json(data) if text.startswith("{") else read_toml(data))
+
+
+def _unique_keys(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    unique = dict(pairs)
+    if len(unique) < len(pairs):
+        key = Counter(key for key, _ in pairs).most_common(1)[0][0]
+        owner = next((unique[it] for it in ("id", "train", "train_name") if it in unique), None)
+        place = None if owner is None else f"the object {quote_value(owner)}"
+        raise input_error(
+            "duplicate", f"the key {quote_value(key)} is given more than once", place=place
+        )
+    return unique
+
+
+def _no_constant(name: str) -> None:
+    raise input_error("bad-value", f"{name} is not a number")
+
+
+def checked(model: type[_Model], document: Any) -> _Model:
+    try:
+        return model.model_validate(document)
+    except ValidationError as error:
+        details = error.errors(include_url=False)
+        if (respelt := _respelt(document, details)) is not document:
+            return checked(model, respelt)
+        # A list whose only items are faulty is not also too short.
+        inner = {it["loc"][:end] for it in details for end in range(len(it["loc"]))}
+        own = (it for it in details if it["type"] != "too_short" or it["loc"] not in inner)
+        problems = (problem for it in own for problem in _problems(model, it, document))
+        raise InputError(*dict.fromkeys(problems)) from None
+
+
+def _respelt(document: Any, details: list[ErrorDetails]) -> Any:
+    """With each refused keyword in lower case and without stray spaces, and 12.0 as 12."""
+    changes: dict[tuple[int | str, ...], object] = {}
+    for it in details:
+        given = it["input"]
+        if it["type"] in ("literal_error", "enum") and isinstance(given, str):
+            word = given.strip().casefold()
+            if word != given and repr(word) in it["ctx"]["expected"]:
+                changes[it["loc"]] = word
+        elif it["type"] == "int_type" and isinstance(given, float) and given.is_integer():
+            changes[it["loc"]] = int(given)
+    copy, is_changed = deepcopy(document) if changes else document, False
+    for steps, value in changes.items():
+        with suppress(LookupError, TypeError):
+            owner: Any = reduce(getitem, steps[:-1], copy)
+            if type(owner[steps[-1]]) in (str, float) and repr(owner[steps[-1]]) != repr(value):
+                owner[steps[-1]], is_changed = value, True
+    return copy if is_changed else document
+
+
+def _problems(model: type[BaseModel], detail: ErrorDetails, document: Any) -> tuple[Problem, ...]:
+    steps, kind = list(detail["loc"]), detail["type"]
+    if "attributes" in steps[:-2]:
+        steps = steps[: steps.index("attributes") + 2]
+        message = "a value is yes or no, a number, text or a list of codes"
+        return (Problem("bad-value", message, place=_place(steps, document)),)
+    place = _place(steps, document)
+    cause = detail.get("ctx", {}).get("error")
+    if isinstance(cause, InputError):
+        return located(cause, place=place).problems
+    if kind == "missing":
+        return (Problem("missing-field", "this field is required", place=place),)
+    if kind == "extra_forbidden":
+        help = did_you_mean(str(steps[-1]), _fields_at(model, steps[:-1]))
+        return (Problem("unknown-name", "there is no such field", place=place, help=help),)
+    if steps == ["version"]:
+        message = (
+            f"version {quote_value(detail['input'])} cannot be read; this release reads version 1"
+        )
+        return (Problem("version", message),)
+    message = str(cause) if cause else f"{detail['msg'][0].lower()}{detail['msg'][1:]}"
+    if kind == "string_pattern_mismatch" and not detail["input"].isprintable():
+        message = "a name must be printable text on one line"
+    if not cause and not isinstance(detail["input"], dict | list):
+        message += f", not {quote_value(detail['input'])}"
+    return (Problem("limit" if kind == "too_long" else "bad-value", message, place=place),)
+
+
+def _place(steps: list[int | str], node: Any) -> str | None:
+    """Such as `routes[3] (A-N1).path[0].to_mm`."""
+    text = ""
+    for step in steps:
+        try:
+            node = node[step]
+        except (KeyError, IndexError, TypeError):
+            node = None
+        text += f"[{step}]" if isinstance(step, int) else f".{step}"
+        if isinstance(step, int) and isinstance(node, dict) and isinstance(node.get("id"), str):
+            text += f" ({node['id'][:60]})"
+    return text.removeprefix(".") or None
+
+
+def _fields_at(model: type[BaseModel], steps: list[int | str]) -> list[str]:
+    for step in steps:
+        if isinstance(step, str) and step in model.model_fields:
+            model = _model_in(model.model_fields[step].annotation) or model
+    return list(model.model_fields)
+
+
+def _model_in(annotation: Any) -> type[BaseModel] | None:
+    if isinstance(annotation, type) and issubclass(annotation, BaseModel):
+        return annotation
+    return next(filter(None, map(_model_in, get_args(annotation))), None)

@@ -1,0 +1,237 @@
+"""Reads a table from CSV or xlsx as people save it, and writes CSV with no formulas."""
+
+import csv
+import io
+import re
+import warnings
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from contextlib import suppress
+from itertools import islice
+from typing import Any, NamedTuple
+
+from railkernel.errors import InputError, Problems, did_you_mean, input_error, quote_value
+from railkernel.formats.parsing.archive import Archive, is_zip
+from railkernel.formats.parsing.text import decode
+
+MAX_ROWS = 2_000_000
+MAX_COLUMNS = 200
+REMARKS = (
+    *("note", "notes", "comment", "comments", "remark", "remarks", "description", "source"),
+    *(
+        "author",
+        "checked_by",
+        "bemerkung",
+        "bemerkungen",
+        "kommentar",
+        "hinweis",
+        "notiz",
+        "quelle",
+    ),
+)
+_HEADER_WITHIN = 50
+_SEPARATORS = ",;\t|"
+_FORMULA = ("=", "+", "-", "@", "\t", "\r", "'")
+
+Cell = str | int | float | bool | None
+_Line = tuple[str, Sequence[Any]]
+
+
+class Row(NamedTuple):
+    place: str
+    cells: dict[str, Cell]
+    """By column name; empty cells are left out."""
+
+
+def read_rows(
+    data: bytes,
+    columns: Mapping[str, str],
+    required: Collection[str],
+    *,
+    others: bool = False,
+    timed: Collection[str] = (),
+    unless: str | None = None,
+) -> list[Row]:
+    """`columns` maps each accepted heading to its column's name. Titles above it are skipped.
+
+    With `others`, any further heading names itself. Only `timed` columns may hold dates and times.
+    A sheet with the column `unless` is another kind of table.
+    """
+    if data.startswith(b"\xd0\xcf\x11\xe0"):
+        raise input_error(
+            "unknown-format",
+            "this is an xls file or an encrypted one",
+            help="save it as xlsx or CSV",
+        )
+    rows, found, closest = [], False, set[str]()
+    for lines in _sheets(data) if is_zip(data) else _readings(decode(data)):
+        for place, cells in islice(lines, _HEADER_WITHIN):
+            names = {columns.get(_heading(cell), "") for cell in cells}
+            closest = max(closest, names & set(required), key=len)
+            if unless in names:
+                break
+            if names.issuperset(required) and (
+                not others or sum(bool(_heading(it)) for it in cells) > 1
+            ):
+                rows += _body(lines, _header(place, cells, columns, others), timed)
+                found = True
+                break
+        if found and not is_zip(data):
+            break
+    if not found:
+        lacking = ", ".join(name for name in required if name not in closest)
+        help = "the header needs the columns " + ", ".join(required)
+        raise input_error("missing-field", f"no header row has {lacking}", help=help)
+    return rows
+
+
+def has_header(
+    data: bytes, columns: Mapping[str, str], required: Collection[str], unless: str | None = None
+) -> bool:
+    for lines in _sheets(data, _HEADER_WITHIN) if is_zip(data) else _readings(decode(data)):
+        with suppress(InputError):
+            for _, cells in islice(lines, _HEADER_WITHIN):
+                names = {columns.get(_heading(cell), "") for cell in cells}
+                if unless in names:
+                    break
+                if names.issuperset(required) and sum(bool(_heading(it)) for it in cells) > 1:
+                    return True
+    return False
+
+
+def write_csv(rows: Iterable[Sequence[object]]) -> bytes:
+    """Text that looks like a formula gets an apostrophe, which `read_rows` takes off again."""
+    text = io.StringIO()
+    for row in rows:
+        csv.writer(text).writerow(
+            "'" + cell if isinstance(cell, str) and cell.startswith(_FORMULA) else cell
+            for cell in row
+        )
+    return text.getvalue().encode("utf-8-sig")
+
+
+def _heading(cell: Any) -> str:
+    text = str("" if cell is None else cell).casefold().replace("/", " per ")
+    return re.sub(r"[\W_]+", "_", text).strip("_")
+
+
+def _header(
+    place: str, cells: Sequence[Any], columns: Mapping[str, str], others: bool
+) -> list[str | None]:
+    names: list[str | None] = []
+    for cell in cells:
+        heading = _heading(cell)
+        name = columns.get(heading, heading if others and heading else None)
+        if heading and name is None:
+            # Ignoring a misspelt range or override column would change what the rows mean.
+            help = did_you_mean(heading, columns) or 'remarks go in a column "note"'
+            raise input_error(
+                "unknown-name", f"there is no column {quote_value(cell)}", place=place, help=help
+            )
+        if name and name in names:
+            raise input_error(
+                "duplicate", f"column {quote_value(cell)} is given more than once", place=place
+            )
+        names.append(name)
+    return names
+
+
+def _body(
+    lines: Iterator[_Line], header: Sequence[str | None], timed: Collection[str]
+) -> list[Row]:
+    rows, problems = [], Problems()
+    for count, (place, cells) in enumerate(lines):
+        if count >= MAX_ROWS:
+            raise input_error("limit", f"a table may have at most {MAX_ROWS} rows")
+        with problems.at(place):
+            filled = [(index, it) for index, it in enumerate(map(_cell, cells)) if it is not None]
+            row: dict[str, Cell] = {}
+            for index, cell in filled:
+                name = header[index] if index < len(header) else None
+                if name is None:
+                    help = "put quotes around a value that contains the separator"
+                    raise input_error(
+                        "syntax", f"{quote_value(cell)} stands under no heading", help=help
+                    )
+                if name and name not in timed and not isinstance(cell, str | int | float):
+                    message = f"the spreadsheet has turned a cell into the date or time {cell}"
+                    help = "format the cell as text and type it again"
+                    raise input_error("ambiguous", message, help=help)
+                if name:
+                    row[name] = cell
+            if row:
+                rows.append(Row(place, row))
+    problems.raise_any()
+    return rows
+
+
+def _cell(cell: Any) -> Any:
+    if isinstance(cell, str):
+        text = cell.strip()
+        return (text[1:] if text[:1] == "'" and text[1:].startswith(_FORMULA) else text) or None
+    return int(cell) if isinstance(cell, float) and cell.is_integer() else cell
+
+
+def _readings(text: str) -> Iterator[Iterator[_Line]]:
+    """The lines under each separator in turn; only the right one yields the header."""
+    return (_lines(text, separator) for separator in _SEPARATORS)
+
+
+def _lines(text: str, separator: str) -> Iterator[_Line]:
+    reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True)
+    start = 1
+    try:
+        for cells in reader:
+            # An open quote would swallow the rows after it, and with them their facts.
+            if any(separator in it.partition("\n")[2] and it.count(separator) > 2 for it in cells):
+                raise csv.Error("a quote is not closed")
+            yield f"line {start}", cells
+            start = reader.line_num + 1
+    except csv.Error as error:
+        raise input_error("syntax", str(error), place=f"line {start}") from None
+
+
+def _sheets(data: bytes, most_rows: int | None = None) -> Iterator[Iterator[_Line]]:
+    import openpyxl
+
+    try:
+        Archive(data)
+        with warnings.catch_warnings(action="ignore"):
+            values, formulas = (
+                openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=only)
+                for only in (True, False)
+            )
+            sheets = [
+                list(islice(_sheet(*it), most_rows))
+                for it in zip(values.worksheets, formulas.worksheets, strict=True)
+            ]
+    except InputError:
+        raise
+    # A damaged workbook fails in openpyxl, zipfile or the XML parser, each in its own way.
+    except Exception as error:
+        raise input_error("unknown-format", f"this is not a readable xlsx file: {error}") from None
+    return map(iter, sheets)
+
+
+def _sheet(values: Any, formulas: Any) -> Iterator[_Line]:
+    # The size that a sheet declares can be too small, and rows beyond it would be lost.
+    values.reset_dimensions()
+    formulas.reset_dimensions()
+    rows = zip(values.iter_rows(), formulas.iter_rows(), strict=True)
+    for number, (cells, written) in enumerate(rows, start=1):
+        place = f"sheet {values.title}, row {number}"
+        if number > MAX_ROWS or any(cell.value is not None for cell in cells[MAX_COLUMNS:]):
+            raise input_error(
+                "limit",
+                f"a table may have {MAX_ROWS} rows and {MAX_COLUMNS} columns",
+                place=place,
+            )
+        for cell, source in zip(cells, written, strict=True):
+            is_uncalculated = (
+                source.data_type == "f" and cell.value is None and cell.data_type != "str"
+            )
+            if cell.data_type == "e" or is_uncalculated:
+                help = "correct the formula, calculate the sheet and save it"
+                raise input_error(
+                    "bad-value", f"cell {source.coordinate} has no result", place=place, help=help
+                )
+        yield place, [cell.value for cell in cells[:MAX_COLUMNS]]

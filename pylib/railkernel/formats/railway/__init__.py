@@ -1,0 +1,1 @@
+"""Infrastructure, timetables, rolling stock and facts."""

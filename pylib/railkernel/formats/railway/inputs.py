@@ -1,0 +1,145 @@
+"""Infrastructure, timetables and rolling stock, from whichever format they come in."""
+
+import logging
+from typing import Any
+
+from railkernel.errors import InputError, input_error, printable
+from railkernel.formats.parsing.documents import checked
+from railkernel.formats.railway import native
+from railkernel.formats.railway.delivery import read_delivery
+from railkernel.formats.railway.facts import read_facts
+from railkernel.formats.railway.iss.infrastructure import read_iss
+from railkernel.formats.railway.kss import read_kss
+from railkernel.formats.railway.planpro.container import State
+from railkernel.formats.railway.planpro.infrastructure import read_planpro
+from railkernel.formats.railway.railjson.infrastructure import read_infrastructure
+from railkernel.formats.railway.railjson.rolling_stock import read_rolling_stock
+from railkernel.formats.railway.railjson.schedules import read_schedules
+from railkernel.formats.railway.recognise import Format, Input, Recognised, recognise
+from railkernel.formats.railway.sheets import timetable
+from railkernel.formats.railway.sheets.trains import read_trains
+from railkernel.model.assembly import assemble
+from railkernel.model.delivery import KIND_OF, Border, Delivery, key_of
+from railkernel.model.facts import Fact
+from railkernel.model.network import Network
+from railkernel.model.record import require_unique
+from railkernel.model.timetable import Timetable
+from railkernel.model.train import RollingStock
+
+_MAX_WARNINGS = 20
+_UNNAMED = (Format.JSON, Format.XML, Format.TEXT, Format.WORKBOOK)
+_log = logging.getLogger("railkernel")
+
+
+def network_from(data: Input, state: State | None = None) -> Network:
+    network, source = network_in(recognise(data), state)
+    _warn(source)
+    return network
+
+
+def network_in(found: Recognised, state: State | None = None) -> tuple[Network, Delivery]:
+    """The network, and what its reader has to say."""
+    if (parts := _parts(found, state)) is not None:
+        return _assembled(parts), parts
+    if found.format is Format.NETWORK:
+        return checked(Network, found.content), Delivery()
+    if found.format is Format.RAILJSON and isinstance(found.content, dict):
+        return read_infrastructure(found.content), Delivery()
+    raise _not("infrastructure", found)
+
+
+def delivery_from(
+    data: Input, file: str | None = None, state: State | None = None
+) -> Delivery | list[Fact]:
+    found = recognise(data)
+    if (parts := _parts(found, state)) is not None:
+        _warn(parts)
+        return parts
+    if found.format in (Format.FACTS, Format.TEXT, Format.WORKBOOK):
+        return read_facts(found.content, file)
+    if found.format in (Format.NETWORK, Format.JSON) and isinstance(found.content, dict):
+        return read_delivery(found.content)
+    return Delivery.of(network_in(found)[0])
+
+
+def timetable_from(data: Input) -> Timetable:
+    return timetable_in(recognise(data))
+
+
+def timetable_in(found: Recognised) -> Timetable:
+    content = found.content
+    match found.format:
+        case Format.TIMETABLE if isinstance(content, dict):
+            return native.read_timetable(content)
+        case Format.RAILJSON_SCHEDULES:
+            is_wrapped = isinstance(content, dict) and "train_schedules" in content
+            return read_schedules(_listed(content["train_schedules"] if is_wrapped else content))
+        case Format.KSS:
+            return read_kss(list(content.values()))
+        case Format.TIMETABLE_TABLE | Format.TRAINS_TABLE | Format.TEXT | Format.WORKBOOK:
+            return timetable.read_timetable(content)
+    raise _not("a timetable", found)
+
+
+def rolling_stock_from(data: Input) -> list[RollingStock]:
+    return rolling_stock_in(recognise(data))
+
+
+def rolling_stock_in(found: Recognised) -> list[RollingStock]:
+    match found.format:
+        case Format.RAILJSON_STOCK:
+            return [read_rolling_stock(entry) for entry in _listed(found.content)]
+        case Format.ROLLING_STOCK:
+            return [checked(RollingStock, entry) for entry in _listed(found.content)]
+        case Format.TRAINS_TABLE | Format.TEXT | Format.WORKBOOK:
+            return read_trains(found.content)
+        case Format.ISS:
+            return [it.value for it in read_iss(found.content).items if it.kind == "traction_unit"]
+    raise _not("rolling stock", found)
+
+
+def _parts(found: Recognised, state: State | None) -> Delivery | None:
+    if state not in (None, "start", "target") or (state and found.format is not Format.PLANPRO):
+        raise input_error("bad-value", "only a PlanPro file has a state, which is start or target")
+    if found.format is Format.PLANPRO:
+        parts = read_planpro(found.content, state or "target")
+    elif found.format is Format.ISS:
+        parts = read_iss(found.content)
+    else:
+        return None
+    for kind in dict.fromkeys(it.kind for it in parts.items):
+        keys = (key_of(it.value) for it in parts.items if it.kind == kind)
+        require_unique(kind.replace("_", " "), keys)
+    return parts
+
+
+def _assembled(parts: Delivery) -> Network:
+    """A border that meets no other is the edge of the data."""
+    network, flaws = assemble(it.value for it in parts.items)
+    parts.left_out.extend(
+        f"{KIND_OF[type(culprit)].replace('_', ' ')} {key_of(culprit)}: {problems[0].message}"
+        for culprit, problems in flaws
+        if not isinstance(culprit, Border)
+    )
+    if edges := sum(isinstance(culprit, Border) for culprit, _ in flaws):
+        parts.notes.append(f"{edges} borders meet no neighbour")
+    return network
+
+
+def _warn(parts: Delivery) -> None:
+    for text in parts.left_out[:_MAX_WARNINGS]:
+        _log.warning("warning: left out %s", printable(text))
+    if len(parts.left_out) > _MAX_WARNINGS:
+        _log.warning("warning: more is left out; `railkernel inspect` lists it all")
+
+
+def _listed(document: Any) -> list[Any]:
+    return document if isinstance(document, list) else [document]
+
+
+def _not(wanted: str, found: Recognised) -> InputError:
+    if found.format in _UNNAMED:
+        message = f"this {found.format} is not {wanted} in a known format"
+        return input_error("unknown-format", message, help="docs/formats.md lists what is read")
+    article = "a " * (found.format.endswith(("network", "table")))
+    return input_error("unknown-format", f"this is {article}{found.format}, not {wanted}")

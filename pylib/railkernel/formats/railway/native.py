@@ -1,0 +1,50 @@
+"""railkernel's own JSON, which is the model as it stands. docs/schemas has its JSON Schemas."""
+
+import json
+from collections.abc import Callable, Iterable
+from typing import Any
+
+from railkernel.errors import InputError
+from railkernel.formats.parsing.documents import checked
+from railkernel.model.network import Network
+from railkernel.model.plan import Plan
+from railkernel.model.record import Record
+from railkernel.model.settings import Settings
+from railkernel.model.timetable import Run, Timetable, UnreadRun
+
+SCHEMAS: dict[str, type[Record]] = {
+    "network": Network,
+    "timetable": Timetable,
+    "plan": Plan,
+    "settings": Settings,
+}
+
+
+def schema_text(name: str) -> str:
+    dialect = {"$schema": "https://json-schema.org/draft/2020-12/schema"}
+    return json.dumps(dialect | SCHEMAS[name].model_json_schema(), indent=1) + "\n"
+
+
+def read_timetable(document: dict[str, Any]) -> Timetable:
+    if not isinstance(document.get("runs"), list):
+        return checked(Timetable, document)
+    rest = checked(Timetable, document | {"runs": []})
+    runs, unread = read_runs(document["runs"], "train", lambda it: checked(Run, it))
+    return rest.model_copy(update={"runs": runs, "unread": rest.unread + unread})
+
+
+def read_runs(
+    entries: Iterable[Any], name_key: str, read: Callable[[Any], Run]
+) -> tuple[tuple[Run, ...], tuple[UnreadRun, ...]]:
+    """Reads each run by itself, so that a bad one does not stop the others."""
+    runs, unread = [], []
+    for position, entry in enumerate(entries, start=1):
+        try:
+            runs.append(read(entry))
+        except InputError as error:
+            name = entry.get(name_key) if isinstance(entry, dict) else None
+            try:
+                unread.append(checked(UnreadRun, {"train": name, "reason": str(error)}))
+            except InputError:
+                unread.append(UnreadRun(train=f"run {position}", reason=str(error)))
+    return tuple(runs), tuple(unread)

@@ -1,0 +1,140 @@
+"""Train routes and their overlaps. The file lists a route's track in no order."""
+
+from collections.abc import Mapping, Sequence
+from itertools import pairwise
+from typing import Any, NamedTuple
+
+from railkernel.errors import InputError
+from railkernel.formats.parsing.xml import Element, complaint, made, number_at
+from railkernel.formats.railway.planpro.container import (
+    SLACK_MM,
+    Container,
+    key_of,
+    label_of,
+    value,
+)
+from railkernel.formats.railway.ranges import Extent
+from railkernel.model.geometry import Point, Span, end_of, start_of
+from railkernel.model.signalling import Route
+from railkernel.model.topology import Topology
+
+_AUTOMATIC = "Fstr_Zug/Automatische_Einstellung"
+
+
+class Routes(NamedTuple):
+    routes: list[Route]
+    speeds_kmh: dict[str, float]
+    signals: dict[str, Point]
+    """Where each signal that starts or ends a route stands for it."""
+    left_out: list[str]
+
+
+def train_routes(
+    container: Container, topology: Topology, leg_speeds_kmh: Mapping[tuple[str, int], float]
+) -> Routes:
+    given = [it for it in container.by_kind["Fstr_Zug_Rangier"] if it.find("Fstr_Zug") is not None]
+    # Of routes that differ only in their overlap, the generator takes the first.
+    given.sort(key=lambda it: value(it, "Fstr_Zug/Fstr_Zug_DWeg/DWeg_Vorzug") == "false")
+    says_so = any(value(it, _AUTOMATIC) for it in given)
+    found, names = Routes([], {}, {}, []), set[str]()
+    for element in given:
+        name = value(element, "Fstr_Zug_Rangier_Allg/Fstr_Bedienstring")
+        try:
+            way = container.referred(element, "ID_Fstr_Fahrweg")
+            path = _spans(container, topology, way)
+            name = name or _name(container, element, way)
+            fields: dict[str, Any] = {"id": f"{name} {key_of(element)}" if name in names else name}
+            fields |= _signals(container, way, path, found.signals)
+            if value(element, reference := "Fstr_Zug/Fstr_Zug_DWeg/ID_Fstr_DWeg"):
+                beyond = container.referred(
+                    container.referred(element, reference), "ID_Fstr_Fahrweg"
+                )
+                fields["overlap"] = _spans(container, topology, beyond, end_of(path[-1]))
+            equipped = "ZL" in (value(element, _AUTOMATIC) or "").upper() if says_so else None
+            route = made(Route, element, **fields, path=path, equipped=equipped)
+        except InputError as error:
+            found.left_out.append(f"route {name or key_of(element)}: {error}")
+            continue
+        names.add(name)
+        found.routes.append(route)
+        passed = [end for a, b in pairwise(path) for end in (end_of(a), start_of(b))]
+        speeds = [leg_speeds_kmh.get(it[:2], 0) for it in passed]
+        speeds.append(float(number_at(way, "Fstr_V_Hg/Wert") or 0))
+        if limits := [it for it in speeds if it >= 1]:
+            found.speeds_kmh[route.id] = min(limits)
+    return found
+
+
+def _name(container: Container, route: Element, way: Element) -> str:
+    """As a signaller would enter it: start, a dot, target, and the overlap."""
+    ends = (container.referred(way, it) for it in ("ID_Start", "ID_Ziel"))
+    labels = (
+        label_of(it) or value(it, "*/Bezeichnung_Markanter_Punkt") or key_of(it) for it in ends
+    )
+    overlap = container.get(route, "Fstr_Zug/Fstr_Zug_DWeg/ID_Fstr_DWeg")
+    suffix = None if overlap is None else value(overlap, "Bezeichnung/Bezeichnung_Fstr_DWeg")
+    return ".".join(labels) + (suffix or "")
+
+
+def _signals(
+    container: Container, way: Element, path: Sequence[Span], places: dict[str, Point]
+) -> dict[str, str]:
+    named: dict[str, str] = {}
+    ends = (("entry", "ID_Start", start_of(path[0])), ("exit", "ID_Ziel", end_of(path[-1])))
+    for field, reference, point in ends:
+        signal = container.get(way, reference)
+        if signal is not None and signal.tag == "Signal" and point in container.points(signal):
+            key = key_of(signal)
+            named |= {field: key} if places.setdefault(key, point) == point else {}
+    return named
+
+
+def _spans(
+    container: Container, topology: Topology, way: Element, start: Point | None = None
+) -> list[Span]:
+    extents, target = container.extents(way, whole=True), container.get(way, "ID_Ziel")
+    targets = [] if target is None else container.points(target)
+    for point in [start] if start else container.points(container.referred(way, "ID_Start")):
+        for sign in [point.direction] if point.direction else [1, -1]:
+            if spans := chained(topology, extents, point._replace(direction=sign), targets):
+                return spans
+    raise complaint("broken-path", "its track does not lead on from its start in one line", way)
+
+
+def chained(
+    topology: Topology, extents: Sequence[Extent], at: Point, targets: Sequence[Point] = ()
+) -> list[Span]:
+    """All of the extents, from this point on; nothing if they do not join up."""
+    left, spans = list(extents), []
+    while left:
+        end = topology.track_end(at)
+        starts = [at, *(topology.beyond(end) if abs(end[1] - at[1]) <= SLACK_MM else ())]
+        steps = (
+            (start, it)
+            for start in starts
+            for it in left
+            if it.value == start.track
+            and abs(it[start.direction < 0] - start.offset_mm) <= SLACK_MM
+        )
+        if (step := next(steps, None)) is None:
+            return []
+        start, extent = step
+        left.remove(extent)
+        if start is not at:
+            spans += _span(at, end.offset_mm)
+        far_mm = extent.to_mm if start.direction > 0 else extent.from_mm
+        near = (
+            mm for track, mm, _ in targets if track == start.track and abs(mm - far_mm) <= SLACK_MM
+        )
+        far_mm = far_mm if left else next(near, far_mm)
+        if (far_mm - start.offset_mm) * start.direction < 0:
+            far_mm = start.offset_mm
+        spans += _span(start, far_mm)
+        at = start._replace(offset_mm=far_mm)
+    return spans
+
+
+def _span(start: Point, to_mm: int) -> list[Span]:
+    if start.offset_mm == to_mm:
+        return []
+    return [Span(track=start.track, from_mm=start.offset_mm, to_mm=to_mm)]

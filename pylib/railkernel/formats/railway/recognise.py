@@ -1,0 +1,158 @@
+"""Says what an input is, by its content, and parses it as far as that takes."""
+
+import re
+from collections.abc import Mapping
+from enum import StrEnum
+from typing import Any, NamedTuple
+
+from railkernel.errors import InputError, input_error, located
+from railkernel.formats.parsing.archive import Archive, is_zip
+from railkernel.formats.parsing.documents import read_json
+from railkernel.formats.parsing.text import decode
+from railkernel.formats.parsing.xml import Element, is_xml, name_of, read_xml
+from railkernel.formats.railway.facts import is_facts
+from railkernel.formats.railway.sheets.timetable import is_timetable
+from railkernel.formats.railway.sheets.trains import has_trains
+
+Input = bytes | Mapping[str, bytes]
+"""A file, or the files of a folder by name."""
+
+
+class Format(StrEnum):
+    NETWORK = "railkernel network"
+    TIMETABLE = "railkernel timetable"
+    ROLLING_STOCK = "railkernel rolling stock"
+    PLAN = "railkernel plan XML"
+    RAILJSON = "RailJSON infrastructure"
+    RAILJSON_SCHEDULES = "RailJSON train schedules"
+    RAILJSON_STOCK = "RailJSON rolling stock"
+    ISS = "XML-ISS"
+    KSS = "XML-KSS"
+    PLANPRO = "PlanPro"
+    FACTS = "facts table"
+    TIMETABLE_TABLE = "timetable table"
+    TRAINS_TABLE = "trains table"
+    JSON = "JSON"
+    XML = "XML"
+    TEXT = "text"
+    WORKBOOK = "xlsx"
+
+
+class Recognised(NamedTuple):
+    format: Format
+    content: Any
+    """A JSON document; an XML root, or for ISS and KSS those of the files by name; or bytes."""
+
+
+_BY_KEY = {
+    "tracks": Format.NETWORK,
+    "runs": Format.TIMETABLE,
+    "track_sections": Format.RAILJSON,
+    "train_name": Format.RAILJSON_SCHEDULES,
+    "train_schedules": Format.RAILJSON_SCHEDULES,
+    "effort_curves": Format.RAILJSON_STOCK,
+    "attributes": Format.ROLLING_STOCK,
+}
+_BY_ROOT = {
+    "XmlIssDaten": Format.ISS,
+    "XmlIssIndex": Format.ISS,
+    "KSS": Format.KSS,
+    "PlanPro_Schnittstelle": Format.PLANPRO,
+    "steeringPlan": Format.PLAN,
+}
+_FOREIGN_ROOTS = {
+    "railml": "railML",
+    "publicationdelivery": "NeTEx",
+    "osm": "OpenStreetMap XML",
+    "rinfdata": "RINF XML",
+    "siri": "SIRI",
+    "html": "an HTML page",
+}
+_FOREIGN_STARTS = {
+    rb"%PDF": "a PDF",
+    rb"\xd0\xcf\x11\xe0": "an xls file or an encrypted workbook",
+    rb"\x1f\x8b": "gzip",
+    rb"\x89PNG|\xff\xd8\xff": "an image",
+    rb"\s*(#.*\n\s*)*@prefix ": "RDF Turtle",
+    rb".{0,3}\"?trip_id\"?,.*stop_id": "GTFS",
+    rb"ISO-10303-21": "IFC",
+}
+_FOREIGN_FILES = {"stop_times.txt": "GTFS", "fplan": "HAFAS raw data", "mimetype": "OpenDocument"}
+
+
+def recognise(data: Input) -> Recognised:
+    """Raises `InputError` for a format that is known and not read."""
+    if not isinstance(data, bytes):
+        return _folder(data)
+    if is_zip(data):
+        archive = Archive(data)
+        return _table(data, Format.WORKBOOK) if "xl/workbook.xml" in archive else _folder(archive)
+    for start, name in _FOREIGN_STARTS.items():
+        if re.match(start, data[:2000]):
+            raise _foreign(name)
+    if is_xml(data):
+        kind, root = _xml(data)
+        return Recognised(kind, {"": root} if kind in (Format.ISS, Format.KSS) else root)
+    if not re.match(r'\s*(\{|\[\s*[\[\]{"0-9])', text := decode(data)):
+        if not text.strip():
+            raise input_error("unknown-format", "the file is empty")
+        return _table(data, Format.TEXT)
+    document = read_json(data)
+    objects = [
+        it
+        for it in (document if isinstance(document, list) else [document])
+        if isinstance(it, dict)
+    ]
+    if objects and objects[0].get("type") == "FeatureCollection":
+        raise _foreign("GeoJSON")
+    kinds = (kind for entry in objects for key, kind in _BY_KEY.items() if key in entry)
+    return Recognised(next(kinds, Format.JSON), document)
+
+
+def _table(data: bytes, otherwise: Format) -> Recognised:
+    tests = {
+        Format.TIMETABLE_TABLE: is_timetable,
+        Format.FACTS: is_facts,
+        Format.TRAINS_TABLE: has_trains,
+    }
+    return Recognised(next((kind for kind, is_so in tests.items() if is_so(data)), otherwise), data)
+
+
+def _xml(data: bytes) -> tuple[Format, Element]:
+    root = read_xml(data)
+    if name := _FOREIGN_ROOTS.get(name_of(root).casefold()):
+        version = (
+            re.fullmatch(r"[0-9.]{1,10}", root.get("version", "")) if name == "railML" else None
+        )
+        raise _foreign(f"{name} {version[0]}" if version else name)
+    return _BY_ROOT.get(name_of(root), Format.XML), root
+
+
+def _folder(files: Mapping[str, bytes]) -> Recognised:
+    found: dict[Format, dict[str, Element]] = {}
+    for path in sorted(files):
+        name = path.rpartition("/")[2].casefold()
+        if name in _FOREIGN_FILES:
+            raise _foreign(_FOREIGN_FILES[name])
+        if name.endswith((".xml", ".ppxml")) and not name.startswith("."):
+            try:
+                kind, root = _xml(files[path])
+            except InputError as error:
+                raise located(error, place=path) from None
+            found.setdefault(kind, {})[path] = root
+    for kind in (Format.ISS, Format.KSS):
+        if kind in found:
+            return Recognised(kind, found[kind])
+    if len(plans := found.get(Format.PLANPRO, {})) == 1:
+        return Recognised(Format.PLANPRO, *plans.values())
+    raise input_error(
+        "unknown-format", "it holds neither XML-ISS, nor XML-KSS, nor one PlanPro file"
+    )
+
+
+def _foreign(name: str) -> InputError:
+    is_table = "xls" in name or name == "OpenDocument"
+    help = "save it as xlsx or CSV" if is_table else "docs/formats.md lists what is read"
+    return input_error(
+        "unknown-format", f"this is {name}, which railkernel does not read", help=help
+    )

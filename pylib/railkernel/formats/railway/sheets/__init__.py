@@ -1,0 +1,1 @@
+"""Timetables and trains that people type into spreadsheets."""

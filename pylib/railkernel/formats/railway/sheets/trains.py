@@ -1,0 +1,85 @@
+"""Trains or rolling stock that somebody typed into a spreadsheet: one row for each."""
+
+from collections.abc import Collection
+from typing import Any
+
+from railkernel.criteria.attributes import Attribute
+from railkernel.errors import Problems
+from railkernel.formats.parsing import cells
+from railkernel.formats.parsing.archive import is_zip
+from railkernel.formats.parsing.documents import checked
+from railkernel.formats.parsing.spreadsheet import Row, has_header, read_rows
+from railkernel.model.train import RollingStock
+
+_HEADINGS = {
+    "id": "name train train_number rolling_stock stock zug zugnummer fahrzeug zugbildung",
+    "version": "",
+}
+_COLUMNS = cells.columns(_HEADINGS)
+_ELSEWHERE = dict.fromkeys((*cells.DEPARTURE.split(), "attribute", "attribut"), "another table")
+_GERMAN = {
+    "länge": "length",
+    "laenge": "length",
+    "zuglänge": "length",
+    "gewicht": "mass",
+    "masse": "mass",
+    "weight": "mass",
+    "traktion": "traction",
+    "stromsystem": "power_systems",
+    "baureihe": "classes",
+    "spurweite": "track_gauges",
+    "lademass": "loading_gauge",
+    "streckenklasse": "line_category",
+    "achslast": "axle_load",
+    "meterlast": "mass_per_metre",
+    "zugbeeinflussung": "protection",
+    "reisezug": "carries_passengers",
+    "güterzug": "freight",
+    "gattung": "category",
+    "zuggattung": "category",
+    "neigetechnik": "tilting",
+    "vmax": "max_speed",
+    "höchstgeschwindigkeit": "max_speed",
+}
+_TRACTION = {
+    "elektrisch": "electric",
+    "diesel": "thermal",
+    "zweikraft": "dual-mode",
+    "akku": "battery",
+}
+_SPEED = Attribute("max_speed", "quantity", "speed", positive=True, rounding="down")
+
+
+def has_trains(data: bytes, *, beside_timetable: bool = False) -> bool:
+    if beside_timetable and not is_zip(data):
+        return False
+    return has_header(data, _COLUMNS | _ELSEWHERE, ("id",), unless="another table")
+
+
+def read_trains(data: bytes) -> list[RollingStock]:
+    rows = read_rows(data, _COLUMNS | _ELSEWHERE, ("id",), others=True, unless="another table")
+    cells.require_version(rows)
+    stock, problems = [], Problems()
+    for row in rows:
+        with problems.at(row.place):
+            named = {"id": str(row.cells["id"])} if "id" in row.cells else {}
+            stock.append(checked(RollingStock, named | attributes_in(row, _HEADINGS)))
+    problems.raise_any()
+    return stock
+
+
+def attributes_in(row: Row, others: Collection[str]) -> dict[str, Any]:
+    """The fields `attributes` and `dynamics`, from all columns but these."""
+    fields: dict[str, Any] = {"attributes": {}}
+    for heading, cell in (it for it in row.cells.items() if it[0] not in others):
+        word, separator, unit = heading.replace("_in_", "_").partition("_")
+        name = _GERMAN.get(word, word) + separator + unit
+        name = heading if name in fields["attributes"] else name
+        if name in ("max_speed", "max_speed_kmh", "max_speed_km_per_h"):
+            if isinstance(speed := _SPEED.read(cell, "km/h"), int):
+                fields["dynamics"] = {"max_speed_kmh": speed / 1000}
+        elif name == "traction":
+            fields["attributes"][name] = _TRACTION.get(str(cell).casefold(), cell)
+        else:
+            fields["attributes"][name] = cell
+    return fields

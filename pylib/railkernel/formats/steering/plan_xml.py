@@ -1,0 +1,165 @@
+"""Plan XML, as `plan.xsd` defines it. Reading is strict, resolves no entity and fetches nothing."""
+
+import re
+import threading
+from collections.abc import Mapping
+from functools import lru_cache
+from importlib.resources import files
+from typing import Any
+
+from lxml import etree
+
+from railkernel.errors import InputError, Problem, input_error
+from railkernel.formats.parsing.documents import checked
+from railkernel.model.clock import SECOND, clock_text
+from railkernel.model.plan import Plan
+from railkernel.model.plan_rows import AreaRows, SectionRow, rows_of
+from railkernel.steering.generator.proposal import Proposal
+
+MAX_BYTES = 8 << 20
+_PRIORITIES = ("priorityTrain1", "priorityTrain2")
+_SPECIAL = re.compile(r'[&<>"\t\n\r]')
+_REFERENCES = str.maketrans(
+    {"&": "&amp;", "<": "&lt;", ">": "&gt;", '"': "&quot;"}
+    | {it: f"&#{ord(it)};" for it in "\t\n\r"}
+)
+
+# A schema keeps the errors of its last validation, so threads must not share one.
+_local = threading.local()
+
+
+class MalformedPlan(InputError):
+    """`train` is the name that the document gives, if it can be read that far."""
+
+    train: str | None = None
+
+
+def schema_text() -> str:
+    return files(__package__).joinpath("plan.xsd").read_text(encoding="utf-8")
+
+
+def plan_to_xml(plan: Plan | Proposal) -> bytes:
+    """A proposal is written without building its plan, which is several times faster."""
+    rows = plan._rows() if isinstance(plan, Proposal) else rows_of(plan)
+    names = {"id": rows.id, "train": rows.train, "zone": rows.zone}
+    lines = [
+        "<?xml version='1.0' encoding='UTF-8'?>",
+        f'<steeringPlan version="1"{_attributes(names)}>',
+        f'  <days first="{rows.first}" mask="{_escaped(rows.mask)}"/>',
+        f"  <basis{_attributes(rows.basis)}/>",
+    ]
+    for area in rows.areas:
+        lines += [_area_line(area), *map(_section_line, area.sections), "  </area>"]
+    return "\n".join([*lines, "</steeringPlan>\n"]).encode()
+
+
+def _area_line(area: AreaRows) -> str:
+    attributes = {
+        "id": area.area,
+        "version": area.version,
+        "index": str(area.passage),
+        "entry": _clock(area.entry_s),
+        "reentry": None if area.reentry_s is None else _clock(area.reentry_s),
+        "newNumber": area.new_number,
+    }
+    return f"  <area{_attributes(attributes)}>"
+
+
+def _section_line(section: SectionRow) -> str:
+    route, departure_s, wait_s, trains, speed_kmh, steering = section
+    ahead = _attributes(dict(zip(_PRIORITIES, trains, strict=False))) if trains else ""
+    return (
+        f'    <section route="{_escaped(route)}" departure="{_clock(departure_s)}" '
+        f'waitMinutes="{wait_s // 60}" waitSeconds="{wait_s % 60}"{ahead} '
+        f'speedKmh="{speed_kmh:d}" steering="{_escaped(steering)}"/>'
+    )
+
+
+def _attributes(values: Mapping[str, str | None]) -> str:
+    return "".join([f' {name}="{_escaped(it)}"' for name, it in values.items() if it is not None])
+
+
+def _escaped(text: str) -> str:
+    return text.translate(_REFERENCES) if _SPECIAL.search(text) else text
+
+
+@lru_cache(maxsize=1 << 17)
+def _clock(seconds: int) -> str:
+    return clock_text(seconds * SECOND)
+
+
+def plan_from_xml(data: bytes) -> Plan:
+    """Raises `InputError` unless the document conforms to the schema."""
+    root = None
+    try:
+        root = _parse(data)
+        _require_valid(root)
+        return checked(Plan, _plan(root))
+    except InputError as error:
+        malformed = MalformedPlan(*error.problems)
+        if root is not None and root.tag == "steeringPlan":
+            name = root.get("train", "")
+            malformed.train = name if 0 < len(name) <= 200 and name.isprintable() else None
+        raise malformed from None
+
+
+def as_text(data: bytes) -> str:
+    """A plan as text that, encoded as UTF-8, is the same document."""
+    root = _parse(data)
+    if root.getroottree().docinfo.encoding.upper() == "UTF-8" and b"\0" not in data:
+        return data.decode("utf-8-sig")
+    return etree.tostring(root, encoding="unicode")
+
+
+def _parse(data: bytes) -> etree._Element:
+    if len(data) > MAX_BYTES:
+        raise input_error("limit", f"a plan may have at most {MAX_BYTES >> 20} MiB")
+    parser = etree.XMLParser(resolve_entities=False, no_network=True, load_dtd=False)
+    try:
+        root = etree.fromstring(data, parser)
+    except etree.XMLSyntaxError as error:
+        raise input_error("syntax", f"this is not well-formed XML: {error.msg}") from None
+    if root.getroottree().docinfo.doctype:
+        raise input_error("syntax", "a plan may not have a DOCTYPE")
+    return root
+
+
+def _require_valid(root: etree._Element) -> None:
+    if root.tag == "steeringPlan" and (version := root.get("version", "1")) != "1":
+        raise input_error("version", f"version {version[:20]} cannot be read; this release reads 1")
+    if not hasattr(_local, "schema"):
+        _local.schema = etree.XMLSchema(etree.fromstring(schema_text().encode()))
+    if not _local.schema.validate(root):
+        errors = _local.schema.error_log
+        raise InputError(
+            *(Problem("syntax", it.message[:300], place=f"line {it.line}") for it in errors)
+        )
+
+
+def _plan(root: etree._Element) -> dict[str, Any]:
+    days, basis, *areas = root.iterchildren("*")
+    return {
+        **{name: root.get(name) for name in ("id", "train", "zone")},
+        "days": {name: days.get(name) for name in ("first", "mask")},
+        "basis": dict(basis.attrib),
+        "areas": [
+            {
+                "area": area.get("id"),
+                "index": int(area.attrib["index"]),
+                "new_number": area.get("newNumber"),
+                **{name: area.get(name) for name in ("version", "entry", "reentry")},
+                "sections": [_section(section) for section in area.iterchildren("*")],
+            }
+            for area in areas
+        ],
+    }
+
+
+def _section(element: etree._Element) -> dict[str, Any]:
+    given = dict(element.attrib)
+    return {
+        **{name: given[name] for name in ("route", "departure", "steering")},
+        "wait_s": int(given["waitMinutes"]) * 60 + int(given["waitSeconds"]),
+        "priority_trains": [given[name] for name in _PRIORITIES if name in given],
+        "speed_kmh": int(given["speedKmh"]),
+    }

@@ -1,0 +1,1 @@
+"""What a criterion means: typed expressions, and their value in three-valued logic."""

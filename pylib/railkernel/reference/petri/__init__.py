@@ -1,0 +1,1 @@
+"""The firing rule of a Petri net, without time and with it."""

@@ -1,0 +1,36 @@
+"""Which versions are in force at an instant. The register runs this text itself."""
+
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+from railkernel.reference.logic import no, some
+
+
+class Period(NamedTuple):
+    """A version, as far as the choice depends on it. No two have the same number."""
+
+    number: int
+    owner: Any
+    is_restriction: bool
+    status: Any
+    from_ms: int
+    until_ms: int
+
+
+def covers(version: Period, at_ms: int, accepted: Sequence[Any]) -> bool:
+    is_accepted = some(accepted, lambda status: status == version.status)
+    return is_accepted & (version.from_ms <= at_ms) & (at_ms < version.until_ms)
+
+
+def supersedes(a: Period, b: Period) -> bool:
+    """The later start wins, and then the later delivery. Restrictions add up instead."""
+    is_later = (a.from_ms > b.from_ms) | ((a.from_ms == b.from_ms) & (a.number > b.number))
+    is_rival: bool = (a.owner == b.owner) & no(a.is_restriction) & no(b.is_restriction)
+    return is_rival & is_later
+
+
+def is_in_force(
+    version: Period, others: Sequence[Period], at_ms: int, accepted: Sequence[Any]
+) -> bool:
+    is_superseded = some(others, lambda it: covers(it, at_ms, accepted) & supersedes(it, version))
+    return covers(version, at_ms, accepted) & no(is_superseded)

@@ -1,0 +1,119 @@
+"""Sets a plan beside the railway, for the reference to decide on."""
+
+from bisect import bisect_left
+from collections.abc import Callable, Iterator, Sequence
+from itertools import accumulate
+
+from railkernel.reference.criteria.evaluation import Evidence
+from railkernel.reference.steering.acceptance import (
+    CheckpointPass,
+    Claim,
+    PlanEvidence,
+    Section,
+    Window,
+)
+from railkernel.reference.steering.compiled import AreaPlan, Plan, Route, Run, day_numbers
+from railkernel.reference.steering.journey import CheckpointMatch, Journey
+
+Evaluate = Callable[[int, int], Sequence[Evidence]]
+"""The value of each criterion, for a row of the train table and one of the track table."""
+
+NO_ROUTE = Route("", -1, -1, "", "", equipped=False, stretches=(), rear=())
+_ENTRY = CheckpointPass(
+    (), 0, 0, found=True, position_mm=0, begin_mm=0, track=-1, from_mm=0, to_mm=0
+)
+
+
+def meetings_by_section(
+    journey: Journey, run: Run, visits: Sequence[CheckpointMatch], evaluate: Evaluate
+) -> list[list[Sequence[Evidence]]]:
+    sections: list[list[Sequence[Evidence]]] = [[] for _ in journey.ends_mm]
+    for laid, train_row in journey.meetings(run.phases, visits):
+        sections[laid.section].append(evaluate(train_row, laid.stretch.row))
+    return sections
+
+
+def gather_evidence(
+    plan: Plan,
+    run: Run,
+    routes: Sequence[Route],
+    links: Sequence[Sequence[int]],
+    evaluate: Evaluate,
+) -> PlanEvidence:
+    """`routes` has the route that each section names, or `NO_ROUTE`."""
+    journey = Journey(routes)
+    visits = journey.visits(run.checkpoints)
+    claimed = [(area, section) for area in plan.areas for section in area.sections]
+    times_s = [section.departure_s for _, section in claimed]
+    meetings = meetings_by_section(journey, run, visits, evaluate)
+    return PlanEvidence(
+        basis=[Claim(*pair) for pair in zip(plan.basis, run.basis, strict=True)],
+        plan_days=day_numbers(plan.days),
+        run_days=day_numbers(run.days),
+        zone=Claim(plan.zone, run.zone),
+        sections=[
+            Section(
+                exists=route is not NO_ROUTE,
+                equipped=route.equipped,
+                automatic=section.automatic,
+                area=Claim((area.area, area.version), (route.area, route.area_version)),
+                start=route.start,
+                starts_after=() if route is NO_ROUTE else links[route.end],
+                departure_s=section.departure_s,
+                meetings=met,
+            )
+            for (area, section), route, met in zip(claimed, routes, meetings, strict=True)
+        ],
+        passings=[_ENTRY, *map(_passing, visits)],
+        origin_mm=visits[0].position_mm,
+        first_end_mm=journey.ends_mm[0],
+        last_begin_mm=[0, *journey.ends_mm][-2],
+        destination_mm=visits[-1].position_mm if visits[-1].found else journey.ends_mm[-1],
+        start_s=Claim(times_s[0], run.checkpoints[0].time_s),
+        windows=[_window(journey, visit, times_s) for visit in visits],
+        passages=_passages(plan.areas),
+        numbers=list(_numbers(plan.areas, run, journey, visits)),
+    )
+
+
+def _passing(visit: CheckpointMatch) -> CheckpointPass:
+    (places, least_mm, most_mm, *_), laid, position_mm, found = visit
+    return CheckpointPass(
+        places, least_mm, most_mm, found, position_mm, laid.begin_mm, *laid.stretch[:3]
+    )
+
+
+def _window(journey: Journey, visit: CheckpointMatch, times_s: Sequence[int]) -> Window:
+    time_s = visit.checkpoint.time_s
+    if time_s is None or not visit.found:
+        return Window(0, 0, 0)
+    section = journey.section_at(visit.position_mm)
+    is_last = section + 1 == len(times_s)
+    return Window(times_s[section], time_s, time_s if is_last else times_s[section + 1])
+
+
+def _passages(areas: Sequence[AreaPlan]) -> list[Claim]:
+    entries_s: dict[str, list[int | None]] = {}
+    numbers = []
+    for area in areas:
+        entries_s.setdefault(area.area, []).append(area.entry_s)
+        numbers.append(len(entries_s[area.area]))
+    claims = []
+    for position, (area, number) in enumerate(zip(areas, numbers, strict=True)):
+        repeats = position > 0 and areas[position - 1].area == area.area
+        later_s = entries_s[area.area][number : number + 1] or [None]
+        claimed = (area.passage, area.entry_s, area.reentry_s, repeats)
+        claims.append(Claim(claimed, (number, area.sections[0].departure_s, later_s[0], False)))
+    return claims
+
+
+def _numbers(
+    areas: Sequence[AreaPlan], run: Run, journey: Journey, visits: Sequence[CheckpointMatch]
+) -> Iterator[Claim]:
+    numbers = [run.phases[phase].number for phase in (0, *(it.checkpoint.phase for it in visits))]
+    sections = [journey.section_at(visit.position_mm) for visit in visits]
+    entering = numbers[0]
+    for area, so_far in zip(areas, accumulate(len(it.sections) for it in areas), strict=True):
+        leaving = numbers[bisect_left(sections, so_far)]
+        yield Claim(area.new_number, None if leaving == entering else leaving)
+        entering = leaving

@@ -1,0 +1,146 @@
+"""Lays a chain of routes end to end, finds the timetable's checkpoints on it, and says which state
+of the train meets which stretch. Positions count from the first entry.
+"""
+
+from bisect import bisect_left, bisect_right
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+from railkernel.reference.steering.compiled import (
+    BLANK_TRACK,
+    UNBOUNDED_MM,
+    Checkpoint,
+    Halt,
+    Phase,
+    Route,
+    Situation,
+    Stretch,
+)
+
+_AT_HEAD = {
+    Halt.OPERATIONAL: Situation.STANDING,
+    Halt.PASSENGER: Situation.AT_PASSENGER_STOP,
+    Halt.UNSPECIFIED: Situation.AT_UNSPECIFIED_STOP,
+}
+_NOWHERE = Stretch(track=-1, from_mm=0, to_mm=0, row=BLANK_TRACK)
+
+
+class PlacedStretch(NamedTuple):
+    section: int
+    begin_mm: int
+    end_mm: int
+    stretch: Stretch
+
+
+class CheckpointMatch(NamedTuple):
+    """Where a checkpoint is passed. One that is missed keeps the position of the one before."""
+
+    checkpoint: Checkpoint
+    laid: PlacedStretch
+    position_mm: int
+    found: bool
+
+
+class TrainOnStretch(NamedTuple):
+    """One state of the train on one stretch."""
+
+    laid: PlacedStretch
+    train_row: int
+
+
+UNCHARTED = PlacedStretch(section=0, begin_mm=0, end_mm=0, stretch=_NOWHERE)
+"""Track that nothing is known of."""
+
+
+def length_mm(stretch: Stretch) -> int:
+    return abs(stretch.to_mm - stretch.from_mm)
+
+
+class Journey:
+    def __init__(self, routes: Sequence[Route]) -> None:
+        self.laid: list[PlacedStretch] = []
+        self.ends_mm: list[int] = []
+        end_mm = 0
+        for section, route in enumerate(routes):
+            for stretch in route.stretches:
+                begin_mm, end_mm = end_mm, end_mm + length_mm(stretch)
+                self.laid.append(PlacedStretch(section, begin_mm, end_mm, stretch))
+            self.ends_mm.append(end_mm)
+        self.rear = [
+            PlacedStretch(0, -behind_mm - length_mm(stretch), -behind_mm, stretch)
+            for stretch, behind_mm in routes[0].rear
+        ]
+
+    def section_at(self, position_mm: int) -> int:
+        """The section over which the head of the train reaches this position."""
+        return bisect_left(self.ends_mm, position_mm)
+
+    def visits(self, checkpoints: Sequence[Checkpoint]) -> list[CheckpointMatch]:
+        """Each checkpoint is made at the first chance after the one before."""
+        visits, found, position_mm = [], True, 0
+        for checkpoint in checkpoints:
+            most_mm = checkpoint.most_mm if found else UNBOUNDED_MM
+            passes = self._passes(
+                checkpoint, position_mm + checkpoint.least_mm, position_mm + most_mm
+            )
+            visit = next(passes, CheckpointMatch(checkpoint, UNCHARTED, position_mm, found=False))
+            visits.append(visit)
+            found, position_mm = visit.found, visit.position_mm
+        return visits
+
+    def _passes(
+        self, checkpoint: Checkpoint, from_mm: int, to_mm: int
+    ) -> Iterator[CheckpointMatch]:
+        first = bisect_left(self.laid, from_mm, key=lambda laid: laid.end_mm)
+        last = bisect_right(self.laid, to_mm, key=lambda laid: laid.begin_mm)
+        for laid in map(self.laid.__getitem__, range(first, last)):
+            direction = 1 if laid.stretch.to_mm > laid.stretch.from_mm else -1
+            for position_mm in sorted(
+                laid.begin_mm + (place.offset_mm - laid.stretch.from_mm) * direction
+                for place in checkpoint.places
+                if place.track == laid.stretch.track and place.direction in (0, direction)
+            ):
+                if max(from_mm, laid.begin_mm) <= position_mm <= min(to_mm, laid.end_mm):
+                    yield CheckpointMatch(checkpoint, laid, position_mm, found=True)
+
+    def meetings(
+        self, phases: Sequence[Phase], visits: Sequence[CheckpointMatch]
+    ) -> Iterator[TrainOnStretch]:
+        """Every meeting of train and stretch."""
+        current, since_mm, stops = 0, 0, []
+        for visit in visits:
+            halts = [visit] if visit.found and visit.checkpoint.halt != Halt.NONE else []
+            stops += halts
+            if visit.checkpoint.phase != current:
+                # A route is set for the train that enters it, so that train must fit all of it.
+                until_mm = self.ends_mm[self.section_at(visit.position_mm)]
+                yield from self._in_phase(phases[current], since_mm, until_mm, stops)
+                current, since_mm, stops = visit.checkpoint.phase, visit.position_mm, halts
+        yield from self._in_phase(phases[current], since_mm, UNBOUNDED_MM, stops)
+
+    def _in_phase(
+        self, phase: Phase, from_mm: int, to_mm: int, stops: Sequence[CheckpointMatch]
+    ) -> Iterator[TrainOnStretch]:
+        yield from self._over(phase, Situation.RUNNING, from_mm, to_mm)
+        # With no track behind the entry, the head is taken to be just past it.
+        heads_mm = [max(stop.position_mm, 0 if self.rear else 1) for stop in stops]
+        for stop, head_mm in zip(stops, heads_mm, strict=True):
+            yield from self._over(phase, _AT_HEAD[stop.checkpoint.halt], head_mm - 1, head_mm)
+            if phase.length_mm is not None:
+                yield from self._over(phase, Situation.STANDING, head_mm - phase.length_mm, head_mm)
+        if stops and phase.length_mm is None:
+            # The tail may be anywhere behind the head, even on track that nothing is known of.
+            yield TrainOnStretch(UNCHARTED, phase.first_row + Situation.MAYBE_STANDING)
+            yield from self._over(phase, Situation.MAYBE_STANDING, 0, heads_mm[-1])
+
+    def _over(
+        self, phase: Phase, situation: Situation, from_mm: int, to_mm: int
+    ) -> list[TrainOnStretch]:
+        """The train is in this situation on every stretch that reaches into the open range."""
+        first = bisect_right(self.laid, from_mm, key=lambda laid: laid.end_mm)
+        last = bisect_left(self.laid, to_mm, key=lambda laid: laid.begin_mm)
+        behind = [laid for laid in self.rear if from_mm < laid.end_mm and laid.begin_mm < to_mm]
+        return [
+            TrainOnStretch(laid, phase.first_row + situation)
+            for laid in behind + self.laid[first:last]
+        ]

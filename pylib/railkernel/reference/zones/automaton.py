@@ -1,0 +1,138 @@
+"""The state machine of a mission, one cycle at a time."""
+
+from typing import NamedTuple
+
+from railkernel.reference.logic import no, pick
+from railkernel.reference.zones.rules import EMERGENCY, NO_BRAKE, SERVICE
+
+STEPS = (
+    "check",
+    "sleep",
+    "self-test",
+    "brake-test",
+    "activate-cab",
+    "train-data",
+    "indicate",
+    "report-ready",
+    "await-departure",
+    "run",
+    "park",
+    "shut-down",
+    "end",
+)
+(
+    CHECK,
+    SLEEP,
+    SELF_TEST,
+    BRAKE_TEST,
+    ACTIVATE_CAB,
+    TRAIN_DATA,
+    INDICATE,
+    REPORT_READY,
+    AWAIT_DEPARTURE,
+    RUN,
+    PARK,
+    SHUT_DOWN,
+    END,
+) = range(len(STEPS))
+NO_FAULT, MINOR, MAJOR, CRITICAL = range(4)
+
+
+class State(NamedTuple):
+    step: int = CHECK
+    paused: bool = False
+    finishing: bool = False
+    """It will pause when this step is done."""
+    slowing: bool = False
+    """The service brake was asked for because of an object."""
+    emergency: bool = False
+    aborted: bool = False
+
+
+class Signals(NamedTuple):
+    plausible: bool
+    time_to_prepare: bool
+    front_tested: bool
+    rear_tested: bool
+    brakes_tested: bool
+    cab_active: bool
+    data_as_expected: bool
+    indicator_on: bool
+    time_to_depart: bool
+    authority: bool
+    standstill: bool
+    arrived: bool
+    more_runs: bool
+    parked: bool
+    shut_down: bool
+    resume: bool
+    abort: bool
+    fault: int
+    """The gravest that is present."""
+    brake: int
+    """What the zones ask for."""
+
+
+class Permissions(NamedTuple):
+    may_move: bool
+    brake: int
+    parking_brake: bool
+    indicator: bool
+
+
+def is_done(step: int, s: Signals) -> bool:
+    return (
+        ((step == CHECK) & s.plausible)
+        | ((step == SLEEP) & s.time_to_prepare)
+        | ((step == SELF_TEST) & s.front_tested & s.rear_tested)
+        | ((step == BRAKE_TEST) & s.brakes_tested)
+        | ((step == ACTIVATE_CAB) & s.cab_active)
+        | ((step == TRAIN_DATA) & s.data_as_expected)
+        | ((step == INDICATE) & s.indicator_on)
+        | (step == REPORT_READY)
+        | ((step == AWAIT_DEPARTURE) & s.time_to_depart & s.authority)
+        | ((step == RUN) & s.arrived & s.standstill)
+        | ((step == PARK) & s.parked & s.standstill)
+        | ((step == SHUT_DOWN) & s.shut_down)
+    )
+
+
+def advance(state: State, s: Signals) -> State:
+    """A release counts only at a standstill, and any cause that remains pauses the train again."""
+    released = state.paused & s.resume & s.standstill
+    aborted = state.aborted | (s.abort & (state.step != END))
+    is_free = no(state.paused) & (s.fault != CRITICAL)
+    moves_on = is_done(state.step, s) & (is_free | aborted)
+    following = pick((state.step == RUN) & s.more_runs, AWAIT_DEPARTURE, state.step + 1)
+    step = pick(aborted & (state.step < PARK), PARK, pick(moves_on, following, state.step))
+
+    is_watching = (step == RUN) | (aborted & no(s.standstill))
+    runs_away = no(s.standstill) & no((step == RUN) & s.authority) & no(aborted)
+    emergency = (
+        (state.emergency & no(released))
+        | (s.fault == CRITICAL)
+        | (is_watching & (s.brake == EMERGENCY))
+        | runs_away
+    )
+    slowing = (step == RUN) & (s.brake == SERVICE)
+    finishing = state.finishing | (s.fault == MAJOR)
+    paused = (
+        (state.paused & no(released))
+        | emergency
+        | ((state.slowing | slowing) & s.standstill)
+        | (finishing & moves_on)
+        | ((step == CHECK) & no(s.plausible))
+    )
+    return State(step, paused, finishing & no(moves_on), slowing & no(paused), emergency, aborted)
+
+
+def permissions(state: State, s: Signals) -> Permissions:
+    """For the state that `advance` has just returned."""
+    may_move = (state.step == RUN) & s.authority & no(state.paused)
+    slows = state.slowing | (no(may_move) & no(s.standstill))
+    return Permissions(
+        may_move=may_move,
+        brake=pick(state.emergency, EMERGENCY, pick(slows, SERVICE, NO_BRAKE)),
+        parking_brake=no(may_move) & s.standstill,
+        indicator=(state.step >= INDICATE) & (state.step <= PARK),
+    )

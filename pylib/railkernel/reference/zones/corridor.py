@@ -1,0 +1,110 @@
+"""The path from the train's front, cut into pieces and widened in curves."""
+
+import math
+from bisect import bisect_left, bisect_right
+from collections.abc import Sequence
+from itertools import pairwise
+
+from railkernel.reference.zones.frame import Point
+from railkernel.reference.zones.geometry import Piece, point_apart_m2, turned
+from railkernel.reference.zones.parameters import Parameters
+
+HORIZON_M = 2000.0
+LONGEST_PIECE_M = 1.0
+SHORTEST_LEG_M = 0.001
+LEAST_COS_AHEAD = 0.5
+THROW_FACTOR = 1.1
+"""The throw is sampled, with lengths along the path and not the chord. That misses up to 5%."""
+
+
+def locate(pieces: Sequence[Piece], x: float, y: float) -> tuple[float, float, Piece]:
+    """How far along the path and to its left a point lies, and the nearest piece."""
+
+    def seen_from(it: Piece) -> tuple[float, float]:
+        return turned(x - it.x, y - it.y, it.cos, it.sin)
+
+    nearest = min(pieces, key=lambda it: point_apart_m2(it.length_m, *seen_from(it)))
+    along_m, across_m = seen_from(nearest)
+    return nearest.start_m + along_m, across_m, nearest
+
+
+def place(pieces: Sequence[Piece], ahead_m: float, left_m: float) -> tuple[float, float, Piece]:
+    """The reverse of `locate`. Past its ends, the path runs straight on."""
+    it = pieces[max(bisect_right(pieces, ahead_m, key=lambda it: it.start_m) - 1, 0)]
+    along_m = ahead_m - it.start_m
+    return it.x + along_m * it.cos - left_m * it.sin, it.y + along_m * it.sin + left_m * it.cos, it
+
+
+def length_m(pieces: Sequence[Piece]) -> float:
+    return pieces[-1].start_m + pieces[-1].length_m if pieces else 0.0
+
+
+def lay(p: Parameters, path: Sequence[Point]) -> list[Piece]:
+    """No pieces if the path does not lead ahead from under the train's front."""
+    legs = _legs(path)
+    if not legs:
+        return []
+    front_m, across_m, under = locate(legs, 0.0, 0.0)
+    apart_m2 = point_apart_m2(under.length_m, front_m - under.start_m, across_m)
+    if apart_m2 > p.half_width_m * p.half_width_m or under.cos < LEAST_COS_AHEAD:
+        return []
+    legs = [it._replace(start_m=it.start_m - front_m) for it in legs]
+    pieces = [it for index, leg in enumerate(legs) for it in _cut(leg, is_first=index == 0)]
+    marks = [it.start_m for it in pieces] + [length_m(pieces)]
+    throws = [_throw_m(p, legs, it) for it in marks]
+
+    def widened(it: Piece) -> Piece:
+        """A vehicle that covers this piece may be centred anywhere near it."""
+        first = bisect_left(marks, it.start_m - p.pivot_spacing_m / 2)
+        last = bisect_right(marks, it.start_m + it.length_m + p.pivot_spacing_m / 2)
+        return it._replace(throw_m=max(throws[first:last]) * THROW_FACTOR)
+
+    return list(map(widened, pieces))
+
+
+def _legs(path: Sequence[Point]) -> list[Piece]:
+    """In a leg, `low_m` and `high_m` are the heights at its start and at its end."""
+    legs: list[Piece] = []
+    last = 0
+    for index, (x, y, z) in enumerate(path):
+        dx, dy = x - path[last][0], y - path[last][1]
+        if (long := math.sqrt(dx * dx + dy * dy)) >= SHORTEST_LEG_M:
+            x0, y0, z0 = path[last]
+            legs.append(Piece(length_m(legs), long, x0, y0, dx / long, dy / long, z0, z, 0.0))
+            last = index
+    return legs
+
+
+def _cut(leg: Piece, *, is_first: bool) -> list[Piece]:
+    """The first leg reaches back to the front."""
+    from_m = 0.0 if is_first else max(leg.start_m, 0.0)
+    span_m = min(leg.start_m + leg.length_m, HORIZON_M) - from_m
+    if span_m <= 0:
+        return []
+    count = math.ceil(span_m / LONGEST_PIECE_M)
+    pieces = []
+    for a, b in pairwise(from_m + span_m * index / count for index in range(count + 1)):
+        heights = [_height_m(leg, it) for it in (a, b)]
+        x, y = leg.x + (a - leg.start_m) * leg.cos, leg.y + (a - leg.start_m) * leg.sin
+        pieces.append(Piece(a, b - a, x, y, leg.cos, leg.sin, min(heights), max(heights), 0.0))
+    return pieces
+
+
+def _height_m(leg: Piece, ahead_m: float) -> float:
+    share = max(ahead_m - leg.start_m, 0.0) / leg.length_m
+    return leg.low_m + (leg.high_m - leg.low_m) * share
+
+
+def _throw_m(p: Parameters, legs: Sequence[Piece], at_m: float) -> float:
+    """How far this point of the path lies from the axis of a vehicle that has its middle, its
+    front or its rear here, and both pivots on the path.
+    """
+    x, y, _ = place(legs, at_m, 0.0)
+    spacing_m, throw_m = p.pivot_spacing_m, 0.0
+    for rear_m in (-spacing_m / 2, -spacing_m - p.end_overhang_m, p.end_overhang_m):
+        x0, y0, _ = place(legs, at_m + rear_m, 0.0)
+        x1, y1, _ = place(legs, at_m + rear_m + spacing_m, 0.0)
+        dx, dy = x1 - x0, y1 - y0
+        chord_m = max(math.sqrt(dx * dx + dy * dy), SHORTEST_LEG_M)
+        throw_m = max(throw_m, abs((y - y0) * dx - (x - x0) * dy) / chord_m)
+    return throw_m

@@ -1,0 +1,1 @@
+"""What all reports share: the terminal, HTML templates and the look of charts."""

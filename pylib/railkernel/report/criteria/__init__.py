@@ -1,0 +1,1 @@
+"""The results of checking, comparing and testing rules."""

@@ -1,0 +1,1 @@
+"""Conflicts and reschedulings, as text, records, pages and diagrams."""

@@ -1,0 +1,1 @@
+"""What an input file holds, as text."""

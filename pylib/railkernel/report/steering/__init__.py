@@ -1,0 +1,1 @@
+"""Steering plans and decisions on them, as text, records and a page."""

@@ -1,0 +1,86 @@
+"""The output folder of `plan`: one XML file for each plan, the page, and the facts to fill in."""
+
+import json
+import re
+import unicodedata
+from itertools import count
+from pathlib import Path
+from typing import NamedTuple
+
+from railkernel._io import remove_file, write_file
+from railkernel.errors import InputError
+from railkernel.formats.railway.facts import write_missing
+from railkernel.loading import read_facts
+from railkernel.report.steering.page import planning_page
+from railkernel.workflows.planning import Planning
+
+_INDEX = ".railkernel-plans"
+_RESERVED = re.compile(r"(?i)con|prn|aux|nul|(com|lpt)[0-9]")
+
+
+class Written(NamedTuple):
+    plans: list[Path | None]
+    """`None` for a plan that the validator rejected."""
+    page: Path
+    missing_facts: Path | None
+
+
+def write_folder(planning: Planning, folder: Path) -> Written:
+    """Plans of an earlier run that are not written again are removed; nothing else is."""
+    names = _file_names(planning)
+    page = planning_page(planning).encode()
+    earlier, current = _listed(folder), {name for name in names if name}
+    _list(folder, earlier | current)
+    for planned, name in zip(planning.planned, names, strict=True):
+        if name:
+            write_file(folder / name, planned.xml)
+    for name in earlier - current:
+        remove_file(folder / name)
+    _list(folder, current)
+    write_file(folder / "report.html", page)
+
+    template = _unfilled(folder)
+    if planning.missing:
+        write_file(template, write_missing(planning.missing))
+    else:
+        remove_file(template)
+    files = [folder / name if name else None for name in names]
+    return Written(files, folder / "report.html", template if planning.missing else None)
+
+
+def _file_names(planning: Planning) -> list[str | None]:
+    """Safe on every system, and distinct even where case is not."""
+    names: list[str | None] = []
+    uses: dict[str, int] = {}
+    for planned in planning.planned:
+        plain = unicodedata.normalize("NFKD", planned.proposal.train).encode("ascii", "ignore")
+        stem = re.sub(r"[^A-Za-z0-9]+", "-", plain.decode()).strip("-")[:80] or "train"
+        use = uses[stem.lower()] = uses.get(stem.lower(), 0) + 1
+        name = f"{stem}_{use}.xml" if use > 1 or _RESERVED.fullmatch(stem) else f"{stem}.xml"
+        names.append(name if planned.decision.accepted else None)
+    return names
+
+
+def _listed(folder: Path) -> set[str]:
+    try:
+        names = json.loads((folder / _INDEX).read_bytes())["plans"]
+        return {name for name in names if re.fullmatch(r"[\w-]+\.xml", name)}
+    except (OSError, ValueError, KeyError, TypeError):
+        return set()
+
+
+def _list(folder: Path, names: set[str]) -> None:
+    write_file(folder / _INDEX, json.dumps({"version": 1, "plans": sorted(names)}).encode())
+
+
+def _unfilled(folder: Path) -> Path:
+    """A name for the facts to fill in that does not overwrite what someone has filled in."""
+
+    def is_free(path: Path) -> bool:
+        try:
+            return not path.exists() or not read_facts(path)
+        except InputError:
+            return False
+
+    names = (f"missing-facts{f'-{number}' if number > 1 else ''}.csv" for number in count(1))
+    return next(folder / name for name in names if is_free(folder / name))

@@ -1,0 +1,56 @@
+"""The work that nobody asks for: checks after a change and before a departure."""
+
+import logging
+import threading
+import time
+from datetime import timedelta
+
+from railkernel.errors import InputError, printable
+from railkernel.gate.gate import Gate
+from railkernel.storage.journal import Inputs, current_inputs
+
+_PAUSE_S = 0.5
+_log = logging.getLogger("railkernel")
+
+
+class BackgroundChecker:
+    """What is due is in the database, so a restart or a second process carries on."""
+
+    def __init__(self, gate: Gate, lead: timedelta, *, generate: bool) -> None:
+        self._gate, self._lead, self._generates = gate, lead, generate
+        self._generated_for: Inputs | None = None
+        self._stopping = threading.Event()
+        self._thread = threading.Thread(target=self._run, name="railkernel-keeper", daemon=True)
+        self.failure: str | None = None
+        self.last_round = 0.0
+
+    def start(self) -> None:
+        self._thread.start()
+
+    def stop(self) -> None:
+        self._stopping.set()
+        self._thread.join(10)
+
+    def _run(self) -> None:
+        while not self._stopping.is_set():
+            try:
+                self._round()
+                self.failure, self.last_round = None, time.time()
+            except Exception as error:
+                if self.failure != (failure := printable(f"{type(error).__name__}: {error}")):
+                    _log.error("the checks in the background fail: %s", failure)
+                self.failure = failure
+            self._stopping.wait(_PAUSE_S)
+
+    def _round(self) -> None:
+        self._gate.check_departures(self._lead)
+        self._gate.recheck()
+        if self._generates:
+            with self._gate._database.reading() as connection:
+                inputs = current_inputs(connection)
+            if inputs != self._generated_for:
+                try:
+                    self._gate.generate()
+                except InputError as error:
+                    _log.warning("no plans can be generated: %s", printable(str(error)))
+                self._generated_for = inputs

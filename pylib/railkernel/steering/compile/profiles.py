@@ -1,0 +1,56 @@
+"""The length of each route and the speed limits along it, worked out when first asked for."""
+
+from collections.abc import Iterator, Sequence
+from itertools import accumulate
+
+from railkernel.model.geometry import SIGN
+from railkernel.model.track import Track
+from railkernel.reference.steering.compiled import Route
+from railkernel.reference.steering.journey import length_mm
+
+Limit = tuple[int, int, float]
+"""From and to in millimetres, and the speed in km/h."""
+
+
+class Profiles:
+    def __init__(self, tracks: Sequence[Track]) -> None:
+        self._tracks = tracks
+        self._known: dict[str | None, dict[str, tuple[int, tuple[Limit, ...]]]] = {}
+
+    def along(
+        self, routes: Sequence[Route], tag: str | None, tail_mm: int
+    ) -> tuple[list[int], list[Limit]]:
+        """Where each route of a chain ends, and its limits, which hold until the tail is clear."""
+        known = self._known.setdefault(tag, {})
+        profiles = [
+            known.get(it.id)
+            or known.setdefault(it.id, (route_length_mm(it), tuple(self._limits(it, tag))))
+            for it in routes
+        ]
+        entries_mm = list(accumulate((it[0] for it in profiles), initial=0))
+        limits = [
+            (entry_mm + from_mm, entry_mm + to_mm + tail_mm, speed_kmh)
+            for entry_mm, (_, own) in zip(entries_mm, profiles, strict=False)
+            for from_mm, to_mm, speed_kmh in own
+        ]
+        return entries_mm[1:], limits
+
+    def _limits(self, route: Route, tag: str | None) -> Iterator[Limit]:
+        begin_mm = 0
+        for track, from_mm, to_mm, _ in route.stretches:
+            low, high = sorted((from_mm, to_mm))
+            for limit in self._tracks[track].speed_limits:
+                ends = max(low, limit.from_mm), min(high, limit.to_mm)
+                if (
+                    ends[0] < ends[1]
+                    and SIGN[limit.direction] * (to_mm - from_mm) >= 0
+                    and limit.tag in (None, tag)
+                    and (limit.routes is None or route.id in limit.routes)
+                ):
+                    near_mm, far_mm = sorted(abs(end - from_mm) for end in ends)
+                    yield begin_mm + near_mm, begin_mm + far_mm, limit.speed_kmh
+            begin_mm += high - low
+
+
+def route_length_mm(route: Route) -> int:
+    return sum(map(length_mm, route.stretches))

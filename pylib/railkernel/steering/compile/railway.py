@@ -1,0 +1,166 @@
+"""Everything that plans are made from and checked against, compiled once."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Mapping, Sequence
+from functools import cached_property
+from typing import NamedTuple
+
+import railkernel._kernel as _kernel
+from railkernel.criteria.catalogue import Catalogue, Pairs
+from railkernel.errors import InputError, Problems
+from railkernel.model.days import OperatingDays, day_mask
+from railkernel.model.facts import Fact
+from railkernel.model.network import Network, network_digest
+from railkernel.model.record import digest
+from railkernel.model.timetable import Run, Timetable
+from railkernel.model.topology import Topology
+from railkernel.reference.steering import compiled
+from railkernel.steering.compile.checkpoints import Checkpoints, PlaceIndex
+from railkernel.steering.compile.facts import Facts
+from railkernel.steering.compile.profiles import Profiles
+from railkernel.steering.compile.routes import Routes
+from railkernel.steering.compile.tracks import Tracks
+from railkernel.steering.compile.trains import Formation, formations, train_table, with_facts
+
+
+class CompiledRun(NamedTuple):
+    """A run that can be planned."""
+
+    position: int
+    run: Run
+    course: Checkpoints
+    formations: list[Formation]
+    compiled: compiled.Run
+
+
+class CompiledRailway:
+    """The inputs, and the routes, runs and tables that they compile to. It does not change.
+
+    With `allow_orphan_facts`, a fact may be about something that this railway does not have, as
+    happens when one set of facts serves several versions of the infrastructure.
+    """
+
+    def __init__(
+        self,
+        network: Network,
+        timetable: Timetable,
+        *,
+        rules: Catalogue | None = None,
+        facts: Iterable[Fact] = (),
+        allow_orphan_facts: bool = False,
+    ) -> None:
+        self.network, self.timetable = network, timetable
+        self.rules = rules = rules or Catalogue.default()
+        self.facts = tuple(facts)
+        ids = ids_in(network, timetable)
+        given = Facts(self.facts, rules._vocabulary, ids, may_be_absent=allow_orphan_facts)
+        topology = Topology(network.tracks, network.switches)
+        self.tracks = Tracks(network.tracks, rules._names["track"], rules._vocabulary, given)
+        self.routes = Routes(network, topology, self.tracks, given)
+        self.profiles = Profiles(network.tracks)
+
+        self.digests = (network_digest(network), given.digest, rules.digest)
+        self.unusable = [(run.train, run.reason) for run in timetable.unread]
+        self.schedules: list[CompiledRun] = []
+        self.by_train: dict[str, list[CompiledRun]] = defaultdict(list)
+        self.phases: list[Formation] = []
+        self._add_runs(PlaceIndex(network, topology, self.tracks.index), given)
+
+        origins = (place for it in self.schedules for place in it.course.checkpoints[0].places)
+        self.routes.add_rears(origins, max((it.length_mm or 1 for it in self.phases), default=1))
+        trains = train_table(self.phases, rules._names["train"])
+        self.pairs = Pairs(rules, trains, self.tracks.table())
+        runs = [schedule.compiled for schedule in self.schedules]
+        routes = self.routes
+        self.kernel = _kernel.Railway(routes.routes, routes.links, runs, self.pairs)
+
+    def _add_runs(self, gazetteer: PlaceIndex, facts: Facts) -> None:
+        timetable = self.timetable
+        stocks = {stock.id: stock for stock in timetable.rolling_stock}
+        stock_digests = {name: digest(stock) for name, stock in stocks.items()}
+        units = {unit.id: unit for unit in self.network.traction_units}
+        problems = Problems()
+        for run in self._unambiguous_runs():
+            try:
+                phases = list(formations(run, stocks, units, self.rules._vocabulary))
+                course = gazetteer.course(run)
+            except InputError as error:
+                self.unusable.append((run.train, str(error)))
+                continue
+            with problems.at():
+                phases = [with_facts(phase, run.train, facts) for phase in phases]
+            basis = compiled.Basis(*run_basis(timetable, run, stock_digests), *self.digests)
+            self._add_run(run, course, phases, run.zone or timetable.zone, basis)
+        problems.raise_any()
+
+    def _add_run(
+        self,
+        run: Run,
+        course: Checkpoints,
+        phases: list[Formation],
+        zone: str,
+        basis: compiled.Basis,
+    ) -> None:
+        rows = tuple(
+            compiled.Phase(index * len(compiled.Situation), phase.length_mm, phase.number)
+            for index, phase in enumerate(phases, start=len(self.phases))
+        )
+        ready = compiled.Run(run.train, days_of(run.days), zone, basis, course.checkpoints, rows)
+        schedule = CompiledRun(len(self.schedules), run, course, phases, ready)
+        self.phases += phases
+        self.schedules.append(schedule)
+        self.by_train[run.train].append(schedule)
+
+    def _unambiguous_runs(self) -> Iterable[Run]:
+        """A plan names a train and days, so these must lead to one run."""
+        runs, unread = self.timetable.runs, {run.train for run in self.timetable.unread}
+        named = Counter(run.train for run in runs)
+        starts = Counter(
+            (it.train, day) for it in runs if named[it.train] > 1 for day in it.days.dates()
+        )
+        for run in runs:
+            days = run.days.dates() if named[run.train] > 1 else []
+            if clash := next((day for day in days if starts[run.train, day] > 1), None):
+                self.unusable.append((run.train, f"more than one run has this name on {clash}"))
+            elif run.train in unread:
+                self.unusable.append((run.train, "another run of this name could not be read"))
+            else:
+                yield run
+
+    def schedule(self, train: str, days: compiled.Days) -> CompiledRun | None:
+        """The train's run on the first of these days; failing that, its first run."""
+        schedules: Sequence[CompiledRun] = self.by_train.get(train, ())
+        first = min(compiled.day_numbers(days), default=None)
+        then = (it for it in schedules if first in compiled.day_numbers(it.compiled.days))
+        return next(then, schedules[0] if schedules else None)
+
+    @cached_property
+    def stations(self) -> dict[str, list[tuple[int, str]]]:
+        """For each track, the offsets and names of the operating points on it."""
+        stations = defaultdict(list)
+        for point in self.network.operating_points:
+            for location in point.locations:
+                stations[location.track].append((location.offset_mm, point.name or point.id))
+        return dict(stations)
+
+
+def run_basis(timetable: Timetable, run: Run, stock_digests: Mapping[str, str]) -> tuple[str, str]:
+    """The run's revision, and a digest of all that the timetable says about it."""
+    changed = (call.change.rolling_stock for call in run.calls if call.change)
+    stock = [stock_digests.get(name or "") for name in (run.rolling_stock or run.train, *changed)]
+    bare = run.model_copy(update={"revision": None, "zone": None})
+    return run.revision or timetable.revision, digest(bare, run.zone or timetable.zone, stock)
+
+
+def days_of(days: OperatingDays) -> compiled.Days:
+    return compiled.Days(days.first.toordinal(), day_mask(days))
+
+
+def ids_in(network: Network, timetable: Timetable) -> dict[str, set[str]]:
+    trains = {run.train for run in timetable.runs} | {run.train for run in timetable.unread}
+    trains |= {run.rolling_stock for run in timetable.runs if run.rolling_stock}
+    return {
+        "track": {track.id for track in network.tracks},
+        "route": {route.id for route in network.routes},
+        "train": trains | {stock.id for stock in timetable.rolling_stock},
+    }

@@ -1,0 +1,102 @@
+"""Compiles routes: their stretches, which follows which, and the track behind an origin."""
+
+import heapq
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+
+from railkernel.errors import Problems
+from railkernel.model import signalling
+from railkernel.model.geometry import Point, end_of, start_of
+from railkernel.model.network import Network
+from railkernel.model.topology import Topology
+from railkernel.reference.criteria.expression import Typed
+from railkernel.reference.steering.compiled import Place, Rear, Route, Stretch
+from railkernel.reference.steering.journey import length_mm
+from railkernel.steering.compile.facts import EQUIPPED, Facts, apply_facts
+from railkernel.steering.compile.tracks import Tracks
+
+WHOLE_NETWORK = signalling.ControlArea(id="network")
+"""The control area of a network that names none."""
+
+_Node = tuple[Point, str | None]
+
+
+class Routes:
+    def __init__(self, network: Network, topology: Topology, tracks: Tracks, facts: Facts) -> None:
+        self._topology, self._tracks, self._given = topology, tracks, network.routes
+        self.index = {route.id: index for index, route in enumerate(network.routes)}
+        self.equipped: list[bool | None] = []
+        self.routes: list[Route] = []
+        areas = {area.id: area for area in network.control_areas}
+        starts: dict[_Node, int] = {}
+        ends: dict[_Node, int] = {}
+        problems = Problems()
+        for route in network.routes:
+            with problems.at():
+                self.equipped.append(_equipped(route, facts))
+                area = areas[route.control_area] if route.control_area else WHOLE_NETWORK
+                stretches = [tracks.stretches(it.track, it.from_mm, it.to_mm) for it in route.path]
+                compiled = Route(
+                    route.id,
+                    starts.setdefault((start_of(route.path[0]), route.entry), len(starts)),
+                    ends.setdefault((end_of(route.path[-1]), route.exit), len(ends)),
+                    area.id,
+                    area.version,
+                    equipped=self.equipped[-1] is True,
+                    stretches=tuple(stretch for part in stretches for stretch in part),
+                    rear=(),
+                )
+                self.routes.append(compiled)
+        problems.raise_any()
+        self.links = _links(topology, ends, starts)
+
+    def add_rears(self, origins: Iterable[Place], longest_mm: int) -> None:
+        """Gives each route on which a train may start the track on which its tail may stand."""
+        tracks = {place.track for place in origins}
+        for index, (route, given) in enumerate(zip(self.routes, self._given, strict=True)):
+            if any(stretch.track in tracks for stretch in route.stretches):
+                rear = tuple(self._behind(start_of(given.path[0]), longest_mm))
+                self.routes[index] = route._replace(rear=rear)
+
+    def _behind(self, entry: Point, longest_mm: int) -> Iterator[Rear]:
+        """Nothing says by which way the train came, so every way counts."""
+        queue, seen = [(0, entry.reversed())], set()
+        while queue:
+            behind_mm, point = heapq.heappop(queue)
+            if behind_mm >= longest_mm or point in seen:
+                continue
+            seen.add(point)
+            far = self._topology.track_end(point)
+            stretches: list[Stretch] = []
+            if far != point:
+                stretches = self._tracks.stretches(point.track, far.offset_mm, point.offset_mm)
+            for stretch in reversed(stretches):
+                if behind_mm < longest_mm:
+                    yield Rear(stretch, behind_mm)
+                behind_mm += length_mm(stretch)
+            for onward in self._topology.beyond(far):
+                heapq.heappush(queue, (behind_mm, onward))
+
+
+def _equipped(route: signalling.Route, facts: Facts) -> bool | None:
+    row: dict[str, Typed] = {EQUIPPED.name: None if route.equipped is None else int(route.equipped)}
+    apply_facts(row, facts.about("route", route.id), f"route {route.id}")
+    facts.fill_in("route", row)
+    value = row.get(EQUIPPED.name)
+    return None if value is None else value == 1
+
+
+def _links(topology: Topology, ends: dict[_Node, int], starts: dict[_Node, int]) -> list[list[int]]:
+    """Routes join where one ends and the other starts, at the same signal if both name one."""
+    at: dict[Point, list[tuple[str | None, int]]] = defaultdict(list)
+    for (point, entry), start in starts.items():
+        at[point].append((entry, start))
+    return [
+        [
+            start
+            for onward in (point, *topology.beyond(point))
+            for entry, start in at.get(onward, ())
+            if entry is None or exit is None or entry == exit
+        ]
+        for point, exit in ends
+    ]

@@ -1,0 +1,42 @@
+"""What follows for a train from its traction units. Each of them is taken to be working."""
+
+from collections.abc import Sequence
+from functools import reduce
+from typing import Any
+
+from railkernel.reference.criteria.expression import Typed
+from railkernel.reference.criteria.words import Code
+
+Row = dict[str, Typed]
+_ELECTRIC = frozenset({Code.of("electric")})
+
+
+def hauled_by(units: Sequence[Row], given: Row) -> Row:
+    """What is `given` of the train stands, even if it is given as unknown."""
+    derived: Row = {"train.protection": _shared(units, "train.protection")}
+    kinds = [unit.get("train.traction") for unit in units]
+    if electric := [unit for unit, kind in zip(units, kinds, strict=True) if kind == _ELECTRIC]:
+        derived["train.traction"] = _ELECTRIC
+        systems = None if None in kinds else _shared(electric, "train.power_systems")
+        derived["train.power_systems"] = systems
+    elif len(set(kinds)) == 1:
+        derived["train.traction"] = kinds[0]
+        derived["train.power_systems"] = _shared(units, "train.power_systems")
+    return derived | given
+
+
+def length_alone_mm(units: Sequence[Row], given: Row) -> int | None:
+    """A train that weighs no more than its traction units has nothing else in it."""
+    mass, units_mass = given.get("train.mass"), _total(units, "train.mass")
+    is_alone = isinstance(mass, int) and units_mass is not None and mass <= units_mass
+    return _total(units, "train.length") if is_alone and "train.length" not in given else None
+
+
+def _shared(units: Sequence[Row], name: str) -> Typed:
+    values: list[Any] = [unit.get(name) for unit in units]
+    return None if None in values else reduce(frozenset.intersection, values)
+
+
+def _total(units: Sequence[Row], name: str) -> int | None:
+    values: list[Any] = [unit.get(name) for unit in units]
+    return None if None in values else sum(values)

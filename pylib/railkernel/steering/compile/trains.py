@@ -1,0 +1,120 @@
+"""What a train is like between its changes, from rolling stock, run and facts."""
+
+from array import array
+from collections.abc import Iterator, Mapping, Sequence
+from typing import NamedTuple
+
+from railkernel.criteria.attributes import Vocabulary
+from railkernel.criteria.tables import Column, Table, encode
+from railkernel.errors import InputError, input_error, located
+from railkernel.model.record import Value
+from railkernel.model.timetable import Run
+from railkernel.model.train import Dynamics, RollingStock
+from railkernel.reference.criteria.expression import Typed
+from railkernel.reference.criteria.words import Words
+from railkernel.reference.steering.compiled import Situation
+from railkernel.steering.compile.facts import Facts, apply_facts, require_describable
+from railkernel.steering.compile.traction import hauled_by, length_alone_mm
+
+USUAL_DYNAMICS = Dynamics()
+
+
+class Formation(NamedTuple):
+    """The train in one phase of its run."""
+
+    number: str
+    stock: RollingStock | None
+    values: dict[str, Typed]
+    dynamics: Dynamics
+    inferred_length_mm: int | None = None
+    """It counts unless the timetable or a fact about this train gives a length."""
+
+    @property
+    def length_mm(self) -> int | None:
+        length = self.values.get("train.length")
+        return length if isinstance(length, int) else None
+
+
+def formations(
+    run: Run,
+    stocks: Mapping[str, RollingStock],
+    units: Mapping[str, RollingStock],
+    vocabulary: Vocabulary,
+) -> Iterator[Formation]:
+    """One for the start and one after each change, as the timetable has them."""
+
+    def read(values: Mapping[str, Value], owner: str) -> dict[str, Typed]:
+        try:
+            row = vocabulary.read_row("train", values)
+            for name in row:
+                require_describable(name)
+        except InputError as error:
+            raise located(error, place=owner) from None
+        return row
+
+    def fresh(number: str, name: str | None) -> Formation:
+        if name is None:
+            return Formation(number, None, {}, USUAL_DYNAMICS)
+        if name not in stocks:
+            help = "add it to the timetable, or pass it with --rolling-stock"
+            raise input_error("unknown-name", f"its rolling stock {name} was not found", help=help)
+        stock = stocks[name]
+        values = read(stock.attributes, f"rolling stock {name}")
+        if not stock.traction_units or not all(it in units for it in stock.traction_units):
+            return Formation(number, stock, values, stock.dynamics or USUAL_DYNAMICS)
+        working = [units[it] for it in stock.traction_units]
+        rows = [read(it.attributes, f"traction unit {it.id}") for it in working]
+        dynamics, length_mm = USUAL_DYNAMICS, length_alone_mm(rows, values)
+        if stated := [it.dynamics for it in (stock, *working) if it.dynamics]:
+            slowest = {"max_speed_kmh": min(it.max_speed_kmh for it in stated)}
+            dynamics = stated[0].model_copy(update=slowest)
+        return Formation(number, stock, hauled_by(rows, values), dynamics, length_mm)
+
+    current = fresh(run.train, run.rolling_stock or (run.train if run.train in stocks else None))
+    current = current._replace(
+        values=current.values | read(run.attributes, "attributes"),
+        dynamics=run.dynamics or current.dynamics,
+        inferred_length_mm=None if run.attributes else current.inferred_length_mm,
+    )
+    yield current
+    for index, call in enumerate(run.calls):
+        if change := call.change:
+            number = change.number or current.number
+            if change.rolling_stock is not None:
+                current = fresh(number, change.rolling_stock)
+            values = current.values | read(change.attributes, f"call {index + 1}")
+            length_mm = None if change.attributes else current.inferred_length_mm
+            current = Formation(number, current.stock, values, current.dynamics, length_mm)
+            yield current
+
+
+def with_facts(formation: Formation, train: str, facts: Facts) -> Formation:
+    values = dict(formation.values)
+    stock = formation.stock.id if formation.stock else train
+    of_stock = facts.about("train", stock) if stock != train else []
+    apply_facts(values, [*of_stock, *facts.about("train", train)], f"train {train}")
+    if formation.inferred_length_mm and values.get("train.mass") == formation.values["train.mass"]:
+        values.setdefault("train.length", formation.inferred_length_mm)
+    facts.fill_in("train", values)
+    return formation._replace(values=values | {"train.number": Words.of(formation.number)})
+
+
+def train_table(phases: Sequence[Formation], names: Sequence[str]) -> Table:
+    """One row for each phase in each situation."""
+    return Table(len(phases) * len(Situation), [_column(phases, name) for name in names])
+
+
+def _column(phases: Sequence[Formation], name: str) -> Column:
+    if name == "train.stands":
+        stands = {Situation.RUNNING: 0, Situation.MAYBE_STANDING: None}
+        return encode([stands.get(situation, 1) for situation in Situation] * len(phases))
+    if name == "train.passenger_stop":
+        return encode(_is_passenger_stop(phase, it) for phase in phases for it in Situation)
+    values, ids = encode(phase.values.get(name) for phase in phases)
+    return Column(values, array("I", [position for position in ids for _ in range(len(Situation))]))
+
+
+def _is_passenger_stop(phase: Formation, situation: Situation) -> Typed:
+    if situation is Situation.AT_UNSPECIFIED_STOP:
+        return phase.values.get("train.carries_passengers")
+    return int(situation is Situation.AT_PASSENGER_STOP)

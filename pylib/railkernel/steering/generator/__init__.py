@@ -1,0 +1,1 @@
+"""Proposes: a steering plan for each run. Only the validator can accept one."""

@@ -1,0 +1,112 @@
+"""One run on its chain of routes: judged and timed, but not yet a plan."""
+
+import math
+from array import array
+from bisect import bisect_left, bisect_right
+from collections.abc import Sequence
+from functools import cache
+from itertools import pairwise
+from typing import NamedTuple
+
+from railkernel.criteria.truth import truth_of
+from railkernel.engine import Engine, decide
+from railkernel.model.plan import LONGEST_WAIT_S
+from railkernel.model.settings import Settings
+from railkernel.reference.steering import acceptance
+from railkernel.reference.steering.compiled import Halt, Route
+from railkernel.reference.steering.evidence import meetings_by_section
+from railkernel.reference.steering.journey import Journey
+from railkernel.steering.compile.railway import CompiledRailway, CompiledRun
+from railkernel.steering.routing.running_time import Timing, time_run
+
+_ROUNDING_KMH = 0.0005
+
+
+class Draft(NamedTuple):
+    """Each sequence has one entry for each section. They are arrays, as there may be millions."""
+
+    schedule: CompiledRun
+    routes: list[Route]
+    verdicts: bytes
+    """The numbers of `Truth`."""
+    departures_s: Sequence[int]
+    waits_s: Sequence[int]
+    speeds_kmh: Sequence[int]
+    phases: Sequence[int]
+    """The train's phase at the end of the section."""
+    warnings: tuple[str, ...]
+
+
+def draft(
+    railway: CompiledRailway,
+    schedule: CompiledRun,
+    chain: Sequence[int],
+    settings: Settings,
+    engine: Engine,
+) -> Draft:
+    routes = [railway.routes.routes[index] for index in chain]
+    positions_mm, verdicts = decide(
+        engine,
+        lambda: railway.kernel.judge(schedule.position, chain),
+        lambda: _judge(railway, schedule, routes),
+    )
+    calls_mm = [positions_mm[checkpoint] for checkpoint in schedule.course.of_call]
+    timing = time_run(
+        railway, schedule, routes, calls_mm, settings.running_supplement_percent / 100
+    )
+    departures_s, waits_s = _departures(schedule, calls_mm, timing, settings)
+    phases = [0, *(checkpoint.phase for checkpoint in schedule.compiled.checkpoints)]
+    return Draft(
+        schedule,
+        routes,
+        verdicts,
+        array("q", departures_s),
+        array("i", waits_s),
+        array("H", _speeds(timing)),
+        array("H", [phases[bisect_right(positions_mm, end_mm)] for end_mm in timing.ends_mm]),
+        timing.warnings,
+    )
+
+
+def _judge(
+    railway: CompiledRailway, schedule: CompiledRun, routes: list[Route]
+) -> tuple[list[int], bytes]:
+    journey = Journey(routes)
+    visits = journey.visits(schedule.compiled.checkpoints)
+    sections = meetings_by_section(
+        journey, schedule.compiled, visits, cache(railway.pairs._evidence)
+    )
+    verdicts = bytes(truth_of(*acceptance.verdict(meetings)) for meetings in sections)
+    return [visit.position_mm for visit in visits], verdicts
+
+
+def _departures(
+    schedule: CompiledRun,
+    calls_mm: Sequence[int],
+    timing: Timing,
+    settings: Settings,
+) -> tuple[list[int], list[int]]:
+    """A route departs when the train passes its entry, or leaves a stop just before it."""
+    checkpoints = [schedule.course.checkpoints[index] for index in schedule.course.of_call]
+    departures_s, waits_s = [checkpoints[0].time_s or 0], [0]
+    first = 0
+    for entry_mm in timing.ends_mm[:-1]:
+        last = bisect_right(calls_mm, entry_mm)
+        time_s, wait_s = timing.leaving_s[bisect_left(timing.marks_mm, entry_mm)], 0.0
+        for call in range(first, last):
+            arrival_s, departure_s = timing.stops_s[call]
+            is_near = entry_mm - calls_mm[call] <= settings.departure_reach_m * 1000
+            if checkpoints[call].halt != Halt.NONE and is_near:
+                time_s, wait_s = departure_s, departure_s - arrival_s
+            elif checkpoints[call].time_s is not None:
+                time_s = max(time_s, departure_s)
+        departures_s.append(math.floor(time_s))
+        waits_s.append(min(round(wait_s), LONGEST_WAIT_S))
+        first = last
+    return departures_s, waits_s
+
+
+def _speeds(timing: Timing) -> list[int]:
+    marks = [0, *(bisect_left(timing.marks_mm, it) for it in timing.ends_mm)]
+    peaks_kmh = (max(timing.peaks_kmh[a:b] or [0]) for a, b in pairwise(marks))
+    return [math.ceil(it - _ROUNDING_KMH) or 1 for it in peaks_kmh]

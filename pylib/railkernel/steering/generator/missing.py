@@ -1,0 +1,103 @@
+"""Which facts are missing, ranked by how many sections wait for them."""
+
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from operator import attrgetter
+
+from railkernel.criteria.findings import Finding
+from railkernel.model.geometry import Direction
+from railkernel.steering.compile.facts import EQUIPPED
+from railkernel.steering.compile.railway import CompiledRailway
+from railkernel.steering.generator.proposal import Generation
+from railkernel.steering.railway import Railway, compiled_railway
+
+_Extent = tuple[int | None, int | None, Direction | None]
+_WHOLE: _Extent = (None, None, None)
+
+
+@dataclass(frozen=True)
+class Gap:
+    """One train, route or part of a track for which an attribute is unknown."""
+
+    id: str
+    sections: int
+    from_mm: int | None = None
+    to_mm: int | None = None
+    direction: Direction | None = None
+
+
+@dataclass(frozen=True)
+class MissingFact:
+    """An attribute whose absence leaves a criterion unknown on so many sections."""
+
+    attribute: str
+    sections: int
+    expects: str
+    """What to write, in words."""
+    gaps: tuple[Gap, ...]
+
+
+def missing_facts(railway: Railway, generation: Generation) -> list[MissingFact]:
+    """The most blocking first. With them all, only what the rules leave open is unknown."""
+    return rank_missing_facts(compiled_railway(railway), generation)
+
+
+def rank_missing_facts(railway: CompiledRailway, generation: Generation) -> list[MissingFact]:
+    """`missing_facts`, on a compiled railway."""
+    totals: Counter[str] = Counter()
+    by_owner: dict[str, Counter[str]] = {}
+    for proposal in generation.proposals:
+        for section in filter(attrgetter("findings"), proposal.sections):
+            wanted = dict.fromkeys(_wanted(proposal.train, section.route, section.findings))
+            totals.update({attribute for attribute, _ in wanted})
+            for attribute, owner in wanted:
+                by_owner.setdefault(attribute, Counter())[owner] += 1
+    attributes = {**railway.rules._vocabulary.attributes, EQUIPPED.name: EQUIPPED}
+    return [
+        MissingFact(
+            name, totals[name], attributes[name].expects, _gaps(railway, name, by_owner[name])
+        )
+        for name in sorted(totals, key=lambda name: (-totals[name], name))
+    ]
+
+
+def _wanted(train: str, route: str, findings: Iterable[Finding]) -> Iterator[tuple[str, str]]:
+    for finding in findings:
+        owners = {"train": train, "route": route, "track": finding.place and finding.place.track}
+        for attribute in finding.missing:
+            if owner := owners[attribute.partition(".")[0]]:
+                yield attribute, owner
+
+
+def _gaps(railway: CompiledRailway, attribute: str, owners: Counter[str]) -> tuple[Gap, ...]:
+    gaps: dict[tuple[str, _Extent], int] = Counter()
+    for owner, sections in owners.items():
+        if attribute.startswith("track."):
+            keys = [(owner, extent) for extent in _extents(railway, owner, attribute)]
+        elif attribute.startswith("train."):
+            keys = [(name, _WHOLE) for name in _train_ids(railway, owner, attribute)]
+        else:
+            keys = [(owner, _WHOLE)]
+        for key in keys:
+            gaps[key] += sections
+    ranked = sorted(gaps.items(), key=lambda item: -item[1])
+    return tuple(Gap(name, sections, *extent) for (name, extent), sections in ranked)
+
+
+def _extents(railway: CompiledRailway, track: str, attribute: str) -> list[_Extent]:
+    """Only what is unknown, so that filling it in contradicts nothing."""
+    up, down = (list(railway.tracks.gaps(track, attribute, sign)) for sign in (1, -1))
+    if up == down == [(0, railway.network.tracks[railway.tracks.index[track]].length_mm)]:
+        return [_WHOLE]
+    extents: list[_Extent] = [(*it, None if it in down else "up") for it in up]
+    return extents + [(*it, "down") for it in down if it not in up]
+
+
+def _train_ids(railway: CompiledRailway, train: str, attribute: str) -> list[str]:
+    """The train; or its rolling stock, if it has several and one value would not suit them all."""
+    phases = [phase for schedule in railway.by_train[train] for phase in schedule.formations]
+    if len({phase.stock and phase.stock.id for phase in phases}) == 1:
+        return [train]
+    lacking = (phase for phase in phases if phase.values.get(attribute) is None)
+    return list(dict.fromkeys(phase.stock.id if phase.stock else train for phase in lacking))

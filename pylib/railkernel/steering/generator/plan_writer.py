@@ -1,0 +1,116 @@
+"""Makes a draft into a plan, and into the account of why each section is marked as it is."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from functools import partial
+from itertools import groupby
+
+from railkernel.criteria.findings import Finding
+from railkernel.criteria.truth import TRUTHS, Truth, truth_of
+from railkernel.model.plan import Steering
+from railkernel.model.plan_rows import AreaRows, PlanRows, SectionRow
+from railkernel.model.settings import SectionSetting
+from railkernel.reference.criteria.evaluation import Evidence
+from railkernel.reference.steering.compiled import Route
+from railkernel.reference.steering.marking import is_automatic
+from railkernel.steering.compile.profiles import route_length_mm
+from railkernel.steering.compile.railway import CompiledRailway
+from railkernel.steering.generator.draft import Draft
+from railkernel.steering.generator.priorities import MergePriorities
+from railkernel.steering.generator.proposal import Assessment, Proposal
+from railkernel.steering.generator.section_settings import Choices
+from railkernel.steering.validator.findings import equipment_findings, section_findings
+
+_STEERING = {
+    (int(verdict), equipped, kept): Steering.AUTOMATIC
+    if is_automatic(Evidence(verdict is Truth.TRUE, verdict is Truth.FALSE), equipped, kept)
+    else Steering.MANUAL
+    for verdict in Truth
+    for equipped in (False, True)
+    for kept in (False, True)
+}
+
+
+class PlanWriter:
+    def __init__(
+        self, railway: CompiledRailway, settings: Sequence[SectionSetting], merges: MergePriorities
+    ) -> None:
+        self._railway, self._choices, self._merges = railway, Choices(railway, settings), merges
+        self._assessed: dict[tuple[str, int, bool, tuple[Finding, ...]], Assessment] = {}
+
+    def proposal(self, draft: Draft) -> Proposal:
+        """Its plan may be asked for only when the merges are complete."""
+        run, rows, assess = (
+            draft.schedule.run,
+            partial(self._rows, draft),
+            partial(self._assess, draft),
+        )
+        return Proposal(run.train, draft.warnings, run.days, rows, assess)
+
+    def _rows(self, draft: Draft) -> PlanRows:
+        run, sections = draft.schedule.compiled, []
+        columns = draft.verdicts, draft.departures_s, draft.waits_s, draft.speeds_kmh
+        for route, verdict, departure_s, wait_s, speed_kmh in zip(
+            draft.routes, *columns, strict=True
+        ):
+            chosen = self._choices.of(run.train, route.id)
+            steering = _STEERING[verdict, route.equipped, chosen.pop("manual", False)]
+            ahead = self._merges.ahead_of(run, route, departure_s)
+            row = SectionRow(route.id, departure_s, wait_s, ahead, speed_kmh, steering)
+            sections.append(row._replace(**chosen) if chosen else row)
+        days = draft.schedule.run.days
+        name, areas = f"{run.train[:180]}@{days.dates()[0]}", _areas(draft, sections)
+        return PlanRows(
+            name, run.train, days.first, run.days.mask, run.zone, run.basis._asdict(), areas
+        )
+
+    def _assess(self, draft: Draft) -> tuple[Assessment, ...]:
+        run = draft.schedule.compiled
+        doubtful = [index for index, verdict in enumerate(draft.verdicts) if verdict != Truth.TRUE]
+        found = section_findings(self._railway, run, draft.routes, doubtful)
+        assessments = []
+        for index, (route, verdict) in enumerate(zip(draft.routes, draft.verdicts, strict=True)):
+            kept = self._choices.of(run.train, route.id).get("manual", False)
+            key = route.id, verdict, kept, tuple(found.get(index, ()))
+            if (known := self._assessed.get(key)) is None:
+                known = self._assessed[key] = self._assessment(route, *key[1:])
+            assessments.append(known)
+        return tuple(assessments)
+
+    def _assessment(
+        self, route: Route, verdict: int, kept: bool, findings: tuple[Finding, ...]
+    ) -> Assessment:
+        equipment = equipment_findings(self._railway, route.id)
+        verdicts = {TRUTHS[verdict], *(finding.verdict for finding in equipment)}
+        return Assessment(
+            route.id,
+            _STEERING[verdict, route.equipped, kept],
+            truth_of(verdicts == {Truth.TRUE}, Truth.FALSE in verdicts),
+            (*findings, *equipment),
+            route_length_mm(route),
+        )
+
+
+def _areas(draft: Draft, sections: list[SectionRow]) -> list[AreaRows]:
+    routes, run = draft.routes, draft.schedule.compiled
+    passages = [list(group) for _, group in groupby(range(len(routes)), lambda it: routes[it].area)]
+    entries_s = defaultdict(list)
+    for first, *_ in passages:
+        entries_s[routes[first].area].append(sections[first].departure_s)
+    areas, seen, entering = [], dict.fromkeys(entries_s, 0), run.train
+    for passage in passages:
+        route, leaving = routes[passage[0]], run.phases[draft.phases[passage[-1]]].number
+        index = seen[route.area] = seen[route.area] + 1
+        entry_s, *later_s = entries_s[route.area][index - 1 : index + 1]
+        area = AreaRows(
+            route.area,
+            route.area_version,
+            index,
+            entry_s,
+            later_s[0] if later_s else None,
+            None if leaving == entering else leaving,
+            sections[passage[0] : passage[-1] + 1],
+        )
+        areas.append(area)
+        entering = leaving
+    return areas

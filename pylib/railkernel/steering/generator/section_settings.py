@@ -1,0 +1,33 @@
+"""The operator's settings for sections, by train and route."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from typing import Any
+
+from railkernel.errors import Problems, require_known
+from railkernel.model.settings import SectionSetting
+from railkernel.steering.compile.railway import CompiledRailway
+
+
+class Choices:
+    def __init__(self, railway: CompiledRailway, settings: Sequence[SectionSetting]) -> None:
+        trains = {*railway.by_train, *(train for train, _ in railway.unusable)}
+        self._by_key: dict[tuple[str | None, str | None], list[tuple[int, dict[str, Any]]]]
+        self._by_key = defaultdict(list)
+        problems = Problems()
+        for position, setting in enumerate(settings):
+            with problems.at(f"section setting {position + 1}"):
+                if setting.train is not None:
+                    require_known("train", setting.train, trains)
+                if setting.route is not None:
+                    require_known("route", setting.route, railway.routes.index)
+            values = setting.model_dump(exclude_none=True, exclude={"train", "route"})
+            self._by_key[setting.train, setting.route].append((position, values))
+        problems.raise_any()
+
+    def of(self, train: str, route: str) -> dict[str, Any]:
+        if not self._by_key:
+            return {}
+        keys = ((None, None), (train, None), (None, route), (train, route))
+        matching = sorted(it for key in keys for it in self._by_key.get(key, ()))
+        return {name: value for _, values in matching for name, value in values.items()}

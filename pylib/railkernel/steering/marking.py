@@ -1,8 +1,0 @@
-"""The generator's rule for a section. Written like a reference, so that it can be proved."""
-
-from railkernel.criteria.reference import Evidence
-from railkernel.logic import no
-
-
-def is_automatic(verdict: Evidence, equipped: bool, kept_manual: bool) -> bool:
-    return verdict.holds & equipped & no(kept_manual)

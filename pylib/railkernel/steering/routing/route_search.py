@@ -1,0 +1,31 @@
+"""Finds the chain of routes that each run takes through its calls."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from railkernel.model.settings import Settings
+from railkernel.steering.compile.railway import CompiledRailway, CompiledRun
+
+_RUNS_PER_SEARCH = 256
+
+
+class Routing(NamedTuple):
+    """The outcome of the search for one run."""
+
+    run: CompiledRun
+    chain: list[int]
+    """The numbers of its routes, in order; empty if there is no chain."""
+    unreached: int
+    """With no chain, the first checkpoint that none reaches."""
+
+
+def search_routes(
+    railway: CompiledRailway, settings: Settings, threads: int = 0
+) -> Iterator[Routing]:
+    """The routing of every run, searched in batches so that progress can be shown."""
+    detour_mm = round(settings.detour_km * 1_000_000)
+    for first in range(0, len(railway.schedules), _RUNS_PER_SEARCH):
+        runs = railway.schedules[first : first + _RUNS_PER_SEARCH]
+        found = railway.kernel.search([run.position for run in runs], detour_mm, threads)
+        for run, (chain, unreached) in zip(runs, found, strict=True):
+            yield Routing(run, chain, unreached)

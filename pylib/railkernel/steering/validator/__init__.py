@@ -1,0 +1,1 @@
+"""Decides: accepts or rejects a steering plan, and gives the reasons."""

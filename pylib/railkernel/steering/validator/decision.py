@@ -1,0 +1,137 @@
+"""The validator: it decides whether a plan may go to automatic route setting.
+
+It takes from a plan only its claims. Train, track and criteria come from the `Railway`.
+"""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from functools import cache, partial
+
+from pydantic import ValidationError
+
+from railkernel.engine import Engine, EngineDisagreement, check_engine, decide
+from railkernel.model.clock import SECOND
+from railkernel.model.plan import Plan, Steering
+from railkernel.reference.steering import acceptance, compiled
+from railkernel.reference.steering.evidence import NO_ROUTE, gather_evidence
+from railkernel.steering.compile.railway import CompiledRailway, days_of
+from railkernel.steering.validator.reasons import Reason, reasons_for, unknown_train
+
+Faults = list[tuple[str, int]]
+
+
+@dataclass(frozen=True)
+class Decision:
+    """The validator's answer. It counts as true in an `if` only if the plan is accepted."""
+
+    train: str | None
+    """`None` if the document is too broken to name one."""
+    accepted: bool
+    reasons: tuple[Reason, ...] = ()
+
+    def __bool__(self) -> bool:
+        return self.accepted
+
+    def __str__(self) -> str:
+        train = self.train or "plan"
+        if self.accepted:
+            return f"{train} accepted"
+        return "\n".join(f"{train} rejected: {reason}" for reason in self.reasons)
+
+
+def malformed(train: str | None, causes: Iterable[str]) -> Decision:
+    return Decision(train, False, tuple(Reason("malformed", cause) for cause in causes))
+
+
+def failure(train: str | None, error: BaseException) -> Decision:
+    code = "engines-disagree" if isinstance(error, EngineDisagreement) else "internal-error"
+    message = f"the plan could not be checked: {type(error).__name__}: {error}"
+    return Decision(train, False, (Reason(code, message),))
+
+
+def validate_plans(
+    railway: CompiledRailway, plans: Sequence[Plan], engine: Engine, threads: int | None = None
+) -> list[Decision]:
+    """One decision for each plan. Whatever goes wrong on the way is a refusal of that plan."""
+    check_engine(engine)
+    try:
+        return _validate(railway, plans, engine, threads or 0)
+    except (KeyboardInterrupt, SystemExit):
+        raise
+    # A panic in Rust arrives as a BaseException.
+    except BaseException as error:
+        if len(plans) > 1:
+            return [it for plan in plans for it in validate_plans(railway, [plan], engine, 1)]
+        return [failure(plan.train, error) for plan in plans]
+
+
+def revalidate_model(plan: Plan) -> Plan | Decision:
+    """`model_copy` and `model_construct` skip pydantic's checks, so they are run again."""
+    try:
+        return Plan.model_validate(plan.model_dump(warnings=False))
+    except ValidationError as error:
+        causes = (f"{'.'.join(map(str, it['loc']))}: {it['msg']}" for it in error.errors())
+        train = getattr(plan, "train", None)
+        return malformed(train if isinstance(train, str) else None, causes)
+
+
+def claims_of(plan: Plan) -> compiled.Plan:
+    areas = tuple(
+        compiled.AreaPlan(
+            area.area,
+            area.version,
+            area.index,
+            area.entry // SECOND,
+            None if area.reentry is None else area.reentry // SECOND,
+            area.new_number,
+            tuple(
+                compiled.Section(it.route, it.departure // SECOND, it.steering != Steering.MANUAL)
+                for it in area.sections
+            ),
+        )
+        for area in plan.areas
+    )
+    basis = compiled.Basis(**plan.basis.model_dump())
+    return compiled.Plan(plan.train, days_of(plan.days), plan.zone, basis, areas)
+
+
+def reference_faults(railway: CompiledRailway, plan: compiled.Plan) -> Faults:
+    schedule = railway.schedule(plan.train, plan.days)
+    if schedule is None:
+        return [("unknown-train", 0)]
+    if not plan.areas or not all(area.sections for area in plan.areas):
+        return [("empty", 0)]
+    evaluate = cache(railway.pairs._evidence)
+    links = railway.routes.links
+    case = gather_evidence(plan, schedule.compiled, _routes(railway, plan), links, evaluate)
+    return [] if acceptance.accepts(case) else acceptance.faults(case) or [("internal-error", 0)]
+
+
+def _validate(
+    railway: CompiledRailway, plans: Sequence[Plan], engine: Engine, threads: int
+) -> list[Decision]:
+    claims = [claims_of(plan) for plan in plans]
+    faults = decide(
+        engine,
+        partial(railway.kernel.validate, claims, threads),
+        lambda: [reference_faults(railway, plan) for plan in claims],
+    )
+    return [_decision(railway, *pair) for pair in zip(claims, faults, strict=True)]
+
+
+def _decision(railway: CompiledRailway, plan: compiled.Plan, faults: Faults) -> Decision:
+    if not faults:
+        return Decision(plan.train, True)
+    schedule = railway.schedule(plan.train, plan.days)
+    if schedule is None:
+        return Decision(plan.train, False, (unknown_train(railway, plan.train),))
+    if faults == [("empty", 0)]:
+        return malformed(plan.train, ["a control area of the plan has no section"])
+    reasons = reasons_for(railway, schedule, plan, _routes(railway, plan), faults)
+    return Decision(plan.train, False, tuple(dict.fromkeys(reasons)))
+
+
+def _routes(railway: CompiledRailway, plan: compiled.Plan) -> list[compiled.Route]:
+    routes = railway.routes
+    indices = (routes.index.get(it.route) for area in plan.areas for it in area.sections)
+    return [NO_ROUTE if index is None else routes.routes[index] for index in indices]

@@ -1,0 +1,143 @@
+"""Puts the faults of a plan into words. The decision is made before, and does not depend on it."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from datetime import date
+
+from railkernel.criteria.findings import Finding
+from railkernel.errors import did_you_mean
+from railkernel.model.clock import SECOND, clock_text
+from railkernel.model.timetable import place_name
+from railkernel.reference.steering.compiled import AreaPlan, Plan, Route, Section, day_numbers
+from railkernel.steering.compile.railway import CompiledRailway, CompiledRun
+from railkernel.steering.validator.findings import equipment_findings, section_findings
+
+_REGENERATE = "generate the plan again"
+_BASIS = (
+    "timetable revision",
+    "description of this train's run",
+    "infrastructure",
+    "set of facts",
+    "catalogue of criteria",
+)
+
+
+@dataclass(frozen=True)
+class Reason:
+    """Why a plan is rejected. docs/errors.md lists the codes."""
+
+    code: str
+    message: str
+    route: str | None = None
+    findings: tuple[Finding, ...] = ()
+    help: str | None = None
+
+    def __str__(self) -> str:
+        lines = [self.message]
+        lines += [str(it) if len(self.findings) > 1 else it.detail for it in self.findings]
+        return "\n  ".join(lines + ([f"help: {self.help}"] if self.help else []))
+
+
+def unknown_train(railway: CompiledRailway, train: str) -> Reason:
+    causes = [reason for name, reason in railway.unusable if name == train]
+    if causes:
+        return Reason("unknown-train", f"the timetable's run cannot be used: {causes[0]}")
+    help = did_you_mean(train, railway.by_train)
+    return Reason("unknown-train", f"the timetable has no train {train}", help=help)
+
+
+def stale(field: int, claimed: str, current: str) -> Reason:
+    versions = f"{claimed}; the current one is {current}"
+    message = f"the plan was made from another {_BASIS[field]} ({versions})"
+    return Reason("stale", message, help=_REGENERATE)
+
+
+def reasons_for(
+    railway: CompiledRailway,
+    schedule: CompiledRun,
+    plan: Plan,
+    routes: Sequence[Route],
+    faults: Sequence[tuple[str, int]],
+) -> Iterator[Reason]:
+    placed = [(area, section) for area in plan.areas for section in area.sections]
+    unfit = [index for code, index in faults if code == "does-not-fit"]
+    findings = section_findings(railway, schedule.compiled, routes, unfit)
+    for code, index in faults:
+        if code in ("does-not-fit", "not-equipped"):
+            name = placed[index][1].route
+            found = findings[index] if code == "does-not-fit" else equipment_findings(railway, name)
+            yield _may_not_steer(code, name, found)
+        elif code in ("unknown-route", "gap", "wrong-area", "time-runs-back"):
+            yield _about_section(railway, placed, routes, code, index)
+        elif code == "stale":
+            yield stale(index, plan.basis[index], schedule.compiled.basis[index])
+        else:
+            yield Reason(code, _about_plan(schedule, plan, code, index), help=_REGENERATE)
+
+
+def _may_not_steer(code: str, route: str, findings: Sequence[Finding]) -> Reason:
+    verdicts = dict.fromkeys(f"{it.criterion} is {it.verdict}" for it in findings)
+    remedies = dict.fromkeys(
+        it.help or "supply the missing facts" for it in findings if it.help or it.missing
+    )
+    message = f"route {route} is marked automatic, but {' and '.join(verdicts) or 'does not fit'}"
+    help = ", or ".join(["mark the section manual", *remedies])
+    return Reason(code, message, route, tuple(findings), help)
+
+
+def _about_section(
+    railway: CompiledRailway,
+    placed: Sequence[tuple[AreaPlan, Section]],
+    routes: Sequence[Route],
+    code: str,
+    index: int,
+) -> Reason:
+    area, section = placed[index]
+    name = section.route
+    if code == "unknown-route":
+        return Reason(
+            code, f"there is no route {name}", name, help=did_you_mean(name, railway.routes.index)
+        )
+    if code == "wrong-area":
+        actual = f"{routes[index].area}, version {routes[index].area_version}"
+        claimed = f"{area.area}, version {area.version}"
+        message = f"route {name} belongs to control area {actual}, not {claimed}"
+        return Reason(code, message, name, help=_REGENERATE)
+    following = placed[index + 1][1].route
+    if code == "gap":
+        return Reason(code, f"route {following} does not start where {name} ends", following)
+    return Reason(code, f"route {following} departs before {name}, which it follows", following)
+
+
+def _about_plan(schedule: CompiledRun, plan: Plan, code: str, index: int) -> str:
+    run, calls = schedule.compiled, schedule.run.calls
+    match code:
+        case "wrong-days":
+            extra = sorted(day_numbers(plan.days) - day_numbers(run.days))
+            when = f"on {date.fromordinal(extra[0])}" if extra else "on no day"
+            return f"the plan is valid {when}, which is not a day of this run"
+        case "wrong-zone":
+            return f"the plan's time zone is {plan.zone}, the timetable's {run.zone}"
+        case "starts-early":
+            return f"the first route does not reach {place_name(calls[0])}, where the run starts"
+        case "ends-late":
+            return f"the routes go on beyond {place_name(calls[-1])}, where the run ends"
+        case "wrong-start":
+            return f"the plan does not start at {_time(run.checkpoints[0].time_s)}, as the run does"
+        case "wrong-passage":
+            area = plan.areas[index].area
+            return (
+                f"the index, entry or re-entry of control area {area} does not match the sections"
+            )
+        case "wrong-number":
+            area = plan.areas[index].area
+            return f"the change of train number in control area {area} is not the timetable's"
+    place = place_name(calls[schedule.course.calls[index]])
+    if code == "missed-call":
+        return f"the routes do not pass {place} as the timetable requires"
+    time = _time(run.checkpoints[index].time_s)
+    return f"the departures do not agree with the timetable's {time} at {place}"
+
+
+def _time(time_s: int | None) -> str:
+    return clock_text((time_s or 0) * SECOND)

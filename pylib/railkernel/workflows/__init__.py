@@ -1,0 +1,1 @@
+"""The use cases, which join files, register and deciding parts: plan, validate, reschedule."""

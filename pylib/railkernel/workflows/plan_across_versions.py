@@ -1,0 +1,127 @@
+"""Generates plans on a timeline: one for each group of days that meet the same versions."""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
+from datetime import date
+from functools import cache, partial
+
+from railkernel.criteria.truth import Truth
+from railkernel.engine import Engine
+from railkernel.errors import InputError
+from railkernel.model.plan import Plan, Steering, steered
+from railkernel.model.plan_rows import rows_of
+from railkernel.model.settings import Settings
+from railkernel.model.timetable import Run
+from railkernel.steering.compile.railway import CompiledRailway
+from railkernel.steering.generator.generation import propose_plans
+from railkernel.steering.generator.missing import rank_missing_facts
+from railkernel.steering.generator.proposal import Assessment, Generation, Proposal, Unplanned
+from railkernel.steering.validator.reasons import Reason
+from railkernel.workflows.outline import outline_of
+from railkernel.workflows.planning import Planning, validate_proposals
+from railkernel.workflows.timeline import Timeline, VersionVector, extent_of, narrowed
+from railkernel.workflows.validation import validate_in_batches
+
+_Offers = Callable[[VersionVector], tuple[dict[str, list[Proposal]], dict[str, str]]]
+"""What the generator proposes on one version, and why it proposes nothing, by train."""
+
+
+def plan_timeline(
+    timeline: Timeline, settings: Settings | None = None, engine: Engine = "rust"
+) -> Planning:
+    timetable = timeline.sources.timetable
+    generated: list[tuple[VersionVector, Generation]] = []
+
+    @cache
+    def offers(vector: VersionVector) -> tuple[dict[str, list[Proposal]], dict[str, str]]:
+        railway = _railway(timeline, vector)
+        if not railway.network.tracks:
+            return {}, {}
+        generated.append((vector, generation := propose_plans(railway, settings, engine=engine)))
+        by_train = defaultdict(list)
+        for proposal in generation.proposals:
+            by_train[proposal.train].append(proposal)
+        return by_train, {it.train: it.reason for it in generation.unplanned}
+
+    outcomes = [it for run in timetable.runs for it in _for_run(timeline, run, offers, engine)]
+    proposals = [it for it in outcomes if isinstance(it, Proposal)]
+    unplanned = [it for it in outcomes if isinstance(it, Unplanned)]
+    unplanned += [Unplanned(it.train, it.reason) for it in timetable.unread]
+    planned = validate_proposals(
+        proposals, partial(validate_in_batches, decide=partial(timeline.validate, engine=engine))
+    )
+    vector, generation = generated[0] if generated else ((), Generation((), ()))
+    railway = _railway(timeline, vector)
+    return Planning(railway, planned, tuple(unplanned), rank_missing_facts(railway, generation))
+
+
+def _railway(timeline: Timeline, vector: VersionVector) -> CompiledRailway:
+    if isinstance(railway := timeline.railway(vector), InputError):
+        raise railway
+    return railway
+
+
+def _for_run(
+    timeline: Timeline, run: Run, offers: _Offers, engine: Engine
+) -> Iterator[Proposal | Unplanned]:
+    extent = extent_of(run, run.zone or timeline.sources.timetable.zone)
+    groups = timeline.groups(extent, run.days.dates())
+    for met, days in groups.items():
+        own = [
+            (vector, it)
+            for vector in met
+            for it in offers(vector)[0].get(run.train, ())
+            if days[0] in it._days.dates()
+        ]
+        tried = [_fitted(timeline, vector, it, days, engine) for vector, it in own]
+        if fitting := [it for it in tried if not isinstance(it, Reason)]:
+            yield from fitting[0] if len(fitting) == 1 else min(fitting, key=_manual_mm)
+            continue
+        causes = [str(it) for it in tried]
+        causes += filter(None, (offers(vector)[1].get(run.train) for vector in met))
+        cause = causes[0] if causes else "no infrastructure is in force during the run"
+        yield Unplanned(run.train, cause if len(groups) == 1 else f"from {days[0]}: {cause}")
+
+
+def _fitted(
+    timeline: Timeline, made_on: VersionVector, proposal: Proposal, days: list[date], engine: Engine
+) -> list[Proposal] | Reason:
+    """The proposal, manual wherever another version demands it; or why one refuses it outright."""
+    plan = proposal.plan
+    plan = plan if days == plan.days.dates() else narrowed(plan, days)
+    fitted = []
+    for piece in timeline.reissued(plan):
+        (met,) = timeline.meetings(outline_of(piece))
+        bold = [steered(piece, Steering.AUTOMATIC)]
+        decisions = (timeline.decide(it, bold, engine)[0] for it in met if it != made_on)
+        reasons = [reason for decision in decisions for reason in decision.reasons]
+        for reason in reasons:
+            if reason.code not in ("does-not-fit", "not-equipped"):
+                return reason
+        fitted.append(_made_manual(proposal, piece, reasons))
+    return fitted
+
+
+def _made_manual(proposal: Proposal, plan: Plan, reasons: Sequence[Reason]) -> Proposal:
+    findings = {it.route: it.findings for it in reasons}
+
+    def assessed(section: Assessment) -> Assessment:
+        if section.route not in findings:
+            return section
+        found = tuple(dict.fromkeys((*section.findings, *findings[section.route])))
+        verdict = Truth.FALSE if any(it.verdict is Truth.FALSE for it in found) else Truth.UNKNOWN
+        return replace(section, steering=Steering.MANUAL, verdict=verdict, findings=found)
+
+    rows = rows_of(steered(plan, Steering.MANUAL, findings))
+    return replace(
+        proposal,
+        _days=plan.days,
+        _rows=lambda: rows,
+        _assess=lambda: tuple(map(assessed, proposal.sections)),
+    )
+
+
+def _manual_mm(proposals: Sequence[Proposal]) -> int:
+    sections = (section for proposal in proposals for section in proposal.sections)
+    return sum(it.length_mm for it in sections if it.steering is Steering.MANUAL)

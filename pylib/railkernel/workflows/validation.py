@@ -1,0 +1,111 @@
+"""Validates plans that arrive as XML or as objects."""
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from itertools import islice
+
+from railkernel.engine import Engine, check_engine
+from railkernel.formats.steering.plan_xml import MalformedPlan, plan_from_xml
+from railkernel.model.plan import Plan
+from railkernel.steering.compile.railway import CompiledRailway
+from railkernel.steering.railway import Railway, compiled_railway
+from railkernel.steering.validator.decision import (
+    Decision,
+    failure,
+    malformed,
+    revalidate_model,
+    validate_plans,
+)
+
+_PLANS_AT_ONCE = 1000
+_DOCUMENTS_AT_ONCE = 8192
+
+
+def validate(railway: Railway, plan: Plan | bytes, *, engine: Engine = "rust") -> Decision:
+    """Decides on one plan, given as an object or as XML. No plan makes it raise."""
+    return validate_many(railway, [plan], engine=engine)[0]
+
+
+def validate_many(
+    railway: Railway,
+    plans: Iterable[Plan | bytes],
+    *,
+    engine: Engine = "rust",
+    threads: int | None = None,
+) -> list[Decision]:
+    """One decision for each plan, in their order. All cores are used by default."""
+    return validate_documents(compiled_railway(railway), plans, engine, threads)
+
+
+def validate_documents(
+    railway: CompiledRailway,
+    plans: Iterable[Plan | bytes],
+    engine: Engine,
+    threads: int | None = None,
+) -> list[Decision]:
+    """`validate_many`, on a compiled railway."""
+    check_engine(engine)
+    waiting, decisions = iter(plans), []
+    while some := _next_round(waiting):
+        decisions += _validate(railway, some, engine, threads)
+    return decisions
+
+
+def _next_round(plans: Iterator[Plan | bytes]) -> list[Plan | bytes]:
+    some = list(islice(plans, _PLANS_AT_ONCE))
+    if all(isinstance(it, bytes) for it in some):
+        some += islice(plans, _DOCUMENTS_AT_ONCE - _PLANS_AT_ONCE)
+    return some
+
+
+def _validate(
+    railway: CompiledRailway, listed: Sequence[Plan | bytes], engine: Engine, threads: int | None
+) -> list[Decision]:
+    known = accept_fast_path(railway, listed, threads) if engine == "rust" else [None] * len(listed)
+    rest = (plan for plan, decision in zip(listed, known, strict=True) if decision is None)
+    decisions = validate_in_batches(
+        rest, lambda sound: validate_plans(railway, sound, engine, threads)
+    )
+    others = iter(decisions)
+    return [it or next(others) for it in known]
+
+
+def accept_fast_path(
+    railway: CompiledRailway, plans: Sequence[object], threads: int | None = None
+) -> list[Decision | None]:
+    """The kernel reads and accepts plain XML in one go. `None` leaves a plan to the long way."""
+    documents = [it if isinstance(it, bytes) else b"" for it in plans]
+    trains = railway.kernel.accept(documents, threads or 0)
+    return [None if train is None else Decision(train, True) for train in trains]
+
+
+def validate_in_batches(
+    plans: Iterable[Plan | bytes], decide: Callable[[list[Plan]], list[Decision]]
+) -> list[Decision]:
+    """In rounds, since a plan as an object takes ten times the memory of its XML."""
+    waiting, decisions = iter(plans), []
+    while some := list(islice(waiting, _PLANS_AT_ONCE)):
+        decisions += validate_parsed(list(map(read_plan, some)), decide)
+    return decisions
+
+
+def validate_parsed(
+    read: Sequence[Plan | Decision], decide: Callable[[list[Plan]], list[Decision]]
+) -> list[Decision]:
+    """What could not be read is decided already; the rest goes to `decide`."""
+    decisions = iter(decide([plan for plan in read if isinstance(plan, Plan)]))
+    return [next(decisions) if isinstance(it, Plan) else it for it in read]
+
+
+def read_plan(plan: Plan | bytes) -> Plan | Decision:
+    try:
+        if isinstance(plan, Plan):
+            return revalidate_model(plan)
+        if isinstance(plan, bytes | bytearray | memoryview):
+            return plan_from_xml(bytes(plan))
+        return malformed(
+            None, [f"a plan is a Plan or the bytes of its XML, not {type(plan).__name__}"]
+        )
+    except MalformedPlan as error:
+        return malformed(error.train, map(str, error.problems))
+    except Exception as error:
+        return failure(None, error)
