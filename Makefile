@@ -7,7 +7,7 @@ RUST := Cargo.toml Cargo.lock $(shell find kernel-rs/core kernel-rs/engines kern
 
 export PYO3_PYTHON := $(abspath $(BIN)/python)
 
-.PHONY: demo test lint prove mutants fuzz bench displib wheel check-install schemas clean
+.PHONY: demo test docs lint prove mutants fuzz bench displib wheel check-install schemas clean
 
 demo: .venv/.built
 	$(BIN)/railkernel demo --out build/demo
@@ -24,6 +24,9 @@ lint: .venv/.built .venv/.dev
 	$(BIN)/lint-imports
 	cargo fmt --check
 	cargo clippy --locked --quiet --all-targets -- -D warnings
+
+docs: .venv/.built .venv/.dev
+	NO_MKDOCS_2_WARNING=1 $(BIN)/mkdocs build --strict
 
 prove: .venv/.built .venv/.dev
 	$(BIN)/python -m proofs

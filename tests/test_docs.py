@@ -24,7 +24,8 @@ PAGES = [*ROOT.glob("*.md"), *sorted(ROOT.glob("docs/*.md"))]
 def blocks(page):
     """Blocks marked `console` or `text` need files or output that a test cannot supply.
 
-    A block with `title="NAME"` is saved as that file, for a later block to use.
+    A block with `title="NAME"` is saved as that file, for a later block to use. One marked
+    `output` is what the Python block before it prints.
     """
     return re.findall(
         r"^```(\w[^\n]*)\n(.*?)^```", page.read_text(), flags=re.DOTALL | re.MULTILINE
@@ -32,11 +33,15 @@ def blocks(page):
 
 
 @pytest.mark.parametrize("page", [it for it in PAGES if blocks(it)], ids=lambda it: it.name)
-def test_the_examples_run(page, cli, demo, example, tmp_path, monkeypatch):
+def test_the_examples_run(page, cli, demo, example, tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
-    shutil.copytree(demo.folder, "demo")
+    shutil.copytree(demo.folder, "build/demo" if page.name == "README.md" else "demo")
     names = {}
     for language, text in blocks(page):
+        if language == "output":
+            assert capsys.readouterr().out == text
+            continue
+        capsys.readouterr()
         if title := re.search(r'title="(.*)"', language):
             assert page.read_text().count(title[1]) > 1, f"nothing uses {title[1]}"
             Path(title[1]).write_text(text)
@@ -48,7 +53,11 @@ def test_the_examples_run(page, cli, demo, example, tmp_path, monkeypatch):
                 for line in text.replace("\\\n", "").splitlines():
                     program, *arguments = shlex.split(line, comments=True)
                     status = re.search(r"# exits with (\d)", line)
-                    result = demo if arguments == ["demo", "--out", "demo"] else cli(*arguments)
+                    if arguments == ["demo", "--out", "demo"]:
+                        result = demo
+                        shutil.copytree(demo.folder, "demo", dirs_exist_ok=True)
+                    else:
+                        result = cli(*arguments)
                     assert (program, result.exit_code) == (
                         "railkernel",
                         int(status[1]) if status else 0,
