@@ -4,6 +4,7 @@ import shutil
 import railkernel as rk
 from railkernel.examples import valley
 from railkernel.examples.chapter import story_page
+from tests.promises.commands import lost_demo_keys
 
 
 def opened(browser, file, width=1200):
@@ -28,6 +29,7 @@ def test_a_second_run_keeps_edited_inputs_and_gives_its_figures_as_json(cli, dem
     shutil.copytree(demo.folder, tmp_path, dirs_exist_ok=True)
     (tmp_path / "facts.csv").write_text("mine")
     results = cli("demo", "--out", tmp_path, "--json").json()
+    assert lost_demo_keys(results) == []
     assert (results["tampered"]["accepted"], results["delay"]["status"]) == (False, "optimal")
     first, second = results["priorities"].values()
     assert first["order"] != second["order"] and first["status"] == second["status"] == "optimal"
