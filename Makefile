@@ -7,7 +7,7 @@ RUST := Cargo.toml Cargo.lock $(shell find kernel-rs/core kernel-rs/engines kern
 
 export PYO3_PYTHON := $(abspath $(BIN)/python)
 
-.PHONY: demo test docs lint prove mutants fuzz bench displib wheel check-install schemas clean
+.PHONY: demo test test-data docs lint prove mutants fuzz bench displib wheel check-install schemas clean
 
 demo: .venv/.built
 	$(BIN)/railkernel demo --out build/demo
@@ -15,6 +15,9 @@ demo: .venv/.built
 test: .venv/.built .venv/.dev
 	cargo test --locked --quiet -p railkernel-core -p railkernel-engines
 	$(BIN)/pytest --numprocesses auto
+
+test-data:
+	$(PYTHON) -m tests.fetch $(FETCH)
 
 lint: .venv/.built .venv/.dev
 	$(BIN)/ruff format --check

@@ -7,7 +7,7 @@ from hypothesis import HealthCheck, Phase, settings
 from typer.testing import CliRunner
 
 from railkernel.cli import app
-from tests.public import DATA
+from tests.public import ABSENT, DATA
 from tests.support import postgresql
 from tests.support.railways import Example
 
@@ -31,7 +31,7 @@ def engine(request):
 @pytest.fixture(scope="session")
 def public_data():
     if not DATA.is_dir():
-        pytest.skip("the public data is absent; set RAILKERNEL_TEST_DATA to its folder")
+        pytest.skip(ABSENT)
     return DATA
 
 

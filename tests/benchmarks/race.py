@@ -6,7 +6,7 @@ import sys
 import time
 from statistics import median
 
-from tests.public import DATA
+from tests.public import ABSENT, DATA
 
 # A child's peak memory starts at its parent's, so a small process stands between.
 _WATCH = """
@@ -62,5 +62,5 @@ def command(*arguments):
 def public_data():
     if DATA.is_dir():
         return DATA
-    print("skipped: the public data is absent; set RAILKERNEL_TEST_DATA to its folder")
+    print(f"skipped: {ABSENT}")
     return None

@@ -123,7 +123,7 @@ def test_validating_nothing_is_not_a_yes(cli, tmp_path):
     assert cli("validate", *INPUTS).exit_code == 2
 
 
-@pytest.mark.parametrize("victim", ["steering.validator.claims_of", "files.load"])
+@pytest.mark.parametrize("victim", ["steering.validator.decision.claims_of", "loading.load"])
 def test_an_internal_error_exits_with_70(cli, tmp_path, monkeypatch, victim):
     cli("plan", *INPUTS, "--out", tmp_path)
     monkeypatch.setattr(f"railkernel.{victim}", lambda *_, **__: 1 / 0)

@@ -8,7 +8,6 @@ import time
 import pytest
 
 from railkernel.dispatch import Cost, Operation, Problem, Use, solve, verify
-from railkernel.dispatch.solvers import solver
 from railkernel.dispatch.solvers.milp.highs import to_mps
 from tests.dispatch.problems import brute_force, busy_line, by_the_letter, random_problem
 from tests.support.railways import refused
@@ -33,9 +32,10 @@ def test_milp_search_and_brute_force_agree(extended):
 
 
 def test_the_programme_finds_the_optimum_with_no_warm_start():
+    from railkernel.dispatch.solvers.candidate import Candidate
     from railkernel.dispatch.solvers.milp.highs import improve
 
-    cold = solver.Proposal(None, 0, 0, False)
+    cold = Candidate(None, 0, 0, False)
     for seed in range(1000, 1000 + EXAMPLES):
         problem = random_problem(seed)
         found = improve(problem, cold, time.monotonic() + 60, 0, lambda _: None)

@@ -8,7 +8,7 @@ from contextlib import closing
 from datetime import UTC, datetime, timedelta
 
 import railkernel as rk
-from tests.postgresql import programs
+from tests.support.postgresql import programs
 
 # A century ahead, so that no departure falls due on the real clock.
 START, WORKS, WORKS_END, LATER = (

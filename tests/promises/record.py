@@ -11,10 +11,10 @@ from contextlib import chdir
 from pathlib import Path
 
 import railkernel as rk
-from tests import postgresql
 from tests.promises import commands, database, library, routes, stored
 from tests.promises.snapshot import RELEASES, dumps, shape_of
 from tests.promises.tour import tour
+from tests.support import postgresql
 
 ROLES = {"planner": ["plans", "timetable", "facts", "rules"], "north": ["deliver:north"]}
 
