@@ -11,14 +11,14 @@ from proofs.claims import Mutant, Obligation, theorem
 from proofs.world import World
 from railkernel.criteria.analysis.situation import Situation
 from railkernel.criteria.analysis.translation import agreements
-from railkernel.criteria.catalogue import Catalogue
+from railkernel.criteria.catalogue import Catalogue, compiled_catalogue
 
 fault = partial(Mutant, "criteria/program.py")
 
 
 def translated(rules: Catalogue) -> Iterator[Obligation]:
     situation = Situation(rules)
-    for name, claim in agreements(rules, rules._program, situation).items():
+    for name, claim in agreements(rules, compiled_catalogue(rules).program, situation).items():
         yield Obligation(name, claim, situation.assumptions)
 
 

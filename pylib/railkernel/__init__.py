@@ -13,7 +13,7 @@ if TYPE_CHECKING:
     from railkernel.criteria.analysis.check import check_rules
     from railkernel.criteria.analysis.diff import diff_rules
     from railkernel.criteria.catalogue import Catalogue, Judgement, Pairs
-    from railkernel.criteria.findings import Finding
+    from railkernel.criteria.findings import Finding, Place
     from railkernel.criteria.truth import Truth
     from railkernel.engine import EngineDisagreement
     from railkernel.errors import InputError, Problem, Undecided
@@ -29,41 +29,54 @@ if TYPE_CHECKING:
         read_settings,
         read_timetable,
     )
+    from railkernel.planning import PlanningResult, plan
     from railkernel.register.findings import Inconsistency
     from railkernel.register.register import Register
+    from railkernel.report.steering.folder import PlanFiles
     from railkernel.service.app import create_app
     from railkernel.steering.generator.generation import generate
-    from railkernel.steering.generator.missing import missing_facts
-    from railkernel.steering.generator.proposal import Generation, Proposal
+    from railkernel.steering.generator.missing import Gap, MissingFact, missing_facts
+    from railkernel.steering.generator.proposal import Assessment, Generation, Proposal, Unplanned
     from railkernel.steering.railway import Railway
     from railkernel.steering.validator.decision import Decision
     from railkernel.steering.validator.reasons import Reason
+    from railkernel.workflows.registered import RegisteredRailway, load_registered
     from railkernel.workflows.validation import validate, validate_many
 
 __all__ = [
+    "Assessment",
     "Catalogue",
     "Decision",
     "EngineDisagreement",
     "Finding",
+    "Gap",
     "Gate",
     "Generation",
     "Inconsistency",
     "InputError",
     "Judgement",
+    "MissingFact",
     "Pairs",
+    "Place",
+    "PlanFiles",
+    "PlanningResult",
     "Problem",
     "Proposal",
     "Railway",
     "Reason",
     "Register",
+    "RegisteredRailway",
     "Truth",
     "Undecided",
+    "Unplanned",
     "check_rules",
     "create_app",
     "diff_rules",
     "generate",
     "load",
+    "load_registered",
     "missing_facts",
+    "plan",
     "plan_from_xml",
     "plan_to_xml",
     "read_delivery",
@@ -81,12 +94,15 @@ _MODULES = {
     "criteria.analysis.check": "check_rules",
     "criteria.analysis.diff": "diff_rules",
     "criteria.catalogue": "Catalogue Judgement Pairs",
-    "criteria.findings": "Finding",
+    "criteria.findings": "Place Finding",
     "criteria.truth": "Truth",
     "engine": "EngineDisagreement",
     "errors": "InputError Problem Undecided",
     "loading": "load read_delivery read_facts read_network read_policy read_rules read_settings "
     "read_timetable",
+    "planning": "PlanningResult plan",
+    "workflows.registered": "RegisteredRailway load_registered",
+    "report.steering.folder": "PlanFiles",
     "gate.gate": "Gate",
     "register.findings": "Inconsistency",
     "register.register": "Register",
@@ -94,8 +110,8 @@ _MODULES = {
     "formats.steering.plan_xml": "plan_from_xml plan_to_xml",
     "workflows.validation": "validate validate_many",
     "steering.generator.generation": "generate",
-    "steering.generator.missing": "missing_facts",
-    "steering.generator.proposal": "Generation Proposal",
+    "steering.generator.missing": "Gap MissingFact missing_facts",
+    "steering.generator.proposal": "Assessment Unplanned Generation Proposal",
     "steering.railway": "Railway",
     "steering.validator.reasons": "Reason",
     "steering.validator.decision": "Decision",

@@ -4,13 +4,16 @@ import os
 from collections.abc import Callable, Iterable
 from functools import partial
 from pathlib import Path
-from typing import TypeVar
+from typing import Any, TypeVar, cast
 
+from railkernel._arguments import require_type
+from railkernel._frames import Frame, cells_of, columns_of, is_frame
 from railkernel._io import MAX_BYTES, PathLike, files_in, read_file, unusable
 from railkernel.criteria.catalogue import Catalogue
 from railkernel.criteria.language.statements import shipped
 from railkernel.errors import InputError, input_error, located
 from railkernel.formats.parsing.documents import configuration_from
+from railkernel.formats.parsing.spreadsheet import write_csv
 from railkernel.formats.parsing.text import decode
 from railkernel.formats.railway import facts as facts_format
 from railkernel.formats.railway import inputs
@@ -27,28 +30,61 @@ from railkernel.model.train import RollingStock
 from railkernel.steering.railway import Railway
 
 Paths = PathLike | Iterable[PathLike]
+FactSources = PathLike | Fact | Frame | Iterable[PathLike | Fact | Frame]
 _Read = TypeVar("_Read")
 
 
 def load(
-    infra: PathLike,
-    timetable: PathLike,
+    infra: PathLike | Network,
+    timetable: PathLike | Timetable,
     *,
     rolling_stock: Paths = (),
-    facts: Paths = (),
-    rules: PathLike | None = None,
+    facts: FactSources = (),
+    rules: PathLike | Catalogue | None = None,
     state: State | None = None,
 ) -> Railway:
-    """Reads the inputs of `railkernel plan`. Formats are recognised by content."""
-    network = read_network(infra, state=state)
-    runs = read_timetable(timetable, rolling_stock=rolling_stock)
-    catalogue = None if rules is None else read_rules(rules)
-    given = [fact for path in _each(facts) for fact in read_facts(path)]
+    """Read the inputs of `railkernel plan` and compile them. Formats are recognised by content.
+
+    Args:
+        infra: A file or folder that `read_network` takes, or a `Network`.
+        timetable: A file that `read_timetable` takes, or a `Timetable`.
+        rolling_stock: Files or folders with rolling stock that the timetable lacks.
+        facts: A facts file, a data frame with its columns or a `Fact`; or a list of any of these.
+        rules: A rules file or a `Catalogue`. Left out, it is the default catalogue.
+        state: Which state of a PlanPro file to read: `"start"`, or else `"target"`.
+
+    Returns:
+        The railway, for `plan`, `generate` and `validate`.
+
+    Raises:
+        InputError: A file cannot be read, or the inputs do not fit together.
+        TypeError: An argument is of another type.
+    """
+    network = infra if isinstance(infra, Network) else read_network(infra, state=state)
+    runs = timetable_of(timetable, rolling_stock)
+    catalogue, given = catalogue_of(rules), facts_of(facts)
     try:
         return Railway(network, runs, rules=catalogue, facts=given)
     except InputError as error:
         # Facts carry their own file, and a bad run raises nothing: what is left is the network's.
-        raise located(error, file=os.fspath(infra)) from None
+        file = None if isinstance(infra, Network) else os.fspath(infra)
+        raise located(error, file=file) from None
+
+
+def catalogue_of(rules: PathLike | Catalogue | None) -> Catalogue:
+    """The catalogue that a `rules` argument stands for."""
+    if rules is None:
+        return Catalogue.default()
+    return rules if isinstance(rules, Catalogue) else read_rules(rules)
+
+
+def facts_of(sources: FactSources) -> list[Fact]:
+    """The facts that a `facts` argument stands for."""
+    is_single = isinstance(sources, str | bytes | os.PathLike | Fact) or is_frame(sources)
+    facts: list[Fact] = []
+    for source in [sources] if is_single else cast(Iterable[Any], sources):
+        facts += [source] if isinstance(source, Fact) else read_facts(cast(PathLike, source))
+    return facts
 
 
 def read_network(path: PathLike, *, state: State | None = None) -> Network:
@@ -67,12 +103,32 @@ def read_policy(path: PathLike) -> Policy:
 
 
 def read_timetable(path: PathLike, *, rolling_stock: Paths = ()) -> Timetable:
-    """railkernel JSON, RailJSON, XML-KSS, CSV or xlsx, with rolling stock from further files."""
-    timetable = read_input(path, inputs.timetable_from)
+    """Read a timetable: railkernel JSON, RailJSON, XML-KSS, CSV or xlsx.
+
+    Args:
+        path: The file, or a folder of XML-KSS files.
+        rolling_stock: Files or folders with rolling stock that the timetable lacks.
+
+    Returns:
+        The runs with their rolling stock. A run that cannot be read is listed in `unread`.
+
+    Raises:
+        InputError: A file cannot be read, or two give rolling stock of the same name.
+    """
+    return _with_stock(read_input(path, inputs.timetable_from), rolling_stock)
+
+
+def timetable_of(timetable: PathLike | Timetable, rolling_stock: Paths) -> Timetable:
+    """The timetable that the arguments `timetable` and `rolling_stock` stand for."""
+    if isinstance(timetable, Timetable):
+        return _with_stock(timetable, rolling_stock)
+    return read_timetable(timetable, rolling_stock=rolling_stock)
+
+
+def _with_stock(timetable: Timetable, paths: Paths) -> Timetable:
     stock: tuple[RollingStock, ...] = timetable.rolling_stock
-    for file in (
-        it for one in _each(rolling_stock) for it in files_in(one, ".json", ".csv", ".xlsx")
-    ):
+    files = [file for path in _each(paths) for file in files_in(path, ".json", ".csv", ".xlsx")]
+    for file in files:
         # A revised timetable carries the rolling stock with which it was made.
         given = read_file(file, inputs.rolling_stock_from)
         stock += tuple(it for it in given if it not in timetable.rolling_stock)
@@ -92,9 +148,42 @@ def rules_path(path: Path) -> Path:
     return shipped("default.rules") if str(path) == "default" and not path.is_file() else path
 
 
-def read_facts(path: PathLike) -> list[Fact]:
-    """CSV or xlsx."""
-    return read_file(path, partial(facts_format.read_facts, file=os.fspath(path)))
+def read_facts(path: PathLike | Frame) -> list[Fact]:
+    """Read facts: what network and timetable do not say about tracks, trains and routes.
+
+    Args:
+        path: A CSV or xlsx file with the columns object, id, attribute and value; or a pandas or
+            polars data frame with the same columns. A row without a value says nothing.
+
+    Returns:
+        One fact for each row. Names and values are checked when the facts are used.
+
+    Raises:
+        InputError: The file cannot be read, or a column or row is wrong. A frame's rows are
+            numbered as the lines of a file would be, so its first row is line 2.
+    """
+    if is_frame(path):
+        return facts_format.read_facts(_as_csv(path), "data frame")
+    file = cast(PathLike, path)
+    _require_path(file)
+    return read_file(file, partial(facts_format.read_facts, file=os.fspath(file)))
+
+
+def _as_csv(frame: Frame) -> bytes:
+    """A data frame as the file that says the same."""
+
+    def cell(value: object) -> object:
+        if isinstance(value, list | tuple | set | frozenset):
+            return "; ".join(str(cell(member)) for member in value) or "none"
+        # Exactly three decimals would read as a possible thousands separator.
+        return f"{value:.12f}" if isinstance(value, float) else value
+
+    columns = [[name, *map(cell, cells_of(column))] for name, column in columns_of(frame)]
+    return write_csv(zip(*columns, strict=True))
+
+
+def _require_path(path: object) -> None:
+    require_type("path", path, str, os.PathLike, help="give the name of a file")
 
 
 def read_settings(path: PathLike) -> Settings:

@@ -3,6 +3,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import railkernel as rk
+from railkernel.criteria.catalogue import compiled_catalogue
 from tests.differential.catalogues import catalogue_text, expressions
 
 
@@ -36,6 +37,6 @@ def test_the_program_of_any_catalogue_is_proved_equivalent(criteria):
 
 def test_a_program_that_differs_from_its_source_is_found():
     rules, other = (rk.Catalogue(catalogue_text([f"train.n {it} track.n"])) for it in ("<", "<="))
-    rules._program = other._program
+    compiled_catalogue(rules).program = compiled_catalogue(other).program
     with pytest.raises(rk.EngineDisagreement):
         rk.check_rules(rules)

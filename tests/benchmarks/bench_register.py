@@ -8,6 +8,7 @@ from itertools import cycle
 from pathlib import Path
 
 import railkernel as rk
+from railkernel.criteria.catalogue import compiled_catalogue
 from railkernel.formats.railway.delivery import read_delivery
 from railkernel.register import changes
 from railkernel.register.ownership import split
@@ -38,7 +39,9 @@ def rename(records, count, day, chance):
 
 def regions():
     delivery = read_delivery(national.network(LINES))
-    records = split(delivery, "net", rk.model.Policy(), rk.Catalogue.default()._vocabulary)
+    records = split(
+        delivery, "net", rk.model.Policy(), compiled_catalogue(rk.Catalogue.default()).vocabulary
+    )
     return {
         f"region {number}": {(kind, f"{number}/{key}"): it for (kind, key), it in records.items()}
         for number in range(OWNERS)

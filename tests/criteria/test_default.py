@@ -4,6 +4,7 @@ import tomllib
 import pytest
 
 from railkernel import Catalogue, Truth
+from railkernel.criteria.catalogue import compiled_catalogue
 from railkernel.criteria.language.statements import shipped
 
 CASES = tomllib.loads(shipped("default.cases.toml").read_text())
@@ -58,7 +59,9 @@ def test_each_category_bears_its_figures_and_no_more(category):
 
 
 def test_every_criterion_gives_its_source():
-    assert [bool(it.source) for it in Catalogue.default()._criteria] == [True] * 12
+    assert [bool(it.source) for it in compiled_catalogue(Catalogue.default()).criteria] == [
+        True
+    ] * 12
 
 
 def test_a_finding_names_values_and_only_the_facts_that_matter():

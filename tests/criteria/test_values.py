@@ -4,6 +4,7 @@ from hypothesis import strategies as st
 
 from railkernel import Catalogue, InputError
 from railkernel.criteria.attributes import Attribute
+from railkernel.criteria.catalogue import compiled_catalogue
 from railkernel.criteria.language.units import DIMENSIONS
 from tests.support.railways import refused
 
@@ -99,7 +100,7 @@ def test_a_column_reads_as_its_cells_do(key, cells):
         except InputError as error:
             return str(error)
 
-    attribute, unit = Catalogue.default()._vocabulary.find(key[:5], key)
+    attribute, unit = compiled_catalogue(Catalogue.default()).vocabulary.find(key[:5], key)
     for cell in cells:
         quick = outcome(attribute.reader(unit), cell)
         assert quick == outcome(lambda it: attribute.read(it, unit), cell)

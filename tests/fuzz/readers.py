@@ -6,6 +6,7 @@ from contextlib import suppress
 from functools import cache
 
 import railkernel as rk
+from railkernel.criteria.catalogue import compiled_catalogue
 from railkernel.formats.railway import inputs
 from railkernel.formats.railway.facts import read_facts
 from railkernel.inspection.summary import _summary
@@ -46,7 +47,14 @@ def seeds(demo_folder):
     written = (it for it in sorted(demo_folder.rglob("*")) if it.suffix not in (".html", ".svg"))
     found = {(it.parent, it.suffix): it.read_bytes() for it in written if it.is_file()}
     iss = german.tags(XmlIssDaten=german.MASTER_DATA + "".join(german.POINTS.values()))
-    texts = (iss, german.KSS, german.planpro(), _TYPED, _PROBLEM, rk.Catalogue.default()._text)
+    texts = (
+        iss,
+        german.KSS,
+        german.planpro(),
+        _TYPED,
+        _PROBLEM,
+        compiled_catalogue(rk.Catalogue.default()).text,
+    )
     shipped = (
         it.read_bytes() for it in sorted(EXAMPLES.iterdir()) if it.suffix in (".json", ".csv")
     )

@@ -3,6 +3,7 @@ from datetime import date, timedelta
 import pytest
 
 import railkernel as rk
+from railkernel.criteria.catalogue import compiled_catalogue
 from railkernel.model import Timetable
 from tests.support.gates import TRAINS, all_automatic, causes, closure, deliver, fill, served
 from tests.support.railways import EXAMPLES, codes, edited, refused
@@ -116,7 +117,7 @@ def test_any_change_takes_plans_out_of_service_until_they_are_checked(gate, exam
             gate.submit_facts([*example.facts, *closure("WA2")])
         case "rules":
             more = "\ncriterion long-trains\n  require train.length > 200 m\n"
-            gate.submit_rules(rk.Catalogue(rk.Catalogue.default()._text + more))
+            gate.submit_rules(rk.Catalogue(compiled_catalogue(rk.Catalogue.default()).text + more))
         case "version":
             example.item("tracks", "WA2")["attributes"]["line_category"] = "A"
             deliver(gate.register, example.network)

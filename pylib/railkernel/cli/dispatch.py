@@ -204,6 +204,7 @@ def conflicts(
         from railkernel.report.common.console import progress_bar
         from railkernel.report.dispatch.results import conflicts_json, finding, print_conflicts
         from railkernel.steering.railway import Railway
+        from railkernel.workflows.registered import timeline_of
         from railkernel.workflows.rescheduling import timeline_conflicts
 
         given = _scenario(scenario, delays, delay, assume, {"day": day})
@@ -217,7 +218,7 @@ def conflicts(
                     inputs, given, chosen, engine=engine.value, progress=progress
                 )
             else:
-                found = timeline_conflicts(inputs, given, chosen, engine.value)
+                found = timeline_conflicts(timeline_of(inputs), given, chosen, engine.value)
         if diagram:
             from railkernel.report.dispatch import diagram as dispatch_diagram
 
@@ -275,6 +276,7 @@ def reschedule(
         from railkernel.report.dispatch import results as report
         from railkernel.steering.railway import Railway, compiled_railway
         from railkernel.workflows import rescheduling
+        from railkernel.workflows.registered import timeline_of
 
         outputs = [*(out / it for it in report.FILES), problem]
         _require_writable(outputs, [timetable, scenario, infra])
@@ -289,7 +291,7 @@ def reschedule(
         inputs = load_inputs(
             infra, db, status, known_at, timetable, rolling_stock, facts, rules, state
         )
-        runs = inputs.timetable if isinstance(inputs, Railway) else inputs.sources.timetable
+        runs = inputs.timetable
         if along is not None:
             require_known("train", along, {it.train for it in runs.runs})
         with searching(time_limit) as progress:
@@ -301,7 +303,7 @@ def reschedule(
             else:
                 statuses = released_unless(status)
                 result = rescheduling.on_timeline(
-                    inputs, statuses, given, chosen, engine.value, effort
+                    timeline_of(inputs), statuses, given, chosen, engine.value, effort
                 )
         folder = report.write_rescheduling(result, out, along)
         if problem and result._resolution.problem:

@@ -10,7 +10,7 @@ from railkernel.errors import input_error
 
 if TYPE_CHECKING:
     from railkernel.steering.railway import Railway
-    from railkernel.workflows.timeline import Timeline
+    from railkernel.workflows.registered import RegisteredRailway
 
 TimetableFile = Annotated[Path, typer.Option(help="The timetable: JSON, XML-KSS, CSV or xlsx.")]
 RollingStockPaths = Annotated[
@@ -35,7 +35,8 @@ def load_inputs(
     facts: FactsFiles,
     rules: RulesFile,
     state: StateOption,
-) -> "Railway | Timeline":
+) -> "Railway | RegisteredRailway":
+    """Load what the options name: files alone, or a timetable on a register."""
     from railkernel import _io, loading
 
     if infra and not db and _io.is_sqlite(infra):
@@ -54,14 +55,14 @@ def load_inputs(
         raise input_error(
             "missing-field", "give either --infra or --db; --status and --known-at need --db"
         )
-    from railkernel.register.register import Register
-    from railkernel.workflows.registered import timeline_of
+    from railkernel.workflows.registered import load_registered
 
-    return timeline_of(
-        Register(db, create=False),
-        loading.read_timetable(timetable, rolling_stock=rolling_stock or ()),
-        loading.read_rules(rules) if rules else None,
-        [fact for path in facts or () for fact in loading.read_facts(path)],
-        released_unless(status),
-        known_at,
+    return load_registered(
+        db,
+        timetable,
+        rolling_stock=rolling_stock or (),
+        facts=facts or (),
+        rules=rules,
+        statuses=released_unless(status),
+        known_at=known_at,
     )

@@ -1,60 +1,83 @@
 """A set of criteria, ready to judge trains against tracks."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cache
 from typing import TYPE_CHECKING, Any, Self
 
 import railkernel._kernel as _kernel
-from railkernel.criteria.attributes import Side, Vocabulary
-from railkernel.criteria.findings import Finding, explain
-from railkernel.criteria.language.statements import read_rules, shipped_text
-from railkernel.criteria.program import compile_criteria
-from railkernel.criteria.tables import Rows, Table, read_table, table_of
+from railkernel._arguments import require_type
+from railkernel.criteria.compiled import CompiledCatalogue, CompiledPairs
+from railkernel.criteria.findings import Finding
+from railkernel.criteria.language.statements import shipped_text
+from railkernel.criteria.tables import Rows, Table, read_table
 from railkernel.criteria.truth import Truth, truth_of
 from railkernel.engine import Engine, decide
 from railkernel.errors import InputError, located
-from railkernel.model.record import digest
-from railkernel.reference.criteria.evaluation import Evidence, all_of, evaluate
-from railkernel.reference.criteria.expression import Expression, Not, Test, Typed, attributes_in
+from railkernel.reference.criteria.evaluation import all_of
 
 if TYPE_CHECKING:
     import numpy as np
     from numpy.typing import ArrayLike, NDArray
 
-_SIDES: tuple[Side, Side] = ("train", "track")
-
 
 @dataclass(frozen=True)
 class Judgement:
-    """All criteria together on one pair. It counts as true in an `if` only if they all are."""
+    """The verdict of all criteria on one train and one stretch of track.
+
+    It is true in an `if` only if every criterion is true.
+    """
 
     verdict: Truth
+    """False if any criterion is false, else unknown if any is unknown, else true."""
     findings: tuple[Finding, ...]
+    """One for each criterion that is false or unknown."""
 
     def __bool__(self) -> bool:
         return self.verdict is Truth.TRUE
 
+    def __repr__(self) -> str:
+        return f"<Judgement: {self.verdict}, {len(self.findings)} findings>"
+
+    def __str__(self) -> str:
+        return "\n  ".join([str(self.verdict), *map(str, self.findings)])
+
+    def to_dict(self) -> dict[str, Any]:
+        """The verdict and the findings, as plain values that `json.dumps` takes."""
+        return {"verdict": str(self.verdict), "findings": [it.to_dict() for it in self.findings]}
+
+    def to_records(self) -> list[dict[str, Any]]:
+        """One flat dict for each finding, for a data frame."""
+        return [
+            {
+                "criterion": finding.criterion,
+                "verdict": str(finding.verdict),
+                "detail": finding.detail,
+            }
+            for finding in self.findings
+        ]
+
 
 class Catalogue:
-    """Criteria, parsed and compiled from the text of a rules file."""
+    """The criteria that say which train may be steered automatically over which track.
+
+    It does not change, so threads may share it. It can be pickled.
+
+    Args:
+        text: The text of a rules file. `read_rules` takes a path.
+        file: The name that error messages give the text.
+
+    Raises:
+        InputError: The rules have a mistake, or no criterion.
+        TypeError: `text` is not a string.
+    """
 
     def __init__(self, text: str, *, file: str | None = None) -> None:
+        require_type("text", text, str, help="read a file with read_rules")
         try:
-            rules = read_rules(text)
+            self._compiled = CompiledCatalogue(text)
         except InputError as error:
             raise located(error, file=file) from None
-        self._text = text
-        self._criteria = tuple(rules.criteria.values())
-        self._vocabulary = Vocabulary(rules.scope.attributes)
-        self._reads = [attributes_in(criterion.expression) for criterion in self._criteria]
-        read = sorted({name for names in self._reads for name in names})
-        self._names = {side: [it for it in read if it.startswith(side)] for side in _SIDES}
-        self._columns: dict[str, tuple[str, int]] = {
-            name: (side, index) for side in _SIDES for index, name in enumerate(self._names[side])
-        }
-        expressions = [criterion.expression for criterion in self._criteria]
-        self._program = _kernel.Program(*compile_criteria(expressions, self._columns))
 
     @staticmethod
     @cache
@@ -63,61 +86,102 @@ class Catalogue:
         return Catalogue(shipped_text("default"))
 
     def __reduce__(self) -> tuple[type["Catalogue"], tuple[str]]:
-        return Catalogue, (self._text,)
+        return Catalogue, (self._compiled.text,)
+
+    def __repr__(self) -> str:
+        return f"<Catalogue: {len(self.criteria)} criteria, digest {self.digest[:12]}>"
 
     @property
     def criteria(self) -> tuple[str, ...]:
         """The names of the criteria, in the order of the file."""
-        return tuple(criterion.name for criterion in self._criteria)
+        return tuple(criterion.name for criterion in self._compiled.criteria)
 
     @property
     def digest(self) -> str:
-        """Changes with the criteria and what they read, but not with comments or their order."""
-        attributes = [self._vocabulary.attributes[name] for name in self._columns]
-        return digest(
-            {criterion.name: _outline(criterion.expression) for criterion in self._criteria},
-            [[it.name, it.kind, it.dimension, it.optional, it.rounding] for it in attributes],
-        )
+        """A hash of the criteria and the attributes they read; comments and order do not count."""
+        return self._compiled.digest
 
     def check(
         self, train: Mapping[str, Any], track: Mapping[str, Any], *, engine: Engine = "rust"
     ) -> Judgement:
-        """Judges one train against one stretch of track. What is left out is unknown."""
+        """Judge one train against one stretch of track.
+
+        Args:
+            train: The train's attributes by name, such as `{"length": "402 m"}`. What is left
+                out is unknown.
+            track: The attributes of the track, likewise.
+            engine: Decide with the `"rust"` kernel, the `"python"` reference, or `"both"`.
+
+        Returns:
+            The verdict, with a finding for each criterion that is not true.
+
+        Raises:
+            InputError: An attribute is not declared, or a value does not suit it.
+        """
         pairs = self.prepare([train], [track])
         return Judgement(pairs.verdict(0, 0, engine=engine), pairs.findings(0, 0))
 
     def prepare(self, trains: Rows, tracks: Rows) -> "Pairs":
-        """Loads two tables, so that any train can be judged against any track by row number."""
+        """Load two tables, so that any train can be judged against any track by row number.
+
+        Args:
+            trains: A list of dicts, a dict of equally long columns, or a pandas or polars data
+                frame. `None`, NaN, NA and null are unknown. Rows count from 0, whatever a
+                frame's index says.
+            tracks: The stretches of track, likewise.
+
+        Returns:
+            The tables, ready to be judged.
+
+        Raises:
+            InputError: An attribute is not declared, or a value does not suit it.
+            TypeError: A table is of another type, such as a path.
+        """
+        names, vocabulary = self._compiled.names, self._compiled.vocabulary
         return Pairs(
             self,
-            read_table(trains, "train", self._names["train"], self._vocabulary),
-            read_table(tracks, "track", self._names["track"], self._vocabulary),
+            read_table(trains, "train", names["train"], vocabulary),
+            read_table(tracks, "track", names["track"], vocabulary),
         )
 
-    def _pair(self, row: Mapping[str, Typed]) -> "Pairs":
-        return Pairs(self, *(table_of([row], self._names[side]) for side in _SIDES))
+
+def compiled_catalogue(rules: Catalogue) -> CompiledCatalogue:
+    """What is behind a `Catalogue`, for the rest of the package."""
+    require_type("rules", rules, Catalogue, help="read a file with read_rules")
+    return rules._compiled
 
 
 class Pairs(_kernel.Pairs):
-    """A catalogue bound to a table of trains and a table of tracks; see `Catalogue.prepare`.
+    """A catalogue with a table of trains and a table of tracks. `Catalogue.prepare` makes one.
 
-    `verdict` is the kernel's own method, since a call through Python would double its cost.
+    `pairs.verdict(train, track, engine="rust")` gives the `Truth` of all criteria together for
+    two row numbers. It is the kernel's own method, as a call through Python would double its cost.
     """
 
     def __new__(cls, catalogue: Catalogue, trains: Table, tracks: Table) -> Self:
-        return super().__new__(cls, catalogue._program, trains, tracks)
+        return super().__new__(cls, compiled_catalogue(catalogue).program, trains, tracks)
 
     def __init__(self, catalogue: Catalogue, trains: Table, tracks: Table) -> None:
-        self._catalogue = catalogue
-        self._tables = {"train": trains, "track": tracks}
-        self._explained: dict[tuple[int, ...], Finding | None] = {}
+        self._rules = catalogue
+        self._compiled = CompiledPairs(compiled_catalogue(catalogue), trains, tracks)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        tables = self._compiled.tables
+        return Pairs, (self._rules, tables["train"], tables["track"])
+
+    def __repr__(self) -> str:
+        tables = self._compiled.tables
+        return (
+            f"<Pairs: {tables['train'].rows} trains, {tables['track'].rows} tracks, "
+            f"{len(self._rules.criteria)} criteria>"
+        )
 
     def _decided(self, train: int, track: int, engine: Engine) -> Truth:
-        """`verdict` comes here for any engine but Rust."""
+        """What `verdict` answers on any engine but Rust."""
         return decide(
             engine,
             lambda: self.verdict(train, track),
-            lambda: truth_of(*all_of(self._evidence(train, track))),
+            lambda: truth_of(*all_of(self._compiled.evidence(train, track))),
         )
 
     def verdicts(
@@ -129,9 +193,22 @@ class Pairs(_kernel.Pairs):
         engine: Engine = "rust",
         threads: int | None = None,
     ) -> "NDArray[np.uint8]":
-        """The `Truth` number of each pair `(trains[i], tracks[i])`; compare it with `Truth.TRUE`.
+        """Judge many pairs at once: `trains[i]` against `tracks[i]`.
 
-        With `by_criterion` there is one column for each criterion. All cores are used by default.
+        Args:
+            trains: Row numbers of the train table.
+            tracks: As many row numbers of the track table.
+            by_criterion: Give one column for each criterion, in place of their joint verdict.
+            engine: Decide with the `"rust"` kernel, the `"python"` reference, or `"both"`.
+            threads: How many to use; one for each core if left out.
+
+        Returns:
+            The number of each pair's `Truth`. Compare it with `Truth.TRUE`: false is 2, not 0.
+
+        Raises:
+            IndexError: A row does not exist.
+            TypeError: The row numbers are not a one-dimensional array of integers.
+            ValueError: There are not as many trains as tracks.
         """
         import numpy as np
 
@@ -143,7 +220,7 @@ class Pairs(_kernel.Pairs):
             return self._verdicts(left, right, by_criterion, threads or 0)
 
         def python() -> bytes:
-            rows = map(self._evidence, left.tolist(), right.tolist())
+            rows = map(self._compiled.evidence, left.tolist(), right.tolist())
             cells = (it for row in rows for it in (row if by_criterion else [all_of(row)]))
             return bytes(truth_of(*cell) for cell in cells)
 
@@ -151,46 +228,22 @@ class Pairs(_kernel.Pairs):
             flat = rust()
         else:
             flat = np.frombuffer(bytearray(decide(engine, lambda: rust().tobytes(), python)), "u1")
-        return flat.reshape(len(left), len(self._catalogue.criteria)) if by_criterion else flat
+        return flat.reshape(len(left), len(self._rules.criteria)) if by_criterion else flat
 
     def findings(self, train: int, track: int) -> tuple[Finding, ...]:
-        """Why the pair is not true: one finding for each criterion that is false or unknown."""
-        catalogue, ids = self._catalogue, self._ids(train, track)
-        findings = []
-        for index, names in enumerate(catalogue._reads):
-            key = (index, *(ids[name] for name in names))
-            if key not in self._explained:
-                if len(self._explained) > 100_000:
-                    self._explained.clear()
-                row = {name: self._value(name, ids[name]) for name in names}
-                finding = explain(catalogue._criteria[index], row, catalogue._vocabulary.attributes)
-                self._explained[key] = finding
-            else:
-                finding = self._explained.get(key)
-            if finding is not None:
-                findings.append(finding)
-        return tuple(findings)
+        """Say why a pair is not true.
 
-    def _ids(self, train: int, track: int) -> dict[str, int]:
-        rows = {"train": train, "track": track}
-        for side, row in rows.items():
-            if not 0 <= row < self._tables[side].rows:
-                raise IndexError(f"{side} row {row} does not exist")
-        return {
-            name: self._tables[side].columns[column].ids[rows[side]]
-            for name, (side, column) in self._catalogue._columns.items()
-        }
+        Args:
+            train: A row number of the train table.
+            track: A row number of the track table.
 
-    def _value(self, name: str, position: int) -> Any:
-        side, column = self._catalogue._columns[name]
-        return self._tables[side].columns[column].values[position]
+        Returns:
+            One finding for each criterion that is false or unknown.
 
-    def _evidence(self, train: int, track: int) -> Sequence[Evidence]:
-        """The reference's value of each criterion."""
-        attributes = self._catalogue._vocabulary.attributes
-        ids = self._ids(train, track).items()
-        data = {name: attributes[name].datum(self._value(name, it)) for name, it in ids}
-        return [evaluate(criterion.expression, data) for criterion in self._catalogue._criteria]
+        Raises:
+            IndexError: A row does not exist.
+        """
+        return self._compiled.findings(train, track)
 
 
 def _row_numbers(given: "ArrayLike") -> "NDArray[np.uintp]":
@@ -203,14 +256,3 @@ def _row_numbers(given: "ArrayLike") -> "NDArray[np.uintp]":
     return np.ascontiguousarray(
         rows if rows.dtype == np.uintp else rows.astype(np.intp, copy=False)
     ).view(np.uintp)
-
-
-def _outline(node: Expression) -> Any:
-    """The expression as JSON, the same in every process."""
-    if isinstance(node, Not):
-        return ["not", _outline(node.part)]
-    if not isinstance(node, Test):
-        return [type(node).__name__.lower(), _outline(node.left), _outline(node.right)]
-    operands = [sorted(it) if isinstance(it, frozenset) else it for it in (node.left, node.right)]
-    order = [[row.code, sorted(row.fits), sorted(row.exceeds)] for row in node.order]
-    return [node.name, *operands, order]

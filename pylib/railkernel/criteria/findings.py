@@ -1,7 +1,8 @@
 """Says why a criterion is not true."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
+from typing import Any
 
 from railkernel.criteria.attributes import Attribute
 from railkernel.criteria.truth import Truth, truth_of
@@ -59,6 +60,20 @@ class Finding:
 
     def __str__(self) -> str:
         return f"{self.criterion} is {self.verdict}: {self.detail}"
+
+    def __repr__(self) -> str:
+        return f"<Finding: {self.criterion} is {self.verdict}>"
+
+    def to_dict(self) -> dict[str, Any]:
+        """The finding as `--json` prints it."""
+        return {
+            "criterion": self.criterion,
+            "verdict": str(self.verdict),
+            "place": None if self.place is None else asdict(self.place),
+            "values": dict(self.values),
+            "missing": list(self.missing),
+            "message": str(self),
+        }
 
 
 def explain(

@@ -5,15 +5,17 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 import railkernel._kernel as _kernel
+from railkernel._frames import Frame, cells_of, columns_of, is_frame
 from railkernel.criteria.attributes import Attribute, Side, Vocabulary
 from railkernel.errors import InputError, input_error, located
 from railkernel.reference.criteria.expression import Typed
 
+_TABLES = "give a list of dicts, a dict of lists, or a data frame"
 _FEW_NUMBERS = 1 << 15
 """Below this, a table of all numbers is quicker than sorting."""
 
-Rows = Sequence[Mapping[str, Any]] | Mapping[str, Any]
-"""A list of dicts, or a dict of equally long lists or arrays."""
+Rows = Sequence[Mapping[str, Any]] | Mapping[str, Any] | Frame
+"""A list of dicts, a dict of equally long lists or arrays, or a data frame."""
 
 
 class Column(NamedTuple):
@@ -39,10 +41,16 @@ def table_of(rows: Sequence[Mapping[str, Typed]], names: Sequence[str]) -> Table
 
 def read_table(given: Rows, side: Side, names: Sequence[str], vocabulary: Vocabulary) -> Table:
     """The columns `names` of a user's table."""
+    if is_frame(given):
+        return _read_columns(columns_of(given), side, names, vocabulary)
     if isinstance(given, Mapping):
-        return _read_columns(given, side, names, vocabulary)
+        return _read_columns(given.items(), side, names, vocabulary)
+    if isinstance(given, str | bytes) or not isinstance(given, Iterable):
+        raise TypeError(f"{side}s must be a table, not {type(given).__name__}; {_TABLES}")
     rows = []
     for index, row in enumerate(given):
+        if not hasattr(row, "items"):
+            raise TypeError(f"a {side} must be a dict of attributes, not {type(row).__name__}")
         try:
             rows.append(vocabulary.read_row(side, row))
         except InputError as error:
@@ -51,11 +59,11 @@ def read_table(given: Rows, side: Side, names: Sequence[str], vocabulary: Vocabu
 
 
 def _read_columns(
-    given: Mapping[str, Any], side: Side, names: Sequence[str], vocabulary: Vocabulary
+    given: Iterable[tuple[str, Any]], side: Side, names: Sequence[str], vocabulary: Vocabulary
 ) -> Table:
     columns: dict[str, Column] = {}
-    for key, cells in given.items():
-        attribute, unit = vocabulary.find(side, key)
+    for key, cells in given:
+        attribute, unit = vocabulary.find(side, str(key))
         if attribute.name in columns:
             raise input_error("duplicate", f"{attribute.name} is given more than once")
         if isinstance(cells, str) or not isinstance(cells, Iterable):
@@ -85,12 +93,8 @@ def _read_column(attribute: Attribute, unit: str, cells: Any, side: Side, key: s
 def _distinct(cells: Any) -> tuple[list[Any], "array[int]"]:
     if getattr(getattr(cells, "dtype", None), "kind", "O") in "biuf" and hasattr(cells, "flat"):
         return _distinct_numbers(cells)
-    for method in ("to_pylist", "to_list", "tolist"):
-        if hasattr(cells, method):
-            cells = getattr(cells, method)()
-            break
     try:
-        distinct, ids = _kernel.distinct(cells if isinstance(cells, list) else list(cells))
+        distinct, ids = _kernel.distinct(cells_of(cells))
     except TypeError as error:
         raise input_error("bad-value", f"a cell is no value: {error}") from None
     return distinct, array("I", ids)

@@ -128,7 +128,7 @@ class Gate:
             return Generated([], [])
         planning, documents = plan_timeline(timeline, self._settings, self._engine), []
         for it in planning.planned:
-            days = it.proposal._days.dates()
+            days = it.proposal.days.dates()
             wanted = lacking.get(it.proposal.train, set()).intersection(days)
             if it.decision and wanted:
                 documents.append(

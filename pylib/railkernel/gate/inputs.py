@@ -7,7 +7,7 @@ from typing import Any
 
 import sqlalchemy as sa
 
-from railkernel.criteria.catalogue import Catalogue
+from railkernel.criteria.catalogue import Catalogue, compiled_catalogue
 from railkernel.errors import input_error, require_known
 from railkernel.model.clock import FOREVER_MS
 from railkernel.model.facts import Fact
@@ -102,7 +102,14 @@ def replace_facts(writing: Transaction, current: Timeline, facts: Sequence[Fact]
 
 
 def replace_rules(writing: Transaction, current: Timeline, rules: Catalogue) -> bool:
-    return _replace(writing, "rules", rules._text.encode(), current, rules, current.sources.facts)
+    return _replace(
+        writing,
+        "rules",
+        compiled_catalogue(rules).text.encode(),
+        current,
+        rules,
+        current.sources.facts,
+    )
 
 
 def _replace(

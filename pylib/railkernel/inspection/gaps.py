@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Sequence
 from typing import Any
 
-from railkernel.criteria.catalogue import Catalogue
+from railkernel.criteria.catalogue import Catalogue, compiled_catalogue
 from railkernel.errors import InputError
 from railkernel.model.network import Network
 from railkernel.model.timetable import Timetable
@@ -16,7 +16,10 @@ from railkernel.steering.compile.trains import formations
 
 def of_network(network: Network, rules: Catalogue) -> list[dict[str, Any]]:
     """A route lacks an attribute if any stretch of it does."""
-    names, vocabulary = rules._names["track"], rules._vocabulary
+    names, vocabulary = (
+        compiled_catalogue(rules).names["track"],
+        compiled_catalogue(rules).vocabulary,
+    )
     tracks = Tracks(network.tracks, names, vocabulary, Facts([], vocabulary, {}))
     counts = Counter({EQUIPPED.name: sum(it.equipped is None for it in network.routes)})
     for route in network.routes:
@@ -34,7 +37,7 @@ def of_timetable(
         named = (run.rolling_stock, *(it.change and it.change.rolling_stock for it in run.calls))
         stocks |= {it: RollingStock(id=it) for it in named if it and it not in stocks}
         try:
-            phases = list(formations(run, stocks, {}, rules._vocabulary))
+            phases = list(formations(run, stocks, {}, compiled_catalogue(rules).vocabulary))
         except InputError as error:
             left_out.append(f"train {run.train}: {error}")
         else:
@@ -43,12 +46,16 @@ def of_timetable(
 
 
 def of_rolling_stock(stock: Sequence[RollingStock], rules: Catalogue) -> list[dict[str, Any]]:
-    rows = (rules._vocabulary.read_row("train", it.attributes) for it in stock)
+    rows = (compiled_catalogue(rules).vocabulary.read_row("train", it.attributes) for it in stock)
     return _listed(Counter(it for row in rows for it in _unknown(row, rules)), len(stock), "trains")
 
 
 def _unknown(row: dict[str, Any], rules: Catalogue) -> list[str]:
-    return [it for it in rules._names["train"] if row.get(it) is None and it not in FROM_TIMETABLE]
+    return [
+        it
+        for it in compiled_catalogue(rules).names["train"]
+        if row.get(it) is None and it not in FROM_TIMETABLE
+    ]
 
 
 def _listed(counts: Counter[str], total: int, things: str) -> list[dict[str, Any]]:

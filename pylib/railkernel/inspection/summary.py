@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from railkernel import _io, loading
-from railkernel.criteria.catalogue import Catalogue
+from railkernel.criteria.catalogue import Catalogue, compiled_catalogue
 from railkernel.errors import InputError, input_error
 from railkernel.formats.dependability.petri.recognise import summarise_nets
 from railkernel.formats.dispatch import displib
@@ -119,7 +119,10 @@ def _timetable(found: Recognised, rules: Catalogue, notes: list[str]) -> Summary
 
 def _other(found: Recognised, data: bytes, rules: Catalogue) -> Summary:
     if found.format is Format.FACTS:
-        names = (typed_fact(it, rules._vocabulary).attribute.name for it in read_facts(data))
+        names = (
+            typed_fact(it, compiled_catalogue(rules).vocabulary).attribute.name
+            for it in read_facts(data)
+        )
         counts = Counter(names)
         return {"format": found.format, "facts": counts.total(), "attributes": counts}
     if found.format is Format.PLAN:

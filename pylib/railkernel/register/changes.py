@@ -6,7 +6,7 @@ from typing import Any
 
 import sqlalchemy as sa
 
-from railkernel.criteria.catalogue import Catalogue
+from railkernel.criteria.catalogue import Catalogue, compiled_catalogue
 from railkernel.errors import input_error, quote_value, require_known
 from railkernel.model.delivery import Delivery
 from railkernel.model.facts import Fact
@@ -35,7 +35,7 @@ def deliver(
     known = RegisterAsOf(writing.connection)
     rules = rules or stored_rules(writing.connection, writing.inputs.rules)
     if isinstance(data, Delivery):
-        given = split(data, owner, known.policy, rules._vocabulary)
+        given = split(data, owner, known.policy, compiled_catalogue(rules).vocabulary)
     else:
         given = _restriction(writing.connection, known, data, owner, period, rules)
     return add(writing, known, given, owner, status, period, not isinstance(data, Delivery))
@@ -153,4 +153,6 @@ def _restriction(
         Track.model_validate_json(it) for key, it in tracks.items() if key.casefold() in named
     ]
     deliverer = None if owner in known.policy.may_restrict else owner
-    return restrictions.as_records(facts, deliverer, owners, models, rules._vocabulary)
+    return restrictions.as_records(
+        facts, deliverer, owners, models, compiled_catalogue(rules).vocabulary
+    )

@@ -16,7 +16,13 @@ from railkernel.model.timetable import Run
 from railkernel.steering.compile.railway import CompiledRailway
 from railkernel.steering.generator.generation import propose_plans
 from railkernel.steering.generator.missing import rank_missing_facts
-from railkernel.steering.generator.proposal import Assessment, Generation, Proposal, Unplanned
+from railkernel.steering.generator.proposal import (
+    Assessment,
+    Generation,
+    Proposal,
+    ProposalSource,
+    Unplanned,
+)
 from railkernel.steering.validator.reasons import Reason
 from railkernel.workflows.outline import outline_of
 from railkernel.workflows.planning import Planning, validate_proposals
@@ -28,8 +34,12 @@ _Offers = Callable[[VersionVector], tuple[dict[str, list[Proposal]], dict[str, s
 
 
 def plan_timeline(
-    timeline: Timeline, settings: Settings | None = None, engine: Engine = "rust"
+    timeline: Timeline,
+    settings: Settings | None = None,
+    engine: Engine = "rust",
+    progress: Callable[[int, int], None] | None = None,
 ) -> Planning:
+    """Generate and validate the plans of every run, on the versions that it meets."""
     timetable = timeline.sources.timetable
     generated: list[tuple[VersionVector, Generation]] = []
 
@@ -44,7 +54,11 @@ def plan_timeline(
             by_train[proposal.train].append(proposal)
         return by_train, {it.train: it.reason for it in generation.unplanned}
 
-    outcomes = [it for run in timetable.runs for it in _for_run(timeline, run, offers, engine)]
+    outcomes: list[Proposal | Unplanned] = []
+    for done, run in enumerate(timetable.runs, start=1):
+        outcomes += _for_run(timeline, run, offers, engine)
+        if progress:
+            progress(done, len(timetable.runs))
     proposals = [it for it in outcomes if isinstance(it, Proposal)]
     unplanned = [it for it in outcomes if isinstance(it, Unplanned)]
     unplanned += [Unplanned(it.train, it.reason) for it in timetable.unread]
@@ -72,7 +86,7 @@ def _for_run(
             (vector, it)
             for vector in met
             for it in offers(vector)[0].get(run.train, ())
-            if days[0] in it._days.dates()
+            if days[0] in it.days.dates()
         ]
         tried = [_fitted(timeline, vector, it, days, engine) for vector, it in own]
         if fitting := [it for it in tried if not isinstance(it, Reason)]:
@@ -114,12 +128,10 @@ def _made_manual(proposal: Proposal, plan: Plan, reasons: Sequence[Reason]) -> P
         return replace(section, steering=Steering.MANUAL, verdict=verdict, findings=found)
 
     rows = rows_of(steered(plan, Steering.MANUAL, findings))
-    return replace(
-        proposal,
-        _days=plan.days,
-        _rows=lambda: rows,
-        _assess=lambda: tuple(map(assessed, proposal.sections)),
+    source = ProposalSource(
+        plan.days, lambda: rows, lambda: tuple(map(assessed, proposal.sections))
     )
+    return Proposal(proposal.train, proposal.warnings, source)
 
 
 def _manual_mm(proposals: Sequence[Proposal]) -> int:

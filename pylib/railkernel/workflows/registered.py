@@ -1,31 +1,109 @@
-"""The inputs of `plan` and `validate`, with the network taken from a register."""
+"""A railway whose infrastructure comes from a register, and so may change from day to day."""
 
-from collections.abc import Sequence
+import os
+from collections.abc import Iterable
+from typing import TYPE_CHECKING
 
+from railkernel._arguments import require_type
+from railkernel._io import PathLike
 from railkernel.criteria.catalogue import Catalogue
+from railkernel.loading import FactSources, Paths, catalogue_of, facts_of, timetable_of
 from railkernel.model.facts import Fact
 from railkernel.model.timetable import Timetable
-from railkernel.register.register import Instant, Register, knowledge
-from railkernel.register.versions import Statuses
-from railkernel.workflows.timeline import Sources, Timeline, extent_of, require_usable
+from railkernel.steering.compile.railway import CompiledRailway
+from railkernel.steering.railway import Railway, compiled_railway
+
+if TYPE_CHECKING:
+    from railkernel.register.register import Instant, Register
+    from railkernel.workflows.timeline import Timeline
 
 
-def timeline_of(
-    register: Register,
-    timetable: Timetable,
-    rules: Catalogue | None,
-    facts: Sequence[Fact],
-    statuses: Statuses,
-    known_at: Instant | None,
-) -> Timeline:
-    """Raises `InputError` if the facts or rules do not fit a version that the timetable meets."""
-    with register._database.reading() as connection:
+class RegisteredRailway:
+    """A timetable, criteria and facts on the infrastructure of a register.
+
+    `load_registered` makes one. It takes the place of a `Railway` in `plan`, `validate`,
+    `validate_many` and dispatching. Each run is then judged on every version of the infrastructure
+    that is in force while it is under way. Deliveries that arrive after loading do not count.
+    """
+
+    def __init__(self, timeline: "Timeline") -> None:
+        self._timeline = timeline
+
+    @property
+    def timetable(self) -> Timetable:
+        """The runs, with their rolling stock."""
+        return self._timeline.sources.timetable
+
+    @property
+    def rules(self) -> Catalogue:
+        """The criteria."""
+        return self._timeline.sources.rules
+
+    @property
+    def facts(self) -> tuple[Fact, ...]:
+        """The facts as they were given, without the register's restrictions."""
+        return tuple(self._timeline.sources.facts)
+
+    def __repr__(self) -> str:
+        return (
+            f"<RegisteredRailway: {len(self.timetable.runs)} runs, "
+            f"{len(self.rules.criteria)} criteria, {len(self.facts)} facts>"
+        )
+
+
+def timeline_of(railway: RegisteredRailway) -> "Timeline":
+    """What is behind a `RegisteredRailway`, for the rest of the package."""
+    return railway._timeline
+
+
+def inputs_of(railway: Railway | RegisteredRailway) -> "CompiledRailway | Timeline":
+    """What is behind either kind of railway, for the rest of the package."""
+    help = "make one with Railway(...), load(...) or load_registered(...)"
+    require_type("railway", railway, Railway, RegisteredRailway, help=help)
+    return compiled_railway(railway) if isinstance(railway, Railway) else timeline_of(railway)
+
+
+def load_registered(
+    register: "PathLike | Register",
+    timetable: PathLike | Timetable,
+    *,
+    rolling_stock: Paths = (),
+    facts: FactSources = (),
+    rules: PathLike | Catalogue | None = None,
+    statuses: str | Iterable[str] = "released",
+    known_at: "Instant | int | None" = None,
+) -> RegisteredRailway:
+    """Read the inputs of `railkernel plan --db`: like `load`, with the network from a register.
+
+    Args:
+        register: A `Register`, or the SQLite file or PostgreSQL URL of one that exists.
+        timetable: A file that `read_timetable` takes, or a `Timetable`.
+        rolling_stock: Files or folders with rolling stock that the timetable lacks.
+        facts: A facts file, a data frame with its columns or a `Fact`; or a list of any of these.
+        rules: A rules file or a `Catalogue`. Left out, it is the default catalogue.
+        statuses: The statuses of the versions that count.
+        known_at: Use the register as it was at this instant or log entry. Left out, it is now.
+
+    Returns:
+        The railway, for `plan`, `validate` and dispatching.
+
+    Raises:
+        InputError: The register or a file cannot be read, or the facts or rules do not fit a
+            version that the timetable meets.
+        TypeError: An argument is of another type.
+    """
+    # Here, so that work on files alone does not wait for the database libraries to load.
+    from railkernel.register.register import Register, knowledge
+    from railkernel.register.versions import accepted
+    from railkernel.workflows.timeline import Sources, Timeline, require_timetable_usable
+
+    require_type("register", register, Register, str, os.PathLike)
+    opened = register if isinstance(register, Register) else Register(register, create=False)
+    database = opened._database
+    runs = timetable_of(timetable, rolling_stock)
+    sources = Sources(database, runs, catalogue_of(rules), facts_of(facts))
+    with database.reading() as connection:
         known = knowledge(connection, known_at)
-    sources = Sources(register._database, timetable, rules or Catalogue.default(), facts)
-    timeline = Timeline(sources, known, statuses)
-    extents = [(extent_of(it, it.zone or timetable.zone), it.days.dates()) for it in timetable.runs]
-    if extents:
-        begin_ms = min(extent.on(days[0])[0] for extent, days in extents)
-        end_ms = max(extent.on(days[-1])[1] for extent, days in extents)
-        require_usable(timeline, begin_ms, end_ms, check_names=True)
-    return timeline
+    timeline = Timeline(sources, known, accepted(statuses))
+    require_timetable_usable(timeline)
+    return RegisteredRailway(timeline)

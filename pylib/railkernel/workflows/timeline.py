@@ -7,7 +7,7 @@ from datetime import date, timedelta
 from functools import cache, lru_cache
 from typing import NamedTuple
 
-from railkernel.criteria.catalogue import Catalogue
+from railkernel.criteria.catalogue import Catalogue, compiled_catalogue
 from railkernel.engine import Engine
 from railkernel.errors import InputError
 from railkernel.model.clock import from_ms, instant, to_ms
@@ -65,7 +65,9 @@ class Sources:
         with self.database.reading() as connection:
             snapshot = Snapshot(connection, of.known, of.vector)
         try:
-            facts = reconciled([*self.facts, *snapshot.restrictions], self.rules._vocabulary)
+            facts = reconciled(
+                [*self.facts, *snapshot.restrictions], compiled_catalogue(self.rules).vocabulary
+            )
             return CompiledRailway(
                 snapshot.network,
                 self.timetable,
@@ -94,7 +96,7 @@ class Timeline:
     def __init__(
         self, sources: Sources, known: RegisterAsOf, statuses: Statuses = "released"
     ) -> None:
-        self.sources, self.known = sources, known
+        self.sources, self.known, self.statuses = sources, known, statuses
         self._changes, self._policy = known.changes(statuses), digest(known.policy)
         self._vector: Callable[[int], VersionVector] = cache(
             lambda era: known.vector(self._changes[era - 1], statuses) if era else ()
@@ -234,7 +236,17 @@ def require_usable(timeline: Timeline, begin_ms: int, end_ms: int, *, check_name
         for kind, names in ids_in(railway.network, railway.timetable).items():
             ids[kind] |= names
     if check_names:
-        Facts(timeline.sources.facts, timeline.sources.rules._vocabulary, ids)
+        Facts(timeline.sources.facts, compiled_catalogue(timeline.sources.rules).vocabulary, ids)
+
+
+def require_timetable_usable(timeline: Timeline) -> None:
+    """Raise `InputError` if the facts or rules do not fit a version that the timetable meets."""
+    timetable = timeline.sources.timetable
+    extents = [(extent_of(it, it.zone or timetable.zone), it.days.dates()) for it in timetable.runs]
+    if extents:
+        begin_ms = min(extent.on(days[0])[0] for extent, days in extents)
+        end_ms = max(extent.on(days[-1])[1] for extent, days in extents)
+        require_usable(timeline, begin_ms, end_ms, check_names=True)
 
 
 def extent_of(run: Run, zone: str, at_least: timedelta = timedelta.min) -> Extent:

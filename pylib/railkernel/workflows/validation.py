@@ -1,13 +1,16 @@
 """Validates plans that arrive as XML or as objects."""
 
+import os
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from functools import partial
 from itertools import islice
 
 from railkernel.engine import Engine, check_engine
-from railkernel.formats.steering.plan_xml import MalformedPlan, plan_from_xml
+from railkernel.formats.steering.plan_xml import MalformedPlan, plan_from_xml, plan_to_xml
 from railkernel.model.plan import Plan
 from railkernel.steering.compile.railway import CompiledRailway
-from railkernel.steering.railway import Railway, compiled_railway
+from railkernel.steering.generator.proposal import Proposal
+from railkernel.steering.railway import Railway
 from railkernel.steering.validator.decision import (
     Decision,
     failure,
@@ -15,25 +18,67 @@ from railkernel.steering.validator.decision import (
     revalidate_model,
     validate_plans,
 )
+from railkernel.workflows.registered import RegisteredRailway, inputs_of
 
 _PLANS_AT_ONCE = 1000
 _DOCUMENTS_AT_ONCE = 8192
 
 
-def validate(railway: Railway, plan: Plan | bytes, *, engine: Engine = "rust") -> Decision:
-    """Decides on one plan, given as an object or as XML. No plan makes it raise."""
+def validate(
+    railway: Railway | RegisteredRailway, plan: Plan | Proposal | bytes, *, engine: Engine = "rust"
+) -> Decision:
+    """Decide whether one plan may go to automatic route setting.
+
+    No plan makes this raise: one that cannot be read or checked is rejected.
+
+    Args:
+        railway: What to check against. With a register, every version of the infrastructure that
+            the run meets must accept the plan.
+        plan: A `Plan`, a `Proposal`, or the bytes of a plan's XML.
+        engine: Decide with the `"rust"` kernel, the `"python"` reference, or `"both"`.
+
+    Returns:
+        A decision that is true only if the plan is accepted, and else gives the reasons.
+
+    Raises:
+        TypeError: `railway` is of another type.
+    """
     return validate_many(railway, [plan], engine=engine)[0]
 
 
 def validate_many(
-    railway: Railway,
-    plans: Iterable[Plan | bytes],
+    railway: Railway | RegisteredRailway,
+    plans: Iterable[Plan | Proposal | bytes],
     *,
     engine: Engine = "rust",
     threads: int | None = None,
 ) -> list[Decision]:
-    """One decision for each plan, in their order. All cores are used by default."""
-    return validate_documents(compiled_railway(railway), plans, engine, threads)
+    """Decide on many plans, as `railkernel validate` does.
+
+    Args:
+        railway: What to check against, as for `validate`.
+        plans: Each a `Plan`, a `Proposal`, or the bytes of a plan's XML.
+        engine: Decide with the `"rust"` kernel, the `"python"` reference, or `"both"`.
+        threads: How many to use on a `Railway`; one for each core if left out.
+
+    Returns:
+        One decision for each plan, in their order. Test them with `all(...)`: a list is true
+        whatever it holds.
+
+    Raises:
+        TypeError: `railway` is of another type, or `plans` is a single plan or a path.
+    """
+    inputs = inputs_of(railway)
+    if isinstance(plans, bytes | bytearray | memoryview | str | os.PathLike | Plan | Proposal):
+        raise TypeError(
+            f"plans must be several plans, not {type(plans).__name__}; "
+            "give a list of them, or one to validate"
+        )
+    given = (plan_to_xml(plan) if isinstance(plan, Proposal) else plan for plan in plans)
+    if isinstance(inputs, CompiledRailway):
+        return validate_documents(inputs, given, engine, threads)
+    check_engine(engine)
+    return validate_in_batches(given, partial(inputs.validate, engine=engine))
 
 
 def validate_documents(

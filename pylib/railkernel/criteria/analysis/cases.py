@@ -5,8 +5,9 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
-from railkernel.criteria.catalogue import Catalogue
+from railkernel.criteria.catalogue import Catalogue, Pairs, compiled_catalogue
 from railkernel.criteria.findings import wording
+from railkernel.criteria.tables import table_of
 from railkernel.criteria.truth import Truth, truth_of
 from railkernel.engine import Engine
 from railkernel.errors import Problems, require_known
@@ -92,10 +93,11 @@ def run_cases(rules: Catalogue, cases: Cases, engine: Engine = "both") -> Result
 def _run(
     rules: Catalogue, cases: Cases, case: RuleTestCase, engine: Engine
 ) -> tuple[dict[str, Typed], list[str]]:
-    read = rules._vocabulary.read_row
+    read = compiled_catalogue(rules).vocabulary.read_row
     row = read("train", cases.train) | read("track", cases.track)
     row |= read("train", case.train) | read("track", case.track)
-    pairs = rules._pair(row)
+    names = compiled_catalogue(rules).names
+    pairs = Pairs(rules, table_of([row], names["train"]), table_of([row], names["track"]))
     verdict = pairs.verdict(0, 0, engine=engine)
     found = {it.criterion: it for it in pairs.findings(0, 0)}
     each = pairs.verdicts([0], [0], by_criterion=True, engine=engine)[0]
@@ -115,12 +117,13 @@ def _run(
 def _coverage(
     rules: Catalogue, demanded: dict[str, set[str]], rows: list[dict[str, Typed]]
 ) -> tuple[Coverage, ...]:
-    attributes = rules._vocabulary.attributes
+    attributes = compiled_catalogue(rules).vocabulary.attributes
     data = [
-        {name: attributes[name].datum(row.get(name)) for name in rules._columns} for row in rows
+        {name: attributes[name].datum(row.get(name)) for name in compiled_catalogue(rules).columns}
+        for row in rows
     ]
     coverage = []
-    for criterion in rules._criteria:
+    for criterion in compiled_catalogue(rules).criteria:
         untried = []
         for test in dict.fromkeys(tests_in(criterion.expression)):
             seen = {truth_of(*evaluate(test, it)) for it in data}

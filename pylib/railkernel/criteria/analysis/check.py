@@ -5,7 +5,7 @@ from typing import Any
 
 from railkernel.criteria.analysis.situation import Situation
 from railkernel.criteria.analysis.translation import agreements
-from railkernel.criteria.catalogue import Catalogue
+from railkernel.criteria.catalogue import Catalogue, compiled_catalogue
 from railkernel.engine import EngineDisagreement
 from railkernel.reference.logic import no
 from railkernel.symbolic.solver import Solver
@@ -27,12 +27,12 @@ def check_rules(rules: Catalogue, *, time_limit_s: float = 60) -> list[Flaw]:
     """
     situation = Situation(rules)
     solver = Solver([*situation.assumptions, situation.is_readable(rules)], time_limit_s)
-    for name, agrees in agreements(rules, rules._program, situation).items():
+    for name, agrees in agreements(rules, compiled_catalogue(rules).program, situation).items():
         if solver.example(no(agrees)) is not None:
             raise EngineDisagreement(f"the kernel's program for {name} differs from its source")
 
     flaws, holds = [], {}
-    for criterion in rules._criteria:
+    for criterion in compiled_catalogue(rules).criteria:
         name, evidence = criterion.name, situation.evaluate(criterion.expression)
         holds[name] = evidence.holds
         if solver.example(evidence.holds) is None:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 from railkernel.criteria.analysis.situation import Situation
-from railkernel.criteria.catalogue import Catalogue, Judgement
+from railkernel.criteria.catalogue import Catalogue, Judgement, compiled_catalogue
 from railkernel.criteria.truth import Truth
 from railkernel.engine import EngineDisagreement
 from railkernel.errors import InputError
@@ -60,10 +60,12 @@ def _differences(
     permitting: Catalogue,
     refusing: Catalogue,
 ) -> Iterator[Difference]:
-    holding = (situation.evaluate(it.expression).holds for it in permitting._criteria)
+    holding = (
+        situation.evaluate(it.expression).holds for it in compiled_catalogue(permitting).criteria
+    )
     permits = all_true([situation.is_readable(permitting), *holding])
     readable = situation.is_readable(refusing)
-    for criterion in refusing._criteria:
+    for criterion in compiled_catalogue(refusing).criteria:
         evidence = situation.evaluate(criterion.expression)
         model = solver.example(permits, readable, no(evidence.holds))
         if model is not None:
@@ -105,7 +107,11 @@ def _replayed(
 
 
 def _judge(rules: Catalogue, values: Mapping[str, str]) -> Judgement:
-    declared = {name: it for name, it in values.items() if name in rules._vocabulary.attributes}
+    declared = {
+        name: it
+        for name, it in values.items()
+        if name in compiled_catalogue(rules).vocabulary.attributes
+    }
     return rules.check(_of("train", declared), _of("track", declared), engine="both")
 
 

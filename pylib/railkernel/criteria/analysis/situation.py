@@ -10,7 +10,7 @@ import z3
 
 from railkernel.criteria.analysis.values import Codes, Text, at_most_one, choice
 from railkernel.criteria.attributes import Attribute
-from railkernel.criteria.catalogue import Catalogue
+from railkernel.criteria.catalogue import Catalogue, compiled_catalogue
 from railkernel.criteria.language.units import DIMENSIONS, LARGEST, quantity_text
 from railkernel.errors import input_error
 from railkernel.reference.criteria import evaluation
@@ -30,7 +30,9 @@ class Situation:
 
     def __init__(self, *catalogues: Catalogue) -> None:
         self.attributes = _attributes(catalogues)
-        expressions = (it.expression for rules in catalogues for it in rules._criteria)
+        expressions = (
+            it.expression for rules in catalogues for it in compiled_catalogue(rules).criteria
+        )
         tests = list(dict.fromkeys(test for it in expressions for test in tests_in(it)))
         codes, phrases = _universes(tests, self.attributes), defaultdict(list)
         for test in tests:
@@ -62,7 +64,7 @@ class Situation:
         """Whether the catalogue's declarations admit the values."""
         claims = []
         for name, (known, applies, value) in self.data.items():
-            if attribute := rules._vocabulary.attributes.get(name):
+            if attribute := compiled_catalogue(rules).vocabulary.attributes.get(name):
                 claims.append(implies(known, attribute.optional | applies))
                 if attribute.positive and attribute.kind == "quantity":
                     claims.append(implies(known & applies, value > 0))
@@ -106,8 +108,14 @@ def lifted(expression: Expression) -> Expression:
 
 def _attributes(catalogues: Sequence[Catalogue]) -> dict[str, Attribute]:
     attributes: dict[str, Attribute] = {}
-    for name in sorted({name for rules in catalogues for name in rules._columns}):
-        declared = [it for rules in catalogues if (it := rules._vocabulary.attributes.get(name))]
+    for name in sorted(
+        {name for rules in catalogues for name in compiled_catalogue(rules).columns}
+    ):
+        declared = [
+            it
+            for rules in catalogues
+            if (it := compiled_catalogue(rules).vocabulary.attributes.get(name))
+        ]
         if len({(it.kind, it.dimension, it.rounding) for it in declared}) > 1:
             message = f"{name} has another type or rounding in each catalogue"
             raise input_error("type", message, help="a changed attribute needs a new name")

@@ -5,7 +5,7 @@ from typing import Any
 
 import railkernel._kernel as _kernel
 from railkernel.criteria.analysis.situation import Situation
-from railkernel.criteria.catalogue import Catalogue
+from railkernel.criteria.catalogue import Catalogue, compiled_catalogue
 from railkernel.reference.criteria import evaluation
 from railkernel.reference.criteria.evaluation import Evidence
 from railkernel.reference.criteria.expression import OrderRow, Test
@@ -17,9 +17,13 @@ _UNKNOWN = Evidence(holds=False, fails=False)
 
 def agreements(rules: Catalogue, program: _kernel.Program, situation: Situation) -> dict[str, Any]:
     """For each criterion, the claim that the program gives it the value that the source does."""
-    results = _run(program, {column: name for name, column in rules._columns.items()}, situation)
+    results = _run(
+        program,
+        {column: name for name, column in compiled_catalogue(rules).columns.items()},
+        situation,
+    )
     claims = {}
-    for criterion, result in zip(rules._criteria, results, strict=True):
+    for criterion, result in zip(compiled_catalogue(rules).criteria, results, strict=True):
         source = situation.evaluate(criterion.expression)
         claims[criterion.name] = all_true(
             (a ^ b) ^ True for a, b in zip(source, result, strict=True)

@@ -37,7 +37,7 @@ class Detour(NamedTuple):
 class Detours:
     def __init__(self, railway: CompiledRailway, detour_km: float) -> None:
         self._railway, self._detour_mm = railway, round(detour_km * 1_000_000)
-        self._evidence, self._elsewhere = cache(railway.pairs._evidence), cache(self._places)
+        self._evidence, self._elsewhere = cache(railway.pairs.evidence), cache(self._places)
         self._starting: dict[int, list[Route]] = defaultdict(list)
         self._on_track: dict[int, dict[str, Route]] = defaultdict(dict)
         for route in railway.routes.routes:

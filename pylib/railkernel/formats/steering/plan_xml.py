@@ -14,7 +14,7 @@ from railkernel.formats.parsing.documents import checked
 from railkernel.model.clock import SECOND, clock_text
 from railkernel.model.plan import Plan
 from railkernel.model.plan_rows import AreaRows, SectionRow, rows_of
-from railkernel.steering.generator.proposal import Proposal
+from railkernel.steering.generator.proposal import Proposal, proposal_rows
 
 MAX_BYTES = 8 << 20
 _PRIORITIES = ("priorityTrain1", "priorityTrain2")
@@ -40,7 +40,7 @@ def schema_text() -> str:
 
 def plan_to_xml(plan: Plan | Proposal) -> bytes:
     """A proposal is written without building its plan, which is several times faster."""
-    rows = plan._rows() if isinstance(plan, Proposal) else rows_of(plan)
+    rows = proposal_rows(plan) if isinstance(plan, Proposal) else rows_of(plan)
     names = {"id": rows.id, "train": rows.train, "zone": rows.zone}
     lines = [
         "<?xml version='1.0' encoding='UTF-8'?>",

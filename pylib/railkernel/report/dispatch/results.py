@@ -16,7 +16,7 @@ from railkernel.errors import printable
 from railkernel.model.record import Record
 from railkernel.report.common.console import print_table
 from railkernel.report.common.html import render
-from railkernel.report.steering.folder import Written, write_folder
+from railkernel.report.steering.folder import PlanFiles, write_folder
 from railkernel.report.steering.records import planning_json
 from railkernel.workflows.planning import Planning
 from railkernel.workflows.rescheduling import Rescheduling
@@ -32,7 +32,7 @@ class Folder(NamedTuple):
     scenario: Path | None
     diagram: Path
     page: Path
-    plans: Written | None
+    plans: PlanFiles | None
 
 
 def conflicts_json(found: Conflicts) -> dict[str, Any]:

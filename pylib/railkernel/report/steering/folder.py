@@ -18,14 +18,22 @@ _INDEX = ".railkernel-plans"
 _RESERVED = re.compile(r"(?i)con|prn|aux|nul|(com|lpt)[0-9]")
 
 
-class Written(NamedTuple):
+class PlanFiles(NamedTuple):
+    """The files in the output folder of `plan`."""
+
     plans: list[Path | None]
-    """`None` for a plan that the validator rejected."""
+    """The XML file of each proposal; `None` for one that the validator rejected."""
     page: Path
+    """The HTML report."""
     missing_facts: Path | None
+    """A facts file with the values left to fill in; `None` if no fact is missing."""
+
+    def __repr__(self) -> str:
+        count = sum(file is not None for file in self.plans)
+        return f"<PlanFiles: {count} plans in {self.page.parent}>"
 
 
-def write_folder(planning: Planning, folder: Path) -> Written:
+def write_folder(planning: Planning, folder: Path) -> PlanFiles:
     """Plans of an earlier run that are not written again are removed; nothing else is."""
     names = _file_names(planning)
     page = planning_page(planning).encode()
@@ -45,7 +53,7 @@ def write_folder(planning: Planning, folder: Path) -> Written:
     else:
         remove_file(template)
     files = [folder / name if name else None for name in names]
-    return Written(files, folder / "report.html", template if planning.missing else None)
+    return PlanFiles(files, folder / "report.html", template if planning.missing else None)
 
 
 def _file_names(planning: Planning) -> list[str | None]:

@@ -5,7 +5,7 @@ from collections import Counter
 from railkernel.criteria.truth import Truth
 from railkernel.model.plan import Steering
 from railkernel.report.common.console import print_table
-from railkernel.report.steering.folder import Written
+from railkernel.report.steering.folder import PlanFiles
 from railkernel.report.steering.page import MAX_TRAINS, days_text, most_urgent
 from railkernel.workflows.planning import Planned, Planning
 
@@ -23,7 +23,8 @@ def plan_rows(planning: Planning) -> list[tuple[str, str, str, str]]:
     return rows
 
 
-def print_planning(planning: Planning, written: Written) -> None:
+def print_planning(planning: Planning, written: PlanFiles) -> None:
+    """Print a row for each train, the facts that block the most, and where the files are."""
     rows = plan_rows(planning)
     count = len(planning.planned) + len(planning.unplanned)
     print_table(PLAN_HEADINGS, rows)
@@ -44,7 +45,7 @@ def print_planning(planning: Planning, written: Written) -> None:
 
 def _row(planned: Planned, is_dated: bool) -> tuple[str, str, str, str]:
     train, sections = planned.proposal.train, planned.proposal.sections
-    train += f", {days_text(planned.proposal._days)}" * is_dated
+    train += f", {days_text(planned.proposal.days)}" * is_dated
     if not planned.decision.accepted:
         return train, "rejected", "", planned.decision.reasons[0].message
     causes = []

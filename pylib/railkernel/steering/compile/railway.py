@@ -2,11 +2,12 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping, Sequence
-from functools import cached_property
-from typing import NamedTuple
+from functools import cached_property, partial
+from typing import Any, NamedTuple
 
 import railkernel._kernel as _kernel
-from railkernel.criteria.catalogue import Catalogue, Pairs
+from railkernel.criteria.catalogue import Catalogue, compiled_catalogue
+from railkernel.criteria.compiled import CompiledPairs
 from railkernel.errors import InputError, Problems
 from railkernel.model.days import OperatingDays, day_mask
 from railkernel.model.facts import Fact
@@ -51,11 +52,12 @@ class CompiledRailway:
     ) -> None:
         self.network, self.timetable = network, timetable
         self.rules = rules = rules or Catalogue.default()
+        self.catalogue = catalogue = compiled_catalogue(rules)
         self.facts = tuple(facts)
         ids = ids_in(network, timetable)
-        given = Facts(self.facts, rules._vocabulary, ids, may_be_absent=allow_orphan_facts)
+        given = Facts(self.facts, catalogue.vocabulary, ids, may_be_absent=allow_orphan_facts)
         topology = Topology(network.tracks, network.switches)
-        self.tracks = Tracks(network.tracks, rules._names["track"], rules._vocabulary, given)
+        self.tracks = Tracks(network.tracks, catalogue.names["track"], catalogue.vocabulary, given)
         self.routes = Routes(network, topology, self.tracks, given)
         self.profiles = Profiles(network.tracks)
 
@@ -68,11 +70,19 @@ class CompiledRailway:
 
         origins = (place for it in self.schedules for place in it.course.checkpoints[0].places)
         self.routes.add_rears(origins, max((it.length_mm or 1 for it in self.phases), default=1))
-        trains = train_table(self.phases, rules._names["train"])
-        self.pairs = Pairs(rules, trains, self.tracks.table())
+        trains = train_table(self.phases, catalogue.names["train"])
+        tracks = self.tracks.table()
+        self.pairs = CompiledPairs(catalogue, trains, tracks)
+        pairs = _kernel.Pairs(catalogue.program, trains, tracks)
         runs = [schedule.compiled for schedule in self.schedules]
         routes = self.routes
-        self.kernel = _kernel.Railway(routes.routes, routes.links, runs, self.pairs)
+        self.kernel = _kernel.Railway(routes.routes, routes.links, runs, pairs)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        compile_again = partial(
+            CompiledRailway, rules=self.rules, facts=self.facts, allow_orphan_facts=True
+        )
+        return compile_again, (self.network, self.timetable)
 
     def _add_runs(self, gazetteer: PlaceIndex, facts: Facts) -> None:
         timetable = self.timetable
@@ -82,7 +92,7 @@ class CompiledRailway:
         problems = Problems()
         for run in self._unambiguous_runs():
             try:
-                phases = list(formations(run, stocks, units, self.rules._vocabulary))
+                phases = list(formations(run, stocks, units, self.catalogue.vocabulary))
                 course = gazetteer.course(run)
             except InputError as error:
                 self.unusable.append((run.train, str(error)))

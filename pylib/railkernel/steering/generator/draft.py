@@ -74,7 +74,7 @@ def _judge(
     journey = Journey(routes)
     visits = journey.visits(schedule.compiled.checkpoints)
     sections = meetings_by_section(
-        journey, schedule.compiled, visits, cache(railway.pairs._evidence)
+        journey, schedule.compiled, visits, cache(railway.pairs.evidence)
     )
     verdicts = bytes(truth_of(*acceptance.verdict(meetings)) for meetings in sections)
     return [visit.position_mm for visit in visits], verdicts

@@ -2,9 +2,11 @@
 
 from collections import Counter
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from operator import attrgetter
+from typing import Any
 
+from railkernel._arguments import require_type
 from railkernel.criteria.findings import Finding
 from railkernel.model.geometry import Direction
 from railkernel.steering.compile.facts import EQUIPPED
@@ -21,25 +23,62 @@ class Gap:
     """One train, route or part of a track for which an attribute is unknown."""
 
     id: str
+    """The name of the train, rolling stock, route or track."""
     sections: int
+    """How many sections of all plans wait for this value."""
     from_mm: int | None = None
+    """Where on the track the gap begins; `None` for the whole track."""
     to_mm: int | None = None
+    """Where on the track the gap ends; `None` for the whole track."""
     direction: Direction | None = None
+    """The direction of travel for which the value is unknown; `None` for both."""
 
 
 @dataclass(frozen=True)
 class MissingFact:
-    """An attribute whose absence leaves a criterion unknown on so many sections."""
+    """An attribute whose absence leaves a criterion unknown, and so keeps sections manual."""
 
     attribute: str
+    """Its full name, such as `track.axle_load`."""
     sections: int
+    """How many sections of all plans wait for it."""
     expects: str
     """What to write, in words."""
     gaps: tuple[Gap, ...]
+    """Where it is unknown, the most blocking first."""
+
+    def to_dict(self) -> dict[str, Any]:
+        """The missing fact as `railkernel plan --json` lists it."""
+        return asdict(self) | {"gaps": [asdict(gap) for gap in self.gaps]}
+
+    def to_records(self) -> list[dict[str, Any]]:
+        """One flat dict for each gap, for a data frame."""
+        shared = {"attribute": self.attribute, "expects": self.expects}
+        return [shared | asdict(gap) for gap in self.gaps]
+
+    def __repr__(self) -> str:
+        return f"<MissingFact: {self.attribute}, {self.sections} sections, {len(self.gaps)} gaps>"
+
+    def __str__(self) -> str:
+        return f"{self.attribute} is missing on {self.sections} sections; write {self.expects}"
 
 
 def missing_facts(railway: Railway, generation: Generation) -> list[MissingFact]:
-    """The most blocking first. With them all, only what the rules leave open is unknown."""
+    """List the facts that are needed to settle the unknown criteria of some plans.
+
+    Once they are all supplied, a criterion is unknown only where the rules leave it open.
+
+    Args:
+        railway: What the plans were made from.
+        generation: What `generate` returned for it.
+
+    Returns:
+        The missing attributes, those that block the most sections first.
+
+    Raises:
+        TypeError: An argument is of another type.
+    """
+    require_type("generation", generation, Generation, help="make one with generate")
     return rank_missing_facts(compiled_railway(railway), generation)
 
 
@@ -53,7 +92,7 @@ def rank_missing_facts(railway: CompiledRailway, generation: Generation) -> list
             totals.update({attribute for attribute, _ in wanted})
             for attribute, owner in wanted:
                 by_owner.setdefault(attribute, Counter())[owner] += 1
-    attributes = {**railway.rules._vocabulary.attributes, EQUIPPED.name: EQUIPPED}
+    attributes = {**railway.catalogue.vocabulary.attributes, EQUIPPED.name: EQUIPPED}
     return [
         MissingFact(
             name, totals[name], attributes[name].expects, _gaps(railway, name, by_owner[name])

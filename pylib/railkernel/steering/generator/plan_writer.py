@@ -17,7 +17,7 @@ from railkernel.steering.compile.profiles import route_length_mm
 from railkernel.steering.compile.railway import CompiledRailway
 from railkernel.steering.generator.draft import Draft
 from railkernel.steering.generator.priorities import MergePriorities
-from railkernel.steering.generator.proposal import Assessment, Proposal
+from railkernel.steering.generator.proposal import Assessment, Proposal, ProposalSource
 from railkernel.steering.generator.section_settings import Choices
 from railkernel.steering.validator.findings import equipment_findings, section_findings
 
@@ -39,13 +39,10 @@ class PlanWriter:
         self._assessed: dict[tuple[str, int, bool, tuple[Finding, ...]], Assessment] = {}
 
     def proposal(self, draft: Draft) -> Proposal:
-        """Its plan may be asked for only when the merges are complete."""
-        run, rows, assess = (
-            draft.schedule.run,
-            partial(self._rows, draft),
-            partial(self._assess, draft),
-        )
-        return Proposal(run.train, draft.warnings, run.days, rows, assess)
+        """The draft as a proposal, whose plan may be read once all merges are sorted."""
+        run = draft.schedule.run
+        source = ProposalSource(run.days, partial(self._rows, draft), partial(self._assess, draft))
+        return Proposal(run.train, draft.warnings, source)
 
     def _rows(self, draft: Draft) -> PlanRows:
         run, sections = draft.schedule.compiled, []

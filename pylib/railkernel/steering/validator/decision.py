@@ -6,6 +6,7 @@ It takes from a plan only its claims. Train, track and criteria come from the `R
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cache, partial
+from typing import Any
 
 from pydantic import ValidationError
 
@@ -22,12 +23,45 @@ Faults = list[tuple[str, int]]
 
 @dataclass(frozen=True)
 class Decision:
-    """The validator's answer. It counts as true in an `if` only if the plan is accepted."""
+    """The validator's answer on one plan. It is true in an `if` only if the plan is accepted."""
 
     train: str | None
-    """`None` if the document is too broken to name one."""
+    """The plan's train; `None` if the document is too broken to name one."""
     accepted: bool
+    """Whether the plan may go to automatic route setting."""
     reasons: tuple[Reason, ...] = ()
+    """Why the plan is rejected; empty if it is accepted."""
+
+    @property
+    def has_internal_error(self) -> bool:
+        """Whether the plan was rejected because railkernel failed, or its engines disagreed."""
+        return any(it.code in ("internal-error", "engines-disagree") for it in self.reasons)
+
+    def to_dict(self) -> dict[str, Any]:
+        """The decision as `railkernel validate --json` lists it, with `None` for the file."""
+        return {
+            "train": self.train,
+            "accepted": self.accepted,
+            "file": None,
+            "reasons": [str(reason) for reason in self.reasons],
+            "faults": [reason.to_dict() for reason in self.reasons],
+        }
+
+    def to_records(self) -> list[dict[str, Any]]:
+        """One flat dict for each reason, for a data frame."""
+        return [
+            {
+                "train": self.train,
+                "code": reason.code,
+                "route": reason.route,
+                "message": str(reason),
+            }
+            for reason in self.reasons
+        ]
+
+    def __repr__(self) -> str:
+        outcome = "accepted" if self.accepted else f"rejected, {len(self.reasons)} reasons"
+        return f"<Decision: {self.train or 'plan'} {outcome}>"
 
     def __bool__(self) -> bool:
         return self.accepted
@@ -101,7 +135,7 @@ def reference_faults(railway: CompiledRailway, plan: compiled.Plan) -> Faults:
         return [("unknown-train", 0)]
     if not plan.areas or not all(area.sections for area in plan.areas):
         return [("empty", 0)]
-    evaluate = cache(railway.pairs._evidence)
+    evaluate = cache(railway.pairs.evidence)
     links = railway.routes.links
     case = gather_evidence(plan, schedule.compiled, _routes(railway, plan), links, evaluate)
     return [] if acceptance.accepts(case) else acceptance.faults(case) or [("internal-error", 0)]

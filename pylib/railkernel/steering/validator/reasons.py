@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date
+from typing import Any
 
 from railkernel.criteria.findings import Finding
 from railkernel.errors import did_you_mean
@@ -24,13 +25,26 @@ _BASIS = (
 
 @dataclass(frozen=True)
 class Reason:
-    """Why a plan is rejected. docs/errors.md lists the codes."""
+    """One cause of a plan's rejection."""
 
     code: str
+    """A stable name for the kind of cause, such as `stale`. docs/errors.md lists them."""
     message: str
+    """The cause in words."""
     route: str | None = None
+    """The route concerned, if the cause lies in one section."""
     findings: tuple[Finding, ...] = ()
+    """The criteria that are false or unknown on that route."""
     help: str | None = None
+    """What to do about it."""
+
+    def to_dict(self) -> dict[str, Any]:
+        """The reason as `--json` lists it under `faults`."""
+        findings = [finding.to_dict() for finding in self.findings]
+        return {"code": self.code, "route": self.route, "findings": findings}
+
+    def __repr__(self) -> str:
+        return f"<Reason: {self.code}" + (f", route {self.route}>" if self.route else ">")
 
     def __str__(self) -> str:
         lines = [self.message]
