@@ -26,13 +26,13 @@ schedule_fault = partial(Mutant, "reference/occupation/feasibility.py")
 
 
 def occupation(world: World) -> Any:
-    it = world.any(Occupation, "held")
-    world.assume(it.begin < it.end)
-    return it
+    held = world.any(Occupation, "held")
+    world.assume(held.begin < held.end)
+    return held
 
 
-def holds_at(it: Any, time: Any) -> Any:
-    return (it.begin <= time) & (time < it.end)
+def holds_at(held: Any, time: Any) -> Any:
+    return (held.begin <= time) & (time < held.end)
 
 
 def overlap(a: Any, b: Any) -> Any:
@@ -55,8 +55,13 @@ def in_order(a: Any, b: Any) -> Any:
     fault("(later.resource == first.resource) &", ""),
     fault("goes_on & (later.train != first.train)", "goes_on"),
     fault("return goes_on, goes_on &", "return goes_on & (later.train != first.train), goes_on &"),
-    fault("return it.resource, it.begin", "return it.resource, it.end"),
-    fault("return it.resource, it.begin", "return it.begin, it.resource"),
+    fault(
+        "return occupation.resource, occupation.begin", "return occupation.resource, occupation.end"
+    ),
+    fault(
+        "return occupation.resource, occupation.begin",
+        "return occupation.begin, occupation.resource",
+    ),
 )
 def the_sweep_reports_exactly_the_overlaps(world: World) -> Iterator[Obligation]:
     """The sweep reports two occupations if and only if different trains hold one resource at some
@@ -96,9 +101,9 @@ def the_clearing_delay_is_the_smallest(world: World) -> Iterator[Obligation]:
 
 
 def event(world: World) -> Any:
-    it = world.any(Listed, "event")
-    world.assume(it.time >= 0, it.place >= 0, it.place < PLACES)
-    return it
+    chosen = world.any(Listed, "event")
+    world.assume(chosen.time >= 0, chosen.place >= 0, chosen.place < PLACES)
+    return chosen
 
 
 def listed(world: World, *events: Any) -> None:
@@ -212,27 +217,33 @@ def a_train_is_always_inside_its_blocking_time(world: World) -> Iterator[Obligat
     approach = world.function(int, "approach")
     world.assume(length > 0, *(it >= 0 for it in margins), claim.set_mm <= claim.end_mm)
     world.assume(marks[0].arrival_ms > blocking_times.LONG_AGO_MS // 2)
-    for index, it in enumerate(marks):
-        lead = approach(it.speed_mm_s)
+    for index, mark in enumerate(marks):
+        lead = approach(mark.speed_mm_s)
         world.assume(
-            it.arrival_ms <= it.departure_ms, lead >= 0, lead < -blocking_times.LONG_AGO_MS // 2
+            mark.arrival_ms <= mark.departure_ms, lead >= 0, lead < -blocking_times.LONG_AGO_MS // 2
         )
         for before in marks[:index][-1:]:
-            world.assume(before.position_mm < it.position_mm, before.departure_ms <= it.arrival_ms)
+            world.assume(
+                before.position_mm < mark.position_mm, before.departure_ms <= mark.arrival_ms
+            )
     with patch.object(blocking_times, "approach_ms", lambda speed, *_: approach(speed)):
         begin, end = blocking_times.blocking_time(Movement(marks, length, 1), claim, margins)
     ready, freed = begin + margins.formation_ms, end - margins.release_ms
-    for index, it in enumerate(marks):
+    for index, mark in enumerate(marks):
         yield Obligation(
-            f"locked at mark {index}", ready <= it.arrival_ms, [it.position_mm > claim.set_mm]
+            f"locked at mark {index}", ready <= mark.arrival_ms, [mark.position_mm > claim.set_mm]
         )
-        is_on_it = no(claim.is_overlap) & (it.position_mm - length <= claim.end_mm)
-        yield Obligation(f"held at mark {index}", it.departure_ms <= freed, [is_on_it])
-        running = [it.position_mm == claim.set_mm, *(each.speed_mm_s > 0 for each in marks)]
+        is_on_it = no(claim.is_overlap) & (mark.position_mm - length <= claim.end_mm)
+        yield Obligation(f"held at mark {index}", mark.departure_ms <= freed, [is_on_it])
+        running = [mark.position_mm == claim.set_mm, *(each.speed_mm_s > 0 for each in marks)]
         yield Obligation(
-            f"seen from mark {index}", ready <= it.departure_ms - approach(it.speed_mm_s), running
+            f"seen from mark {index}",
+            ready <= mark.departure_ms - approach(mark.speed_mm_s),
+            running,
         )
-        is_over = (freed >= it.departure_ms) | (freed >= it.arrival_ms + margins.overlap_ms)
+        is_over = (freed >= mark.departure_ms) | (freed >= mark.arrival_ms + margins.overlap_ms)
         yield Obligation(
-            f"overlap at mark {index}", is_over, [claim.is_overlap, it.position_mm == claim.end_mm]
+            f"overlap at mark {index}",
+            is_over,
+            [claim.is_overlap, mark.position_mm == claim.end_mm],
         )

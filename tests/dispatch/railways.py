@@ -69,7 +69,7 @@ class Line:
             assert len(result.plans) == len(again.runs)
             assert all(rk.validate_many(railway, map(rk.plan_to_xml, result.plans)))
             if not scenario.get("turns") and not scenario.get("now"):
-                assert not touching(found._stairs.trips)
+                assert not touching(found._stairway.trips)
         return result
 
 
@@ -87,7 +87,7 @@ def touching(trips):
 
 
 def _covered(trip, time_ms):
-    marks, way, time_ms = trip.expected.marks, trip.expected.way, time_ms - trip.zero_ms
+    marks, path, time_ms = trip.expected.marks, trip.expected.path, time_ms - trip.zero_ms
     if not marks[0].arrival_ms <= time_ms <= marks[-1].departure_ms:
         return
     before = [it for it in marks if it.arrival_ms <= time_ms][-1]
@@ -96,8 +96,8 @@ def _covered(trip, time_ms):
         after = marks[marks.index(before) + 1]
         share = (time_ms - before.departure_ms) / (after.arrival_ms - before.departure_ms)
         head_mm += share * (after.position_mm - before.position_mm)
-    for _, begin_mm, end_mm, (track, from_mm, to_mm, _) in way.journey.laid:
-        near_mm, far_mm = max(begin_mm, head_mm - way.length_mm), min(end_mm, head_mm)
+    for _, begin_mm, end_mm, (track, from_mm, to_mm, _) in path.journey.laid:
+        near_mm, far_mm = max(begin_mm, head_mm - path.length_mm), min(end_mm, head_mm)
         if near_mm < far_mm:
             sign = 1 if to_mm > from_mm else -1
             yield track, *sorted(from_mm + sign * (it - begin_mm) for it in (near_mm, far_mm))

@@ -11,12 +11,12 @@ from tests.support.railways import refused
 
 def held(found, train, circuit):
     """Seconds after 08:00."""
-    stairs = found._stairs
-    names = [it.name for it in stairs._rules.circuits.all]
+    stairway = found._stairway
+    names = [it.name for it in stairway.context.circuits.all]
     return [
-        tuple((time - stairs.trips[it.trip].zero_ms) / 1000 - 8 * 3600 for time in it[2:4])
-        for it in stairs.treads
-        if (stairs.trips[it.trip].train, names[it.circuit]) == (train, circuit)
+        tuple((time - stairway.trips[it.trip].zero_ms) / 1000 - 8 * 3600 for time in it[2:4])
+        for it in stairway.intervals
+        if (stairway.trips[it.trip].train, names[it.circuit]) == (train, circuit)
     ]
 
 

@@ -13,6 +13,8 @@ from railkernel.steering.generator.proposal import Proposal
 
 
 class Chapter(NamedTuple):
+    """One part of the demo's story, with what it shows."""
+
     title: str
     headline: tuple[str, str]
     """A figure, and what it is."""
@@ -32,6 +34,7 @@ class Chapter(NamedTuple):
 
 
 def print_chapter(number: int, chapter: Chapter) -> None:
+    """Print a chapter's text, table and quotes."""
     print(f"{number}. {chapter.title}\n")
     for paragraph in chapter.story:
         print(printable(fill(paragraph, 100)), end="\n\n")
@@ -42,4 +45,5 @@ def print_chapter(number: int, chapter: Chapter) -> None:
 
 
 def story_page(chapters: Sequence[Chapter]) -> str:
+    """The whole story as one HTML page."""
     return render("story.html", {"chapters": chapters}, FILTERS | {"command": shlex.join})

@@ -12,6 +12,7 @@ PAGE = "index.html"
 
 
 def chapters(folder: Path) -> Iterator[Chapter]:
+    """Run each part of the demo in turn, with its files in `folder`."""
     shipped = {option: Path(__file__).with_name(name) for option, name in valley.INPUTS.items()}
     for path in shipped.values():
         # Someone may be trying things out on these.

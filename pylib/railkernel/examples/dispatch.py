@@ -16,6 +16,7 @@ from railkernel.workflows.rescheduling import reschedule
 
 
 def run(folder: Path) -> Chapter:
+    """Reschedule the three trains under each set of priorities, and tell what comes of it."""
     network, timetable = three_stations.network(), three_stations.timetable()
     inputs = [
         "--infra",
@@ -35,7 +36,7 @@ def run(folder: Path) -> Chapter:
         result = reschedule(network, timetable, scenario, engine="both", time_limit_s=3)
         written, resolution = write_rescheduling(result, folder / name), result._resolution
         assert resolution.after is not None and resolution.solution is not None
-        order, seconds = _leaving_order(resolution.after._stairs), resolution.solution.seconds
+        order, seconds = _leaving_order(resolution.after._stairway), resolution.solution.seconds
         orders.append(order)
         if not story:
             story.append(
@@ -64,5 +65,5 @@ def run(folder: Path) -> Chapter:
     )
 
 
-def _leaving_order(stairs: BlockingTimeStairway) -> list[str]:
-    return [it.train for it in sorted(stairs.trips, key=lambda it: it.window_ms[1])]
+def _leaving_order(stairway: BlockingTimeStairway) -> list[str]:
+    return [it.train for it in sorted(stairway.trips, key=lambda trip: trip.window_ms[1])]

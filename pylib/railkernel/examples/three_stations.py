@@ -48,6 +48,7 @@ _Span = tuple[str, int, int]
 
 
 def network() -> Network:
+    """The line, with its signals, routes and track circuits."""
     loops = [f"{station}{number}" for station in STATIONS for number in (1, 2)]
     tracks = [_track(name, metres, 120, {}) for name, metres in _LINES_M.items()]
     platform = {"platform_length": "400 m", "platform_height": "550 mm"}
@@ -60,9 +61,9 @@ def network() -> Network:
             "tracks": tracks,
             "switches": list(_switches()),
             "signals": [
-                {"id": name, "track": it["track"], "offset_mm": it["from_mm"]}
-                | {"direction": "up" if it["to_mm"] > it["from_mm"] else "down"}
-                for name, it in starts.items()
+                {"id": name, "track": span["track"], "offset_mm": span["from_mm"]}
+                | {"direction": "up" if span["to_mm"] > span["from_mm"] else "down"}
+                for name, span in starts.items()
             ],
             "track_circuits": [
                 {"id": f"tc{number}", "spans": _spans(spans)}
@@ -70,16 +71,23 @@ def network() -> Network:
             ],
             "routes": routes,
             "operating_points": [
-                {"id": it, "name": name}
-                | {"locations": [{"track": f"{it}{n}", "offset_mm": 500 * _LOOP_M} for n in (1, 2)]}
-                for it, name in STATIONS.items()
+                {"id": station, "name": name}
+                | {
+                    "locations": [
+                        {"track": f"{station}{n}", "offset_mm": 500 * _LOOP_M} for n in (1, 2)
+                    ]
+                }
+                for station, name in STATIONS.items()
             ],
         }
     )
 
 
 def timetable() -> Timetable:
-    """The express follows the stopping train by 48 s, and the freight train comes the other way."""
+    """Three trains that are in each other's way.
+
+    The express follows the stopping train by 48 s, and the freight train comes the other way.
+    """
     west, east = {"track": "west", "offset_mm": 0}, {"track": "east", "offset_mm": 1_500_000}
     passing, stop = {"stop": "none"}, {"operating_point": "B", "stop": "passenger", "dwell_s": 120}
     trains: list[tuple[str, int, int, list[dict[str, Any]]]] = [
@@ -108,6 +116,7 @@ def timetable() -> Timetable:
 
 
 def scenario(priorities: str) -> Scenario:
+    """The scenario for one of the names in `PRIORITIES`."""
     trains = [
         {"train": name, "priority": weight, "in_area": name == "Freight 32"}
         for name, weight in PRIORITIES[priorities].items()
@@ -136,14 +145,14 @@ def _switches() -> Iterator[dict[str, Any]]:
             ("west", before, ("end", "begin")),
             ("east", after, ("begin", "end")),
         ):
-            ways = [
+            legs = [
                 {
                     "a": {"track": line, "end": ends[0]},
-                    "b": {"track": f"{station}{it}", "end": ends[1]},
+                    "b": {"track": f"{station}{loop}", "end": ends[1]},
                 }
-                for it in (1, 2)
+                for loop in (1, 2)
             ]
-            yield {"id": f"{station} {side}", "connections": ways}
+            yield {"id": f"{station} {side}", "connections": legs}
 
 
 def _circuits() -> Iterator[list[_Span]]:
@@ -155,8 +164,8 @@ def _circuits() -> Iterator[list[_Span]]:
         yield [(before, length_m - _POINTS_M, length_m), *((it, 0, _POINTS_M) for it in loops)]
         yield from ([(it, _POINTS_M, far_m)] for it in loops)
         yield [*((it, far_m, _LOOP_M) for it in loops), (after, 0, _POINTS_M)]
-        end_m = _LINES_M[after] - _POINTS_M * (after != "east")
-        cuts_m = [_POINTS_M, *[_LINES_M[after] // 2] * (after == "B-C"), end_m]
+        end_m = _LINES_M[after] - (0 if after == "east" else _POINTS_M)
+        cuts_m = [_POINTS_M, _LINES_M[after] // 2, end_m] if after == "B-C" else [_POINTS_M, end_m]
         yield from ([(after, *it)] for it in pairwise(cuts_m))
 
 
@@ -167,7 +176,7 @@ def _mirrored(track: str, from_m: int, to_m: int) -> _Span:
 
 def _routes(sign: int) -> Iterator[dict[str, Any]]:
     """Each station has a home signal and two exit signals for each direction."""
-    lines, way = list(_LINES_M)[::sign], "east" if sign > 0 else "west"
+    lines, heading = list(_LINES_M)[::sign], "east" if sign > 0 else "west"
 
     def route(
         entry: str | None, exit: str | None, path: list[_Span], overlap: list[_Span]
@@ -180,12 +189,13 @@ def _routes(sign: int) -> Iterator[dict[str, Any]]:
     exit_m = _LOOP_M - _POINTS_M
     leaving: list[tuple[str | None, list[_Span]]] = [(None, [])]
     for station, line in zip(list(STATIONS)[::sign], lines, strict=False):
-        home, home_m = f"{station} {way}bound", _LINES_M[line] - _POINTS_M
+        home, home_m = f"{station} {heading}bound", _LINES_M[line] - _POINTS_M
         for signal, spans in leaving:
             overlap = [(line, home_m, home_m + _OVERLAP_M)]
             yield route(signal, home, [*spans, (line, 0, home_m)], overlap)
         leaving = [
-            (f"{station}{it} {way}bound", [(f"{station}{it}", exit_m, _LOOP_M)]) for it in (1, 2)
+            (f"{station}{loop} {heading}bound", [(f"{station}{loop}", exit_m, _LOOP_M)])
+            for loop in (1, 2)
         ]
         for signal, ((loop, _, _),) in leaving:
             path = [(line, home_m, _LINES_M[line]), (loop, 0, exit_m)]

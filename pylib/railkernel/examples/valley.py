@@ -29,6 +29,7 @@ _DELAY_MIN = 5
 def run(
     folder: Path, network: Network, timetable: Timetable, facts: Sequence[Fact]
 ) -> Iterator[Chapter]:
+    """Take the valley line through register, planning, a delay and the gate: a chapter each."""
     db = folder / "gate" / "rail.db"
     for suffix in ("-wal", "-shm", ""):
         remove_file(db.with_name(db.name + suffix))
@@ -77,10 +78,11 @@ def _plans(folder: Path, planning: Planning) -> Chapter:
     )
     quotes = [
         next(
-            f"{it.train}, route {section.route}: {section.findings[0].criterion} is {verdict}\n"
+            f"{proposal.train}, route {section.route}: "
+            f"{section.findings[0].criterion} is {verdict}\n"
             f"  {section.findings[0].detail}"
-            for it in proposals
-            for section in it.sections
+            for proposal in proposals
+            for section in proposal.sections
             if section.verdict is verdict
         )
         for verdict in (Truth.FALSE, Truth.UNKNOWN)
@@ -155,7 +157,7 @@ def _gate(folder: Path, db: Path, gate: Gate, planning: Planning, result: Resche
     )
     return Chapter(
         "The gate",
-        (str(int(not decision)), "tampered plan rejected"),
+        ("0" if decision else "1", "tampered plan rejected"),
         [story],
         rows,
         commands=[["validate", str(file), *_options(folder)], ["log", "show", "--db", str(db)]],

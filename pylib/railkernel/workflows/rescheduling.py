@@ -7,7 +7,7 @@ from datetime import date
 from functools import cached_property, partial
 
 from railkernel.criteria.catalogue import Catalogue
-from railkernel.dispatch.conflicts.data_gaps import Doubt
+from railkernel.dispatch.conflicts.data_gaps import DataGap
 from railkernel.dispatch.conflicts.detection import (
     Conflicts,
     conflicts_on_day,
@@ -40,7 +40,7 @@ from railkernel.workflows.timeline import Sources, Timeline, VersionVector, exte
 class Rescheduling:
     _resolution: Resolution
     _planning: Planning | None
-    _doubts: tuple[Doubt, ...] = ()
+    _doubts: tuple[DataGap, ...] = ()
 
     @property
     def status(self) -> Status:
@@ -57,7 +57,7 @@ class Rescheduling:
         return self._resolution.before
 
     @property
-    def doubts(self) -> tuple[Doubt, ...]:
+    def doubts(self) -> tuple[DataGap, ...]:
         """With any, the revised timetable may still have conflicts."""
         return self._resolution.last.doubts + self._doubts
 
@@ -136,7 +136,7 @@ def on_timeline(
     revised = resolution.railway
     planning = plan_timeline(with_runs(revised.timetable), settings, engine) if revised else None
     message = f"the infrastructure changes on {day}; only {timeline.named(vector)} was checked"
-    doubts = [Doubt("infrastructure", message, ())] if others else []
+    doubts = [DataGap("infrastructure", message, ())] if others else []
     return Rescheduling(resolution, planning, tuple(doubts))
 
 

@@ -1,4 +1,4 @@
-"""Sets a way beside the track circuits, for the occupation check to time."""
+"""Which track circuits a train path locks, and from when until when."""
 
 import math
 from bisect import bisect_left, bisect_right
@@ -18,7 +18,7 @@ APPROACH_MM = 1_000_000
 
 
 class BlockingContext(NamedTuple):
-    """All that blocking times depend on, beside the way."""
+    """All that blocking times depend on, beside the train path."""
 
     circuits: Circuits
     scenario: Scenario
@@ -27,13 +27,18 @@ class BlockingContext(NamedTuple):
 
     @property
     def supplement(self) -> float:
+        """The running time supplement, as a fraction."""
         return self.settings.running_supplement_percent / 100
 
     @property
     def margins(self) -> Margins:
-        it = self.scenario
+        """The scenario's margins, in milliseconds."""
+        scenario = self.scenario
         return Margins(
-            *(1000 * s for s in (it.formation_s, it.sight_s, it.release_s, it.overlap_s))
+            formation_ms=1000 * scenario.formation_s,
+            sight_ms=1000 * scenario.sight_s,
+            release_ms=1000 * scenario.release_s,
+            overlap_ms=1000 * scenario.overlap_s,
         )
 
 
@@ -48,6 +53,8 @@ class Entrance(NamedTuple):
 
 
 class Lock(NamedTuple):
+    """A train's claim on one track circuit, which lies from `begin_mm` to `end_mm` of its path."""
+
     circuit: int
     entrance: int
     begin_mm: int
@@ -56,50 +63,57 @@ class Lock(NamedTuple):
 
 
 class Blocking:
-    """The locks of one way, and the begin and end of each by the run's own clock."""
+    """The locks of one train path, and the begin and end of each by the run's own clock."""
 
-    def __init__(self, way: TrainPath, rules: BlockingContext) -> None:
-        self.way, self._rules = way, rules
-        self._stops_mm = [at for at, stops in zip(way.calls_mm, way.stops, strict=True) if stops]
-        self.entrances = [Entrance(way.origin_mm, 0, True, way.origin_mm - way.stops[0])]
+    def __init__(self, path: TrainPath, context: BlockingContext) -> None:
+        self.path, self._context = path, context
+        self._stops_mm = [at for at, stops in zip(path.calls_mm, path.stops, strict=True) if stops]
+        # A train that stands at its origin needs its track before it moves: just short of there.
+        set_mm = path.origin_mm - 1 if path.stops[0] else path.origin_mm
+        self.entrances = [Entrance(path.origin_mm, 0, True, set_mm)]
         self.locks = [*self._behind(), *self._ahead()]
-        self.marks_mm = {*map(self.freed_mm, self.locks), *(it[0] for it in self.entrances)}
-        self.timing = way.timing(self.marks_mm, rules.supplement)
+        entrances_mm = [it.position_mm for it in self.entrances]
+        self.marks_mm = {*map(self.freed_mm, self.locks), *entrances_mm}
+        self.timing = path.timing(self.marks_mm, context.supplement)
         self.marks = [*self._marks(), *self._leaving()]
-        braking_m_s2 = min(it.dynamics.braking_m_s2 for it in way.schedule.formations)
-        movement = Movement(self.marks, way.length_mm, math.floor(1000 * braking_m_s2))
+        braking_m_s2 = min(it.dynamics.braking_m_s2 for it in path.compiled_run.formations)
+        movement = Movement(self.marks, path.length_mm, math.floor(1000 * braking_m_s2))
         claims = [it.claim for it in self.locks]
-        self.times_ms = blocking_times(movement, claims, rules.margins, rules.engine)
+        self.times_ms = blocking_times(movement, claims, context.margins, context.engine)
 
     def freed_mm(self, lock: Lock) -> int:
         """Where the head is when the lock's release begins."""
-        return lock.claim.end_mm + (0 if lock.claim.is_overlap else self.way.length_mm)
+        return lock.claim.end_mm + (0 if lock.claim.is_overlap else self.path.length_mm)
 
     def mark(self, position_mm: int) -> Mark:
-        return self.marks[bisect_left(self.marks, position_mm, key=lambda it: it.position_mm)]
+        """The train's times at one of the positions that were timed."""
+        return self.marks[bisect_left(self.marks, position_mm, key=lambda mark: mark.position_mm)]
 
     def under(self, head_mm: int) -> set[int]:
-        """The circuits of the way on which the train stands."""
-        tail_mm = max(head_mm - self.way.length_mm, 0)
+        """The circuits of the train path on which the train stands."""
+        tail_mm = max(head_mm - self.path.length_mm, 0)
         on_path = (it for it in self.locks if not it.claim.is_overlap)
         return {it.circuit for it in on_path if it.begin_mm < head_mm and tail_mm < it.end_mm}
 
     def _behind(self) -> Iterator[Lock]:
-        """Nothing says by which way the train came, so its tail is on every one."""
-        way, tracks = self.way, self.way.railway.network.tracks
-        for _, begin_mm, _, (track, from_mm, to_mm, _) in way.journey.rear:
-            for piece in self._rules.circuits.pieces([(tracks[track].id, from_mm, to_mm)]):
+        """The locks under the train at its origin.
+
+        Nothing says over which tracks it came, so its tail is taken to be on all of them.
+        """
+        path, tracks = self.path, self.path.railway.network.tracks
+        for _, begin_mm, _, (track, from_mm, to_mm, _) in path.journey.rear:
+            for piece in self._context.circuits.pieces([(tracks[track].id, from_mm, to_mm)]):
                 near_mm, far_mm = begin_mm + piece.begin_mm, begin_mm + piece.end_mm
-                if far_mm + way.length_mm > way.origin_mm:
+                if far_mm + path.length_mm > path.origin_mm:
                     claim = Claim(self.entrances[0].set_mm, far_mm, False)
                     yield Lock(piece.circuit, 0, near_mm, far_mm, claim)
 
     def _ahead(self) -> Iterator[Lock]:
-        way, circuits = self.way, self._rules.circuits
-        for section, (route, entry_mm) in enumerate(zip(way.routes, way.entries_mm, strict=True)):
+        path, circuits = self.path, self._context.circuits
+        for section, (route, entry_mm) in enumerate(zip(path.routes, path.entries_mm, strict=True)):
             for block in circuits.blocks(route.id):
                 signal_mm = entry_mm + block.begin_mm
-                if signal_mm >= way.destination_mm:
+                if signal_mm >= path.destination_mm:
                     return
                 if signal_mm > self.entrances[0].set_mm:
                     set_mm = self._halt_before(signal_mm)
@@ -107,12 +121,12 @@ class Blocking:
                 for circuit, begin_mm, end_mm in block.pieces:
                     # With no detection, nothing is released before the whole block.
                     held_mm = end_mm if circuits.all[circuit].is_real else block.end_mm
-                    if entry_mm + held_mm + way.length_mm > way.origin_mm:
+                    if entry_mm + held_mm + path.length_mm > path.origin_mm:
                         ends_mm = entry_mm + begin_mm, entry_mm + end_mm
                         yield self._lock(circuit, *ends_mm, entry_mm + held_mm, is_overlap=False)
-            exit_mm = way.journey.ends_mm[section]
-            halt_mm = self._halt_before(min(exit_mm, way.destination_mm))
-            if self._rules.scenario.overlaps and halt_mm > way.origin_mm:
+            exit_mm = path.journey.ends_mm[section]
+            halt_mm = self._halt_before(min(exit_mm, path.destination_mm))
+            if self._context.scenario.overlaps and halt_mm > path.origin_mm:
                 for circuit, begin_mm, end_mm in circuits.overlap(route.id):
                     ends_mm = exit_mm + begin_mm, exit_mm + end_mm
                     yield self._lock(circuit, *ends_mm, halt_mm, is_overlap=True)
@@ -122,16 +136,19 @@ class Blocking:
         return Lock(circuit, len(self.entrances) - 1, begin_mm, end_mm, claim)
 
     def _halt_before(self, signal_mm: int) -> int:
-        """A train that stops just before a signal leaves only when that is clear."""
-        reach_mm = round(1000 * self._rules.settings.departure_reach_m)
-        since_mm = self.entrances[-1].position_mm + (len(self.entrances) > 1)
+        """Where the train waits for a signal: at the signal, or at a stop just before it.
+
+        A train that stops just before a signal leaves only when that is clear.
+        """
+        reach_mm = round(1000 * self._context.settings.departure_reach_m)
+        since_mm = self.entrances[-1].position_mm + (1 if len(self.entrances) > 1 else 0)
         stops_mm = self._stops_mm[: bisect_right(self._stops_mm, signal_mm)]
         is_near = stops_mm and stops_mm[-1] >= max(since_mm, signal_mm - reach_mm)
         return stops_mm[-1] if is_near else signal_mm
 
     def _marks(self) -> Iterator[Mark]:
         timing, stops_mm = self.timing, set(self._stops_mm)
-        calls = reversed(list(enumerate(self.way.calls_mm)))
+        calls = reversed(list(enumerate(self.path.calls_mm)))
         arrivals_s = {position_mm: timing.stops_s[index][0] for index, position_mm in calls}
         for index, (at_mm, leaving_s) in enumerate(
             zip(timing.marks_mm, timing.leaving_s, strict=True)
@@ -142,11 +159,14 @@ class Blocking:
             yield Mark(at_mm, arrival_ms, round(1000 * leaving_s), speed)
 
     def _leaving(self) -> Iterator[Mark]:
-        """A train that does not stop at its last call runs on until its tail has passed it."""
-        way, speed = self.way, _mm_s(self.timing.peaks_kmh[-1:])
-        gone_mm = way.destination_mm + (0 if way.stops[-1] else way.length_mm)
+        """The marks beyond the destination.
+
+        A train that does not stop at its last call runs on until its tail has passed it.
+        """
+        path, speed = self.path, _mm_s(self.timing.peaks_kmh[-1:])
+        gone_mm = path.destination_mm + (0 if path.stops[-1] else path.length_mm)
         for at_mm in sorted({gone_mm, *self.marks_mm}):
-            if (beyond_mm := at_mm - way.destination_mm) > 0 and at_mm <= gone_mm:
+            if (beyond_mm := at_mm - path.destination_mm) > 0 and at_mm <= gone_mm:
                 time_ms = round(1000 * self.timing.leaving_s[-1]) + 1000 * beyond_mm // speed + 1
                 yield Mark(at_mm, time_ms, time_ms, speed)
 

@@ -21,6 +21,8 @@ Stretch = tuple[str, int, int]
 
 
 class Circuit(NamedTuple):
+    """A track circuit or, unless `is_real`, a part of a track that stands in for one."""
+
     name: str
     track: str
     is_real: bool
@@ -44,6 +46,8 @@ class Block(NamedTuple):
 
 
 class Circuits:
+    """A network's track circuits, by number and by where they lie."""
+
     def __init__(self, network: Network) -> None:
         self.all = [Circuit(it.id, it.spans[0].track, True) for it in network.track_circuits]
         self._routes = {it.id: it for it in network.routes}
@@ -64,12 +68,13 @@ class Circuits:
         self.blocks, self.overlap = cache(self._blocks), cache(self._overlap)
 
     def pieces(self, stretches: Iterable[Stretch]) -> list[Piece]:
-        """In the order in which a path of (track, from, to) enters them."""
+        """The circuits on a path of (track, from, to), in the order in which it enters them."""
         found: list[Piece] = []
         latest: dict[int, int] = {}
         along_mm = 0
-        for stretch in stretches:
-            for circuit, begin_mm, end_mm in sorted(self._met(*stretch), key=lambda it: it[1]):
+        for track, from_mm, to_mm in stretches:
+            met = sorted(self._met(track, from_mm, to_mm), key=lambda piece: piece.begin_mm)
+            for circuit, begin_mm, end_mm in met:
                 piece = Piece(circuit, along_mm + begin_mm, along_mm + end_mm)
                 known = found[latest[circuit]] if circuit in latest else None
                 if known and known.end_mm >= piece.begin_mm:
@@ -77,7 +82,7 @@ class Circuits:
                 else:
                     latest[circuit] = len(found)
                     found.append(piece)
-            along_mm += abs(stretch[2] - stretch[1])
+            along_mm += abs(to_mm - from_mm)
         return found
 
     def _met(self, track: str, from_mm: int, to_mm: int) -> Iterator[Piece]:
@@ -94,7 +99,10 @@ class Circuits:
         return self.pieces(map(_stretch, self._routes[route].overlap))
 
     def _blocks(self, name: str) -> list[Block]:
-        """A main signal inside a route begins a new block, if a circuit begins beyond it."""
+        """The blocks of a route.
+
+        A main signal inside a route begins a new block, if a circuit begins beyond it.
+        """
         route, signals_mm, length_mm = self._routes[name], {0}, 0
         for span in route.path:
             track, from_mm, sign = start_of(span)
@@ -116,14 +124,17 @@ class Circuits:
         return is_near or route.entry not in self._detectors
 
     def _add_switch(self, switch: Switch) -> None:
-        """Two ways over a crossing share no track. If they share no circuit, the switch is one."""
+        """Make a switch a circuit of its own, if its legs share none.
+
+        Two legs over a crossing share no track, so nothing else would keep their trains apart.
+        """
         ends = {
             (end.track, 0 if end.end == "begin" else self._lengths_mm[end.track])
-            for way in switch.connections
-            for end in (way.a, way.b)
+            for leg in switch.connections
+            for end in (leg.a, leg.b)
         }
         around = [
-            {it.circuit for it in self._on[track] if offset_mm in it[1:]}
+            {it.circuit for it in self._on[track] if offset_mm in (it.begin_mm, it.end_mm)}
             for track, offset_mm in ends
         ]
         if len(ends) > 2 and not set.intersection(*around):
@@ -137,7 +148,7 @@ class Circuits:
         for (track, _), offsets_mm in self._signals.items():
             cuts[track].update(offsets_mm)
         for track, cuts_mm in cuts.items():
-            real = sorted((it[1:] for it in self._on[track]), reverse=True)
+            real = sorted(((it.begin_mm, it.end_mm) for it in self._on[track]), reverse=True)
             covered_mm = 0
             for low, high in pairwise(sorted(cuts_mm.union(*real))):
                 while real and real[-1][0] <= low:

@@ -1,4 +1,4 @@
-"""What the data leaves unknown. With any doubt, there may be conflicts that were not found."""
+"""What the data leaves unknown. With any gap, there may be conflicts that were not found."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
@@ -17,47 +17,55 @@ _STAND_INS = {
 
 
 @dataclass(frozen=True)
-class Doubt:
+class DataGap:
+    """Something that the data does not say, and that could hide a conflict."""
+
     kind: str
-    """"track-circuits", "speeds", "dynamics", "length", "unplaced" or "infrastructure"."""
+    """What is lacking.
+
+    One of "track-circuits", "speeds", "dynamics", "length", "unplaced" and "infrastructure".
+    """
     message: str
+    """The gap in words, with the stand-in that was taken."""
     trains: tuple[str, ...]
+    """The trains that it concerns."""
 
 
-def doubts(blockings: Iterable[Blocking], rules: BlockingContext) -> list[Doubt]:
+def data_gaps(blockings: Iterable[Blocking], context: BlockingContext) -> list[DataGap]:
+    """The gaps along these paths, except those whose stand-ins the scenario accepts."""
     found: dict[tuple[str, str], dict[str, None]] = defaultdict(dict)
     for blocking in blockings:
-        for gap in _gaps(blocking, rules):
-            if gap[0] not in rules.scenario.assume:
-                found[gap][blocking.way.run.train] = None
+        for kind, subject in _gaps(blocking, context):
+            if kind not in context.scenario.assume:
+                found[kind, subject][blocking.path.run.train] = None
     return [
-        Doubt(kind, _STAND_INS[kind].format(subject), tuple(trains))
+        DataGap(kind, _STAND_INS[kind].format(subject), tuple(trains))
         for (kind, subject), trains in sorted(found.items())
     ]
 
 
-def _gaps(blocking: Blocking, rules: BlockingContext) -> Iterator[tuple[str, str]]:
-    way = blocking.way
-    circuits = (rules.circuits.all[it.circuit] for it in blocking.locks)
+def _gaps(blocking: Blocking, context: BlockingContext) -> Iterator[tuple[str, str]]:
+    path = blocking.path
+    circuits = (context.circuits.all[it.circuit] for it in blocking.locks)
     yield from (("track-circuits", it.track) for it in circuits if not it.is_real)
-    yield from (("speeds", track) for track in _without_speed(way))
-    for formation in way.schedule.formations:
+    yield from (("speeds", track) for track in _without_speed(path))
+    for formation in path.compiled_run.formations:
         stock = formation.stock
-        subject = f"rolling stock {stock.id}" if stock else f"train {way.run.train}"
+        subject = f"rolling stock {stock.id}" if stock else f"train {path.run.train}"
         if formation.length_mm is None:
             yield "length", subject
         if formation.dynamics is USUAL_DYNAMICS:
             yield "dynamics", subject
 
 
-def _without_speed(way: TrainPath) -> Iterator[str]:
-    tracks = way.railway.network.tracks
-    limits = sorted(way.railway.profiles.along(way.routes, way.run.speed_tag, 0)[1])
-    known_mm = way.origin_mm
-    for from_mm, to_mm, _ in [*limits, (way.destination_mm, way.destination_mm, 0)]:
-        if known_mm < (until_mm := min(from_mm, way.destination_mm)):
+def _without_speed(path: TrainPath) -> Iterator[str]:
+    tracks = path.railway.network.tracks
+    limits = sorted(path.railway.profiles.along(path.routes, path.run.speed_tag, 0)[1])
+    known_mm = path.origin_mm
+    for from_mm, to_mm, _ in [*limits, (path.destination_mm, path.destination_mm, 0)]:
+        if known_mm < (until_mm := min(from_mm, path.destination_mm)):
             bare = (
-                it for it in way.journey.laid if known_mm < it.end_mm and it.begin_mm < until_mm
+                it for it in path.journey.laid if known_mm < it.end_mm and it.begin_mm < until_mm
             )
             yield from (tracks[it.stretch.track].id for it in bare)
         known_mm = max(known_mm, to_mm)

@@ -19,6 +19,7 @@ _Column = NDArray[np.int64]
 def blocking_times(
     movement: Movement, claims: Sequence[Claim], margins: Margins, engine: Engine
 ) -> list[tuple[int, int]]:
+    """The begin and end of each claim, in milliseconds by the run's own clock."""
     return decide(
         engine,
         lambda: _kernel.blocking_times(movement, claims, margins),
@@ -35,11 +36,25 @@ def overlapping_pairs(
     engine: Engine = "rust",
     threads: int | None = None,
 ) -> NDArray[np.uint32]:
-    """Every pair of rows in which two different trains hold one resource at once.
+    """Find every pair of rows in which two different trains hold one resource at once.
 
-    Resources and trains are whole numbers or names. Intervals are half-open, in whole numbers, and
-    must end after they begin. The result has two columns, with the row that begins earlier first,
-    and is ordered by resource and time. All cores are used by default.
+    The columns may be lists, NumPy arrays, or columns of a pandas or polars data frame.
+
+    Args:
+        resources: What each row holds, as whole numbers or names.
+        trains: Who holds it, as whole numbers or names.
+        begins: The first instant of each row, in whole numbers.
+        ends: The first instant at which the resource is free again.
+        engine: "rust", "python", or "both" to compare the two.
+        threads: How many threads to use. Left out, all cores are used.
+
+    Returns:
+        Row numbers in two columns, ordered by resource and time. The row that begins earlier
+        comes first.
+
+    Raises:
+        InputError: A value is missing or no whole number, the columns differ in length, a row does
+            not end after it begins, or there are more than 100 million pairs.
     """
     check_engine(engine)
     numbers, count = _dense(_labels(resources, "resources"))
@@ -94,7 +109,10 @@ def _whole(values: ArrayLike, name: str) -> _Column:
 
 
 def _dense(resources: _Column) -> tuple[_Column, int]:
-    """The kernel keeps a counter for every number up to the highest."""
+    """The resources as small numbers, and how many numbers that takes.
+
+    The kernel keeps a counter for every number up to the highest.
+    """
     # Seen without sign, a negative number is higher than any other.
     count = int(resources.view(np.uint64).max(initial=0)) + 1
     if count <= 4 * len(resources) + 1024:

@@ -7,7 +7,7 @@ from functools import cache
 from typing import NamedTuple
 
 from railkernel.dispatch.conflicts.blocking import Blocking, BlockingContext
-from railkernel.dispatch.conflicts.data_gaps import Doubt
+from railkernel.dispatch.conflicts.data_gaps import DataGap
 from railkernel.dispatch.conflicts.forecast import call_at, delayed, handed_over
 from railkernel.dispatch.conflicts.train_path import TrainPath
 from railkernel.dispatch.scenario import Scenario, named_trains
@@ -33,46 +33,51 @@ class Trip(NamedTuple):
 
     @property
     def train(self) -> str:
-        return self.planned.way.run.train
+        """The train's name."""
+        return self.planned.path.run.train
 
     @property
     def key(self) -> tuple[str, date]:
+        """The train and the day, which identify a trip across revisions of the timetable."""
         return self.train, self.day
 
     @property
     def window_ms(self) -> tuple[int, int]:
+        """The first and last instant at which it blocks anything."""
         begins, ends = zip(*self.expected.times_ms, strict=True)
         return self.zero_ms + min(begins), self.zero_ms + max(ends)
 
 
 class Traffic:
+    """The blocking times of all runs of a timetable, from which any day's trips are taken."""
+
     def __init__(
         self,
         railway: CompiledRailway,
-        rules: BlockingContext,
+        context: BlockingContext,
         progress: Callable[[int, int], None] | None = None,
     ) -> None:
-        self.railway, self.rules = railway, rules
+        self.railway, self.context = railway, context
         self._reasons = dict(railway.unusable)
         self._blockings: list[Blocking] = []
         self._by_day: dict[date, list[int]] = defaultdict(list)
         self._zero_ms = cache(_zero_ms)
         with (problems := Problems()).at("scenario"):
             known = {*railway.by_train, *self._reasons}
-            for name in named_trains(rules.scenario):
+            for name in named_trains(context.scenario):
                 require_known("train", name, known)
         problems.raise_any()
-        for way in self._ways(progress):
-            for day in way.run.days.dates():
+        for path in self._paths(progress):
+            for day in path.run.days.dates():
                 self._by_day[day].append(len(self._blockings))
-            self._blockings.append(Blocking(way, rules))
+            self._blockings.append(Blocking(path, context))
         times_ms = [time for it in self._blockings for pair in it.times_ms for time in pair]
-        self._zones = {it.way.schedule.compiled.zone for it in self._blockings}
+        self._zones = {it.path.compiled_run.compiled.zone for it in self._blockings}
         slack_ms = _HOUR_MS * (28 if len(self._zones) > 1 else 2)
         self._reach = (max(times_ms, default=0) - min(times_ms, default=0) + slack_ms) // _DAY_MS
 
-    def unplaced(self, days: Collection[date] | None) -> list[Doubt]:
-        """Trains that may be anywhere, unless they are known to run on other days only."""
+    def unplaced(self, days: Collection[date] | None) -> list[DataGap]:
+        """A gap for each train without a path, unless it is known to run on other days only."""
         runs = defaultdict(list)
         for run in self.railway.timetable.runs:
             runs[run.train].append(run)
@@ -84,7 +89,7 @@ class Traffic:
             return days is None or train in unread or not near.isdisjoint(own)
 
         return [
-            Doubt("unplaced", f"{train} is left out: {reason.splitlines()[0]}", (train,))
+            DataGap("unplaced", f"{train} is left out: {reason.splitlines()[0]}", (train,))
             for train, reason in self._reasons.items()
             if may_run(train)
         ]
@@ -97,25 +102,25 @@ class Traffic:
         begin_ms = min((it[0] for it in own), default=0)
         end_ms = max((it[1] for it in own), default=0) + _HOUR_MS
         return [
-            it
-            for it in trips
-            if it.key in also or (it.window_ms[1] > begin_ms and it.window_ms[0] < end_ms)
+            trip
+            for trip in trips
+            if trip.key in also or (trip.window_ms[1] > begin_ms and trip.window_ms[0] < end_ms)
         ]
 
     def kinds_of_day(
         self, days: Collection[date] | None
     ) -> Iterator[tuple[list[date], list[Trip]]]:
         """Days with equal traffic, and for the first its trips with those under way before."""
-        scenario, kinds = self.rules.scenario, defaultdict(list)
-        linked = bool(scenario.turns or scenario.connections)
-        shifts = range(-self._reach - linked, 1 + linked)
+        scenario, kinds = self.context.scenario, defaultdict(list)
+        extra_days = 1 if scenario.turns or scenario.connections else 0
+        shifts = range(-self._reach - extra_days, 1 + extra_days)
         runs = {day: tuple(numbers) for day, numbers in self._by_day.items()}
         hours = [timedelta(hours=it) for it in (0, 12, 24)]
         for day in sorted(runs if days is None else set(runs) & set(days)):
             around = [day + shift * _DAY for shift in shifts]
             clocks = [
-                self._zero_ms(it, zone, hour) - day.toordinal() * _DAY_MS
-                for it in around
+                self._zero_ms(nearby, zone, hour) - day.toordinal() * _DAY_MS
+                for nearby in around
                 for zone in sorted(self._zones)
                 for hour in hours
             ]
@@ -126,49 +131,52 @@ class Traffic:
 
     def _trips(self, day: date) -> Iterator[Trip]:
         for blocking in map(self._blockings.__getitem__, self._by_day.get(day, ())):
-            schedule = blocking.way.schedule
-            zero_ms = self._zero_ms(day, schedule.compiled.zone, _start(schedule.run))
+            compiled_run = blocking.path.compiled_run
+            zero_ms = self._zero_ms(day, compiled_run.compiled.zone, _start(compiled_run.run))
             yield Trip(blocking, blocking, day, zero_ms)
 
     def _with_delays(self, trips: list[Trip], day: date) -> list[Trip]:
-        """A late train that does not start on the day is that of the evening before."""
+        """The trips with the scenario's delays applied.
+
+        A late train that does not start on the day is that of the evening before.
+        """
         places = {it.key: place for place, it in enumerate(trips)}
         delays_s: dict[int, dict[int, int]] = defaultdict(dict)
         problems = Problems()
-        for delay in self.rules.scenario.delays:
+        for delay in self.context.scenario.delays:
             place = places.get((delay.train, day), places.get((delay.train, day - _DAY)))
             with problems.at(f"the delay of {delay.train}"):
                 if place is not None:
-                    call = call_at(trips[place].planned.way, delay.at) if delay.at else 0
+                    call = call_at(trips[place].planned.path, delay.at) if delay.at else 0
                     delays_s[place][call] = max(delay.delay_s, delays_s[place].get(call, 0))
                 elif delay.train not in self._reasons:
                     raise input_error("contradiction", f"it does not run on {day}")
         problems.raise_any()
         for place, given_s in delays_s.items():
             trip = trips[place]
-            if (way := delayed(trip.planned.way, given_s, self.rules)) is not trip.planned.way:
-                trips[place] = trip._replace(expected=Blocking(way, self.rules))
+            if (path := delayed(trip.planned.path, given_s, self.context)) is not trip.planned.path:
+                trips[place] = trip._replace(expected=Blocking(path, self.context))
         return trips
 
-    def _ways(self, progress: Callable[[int, int], None] | None) -> Iterator[TrainPath]:
-        railway, turns = self.railway, self.rules.scenario.turns
+    def _paths(self, progress: Callable[[int, int], None] | None) -> Iterator[TrainPath]:
+        railway, turns = self.railway, self.context.scenario.turns
         departing = {name for it in turns for name in it.departing}
         arriving = {name for it in turns for name in it.arriving}
-        for schedule, chain, _ in search_routes(railway, self.rules.settings):
-            train, routes = schedule.run.train, [railway.routes.routes[it] for it in chain]
-            way = TrainPath(railway, schedule, routes) if chain else None
-            if way is None:
+        for compiled_run, chain, _ in search_routes(railway, self.context.settings):
+            train, routes = compiled_run.run.train, [railway.routes.routes[it] for it in chain]
+            path = TrainPath(railway, compiled_run, routes) if chain else None
+            if path is None:
                 self._reasons[train] = "no chain of routes leads through its calls"
-            elif way.origin_mm == way.destination_mm:
+            elif path.origin_mm == path.destination_mm:
                 self._reasons[train] = "it does not move"
             else:
-                yield handed_over(way, train in departing, train in arriving)
+                yield handed_over(path, train in departing, train in arriving)
             if progress:
-                progress(schedule.position + 1, len(railway.schedules))
+                progress(compiled_run.position + 1, len(railway.schedules))
 
 
 def chosen_day(timetable: Timetable, scenario: Scenario) -> date:
-    """The scenario's, or else the first on which all its late trains start."""
+    """The day to check: the scenario's, or else the first on which all its late trains start."""
     if not (days := {day for run in timetable.runs for day in run.days.dates()}):
         raise input_error("missing-field", "the timetable has no run that can be read")
     if scenario.day:

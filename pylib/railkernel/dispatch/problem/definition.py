@@ -4,10 +4,12 @@ Times are whole numbers from 0, in any one unit.
 """
 
 from collections.abc import Iterable, Mapping, Sequence
+from functools import partial
 from types import MappingProxyType
-from typing import Literal, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 import railkernel._kernel.dispatch as _kernel
+from railkernel._arguments import require_type
 from railkernel.errors import InputError, Problems, input_error, located, quote_value
 from railkernel.reference.occupation.feasibility import LATEST, PLACES, Place, ScheduleProblem, Step
 
@@ -16,51 +18,74 @@ _MAX_COST = 2**62
 
 
 class Use(NamedTuple):
+    """A resource that an operation holds alone."""
+
     resource: str
+    """Its name."""
     release: int = 0
     """For how long after the operation ends other trains stay locked out."""
 
 
 class Operation(NamedTuple):
-    """The train is in one operation at a time, and holds its resources alone."""
+    """One step of a train, such as running through a block.
+
+    A train is in one operation at a time, and no other train may use its resources meanwhile.
+    """
 
     duration: int
+    """The minimum time that it takes."""
     successors: Sequence[int] = ()
     """Later operations, of which the train takes one. The first is the planned one."""
     uses: Sequence[Use] = ()
+    """The resources that it holds."""
     earliest: int = 0
+    """Its earliest start."""
     latest: int | None = None
-    """Bounds on its start."""
+    """Its latest start, if there is one."""
     may_wait: bool = True
     """Whether it may last longer than its duration."""
 
 
 class Cost(NamedTuple):
-    """`step`, and `weight` for each unit of time, from `threshold` to the operation's start."""
+    """What it costs to start an operation late."""
 
     train: int
+    """The train's number in the problem."""
     operation: int
+    """The operation's number in that train."""
     threshold: int = 0
+    """The time from which a start costs something."""
     weight: int = 0
+    """The cost of each unit of time after the threshold."""
     step: int = 0
+    """A fixed cost for starting at the threshold or later."""
 
 
 class Link(NamedTuple):
-    """Between operations of two trains, each given as (train, operation).
-
-    If both are run, `then` starts at least `gap` after `first`. With no gap, not both may be run.
-    """
+    """A condition between operations of two trains, such as a connection."""
 
     first: Place
+    """The (train, operation) that starts first."""
     then: Place
+    """The (train, operation) that waits for it."""
     gap: int | None
+    """The minimum time between the starts, if both are run. With `None`, not both may be run."""
 
 
 class Problem:
-    """Trains, each a graph of operations from its first to its last. It does not change.
+    """A dispatching problem: trains that compete for resources. It does not change.
 
-    `orders` lists trains for a resource: those of them that use it do so in that order.
-    `objective` says whether the sum of the costs counts, or the greatest.
+    The arguments are kept as attributes of the same names.
+
+    Args:
+        trains: For each train, its operations. They form a graph from the first to the last.
+        costs: What lateness costs.
+        links: Conditions between operations of different trains.
+        orders: For some resources, the order in which the listed trains must use them.
+        objective: Whether the sum of the costs counts, or the maximum.
+
+    Raises:
+        InputError: A number is out of range, or names a train or operation that does not exist.
     """
 
     def __init__(
@@ -76,12 +101,35 @@ class Problem:
         self.costs, self.links, self.objective = tuple(costs), tuple(links), objective
         self.orders = MappingProxyType({name: tuple(it) for name, it in (orders or {}).items()})
         _check(self)
-        self._case = _compiled(self)
-        self._horizon = _horizon(self)
-        self._kernel = _kernel.Problem(*self._case)
+        numbered = _numbered(self)
+        self._compiled = CompiledProblem(numbered, _horizon(self), _kernel.Problem(*numbered))
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        rest = partial(
+            Problem, links=self.links, orders=dict(self.orders), objective=self.objective
+        )
+        return rest, (self.trains, self.costs)
+
+    def __repr__(self) -> str:
+        operations = sum(map(len, self.trains))
+        return f"<Problem: {len(self.trains)} trains, {operations} operations>"
 
 
-def _compiled(problem: Problem) -> ScheduleProblem:
+class CompiledProblem(NamedTuple):
+    """A problem as the reference and the kernel take it."""
+
+    numbered: ScheduleProblem
+    horizon: int
+    kernel: _kernel.Problem
+
+
+def compiled_problem(problem: Problem) -> CompiledProblem:
+    """What is behind a `Problem`, for the rest of the package."""
+    require_type("problem", problem, Problem, help="read a file with read_problem")
+    return problem._compiled
+
+
+def _numbered(problem: Problem) -> ScheduleProblem:
     numbers: dict[str, int] = {}
     turns = {
         (resource, train): turn
@@ -89,26 +137,35 @@ def _compiled(problem: Problem) -> ScheduleProblem:
         for turn, train in enumerate(order)
     }
 
-    def step(train: int, it: Operation) -> Step:
+    def step(train: int, operation: Operation) -> Step:
         uses = [
             (numbers.setdefault(name, len(numbers)), release, turns.get((name, train)))
-            for name, release in it.uses
+            for name, release in operation.uses
         ]
-        return Step(it.duration, tuple(it.successors), uses, it.earliest, it.latest, it.may_wait)
+        return Step(
+            operation.duration,
+            tuple(operation.successors),
+            uses,
+            operation.earliest,
+            operation.latest,
+            operation.may_wait,
+        )
 
     trains = [[step(index, it) for it in train] for index, train in enumerate(problem.trains)]
     return ScheduleProblem(trains, problem.costs, problem.links, problem.objective == "max")
 
 
 def _horizon(problem: Problem) -> int:
-    """No event of an earliest schedule is later."""
+    """A time after which no schedule without needless waiting has an event."""
     horizon = max((it.earliest for train in problem.trains for it in train), default=0)
     horizon += sum(link.gap or 0 for link in problem.links)
     for train in problem.trains:
         longest = [0] * len(train)
-        for index, it in reversed(list(enumerate(train))):
-            ahead = max((longest[later] for later in it.successors), default=0)
-            longest[index] = ahead + it.duration + max((use[1] for use in it.uses), default=0)
+        for index, operation in reversed(list(enumerate(train))):
+            ahead = max((longest[later] for later in operation.successors), default=0)
+            longest[index] = (
+                ahead + operation.duration + max((use[1] for use in operation.uses), default=0)
+            )
         horizon += longest[0]
     worst = sum(it.weight * (horizon + abs(it.threshold)) + it.step for it in problem.costs)
     if horizon > LATEST or worst > _MAX_COST:
@@ -134,7 +191,7 @@ def _check(problem: Problem) -> None:
     for index, cost in enumerate(problem.costs):
         with problems.at(f"cost {index}"):
             _check_place(problem, (cost.train, cost.operation))
-            _check_number("the threshold", cost.threshold, least=-LATEST)
+            _check_number("the threshold", cost.threshold, minimum=-LATEST)
             _check_number("the weight", cost.weight)
             _check_number("the step", cost.step)
     for index, link in enumerate(problem.links):
@@ -157,36 +214,38 @@ def _check_train(train: Sequence[Operation]) -> None:
     if not train:
         raise input_error("missing-field", "a train needs an operation")
     reached = {0}
-    for index, it in enumerate(train):
+    for index, operation in enumerate(train):
         try:
-            _check_operation(it, range(index + 1, len(train)))
+            _check_operation(operation, range(index + 1, len(train)))
             if index not in reached:
                 raise input_error(
                     "broken-path", "no operation leads to it, but it is not the first"
                 )
         except InputError as error:
             raise located(error, place=f"operation {index}") from None
-        reached.update(it.successors)
+        reached.update(operation.successors)
 
 
-def _check_operation(it: Operation, later: range) -> None:
-    _check_number("the duration", it.duration)
-    _check_number("the earliest start", it.earliest)
-    _check_number("the latest start", 0 if it.latest is None else it.latest)
-    if type(it.may_wait) is not bool:
-        raise input_error("bad-value", f"may_wait is true or false, not {quote_value(it.may_wait)}")
-    for resource, release in it.uses:
+def _check_operation(operation: Operation, later: range) -> None:
+    _check_number("the duration", operation.duration)
+    _check_number("the earliest start", operation.earliest)
+    _check_number("the latest start", 0 if operation.latest is None else operation.latest)
+    if type(operation.may_wait) is not bool:
+        raise input_error(
+            "bad-value", f"may_wait is true or false, not {quote_value(operation.may_wait)}"
+        )
+    for resource, release in operation.uses:
         if not isinstance(resource, str):
             raise input_error(
                 "bad-value", f"a resource is named by text, not by {quote_value(resource)}"
             )
         _check_number("a release time", release)
-    for successor in it.successors:
+    for successor in operation.successors:
         if type(successor) is not int or successor not in later:
             raise input_error(
                 "broken-path", f"its successor {quote_value(successor)} is no later operation"
             )
-    if later and not it.successors:
+    if later and not operation.successors:
         raise input_error("broken-path", "it has no successor, but it is not the last")
 
 
@@ -200,9 +259,9 @@ def _check_place(problem: Problem, place: Place) -> None:
         )
 
 
-def _check_number(name: str, value: object, least: int = 0) -> None:
-    if type(value) is not int or value < least:
-        kind = "a whole number from 0" if least == 0 else "a whole number"
+def _check_number(name: str, value: object, minimum: int = 0) -> None:
+    if type(value) is not int or value < minimum:
+        kind = "a whole number from 0" if minimum == 0 else "a whole number"
         raise input_error("bad-value", f"{name} must be {kind}, not {quote_value(value)}")
     if value > LATEST:
         raise input_error("limit", f"{name} may be at most 10^12")

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from operator import index
 
-from railkernel.dispatch.problem.definition import Operation, Problem
+from railkernel.dispatch.problem.definition import Operation, Problem, compiled_problem
 from railkernel.engine import Engine, decide
 from railkernel.errors import input_error
 from railkernel.reference.occupation import feasibility
@@ -16,8 +16,12 @@ _HUGE = 2**62
 
 @dataclass(frozen=True)
 class Reason:
+    """One way in which a schedule breaks the rules of its problem."""
+
     code: str
+    """The rule, such as "conflict" or "too-early"."""
     message: str
+    """The breach in words."""
     events: tuple[int, ...]
     """The places in the list of the events concerned."""
 
@@ -39,30 +43,31 @@ def verify(
     problem: Problem, events: Iterable[tuple[int, int, int]], *, engine: Engine = "rust"
 ) -> Verdict:
     """Whether the events, each (time, train, operation), solve the problem in this order."""
+    compiled = compiled_problem(problem)
     listed = [Event(*map(index, event)) for event in events]
     if len(listed) > PLACES:
         raise input_error("limit", f"a schedule may have at most {PLACES} events")
     bounded = list(map(in_range, listed))
 
     def reference() -> tuple[list[Fault], int | None]:
-        faults = feasibility.faults(problem._case, bounded)
-        return faults, None if faults else feasibility.objective(problem._case, bounded)
+        faults = feasibility.faults(compiled.numbered, bounded)
+        return faults, None if faults else feasibility.objective(compiled.numbered, bounded)
 
     try:
-        faults, objective = decide(engine, lambda: problem._kernel.verify(bounded), reference)
+        faults, objective = decide(engine, lambda: compiled.kernel.verify(bounded), reference)
     except ValueError as error:
         if "too many conflicts" not in str(error):
             raise
         return Verdict(
             False, None, (Reason("conflict", "there are over ten million conflicts", ()),)
         )
-    faults.sort(key=lambda it: it[2])
+    faults.sort(key=lambda fault: fault[2])
     reasons = tuple(_reason(problem, listed, *it) for it in faults[:MAX_REASONS])
     return Verdict(not faults, objective, reasons)
 
 
 def in_range(event: Event) -> Event:
-    """A number that the kernel cannot hold becomes one that is just as wrong."""
+    """The event with each number that the kernel cannot hold replaced by one just as wrong."""
     return event if 0 <= min(event) <= max(event) < _HUGE else Event(*map(_held, event))
 
 

@@ -13,58 +13,62 @@ from railkernel.model.timetable import Run, leaves
 
 @dataclass(frozen=True)
 class Change:
+    """What rescheduling has changed for one train on one day."""
+
     train: str
+    """The train's name."""
     day: date
+    """The day on which it starts."""
     primary_s: int
     """How late it would reach its destination with the line to itself."""
     secondary_s: int
-    """How much later than that it does."""
+    """How much later than that it arrives, because of other trains."""
     holds: tuple[tuple[str, int], ...]
     """Each place at which it loses time to another train, and the seconds."""
     routes_left: tuple[str, ...]
+    """The planned routes that it no longer takes."""
     routes_taken: tuple[str, ...]
+    """The routes that it takes instead."""
 
 
 def change_of(revision: Revision, run: Run) -> Change:
+    """How a revised run differs from what was expected of its trip."""
     trip, last = revision.trip, run.calls[-1]
-    planned_s, expected_s = arrival_s(trip, len(revision.way.calls_mm) - 1)
+    planned_s, expected_s = arrival_s(trip, len(revision.path.calls_mm) - 1)
     arrival = leaves(last) if last.arrival is None else last.arrival
     revised_s = arrival // SECOND if revision.is_changed and arrival is not None else expected_s
-    old, new = ([it.id for it in way.routes] for way in (trip.expected.way, revision.way))
+    old, new = ([it.id for it in path.routes] for path in (trip.expected.path, revision.path))
     return Change(
         trip.train,
         trip.day,
         max(expected_s - planned_s, 0),
         max(revised_s - expected_s, 0),
-        tuple((_place(revision.way, it), it.seconds) for it in revision.holds()),
+        tuple((_place(revision.path, it), it.seconds) for it in revision.holds()),
         tuple(it for it in old if it not in new),
         tuple(it for it in new if it not in old),
     )
 
 
-def _place(way: TrainPath, hold: Hold) -> str:
-    call = None if hold.call is None else way.run.calls[hold.call]
+def _place(path: TrainPath, hold: Hold) -> str:
+    call = None if hold.call is None else path.run.calls[hold.call]
     if call and call.operating_point:
         points = (
-            it for it in way.railway.network.operating_points if it.id == call.operating_point
+            it for it in path.railway.network.operating_points if it.id == call.operating_point
         )
         return "at " + next((it.name for it in points if it.name), call.operating_point)
-    offset_mm, track = way.place(hold.position_mm).offset_mm, way.track(hold.position_mm)
-    if hold.call == 0 and not way.stops[0]:
+    offset_mm, track = path.place(hold.position_mm).offset_mm, path.track(hold.position_mm)
+    if hold.call == 0 and not path.stops[0]:
         return f"entering {track}"
-    return next(iter(() if call else _signals(way, hold)), f"on {track} at {offset_mm // 1000} m")
+    return next(iter(() if call else _signals(path, hold)), f"on {track} at {offset_mm // 1000} m")
 
 
-def _signals(way: TrainPath, hold: Hold) -> Iterator[str]:
-    network, place = way.railway.network, way.place(hold.position_mm)
-    track, direction = way.track(hold.position_mm), "up" if place.direction > 0 else "down"
-    for it in network.signals:
-        behind_mm = (place.offset_mm - it.offset_mm) * place.direction
-        if (it.track, it.direction, it.kind) == (
-            track,
-            direction,
-            "main",
-        ) and 0 <= behind_mm <= 100_000:
-            yield f"at signal {it.name or it.id}"
-    if hold.position_mm in way.entries_mm:
-        yield f"before route {way.routes[way.entries_mm.index(hold.position_mm)].id}"
+def _signals(path: TrainPath, hold: Hold) -> Iterator[str]:
+    network, place = path.railway.network, path.place(hold.position_mm)
+    track, direction = path.track(hold.position_mm), "up" if place.direction > 0 else "down"
+    for signal in network.signals:
+        behind_mm = (place.offset_mm - signal.offset_mm) * place.direction
+        faces_train = signal.track == track and signal.direction == direction
+        if faces_train and signal.kind == "main" and 0 <= behind_mm <= 100_000:
+            yield f"at signal {signal.name or signal.id}"
+    if hold.position_mm in path.entries_mm:
+        yield f"before route {path.routes[path.entries_mm.index(hold.position_mm)].id}"

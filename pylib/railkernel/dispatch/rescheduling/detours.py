@@ -1,4 +1,4 @@
-"""Other routes for part of a way. They are offered only where every criterion is true."""
+"""Other routes for part of a train path. They are offered only where every criterion is true."""
 
 from bisect import bisect_right
 from collections import defaultdict, deque
@@ -26,15 +26,20 @@ _Tiers = list[tuple[Place, ...]]
 
 
 class Detour(NamedTuple):
-    """`length` routes of the way, from number `first` on, replace those from `first` to `until`."""
+    """Another path for a trip.
+
+    Its `length` routes from number `first` on replace the planned ones from `first` to `until`.
+    """
 
     first: int
     until: int
     length: int
-    way: TrainPath
+    path: TrainPath
 
 
 class Detours:
+    """The search for detours on one railway."""
+
     def __init__(self, railway: CompiledRailway, detour_km: float) -> None:
         self._railway, self._detour_mm = railway, round(detour_km * 1_000_000)
         self._evidence, self._elsewhere = cache(railway.pairs.evidence), cache(self._places)
@@ -46,42 +51,43 @@ class Detours:
                 self._on_track[stretch.track][route.id] = route
 
     def joins(self, before: Route, after: Route) -> bool:
+        """Whether a train can run from one route into the other."""
         return after.start in self._railway.routes.links[before.end]
 
-    def of(self, way: TrainPath, since: int) -> list[Detour]:
-        """Those that leave the way at its route number `since` or later, the shortest first."""
-        verdicts = self._verdicts(way)
+    def of(self, path: TrainPath, since: int) -> list[Detour]:
+        """The detours that leave a path at route number `since` or later, the shortest first."""
+        verdicts = self._verdicts(path)
         found: list[Detour] = []
-        for first in range(since, len(way.routes)):
-            fitting = (it for it in self._leaving(way, first) if self._fits(it, verdicts))
+        for first in range(since, len(path.routes)):
+            fitting = (it for it in self._leaving(path, first) if self._fits(it, verdicts))
             found += islice(fitting, MAX_PER_SIGNAL)
         return found
 
-    def _leaving(self, way: TrainPath, first: int) -> Iterator[Detour]:
-        planned = {route.id for route in way.routes}
+    def _leaving(self, path: TrainPath, first: int) -> Iterator[Detour]:
+        planned = {route.id for route in path.routes}
         if first:
-            starts = self._after(way.routes[first - 1])
+            starts = self._after(path.routes[first - 1])
         else:
-            tracks = {it.track for tier in self._tiers(way, 0) for it in tier}
+            tracks = {it.track for tier in self._tiers(path, 0) for it in tier}
             starts = list(
                 {k: v for it in sorted(tracks) for k, v in self._on_track[it].items()}.values()
             )
         queue = deque([route] for route in starts if route.id not in planned)
-        seen = {_shape(way.routes)}
+        seen = {_shape(path.routes)}
         for _ in range(_MAX_TRIED):
             if not queue:
                 return
             routes = queue.popleft()
-            later = range(first + 1, len(way.routes))
-            rejoins = next((it for it in later if self.joins(routes[-1], way.routes[it])), None)
-            until = len(way.routes) if rejoins is None else rejoins
-            chain = [*way.routes[:first], *routes, *way.routes[until:]]
-            extra_mm = sum(map(route_length_mm, chain)) - way.journey.ends_mm[-1]
-            calls_mm = self._calls_mm(way, chain, first, until, extra_mm)
+            later = range(first + 1, len(path.routes))
+            rejoins = next((it for it in later if self.joins(routes[-1], path.routes[it])), None)
+            until = len(path.routes) if rejoins is None else rejoins
+            chain = [*path.routes[:first], *routes, *path.routes[until:]]
+            extra_mm = sum(map(route_length_mm, chain)) - path.journey.ends_mm[-1]
+            calls_mm = self._calls_mm(path, chain, first, until, extra_mm)
             # A timetable cannot tell apart two chains that cover the same track.
             if calls_mm and extra_mm <= self._detour_mm and (shape := _shape(chain)) not in seen:
                 seen.add(shape)
-                yield Detour(first, until, len(routes), way.moved(chain, calls_mm, way.run))
+                yield Detour(first, until, len(routes), path.moved(chain, calls_mm, path.run))
             elif rejoins is None and len(routes) < MAX_ROUTES:
                 taken = planned | {it.id for it in routes}
                 queue += ([*routes, it] for it in self._after(routes[-1]) if it.id not in taken)
@@ -90,33 +96,36 @@ class Detours:
         return [it for at in self._railway.routes.links[route.end] for it in self._starting[at]]
 
     def _calls_mm(
-        self, way: TrainPath, chain: Sequence[Route], first: int, until: int, extra_mm: int
+        self, path: TrainPath, chain: Sequence[Route], first: int, until: int, extra_mm: int
     ) -> list[int] | None:
-        """Calls beside the detour stay where they are, and the others need a place on it."""
-        left_mm = way.entries_mm[first] if first else -1
-        rejoined_mm = way.journey.ends_mm[until - 1]
-        calls_mm = way.calls_mm[: bisect_right(way.calls_mm, left_mm)]
-        own = Journey(chain[first : len(chain) - (len(way.routes) - until)])
-        for index in range(len(calls_mm), bisect_right(way.calls_mm, rejoined_mm)):
+        """The positions of the calls on a new chain of routes, or `None` if one has no place.
+
+        Calls beside the detour stay where they are, and the others need a place on it.
+        """
+        left_mm = path.entries_mm[first] if first else -1
+        rejoined_mm = path.journey.ends_mm[until - 1]
+        calls_mm = path.calls_mm[: bisect_right(path.calls_mm, left_mm)]
+        own = Journey(chain[first : len(chain) - (len(path.routes) - until)])
+        for index in range(len(calls_mm), bisect_right(path.calls_mm, rejoined_mm)):
             start_mm = max(left_mm, 0)
-            least_mm = max(calls_mm[-1] - start_mm + 1, first > 0) if calls_mm else 0
-            tiers = self._tiers(way, index)
+            least_mm = max(calls_mm[-1] - start_mm + 1, min(first, 1)) if calls_mm else 0
+            tiers = self._tiers(path, index)
             points = (Checkpoint(it, least_mm, UNBOUNDED_MM, Halt.NONE, 0, None) for it in tiers)
             visits = (own.visits([it])[0] for it in points)
             if (visit := next((it for it in visits if it.found), None)) is None:
                 return None
             calls_mm.append(start_mm + visit.position_mm)
-        calls_mm += [it + extra_mm for it in way.calls_mm[len(calls_mm) :]]
+        calls_mm += [it + extra_mm for it in path.calls_mm[len(calls_mm) :]]
         first_end_mm, last_mm = route_length_mm(chain[0]), route_length_mm(chain[-1])
-        last_begin_mm = way.journey.ends_mm[-1] + extra_mm - last_mm
+        last_begin_mm = path.journey.ends_mm[-1] + extra_mm - last_mm
         is_tight = calls_mm[0] <= first_end_mm and calls_mm[-1] > max(last_begin_mm, calls_mm[0])
         return calls_mm if is_tight else None
 
-    def _tiers(self, way: TrainPath, index: int) -> _Tiers:
+    def _tiers(self, path: TrainPath, index: int) -> _Tiers:
         """Where a call could be made, in order of preference."""
-        call: Call = way.run.calls[index]
-        others = self._elsewhere(call.operating_point, way.stops[index])
-        return [(way.place(way.calls_mm[index]),), *others]
+        call: Call = path.run.calls[index]
+        others = self._elsewhere(call.operating_point, path.stops[index])
+        return [(path.place(path.calls_mm[index]),), *others]
 
     def _places(self, name: str | None, stops: bool) -> _Tiers:
         network, numbers = self._railway.network, self._railway.tracks.index
@@ -134,16 +143,19 @@ class Detours:
         borders = [Place(numbers[it.track], it.from_mm, direction_of(it)) for it in spans]
         return [tuple(dict.fromkeys(tier)) for tier in (halts, marks, borders) if tier]
 
-    def _verdicts(self, way: TrainPath) -> list[Truth]:
-        run = way.schedule.compiled
-        visits = way.journey.visits(run.checkpoints)
-        sections = meetings_by_section(way.journey, run, visits, self._evidence)
+    def _verdicts(self, path: TrainPath) -> list[Truth]:
+        run = path.compiled_run.compiled
+        visits = path.journey.visits(run.checkpoints)
+        sections = meetings_by_section(path.journey, run, visits, self._evidence)
         return [truth_of(*acceptance.verdict(it)) for it in sections]
 
     def _fits(self, detour: Detour, planned: Sequence[Truth]) -> bool:
-        """A stop on the detour can leave the tail on a planned route, which must not suffer."""
+        """Whether every criterion is true on the detour, and no planned route gets worse.
+
+        A stop on the detour can leave the tail on a planned route, which must not suffer.
+        """
         before = [*planned[: detour.first], *[Truth.TRUE] * detour.length, *planned[detour.until :]]
-        after = self._verdicts(detour.way)
+        after = self._verdicts(detour.path)
         return all(new in (old, Truth.TRUE) for old, new in zip(before, after, strict=True))
 
 

@@ -12,7 +12,7 @@ from typing import NamedTuple
 from railkernel.dispatch.conflicts.blocking import BlockingContext
 from railkernel.dispatch.problem.definition import Operation, Use
 from railkernel.dispatch.rescheduling.stage_graph import StageGraph
-from railkernel.dispatch.rescheduling.stages import Hold, Stage
+from railkernel.dispatch.rescheduling.stages import HeldCircuit, Stage
 
 LEAVING, ARRIVING = -1, -2
 """In place of the circuits of a platform that another train holds for this one."""
@@ -31,6 +31,8 @@ class Role(NamedTuple):
 
 
 class Carried(NamedTuple):
+    """A circuit that a train still holds from an earlier stage."""
+
     circuit: int
     ahead_mm: int
     is_overlap: bool
@@ -74,15 +76,16 @@ class Entry(NamedTuple):
 class Train:
     """The operations of trips that one set of vehicles runs in turn."""
 
-    def __init__(self, rules: BlockingContext, now_s: int | None, buffer_s: int) -> None:
-        self._overlap_s, self._now_s = rules.scenario.overlap_s, now_s
-        self._margin_s = rules.scenario.formation_s + rules.scenario.release_s + buffer_s
+    def __init__(self, context: BlockingContext, now_s: int | None, buffer_s: int) -> None:
+        self._overlap_s, self._now_s = context.scenario.overlap_s, now_s
+        self._margin_s = context.scenario.formation_s + context.scenario.release_s + buffer_s
         self._onward: list[list[int]] = [[]]
         self._operations = [Operation(0)]
         self._expiring: list[int] = []
         self._ends: list[tuple[str | None, Entry]] = [(None, Entry(0, Wait()))]
 
     def finished(self) -> list[Operation]:
+        """All the operations, with their successors and a common last one."""
         self._add(Operation(0), [it.source for _, it in self._ends])
         # The first successor is the planned one: an overlap expires only where that helps.
         for number in self._expiring:
@@ -92,21 +95,24 @@ class Train:
 
     def add(
         self,
-        options: StageGraph,
+        graph: StageGraph,
         zero_s: int,
         roles: tuple[Role | None, Role | None],
         tokens: Mapping[int, Sequence[str]],
     ) -> list[Start]:
-        """`tokens` are further resources, taken for an instant with the route over a circuit."""
+        """Append a trip's operations, and return the first of each stage.
+
+        `tokens` are further resources, taken for an instant with the route over a circuit.
+        """
         entries: dict[Stage, list[Entry]] = defaultdict(list)
-        for stage in options.firsts:
-            way = options.home[stage].way
+        for stage in graph.firsts:
+            path = graph.home[stage].path
             entries[stage] += [
-                it for on, it in self._ends if on in (None, way.track(way.origin_mm))
+                it for on, it in self._ends if on in (None, path.track(path.origin_mm))
             ]
         self._ends, starts = [], []
-        for stage in options.stages:
-            onward, by_state = options.onward[stage], defaultdict(list)
+        for stage in graph.stages:
+            onward, by_state = graph.onward[stage], defaultdict(list)
             for entry in entries.pop(stage, ()):
                 by_state[entry.stop, entry.carried].append(entry)
             for (stop, carried), alike in by_state.items():
@@ -116,9 +122,9 @@ class Train:
                         entries[after] += [it._replace(carried=kept, stop=stage) for it in alike]
                     continue
                 lead_s = stop.run_s if stop else stage.lead_s
-                held = [*carried, *(Carried(*it) for it in _holds(options, stage, roles))]
-                releases_s, kept, overlap = self._released(options, stage, lead_s, held)
-                operation = self._first(options, stage, zero_s + stage.claim_s, releases_s, tokens)
+                held = [*carried, *(Carried(*it) for it in _holds(graph, stage, roles))]
+                releases_s, kept, overlap = self._released(graph, stage, lead_s, held)
+                operation = self._first(graph, stage, zero_s + stage.claim_s, releases_s, tokens)
                 start = self._add(operation, self._waits(alike))
                 starts += [Start(start, stop, 0, {})] if stop else []
                 starts.append(Start(start, stage, lead_s, releases_s))
@@ -127,16 +133,16 @@ class Train:
                     wait = self._wait(stage, lead_s, after, circuits, overlap)
                     entries[after].append(Entry(start, wait, kept))
                 if not onward:
-                    way, is_host = options.home[stage].way, roles[1] and roles[1].is_host
-                    track = way.track(way.destination_mm) if is_host else None
+                    path, is_host = graph.home[stage].path, roles[1] and roles[1].is_host
+                    track = path.track(path.destination_mm) if is_host else None
                     self._ends.append((track, Entry(start, Wait(0, circuits), kept)))
         return starts
 
     def hand_over(self, minimum_s: int) -> None:
-        """The vehicles stand at least this long before the next trip."""
+        """Make the vehicles stand at least this long before the next trip."""
         self._ends = [
-            (track, it._replace(wait=it.wait._replace(duration_s=minimum_s)))
-            for track, it in self._ends
+            (track, entry._replace(wait=entry.wait._replace(duration_s=minimum_s)))
+            for track, entry in self._ends
         ]
 
     def _add(self, operation: Operation, sources: Iterable[int]) -> int:
@@ -147,40 +153,43 @@ class Train:
         return len(self._operations) - 1
 
     def _released(
-        self, options: StageGraph, stage: Stage, lead_s: int, held: Sequence[Carried]
+        self, graph: StageGraph, stage: Stage, lead_s: int, held: Sequence[Carried]
     ) -> tuple[dict[int, int], tuple[Carried, ...], tuple[int, ...]]:
         """The release times, what is carried on, and an overlap that the train may stand before."""
-        is_last, way = not options.onward[stage], options.home[stage].way
-        is_end = way.stops[-1] and stage.begin_mm + stage.length_mm == way.destination_mm
+        is_last, path = not graph.onward[stage], graph.home[stage].path
+        is_end = path.stops[-1] and stage.begin_mm + stage.length_mm == path.destination_mm
         releases_s: dict[int, int] = {}
         kept, overlap = set(), []
-        for it in held:
-            after_s = lead_s + stage.time_to(it.ahead_mm) - it.sooner_s + self._margin_s
-            if it.ahead_mm >= _STANDING_MM:
-                kept.add(it._replace(ahead_mm=0) if is_last else it)
+        for carried in held:
+            after_s = lead_s + stage.time_to(carried.ahead_mm) - carried.sooner_s + self._margin_s
+            if carried.ahead_mm >= _STANDING_MM:
+                kept.add(carried._replace(ahead_mm=0) if is_last else carried)
                 after_s = 0
-            elif not is_last and it.is_overlap and it.ahead_mm == stage.length_mm:
+            elif not is_last and carried.is_overlap and carried.ahead_mm == stage.length_mm:
                 if is_end or stage.stay_s >= self._overlap_s:
                     after_s += self._overlap_s
                 else:
-                    overlap.append(it.circuit)
+                    overlap.append(carried.circuit)
                     after_s = 0
-            elif not is_last and it.ahead_mm >= stage.length_mm:
-                kept.add(_carried_on(it, stage))
+            elif not is_last and carried.ahead_mm >= stage.length_mm:
+                kept.add(_carried_on(carried, stage))
                 after_s = 0
-            releases_s[it.circuit] = max(after_s, releases_s.get(it.circuit, 0))
+            releases_s[carried.circuit] = max(after_s, releases_s.get(carried.circuit, 0))
         return releases_s, tuple(sorted(kept)), tuple(overlap)
 
     def _first(
         self,
-        options: StageGraph,
+        graph: StageGraph,
         stage: Stage,
         claim_s: int,
         releases_s: Mapping[int, int],
         tokens: Mapping[int, Sequence[str]],
     ) -> Operation:
-        """What was released before the present is nobody's concern."""
-        onward, now_s = options.onward[stage], self._now_s
+        """The operation that claims a stage's circuits.
+
+        What was released before the present is nobody's concern.
+        """
+        onward, now_s = graph.onward[stage], self._now_s
 
         def is_current(release_s: int) -> bool:
             if now_s is None or not stage.is_past:
@@ -213,7 +222,10 @@ class Train:
         return Wait(duration_s, circuits, after.may_hold, overlap, *margins_s)
 
     def _waits(self, entries: Sequence[Entry]) -> list[int]:
-        """To let its overlap expire, a train takes a further pair of operations."""
+        """Add the operations that lead up to a stage, and return the last of each.
+
+        To let its overlap expire, a train takes a further pair of operations.
+        """
         sources, ends = defaultdict(list), []
         for entry in entries:
             sources[entry.wait].append(entry.source)
@@ -231,23 +243,27 @@ class Train:
         return ends
 
 
-def _carried_on(it: Carried, stage: Stage) -> Carried:
-    if it.ahead_mm >= _STANDING_MM:
-        return it
-    sooner_s = stage.run_s - stage.time_to(it.ahead_mm) + it.sooner_s
-    return Carried(it.circuit, max(it.ahead_mm - stage.length_mm, 0), it.is_overlap, sooner_s)
+def _carried_on(carried: Carried, stage: Stage) -> Carried:
+    if carried.ahead_mm >= _STANDING_MM:
+        return carried
+    sooner_s = stage.run_s - stage.time_to(carried.ahead_mm) + carried.sooner_s
+    return Carried(
+        carried.circuit, max(carried.ahead_mm - stage.length_mm, 0), carried.is_overlap, sooner_s
+    )
 
 
-def _holds(options: StageGraph, stage: Stage, roles: tuple[Role | None, Role | None]) -> list[Hold]:
-    blocking, (leaving, arriving) = options.home[stage], roles
-    way, holds = blocking.way, stage.holds
+def _holds(
+    graph: StageGraph, stage: Stage, roles: tuple[Role | None, Role | None]
+) -> list[HeldCircuit]:
+    blocking, (leaving, arriving) = graph.home[stage], roles
+    path, holds = blocking.path, stage.holds
     if leaving and not leaving.is_host and stage.kind == "origin":
-        shared = leaving.platforms[way.track(way.origin_mm)]
+        shared = leaving.platforms[path.track(path.origin_mm)]
         holds = [it._replace(circuit=LEAVING) if it.circuit in shared else it for it in holds]
     if arriving:
-        shared = arriving.platforms[way.track(way.destination_mm)]
+        shared = arriving.platforms[path.track(path.destination_mm)]
         if not arriving.is_host:
             return [it._replace(circuit=ARRIVING) if it.circuit in shared else it for it in holds]
         if stage.kind != "stop" and stage.begin_mm == blocking.entrances[-1].position_mm:
-            return [*holds, *(Hold(it, _STANDING_MM, False) for it in sorted(shared))]
+            return [*holds, *(HeldCircuit(it, _STANDING_MM, False) for it in sorted(shared))]
     return holds

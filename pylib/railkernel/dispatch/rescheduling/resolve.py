@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date
 from itertools import product
+from typing import NamedTuple
 
 from railkernel.dispatch.conflicts.connections import TripCall
 from railkernel.dispatch.conflicts.detection import Conflict, Conflicts, conflicts_on_day, now_ms
@@ -31,6 +32,8 @@ _SHARE_FOR_REPAIR = 0.1
 
 @dataclass(frozen=True)
 class Resolution:
+    """A day's conflicts, the problem made of them, and what came of solving it."""
+
     status: Status
     """"optimal" and "feasible" come with a timetable in which the check finds no conflict."""
     before: Conflicts
@@ -51,6 +54,8 @@ class Resolution:
 
 @dataclass(frozen=True)
 class SolverOptions:
+    """The arguments that rescheduling passes on to `solve`."""
+
     method: Method
     time_limit_s: float
     threads: int | None
@@ -59,20 +64,25 @@ class SolverOptions:
 
 
 def resolve(
-    traffic: Traffic, rebuild: Callable[[Timetable], CompiledRailway], effort: SolverOptions
+    traffic: Traffic, rebuild: Callable[[Timetable], CompiledRailway], options: SolverOptions
 ) -> Resolution:
-    """`rebuild` sets another timetable on the same network, rules and facts."""
-    rules, day = traffic.rules, chosen_day(traffic.railway.timetable, traffic.rules.scenario)
+    """Solve the day's problem, with wider margins each time that the check finds a conflict.
+
+    `rebuild` sets another timetable on the same network, rules and facts.
+    """
+    context, day = traffic.context, chosen_day(traffic.railway.timetable, traffic.context.scenario)
     before, since_ms = conflicts_on_day(traffic, day), now_ms(traffic, day)
-    detours = Detours(traffic.railway, rules.settings.detour_km)
-    options = [StageGraph(it, rules, detours, since_ms) for it in before._stairs.trips]
-    scenario = rules.scenario.model_copy(update={"day": day, "delays": ()})
+    detours = Detours(traffic.railway, context.settings.detour_km)
+    graphs = [StageGraph(it, context, detours, since_ms) for it in before._stairway.trips]
+    scenario = context.scenario.model_copy(update={"day": day, "delays": ()})
     buffer_s, solution = 0, None
     for _ in range(_MAX_ATTEMPTS):
-        translation = Translation(options, before._stairs.ties, rules, since_ms, buffer_s)
+        translation = Translation(
+            graphs, before._stairway.dependencies, context, since_ms, buffer_s
+        )
         if (problem := translation.problem()) is None:
             return Resolution("infeasible", before)
-        solution = _solved(translation, problem, effort, solution, traffic)
+        solution = _solved(translation, problem, options, solution, traffic)
         if solution.objective is None:
             return Resolution("unknown" if buffer_s else solution.status, before, solution, problem)
         revisions = list(_revisions(translation, solution))
@@ -85,44 +95,47 @@ def resolve(
             return Resolution(status, before, solution, problem, railway, scenario, after, changes)
         # Some speed differs from the one assumed, and with it a time of approach or clearing.
         buffer_s = 2 * buffer_s + math.ceil(max(it.duration_s for it in after.conflicts))
-        effort = replace(effort, time_limit_s=_SHARE_FOR_REPAIR * effort.time_limit_s + 0.1)
+        options = replace(options, time_limit_s=_SHARE_FOR_REPAIR * options.time_limit_s + 0.1)
     return Resolution("unknown", before, solution, problem)
 
 
 def _solved(
     translation: Translation,
     problem: Problem,
-    effort: SolverOptions,
+    options: SolverOptions,
     earlier: Solution | None,
     traffic: Traffic,
 ) -> Solution:
-    """Which of two trains is on time is a matter of the timetable, whatever the objective."""
-    by_lateness = effort.method == "on-time-first" and translation.problem(by_lateness=True)
+    """Run the solver on the problem.
+
+    Which of two trains is on time is a matter of the timetable, whatever the objective.
+    """
+    by_lateness = options.method == "on-time-first" and translation.problem(by_lateness=True)
     solution = solve(
         by_lateness or problem,
-        effort.method,
-        time_limit_s=effort.time_limit_s,
+        options.method,
+        time_limit_s=options.time_limit_s,
         start=earlier.events if earlier else (),
-        threads=effort.threads,
-        seed=effort.seed,
-        engine=traffic.rules.engine,
-        progress=effort.progress,
+        threads=options.threads,
+        seed=options.seed,
+        engine=traffic.context.engine,
+        progress=options.progress,
     )
     if by_lateness and solution.objective is not None:
-        objective = verify(problem, solution.events, engine=traffic.rules.engine).objective
+        objective = verify(problem, solution.events, engine=traffic.context.engine).objective
         return replace(solution, status="feasible", objective=objective, bound=0)
     return solution
 
 
 def _revisions(translation: Translation, solution: Solution) -> Iterator[Revision]:
     times_s = {(it.train, it.operation): it.time for it in solution.events}
-    for trip, (options, zero_s) in enumerate(
-        zip(translation.options, translation.zeros_s, strict=True)
+    for trip, (graph, zero_s) in enumerate(
+        zip(translation.graphs, translation.zeros_s, strict=True)
     ):
         started = [
             (it, times_s[at] - zero_s) for at, it in translation.places(trip) if at in times_s
         ]
-        yield Revision(options, started)
+        yield Revision(graph, started)
 
 
 def _written(
@@ -139,24 +152,34 @@ def _written(
         )
         runs = {it.trip.key: it.run() for it in differing}
         railway = rebuild(_with_runs(traffic.railway.timetable, runs))
-        revised = Traffic(railway, traffic.rules._replace(scenario=scenario))
+        revised = Traffic(railway, traffic.context._replace(scenario=scenario))
         after = conflicts_on_day(revised, chosen_day(railway.timetable, scenario), by_key)
-        ways = {it.key: it.expected.way for it in after._stairs.trips}
-        if lost := [key[0] for key in by_key if key not in ways]:
+        paths = {it.key: it.expected.path for it in after._stairway.trips}
+        if lost := [key[0] for key in by_key if key not in paths]:
             raise RuntimeError(f"the revised run of {lost[0]} cannot be planned")
-        if sum(by_key[key].pin_routes(ways[key].routes) for key in runs):
+        rerouted = [by_key[key].pin_routes(paths[key].routes) for key in runs]
+        if any(rerouted):
             continue
         rounds += 1
-        trips, pins = after._stairs.trips, set[tuple[Revision, int]]()
+        trips, pins = after._stairway.trips, set[tuple[Revision, int]]()
         for conflict in (it for it in after.conflicts if it._cause):
             sides = [
                 (trips[it.trip], by_key.get(trips[it.trip].key)) for it in conflict._cause or ()
             ]
             pins.update(_pins(conflict, sides, rounds > _ROUNDS_OF_FEW_PINS))
-        if not sum(it.pin(position_mm) for it, position_mm in pins):
+        pinned = [it.pin(position_mm) for it, position_mm in pins]
+        if not any(pinned):
             if rounds > _ROUNDS_OF_FEW_PINS or not after.conflicts:
                 return railway, after, runs
             rounds = _ROUNDS_OF_FEW_PINS
+
+
+class _Side(NamedTuple):
+    """Where one train of a conflict claims the circuit, and where it frees it."""
+
+    revision: Revision
+    set_mm: int
+    freed_mm: int
 
 
 def _pins(
@@ -167,32 +190,35 @@ def _pins(
     for (trip, revision), cause in zip(sides, conflict._cause or (), strict=True):
         if revision is None:
             continue
-        blocking, way = trip.expected, trip.expected.way
-        shift_mm = revision.way.origin_mm - way.origin_mm
+        blocking, path = trip.expected, trip.expected.path
+        shift_mm = revision.path.origin_mm - path.origin_mm
         if is_thorough:
-            yield from ((revision, it + shift_mm) for it in {*blocking.marks_mm, *way.calls_mm})
+            yield from ((revision, it + shift_mm) for it in {*blocking.marks_mm, *path.calls_mm})
         elif isinstance(cause, TripCall):
-            yield revision, way.calls_mm[cause.call] + shift_mm
+            yield revision, path.calls_mm[cause.call] + shift_mm
         elif isinstance(cause, BlockingInterval):
             locks = [it for it in blocking.locks if it.circuit == cause.circuit]
             ends_mm = [
                 (it.claim.set_mm + shift_mm, blocking.freed_mm(it) + shift_mm) for it in locks
             ]
-            places.append([(revision, *it) for it in ends_mm])
+            places.append([_Side(revision, *it) for it in ends_mm])
     for pair in product(*places) if len(places) == 2 else ():
-        first, second = sorted(pair, key=lambda it: it[0].arrival_ms(it[2]))
-        yield from ((first[0], first[2]), (second[0], second[1]))
+        first, second = sorted(pair, key=lambda side: side.revision.arrival_ms(side.freed_mm))
+        yield from ((first.revision, first.freed_mm), (second.revision, second.set_mm))
 
 
 def _with_runs(timetable: Timetable, revised: dict[tuple[str, date], Run]) -> Timetable:
-    """Runs that do not change keep their revision, so that their plans stay valid."""
+    """The timetable with these trips' runs replaced.
+
+    Runs that do not change keep their revision, so that their plans stay valid.
+    """
     runs, trains = [], {train for train, _ in revised}
     for run in timetable.runs:
         days = run.days.dates() if run.train in trains else []
         own = [revised[run.train, it] for it in days if (run.train, it) in revised]
-        for it in own:
-            label = f"{(run.revision or timetable.revision)[:180]}+{digest(it)[:8]}"
-            runs.append(it.model_copy(update={"revision": label}))
+        for replacement in own:
+            label = f"{(run.revision or timetable.revision)[:180]}+{digest(replacement)[:8]}"
+            runs.append(replacement.model_copy(update={"revision": label}))
         if not own:
             runs.append(run)
         elif rest := [it for it in days if (run.train, it) not in revised]:

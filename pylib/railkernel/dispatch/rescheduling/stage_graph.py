@@ -15,25 +15,28 @@ from railkernel.steering.routing.running_time import Timing
 
 
 class StageGraph:
-    """`stages` is ordered so that each comes after all that lead to it, the planned one first."""
+    """The stages of one trip, on its planned routes and on its detours.
+
+    `stages` is ordered so that each comes after all that lead to it, the planned one first.
+    """
 
     def __init__(
-        self, trip: Trip, rules: BlockingContext, detours: Detours, now_ms: int | None
+        self, trip: Trip, context: BlockingContext, detours: Detours, now_ms: int | None
     ) -> None:
-        self.trip, way = trip, trip.expected.way
+        self.trip, path = trip, trip.expected.path
         now_s = -math.inf if now_ms is None else (now_ms - trip.zero_ms) / 1000
-        self.planned = planned = stages(trip.expected, rules, now_s, is_planned=True)
-        planned[0].is_past |= setting_of(rules.scenario, trip.train).in_area
+        self.planned = planned = stages(trip.expected, context, now_s, is_planned=True)
+        planned[0].is_past |= setting_of(context.scenario, trip.train).in_area
         self.home: dict[Stage, Blocking] = dict.fromkeys(planned, trip.expected)
-        """The way on which each stage was measured."""
-        legs = [[it for it in planned if it.section == index] for index in range(len(way.routes))]
+        """The train path on which each stage was measured."""
+        legs = [[it for it in planned if it.section == index] for index in range(len(path.routes))]
         leaving: dict[int, list[tuple[list[Stage], int]]] = defaultdict(list)
         for index, leg in enumerate(legs):
             leaving[index].append((leg, index + 1))
-        if rules.scenario.reroute:
+        if context.scenario.reroute:
             since = max((it.section + 1 for it in planned if it.is_past), default=0)
-            for detour in detours.of(way, since):
-                if leg := self._measured(detour, rules, now_s):
+            for detour in detours.of(path, since):
+                if leg := self._measured(detour, context, now_s):
                     leaving[detour.first].append((leg, detour.until))
 
         self.stages: list[Stage] = []
@@ -48,19 +51,23 @@ class StageGraph:
                 self.onward[leg[-1]] = [it for it in ahead if detours.joins(last, self.route(it))]
 
     def route(self, stage: Stage) -> Route:
-        return self.home[stage].way.routes[stage.section]
+        """The route on which a stage lies."""
+        return self.home[stage].path.routes[stage.section]
 
-    def _measured(self, detour: Detour, rules: BlockingContext, now_s: float) -> list[Stage]:
-        """The detour also bears the time that it costs on the planned routes before and after."""
+    def _measured(self, detour: Detour, context: BlockingContext, now_s: float) -> list[Stage]:
+        """The stages of a detour, or none if it cannot be taken.
+
+        The detour also bears the time that it costs on the planned routes before and after.
+        """
         blocking, sections = (
-            Blocking(detour.way, rules),
+            Blocking(detour.path, context),
             range(detour.first, detour.first + detour.length),
         )
-        leg = [it for it in stages(blocking, rules, now_s, False) if it.section in sections]
+        leg = [it for it in stages(blocking, context, now_s, False) if it.section in sections]
         if {it.section for it in leg} != set(sections) or any(it.is_past for it in leg):
             return []
-        planned = self.trip.expected.way
-        loss_s = _beside_s(blocking.way.fastest(), blocking.way.entries_mm, sections) - _beside_s(
+        planned = self.trip.expected.path
+        loss_s = _beside_s(blocking.path.fastest(), blocking.path.entries_mm, sections) - _beside_s(
             planned.fastest(), planned.entries_mm, range(detour.first, detour.until)
         )
         running = [it for it in leg if it.length_mm and not it.is_short]

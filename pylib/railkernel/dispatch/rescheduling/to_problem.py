@@ -20,26 +20,29 @@ _Anchor = tuple[Place, int]
 
 
 class Translation:
-    """The trips of a turn's hosts are one train of the problem. `buffer_s` widens all margins."""
+    """A day's trips as the trains of a problem, with what leads back from operations to stages.
+
+    The trips of a turn's hosts are one train of the problem. `buffer_s` widens all margins.
+    """
 
     def __init__(
         self,
-        options: Sequence[StageGraph],
-        ties: Sequence[ConnectionOrTurn],
-        rules: BlockingContext,
+        graphs: Sequence[StageGraph],
+        dependencies: Sequence[ConnectionOrTurn],
+        context: BlockingContext,
         now_ms: int | None,
         buffer_s: int = 0,
     ) -> None:
-        self.options, self._ties, self._scenario = options, ties, rules.scenario
-        self._trips = trips = [it.trip for it in options]
-        self._margin_s = rules.scenario.formation_s + rules.scenario.release_s + buffer_s
-        claims_s = (it.trip.zero_ms // 1000 + s.claim_s for it in options for s in it.stages)
+        self.graphs, self._dependencies, self._scenario = graphs, dependencies, context.scenario
+        self._trips = trips = [it.trip for it in graphs]
+        self._margin_s = context.scenario.formation_s + context.scenario.release_s + buffer_s
+        claims_s = (it.trip.zero_ms // 1000 + s.claim_s for it in graphs for s in it.stages)
         epoch_s = min(claims_s, default=0)
         self.zeros_s = [it.zero_ms // 1000 - epoch_s for it in trips]
         self.starts: dict[int, list[Start]] = {}
         self.train_of: dict[int, int] = {}
 
-        turns = [it for it in ties if it.is_turn]
+        turns = [it for it in dependencies if it.is_turn]
         onward = {it.arrivals[0].trip: it for it in turns}
         followers = {it.departures[-1].trip for it in turns}
         heads = [it for it in range(len(trips)) if it not in followers]
@@ -51,15 +54,19 @@ class Translation:
         leaving, arriving = self._roles(turns)
         self._trains = []
         for chain in chains:
-            train = Train(rules, None if now_ms is None else now_ms // 1000 - epoch_s, buffer_s)
-            for it in chain:
-                roles = leaving.get(it), arriving.get(it)
-                self.starts[it] = train.add(options[it], self.zeros_s[it], roles, tokens[it])
-                train.hand_over(onward[it].minimum_s if it in onward else 0)
+            train = Train(context, None if now_ms is None else now_ms // 1000 - epoch_s, buffer_s)
+            for member in chain:
+                roles = leaving.get(member), arriving.get(member)
+                self.starts[member] = train.add(
+                    graphs[member], self.zeros_s[member], roles, tokens[member]
+                )
+                train.hand_over(onward[member].minimum_s if member in onward else 0)
             self._trains.append(train)
 
     def problem(self, by_lateness: bool = False) -> Problem | None:
-        """`None` if the trains of a turn can share no track.
+        """Build the problem.
+
+        `None` if the trains of a turn can share no track.
 
         `by_lateness` counts all delay against the timetable, whatever the scenario's objective.
         """
@@ -70,8 +77,10 @@ class Translation:
         self.numbers = [{old: new for new, old in enumerate(it)} for it in kept]
         trains = [
             [
-                train[it]._replace(successors=[new[to] for to in train[it].successors if to in new])
-                for it in new
+                train[old]._replace(
+                    successors=[new[to] for to in train[old].successors if to in new]
+                )
+                for old in new
             ]
             for train, new in zip(finished, self.numbers, strict=True)
         ]
@@ -85,15 +94,16 @@ class Translation:
         )
 
     def places(self, trip: int) -> Iterator[tuple[Place, Start]]:
+        """The (train, operation) with which each stage of a trip starts."""
         train = self.train_of[trip]
         for start in self.starts[trip]:
             if start.operation in self.numbers[train]:
                 yield (train, self.numbers[train][start.operation]), start
 
-    def _arrivals(self, visit: TripCall) -> Iterator[_Anchor]:
-        for place, (_, stage, lead_s, _) in self.places(visit.trip):
+    def _arrivals(self, trip_call: TripCall) -> Iterator[_Anchor]:
+        for place, (_, stage, lead_s, _) in self.places(trip_call.trip):
             for call, offset_mm, _ in stage.calls:
-                if call == visit.call:
+                if call == trip_call.call:
                     yield place, lead_s + stage.time_to(offset_mm)
 
     def _where(self, trip: int, holds: Callable[[Start], object]) -> list[Place]:
@@ -102,33 +112,39 @@ class Translation:
     def _costs(self) -> Iterator[Cost]:
         scenario = self._scenario
         for number, trip in enumerate(self._trips):
-            way, priority = trip.expected.way, setting_of(scenario, trip.train).priority
-            last = TripCall(number, len(way.calls_mm) - 1)
+            path, priority = trip.expected.path, setting_of(scenario, trip.train).priority
+            last = TripCall(number, len(path.calls_mm) - 1)
             if scenario.objective == "greatest":
                 yield from self._charged(last, arrival_s(trip, last.call)[1], priority, 0)
             elif scenario.objective == "total":
                 yield from self._charged(last, arrival_s(trip, last.call)[0], priority, 0)
-            for it in scenario.costs:
-                if it.train == trip.train:
-                    visit = TripCall(number, call_at(way, it.at)) if it.at else last
+            for cost in scenario.costs:
+                if cost.train == trip.train:
+                    trip_call = TripCall(number, call_at(path, cost.at)) if cost.at else last
                     # An arrival on time is not late, although DISPLIB charges at the threshold.
-                    due_s = arrival_s(trip, visit.call)[0] + it.threshold_s
-                    yield from self._charged(visit, due_s, it.per_s, 0)
-                    yield from self._charged(visit, due_s + (not it.threshold_s), 0, it.step)
+                    due_s = arrival_s(trip, trip_call.call)[0] + cost.threshold_s
+                    yield from self._charged(trip_call, due_s, cost.per_s, 0)
+                    yield from self._charged(
+                        trip_call, due_s if cost.threshold_s else due_s + 1, 0, cost.step
+                    )
 
-    def _charged(self, visit: TripCall, due_s: int, weight: int, step: int) -> Iterator[Cost]:
-        """No train is sooner than expected, so what that time costs is certain."""
-        expected_s = arrival_s(self._trips[visit.trip], visit.call)[1]
+    def _charged(self, trip_call: TripCall, due_s: int, weight: int, step: int) -> Iterator[Cost]:
+        """The costs of arriving at a call after `due_s`.
+
+        No train is sooner than expected, so what that time costs is certain.
+        """
+        expected_s = arrival_s(self._trips[trip_call.trip], trip_call.call)[1]
         if certain := charge(expected_s, due_s, weight, step):
-            yield Cost(self.train_of[visit.trip], 0, step=certain)
-        threshold_s, step = self.zeros_s[visit.trip] + max(due_s, expected_s), step * (not certain)
+            yield Cost(self.train_of[trip_call.trip], 0, step=certain)
+            step = 0
+        threshold_s = self.zeros_s[trip_call.trip] + max(due_s, expected_s)
         if weight or step:
-            for place, after_s in self._arrivals(visit):
+            for place, after_s in self._arrivals(trip_call):
                 yield Cost(*place, threshold_s - after_s, weight, step)
 
     def _lateness(self) -> Iterator[Cost]:
         for number, trip in enumerate(self._trips):
-            last = TripCall(number, len(trip.expected.way.calls_mm) - 1)
+            last = TripCall(number, len(trip.expected.path.calls_mm) - 1)
             due_s = self.zeros_s[number] + arrival_s(trip, last.call)[0]
             yield from (Cost(*place, due_s - it, 1) for place, it in self._arrivals(last))
 
@@ -136,33 +152,37 @@ class Translation:
         def after(anchors: Sequence[_Anchor], places: Sequence[Place], gap_s: int) -> list[Link]:
             return [Link(a, b, since_s + gap_s) for (a, since_s), b in product(anchors, places)]
 
-        for tie in self._ties:
-            gap_s = max(tie.minimum_s, self._margin_s * tie.is_turn)
-            for a, b in product(tie.arrivals, tie.departures):
-                places = self._departures(b, tie.is_turn)
+        for dependency in self._dependencies:
+            gap_s = max(dependency.minimum_s, self._margin_s if dependency.is_turn else 0)
+            for a, b in product(dependency.arrivals, dependency.departures):
+                places = self._departures(b, dependency.is_turn)
                 yield from after(list(self._arrivals(a)), places, gap_s)
-            if not tie.is_turn:
+            if not dependency.is_turn:
                 continue
-            for a, b in pairwise(tie.arrivals):
-                entering = self._where(b.trip, lambda it: ARRIVING in it.releases_s)
+            for a, b in pairwise(dependency.arrivals):
+                entering = self._where(b.trip, lambda start: ARRIVING in start.releases_s)
                 yield from after(list(self._arrivals(a)), entering, self._margin_s)
-            for a, b in pairwise(tie.departures):
+            for a, b in pairwise(dependency.departures):
                 cleared = ((at, it.releases_s.get(LEAVING, 0)) for at, it in self.places(a.trip))
                 yield from after([it for it in cleared if it[1]], self._departures(b, True), 0)
-            host, *guests = (self._tracks(it) for it in (*tie.arrivals, *tie.departures[:-1]))
+            host, *guests = (
+                self._tracks(it) for it in (*dependency.arrivals, *dependency.departures[:-1])
+            )
             for guest in guests:
                 pairs = product(host.items(), guest.items())
                 yield from (Link(a, b, None) for (a, one), (b, other) in pairs if one != other)
 
-    def _departures(self, visit: TripCall, is_origin: bool) -> list[Place]:
+    def _departures(self, trip_call: TripCall, is_origin: bool) -> list[Place]:
         if is_origin:
-            return self._where(visit.trip, lambda it: it.stage.kind == "origin")
-        return self._where(visit.trip, lambda it: it.stage.call == visit.call)
+            return self._where(trip_call.trip, lambda start: start.stage.kind == "origin")
+        return self._where(trip_call.trip, lambda start: start.stage.call == trip_call.call)
 
-    def _tracks(self, visit: TripCall) -> dict[Place, str]:
-        homes = self.options[visit.trip].home
-        stops = (it for it in self.places(visit.trip) if it[1].stage.call == visit.call)
-        return {place: homes[it.stage].way.track(it.stage.begin_mm) for place, it in stops}
+    def _tracks(self, trip_call: TripCall) -> dict[Place, str]:
+        homes = self.graphs[trip_call.trip].home
+        stops = (
+            (at, it) for at, it in self.places(trip_call.trip) if it.stage.call == trip_call.call
+        )
+        return {place: homes[it.stage].path.track(it.stage.begin_mm) for place, it in stops}
 
     def _roles(self, turns: Sequence[ConnectionOrTurn]) -> tuple[dict[int, Role], dict[int, Role]]:
         leaving: dict[int, Role] = {}
@@ -170,9 +190,9 @@ class Translation:
         for turn in turns:
             platforms: dict[str, set[int]] = defaultdict(set)
             for trip, call in (*turn.arrivals, *turn.departures):
-                for stage, home in self.options[trip].home.items():
+                for stage, home in self.graphs[trip].home.items():
                     if stage.call == call:
-                        platforms[home.way.track(stage.begin_mm)] |= home.under(stage.begin_mm)
+                        platforms[home.path.track(stage.begin_mm)] |= home.under(stage.begin_mm)
             arriving |= {it.trip: Role(platforms, it == turn.arrivals[0]) for it in turn.arrivals}
             last = turn.departures[-1]
             leaving |= {it.trip: Role(platforms, it == last) for it in turn.departures}
@@ -195,7 +215,7 @@ class Translation:
             for user in sorted(begins_ms, key=begins_ms.__getitem__):
                 if self.train_of[user] in map(self.train_of.get, runs[-1]):
                     last = runs[-1][-1]
-                    runs.append([last] * (self.train_of[last] != self.train_of[user]))
+                    runs.append([] if self.train_of[last] == self.train_of[user] else [last])
                 runs[-1].append(user)
             for index, run in enumerate(it for it in runs if len(it) > 1):
                 orders[name := f"order {circuit}.{index}"] = [self.train_of[it] for it in run]
@@ -205,7 +225,7 @@ class Translation:
 
 
 def arrival_s(trip: Trip, call: int) -> tuple[int, int]:
-    """As planned and as expected."""
+    """The planned and the expected arrival at a call, by the run's own clock."""
     planned, expected = (it.timing.stops_s[call][0] for it in (trip.planned, trip.expected))
     return whole_s(round(1000 * planned)), whole_s(round(1000 * expected))
 

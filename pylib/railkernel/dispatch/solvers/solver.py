@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from typing import Literal, get_args
 
-from railkernel.dispatch.problem.definition import Problem
+from railkernel.dispatch.problem.definition import Problem, compiled_problem
 from railkernel.dispatch.problem.verifier import in_range, verify
 from railkernel.dispatch.solvers.candidate import Candidate
 from railkernel.engine import Engine, check_engine
@@ -18,7 +18,7 @@ Status = Literal["optimal", "feasible", "infeasible", "unknown"]
 Progress = Callable[[float, int | None], object]
 """Is told the seconds gone and the best objective so far."""
 
-LONGEST_S = 10**7
+MAX_TIME_LIMIT_S = 10**7
 MAX_THREADS = 1024
 _CHECKING_S_PER_OPERATION = 5e-6
 _SHARE_FOR_WARM_START = 0.2
@@ -75,6 +75,7 @@ def solve(
     and orders as far as they still work, and go on from there. `engine` is for the final check.
     """
     began = time.monotonic()
+    kernel = compiled_problem(problem).kernel
     check_engine(engine)
     _check_options(method, time_limit_s, threads or 0, seed)
     earlier = [in_range(Event(*it)) for it in start] if method in ("search", "milp") else []
@@ -87,7 +88,7 @@ def solve(
 
     def run(name: str, until: float, events: Sequence[tuple[int, int, int]]) -> Candidate:
         limits = max(until - time.monotonic(), 0), threads or 0, seed
-        return Candidate(*problem._kernel.solve(name, limits, events, report))
+        return Candidate(*kernel.solve(name, limits, events, report))
 
     if method == "milp":
         from railkernel.dispatch.solvers.milp.highs import improve
@@ -108,8 +109,10 @@ def _check_options(method: str, time_limit_s: float, threads: int, seed: int) ->
         raise input_error(
             "bad-value", f"{quote_value(method)} is no method", help=f"take one of {names}"
         )
-    if math.isnan(time_limit_s) or not 0 < time_limit_s <= LONGEST_S:
-        raise input_error("bad-value", f"the time limit must be above 0 and at most {LONGEST_S} s")
+    if math.isnan(time_limit_s) or not 0 < time_limit_s <= MAX_TIME_LIMIT_S:
+        raise input_error(
+            "bad-value", f"the time limit must be above 0 and at most {MAX_TIME_LIMIT_S} s"
+        )
     if not 0 <= threads <= MAX_THREADS:
         raise input_error("bad-value", f"there may be 1 to {MAX_THREADS} threads")
     if not 0 <= seed < 2**64:

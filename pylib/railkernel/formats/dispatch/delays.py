@@ -38,7 +38,7 @@ def read_delays(data: bytes) -> list[Delay]:
 
 
 def parse_delay(text: str) -> Delay:
-    """Such as `RE 4711=5 min`, or `RE 4711@MS=90 s`."""
+    """Read a delay written like `RE 4711=5 min` or `RE 4711@MS=90 s`."""
     subject, _, amount = text.rpartition("=")
     train, _, at = subject.rpartition("@") if "@" in subject else (subject, "", "")
     try:

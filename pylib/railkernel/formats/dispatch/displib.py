@@ -37,7 +37,7 @@ def _problem(document: dict[str, Any]) -> Problem:
     keys = {*_OPERATION, *(["may_wait"] if is_extended else [])}
 
     def train(operations: Any) -> list[Operation]:
-        return _each(operations, "operation", lambda it: _operation(it, keys))
+        return _each(operations, "operation", lambda node: _operation(node, keys))
 
     orders = document.get("orders", {})
     if not isinstance(orders, dict):
@@ -72,9 +72,9 @@ def problem_to_json(problem: Problem) -> bytes:
     document: dict[str, Any] = {
         "trains": [list(map(_operation_json, train)) for train in problem.trains],
         "objective": [
-            {"type": "op_delay", "train": it.train, "operation": it.operation}
-            | {"threshold": it.threshold, "coeff": it.weight, "increment": it.step}
-            for it in problem.costs
+            {"type": "op_delay", "train": cost.train, "operation": cost.operation}
+            | {"threshold": cost.threshold, "coeff": cost.weight, "increment": cost.step}
+            for cost in problem.costs
         ],
     }
     is_rigid = not all(it.may_wait for train in problem.trains for it in train)
@@ -85,14 +85,16 @@ def problem_to_json(problem: Problem) -> bytes:
     return json.dumps(document).encode() + b"\n"
 
 
-def _operation_json(it: Operation) -> dict[str, Any]:
+def _operation_json(operation: Operation) -> dict[str, Any]:
     fields = {
-        "start_lb": it.earliest or None,
-        "start_ub": it.latest,
-        "min_duration": it.duration,
-        "resources": [{"resource": name, "release_time": release} for name, release in it.uses],
-        "successors": list(it.successors),
-        "may_wait": None if it.may_wait else False,
+        "start_lb": operation.earliest or None,
+        "start_ub": operation.latest,
+        "min_duration": operation.duration,
+        "resources": [
+            {"resource": name, "release_time": release} for name, release in operation.uses
+        ],
+        "successors": list(operation.successors),
+        "may_wait": None if operation.may_wait else False,
     }
     return {name: value for name, value in fields.items() if value is not None}
 

@@ -22,6 +22,8 @@ class Mark(NamedTuple):
 
 
 class Movement(NamedTuple):
+    """A train's run, with the length and braking rate that its blocking times depend on."""
+
     marks: Sequence[Mark]
     """In order of position and of time. The train vanishes at the last."""
     length_mm: int
@@ -41,6 +43,8 @@ class Claim(NamedTuple):
 
 
 class Margins(NamedTuple):
+    """The times to set a route, sight a signal, release a circuit, and let an overlap expire."""
+
     formation_ms: int
     sight_ms: int
     release_ms: int
@@ -48,6 +52,8 @@ class Margins(NamedTuple):
 
 
 class Approach(NamedTuple):
+    """What the marks so far say about the approach to a signal."""
+
     started_ms: int
     """When the train last left a stop."""
     needed_ms: int
@@ -55,6 +61,8 @@ class Approach(NamedTuple):
 
 
 class Occupation(NamedTuple):
+    """A train's hold on a resource, from `begin` until just before `end`."""
+
     resource: int
     train: int
     begin: int
@@ -69,7 +77,10 @@ def approach_ms(speed_mm_s: int, braking_mm_s2: int, sight_ms: int) -> int:
 def approaching(
     set_mm: int, braking_mm_s2: int, sight_ms: int, so_far: Approach, mark: Mark
 ) -> Approach:
-    """The last mark not beyond `set_mm` counts. No approach begins before the last stop ends."""
+    """Take one more mark into the approach to a signal.
+
+    The last mark not beyond `set_mm` counts. No approach begins before the last stop ends.
+    """
     started_ms = pick(mark.speed_mm_s == 0, mark.departure_ms, so_far.started_ms)
     seen_ms = mark.departure_ms - approach_ms(mark.speed_mm_s, braking_mm_s2, sight_ms)
     needed_ms = pick(seen_ms > started_ms, seen_ms, started_ms)
@@ -82,7 +93,10 @@ def reaching(position_mm: int, so_far: Mark, mark: Mark) -> Mark:
 
 
 def blocking_time(movement: Movement, claim: Claim, margins: Margins) -> tuple[int, int]:
-    """Between marks nothing is interpolated: the earlier one begins, and the later one ends."""
+    """The begin and end of the time for which a claim keeps other trains out.
+
+    Between marks nothing is interpolated: the earlier one begins, and the later one ends.
+    """
     marks = movement.marks
     step = partial(approaching, claim.set_mm, movement.braking_mm_s2, margins.sight_ms)
     approach = reduce(step, marks, Approach(LONG_AGO_MS, marks[0].arrival_ms))
@@ -94,8 +108,9 @@ def blocking_time(movement: Movement, claim: Claim, margins: Margins) -> tuple[i
     return approach.needed_ms - margins.formation_ms, left_ms + margins.release_ms
 
 
-def order(it: Occupation) -> tuple[int, int]:
-    return it.resource, it.begin
+def order(occupation: Occupation) -> tuple[int, int]:
+    """The key by which the sweep sorts."""
+    return occupation.resource, occupation.begin
 
 
 def meet(first: Occupation, later: Occupation) -> tuple[bool, bool]:

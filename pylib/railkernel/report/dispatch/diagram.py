@@ -1,4 +1,4 @@
-"""Time-distance diagrams with blocking-time stairs, along the way of one train."""
+"""Time-distance diagrams with blocking-time stairways, along the path of one train."""
 
 from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
@@ -22,22 +22,25 @@ from railkernel.model.clock import from_ms, time_zone
 from railkernel.model.geometry import Location
 from railkernel.report.common.charts import FAINT, RED, RULE, SERIES, chart
 
-LONGEST_MS = 3 * 3_600_000
+MAX_WINDOW_MS = 3 * 3_600_000
 _MARGIN_MS = 60_000
 _ASIDE_MM = 1_500_000
 _MAX_NAMED = 40
 _TICKS_MIN = (1, 2, 5, 10, 15, 30, 60)
 
 _Axis = Callable[[Any], Any]
-"""From positions on a train's own way to kilometres on the diagram."""
+"""From positions on a train's own path to kilometres on the diagram."""
 
 
 def diagram(
     panels: Sequence[tuple[str, Conflicts]], along: str | None = None, suffix: str = ".svg"
 ) -> bytes:
-    """The panels share their axes. By default these follow the train with most conflicts."""
+    """Draw one titled panel for each check, in the format of a file with this suffix.
+
+    The panels share their axes. By default these follow the train with most conflicts.
+    """
     first = panels[0][1]
-    trips = first._stairs.trips
+    trips = first._stairway.trips
     if along is not None:
         require_known("train", along, {it.train for it in trips})
     if not trips:
@@ -45,16 +48,16 @@ def diagram(
             lambda figure: figure.text(0.4, 0.5, "No train could be placed."), (8, 1), suffix
         )
     involved = Counter(name for it in first.conflicts for name in it.trains)
-    guide = max(trips, key=lambda it: (it.train == along, involved[it.train], _run_mm(it)))
-    keys = sorted({it.train for _, found in panels for it in found._stairs.trips})
+    guide = max(trips, key=lambda trip: (trip.train == along, involved[trip.train], _run_mm(trip)))
+    keys = sorted({it.train for _, found in panels for it in found._stairway.trips})
     window_ms = _window_ms([found for _, found in panels], guide, involved)
-    zone = time_zone(guide.expected.way.railway.timetable.zone)
+    zone = time_zone(guide.expected.path.railway.timetable.zone)
 
     def draw(figure: Figure) -> None:
         every = figure.subplots(1, len(panels), sharex=True, sharey=True, squeeze=False)[0]
         for axes, (title, found) in zip(every, panels, strict=True):
-            _frame(axes, guide.expected.way, window_ms, zone)
-            _panel(axes, found, guide.expected.way, window_ms, keys)
+            _frame(axes, guide.expected.path, window_ms, zone)
+            _panel(axes, found, guide.expected.path, window_ms, keys)
             axes.set_title(title, pad=18)
         figure.legend(handles=_key(), loc="outside lower center", ncols=4)
 
@@ -62,17 +65,17 @@ def diagram(
 
 
 def _run_mm(trip: Trip) -> int:
-    return trip.expected.way.destination_mm - trip.expected.way.origin_mm
+    return trip.expected.path.destination_mm - trip.expected.path.origin_mm
 
 
 def _window_ms(panels: Sequence[Conflicts], guide: Trip, involved: Counter[str]) -> tuple[int, int]:
-    """Around the guide's run, and those of the trains in conflicts while they fit."""
-    trips = [it for found in panels for it in found._stairs.trips]
+    """The period to draw: the guide's run, and those of trains in conflicts while they fit."""
+    trips = [it for found in panels for it in found._stairway.trips]
     own = [it.window_ms for it in trips if it.key == guide.key]
     begin_ms, end_ms = min(it[0] for it in own), max(it[1] for it in own)
     others = (it.window_ms for it in trips if involved[it.train] or not involved)
-    for since_ms, until_ms in sorted(others, key=lambda it: abs(it[0] - own[0][0])):
-        if max(end_ms, until_ms) - min(begin_ms, since_ms) <= LONGEST_MS:
+    for since_ms, until_ms in sorted(others, key=lambda window: abs(window[0] - own[0][0])):
+        if max(end_ms, until_ms) - min(begin_ms, since_ms) <= MAX_WINDOW_MS:
             begin_ms, end_ms = min(begin_ms, since_ms), max(end_ms, until_ms)
     return begin_ms - _MARGIN_MS, end_ms + _MARGIN_MS
 
@@ -86,7 +89,7 @@ def _frame(axes: Axes, guide: TrainPath, window_ms: tuple[int, int], zone: tzinf
     axes.set_ylim(window_ms[1], window_ms[0])
     from_mm = min(guide.origin_mm - guide.length_mm, guide.origin_mm - 300_000)
     axes.set_xlim(from_mm / 1e6, (guide.destination_mm + 500_000) / 1e6)
-    axes.set_xlabel(f"km along the way of {guide.run.train}")
+    axes.set_xlabel(f"km along the path of {guide.run.train}")
     axes.grid(axis="y", linewidth=0.5)
     axes.set_axisbelow(True)
     last_mm, room_mm = -(2**62), (guide.destination_mm - from_mm) // 7
@@ -110,30 +113,36 @@ def _frame(axes: Axes, guide: TrainPath, window_ms: tuple[int, int], zone: tzinf
 def _panel(
     axes: Axes, found: Conflicts, guide: TrainPath, window_ms: tuple[int, int], names: Sequence[str]
 ) -> None:
-    stairs, shown = found._stairs, {}
-    for number, trip in enumerate(stairs.trips):
+    stairway, drawn = found._stairway, {}
+    for number, trip in enumerate(stairway.trips):
         is_visible = trip.window_ms[0] < window_ms[1] and trip.window_ms[1] > window_ms[0]
-        if is_visible and (axis := _axis(trip.expected.way, guide)):
-            shown[number] = axis
-    for number, axis in shown.items():
-        trip = stairs.trips[number]
+        if is_visible and (axis := _axis(trip.expected.path, guide)):
+            drawn[number] = axis
+    for number, axis in drawn.items():
+        trip = stairway.trips[number]
         colour = SERIES[names.index(trip.train) % len(SERIES)]
-        _train(axes, trip, axis, colour, window_ms if len(shown) <= _MAX_NAMED else None)
-    for tread in stairs.treads:
-        if tread.opening is None and tread.trip in shown:
-            trip = stairs.trips[tread.trip]
-            at_km = shown[tread.trip](trip.expected.way.destination_mm)
+        _train(axes, trip, axis, colour, window_ms if len(drawn) <= _MAX_NAMED else None)
+    for interval in stairway.intervals:
+        if interval.opening is None and interval.trip in drawn:
+            trip = stairway.trips[interval.trip]
+            at_km = drawn[interval.trip](trip.expected.path.destination_mm)
             colour = SERIES[names.index(trip.train) % len(SERIES)]
-            axes.plot([at_km] * 2, tread[2:4], color=colour, linewidth=1.4, linestyle=":")
+            axes.plot(
+                [at_km] * 2,
+                [interval.begin_ms, interval.end_ms],
+                color=colour,
+                linewidth=1.4,
+                linestyle=":",
+            )
     boxes = []
     for cause in (it._cause for it in found.conflicts if it._cause):
         a, b = cause
         if not (isinstance(a, BlockingInterval) and isinstance(b, BlockingInterval)):
             continue
-        drawn = b if b.opening else a
-        # Only the day that is drawn has its own trips in these stairs.
-        if drawn.opening and drawn.trip in shown and window_ms[0] < b.begin_ms < window_ms[1]:
-            ends_km = shown[drawn.trip]([drawn.opening.begin_mm, drawn.opening.end_mm])
+        marked = b if b.opening else a
+        # Only the day that is drawn has its own trips in this stairway.
+        if marked.opening and marked.trip in drawn and window_ms[0] < b.begin_ms < window_ms[1]:
+            ends_km = drawn[marked.trip]([marked.opening.begin_mm, marked.opening.end_mm])
             boxes.append(_box(ends_km, b.begin_ms, min(a.end_ms, b.end_ms)))
     axes.add_collection(PolyCollection(boxes, facecolors=(RED, 0.45), edgecolors=RED, zorder=3))
 
@@ -144,9 +153,9 @@ def _train(
     blocking, zero_ms = trip.expected, trip.zero_ms
     for is_overlap in (False, True):
         boxes = [
-            _box(axis([it.begin_mm, it.end_mm]), zero_ms + begin_ms, zero_ms + end_ms)
-            for it, (begin_ms, end_ms) in zip(blocking.locks, blocking.times_ms, strict=True)
-            if it.claim.is_overlap == is_overlap
+            _box(axis([lock.begin_mm, lock.end_mm]), zero_ms + begin_ms, zero_ms + end_ms)
+            for lock, (begin_ms, end_ms) in zip(blocking.locks, blocking.times_ms, strict=True)
+            if lock.claim.is_overlap == is_overlap
         ]
         style: dict[str, Any] = {"facecolors": (colour, 0.18), "edgecolors": (colour, 0.45)}
         if is_overlap:
@@ -154,7 +163,7 @@ def _train(
         finite = [it for it in boxes if np.isfinite(it).all()]
         axes.add_collection(PolyCollection(finite, linewidths=0.4, **style))
     kms = axis([it.position_mm for it in blocking.marks for _ in range(2)])
-    times_ms = np.array([zero_ms + time for it in blocking.marks for time in it[1:3]])
+    times_ms = zero_ms + np.ravel([(it.arrival_ms, it.departure_ms) for it in blocking.marks])
     axes.plot(kms, times_ms, color=colour, linewidth=1.5, zorder=4)
     low, high = axes.get_xlim()
     inside = (low < kms) & (kms < high)
@@ -184,42 +193,44 @@ def _box(ends_km: Iterable[float], begin_ms: int, end_ms: int) -> list[tuple[flo
     return [(from_km, begin_ms), (to_km, begin_ms), (to_km, end_ms), (from_km, end_ms)]
 
 
-def _axis(way: TrainPath, guide: TrainPath) -> _Axis | None:
-    """Track that both run on, or else their stations, line the two up. The rest is left out."""
+def _axis(path: TrainPath, guide: TrainPath) -> _Axis | None:
+    """The mapping of a path onto the guide's, or `None` if they have too little in common.
+
+    Track that both run on, or else their stations, line the two up. The rest is left out.
+    """
     anchors = {}
-    for laid in way.journey.laid:
-        track, from_mm, to_mm, _ = laid.stretch
-        for position_mm, offset_mm in ((laid.begin_mm, from_mm), (laid.end_mm, to_mm)):
+    for placed in path.journey.laid:
+        track, from_mm, to_mm, _ = placed.stretch
+        for position_mm, offset_mm in ((placed.begin_mm, from_mm), (placed.end_mm, to_mm)):
             if (there_mm := _position_mm(guide, track, offset_mm)) is not None:
                 anchors[position_mm] = there_mm
     if len(anchors) < 2:
         there = _stations(guide)
-        anchors = {at: there[name] for name, at in _stations(way).items() if name in there}
+        anchors = {at: there[name] for name, at in _stations(path).items() if name in there}
     if len(anchors) < 2:
         return None
-    (first_mm, *_, last_mm), ends = (
-        (own := sorted(anchors)),
-        [anchors[it] for it in sorted(anchors)],
-    )
+    own = sorted(anchors)
+    ends = [anchors[it] for it in own]
     aside_mm = _ASIDE_MM if ends[-1] > ends[0] else -_ASIDE_MM
-    own = [first_mm - _ASIDE_MM, *own, last_mm + _ASIDE_MM]
+    own = [own[0] - _ASIDE_MM, *own, own[-1] + _ASIDE_MM]
     kms = np.array([ends[0] - aside_mm, *ends, ends[-1] + aside_mm]) / 1e6
     return lambda positions_mm: np.interp(positions_mm, own, kms, np.nan, np.nan)
 
 
-def _position_mm(way: TrainPath, track: int, offset_mm: int) -> int | None:
-    for laid in way.journey.laid:
-        it = laid.stretch
-        if it.track == track and min(it[1:3]) <= offset_mm <= max(it[1:3]):
-            return laid.begin_mm + abs(offset_mm - it.from_mm)
+def _position_mm(path: TrainPath, track: int, offset_mm: int) -> int | None:
+    for placed in path.journey.laid:
+        stretch = placed.stretch
+        low_mm, high_mm = sorted((stretch.from_mm, stretch.to_mm))
+        if stretch.track == track and low_mm <= offset_mm <= high_mm:
+            return placed.begin_mm + abs(offset_mm - stretch.from_mm)
     return None
 
 
-def _stations(way: TrainPath) -> dict[str, int]:
-    numbers, found = way.railway.tracks.index, {}
-    for point in way.railway.network.operating_points:
+def _stations(path: TrainPath) -> dict[str, int]:
+    numbers, found = path.railway.tracks.index, {}
+    for point in path.railway.network.operating_points:
         places: Sequence[Location] = point.locations
-        positions_mm = (_position_mm(way, numbers[it.track], it.offset_mm) for it in places)
+        positions_mm = (_position_mm(path, numbers[it.track], it.offset_mm) for it in places)
         if (position_mm := next((it for it in positions_mm if it is not None), None)) is not None:
             found[point.name or point.id] = position_mm
     return found

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any, NamedTuple, get_args
 
 from railkernel._io import remove_file, write_file
-from railkernel.dispatch.conflicts.data_gaps import Doubt
+from railkernel.dispatch.conflicts.data_gaps import DataGap
 from railkernel.dispatch.conflicts.detection import Conflict, Conflicts
 from railkernel.dispatch.rescheduling.changes import Change
 from railkernel.dispatch.scenario import Gap
@@ -180,7 +180,7 @@ def _print_rows(headings: Sequence[str], rows: Sequence[Sequence[str]]) -> None:
         print(f"and {len(rows) - _MAX_ROWS} more; --json lists all")
 
 
-def _print_doubts(doubts: Sequence[Doubt]) -> None:
+def _print_doubts(doubts: Sequence[DataGap]) -> None:
     for it in doubts[:_MAX_DOUBTS]:
         print(printable(f"unknown: {it.message}"))
     if len(doubts) > _MAX_DOUBTS:
@@ -220,7 +220,7 @@ def write_rescheduling(result: Rescheduling, folder: Path, along: str | None = N
     remove_file(timetable)
     remove_file(scenario)
     if (folder / "plans").is_dir():
-        railway = result.before._stairs.trips[0].planned.way.railway
+        railway = result.before._stairway.trips[0].planned.path.railway
         write_folder(Planning(railway, [], (), []), folder / "plans")
     return Folder(None, None, chart, report, None)
 

@@ -3,18 +3,21 @@
 from collections import defaultdict
 from collections.abc import Sequence
 
-from railkernel.dispatch.problem.definition import Cost, Problem
+from railkernel.dispatch.problem.definition import Cost, Problem, compiled_problem
 from railkernel.reference.occupation.feasibility import Place, Step, charge
 
 Window = tuple[int, int]
 
 
 def windows(problem: Problem, ceiling: int | None) -> list[list[Window]]:
-    """They hold in some optimal schedule, if that costs at most `ceiling`.
+    """The earliest and latest start of each operation of each train.
+
+    They hold in some optimal schedule, if that costs at most `ceiling`.
 
     An operation whose window is empty is not run.
     """
-    trains = problem._case.trains
+    compiled = compiled_problem(problem)
+    trains = compiled.numbered.trains
     costs: dict[Place, list[Cost]] = defaultdict(list)
     for cost in problem.costs:
         costs[cost.train, cost.operation].append(cost)
@@ -23,7 +26,7 @@ def windows(problem: Problem, ceiling: int | None) -> list[list[Window]]:
         _least_cost(steps, times, [costs.get((train, it), []) for it in range(len(steps))])
         for train, (steps, times) in enumerate(zip(trains, earliest, strict=True))
     ]
-    latest = [[_own_latest(step, problem._horizon) for step in steps] for steps in trains]
+    latest = [[_own_latest(step, compiled.horizon) for step in steps] for steps in trains]
     if ceiling is not None:
         total = sum(alone)
         for train, operation, threshold, weight, step in problem.costs:
@@ -54,11 +57,11 @@ def _earliest(steps: Sequence[Step]) -> list[int]:
 
 
 def _least_cost(steps: Sequence[Step], times: Sequence[int], costs: Sequence[list[Cost]]) -> int:
-    least = [0] * len(steps)
+    minimum = [0] * len(steps)
     for index in reversed(range(len(steps))):
-        own = sum(charge(times[index], *cost[2:]) for cost in costs[index])
-        least[index] = own + min((least[it] for it in steps[index].successors), default=0)
-    return least[0]
+        own = sum(charge(times[index], it.threshold, it.weight, it.step) for it in costs[index])
+        minimum[index] = own + min((minimum[it] for it in steps[index].successors), default=0)
+    return minimum[0]
 
 
 def _tighten_backwards(steps: Sequence[Step], latest: list[int]) -> None:
@@ -70,7 +73,10 @@ def _tighten_backwards(steps: Sequence[Step], latest: list[int]) -> None:
 def _tighten_forwards(
     steps: Sequence[Step], earliest: Sequence[int], latest: list[int], linked: set[int]
 ) -> None:
-    """Nothing is gained by waiting before an operation that takes no further resource."""
+    """Lower the latest starts, from the first operation on.
+
+    Nothing is gained by waiting before an operation that takes no further resource.
+    """
     reached: dict[int, int] = {}
     for index, step in enumerate(steps):
         if index in reached:

@@ -11,7 +11,7 @@ from collections.abc import Callable, Iterator, Sequence
 from itertools import islice
 from typing import NamedTuple
 
-from railkernel.dispatch.problem.definition import Cost, Problem
+from railkernel.dispatch.problem.definition import Cost, Problem, compiled_problem
 from railkernel.dispatch.solvers.milp.bounds import windows
 from railkernel.dispatch.solvers.milp.programme import Programme
 from railkernel.dispatch.solvers.milp.reservations import Reservation, joins, reservations
@@ -44,15 +44,19 @@ class Span(NamedTuple):
 
 
 class Formulation:
+    """The programme for a problem, and the columns from which its routes and orders are read."""
+
     def __init__(
         self,
         problem: Problem,
         start: Sequence[Event] | None,
-        most_rows: int,
+        max_rows: int,
         is_over: Callable[[], bool] = lambda: False,
     ) -> None:
-        self.programme, self._case = Programme(), problem._case
-        self._warm = {it[1:]: (it.time, rank) for rank, it in enumerate(start or ())}
+        self.programme, self._problem = Programme(), compiled_problem(problem).numbered
+        self._warm = {
+            (it.train, it.operation): (it.time, rank) for rank, it in enumerate(start or ())
+        }
         self._size = sum(map(len, problem.trains))
         self.runs: dict[Place, int] = {}
         self._starts: dict[Place, Point] = {}
@@ -61,11 +65,11 @@ class Formulation:
         self._spans: dict[Reservation, Span] = {}
         self.orders: dict[tuple[Reservation, Reservation], int] = {}
         """The column that is 1 if the first ends before the second begins."""
-        ceiling = None if start is None else objective(self._case, start)
+        ceiling = None if start is None else objective(self._problem, start)
 
         def go_on() -> None:
-            if len(self.programme.rows) > most_rows:
-                raise Abandoned(f"the programme has more than {most_rows} rows")
+            if len(self.programme.rows) > max_rows:
+                raise Abandoned(f"the programme has more than {max_rows} rows")
             if is_over():
                 raise Abandoned("the time ran out while the programme was being built")
 
@@ -73,7 +77,7 @@ class Formulation:
         for train, spans in enumerate(windows(problem, ceiling)):
             self._add_operations(train, spans)
             self._add_edges(train)
-            by_train.append(reservations(train, self._case.trains[train]))
+            by_train.append(reservations(train, self._problem.trains[train]))
             self._spans |= {it: self._add_reservation(it) for it in by_train[-1]}
             go_on()
         self._add_costs(problem.costs)
@@ -85,7 +89,7 @@ class Formulation:
         go_on()
 
     def _step(self, place: Place) -> Step:
-        return self._case.trains[place[0]][place[1]]
+        return self._problem.trains[place[0]][place[1]]
 
     def _point(self, name: str, window: tuple[float, float], warm: Place | None) -> Point:
         time, rank = self._warm.get(warm, (0, 0)) if warm else (0, 0)
@@ -98,7 +102,7 @@ class Formulation:
             place, name = (train, index), f"{train}_{index}"
             is_certain = furthest <= index
             self.runs[place] = run = self.programme.binary(
-                f"run_{name}", place in self._warm, lower=is_certain
+                f"run_{name}", place in self._warm, lower=1 if is_certain else 0
             )
             if latest < earliest:
                 self.programme.rows.append(([(run, 1)], 0, 0))
@@ -109,7 +113,7 @@ class Formulation:
     def _add_edges(self, train: int) -> None:
         programme = self.programme
         entering: dict[Place, list[tuple[int, float]]] = defaultdict(list)
-        for index, step in enumerate(self._case.trains[train]):
+        for index, step in enumerate(self._problem.trains[train]):
             place, onward = (train, index), [(train, it) for it in sorted(set(step.successors))]
             if index:
                 programme.rows.append(([*entering[place], (self.runs[place], -1)], 0, 0))
@@ -153,8 +157,8 @@ class Formulation:
             time, given = self._starts[place].time, [self.runs[place]]
             late = self._warm[place][0] - threshold if place in self._warm else -1
             if weight:
-                most = max(programme.upper[time] - threshold, 0)
-                delay = programme.column(f"delay_{index}", 0, most, late)
+                maximum = max(programme.upper[time] - threshold, 0)
+                delay = programme.column(f"delay_{index}", 0, maximum, late)
                 programme.at_least([(delay, 1), (time, -1)], -threshold, given)
                 terms.append((delay, weight))
             if step and (big := programme.upper[time] - threshold + 1) > 0:
@@ -162,7 +166,7 @@ class Formulation:
                 programme.at_least([(is_late, big), (time, -1)], 1 - threshold, given)
                 terms.append((is_late, step))
             charges.append(terms)
-        if not self._case.greatest:
+        if not self._problem.greatest:
             programme.costs = {column: k for terms in charges for column, k in terms}
             return
         warm = max((sum(programme.warm[it] * k for it, k in terms) for terms in charges), default=0)
@@ -172,22 +176,25 @@ class Formulation:
             programme.at_least([(greatest, 1), *((it, -k) for it, k in terms)], 0)
 
     def _add_links(self) -> None:
-        for first, then, gap in self._case.links:
+        for first, then, gap in self._problem.links:
             both = [self.runs[first], self.runs[then]]
             if gap is None:
                 self.programme.at_least([(it, -1) for it in both], -1)
             else:
                 self._precede(self._starts[first], self._starts[then], gap, both)
 
-    def _add_reservation(self, it: Reservation) -> Span:
-        """From the start of its first operation until the last of its release times has run."""
-        programme, train = self.programme, it.train
+    def _add_reservation(self, reservation: Reservation) -> Span:
+        """Add the columns of a reservation.
+
+        From the start of its first operation until the last of its release times has run.
+        """
+        programme, train = self.programme, reservation.train
         lower, upper = programme.lower, programme.upper
-        name = f"{train}_{it.resource}_{min(it.releases)}"
-        warm = [(train, index) for index in it.releases if (train, index) in self._warm]
+        name = f"{train}_{reservation.resource}_{min(reservation.releases)}"
+        warm = [(train, index) for index in reservation.releases if (train, index) in self._warm]
         entering = [
             column
-            for index, before in it.entries.items()
+            for index, before in reservation.entries.items()
             for column in [self.edges[train, at][index] for at in before] or [self.runs[train, 0]]
         ]
         used = entering[0]
@@ -195,7 +202,7 @@ class Formulation:
             used = programme.binary(f"use_{name}", bool(warm))
             programme.rows.append(([*((column, 1) for column in entering), (used, -1)], 0, 0))
 
-        starts = {index: self._starts[train, index] for index in it.entries}
+        starts = {index: self._starts[train, index] for index in reservation.entries}
         begin = next(iter(starts.values()))
         if len(starts) > 1:
             times = [each.time for each in starts.values()]
@@ -206,15 +213,15 @@ class Formulation:
                     programme.at_least([(own, 1), (outer, -1)], 0, [self.runs[train, index]])
 
         # An operation needs no row if a later one in the group is always released later.
-        least = min(it.releases[index] for index in it.leavers)
+        minimum = min(reservation.releases[index] for index in reservation.leavers)
         last = {
             (train, index): release
-            for index, release in it.releases.items()
-            if index in it.leavers or release > least
+            for index, release in reservation.releases.items()
+            if index in reservation.leavers or release > minimum
         }
         if not last.keys() <= self._ends.keys():
             # It takes in the train's last operation, which never ends.
-            return Span(used, begin, None, least, self._warm[warm[0]] if warm else None)
+            return Span(used, begin, None, minimum, self._warm[warm[0]] if warm else None)
         ends = [(self._ends[place], release, place) for place, release in last.items()]
         soonest = min(lower[end.time] + release for end, release, _ in ends)
         latest = max(upper[end.time] + release for end, release, _ in ends)
@@ -229,14 +236,16 @@ class Formulation:
             programme.at_least([(freed.time, 1), (end.time, -1)], release, [self.runs[place]])
             if not release:
                 programme.at_least([(freed.rank, 1), (end.rank, -1)], 0, [self.runs[place]])
-        return Span(used, begin, freed, least, self._warm[warm[0]] if warm else None)
+        return Span(used, begin, freed, minimum, self._warm[warm[0]] if warm else None)
 
     def _rivals(self) -> Iterator[tuple[Reservation, Reservation]]:
         """Each two reservations of different trains whose order on a resource is open."""
         lower, upper = self.programme.lower, self.programme.upper
         users = defaultdict(list)
-        for it in sorted(self._spans, key=lambda it: lower[self._spans[it].begin.time]):
-            users[it.resource].append(it)
+        for reservation in sorted(
+            self._spans, key=lambda reservation: lower[self._spans[reservation].begin.time]
+        ):
+            users[reservation.resource].append(reservation)
         for alike in users.values():
             for index, first in enumerate(alike):
                 freed = self._spans[first].freed
@@ -272,14 +281,21 @@ class Formulation:
             programme.rows.append(([*choices, used[1]], -math.inf, 0))
 
     def _add_consistency(self, by_train: Sequence[Sequence[Reservation]]) -> None:
-        """No train gets past another between adjoining resources. Big-M rows hardly show this."""
+        """Add rows that keep the order of two trains the same on adjoining resources.
+
+        No train gets past another between adjoining resources. Big-M rows hardly show this.
+        """
         near: dict[Reservation, list[Reservation]] = {}
         on = defaultdict(list)
         for own in by_train:
-            for index, it in enumerate(own):
+            for index, reservation in enumerate(own):
                 around = own[max(index - _NEAR, 0) : index + _NEAR + 1]
-                near[it] = [other for other in around if other is not it and joins(it, other)]
-                on[it.train, it.resource].append(it)
+                near[reservation] = [
+                    other
+                    for other in around
+                    if other is not reservation and joins(reservation, other)
+                ]
+                on[reservation.train, reservation.resource].append(reservation)
         exclusive = set()
         for (first, then), column in self.orders.items():
             for mine in near[first]:

@@ -105,7 +105,7 @@ def _loaded(programme: Programme, is_warm: bool) -> Any:
 
 
 def _run(highs: Any, deadline: float, report: Callable[[], None]) -> bool:
-    """Whether Ctrl-C ended it."""
+    """Run HiGHS until the deadline, and return whether Ctrl-C ended it."""
     highs.setOptionValue("time_limit", max(deadline - time.monotonic(), 0.0))
     highs.HandleUserInterrupt = True
     thread = highs.startSolve()
@@ -121,20 +121,23 @@ def _run(highs: Any, deadline: float, report: Callable[[], None]) -> bool:
 
 
 def _earliest(problem: Problem, model: Formulation, values: Sequence[float]) -> list[Event] | None:
-    """HiGHS's own times are only as exact as its tolerances."""
+    """The earliest schedule with the chosen routes and orders, or `None` if they deadlock.
+
+    HiGHS's own times are only as exact as its tolerances.
+    """
     leaders: dict[Place, list[tuple[Place, int]]] = defaultdict(list)
     following, times, rigid = {}, {}, []
     for train, operations in enumerate(problem.trains):
         place: Place = (train, 0)
         while True:
-            it, edges = operations[place[1]], model.edges[place]
-            times[place] = it.earliest
+            operation, edges = operations[place[1]], model.edges[place]
+            times[place] = operation.earliest
             if not edges:
                 break
             following[place] = then = train, max(edges, key=lambda to: values[edges[to]])
-            leaders[then].append((place, it.duration))
-            if not it.may_wait:
-                rigid.append((place, then, it.duration))
+            leaders[then].append((place, operation.duration))
+            if not operation.may_wait:
+                rigid.append((place, then, operation.duration))
             place = then
     for (one, other), column in model.orders.items():
         begins = [(other.train, it) for it in other.entries if (other.train, it) in times]

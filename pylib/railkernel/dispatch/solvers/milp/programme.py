@@ -19,6 +19,7 @@ class Programme:
         self.rows: list[tuple[Terms, float, float]] = []
 
     def column(self, name: str, lower: float, upper: float, warm: float) -> int:
+        """Add a continuous variable, and return its number."""
         self.names.append(name)
         self.lower.append(lower)
         self.upper.append(upper)
@@ -27,13 +28,14 @@ class Programme:
         return len(self.names) - 1
 
     def binary(self, name: str, warm: bool, lower: int = 0, upper: int = 1) -> int:
+        """Add a variable that is 0 or 1, and return its number."""
         column = self.column(name, lower, upper, warm)
         self.is_binary[column] = True
         return column
 
     def at_least(self, terms: Terms, bound: float, given: Sequence[int] = ()) -> None:
-        """The terms sum to at least `bound` if all the given binaries are 1."""
-        least = sum(k * (self.lower[it] if k > 0 else self.upper[it]) for it, k in terms)
-        if (big := bound - least) > 0:
+        """Require the terms to sum to at least `bound` if all the given binaries are 1."""
+        minimum = sum(k * (self.lower[it] if k > 0 else self.upper[it]) for it, k in terms)
+        if (big := bound - minimum) > 0:
             unsure = [(it, -big) for it in given if self.lower[it] < 1]
             self.rows.append(([*terms, *unsure], bound - big * len(unsure), math.inf))

@@ -9,7 +9,10 @@ from railkernel.reference.occupation.feasibility import Step
 
 @dataclass(frozen=True, eq=False)
 class Reservation:
-    """A route that meets these operations runs those that it meets one after another."""
+    """The operations over which a train holds one resource without a break.
+
+    A route that meets these operations runs those that it meets one after another.
+    """
 
     train: int
     resource: int
@@ -23,7 +26,7 @@ class Reservation:
 
 
 def reservations(train: int, steps: Sequence[Step]) -> list[Reservation]:
-    """In the order in which they begin."""
+    """A train's reservations, in the order in which they begin."""
     before: list[list[int]] = [[] for _ in steps]
     users: dict[tuple[int, int | None], dict[int, int]] = defaultdict(dict)
     for index, step in enumerate(steps):
@@ -39,31 +42,34 @@ def reservations(train: int, steps: Sequence[Step]) -> list[Reservation]:
             turn,
             group,
             {
-                it: outside
-                for it in group
-                if (outside := [at for at in before[it] if at not in group]) or not it
+                member: outside
+                for member in group
+                if (outside := [at for at in before[member] if at not in group]) or not member
             },
             [it for it in group if not set(steps[it].successors or [-1]) <= group.keys()],
         )
         for (resource, turn), releases in users.items()
         for group in _unbroken(releases, before)
     ]
-    return sorted(found, key=lambda it: min(it.releases))
+    return sorted(found, key=lambda reservation: min(reservation.releases))
 
 
 def joins(one: Reservation, other: Reservation) -> bool:
     """Whether a train that makes both always begins `other` by the time that it ends `one`."""
     first = min(one.releases)
     return all(
-        it <= first or it in one.releases or all(at in one.releases for at in before)
-        for it, before in other.entries.items()
+        entry <= first or entry in one.releases or all(at in one.releases for at in before)
+        for entry, before in other.entries.items()
     )
 
 
 def _unbroken(
     releases: dict[int, int], before: Sequence[Sequence[int]]
 ) -> Iterator[dict[int, int]]:
-    """A new group begins where some route has left the resource and comes back to it."""
+    """Split the operations that use a resource into groups that hold it without a break.
+
+    A new group begins where some route has left the resource and comes back to it.
+    """
     group: dict[int, int] = {}
     left: set[int] = set()
     for index in range(min(releases), max(releases) + 1):
