@@ -55,7 +55,7 @@ def a_released_snapshot_holds_only_released(world: World) -> Iterator[Obligation
 
 
 @theorem(
-    fault("covers(it, at_ms, accepted) & supersedes", "supersedes"),
+    fault("covers(other, at_ms, accepted) & supersedes", "supersedes"),
     fault("return is_accepted & (", "return ("),
 )
 def a_version_matters_only_while_released_and_valid(world: World) -> Iterator[Obligation]:
@@ -86,6 +86,11 @@ def a_version_matters_only_while_released_and_valid(world: World) -> Iterator[Ob
 def a_restriction_is_never_superseded(world: World) -> Iterator[Obligation]:
     """A released restriction is in force throughout its validity, whatever else is delivered."""
     versions, at_ms, _ = any_query(world)
-    it = one_of(world, versions)
-    world.assume(it.is_restriction, it.status == RELEASED, it.from_ms <= at_ms, at_ms < it.until_ms)
-    yield Obligation("in force", is_in_force(it, versions, at_ms, [RELEASED]))
+    version = one_of(world, versions)
+    world.assume(
+        version.is_restriction,
+        version.status == RELEASED,
+        version.from_ms <= at_ms,
+        at_ms < version.until_ms,
+    )
+    yield Obligation("in force", is_in_force(version, versions, at_ms, [RELEASED]))

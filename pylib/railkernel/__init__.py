@@ -15,8 +15,8 @@ if TYPE_CHECKING:
     from railkernel.criteria.catalogue import Catalogue, Judgement, Pairs
     from railkernel.criteria.findings import Finding, Place
     from railkernel.criteria.truth import Truth
-    from railkernel.engine import EngineDisagreement
-    from railkernel.errors import InputError, Problem, Undecided
+    from railkernel.engine import Engine, EngineDisagreement
+    from railkernel.errors import InputError, InputProblem, Problem, Undecided
     from railkernel.formats.steering.plan_xml import plan_from_xml, plan_to_xml
     from railkernel.gate.gate import Gate
     from railkernel.loading import (
@@ -47,6 +47,7 @@ __all__ = [
     "Assessment",
     "Catalogue",
     "Decision",
+    "Engine",
     "EngineDisagreement",
     "Finding",
     "Gap",
@@ -54,6 +55,7 @@ __all__ = [
     "Generation",
     "Inconsistency",
     "InputError",
+    "InputProblem",
     "Judgement",
     "MissingFact",
     "Pairs",
@@ -96,8 +98,8 @@ _MODULES = {
     "criteria.catalogue": "Catalogue Judgement Pairs",
     "criteria.findings": "Place Finding",
     "criteria.truth": "Truth",
-    "engine": "EngineDisagreement",
-    "errors": "InputError Problem Undecided",
+    "engine": "Engine EngineDisagreement",
+    "errors": "InputError InputProblem Problem Undecided",
     "loading": "load read_delivery read_facts read_network read_policy read_rules read_settings "
     "read_timetable",
     "planning": "PlanningResult plan",

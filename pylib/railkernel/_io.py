@@ -16,6 +16,7 @@ _Read = TypeVar("_Read")
 
 
 def read_file(path: PathLike, read: Callable[[bytes], _Read]) -> _Read:
+    """Pass a file's bytes to `read`. Any problem is reported with the file's name."""
     try:
         with Path(path).open("rb") as file:
             is_small = os.fstat(file.fileno()).st_size <= MAX_BYTES
@@ -29,15 +30,16 @@ def read_file(path: PathLike, read: Callable[[bytes], _Read]) -> _Read:
         raise located(error, file=os.fspath(path)) from None
 
 
-def _at_most(file: BinaryIO, most_bytes: int) -> bytes:
-    """A pipe does not tell its size beforehand."""
+def _at_most(file: BinaryIO, max_bytes: int) -> bytes:
+    """Read until the end or the limit, since a pipe does not tell its size beforehand."""
     data = bytearray()
-    while len(data) < most_bytes and (chunk := file.read(1 << 20)):
+    while len(data) < max_bytes and (chunk := file.read(1 << 20)):
         data += chunk
     return bytes(data)
 
 
 def is_sqlite(path: Path) -> bool:
+    """Whether the path is a file that begins like a SQLite database."""
     try:
         with path.open("rb") if path.is_file() else io.BytesIO() as file:
             return file.read(16) == b"SQLite format 3\0"
@@ -50,9 +52,9 @@ def files_in(path: PathLike, *suffixes: str) -> list[Path]:
     if not Path(path).is_dir():
         return [Path(path)]
     found = (
-        it
-        for it in Path(path).iterdir()
-        if it.suffix.lower() in suffixes and it.name[0] not in ".~"
+        file
+        for file in Path(path).iterdir()
+        if file.suffix.lower() in suffixes and file.name[0] not in ".~"
     )
     if not (files := sorted(found)):
         raise InputError(Problem("file", f"the folder has no {suffixes[0]} file", os.fspath(path)))
@@ -60,6 +62,7 @@ def files_in(path: PathLike, *suffixes: str) -> list[Path]:
 
 
 def write_file(path: Path, data: bytes) -> None:
+    """Write a file whole or not at all, making its folder if needed."""
     temporary = path.with_name(f".{secrets.token_hex(8)}.tmp")
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
@@ -73,6 +76,7 @@ def write_file(path: Path, data: bytes) -> None:
 
 
 def remove_file(path: Path) -> None:
+    """Delete a file, if it exists."""
     try:
         path.unlink(missing_ok=True)
     except OSError as error:
@@ -80,4 +84,5 @@ def remove_file(path: Path) -> None:
 
 
 def unusable(path: PathLike, error: OSError) -> InputError:
+    """The `InputError` for a file that the operating system refuses."""
     return InputError(Problem("file", (error.strerror or str(error)).lower(), os.fspath(path)))

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from typing import Literal, TypeVar, get_args
 
 Engine = Literal["rust", "python", "both"]
+"""What decides: the Rust kernel, the Python reference, or both, which must then agree."""
 _Result = TypeVar("_Result")
 
 
@@ -12,11 +13,13 @@ class EngineDisagreement(RuntimeError):
 
 
 def check_engine(engine: str) -> None:
+    """Raise `ValueError` unless this names an engine."""
     if engine not in get_args(Engine):
         raise ValueError(f'engine must be "rust", "python" or "both", not {engine!r}')
 
 
 def decide(engine: Engine, rust: Callable[[], _Result], python: Callable[[], _Result]) -> _Result:
+    """Run a decision on the chosen engine. With both, differing answers raise an error."""
     check_engine(engine)
     if engine == "python":
         return python()

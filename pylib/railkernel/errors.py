@@ -14,18 +14,31 @@ class Problem:
     """One thing wrong with an input: a stable code, the cause, where it is, and what to do."""
 
     code: str
+    """The kind of problem, such as `unknown-name`. Codes do not change between releases."""
     message: str
+    """The cause, in words."""
     file: str | None = None
+    """The file, if the input came from one."""
     place: str | None = None
+    """Where in the input, such as a line or `tracks[3].length_mm`."""
     help: str | None = None
+    """What to do about it, if that is known."""
 
     def __str__(self) -> str:
         line = ": ".join(part for part in (self.file, self.place, self.message) if part)
         return f"{line}\n  help: {self.help}" if self.help else line
 
 
+InputProblem = Problem
+"""The better name of `Problem`, which is easily confused with `dispatch.Problem`."""
+
+
 class InputError(ValueError):
-    """Input that cannot be used, with every problem that was found in it."""
+    """Input that cannot be used, with every problem that was found in it.
+
+    Attributes:
+        problems: One `InputProblem` for each thing that is wrong.
+    """
 
     def __init__(self, *problems: Problem) -> None:
         super().__init__(*problems)
@@ -41,6 +54,7 @@ class InputError(ValueError):
 def input_error(
     code: str, message: str, *, place: str | None = None, help: str | None = None
 ) -> InputError:
+    """An `InputError` with one problem, for the caller to raise."""
     return InputError(Problem(code, message, place=place, help=help))
 
 
@@ -66,9 +80,11 @@ class Problems:
         self._found: list[Problem] = []
 
     def at(self, place: str | None = None, file: str | None = None) -> "_Collecting":
+        """A block whose problems are recorded with this place and file."""
         return _Collecting(self._found, place, file)
 
     def raise_any(self) -> None:
+        """Raise one `InputError` with all problems recorded, if there are any."""
         if self._found:
             raise InputError(*dict.fromkeys(self._found))
 
@@ -99,6 +115,7 @@ def did_you_mean(name: str, known: Iterable[str]) -> str | None:
 
 
 def require_known(kind: str, name: str, known: Collection[str]) -> None:
+    """Raise `InputError`, with the closest name as help, unless the name is known."""
     if name not in known:
         # Each of many missing names would otherwise be compared with a whole network.
         help = did_you_mean(name, known) if len(known) <= _MAX_NAMES_SEARCHED else None
@@ -107,7 +124,7 @@ def require_known(kind: str, name: str, known: Collection[str]) -> None:
 
 @contextmanager
 def needing(extra: str) -> Iterator[None]:
-    """For the import of a package that only an extra installs."""
+    """Turn a failed import in the block into an error that names the extra to install."""
     try:
         yield
     except ModuleNotFoundError as error:

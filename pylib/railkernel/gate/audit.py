@@ -76,9 +76,9 @@ def verify(connection: sa.Connection, anchor: str | None) -> Verification:
         faults += _register_faults(connection, logged)
         served = sa.select(tables.plans).where(journal.SERVED)
         faults += [
-            f"the log does not accept the plan in service for {it.train}"
-            for it in connection.execute(served)
-            if accepted.get(it.seq) != it.document
+            f"the log does not accept the plan in service for {plan.train}"
+            for plan in connection.execute(served)
+            if accepted.get(plan.seq) != plan.document
         ]
     if not is_anchored:
         faults.append(f"no intact entry has the hash {anchor}")
@@ -120,5 +120,5 @@ def replay(connection: sa.Connection, loader: Loader, seq: int) -> Replay:
     timeline = loader.timeline(Inputs(**entry.body["inputs"]))
     document = journal.document(connection, entry.body["document"])
     return Replay(
-        entry, validate_in_batches([document], lambda it: timeline.validate(it, "both"))[0]
+        entry, validate_in_batches([document], lambda plans: timeline.validate(plans, "both"))[0]
     )

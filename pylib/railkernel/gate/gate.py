@@ -100,11 +100,15 @@ class Gate:
     def submit_facts(self, facts: Iterable[Fact], *, by: str | None = None) -> bool:
         """Replaces all facts. Returns whether that changed anything."""
         listed = list(facts)
-        return self._write(id, lambda it, now, _: inputs.replace_facts(it, now, listed), by)
+        return self._write(
+            id, lambda writing, now, _: inputs.replace_facts(writing, now, listed), by
+        )
 
     def submit_rules(self, rules: Catalogue, *, by: str | None = None) -> bool:
         """Replaces the catalogue. Returns whether that changed anything."""
-        return self._write(id, lambda it, now, _: inputs.replace_rules(it, now, rules), by)
+        return self._write(
+            id, lambda writing, now, _: inputs.replace_rules(writing, now, rules), by
+        )
 
     def submit(self, plan: Plan | bytes, *, by: str | None = None) -> Receipt:
         """A rejected plan withdraws all stored plans of its train."""
@@ -127,14 +131,14 @@ class Gate:
         if not lacking:
             return Generated([], [])
         planning, documents = plan_timeline(timeline, self._settings, self._engine), []
-        for it in planning.planned:
-            days = it.proposal.days.dates()
-            wanted = lacking.get(it.proposal.train, set()).intersection(days)
-            if it.decision and wanted:
+        for planned in planning.planned:
+            days = planned.proposal.days.dates()
+            wanted = lacking.get(planned.proposal.train, set()).intersection(days)
+            if planned.decision and wanted:
                 documents.append(
-                    it.xml
+                    planned.xml
                     if wanted == set(days)
-                    else plan_to_xml(narrowed(it.proposal.plan, wanted))
+                    else plan_to_xml(narrowed(planned.proposal.plan, wanted))
                 )
         unplanned = [it for it in planning.unplanned if it.train in lacking]
         return Generated(self._submit(documents, "generation", by, seen), unplanned)
@@ -224,7 +228,7 @@ class Gate:
             return receipts
 
         return (
-            self._write(lambda it: check(it, documents, self._engine), finish, by)
+            self._write(lambda timeline: check(timeline, documents, self._engine), finish, by)
             if documents
             else []
         )

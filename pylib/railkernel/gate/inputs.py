@@ -139,18 +139,18 @@ def _merged(old: Timetable, given: Timetable, cancel: Collection[str]) -> Timeta
         raise input_error("contradiction", f"train {train} is both revised and cancelled")
     named |= set(cancel)
     stamped = [
-        it.model_copy(
-            update={"revision": it.revision or given.revision, "zone": it.zone or given.zone}
+        run.model_copy(
+            update={"revision": run.revision or given.revision, "zone": run.zone or given.zone}
         )
-        for it in given.runs
+        for run in given.runs
     ]
     runs = [*(it for it in old.runs if it.train not in named), *stamped]
     unread = [*(it for it in old.unread if it.train not in named), *given.unread]
     stock = {it.id: it for it in (*old.rolling_stock, *given.rolling_stock)}
     return old.model_copy(
         update={
-            "runs": tuple(sorted(runs, key=lambda it: it.train)),
-            "unread": tuple(sorted(unread, key=lambda it: it.train)),
+            "runs": tuple(sorted(runs, key=lambda run: run.train)),
+            "unread": tuple(sorted(unread, key=lambda run: run.train)),
             "rolling_stock": tuple(stock.values()),
         }
     )

@@ -92,14 +92,17 @@ class Store:
     def submit(self, submitted: Sequence[Checked], cause: str) -> list[Receipt]:
         """If a train's submissions together leave it as it is, they are a repeat."""
         by_train = defaultdict(list)
-        for it in submitted:
-            by_train[it.decision.train].append(it)
+        for checked in submitted:
+            by_train[checked.decision.train].append(checked)
         repeats = {
             train for train, them in by_train.items() if train and self._repeats(train, them)
         }
         return [
-            Receipt(it.decision, None if it.decision.train in repeats else self._take(it, cause))
-            for it in submitted
+            Receipt(
+                checked.decision,
+                None if checked.decision.train in repeats else self._take(checked, cause),
+            )
+            for checked in submitted
         ]
 
     def replace(self, old: Row, pieces: Sequence[Checked], cause: str, after_ms: int) -> None:
@@ -133,8 +136,8 @@ class Store:
         if digest_of(last.xml) not in active:
             return False
         after = rows
-        for position, it in enumerate(submitted, start=self._writing.seq + 1):
-            after = self._after(after, it, position)
+        for position, checked in enumerate(submitted, start=self._writing.seq + 1):
+            after = self._after(after, checked, position)
         return {it.document for it in after} == {it.document for it in rows}
 
     def _take(self, checked: Checked, cause: str) -> int | None:
@@ -202,7 +205,7 @@ class Store:
 def in_force(rows: Iterable[Row]) -> Iterator[tuple[Row, list[date]]]:
     """Of one train's plans, the days on which each outranks the others, whatever its standing."""
     taken: set[int] = set()
-    for row in sorted(rows, key=lambda it: -it.rank):
+    for row in sorted(rows, key=lambda row: -row.rank):
         if days := row.days - taken:
             taken |= days
             yield row, [date.fromordinal(it) for it in sorted(days)]

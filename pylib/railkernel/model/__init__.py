@@ -1,11 +1,17 @@
-"""The railway's nouns. Every class is a frozen pydantic model."""
+"""The railway's data: networks, timetables, facts, plans and settings.
+
+All but `Delivery`, `Item` and `Steering` are frozen pydantic models, and take dicts in place of
+nested models. Bad values raise an error that is both a `railkernel.InputError` and a
+`pydantic.ValidationError`.
+"""
 
 from railkernel.model.days import OperatingDays
+from railkernel.model.delivery import Border, Delivery, Item
 from railkernel.model.facts import Fact
 from railkernel.model.geometry import Location, Span, TrackEnd
 from railkernel.model.network import Network
 from railkernel.model.plan import AreaPlan, Basis, Plan, Section, Steering
-from railkernel.model.policy import Policy
+from railkernel.model.policy import ObjectClass, Policy, Selection
 from railkernel.model.record import NOT_APPLICABLE
 from railkernel.model.settings import SectionSetting, Settings
 from railkernel.model.signalling import (
@@ -26,15 +32,19 @@ __all__ = [
     "AreaPlan",
     "AttributeRange",
     "Basis",
+    "Border",
     "Call",
     "Change",
     "Connection",
     "ControlArea",
+    "Delivery",
     "Detector",
     "Dynamics",
     "Fact",
+    "Item",
     "Location",
     "Network",
+    "ObjectClass",
     "OperatingDays",
     "OperatingPoint",
     "Plan",
@@ -44,6 +54,7 @@ __all__ = [
     "Run",
     "Section",
     "SectionSetting",
+    "Selection",
     "Settings",
     "Signal",
     "Span",

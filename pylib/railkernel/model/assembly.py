@@ -14,7 +14,10 @@ from railkernel.model.track import Connection, Switch
 
 
 def assemble(objects: Iterable[Record], name: str | None = None) -> tuple[Network, Flaws]:
-    """Leaving something out can only take routes away, so it never permits more."""
+    """The network of these objects, and those that were left out because they do not fit.
+
+    Leaving something out can only take routes away, so it never permits more.
+    """
     lists: dict[str, list[Any]] = {kind.field: [] for kind in KINDS.values()}
     for item in objects:
         lists[KINDS[KIND_OF[type(item)]].field].append(item)
@@ -44,7 +47,7 @@ def _join(borders: Sequence[Border], switches: list[Switch]) -> Flaws:
         sides[border.meets].append(border)
     for meets, ends in sides.items():
         if len(ends) == 2:
-            a, b = (it.end for it in sorted(ends, key=lambda it: it.id))
+            a, b = (item.end for item in sorted(ends, key=lambda border: border.id))
             switches.append(Switch(id=meets, kind="border", connections=(Connection(a=a, b=b),)))
         else:
             problem = Problem("broken-path", f"{len(ends) - 1} other borders meet it at {meets}")
@@ -69,8 +72,8 @@ def _without(network: Network, culprits: set[int]) -> Network:
 def _rest(item: Record, tracks: set[str]) -> Record | None:
     """A switch or an operating point that reaches onto absent track still serves on the rest."""
     if isinstance(item, Switch):
-        ways = tuple(it for it in item.connections if {it.a.track, it.b.track} <= tracks)
-        return item.model_copy(update={"connections": ways}) if ways else None
+        connections = tuple(it for it in item.connections if {it.a.track, it.b.track} <= tracks)
+        return item.model_copy(update={"connections": connections}) if connections else None
     if isinstance(item, OperatingPoint):
         places = tuple(it for it in item.locations if it.track in tracks)
         return item.model_copy(update={"locations": places}) if places != item.locations else None

@@ -21,6 +21,7 @@ _OFFSET = re.compile(r"([+-])([01][0-9]):([0-5][0-9])")
 
 
 def parse_clock(value: Any) -> timedelta:
+    """Read a time such as 08:05 or 24:05:30 as the time since midnight."""
     if isinstance(value, str) and (match := re.match(_CLOCK, value.strip())):
         sign, hours, minutes, seconds, fraction = match.groups("")
         value = (-1 if sign else 1) * timedelta(
@@ -35,6 +36,7 @@ def parse_clock(value: Any) -> timedelta:
 
 
 def clock_text(value: timedelta) -> str:
+    """A time since midnight as HH:MM:SS, with milliseconds if it has any."""
     seconds, milliseconds = divmod(abs(value) // timedelta(milliseconds=1), 1000)
     text = f"{seconds // 3600:02}:{seconds // 60 % 60:02}:{seconds % 60:02}"
     return ("-" if value.days < 0 else "") + text + (f".{milliseconds:03}" if milliseconds else "")
@@ -42,6 +44,7 @@ def clock_text(value: timedelta) -> str:
 
 @lru_cache(maxsize=64)
 def time_zone(name: str) -> tzinfo:
+    """The zone of a name such as Europe/Berlin, or of an offset such as +01:00."""
     if match := _OFFSET.fullmatch(name):
         offset = timedelta(hours=int(match[2]), minutes=int(match[3]))
         return timezone(-offset if match[1] == "-" else offset)
@@ -69,7 +72,7 @@ def instant(day: date, zone: str, start: timedelta, moment: timedelta) -> dateti
 
 
 def read_instant(value: datetime | str) -> datetime:
-    """A closure read in the wrong zone would open early, so none is assumed."""
+    """Read an instant, which must have a zone: a closure in the wrong one would end early."""
     example = "such as 2026-12-14T06:00+01:00 or 2026-12-14T05:00Z"
     try:
         moment = (
@@ -91,10 +94,12 @@ def read_instant(value: datetime | str) -> datetime:
 
 
 def to_ms(moment: datetime | str) -> int:
+    """An instant as milliseconds since 1970."""
     return (read_instant(moment) - _EPOCH) // timedelta(milliseconds=1)
 
 
 def from_ms(ms: int) -> datetime:
+    """Milliseconds since 1970 as an instant in UTC."""
     return _EPOCH + timedelta(milliseconds=ms)
 
 

@@ -18,7 +18,7 @@ _PARTS = re.compile(
 
 
 def read_date(value: Any) -> date:
-    """2026-12-14, 14.12.2026, 14.12.26 or 14 Dec 2026; with slashes, only if it has one reading."""
+    """Read a date such as 2026-12-14, 14.12.26 or 14 Dec 2026, if it has only one reading."""
     if isinstance(value, datetime) and value.time() == time():
         return value.date()
     if isinstance(value, date) and not isinstance(value, datetime):
@@ -28,7 +28,8 @@ def read_date(value: Any) -> date:
     for year, month, day in _readings(text) if len(text) < 40 else ():
         if len(year) in (2, 4) and day.isdecimal():
             try:
-                readings.add(date(int(year) + 2000 * (len(year) == 2), _month(month), int(day)))
+                century = 2000 if len(year) == 2 else 0
+                readings.add(date(century + int(year), _month(month), int(day)))
             except ValueError:
                 continue
     if len(readings) > 1:
@@ -42,7 +43,7 @@ def read_date(value: Any) -> date:
 
 
 def _readings(text: str) -> list[tuple[str, str, str]]:
-    """Year, month and day."""
+    """Each way to read the text as year, month and day."""
     match = _PARTS.fullmatch(text)
     if not match or match.end(3) == match.start(4):
         return []
@@ -51,8 +52,10 @@ def _readings(text: str) -> list[tuple[str, str, str]]:
         return [(a, b, c)]
     if separator[0] == "." and a.isdecimal():
         return [(c, b, a)]
-    year_first = [(a, b, c)] if len(c) == 2 and a.isdecimal() and b.isdecimal() else []
-    return [(c, b, a), (c, a, b), *year_first * (separator == "-")]
+    readings = [(c, b, a), (c, a, b)]
+    if separator == "-" and len(c) == 2 and a.isdecimal() and b.isdecimal():
+        readings.append((a, b, c))
+    return readings
 
 
 def _month(text: str) -> int:

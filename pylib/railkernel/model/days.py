@@ -26,11 +26,15 @@ class OperatingDays(Record):
     """One day or a period, narrowed by weekdays, a bitmask, or both if they agree."""
 
     first: _Day
+    """The first day of the period."""
     last: _Day | None = None
+    """The last day. If left out, the period is one day, or as long as the mask."""
     weekdays: tuple[Weekday, ...] | None = None
+    """The days of the week on which the train runs; all if left out."""
     mask: Annotated[str, StringConstraints(pattern="^[01]+$", max_length=MAX_DAYS)] | None = None
     """One digit for each day from the first on; 1 if the train runs."""
     except_on: tuple[_Day, ...] = ()
+    """Days on which the train does not run."""
 
     @model_validator(mode="after")
     def _has_a_day(self) -> Self:
@@ -39,14 +43,20 @@ class OperatingDays(Record):
         return self
 
     def dates(self) -> list[date]:
+        """List the days on which the train starts its run.
+
+        Returns:
+            The days, in order.
+        """
         digits = enumerate(day_mask(self))
         return [self.first + timedelta(days=index) for index, digit in digits if digit == "1"]
 
 
 def on_dates(dates: Collection[date]) -> OperatingDays:
+    """The operating days that are exactly these dates."""
     first, chosen = min(dates), set(dates)
     days = (first + timedelta(days=index) for index in range((max(dates) - first).days + 1))
-    return OperatingDays(first=first, mask="".join("01"[day in chosen] for day in days))
+    return OperatingDays(first=first, mask="".join("1" if day in chosen else "0" for day in days))
 
 
 @lru_cache(maxsize=4096)

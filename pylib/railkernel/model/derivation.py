@@ -54,13 +54,13 @@ def _legs(path: StationPath, signals: Mapping[str, Signal]) -> Iterator[_Leg]:
     entry, spans = None, list[Span]()
     governing = [signals[it] for it in path.signals or () if it in signals]
     for span in path.path:
-        way, at_mm = direction_of(span), span.from_mm
-        here = (it for it in governing if it.track == span.track and SIGN[it.direction] == way)
-        for signal in sorted(here, key=lambda it: (it.offset_mm * way, it.id)):
-            if at_mm * way <= signal.offset_mm * way <= span.to_mm * way:
+        sign, at_mm = direction_of(span), span.from_mm
+        here = (it for it in governing if it.track == span.track and SIGN[it.direction] == sign)
+        for signal in sorted(here, key=lambda signal: (signal.offset_mm * sign, signal.id)):
+            if at_mm * sign <= signal.offset_mm * sign <= span.to_mm * sign:
                 spans += _between(span.track, at_mm, at_mm := signal.offset_mm)
                 if spans or entry is None:
-                    yield _Leg(entry, tuple(spans), signal.id, Point(span.track, at_mm, way))
+                    yield _Leg(entry, tuple(spans), signal.id, Point(span.track, at_mm, sign))
                     entry, spans = signal.id, []
         spans += _between(span.track, at_mm, span.to_mm)
     yield _Leg(entry, tuple(spans), None, end_of(path.path[-1]))
@@ -83,9 +83,9 @@ def _completed(
             return None
         done += [] if onward else [leg]
         waiting += [
-            it._replace(entry=leg.entry, spans=leg.spans + it.spans)
-            for it in onward
-            if not set(it.spans) & set(leg.spans)
+            following._replace(entry=leg.entry, spans=leg.spans + following.spans)
+            for following in onward
+            if not set(following.spans) & set(leg.spans)
         ]
     return done
 
@@ -96,10 +96,14 @@ def _named(network: Network, legs: list[_Leg], signals: Mapping[str, Signal]) ->
     given, seen = {it.id for it in network.routes}, Counter[str]()
 
     def label(signal: str | None, span: Span) -> str:
-        it = signals.get(signal or "")
-        if it is None:
+        found = signals.get(signal or "")
+        if found is None:
             return span.track[:90]
-        return (f"{points[it.track]}/{it.name}" if it.name and points[it.track] else it.id)[:90]
+        return (
+            f"{points[found.track]}/{found.name}"
+            if found.name and points[found.track]
+            else found.id
+        )[:90]
 
     def order(leg: _Leg) -> tuple[int, list[tuple[str, int, int]], str, str]:
         spans = [(it.track, it.from_mm, it.to_mm) for it in leg.spans]
@@ -108,6 +112,7 @@ def _named(network: Network, legs: list[_Leg], signals: Mapping[str, Signal]) ->
     for leg in sorted(legs, key=order):
         name = f"{label(leg.entry, leg.spans[0])} to {label(leg.exit, leg.spans[-1])}"
         seen[name] += 1
-        name += f" ({seen[name]})" * (seen[name] > 1)
+        if seen[name] > 1:
+            name += f" ({seen[name]})"
         if name not in given:
             yield Route(id=name, path=leg.spans, entry=leg.entry, exit=leg.exit)

@@ -14,17 +14,25 @@ class Fact(Record):
     """One value of one attribute. The id `*` fills in only where everything else is silent."""
 
     object: Literal["track", "train", "route"]
+    """The kind of object that the fact is about."""
     id: Name
-    """For a train, its name or that of its rolling stock."""
+    """The object's id, or `*`. For a train, its name or that of its rolling stock."""
     attribute: Name
+    """The attribute's name, which may end in a unit, as in `length_m`."""
     value: Value
+    """The attribute's value, such as `True`, `"402 m"` or a tuple of codes."""
     from_mm: Millimetres | None = None
+    """Where on the track it starts to hold; at the track's begin if left out."""
     to_mm: Millimetres | None = None
+    """Where on the track it ceases to hold; at the track's end if left out."""
     direction: Direction | None = None
+    """The direction of travel for which it holds; both if left out."""
     override: bool = False
     """Whether it may contradict the source."""
     file: str | None = Field(default=None, exclude=True)
+    """The file that it was read from, for error messages."""
     place: str | None = Field(default=None, exclude=True)
+    """Its place in that file."""
 
     @model_validator(mode="after")
     def _is_sound(self) -> Self:

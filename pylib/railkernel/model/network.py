@@ -8,7 +8,15 @@ from typing import Literal, Self
 
 from pydantic import model_validator
 
-from railkernel.errors import InputError, Problem, Problems, input_error, located, require_known
+from railkernel.errors import (
+    InputError,
+    Problem,
+    Problems,
+    input_error,
+    located,
+    quote_value,
+    require_known,
+)
 from railkernel.model.geometry import SIGN, Location, Point, Span, end_of, lies_on, start_of
 from railkernel.model.record import Name, Record, content, digest, require_unique
 from railkernel.model.signalling import (
@@ -29,18 +37,29 @@ class Network(Record):
     """Infrastructure: the tracks, and everything laid over them."""
 
     format: Literal["railkernel-network"] = "railkernel-network"
+    """Marks a file as a network."""
     version: Literal[1] = 1
+    """The version of the file format."""
     name: Name | None = None
+    """A label for people."""
     tracks: tuple[Track, ...]
+    """The pieces of line between switches."""
     switches: tuple[Switch, ...] = ()
+    """The places at which track ends join."""
     signals: tuple[Signal, ...] = ()
+    """The signals, each for one direction."""
     detectors: tuple[Detector, ...] = ()
+    """Axle counters, buffer stops and other points at which a route may start or end."""
     track_circuits: tuple[TrackCircuit, ...] = ()
+    """The sections that are reported free or occupied."""
     routes: tuple[Route, ...] = ()
+    """The routes that the interlocking can set. Plans are made of them."""
     operating_points: tuple[OperatingPoint, ...] = ()
+    """Stations, halts and junctions."""
     station_paths: tuple[StationPath, ...] = ()
+    """The paths through operating points that timetables may name."""
     control_areas: tuple[ControlArea, ...] = ()
-    """If there are any, every route names one."""
+    """The areas of automatic route setting. If there are any, every route names one."""
     traction_units: tuple[RollingStock, ...] = ()
     """Master data that rolling stock can refer to."""
 
@@ -50,6 +69,17 @@ class Network(Record):
         if found := [problem for _, problems in flaws(self) for problem in problems]:
             raise InputError(*dict.fromkeys(found))
         return self
+
+    def __repr__(self) -> str:
+        name = f" {quote_value(self.name)}" if self.name else ""
+        return (
+            f"<Network{name}: {len(self.tracks)} tracks, {len(self.switches)} switches, "
+            f"{len(self.signals)} signals, {len(self.routes)} routes, "
+            f"{len(self.operating_points)} operating points>"
+        )
+
+    def __str__(self) -> str:
+        return repr(self)
 
 
 LISTS = tuple(Network.model_fields)[3:]
@@ -64,7 +94,7 @@ def flaws(network: Network) -> Flaws:
 
 
 def network_digest(network: Network) -> str:
-    """Neither the network's name nor the order of its objects counts."""
+    """The digest of a network. Neither its name nor the order of its objects counts."""
     lists = ((name, getattr(network, name)) for name in LISTS)
     return digest(*((name, sorted(map(content, objects))) for name, objects in lists if objects))
 
@@ -119,9 +149,9 @@ def _misplaced(network: Network) -> Flaws:
         for extent in (*track.ranges, *track.speed_limits):
             check(track, track.id, extent.to_mm)
     for switch in network.switches:
-        for way in switch.connections:
-            check(switch, way.a.track, 0)
-            check(switch, way.b.track, 0)
+        for connection in switch.connections:
+            check(switch, connection.a.track, 0)
+            check(switch, connection.b.track, 0)
     for mark in _marks(network):
         check(mark, mark.track, mark.offset_mm)
     for point in network.operating_points:

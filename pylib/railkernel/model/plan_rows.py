@@ -9,6 +9,8 @@ from railkernel.model.plan import Plan, Steering
 
 
 class SectionRow(NamedTuple):
+    """A `Section` as a tuple."""
+
     route: str
     departure_s: int
     wait_s: int
@@ -18,6 +20,8 @@ class SectionRow(NamedTuple):
 
 
 class AreaRows(NamedTuple):
+    """An `AreaPlan` as a tuple."""
+
     area: str
     version: str
     passage: int
@@ -28,6 +32,8 @@ class AreaRows(NamedTuple):
 
 
 class PlanRows(NamedTuple):
+    """A `Plan` as a tuple."""
+
     id: str
     train: str
     first: date
@@ -38,6 +44,7 @@ class PlanRows(NamedTuple):
 
 
 def rows_of(plan: Plan) -> PlanRows:
+    """Convert a plan to tuples."""
     areas = [
         AreaRows(
             area.area,
@@ -48,14 +55,14 @@ def rows_of(plan: Plan) -> PlanRows:
             area.new_number,
             [
                 SectionRow(
-                    it.route,
-                    it.departure // SECOND,
-                    it.wait_s,
-                    it.priority_trains,
-                    it.speed_kmh,
-                    it.steering,
+                    section.route,
+                    section.departure // SECOND,
+                    section.wait_s,
+                    section.priority_trains,
+                    section.speed_kmh,
+                    section.steering,
                 )
-                for it in area.sections
+                for section in area.sections
             ],
         )
         for area in plan.areas
@@ -65,6 +72,7 @@ def rows_of(plan: Plan) -> PlanRows:
 
 
 def plan_of(rows: PlanRows) -> Plan:
+    """Build and check the plan that the tuples describe."""
     areas = [
         {
             "area": area.area,

@@ -21,6 +21,8 @@ class Selection(Record):
 
 
 class ObjectClass(Record):
+    """A class of objects of your own, such as balises, for the register to keep and check."""
+
     key: Name = "id"
     """The field that holds the logical key."""
     references: dict[Name, Name] = Field(default={})
@@ -30,14 +32,20 @@ class ObjectClass(Record):
 
 
 class Policy(Record):
+    """A register's configuration: who owns what, who wins an overlap, and further classes."""
+
     version: Literal[1] = 1
+    """The version of the file format."""
     owners: dict[Name, tuple[Name, ...]] = Field(default={})
     """For each owner, its operating points, tracks and control areas; `*` is a wildcard."""
     may_restrict: tuple[Name, ...] = ()
     """Owners who may restrict everybody's tracks, such as the planners of works."""
     selection: Selection = Selection()
+    """Whose record applies where several owners deliver the same key."""
     selection_by_class: dict[Name, Selection] = Field(default={})
+    """Replaces `selection` for the classes named."""
     classes: dict[Name, ObjectClass] = Field(default={})
+    """Classes of your own, by name."""
 
     @model_validator(mode="after")
     def _names_exist(self) -> Self:

@@ -4,7 +4,8 @@ import hashlib
 import json
 from collections import Counter
 from collections.abc import Iterable
-from typing import Annotated, Any, Final
+from functools import wraps
+from typing import TYPE_CHECKING, Annotated, Any, Final
 
 from pydantic import (
     AfterValidator,
@@ -17,9 +18,11 @@ from pydantic import (
     StrictInt,
     StrictStr,
     StringConstraints,
+    ValidationError,
 )
 
 from railkernel.errors import InputError, Problem
+from railkernel.model.problems import model_error
 
 NOT_APPLICABLE: Final = "does not apply"
 """The value of an attribute that is known not to apply, as opposed to unknown."""
@@ -52,7 +55,23 @@ Attributes = Annotated[
 ]
 
 
+def _explaining(method: Any) -> Any:
+    """One of pydantic's `model_validate` methods, made to raise `ModelError`."""
+    validate = method.__func__
+
+    @wraps(validate)
+    def explained(cls: type[BaseModel], *arguments: Any, **options: Any) -> Any:
+        try:
+            return validate(cls, *arguments, **options)
+        except ValidationError as error:
+            raise model_error(cls, error, arguments[0] if arguments else None) from None
+
+    return classmethod(explained)
+
+
 class Record(BaseModel):
+    """A frozen model that refuses unknown fields, and explains what is wrong with its values."""
+
     model_config = ConfigDict(
         frozen=True,
         extra="forbid",
@@ -61,9 +80,25 @@ class Record(BaseModel):
         use_attribute_docstrings=True,
     )
 
+    # Type checkers keep pydantic's signatures, which name each model's fields.
+    if not TYPE_CHECKING:
+
+        def __init__(self, /, **data):
+            try:
+                self.__pydantic_validator__.validate_python(data, self_instance=self)
+            except ValidationError as error:
+                raise model_error(type(self), error, data) from None
+
+        # Without this mark, pydantic would call `__init__` for every nested model.
+        __init__.__pydantic_base_init__ = True
+
+        model_validate = _explaining(BaseModel.model_validate)
+        model_validate_json = _explaining(BaseModel.model_validate_json)
+        model_validate_strings = _explaining(BaseModel.model_validate_strings)
+
 
 def content(record: Record) -> str:
-    """Fields at their defaults are left out, so that a field added later changes no old text."""
+    """A record as JSON without its defaults, so that a field added later changes no old text."""
     return record.__pydantic_serializer__.to_json(record, exclude_defaults=True).decode()
 
 
@@ -80,6 +115,7 @@ def digest(*parts: object) -> str:
 
 
 def require_unique(kind: str, ids: Iterable[str]) -> None:
+    """Raise `InputError` for each id that is given more than once."""
     repeated = [name for name, count in Counter(ids).items() if count > 1]
     if repeated:
         raise InputError(

@@ -12,12 +12,15 @@ class SectionSetting(Record):
     """Sets fields of the sections that match. Where several match, the later one wins."""
 
     train: Name | None = None
-    """Every train if left out."""
+    """The train that it applies to; every train if left out."""
     route: Name | None = None
-    """Every route if left out."""
+    """The route that it applies to; every route if left out."""
     wait_s: Annotated[StrictInt, Field(ge=0, le=LONGEST_WAIT_S)] | None = None
+    """How long the train is to wait before the route's entry."""
     priority_trains: Annotated[tuple[Name, ...], Field(max_length=2)] | None = None
+    """Up to two trains that are to go first."""
     speed_kmh: Annotated[StrictInt, Field(ge=1, le=1000)] | None = None
+    """The speed to write into the section."""
     manual: StrictBool | None = None
     """Leaves the section to the signaller even if the train fits. Nothing forces automatic."""
 
@@ -26,7 +29,9 @@ class Settings(Record):
     """Operator settings for the generator. The validator does not read them."""
 
     format: Literal["railkernel-settings"] = "railkernel-settings"
+    """Marks a file as settings."""
     version: Literal[1] = 1
+    """The version of the file format."""
     detour_km: Annotated[float, Field(ge=0, le=10_000)] = 50
     """How much further than the shortest way a train may go between two calls in order to fit."""
     running_supplement_percent: Annotated[float, Field(ge=0, le=100)] = 5
@@ -36,3 +41,4 @@ class Settings(Record):
     priority_window_s: Annotated[float, Field(ge=0, le=86_400)] = 600
     """A train that merges ahead within this time becomes a priority train; 0 turns that off."""
     sections: tuple[SectionSetting, ...] = ()
+    """Settings for single trains or routes."""

@@ -11,36 +11,49 @@ Path = Annotated[tuple[Span, ...], Field(min_length=1, max_length=1000)]
 
 
 class Signal(Record):
-    """It applies only to trains that travel in its direction."""
+    """A signal beside a track. It applies only to trains that travel in its direction."""
 
     id: Name
+    """Its key, unique among signals and detectors."""
     name: Name | None = None
+    """What people call it, such as N1."""
     track: Name
+    """The id of its track."""
     offset_mm: Millimetres
+    """The distance from the track's begin."""
     direction: Direction
+    """The direction of travel that it governs. Up is toward the track's end."""
     kind: Literal["main", "distant", "shunting"] = "main"
+    """Whether it is a main, distant or shunting signal."""
 
 
 class Detector(Record):
     """A point without direction: an axle counter, a release point, a buffer stop or a border."""
 
     id: Name
+    """Its key, unique among signals and detectors."""
     track: Name
+    """The id of its track."""
     offset_mm: Millimetres
+    """The distance from the track's begin."""
 
 
 class TrackCircuit(Record):
     """Track that is reported free or occupied as a whole."""
 
     id: Name
+    """Its key, unique among track circuits."""
     spans: Annotated[tuple[Span, ...], Field(min_length=1)]
+    """The track that it covers."""
 
 
 class Route(Record):
     """What the interlocking sets for a train in one go, as a rule from signal to signal."""
 
     id: Name
+    """Its key, by which plans name it."""
     path: Path
+    """The track that it runs over, in the order of travel."""
     entry: Name | None = None
     """The signal or detector at its start."""
     exit: Name | None = None
@@ -50,24 +63,31 @@ class Route(Record):
     equipped: StrictBool | None = None
     """Whether automatic route setting can set it; unknown if left out."""
     control_area: Name | None = None
+    """The id of the control area that sets it."""
 
 
 class OperatingPoint(Record):
     """A station, halt or junction, with its reference point on each of its tracks."""
 
     id: Name
+    """Its key, by which timetables name it."""
     name: Name | None = None
+    """What people call it."""
     aliases: tuple[Name, ...] = ()
     """Other codes by which timetables call it. Several operating points may share one."""
     locations: Annotated[tuple[Location, ...], Field(max_length=1000)] = ()
+    """Its reference point on each of its tracks."""
 
 
 class StationPath(Record):
     """A way through an operating point, from border to border. Its id is unique within it."""
 
     id: Name
+    """Its key within the operating point."""
     operating_point: Name
+    """The id of the operating point."""
     path: Path
+    """The track that it runs over, in the order of travel."""
     stop: Location | None = None
     """Where the head of a train stops; the operating point's location on the path if left out."""
     freight_stop: Location | None = None
@@ -80,6 +100,8 @@ class ControlArea(Record):
     """The routes that one automatic route setting controls."""
 
     id: Name
+    """Its key, by which routes and plans name it."""
     name: Name | None = None
+    """What people call it."""
     version: Name = "1"
     """The version of its configuration, which plans for it must name."""

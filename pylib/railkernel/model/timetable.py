@@ -5,7 +5,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, StrictBool, model_validator
 
-from railkernel.errors import input_error
+from railkernel.errors import input_error, quote_value
 from railkernel.model.clock import ClockTime, Zone, clock_text, instant
 from railkernel.model.days import OperatingDays
 from railkernel.model.record import Attributes, Millimetres, Name, Record, require_unique
@@ -18,9 +18,11 @@ class Change(Record):
     """How the train differs from a call onward."""
 
     number: Name | None = None
+    """The new train number."""
     rolling_stock: Name | None = None
-    """New rolling stock discards every attribute that the train had."""
+    """The id of new rolling stock, which discards every attribute that the train had."""
     attributes: Attributes = Field(default={})
+    """The attributes that change."""
 
 
 class Call(Record):
@@ -31,19 +33,29 @@ class Call(Record):
     """
 
     operating_point: Name | None = None
+    """The id or an alias of the operating point."""
     station_path: Name | None = None
+    """The id of the station path to take there."""
     track: Name | None = None
+    """The track to use."""
     offset_mm: Millimetres | None = None
+    """The place on `track`, for a call without an operating point."""
     arrival: ClockTime | None = None
+    """When the train arrives, counted from midnight of the day on which the run starts."""
     departure: ClockTime | None = None
+    """When the train leaves or passes. It may be later than 24:00."""
     dwell_s: Annotated[float, Field(ge=0, le=864_000)] | None = None
     """The length of a stop whose two times are not both given."""
     stop: Stop | None = None
-    """If left out, the first call, the last, and any with a time or dwell are unspecified stops:
-    passenger stops if the train carries passengers."""
+    """The kind of stop.
+
+    If left out, the first call, the last, and any with a time or dwell are unspecified stops:
+    passenger stops if the train carries passengers.
+    """
     at_freight_stop: StrictBool = False
     """Whether it is made at the station path's `freight_stop`."""
     change: Change | None = None
+    """How the train differs from here on."""
 
     @model_validator(mode="after")
     def _is_sound(self) -> Self:
@@ -70,6 +82,7 @@ def leaves(call: Call) -> timedelta | None:
 
 
 def place_name(call: Call) -> str:
+    """The place of a call, in words."""
     if call.operating_point is None:
         return f"{call.track} at {call.offset_mm} mm"
     detail = call.station_path or call.track
@@ -80,14 +93,19 @@ class Run(Record):
     """One train's journey, without reversal, on one or more days."""
 
     train: Name
+    """The train's name or number."""
     days: OperatingDays
+    """The days on which the run starts."""
     calls: Annotated[tuple[Call, ...], Field(min_length=2, max_length=5000)]
+    """The places that it passes or stops at, in order."""
     rolling_stock: Name | None = None
-    """If left out, the rolling stock with the train's own name, if there is one."""
+    """The id of its rolling stock. If left out, that with the train's name, if any."""
     attributes: Attributes = Field(default={})
-    """They add to those of the rolling stock, and take precedence over them."""
+    """Attributes that add to those of the rolling stock, and take precedence over them."""
     dynamics: Dynamics | None = None
+    """Top speed, acceleration and braking, in place of those of the rolling stock."""
     speed_tag: Name | None = None
+    """Selects the speed limits that carry this `tag`."""
     revision: Name | None = None
     """The revision of this run, where runs are revised singly; otherwise the timetable's."""
     zone: Zone | None = None
@@ -113,6 +131,7 @@ class Run(Record):
 
 
 def stop_at(run: Run, index: int) -> Stop:
+    """The kind of stop that a run makes at one of its calls, whether stated or implied."""
     call = run.calls[index]
     if call.stop is not None:
         return call.stop
@@ -125,20 +144,28 @@ class UnreadRun(Record):
     """A run that its file describes wrongly. It stops its own train and no other."""
 
     train: Name
+    """The train's name, or the run's position in the file if it has none."""
     reason: str
+    """What is wrong with the run."""
 
 
 class Timetable(Record):
     """Runs, and the rolling stock that they use."""
 
     format: Literal["railkernel-timetable"] = "railkernel-timetable"
+    """Marks a file as a timetable."""
     version: Literal[1] = 1
+    """The version of the file format."""
     revision: Name
     """Any label. A plan made from another revision is rejected."""
     zone: Zone
+    """The time zone of its times, such as Europe/Berlin or +01:00."""
     rolling_stock: tuple[RollingStock, ...] = ()
+    """The formations that runs refer to."""
     runs: tuple[Run, ...]
+    """The journeys of the trains."""
     unread: tuple[UnreadRun, ...] = ()
+    """The runs that could not be read. Their trains get no plan."""
 
     @model_validator(mode="after")
     def _is_sound(self) -> Self:
@@ -146,5 +173,24 @@ class Timetable(Record):
         return self
 
     def instant(self, run: Run, day: date, time: timedelta) -> datetime:
-        """When a time of the run that starts on this day falls, across midnight or clock change."""
+        """Work out when a time of a run falls, also across midnight or a clock change.
+
+        Args:
+            run: One of the timetable's runs.
+            day: The day on which the run starts.
+            time: A time of the run, counted from midnight of that day.
+
+        Returns:
+            The instant, in the run's time zone.
+        """
         return instant(day, run.zone or self.zone, leaves(run.calls[0]) or timedelta(), time)
+
+    def __repr__(self) -> str:
+        unread = f", {len(self.unread)} unread" if self.unread else ""
+        return (
+            f"<Timetable {quote_value(self.revision)}: {len(self.runs)} runs{unread}, "
+            f"{len(self.rolling_stock)} rolling stock, {self.zone}>"
+        )
+
+    def __str__(self) -> str:
+        return repr(self)

@@ -8,12 +8,14 @@ from railkernel.model.track import Switch, Track
 
 
 class Topology:
+    """Which track ends the switches join."""
+
     def __init__(self, tracks: Iterable[Track], switches: Iterable[Switch]) -> None:
         self.length_mm = {track.id: track.length_mm for track in tracks}
         self._beyond: dict[Point, list[Point]] = defaultdict(list)
         for switch in switches:
-            for way in switch.connections:
-                for near, far in ((way.a, way.b), (way.b, way.a)):
+            for connection in switch.connections:
+                for near, far in ((connection.a, connection.b), (connection.b, connection.a)):
                     leaving, entering = self.leaving(near), self.leaving(far).reversed()
                     if entering not in self._beyond[leaving]:
                         self._beyond[leaving].append(entering)

@@ -10,7 +10,9 @@ from railkernel.model.record import Attributes, Millimetres, Name, Record
 
 class _Range(Record):
     from_mm: Millimetres
+    """The offset at which the range starts."""
     to_mm: Millimetres
+    """The offset before which it ends."""
     direction: Direction | None = None
     """The direction of travel for which it holds; both if left out."""
 
@@ -25,12 +27,14 @@ class AttributeRange(_Range):
     """Values that replace the track's own over a half-open range."""
 
     attributes: Attributes
+    """Values by attribute name, with units: "402 m", or length_m. Others are unknown."""
 
 
 class SpeedLimit(_Range):
-    """Feeds the running-time calculation. The lowest limit that applies wins."""
+    """A speed limit on part of a track, for running times. The lowest that applies wins."""
 
     speed_kmh: Annotated[float, Field(ge=1, le=1000)]
+    """The highest speed allowed."""
     tag: Name | None = None
     """If given, it applies only to runs with this `speed_tag`."""
     routes: tuple[Name, ...] | None = None
@@ -41,20 +45,28 @@ class Track(Record):
     """A piece of line with no switch inside it."""
 
     id: Name
+    """Its key, unique among tracks."""
     name: Name | None = None
+    """What people call it."""
     length_mm: Annotated[Millimetres, Field(gt=0)]
+    """Its length from begin to end."""
     operating_point: Name | None = None
     """The operating point whose owner owns this track and what lies on it."""
     attributes: Attributes = Field(default={})
+    """Values by attribute name, with units: "402 m", or length_m. Others are unknown."""
     ranges: Annotated[tuple[AttributeRange, ...], Field(max_length=10_000)] = ()
+    """Attributes that hold on a part of it only."""
     speed_limits: Annotated[tuple[SpeedLimit, ...], Field(max_length=10_000)] = ()
+    """The speed limits along it."""
 
 
 class Connection(Record):
     """One way through a switch, usable in both directions."""
 
     a: TrackEnd
+    """One of the two track ends that it joins."""
     b: TrackEnd
+    """The other track end."""
     position: Name | None = None
     """The setting of the switch that opens this way."""
 
@@ -63,5 +75,8 @@ class Switch(Record):
     """Any meeting of track ends: points, a crossing, a slip or a plain joint."""
 
     id: Name
+    """Its key, unique among switches."""
     kind: Name | None = None
+    """A label for its design, such as a double slip."""
     connections: Annotated[tuple[Connection, ...], Field(min_length=1, max_length=100)]
+    """The pairs of track ends between which a train can run."""

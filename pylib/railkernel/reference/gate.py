@@ -30,24 +30,31 @@ class Change(NamedTuple):
 
 
 class Update(NamedTuple):
+    """A new standing, and whether a stored plan gets it."""
+
     where: bool
     standing: int
 
 
 def is_served(plan: Stored) -> bool:
+    """Whether the gate hands this plan to its readers."""
     return plan.standing == ACTIVE
 
 
 def on_change(plan: Stored, change: Change) -> Update:
-    """A plan that failed is checked again too, since the change may have removed the cause."""
+    """Make a plan stale if a change concerns its train during its runs.
+
+    A plan that failed is checked again too, since the change may have removed the cause.
+    """
     is_then = (plan.from_ms < change.until_ms) & (plan.until_ms > change.from_ms)
     return Update(is_then & ((plan.train == change.train) | change.is_general), STALE)
 
 
 def on_rejection(plan: Stored, train: Any) -> Update:
+    """Withdraw a plan if a plan of the same train was rejected."""
     return Update(plan.train == train, WITHDRAWN)
 
 
 def after_check(is_accepted: bool) -> int:
-    """For a plan just checked against the current inputs, while no other writer can run."""
+    """The standing of a plan just checked against the current inputs, under the write lock."""
     return pick(is_accepted, ACTIVE, FAILED)

@@ -52,16 +52,16 @@ def add(
 ) -> Version:
     digest = records.whole_digest(given)
     alike = [
-        it
-        for it in known.versions.values()
-        if (it.owner, it.is_restriction, period_of(it).from_ms)
+        version
+        for version in known.versions.values()
+        if (version.owner, version.is_restriction, period_of(version).from_ms)
         == (owner, is_restriction, period[0])
-        and (it.status != "withdrawn" or status == "withdrawn")
+        and (version.status != "withdrawn" or status == "withdrawn")
     ]
-    for it in alike if is_restriction else alike[-1:]:
-        is_same = (it.digest, period_of(it).until_ms) == (digest, period[1])
-        if is_same and any(move.status == status for move in it.transitions):
-            return it
+    for version in alike if is_restriction else alike[-1:]:
+        is_same = (version.digest, period_of(version).until_ms) == (digest, period[1])
+        if is_same and any(move.status == status for move in version.transitions):
+            return version
     number = max(known.versions, default=0) + 1
     row = {
         "number": number,

@@ -64,10 +64,10 @@ def store(
 def change_digest(connection: sa.Connection, owner: str, number: int) -> str:
     """Of the rows that a version begins or ends, so that the log vouches for every row."""
     c = records.c
-    shown = sa.select(c.since, c.kind, c.key, c.owner, c.is_own, c.content)
-    begun = connection.execute(shown.where(c.since == number)).all()
+    selected = sa.select(c.since, c.kind, c.key, c.owner, c.is_own, c.content)
+    begun = connection.execute(selected.where(c.since == number)).all()
     ended = connection.execute(
-        shown.where(c.owner == owner, c.until == number, c.kind != RESTRICTION)
+        selected.where(c.owner == owner, c.until == number, c.kind != RESTRICTION)
     ).all()
     return digest_of([*begun, *ended])
 

@@ -109,9 +109,9 @@ class Register:
             versions = knowledge(connection, known_at).versions.values()
         return [
             version
-            for version, it in zip(versions, map(period_of, versions), strict=True)
-            if owner in (None, it.owner) and it.status in wanted
-            if it.from_ms < end_ms and begin_ms < it.until_ms
+            for version, period in zip(versions, map(period_of, versions), strict=True)
+            if owner in (None, period.owner) and period.status in wanted
+            if period.from_ms < end_ms and begin_ms < period.until_ms
         ]
 
     def snapshot(
@@ -186,6 +186,11 @@ class Register:
             for name in names
             if _essence(a := old.get(*name)) != _essence(b := new.get(*name))
         ]
+
+
+def database_of(register: Register) -> Database:
+    """The database behind a `Register`, for the rest of the package."""
+    return register._database
 
 
 def knowledge(connection: sa.Connection, known_at: Instant | int | None) -> RegisterAsOf:

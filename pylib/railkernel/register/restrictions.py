@@ -49,8 +49,8 @@ def as_records(
     on = [track for track in tracks if track.id in restricted]
     Tracks(on, [], vocabulary, Facts(named, vocabulary, ids))
     return {
-        (RESTRICTION, f"{it.object} {it.id} {number}"): (True, content(it))
-        for number, it in enumerate(named, start=1)
+        (RESTRICTION, f"{fact.object} {fact.id} {number}"): (True, content(fact))
+        for number, fact in enumerate(named, start=1)
     }
 
 
@@ -68,18 +68,22 @@ def reconciled(facts: Iterable[Fact], vocabulary: Vocabulary) -> list[Fact]:
             kept.append(group[0][0])
             continue
         ends_mm = {end for it, _ in group for end in (it.from_mm, it.to_mm) if end}
-        ways = ("up", "down") if any(it.direction for it, _ in group) else (None,)
+        directions = ("up", "down") if any(it.direction for it, _ in group) else (None,)
         for begin, end in pairwise([None, *sorted(ends_mm), None]):
-            for way in ways:
-                here = [pair for pair in group if _covers(pair[0], begin or 0, way)]
+            for direction in directions:
+                here = [pair for pair in group if _covers(pair[0], begin or 0, direction)]
                 if here:
-                    update: dict[str, object] = {"from_mm": begin, "to_mm": end, "direction": way}
+                    update: dict[str, object] = {
+                        "from_mm": begin,
+                        "to_mm": end,
+                        "direction": direction,
+                    }
                     if any(value != here[0][1] for _, value in here):
                         update["value"] = "unknown"
                     kept.append(here[0][0].model_copy(update=update))
     return kept
 
 
-def _covers(fact: Fact, offset_mm: int, way: str | None) -> bool:
+def _covers(fact: Fact, offset_mm: int, direction: str | None) -> bool:
     is_inside = (fact.from_mm or 0) <= offset_mm and (fact.to_mm is None or offset_mm < fact.to_mm)
-    return is_inside and fact.direction in (None, way)
+    return is_inside and fact.direction in (None, direction)

@@ -67,19 +67,19 @@ class RegisterAsOf:
         ):
             moves[number].append(Transition(status, from_ms(at_ms)))
         self.versions = {
-            it.number: Version(
-                it.number,
-                it.owner,
-                moves[it.number][-1].status,
-                from_ms(it.from_ms),
-                None if it.until_ms == FOREVER_MS else from_ms(it.until_ms),
-                it.is_restriction,
-                it.objects,
-                it.digest,
-                tuple(moves[it.number]),
+            row.number: Version(
+                row.number,
+                row.owner,
+                moves[row.number][-1].status,
+                from_ms(row.from_ms),
+                None if row.until_ms == FOREVER_MS else from_ms(row.until_ms),
+                row.is_restriction,
+                row.objects,
+                row.digest,
+                tuple(moves[row.number]),
             )
-            for it in connection.execute(tables.versions.select().order_by("number"))
-            if it.number in moves
+            for row in connection.execute(tables.versions.select().order_by("number"))
+            if row.number in moves
         }
         self._periods = [period_of(version) for version in self.versions.values()]
         latest = sa.select(policies.c.document).where(policies.c.seq <= seq)
@@ -94,12 +94,13 @@ class RegisterAsOf:
     def vector(self, at_ms: int, statuses: Statuses) -> tuple[int, ...]:
         """The numbers of the versions in force."""
         wanted, rivals = accepted(statuses), defaultdict(list)
-        for it in self._periods:
-            if register.covers(it, at_ms, wanted):
-                rivals[it.owner, it.is_restriction and it.number].append(it)
+        for period in self._periods:
+            if register.covers(period, at_ms, wanted):
+                rivals[period.owner, period.is_restriction and period.number].append(period)
         # Only an owner's last to start can be in force, so only that one is put to the reference.
         last = (
-            (max(them, key=lambda it: (it.from_ms, it.number)), them) for them in rivals.values()
+            (max(them, key=lambda period: (period.from_ms, period.number)), them)
+            for them in rivals.values()
         )
         return tuple(
             sorted(it.number for it, them in last if register.is_in_force(it, them, at_ms, wanted))

@@ -30,7 +30,7 @@ class GroupCommit:
     async def _write(self) -> None:
         while self._waiting:
             taken, self._waiting = self._waiting, []
-            for by, group in groupby(taken, lambda it: it[0]):
+            for by, group in groupby(taken, lambda waiting: waiting[0]):
                 _, documents, futures = zip(*group, strict=True)
                 try:
                     receipts = await run_in_threadpool(self._gate.submit_many, documents, by=by)

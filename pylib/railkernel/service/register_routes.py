@@ -69,8 +69,8 @@ def routes(register: Register) -> APIRouter:
 
         def add() -> list[Version]:
             given = checked(_Bulk, read_json(body)).deliveries
-            for it in given:
-                require_role(caller, f"deliver:{it.owner}")
+            for delivery in given:
+                require_role(caller, f"deliver:{delivery.owner}")
             texts = (it.data if isinstance(it.data, str) else json.dumps(it.data) for it in given)
             read = (inputs.delivery_from(text.encode(errors="replace")) for text in texts)
             listed = [dict(it) | {"data": data} for it, data in zip(given, read, strict=True)]

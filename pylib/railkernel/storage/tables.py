@@ -8,8 +8,8 @@ metadata = MetaData()
 def _table(name: str, key: str, /, **columns: type) -> Table:
     keys = key.split()
     made = (
-        Column(it, kind, primary_key=it in keys, nullable=False, autoincrement=False)  # type: ignore[var-annotated]
-        for it, kind in columns.items()
+        Column(column, kind, primary_key=column in keys, nullable=False, autoincrement=False)  # type: ignore[var-annotated]
+        for column, kind in columns.items()
     )
     return Table(name, metadata, *made)
 

@@ -8,13 +8,14 @@ from contextlib import suppress
 from copy import deepcopy
 from functools import reduce
 from operator import getitem
-from typing import Any, TypeVar, get_args
+from typing import Any, TypeVar, cast
 
 from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails
 
-from railkernel.errors import InputError, Problem, did_you_mean, input_error, located, quote_value
+from railkernel.errors import InputError, input_error, quote_value
 from railkernel.formats.parsing.text import decode
+from railkernel.model.problems import problems_of
 
 _Model = TypeVar("_Model", bound=BaseModel)
 _SURROGATE = re.compile(r"\\u[dD][89a-fA-F]")
@@ -78,16 +79,12 @@ def _no_constant(name: str) -> None:
 
 def checked(model: type[_Model], document: Any) -> _Model:
     try:
-        return model.model_validate(document)
+        return cast(_Model, model.__pydantic_validator__.validate_python(document))
     except ValidationError as error:
         details = error.errors(include_url=False)
         if (respelt := _respelt(document, details)) is not document:
             return checked(model, respelt)
-        # A list whose only items are faulty is not also too short.
-        inner = {it["loc"][:end] for it in details for end in range(len(it["loc"]))}
-        own = (it for it in details if it["type"] != "too_short" or it["loc"] not in inner)
-        problems = (problem for it in own for problem in _problems(model, it, document))
-        raise InputError(*dict.fromkeys(problems)) from None
+        raise InputError(*problems_of(model, details, document)) from None
 
 
 def _respelt(document: Any, details: list[ErrorDetails]) -> Any:
@@ -108,58 +105,3 @@ def _respelt(document: Any, details: list[ErrorDetails]) -> Any:
             if type(owner[steps[-1]]) in (str, float) and repr(owner[steps[-1]]) != repr(value):
                 owner[steps[-1]], is_changed = value, True
     return copy if is_changed else document
-
-
-def _problems(model: type[BaseModel], detail: ErrorDetails, document: Any) -> tuple[Problem, ...]:
-    steps, kind = list(detail["loc"]), detail["type"]
-    if "attributes" in steps[:-2]:
-        steps = steps[: steps.index("attributes") + 2]
-        message = "a value is yes or no, a number, text or a list of codes"
-        return (Problem("bad-value", message, place=_place(steps, document)),)
-    place = _place(steps, document)
-    cause = detail.get("ctx", {}).get("error")
-    if isinstance(cause, InputError):
-        return located(cause, place=place).problems
-    if kind == "missing":
-        return (Problem("missing-field", "this field is required", place=place),)
-    if kind == "extra_forbidden":
-        help = did_you_mean(str(steps[-1]), _fields_at(model, steps[:-1]))
-        return (Problem("unknown-name", "there is no such field", place=place, help=help),)
-    if steps == ["version"]:
-        message = (
-            f"version {quote_value(detail['input'])} cannot be read; this release reads version 1"
-        )
-        return (Problem("version", message),)
-    message = str(cause) if cause else f"{detail['msg'][0].lower()}{detail['msg'][1:]}"
-    if kind == "string_pattern_mismatch" and not detail["input"].isprintable():
-        message = "a name must be printable text on one line"
-    if not cause and not isinstance(detail["input"], dict | list):
-        message += f", not {quote_value(detail['input'])}"
-    return (Problem("limit" if kind == "too_long" else "bad-value", message, place=place),)
-
-
-def _place(steps: list[int | str], node: Any) -> str | None:
-    """Such as `routes[3] (A-N1).path[0].to_mm`."""
-    text = ""
-    for step in steps:
-        try:
-            node = node[step]
-        except (KeyError, IndexError, TypeError):
-            node = None
-        text += f"[{step}]" if isinstance(step, int) else f".{step}"
-        if isinstance(step, int) and isinstance(node, dict) and isinstance(node.get("id"), str):
-            text += f" ({node['id'][:60]})"
-    return text.removeprefix(".") or None
-
-
-def _fields_at(model: type[BaseModel], steps: list[int | str]) -> list[str]:
-    for step in steps:
-        if isinstance(step, str) and step in model.model_fields:
-            model = _model_in(model.model_fields[step].annotation) or model
-    return list(model.model_fields)
-
-
-def _model_in(annotation: Any) -> type[BaseModel] | None:
-    if isinstance(annotation, type) and issubclass(annotation, BaseModel):
-        return annotation
-    return next(filter(None, map(_model_in, get_args(annotation))), None)

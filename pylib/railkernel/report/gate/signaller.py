@@ -29,10 +29,10 @@ def signaller_page(gate: Gate, day: date | None) -> str:
         "revision": timetable.revision,
         "running": len(runs),
         "most": MAX_TRAINS,
-        "manual": sorted(manual, key=lambda it: starts.get(it.train, timedelta.min)),
+        "manual": sorted(manual, key=lambda train: starts.get(train.train, timedelta.min)),
         "partly": [
-            (it.train, serving.manual_sections(timeline, it.plan))
-            for it in sorted(partly, key=lambda it: starts.get(it.train, timedelta.min))
+            (plan.train, serving.manual_sections(timeline, plan.plan))
+            for plan in sorted(partly, key=lambda plan: starts.get(plan.train, timedelta.min))
         ],
         "journeys": {
             train: f"{clock_text(starts[train])[:-3]} {place_name(run.calls[0])} → "

@@ -78,15 +78,15 @@ def print_versions(versions: Sequence[Version]) -> None:
         ("version", "owner", "status", "from", "until", "holds"),
         (
             (
-                it.number,
-                it.owner,
-                it.status,
-                _when(it.valid_from),
-                _when(it.valid_until),
-                f"{it.objects} {'fact' if it.is_restriction else 'object'}"
-                + "s" * (it.objects != 1),
+                version.number,
+                version.owner,
+                version.status,
+                _when(version.valid_from),
+                _when(version.valid_until),
+                f"{version.objects} {'fact' if version.is_restriction else 'object'}"
+                + "s" * (version.objects != 1),
             )
-            for it in versions
+            for version in versions
         ),
     )
 
@@ -116,8 +116,13 @@ def print_inconsistencies(found: Sequence[Inconsistency]) -> None:
 def print_history(states: Sequence[State]) -> None:
     befores = [None, *(it.object for it in states)]
     rows = (
-        (_when(a), _when(b), *((it.owner, it.version) if it else ("", "")), _change(before, it))
-        for (a, b, it), before in zip(states, befores, strict=False)
+        (
+            _when(a),
+            _when(b),
+            *((item.owner, item.version) if item else ("", "")),
+            _change(before, item),
+        )
+        for (a, b, item), before in zip(states, befores, strict=False)
     )
     print_table(("from", "until", "owner", "version", "change"), rows)
 

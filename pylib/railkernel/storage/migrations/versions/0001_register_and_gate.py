@@ -31,8 +31,8 @@ def upgrade() -> None:
         op.create_table(
             table,
             *(
-                sa.Column(it, _TYPES[kind], nullable=False, autoincrement=False)
-                for it, kind in named
+                sa.Column(table, _TYPES[kind], nullable=False, autoincrement=False)
+                for table, kind in named
             ),
             sa.PrimaryKeyConstraint(*(name for name, _ in named[:keys])),
         )
