@@ -11,11 +11,12 @@ MAX_FILES = 10_000
 
 
 def is_zip(data: bytes) -> bool:
+    """Whether the bytes begin as a zip file does."""
     return data.startswith((b"PK\x03\x04", b"PK\x05\x06"))
 
 
 class Archive(Mapping[str, bytes]):
-    """Its files by name, each unzipped when it is asked for."""
+    """The files of a zip archive by name, each unzipped when it is asked for."""
 
     def __init__(self, data: bytes) -> None:
         # A damaged archive fails in zipfile, zlib or struct, each in its own way.

@@ -19,16 +19,18 @@ _WEEK = (
 )
 _NO_TIME = ("-", "\N{EN DASH}", "|")
 _HALF_DAY = re.compile(r"((?:0?[1-9]|1[0-2]):.*?) ?([ap])\.?m\.?")
+_NOON = timedelta(hours=12)
 _DAY_ONE = datetime.fromisoformat("1900-01-01")
 
 
 def columns(headings: Mapping[str, str]) -> dict[str, str]:
-    """Each column under its own name and its others, and the columns for remarks."""
+    """Map every accepted heading to its column, and headings of remarks to no column."""
     named = {it: name for name, others in headings.items() for it in (name, *others.split())}
     return dict.fromkeys((it for it in REMARKS if it != "remarks"), "") | named
 
 
 def require_version(rows: Iterable[Row]) -> None:
+    """Refuse a table whose `version` column holds anything but 1."""
     for row in rows:
         if str(row.cells.get("version", 1)) != "1":
             message = f"version {row.cells['version']} cannot be read; this release reads 1"
@@ -36,6 +38,7 @@ def require_version(rows: Iterable[Row]) -> None:
 
 
 def choice(column: str, cell: Any, words: Mapping[str, str]) -> str:
+    """Look a cell up among the accepted words, and suggest one if it is not there."""
     if (word := str(cell).casefold()) not in words:
         help = did_you_mean(word, words) or "write one of " + ", ".join(
             dict.fromkeys(words.values())
@@ -45,6 +48,7 @@ def choice(column: str, cell: Any, words: Mapping[str, str]) -> str:
 
 
 def clock(cell: Any) -> timedelta | None:
+    """Read a cell as a time since midnight. A dash is no time."""
     if isinstance(cell, time):
         cell = datetime.combine(_DAY_ONE, cell) - _DAY_ONE
     elif isinstance(cell, datetime) and cell.year == 1900:
@@ -60,21 +64,21 @@ def clock(cell: Any) -> timedelta | None:
         raise input_error("ambiguous", message, help="write it like 08:05")
     try:
         if half := _HALF_DAY.fullmatch(text):
-            return parse_clock(half[1]) % timedelta(hours=12) + timedelta(
-                hours=12 * (half[2] == "p")
-            )
+            time_of_day = parse_clock(half[1]) % _NOON
+            return time_of_day + _NOON if half[2] == "p" else time_of_day
         return parse_clock(text.replace(",", "."))
     except ValueError as error:
         raise input_error("bad-value", str(error)) from None
 
 
 def dates(cell: Any) -> list[date]:
+    """Read a cell as one date, or as several with commas or semicolons between them."""
     parts = re.split(r"[;,]", cell) if isinstance(cell, str) else [cell]
     return [read_date(it) for it in parts if str(it).strip()]
 
 
 def weekdays(cell: Any) -> list[str]:
-    """Such as "Mo-Fr", "sat, sun", "daily" or 1111100."""
+    """Read a cell such as "Mo-Fr", "sat, sun", "daily" or 1111100 as a list of weekdays."""
     text, names = str(cell).casefold(), get_args(Weekday)
     if text in ("daily", "täglich", "tgl", "tgl."):
         return list(names)

@@ -23,6 +23,7 @@ _ESCAPE = re.compile(r"\\(?:ud[89ab]..\\ud[c-f]..|(?P<half>ud[89a-f]..)|.)", re.
 
 
 def read_json(data: bytes) -> Any:
+    """Parse JSON, refusing repeated keys, NaN and halves of characters."""
     text = decode(data)
     if not text.lstrip().startswith(("{", "[")):
         what = "XML" if text.lstrip().startswith("<") else "not JSON" if text.strip() else "empty"
@@ -47,6 +48,7 @@ def read_json(data: bytes) -> Any:
 
 
 def read_toml(data: bytes) -> dict[str, Any]:
+    """Parse TOML in any usual encoding."""
     try:
         return tomllib.loads(decode(data))
     except tomllib.TOMLDecodeError as error:
@@ -56,6 +58,7 @@ def read_toml(data: bytes) -> dict[str, Any]:
 
 
 def configuration_from(model: type[_Model], data: bytes) -> _Model:
+    """Read TOML or JSON, whichever it is, into a model."""
     if not (text := decode(data).lstrip()):
         raise input_error("unknown-format", "the file is empty")
     return checked(model, read_json(data) if text.startswith("{") else read_toml(data))
@@ -78,6 +81,7 @@ def _no_constant(name: str) -> None:
 
 
 def checked(model: type[_Model], document: Any) -> _Model:
+    """Validate a document against a model, and raise its faults as one `InputError`."""
     try:
         return cast(_Model, model.__pydantic_validator__.validate_python(document))
     except ValidationError as error:
@@ -88,16 +92,16 @@ def checked(model: type[_Model], document: Any) -> _Model:
 
 
 def _respelt(document: Any, details: list[ErrorDetails]) -> Any:
-    """With each refused keyword in lower case and without stray spaces, and 12.0 as 12."""
+    """The document with refused keywords in lower case and without stray spaces, and 12.0 as 12."""
     changes: dict[tuple[int | str, ...], object] = {}
-    for it in details:
-        given = it["input"]
-        if it["type"] in ("literal_error", "enum") and isinstance(given, str):
+    for detail in details:
+        given = detail["input"]
+        if detail["type"] in ("literal_error", "enum") and isinstance(given, str):
             word = given.strip().casefold()
-            if word != given and repr(word) in it["ctx"]["expected"]:
-                changes[it["loc"]] = word
-        elif it["type"] == "int_type" and isinstance(given, float) and given.is_integer():
-            changes[it["loc"]] = int(given)
+            if word != given and repr(word) in detail["ctx"]["expected"]:
+                changes[detail["loc"]] = word
+        elif detail["type"] == "int_type" and isinstance(given, float) and given.is_integer():
+            changes[detail["loc"]] = int(given)
     copy, is_changed = deepcopy(document) if changes else document, False
     for steps, value in changes.items():
         with suppress(LookupError, TypeError):

@@ -6,6 +6,7 @@ import re
 import warnings
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
+from dataclasses import dataclass, field
 from itertools import islice
 from typing import Any, NamedTuple
 
@@ -37,6 +38,8 @@ _Line = tuple[str, Sequence[Any]]
 
 
 class Row(NamedTuple):
+    """One row of a table, with its place in the file."""
+
     place: str
     cells: dict[str, Cell]
     """By column name; empty cells are left out."""
@@ -51,7 +54,9 @@ def read_rows(
     timed: Collection[str] = (),
     unless: str | None = None,
 ) -> list[Row]:
-    """`columns` maps each accepted heading to its column's name. Titles above it are skipped.
+    """Read the rows of a CSV file, or of all sheets of a workbook that have the header.
+
+    `columns` maps each accepted heading to its column's name. Titles above it are skipped.
 
     With `others`, any further heading names itself. Only `timed` columns may hold dates and times.
     A sheet with the column `unless` is another kind of table.
@@ -62,23 +67,16 @@ def read_rows(
             "this is an xls file or an encrypted one",
             help="save it as xlsx or CSV",
         )
-    rows, found, closest = [], False, set[str]()
+    search = _HeaderSearch(columns, required, unless, min_headings=2 if others else 1)
+    rows, found = [], False
     for lines in _sheets(data) if is_zip(data) else _readings(decode(data)):
-        for place, cells in islice(lines, _HEADER_WITHIN):
-            names = {columns.get(_heading(cell), "") for cell in cells}
-            closest = max(closest, names & set(required), key=len)
-            if unless in names:
+        if header := search.find(lines):
+            rows += _body(lines, _header(*header, columns, others), timed)
+            found = True
+            if not is_zip(data):
                 break
-            if names.issuperset(required) and (
-                not others or sum(bool(_heading(it)) for it in cells) > 1
-            ):
-                rows += _body(lines, _header(place, cells, columns, others), timed)
-                found = True
-                break
-        if found and not is_zip(data):
-            break
     if not found:
-        lacking = ", ".join(name for name in required if name not in closest)
+        lacking = ", ".join(name for name in required if name not in search.closest)
         help = "the header needs the columns " + ", ".join(required)
         raise input_error("missing-field", f"no header row has {lacking}", help=help)
     return rows
@@ -87,19 +85,45 @@ def read_rows(
 def has_header(
     data: bytes, columns: Mapping[str, str], required: Collection[str], unless: str | None = None
 ) -> bool:
+    """Whether some sheet has a header with the required columns, and at least two headings."""
+    search = _HeaderSearch(columns, required, unless, min_headings=2)
     for lines in _sheets(data, _HEADER_WITHIN) if is_zip(data) else _readings(decode(data)):
         with suppress(InputError):
-            for _, cells in islice(lines, _HEADER_WITHIN):
-                names = {columns.get(_heading(cell), "") for cell in cells}
-                if unless in names:
-                    break
-                if names.issuperset(required) and sum(bool(_heading(it)) for it in cells) > 1:
-                    return True
+            if search.find(lines):
+                return True
     return False
 
 
+@dataclass
+class _HeaderSearch:
+    """Looks for the header among the first lines of one sheet after another."""
+
+    columns: Mapping[str, str]
+    required: Collection[str]
+    unless: str | None
+    min_headings: int
+    closest: set[str] = field(default_factory=set)
+    """The required columns of the line that had the most of them."""
+
+    def find(self, lines: Iterator[_Line]) -> _Line | None:
+        """Consume the lines up to the header, and return that."""
+        for place, cells in islice(lines, _HEADER_WITHIN):
+            headings = list(map(_heading, cells))
+            names = {self.columns.get(it, "") for it in headings}
+            self.closest = max(self.closest, names & set(self.required), key=len)
+            if self.unless in names:
+                return None
+            filled = len(headings) - headings.count("")
+            if names.issuperset(self.required) and filled >= self.min_headings:
+                return place, cells
+        return None
+
+
 def write_csv(rows: Iterable[Sequence[object]]) -> bytes:
-    """Text that looks like a formula gets an apostrophe, which `read_rows` takes off again."""
+    """Write rows as CSV that a spreadsheet opens as plain text.
+
+    Text that looks like a formula gets an apostrophe, which `read_rows` takes off again.
+    """
     text = io.StringIO()
     for row in rows:
         csv.writer(text).writerow(
@@ -190,7 +214,7 @@ def _lines(text: str, separator: str) -> Iterator[_Line]:
         raise input_error("syntax", str(error), place=f"line {start}") from None
 
 
-def _sheets(data: bytes, most_rows: int | None = None) -> Iterator[Iterator[_Line]]:
+def _sheets(data: bytes, max_rows: int | None = None) -> Iterator[Iterator[_Line]]:
     import openpyxl
 
     try:
@@ -201,8 +225,8 @@ def _sheets(data: bytes, most_rows: int | None = None) -> Iterator[Iterator[_Lin
                 for only in (True, False)
             )
             sheets = [
-                list(islice(_sheet(*it), most_rows))
-                for it in zip(values.worksheets, formulas.worksheets, strict=True)
+                list(islice(_sheet(*pair), max_rows))
+                for pair in zip(values.worksheets, formulas.worksheets, strict=True)
             ]
     except InputError:
         raise

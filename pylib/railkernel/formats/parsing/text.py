@@ -14,7 +14,10 @@ _MARKS = (
 
 
 def decode(data: bytes) -> str:
-    """UTF-8, UTF-16 or UTF-32, with or without a byte-order mark; failing those, Windows-1252."""
+    """Decode a text file, and make all its line ends `LF`.
+
+    UTF-8, UTF-16 or UTF-32, with or without a byte-order mark; failing those, Windows-1252.
+    """
     encoding = next((name for mark, name in _MARKS if data.startswith(mark)), None)
     if encoding is None and data[:2].count(0) == 1:
         encoding = "utf-16-be" if data[0] == 0 else "utf-16-le"

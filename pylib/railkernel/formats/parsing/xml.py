@@ -25,11 +25,15 @@ _BY_CONTENT = re.compile(rb"(?i)utf-?(8|16|32).*|(iso-?8859-?|latin-?)1|(windows
 
 
 def is_xml(data: bytes) -> bool:
+    """Whether the bytes begin with a tag, in any usual encoding."""
     return data[:4096].lstrip(b"\xef\xbb\xbf\xff\xfe\0 \t\r\n").startswith(b"<")
 
 
 def read_xml(data: bytes) -> Element:
-    """The root, without comments. At most 256 levels, and 10 MB in one text."""
+    """Parse XML and return its root, without comments.
+
+    It may have at most 256 levels, and 10 MB in one text.
+    """
     text = _text(data)
     if not text.lstrip().startswith("<"):
         what = "not XML" if text.strip() else "empty"
@@ -78,19 +82,22 @@ def _text(data: bytes) -> str:
 
 
 def name_of(element: Element) -> str:
-    """Without its namespace."""
+    """The element's tag without its namespace."""
     return str(element.tag).rpartition("}")[2]
 
 
 def place_of(element: Element) -> str:
+    """The element's line and tag, for an error message."""
     return f"line {element.sourceline}, <{name_of(element)}>"
 
 
 def complaint(code: str, message: str, at: Element, help: str | None = None) -> InputError:
+    """An input error that points at this element."""
     return input_error(code, message, place=place_of(at), help=help)
 
 
 def child_at(element: Element, path: str) -> Element | None:
+    """The one element at this path, or `None`. A second one is an error."""
     found = element.findall(path) if "/" in path else list(element.iterchildren(path))
     if len(found) > 1:
         raise complaint("duplicate", "this is given more than once", found[1])
@@ -98,19 +105,20 @@ def child_at(element: Element, path: str) -> Element | None:
 
 
 def text_at(element: Element, path: str) -> str | None:
-    """`None` if it is absent or empty."""
+    """The text at this path, or `None` if it is absent or empty."""
     child = child_at(element, path)
     return None if child is None else (child.text or "").strip() or None
 
 
 def needed_at(element: Element, path: str) -> str:
+    """The text at this path, which must be there."""
     if (text := text_at(element, path)) is None:
         raise complaint("missing-field", f"it has no {path}", element)
     return text
 
 
 def number_at(element: Element, path: str) -> Fraction | None:
-    """With a decimal point or comma."""
+    """The number at this path, written with a decimal point or comma."""
     if (text := text_at(element, path)) is None:
         return None
     if not _NUMBER.fullmatch(text):
@@ -119,7 +127,10 @@ def number_at(element: Element, path: str) -> Fraction | None:
 
 
 def amount_at(element: Element, path: str, unit: str) -> Fraction | None:
-    """In the base unit of `unit`'s dimension. Zero is how these formats write "not given"."""
+    """The quantity at this path, in the base unit of `unit`'s dimension.
+
+    Zero is how these formats write "not given", and gives `None`.
+    """
     number, child = number_at(element, path), child_at(element, path)
     if not number or child is None:
         return None
@@ -137,7 +148,7 @@ def amount_at(element: Element, path: str, unit: str) -> Fraction | None:
 
 
 def made(model: type[_Model], at: Element, **fields: Any) -> _Model:
-    """An object of the model, whose faults are those of this element."""
+    """Build an object of the model, and report its faults at this element."""
     try:
         return checked(model, fields)
     except InputError as error:

@@ -13,7 +13,9 @@ def track_circuits(
     detectors: Iterable[tuple[str, int]],
     switches: Iterable[Collection[Point]],
 ) -> Iterator[dict[str, Any]]:
-    """What lies between detectors, across switches and crossings, is one circuit.
+    """Cut the tracks into track circuits at the detectors.
+
+    What lies between detectors, across switches and crossings, is one circuit.
 
     Each switch is the points at which trains run off a track into it.
     """

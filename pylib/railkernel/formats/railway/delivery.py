@@ -22,6 +22,7 @@ class _Owned(Record):
 
 
 def read_delivery(document: dict[str, Any]) -> Delivery:
+    """Read the objects of a JSON delivery, each with its owner."""
     fields = {kind.field for kind in KINDS.values()}
     heading = checked(_Heading, {key: it for key, it in document.items() if key not in fields})
     lists = [(name, kind.field, document.get(kind.field, [])) for name, kind in KINDS.items()]

@@ -38,11 +38,15 @@ _FLAG = Attribute("override", "flag")
 
 
 def is_facts(data: bytes) -> bool:
+    """Whether this is a table with the columns of a facts file."""
     return has_header(data, _COLUMNS, ("attribute", "value"))
 
 
 def read_facts(data: bytes, file: str | None = None) -> list[Fact]:
-    """A row without a value says nothing, so a half-filled file can be used."""
+    """Read the facts of a CSV or xlsx file.
+
+    A row without a value says nothing, so a half-filled file can be used.
+    """
     facts, problems = [], Problems()
     require_version(rows := read_rows(data, _COLUMNS, _REQUIRED))
     for row in rows:
@@ -88,7 +92,7 @@ def _with_unit(value: Cell, unit: Cell) -> str:
 
 
 def write_missing(missing: Iterable[MissingFact]) -> bytes:
-    """A facts file whose values are yet to be filled in."""
+    """Write the missing facts as a facts file whose values are yet to be filled in."""
 
     def offset(offset_mm: int | None) -> str | None:
         return None if offset_mm is None else quantity_text(offset_mm, "length")

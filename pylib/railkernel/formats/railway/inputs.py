@@ -32,13 +32,14 @@ _log = logging.getLogger("railkernel")
 
 
 def network_from(data: Input, state: State | None = None) -> Network:
+    """Read a network in any known format, and log a warning for what is left out."""
     network, source = network_in(recognise(data), state)
     _warn(source)
     return network
 
 
 def network_in(found: Recognised, state: State | None = None) -> tuple[Network, Delivery]:
-    """The network, and what its reader has to say."""
+    """Read a recognised input as a network. The delivery holds its reader's notes."""
     if (parts := _parts(found, state)) is not None:
         return _assembled(parts), parts
     if found.format is Format.NETWORK:
@@ -51,6 +52,7 @@ def network_in(found: Recognised, state: State | None = None) -> tuple[Network, 
 def delivery_from(
     data: Input, file: str | None = None, state: State | None = None
 ) -> Delivery | list[Fact]:
+    """Read what is handed to the register: part of a network, or a restriction's facts."""
     found = recognise(data)
     if (parts := _parts(found, state)) is not None:
         _warn(parts)
@@ -63,10 +65,12 @@ def delivery_from(
 
 
 def timetable_from(data: Input) -> Timetable:
+    """Read a timetable in any known format."""
     return timetable_in(recognise(data))
 
 
 def timetable_in(found: Recognised) -> Timetable:
+    """Read a recognised input as a timetable."""
     content = found.content
     match found.format:
         case Format.TIMETABLE if isinstance(content, dict):
@@ -82,10 +86,12 @@ def timetable_in(found: Recognised) -> Timetable:
 
 
 def rolling_stock_from(data: Input) -> list[RollingStock]:
+    """Read rolling stock in any known format."""
     return rolling_stock_in(recognise(data))
 
 
 def rolling_stock_in(found: Recognised) -> list[RollingStock]:
+    """Read a recognised input as rolling stock."""
     match found.format:
         case Format.RAILJSON_STOCK:
             return [read_rolling_stock(entry) for entry in _listed(found.content)]
@@ -114,7 +120,10 @@ def _parts(found: Recognised, state: State | None) -> Delivery | None:
 
 
 def _assembled(parts: Delivery) -> Network:
-    """A border that meets no other is the edge of the data."""
+    """Join the parts into a network, and note those that do not fit.
+
+    A border that meets no other is the edge of the data.
+    """
     network, flaws = assemble(it.value for it in parts.items)
     parts.left_out.extend(
         f"{KIND_OF[type(culprit)].replace('_', ' ')} {key_of(culprit)}: {problems[0].message}"
@@ -141,5 +150,5 @@ def _not(wanted: str, found: Recognised) -> InputError:
     if found.format in _UNNAMED:
         message = f"this {found.format} is not {wanted} in a known format"
         return input_error("unknown-format", message, help="docs/formats.md lists what is read")
-    article = "a " * (found.format.endswith(("network", "table")))
+    article = "a " if found.format.endswith(("network", "table")) else ""
     return input_error("unknown-format", f"this is {article}{found.format}, not {wanted}")

@@ -42,7 +42,7 @@ _DURATION = re.compile(r"PT(?:([0-9]{1,3})H)?(?:([0-9]{1,5})M)?(?:([0-9]{1,6}(?:
 
 
 def read_kss(roots: Sequence[Element]) -> Timetable:
-    """An export may be spread over several files."""
+    """Read an XML-KSS export, which may be spread over several files."""
     runs, unread, stocks = [], [], dict[str, RollingStock]()
     for position, element in enumerate(
         chain(*(it.iter("constructionTrain") for it in roots)), start=1
@@ -127,7 +127,7 @@ def _formation(element: Element) -> dict[str, Any]:
 
 
 def _calls(element: Element, points: list[Element]) -> Iterator[dict[str, Any]]:
-    """Published times are for passengers, and are never read."""
+    """The calls of a run, at their working times. Published times are never read."""
     nights = 0
     for point in points:
         call: dict[str, Any] = {"operating_point": needed_at(point, "servicePoint")}

@@ -21,15 +21,17 @@ SCHEMAS: dict[str, type[Record]] = {
 
 
 def schema_text(name: str) -> str:
+    """The JSON Schema of one of `SCHEMAS`."""
     dialect = {"$schema": "https://json-schema.org/draft/2020-12/schema"}
     return json.dumps(dialect | SCHEMAS[name].model_json_schema(), indent=1) + "\n"
 
 
 def read_timetable(document: dict[str, Any]) -> Timetable:
+    """Read a timetable's JSON. A faulty run is listed as unread."""
     if not isinstance(document.get("runs"), list):
         return checked(Timetable, document)
     rest = checked(Timetable, document | {"runs": []})
-    runs, unread = read_runs(document["runs"], "train", lambda it: checked(Run, it))
+    runs, unread = read_runs(document["runs"], "train", lambda entry: checked(Run, entry))
     return rest.model_copy(update={"runs": runs, "unread": rest.unread + unread})
 
 

@@ -9,9 +9,15 @@ from railkernel.model.geometry import Direction
 
 
 class Extent(NamedTuple):
+    """A value that holds between two offsets of a track."""
+
     from_mm: int
     to_mm: int
     value: Any
+
+    def entry_mm(self, sign: int) -> int:
+        """The end at which a train that runs in this direction enters it."""
+        return self.to_mm if sign < 0 else self.from_mm
 
 
 def ranges(
@@ -20,7 +26,10 @@ def ranges(
     merge: Callable[[list[Any]], Any],
     direction: Direction | None = None,
 ) -> Iterator[dict[str, Any]]:
-    """`merge` makes one value of all that cover a piece. `None` leaves the piece unknown."""
+    """Cut overlapping extents into the ranges of one attribute.
+
+    `merge` makes one value of all that cover a piece. `None` leaves the piece unknown.
+    """
     steps: dict[int, list[tuple[int, Extent]]] = defaultdict(list)
     for number, extent in enumerate(it for it in extents if it.from_mm < it.to_mm):
         steps[extent.from_mm].append((number, extent))
@@ -34,7 +43,7 @@ def ranges(
             else:
                 del covering[number]
         value = merge(list(covering.values())) if covering else None
-        if pieces and pieces[-1][1:] == (begin, value):
+        if pieces and (pieces[-1].to_mm, pieces[-1].value) == (begin, value):
             begin = pieces.pop().from_mm
         pieces.append(Extent(begin, end, value))
     for begin, end, value in pieces:

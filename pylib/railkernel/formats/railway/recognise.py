@@ -19,6 +19,8 @@ Input = bytes | Mapping[str, bytes]
 
 
 class Format(StrEnum):
+    """The kinds of input, each under the name that messages give it."""
+
     NETWORK = "railkernel network"
     TIMETABLE = "railkernel timetable"
     ROLLING_STOCK = "railkernel rolling stock"
@@ -39,6 +41,8 @@ class Format(StrEnum):
 
 
 class Recognised(NamedTuple):
+    """An input whose format is known, parsed as far as it took to tell."""
+
     format: Format
     content: Any
     """A JSON document; an XML root, or for ISS and KSS those of the files by name; or bytes."""
@@ -81,7 +85,10 @@ _FOREIGN_FILES = {"stop_times.txt": "GTFS", "fplan": "HAFAS raw data", "mimetype
 
 
 def recognise(data: Input) -> Recognised:
-    """Raises `InputError` for a format that is known and not read."""
+    """Tell the format of a file or folder by its content.
+
+    Raises `InputError` for a format that is known and not read.
+    """
     if not isinstance(data, bytes):
         return _folder(data)
     if is_zip(data):
@@ -99,9 +106,9 @@ def recognise(data: Input) -> Recognised:
         return _table(data, Format.TEXT)
     document = read_json(data)
     objects = [
-        it
-        for it in (document if isinstance(document, list) else [document])
-        if isinstance(it, dict)
+        entry
+        for entry in (document if isinstance(document, list) else [document])
+        if isinstance(entry, dict)
     ]
     if objects and objects[0].get("type") == "FeatureCollection":
         raise _foreign("GeoJSON")

@@ -15,7 +15,10 @@ _DIRECTIONS: tuple[Direction, ...] = ("up", "down")
 
 
 def platforms(nodes: Sequence[Node]) -> Iterator[dict[str, Any]]:
-    """A stopping place's length holds for a train whose head is on the way up to it."""
+    """The ranges of one track's platform length.
+
+    A stopping place's length holds for a train whose head is on the way up to it.
+    """
     for direction in _DIRECTIONS:
         sign, extents = SIGN[direction], []
         halts = [
@@ -24,9 +27,9 @@ def platforms(nodes: Sequence[Node]) -> Iterator[dict[str, Any]]:
         for halt in halts:
             if length_mm := math.floor(amount_at(halt.element, "Laenge", "m") or 0):
                 before = (
-                    it.offset_mm * sign
-                    for it in halts
-                    if (halt.offset_mm - it.offset_mm) * sign > 0
+                    other.offset_mm * sign
+                    for other in halts
+                    if (halt.offset_mm - other.offset_mm) * sign > 0
                 )
                 rear_mm = sign * max([halt.offset_mm * sign - length_mm, *before])
                 ends = sorted((halt.offset_mm, min(max(rear_mm, 0), nodes[-1].offset_mm)))
@@ -37,20 +40,21 @@ def platforms(nodes: Sequence[Node]) -> Iterator[dict[str, Any]]:
 def electrification(
     layout: Layout, paths: Sequence[tuple[StationPath, bool]], system: str | None
 ) -> dict[str, list[dict[str, Any]]]:
-    """By track. The format marks whole station paths, so track under a marked one is wired.
+    """The ranges of each track's power systems.
 
-    Of an unmarked path, the rest is unwired. If there is no rest, the gap may be anywhere, and all
-    of that path counts as unwired in its direction.
+    The format marks whole station paths, so track under a marked one is wired. Of an unmarked path,
+    the rest is unwired. If there is no rest, the gap may be anywhere, and all of that path counts
+    as unwired in its direction.
     """
     wired: dict[str, list[Extent]] = defaultdict(list)
     for span in (span for path, is_marked in paths if is_marked for span in path.path):
         wired[span.track].append(_extent(span, "wired"))
-    stated = {(it, way): list(wired.get(it, ())) for it in layout.tracks for way in (1, -1)}
+    stated = {(it, sign): list(wired.get(it, ())) for it in layout.tracks for sign in (1, -1)}
     for path in (path for path, is_marked in paths if not is_marked):
         has_rest = not all(_is_covered(span, wired.get(span.track, ())) for span in path.path)
         for span in path.path:
-            for way in (1, -1) if has_rest else (direction_of(span),):
-                stated[span.track, way].append(_extent(span, "perhaps" if has_rest else "unwired"))
+            for sign in (1, -1) if has_rest else (direction_of(span),):
+                stated[span.track, sign].append(_extent(span, "perhaps" if has_rest else "unwired"))
 
     def merge(values: list[str]) -> list[str] | None:
         if "unwired" in values or "wired" not in values:
@@ -60,11 +64,13 @@ def electrification(
     found = {}
     for track in layout.tracks:
         is_directed = stated[track, 1] != stated[track, -1]
-        ways: Sequence[Direction | None] = _DIRECTIONS if is_directed else (None,)
+        directions: Sequence[Direction | None] = _DIRECTIONS if is_directed else (None,)
         found[track] = [
             piece
-            for way in ways
-            for piece in ranges("power_systems", stated[track, SIGN[way] or 1], merge, way)
+            for direction in directions
+            for piece in ranges(
+                "power_systems", stated[track, SIGN[direction] or 1], merge, direction
+            )
         ]
         for piece in found[track]:
             if not piece["attributes"]["power_systems"]:

@@ -27,7 +27,10 @@ _READ = (
 
 
 def read_iss(files: Mapping[str, Element]) -> Delivery:
-    """`files` has the root of each XML file by its name, which is empty for a single file."""
+    """Read XML-ISS infrastructure as a delivery.
+
+    `files` has the root of each XML file by its name, which is empty for a single file.
+    """
     delivery, problems = Delivery(), Problems()
     layouts: dict[str, tuple[str, Layout]] = {}
     masters = []
@@ -130,8 +133,12 @@ def _objects(
             yield made(Detector, node.element, **place)
     topology = Topology(tracks, ())
     ends = (
-        {topology.leaving(end) for way in it.connections for end in (way.a, way.b)}
-        for it in switches
+        {
+            topology.leaving(end)
+            for connection in switch.connections
+            for end in (connection.a, connection.b)
+        }
+        for switch in switches
     )
     cuts = ((it.track, it.offset_mm) for it in layout.of_kind(*_RELEASE_POINTS))
     for circuit in track_circuits(topology.length_mm, cuts, ends):
@@ -139,11 +146,11 @@ def _objects(
     places = layout.of_kind("Halteplatz") or layout.of_kind("Fahrzeitmesspunkt", "Hauptsignal")
     locations = [
         {
-            "track": it.track,
-            "offset_mm": it.offset_mm,
-            "direction": it.direction if it.kind[-1] in "SF" else None,
-            "name": text_at(it.element, "BezeichnerBetrieb") or text_at(it.element, "Name"),
+            "track": place.track,
+            "offset_mm": place.offset_mm,
+            "direction": place.direction if place.kind[-1] in "SF" else None,
+            "name": text_at(place.element, "BezeichnerBetrieb") or text_at(place.element, "Name"),
         }
-        for it in places
+        for place in places
     ]
     yield made(OperatingPoint, layout.element, id=layout.name, locations=locations)

@@ -1,4 +1,4 @@
-"""One operating point's sections as tracks, with their nodes and the ways between their ends."""
+"""One operating point's sections as tracks, with their nodes and the links between their ends."""
 
 import re
 from collections import defaultdict
@@ -14,7 +14,7 @@ from railkernel.model.track import Switch
 
 _KM = r"(-?[0-9]{1,5}(?:[.,][0-9]{1,9})?)"
 _KILOMETRAGE = re.compile(rf"{_KM}(?: ?\+ ?{_KM})?")
-_WAYS = {
+_POSITIONS = {
     "Stamm": "Stamm",
     "Abzweig": "Abzweig",
     "NachbarGeradeaus": "Stamm",
@@ -25,6 +25,8 @@ _WAYS = {
 
 
 class Node(NamedTuple):
+    """A node of the track plan (Spurplanknoten), placed on its track."""
+
     id: str
     track: str
     offset_mm: int
@@ -32,27 +34,37 @@ class Node(NamedTuple):
 
     @property
     def kind(self) -> str:
+        """The node's tag, such as HauptsignalS."""
         return str(self.element.tag)
 
     @property
     def direction(self) -> Direction:
-        """Of a kind whose name ends in S for rising kilometres, or F for falling."""
+        """The direction that it applies to: its kind ends in S for up, or F for down."""
         return "up" if self.kind.endswith("S") else "down"
 
 
-class Way(NamedTuple):
+class Link(NamedTuple):
+    """A connection from the end of one section to the end of another."""
+
     onward: Node
     position: str | None
     """Stamm or Abzweig; `None` at a plain joint."""
 
 
+class _Placed(NamedTuple):
+    at_mm: int
+    element: Element
+
+
 class Layout:
+    """The track plan of one operating point (Spurplanbetriebsstelle)."""
+
     def __init__(self, element: Element) -> None:
         self.element, self.name = element, needed_at(element, "Betriebsstelle")
         self.nodes: dict[str, Node] = {}
         self.tracks: dict[str, list[Node]] = {}
         """The nodes of each, by rising kilometres."""
-        self.ways: dict[str, list[Way]] = defaultdict(list)
+        self.links: dict[str, list[Link]] = defaultdict(list)
         problems = Problems()
         for section in element.iter("Spurplanabschnitt"):
             with problems.at():
@@ -65,12 +77,15 @@ class Layout:
         problems.raise_any()
 
     def key(self, node: Node) -> str:
+        """The node's id in the network, where ids are unique across operating points."""
         return f"{self.name}/{node.id}"
 
     def of_kind(self, *beginnings: str) -> list[Node]:
+        """The nodes whose kind begins with one of these."""
         return [it for it in self.nodes.values() if it.kind.startswith(beginnings)]
 
     def referred(self, reference: Element) -> Node:
+        """The node that an element names by its ID."""
         node = self.nodes.get(name := reference.get("ID", "").strip())
         if node is None:
             raise complaint(
@@ -79,35 +94,45 @@ class Layout:
         return node
 
     def leaving(self, end: Node) -> Point:
+        """The point at which a train runs off a track by this end node."""
         return Point(end.track, end.offset_mm, 1 if end is self.tracks[end.track][-1] else -1)
 
     def track_end(self, end: Node) -> TrackEnd:
+        """The model's name for the track end at this node."""
         return TrackEnd(track=end.track, end="end" if self.leaving(end).direction > 0 else "begin")
 
     def switches(self) -> Iterator[Switch]:
-        """A switch is a group of linked ends. The two straights of a crossing are one switch."""
+        """The switches of this operating point.
+
+        A switch is a group of linked ends. The two straights of a crossing are one switch.
+        """
         seen: set[str] = set()
-        for first in list(self.ways):
+        for first in list(self.links):
             members, waiting = [], [self.nodes[first]]
             while waiting:
                 if (node := waiting.pop()).id not in seen:
                     seen.add(node.id)
                     members.append(node)
-                    waiting += [way.onward for way in self.ways[node.id]]
+                    waiting += [link.onward for link in self.links[node.id]]
                     main = node.element.iterchildren("HauptknotenAnfang", "HauptknotenEnde")
                     waiting += map(self.referred, main)
             if members:
                 connections = [
-                    {"a": self.track_end(it), "b": self.track_end(onward), "position": position}
-                    for it in sorted(members, key=lambda it: it.id)
-                    for onward, position in sorted(self.ways[it.id], key=lambda way: way.onward.id)
-                    if it.id < onward.id
+                    {"a": self.track_end(member), "b": self.track_end(onward), "position": position}
+                    for member in sorted(members, key=lambda member: member.id)
+                    for onward, position in sorted(
+                        self.links[member.id], key=lambda link: link.onward.id
+                    )
+                    if member.id < onward.id
                 ]
-                key = self.key(min(members, key=lambda it: it.id))
+                key = self.key(min(members, key=lambda member: member.id))
                 yield made(Switch, members[0].element, id=key, connections=connections)
 
     def borders(self) -> Iterator[Border]:
-        """Two meet if they name each other, and agree on line, track and kilometre."""
+        """The borders to neighbouring operating points.
+
+        Two meet if they name each other, and agree on line, track and kilometre.
+        """
         for nodes in self.tracks.values():
             for end in (it for it in (nodes[0], nodes[-1]) if it.kind == "Betriebsstellengrenze"):
                 sides = "-".join(sorted((self.name, text_at(end.element, "PartnerBtrst") or "")))
@@ -120,39 +145,40 @@ class Layout:
 
     def _add(self, section: Element) -> None:
         listed = child_at(section, "Spurplanknoten")
-        placed = [(_kilometrage_mm(it), it) for it in (() if listed is None else listed)]
+        placed = [_Placed(_kilometrage_mm(it), it) for it in (() if listed is None else listed)]
         if len(placed) < 2:
             raise complaint("missing-field", "a section needs a node at each end", section)
-        first, *inner, last = placed if placed[0][0] <= placed[-1][0] else placed[::-1]
-        track, nodes = f"{self.name}/{needed_at(first[1], 'ID')}", []
-        for at_mm, element in (first, *sorted(inner, key=lambda it: it[0]), last):
-            if not first[0] <= at_mm <= last[0]:
+        first, *inner, last = placed if placed[0].at_mm <= placed[-1].at_mm else placed[::-1]
+        track, nodes = f"{self.name}/{needed_at(first.element, 'ID')}", []
+        for at_mm, element in (first, *sorted(inner, key=lambda node: node.at_mm), last):
+            if not first.at_mm <= at_mm <= last.at_mm:
                 raise complaint("off-track", "it lies beyond the ends of its section", element)
             # A section of no length gets a millimetre, since a span needs one.
-            offset_mm = max(at_mm - first[0], int(element is last[1]))
+            offset_mm = max(at_mm - first.at_mm, 1 if element is last.element else 0)
             nodes.append(node := Node(needed_at(element, "ID"), track, offset_mm, element))
             if self.nodes.setdefault(node.id, node) is not node:
                 raise complaint("duplicate", f"node {node.id} is given more than once", element)
         self.tracks[track] = nodes
 
     def _link(self, end: Node) -> None:
-        for reference in end.element.iterchildren(*_WAYS):
-            other, position = self.referred(reference), _WAYS[str(reference.tag)]
-            if (
-                other is end
-                or other not in self.tracks[other.track][:: len(self.tracks[other.track]) - 1]
-            ):
+        for reference in end.element.iterchildren(*_POSITIONS):
+            other, position = self.referred(reference), _POSITIONS[str(reference.tag)]
+            nodes = self.tracks[other.track]
+            if other is end or other not in (nodes[0], nodes[-1]):
                 message = f"node {other.id} is not the end of a section"
                 raise complaint("broken-path", message, reference)
             # The toe of a switch says which of its legs is which.
             if position or not end.kind.startswith("Weiche"):
                 for near, far in ((end, other), (other, end)):
-                    if not any(way.onward is far for way in self.ways[near.id]):
-                        self.ways[near.id].append(Way(far, position))
+                    if not any(link.onward is far for link in self.links[near.id]):
+                        self.links[near.id].append(Link(far, position))
 
 
 def _kilometrage_mm(node: Element) -> int:
-    """Such as 36,930, or 36,9+0,130 where the line is longer than its posts say."""
+    """The node's position on its line.
+
+    Such as 36,930, or 36,9+0,130 where the line is longer than its posts say.
+    """
     match = _KILOMETRAGE.fullmatch(text := needed_at(node, "Kilometrierung"))
     if match is None:
         raise complaint("bad-value", f"{quote_value(text)} is not a kilometre such as 36,930", node)

@@ -15,6 +15,8 @@ _FREQUENCY = re.compile(r"(16[.,]7|16 2/3|50) ?hz")
 
 
 class Defaults(NamedTuple):
+    """The values that hold wherever the track plan says nothing."""
+
     line_category: str | None = None
     speed_kmh: float | None = None
     power_system: str | None = None
@@ -22,10 +24,11 @@ class Defaults(NamedTuple):
 
 
 def defaults(masters: list[Element]) -> Defaults:
+    """Read the default values, on which all master data must agree."""
     given = [it for master in masters for it in master.iter("Standardwerte")]
     read = {
-        (text_at(it, "Streckenklasse"), speed_at(it, "ZulaessigeOrtsfesteGeschwindigkeit"))
-        for it in given
+        (text_at(values, "Streckenklasse"), speed_at(values, "ZulaessigeOrtsfesteGeschwindigkeit"))
+        for values in given
     }
     if len(read) > 1:
         raise complaint("contradiction", "other default values are given too", given[-1])
@@ -35,11 +38,13 @@ def defaults(masters: list[Element]) -> Defaults:
 
 
 def speed_at(element: Element, path: str) -> float | None:
+    """The speed at this path, in km/h."""
     amount = amount_at(element, path, "km/h")
     return None if amount is None else float(amount / 1000)
 
 
 def flag_at(element: Element, path: str) -> bool | None:
+    """The yes or no at this path, in German or English."""
     text = text_at(element, path)
     if text is not None and text.casefold() not in _FLAGS:
         raise complaint("bad-value", f"{path} is {text[:40]}, not yes or no", element)
@@ -47,14 +52,14 @@ def flag_at(element: Element, path: str) -> bool | None:
 
 
 def is_electric(kind: Element) -> bool:
-    """Unless both key and text of a Stromart say that there is none."""
+    """Whether a Stromart is electric: it is, unless both key and text say otherwise."""
     text = " ".join((kind.text or "").casefold().split())
     key = kind.get("Schluessel", "").strip()
     return (key, text) not in (("0", "ohne stromart"), ("0", ""), ("", "ohne stromart"))
 
 
 def power_system(kind: Element) -> str | None:
-    """Such as "15 kV 16.7 Hz" or "750 V DC"."""
+    """The power system of a Stromart, such as "15 kV 16.7 Hz" or "750 V DC"."""
     text = (kind.text or "").casefold()
     voltage, frequency = _VOLTAGE.search(text), _FREQUENCY.search(text)
     if not voltage or not (frequency or "gleich" in text):
@@ -65,10 +70,12 @@ def power_system(kind: Element) -> str | None:
 
 
 def unit_name(series: str, variant: str | None) -> str:
+    """The id of a traction unit: its series and variant."""
     return f"{series}/{variant or 1}"
 
 
 def traction_units(master: Element) -> Iterator[RollingStock]:
+    """Read each variant of each series as rolling stock."""
     for series in master.iter("Triebfahrzeugbaureihe"):
         for variant in series.iter("Triebfahrzeugbaureihenvariante"):
             speed_kmh = speed_at(variant, "ZulaessigeGeschwindigkeit")

@@ -10,13 +10,14 @@ from railkernel.model.signalling import StationPath
 
 
 def station_path(layout: Layout, element: Element) -> StationPath:
+    """Read one station path, with its spans, main signals and stopping places."""
     start, end, stop, freight_stop = (
-        None if (it := child_at(element, name)) is None else layout.referred(it)
+        None if (child := child_at(element, name)) is None else layout.referred(child)
         for name in ("Anfang", "Ende", "Reisezughalt", "Gueterzughalt")
     )
     if start is None or end is None:
         raise complaint("missing-field", "it needs an Anfang and an Ende", element)
-    spans = _either_way(layout, element, start, end)
+    spans = _in_either_direction(layout, element, start, end)
     omitted = {it.get("ID", "").strip() for it in element.iter("EntfallenderKnoten")}
     signals = [
         layout.key(node)
@@ -27,15 +28,17 @@ def station_path(layout: Layout, element: Element) -> StationPath:
         if (node.offset_mm - span["from_mm"]) * (node.offset_mm - span["to_mm"]) <= 0
     ]
     stops = {
-        name: {"track": it.track, "offset_mm": it.offset_mm}
-        for name, it in (("stop", stop), ("freight_stop", freight_stop))
-        if it is not None
+        name: {"track": node.track, "offset_mm": node.offset_mm}
+        for name, node in (("stop", stop), ("freight_stop", freight_stop))
+        if node is not None
     }
     fields = {"id": needed_at(element, "Name"), "operating_point": layout.name, **stops}
     return made(StationPath, element, **fields, path=spans, signals=signals)
 
 
-def _either_way(layout: Layout, element: Element, start: Node, end: Node) -> list[dict[str, Any]]:
+def _in_either_direction(
+    layout: Layout, element: Element, start: Node, end: Node
+) -> list[dict[str, Any]]:
     nodes = layout.tracks[start.track]
     if start is nodes[0] or start is nodes[-1]:
         return _follow(layout, element, start, end, 1 if start is nodes[0] else -1)
@@ -48,7 +51,10 @@ def _either_way(layout: Layout, element: Element, start: Node, end: Node) -> lis
 def _follow(
     layout: Layout, element: Element, at: Node, end: Node, sign: int
 ) -> list[dict[str, Any]]:
-    """The Verlauf has a step for each switch and slip, whether it is met at its toe or not."""
+    """The spans from one node to another.
+
+    The Verlauf has a step for each switch and slip, whether it is met at its toe or not.
+    """
     steps = [str(it.tag) for it in element.iterfind("Verlauf/*")][::-1]
     spans: list[dict[str, Any]] = []
     for _ in range(2 * len(layout.tracks)):
@@ -58,13 +64,13 @@ def _follow(
             spans.append({"track": at.track, "from_mm": at.offset_mm, "to_mm": far.offset_mm})
         if far is end and not steps:
             return spans
-        ways = layout.ways.get(far.id, [])
+        links = layout.links.get(far.id, [])
         if far.kind.startswith(("Weiche", "Kreuzungsweiche")):
             step = steps.pop() if steps else None
-            ways = [it for it in ways if it.position == step]
-        if len(ways) != 1:
+            links = [it for it in links if it.position == step]
+        if len(links) != 1:
             message = f"its Verlauf does not lead on from {far.kind} {far.id} to node {end.id}"
             raise complaint("broken-path", message, element)
-        at = ways[0].onward
+        at = links[0].onward
         sign = -layout.leaving(at).direction
     raise complaint("broken-path", "it runs in a circle", element)

@@ -10,21 +10,23 @@ from railkernel.formats.railway.iss.layout import Layout, Node
 from railkernel.formats.railway.iss.master_data import speed_at
 from railkernel.model.delivery import Border
 
-_Run = tuple[str, int]
+_Heading = tuple[str, int]
 """A track, and a direction on it."""
 
 
 def speed_limits(
     layouts: Sequence[Layout], borders: Sequence[Border], default_kmh: float | None
 ) -> dict[str, list[dict[str, Any]]]:
-    """By track. After two tracks join, the higher of their speeds goes on."""
+    """The speed limits of each track. After two tracks join, the higher speed goes on."""
     tracks = {track: nodes for layout in layouts for track, nodes in layout.tracks.items()}
     marks = {
         (it, sign): list(_marks(nodes, sign)) for it, nodes in tracks.items() for sign in (1, -1)
     }
-    following, entering = _following(layouts, borders), dict[_Run, float]()
-    for kmh, run in sorted(((it[-1][1], run) for run, it in marks.items() if it), reverse=True):
-        waiting = list(following[run])
+    following, entering = _following(layouts, borders), dict[_Heading, float]()
+    for kmh, heading in sorted(
+        ((it[-1][1], heading) for heading, it in marks.items() if it), reverse=True
+    ):
+        waiting = list(following[heading])
         while waiting:
             if (onward := waiting.pop()) not in entering:
                 entering[onward] = kmh
@@ -48,17 +50,19 @@ def _marks(nodes: list[Node], sign: int) -> Iterator[tuple[int, float]]:
                 yield node.offset_mm, kmh
 
 
-def _following(layouts: Sequence[Layout], borders: Sequence[Border]) -> dict[_Run, list[_Run]]:
-    following: dict[_Run, list[_Run]] = defaultdict(list)
-    meeting = defaultdict(list)
+def _following(
+    layouts: Sequence[Layout], borders: Sequence[Border]
+) -> dict[_Heading, list[_Heading]]:
+    following: dict[_Heading, list[_Heading]] = defaultdict(list)
+    sides_of = defaultdict(list)
     for layout in layouts:
-        for name, ways in layout.ways.items():
+        for name, links in layout.links.items():
             near = layout.leaving(layout.nodes[name])
-            far = (layout.leaving(way.onward) for way in ways)
+            far = (layout.leaving(link.onward) for link in links)
             following[near.track, near.direction] += [(it.track, -it.direction) for it in far]
     for border in borders:
-        meeting[border.meets].append((border.end.track, 1 if border.end.end == "end" else -1))
-    for sides in meeting.values():
-        for near_run, (track, sign) in zip(sides, sides[::-1], strict=True) if sides[1:] else ():
-            following[near_run].append((track, -sign))
+        sides_of[border.meets].append((border.end.track, 1 if border.end.end == "end" else -1))
+    for sides in sides_of.values():
+        for near_side, (track, sign) in zip(sides, sides[::-1], strict=True) if sides[1:] else ():
+            following[near_side].append((track, -sign))
     return following

@@ -21,6 +21,7 @@ _SIGNS = {"in": 1, "gegen": -1}
 
 
 def version_of(root: Element) -> str:
+    """The file's PlanPro version, which must be one that is read."""
     found = re.search(r"/PlanPro/([0-9]+\.[0-9]+)", str(root.tag))
     if found is None or found[1] not in ("1.9", "1.10"):
         name = f"PlanPro {found[1]}" if found else "PlanPro without a version"
@@ -29,26 +30,33 @@ def version_of(root: Element) -> str:
 
 
 def value(element: Element, path: str) -> str | None:
+    """The text of the `Wert` under this path."""
     return text_at(element, f"{path}/Wert")
 
 
 def key_of(element: Element) -> str:
+    """The object's GUID, in upper case."""
     return needed_at(element, "Identitaet/Wert").upper()
 
 
 def label_of(element: Element) -> str | None:
+    """The name that the object has in tables, or else on site."""
     names = ("Bezeichnung_Tabelle", "Bezeichnung_Aussenanlage")
     return next(filter(None, (value(element, f"Bezeichnung/{it}") for it in names)), None)
 
 
 def millimetres(element: Element, path: str) -> int:
+    """The length at this path, which the file gives in metres."""
     if (metres := number_at(element, f"{path}/Wert")) is None:
         raise complaint("missing-field", f"it has no {path}", element)
     return round(metres * 1000)
 
 
 class Container:
-    """A file has one container for each trade, and they refer to each other."""
+    """The objects of one state, by kind and by GUID.
+
+    A file has one container for each trade, and they refer to each other.
+    """
 
     def __init__(self, root: Element, state: State) -> None:
         self._by_key: dict[str, Element] = {}
@@ -63,21 +71,26 @@ class Container:
                     raise complaint("duplicate", f"{key} is given more than once", element)
                 here.add(key)
         self.length_mm = {
-            key_of(it): max(1, millimetres(it, "TOP_Kante_Allg/TOP_Laenge"))
-            for it in self.by_kind["TOP_Kante"]
+            key_of(edge): max(1, millimetres(edge, "TOP_Kante_Allg/TOP_Laenge"))
+            for edge in self.by_kind["TOP_Kante"]
         }
 
     def get(self, element: Element, path: str) -> Element | None:
+        """The object that the reference at this path names, if the file has it."""
         return self._by_key.get((value(element, path) or "").upper())
 
     def referred(self, element: Element, path: str) -> Element:
+        """The object that the reference at this path names, which must be in the file."""
         if (found := self.get(element, path)) is None:
             message = f"its {path} {quote_value(value(element, path) or '')} is not in the file"
             raise complaint("unknown-name", message, element)
         return found
 
     def points(self, element: Element) -> list[Point]:
-        """One beside several tracks has a point on each. Track outside the file is passed over."""
+        """The points at which an object lies.
+
+        One beside several tracks has a point on each. Track outside the file is passed over.
+        """
         if element.tag == "Markanter_Punkt":
             element = self.referred(element, "ID_Markante_Stelle")
         found = []
@@ -90,7 +103,10 @@ class Container:
         return found
 
     def extents(self, element: Element, *, whole: bool = False) -> list[Extent]:
-        """The value of each is its track. What lies off it is cut, unless `whole` forbids."""
+        """The parts of tracks that an object covers.
+
+        The value of each is its track. What lies off it is cut, unless `whole` forbids.
+        """
         found = []
         for part in element.iterchildren("Bereich_Objekt_Teilbereich"):
             ends = sorted(millimetres(part, it) for it in ("Begrenzung_A", "Begrenzung_B"))
@@ -99,7 +115,8 @@ class Container:
                 raise complaint("off-track", "this does not lie on a track of the file", part)
             if track:
                 a, b = (self._nearest_mm(track, it) for it in ends)
-                found += [Extent(a, b, track)] * (a != b)
+                if a != b:
+                    found.append(Extent(a, b, track))
         return found
 
     def _track(self, place: Element) -> str | None:

@@ -32,6 +32,7 @@ _ByTrack = dict[str, list[Extent]]
 
 
 def read_planpro(root: Element, state: State = "target") -> Delivery:
+    """Read the start or the target state of a PlanPro file as a delivery."""
     version_of(root)
     container, delivery = Container(root, state), Delivery()
     if not container.length_mm:
@@ -110,7 +111,10 @@ def _tracks(
 
 
 def _signals(container: Container, routes: Routes) -> Iterator[Signal]:
-    """Boards and indicators are no signals here. Whatever starts or ends a train route is."""
+    """The main, distant and shunting signals.
+
+    Boards and indicators are no signals here. Whatever starts or ends a train route is.
+    """
     for element in container.by_kind["Signal"]:
         key, art = key_of(element), (value(element, ".//Signal_Art") or "").casefold()
         kind = "distant" if art.startswith("vorsignal") else None
@@ -139,15 +143,18 @@ def _circuits(container: Container) -> Iterator[TrackCircuit]:
 
 
 def _station(root: Element, container: Container, locations: list[Any]) -> OperatingPoint:
-    """The file does not say where its places lie, so all platforms count as the leading one's."""
+    """The leading station, with the stopping places.
+
+    The file does not say where its places lie, so all platforms count as the leading one's.
+    """
     codes = [(it.text or "").strip() for it in root.iterfind(".//Fuehrende_Oertlichkeit/Wert")]
     zones = (
-        container.get(it, "ID_Oertlichkeit_Namensgebend")
-        for it in container.by_kind["ESTW_Zentraleinheit"]
+        container.get(interlocking, "ID_Oertlichkeit_Namensgebend")
+        for interlocking in container.by_kind["ESTW_Zentraleinheit"]
     )
     places = {
-        value(it, "Bezeichnung/Oertlichkeit_Abkuerzung"): it
-        for it in container.by_kind["Oertlichkeit"]
+        value(locality, "Bezeichnung/Oertlichkeit_Abkuerzung"): locality
+        for locality in container.by_kind["Oertlichkeit"]
     }
     named = [*(places.get(it) for it in codes), *zones, *places.values()]
     place = next((it for it in named if it is not None), None)
@@ -162,7 +169,7 @@ def _station(root: Element, container: Container, locations: list[Any]) -> Opera
 
 
 def _places(station: OperatingPoint, signals: list[Signal]) -> Iterator[OperatingPoint]:
-    """A timetable can call at a signal by its name."""
+    """An operating point for each uniquely named signal, so that a timetable can call there."""
     counts = Counter(it.name for it in signals)
     for signal in (it for it in signals if it.name and counts[it.name] == 1):
         place = signal.model_dump(include={"track", "offset_mm", "direction"})

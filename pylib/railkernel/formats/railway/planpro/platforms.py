@@ -12,6 +12,8 @@ from railkernel.model.topology import Topology
 
 
 class Platform(NamedTuple):
+    """A platform edge, and the track along it."""
+
     extents: list[Extent]
     length_mm: int
     height_mm: int | None
@@ -20,10 +22,10 @@ class Platform(NamedTuple):
 
 
 def platforms(container: Container, topology: Topology) -> Iterator[Platform]:
-    """An edge whose parts do not make one line is left out."""
+    """Read the platform edges. One whose parts do not make one line is left out."""
     for edge in container.by_kind["Bahnsteig_Kante"]:
         extents = container.extents(edge)[:20]
-        starts = (Point(it.value, it[sign < 0], sign) for it in extents for sign in (1, -1))
+        starts = (Point(it.value, it.entry_mm(sign), sign) for it in extents for sign in (1, -1))
         ends = {end_of(spans[-1]) for at in starts if (spans := chained(topology, extents, at))}
         given = value(edge, "Bahnsteig_Kante_Allg/Systemhoehe") or ""
         height = re.fullmatch(r"([0-9]{1,3})[_ ]?cm", given.casefold())
@@ -37,7 +39,9 @@ def platforms(container: Container, topology: Topology) -> Iterator[Platform]:
 def stops(
     found: Sequence[Platform], track_names: Mapping[str, Sequence[Extent]]
 ) -> Iterator[dict[str, Any]]:
+    """The stopping places at the platforms' ends, each with the name of its track."""
     for track, offset_mm, sign in dict.fromkeys(end for it in found for end in it.ends):
-        names = (it.value for it in track_names.get(track, ()) if it[0] <= offset_mm <= it[1])
+        named = track_names.get(track, ())
+        names = (it.value for it in named if it.from_mm <= offset_mm <= it.to_mm)
         place = {"track": track, "offset_mm": offset_mm, "direction": "up" if sign > 0 else "down"}
         yield place | {"name": next(names, None)}

@@ -22,6 +22,8 @@ _AUTOMATIC = "Fstr_Zug/Automatische_Einstellung"
 
 
 class Routes(NamedTuple):
+    """The train routes of a file, their speeds, and why others were left out."""
+
     routes: list[Route]
     speeds_kmh: dict[str, float]
     signals: dict[str, Point]
@@ -32,19 +34,20 @@ class Routes(NamedTuple):
 def train_routes(
     container: Container, topology: Topology, leg_speeds_kmh: Mapping[tuple[str, int], float]
 ) -> Routes:
+    """Read the train routes with their overlaps. A faulty one is left out."""
     given = [it for it in container.by_kind["Fstr_Zug_Rangier"] if it.find("Fstr_Zug") is not None]
     # Of routes that differ only in their overlap, the generator takes the first.
-    given.sort(key=lambda it: value(it, "Fstr_Zug/Fstr_Zug_DWeg/DWeg_Vorzug") == "false")
+    given.sort(key=lambda route: value(route, "Fstr_Zug/Fstr_Zug_DWeg/DWeg_Vorzug") == "false")
     says_so = any(value(it, _AUTOMATIC) for it in given)
     found, names = Routes([], {}, {}, []), set[str]()
     for element in given:
         name = value(element, "Fstr_Zug_Rangier_Allg/Fstr_Bedienstring")
         try:
-            way = container.referred(element, "ID_Fstr_Fahrweg")
-            path = _spans(container, topology, way)
-            name = name or _name(container, element, way)
+            fahrweg = container.referred(element, "ID_Fstr_Fahrweg")
+            path = _spans(container, topology, fahrweg)
+            name = name or _name(container, element, fahrweg)
             fields: dict[str, Any] = {"id": f"{name} {key_of(element)}" if name in names else name}
-            fields |= _signals(container, way, path, found.signals)
+            fields |= _signals(container, fahrweg, path, found.signals)
             if value(element, reference := "Fstr_Zug/Fstr_Zug_DWeg/ID_Fstr_DWeg"):
                 beyond = container.referred(
                     container.referred(element, reference), "ID_Fstr_Fahrweg"
@@ -58,16 +61,16 @@ def train_routes(
         names.add(name)
         found.routes.append(route)
         passed = [end for a, b in pairwise(path) for end in (end_of(a), start_of(b))]
-        speeds = [leg_speeds_kmh.get(it[:2], 0) for it in passed]
-        speeds.append(float(number_at(way, "Fstr_V_Hg/Wert") or 0))
+        speeds = [leg_speeds_kmh.get((it.track, it.offset_mm), 0) for it in passed]
+        speeds.append(float(number_at(fahrweg, "Fstr_V_Hg/Wert") or 0))
         if limits := [it for it in speeds if it >= 1]:
             found.speeds_kmh[route.id] = min(limits)
     return found
 
 
-def _name(container: Container, route: Element, way: Element) -> str:
-    """As a signaller would enter it: start, a dot, target, and the overlap."""
-    ends = (container.referred(way, it) for it in ("ID_Start", "ID_Ziel"))
+def _name(container: Container, route: Element, fahrweg: Element) -> str:
+    """A route's name as a signaller would enter it: start, a dot, target, and the overlap."""
+    ends = (container.referred(fahrweg, it) for it in ("ID_Start", "ID_Ziel"))
     labels = (
         label_of(it) or value(it, "*/Bezeichnung_Markanter_Punkt") or key_of(it) for it in ends
     )
@@ -77,12 +80,12 @@ def _name(container: Container, route: Element, way: Element) -> str:
 
 
 def _signals(
-    container: Container, way: Element, path: Sequence[Span], places: dict[str, Point]
+    container: Container, fahrweg: Element, path: Sequence[Span], places: dict[str, Point]
 ) -> dict[str, str]:
     named: dict[str, str] = {}
     ends = (("entry", "ID_Start", start_of(path[0])), ("exit", "ID_Ziel", end_of(path[-1])))
     for field, reference, point in ends:
-        signal = container.get(way, reference)
+        signal = container.get(fahrweg, reference)
         if signal is not None and signal.tag == "Signal" and point in container.points(signal):
             key = key_of(signal)
             named |= {field: key} if places.setdefault(key, point) == point else {}
@@ -90,31 +93,32 @@ def _signals(
 
 
 def _spans(
-    container: Container, topology: Topology, way: Element, start: Point | None = None
+    container: Container, topology: Topology, fahrweg: Element, start: Point | None = None
 ) -> list[Span]:
-    extents, target = container.extents(way, whole=True), container.get(way, "ID_Ziel")
+    extents, target = container.extents(fahrweg, whole=True), container.get(fahrweg, "ID_Ziel")
     targets = [] if target is None else container.points(target)
-    for point in [start] if start else container.points(container.referred(way, "ID_Start")):
+    for point in [start] if start else container.points(container.referred(fahrweg, "ID_Start")):
         for sign in [point.direction] if point.direction else [1, -1]:
             if spans := chained(topology, extents, point._replace(direction=sign), targets):
                 return spans
-    raise complaint("broken-path", "its track does not lead on from its start in one line", way)
+    raise complaint("broken-path", "its track does not lead on from its start in one line", fahrweg)
 
 
 def chained(
     topology: Topology, extents: Sequence[Extent], at: Point, targets: Sequence[Point] = ()
 ) -> list[Span]:
-    """All of the extents, from this point on; nothing if they do not join up."""
+    """Order all extents into a path from this point. It is empty if they do not join up."""
     left, spans = list(extents), []
     while left:
         end = topology.track_end(at)
-        starts = [at, *(topology.beyond(end) if abs(end[1] - at[1]) <= SLACK_MM else ())]
+        is_at_end = abs(end.offset_mm - at.offset_mm) <= SLACK_MM
+        starts = [at, *topology.beyond(end)] if is_at_end else [at]
         steps = (
-            (start, it)
+            (start, extent)
             for start in starts
-            for it in left
-            if it.value == start.track
-            and abs(it[start.direction < 0] - start.offset_mm) <= SLACK_MM
+            for extent in left
+            if extent.value == start.track
+            and abs(extent.entry_mm(start.direction) - start.offset_mm) <= SLACK_MM
         )
         if (step := next(steps, None)) is None:
             return []

@@ -14,6 +14,8 @@ _PASSABLE = ({"spitze", "links"}, {"spitze", "rechts"}, *({it} for it in _JOINTS
 
 
 class Nodes:
+    """The topological nodes, with the ends of the edges that meet at each."""
+
     def __init__(self, container: Container) -> None:
         self._container = container
         self._ends: dict[str, list[tuple[TrackEnd, str, Element]]] = defaultdict(list)
@@ -27,17 +29,18 @@ class Nodes:
                     self._node_at[at.track, end] = node
 
     def switches(self) -> Iterator[Switch]:
+        """A switch for each node that a train can pass."""
         for node, ends in self._ends.items():
-            ways = [
+            connections = [
                 {"a": a, "b": b, "position": min(one, other)}
                 for (a, one, _), (b, other, _) in combinations(ends[:4], 2)
                 if {one, other} in _PASSABLE
             ]
-            if ways:
-                yield made(Switch, ends[0][2], id=node, connections=ways)
+            if connections:
+                yield made(Switch, ends[0][2], id=node, connections=connections)
 
     def leg_speeds_kmh(self) -> dict[tuple[str, int], float]:
-        """By the track and the offset at which a leg meets its switch."""
+        """The speed on each leg, by the track and offset at which it meets its switch."""
         speeds, length_mm = {}, self._container.length_mm
         for part in self._container.by_kind["W_Kr_Gsp_Komponente"]:
             for track, offset_mm, _ in self._container.points(part)[:1]:
@@ -46,5 +49,6 @@ class Nodes:
                 for at, leg, _ in self._ends.get(next(nodes, ""), ()):
                     path = f"Zungenpaar/Geschwindigkeit_{leg[:1].upper()}/Wert"
                     if leg in ("links", "rechts") and (kmh := number_at(part, path) or 0) > 0:
-                        speeds[at.track, length_mm[at.track] * (at.end == "end")] = float(kmh)
+                        end_mm = length_mm[at.track] if at.end == "end" else 0
+                        speeds[at.track, end_mm] = float(kmh)
         return speeds

@@ -78,12 +78,12 @@ def _collect(
                 add("loading_gauges", track.id, (gauge.begin, gauge.end), 0, gauge.category)
     for supply in infra.electrifications or ():
         with problems.at(f"electrification {supply.id}"):
-            for it in supply.track_ranges if supply.voltage else ():
+            for track_range in supply.track_ranges if supply.voltage else ():
                 add(
                     "power_systems",
-                    it.track,
-                    (it.begin, it.end),
-                    SIGN[it.applicable_directions],
+                    track_range.track,
+                    (track_range.begin, track_range.end),
+                    SIGN[track_range.applicable_directions],
                     supply.voltage,
                 )
     for neutral in infra.neutral_sections or ():
@@ -101,8 +101,8 @@ def _collect(
     for section in infra.speed_sections:
         with problems.at(f"speed section {section.id}"):
             for tag, speed in [(None, section.speed_limit), *section.speed_limit_by_tag.items()]:
-                for it in section.track_ranges if speed else ():
-                    add_speed(it, speed or 0, tag=tag, routes=section.on_routes)
+                for track_range in section.track_ranges if speed else ():
+                    add_speed(track_range, speed or 0, tag=tag, routes=section.on_routes)
     problems.raise_any()
     for start, until_mm, systems in _blocks(infra, layout):
         low, high = sorted((start.offset_mm, until_mm))
@@ -111,11 +111,15 @@ def _collect(
 
 
 def kmh(metres_per_second: float) -> float:
+    """Convert a speed to km/h, within the model's range of 1 to 1000."""
     return min(max(round(metres_per_second * 3.6, 3), 1), 1000)
 
 
 def _blocks(infra: Infra, layout: Layout) -> Iterator[tuple[Point, int, frozenset[str]]]:
-    """Each signal's systems govern the track from it to the next signal, by every way."""
+    """The blocks, each with its start, its end and its signalling systems.
+
+    Each signal's systems govern the track from it to the next signal, by every way.
+    """
     signals: dict[tuple[str, int], list[int]] = defaultdict(list)
     queue = []
     for signal in infra.signals:
@@ -136,7 +140,7 @@ def _blocks(infra: Infra, layout: Layout) -> Iterator[tuple[Point, int, frozense
             yield point, abs(positions[index]), systems
         else:
             yield point, layout.track_end(point).offset_mm, systems
-            queue += [(way.onward, systems, bisect_left) for way in layout.ways_from(point)]
+            queue += [(it.onward, systems, bisect_left) for it in layout.passages_from(point)]
 
 
 def _systems(signal: Signal) -> frozenset[str]:
@@ -147,7 +151,7 @@ def _ranges(name: str, entries: list[_Entry]) -> Iterator[dict[str, Any]]:
     """Ranges that do not overlap, from entries that may."""
     for sign in (1, -1) if any(entry.direction for entry in entries) else (0,):
         applying = [entry for entry in entries if entry.direction in (0, sign)]
-        cuts_mm = sorted({end for entry in applying for end in entry[:2]})
+        cuts_mm = sorted({end for entry in applying for end in (entry.from_mm, entry.to_mm)})
         covering: list[list[frozenset[str]]] = [[] for _ in cuts_mm[1:]]
         for entry in applying:
             for index in range(

@@ -13,37 +13,53 @@ Speed = Annotated[float, Field(gt=0)]
 
 
 class Foreign(BaseModel):
+    """An object of RailJSON, whose unknown fields are passed over."""
+
     model_config = ConfigDict(allow_inf_nan=False, defer_build=True, str_strip_whitespace=True)
 
 
 class Identified(Foreign):
+    """An object with an id."""
+
     id: str
 
 
 class Extended(Identified):
+    """An object that may carry an operator's extensions."""
+
     extensions: dict[str, dict[str, Any] | None] | None = None
 
     def extension(self, group: str, name: str) -> str | None:
+        """The text of one field of an extension, if it is there."""
         value = ((self.extensions or {}).get(group) or {}).get(name)
         return None if value is None else str(value).strip() or None
 
 
 class Extent(Foreign):
+    """A part of a track, between two offsets."""
+
     begin: Millimetres
     end: Millimetres
 
 
 class GaugeLimit(Extent):
+    """A loading gauge that a part of a track admits."""
+
     category: str
 
 
 class TrackRange(Extent):
+    """A part of a named track, in one direction or both."""
+
     track: str
     applicable_directions: Direction | Literal["BOTH"] = "BOTH"
 
 
 class DirectedRange(Foreign):
-    """In metres, because a neutral section is rounded outward."""
+    """A part of a named track, in one direction.
+
+    In metres, because a neutral section is rounded outward.
+    """
 
     track: str
     begin: Metres
@@ -52,11 +68,15 @@ class DirectedRange(Foreign):
 
 
 class TrackSection(Extended):
+    """A track between two switches or ends."""
+
     length: Millimetres
     loading_gauge_limits: list[GaugeLimit] = []
 
 
 class Part(Foreign):
+    """A position on a track."""
+
     track: str
     position: Millimetres
 
@@ -66,34 +86,48 @@ class Waypoint(Identified, Part):
 
 
 class LogicalSignal(Foreign):
+    """The role of a signal in one signalling system."""
+
     signaling_system: str
 
 
 class Signal(Extended, Waypoint):
+    """A signal post, which may serve several signalling systems."""
+
     direction: Direction
     logical_signals: list[LogicalSignal] | None = None
 
 
 class Port(Foreign):
+    """The end of a track at which it meets a switch."""
+
     track: str
     endpoint: Literal["BEGIN", "END"]
 
 
 class Switch(Identified):
+    """A node that joins track ends, as its type lays down."""
+
     switch_type: str
     ports: dict[str, Port]
 
 
-class Way(Foreign):
+class PortConnection(Foreign):
+    """Two ports of a switch between which a train can pass."""
+
     src: str
     dst: str
 
 
 class SwitchType(Identified):
-    groups: dict[str, list[Way]]
+    """A custom kind of switch, with the connections of each position (group)."""
+
+    groups: dict[str, list[PortConnection]]
 
 
 class Route(Identified):
+    """A route, given by its ends and the positions of its switches."""
+
     entry_point: Identified
     entry_point_direction: Direction
     exit_point: Identified
@@ -101,19 +135,27 @@ class Route(Identified):
 
 
 class OperationalPoint(Extended):
+    """A station or other place, with a position on each of its tracks."""
+
     parts: list[Part]
 
 
 class Electrification(Identified):
+    """A power system, and the track that it supplies."""
+
     voltage: str
     track_ranges: list[TrackRange]
 
 
 class NeutralSection(Identified):
+    """Track on which a train draws no power."""
+
     track_ranges: list[DirectedRange]
 
 
 class SpeedSection(Identified):
+    """A speed limit in m/s, which may depend on the train's tag and route."""
+
     speed_limit: Speed | None = None
     speed_limit_by_tag: dict[str, Speed] = {}
     track_ranges: list[TrackRange]
@@ -121,7 +163,10 @@ class SpeedSection(Identified):
 
 
 class Infra(Foreign):
-    """A list that is absent, unlike an empty one, leaves its attribute unknown."""
+    """A whole infrastructure file.
+
+    A list that is absent, unlike an empty one, leaves its attribute unknown.
+    """
 
     track_sections: list[TrackSection]
     routes: list[Route]

@@ -13,6 +13,7 @@ from railkernel.model.record import require_unique
 
 
 def read_infrastructure(document: dict[str, Any]) -> Network:
+    """Read RailJSON 3.4.x infrastructure as a network."""
     if not re.fullmatch(r"3\.4(\.[0-9]+)?", str(version := document.get("version"))):
         raise input_error(
             "version", f"RailJSON {quote_value(version)} cannot be read; this release reads 3.4.x"
@@ -53,7 +54,10 @@ def alias(kind: str, code: object, secondary_code: str | None) -> str:
 
 
 def _routes(infra: Infra, layout: Layout) -> list[dict[str, Any]]:
-    """OSRD's interlocking sets every route that RailJSON lists, so all count as equipped."""
+    """The model's routes.
+
+    OSRD's interlocking sets every route that RailJSON lists, so all count as equipped.
+    """
     routes, problems = [], Problems()
     for route in infra.routes:
         with problems.at(f"route {route.id}"):

@@ -21,20 +21,27 @@ _BUILT_IN: dict[str, dict[str, list[tuple[str, str]]]] = {
 }
 
 
-class Way(NamedTuple):
+class SwitchPassage(NamedTuple):
+    """A passage through a switch: the position that it needs, and where it comes out."""
+
     switch: str
     group: str
     onward: Point
 
 
 class Layout:
+    """The tracks of an infrastructure, joined by its switches."""
+
     def __init__(self, infra: Infra) -> None:
         self.length_mm = {track.id: max(1, int(track.length)) for track in infra.track_sections}
         self.waypoints = {it.id: it for it in (*infra.detectors, *infra.buffer_stops)}
         self.switches: list[dict[str, Any]] = []
-        self._ways: dict[Point, list[Way]] = defaultdict(list)
+        self._passages: dict[Point, list[SwitchPassage]] = defaultdict(list)
         self._types = _BUILT_IN | {
-            kind.id: {name: [(it.src, it.dst) for it in ways] for name, ways in kind.groups.items()}
+            kind.id: {
+                name: [(pair.src, pair.dst) for pair in pairs]
+                for name, pairs in kind.groups.items()
+            }
             for kind in infra.extended_switch_types
         }
         problems = Problems()
@@ -47,16 +54,18 @@ class Layout:
         problems.raise_any()
 
     def require_on(self, track: str, offset_mm: int) -> None:
+        """Refuse a position that is not on a known track."""
         require_known("track", track, self.length_mm)
         if offset_mm > self.length_mm[track]:
             message = f"{offset_mm} mm is off track {track} of {self.length_mm[track]} mm"
             raise input_error("off-track", message)
 
-    def ways_from(self, point: Point) -> list[Way]:
-        """The ways on from the end of the track that the point heads for."""
-        return self._ways.get(self.track_end(point), [])
+    def passages_from(self, point: Point) -> list[SwitchPassage]:
+        """The passages at the end of the track that the point heads for."""
+        return self._passages.get(self.track_end(point), [])
 
     def track_end(self, point: Point) -> Point:
+        """The end of its track that the point heads for."""
         return point._replace(offset_mm=self.length_mm[point.track] if point.direction > 0 else 0)
 
     def _leaving(self, port: Port) -> Point:
@@ -66,14 +75,14 @@ class Layout:
     def _add(self, switch: Switch) -> None:
         require_known("switch type", switch.switch_type, self._types)
         connections = []
-        for group, ways in self._types[switch.switch_type].items():
-            for names in ways:
+        for group, pairs in self._types[switch.switch_type].items():
+            for names in pairs:
                 for name in names:
                     require_known("port", name, switch.ports)
                 ports = [switch.ports[name] for name in names]
                 a, b = map(self._leaving, ports)
-                self._ways[a].append(Way(switch.id, group, b.reversed()))
-                self._ways[b].append(Way(switch.id, group, a.reversed()))
+                self._passages[a].append(SwitchPassage(switch.id, group, b.reversed()))
+                self._passages[b].append(SwitchPassage(switch.id, group, a.reversed()))
                 ends = [{"track": port.track, "end": port.endpoint.lower()} for port in ports]
                 connections.append({"a": ends[0], "b": ends[1], "position": group})
         self.switches.append(
@@ -100,19 +109,20 @@ class Layout:
         raise input_error("broken-path", f"it runs in a circle and never reaches {exit.id}")
 
     def _onward(self, point: Point, route: Route) -> Point:
-        ways = self.ways_from(point)
-        if not ways:
+        passages = self.passages_from(point)
+        if not passages:
             raise input_error(
                 "broken-path", f"track {point.track} ends before {route.exit_point.id}"
             )
         set_to = route.switches_directions
-        open_ways = [way for way in ways if set_to.get(way.switch, way.group) == way.group]
-        if len(open_ways) != 1:
-            message = f"it does not set switch {ways[0].switch} for a way on from {point.track}"
+        open_passages = [it for it in passages if set_to.get(it.switch, it.group) == it.group]
+        if len(open_passages) != 1:
+            message = f"it does not set switch {passages[0].switch} for a way on from {point.track}"
             raise input_error("broken-path", message)
-        return open_ways[0].onward
+        return open_passages[0].onward
 
     def track_circuits(self, infra: Infra) -> Iterator[dict[str, Any]]:
+        """The track circuits between the detectors."""
         detectors = ((it.track, int(it.position)) for it in infra.detectors)
         ends = (list(map(self._leaving, it.ports.values())) for it in infra.switches)
         return track_circuits(self.length_mm, detectors, ends)

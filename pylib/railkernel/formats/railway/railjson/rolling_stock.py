@@ -54,6 +54,7 @@ class _Stock(Foreign):
 
 
 def read_rolling_stock(document: Any) -> RollingStock:
+    """Read one RailJSON rolling stock, with its attributes and dynamics."""
     stock = checked(_Stock, document)
     modes = stock.effort_curves.modes
     systems = [name for name, mode in modes.items() if mode.is_electric]

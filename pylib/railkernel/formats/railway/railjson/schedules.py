@@ -57,7 +57,10 @@ class _Schedule(Foreign):
 
 
 def read_schedules(entries: list[Any]) -> Timetable:
-    """The format has no revision, so a digest of the runs serves as one."""
+    """Read train schedules as a timetable.
+
+    The format has no revision, so a digest of the runs serves as one.
+    """
     runs, unread = read_runs(entries, "train_name", _run)
     return Timetable(revision=digest(*runs), zone="UTC", runs=runs, unread=unread)
 

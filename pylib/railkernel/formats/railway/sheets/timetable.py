@@ -48,11 +48,12 @@ _EVENING, _MORNING, _DAY = timedelta(hours=18), timedelta(hours=6), timedelta(da
 
 
 def is_timetable(data: bytes) -> bool:
+    """Whether this is a table with columns for the train and the operating point."""
     return has_header(data, _COLUMNS, ("train", "operating_point"))
 
 
 def read_timetable(data: bytes) -> Timetable:
-    """A workbook may describe its trains on another sheet."""
+    """Read a table of calls. A workbook may describe its trains on another sheet."""
     timed = ("arrival", "departure", "first_day", "last_day", "except_on", "revision")
     rows = read_rows(data, _COLUMNS, _REQUIRED, others=True, timed=timed)
     cells.require_version(rows)
@@ -85,7 +86,10 @@ def _sole(rows: Sequence[Row], column: str) -> str | None:
 
 
 def _runs(rows: Sequence[Row]) -> list[tuple[str, list[Row]]]:
-    """An empty train means that of the row above, and empty days those of the train's last row."""
+    """Group the rows by train and operating days.
+
+    An empty train means that of the row above, and empty days those of the train's last row.
+    """
     runs: dict[tuple[str, object], list[Row]] = {}
     days_of: dict[str, object] = {}
     spellings: dict[str, str] = {}
@@ -130,9 +134,9 @@ def _calls(rows: Sequence[Row]) -> Iterator[Call]:
         given: Mapping[str, Any] = row.cells
         try:
             call = {
-                it: str(given[it])
-                for it in ("operating_point", "track", "station_path")
-                if it in given
+                column: str(given[column])
+                for column in ("operating_point", "track", "station_path")
+                if column in given
             }
             fields: dict[str, Any] = dict(call)
             for name in (it for it in ("arrival", "departure") if it in given):

@@ -51,12 +51,14 @@ _SPEED = Attribute("max_speed", "quantity", "speed", positive=True, rounding="do
 
 
 def has_trains(data: bytes, *, beside_timetable: bool = False) -> bool:
+    """Whether there is a table of trains. Beside a timetable, it needs a sheet of its own."""
     if beside_timetable and not is_zip(data):
         return False
     return has_header(data, _COLUMNS | _ELSEWHERE, ("id",), unless="another table")
 
 
 def read_trains(data: bytes) -> list[RollingStock]:
+    """Read each row of a table of trains as rolling stock."""
     rows = read_rows(data, _COLUMNS | _ELSEWHERE, ("id",), others=True, unless="another table")
     cells.require_version(rows)
     stock, problems = [], Problems()
