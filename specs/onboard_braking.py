@@ -22,9 +22,9 @@ from specs.onboard_zones import any_parameters, fault
 
 
 def any_braking(world: World) -> Any:
-    it = world.any(Braking, "braking")
-    world.assume(*(figure >= 0 for figure in it))
-    return it
+    stop = world.any(Braking, "braking")
+    world.assume(*(figure >= 0 for figure in stop))
+    return stop
 
 
 def at_least_zero(world: World, count: int) -> list[Any]:
@@ -60,7 +60,7 @@ def no_stop_is_longer(world: World) -> Iterator[Obligation]:
     yield Obligation("unbraked", t1 + t2 <= unbraked_s)
     braking_s = stop.seconds - unbraked_s
     yield Obligation("braking time", braking_s * (p.emergency_mps2 - slope) == peak)
-    yield Obligation("way", stop.metres == peak * unbraked_s + peak * braking_s / 2)
+    yield Obligation("distance", stop.metres == peak * unbraked_s + peak * braking_s / 2)
 
     top, rate, lasts, rolls = at_least_zero(world, 4)
     given = [rate > 0, lasts * rate == top, v0 <= top, v1 <= top, v2 <= top]
@@ -84,12 +84,12 @@ def the_train_stops_short_of_a_walker(world: World) -> Iterator[Obligation]:
     unseen.
     """
     p, stop, contact = any_parameters(world), any_braking(world), world.any(Contact)
-    uncertainty_m, way_m, moving_s, unseen_s, walk_mps, gap_m = at_least_zero(world, 6)
+    uncertainty_m, stopping_m, moving_s, unseen_s, walk_mps, gap_m = at_least_zero(world, 6)
     world.assume(area(zones_for(p, stop, uncertainty_m), contact) != 1)
     world.assume(gap_m >= contact.path_m - p.along_error_m - uncertainty_m)
-    world.assume(way_m <= stop.metres, moving_s <= stop.seconds)
+    world.assume(stopping_m <= stop.metres, moving_s <= stop.seconds)
     world.assume(unseen_s <= p.hold_s, walk_mps <= p.fast_walk_mps)
-    yield Obligation("short", gap_m - way_m - walk_mps * (unseen_s + moving_s) > p.margin_m)
+    yield Obligation("short", gap_m - stopping_m - walk_mps * (unseen_s + moving_s) > p.margin_m)
 
 
 @theorem(
@@ -140,12 +140,14 @@ def speed_and_uncertainty_only_enlarge(world: World) -> Iterator[Obligation]:
     unbraked_s, rate = stops[0].lag_s + p.build_up_s, p.service_mps2 - downhill_mps2(gradient)
     service_s = [p.service_delay_s + it.peak_mps / rate / 2 for it in stops]
     yield Obligation("service time", (service_s[0] >= 0) & (service_s[0] <= service_s[1]), given)
-    for it, seconds in zip(stops, service_s, strict=True):
-        yield Obligation("metres", 2 * it.metres == it.peak_mps * (unbraked_s + it.seconds), given)
-        yield Obligation("service_m", it.service_m == it.peak_mps * seconds, given)
+    for stop, seconds in zip(stops, service_s, strict=True):
+        yield Obligation(
+            "metres", 2 * stop.metres == stop.peak_mps * (unbraked_s + stop.seconds), given
+        )
+        yield Obligation("service_m", stop.service_m == stop.peak_mps * seconds, given)
     peak, top, lasts, longer = at_least_zero(world, 4)
     grows = (peak * lasts >= 0) & (peak * lasts <= top * longer)
-    yield Obligation("so, both ways", grows, [peak <= top, lasts <= longer])
+    yield Obligation("so, both distances", grows, [peak <= top, lasts <= longer])
 
     short, long = any_braking(world), any_braking(world)
     world.assume(*(a <= b for a, b in zip(short, long, strict=True)))

@@ -15,12 +15,12 @@ from railkernel.symbolic.symbols import implies
 fault = partial(Mutant, "reference/zones/automaton.py")
 
 
-def is_sound(it: State) -> Any:
+def is_sound(state: State) -> Any:
     return (
-        (it.step >= a.CHECK)
-        & (it.step <= a.END)
-        & implies(it.emergency, it.paused)
-        & implies(it.aborted, it.step >= a.PARK)
+        (state.step >= a.CHECK)
+        & (state.step <= a.END)
+        & implies(state.emergency, state.paused)
+        & implies(state.aborted, state.step >= a.PARK)
     )
 
 
@@ -55,15 +55,19 @@ def no_movement_without_authority(world: World) -> Iterator[Obligation]:
     time. Whenever it may not move it is braked or parked, and moving without authority brings the
     emergency brake, unless it is already stopping after an abort.
     """
-    before, s, after, it = any_cycle(world)
-    is_allowed = s.authority & (after.step == a.RUN) & it.indicator & (it.brake != EMERGENCY)
-    yield Obligation("authority", is_allowed, [it.may_move])
+    before, s, after, allowed = any_cycle(world)
+    is_allowed = (
+        s.authority & (after.step == a.RUN) & allowed.indicator & (allowed.brake != EMERGENCY)
+    )
+    yield Obligation("authority", is_allowed, [allowed.may_move])
     departs = (before.step != a.RUN) & (after.step == a.RUN)
     is_due = (before.step == a.AWAIT_DEPARTURE) & s.time_to_depart & s.authority
     yield Obligation("departure", is_due, [departs])
-    yield Obligation("held", (it.brake != NO_BRAKE) | it.parking_brake, [no(it.may_move)])
+    yield Obligation(
+        "held", (allowed.brake != NO_BRAKE) | allowed.parking_brake, [no(allowed.may_move)]
+    )
     runs_away = [no(s.standstill), no(s.authority), no(after.aborted)]
-    yield Obligation("tripped", it.brake == EMERGENCY, runs_away)
+    yield Obligation("tripped", allowed.brake == EMERGENCY, runs_away)
 
 
 @theorem(
@@ -80,20 +84,20 @@ def no_restart_without_release(world: World) -> Iterator[Obligation]:
     under the service brake, pauses the mission. A paused train may not move, and pause and
     emergency brake last until the control centre resumes at a standstill. An abort is final.
     """
-    before, s, after, it = any_cycle(world)
+    before, s, after, allowed = any_cycle(world)
     runs = after.step == a.RUN
     yield Obligation(
-        "emergency", (it.brake == EMERGENCY) & after.paused, [runs, s.brake == EMERGENCY]
+        "emergency", (allowed.brake == EMERGENCY) & after.paused, [runs, s.brake == EMERGENCY]
     )
-    is_slowed = (it.brake != NO_BRAKE) & after.slowing | after.paused
+    is_slowed = (allowed.brake != NO_BRAKE) & after.slowing | after.paused
     yield Obligation("service", is_slowed, [runs, s.brake == SERVICE])
     has_stopped = (before.slowing | (runs & (s.brake == SERVICE))) & s.standstill
     yield Obligation("stopped for an object", after.paused, [has_stopped])
-    yield Obligation("paused", no(it.may_move), [after.paused])
+    yield Obligation("paused", no(allowed.may_move), [after.paused])
     is_kept = no(s.resume & s.standstill)
     yield Obligation("stays paused", after.paused, [before.paused, is_kept])
-    yield Obligation("stays braked", it.brake == EMERGENCY, [before.emergency, is_kept])
-    yield Obligation("aborted", after.aborted & no(it.may_move), [before.aborted])
+    yield Obligation("stays braked", allowed.brake == EMERGENCY, [before.emergency, is_kept])
+    yield Obligation("aborted", after.aborted & no(allowed.may_move), [before.aborted])
     yield Obligation("only on order", s.abort, [after.aborted, no(before.aborted)])
 
 
@@ -137,12 +141,14 @@ def faults_have_three_grades(world: World) -> Iterator[Obligation]:
     remembered, and pauses the mission when the step ends. A critical one brings the emergency brake
     and a pause at once.
     """
-    before, s, after, it = any_cycle(world)
+    before, s, after, allowed = any_cycle(world)
     without = advance(before._replace(finishing=False), s._replace(fault=a.NO_FAULT))
     is_same = (after.step == without.step) & no(after.paused ^ without.paused)
     is_minor = [s.fault == a.MINOR, no(before.finishing)]
     yield Obligation("minor", is_same & no(after.finishing), is_minor)
-    yield Obligation("critical", after.paused & (it.brake == EMERGENCY), [s.fault == a.CRITICAL])
+    yield Obligation(
+        "critical", after.paused & (allowed.brake == EMERGENCY), [s.fault == a.CRITICAL]
+    )
     world.assume((s.fault == a.MAJOR) | (before.finishing & (s.fault == a.NO_FAULT)))
     world.assume(no(after.aborted))
     yield Obligation(

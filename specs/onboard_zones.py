@@ -38,9 +38,9 @@ def any_parameters(world: World) -> Any:
     return p
 
 
-def counts(contact: Contact, it: Traits) -> Any:
+def counts(contact: Contact, traits: Traits) -> Any:
     """It is above the size threshold, and the map does not explain it."""
-    return no(it.tiny) & (no(it.mapped) | contact.in_gauge)
+    return no(traits.tiny) & (no(traits.mapped) | contact.in_gauge)
 
 
 @theorem(
@@ -59,12 +59,12 @@ def the_reaction_table(world: World) -> Iterator[Obligation]:
     By induction over the objects, where `seen[n]` says that one so far was in zone n.
     """
 
-    def follows_table(it: Response, seen: dict[int, Any]) -> Any:
+    def follows_table(response: Response, seen: dict[int, Any]) -> Any:
         milder = pick(seen[2] | seen[3], SERVICE, NO_BRAKE)
         return (
-            (it.brake == pick(is_unsafe | seen[1], EMERGENCY, milder))
-            & no(it.horn ^ (seen[1] | seen[2] | seen[3]))
-            & no(it.report ^ (is_unsafe | seen[1] | seen[2] | seen[3] | seen[4]))
+            (response.brake == pick(is_unsafe | seen[1], EMERGENCY, milder))
+            & no(response.horn ^ (seen[1] | seen[2] | seen[3]))
+            & no(response.report ^ (is_unsafe | seen[1] | seen[2] | seen[3] | seen[4]))
         )
 
     is_unsafe, so_far, where = world.any(bool), world.any(Response), world.any(int)
@@ -79,31 +79,31 @@ def the_reaction_table(world: World) -> Iterator[Obligation]:
     fault("contact.path_m <= size.zone_1_m", "contact.path_m < size.zone_1_m"),
     fault("pick(contact.path_m <= size.zone_3_m, 3, beside)", "beside"),
     fault("& no(contact.in_gauge)", ""),
-    fault("it.mapped & no(it.person)", "it.mapped"),
-    fault("counts & (in_path | crossing)", "counts & no(it.authorised) & (in_path | crossing)"),
-    fault("(where == 2) & it.approaching", "(where == 2)"),
-    fault("it.person & no(it.authorised)", "it.person"),
+    fault("traits.mapped & no(traits.person)", "traits.mapped"),
+    fault("counts & (in_path | crossing)", "counts & no(traits.authorised) & (in_path | crossing)"),
+    fault("(where == 2) & traits.approaching", "(where == 2)"),
+    fault("traits.person & no(traits.authorised)", "traits.person"),
 )
 def each_object_gets_its_zone(world: World) -> Iterator[Obligation]:
     """Whatever touches the path is in zone 1 up to and including that zone's end, and in zone 3
     from there on, whatever its labels. The map hides nothing within the vehicle's gauge, and no
     person. Zone 2 is for walkers who approach, and an unauthorised person is always in some zone.
     """
-    size, contact, it = world.any(Dimensions), world.any(Contact), world.any(Traits)
-    where, path_m = zone(size, contact, it), contact.path_m
-    matters = counts(contact, it) | it.person
+    size, contact, traits = world.any(Dimensions), world.any(Contact), world.any(Traits)
+    where, path_m = zone(size, contact, traits), contact.path_m
+    matters = counts(contact, traits) | traits.person
     yield Obligation("zone 1", where == 1, [matters, path_m <= size.zone_1_m])
     is_beyond = (path_m > size.zone_1_m) & (path_m <= size.zone_3_m)
     yield Obligation("zone 3", where == 3, [matters, is_beyond])
     is_beside = (path_m > size.zone_1_m) & (path_m > size.zone_3_m)
     is_beside &= contact.strip_m <= size.zone_3_m
     yield Obligation(
-        "zone 2", where == 2, [is_beside, it.walker_sized, no(it.tiny), it.approaching]
+        "zone 2", where == 2, [is_beside, traits.walker_sized, no(traits.tiny), traits.approaching]
     )
-    yield Obligation("only if approaching", it.approaching, [where == 2])
-    yield Obligation("trespasser", where != 0, [it.person, no(it.authorised)])
-    yield Obligation("only trespassers", it.person & no(it.authorised), [where == 4])
-    unlabelled = zone(size, contact, it._replace(person=False, authorised=False))
+    yield Obligation("only if approaching", traits.approaching, [where == 2])
+    yield Obligation("trespasser", where != 0, [traits.person, no(traits.authorised)])
+    yield Obligation("only trespassers", traits.person & no(traits.authorised), [where == 4])
+    unlabelled = zone(size, contact, traits._replace(person=False, authorised=False))
     yield Obligation("labels only add", where == unlabelled, [unlabelled != 0])
 
 
@@ -171,9 +171,9 @@ def larger_zones_are_never_milder(world: World) -> Iterator[Obligation]:
     after = touch(p, small, less, piece, *measures), touch(p, large, more, piece, *measures)
     yield Obligation("one more piece", is_no_later(*after))
 
-    it, so_far = world.any(Traits), world.any(Response)
-    where = zone(small, less, it)
-    mild, severe = respond(so_far, where), respond(so_far, zone(large, more, it))
+    traits, so_far = world.any(Traits), world.any(Response)
+    where = zone(small, less, traits)
+    mild, severe = respond(so_far, where), respond(so_far, zone(large, more, traits))
     is_no_milder = (severe.brake >= mild.brake) & implies(mild.horn, severe.horn)
     is_no_milder &= implies(mild.report, severe.report)
     yield Obligation("reaction", is_no_milder, [(where == 1) | (where == 3)])

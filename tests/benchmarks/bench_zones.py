@@ -10,7 +10,7 @@ import time
 import numpy as np
 import shapely
 
-from railkernel.onboard import Box, Detection, Frame, Lookout, Parameters, Zones
+from railkernel.onboard import Box, Detection, Frame, ObstacleMonitor, Parameters, Zones
 from railkernel.onboard.simulation.train import Line
 from railkernel.reference.zones import corridor
 from tests.benchmarks.race import race
@@ -32,10 +32,10 @@ class Peer:
         )
         self.body, self.wire = (
             [
-                (3, shapes.outline(pieces, size.zone_3_m, it)),
-                (1, shapes.outline(pieces, size.zone_1_m, it)),
+                (3, shapes.outline(pieces, size.zone_3_m, half_m)),
+                (1, shapes.outline(pieces, size.zone_1_m, half_m)),
             ]
-            for it in (body_m, wire_m)
+            for half_m in (body_m, wire_m)
         )
         self.body.insert(0, (2, shapes.outline(pieces, size.zone_3_m, body_m + size.zone_2_m)))
         polygons = [it for _, it in self.body + self.wire]
@@ -76,7 +76,7 @@ def run():
         "zones",
         "prepared Shapely",
         lambda: Zones(path, SPEED_MPS).points(points),
-        lambda: peer.areas(z, z, lambda it, rows: shapely.intersects_xy(it, x[rows], y[rows])),
+        lambda: peer.areas(z, z, lambda area, rows: shapely.intersects_xy(area, x[rows], y[rows])),
         same=lambda a, b: peer.agrees(a, b, lambda rows: shapely.points(points[rows, :2])),
         unit=(POINTS, "points"),
     )
@@ -90,7 +90,9 @@ def run():
         "zones-boxes",
         "prepared Shapely",
         lambda: Zones(path, SPEED_MPS).boxes(boxes),
-        lambda: peer.areas(bottom, top, lambda it, rows: shapely.intersects(it, footprints[rows])),
+        lambda: peer.areas(
+            bottom, top, lambda area, rows: shapely.intersects(area, footprints[rows])
+        ),
         same=lambda a, b: peer.agrees(a, b, lambda rows: footprints[rows]),
         unit=(BOXES, "boxes"),
     )
@@ -116,7 +118,7 @@ def frame_times(random):
     """Every object is in or beside the path, and is compared with as many landmarks. One in ten
     drops out of each frame and is held.
     """
-    line, lookout = Line([(200, (-1) ** it / 300) for it in range(20)]), Lookout()
+    line, monitor = Line([(200, (-1) ** it / 300) for it in range(20)]), ObstacleMonitor()
     ahead, left = random.uniform(0, 210, OBJECTS), random.uniform(-6, 6, OBJECTS)
     for number in range(FRAMES):
         time_s = number * FRAME_S
@@ -132,8 +134,8 @@ def frame_times(random):
             gradient_permille=0.0,
             path=line.path(front_m, 240),
             objects=[
-                Detection(f"object {index}", it)
-                for index, it in enumerate(boxes)
+                Detection(f"object {index}", each)
+                for index, each in enumerate(boxes)
                 if not number or (index + number) % 10
             ],
             landmarks=[Box(it.x + 1, *it[1:]) for it in boxes],
@@ -142,6 +144,6 @@ def frame_times(random):
             passengers=False,
         )
         start = time.perf_counter()
-        reaction = lookout.see(frame, time_s)
+        reaction = monitor.update(frame, time_s)
         yield time.perf_counter() - start
         assert len(reaction.objects) == OBJECTS and not reaction.hazards

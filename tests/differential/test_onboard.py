@@ -7,7 +7,7 @@ import random
 import numpy as np
 import pytest
 
-from railkernel.onboard import Box, Detection, Frame, Lookout, Parameters, Zones
+from railkernel.onboard import Box, Detection, Frame, ObstacleMonitor, Parameters, Zones
 from railkernel.onboard.simulation.train import Line
 from railkernel.onboard.supervisor import advance
 from railkernel.reference.zones import automaton, corridor
@@ -86,7 +86,7 @@ def test_the_shortcuts_for_arrays_change_no_answer(seed):
     for rows in np.split(np.arange(count), 6):
         objects = [Detection(str(it), Box(*boxes[it].tolist())) for it in rows]
         motion = {"time_s": 0, "position_m": 0, "speed_mps": 3, "gradient_permille": 0}
-        seen = Lookout(p).see(Frame(path=path, objects=objects, **motion), 0)
+        seen = ObstacleMonitor(p).update(Frame(path=path, objects=objects, **motion), 0)
         assert [it.zone or 0 for it in seen.objects] == np.where(areas == 2, 0, areas)[
             rows
         ].tolist()
@@ -96,12 +96,15 @@ def test_lookouts_agree():
     found = set()
     for seed in range(25):
         dice = random.Random(seed)
-        lookout = Lookout(any_parameters(dice), engine="both")
+        monitor = ObstacleMonitor(any_parameters(dice), engine="both")
         for frame, now_s in any_frames(dice):
-            it = lookout.see(frame, now_s)
-            found |= {*it.hazards, *((each.zone, each.held) for each in it.objects)}
+            reaction = monitor.update(frame, now_s)
+            found |= {*reaction.hazards, *((each.zone, each.held) for each in reaction.objects)}
             found |= {
-                name for name in ("mapped", "overhead") for o in it.objects if getattr(o, name)
+                name
+                for name in ("mapped", "overhead")
+                for o in reaction.objects
+                if getattr(o, name)
             }
     assert found >= {*itertools.product((None, 1, 2, 3, 4), (False, True)), "mapped", "overhead"}
     assert found >= {"late-frame", "missing-frame", "bad-data", "path-short", "too-steep"}
@@ -124,21 +127,21 @@ def any_frames(dice):
     def usually(usual, *others):
         return dice.choice(others) if dice.random() < 0.04 else usual
 
-    def box(it):
-        at = it["at"] + it["pace"] * time_s
-        box = line.box(front_m, at.real, at.imag, it["size"])
-        return box._replace(z=box.z + it["lift"], yaw=usually(box.yaw + it["turn"], math.nan))
+    def box(item):
+        at = item["at"] + item["pace"] * time_s
+        box = line.box(front_m, at.real, at.imag, item["size"])
+        return box._replace(z=box.z + item["lift"], yaw=usually(box.yaw + item["turn"], math.nan))
 
-    def mapped(it):
+    def mapped(item):
         field = dice.choice(Box._fields)
-        return it._replace(**{field: getattr(it, field) + dice.choice((0, 0.15, 0.3))})
+        return item._replace(**{field: getattr(item, field) + dice.choice((0, 0.15, 0.3))})
 
     for _ in range(16):
         time_s += usually(0.1, 0, -0.1, 0.3, 1.2)
         front_m += (speed_mps := dice.uniform(0, 4)) / 10
         objects = [
-            Detection(usually(f"ö{number}", "twin"), box(it), *it["labels"])
-            for number, it in enumerate(things)
+            Detection(usually(f"ö{number}", "twin"), box(item), *item["labels"])
+            for number, item in enumerate(things)
             if dice.random() < 0.7
         ]
         frame = Frame(

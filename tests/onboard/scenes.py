@@ -9,8 +9,8 @@ from railkernel.onboard import (
     Frame,
     Inputs,
     Leg,
-    Lookout,
     Mission,
+    ObstacleMonitor,
     Parameters,
     Supervisor,
     TrainData,
@@ -39,15 +39,17 @@ def frame(*objects, time_s=0.0, **changes):
 
 
 def see(engine, *objects, **changes):
-    return Lookout(engine=engine).see(frame(*objects, **changes), 0.0)
+    return ObstacleMonitor(engine=engine).update(frame(*objects, **changes), 0.0)
 
 
 def watch(engine, count, objects_at, **changes):
     """The reactions to frames at 10 Hz. `objects_at` gets the time and the train's way so far."""
-    lookout, times = Lookout(engine=engine), [it / 10 for it in range(count)]
+    monitor, times = ObstacleMonitor(engine=engine), [it / 10 for it in range(count)]
     return [
-        lookout.see(frame(*objects_at(it, it * SPEED_MPS), time_s=it, **changes), it)
-        for it in times
+        monitor.update(
+            frame(*objects_at(time_s, time_s * SPEED_MPS), time_s=time_s, **changes), time_s
+        )
+        for time_s in times
     ]
 
 
@@ -78,7 +80,9 @@ def mission(**changes):
 class Run:
     """A closed loop. The vehicle confirms each step but those in `withheld`."""
 
-    def __init__(self, engine="rust", ordered=None, withheld=(), wrap=lambda it: it):
+    def __init__(
+        self, engine="rust", ordered=None, withheld=(), wrap=lambda supervisor: supervisor
+    ):
         self.supervisor = wrap(Supervisor(ordered or mission(), engine=engine))
         self.train, self.withheld = Train(P, SPEED_MPS), withheld
         self.inputs = Inputs(now_s=1000.0, position_m=0.0, speed_mps=0.0)
@@ -94,23 +98,23 @@ class Run:
             it._replace(box=it.box._replace(x=it.box.x - train.position_m)) for it in self.objects
         ]
         seen = frame(*objects, time_s=now_s, **motion)
-        it = self.supervisor.cycle(
+        commands = self.supervisor.cycle(
             replace(self.inputs, **{"now_s": now_s, "frame": seen, **motion} | once)
         )
-        self.history.append(it)
-        if it.step not in self.withheld and not it.paused:
-            self.tell(**CONFIRMATIONS.get(it.step, {}))
-        train.obey(it)
-        return it
+        self.history.append(commands)
+        if commands.step not in self.withheld and not commands.paused:
+            self.tell(**CONFIRMATIONS.get(commands.step, {}))
+        train.obey(commands)
+        return commands
 
     def until(self, holds):
         for _ in range(2000):
-            if holds(it := self.cycle()):
-                return it
-        raise AssertionError(f"it stays at {it}")
+            if holds(commands := self.cycle()):
+                return commands
+        raise AssertionError(f"it stays at {commands}")
 
     def until_step(self, step):
-        return self.until(lambda it: it.step == step)
+        return self.until(lambda commands: commands.step == step)
 
     def under_way(self, speed_mps=3.0):
         self.until(lambda _: self.train.speed_mps >= speed_mps)

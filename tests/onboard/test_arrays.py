@@ -36,11 +36,11 @@ def test_a_masked_value_is_no_number():
 
 
 LAYOUTS = {
-    "rows": lambda it: it,
+    "rows": lambda rows: rows,
     "columns": np.asfortranarray,
-    "single": lambda it: it.astype(np.float32),
-    "with intensity": lambda it: np.hstack([it, it]).astype(np.float32)[:, :3],
-    "backwards": lambda it: it[::-1].copy()[::-1],
+    "single": lambda rows: rows.astype(np.float32),
+    "with intensity": lambda rows: np.hstack([rows, rows]).astype(np.float32)[:, :3],
+    "backwards": lambda rows: rows[::-1].copy()[::-1],
 }
 
 

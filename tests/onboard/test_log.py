@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from railkernel import InputError
-from railkernel.formats.onboard.summary import onboard_summary
+from railkernel.inspection.onboard import onboard_summary
 from railkernel.onboard import DataLogger, Fault, Parameters, rerun
 from tests.onboard.scenes import Run, frame, walker
 
@@ -14,7 +14,7 @@ from tests.onboard.scenes import Run, frame, walker
 @pytest.fixture(scope="module")
 def logged():
     stream = io.StringIO()
-    run = Run(wrap=lambda it: DataLogger(it, stream)).under_way(1)
+    run = Run(wrap=lambda supervisor: DataLogger(supervisor, stream)).under_way(1)
     run.objects = [walker(45, 0, id="Müller\n<b>", person=True)]
     run.wait(5)
     run.cycle(speed_mps=math.nan, authority_m=math.inf, faults=[Fault("fire", "critical")])
@@ -59,14 +59,14 @@ def test_a_log_cut_off_by_a_crash_replays_as_far_as_it_goes(logged):
 @pytest.mark.parametrize(
     ("edit", "code", "cause"),
     [
-        (lambda it: it[:5] + it[6:], "contradiction", "line 6: cycle 6 follows cycle 4"),
-        (lambda it: it[:5] + it[-1:], "contradiction", "cycles are missing"),
-        (lambda it: it + it[1:2], "contradiction", "after its end"),
-        (lambda it: [*it[:3], it[3][:40], *it[4:]], "syntax", "line 4 of the log"),
-        (lambda it: [it[0].replace('"version":1', '"version":2', 1)], "version", "version 2"),
-        (lambda it: [it[0], it[1].replace("now_s", "now")], "missing-field", "now_s"),
-        (lambda it: [it[0], "[]"], "bad-value", "line 2"),
-        (lambda it: it[1:], "unknown-format", "not the log"),
+        (lambda lines: lines[:5] + lines[6:], "contradiction", "line 6: cycle 6 follows cycle 4"),
+        (lambda lines: lines[:5] + lines[-1:], "contradiction", "cycles are missing"),
+        (lambda lines: lines + lines[1:2], "contradiction", "after its end"),
+        (lambda lines: [*lines[:3], lines[3][:40], *lines[4:]], "syntax", "line 4 of the log"),
+        (lambda lines: [lines[0].replace('"version":1', '"version":2', 1)], "version", "version 2"),
+        (lambda lines: [lines[0], lines[1].replace("now_s", "now")], "missing-field", "now_s"),
+        (lambda lines: [lines[0], "[]"], "bad-value", "line 2"),
+        (lambda lines: lines[1:], "unknown-format", "not the log"),
     ],
 )
 def test_a_damaged_log_is_refused(logged, edit, code, cause):
@@ -76,13 +76,11 @@ def test_a_damaged_log_is_refused(logged, edit, code, cause):
 
 
 def test_the_summary_of_a_log(logged):
-    it = json.loads(json.dumps(onboard_summary(logged[1].encode())))
-    assert (it["format"], it["cycles"], it["last_step"]) == (
-        "railkernel run log",
-        len(logged[0]),
-        "end",
-    )
-    assert it["replays_the_same"] and it["reports"]["aborted"] == 1
+    summary = json.loads(json.dumps(onboard_summary(logged[1].encode())))
+    assert summary["format"] == "railkernel run log"
+    assert summary["cycles"] == len(logged[0])
+    assert summary["last_step"] == "end"
+    assert summary["replays_the_same"] and summary["reports"]["aborted"] == 1
 
 
 @pytest.mark.parametrize("data", [b"", b"PK\x03\x04\0\0\xff", b"<a/>", b'{"name": "openlabel"}'])

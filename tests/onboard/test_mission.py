@@ -44,7 +44,7 @@ def test_a_mission_from_its_check_to_its_end(engine):
 def test_each_leg_waits_for_its_time():
     legs = [Leg(depart_at=at(DEPART_S), to_m=20), Leg(depart_at=at(1040), to_m=50)]
     run = Run(ordered=mission(legs=legs))
-    run.until(lambda it: "arrived" in run.situations)
+    run.until(lambda commands: "arrived" in run.situations)
     run.until_step("run")
     assert len(run.history) == 401 and run.train.position_m < 20
     run.until_step("end")
@@ -107,9 +107,9 @@ def test_both_ends_are_tested_and_lateness_is_reported():
 def test_what_is_a_critical_fault(engine, step, told, cause):
     run = Run(engine, withheld=[step])
     run.until_step(step)
-    it = run.cycle(**told)
-    assert (it.brake, it.paused, it.may_move) == ("emergency", True, False)
-    assert any(r.situation == "critical-fault" and cause in r.message for r in it.reports)
+    commands = run.cycle(**told)
+    assert (commands.brake, commands.paused, commands.may_move) == ("emergency", True, False)
+    assert any(r.situation == "critical-fault" and cause in r.message for r in commands.reports)
 
 
 def test_a_minor_fault_is_reported_once_and_changes_nothing():
@@ -122,7 +122,7 @@ def test_a_minor_fault_is_reported_once_and_changes_nothing():
 def test_a_major_fault_lets_the_step_finish():
     run = Run().under_way()
     assert run.cycle(faults=[Fault("a compressor", "major")]).may_move
-    assert run.until(lambda it: it.paused).step == "park"
+    assert run.until(lambda commands: commands.paused).step == "park"
     assert run.train.position_m == pytest.approx(150, abs=1)
     assert run.wait(20)[-1].paused
     run.cycle(order="resume")
@@ -146,8 +146,8 @@ def test_without_authority_it_neither_departs_nor_goes_on(authority_m):
     run.tell(authority_m=authority_m)
     assert not any(it.may_move for it in run.wait(60))
     run.tell(authority_m=500)
-    it = run.under_way().cycle(authority_m=authority_m)
-    assert it.brake == "emergency" and "no-authority" in run.situations
+    commands = run.under_way().cycle(authority_m=authority_m)
+    assert commands.brake == "emergency" and "no-authority" in run.situations
 
 
 def test_it_stops_at_the_end_of_its_authority():
@@ -165,7 +165,7 @@ def test_a_missing_frame_trips_a_run():
 def test_the_service_brake_alone_stops_before_what_lies_still():
     run = Run(ordered=mission(legs=[Leg(depart_at=at(DEPART_S), to_m=500)]))
     run.objects = [thing(220, 0)]
-    run.until(lambda it: it.paused)
+    run.until(lambda commands: commands.paused)
     assert "emergency" not in {it.brake for it in run.history}
     assert run.situations == ["ready", "zone-3", "paused"]
     assert 220 - run.train.position_m == pytest.approx(P.stand_off_m + 2, abs=2)
@@ -214,8 +214,8 @@ def test_a_standstill_just_after_the_person_has_left_counts_as_one_for_them():
 
 def test_an_abort_stops_parks_and_shuts_down_for_good(engine):
     run = Run(engine).under_way(1)
-    it = run.cycle(order="abort")
-    assert (it.aborted, it.brake, it.stop_at_m) == (True, "service", None)
+    commands = run.cycle(order="abort")
+    assert (commands.aborted, commands.brake, commands.stop_at_m) == (True, "service", None)
     run.until_step("end")
     assert not run.cycle(order="resume").may_move
     assert run.situations[:3] == ["ready", "aborted", "ended"]
@@ -225,10 +225,10 @@ def test_the_zones_still_protect_a_train_that_stops_after_an_abort():
     run = Run().under_way()
     run.cycle(order="abort")
     run.objects = [thing(run.train.position_m + 15, 0)]
-    it = run.cycle()
-    assert (it.brake, it.horn) == ("emergency", True)
+    commands = run.cycle()
+    assert (commands.brake, commands.horn) == ("emergency", True)
 
 
 def test_people_around_a_sleeping_train_are_none_of_its_business():
-    it = Run().cycle(frame=frame(walker(5, 0, person=True), time_s=1000, speed_mps=0))
-    assert (it.brake, it.horn, it.reports) == ("none", False, ())
+    commands = Run().cycle(frame=frame(walker(5, 0, person=True), time_s=1000, speed_mps=0))
+    assert (commands.brake, commands.horn, commands.reports) == ("none", False, ())

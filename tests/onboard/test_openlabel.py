@@ -4,7 +4,7 @@ import math
 import pytest
 
 from railkernel import InputError
-from railkernel.formats.onboard.summary import onboard_summary
+from railkernel.inspection.onboard import onboard_summary
 from railkernel.onboard import Parameters, parameters_from, recording_from, replay
 
 UPRIGHT = [0, 0, 0, 1]
@@ -124,8 +124,8 @@ def test_static_shapes_and_other_kinds_of_time():
     content["objects"]["s"] = {"object_data": content["frames"]["0"]["objects"]["o"]["object_data"]}
     for stamp in (lambda n: None, lambda n: f"2021-09-12T10:00:{n / 10:04.1f}Z", lambda n: n / 10):
         content["frames"] = dict(sorted(content["frames"].items()))
-        for number, it in content["frames"].items():
-            it["frame_properties"]["timestamp"] = stamp(int(number))
+        for number, entry in content["frames"].items():
+            entry["frame_properties"]["timestamp"] = stamp(int(number))
         snapshots = read(content).snapshots
         assert [it.time_s for it in snapshots] == pytest.approx([n / 10 for n in range(11)])
         assert [it.id for it in snapshots[10].objects] == ["box", "s"]
@@ -173,7 +173,7 @@ POSE = {"quaternion": UPRIGHT}
         (mounted(s={"parent": "b", "pose_wrt_parent": {}}, b={}), "bad-value", "no rigid motion"),
         (mounted(s={"parent": "s", "pose_wrt_parent": POSE}), "limit", "circle"),
     ],
-    ids=lambda it: it if isinstance(it, str) else "",
+    ids=lambda value: value if isinstance(value, str) else "",
 )
 def test_refusals(data, code, cause):
     with pytest.raises(InputError, match=cause) as caught:
@@ -182,8 +182,12 @@ def test_refusals(data, code, cause):
 
 
 def test_the_summary_of_a_recording():
-    it = onboard_summary(encoded(scene(kind="person")).decode().encode("utf-16"))
-    assert (it["format"], it["frames_with_path"], it["objects"]) == ("OpenLABEL", 2, {"person": 1})
+    summary = onboard_summary(encoded(scene(kind="person")).decode().encode("utf-16"))
+    assert (summary["format"], summary["frames_with_path"], summary["objects"]) == (
+        "OpenLABEL",
+        2,
+        {"person": 1},
+    )
 
 
 def test_parameters_as_toml_or_json():
@@ -222,8 +226,8 @@ def test_the_command_line_refuses_with_2_and_writes_nothing(cli, tmp_path):
 
 def test_the_table_of_zones(cli):
     level, downhill = (
-        cli("onboard", "zones", "--gradient-permille", it, "--json").json()["zones"]
-        for it in (0, -20)
+        cli("onboard", "zones", "--gradient-permille", shift, "--json").json()["zones"]
+        for shift in (0, -20)
     )
     assert [it["speed_kmh"] for it in level] == list(range(0, 41, 5))
     assert all(a["zone_1_m"] < b["zone_1_m"] for a, b in zip(level, downhill, strict=True))

@@ -19,7 +19,7 @@ def _exactly(name):
 for _name in ("add", "sub", "mul", "truediv"):
     for _method in (f"__{_name}__", f"__r{_name}__"):
         setattr(Exact, _method, _exactly(_method))
-Exact.__neg__ = lambda it: 0 - it
+Exact.__neg__ = lambda number: 0 - number
 
 
 def test_dimensions_are_within_a_nanometre_of_exact():

@@ -42,8 +42,8 @@ def bounds(path, curvature, size, geometries):
 
     def areas(longer_m, wider_m):
         near, far = (
-            shapely.distance(ahead(path, it + longer_m), geometries) - EDGE_M - throw_m - wider_m
-            for it in (size.zone_1_m, size.zone_3_m)
+            shapely.distance(ahead(path, end_m + longer_m), geometries) - EDGE_M - throw_m - wider_m
+            for end_m in (size.zone_1_m, size.zone_3_m)
         )
         return np.select([near <= 0, far <= 0, far <= size.zone_2_m], [1, 3, 2])
 

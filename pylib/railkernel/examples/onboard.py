@@ -12,7 +12,7 @@ from zoneinfo import ZoneInfo
 from railkernel._io import write_file
 from railkernel.examples.chapter import Chapter
 from railkernel.formats.onboard.openlabel.recording import recording_from
-from railkernel.formats.onboard.run_log import DataLogger, rerun
+from railkernel.formats.onboard.run_log import DataLogger
 from railkernel.onboard.interface import Commands, Inputs
 from railkernel.onboard.mission import Leg, Mission, TrainData
 from railkernel.onboard.parameters import Parameters
@@ -23,6 +23,7 @@ from railkernel.reference.zones.frame import Detection, Frame
 from railkernel.report.onboard import words
 from railkernel.report.onboard.run_chart import run_chart
 from railkernel.report.onboard.top_view import top_view, window
+from railkernel.workflows.onboard import rerun
 
 _READY_AT = datetime(2027, 3, 1, 5, 10, tzinfo=ZoneInfo("Europe/Berlin"))
 _MISSION = Mission(
@@ -52,6 +53,7 @@ _STEPS: dict[str, tuple[float, dict[str, Any]]] = {
 
 
 def run(folder: Path) -> Chapter:
+    """Drive the mission, write its log, chart and a recording, and return the demo's chapter."""
     p, log = Parameters(), io.StringIO()
     logger = DataLogger(Supervisor(_MISSION, p), log)
     cycles = list(_drive(logger, p))
@@ -66,11 +68,11 @@ def run(folder: Path) -> Chapter:
 
     first = {r.situation: (inputs, r) for inputs, it in reversed(cycles) for r in it.reports}
     (far, far_report), (near, near_report) = first["zone-3"], first["zone-1"]
-    standing = first["paused"][0]
+    (standing, _), (ready, _) = first["paused"], first["ready"]
     assert standing.frame and far_report.object and near_report.object
     person = next(it.box for it in standing.frame.objects if it.person)
     left_m = person.x - person.length / 2
-    early_s = _READY_AT.timestamp() - first["ready"][0].now_s
+    early_s = _READY_AT.timestamp() - ready.now_s
     story = [
         f"Before dawn, the control centre orders a train from {_MISSION.id}. It wakes by "
         f"itself, tests both ends and its brakes, and reports ready {early_s:.0f} s before the "
@@ -125,20 +127,22 @@ def _drive(logger: DataLogger, p: Parameters) -> Iterator[tuple[Inputs, Commands
             now_s=now_s,
             position_m=train.position_m,
             speed_mps=train.speed_mps,
-            frame=_frame(train, now_s, [person] * is_seen) if is_awake else None,
+            frame=_frame(train, now_s, [person] if is_seen else []) if is_awake else None,
             order="resume" if 15 <= stood_s < 15 + CYCLE_S else None,
         )
         commands = logger.cycle(inputs)
         yield inputs, commands
         if commands.step != step:
             step, since_s = commands.step, now_s
-        if step in _STEPS and now_s - since_s >= _STEPS[step][0]:
-            inputs = replace(inputs, **_STEPS[step][1])
+        takes_s, confirmation = _STEPS.get(step, (0, {}))
+        if now_s - since_s >= takes_s:
+            inputs = replace(inputs, **confirmation)
         ticks += 1 if step in ("await-departure", "run") else 10
         train.obey(commands)
         if stood_s or (commands.paused and train.speed_mps == 0):
             stood_s += CYCLE_S
-            aside_m += p.slow_walk_mps * CYCLE_S * (stood_s > 3)
+            if stood_s > 3:
+                aside_m += p.slow_walk_mps * CYCLE_S
         elif step == "run":
             person_m -= p.fast_walk_mps * CYCLE_S
 
@@ -179,7 +183,7 @@ def _recording() -> dict[str, Any]:
         for name, place in places.items():
             if name != "walker" or number not in (8, 9, 10):
                 box = _LINE.box(front_m, *place)
-                numbers = (*box[:3], 0, 0, box.yaw, *box[3:6])
+                numbers = (box.x, box.y, box.z, 0, 0, box.yaw, box.length, box.width, box.height)
                 shapes[name] = {"cuboid": [{"name": name, "val": [round(n, 3) for n in numbers]}]}
         objects = {name: {"object_data": it} for name, it in shapes.items()}
         return {"frame_properties": {"timestamp": f"{time_s:.1f}"}, "objects": objects}
@@ -190,7 +194,7 @@ def _recording() -> dict[str, Any]:
         return {
             "name": labels["railSide"],
             "closed": False,
-            "val": [round(number, 3) for it in feet for number in it[:3]],
+            "val": [round(number, 3) for it in feet for number in (it.x, it.y, it.z)],
             "attributes": {"text": [{"name": key, "val": it} for key, it in labels.items()]},
         }
 

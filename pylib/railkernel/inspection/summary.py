@@ -15,7 +15,6 @@ from railkernel.errors import InputError, input_error
 from railkernel.formats.dependability.petri.recognise import summarise_nets
 from railkernel.formats.dispatch import displib
 from railkernel.formats.dispatch.delays import read_delays
-from railkernel.formats.onboard.summary import onboard_summary
 from railkernel.formats.parsing.documents import configuration_from
 from railkernel.formats.parsing.text import decode
 from railkernel.formats.railway import inputs
@@ -24,6 +23,7 @@ from railkernel.formats.railway.planpro.container import State, version_of
 from railkernel.formats.railway.recognise import Format, Input, Recognised, recognise
 from railkernel.formats.steering.plan_xml import plan_from_xml
 from railkernel.inspection import gaps
+from railkernel.inspection.onboard import onboard_summary
 from railkernel.model.delivery import Delivery
 from railkernel.model.network import LISTS
 from railkernel.model.plan import Steering

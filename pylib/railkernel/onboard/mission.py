@@ -10,29 +10,44 @@ from railkernel.onboard.parameters import Parameters
 
 
 class TrainData(Record):
+    """The make-up of a train, as the mission expects it and the vehicle reports it."""
+
     units: tuple[Name, ...] = Field(min_length=1, max_length=100)
     """The vehicles, from the front."""
     length_m: float = Field(gt=0)
+    """The length of the whole train."""
     brake_percentage: float = Field(gt=0)
+    """The braked weight as a percentage of the train's weight (Bremshundertstel)."""
 
 
 class Leg(Record):
+    """One movement of a mission, from a standstill to a standstill."""
+
     depart_at: AwareDatetime
+    """The earliest time of departure, with its time zone."""
     to_m: float
     """Where it ends, on the odometer's scale."""
 
 
 class Mission(Record):
+    """An order from the control centre: get ready, run one or more legs, park and shut down."""
+
     version: Literal[1] = 1
+    """The version of this format."""
     id: Name
+    """The name of the mission, for logs and reports."""
     ready_at: AwareDatetime
+    """When the train must be ready to depart, with its time zone."""
     preparation_s: float = Field(gt=0, le=86_400)
     """Preparation starts this long before `ready_at`."""
     cab: Name
+    """The cab to activate."""
     train: TrainData
     """What the vehicle is expected to report."""
     speed_kmh: float = Field(gt=0)
+    """The speed that the train may not exceed."""
     legs: tuple[Leg, ...] = Field(min_length=1, max_length=1000)
+    """The movements, in order."""
 
 
 def objections(mission: Mission, p: Parameters, now_s: float, position_m: float) -> list[str]:

@@ -19,46 +19,48 @@ _Item = TypeVar("_Item")
 
 
 def number(given: Any) -> float:
+    """The value as a float, or NaN if it is no number."""
     try:
         return math.nan if isinstance(given, str | bytes | bytearray) else float(given)
     except _UNREADABLE:
         return math.nan
 
 
-def frame(it: Frame | None) -> Frame | None:
-    return it and Frame(
-        time_s=number(it.time_s),
-        position_m=number(it.position_m),
-        speed_mps=number(it.speed_mps),
-        gradient_permille=number(it.gradient_permille),
-        path=[] if it.path is None else _each(it.path, _point, (math.nan,) * 3),
-        objects=_each(it.objects, _detection, _NO_OBJECT),
-        landmarks=_each(it.landmarks, _box, _NO_BOX),
-        uncertainty_m=number(it.uncertainty_m),
-        full_supervision=_flag(it.full_supervision),
-        level_crossing=_flag(it.level_crossing),
-        passengers=_flag(it.passengers),
+def frame(given: Frame | None) -> Frame | None:
+    """A copy of the frame that holds only plain values."""
+    return given and Frame(
+        time_s=number(given.time_s),
+        position_m=number(given.position_m),
+        speed_mps=number(given.speed_mps),
+        gradient_permille=number(given.gradient_permille),
+        path=[] if given.path is None else _each(given.path, _point, (math.nan,) * 3),
+        objects=_each(given.objects, _detection, _NO_OBJECT),
+        landmarks=_each(given.landmarks, _box, _NO_BOX),
+        uncertainty_m=number(given.uncertainty_m),
+        full_supervision=_flag(given.full_supervision),
+        level_crossing=_flag(given.level_crossing),
+        passengers=_flag(given.passengers),
     )
 
 
-def inputs(it: Inputs, seen: Frame | None) -> Inputs:
-    """With `seen` for its frame."""
+def inputs(given: Inputs, plain_frame: Frame | None) -> Inputs:
+    """A copy of the inputs that holds only plain values, and the given frame."""
     return Inputs(
-        now_s=number(it.now_s),
-        position_m=number(it.position_m),
-        speed_mps=number(it.speed_mps),
-        frame=seen,
-        authority_m=None if it.authority_m is None else number(it.authority_m),
-        front_tested=_flag(it.front_tested),
-        rear_tested=_flag(it.rear_tested),
-        brakes_tested=_flag(it.brakes_tested),
-        active_cab=None if it.active_cab is None else _text(it.active_cab),
-        train=it.train if isinstance(it.train, TrainData) else None,
-        indicator_on=_flag(it.indicator_on) is True,
-        parked=_flag(it.parked) is True,
-        shut_down=_flag(it.shut_down) is True,
-        faults=_each(it.faults, _fault, Fault("the faults cannot be read", "critical")),
-        order=it.order if it.order in ("resume", "abort") else None,
+        now_s=number(given.now_s),
+        position_m=number(given.position_m),
+        speed_mps=number(given.speed_mps),
+        frame=plain_frame,
+        authority_m=None if given.authority_m is None else number(given.authority_m),
+        front_tested=_flag(given.front_tested),
+        rear_tested=_flag(given.rear_tested),
+        brakes_tested=_flag(given.brakes_tested),
+        active_cab=None if given.active_cab is None else _text(given.active_cab),
+        train=given.train if isinstance(given.train, TrainData) else None,
+        indicator_on=_flag(given.indicator_on) is True,
+        parked=_flag(given.parked) is True,
+        shut_down=_flag(given.shut_down) is True,
+        faults=_each(given.faults, _fault, Fault("the faults cannot be read", "critical")),
+        order=given.order if given.order in ("resume", "abort") else None,
     )
 
 

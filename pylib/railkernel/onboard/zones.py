@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from functools import cached_property
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike, NDArray
 from railkernel._kernel import onboard as kernel
 from railkernel.engine import Engine, EngineDisagreement, check_engine
 from railkernel.errors import input_error
-from railkernel.onboard.parameters import Parameters
+from railkernel.onboard.parameters import Parameters, parameters_or_default
 from railkernel.onboard.plain import number
 from railkernel.onboard.reaction import why_path_is_short
 from railkernel.reference.zones import corridor, geometry, rules
@@ -22,13 +22,24 @@ MAX_THREADS = 1024
 
 
 class Zones:
-    """Tells which area each row touches: 1 or 3 in the path, 2 beside it, or else 0.
+    """The zones of one instant, for testing whole arrays of points or boxes against them.
 
-    This is geometry alone. Whether something in area 2 approaches, and whether something elsewhere
-    is a person for zone 4, is for `Lookout` to say. A row that is no number counts as 1.
+    This is geometry alone. Whether something beside the path approaches, and whether something
+    elsewhere is a person for zone 4, is for `ObstacleMonitor` to say.
 
-    `path` has rows of x, y and z, as in `Frame`. If it ends inside zone 1 it is refused, since 0
-    would then pass for clear.
+    A pandas or polars data frame serves as an array. Its columns are taken by name if it has all
+    the names, and else in their order.
+
+    Args:
+        path: The middle of the track as rows of x, y and z, as in `Frame`.
+        speed_mps: The speed of the train.
+        parameters: The figures of the train and its sensors; the defaults if left out.
+        gradient_permille: The lowest gradient within the stopping distance; downhill is negative.
+        uncertainty_m: Localisation error beyond that of the parameters.
+
+    Raises:
+        InputError: If a figure is out of range, or the path is unusable. A path that ends inside
+            zone 1 is refused too, since 0 would then pass for clear.
     """
 
     def __init__(
@@ -40,7 +51,7 @@ class Zones:
         gradient_permille: float = 0.0,
         uncertainty_m: float = 0.0,
     ) -> None:
-        p = self._parameters = parameters or Parameters()
+        p = self._parameters = parameters_or_default(parameters)
         rows = _rows(path, "path", "x, y, z")
         if len(rows) > MAX_POINTS:
             raise input_error("limit", f"a path may have at most {MAX_POINTS} points")
@@ -50,22 +61,57 @@ class Zones:
             self._kernel = kernel.Zones(p, self._path, *self._motion)
         except ValueError as error:
             raise input_error("bad-value", str(error)) from None
-        size, self.path_m = self._kernel.layout()
+        size, path_m = self._kernel.layout()
+        self.path_m = path_m
+        """How far ahead the path is known."""
         self.dimensions = Dimensions(*size)
+        """How long and wide the zones are at this speed."""
         if rules.is_path_short(self.dimensions, self.path_m):
             raise input_error("bad-value", why_path_is_short(self.dimensions, self.path_m))
+
+    def __repr__(self) -> str:
+        size = self.dimensions
+        return f"<Zones: zone 1 ends at {size.zone_1_m:.1f} m, zone 3 at {size.zone_3_m:.1f} m>"
 
     def points(
         self, points: ArrayLike, *, engine: Engine = "rust", threads: int = 1
     ) -> NDArray[np.uint8]:
-        """Rows of x, y and z. Arrays of float64 or float32, in any layout, are not copied."""
+        """Tell which zone's area each point lies in.
+
+        Args:
+            points: Rows of x, y and z. Arrays of float64 or float32, in any layout, are not copied.
+            engine: Who decides: the `"rust"` kernel, the `"python"` reference, or `"both"`, which
+                must agree.
+            threads: How many threads the kernel uses; 0 is one for each core.
+
+        Returns:
+            For each row: 1 or 3 in the path, 2 beside it, or else 0. A row with NaN gets 1.
+
+        Raises:
+            InputError: If the rows are not numbers, or have another shape.
+            EngineDisagreement: With `engine="both"`, if the two decide differently.
+        """
         rows = _rows(points, "points", "x, y, z")
         return _decide(engine, self._kernel.points, self._point, rows, threads)
 
     def boxes(
         self, boxes: ArrayLike, *, engine: Engine = "rust", threads: int = 1
     ) -> NDArray[np.uint8]:
-        """Rows with the fields of `Box`. `threads=0` takes one thread for each core."""
+        """Tell the most severe area that each box touches.
+
+        Args:
+            boxes: Rows of the seven fields of `Box`.
+            engine: Who decides: the `"rust"` kernel, the `"python"` reference, or `"both"`, which
+                must agree.
+            threads: How many threads the kernel uses; 0 is one for each core.
+
+        Returns:
+            For each row: 1 or 3 in the path, 2 beside it, or else 0. A row with NaN gets 1.
+
+        Raises:
+            InputError: If the rows are not numbers, or have another shape.
+            EngineDisagreement: With `engine="both"`, if the two decide differently.
+        """
         rows = _rows(boxes, "boxes", ", ".join(Box._fields))
         return _decide(engine, self._kernel.boxes, self._box, rows, threads)
 
@@ -77,14 +123,16 @@ class Zones:
     def _point(self, row: Any) -> int:
         if not geometry.is_plausible(row):
             return 1
-        return rules.area(self._layout[1], geometry.point_contact(*self._layout, row))
+        p, size, pieces = self._layout
+        return rules.area(size, geometry.point_contact(p, size, pieces, row))
 
     def _box(self, row: Any) -> int:
         if not geometry.is_box(box := Box(*row)):
             return 1
         if geometry.is_tiny(self._parameters, box):
             return rules.NO_ZONE
-        return rules.area(self._layout[1], geometry.box_contact(*self._layout, box))
+        p, size, pieces = self._layout
+        return rules.area(size, geometry.box_contact(p, size, pieces, box))
 
 
 def _decide(
@@ -106,7 +154,11 @@ def _decide(
 
 
 def _rows(given: ArrayLike, name: str, columns: str) -> NDArray[Any]:
-    count = columns.count(",") + 1
+    names = columns.split(", ")
+    count, frame = len(names), cast(Any, given)
+    if hasattr(frame, "dtypes") and set(names) <= set(getattr(frame, "columns", ())):
+        # Taken in the data frame's order, y could pass for x.
+        given = np.column_stack([np.asarray(frame[it]) for it in names])
     if isinstance(given, np.ma.MaskedArray):
         given = np.ma.filled(given.astype(float), np.nan)
     try:

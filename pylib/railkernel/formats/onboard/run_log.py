@@ -1,20 +1,21 @@
 """The data logger: one line of JSON for each cycle, from which the run can be decided again."""
 
 import json
+import os
 import re
 from collections.abc import Iterator
-from dataclasses import replace
-from typing import Any, Literal, NamedTuple, TextIO
+from typing import Any, Literal, TextIO
 
 from pydantic import BaseModel, ConfigDict
 
-from railkernel.engine import Engine
+from railkernel._arguments import require_type
 from railkernel.errors import InputError, input_error, located
 from railkernel.formats.parsing.documents import checked, read_json
 from railkernel.formats.parsing.text import decode
 from railkernel.model.record import Record
 from railkernel.onboard import plain
 from railkernel.onboard.interface import Commands, Inputs
+from railkernel.onboard.logged_run import LoggedRun
 from railkernel.onboard.mission import Mission
 from railkernel.onboard.parameters import Parameters
 from railkernel.onboard.supervisor import Supervisor
@@ -40,18 +41,40 @@ class _Cycle(BaseModel):
 
 
 class DataLogger:
-    """Stands in for a new supervisor, and writes what goes in and what comes out.
+    """A wrapper around a supervisor that logs the inputs and commands of each cycle.
 
-    Each line is flushed as it is written, so that a crash loses one at most.
+    Each cycle is a line of JSON. It is flushed as it is written, so that a crash loses one line at
+    most. `replay_log` decides the log again.
+
+    Args:
+        supervisor: A supervisor that has not yet run a cycle.
+        stream: An open text file. The header is written at once.
+
+    Raises:
+        TypeError: If `stream` is a path.
     """
 
     def __init__(self, supervisor: Supervisor, stream: TextIO) -> None:
+        if isinstance(stream, str | os.PathLike):
+            raise TypeError('stream must be an open text file, not a path; pass open(path, "w")')
         self._supervisor, self._stream, self._count = supervisor, stream, 0
         mission, parameters = supervisor.mission, supervisor.parameters
         header = _Header(format="railkernel-run", version=1, mission=mission, parameters=parameters)
         self._write(header.model_dump_json())
 
+    def __repr__(self) -> str:
+        return f"<DataLogger of {self._supervisor.mission.id!r}: {self._count} cycles>"
+
     def cycle(self, inputs: Inputs) -> Commands:
+        """Run one cycle of the supervisor, and log it.
+
+        Args:
+            inputs: What the vehicle, the sensors and the control centre say now.
+
+        Returns:
+            The supervisor's commands.
+        """
+        require_type("inputs", inputs, Inputs)
         inputs = plain.inputs(inputs, plain.frame(inputs.frame))
         commands = self._supervisor.cycle(inputs)
         self._count += 1
@@ -59,12 +82,12 @@ class DataLogger:
         return commands
 
     def close(self) -> None:
-        """Marks the log as complete. The stream stays open."""
+        """Mark the log as complete. The stream stays open."""
         self._write(json.dumps({"cycles": self._count}))
 
     def _write(self, line: str) -> None:
         # In ASCII it suits any stream, and a crash cannot cut a letter in half.
-        self._stream.write(_NOT_ASCII.sub(lambda it: json.dumps(it[0])[1:-1], line) + "\n")
+        self._stream.write(_NOT_ASCII.sub(lambda found: json.dumps(found[0])[1:-1], line) + "\n")
         self._stream.flush()
 
 
@@ -73,24 +96,13 @@ def _line(number: int, inputs: Inputs, commands: Commands) -> str:
     return cycle.model_dump_json()
 
 
-class Rerun(NamedTuple):
-    """A logged run, decided again."""
-
-    mission: Mission
-    parameters: Parameters
-    cycles: list[tuple[Inputs, Commands]]
-    """With the commands of now."""
-    differing: list[int]
-    """The cycles, from 1, for which other commands were logged."""
-    is_complete: bool
-
-
 def is_run_log(data: bytes) -> bool:
+    """Whether the first line is the header of a log."""
     return f'"{FORMAT}"' in decode(data).lstrip().partition("\n")[0][:200]
 
 
-def rerun(data: bytes, parameters: Parameters | None = None, engine: Engine = "rust") -> Rerun:
-    """With other `parameters`, it shows where they would have decided otherwise."""
+def read_run_log(data: bytes) -> LoggedRun:
+    """Read a log, and check that no cycle is missing from it."""
     if not is_run_log(data):
         raise input_error(
             "unknown-format", "this is not the log of a run", help="see docs/onboard.md"
@@ -98,9 +110,8 @@ def rerun(data: bytes, parameters: Parameters | None = None, engine: Engine = "r
     lines = _lines(decode(data))
     place, document = next(lines)
     header = _checked(_Header, document, place)
-    supervisor = Supervisor(header.mission, parameters or header.parameters, engine=engine)
     cycles: list[tuple[Inputs, Commands]] = []
-    differing, is_complete = [], False
+    is_complete = False
     for place, document in lines:
         if is_complete:
             raise input_error("contradiction", "the log goes on after its end", place=place)
@@ -112,22 +123,15 @@ def rerun(data: bytes, parameters: Parameters | None = None, engine: Engine = "r
         if logged.cycle != len(cycles) + 1:
             message = f"cycle {logged.cycle} follows cycle {len(cycles)}"
             raise input_error("contradiction", message, place=place)
-        commands = supervisor.cycle(logged.inputs)
-        cycles.append((logged.inputs, commands))
-        if _essence(commands) != _essence(logged.commands):
-            differing.append(logged.cycle)
-    return Rerun(header.mission, supervisor.parameters, cycles, differing, is_complete)
-
-
-def _essence(it: Commands) -> Commands:
-    """Wording may change between releases, and the last bit of a sine between machines."""
-    reports: Any = [(r.situation, r.reactions, r.object and r.object.id) for r in it.reports]
-    stop_at_m = None if it.stop_at_m is None else round(it.stop_at_m, 6)
-    return replace(it, stop_at_m=stop_at_m, zones=list(it.zones), reports=reports)
+        cycles.append((logged.inputs, logged.commands))
+    return LoggedRun(header.mission, header.parameters, cycles, is_complete)
 
 
 def _lines(text: str) -> Iterator[tuple[str, Any]]:
-    """A last line without its end was cut off by a crash, unless it is whole."""
+    """The place and JSON document of each line.
+
+    A last line without its end was cut off by a crash, unless it is whole.
+    """
     lines = text.split("\n")
     for number, line in enumerate(lines, start=1):
         try:

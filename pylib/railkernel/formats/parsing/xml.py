@@ -2,9 +2,10 @@
 
 import re
 from fractions import Fraction
-from typing import Any, TypeVar
+from typing import Any, TypeAlias, TypeVar
 
 from lxml import etree
+from lxml.etree import _Element
 from pydantic import BaseModel
 
 from railkernel.criteria.language.units import find_unit, in_base_units
@@ -12,7 +13,7 @@ from railkernel.errors import InputError, input_error, located, quote_value
 from railkernel.formats.parsing.documents import checked
 from railkernel.formats.parsing.text import decode
 
-Element = etree._Element
+Element: TypeAlias = _Element
 _Model = TypeVar("_Model", bound=BaseModel)
 
 _NUMBER = re.compile(r"[+-]?[0-9]{1,15}([.,][0-9]{1,18})?")

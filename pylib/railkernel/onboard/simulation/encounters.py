@@ -23,16 +23,21 @@ _TIGHTEST_M = 150.0
 _STEEPEST_PERMILLE = 25.0
 
 
-class Outcome(NamedTuple):
+class Encounter(NamedTuple):
+    """How one simulated encounter with a person or a thing ended."""
+
     seed: int
+    """The seed from which it was drawn."""
     kind: str
+    """What the other party does, such as "steps into the path"."""
     brake: str
-    """The hardest that was used."""
+    """The hardest brake that was used: "none", "service" or "emergency"."""
     clearance_m: float
-    """What was left between the two: ahead of the train, or beside it for one who stayed there."""
+    """The gap that was left: ahead of the train, or beside it for one who stayed there."""
 
     @property
     def collided(self) -> bool:
+        """Whether no gap was left."""
         return not self.clearance_m > 0
 
 
@@ -51,7 +56,8 @@ class _Other:
         step_m = self.walk_mps * for_s
         if self.kind == "stops when warned":
             stops_s = self.warned_s + p.reaction_s + p.person_reaction_s
-            step_m *= now_s + for_s <= stops_s + p.person_stop_m / p.fast_walk_mps
+            if now_s + for_s > stops_s + p.person_stop_m / p.fast_walk_mps:
+                return
             self.left_m -= math.copysign(min(step_m, abs(self.left_m)), self.left_m)
         elif self.kind == "steps into the path" and abs(self.left_m) > p.half_width_m / 2:
             self.left_m -= math.copysign(step_m, self.left_m)
@@ -59,32 +65,36 @@ class _Other:
             self.at_m -= step_m
 
 
-def encounter(seed: int, p: Parameters, brake_share: float, engine: Engine) -> Outcome:
-    """Every allowance of the parameters is drawn anew, and half the time at its very limit."""
-    dice = random.Random(seed)
+def encounter(seed: int, p: Parameters, brake_share: float, engine: Engine) -> Encounter:
+    """Simulate the encounter of one seed.
 
-    def up_to(most: float) -> float:
-        return most if dice.random() < 0.5 else dice.uniform(0, most)
+    Every allowance of the parameters is drawn anew, and half the time at its very limit.
+    """
+    rng = random.Random(seed)
 
-    top_mps, cycle_s = p.top_speed_kmh / 3.6 * 0.999, p.frame_gap_s * dice.uniform(0.66, 0.999)
+    def up_to(limit: float) -> float:
+        return limit if rng.random() < 0.5 else rng.uniform(0, limit)
+
+    top_mps, cycle_s = p.top_speed_kmh / 3.6 * 0.999, p.frame_gap_s * rng.uniform(0.66, 0.999)
     spare_mps2 = p.service_mps2 - 2 * rules.LEAST_BRAKING_MPS2
     steepest = min(_STEEPEST_PERMILLE, spare_mps2 * 1000 / rules.GRAVITY_MPS2)
-    gradient = -up_to(steepest) * (dice.random() < 0.5)
+    fall_permille = up_to(steepest)
+    gradient = -fall_permille if rng.random() < 0.5 else 0.0
     train = Train(
         p,
         top_mps,
         downhill_mps2=rules.downhill_mps2(gradient),
         brake_share=brake_share,
-        has_service_brake=dice.random() < 0.4,
+        has_service_brake=rng.random() < 0.4,
     )
     speed_error_mps, age_s = up_to(p.speed_error_mps), up_to(p.frame_age_s * 0.999)
     along_error_m, across_error_m = up_to(p.along_error_m), up_to(p.across_error_m)
     sight_m = rules.dimensions(p, top_mps, gradient, 0.0).zone_3_m + 20
-    bends = (dice.choice((-1, 0, 1)) * up_to(1 / _TIGHTEST_M) for _ in range(int(sight_m // 20)))
-    line = Line([(dice.uniform(40, 100), it) for it in bends])
+    bends = (rng.choice((-1, 0, 1)) * up_to(1 / _TIGHTEST_M) for _ in range(int(sight_m // 20)))
+    line = Line([(rng.uniform(40, 100), it) for it in bends])
     supervisor, inputs = _prepared(p, engine)
-    train.speed_mps = dice.uniform(top_mps / 8, top_mps)
-    other = _meet(dice, p, train.speed_mps, gradient, along_error_m)
+    train.speed_mps = rng.uniform(top_mps / 8, top_mps)
+    other = _meet(rng, p, train.speed_mps, gradient, along_error_m)
 
     brakes: Counter[str] = Counter()
     recent = deque([(0.0, train.speed_mps, other.at_m, other.left_m)] * 2, maxlen=2)
@@ -97,7 +107,7 @@ def encounter(seed: int, p: Parameters, brake_share: float, engine: Engine) -> O
         if now_s > gap_until_s:
             seen_s = now_s
         is_tracked = seen_s - _READY_S > 3 * cycle_s
-        if seen_s == now_s and is_tracked and dice.random() < 0.1:
+        if seen_s == now_s and is_tracked and rng.random() < 0.1:
             gap_until_s = now_s + up_to(p.hold_s * 0.999)
         left_m += math.copysign(across_error_m, other.left_m or 1)
         box = line.box(front_m, at_m + along_error_m, left_m, other.size)
@@ -133,27 +143,30 @@ def encounter(seed: int, p: Parameters, brake_share: float, engine: Engine) -> O
         if train.speed_mps == 0 or has_passed or (ahead_m <= 0 and beside_m <= 0):
             break
     hardest = next(it for it in ("emergency", "service", "none") if brakes[it])
-    return Outcome(seed, other.kind, hardest, ahead_m if beside_m <= 0 else beside_m)
+    return Encounter(seed, other.kind, hardest, ahead_m if beside_m <= 0 else beside_m)
 
 
 def _meet(
-    dice: random.Random, p: Parameters, speed_mps: float, gradient: float, error_m: float
+    rng: random.Random, p: Parameters, speed_mps: float, gradient: float, error_m: float
 ) -> _Other:
-    """One who will be in the path is first there beyond zone 1, often by a hair."""
+    """Draw the other party.
+
+    One who will be in the path is first there beyond zone 1, often by a hair.
+    """
     size = rules.dimensions(p, speed_mps, gradient, 0.0)
-    kind, side = dice.choice(KINDS), dice.choice((-1, 1))
-    walk_mps = dice.choice((p.fast_walk_mps, dice.uniform(p.slow_walk_mps, p.fast_walk_mps)))
-    body = (0.4, 0.6, dice.uniform(p.shortest_walker_m, min(p.tallest_walker_m, 2.0)))
-    at_m = size.zone_1_m + dice.choice((0.0, 3.0, size.zone_3_m - size.zone_1_m)) * dice.random()
-    left_m = side * dice.choice((dice.uniform(0, p.half_width_m), p.half_width_m + 0.29))
+    kind, side = rng.choice(KINDS), rng.choice((-1, 1))
+    walk_mps = rng.choice((p.fast_walk_mps, rng.uniform(p.slow_walk_mps, p.fast_walk_mps)))
+    body = (0.4, 0.6, rng.uniform(p.shortest_walker_m, min(p.tallest_walker_m, 2.0)))
+    at_m = size.zone_1_m + rng.choice((0.0, 3.0, size.zone_3_m - size.zone_1_m)) * rng.random()
+    left_m = side * rng.choice((rng.uniform(0, p.half_width_m), p.half_width_m + 0.29))
     if kind == "lies in the path":
-        body = (dice.uniform(0.1, 2) + p.least_size_m, 0.6, p.least_height_m + dice.random() / 2)
+        body = (rng.uniform(0.1, 2) + p.least_size_m, 0.6, p.least_height_m + rng.random() / 2)
     elif kind == "steps into the path":
-        left_m = side * (p.half_width_m + 0.3 + walk_mps * 0.3 * dice.random())
+        left_m = side * (p.half_width_m + 0.3 + walk_mps * 0.3 * rng.random())
         at_m += 0.3 * speed_mps
     elif kind == "stops when warned":
         left_m = side * (p.half_width_m + size.widening_m + size.zone_2_m + 0.3 + walk_mps)
-        at_m = dice.uniform(0, size.zone_1_m) + 2 * speed_mps + 5
+        at_m = rng.uniform(0, size.zone_1_m) + 2 * speed_mps + 5
     return _Other(kind, at_m + body[0] / 2 - error_m, left_m, body, walk_mps)
 
 

@@ -20,8 +20,10 @@ class Line:
     """A track of curves, each a length and a curvature, from odometer reading 0."""
 
     def __init__(self, curves: Sequence[tuple[float, float]]) -> None:
-        laid = [(_BEHIND_M, 0.0), *curves]
-        turns = [k * _SPACING_M for long, k in laid for _ in range(math.ceil(long / _SPACING_M))]
+        sections = [(_BEHIND_M, 0.0), *curves]
+        turns = [
+            k * _SPACING_M for long, k in sections for _ in range(math.ceil(long / _SPACING_M))
+        ]
         self._headings = np.cumsum(turns)
         self._points = np.cumsum(np.append(0, _SPACING_M * np.exp(1j * self._headings)))
 
@@ -32,6 +34,7 @@ class Line:
         return start + direction * (at_m + _BEHIND_M - index * _SPACING_M), direction
 
     def path(self, front_m: float, sight_m: float) -> list[Point]:
+        """The path as a train with its front here sees it."""
         origin, direction = self._pose(front_m)
         first, last = max(front_m, 0) // _SPACING_M, (front_m + _BEHIND_M + sight_m) // _SPACING_M
         seen = (self._points[int(first) : int(last) + 2] - origin) / direction
@@ -61,6 +64,7 @@ class Train:
     _driven_mps2: float = field(default=0.0, init=False)
 
     def obey(self, commands: Commands, for_s: float = CYCLE_S) -> None:
+        """Move the train for one cycle, under these commands."""
         if commands.brake == "emergency":
             self._trip(for_s)
             return

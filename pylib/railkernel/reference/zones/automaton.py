@@ -39,6 +39,8 @@ NO_FAULT, MINOR, MAJOR, CRITICAL = range(4)
 
 
 class State(NamedTuple):
+    """Where a mission stands between two cycles."""
+
     step: int = CHECK
     paused: bool = False
     finishing: bool = False
@@ -50,6 +52,8 @@ class State(NamedTuple):
 
 
 class Signals(NamedTuple):
+    """The facts of one cycle that the state machine acts on."""
+
     plausible: bool
     time_to_prepare: bool
     front_tested: bool
@@ -68,12 +72,14 @@ class Signals(NamedTuple):
     resume: bool
     abort: bool
     fault: int
-    """The gravest that is present."""
+    """The grade of the gravest fault that is present."""
     brake: int
     """What the zones ask for."""
 
 
 class Permissions(NamedTuple):
+    """What the vehicle may and must do in one cycle."""
+
     may_move: bool
     brake: int
     parking_brake: bool
@@ -81,6 +87,7 @@ class Permissions(NamedTuple):
 
 
 def is_done(step: int, s: Signals) -> bool:
+    """Whether the signals confirm that this step is finished."""
     return (
         ((step == CHECK) & s.plausible)
         | ((step == SLEEP) & s.time_to_prepare)
@@ -98,7 +105,10 @@ def is_done(step: int, s: Signals) -> bool:
 
 
 def advance(state: State, s: Signals) -> State:
-    """A release counts only at a standstill, and any cause that remains pauses the train again."""
+    """The state after one more cycle.
+
+    A release counts only at a standstill, and any cause that remains pauses the train again.
+    """
     released = state.paused & s.resume & s.standstill
     aborted = state.aborted | (s.abort & (state.step != END))
     is_free = no(state.paused) & (s.fault != CRITICAL)
@@ -127,7 +137,7 @@ def advance(state: State, s: Signals) -> State:
 
 
 def permissions(state: State, s: Signals) -> Permissions:
-    """For the state that `advance` has just returned."""
+    """What is permitted in the state that `advance` has just returned."""
     may_move = (state.step == RUN) & s.authority & no(state.paused)
     slows = state.slowing | (no(may_move) & no(s.standstill))
     return Permissions(

@@ -20,27 +20,38 @@ THROW_FACTOR = 1.1
 def locate(pieces: Sequence[Piece], x: float, y: float) -> tuple[float, float, Piece]:
     """How far along the path and to its left a point lies, and the nearest piece."""
 
-    def seen_from(it: Piece) -> tuple[float, float]:
-        return turned(x - it.x, y - it.y, it.cos, it.sin)
+    def seen_from(piece: Piece) -> tuple[float, float]:
+        return turned(x - piece.x, y - piece.y, piece.cos, piece.sin)
 
-    nearest = min(pieces, key=lambda it: point_apart_m2(it.length_m, *seen_from(it)))
+    nearest = min(pieces, key=lambda piece: point_apart_m2(piece.length_m, *seen_from(piece)))
     along_m, across_m = seen_from(nearest)
     return nearest.start_m + along_m, across_m, nearest
 
 
 def place(pieces: Sequence[Piece], ahead_m: float, left_m: float) -> tuple[float, float, Piece]:
-    """The reverse of `locate`. Past its ends, the path runs straight on."""
-    it = pieces[max(bisect_right(pieces, ahead_m, key=lambda it: it.start_m) - 1, 0)]
-    along_m = ahead_m - it.start_m
-    return it.x + along_m * it.cos - left_m * it.sin, it.y + along_m * it.sin + left_m * it.cos, it
+    """The x and y of a place along and left of the path, and the piece there.
+
+    This is the reverse of `locate`. Past its ends, the path runs straight on.
+    """
+    piece = pieces[max(bisect_right(pieces, ahead_m, key=lambda piece: piece.start_m) - 1, 0)]
+    along_m = ahead_m - piece.start_m
+    return (
+        piece.x + along_m * piece.cos - left_m * piece.sin,
+        piece.y + along_m * piece.sin + left_m * piece.cos,
+        piece,
+    )
 
 
 def length_m(pieces: Sequence[Piece]) -> float:
+    """How far ahead of the train's front the pieces reach."""
     return pieces[-1].start_m + pieces[-1].length_m if pieces else 0.0
 
 
 def lay(p: Parameters, path: Sequence[Point]) -> list[Piece]:
-    """No pieces if the path does not lead ahead from under the train's front."""
+    """Cut the path into pieces from the train's front on, each with its throw.
+
+    No pieces if the path does not lead ahead from under the train's front.
+    """
     legs = _legs(path)
     if not legs:
         return []
@@ -53,17 +64,20 @@ def lay(p: Parameters, path: Sequence[Point]) -> list[Piece]:
     marks = [it.start_m for it in pieces] + [length_m(pieces)]
     throws = [_throw_m(p, legs, it) for it in marks]
 
-    def widened(it: Piece) -> Piece:
+    def widened(piece: Piece) -> Piece:
         """A vehicle that covers this piece may be centred anywhere near it."""
-        first = bisect_left(marks, it.start_m - p.pivot_spacing_m / 2)
-        last = bisect_right(marks, it.start_m + it.length_m + p.pivot_spacing_m / 2)
-        return it._replace(throw_m=max(throws[first:last]) * THROW_FACTOR)
+        first = bisect_left(marks, piece.start_m - p.pivot_spacing_m / 2)
+        last = bisect_right(marks, piece.start_m + piece.length_m + p.pivot_spacing_m / 2)
+        return piece._replace(throw_m=max(throws[first:last]) * THROW_FACTOR)
 
     return list(map(widened, pieces))
 
 
 def _legs(path: Sequence[Point]) -> list[Piece]:
-    """In a leg, `low_m` and `high_m` are the heights at its start and at its end."""
+    """The straight lines between the points of the path.
+
+    In a leg, `low_m` and `high_m` are the heights at its start and at its end.
+    """
     legs: list[Piece] = []
     last = 0
     for index, (x, y, z) in enumerate(path):
@@ -76,7 +90,7 @@ def _legs(path: Sequence[Point]) -> list[Piece]:
 
 
 def _cut(leg: Piece, *, is_first: bool) -> list[Piece]:
-    """The first leg reaches back to the front."""
+    """Cut a leg into equal pieces. The first leg reaches back to the front."""
     from_m = 0.0 if is_first else max(leg.start_m, 0.0)
     span_m = min(leg.start_m + leg.length_m, HORIZON_M) - from_m
     if span_m <= 0:

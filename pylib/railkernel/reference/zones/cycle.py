@@ -6,7 +6,7 @@ from functools import reduce
 from typing import NamedTuple
 
 from railkernel.reference.zones import corridor, geometry, rules, tracking
-from railkernel.reference.zones.frame import Detection, Frame, Sighting
+from railkernel.reference.zones.frame import Detection, Frame, ObjectAssessment
 from railkernel.reference.zones.geometry import Piece, is_box, is_plausible
 from railkernel.reference.zones.parameters import Parameters
 from railkernel.reference.zones.rules import Dimensions, Response
@@ -19,16 +19,20 @@ LONGEST_RUN_M = 1e9
 
 
 class Memory(NamedTuple):
+    """What is kept from frame to frame: the time of the last one, and the tracked objects."""
+
     time_s: float | None
     tracks: dict[str, tracking.Track]
 
 
 class Verdict(NamedTuple):
+    """Everything that is decided on one frame."""
+
     response: Response
     stop_within_m: float | None
     hazards: Sequence[str]
     """Why the safe state is called for."""
-    sightings: Sequence[Sighting]
+    assessments: Sequence[ObjectAssessment]
     size: Dimensions | None
     path_m: float
 
@@ -36,6 +40,7 @@ class Verdict(NamedTuple):
 def decide(
     p: Parameters, memory: Memory, frame: Frame | None, now_s: float
 ) -> tuple[Memory, Verdict]:
+    """Decide on one frame, and return the memory for the next with the verdict."""
     if frame is None:
         return memory, _verdict(p, ["missing-frame"], [], None, 0.0)
     if max(len(frame.objects), len(frame.landmarks)) > MAX_OBJECTS or len(frame.path) > MAX_POINTS:
@@ -49,9 +54,9 @@ def decide(
         size = rules.dimensions(p, frame.speed_mps, frame.gradient_permille, frame.uncertainty_m)
     tracks = memory.tracks
     if size and pieces:
-        tracks, sightings = _sight(p, size, pieces, tracks, frame)
+        tracks, assessments = _assess(p, size, pieces, tracks, frame)
     else:
-        sightings = list(map(_unplaced, frame.objects))
+        assessments = list(map(_unplaced, frame.objects))
 
     path_m = corridor.length_m(pieces)
     follows = memory.time_s is None or 0 < frame.time_s - memory.time_s <= p.frame_gap_s
@@ -71,7 +76,7 @@ def decide(
     named = [name for name, holds in hazards.items() if holds]
     time_s = frame.time_s if math.isfinite(frame.time_s) else memory.time_s
     kept = {} if hazards["overload"] else tracks
-    return Memory(time_s, kept), _verdict(p, named, sightings, size, path_m)
+    return Memory(time_s, kept), _verdict(p, named, assessments, size, path_m)
 
 
 def _is_sound(frame: Frame) -> bool:
@@ -85,34 +90,34 @@ def _is_sound(frame: Frame) -> bool:
     )
 
 
-def _unplaced(seen: Detection) -> Sighting:
-    """What is no number could be anywhere."""
+def _unplaced(seen: Detection) -> ObjectAssessment:
+    """Assess an object that cannot be placed on the path. What is no number could be anywhere."""
     if not is_box(seen.box):
-        return Sighting(seen.id, 1, None)
-    return Sighting(seen.id, 4 if seen.person and not seen.authorised else None, seen.box)
+        return ObjectAssessment(seen.id, 1, None)
+    return ObjectAssessment(seen.id, 4 if seen.person and not seen.authorised else None, seen.box)
 
 
-def _sight(
+def _assess(
     p: Parameters,
     size: Dimensions,
     pieces: Sequence[Piece],
     before: dict[str, tracking.Track],
     frame: Frame,
-) -> tuple[dict[str, tracking.Track], list[Sighting]]:
-    """The objects of this frame in their order, then the held ones by id."""
-    tracks, sightings = {}, []
+) -> tuple[dict[str, tracking.Track], list[ObjectAssessment]]:
+    """Track and assess the objects of this frame in their order, then the held ones by id."""
+    tracks, assessments = {}, []
     for seen in frame.objects:
         if is_box(seen.box):
             track = tracking.follow(p, before.get(seen.id), seen, frame, pieces)
-            tracks[seen.id], sighting = _judge(p, size, pieces, track, frame, held=False)
-            sightings.append(sighting)
+            tracks[seen.id], assessment = _judge(p, size, pieces, track, frame, held=False)
+            assessments.append(assessment)
         else:
-            sightings.append(_unplaced(seen))
+            assessments.append(_unplaced(seen))
     for name in sorted(before.keys() - tracks.keys()):
         if tracking.is_held(p, before[name], frame.time_s):
-            tracks[name], sighting = _judge(p, size, pieces, before[name], frame, held=True)
-            sightings.append(sighting)
-    return tracks, sightings
+            tracks[name], assessment = _judge(p, size, pieces, before[name], frame, held=True)
+            assessments.append(assessment)
+    return tracks, assessments
 
 
 def _judge(
@@ -123,7 +128,7 @@ def _judge(
     frame: Frame,
     *,
     held: bool,
-) -> tuple[tracking.Track, Sighting]:
+) -> tuple[tracking.Track, ObjectAssessment]:
     seen, size = track.seen, rules.not_shrunk(size, track.zone_3_m)
     box = tracking.presumed(p, track, frame, pieces) if held else seen.box
     contact = geometry.box_contact(p, size, pieces, box)
@@ -137,7 +142,7 @@ def _judge(
     )
     zone = rules.zone(size, contact, traits)
     centre_m, offset_m, piece = corridor.locate(pieces, box.x, box.y)
-    return track._replace(zone_3_m=size.zone_3_m if zone in (1, 2, 3) else 0.0), Sighting(
+    return track._replace(zone_3_m=size.zone_3_m if zone in (1, 2, 3) else 0.0), ObjectAssessment(
         seen.id,
         zone or None,
         box,
@@ -153,11 +158,13 @@ def _judge(
 def _verdict(
     p: Parameters,
     hazards: list[str],
-    sightings: list[Sighting],
+    assessments: list[ObjectAssessment],
     size: Dimensions | None,
     path_m: float,
 ) -> Verdict:
-    zones = (it.zone or rules.NO_ZONE for it in sightings)
+    zones = (it.zone or rules.NO_ZONE for it in assessments)
     response = reduce(rules.respond, zones, rules.first_response(bool(hazards)))
-    stops = (rules.stop_within_m(p, it.ahead_m or 0.0) for it in sightings if it.zone in (1, 2, 3))
-    return Verdict(response, min(stops, default=None), hazards, sightings, size, path_m)
+    stops = (
+        rules.stop_within_m(p, it.ahead_m or 0.0) for it in assessments if it.zone in (1, 2, 3)
+    )
+    return Verdict(response, min(stops, default=None), hazards, assessments, size, path_m)

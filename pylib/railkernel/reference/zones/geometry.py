@@ -34,15 +34,17 @@ class Piece(NamedTuple):
 
 
 def is_plausible(numbers: Sequence[float]) -> bool:
-    """NaN is not."""
+    """Whether all numbers are within 10 km of zero. NaN is not."""
     return all(abs(it) <= FARTHEST_M for it in numbers)
 
 
 def is_box(box: Box) -> bool:
+    """Whether the box has plausible numbers and no negative size."""
     return is_plausible(box) and min(box.length, box.width, box.height) >= 0
 
 
 def is_tiny(p: Parameters, box: Box) -> bool:
+    """Whether the box is below the size threshold in every direction."""
     return max(box.length, box.width, box.height) < p.least_size_m
 
 
@@ -58,7 +60,10 @@ def point_apart_m2(length_m: float, along_m: float, across_m: float) -> float:
 
 
 def box_apart_m2(piece: Piece, box: Box) -> float:
-    """Unless the two cross, the nearest point of one is a corner or an end."""
+    """The squared distance of a box from a piece, seen from above.
+
+    Unless the two cross, the nearest point of one is a corner or an end.
+    """
     along, across = turned(box.x - piece.x, box.y - piece.y, piece.cos, piece.sin)
     cos, sin = turned(math.cos(box.yaw), math.sin(box.yaw), piece.cos, piece.sin)
     long, wide, half = box.length / 2, box.width / 2, piece.length_m / 2
@@ -110,13 +115,18 @@ def touch(
 
 
 def box_contact(p: Parameters, size: Dimensions, pieces: Sequence[Piece], box: Box) -> Contact:
+    """Where a box first touches the path and the strip beside it."""
     bottom_m, top_m = box.z - box.height / 2, box.z + box.height / 2
-    return _contact(p, size, pieces, lambda it: box_apart_m2(it, box), bottom_m, top_m)
+    return _contact(p, size, pieces, lambda piece: box_apart_m2(piece, box), bottom_m, top_m)
 
 
 def point_contact(p: Parameters, size: Dimensions, pieces: Sequence[Piece], at: Point) -> Contact:
-    def apart_m2(it: Piece) -> float:
-        return point_apart_m2(it.length_m, *turned(at[0] - it.x, at[1] - it.y, it.cos, it.sin))
+    """Where a point first touches the path and the strip beside it."""
+
+    def apart_m2(piece: Piece) -> float:
+        return point_apart_m2(
+            piece.length_m, *turned(at[0] - piece.x, at[1] - piece.y, piece.cos, piece.sin)
+        )
 
     return _contact(p, size, pieces, apart_m2, at[2], at[2])
 
@@ -136,7 +146,10 @@ def _contact(
 
 
 def is_landmark(p: Parameters, box: Box, landmark: Box) -> bool:
-    """It lies wholly within the landmark and is as tall, so nobody beside or inside one matches."""
+    """Whether a box is this landmark: it lies wholly within it, and is as tall.
+
+    So nobody who stands beside or inside a landmark matches it.
+    """
     if (
         abs(box.z + box.height / 2 - (landmark.z + landmark.height / 2)) > p.map_error_m
         or box.z - box.height / 2 < landmark.z - landmark.height / 2 - p.map_error_m

@@ -15,7 +15,7 @@ NO_BRAKE, SERVICE, EMERGENCY = 0, 1, 2
 
 
 class Braking(NamedTuple):
-    """The worst case, counted from the last frame that gave no cause to brake."""
+    """The worst stop, counted from the last frame that gave no cause to brake."""
 
     lag_s: float
     peak_mps: float
@@ -25,9 +25,12 @@ class Braking(NamedTuple):
 
 
 class Dimensions(NamedTuple):
+    """How long and wide the zones are at one speed. Lengths count from the train's front."""
+
     stopping_m: float
-    """The longest way to a standstill under the emergency brake, reaction included."""
+    """The longest stopping distance under the emergency brake, reaction included."""
     zone_1_m: float
+    """Where zone 1 ends."""
     zone_3_m: float
     """Where zones 2 and 3 end."""
     widening_m: float
@@ -46,6 +49,8 @@ class Contact(NamedTuple):
 
 
 class Traits(NamedTuple):
+    """What is known of an object besides its place."""
+
     tiny: bool
     walker_sized: bool
     approaching: bool
@@ -55,30 +60,38 @@ class Traits(NamedTuple):
 
 
 class Response(NamedTuple):
+    """The brake, horn and report that are called for."""
+
     brake: int
     horn: bool
     report: bool
 
 
 def larger(a: float, b: float) -> float:
+    """The larger of two numbers, in a form that a solver can follow."""
     return pick(a > b, a, b)
 
 
 def smaller(a: float, b: float) -> float:
+    """The smaller of two numbers, in a form that a solver can follow."""
     return pick(a < b, a, b)
 
 
 def downhill_mps2(gradient_permille: float) -> float:
-    """A rise earns no credit."""
+    """The acceleration that a falling gradient adds. A rise earns no credit."""
     return larger(-gradient_permille, 0.0) * GRAVITY_MPS2 / 1000
 
 
 def can_brake(p: Parameters, gradient_permille: float) -> bool:
+    """Whether the service brake can slow the train on this gradient."""
     return p.service_mps2 - downhill_mps2(gradient_permille) >= LEAST_BRAKING_MPS2
 
 
 def braking(p: Parameters, speed_mps: float, gradient_permille: float) -> Braking:
-    """The train may pull until it reacts, and rolls unbraked until the brake has built up."""
+    """The worst stop from this speed.
+
+    The train may pull until it reacts, and rolls unbraked until the brake has built up.
+    """
     slope = downhill_mps2(gradient_permille)
     lag_s = p.frame_gap_s + p.frame_age_s + p.reaction_s
     unbraked_s = lag_s + p.build_up_s
@@ -94,6 +107,7 @@ def braking(p: Parameters, speed_mps: float, gradient_permille: float) -> Brakin
 
 
 def zones_for(p: Parameters, stop: Braking, uncertainty_m: float) -> Dimensions:
+    """The dimensions of the zones that cover this stop."""
     walked_m = p.fast_walk_mps * (p.hold_s + stop.seconds)
     zone_1_m = stop.metres + walked_m + p.along_error_m + uncertainty_m + p.margin_m
     widening_m = p.across_error_m + uncertainty_m
@@ -108,11 +122,15 @@ def zones_for(p: Parameters, stop: Braking, uncertainty_m: float) -> Dimensions:
 def dimensions(
     p: Parameters, speed_mps: float, gradient_permille: float, uncertainty_m: float
 ) -> Dimensions:
+    """The dimensions of the zones at this speed and gradient."""
     return zones_for(p, braking(p, speed_mps, gradient_permille), uncertainty_m)
 
 
 def not_shrunk(size: Dimensions, zone_3_m: float) -> Dimensions:
-    """Braking for an object shortens the zones, which must not be what releases the brake."""
+    """The dimensions, with zone 3 at least as long as it has been for an object.
+
+    Braking for an object shortens the zones, which must not be what releases the brake.
+    """
     return size._replace(zone_3_m=larger(size.zone_3_m, zone_3_m))
 
 
@@ -123,31 +141,38 @@ def area(size: Dimensions, contact: Contact) -> int:
     return pick(contact.path_m <= size.zone_1_m, 1, far)
 
 
-def is_filtered(contact: Contact, it: Traits) -> bool:
-    """The map explains no person, nothing that approaches, and nothing that the body would hit."""
-    return it.mapped & no(it.person) & no(it.approaching) & no(contact.in_gauge)
+def is_filtered(contact: Contact, traits: Traits) -> bool:
+    """Whether the map explains the object, so that it is no obstacle.
+
+    The map explains no person, nothing that approaches, and nothing that the body would hit.
+    """
+    return traits.mapped & no(traits.person) & no(traits.approaching) & no(contact.in_gauge)
 
 
-def zone(size: Dimensions, contact: Contact, it: Traits) -> int:
-    """A label can add a reaction, but take none away."""
+def zone(size: Dimensions, contact: Contact, traits: Traits) -> int:
+    """The zone of an object, or `NO_ZONE`. A label can add a reaction, but take none away."""
     where = area(size, contact)
-    counts = (no(it.tiny) | it.person) & no(is_filtered(contact, it))
+    counts = (no(traits.tiny) | traits.person) & no(is_filtered(contact, traits))
     in_path = (where == 1) | (where == 3)
-    crossing = (where == 2) & it.approaching & (it.walker_sized | it.person)
-    trespassing = it.person & no(it.authorised)
+    crossing = (where == 2) & traits.approaching & (traits.walker_sized | traits.person)
+    trespassing = traits.person & no(traits.authorised)
     return pick(counts & (in_path | crossing), where, pick(trespassing, 4, NO_ZONE))
 
 
 def is_path_short(size: Dimensions, path_m: float) -> bool:
+    """Whether the known path ends inside zone 1."""
     return no(path_m >= size.zone_1_m)
 
 
 def is_too_fast(p: Parameters, speed_mps: float) -> bool:
+    """Whether the speed is above the limit, or no number."""
     return no(speed_mps <= p.top_speed_kmh / 3.6)
 
 
 def first_response(is_unsafe: bool) -> Response:
-    """The safe state is the emergency brake and a report."""
+    """The response before any object is counted. The safe state is the emergency brake and a
+    report.
+    """
     return Response(pick(is_unsafe, EMERGENCY, NO_BRAKE), False, is_unsafe)
 
 
@@ -162,5 +187,5 @@ def respond(so_far: Response, zone: int) -> Response:
 
 
 def stop_within_m(p: Parameters, ahead_m: float) -> float:
-    """Zero asks for the full service brake."""
+    """The distance within which to stop for an object. Zero asks for the full service brake."""
     return larger(ahead_m - p.stand_off_m, 0.0)

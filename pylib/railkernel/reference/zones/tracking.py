@@ -18,6 +18,8 @@ MAX_FIXES = 32
 
 
 class Fix(NamedTuple):
+    """Where an object was in one frame, along the track and to its left."""
+
     time_s: float
     along_m: float
     """On the odometer's scale."""
@@ -25,6 +27,8 @@ class Fix(NamedTuple):
 
 
 class Track(NamedTuple):
+    """An object as it was last seen, with its recent fixes."""
+
     seen: Detection
     fixes: tuple[Fix, ...]
     piece: Piece
@@ -37,6 +41,7 @@ class Track(NamedTuple):
 def follow(
     p: Parameters, before: Track | None, seen: Detection, frame: Frame, pieces: Sequence[Piece]
 ) -> Track:
+    """The object's track once this frame's detection is added."""
     ahead_m, left_m, piece = locate(pieces, seen.box.x, seen.box.y)
     earlier = before.fixes[1 - MAX_FIXES :] if before else ()
     recent = (it for it in earlier if 0 < frame.time_s - it.time_s <= WINDOW_S)
@@ -46,19 +51,24 @@ def follow(
 
 
 def is_held(p: Parameters, track: Track, time_s: float) -> bool:
+    """Whether an unseen object was seen recently enough to count still."""
     return time_s - track.fixes[-1].time_s <= p.hold_s
 
 
 def is_approaching(p: Parameters, track: Track) -> bool:
-    """It has come clearly nearer since some recent frame. The least distance keeps jitter out."""
+    """Whether the object has come clearly nearer to the path since some recent frame.
+
+    The least distance keeps jitter out.
+    """
     now = track.fixes[-1]
     return any(
-        _nearer_m(it, now) >= max(p.approach_m, p.approach_mps * (now.time_s - it.time_s))
-        for it in track.fixes[:-1]
+        _nearer_m(fix, now) >= max(p.approach_m, p.approach_mps * (now.time_s - fix.time_s))
+        for fix in track.fixes[:-1]
     )
 
 
 def closing_mps(track: Track) -> float:
+    """The object's mean speed toward the path, over its recent fixes."""
     first, now = track.fixes[0], track.fixes[-1]
     return _nearer_m(first, now) / (now.time_s - first.time_s) if len(track.fixes) > 1 else 0.0
 

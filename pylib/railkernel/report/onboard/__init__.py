@@ -1,1 +1,1 @@
-"""Replays and runs of a driverless train, as JSON, text and pictures."""
+"""Replays and runs of a driverless train, as tables and pictures."""

@@ -3,11 +3,11 @@
 from collections.abc import Callable, Sequence
 from pathlib import Path
 
-from railkernel._io import write_file
+from railkernel._arguments import require_type
+from railkernel._io import PathLike, write_file
 from railkernel.errors import input_error
-from railkernel.formats.onboard.run_log import Rerun
-from railkernel.onboard.parameters import Parameters
-from railkernel.onboard.recording import Replayed
+from railkernel.onboard.logged_run import LogReplay
+from railkernel.onboard.recording import Replay
 from railkernel.report.common.html import render
 from railkernel.report.onboard import words
 from railkernel.report.onboard.run_chart import run_chart
@@ -16,33 +16,56 @@ from railkernel.report.onboard.top_view import top_view, window
 MAX_VIEWS = 3000
 
 
-def write_top_views(
-    frames: Sequence[Replayed],
-    p: Parameters,
-    title: str,
-    remarks: Sequence[str],
-    folder: Path,
-    progress: Callable[[int, int], None],
+def write_replay(
+    result: Replay | LogReplay,
+    folder: PathLike,
+    *,
+    progress: Callable[[int, int], None] | None = None,
 ) -> Path:
-    if len(frames) > MAX_VIEWS:
+    """Draw a replay into a folder, with a page `replay.html` that shows it.
+
+    A recording gets a top view of each frame. A log gets one chart of speed and zones over time.
+
+    Args:
+        result: What `replay`, `replay_log` or `replay_file` returns.
+        folder: Where to write. It is created if need be.
+        progress: Called after each top view, with the number done and the total.
+
+    Returns:
+        The path of the page.
+
+    Raises:
+        InputError: If the recording has more than 3,000 frames, or a file cannot be written.
+    """
+    require_type("result", result, Replay, LogReplay, help="pass what replay or replay_log returns")
+    if isinstance(result, LogReplay):
+        return _write_run(result, Path(folder))
+    return _write_top_views(result, Path(folder), progress)
+
+
+def _write_top_views(
+    replay: Replay, folder: Path, progress: Callable[[int, int], None] | None
+) -> Path:
+    if len(replay) > MAX_VIEWS:
         raise input_error("limit", f"at most {MAX_VIEWS} frames are drawn", help="leave out --out")
-    view, pictures = window(frames), []
-    for done, it in enumerate(frames, start=1):
-        picture = top_view(it, p, view)
-        write_file(folder / f"frame-{it.snapshot.number:04}.svg", picture)
-        pictures.append((f"Frame {it.snapshot.number} from above", picture))
-        progress(done, len(frames))
-    table = [words.FRAME_HEADINGS, *map(words.frame_row, frames)]
-    return _page(folder, title, remarks, table, pictures)
+    view, pictures = window(replay), []
+    for done, frame in enumerate(replay, start=1):
+        picture = top_view(frame, replay.parameters, view)
+        write_file(folder / f"frame-{frame.snapshot.number:04}.svg", picture)
+        pictures.append((f"Frame {frame.snapshot.number} from above", picture))
+        if progress:
+            progress(done, len(replay))
+    title = f"{replay.recording.name or 'A recording'} at {replay.speed_mps * 3.6:g} km/h"
+    table = [words.FRAME_HEADINGS, *map(words.frame_row, replay)]
+    return _page(folder, title, replay.remarks, table, pictures)
 
 
-def write_run(run: Rerun, remarks: Sequence[str], folder: Path) -> Path:
+def _write_run(run: LogReplay, folder: Path) -> Path:
     picture = run_chart(run.cycles, run.parameters)
     write_file(folder / "run.svg", picture)
     table = [words.REPORT_HEADINGS, *words.report_rows(run.cycles)]
-    return _page(
-        folder, f"Mission {run.mission.id}", remarks, table, [("Speed and zones", picture)]
-    )
+    title = f"Mission {run.mission.id}"
+    return _page(folder, title, run.remarks, table, [("Speed and zones", picture)])
 
 
 def _page(

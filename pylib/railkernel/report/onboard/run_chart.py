@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from railkernel.onboard.interface import Commands, Inputs
-from railkernel.onboard.monitor import Lookout
+from railkernel.onboard.monitor import ObstacleMonitor
 from railkernel.onboard.parameters import Parameters
 from railkernel.report.common.charts import INK, RULE, chart
 from railkernel.report.onboard.top_view import COLOURS, TINTS
@@ -19,15 +19,16 @@ _Cycles = Sequence[tuple[Inputs, Commands]]
 
 
 def run_chart(cycles: _Cycles, p: Parameters, suffix: str = ".svg") -> bytes:
-    """From the departure on, if there was one."""
+    """Draw a run's speed and zones over time, from the departure on if there was one."""
     start = next((index for index, (_, it) in enumerate(cycles) if it.step == "run"), 0)
-    shown = [it for it in cycles[start:] if math.isfinite(it[0].now_s)]
-    times = [inputs.now_s - shown[0][0].now_s for inputs, _ in shown]
+    drawn = [(inputs, it) for inputs, it in cycles[start:] if math.isfinite(inputs.now_s)]
+    start_s = next((inputs.now_s for inputs, _ in drawn), 0.0)
+    times = [inputs.now_s - start_s for inputs, _ in drawn]
 
     def draw(figure: Figure) -> None:
         above, below = figure.subplots(2, sharex=True, height_ratios=(2, 3))
-        _speed(above, times, shown)
-        _zones(below, times, shown, p)
+        _speed(above, times, drawn)
+        _zones(below, times, drawn, p)
         below.set(xlabel="seconds since departure", ylabel="metres ahead")
         for axes in (above, below):
             axes.margins(x=0)
@@ -38,8 +39,8 @@ def run_chart(cycles: _Cycles, p: Parameters, suffix: str = ".svg") -> bytes:
     return chart(draw, (10, 5), suffix)
 
 
-def _state(inputs: Inputs, it: Commands) -> str:
-    return "paused" if it.paused and inputs.speed_mps == 0 else f"{it.brake} brake"
+def _state(inputs: Inputs, commands: Commands) -> str:
+    return "paused" if commands.paused and inputs.speed_mps == 0 else f"{commands.brake} brake"
 
 
 def _speed(axes: Axes, times: Sequence[float], cycles: _Cycles) -> None:
@@ -56,18 +57,18 @@ def _speed(axes: Axes, times: Sequence[float], cycles: _Cycles) -> None:
 
 
 def _zones(axes: Axes, times: Sequence[float], cycles: _Cycles, p: Parameters) -> None:
-    lookout = Lookout(p)
-    seen = [lookout.see(inputs.frame, inputs.now_s) for inputs, _ in cycles]
-    near = [it.dimensions.zone_1_m if it.dimensions else math.nan for it in seen]
-    far = [it.dimensions.zone_3_m if it.dimensions else math.nan for it in seen]
+    monitor = ObstacleMonitor(p)
+    reactions = [monitor.update(inputs.frame, inputs.now_s) for inputs, _ in cycles]
+    near = [it.dimensions.zone_1_m if it.dimensions else math.nan for it in reactions]
+    far = [it.dimensions.zone_3_m if it.dimensions else math.nan for it in reactions]
     axes.fill_between(times, near, far, color=TINTS[3], linewidth=0, label="zone 3")
     axes.fill_between(times, near, color=TINTS[1], linewidth=0, label="zone 1")
     axes.set_title("Zones, and objects in them")
     for zone, colour in COLOURS.items():
         dots = [
             (time_s, each.ahead_m)
-            for time_s, it in zip(times, seen, strict=True)
-            for each in it.objects
+            for time_s, reaction in zip(times, reactions, strict=True)
+            for each in reaction.objects
             if each.zone == zone and each.ahead_m is not None and each.ahead_m >= 0
         ]
         if dots:

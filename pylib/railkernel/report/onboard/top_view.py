@@ -10,12 +10,12 @@ from matplotlib.patches import Patch, Polygon
 
 from railkernel.errors import printable
 from railkernel.onboard.parameters import Parameters
-from railkernel.onboard.recording import Replayed
+from railkernel.onboard.reaction import summary
+from railkernel.onboard.recording import ReplayedFrame
 from railkernel.reference.zones import corridor
-from railkernel.reference.zones.frame import Box, Sighting
+from railkernel.reference.zones.frame import Box, ObjectAssessment
 from railkernel.reference.zones.geometry import Piece, is_plausible
 from railkernel.report.common.charts import AMBER, BLUE, FAINT, INK, RED, chart
-from railkernel.report.onboard.words import doing
 
 COLOURS = {1: RED, 2: AMBER, 3: BLUE, 4: "#7b4fa6"}
 TINTS = {1: "#f2c4c0", 2: "#fbeec8", 3: "#c9dcf2"}
@@ -26,35 +26,41 @@ _Outline = list[tuple[float, float]]
 
 
 class Window(NamedTuple):
+    """The part of the ground that a top view shows."""
+
     ahead_m: float
     right_m: float
     left_m: float
 
 
-def window(frames: Sequence[Replayed]) -> Window:
-    """The same for every frame, with all zones and everything that is in one."""
+def window(frames: Sequence[ReplayedFrame]) -> Window:
+    """One window for all frames, which holds the zones and everything that is in one."""
     points = [(40.0, -4.0), (0.0, 4.0)]
-    for it in frames:
-        reach_m = it.reaction.dimensions.zone_3_m + 20 if it.reaction.dimensions else 0.0
-        points += [(min(x, reach_m), y) for x, y, _ in it.snapshot.path]
+    for frame in frames:
+        reach_m = frame.reaction.dimensions.zone_3_m + 20 if frame.reaction.dimensions else 0.0
+        points += [(min(x, reach_m), y) for x, y, _ in frame.snapshot.path]
         points += [
-            (each.box.x, each.box.y) for each in it.reaction.objects if each.zone and each.box
+            (each.box.x, each.box.y) for each in frame.reaction.objects if each.zone and each.box
         ]
-        points.append((it.reaction.dimensions.zone_1_m if it.reaction.dimensions else 0.0, 0.0))
+        points.append(
+            (frame.reaction.dimensions.zone_1_m if frame.reaction.dimensions else 0.0, 0.0)
+        )
     xs, ys = zip(*(it for it in points if max(map(abs, it)) <= _FARTHEST_M), strict=True)
     return Window(max(xs) * 1.08, min(ys) - 8, max(ys) + 8)
 
 
-def top_view(it: Replayed, p: Parameters, view: Window, suffix: str = ".svg") -> bytes:
+def top_view(frame: ReplayedFrame, p: Parameters, view: Window, suffix: str = ".svg") -> bytes:
+    """Draw one frame from above, in the format of a file with this suffix."""
+
     def draw(figure: Figure) -> None:
         axes = figure.add_subplot(xlabel="metres ahead", ylabel="metres to the left")
         axes.set(xlim=(-8, view.ahead_m), ylim=(view.right_m, view.left_m))
-        axes.set_title(f"Frame {it.snapshot.number}: {doing(it.reaction) or 'no reaction'}")
-        _zones(axes, it, p)
-        for rail in it.snapshot.rails:
+        axes.set_title(f"Frame {frame.snapshot.number}: {summary(frame.reaction)}")
+        _zones(axes, frame, p)
+        for rail in frame.snapshot.rails:
             axes.plot([at[0] for at in rail], [at[1] for at in rail], color=FAINT, linewidth=0.5)
         axes.add_patch(Polygon(_corners(Box(-10, 0, 0, 20, 2 * p.half_width_m, 0)), color=INK))
-        _objects(axes, it.reaction.objects)
+        _objects(axes, frame.reaction.objects)
         keys = [Patch(color=tint, label=f"zone {zone}") for zone, tint in TINTS.items()]
         keys.append(Patch(fill=False, edgecolor=FAINT, label="object in no zone"))
         figure.legend(handles=keys, loc="outside upper right", ncols=4)
@@ -62,9 +68,9 @@ def top_view(it: Replayed, p: Parameters, view: Window, suffix: str = ".svg") ->
     return chart(draw, (10, 3.8), suffix)
 
 
-def _zones(axes: Axes, it: Replayed, p: Parameters) -> None:
-    size, path = it.reaction.dimensions, it.snapshot.path
-    if size and it.reaction.path_m and all(map(is_plausible, path)):
+def _zones(axes: Axes, frame: ReplayedFrame, p: Parameters) -> None:
+    size, path = frame.reaction.dimensions, frame.snapshot.path
+    if size and frame.reaction.path_m and all(map(is_plausible, path)):
         pieces, half_m = corridor.lay(p, path), p.half_width_m + size.widening_m
         for zone, until_m, reach_m in (
             (2, size.zone_3_m, half_m + size.zone_2_m),
@@ -73,16 +79,19 @@ def _zones(axes: Axes, it: Replayed, p: Parameters) -> None:
         ):
             outline = _outline([each for each in pieces if each.start_m <= until_m], reach_m)
             axes.add_patch(Polygon(outline, color=TINTS[zone], linewidth=0))
-    causes = [each.message for each in it.reaction.reports if each.object is None]
+    causes = [each.message for each in frame.reaction.reports if each.object is None]
     axes.text(0.01, 0.02, "\n".join(causes), color=RED, transform=axes.transAxes, va="bottom")
 
 
 def _outline(pieces: Sequence[Piece], reach_m: float) -> _Outline:
-    def around(it: Piece, along_m: float, degrees: float) -> tuple[float, float]:
-        angle, radius_m = math.atan2(it.sin, it.cos) + math.radians(degrees), reach_m + it.throw_m
+    def around(piece: Piece, along_m: float, degrees: float) -> tuple[float, float]:
+        angle, radius_m = (
+            math.atan2(piece.sin, piece.cos) + math.radians(degrees),
+            reach_m + piece.throw_m,
+        )
         return (
-            it.x + along_m * it.cos + radius_m * math.cos(angle),
-            it.y + along_m * it.sin + radius_m * math.sin(angle),
+            piece.x + along_m * piece.cos + radius_m * math.cos(angle),
+            piece.y + along_m * piece.sin + radius_m * math.sin(angle),
         )
 
     first, last = pieces[0], pieces[-1]
@@ -94,17 +103,21 @@ def _outline(pieces: Sequence[Piece], reach_m: float) -> _Outline:
     ]
 
 
-def _objects(axes: Axes, objects: Sequence[Sighting]) -> None:
-    for rank, it in enumerate(sorted(objects, key=lambda it: it.zone or 5)):
-        if it.box is None:
+def _objects(axes: Axes, objects: Sequence[ObjectAssessment]) -> None:
+    for rank, assessment in enumerate(sorted(objects, key=lambda each: each.zone or 5)):
+        if assessment.box is None:
             continue
-        colour, corners = COLOURS.get(it.zone or 0, FAINT), _corners(it.box)
-        is_solid, dashes = bool(it.zone) and not it.held, ":" if it.held else "-"
+        colour, corners = COLOURS.get(assessment.zone or 0, FAINT), _corners(assessment.box)
+        is_solid, dashes = (
+            bool(assessment.zone) and not assessment.held,
+            ":" if assessment.held else "-",
+        )
         axes.add_patch(Polygon(corners, color=colour, fill=is_solid, linestyle=dashes, zorder=3))
-        if it.zone and rank < _MAX_LABELS:
+        if assessment.zone and rank < _MAX_LABELS:
+            held = ", held" if assessment.held else ""
             axes.annotate(
-                f"{printable(it.id[:30])}: zone {it.zone}{', held' * it.held}",
-                (it.box.x, max(y for _, y in corners)),
+                f"{printable(assessment.id[:30])}: zone {assessment.zone}{held}",
+                (assessment.box.x, max(y for _, y in corners)),
                 (0, 4),
                 textcoords="offset points",
                 ha="center",

@@ -80,12 +80,13 @@ def _from_quaternion(numbers: Sequence[float]) -> Array | None:
 def _from_angles(axes: str, angles: Sequence[float]) -> Array:
     turn = np.eye(3)
     for axis, angle in zip(axes, angles, strict=True):
-        half = [math.sin(angle / 2) * (axis == it) for it in "XYZ"] + [math.cos(angle / 2)]
+        half = [math.sin(angle / 2) if axis == it else 0.0 for it in "XYZ"] + [math.cos(angle / 2)]
         turn = turn @ np.asarray(_from_quaternion(half))
     return turn
 
 
 def line(numbers: Sequence[float], on: Mount) -> Array:
+    """The points of a poly3d, in the vehicle's coordinates."""
     if len(numbers) % 3:
         raise input_error(
             "bad-value", f"a poly3d has three numbers a point, not {len(numbers)} in all"

@@ -18,7 +18,10 @@ class NoPath(Exception):
 
 
 def centreline(left: Sequence[Array], right: Sequence[Array]) -> list[Point]:
-    """It ends where a rail ends or breaks off, or where the two are no longer a gauge apart."""
+    """The path midway between the left and the right rail.
+
+    It ends where a rail ends or breaks off, or where the two are no longer a gauge apart.
+    """
     a, b = _joined(left, "left"), _joined(right, "right")
     (on_b, _, past_b), (on_a, along_a, past_a) = _feet(a, b), _feet(b, a)
     along = np.concatenate([_stations(a), along_a])
@@ -50,12 +53,12 @@ def _joined(lines: Sequence[Array], side: str) -> Array:
     ]
     if not ahead:
         raise NoPath(f"it has no {side} rail")
-    rail, *others = sorted(ahead, key=lambda it: float(it[0, 0]))
-    for it in others:
-        step = (it[0] - rail[-1])[:2]
+    rail, *others = sorted(ahead, key=lambda line: float(line[0, 0]))
+    for line in others:
+        step = (line[0] - rail[-1])[:2]
         is_onward = step @ (rail[-1] - rail[-2])[:2] > 0
         if np.hypot(*step) <= LONGEST_BREAK_M:
-            rail = np.concatenate([rail, it if is_onward else it[1:]])
+            rail = np.concatenate([rail, line if is_onward else line[1:]])
         elif is_onward:
             break
         else:

@@ -6,11 +6,12 @@ from datetime import UTC, datetime
 from decimal import Decimal
 from typing import Any
 
+from railkernel._arguments import require_type
 from railkernel.errors import InputError, Problems, input_error, located, quote_value
 from railkernel.formats.onboard.openlabel import poses, rails, schema
 from railkernel.formats.parsing.documents import checked, read_json
 from railkernel.model.record import require_unique
-from railkernel.onboard.recording import Recording, Snapshot
+from railkernel.onboard.recording import RecordedFrame, Recording
 from railkernel.reference.zones.frame import Detection, Point
 
 FRAME_S = Decimal("0.1")
@@ -21,11 +22,26 @@ _SIDES = {"leftrail": "left", "left": "left", "rightrail": "right", "right": "ri
 
 
 def is_openlabel(document: Any) -> bool:
+    """Whether a JSON document is OpenLABEL."""
     return isinstance(document, dict) and "openlabel" in document
 
 
 def recording_from(data: bytes, track: str = "0") -> Recording:
-    """`track` is the `trackID` of the train's own rails."""
+    """Read a sensor recording from bytes. `read_recording` takes a path.
+
+    Args:
+        data: ASAM OpenLABEL 1.0 with cuboids, and rails as in OSDaR23.
+        track: The `trackID` of the train's own rails.
+
+    Returns:
+        The recording, with a count of what was not read.
+
+    Raises:
+        InputError: If it is not sound OpenLABEL.
+        TypeError: If `data` is not bytes.
+    """
+    require_type("data", data, bytes, bytearray, help="read_recording takes a path")
+    require_type("track", track, str, help='write the trackID as text, such as "0"')
     document = read_json(data)
     if not is_openlabel(document):
         raise input_error(
@@ -44,15 +60,15 @@ class _Reader:
         self._content, self._track = content, track
         names = Counter(it.name for it in content.objects.values())
         self._ids = {
-            uid: it.name
-            if it.name and names[it.name] == 1 and it.name not in content.objects
+            uid: entry.name
+            if entry.name and names[entry.name] == 1 and entry.name not in content.objects
             else uid
-            for uid, it in content.objects.items()
+            for uid, entry in content.objects.items()
         }
         self._static = {
-            uid: it
-            for uid, it in content.objects.items()
-            if it.object_data.cuboid or it.object_data.poly3d
+            uid: entry
+            for uid, entry in content.objects.items()
+            if entry.object_data.cuboid or entry.object_data.poly3d
         }
         self._uids = {name: uid for uid, name in self._ids.items()}
         self._mounts: dict[str | None, poses.Mount] = {}
@@ -98,24 +114,24 @@ class _Reader:
         first = next(iter(seconds.values()))
         return {number: float(it - first) for number, it in seconds.items()}
 
-    def _snapshot(self, number: int, time_s: float, frame: schema.Frame) -> Snapshot:
+    def _snapshot(self, number: int, time_s: float, frame: schema.Frame) -> RecordedFrame:
         objects, drawn = [], []
         own: dict[str, list[poses.Array]] = {"left": [], "right": []}
         self._unread["transforms"] += len(frame.frame_properties.transforms)
         for uid, cuboids, lines in self._shapes(number, frame):
-            it, name = self._content.objects[uid], self._ids[uid]
+            owner, name = self._content.objects[uid], self._ids[uid]
             try:
                 for index, shape in enumerate(cuboids, start=1):
-                    box = poses.upright(shape.val, self._mount(shape, it))
+                    box = poses.upright(shape.val, self._mount(shape, owner))
                     part = name if index == 1 else f"{name}#{index}"
-                    objects.append(Detection(part, box, _is_person(it.type)))
+                    objects.append(Detection(part, box, _is_person(owner.type)))
                     self._uids[part] = uid
                     self._located.add(uid)
                 for shape in lines:
                     if not (side := _SIDES.get((shape.attribute("railSide") or "").casefold())):
                         self._unread["poly3d that is no rail"] += 1
                         continue
-                    drawn.append(poses.line(shape.val, self._mount(shape, it)))
+                    drawn.append(poses.line(shape.val, self._mount(shape, owner)))
                     self._located.add(uid)
                     if shape.attribute("trackID") == self._track:
                         own[side].append(drawn[-1])
@@ -126,17 +142,20 @@ class _Reader:
             path = rails.centreline(own["left"], own["right"])
         except rails.NoPath as error:
             self._notes[f"track {self._track} gives no path: {error}"].append(number)
-        return Snapshot(number, time_s, path, objects, [it.tolist() for it in drawn])
+        return RecordedFrame(number, time_s, path, objects, [it.tolist() for it in drawn])
 
     def _shapes(
         self, number: int, frame: schema.Frame
     ) -> Iterator[tuple[str, list[schema.Shape], list[schema.Shape]]]:
-        """An object's static shapes stand in wherever the frame gives it none of that kind."""
+        """The cuboids and lines of each object in one frame.
+
+        An object's static shapes stand in wherever the frame gives it none of that kind.
+        """
         lasting = (
             uid
-            for uid, it in self._static.items()
-            if not it.frame_intervals
-            or any(span.frame_start <= number <= span.frame_end for span in it.frame_intervals)
+            for uid, entry in self._static.items()
+            if not entry.frame_intervals
+            or any(span.frame_start <= number <= span.frame_end for span in entry.frame_intervals)
         )
         for uid in dict.fromkeys([*frame.objects, *lasting]):
             if uid not in self._ids:

@@ -15,7 +15,7 @@ _Number = Annotated[float, Field(strict=True, ge=-1e9, le=1e9)]
 
 
 def _none_as(empty: Any) -> BeforeValidator:
-    return BeforeValidator(lambda it: empty if it is None else it)
+    return BeforeValidator(lambda value: empty if value is None else value)
 
 
 @lru_cache(256)
@@ -28,7 +28,10 @@ class _Part(BaseModel):
 
     @model_validator(mode="after")
     def _is_spelt_right(self) -> Self:
-        """Objects under a key that is nearly right would go unseen, and the path pass for clear."""
+        """Refuse a key that differs from a known one only in case or punctuation.
+
+        Objects under a key that is nearly right would go unseen, and the path pass for clear.
+        """
         for key in self.model_extra or ():
             for name in type(self).model_fields:
                 if _letters(key) == _letters(name):
@@ -37,39 +40,51 @@ class _Part(BaseModel):
 
 
 class Attribute(_Part):
+    """A named value on a shape, such as railSide."""
+
     name: str = ""
     val: Any = None
 
 
 class Shape(_Part):
+    """A cuboid or a line, as its list of numbers."""
+
     val: Annotated[list[_Number], _none_as([]), Field(max_length=30_000)]
     coordinate_system: str | None = None
     attributes: Annotated[dict[str, list[Attribute]], _none_as({})] = {}
 
     def attribute(self, name: str) -> str | None:
-        """Whatever its type and letter case."""
-        for it in (it for group in self.attributes.values() for it in group):
-            if it.name.strip().casefold() == name.casefold():
-                is_whole = isinstance(it.val, float) and it.val.is_integer()
-                return str(int(it.val) if is_whole else it.val).strip()
+        """The value of an attribute as text, whatever its type and letter case."""
+        for attribute in (attribute for group in self.attributes.values() for attribute in group):
+            if attribute.name.strip().casefold() == name.casefold():
+                is_whole = isinstance(attribute.val, float) and attribute.val.is_integer()
+                return str(int(attribute.val) if is_whole else attribute.val).strip()
         return None
 
 
 class Shapes(_Part):
+    """The cuboids and lines of one object."""
+
     cuboid: Annotated[list[Shape], _none_as([])] = []
     poly3d: Annotated[list[Shape], _none_as([])] = []
 
 
 class Interval(_Part):
+    """A range of frames, both ends included."""
+
     frame_start: int
     frame_end: int
 
 
 class Appearance(_Part):
+    """An object as one frame shows it."""
+
     object_data: Shapes = Field(default_factory=lambda: Shapes())
 
 
 class Object(Appearance):
+    """An object of the recording, with the shapes that hold for all its frames."""
+
     name: Name | None = None
     type: Name = "unlabelled"
     coordinate_system: str | None = None
@@ -77,16 +92,22 @@ class Object(Appearance):
 
 
 class Properties(_Part):
+    """The time of a frame, and its transforms."""
+
     timestamp: Decimal | str | None = Field(None, union_mode="left_to_right")
     transforms: dict[str, Any] = {}
 
 
 class Frame(_Part):
+    """One instant of the recording."""
+
     frame_properties: Properties = Field(default_factory=lambda: Properties())
     objects: dict[str, Appearance] = {}
 
 
 class Pose(_Part):
+    """Where a coordinate system sits on its parent, in any of three notations."""
+
     matrix4x4: list[_Number] | None = Field(None, min_length=16, max_length=16)
     quaternion: list[_Number] | None = Field(None, min_length=4, max_length=4)
     euler_angles: list[_Number] | None = Field(None, min_length=3, max_length=3)
@@ -95,17 +116,23 @@ class Pose(_Part):
 
 
 class System(_Part):
+    """The coordinate system of a sensor or of the vehicle."""
+
     type: str = ""
     parent: str | None = None
     pose_wrt_parent: Pose | None = None
 
 
 class Metadata(_Part):
+    """The version of the format, and the name of the recording."""
+
     schema_version: str = "1.0.0"
     name: str = ""
 
 
 class Content(_Part):
+    """Everything under the key `openlabel`."""
+
     metadata: Metadata = Field(default_factory=lambda: Metadata())
     coordinate_systems: dict[str, System] = {}
     objects: dict[Name, Object] = {}
@@ -113,4 +140,6 @@ class Content(_Part):
 
 
 class Document(_Part):
+    """A whole OpenLABEL file."""
+
     openlabel: Content

@@ -3,7 +3,7 @@ import math
 import numpy as np
 import pytest
 
-from railkernel.onboard import Box, Detection, Lookout, Parameters, Zones
+from railkernel.onboard import Box, Detection, ObstacleMonitor, Parameters, Zones
 from railkernel.onboard.reaction import HAZARDS
 from railkernel.onboard.simulation.train import Line
 from tests.onboard import shapes
@@ -33,7 +33,7 @@ def response(reaction):
 
 
 @pytest.mark.parametrize(
-    ("it", "zone", "expected"),
+    ("detection", "zone", "expected"),
     [
         (thing(50, 0), 1, ("emergency", True, True)),
         (thing(110, 0), 3, ("service", True, True)),
@@ -44,13 +44,13 @@ def response(reaction):
         (thing(50, 4), None, ("none", False, False)),
     ],
 )
-def test_each_zone_has_its_reaction(engine, it, zone, expected):
-    reaction = see(engine, it)
+def test_each_zone_has_its_reaction(engine, detection, zone, expected):
+    reaction = see(engine, detection)
     assert (zones(reaction), response(reaction)) == ([zone], expected)
 
 
 @pytest.mark.parametrize(
-    ("it", "zone"),
+    ("detection", "zone"),
     [
         (thing(50, EDGE_M + 0.25), 1),
         (thing(50, -EDGE_M - 0.25), 1),
@@ -58,8 +58,8 @@ def test_each_zone_has_its_reaction(engine, it, zone, expected):
         (thing(50, 9, (0.2, 15, 0.2)), 1),
         (thing(50, 0, (0.2, 30, 0.2)), 1),
         (thing(120, 0, (70, 1, 1)), 1),
-        (Detection("it", Box(50, 4, 1, 6, 0.2, 2, math.pi / 2)), 1),
-        (Detection("it", Box(50, 4, 1, 6, 0.2, 2, 0.0)), None),
+        (Detection("detection", Box(50, 4, 1, 6, 0.2, 2, math.pi / 2)), 1),
+        (Detection("detection", Box(50, 4, 1, 6, 0.2, 2, 0.0)), None),
         (thing(50, 0, (15, 3, 0.3), bottom=-0.27), None),
         (thing(50, 0, (1, 1, 0.1)), 1),
         (thing(50, 0, (0.09, 0.09, 0.09), bottom=1), None),
@@ -70,8 +70,8 @@ def test_each_zone_has_its_reaction(engine, it, zone, expected):
         (thing(50, 0, (8, 30, 1), bottom=6.51), None),
     ],
 )
-def test_the_whole_extent_and_height_count(engine, it, zone):
-    assert zones(see(engine, it)) == [zone]
+def test_the_whole_extent_and_height_count(engine, detection, zone):
+    assert zones(see(engine, detection)) == [zone]
 
 
 def test_an_object_in_the_overhead_line(engine):
@@ -146,12 +146,12 @@ def test_what_is_not_in_zone_2(engine, moving):
 
 
 def test_the_turning_of_the_train_is_not_taken_for_walking(engine):
-    line, lookout, left = Line([(20, 0), (300, 1 / 150)]), Lookout(engine=engine), []
+    line, monitor, left = Line([(20, 0), (300, 1 / 150)]), ObstacleMonitor(engine=engine), []
     for time_s in np.arange(30, 45) / 10:
         front_m = time_s * SPEED_MPS
         box = line.box(front_m, 100, 3.5, (0.5, 0.5, 1.8))
-        seen = frame(Detection("it", box), time_s=time_s, path=line.path(front_m, 140))
-        assert lookout.see(seen, time_s).brake == "none"
+        seen = frame(Detection("detection", box), time_s=time_s, path=line.path(front_m, 140))
+        assert monitor.update(seen, time_s).brake == "none"
         left.append(box.y)
     assert left[0] - left[-1] > 3
 
@@ -169,28 +169,28 @@ def test_a_walker_who_drops_out_may_walk_on_into_the_path(engine):
 
 
 def test_braking_does_not_take_an_object_out_of_zone_3(engine):
-    lookout = Lookout(engine=engine)
-    assert zones(lookout.see(frame(thing(120, 0)), 0)) == [3]
+    monitor = ObstacleMonitor(engine=engine)
+    assert zones(monitor.update(frame(thing(120, 0)), 0)) == [3]
     slow = {"position_m": 0, "speed_mps": 1}
-    assert zones(lookout.see(frame(thing(120, 0), time_s=0.1, **slow), 0.1)) == [3]
-    assert zones(lookout.see(frame(thing(120, 3), time_s=0.2, **slow), 0.2)) == [None]
-    assert zones(lookout.see(frame(thing(120, 0), time_s=0.3, **slow), 0.3)) == [None]
+    assert zones(monitor.update(frame(thing(120, 0), time_s=0.1, **slow), 0.1)) == [3]
+    assert zones(monitor.update(frame(thing(120, 3), time_s=0.2, **slow), 0.2)) == [None]
+    assert zones(monitor.update(frame(thing(120, 0), time_s=0.3, **slow), 0.3)) == [None]
 
 
 def test_the_braking_point_follows_the_nearest_object(engine):
     def objects(t, way):
         return [thing(128 - way, 0, id="far"), walker(118 - way - 1.5 * t, 0)]
 
-    for it in watch(engine, 12, objects):
-        before_m = 118 - 1.5 * it.time_s - it.stop_at_m
+    for each in watch(engine, 12, objects):
+        before_m = 118 - 1.5 * each.time_s - each.stop_at_m
         assert P.stand_off_m < before_m < P.stand_off_m + 3.2
 
 
 @pytest.mark.parametrize(
-    ("it", "zone"),
+    ("detection", "zone"),
     [
-        (Detection("it", MAST), None),
-        (Detection("it", MAST._replace(x=40.15)), None),
+        (Detection("detection", MAST), None),
+        (Detection("detection", MAST._replace(x=40.15)), None),
         (walker(40.5, 1.95), 1),
         (walker(40, 1.95), 1),
         (Detection("merged with a person", MAST._replace(x=40.25, length=0.9)), 1),
@@ -198,9 +198,9 @@ def test_the_braking_point_follows_the_nearest_object(engine):
         (Detection("in the gauge", MAST._replace(y=1.8)), 1),
     ],
 )
-def test_the_map_explains_a_mast_and_nobody_beside_it(engine, it, zone):
-    assert zones(see(engine, it)) == [1]
-    reaction = see(engine, it, landmarks=[MAST])
+def test_the_map_explains_a_mast_and_nobody_beside_it(engine, detection, zone):
+    assert zones(see(engine, detection)) == [1]
+    reaction = see(engine, detection, landmarks=[MAST])
     assert (zones(reaction), reaction.objects[0].mapped) == ([zone], zone is None)
 
 
@@ -228,9 +228,9 @@ UNSAFE = [
     ("overload", {"landmarks": [MAST] * 1001}),
     ("overload", {"path": STRAIGHT * 5001}),
     *(
-        ("bad-data", {name: it})
+        ("bad-data", {name: figure})
         for name in ("speed_mps", "position_m", "gradient_permille", "uncertainty_m")
-        for it in (NAN, math.inf, None, "3", 10**400)
+        for figure in (NAN, math.inf, None, "3", 10**400)
     ),
     ("bad-data", {"speed_mps": -1}),
     ("bad-data", {"uncertainty_m": -1}),
@@ -239,17 +239,17 @@ UNSAFE = [
     ("bad-data", {"landmarks": [MAST._replace(x=NAN)]}),
     ("bad-data", {"objects": None}),
     ("bad-data", {"objects": [None]}),
-    ("bad-data", {"objects": [Detection("it", (1, 2, 3))]}),
+    ("bad-data", {"objects": [Detection("detection", (1, 2, 3))]}),
     ("bad-data", {"objects": [thing(50, 9), thing(60, 9)]}),
     ("bad-data", {"objects": [thing(50, 9, (1, -1, 1))]}),
     *(
-        ("bad-data", {"objects": [Detection("it", MAST._replace(**{"y": 50, name: NAN}))]})
+        ("bad-data", {"objects": [Detection("detection", MAST._replace(**{"y": 50, name: NAN}))]})
         for name in Box._fields
     ),
 ]
 
 
-@pytest.mark.parametrize(("hazard", "changes"), UNSAFE, ids=lambda it: str(it)[:40])
+@pytest.mark.parametrize(("hazard", "changes"), UNSAFE, ids=lambda value: str(value)[:40])
 def test_what_leads_to_the_safe_state(engine, hazard, changes):
     reaction = see(engine, **changes)
     assert (reaction.hazards, reaction.brake, reaction.report) == ((hazard,), "emergency", True)
@@ -257,9 +257,9 @@ def test_what_leads_to_the_safe_state(engine, hazard, changes):
 
 
 def test_a_missing_repeated_or_skipped_frame(engine):
-    lookout = Lookout(engine=engine)
+    monitor = ObstacleMonitor(engine=engine)
     times = (0.0, None, 0.2, 0.3, 0.3, 0.4, NAN, 0.5)
-    seen = [lookout.see(None if it is None else frame(time_s=it), it) for it in times]
+    seen = [monitor.update(None if it is None else frame(time_s=it), it) for it in times]
     assert [it.hazards[:1] for it in seen] == [
         *((), ("missing-frame",), ("late-frame",), ()),
         *(("late-frame",), (), ("late-frame",), ()),
@@ -272,10 +272,15 @@ def test_the_envelope_includes_its_limit(engine):
 
 
 def test_ever_new_ids_overload_it(engine):
-    lookout, short = Lookout(engine=engine), {"speed_mps": 0, "path": [(0, 0, 0), (1, 0, 0)]}
+    monitor, short = (
+        ObstacleMonitor(engine=engine),
+        {"speed_mps": 0, "path": [(0, 0, 0), (1, 0, 0)]},
+    )
     for number in range(6):
         objects = [thing(50, 9, id=f"{number}.{it}") for it in range(1000)]
-        hazards = lookout.see(frame(*objects, time_s=number / 100, **short), number / 100).hazards
+        hazards = monitor.update(
+            frame(*objects, time_s=number / 100, **short), number / 100
+        ).hazards
         assert ("overload" in hazards) == (number == 5)
 
 

@@ -5,14 +5,16 @@ from typing import Any
 
 from railkernel.errors import InputError
 from railkernel.formats.onboard.openlabel.recording import is_openlabel, recording_from
-from railkernel.formats.onboard.run_log import Rerun, is_run_log, rerun
+from railkernel.formats.onboard.run_log import is_run_log
 from railkernel.formats.parsing.documents import read_json
 from railkernel.formats.parsing.text import decode
+from railkernel.onboard.logged_run import LogReplay
 from railkernel.onboard.recording import Recording
+from railkernel.workflows.onboard import rerun
 
 
 def onboard_summary(data: bytes) -> dict[str, Any] | None:
-    """Ready for JSON. `None` if the file is neither; `InputError` if it is one, but faulty."""
+    """Summarise a recording or a log for JSON, or return `None` if the file is neither."""
     try:
         text = decode(data).lstrip()
     except InputError:
@@ -26,13 +28,14 @@ def onboard_summary(data: bytes) -> dict[str, Any] | None:
     return None
 
 
-def _of_run(run: Rerun) -> dict[str, Any]:
+def _of_run(run: LogReplay) -> dict[str, Any]:
+    steps = [commands.step for _, commands in run.cycles]
     situations = Counter(report.situation for _, it in run.cycles for report in it.reports)
     return {
         "format": "railkernel run log",
         "mission": run.mission.id,
         "cycles": len(run.cycles),
-        "last_step": run.cycles[-1][1].step if run.cycles else None,
+        "last_step": steps[-1] if steps else None,
         "complete": run.is_complete,
         "replays_the_same": not run.differing,
         "reports": dict(situations),
@@ -49,7 +52,7 @@ def _of_recording(recording: Recording) -> dict[str, Any]:
         "first_frame": snapshots[0].number,
         "last_frame": snapshots[-1].number,
         "duration_s": snapshots[-1].time_s,
-        "frames_with_path": sum(bool(it.path) for it in snapshots),
+        "frames_with_path": sum(1 for it in snapshots if it.path),
         "cuboids": sum(len(it.objects) for it in snapshots),
         "objects": dict(sorted(Counter(recording.types[it] for it in placed).items())),
         "not_read": dict(recording.unread),
