@@ -5,7 +5,7 @@ cd "$(dirname "$0")/.."
 
 declare -A tests=(
     [criteria]="tests/differential/test_operations.py tests/differential/test_criteria.py tests/criteria/test_pairs.py tests/analysis/test_check.py"
-    [zones]="tests/onboard/test_lookout.py tests/onboard/test_arrays.py tests/differential/test_onboard.py tests/onboard/test_shapely.py"
+    [zones]="tests/onboard/test_monitor.py tests/onboard/test_arrays.py tests/differential/test_onboard.py tests/onboard/test_shapely.py"
     [petri]="tests/differential/test_petri.py tests/dependability/test_net.py"
     [steering]="tests/differential/test_plain_xml.py tests/steering tests/differential/test_steering.py"
     [occupation]="tests/differential/test_occupation.py tests/dispatch/test_verifier.py"

@@ -92,7 +92,7 @@ def test_the_shortcuts_for_arrays_change_no_answer(seed):
         ].tolist()
 
 
-def test_lookouts_agree():
+def test_monitors_agree():
     found = set()
     for seed in range(25):
         dice = random.Random(seed)
