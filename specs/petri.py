@@ -25,13 +25,14 @@ fault = partial(Mutant, "reference/petri/firing.py")
 
 
 def one_of(world: World, items: Any) -> Any:
+    """An arbitrary item of a symbolic sequence."""
     index = world.any(int, "index")
     world.assume(items.has_index(index))
     return items[index]
 
 
 def any_net(world: World) -> tuple[Any, Any, Any]:
-    """Its transitions, one of them, and a marking."""
+    """An arbitrary net: its transitions, one of them, and a marking."""
     rules = world.any(Sequence[Rule], "rules")
     return rules, one_of(world, rules), world.any(Sequence[int], "marking")
 
@@ -60,7 +61,7 @@ def tokens_never_go_negative(world: World) -> Iterator[Obligation]:
 def overflow_is_always_seen(world: World) -> Iterator[Obligation]:
     """A firing fits exactly if no place then has more than 2^31 - 1 tokens."""
     _, rule, marking = any_net(world)
-    too_many = some(rule.arcs, lambda it: marking[it.place] - it.takes + it.gives >= 2**31)
+    too_many = some(rule.arcs, lambda arc: marking[arc.place] - arc.takes + arc.gives >= 2**31)
     yield Obligation("any firing", fits(rule, marking) == no(too_many))
 
 
@@ -84,9 +85,9 @@ def tests_and_inhibitors_move_no_token(world: World) -> Iterator[Obligation]:
 
 @theorem(
     fault("is_allowed(rule, marking) & no(overruled)", "is_allowed(rule, marking)"),
-    fault("it.priority > rule.priority", "it.priority < rule.priority"),
-    fault("it.priority > rule.priority", "it.priority >= rule.priority"),
-    fault("& is_allowed(it, marking))", ")"),
+    fault("rival.priority > rule.priority", "rival.priority < rule.priority"),
+    fault("rival.priority > rule.priority", "rival.priority >= rule.priority"),
+    fault("& is_allowed(rival, marking))", ")"),
 )
 def priority_is_respected(world: World) -> Iterator[Obligation]:
     """A transition is enabled exactly if its arcs allow it and allow none of higher priority."""
@@ -95,7 +96,7 @@ def priority_is_respected(world: World) -> Iterator[Obligation]:
     given = [enabled, is_allowed(other, marking)]
     yield Obligation("none is overtaken", rule.priority >= other.priority, given)
     is_highest = every(
-        rules, lambda it: implies(is_allowed(it, marking), it.priority <= rule.priority)
+        rules, lambda rival: implies(is_allowed(rival, marking), rival.priority <= rule.priority)
     )
     yield Obligation("the highest fires", enabled, [is_allowed(rule, marking), is_highest])
 

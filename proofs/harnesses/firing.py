@@ -48,7 +48,7 @@ def _outcome(step: Callable[[], list[int]]) -> object:
 
 @comparison(
     fault("(tokens < arc.below)", "(tokens <= arc.below)"),
-    fault("it.priority > rule.priority", "it.priority < rule.priority"),
+    fault("rival.priority > rule.priority", "rival.priority < rule.priority"),
     fault("if not fits(rule, marking):", "if False:"),
 )
 def kernel_fires_as_the_reference_at_the_boundaries() -> Iterator[tuple[Any, Any, Any]]:

@@ -14,7 +14,10 @@ def exports(
     def load(name: str) -> object:
         if name not in homes:
             raise AttributeError(f"module {package!r} has no attribute {name!r}")
-        value = getattr(import_module(f"railkernel.{homes[name]}"), name)
+        home = f"railkernel.{homes[name]}"
+        # A name whose home is the package itself is one of its modules.
+        is_module = home == package
+        value = import_module(f"{home}.{name}") if is_module else getattr(import_module(home), name)
         setattr(sys.modules[package], name, value)
         return value
 

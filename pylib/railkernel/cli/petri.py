@@ -1,20 +1,22 @@
-"""`petri ...`."""
+"""The `petri` commands, which analyse, solve, simulate and draw a net from a file."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from railkernel import dependability as dp
 from railkernel.cli import simulating as shared
 from railkernel.cli.contract import AsJson, EngineName, EngineOption, Exit, print_json, reporting
-from railkernel.cli.options import Seed, Threads
-from railkernel.cli.simulating import MethodName, say
-from railkernel.errors import InputError, input_error, located, quote_value
+from railkernel.cli.option_groups import with_option_groups
+from railkernel.cli.options import Seed
+from railkernel.cli.simulating import MethodName, SimulationOptions, print_result
+from railkernel.errors import InputError, input_error, located, printable, quote_value
 
 if TYPE_CHECKING:
-    from railkernel.dependability.petri.net import Net
     from railkernel.dependability.questions import Question
 
 app = typer.Typer(help="Analyse, solve and simulate stochastic Petri nets.", no_args_is_help=True)
@@ -43,7 +45,8 @@ Throughput = Annotated[
     typer.Option(metavar="TRANSITION", help="Ask for its firings per unit of time. Repeatable."),
 ]
 Horizon = Annotated[
-    float | None, typer.Option(help="The length of a run for a long-run question, if not found.")
+    float | None,
+    typer.Option(help="The length of a run for a long-run question. By default it is worked out."),
 ]
 
 
@@ -59,266 +62,230 @@ def _assignments(given: list[str] | None) -> dict[str, str]:
     return found
 
 
-@contextmanager
-def _opened(
-    file: Path, name: str | None, values: list[str] | None, rate: float | None = None
-) -> Iterator["Net"]:
-    """Whatever is wrong with the net later on is told with the file's name."""
-    from railkernel.formats.dependability.petri.recognise import read_net
+@dataclass(frozen=True)
+class NetOptions:
+    """Which net a command works on."""
 
-    given, net = _assignments(values), read_net(file, name)
-    try:
-        yield (net if rate is None else net.with_rates(rate)).with_parameters(given)
-    except InputError as error:
-        raise located(error, file=str(file)) from None
+    file: File
+    name: Name = None
+    values: Set = None
+
+    @contextmanager
+    def opened(self, default_rate: float | None = None) -> Iterator["dp.Net"]:
+        """Read the net. Whatever is wrong with it later on is told with the file's name."""
+        given, net = _assignments(self.values), dp.read_net(self.file, self.name)
+        try:
+            yield (net if default_rate is None else net.with_rates(default_rate)).with_parameters(
+                given
+            )
+        except InputError as error:
+            raise located(error, file=str(self.file)) from None
 
 
-def _question(
-    reach: str | None,
-    within: float | None,
-    mean_time_to: str | None,
-    steady: str | None,
-    throughput: list[str] | None,
-) -> "Question":
-    from railkernel.dependability import questions
+@dataclass(frozen=True)
+class QuestionOptions:
+    """The four questions, of which a command takes one."""
 
-    if (reach is None) != (within is None):
-        raise input_error("missing-field", "--reach and --within go together")
-    asked: list[Question | None] = [
-        None if reach is None else questions.Reach(reach, within or 0),
-        None if mean_time_to is None else questions.MeanTimeTo(mean_time_to),
-        None if steady is None else questions.Steady(steady),
-        questions.Throughput(*throughput) if throughput else None,
-    ]
-    if len(given := [it for it in asked if it is not None]) != 1:
-        message = "ask one question: --reach, --mean-time-to, --steady or --throughput"
-        raise input_error("ambiguous" if given else "missing-field", message)
-    return given[0]
+    reach: Reach = None
+    within: Within = None
+    mean_time_to: MeanTimeTo = None
+    steady: Steady = None
+    throughput: Throughput = None
+
+    def question(self) -> "Question":
+        """The one question that was asked."""
+        if (self.reach is None) != (self.within is None):
+            raise input_error("missing-field", "--reach and --within go together")
+        asked: list[Question | None] = [
+            None if self.reach is None else dp.Reach(self.reach, self.within or 0),
+            None if self.mean_time_to is None else dp.MeanTimeTo(self.mean_time_to),
+            None if self.steady is None else dp.Steady(self.steady),
+            dp.Throughput(*self.throughput) if self.throughput else None,
+        ]
+        if len(given := [it for it in asked if it is not None]) != 1:
+            message = "ask one question: --reach, --mean-time-to, --steady or --throughput"
+            raise input_error("ambiguous" if given else "missing-field", message)
+        return given[0]
 
 
 @app.command()
+@with_option_groups
 def states(
-    file: File,
-    name: Name = None,
-    values: Set = None,
+    source: NetOptions,
     max_states: MaxStates = 20_000_000,
     engine: EngineOption = EngineName.RUST,
     as_json: AsJson = False,
 ) -> None:
     """Count the markings; find bounds, total and partial deadlocks, and timeless loops."""
-    with reporting(as_json), _opened(file, name, values) as net:
-        from railkernel.dependability.petri.space import explore
+    with reporting(as_json), source.opened() as net:
         from railkernel.report.common.console import counting
-        from railkernel.report.dependability.nets import space_json, space_lines
 
         with counting("markings") as progress:
-            space = explore(net, most_states=max_states, engine=engine.value, progress=progress)
-            result = space_json(net, space)
-        print_json(result) if as_json else say(space_lines(net, space))
+            space = dp.explore(net, max_states=max_states, engine=engine.value, progress=progress)
+        print_result(space, as_json)
 
 
 @app.command()
+@with_option_groups
 def prove(
-    file: File,
+    source: NetOptions,
     invariant: Annotated[str, typer.Argument(help='Such as "a + b <= 1" or "not deadlock".')],
-    name: Name = None,
-    values: Set = None,
     time_limit: Annotated[float, typer.Option(min=0, max=1e6, help="Seconds for Z3.")] = 30,
     max_states: MaxStates = 20_000_000,
     engine: EngineOption = EngineName.RUST,
     as_json: AsJson = False,
 ) -> None:
     """Prove that a condition holds in every reachable marking. Exits with 1 if it does not."""
-    with reporting(as_json), _opened(file, name, values) as net:
-        from railkernel.dependability.petri import invariants
+    with reporting(as_json), source.opened() as net:
         from railkernel.report.common.console import counting
-        from railkernel.report.dependability.nets import proof_json, proof_lines
 
         with counting("markings") as progress:
-            limits: dict[str, Any] = {"time_limit_s": time_limit, "most_states": max_states}
-            proof = invariants.prove(
-                net, invariant, engine=engine.value, progress=progress, **limits
+            proof = dp.prove(
+                net,
+                invariant,
+                time_limit_s=time_limit,
+                max_states=max_states,
+                engine=engine.value,
+                progress=progress,
             )
-        print_json(proof_json(invariant, proof)) if as_json else say(proof_lines(invariant, proof))
+        print_result(proof, as_json)
         raise typer.Exit(Exit.YES if proof else Exit.NO)
 
 
 @app.command()
+@with_option_groups
 def solve(
-    file: File,
-    reach: Reach = None,
-    within: Within = None,
-    mean_time_to: MeanTimeTo = None,
-    steady: Steady = None,
-    throughput: Throughput = None,
-    name: Name = None,
-    values: Set = None,
+    source: NetOptions,
+    asked: QuestionOptions,
     default_rate: Rate = None,
     max_states: MaxStates = 5_000_000,
     as_json: AsJson = False,
 ) -> None:
     """Answer one question exactly. EXPR is like "up >= 2 and spare = 0", or "deadlock"."""
     with reporting(as_json):
-        from railkernel.dependability.exact import solution
         from railkernel.report.common.console import counting
-        from railkernel.report.dependability.nets import answer_json, answer_lines
 
-        question = _question(reach, within, mean_time_to, steady, throughput)
-        with _opened(file, name, values, default_rate) as net, counting("markings") as progress:
-            answer = solution.solve(net, question, most_states=max_states, progress=progress)
-        print_json(answer_json(answer)) if as_json else say(answer_lines(question, answer))
+        question = asked.question()
+        with source.opened(default_rate) as net, counting("markings") as progress:
+            answer = dp.solve(net, question, max_states=max_states, progress=progress)
+        print_result(answer, as_json)
 
 
 @app.command()
+@with_option_groups
 def simulate(
-    file: File,
-    reach: Reach = None,
-    within: Within = None,
-    mean_time_to: MeanTimeTo = None,
-    steady: Steady = None,
-    throughput: Throughput = None,
-    name: Name = None,
-    values: Set = None,
+    source: NetOptions,
+    asked: QuestionOptions,
+    simulation: SimulationOptions,
     default_rate: Rate = None,
     method: Annotated[
         str, typer.Option(metavar="simulate|rare", help="Plain Monte Carlo, or for rare events.")
     ] = "simulate",
     importance: Annotated[
-        str | None, typer.Option(metavar="EXPR", help="Levels for --method rare, if not found.")
+        str | None,
+        typer.Option(
+            metavar="EXPR",
+            help="For --method rare: a number that grows as the event comes nearer. "
+            "By default it is worked out.",
+        ),
     ] = None,
     horizon: Horizon = None,
-    confidence: shared.Confidence = 0.999,
-    precision: shared.Precision = None,
-    max_events: shared.MaxEvents = 4e8,
-    seed: Seed = 0,
-    threads: Threads = None,
-    cluster: shared.Cluster = None,
     as_json: AsJson = False,
 ) -> None:
     """Estimate the answer to one question, with a confidence interval."""
     with reporting(as_json):
-        from railkernel.dependability.simulation.estimation import Plan, estimate
-        from railkernel.dependability.simulation.workers import workers
         from railkernel.report.common.console import counting
-        from railkernel.report.dependability.nets import answer_json, answer_lines
 
-        question = _question(reach, within, mean_time_to, steady, throughput)
-        if method not in ("simulate", "rare"):
-            raise input_error(
-                "bad-value", f"the method is simulate or rare, not {quote_value(method)}"
+        question, keywords = asked.question(), simulation.keywords() | {"method": method}
+        with source.opened(default_rate) as net, counting("events") as progress:
+            answer = dp.simulate(
+                net, question, horizon=horizon, importance=importance, progress=progress, **keywords
             )
-        plan = Plan(method, confidence, precision, max_events, seed, horizon, importance)
-        with (
-            workers(cluster, threads) as pool,
-            _opened(file, name, values, default_rate) as net,
-            counting("events") as progress,
-        ):
-            answer = estimate(net, question, plan, pool, progress)
-        print_json(answer_json(answer)) if as_json else say(answer_lines(question, answer))
-        raise typer.Exit(Exit.UNDECIDED if precision and not answer.is_precise else Exit.YES)
+        print_result(answer, as_json)
+        raise typer.Exit(Exit.YES if answer else Exit.UNDECIDED)
 
 
 @app.command()
+@with_option_groups
 def sweep(
-    file: File,
+    source: NetOptions,
     vary: Annotated[
         list[str], typer.Option(metavar="NAME=A,B,C", help="A parameter's values. Repeatable.")
     ],
-    reach: Reach = None,
-    within: Within = None,
-    mean_time_to: MeanTimeTo = None,
-    steady: Steady = None,
-    throughput: Throughput = None,
-    name: Name = None,
-    values: Set = None,
+    asked: QuestionOptions,
+    simulation: SimulationOptions,
     default_rate: Rate = None,
     method: shared.MethodOption = MethodName.EXACT,
     chart: shared.Chart = None,
     horizon: Horizon = None,
-    confidence: shared.Confidence = 0.999,
-    precision: shared.Precision = None,
-    max_events: shared.MaxEvents = 4e8,
-    seed: Seed = 0,
-    threads: Threads = None,
-    cluster: shared.Cluster = None,
     as_json: AsJson = False,
 ) -> None:
     """Answer one question for every combination of parameter values."""
     with reporting(as_json):
-        from railkernel._io import write_file
-        from railkernel.dependability import sweeps
-        from railkernel.report.common.console import counting, print_table
-        from railkernel.report.dependability import nets
+        from railkernel.dependability.sweeps import sweep_table
+        from railkernel.report.common.console import counting
 
         shared.check_chart(chart)
-        question = _question(reach, within, mean_time_to, steady, throughput)
-        _assignments([*vary, *(values or ())])
+        question = asked.question()
+        # No parameter may be both varied and set.
+        _assignments([*vary, *(source.values or ())])
         axes = {key: shared.numbers(it) for key, it in _assignments(vary).items()}
-        with _opened(file, name, values, default_rate) as net, counting("points") as progress:
-            points = sweeps.sweep(
+        with source.opened(default_rate) as net, counting("points") as progress:
+            points = dp.sweep(
                 net,
                 question,
                 axes,
                 method=method.value,
                 horizon=horizon,
-                threads=threads,
-                executor=cluster,
                 progress=progress,
-                confidence=confidence,
-                precision=precision,
-                most_events=max_events,
-                seed=seed,
+                **simulation.keywords(),
             )
         if chart:
-            from railkernel.report.dependability.charts import sweep_chart
-
-            write_file(chart, sweep_chart(points, nets.asked(question), chart.suffix))
+            dp.write_chart(points, chart)
         if as_json:
-            print_json(nets.sweep_json(points))
+            print_json(points.to_dict())
         else:
-            print_table(*nets.sweep_table(points))
-        is_short = precision and not all(it.answer.is_precise for it in points)
-        raise typer.Exit(Exit.UNDECIDED if is_short else Exit.YES)
+            shared.print_tabulated(sweep_table(points))
+        raise typer.Exit(Exit.YES if points else Exit.UNDECIDED)
 
 
 @app.command()
+@with_option_groups
 def trace(
-    file: File,
-    firings: Annotated[int, typer.Option(help="Fewer if the net dies.")] = 20,
-    name: Name = None,
-    values: Set = None,
+    source: NetOptions,
+    firings: Annotated[int, typer.Option(help="How many to print; fewer at a deadlock.")] = 20,
     default_rate: Rate = None,
     seed: Seed = 0,
     engine: EngineOption = EngineName.RUST,
     as_json: AsJson = False,
 ) -> None:
     """Print one random run."""
-    with reporting(as_json), _opened(file, name, values, default_rate) as net:
-        from railkernel.dependability.petri import token_game
+    with reporting(as_json), source.opened(default_rate) as net:
+        from railkernel.dependability.petri.token_game import marking_text
         from railkernel.report.common.console import print_table
-        from railkernel.report.dependability.nets import marking_text
 
-        run = token_game.trace(net, firings, seed=seed, engine=engine.value)
+        run = dp.trace(net, firings, seed=seed, engine=engine.value)
         if as_json:
-            print_json({"firings": [it._asdict() for it in run]})
+            print_json(run.to_dict())
         else:
             rows = ((f"{it.time:.6g}", it.transition, marking_text(it.marking)) for it in run)
             print_table(("time", "transition", "marking after it"), rows)
 
 
+@with_option_groups
 def write(
-    file: File,
+    source: NetOptions,
     out: Annotated[Path, typer.Option(help="A .pnml file, or a drawing: .svg, .png, .pdf, .dot.")],
-    name: Name = None,
-    values: Set = None,
     default_rate: Rate = None,
     as_json: AsJson = False,
 ) -> None:
-    with reporting(as_json), _opened(file, name, values, default_rate) as net:
-        from railkernel.report.dependability.net_file import write_net
-
-        write_net(net, out)
-        print_json({"file": str(out)}) if as_json else say([f"written to {out}"])
+    """Write the net in the format that the suffix of --out names."""
+    with reporting(as_json), source.opened(default_rate) as net:
+        dp.write_net(net, out)
+        if as_json:
+            print_json({"file": str(out)})
+        else:
+            print(printable(f"written to {out}"))
 
 
 app.command("convert", help="Write the net as PNML.")(write)

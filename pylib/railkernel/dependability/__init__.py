@@ -1,23 +1,42 @@
-"""Stochastic Petri nets, hazard rates and integrity."""
+"""Stochastic Petri nets, hazard rates, and the integrity of recorded positions.
+
+Build a `Net` or read one with `read_net`. `explore` and `prove` tell what can happen in it;
+`solve`, `simulate` and `sweep` tell how likely that is. `hazard` rates the ready-made model of two
+trains that locate themselves, whose parts are in `profund`, and `assess_integrity` estimates that
+model's rates from a receiver's record.
+"""
 
 from typing import TYPE_CHECKING
 
 from railkernel._lazy import exports
 
 if TYPE_CHECKING:
+    from railkernel.dependability import profund
     from railkernel.dependability.exact.solution import solve
+    from railkernel.dependability.hazard_results import Hazard, HazardLimit, HazardSweep
     from railkernel.dependability.hazards import (
-        Hazard,
-        Scenario,
         hazard,
+        hazard_limit,
         hazard_sweep,
         required_lambda_s,
     )
-    from railkernel.dependability.integrity import Integrity, Positions, assess_integrity
+    from railkernel.dependability.integrity import Integrity, Positions, Rate
     from railkernel.dependability.petri.invariants import Proof, prove
     from railkernel.dependability.petri.net import Net
-    from railkernel.dependability.petri.space import StateSpace, explore
-    from railkernel.dependability.petri.token_game import Firing, Witness, enabled, fire, trace
+    from railkernel.dependability.petri.space import (
+        ImmediateLoop,
+        PartialDeadlock,
+        StateSpace,
+        explore,
+    )
+    from railkernel.dependability.petri.token_game import (
+        Firing,
+        Trace,
+        Witness,
+        enabled,
+        fire,
+        trace,
+    )
     from railkernel.dependability.profund import (
         localisation,
         measurement,
@@ -26,37 +45,53 @@ if TYPE_CHECKING:
         traffic,
     )
     from railkernel.dependability.questions import Answer, MeanTimeTo, Reach, Steady, Throughput
+    from railkernel.dependability.scenario import HazardScenario, Scenario
     from railkernel.dependability.simulation.estimation import simulate
-    from railkernel.dependability.sweeps import sweep
-    from railkernel.formats.dependability.petri.recognise import read_net
-    from railkernel.formats.dependability.positions import read_positions
-    from railkernel.report.dependability.net_file import write_net
+    from railkernel.dependability.sweeps import Point, Sweep, sweep
+    from railkernel.workflows.dependability import (
+        assess_integrity,
+        read_net,
+        read_positions,
+        write_chart,
+        write_net,
+    )
 
 __all__ = [
     "Answer",
     "Firing",
     "Hazard",
+    "HazardLimit",
+    "HazardScenario",
+    "HazardSweep",
+    "ImmediateLoop",
     "Integrity",
     "MeanTimeTo",
     "Net",
+    "PartialDeadlock",
+    "Point",
     "Positions",
     "Proof",
+    "Rate",
     "Reach",
     "Scenario",
     "StateSpace",
     "Steady",
+    "Sweep",
     "Throughput",
+    "Trace",
     "Witness",
     "assess_integrity",
     "enabled",
     "explore",
     "fire",
     "hazard",
+    "hazard_limit",
     "hazard_sweep",
     "localisation",
     "measurement",
     "opposing_movement",
     "process_control",
+    "profund",
     "prove",
     "read_net",
     "read_positions",
@@ -66,24 +101,26 @@ __all__ = [
     "sweep",
     "trace",
     "traffic",
+    "write_chart",
     "write_net",
 ]
 
 _MODULES = {
+    "dependability": "profund",
     "dependability.exact.solution": "solve",
-    "dependability.petri.token_game": "Firing Witness enabled fire trace",
-    "dependability.hazards": "Hazard Scenario hazard hazard_sweep required_lambda_s",
-    "dependability.integrity": "Integrity Positions assess_integrity",
+    "dependability.hazard_results": "Hazard HazardLimit HazardSweep",
+    "dependability.hazards": "hazard hazard_limit hazard_sweep required_lambda_s",
+    "dependability.integrity": "Integrity Positions Rate",
     "dependability.petri.invariants": "Proof prove",
     "dependability.petri.net": "Net",
+    "dependability.petri.space": "ImmediateLoop PartialDeadlock StateSpace explore",
+    "dependability.petri.token_game": "Firing Trace Witness enabled fire trace",
     "dependability.profund": "localisation measurement opposing_movement process_control traffic",
     "dependability.questions": "Answer MeanTimeTo Reach Steady Throughput",
+    "dependability.scenario": "HazardScenario Scenario",
     "dependability.simulation.estimation": "simulate",
-    "dependability.petri.space": "StateSpace explore",
-    "dependability.sweeps": "sweep",
-    "formats.dependability.petri.recognise": "read_net",
-    "formats.dependability.positions": "read_positions",
-    "report.dependability.net_file": "write_net",
+    "dependability.sweeps": "Point Sweep sweep",
+    "workflows.dependability": "assess_integrity read_net read_positions write_chart write_net",
 }
 
 if not TYPE_CHECKING:

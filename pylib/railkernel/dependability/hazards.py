@@ -2,14 +2,22 @@
 
 import math
 from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import partial
 from typing import Unpack
 
+from railkernel._arguments import require_type
 from railkernel.dependability import profund
 from railkernel.dependability.exact.solution import solve_long_run
+from railkernel.dependability.hazard_results import (
+    Demands,
+    Hazard,
+    HazardLimit,
+    HazardSweep,
+    check_tolerable,
+    demands_from,
+)
 from railkernel.dependability.petri.compiled import compile_net
-from railkernel.dependability.petri.net import Net
 from railkernel.dependability.petri.space import Progress
 from railkernel.dependability.questions import (
     Answer,
@@ -19,150 +27,134 @@ from railkernel.dependability.questions import (
     Throughput,
     measure_of,
 )
-from railkernel.dependability.simulation.estimation import Effort, Plan, estimate
+from railkernel.dependability.scenario import GREATEST_RATE, LEAST_RATE, HazardScenario
+from railkernel.dependability.simulation.estimation import (
+    Effort,
+    SimulationSettings,
+    estimate,
+    settings_from,
+)
 from railkernel.dependability.simulation.workers import Where, Workers, workers
 from railkernel.dependability.sweeps import Values, at_each, grid
 from railkernel.errors import input_error
 
-SIL_RATES = {1: 1e-6, 2: 1e-7, 3: 1e-8, 4: 1e-9}
-"""The strict end of each level's band of tolerable hazard rates, as the article takes SIL 4."""
-TABLE_3_LAMBDA_S = (1e-5, 1e-4, 1e-3, 1e-2, 1e-1)
-TABLE_3_LAMBDA_V = (1e-4, 1e-3, 1e-2, 1e-1, 1.0)
-LEAST_RATE, GREATEST_RATE = 1e-30, 1e9
+# The values of table 3 in the paper that `profund` cites.
+SWEPT_LAMBDA_S = (1e-5, 1e-4, 1e-3, 1e-2, 1e-1)
+SWEPT_LAMBDA_V = (1e-4, 1e-3, 1e-2, 1e-1, 1.0)
 _CYCLES_PER_RUN = {"simulate": 1000, "rare": 40}
 
 
-@dataclass(frozen=True)
-class Scenario:
-    """Rates are per hour. The defaults are the article's."""
-
-    lambda_s: float
-    """From a safe to a hazardous measurement; `mu_s` leads back."""
-    lambda_v: float
-    """From a trusted to an untrusted measurement; `mu_v` leads back."""
-    mu_s: float = profund.RECOVERY_PER_HOUR
-    mu_v: float = profund.RECOVERY_PER_HOUR
-    interlocking: float = profund.INTERLOCKING_PER_HOUR
-    """Of a wrong authority, while a train is at the danger point."""
-    trains_per_hour: float = 4.0
-    step_s: float = profund.STEP_S
-
-    def __post_init__(self) -> None:
-        for name, value in vars(self).items():
-            may_be_zero = name in ("lambda_s", "lambda_v", "interlocking")
-            if not (LEAST_RATE <= value <= GREATEST_RATE or (may_be_zero and value == 0)):
-                span = f"{'0 or ' * may_be_zero}from {LEAST_RATE:g} to {GREATEST_RATE:g}"
-                raise input_error("bad-value", f"{name} must be {span}, not {value:g}")
-
-    @property
-    def cycle_h(self) -> float:
-        return len(profund.PHASES) * self.step_s / 3600
-
-    @property
-    def factor(self) -> float:
-        """How many times more often trains meet in the net than on the line: 2250 by default."""
-        return 1 / (self.cycle_h * self.trains_per_hour)
-
-    def net(self, *, is_settled: bool = False) -> Net:
-        names = ("lambda_s", "lambda_v", "mu_s", "mu_v", "interlocking")
-        net = profund.opposing_movement(is_settled=is_settled)
-        return net.with_parameters({it: getattr(self, it) for it in names}, step=self.step_s / 3600)
-
-
-@dataclass(frozen=True)
-class Hazard:
-    """Rates are per hour on the line. All but the hazard rate are solved exactly by any method."""
-
-    scenario: Scenario
-    rate_per_hour: float
-    interval: tuple[float, float]
-    answer: Answer
-    """The net's own throughput, before it is divided by the scenario's factor."""
-    availability: float
-    """The part of the time in which a train's position can be used."""
-    safe_failures_per_hour: float
-    """Trains that stop because their position is unavailable."""
-    dangerous_failures_per_hour: float
-    """Trains that enter wrongly. Two in one cycle make one hazard."""
-
-    @property
-    def safe_failure_fraction(self) -> float | None:
-        failures = self.safe_failures_per_hour + self.dangerous_failures_per_hour
-        return self.safe_failures_per_hour / failures if failures else None
-
-    @property
-    def sil(self) -> int | None:
-        """The highest level whose rate the whole interval keeps."""
-        return max((level for level, it in SIL_RATES.items() if self.meets(it)), default=None)
-
-    def meets(self, tolerable_per_hour: float) -> bool | None:
-        """`None` if the interval has values on both sides of the tolerable rate."""
-        check_tolerable(tolerable_per_hour)
-        if self.interval[1] <= tolerable_per_hour:
-            return True
-        return False if self.interval[0] > tolerable_per_hour else None
-
-    def damage_per_hour(self, exposure: float, severity: float = 1) -> tuple[float, float, float]:
-        """The rate and its interval, if a hazard meets something exposed to it with the
-        probability `exposure`, and then does `severity` units of damage.
-        """
-        check_damage(exposure, severity)
-        part = exposure * severity
-        return self.rate_per_hour * part, self.interval[0] * part, self.interval[1] * part
-
-
-def check_damage(exposure: float, severity: float) -> None:
-    if not (0 <= exposure <= 1 and 0 <= severity < math.inf):
-        raise input_error(
-            "bad-value", "an exposure lies from 0 to 1, and a severity is not negative"
-        )
-
-
-def check_tolerable(rate_per_hour: float) -> None:
-    if not 0 < rate_per_hour < math.inf:
-        raise input_error("bad-value", f"a tolerable rate is positive, not {rate_per_hour:g}")
-
-
 def hazard(
-    scenario: Scenario,
+    scenario: HazardScenario,
     *,
     method: Method = "exact",
+    tolerable_per_hour: float | None = None,
+    sil: int | None = None,
+    exposure: float | None = None,
+    severity: float | None = None,
     threads: int | None = None,
     executor: Where = None,
     progress: Progress | None = None,
     **effort: Unpack[Effort],
 ) -> Hazard:
-    plan = Plan(method, **effort)
+    """Compute how often one of two opposing trains that locate themselves enters a block wrongly.
+
+    Args:
+        scenario: The rates of the model.
+        method: "exact", "simulate" for plain Monte Carlo, or "rare" for rare-event simulation.
+        tolerable_per_hour: The hazard rate that is to be kept.
+        sil: A safety integrity level from 1 to 4, in place of `tolerable_per_hour`.
+        exposure: The probability that a hazard leads to damage, for a damage rate.
+        severity: The damage that a hazard then does, in any unit; 1 if left out.
+        threads: How many threads to use; one for each core if left out.
+        executor: A `concurrent.futures` executor, or the address of a Dask scheduler, to use
+            instead of threads.
+        progress: Called now and then with the number of events simulated so far.
+        **effort: For a simulation: `confidence` (0.999); `precision`, the relative half-width of
+            the interval at which to stop (0.01, or 0.05 for rare events); `max_events` (4e8; its
+            older name is `most_events`); and `seed` (0).
+
+    Returns:
+        The hazard rate and what follows from it. `verdict` says whether the tolerable rate is kept.
+
+    Raises:
+        InputError: If an argument is out of range, or both a tolerable rate and a SIL are given.
+        Undecided: If a simulation runs out of events before it has any interval.
+    """
+    _require_scenario(scenario)
+    demands = demands_from(tolerable_per_hour, sil, exposure, severity)
+    settings = settings_from(method, **effort)
     with workers(executor, threads) as pool:
-        return _hazard(scenario, plan, pool, progress)
+        return _hazard(scenario, demands, settings, pool, progress)
 
 
 def hazard_sweep(
-    scenario: Scenario,
-    lambda_s: Iterable[float] = TABLE_3_LAMBDA_S,
-    lambda_v: Iterable[float] = TABLE_3_LAMBDA_V,
+    scenario: HazardScenario,
+    lambda_s: Iterable[float] = SWEPT_LAMBDA_S,
+    lambda_v: Iterable[float] = SWEPT_LAMBDA_V,
     *,
     method: Method = "exact",
+    tolerable_per_hour: float | None = None,
+    sil: int | None = None,
+    exposure: float | None = None,
+    severity: float | None = None,
     threads: int | None = None,
     executor: Where = None,
     progress: Progress | None = None,
     **effort: Unpack[Effort],
-) -> list[Hazard]:
-    """The scenario with every combination of the two rates."""
+) -> HazardSweep:
+    """Compute the hazard rate for every combination of several λS and λV.
+
+    Args:
+        scenario: The other rates of the model. Its own λS and λV are not used.
+        lambda_s: The values of λS; by default the powers of ten from 1e-5 to 0.1.
+        lambda_v: The values of λV; by default the powers of ten from 1e-4 to 1.
+        method: "exact", "simulate" for plain Monte Carlo, or "rare" for rare-event simulation.
+        tolerable_per_hour: The hazard rate that is to be kept.
+        sil: A safety integrity level from 1 to 4, in place of `tolerable_per_hour`.
+        exposure: The probability that a hazard leads to damage, for a damage rate.
+        severity: The damage that a hazard then does, in any unit; 1 if left out.
+        threads: How many threads to use; one for each core if left out.
+        executor: A `concurrent.futures` executor, or the address of a Dask scheduler, to use
+            instead of threads.
+        progress: Called after each point with the number of points done.
+        **effort: For a simulation: `confidence` (0.999); `precision`, the relative half-width of
+            the interval at which to stop (0.01, or 0.05 for rare events); `max_events` (4e8; its
+            older name is `most_events`); and `seed` (0).
+
+    Returns:
+        A `Hazard` for each combination, with λS varying fastest.
+
+    Raises:
+        InputError: If an argument is out of range, or both a tolerable rate and a SIL are given.
+        Undecided: If a simulation runs out of events before it has any interval.
+    """
+    _require_scenario(scenario)
+    demands = demands_from(tolerable_per_hour, sil, exposure, severity)
     points = grid({"lambda_v": lambda_v, "lambda_s": lambda_s})
     for values in points:
         replace(scenario, **values)
-    work = partial(_hazard_at, scenario, Plan(method, **effort))
-    return at_each(work, points, threads, executor, progress)
+    work = partial(_hazard_at, scenario, demands, settings_from(method, **effort))
+    return HazardSweep(at_each(work, points, threads, executor, progress))
 
 
-def required_lambda_s(scenario: Scenario, tolerable_per_hour: float) -> float | None:
-    """The greatest λS that keeps the tolerable rate, rounded down to 6 digits.
+def required_lambda_s(scenario: HazardScenario, tolerable_per_hour: float) -> float | None:
+    """Find the greatest λS that keeps a tolerable hazard rate.
 
-    `None` if the interlocking alone exceeds it, and infinite if every λS keeps it.
+    Args:
+        scenario: The other rates of the model. Its own λS is not used.
+        tolerable_per_hour: The hazard rate that is to be kept.
+
+    Returns:
+        λS per hour, rounded down to 6 digits. `None` if the interlocking alone exceeds the rate,
+        and infinity if every λS keeps it.
+
+    Raises:
+        InputError: If the tolerable rate is not positive.
     """
     from scipy.optimize import brentq
 
+    _require_scenario(scenario)
     check_tolerable(tolerable_per_hour)
 
     def excess(lambda_s: float) -> float:
@@ -175,7 +167,7 @@ def required_lambda_s(scenario: Scenario, tolerable_per_hour: float) -> float | 
     if excess(GREATEST_RATE) <= 0:
         return math.inf
     ends = math.log(LEAST_RATE), math.log(GREATEST_RATE)
-    root = math.exp(brentq(lambda it: excess(math.exp(it)), *ends, xtol=1e-10))
+    root = math.exp(brentq(lambda logarithm: excess(math.exp(logarithm)), *ends, xtol=1e-10))
     exponent = math.floor(math.log10(root)) - 5
     digits = math.floor(root / 10.0**exponent)
     while excess(found := float(f"{digits}e{exponent}")) > 0:
@@ -183,16 +175,81 @@ def required_lambda_s(scenario: Scenario, tolerable_per_hour: float) -> float | 
     return found
 
 
-def _solved(scenario: Scenario, *questions: Question) -> list[Answer]:
+def hazard_limit(
+    scenario: HazardScenario,
+    *,
+    method: Method = "exact",
+    tolerable_per_hour: float | None = None,
+    sil: int | None = None,
+    exposure: float | None = None,
+    severity: float | None = None,
+    threads: int | None = None,
+    executor: Where = None,
+    progress: Progress | None = None,
+    **effort: Unpack[Effort],
+) -> HazardLimit:
+    """Find the greatest λS that keeps a tolerable rate or a SIL, and rate the scenario there.
+
+    λS is always found exactly, as by `required_lambda_s`; `method` applies to the rating.
+
+    Args:
+        scenario: The other rates of the model. Its own λS is not used.
+        method: "exact", "simulate" for plain Monte Carlo, or "rare" for rare-event simulation.
+        tolerable_per_hour: The hazard rate that is to be kept.
+        sil: A safety integrity level from 1 to 4, in place of `tolerable_per_hour`.
+        exposure: The probability that a hazard leads to damage, for a damage rate.
+        severity: The damage that a hazard then does, in any unit; 1 if left out.
+        threads: How many threads to use; one for each core if left out.
+        executor: A `concurrent.futures` executor, or the address of a Dask scheduler, to use
+            instead of threads.
+        progress: Called now and then with the number of events simulated so far.
+        **effort: For a simulation: `confidence` (0.999); `precision`, the relative half-width of
+            the interval at which to stop (0.01, or 0.05 for rare events); `max_events` (4e8; its
+            older name is `most_events`); and `seed` (0).
+
+    Returns:
+        The `Hazard` at that λS, with `required_lambda_s`.
+
+    Raises:
+        InputError: If an argument is out of range, or not exactly one of a tolerable rate and a SIL
+            is given.
+        Undecided: If a simulation runs out of events before it has any interval.
+    """
+    _require_scenario(scenario)
+    demands = demands_from(tolerable_per_hour, sil, exposure, severity)
+    if demands.tolerable_per_hour is None:
+        raise input_error("missing-field", "the greatest λS needs a tolerable rate or a SIL")
+    settings = settings_from(method, **effort)
+    required = required_lambda_s(scenario, demands.tolerable_per_hour)
+    at_limit = replace(scenario, lambda_s=min(required or 0, GREATEST_RATE))
+    with workers(executor, threads) as pool:
+        found = _hazard(at_limit, demands, settings, pool, progress)
+    return HazardLimit(**vars(found), required_lambda_s=required)
+
+
+def _require_scenario(scenario: object) -> None:
+    help = "build one with HazardScenario(lambda_s, lambda_v), or with Integrity.scenario()"
+    require_type("scenario", scenario, HazardScenario, help=help)
+
+
+def _solved(scenario: HazardScenario, *questions: Question) -> list[Answer]:
     net = scenario.net()
     return solve_long_run(compile_net(net), [measure_of(it, net) for it in questions])
 
 
-def _hazard_at(scenario: Scenario, plan: Plan, values: Values) -> Hazard:
-    return _hazard(replace(scenario, **values), plan, Workers(None), None)
+def _hazard_at(
+    scenario: HazardScenario, demands: Demands, settings: SimulationSettings, values: Values
+) -> Hazard:
+    return _hazard(replace(scenario, **values), demands, settings, Workers(None), None)
 
 
-def _hazard(scenario: Scenario, plan: Plan, pool: Workers, progress: Progress | None) -> Hazard:
+def _hazard(
+    scenario: HazardScenario,
+    demands: Demands,
+    settings: SimulationSettings,
+    pool: Workers,
+    progress: Progress | None,
+) -> Hazard:
     question, factor = Throughput(profund.HAZARD), scenario.factor
     answer, available, safe, dangerous = _solved(
         scenario,
@@ -201,13 +258,13 @@ def _hazard(scenario: Scenario, plan: Plan, pool: Workers, progress: Progress | 
         Throughput(*profund.SAFE_FAILURES),
         Throughput(profund.HAZARD, "same_hazard"),
     )
-    if plan.method != "exact":
+    if settings.method != "exact":
         # A settled net needs no long warm-up, however slowly its measurements recover. But a
         # measurement that stays hazardous for many cycles brings as many hazards in a row.
-        cycles = _CYCLES_PER_RUN[plan.method]
+        cycles = _CYCLES_PER_RUN[settings.method]
         burst = min(1 + 2 / (scenario.mu_s * scenario.cycle_h), cycles)
-        plan = replace(plan, horizon=cycles * scenario.cycle_h, burst=burst)
-        answer = estimate(scenario.net(is_settled=True), question, plan, pool, progress)
+        settings = replace(settings, horizon=cycles * scenario.cycle_h, burst=burst)
+        answer = estimate(scenario.net(is_settled=True), question, settings, pool, progress)
     low, high = answer.interval
     return Hazard(
         scenario,
@@ -217,4 +274,7 @@ def _hazard(scenario: Scenario, plan: Plan, pool: Workers, progress: Progress | 
         available.value,
         safe.value / factor,
         dangerous.value / factor,
+        demands.tolerable_per_hour,
+        demands.exposure,
+        demands.severity,
     )

@@ -1,23 +1,19 @@
 """What a record of position errors and protection levels says about a localisation."""
 
 import math
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from datetime import datetime
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from railkernel.dependability.hazards import Scenario
+from railkernel.dependability.figures import finite, one_line, percent, rounded, span, table_text
+from railkernel.dependability.scenario import HazardScenario
 from railkernel.dependability.simulation import intervals
 from railkernel.errors import input_error
 
-STANFORD_STATES = (
-    "nominal",
-    "misleading",
-    "hazardously_misleading",
-    "unavailable",
-    "unavailable_and_misleading",
-)
 AGGREGATED_STATES = {
     "working": ("nominal",),
     "unavailable": ("unavailable", "unavailable_and_misleading"),
@@ -25,72 +21,164 @@ AGGREGATED_STATES = {
 }
 GAP_STEPS = 2.5
 """A longer time between two epochs is a gap in the record."""
+_SYMBOLS = {"lambda_s": "λS", "mu_s": "μS", "lambda_v": "λV", "mu_v": "μV"}
 
+Table = list[Sequence[str]]
 Floats = NDArray[np.float64]
 
 
 class Positions(NamedTuple):
-    """One entry for each epoch. A protection level of NaN means that there was no position."""
+    """A record of a localisation, with one entry for each epoch (each moment of measurement)."""
 
     errors_m: ArrayLike
+    """How far each position was from the truth, in metres. The sign is ignored."""
     protection_levels_m: ArrayLike
+    """The bound that the receiver gave on each error, in metres; NaN if it had no position."""
     times_s: ArrayLike | None = None
+    """The time of each epoch in seconds, or `None` if the epochs are evenly spaced."""
+
+    def __repr__(self) -> str:
+        times = "without" if self.times_s is None else "with"
+        return one_line("Positions", f"{np.size(self.errors_m):,} epochs, {times} times")
+
+    def to_records(self) -> list[dict[str, Any]]:
+        """Return a row for each epoch, with `None` for what is unknown.
+
+        The columns are `position_error_m`, `protection_level_m` and, if there are times, `time_s`.
+        """
+        columns = {
+            "position_error_m": np.asarray(self.errors_m, dtype=np.float64),
+            "protection_level_m": np.asarray(self.protection_levels_m, dtype=np.float64),
+        }
+        if self.times_s is not None:
+            columns["time_s"] = _seconds(self.times_s)
+        rows = zip(*(finite(it.tolist()) for it in columns.values()), strict=True)
+        return [dict(zip(columns, row, strict=True)) for row in rows]
 
 
 class Rate(NamedTuple):
+    """The rate of one change of state, as estimated from a record."""
+
     per_hour: float | None
-    """`None` if the record never was in the state that this rate leaves."""
+    """Changes per hour; `None` if the record never was in the state that they leave."""
     interval: tuple[float, float]
+    """Its confidence interval, per hour."""
     events: int
+    """How many changes were seen."""
     hours: float
+    """How long the record was in the state that they leave."""
 
 
 @dataclass(frozen=True)
 class Integrity:
+    """What a record of positions says about a localisation's safety and availability."""
+
     alarm_limit_m: float
+    """The greatest position error that is still safe."""
     step_s: float
+    """The usual time between two epochs."""
     stanford: dict[str, int]
-    """Epochs in each of the five states."""
+    """The number of epochs in each of the five states of the Stanford diagram."""
     gaps: int
+    """How often two epochs lie more than 2.5 steps apart. That time counts in no figure."""
     continuity: float | None
     """Of the usable epochs, the part that stays usable for the window. `None` if none was seen."""
     window_s: float
+    """The time over which continuity is judged."""
     rates: dict[str, Rate]
-    """`lambda_s`, `mu_s`, `lambda_v` and `mu_v`."""
+    """The estimates of `lambda_s`, `mu_s`, `lambda_v` and `mu_v`."""
     confidence: float
+    """The confidence level of their intervals."""
     errors_m: Floats = field(repr=False, compare=False)
+    """The size of each epoch's position error."""
     protection_levels_m: Floats = field(repr=False, compare=False)
+    """Each epoch's protection level; NaN where there was no position."""
 
     @property
     def epochs(self) -> int:
+        """The number of epochs in the record."""
         return sum(self.stanford.values())
 
     @property
     def aggregated(self) -> dict[str, int]:
+        """The number of epochs that were `working`, `unavailable` and `unsafe`."""
         return {name: sum(self.stanford[it] for it in of) for name, of in AGGREGATED_STATES.items()}
 
     @property
     def availability(self) -> float:
+        """The share of epochs with a position whose protection level is below the alarm limit."""
         return 1 - self.aggregated["unavailable"] / self.epochs
 
     def cautious_rates(self) -> dict[str, float]:
-        """The end of each interval that gives more hazard. One that is 0 or infinite is left out,
-        but for `lambda_v`: no alarm at all is its cautious end.
+        """Pick, from each rate's interval, the end that gives more hazard.
+
+        Returns:
+            Rates per hour, by name. One whose end is 0 or infinite is left out, since the record
+            does not bound it. `lambda_v` always stays: having no alarms at all is its cautious end.
         """
         ends = {"lambda_s": 1, "mu_s": 0, "lambda_v": 0, "mu_v": 1}
         found = {name: self.rates[name].interval[end] for name, end in ends.items()}
         return {name: it for name, it in found.items() if 0 < it < math.inf or name == "lambda_v"}
 
-    def scenario(self, **given: float) -> Scenario:
-        """With the cautious rates. One that the record cannot bound has to be given."""
+    def scenario(self, **given: float) -> HazardScenario:
+        """Build a hazard scenario from the cautious rates.
+
+        Args:
+            **given: Fields of `HazardScenario` to set or override, such as a rate that the record
+                does not bound.
+
+        Returns:
+            The scenario.
+
+        Raises:
+            InputError: If a rate that it needs is neither bounded by the record nor given.
+        """
         rates = self.cautious_rates() | given
         needed = ("lambda_s", "mu_s", "mu_v") if rates["lambda_v"] else ("lambda_s", "mu_s")
         if lacking := [name for name in needed if name not in rates]:
             raise input_error("missing-field", f"the record does not bound {' and '.join(lacking)}")
-        return Scenario(**rates)
+        return HazardScenario(**rates)
+
+    def __repr__(self) -> str:
+        unsafe, available = self.aggregated["unsafe"], percent(self.availability, 6)
+        return one_line(
+            "Integrity", f"{self.epochs:,} epochs, {unsafe:,} unsafe, {available} available"
+        )
+
+    def __str__(self) -> str:
+        tables = map(table_text, integrity_tables(self))
+        return "\n\n".join([*tables, "\n".join(integrity_lines(self))])
+
+    def to_dict(self) -> dict[str, Any]:
+        """Return the object that `integrity --json` prints."""
+        result = {
+            "epochs": self.epochs,
+            "step_s": self.step_s,
+            "alarm_limit_m": self.alarm_limit_m,
+            "stanford": self.stanford,
+            "aggregated": self.aggregated,
+            "availability": self.availability,
+            "continuity": self.continuity,
+            "window_s": self.window_s,
+            "gaps": self.gaps,
+            "confidence": self.confidence,
+            "rates": {name: it._asdict() for name, it in self.rates.items()},
+            "hazard_arguments": _hazard_arguments(self),
+            "notes": list(_notes(self)),
+        }
+        return dict(finite(result))
+
+    def to_records(self) -> list[dict[str, Any]]:
+        """Return a row for each rate: `rate`, `per_hour`, `low`, `high`, `events` and `hours`."""
+        records = []
+        for name, rate in self.rates.items():
+            low, high = rate.interval
+            estimate = {"rate": name, "per_hour": rate.per_hour, "low": low, "high": high}
+            records.append(estimate | {"events": rate.events, "hours": rate.hours})
+        return records
 
 
-def assess_integrity(
+def integrity_of(
     positions: Positions,
     alarm_limit_m: float,
     *,
@@ -98,7 +186,7 @@ def assess_integrity(
     window_s: float = 15,
     confidence: float = 0.999,
 ) -> Integrity:
-    """`step_s` is the time between epochs, which a record with times tells by itself."""
+    """Sort a record's epochs into states, and estimate the rates between them."""
     intervals.check_confidence(confidence)
     for name, value in (("alarm limit", alarm_limit_m), ("window", window_s), ("step", step_s)):
         if value is not None and not 0 < value < math.inf:
@@ -106,7 +194,13 @@ def assess_integrity(
     errors, levels = _checked(positions)
     times, step_s = _timed(positions.times_s, len(errors), step_s)
     is_trusted, is_misleading = levels < alarm_limit_m, errors > levels
-    states = np.where(is_trusted, is_misleading * (1 + (errors > alarm_limit_m)), 3 + is_misleading)
+    states = {
+        "nominal": is_trusted & ~is_misleading,
+        "misleading": is_trusted & is_misleading & (errors <= alarm_limit_m),
+        "hazardously_misleading": is_trusted & is_misleading & (errors > alarm_limit_m),
+        "unavailable": ~is_trusted & ~is_misleading,
+        "unavailable_and_misleading": ~is_trusted & is_misleading,
+    }
     steps = np.diff(times, append=times[-1] + step_s)
     is_gap = steps > GAP_STEPS * step_s
     steps[is_gap] = step_s
@@ -116,7 +210,7 @@ def assess_integrity(
     return Integrity(
         alarm_limit_m,
         step_s,
-        dict(zip(STANFORD_STATES, np.bincount(states, minlength=5).tolist(), strict=True)),
+        {state: int(np.count_nonzero(is_in)) for state, is_in in states.items()},
         int(is_gap.sum()),
         _continuity(times, is_trusted, is_gap, window_s),
         window_s,
@@ -143,8 +237,21 @@ def _checked(positions: Positions) -> tuple[Floats, Floats]:
     return errors, levels
 
 
+def _seconds(times: ArrayLike) -> Floats:
+    """Times as seconds. A plain cast would read dates and durations as nanoseconds."""
+    given = np.asarray(times)
+    if given.dtype.kind == "M":
+        given = given - np.datetime64(0, "s")
+    if given.dtype.kind == "m":
+        return np.asarray(given / np.timedelta64(1, "s"))
+    if given.ndim == 1 and any(isinstance(it, datetime) for it in given[:1]):
+        # A missing time is `None` or pandas' NaT, which does not equal itself.
+        return np.array([it.timestamp() if it and it == it else math.nan for it in given])
+    return np.asarray(times, dtype=np.float64)
+
+
 def _timed(given: ArrayLike | None, count: int, step_s: float | None) -> tuple[Floats, float]:
-    times = None if given is None else np.asarray(given, dtype=np.float64)
+    times = None if given is None else _seconds(given)
     if times is not None and (times.shape != (count,) or not np.isfinite(times).all()):
         raise input_error("bad-value", "each epoch needs a time")
     if times is None or count == 1:
@@ -165,7 +272,10 @@ def _timed(given: ArrayLike | None, count: int, step_s: float | None) -> tuple[F
 
 
 def _rates(is_bad: NDArray[np.bool_], steps_s: Floats, confidence: float) -> tuple[Rate, Rate]:
-    """Into the bad state and out of it. A bad start counts as a change, so no episode is lost."""
+    """The rates into a bad state and out of it.
+
+    A bad start counts as a change, so that no episode is lost.
+    """
     changes = np.diff(is_bad.astype(np.int8), prepend=0)
 
     def rate(events: int, hours: float) -> Rate:
@@ -183,7 +293,10 @@ def _rates(is_bad: NDArray[np.bool_], steps_s: Floats, confidence: float) -> tup
 def _continuity(
     times: Floats, is_trusted: NDArray[np.bool_], is_gap: NDArray[np.bool_], window_s: float
 ) -> float | None:
-    """Only windows that lie wholly within one stretch of the record count."""
+    """The share of usable epochs that stay usable for the window.
+
+    Only windows that lie wholly within one stretch of the record count.
+    """
     stretches: NDArray[np.intp] = np.cumsum(is_gap) - is_gap
     stretch_ends = times[np.append(np.flatnonzero(is_gap), len(times) - 1)][stretches]
     rounding = window_s * 1e-6
@@ -191,3 +304,54 @@ def _continuity(
     lasts = np.searchsorted(times, times + window_s + rounding, side="right") - 1
     alarms = np.cumsum(~is_trusted)
     return float((alarms[lasts] == alarms)[counts].mean()) if counts.any() else None
+
+
+def _hazard_arguments(found: Integrity) -> list[str]:
+    return [
+        word
+        for name, rate in found.cautious_rates().items()
+        for word in (f"--{name.replace('_', '-')}", rounded(rate, up=name in ("lambda_s", "mu_v")))
+    ]
+
+
+def _notes(found: Integrity) -> Iterator[str]:
+    if found.gaps:
+        yield f"the record has {found.gaps} gaps, whose time is left out of every figure"
+    if "lambda_s" not in (cautious := found.cautious_rates()):
+        yield "no position was both usable and safe, so the record does not bound λS"
+    elif "mu_s" not in cautious:
+        yield (
+            "no recovery from a misleading position was seen, so the record does not bound μS; "
+            "give --mu-s, or hazard takes its default of 36000 per hour"
+        )
+
+
+def integrity_tables(found: Integrity) -> tuple[Table, Table]:
+    """The table of states and the table of rates, each with its headings first."""
+    states: Table = [("state", "epochs", "part", "Stanford state", "epochs")]
+    for name, members in AGGREGATED_STATES.items():
+        count = found.aggregated[name]
+        whole = [name, f"{count:,}", percent(count / found.epochs, 5)]
+        for state in members:
+            states.append([*whole, state.replace("_", " "), f"{found.stanford[state]:,}"])
+            whole = [""] * 3
+    rates: Table = [
+        ("rate", "per hour", f"{percent(found.confidence)} interval", "events", "hours")
+    ]
+    for name, rate in found.rates.items():
+        value = "unknown" if rate.per_hour is None else f"{rate.per_hour:.4g}"
+        rates.append(
+            (_SYMBOLS[name], value, span(rate.interval), str(rate.events), f"{rate.hours:.4g}")
+        )
+    return states, rates
+
+
+def integrity_lines(found: Integrity) -> Iterator[str]:
+    """The lines that are printed below the tables."""
+    yield f"availability: {percent(found.availability, 6)}"
+    continuity = "unknown" if found.continuity is None else percent(found.continuity, 6)
+    yield f"continuity over {found.window_s:g} s: {continuity}"
+    if "lambda_s" in found.cautious_rates():
+        yield "the hazard rate at the cautious end of each interval:"
+        yield f"  railkernel hazard {' '.join(_hazard_arguments(found))}"
+    yield from (f"note: {it}" for it in _notes(found))

@@ -1,10 +1,12 @@
 """Ready modules after the PROFUND method, and the opposing-movement scenario made of them.
 
 The source is Dodinoiu, Geffert, Lan and Becker (2021), doi:10.1515/auto-2020-0125. These nets are
-rebuilt from the article's text and its table 3, not from its figures. Time is in hours.
+rebuilt from that paper's text and its table 3, not from its figures. Time is in hours.
 """
 
 from railkernel.dependability.petri.net import Net
+
+__all__ = ["localisation", "measurement", "opposing_movement", "process_control", "traffic"]
 
 RECOVERY_PER_HOUR = 36_000.0
 INTERLOCKING_PER_HOUR = 1e-9
@@ -18,9 +20,17 @@ _POSITIONS = ("working", "unavailable", "unsafe")
 
 
 def measurement(*, is_settled: bool = False) -> Net:
-    """A measured position is `safe` or `hazardous` and, independently, `trusted` or `untrusted`.
+    """Build the module of a measured position, with its two independent faults.
 
-    It starts safe and trusted, or if `is_settled` as it is in the long run.
+    It is `safe` or `hazardous` (rates `lambda_s` and `mu_s`), and `trusted` or `untrusted` (rates
+    `lambda_v` and `mu_v`).
+
+    Args:
+        is_settled: Start each measurement in a state drawn from its long-run distribution, not safe
+            and trusted. A simulation then needs no warm-up.
+
+    Returns:
+        The net. `lambda_s` and `lambda_v` have no value yet.
     """
     net = Net("measurement", _RATES)
     for good, bad, fails, recovers, letter in (
@@ -39,9 +49,16 @@ def measurement(*, is_settled: bool = False) -> Net:
 
 
 def localisation(*, is_settled: bool = False) -> Net:
-    """The dependability of a position, which follows its `measurement` at once.
+    """Build the module of a position's state, which follows its `measurement` at once.
 
     It is `working`, `unavailable` while an alarm is up, or `unsafe`: misleading with no alarm.
+
+    Args:
+        is_settled: Start each measurement in a state drawn from its long-run distribution, not safe
+            and trusted. A simulation then needs no warm-up.
+
+    Returns:
+        The net, with the parameters of `measurement`.
     """
     net = Net("localisation", _RATES)
     net.include(
@@ -53,7 +70,7 @@ def localisation(*, is_settled: bool = False) -> Net:
         "unsafe": ("measurement.hazardous", "measurement.trusted"),
     }
     for place in _POSITIONS:
-        net.place(place, int(place == "working"))
+        net.place(place, 1 if place == "working" else 0)
     for old in _POSITIONS:
         for new in _POSITIONS:
             if old != new:
@@ -64,20 +81,28 @@ def localisation(*, is_settled: bool = False) -> Net:
 
 
 def process_control() -> Net:
-    """One cycle of four equal steps: `generating`, `locating`, `entry1` and `entry2`."""
+    """Build the module that paces the scenario, as a cycle of four equal steps.
+
+    Returns:
+        The net. Its places are `generating`, `locating`, `entry1` and `entry2`, and its parameter
+        `step` is the length of a step.
+    """
     net = Net("process_control", {"step": STEP_S / 3600})
     for phase in PHASES:
-        net.place(phase, int(phase == PHASES[0]))
+        net.place(phase, 1 if phase == PHASES[0] else 0)
     for index, name in enumerate(("T2", "T3", "T5a", "T5b")):
         net.deterministic(name, "step", takes=PHASES[index], gives=PHASES[(index + 1) % 4])
     return net
 
 
 def traffic() -> Net:
-    """One train, which comes to the danger point once in each cycle.
+    """Build the module of one train, which comes to the danger point once in each cycle.
 
     Fuse `working`, `unavailable` and `unsafe` with a localisation; `locating` and `entry` with a
     process control; and `intrusion` with the block, which gets a token for each wrong entry.
+
+    Returns:
+        The net, with the parameter `interlocking`.
     """
     net = Net("traffic", {"interlocking": INTERLOCKING_PER_HOUR})
     for place in (*_POSITIONS, "locating", "entry", "intrusion", "approaching", "held", "passed"):
@@ -105,9 +130,16 @@ def traffic() -> Net:
 
 
 def opposing_movement(*, is_settled: bool = False) -> Net:
-    """Two trains, each with its own localisation, on either side of one block.
+    """Build the net of two trains, each with its own localisation, on either side of one block.
 
-    `hazard` fires once in each cycle in which either of them enters wrongly.
+    Its transition `hazard` fires once in each cycle in which either train enters wrongly.
+
+    Args:
+        is_settled: Start each measurement in a state drawn from its long-run distribution, not safe
+            and trusted. A simulation then needs no warm-up.
+
+    Returns:
+        The net. `lambda_s` and `lambda_v` have no value yet.
     """
     shared = {"interlocking": INTERLOCKING_PER_HOUR, "step": STEP_S / 3600}
     net = Net("opposing_movement", {**_RATES, **shared})

@@ -5,27 +5,15 @@ from pathlib import Path
 import numpy as np
 
 from railkernel._io import write_file
-from railkernel.dependability.hazards import (
-    SIL_RATES,
-    Scenario,
-    hazard,
-    hazard_sweep,
-    required_lambda_s,
-)
-from railkernel.dependability.integrity import assess_integrity
+from railkernel.dependability.figures import percent, span
+from railkernel.dependability.hazard_results import SIL_RATES, hazard_table
+from railkernel.dependability.hazards import hazard, hazard_sweep, required_lambda_s
 from railkernel.dependability.petri.space import explore
+from railkernel.dependability.scenario import HazardScenario
 from railkernel.examples.chapter import Chapter
-from railkernel.formats.dependability.positions import read_positions
 from railkernel.formats.parsing.spreadsheet import write_csv
 from railkernel.report.dependability.charts import hazard_chart, stanford_chart
-from railkernel.report.dependability.figures import percent, span
-from railkernel.report.dependability.hazards import (
-    Demands,
-    hazard_json,
-    integrity_json,
-    sweep_table,
-)
-from railkernel.report.dependability.net_file import write_net
+from railkernel.workflows.dependability import assess_integrity, read_positions, write_net
 
 _EPOCHS = 7200
 _ALARM_LIMIT_M = 12
@@ -48,18 +36,19 @@ def _record() -> bytes:
 
 
 def run(folder: Path) -> Chapter:
-    scenario, limit = Scenario(lambda_s=1e-5, lambda_v=1e-4), SIL_RATES[4]
+    """Write the demo's record, net and charts into the folder, and tell their story."""
+    scenario, limit = HazardScenario(lambda_s=1e-5, lambda_v=1e-4), SIL_RATES[4]
     record, net = folder / "positions.csv", folder / "opposing-movement.pnml"
     write_file(record, _record())
     write_net(scenario.net(), net)
     integrity = assess_integrity(read_positions(record), _ALARM_LIMIT_M)
     measured = hazard(integrity.scenario())
-    space, exact = explore(scenario.net(), engine="both"), hazard(scenario)
-    plain = hazard(scenario, method="simulate", most_events=1e7)
-    swept = hazard_sweep(scenario, _LAMBDA_S, _LAMBDA_V, method="rare", precision=0.2)
+    space, exact = explore(scenario.net(), engine="both"), hazard(scenario, sil=4)
+    plain = hazard(scenario, method="simulate", max_events=1e7)
+    swept = hazard_sweep(scenario, _LAMBDA_S, _LAMBDA_V, method="rare", precision=0.2, sil=4)
     required = required_lambda_s(scenario, limit)
     charts = {
-        "sweep.svg": ("The hazard rate against λS and λV", hazard_chart(swept, limit)),
+        "sweep.svg": ("The hazard rate against λS and λV", hazard_chart(swept)),
         "stanford.svg": ("Two hours of made-up positions", stanford_chart(integrity)),
     }
     for name, (_, svg) in charts.items():
@@ -79,18 +68,18 @@ def run(folder: Path) -> Chapter:
         "How safe is a train that locates itself?",
         (f"{exact.rate_per_hour:.2g}", "hazards per hour"),
         story,
-        sweep_table(swept, Demands(limit)),
+        hazard_table(swept),
         list(charts.values()),
         [
             ["petri", "states", str(net)],
             ["hazard", "--lambda-s", "1e-5", "--lambda-v", "1e-4", "--method", "rare"],
-            ["hazard", "--solve", "--sil", "4", "--lambda-v", "1e-4"],
+            ["hazard-limit", "--sil", "4", "--lambda-v", "1e-4"],
             ["integrity", str(record), "--alarm-limit", str(_ALARM_LIMIT_M)],
         ],
         {
-            "hazard": hazard_json(exact, Demands(limit)),
-            "sweep": [hazard_json(it, Demands(limit)) for it in swept],
+            "hazard": exact.to_dict(),
+            "sweep": [it.to_dict() for it in swept],
             "required_lambda_s": required,
-            "integrity": integrity_json(integrity),
+            "integrity": integrity.to_dict(),
         },
     )

@@ -25,7 +25,9 @@ _EFFORTS = ((5 * 10**7, 10**9), (2 * 10**10, 3 * 10**10))
 
 
 class Chain(NamedTuple):
-    """It starts in state 0. A state with a total rate of q earns its rewards / q in each visit.
+    """A Markov chain with rewards.
+
+    It starts in state 0. A state with a total rate of q earns its rewards / q in each visit.
 
     So a vanishing marking fits in with its weights as rates and no time among its rewards.
     """
@@ -36,7 +38,7 @@ class Chain(NamedTuple):
 
 
 def tidied(matrix: Matrix) -> Matrix:
-    """Without loops and zeros, and with each row in order."""
+    """The matrix without loops and zeros, and with each row in order."""
     matrix = sparse.csr_array(matrix)
     rows = np.repeat(np.arange(matrix.shape[0], dtype=np.int32), np.diff(matrix.indptr))
     matrix.data[matrix.indices == rows] = 0
@@ -50,6 +52,7 @@ def _rows(matrix: Matrix) -> tuple[NDArray[np.int64], NDArray[np.uint32], Floats
 
 
 def timeless() -> InputError:
+    """The error for a net in which time can stop."""
     message = "the net can get into a loop of immediate transitions that it never leaves"
     return input_error("timeless", message, help="railkernel petri states shows the loop")
 
@@ -81,6 +84,7 @@ def _is_left(rates: Matrix, parts: NDArray[Any], count: int) -> Flags:
 
 
 def reachable(rates: Matrix, start: int = 0) -> Flags:
+    """For each state, whether it can be reached from the start."""
     is_reached = np.zeros(rates.shape[0], dtype=np.bool_)
     is_reached[csgraph.breadth_first_order(rates, start, return_predecessors=False)] = True
     return is_reached
@@ -96,6 +100,7 @@ def _ends(chain: Chain) -> tuple[NDArray[Any], Flags]:
 
 
 def within(chain: Chain, is_kept: Flags | NDArray[np.intp]) -> Chain:
+    """The part of a chain that lies among the kept states."""
     if is_kept.dtype == np.bool_ and is_kept.all():
         return chain
     return Chain(tidied(chain.rates[is_kept][:, is_kept]), chain.rewards[is_kept])

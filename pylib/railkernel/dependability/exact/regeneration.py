@@ -14,7 +14,7 @@ from scipy.sparse import csgraph
 
 from railkernel.dependability.exact.chains import Chain, Flags, Floats, Matrix, bypassed, tidied
 from railkernel.dependability.exact.transient import evolve
-from railkernel.dependability.petri.compiled import Compiled, Formula
+from railkernel.dependability.petri.compiled import CompiledNet, Formula
 from railkernel.errors import InputError, Undecided, input_error
 from railkernel.reference.petri.firing import NO_INHIBITOR, Arc
 
@@ -35,19 +35,22 @@ class Graph(NamedTuple):
 
 
 def not_exact(cause: str) -> InputError:
+    """The error for a net that only a simulation can answer."""
     return input_error(
         "unsupported", f"there is no exact solution: {cause}", help="use petri simulate"
     )
 
 
 def embedded(
-    net: Compiled,
+    net: CompiledNet,
     graph: Graph,
     chain: Chain,
     counts: Floats,
     holds: Callable[[Formula], Flags],
 ) -> Chain:
-    """`chain` has the firings without clocks, and `counts` the rewards for each transition.
+    """Build the Markov chain that is embedded at the instants when clocks start.
+
+    `chain` has the firings without clocks, and `counts` the rewards for each transition.
 
     In the result, a marking with a clock stands for that marking with the clock just started.
     """

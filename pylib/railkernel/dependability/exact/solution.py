@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 from scipy import sparse
@@ -11,9 +12,9 @@ from railkernel.dependability.exact import chains
 from railkernel.dependability.exact.chains import Chain, Flags
 from railkernel.dependability.exact.regeneration import Graph, embedded, not_exact
 from railkernel.dependability.exact.transient import absorption
-from railkernel.dependability.petri.compiled import Compiled, compile_net
+from railkernel.dependability.petri.compiled import CompiledNet, compile_net
 from railkernel.dependability.petri.net import Net
-from railkernel.dependability.petri.space import Progress, search
+from railkernel.dependability.petri.space import Progress, search, state_limit
 from railkernel.dependability.questions import Answer, Measure, Question, measure_of
 from railkernel.errors import Undecided, input_error
 
@@ -25,18 +26,44 @@ def solve(
     net: Net,
     question: Question,
     *,
+    max_states: int | None = None,
     most_states: int = MAX_SOLVED_STATES,
     progress: Progress | None = None,
 ) -> Answer:
-    """For exponential nets, and but for `Reach` also with one deterministic clock at a time."""
+    """Answer a question exactly, from the Markov chain of the net's markings.
+
+    Immediate and exponential transitions always suit it. Deterministic ones do if at most one such
+    delay runs at a time and the question is not `Reach`. For other nets use `simulate`.
+
+    Args:
+        net: The net.
+        question: A `Reach`, `MeanTimeTo`, `Steady` or `Throughput`.
+        max_states: The most markings to solve for; 5 million if left out.
+        most_states: The older name of `max_states`.
+        progress: Called now and then with the number of markings found so far.
+
+    Returns:
+        The value, with bounds on it.
+
+    Raises:
+        InputError: If the net or the question is faulty, or the net has no exact solution.
+        Undecided: If the chain is too large or too stiff.
+    """
     compiled, measure = compile_net(net, needs_time=True), measure_of(question, net)
+    limit = state_limit(max_states, most_states, MAX_SOLVED_STATES)
+    return replace(_solve(compiled, measure, limit, progress), question=question)
+
+
+def _solve(
+    compiled: CompiledNet, measure: Measure, max_states: int, progress: Progress | None
+) -> Answer:
     if measure.kind != "passage":
-        return solve_long_run(compiled, [measure], most_states, progress)[0]
-    space = search(compiled, most_states, progress, measure.formula)
+        return solve_long_run(compiled, [measure], max_states, progress)[0]
+    space = search(compiled, max_states, progress, measure.formula)
     is_goal = space.values(measure.formula) != 0
     is_bounded = measure.within < math.inf
     if is_goal[0]:
-        return _answer((float(is_bounded),) * 2, space)
+        return _answer((1.0, 1.0) if is_bounded else (0.0, 0.0), space)
     graph = _graph(compiled, space)
     if is_bounded:
         if (clocked := graph.transitions[graph.shares == 0]).size:
@@ -49,18 +76,19 @@ def solve(
 
 
 def solve_long_run(
-    net: Compiled,
+    net: CompiledNet,
     measures: Sequence[Measure],
-    most_states: int = MAX_SOLVED_STATES,
+    max_states: int = MAX_SOLVED_STATES,
     progress: Progress | None = None,
 ) -> list[Answer]:
-    space = search(net, most_states, progress)
+    """Answer several long-run questions from one chain."""
+    space = search(net, max_states, progress)
     is_goal = np.zeros(space.counts[0], dtype=np.bool_)
     chain = _chain(net, space, _graph(net, space), measures, is_goal)
     bounds = chains.long_run(chains.within(chain, chains.reachable(chain.rates)))
     return [
-        _answer(it.clip(0, 1) if measure.is_condition else it, space)
-        for it, measure in zip(bounds, measures, strict=True)
+        _answer(ends.clip(0, 1) if measure.is_condition else ends, space)
+        for ends, measure in zip(bounds, measures, strict=True)
     ]
 
 
@@ -71,7 +99,7 @@ def _answer(bounds: Sequence[float], space: petri.Space) -> Answer:
     return Answer((low + high) / 2, (low, high), "exact", states=space.counts[0])
 
 
-def _graph(net: Compiled, space: petri.Space) -> Graph:
+def _graph(net: CompiledNet, space: petri.Space) -> Graph:
     if space.counts[1] > _MAX_EDGES:
         raise Undecided(f"the chain has more than {_MAX_EDGES} edges; use petri simulate")
     starts, targets, transitions, shares = space.graph()
@@ -91,7 +119,7 @@ def _rates(graph: Graph) -> chains.Matrix:
 
 
 def _chain(
-    net: Compiled, space: petri.Space, graph: Graph, measures: Sequence[Measure], is_goal: Flags
+    net: CompiledNet, space: petri.Space, graph: Graph, measures: Sequence[Measure], is_goal: Flags
 ) -> Chain:
     rewards = np.zeros((len(is_goal), 1 + len(measures)))
     counts = np.zeros((len(net.rules), 1 + len(measures)))

@@ -48,9 +48,9 @@ def absorption(
     leaving = into_goal + lost
     step, pace = _uniformised(rates, leaving, time)
     if pace * time > 10_000 and (cost := min(_costs(step, pace * time, 1))) > _QUICK_WORK:
-        most_steps = int(min(pace * time / 2, min(cost, _MAX_WORK) / 10 / _work(step, 3)))
+        max_steps = int(min(pace * time / 2, min(cost, _MAX_WORK) / 10 / _work(step, 3)))
         columns = np.stack([into_goal / pace, leaving / pace, np.ones(len(lost))], axis=1)
-        if bounds := _extrapolated(step, columns, start, pace * time, most_steps):
+        if bounds := _extrapolated(step, columns, start, pace * time, max_steps):
             return bounds
     for floor in (1e-40, 1e-300):
         gains = sparse.csr_array(into_goal[:, None])
@@ -124,7 +124,7 @@ def _squared(step: Matrix, leaving: Floats, gains: Matrix, steps: float) -> tupl
 
 
 def _extrapolated(
-    step: Matrix, columns: Floats, start: Floats, steps: float, most_steps: int
+    step: Matrix, columns: Floats, start: Floats, steps: float, max_steps: int
 ) -> tuple[float, float] | None:
     """Bounds, once the chain has forgotten its start and leaves at the same pace from everywhere.
 
@@ -132,7 +132,7 @@ def _extrapolated(
     be still there. Later steps only average their ratios, so the extremes bound all that follows.
     """
     so_far = 0.0
-    for done in range(most_steps):
+    for done in range(max_steps):
         if done % 50 == 49:
             if not (is_there := columns[:, 2] > 0).any():
                 return so_far, so_far

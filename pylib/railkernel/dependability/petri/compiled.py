@@ -7,7 +7,14 @@ from typing import NamedTuple
 
 from railkernel._kernel import petri
 from railkernel.dependability.petri.expression import OPERATIONS, Expression, evaluate
-from railkernel.dependability.petri.net import DELAYS, Link, Net, Transition
+from railkernel.dependability.petri.net import (
+    DELAYS,
+    Link,
+    Net,
+    Transition,
+    definition_of,
+    require_net,
+)
 from railkernel.errors import Problems, Undecided, did_you_mean, input_error
 from railkernel.reference.petri.firing import MAX_TOKENS, Arc, Halt, Rule
 from railkernel.reference.petri.timing import MAX_CLOCKS, Timing
@@ -20,7 +27,9 @@ Formula = tuple[tuple[str, float], ...]
 """An expression in which places are numbers and parameters are values."""
 
 
-class Compiled(NamedTuple):
+class CompiledNet(NamedTuple):
+    """A net in numbers: its names, its initial marking, and each transition's rule and timing."""
+
     places: tuple[str, ...]
     transitions: tuple[str, ...]
     initial: tuple[int, ...]
@@ -28,21 +37,28 @@ class Compiled(NamedTuple):
     timings: tuple[Timing, ...]
 
     def kernel(self) -> petri.Net:
+        """The same net in the Rust kernel."""
         rules = [(list(rule.arcs), rule.priority) for rule in self.rules]
         return petri.Net(self.initial, list(zip(rules, self.timings, strict=True)))
 
     def named(self, transitions: Iterable[int]) -> tuple[str, ...]:
+        """The names of transitions that are given by number."""
         return tuple(self.transitions[it] for it in transitions)
 
     def marked(self, marking: Sequence[int]) -> dict[str, int]:
+        """A marking by the places' names, without the empty places."""
         return {place: tokens for place, tokens in zip(self.places, marking, strict=True) if tokens}
 
 
-def compile_net(net: Net, *, needs_time: bool = False) -> Compiled:
+def compile_net(net: Net, *, needs_time: bool = False) -> CompiledNet:
+    """Evaluate and check every amount. With `needs_time`, refuse untimed transitions."""
+    require_net(net)
     values, problems = parameter_values(net), Problems()
     if not net.places:
         raise input_error("missing-field", f"net {net.name} has no place")
-    untimed = [name for name, it in net.transitions.items() if it.delay == "untimed"]
+    untimed = [
+        name for name, transition in net.transitions.items() if transition.delay == "untimed"
+    ]
     if needs_time and untimed:
         help = "give them one with --default-rate, or with Net.with_rates"
         raise input_error("missing-field", f"these have no delay: {listed(untimed)}", help=help)
@@ -51,17 +67,18 @@ def compile_net(net: Net, *, needs_time: bool = False) -> Compiled:
     for name, tokens in net.places.items():
         with problems.at(f"place {name}"):
             initial.append(_whole("the tokens", evaluate(tokens, values), least=0))
-    for name, it in net.transitions.items():
+    for name, transition in net.transitions.items():
         with problems.at(f"transition {name}"):
-            rule, timing = _transition(it, numbers, values)
+            rule, timing = _transition(transition, numbers, values)
             rules.append(rule)
             timings.append(timing)
     problems.raise_any()
     names = tuple(net.places), tuple(net.transitions)
-    return Compiled(*names, tuple(initial), tuple(rules), tuple(timings))
+    return CompiledNet(*names, tuple(initial), tuple(rules), tuple(timings))
 
 
 def parameter_values(net: Net) -> dict[str, float]:
+    """The number that each parameter stands for."""
     given = {name: it for name, it in net.parameters.items() if it is not None}
     if unset := [name for name in net.parameters if name not in given]:
         help = f"give one with --set {unset[0]}=VALUE, or with Net.with_parameters"
@@ -81,6 +98,7 @@ def parameter_values(net: Net) -> dict[str, float]:
 
 
 def listed(names: Sequence[str]) -> str:
+    """Names with commas between them; of many, the first few and a count."""
     more = len(names) - _MAX_NAMED
     return ", ".join(names[:_MAX_NAMED]) + (f" and {more} more" if more > 0 else "")
 
@@ -93,51 +111,62 @@ def _whole(what: str, value: float, *, least: int) -> int:
 
 
 def _transition(
-    it: Transition, numbers: Mapping[str, int], values: Mapping[str, float]
+    transition: Transition, numbers: Mapping[str, int], values: Mapping[str, float]
 ) -> tuple[Rule, Timing]:
-    arcs = _arcs(it.links, numbers, values)
-    given = dict(zip(DELAYS[it.delay], (evaluate(v, values) for v in it.values), strict=True))
-    given["weight"] = evaluate(it.weight, values)
-    may_be_zero = ("rate", "low", "weight") if it.delay == "immediate" else ("rate", "low")
+    arcs = _arcs(transition.links, numbers, values)
+    given = dict(
+        zip(
+            DELAYS[transition.delay],
+            (evaluate(it, values) for it in transition.values),
+            strict=True,
+        )
+    )
+    given["weight"] = evaluate(transition.weight, values)
+    may_be_zero = ("rate", "low", "weight") if transition.delay == "immediate" else ("rate", "low")
     for name, value in given.items():
         if not (
             name == "mu" or SMALLEST <= value <= LARGEST or (name in may_be_zero and not value)
         ):
             message = f"its {name} must lie between {SMALLEST:g} and {LARGEST:g}, not at {value:g}"
             raise input_error("bad-value", message)
-    if it.delay == "uniform" and given["low"] >= given["high"]:
+    if transition.delay == "uniform" and given["low"] >= given["high"]:
         raise input_error("bad-value", "its low end must lie below its high end")
     if 0 in (given.get("rate"), given["weight"]):
         # No marking has fewer than no tokens, so it never fires.
         arcs[0] = arcs.get(0, Arc(0))._replace(below=0)
         given = dict.fromkeys(given, 1.0)
     inputs = [arc.takes for arc in arcs.values() if arc.takes]
-    if it.servers == "mass-action" and (
-        it.delay != "exponential" or set(inputs) - {1} or len(inputs) > _MAX_MASS_ACTION_INPUTS
+    if transition.servers == "mass-action" and (
+        transition.delay != "exponential"
+        or set(inputs) - {1}
+        or len(inputs) > _MAX_MASS_ACTION_INPUTS
     ):
-        most = _MAX_MASS_ACTION_INPUTS
-        message = f"mass action needs an exponential delay and at most {most} inputs of weight 1"
+        limit = _MAX_MASS_ACTION_INPUTS
+        message = f"mass action needs an exponential delay and at most {limit} inputs of weight 1"
         raise input_error("unsupported", message)
     priority, servers = 0, MAX_TOKENS
-    if it.delay == "immediate":
-        priority = _whole("its priority", evaluate(it.priority, values), least=1)
-    if not isinstance(it.servers, str):
-        servers = _whole("its servers", evaluate(it.servers, values), least=1)
-    first, second, *_ = *(given[name] for name in DELAYS[it.delay]), 1.0, 1.0
+    if transition.delay == "immediate":
+        priority = _whole("its priority", evaluate(transition.priority, values), least=1)
+    if not isinstance(transition.servers, str):
+        servers = _whole("its servers", evaluate(transition.servers, values), least=1)
+    first, second, *_ = *(given[name] for name in DELAYS[transition.delay]), 1.0, 1.0
     return Rule(tuple(sorted(arcs.values())), priority), Timing(
-        "exponential" if it.delay == "untimed" else it.delay,
+        "exponential" if transition.delay == "untimed" else transition.delay,
         (first, second),
         given["weight"],
         servers,
-        it.servers == "mass-action",
-        it.memory == "age",
+        transition.servers == "mass-action",
+        transition.memory == "age",
     )
 
 
 def _arcs(
     links: Iterable[Link], numbers: Mapping[str, int], values: Mapping[str, float]
 ) -> dict[int, Arc]:
-    """Arcs side by side add up; of tests and inhibitors, the strictest counts."""
+    """Merge a transition's arcs into one for each place.
+
+    Arcs side by side add up; of tests and inhibitors, the strictest counts.
+    """
     arcs: dict[int, Arc] = {}
     for kind, name, expression in links:
         what = f"the weight of its arc with {name}"
@@ -154,35 +183,38 @@ def _arcs(
 
 
 def compile_formula(expression: Expression, net: Net) -> Formula:
-    """A name is a place if there is one, and a parameter otherwise."""
+    """Resolve an expression's names against a net.
+
+    A name is a place if there is one, and a parameter otherwise.
+    """
     values = parameter_values(net)
     numbers = {name: number for number, name in enumerate(net.places)}
-    numbers = {alias: numbers[name] for alias, name in net._aliases.items()} | numbers
+    numbers = {alias: numbers[name] for alias, name in definition_of(net).aliases.items()} | numbers
     terms: list[tuple[str, float]] = []
-    for kind, it in expression.terms:
+    for kind, operand in expression.terms:
         is_constant = [term[0] == "number" for term in terms[-2:]]
-        if kind in ("name", "place") and it in numbers:
-            terms.append(("tokens", numbers[it]))
-        elif kind == "name" and it in values:
-            terms.append(("number", values[it]))
+        if kind in ("name", "place") and operand in numbers:
+            terms.append(("tokens", numbers[operand]))
+        elif kind == "name" and operand in values:
+            terms.append(("number", values[operand]))
         elif kind in ("name", "place"):
             help = (
-                did_you_mean(it, [*numbers, *values])
+                did_you_mean(operand, [*numbers, *values])
                 or f"its places are {listed(list(net.places))}"
             )
-            raise input_error("unknown-name", f"there is no place {it}", help=help)
+            raise input_error("unknown-name", f"there is no place {operand}", help=help)
         elif kind == "/" and not (is_constant[-1] and terms[-1][1]):
             raise input_error("bad-value", "a divisor must not be 0, nor depend on the marking")
         elif kind in ("+", "-", "*", "/") and all(is_constant):
             terms[-2:] = [("number", OPERATIONS[kind](terms[-2][1], terms[-1][1]))]
         else:
-            terms.append((kind, it))
+            terms.append((kind, operand))
     return tuple(terms)
 
 
 @contextmanager
-def explaining(net: Compiled) -> Iterator[None]:
-    """Puts into words why an engine stopped."""
+def explaining(net: CompiledNet) -> Iterator[None]:
+    """Turn an engine's halt into an error that names the place or transition."""
     try:
         yield
     except (petri.Stopped, Halt) as stop:

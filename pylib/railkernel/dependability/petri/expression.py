@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterator, Mapping
 from functools import cache
 from typing import Any, NamedTuple
 
+from railkernel._arguments import require_type
 from railkernel.errors import input_error, quote_value, require_known
 
 MAX_CHARACTERS = 100_000
@@ -54,40 +55,51 @@ _ZERO, _NOT = ("number", 0.0), ("not", 0.0)
 
 
 class Expression(NamedTuple):
+    """A parsed expression: its terms in postfix order, and whether it is true or false."""
+
     terms: tuple[Term, ...]
     is_condition: bool = False
 
     def names(self) -> Iterator[str]:
+        """The names that it uses, other than those marked as places."""
         return (value for kind, value in self.terms if kind == "name")
 
     def renamed(self, prefix: str) -> "Expression":
+        """The same expression with a prefix before each name."""
         terms = ((kind, prefix + it if kind == "name" else it) for kind, it in self.terms)
         return self._replace(terms=tuple(terms))
 
     def as_condition(self) -> "Expression":
-        """A number holds unless it is 0."""
+        """The expression as a condition. A number holds unless it is 0."""
         terms = (*self.terms, _ZERO, ("=", 0.0), _NOT)
         return self if self.is_condition else Expression(terms, is_condition=True)
 
     def negated(self) -> "Expression":
+        """The condition that holds where this one does not."""
         return Expression((*self.as_condition().terms, _NOT), is_condition=True)
 
     def __str__(self) -> str:
-        """Of arithmetic over parameters. It is read back as the same."""
+        """Arithmetic over parameters as text, which `parse` reads back as the same."""
         stack: list[str] = []
-        for kind, it in self.terms:
+        for kind, operand in self.terms:
             if kind == "number":
-                stack.append(repr(it).removesuffix(".0"))
+                stack.append(repr(operand).removesuffix(".0"))
             elif kind == "name":
-                stack.append(it if _PLAIN_NAME.fullmatch(it) else '"' + it.replace('"', '""') + '"')
+                stack.append(
+                    operand
+                    if _PLAIN_NAME.fullmatch(operand)
+                    else '"' + operand.replace('"', '""') + '"'
+                )
             else:
                 stack[-2:] = [f"({stack[-2]} {kind} {stack[-1]})"]
         return stack[0][1:-1] if len(self.terms) > 1 else stack[0]
 
 
 def parse(text: str) -> Expression:
+    """Read an expression from its text, or say where it goes wrong."""
     from lark import UnexpectedInput
 
+    require_type("an expression", text, str, help='write it like "up >= 2"')
     if len(text) > MAX_CHARACTERS:
         raise input_error("limit", f"an expression may have at most {MAX_CHARACTERS} characters")
     try:
@@ -101,7 +113,7 @@ def parse(text: str) -> Expression:
 
 
 def amount(given: "float | str | Expression") -> Expression:
-    """A number, or arithmetic over parameters."""
+    """Read a number, or arithmetic over parameters. It may not depend on the marking."""
     if isinstance(given, Expression):
         return given
     if isinstance(given, str) and not _NUMBER.fullmatch(given):
@@ -119,13 +131,14 @@ def amount(given: "float | str | Expression") -> Expression:
 
 
 def evaluate(expression: Expression, parameters: Mapping[str, float]) -> float:
+    """The value of arithmetic over parameters."""
     stack: list[float] = []
-    for kind, it in expression.terms:
+    for kind, operand in expression.terms:
         if kind == "name":
-            require_known("parameter", it, parameters)
-            stack.append(parameters[it])
+            require_known("parameter", operand, parameters)
+            stack.append(parameters[operand])
         elif kind == "number":
-            stack.append(it)
+            stack.append(operand)
         elif kind == "/" and stack[-1] == 0:
             raise input_error("bad-value", f"{expression} divides by zero")
         else:
@@ -168,11 +181,11 @@ def _parser() -> Any:
         "negate": Expression.negated,
         "compare": _compared,
         "combine": lambda a, sign, b: _joined(str(sign), a, b),
-        "minus": lambda _, it: _joined("-", Expression((_ZERO,)), it),
-        "number": lambda it: amount(float(it)),
-        "name": lambda it: Expression((("name", str(it)),)),
+        "minus": lambda _, operand: _joined("-", Expression((_ZERO,)), operand),
+        "number": lambda token: amount(float(token)),
+        "name": lambda token: Expression((("name", str(token)),)),
         "quoted": _quoted,
-        "place": lambda it: Expression((("place", it.strip("#()")),)),
+        "place": lambda token: Expression((("place", token.strip("#()")),)),
         "deadlock": lambda: Expression((("deadlock", 0.0),), is_condition=True),
         "true": false.negated,
         "false": lambda: false,

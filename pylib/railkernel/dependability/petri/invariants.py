@@ -2,12 +2,19 @@
 
 from collections.abc import Sequence
 from fractions import Fraction
+from textwrap import indent
 from typing import Any, Literal, NamedTuple
 
-from railkernel.dependability.petri.compiled import Compiled, Formula, compile_formula, compile_net
+from railkernel.dependability.figures import one_line
+from railkernel.dependability.petri.compiled import (
+    CompiledNet,
+    Formula,
+    compile_formula,
+    compile_net,
+)
 from railkernel.dependability.petri.expression import OPERATIONS, parse
 from railkernel.dependability.petri.net import Net
-from railkernel.dependability.petri.space import MAX_STATES, Progress, search
+from railkernel.dependability.petri.space import MAX_STATES, Progress, search, state_limit
 from railkernel.dependability.petri.token_game import Witness, witness
 from railkernel.engine import Engine, check_engine
 from railkernel.errors import Undecided
@@ -17,14 +24,46 @@ from railkernel.reference.petri.firing import NO_INHIBITOR, is_allowed
 _MAX_TRAPS = 200
 
 
-class Proof(NamedTuple):
+class _ProofFields(NamedTuple):
     holds: bool
     method: Literal["state equation", "state equation and traps", "enumeration"]
     counterexample: Witness | None = None
-    """A shortest one. Delays play no part in it."""
+
+
+class Proof(_ProofFields):
+    """Whether an invariant holds in every reachable marking. True in an `if` only if it does.
+
+    It is also the tuple `(holds, method, counterexample)`.
+
+    Attributes:
+        holds: Whether the invariant was proved.
+        method: "state equation", "state equation and traps" or "enumeration".
+        counterexample: A shortest `Witness` that breaks the invariant, or `None` if it holds.
+            Delays play no part in it.
+        invariant: The condition, as it was given.
+    """
+
+    invariant: str = "the invariant"
 
     def __bool__(self) -> bool:
         return self.holds
+
+    def __repr__(self) -> str:
+        return one_line("Proof", f"{'holds' if self else 'does not hold'}: {self.invariant}")
+
+    def __str__(self) -> str:
+        if self.holds:
+            return f"{self.invariant} holds in every reachable marking, by {self.method}"
+        return f"{self.invariant} does not hold\n{indent(str(self.counterexample), '  ')}"
+
+    def to_dict(self) -> dict[str, Any]:
+        """Return the object that `petri prove --json` prints."""
+        return {
+            "invariant": self.invariant,
+            "holds": self.holds,
+            "method": self.method,
+            "counterexample": self.counterexample.to_dict() if self.counterexample else None,
+        }
 
 
 def prove(
@@ -32,14 +71,51 @@ def prove(
     invariant: str,
     *,
     time_limit_s: float = 30,
+    max_states: int | None = None,
     most_states: int = MAX_STATES,
     engine: Engine = "rust",
     progress: Progress | None = None,
 ) -> Proof:
-    """Z3 tries first, which also works for unbounded nets; then the markings are enumerated."""
+    """Prove that a condition holds in every reachable marking, or find one where it does not.
+
+    Z3 tries first, on the net's state equation, which also works for unbounded nets. If that does
+    not settle it, the markings are searched. Priorities count and delays do not.
+
+    Args:
+        net: The net.
+        invariant: The condition, such as "up + down = 2" or "not deadlock".
+        time_limit_s: Seconds for Z3.
+        max_states: The most markings to search; 20 million if left out.
+        most_states: The older name of `max_states`.
+        engine: Which firing rule decides: "rust" (the kernel), "python" (the reference), or "both",
+            which must agree.
+        progress: Called now and then with the number of markings found so far.
+
+    Returns:
+        The proof, which is true in an `if` only if the condition holds.
+
+    Raises:
+        InputError: If the net or the condition is faulty.
+        Undecided: If neither method settles it within its limit.
+    """
     check_engine(engine)
     compiled = compile_net(net)
     broken = compile_formula(parse(invariant).negated(), net)
+    limit = state_limit(max_states, most_states, MAX_STATES)
+    proof = _decide(compiled, broken, time_limit_s, limit, engine, progress)
+    proof.invariant = invariant
+    return proof
+
+
+def _decide(
+    compiled: CompiledNet,
+    broken: Formula,
+    time_limit_s: float,
+    max_states: int,
+    engine: Engine,
+    progress: Progress | None,
+) -> Proof:
+    """Whether no reachable marking satisfies `broken`: by Z3 if it can tell, else by a search."""
     try:
         if (traps := _traps_that_exclude(compiled, broken, time_limit_s)) is not None:
             return Proof(True, "state equation and traps" if traps else "state equation")
@@ -47,7 +123,7 @@ def prove(
     except Undecided as error:
         cause = str(error)
     try:
-        space = search(compiled, most_states, progress, broken, ends_at_goal=True)
+        space = search(compiled, max_states, progress, broken, ends_at_goal=True)
     except Undecided as error:
         raise Undecided(f"{cause}, and {error}") from None
     if space.first_goal is None:
@@ -55,7 +131,7 @@ def prove(
     return Proof(False, "enumeration", witness(compiled, space.trace(space.first_goal), engine))
 
 
-def _traps_that_exclude(net: Compiled, broken: Formula, time_limit_s: float) -> int | None:
+def _traps_that_exclude(net: CompiledNet, broken: Formula, time_limit_s: float) -> int | None:
     """How many traps it takes until no solution of the state equation is left, if they suffice.
 
     Every reachable marking is the initial one plus a whole number of firings of each transition.
@@ -70,7 +146,8 @@ def _traps_that_exclude(net: Compiled, broken: Formula, time_limit_s: float) -> 
     sums: list[list[Any]] = [[z3.IntVal(tokens)] for tokens in net.initial]
     for rule, count in zip(net.rules, counts, strict=True):
         for arc in rule.arcs:
-            sums[arc.place] += [(arc.gives - arc.takes) * count] * (arc.gives != arc.takes)
+            if arc.gives != arc.takes:
+                sums[arc.place].append((arc.gives - arc.takes) * count)
     given = [Symbol(count >= 0) for count in counts] + [tokens >= 0 for tokens in marking]
     given += [it == Symbol(z3.Sum(parts)) for it, parts in zip(marking, sums, strict=True)]
     solver = Solver([*given, _value(broken, net, marking) != 0], time_limit_s)
@@ -84,8 +161,11 @@ def _traps_that_exclude(net: Compiled, broken: Formula, time_limit_s: float) -> 
     return len(traps)
 
 
-def _largest_trap(net: Compiled, places: set[int]) -> set[int]:
-    """Whatever takes from a trap leaves a token in it, so a marked trap stays marked."""
+def _largest_trap(net: CompiledNet, places: set[int]) -> set[int]:
+    """The largest trap among these places.
+
+    Whatever takes from a trap leaves a token in it, so a marked trap stays marked.
+    """
     size = -1
     while size != len(places):
         size = len(places)
@@ -97,16 +177,16 @@ def _largest_trap(net: Compiled, places: set[int]) -> set[int]:
     return places
 
 
-def _value(formula: Formula, net: Compiled, marking: Sequence[Any]) -> Any:
-    """In exact arithmetic. True is 1 and false is 0."""
+def _value(formula: Formula, net: CompiledNet, marking: Sequence[Any]) -> Any:
+    """A formula's value in a symbolic marking, in exact arithmetic. True is 1 and false is 0."""
     from railkernel.symbolic.symbols import any_true
 
     stack: list[Any] = []
-    for kind, it in formula:
+    for kind, operand in formula:
         if kind == "number":
-            stack.append(int(it) if float(it).is_integer() else Fraction(repr(it)))
+            stack.append(int(operand) if float(operand).is_integer() else Fraction(repr(operand)))
         elif kind == "tokens":
-            stack.append(marking[int(it)])
+            stack.append(marking[int(operand)])
         elif kind == "deadlock":
             # The equation knows no limit on tokens, so a missing inhibitor must not act as one.
             is_alive = any_true(

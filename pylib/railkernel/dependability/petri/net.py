@@ -2,9 +2,11 @@
 
 from collections.abc import Iterable, Mapping
 from copy import copy
+from dataclasses import dataclass, field
 from types import MappingProxyType
 from typing import Literal, NamedTuple, TypedDict, Unpack
 
+from railkernel._arguments import require_type
 from railkernel.dependability.petri.expression import Expression, amount
 from railkernel.errors import (
     InputError,
@@ -36,6 +38,8 @@ SERVER_WORDS = ("infinite", "mass-action")
 
 
 class Arcs(TypedDict, total=False):
+    """The arcs that any transition may have."""
+
     takes: Places
     gives: Places
     tests: Places
@@ -45,11 +49,15 @@ class Arcs(TypedDict, total=False):
 
 
 class Served(Arcs, total=False):
+    """The options of an exponential transition: its arcs and its servers."""
+
     servers: Amount
     """1 unless given; any number; "infinite"; or, for an exponential delay, "mass-action"."""
 
 
 class Clocked(Served, total=False):
+    """The options of a transition whose delay runs on a clock."""
+
     memory: Literal["enabling", "age"]
     """When it is disabled, its clock is thrown away (the default), or stopped."""
     weight: Amount
@@ -57,12 +65,16 @@ class Clocked(Served, total=False):
 
 
 class Link(NamedTuple):
+    """One arc of a transition. Its kind is one of `ARC_KINDS`."""
+
     kind: str
     place: str
     weight: Expression
 
 
 class Transition(NamedTuple):
+    """A transition as it was defined, with its amounts not yet evaluated."""
+
     delay: str
     values: tuple[Expression, ...]
     links: tuple[Link, ...]
@@ -72,18 +84,49 @@ class Transition(NamedTuple):
     memory: str
 
 
+@dataclass
+class NetDefinition:
+    """What a `Net` holds, for the readers, the writers and the compiler."""
+
+    parameters: dict[str, Expression | None] = field(default_factory=dict)
+    places: dict[str, Expression] = field(default_factory=dict)
+    transitions: dict[str, Transition] = field(default_factory=dict)
+    aliases: dict[str, str] = field(default_factory=dict)
+    """The names of places by their ids in a PNML file. An expression may use either."""
+    coordinates: dict[tuple[str, str], tuple[float, float]] = field(default_factory=dict)
+    """Where a file drew each node, by its kind ("place" or "transition") and its name."""
+
+    def add_transition(self, name: str, transition: Transition) -> None:
+        """Add a finished transition, under a name that must be new."""
+        _require_new("transition", name, self.transitions)
+        self.transitions[name] = transition
+
+
 class Net:
-    """Rates and delays share one unit of time, which is yours to choose."""
+    """A stochastic Petri net, built from places, transitions, parameters and other nets.
+
+    Rates and delays share one unit of time, which is yours to choose. Wherever a number is wanted,
+    arithmetic over parameters will do, such as `"2 * failure"`.
+
+    A transition's arcs are keywords: it `takes` tokens from places, `gives` tokens to places,
+    `tests` for tokens without taking them, and fires only `unless` a place holds tokens. Each is
+    one place, a list of places, or a dict from places to numbers of tokens.
+
+    `servers` says how many firings of a timed transition can be under way at once: 1 by default,
+    any number, "infinite", or for an exponential delay "mass-action". `memory` says what happens to
+    a running delay when the transition is disabled: it is thrown away ("enabling", the default) or
+    paused ("age"). `weight` decides between delays that end at the same instant.
+
+    Args:
+        name: The net's name in reports and files.
+        parameters: Parameters with their values. `None` leaves a value to be given later.
+    """
 
     def __init__(
         self, name: str = "net", parameters: Mapping[str, Amount | None] | None = None
     ) -> None:
         self.name = name
-        self._parameters: dict[str, Expression | None] = {}
-        self._places: dict[str, Expression] = {}
-        self._transitions: dict[str, Transition] = {}
-        self._aliases: dict[str, str] = {}
-        self._positions: dict[tuple[str, str], tuple[float, float]] = {}
+        self._definition = NetDefinition()
         for parameter, value in (parameters or {}).items():
             self.parameter(parameter, value)
 
@@ -92,52 +135,178 @@ class Net:
 
     @property
     def places(self) -> Mapping[str, Expression]:
-        return MappingProxyType(self._places)
+        """The initial tokens of each place, by name. Read-only."""
+        return MappingProxyType(self._definition.places)
 
     @property
     def transitions(self) -> Mapping[str, Transition]:
-        return MappingProxyType(self._transitions)
+        """The definition of each transition, by name. Read-only."""
+        return MappingProxyType(self._definition.transitions)
 
     @property
     def parameters(self) -> Mapping[str, Expression | None]:
-        return MappingProxyType(self._parameters)
+        """The value of each parameter, by name, or `None` if it has none yet. Read-only."""
+        return MappingProxyType(self._definition.parameters)
 
     def parameter(self, name: str, value: Amount | None = None) -> str:
-        """One without a value must get one before the net is analysed."""
-        self._require_new("parameter", name, self._parameters)
-        self._parameters[name] = None if value is None else amount(value)
+        """Add a parameter: a named number that amounts and questions can use.
+
+        Args:
+            name: A name that no other parameter has.
+            value: A number, or arithmetic over other parameters. If left out, `with_parameters`
+                must give one before the net is analysed.
+
+        Returns:
+            The name.
+
+        Raises:
+            InputError: If the name is taken or the value cannot be read.
+        """
+        _require_new("parameter", name, self.parameters)
+        self._definition.parameters[name] = None if value is None else amount(value)
         return name
 
     def place(self, name: str, tokens: Amount = 0) -> str:
-        self._require_new("place", name, self._places)
-        self._places[name] = amount(tokens)
+        """Add a place.
+
+        Args:
+            name: A name that no other place has.
+            tokens: How many tokens it holds at the start.
+
+        Returns:
+            The name.
+
+        Raises:
+            InputError: If the name is taken or the amount cannot be read.
+        """
+        _require_new("place", name, self.places)
+        self._definition.places[name] = amount(tokens)
         return name
 
     def immediate(
         self, name: str, *, weight: Amount = 1, priority: Amount = 1, **arcs: Unpack[Arcs]
     ) -> str:
-        """Fires before any timed transition. The highest priority wins; then a draw by weight."""
+        """Add a transition that fires at once, before any timed one.
+
+        Args:
+            name: A name that no other transition has.
+            weight: Its share in the draw among enabled transitions of the same priority.
+            priority: A whole number from 1. Only the highest priority that is enabled may fire.
+            **arcs: `takes`, `gives`, `tests` and `unless`, as described for `Net`.
+
+        Returns:
+            The name.
+
+        Raises:
+            InputError: If the name is taken, a place or option is unknown, or an amount cannot be
+                read.
+        """
         return self._add(name, "immediate", (), arcs, weight=weight, priority=priority)
 
     def exponential(self, name: str, rate: Amount, **options: Unpack[Served]) -> str:
-        """With a rate of 0 it never fires."""
+        """Add a transition that fires at a constant rate.
+
+        Args:
+            name: A name that no other transition has.
+            rate: Firings per unit of time, for each busy server. With 0 it never fires.
+            **options: The arcs and `servers`, as described for `Net`.
+
+        Returns:
+            The name.
+
+        Raises:
+            InputError: If the name is taken, a place or option is unknown, or an amount cannot be
+                read.
+        """
         return self._add(name, "exponential", (rate,), options)
 
     def deterministic(self, name: str, delay: Amount, **options: Unpack[Clocked]) -> str:
+        """Add a transition that fires after a fixed delay.
+
+        Args:
+            name: A name that no other transition has.
+            delay: How long it must be enabled.
+            **options: The arcs, `servers`, `memory` and `weight`, as described for `Net`.
+
+        Returns:
+            The name.
+
+        Raises:
+            InputError: If the name is taken, a place or option is unknown, or an amount cannot be
+                read.
+        """
         return self._add(name, "deterministic", (delay,), options)
 
     def uniform(self, name: str, low: Amount, high: Amount, **options: Unpack[Clocked]) -> str:
+        """Add a transition whose delay is uniformly distributed.
+
+        Args:
+            name: A name that no other transition has.
+            low: The shortest delay.
+            high: The longest delay.
+            **options: The arcs, `servers`, `memory` and `weight`, as described for `Net`.
+
+        Returns:
+            The name.
+
+        Raises:
+            InputError: If the name is taken, a place or option is unknown, or an amount cannot be
+                read.
+        """
         return self._add(name, "uniform", (low, high), options)
 
     def weibull(self, name: str, shape: Amount, scale: Amount, **options: Unpack[Clocked]) -> str:
+        """Add a transition whose delay has a Weibull distribution.
+
+        Args:
+            name: A name that no other transition has.
+            shape: Above 1 for wear, below 1 for early failures.
+            scale: The time by which 63% of the delays have ended.
+            **options: The arcs, `servers`, `memory` and `weight`, as described for `Net`.
+
+        Returns:
+            The name.
+
+        Raises:
+            InputError: If the name is taken, a place or option is unknown, or an amount cannot be
+                read.
+        """
         return self._add(name, "weibull", (shape, scale), options)
 
     def lognormal(self, name: str, mu: Amount, sigma: Amount, **options: Unpack[Clocked]) -> str:
-        """`mu` and `sigma` are those of the delay's logarithm."""
+        """Add a transition whose delay has a log-normal distribution.
+
+        Args:
+            name: A name that no other transition has.
+            mu: The mean of the delay's natural logarithm.
+            sigma: The standard deviation of that logarithm.
+            **options: The arcs, `servers`, `memory` and `weight`, as described for `Net`.
+
+        Returns:
+            The name.
+
+        Raises:
+            InputError: If the name is taken, a place or option is unknown, or an amount cannot be
+                read.
+        """
         return self._add(name, "lognormal", (mu, sigma), options)
 
     def untimed(self, name: str, **arcs: Unpack[Arcs]) -> str:
-        """For state spaces and invariants. `with_rates` gives it a delay."""
+        """Add a transition with no delay yet, which suffices for `explore` and `prove`.
+
+        `with_rates` gives it a delay.
+
+        Args:
+            name: A name that no other transition has.
+            **arcs: `takes`, `gives`, `tests` and `unless`, as described for `Net`.
+
+        Returns:
+            The name.
+
+        Raises:
+            InputError: If the name is taken, a place or option is unknown, or an amount cannot be
+                read.
+        """
         return self._add(name, "untimed", (), arcs)
 
     def include(
@@ -148,68 +317,89 @@ class Net:
         fuse: Mapping[str, str] | None = None,
         parameters: Mapping[str, Amount] | None = None,
     ) -> None:
-        """Adds a copy of another net, with `name` and a dot before each of its names.
+        """Add a copy of another net as a module.
 
-        `fuse` makes places of the module one with places of this net, whose tokens then count.
-        `parameters` sets those of the module, in terms of this net's.
+        Args:
+            name: The module's name. It is put, with a dot, before every name in the copy.
+            module: The net to copy.
+            fuse: From places of the module to the places of this net that stand in for them. Those
+                keep their own initial tokens.
+            parameters: Values for the module's parameters, which may use this net's parameters.
+
+        Raises:
+            InputError: If a name is unknown, or a name of the copy is taken. Nothing is added then.
         """
+        require_net(module, "module")
         prefix, fuse = f"{name}.", dict(fuse or {})
         for inner, outer in fuse.items():
-            require_known(f"place in {module.name} named", inner, module._places)
-            require_known("place", outer, self._places)
+            require_known(f"place in {module.name} named", inner, module.places)
+            require_known("place", outer, self.places)
         for inner in parameters or {}:
-            require_known(f"parameter in {module.name} named", inner, module._parameters)
-        values = {key: it and it.renamed(prefix) for key, it in module._parameters.items()}
+            require_known(f"parameter in {module.name} named", inner, module.parameters)
+        values = {key: it and it.renamed(prefix) for key, it in module.parameters.items()}
         values |= {key: amount(it) for key, it in (parameters or {}).items()}
-        places = {key: it.renamed(prefix) for key, it in module._places.items() if key not in fuse}
-        transitions = {key: _inside(it, prefix, fuse) for key, it in module._transitions.items()}
+        places = {key: it.renamed(prefix) for key, it in module.places.items() if key not in fuse}
+        transitions = {key: _inside(it, prefix, fuse) for key, it in module.transitions.items()}
         for kind, added, known in (
-            ("parameter", values, self._parameters),
-            ("place", places, self._places),
-            ("transition", transitions, self._transitions),
+            ("parameter", values, self._definition.parameters),
+            ("place", places, self._definition.places),
+            ("transition", transitions, self._definition.transitions),
         ):
             for key in added:
-                self._require_new(kind, prefix + key, known, len(added))
-        self._parameters |= {prefix + key: it for key, it in values.items()}
-        self._places |= {prefix + key: it for key, it in places.items()}
-        self._transitions |= {prefix + key: it for key, it in transitions.items()}
+                _require_new(kind, prefix + key, known, len(added))
+        self._definition.parameters |= {prefix + key: it for key, it in values.items()}
+        self._definition.places |= {prefix + key: it for key, it in places.items()}
+        self._definition.transitions |= {prefix + key: it for key, it in transitions.items()}
 
     def with_parameters(
         self, values: Mapping[str, Amount] | None = None, /, **named: Amount
     ) -> "Net":
-        """A copy with other values."""
+        """Make a copy of the net with other values for some parameters.
+
+        Args:
+            values: New values by name. This form also takes names with dots.
+            **named: New values as keywords.
+
+        Returns:
+            The copy.
+
+        Raises:
+            InputError: If there is no such parameter.
+        """
         net = self._copy()
         for name, value in {**(values or {}), **named}.items():
-            require_known("parameter", name, self._parameters)
-            net._parameters[name] = amount(value)
+            require_known("parameter", name, self.parameters)
+            definition_of(net).parameters[name] = amount(value)
         return net
 
     def with_rates(self, rates: Amount | Mapping[str, Amount], *, servers: Amount = 1) -> "Net":
-        """A copy in which the named transitions, or else all untimed ones, are exponential."""
+        """Make a copy of the net in which some transitions are exponential.
+
+        Args:
+            rates: One rate for all untimed transitions, or rates by the transitions' names.
+            servers: The servers of each of them.
+
+        Returns:
+            The copy.
+
+        Raises:
+            InputError: If there is no such transition.
+        """
         if not isinstance(rates, Mapping):
-            rates = {name: rates for name, it in self._transitions.items() if it.delay == "untimed"}
+            rates = {name: rates for name, it in self.transitions.items() if it.delay == "untimed"}
         net = self._copy()
         for name, rate in rates.items():
-            require_known("transition", name, self._transitions)
-            net._transitions[name] = self._transitions[name]._replace(
+            require_known("transition", name, self.transitions)
+            definition_of(net).transitions[name] = self._definition.transitions[name]._replace(
                 delay="exponential", values=(amount(rate),), servers=_servers(servers)
             )
         return net
 
     def _copy(self) -> "Net":
         net = copy(self)
-        vars(net).update({key: copy(it) for key, it in vars(self).items()})
+        tables = {name: copy(table) for name, table in vars(self._definition).items()}
+        vars(net).update(_definition=NetDefinition(**tables))
         return net
-
-    def _require_new(
-        self, kind: str, name: str, known: Mapping[str, object], count: int = 1
-    ) -> None:
-        if not isinstance(name, str) or not name or not name.isprintable() or name != name.strip():
-            raise input_error("bad-value", f"{quote_value(name)} cannot name a {kind}")
-        if name in known:
-            raise input_error("duplicate", f"{kind} {name} is given more than once")
-        if len(known) + count > MAX_NODES:
-            raise input_error("limit", f"a net may have at most {MAX_NODES} {kind}s")
 
     def _add(
         self,
@@ -221,27 +411,27 @@ class Net:
         weight: Amount = 1,
         priority: Amount = 1,
     ) -> str:
-        self._require_new("transition", name, self._transitions)
+        _require_new("transition", name, self.transitions)
         given: dict[str, object] = dict(options)
-        takes = {"untimed": Arcs, "immediate": Arcs, "exponential": Served}.get(delay, Clocked)
+        allowed = {"untimed": Arcs, "immediate": Arcs, "exponential": Served}.get(delay, Clocked)
         try:
-            for option in given.keys() - takes.__annotations__:
-                help = did_you_mean(option, takes.__annotations__)
+            for option in given.keys() - allowed.__annotations__:
+                help = did_you_mean(option, allowed.__annotations__)
                 raise input_error("unknown-name", f"{delay} takes no option {option}", help=help)
             links = tuple(
-                Link(kind, place, amount(it))
+                Link(kind, place, amount(multiplicity))
                 for kind in ARC_KINDS
-                for place, it in _weighted(given.get(kind, ()))
+                for place, multiplicity in _weighted(given.get(kind, ()))
             )
             for link in links:
-                require_known("place", link.place, self._places)
+                require_known("place", link.place, self.places)
             clocked = Clocked(servers=1, memory="enabling", weight=weight)
             clocked.update(options)  # type: ignore[typeddict-item]
             if (memory := clocked["memory"]) not in ("enabling", "age"):
                 raise input_error(
                     "bad-value", f'memory is "enabling" or "age", not {quote_value(memory)}'
                 )
-            self._transitions[name] = Transition(
+            self._definition.transitions[name] = Transition(
                 delay,
                 tuple(map(amount, values)),
                 links,
@@ -253,6 +443,16 @@ class Net:
         except InputError as error:
             raise located(error, place=f"transition {name}") from None
         return name
+
+
+def definition_of(net: Net) -> NetDefinition:
+    """The tables behind a net, for this package's own use."""
+    return net._definition
+
+
+def require_net(net: object, name: str = "net") -> None:
+    """Raise `TypeError` unless the argument is a `Net`."""
+    require_type(name, net, Net, help="build one with Net(), or read a file with read_net(path)")
 
 
 def _weighted(places: object) -> list[tuple[str, Amount]]:
@@ -267,14 +467,26 @@ def _servers(servers: Amount) -> Expression | str:
     return servers if isinstance(servers, str) and servers in SERVER_WORDS else amount(servers)
 
 
-def _inside(it: Transition, prefix: str, fuse: Mapping[str, str]) -> Transition:
-    return it._replace(
-        values=tuple(value.renamed(prefix) for value in it.values),
+def _inside(transition: Transition, prefix: str, fuse: Mapping[str, str]) -> Transition:
+    """A module's transition as it is named and connected in the net that includes it."""
+    return transition._replace(
+        values=tuple(value.renamed(prefix) for value in transition.values),
         links=tuple(
             Link(kind, fuse.get(place, prefix + place), weight.renamed(prefix))
-            for kind, place, weight in it.links
+            for kind, place, weight in transition.links
         ),
-        weight=it.weight.renamed(prefix),
-        priority=it.priority.renamed(prefix),
-        servers=it.servers if isinstance(it.servers, str) else it.servers.renamed(prefix),
+        weight=transition.weight.renamed(prefix),
+        priority=transition.priority.renamed(prefix),
+        servers=transition.servers
+        if isinstance(transition.servers, str)
+        else transition.servers.renamed(prefix),
     )
+
+
+def _require_new(kind: str, name: str, known: Mapping[str, object], count: int = 1) -> None:
+    if not isinstance(name, str) or not name or not name.isprintable() or name != name.strip():
+        raise input_error("bad-value", f"{quote_value(name)} cannot name a {kind}")
+    if name in known:
+        raise input_error("duplicate", f"{kind} {name} is given more than once")
+    if len(known) + count > MAX_NODES:
+        raise input_error("limit", f"a net may have at most {MAX_NODES} {kind}s")

@@ -2,40 +2,43 @@
 
 import math
 from dataclasses import dataclass
-from typing import Literal, TypedDict, Unpack
+from typing import Any, Literal, TypedDict, Unpack
 
 from railkernel.dependability.petri.compiled import LARGEST, SMALLEST, compile_formula, compile_net
 from railkernel.dependability.petri.expression import parse
-from railkernel.dependability.petri.net import Net
+from railkernel.dependability.petri.net import Net, require_net
 from railkernel.dependability.petri.space import Progress
 from railkernel.dependability.questions import Answer, Question, measure_of
 from railkernel.dependability.simulation import stopping
 from railkernel.dependability.simulation.intervals import check_confidence
 from railkernel.dependability.simulation.sampling import Sampling, Study
 from railkernel.dependability.simulation.workers import Where, Workers, workers
-from railkernel.errors import input_error
+from railkernel.errors import did_you_mean, input_error, quote_value
 
 PRECISIONS = {"simulate": 0.01, "rare": 0.05}
 MAX_EVENTS = 400_000_000
 
 
 class Effort(TypedDict, total=False):
+    """The keywords that say how long a simulation runs, and with which random numbers."""
+
     confidence: float
     """0.999 unless given."""
     precision: float | None
     """The relative half-width at which to stop: 0.01, or 0.05 for rare events."""
+    max_events: float
     most_events: float
     seed: int
 
 
 @dataclass(frozen=True)
-class Plan:
+class SimulationSettings:
     """All that decides the result of a simulation, besides the net and the question."""
 
     method: str = "simulate"
     confidence: float = 0.999
     precision: float | None = None
-    most_events: float = MAX_EVENTS
+    max_events: float = MAX_EVENTS
     seed: int = 0
     horizon: float | None = None
     importance: str | None = None
@@ -46,13 +49,26 @@ class Plan:
         for is_sound, otherwise in (
             (self.method in ("exact", *PRECISIONS), "the method is exact, simulate or rare"),
             (0 <= (self.precision or 0) < 1, "a precision lies from 0 to below 1"),
-            (1000 <= self.most_events <= 1e18, "the limit on events lies from 1000 to 1e18"),
+            (1000 <= self.max_events <= 1e18, "the limit on events lies from 1000 to 1e18"),
             (0 <= self.seed < 2**64, "a seed is a whole number from 0 to 2^64 - 1"),
             (self.horizon is None or SMALLEST <= self.horizon <= LARGEST, "a horizon is positive"),
             (not self.importance or self.method == "rare", "an importance needs the method rare"),
         ):
             if not is_sound:
                 raise input_error("bad-value", otherwise)
+
+
+def settings_from(method: str, **given: Any) -> SimulationSettings:
+    """The settings that a public function's keywords stand for, with their older names."""
+    if "most_events" in given:
+        if "max_events" in given:
+            raise TypeError("give max_events or its older name most_events, not both")
+        given["max_events"] = given.pop("most_events")
+    known = SimulationSettings.__annotations__
+    for name in sorted(given.keys() - known):
+        hint = did_you_mean(name, known)
+        raise TypeError(f"there is no argument {name}" + (f"; {hint}" if hint else ""))
+    return SimulationSettings(method, **given)
 
 
 def simulate(
@@ -67,42 +83,72 @@ def simulate(
     progress: Progress | None = None,
     **effort: Unpack[Effort],
 ) -> Answer:
-    """The same seed gives the same answer, whatever the threads or the executor.
+    """Estimate the answer to a question by simulation, with a confidence interval.
 
-    `horizon` fixes the length of a run for long-run questions. `importance` is an expression whose
-    whole part tells how near a marking is to a rare event; without it, that is worked out.
+    It takes any delays. The same seed gives the same answer, whatever the threads or the executor.
+
+    Args:
+        net: The net.
+        question: A `Reach`, `MeanTimeTo`, `Steady` or `Throughput`.
+        method: "simulate" for plain Monte Carlo, or "rare" for rare-event simulation.
+        horizon: The length of a run for a long-run question. If left out, runs are lengthened until
+            they settle.
+        importance: For "rare": an expression whose whole part grows as a marking comes nearer to
+            the event. If left out, it is worked out from the net.
+        threads: How many threads to use; one for each core if left out.
+        executor: A `concurrent.futures` executor, or the address of a Dask scheduler, to use
+            instead of threads.
+        progress: Called now and then with the number of events simulated so far.
+        **effort: For a simulation: `confidence` (0.999); `precision`, the relative half-width of
+            the interval at which to stop (0.01, or 0.05 for rare events); `max_events` (4e8; its
+            older name is `most_events`); and `seed` (0).
+
+    Returns:
+        The estimate. If the events ran out first, `is_precise` is false and the interval is wider.
+
+    Raises:
+        InputError: If the net, the question or an argument is faulty.
+        Undecided: If the runs do not end or do not settle within the limit on events.
     """
+    require_net(net)
     if method not in PRECISIONS:
-        raise input_error("bad-value", "the method is simulate or rare")
-    plan = Plan(method, horizon=horizon, importance=importance, **effort)
+        raise input_error("bad-value", f"the method is simulate or rare, not {quote_value(method)}")
+    settings = settings_from(method, horizon=horizon, importance=importance, **effort)
     with workers(executor, threads) as pool:
-        return estimate(net, question, plan, pool, progress)
+        return estimate(net, question, settings, pool, progress)
 
 
 def estimate(
-    net: Net, question: Question, plan: Plan, pool: Workers, progress: Progress | None = None
+    net: Net,
+    question: Question,
+    settings: SimulationSettings,
+    pool: Workers,
+    progress: Progress | None = None,
 ) -> Answer:
-    measure, is_rare = measure_of(question, net), plan.method == "rare"
-    importance = compile_formula(parse(plan.importance), net) if plan.importance else None
+    """Simulate on workers that are already open, by the stopping rule that suits the question."""
+    measure, is_rare = measure_of(question, net), settings.method == "rare"
+    importance = compile_formula(parse(settings.importance), net) if settings.importance else None
     study = Study(compile_net(net, needs_time=True), measure, is_rare, importance)
-    sampling = Sampling(study, plan.seed, int(plan.most_events), pool, progress)
-    precision = PRECISIONS[plan.method] if plan.precision is None else plan.precision
-    goal = stopping.Goal(plan.confidence, precision, plan.burst)
+    sampling = Sampling(study, settings.seed, int(settings.max_events), pool, progress)
+    precision = PRECISIONS[settings.method] if settings.precision is None else settings.precision
+    goal = stopping.Goal(settings.confidence, precision, settings.burst)
     if measure.kind == "passage" and not is_rare:
         found = stopping.by_passages(sampling, goal)
     elif measure.within < math.inf:
         found = stopping.by_replications(sampling, goal, measure.within)
-    elif plan.horizon:
-        found = stopping.by_replications(sampling, goal, plan.horizon)
+    elif settings.horizon:
+        found = stopping.by_replications(sampling, goal, settings.horizon)
     else:
         found = stopping.by_lengthening(sampling, goal)
     return Answer(
         found.value,
         found.interval,
         "rare" if is_rare else "simulate",
-        confidence=plan.confidence,
+        confidence=settings.confidence,
         runs=found.runs,
         events=sampling.events,
         is_precise=found.shortfall(precision) <= 1,
         notes=found.notes,
+        question=question,
+        required_precision=settings.precision,
     )

@@ -15,6 +15,7 @@ FEW = 10
 
 
 def check_confidence(confidence: float) -> None:
+    """Refuse a confidence level that is out of range, such as one given in per cent."""
     if not 0.5 <= confidence <= 1 - 1e-9:
         help = "write 99.9% as 0.999"
         raise input_error(
@@ -23,7 +24,7 @@ def check_confidence(confidence: float) -> None:
 
 
 def binomial(hits: int, runs: int, confidence: float) -> Interval:
-    """Clopper and Pearson's."""
+    """Clopper and Pearson's interval for a probability."""
     tail = (1 - confidence) / 2
     low = special.betaincinv(hits, runs - hits + 1, tail) if hits else 0.0
     high = special.betaincinv(hits + 1, runs - hits, 1 - tail) if hits < runs else 1.0
@@ -31,19 +32,22 @@ def binomial(hits: int, runs: int, confidence: float) -> Interval:
 
 
 def poisson(events: int, confidence: float) -> Interval:
-    """Garwood's, for the mean number of events."""
+    """Garwood's interval for the mean number of events."""
     tail = (1 - confidence) / 2
     low = special.gammaincinv(events, tail) if events else 0.0
     return float(low), float(special.gammainccinv(events + 1, tail))
 
 
 def student(runs: int, tail: float) -> float:
+    """The quantile of Student's distribution that leaves this tail above it."""
     return float(special.stdtrit(runs - 1, 1 - tail))
 
 
 def _upper(mean: float, error: float, one_more: float, runs: int, tail: float) -> float:
-    """For the mean of values that are not negative, after Fay and Feuer: the quantile of a gamma
-    distribution, as if one more large value had been seen. `error` is the standard error.
+    """An upper bound on the mean of values that are not negative, after Fay and Feuer.
+
+    It is the quantile of a gamma distribution, as if one more large value had been seen. `error` is
+    the standard error.
     """
     centre = mean + one_more
     spread = math.hypot(error * student(runs, tail) / float(special.ndtri(1 - tail)), one_more)
@@ -54,21 +58,24 @@ def _upper(mean: float, error: float, one_more: float, runs: int, tail: float) -
 
 
 def of_mean(values: NDArray[np.float64], unseen: float, confidence: float) -> Interval:
-    """`unseen` is how far a run could differ from the others, for when hardly any did."""
+    """An interval for the mean of the runs' values.
+
+    `unseen` is how far a run could differ from the others, for when hardly any did.
+    """
     runs, tail = len(values), (1 - confidence) / 2
-    least, mean, most = float(values.min()), float(values.mean()), float(values.max())
-    span = most - least
+    least, mean, greatest = float(values.min()), float(values.mean()), float(values.max())
+    span = greatest - least
     error = span and span * float(((values - least) / span).std(ddof=1)) / math.sqrt(runs)
     is_unusual = abs(values - np.median(values)) > 1e-9 * abs(mean)
     if is_unusual.sum() < FEW:
         span = max(span, unseen)
     above = _upper(max(mean - least, 0), error, span / runs, runs, tail)
-    below = _upper(max(most - mean, 0), error, span / runs, runs, tail)
-    return most - below, least + above
+    below = _upper(max(greatest - mean, 0), error, span / runs, runs, tail)
+    return greatest - below, least + above
 
 
 def of_mean_time(sums: Sequence[float], runs: int, confidence: float) -> Interval:
-    """From the sums of the times, of their squares and of their cubes."""
+    """An interval for a mean time, from the sums of the times, their squares and their cubes."""
     mean, tail = sums[0] / runs, (1 - confidence) / 2
     if runs < 2 or not sums[1]:
         return mean * tail, math.inf

@@ -14,7 +14,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from railkernel._kernel import petri
-from railkernel.dependability.petri.compiled import Compiled, Formula, explaining
+from railkernel.dependability.petri.compiled import CompiledNet, Formula, explaining
 from railkernel.dependability.petri.space import Progress
 from railkernel.dependability.questions import Measure
 from railkernel.dependability.simulation.workers import Workers, poll
@@ -28,20 +28,26 @@ _building = threading.Lock()
 
 
 class Study(NamedTuple):
-    net: Compiled
+    """What is simulated: the net, the question, and whether and how to favour a rare event."""
+
+    net: CompiledNet
     measure: Measure
     is_rare: bool
     importance: Formula | None
 
 
 class Job(NamedTuple):
+    """A batch of runs for one worker."""
+
     seed: int
     number: int
     runs: int
-    most_events: int
+    max_events: int
 
 
 class Passages(NamedTuple):
+    """The outcome of runs that each went on until a condition held."""
+
     hits: int
     misses: int
     """Runs that can no longer hit. Those that are neither were cut off."""
@@ -50,9 +56,9 @@ class Passages(NamedTuple):
 
 @lru_cache(maxsize=4)
 def _built(study: Study) -> petri.Sampler:
-    kind, formula, counted, within, _ = study.measure
-    kernel = study.net.kernel()
-    return petri.Sampler(kernel, (kind, formula, counted), within, study.is_rare, study.importance)
+    kernel, measure = study.net.kernel(), study.measure
+    asked = measure.kind, measure.formula, measure.counted
+    return petri.Sampler(kernel, asked, measure.within, study.is_rare, study.importance)
 
 
 def _sampler(study: Study) -> petri.Sampler:
@@ -73,17 +79,18 @@ def _halves(study: Study, horizon: float, job: Job) -> tuple[NDArray[np.float64]
 
 
 class Sampling:
-    """Counts the events of a study against its limit."""
+    """Runs a study's jobs, and counts their events against its limit."""
 
     def __init__(
-        self, study: Study, seed: int, most_events: int, workers: Workers, progress: Progress | None
+        self, study: Study, seed: int, max_events: int, workers: Workers, progress: Progress | None
     ) -> None:
-        self.study, self.most_events, self.events = study, most_events, 0
+        self.study, self.max_events, self.events = study, max_events, 0
         self._seed, self._workers, self._progress, self._jobs = seed, workers, progress, 0
 
     @property
     def left(self) -> int:
-        return max(self.most_events - self.events, 0)
+        """How many events may still be simulated."""
+        return max(self.max_events - self.events, 0)
 
     def pace(self, firings: int) -> float:
         """The time that this many timed firings take."""
@@ -92,6 +99,7 @@ class Sampling:
             return _sampler(self.study).pace(self._seed, self._jobs, firings)
 
     def passages(self, runs: int, events_per_run: float) -> list[Passages]:
+        """Simulate runs until the condition holds, and return each job's outcome."""
         work = partial(_passages, self.study)
         return list(self._each(work, self._cut(runs, events_per_run, is_even=False)))
 
@@ -105,11 +113,14 @@ class Sampling:
         return np.concatenate(whole) if len(whole) == len(found) else None
 
     def _cut(self, runs: int, events_per_run: float, *, is_even: bool) -> list[Job]:
-        """Where runs are about equally long, a job may use only a few times its part."""
+        """Divide runs into jobs.
+
+        Where runs are about equally long, a job may use only a few times its part.
+        """
         events = runs * events_per_run
         count = max(events / _EVENTS_PER_JOB, min(_LEAST_JOBS, events / _LEAST_EVENTS_PER_JOB))
         count = max(min(2 * math.ceil(count / 2) if count > 1 else 1, runs, _MAX_JOBS), 1)
-        limit = self.most_events * min(4, count) // count if is_even else self.most_events
+        limit = self.max_events * min(4, count) // count if is_even else self.max_events
         first, self._jobs = self._jobs + 1, self._jobs + count
         return [Job(self._seed, first + it, (runs + it) // count, limit) for it in range(count)]
 

@@ -25,6 +25,8 @@ Halves = NDArray[np.float64]
 
 
 class Goal(NamedTuple):
+    """The interval at which a simulation may stop."""
+
     confidence: float
     precision: float
     burst: float = 1
@@ -32,6 +34,8 @@ class Goal(NamedTuple):
 
 
 class Estimate(NamedTuple):
+    """A value with its interval, from so many runs."""
+
     value: float
     interval: Interval
     runs: int
@@ -54,16 +58,16 @@ def _more_runs(sampling: Sampling, runs: int, shortfall: float, least: int) -> i
 
 
 def _out_of_events(sampling: Sampling, what: str) -> Undecided:
-    return Undecided(f"{what} within {sampling.most_events:.3g} events; --max-events raises this")
+    return Undecided(f"{what} within {sampling.max_events:.3g} events; --max-events raises this")
 
 
 def by_passages(sampling: Sampling, goal: Goal) -> Estimate:
-    """Plain runs, each until the condition holds or the time is up."""
+    """Estimate from plain runs, each until the condition holds or the time is up."""
     is_bounded = sampling.study.measure.within < math.inf
     runs, hits, misses, sums, more = 0, 0, 0, np.zeros(3), 1
     while more:
-        for it in sampling.passages(more, sampling.events / max(runs, 1)):
-            hits, misses, sums = hits + it.hits, misses + it.misses, sums + it.sums
+        for job in sampling.passages(more, sampling.events / max(runs, 1)):
+            hits, misses, sums = hits + job.hits, misses + job.misses, sums + job.sums
         runs += more
         cut = runs - hits - misses
         if not is_bounded and misses:
@@ -87,7 +91,7 @@ def by_passages(sampling: Sampling, goal: Goal) -> Estimate:
 
 
 def by_replications(sampling: Sampling, goal: Goal, horizon: float) -> Estimate:
-    """Runs of one length."""
+    """Estimate from ever more runs of one length."""
     halves, more = np.zeros((0, 2)), 1
     while more:
         added = sampling.halves(more, horizon, sampling.events / max(len(halves), 1))

@@ -27,11 +27,13 @@ def poll(_done: int = 0) -> None:
 
 
 class Workers:
+    """Runs jobs on an executor, or without one in the calling thread."""
+
     def __init__(self, executor: Executor | None) -> None:
         self._executor = executor
 
     def map(self, work: Callable[[_Job], _Result], jobs: Sequence[_Job]) -> Iterator[_Result]:
-        """In the order of the jobs."""
+        """Do each job, and yield the results in the order of the jobs."""
         if self._executor is None:
             yield from map(work, jobs)
             return
@@ -49,7 +51,10 @@ class Workers:
 
 @contextmanager
 def workers(where: Where, threads: int | None) -> Iterator[Workers]:
-    """By default there is a thread for each core. An executor that is handed in stays open."""
+    """Open the workers for one computation.
+
+    By default there is a thread for each core. An executor that is handed in stays open.
+    """
     if not 0 <= (threads or 0) <= MAX_THREADS:
         raise input_error("bad-value", f"there may be 1 to {MAX_THREADS} threads")
     with ExitStack() as stack:

@@ -3,9 +3,9 @@
 import math
 import re
 from collections.abc import Iterator, Mapping, Sequence
-from datetime import UTC, datetime
+from datetime import UTC, datetime, timedelta
+from typing import Any
 
-from railkernel._io import PathLike, read_file
 from railkernel.dependability.integrity import Positions
 from railkernel.errors import InputError, Problems, input_error, located, quote_value
 from railkernel.formats.parsing.spreadsheet import Row, read_rows
@@ -20,7 +20,7 @@ _QUANTITIES = {
     "time": ("time t timestamp zeit zeitstempel gps_time tow seconds", _DURATIONS),
 }
 _REQUIRED = ("position_error", "protection_level")
-_ABSENT = ("nan", "na", "n/a", "#n/a", "null", "none", "-", "inf", "infinity")
+_ABSENT = ("nan", "na", "n/a", "#n/a", "null", "none", "<na>", "nat", "-", "inf", "infinity")
 _NUMBER = re.compile(r"[+-]?([0-9]+[.,]?[0-9]*|[.,][0-9]+)([eE][+-]?[0-9]+)?")
 _GROUPED = re.compile(r"[+-]?[1-9][0-9]{0,2}[.,][0-9]{3}")
 _CLOCK = re.compile(r"([0-9]{1,3}):([0-5][0-9]):([0-5][0-9](?:\.[0-9]+)?)")
@@ -28,7 +28,10 @@ _MAX_PROBLEMS = 20
 
 
 class _Columns(Mapping[str, str]):
-    """A receiver's log has many other columns, which say nothing about these."""
+    """Maps a heading to its quantity, and notes its unit.
+
+    A receiver's log has many other columns, which say nothing about these.
+    """
 
     def __init__(self) -> None:
         self._known = {
@@ -52,14 +55,40 @@ class _Columns(Mapping[str, str]):
         return len(self._known)
 
 
-def read_positions(path: PathLike) -> Positions:
-    """CSV or xlsx."""
-    return read_file(path, positions_from)
-
-
 def positions_from(data: bytes) -> Positions:
+    """Read a record from the bytes of a CSV or xlsx file."""
     columns = _Columns()
-    if not (rows := read_rows(data, columns, _REQUIRED)):
+    return _positions(read_rows(data, columns, _REQUIRED), columns)
+
+
+def positions_from_frame(frame: Any) -> Positions:
+    """Read a record from a pandas or polars data frame, with the headings that a file may have."""
+    columns = _Columns()
+    cells: dict[str, list[Any]] = {}
+    for heading in frame.columns:
+        if name := columns[re.sub(r"[\W_]+", "_", str(heading).casefold()).strip("_")]:
+            if name in cells or list(frame.columns).count(heading) > 1:
+                message = f"column {quote_value(heading)} is given more than once"
+                raise input_error("duplicate", message)
+            cells[name] = frame[heading].to_list()
+    if lacking := [name for name in _REQUIRED if name not in cells]:
+        raise input_error("missing-field", f"the data frame has no column {', '.join(lacking)}")
+    if "time" in cells:
+        unit_s = columns.scales["time"]
+        cells["time"] = [_in_unit(it, unit_s) for it in cells["time"]]
+    rows = [
+        Row(f"epoch {number}", dict(zip(cells, values, strict=True)))
+        for number, values in enumerate(zip(*cells.values(), strict=True), start=1)
+    ]
+    return _positions(rows, columns)
+
+
+def _in_unit(time: Any, unit_s: float) -> Any:
+    return time.total_seconds() / unit_s if isinstance(time, timedelta) else time
+
+
+def _positions(rows: Sequence[Row], columns: _Columns) -> Positions:
+    if not rows:
         raise input_error("missing-field", "the record has no epoch")
     errors, levels = (_column(rows, it, columns.scales[it]) for it in _REQUIRED)
     has_times = any("time" in row.cells for row in rows)
@@ -79,7 +108,7 @@ def positions_from(data: bytes) -> Positions:
 
 
 def _column(rows: Sequence[Row], name: str, scale: float) -> list[float]:
-    """NaN where a cell is empty."""
+    """One column in metres or seconds, with NaN where a cell is empty."""
     values, problems, faults = [], Problems(), 0
     plain: dict[str, Row] = {}
     grouped: dict[str, Row] = {}

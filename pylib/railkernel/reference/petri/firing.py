@@ -25,6 +25,8 @@ class Arc(NamedTuple):
 
 
 class Rule(NamedTuple):
+    """What decides whether a transition may fire: its arcs and its priority."""
+
     arcs: Sequence[Arc]
     """Each place at most once."""
     priority: int
@@ -32,32 +34,39 @@ class Rule(NamedTuple):
 
 
 class Halt(Exception):
-    """Its arguments are the cause, and the number of the place or transition."""
+    """A firing that cannot be done. Its arguments are the cause, and the place or transition."""
 
 
 def allows(arc: Arc, tokens: int) -> bool:
+    """Whether a place has enough tokens to take and to test, and fewer than inhibit."""
     return (tokens >= arc.takes) & (tokens >= arc.tests) & (tokens < arc.below)
 
 
 def after(arc: Arc, tokens: int) -> int:
+    """The tokens on a place once the transition has fired."""
     return tokens - arc.takes + arc.gives
 
 
 def is_allowed(rule: Rule, marking: Marking) -> bool:
-    """By its arcs alone."""
+    """Whether all of a transition's arcs allow it to fire, priorities aside."""
     return every(rule.arcs, lambda arc: allows(arc, marking[arc.place]))
 
 
 def is_enabled(rules: Sequence[Rule], rule: Rule, marking: Marking) -> bool:
-    overruled = some(rules, lambda it: (it.priority > rule.priority) & is_allowed(it, marking))
+    """Whether a transition may fire: it is allowed, and none of higher priority is."""
+    overruled = some(
+        rules, lambda rival: (rival.priority > rule.priority) & is_allowed(rival, marking)
+    )
     return is_allowed(rule, marking) & no(overruled)
 
 
 def fits(rule: Rule, marking: Marking) -> bool:
+    """Whether firing leaves every place within `MAX_TOKENS`."""
     return every(rule.arcs, lambda arc: after(arc, marking[arc.place]) <= MAX_TOKENS)
 
 
 def moved(rule: Rule, marking: Marking) -> list[int]:
+    """The marking once the transition's tokens have moved, without any check."""
     tokens = list(marking)
     for arc in rule.arcs:
         tokens[arc.place] = after(arc, marking[arc.place])
@@ -65,10 +74,12 @@ def moved(rule: Rule, marking: Marking) -> list[int]:
 
 
 def enabled(rules: Sequence[Rule], marking: Marking) -> list[int]:
+    """The numbers of the transitions that may fire."""
     return [index for index, rule in enumerate(rules) if is_enabled(rules, rule, marking)]
 
 
 def fire(rules: Sequence[Rule], index: int, marking: Marking) -> list[int]:
+    """The marking after one firing. Halts if the transition is not enabled or a place overflows."""
     rule = rules[index]
     if not is_enabled(rules, rule, marking):
         raise Halt("not-enabled", index)

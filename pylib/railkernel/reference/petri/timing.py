@@ -22,6 +22,8 @@ Uniform = Callable[[], float]
 
 
 class Timing(NamedTuple):
+    """A transition's delay: its distribution with up to two values, and how it is served."""
+
     kind: str
     values: tuple[float, float]
     weight: float
@@ -31,6 +33,7 @@ class Timing(NamedTuple):
 
     @property
     def has_clock(self) -> bool:
+        """Whether the delay has a memory, so that it is drawn once and then counted down."""
         return self.kind not in ("immediate", "exponential")
 
 
@@ -53,7 +56,7 @@ def degree(rule: Rule, timing: Timing, marking: Marking) -> int:
 
 
 def share(rule: Rule, timing: Timing, marking: Marking) -> float:
-    """Its weight or rate in a race."""
+    """A transition's weight or rate in a race."""
     busy = degree(rule, timing, marking)
     if timing.kind == "immediate":
         return timing.weight * min(busy, 1)
@@ -63,6 +66,7 @@ def share(rule: Rule, timing: Timing, marking: Marking) -> float:
 
 
 def draw(timing: Timing, uniform: Uniform) -> float:
+    """Draw the delay of a new clock."""
     a, b = timing.values
     try:
         match timing.kind:
@@ -99,25 +103,26 @@ def _blocks(shares: Sequence[float]) -> list[Sequence[float]]:
 
 
 def total(shares: Sequence[float]) -> float:
+    """The sum of the shares, added in the same order as in the kernel."""
     return shares[0] if len(shares) == 1 else _ends([total(it) for it in _blocks(shares)])[-1]
 
 
 def winner(shares: Sequence[float], point: float) -> int:
-    """The one whose share covers this point of the total."""
+    """The index of the share that covers this point of the total."""
     if len(shares) == 1:
         return 0
     blocks = _blocks(shares)
     ends = _ends([total(it) for it in blocks])
-    seat = bisect_right(ends, point) - 1
-    rest = min(point - ends[seat], math.nextafter(total(blocks[seat]), 0))
-    return seat * len(blocks[0]) + winner(blocks[seat], rest)
+    block = bisect_right(ends, point) - 1
+    rest = min(point - ends[block], math.nextafter(total(blocks[block]), 0))
+    return block * len(blocks[0]) + winner(blocks[block], rest)
 
 
 def run(
     rules: Sequence[Rule], timings: Sequence[Timing], marking: Marking, uniform: Uniform
 ) -> Iterator[tuple[float, int, list[int]]]:
-    """The wait before each firing, the transition, and the marking after it."""
-    clocks = _wound([], rules, timings, marking, uniform)
+    """Run a net: yield the wait before each firing, the transition, and the marking after it."""
+    clocks = _updated_clocks([], rules, timings, marking, uniform)
     while True:
         priority = max((rules[it].priority for it in enabled(rules, marking)), default=0)
         rivals = [
@@ -139,7 +144,7 @@ def run(
         for clock in clocks:
             clock.age += waited if clock.is_running else 0.0
         marking = fire(rules, fired, marking)
-        clocks = _wound(clocks, rules, timings, marking, uniform)
+        clocks = _updated_clocks(clocks, rules, timings, marking, uniform)
         yield waited, fired, marking
 
 
@@ -156,14 +161,17 @@ def _expiring(
     return due[winner(weights, uniform() * total(weights))] if len(due) > 1 else due[0]
 
 
-def _wound(
+def _updated_clocks(
     clocks: list[_Clock],
     rules: Sequence[Rule],
     timings: Sequence[Timing],
     marking: Marking,
     uniform: Uniform,
 ) -> list[_Clock]:
-    """The oldest clocks of each transition run. The others are stopped or thrown away."""
+    """The clocks in a new marking.
+
+    The oldest clocks of each transition run. The others are stopped or thrown away.
+    """
     for index, timing in enumerate(timings):
         if timing.has_clock:
             if (busy := degree(rules[index], timing, marking)) > MAX_CLOCKS:

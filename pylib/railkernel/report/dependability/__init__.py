@@ -1,1 +1,1 @@
-"""Nets, hazard rates and integrity as text, JSON and charts."""
+"""Drawings of nets, and charts of sweeps, hazard rates and integrity."""

@@ -10,12 +10,12 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Patch, Polygon
 from matplotlib.ticker import FuncFormatter, NullFormatter
 
-from railkernel.dependability.hazards import SIL_RATES, Hazard
+from railkernel.dependability.figures import percent
+from railkernel.dependability.hazard_results import SIL_RATES, Hazard
 from railkernel.dependability.integrity import Integrity
 from railkernel.dependability.questions import Answer
 from railkernel.dependability.sweeps import Point
 from railkernel.report.common.charts import AMBER, BLUE, FAINT, GREEN, RED, chart
-from railkernel.report.dependability.figures import percent
 
 _MARKERS = "osD^vP"
 _BINS = 120
@@ -44,10 +44,10 @@ def _scale(axes: Any, which: str, values: Sequence[float]) -> None:
     axis.set_minor_formatter(NullFormatter())
 
 
-def _plot(axes: Any, lines: dict[str, Series], also_shown: Sequence[float] = ()) -> None:
+def _plot(axes: Any, lines: dict[str, Series], also_included: Sequence[float] = ()) -> None:
     """A value of 0 on a logarithmic scale shows as its upper bound, with an arrow down."""
     points = [point for line in lines.values() for point in line]
-    heights = [it for _, value, _, high in points for it in (value, high)] + [*also_shown]
+    heights = [it for _, value, _, high in points for it in (value, high)] + [*also_included]
     _scale(axes, "x", [it[0] for it in points])
     _scale(axes, "y", heights)
     is_log = axes.get_yscale() == "log"
@@ -77,8 +77,9 @@ def _bands(answer: Answer) -> str:
     return f"{how}, with {percent(answer.confidence)} bands"
 
 
-def hazard_chart(hazards: Sequence[Hazard], tolerable: float | None, suffix: str = ".svg") -> bytes:
-    limit = tolerable or SIL_RATES[4]
+def hazard_chart(hazards: Sequence[Hazard], suffix: str = ".svg") -> bytes:
+    """Plot hazard rates against λS and λV, with the tolerable rate or else that of SIL 4."""
+    limit = hazards[0].tolerable_per_hour or SIL_RATES[4]
     level = next((f"SIL {it}" for it in SIL_RATES if SIL_RATES[it] == limit), "tolerable")
 
     def draw(figure: Figure) -> None:
@@ -88,9 +89,9 @@ def hazard_chart(hazards: Sequence[Hazard], tolerable: float | None, suffix: str
             (right, "lambda_v", "lambda_s"),
         ):
             lines: dict[str, Series] = {}
-            for it in hazards:
-                label = f"λ{across[-1].upper()} = {_power(getattr(it.scenario, across))}"
-                point = getattr(it.scenario, along), it.rate_per_hour, *it.interval
+            for found in hazards:
+                label = f"λ{across[-1].upper()} = {_power(getattr(found.scenario, across))}"
+                point = getattr(found.scenario, along), found.rate_per_hour, *found.interval
                 lines.setdefault(label, []).append(point)
             _plot(axes, lines, [limit])
             axes.axhline(
@@ -102,14 +103,15 @@ def hazard_chart(hazards: Sequence[Hazard], tolerable: float | None, suffix: str
                 axes.legend(loc="upper center", bbox_to_anchor=(0.5, -0.16), ncols=3, fontsize=8)
         left.set_ylabel("hazards per hour")
         is_unseen = any(not it.rate_per_hour and it.interval[1] for it in hazards)
-        note = "; ▼ none seen, upper bound" * is_unseen
+        note = "; ▼ none seen, upper bound" if is_unseen else ""
         figure.suptitle(f"Opposing movement: {_bands(hazards[0].answer)}{note}", x=0.01, ha="left")
 
     return chart(draw, (9, 4.6), suffix)
 
 
-def sweep_chart(points: Sequence[Point], question: str, suffix: str = ".svg") -> bytes:
-    """Along the first parameter, with a line for each combination of the others."""
+def sweep_chart(points: Sequence[Point], suffix: str = ".svg") -> bytes:
+    """Plot a sweep along its first parameter, with a line for each combination of the others."""
+    question = str(points[0].answer.question or "value")
     along, *others = points[0].parameters
     lines: dict[str, Series] = {}
     for values, answer in points:
@@ -127,7 +129,7 @@ def sweep_chart(points: Sequence[Point], question: str, suffix: str = ".svg") ->
 
 
 def stanford_chart(found: Integrity, suffix: str = ".svg") -> bytes:
-    """Epochs beyond the axes are drawn at their edge."""
+    """Draw the Stanford diagram. Epochs beyond the axes are drawn at their edge."""
     limit, has_position = found.alarm_limit_m, np.isfinite(found.protection_levels_m)
     errors, levels = found.errors_m[has_position], found.protection_levels_m[has_position]
     end = min(1.05 * max(errors.max(initial=0), levels.max(initial=0), 1.5 * limit), 3 * limit)

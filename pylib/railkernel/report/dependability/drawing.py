@@ -11,7 +11,7 @@ from matplotlib.patches import Circle, FancyArrowPatch, Rectangle
 
 from railkernel.dependability.petri.compiled import parameter_values
 from railkernel.dependability.petri.expression import Expression, evaluate
-from railkernel.dependability.petri.net import Net, Transition
+from railkernel.dependability.petri.net import Net, Transition, definition_of
 from railkernel.errors import InputError, input_error
 from railkernel.report.common.charts import BLUE, FAINT, INK, RED, SERIES, chart
 from railkernel.report.dependability.layout import Points, lay_out
@@ -32,7 +32,7 @@ Node = tuple[str, str]
 
 
 def drawing(net: Net, suffix: str = ".svg") -> bytes:
-    """With the positions that its file gave, if it gave them all."""
+    """Draw a net, with the coordinates that its file gave if it gave them all."""
     nodes = [("place", it) for it in net.places] + [("transition", it) for it in net.transitions]
     if not 0 < len(nodes) <= MAX_DRAWN_NODES:
         message = f"a drawing has from 1 to {MAX_DRAWN_NODES} places and transitions"
@@ -55,8 +55,9 @@ def drawing(net: Net, suffix: str = ".svg") -> bytes:
 
 
 def _points(net: Net, nodes: list[Node]) -> Points:
-    if len(nodes) > 1 and len({net._positions.get(it) for it in nodes} - {None}) == len(nodes):
-        points = np.array([net._positions[it] for it in nodes]) * (1, -1)
+    coordinates = definition_of(net).coordinates
+    if len(nodes) > 1 and len({coordinates.get(it) for it in nodes} - {None}) == len(nodes):
+        points = np.array([coordinates[it] for it in nodes]) * (1, -1)
         nearest = np.sort(np.linalg.norm(points[:, None] - points, axis=2))[:, 1]
         points /= np.quantile(nearest, 0.2) / 0.8
         if np.ptp(points, axis=0).max() * _INCHES_PER_UNIT <= _MAX_INCHES:
@@ -64,8 +65,8 @@ def _points(net: Net, nodes: list[Node]) -> Points:
     numbers = {node: number for number, node in enumerate(nodes)}
     edges = [
         (numbers["place", link.place], numbers["transition", name])
-        for name, it in net.transitions.items()
-        for link in it.links
+        for name, transition in net.transitions.items()
+        for link in transition.links
     ]
     points = lay_out(len(nodes), edges)
     return points / max(float(np.ptp(points)) * _INCHES_PER_UNIT / _MAX_INCHES, 1)
@@ -76,10 +77,10 @@ def _draw_arcs(axes: Any, net: Net, at: dict[Node, Any]) -> None:
         counts, drawn = Counter(it.place for it in transition.links), Counter[str]()
         for kind, place, weight in transition.links:
             start, end = at["place", place], at["transition", name]
-            way = (end - start) / max(float(np.linalg.norm(end - start)), 1e-9)
-            aside = way[::-1] * (1, -1) * 0.1 * (drawn[place] - (counts[place] - 1) / 2)
+            direction = (end - start) / max(float(np.linalg.norm(end - start)), 1e-9)
+            aside = direction[::-1] * (1, -1) * 0.1 * (drawn[place] - (counts[place] - 1) / 2)
             drawn[place] += 1
-            start, end = start + aside + way * _RADIUS, end + aside - way * _RADIUS
+            start, end = start + aside + direction * _RADIUS, end + aside - direction * _RADIUS
             axes.add_artist(
                 FancyArrowPatch(
                     *((end, start) if kind == "gives" else (start, end)),
@@ -108,15 +109,19 @@ def _draw_nodes(axes: Any, net: Net, at: dict[Node, Any]) -> None:
             tokens = _tokens(net, net.places[name])
             axes.text(*point, tokens, ha="center", va="center", fontsize=8, zorder=4)
         else:
-            it = net.transitions[name]
-            width = 0.05 if it.delay == "immediate" else 0.16
-            fill = _FILLS.get(it.delay, "#c5ccd6").replace(INK, tone)
+            transition = net.transitions[name]
+            width = 0.05 if transition.delay == "immediate" else 0.16
+            fill = _FILLS.get(transition.delay, "#c5ccd6").replace(INK, tone)
             corner = point - (width / 2, _RADIUS)
             axes.add_artist(
                 Rectangle(corner, width, 2 * _RADIUS, facecolor=fill, edgecolor=tone, zorder=3)
             )
             _write(
-                axes, point + np.array([0, _RADIUS + 0.04]), _timing(it), va="bottom", color=FAINT
+                axes,
+                point + np.array([0, _RADIUS + 0.04]),
+                _timing(transition),
+                va="bottom",
+                color=FAINT,
             )
         label = name.replace(".", ".\n", 1) if len(name) > 14 else name
         _write(axes, point - (0, _RADIUS + 0.04), label, va="top", color=tone)
@@ -137,15 +142,16 @@ def _draw_legend(figure: Figure, net: Net) -> None:
             [],
             [],
             ls="",
-            marker=shapes.get(it, "s"),
+            marker=shapes.get(delay, "s"),
             mec=INK,
-            mfc=_FILLS.get(it, "#c5ccd6"),
-            label=it,
+            mfc=_FILLS.get(delay, "#c5ccd6"),
+            label=delay,
         )
-        for it in sorted(delays)
+        for delay in sorted(delays)
     ]
     for kind, label in (("tests", "test arc"), ("unless", "inhibitor arc")):
-        handles += [Line2D([], [], linewidth=0.9, label=label, **_ARCS[kind])] * (kind in kinds)
+        if kind in kinds:
+            handles.append(Line2D([], [], linewidth=0.9, label=label, **_ARCS[kind]))
     figure.legend(handles=handles, loc="lower left", ncols=5, fontsize=7)
 
 
@@ -157,20 +163,25 @@ def _tokens(net: Net, tokens: Expression) -> str:
     return {"0": "", "1": "●"}.get(text, text)
 
 
-def _timing(it: Transition) -> str:
-    """Parameters go by the last part of their names."""
+def _timing(transition: Transition) -> str:
+    """The label for a transition's timing. Parameters go by the last part of their names."""
     values = ", ".join(
-        str(value).rpartition(".")[2] if _is_name(value) else str(value) for value in it.values
+        str(value).rpartition(".")[2] if _is_name(value) else str(value)
+        for value in transition.values
     )
-    if it.delay in ("uniform", "weibull", "lognormal"):
-        values = f"{it.delay}({values})"
+    if transition.delay in ("uniform", "weibull", "lognormal"):
+        values = f"{transition.delay}({values})"
     notes = [values]
-    if it.delay == "immediate":
-        notes += [f"w={it.weight}"] * (str(it.weight) != "1")
-        notes += [f"p={it.priority}"] * (str(it.priority) != "1")
-    elif str(it.servers) != "1":
-        notes.append("∞" if it.servers == "infinite" else f"servers={it.servers}")
-    return " ".join([*notes, *["age"] * (it.memory == "age")]).strip()
+    if transition.delay == "immediate":
+        if str(transition.weight) != "1":
+            notes.append(f"w={transition.weight}")
+        if str(transition.priority) != "1":
+            notes.append(f"p={transition.priority}")
+    elif str(transition.servers) != "1":
+        notes.append("∞" if transition.servers == "infinite" else f"servers={transition.servers}")
+    if transition.memory == "age":
+        notes.append("age")
+    return " ".join(notes).strip()
 
 
 def _is_name(value: Expression) -> bool:
@@ -178,6 +189,8 @@ def _is_name(value: Expression) -> bool:
 
 
 def as_dot(net: Net) -> bytes:
+    """A net in Graphviz's DOT language."""
+
     def quoted(*lines: str) -> str:
         escaped = (it.replace("\\", "\\\\").replace('"', '\\"') for it in lines if it)
         return '"' + "\\n".join(it.replace("&", "&amp;") for it in escaped) + '"'
@@ -188,13 +201,13 @@ def as_dot(net: Net) -> bytes:
         tokens = _tokens(net, net.places[name])
         lines.append(f"{key} [shape=circle label={quoted(tokens)} xlabel={quoted(name)}]")
     styles = {"tests": " style=dashed", "unless": " arrowhead=odot"}
-    for number, (name, it) in enumerate(net.transitions.items()):
-        fill = _FILLS.get(it.delay, "#c5ccd6")
+    for number, (name, transition) in enumerate(net.transitions.items()):
+        fill = _FILLS.get(transition.delay, "#c5ccd6")
         lines.append(
-            f't{number} [shape=box label="" width={0.06 if it.delay == "immediate" else 0.2} '
-            f'style=filled fillcolor="{fill}" xlabel={quoted(name, _timing(it))}]'
+            f't{number} [shape=box label="" width={0.06 if transition.delay == "immediate" else 0.2} '
+            f'style=filled fillcolor="{fill}" xlabel={quoted(name, _timing(transition))}]'
         )
-        for kind, place, weight in it.links:
+        for kind, place, weight in transition.links:
             ends = (f"t{number}", places[place])[:: 1 if kind == "gives" else -1]
             label = quoted("" if str(weight) == "1" else str(weight))
             lines.append(f"{ends[0]} -> {ends[1]} [label={label}{styles.get(kind, '')}]")

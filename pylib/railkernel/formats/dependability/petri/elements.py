@@ -5,7 +5,7 @@ from collections.abc import Collection, Mapping, Sequence
 
 from railkernel.dependability.petri.compiled import listed
 from railkernel.dependability.petri.expression import Expression, amount
-from railkernel.dependability.petri.net import Link, Net, Transition
+from railkernel.dependability.petri.net import Link, Net, Transition, definition_of
 from railkernel.errors import InputError, did_you_mean, input_error, quote_value
 from railkernel.formats.parsing.xml import Element, name_of, place_of
 
@@ -14,10 +14,12 @@ UNTIMED = Transition("untimed", (), (), ONE, ONE, ONE, "enabling")
 
 
 def unsupported(what: str, help: str | None = None) -> InputError:
+    """The error for a feature that a net cannot express here."""
     return input_error("unsupported", f"{what} is not supported", help=help)
 
 
 def attribute(element: Element, name: str) -> str:
+    """The value of an attribute that must be there."""
     if not (value := element.get(name, "").strip()):
         raise input_error("missing-field", f"it has no {name}")
     return value
@@ -36,6 +38,7 @@ def parts(element: Element, known: Collection[str]) -> dict[str, Element]:
 
 
 def quantity(what: str, text: str) -> Expression:
+    """Read a number or arithmetic over parameters. `what` names it in errors."""
     try:
         return amount(text)
     except InputError as error:
@@ -54,7 +57,7 @@ def quantity(what: str, text: str) -> Expression:
 
 
 def position(element: Element | None) -> tuple[float, float] | None:
-    """Only for the drawing, so a faulty one is left out."""
+    """A node's coordinates. They serve only the drawing, so faulty ones are left out."""
     if element is None:
         return None
     try:
@@ -83,7 +86,7 @@ def chosen(nets: Sequence[tuple[Element, Sequence[str]]], wanted: str | None) ->
 
 
 def link(is_from_place: bool, is_to_place: bool, kind: str, place: str, weight: Expression) -> Link:
-    """`kind` is `normal`, or that of the link."""
+    """An arc, once its direction is checked. `kind` is "normal" or one of `ARC_KINDS`."""
     if is_from_place == is_to_place:
         raise input_error("bad-value", "an arc must join a place and a transition")
     if kind == "normal":
@@ -97,6 +100,7 @@ def link(is_from_place: bool, is_to_place: bool, kind: str, place: str, weight: 
 def assemble(
     net: Net, transitions: Mapping[str, Transition], links: Mapping[str, Sequence[Link]]
 ) -> None:
+    """Add the transitions to the net, each with its arcs."""
     for name, transition in transitions.items():
-        net._require_new("transition", name, net.transitions)
-        net._transitions[name] = transition._replace(links=tuple(links.get(name, ())))
+        linked = transition._replace(links=tuple(links.get(name, ())))
+        definition_of(net).add_transition(name, linked)

@@ -31,6 +31,7 @@ _NORMAL_WITH = re.compile(r"\s*([^\W\d]\w*|)\s*,\s*([^,]*)")
 
 
 def text_of(label: Element | None) -> str | None:
+    """A label's text, wherever its dialect puts it, or `None` if it has none."""
     if label is None:
         return None
     inner = parts(label, ("text", "value", "graphics", "toolspecific"))
@@ -42,13 +43,14 @@ def text_of(label: Element | None) -> str | None:
 
 
 def only_attributes(element: Element, known: Collection[str]) -> None:
+    """Refuse any attribute that is neither known nor of another namespace."""
     for name, value in element.items():
         if name not in known and not name.startswith("{"):
             raise unsupported(f"{name}={quote_value(value)}")
 
 
 def own(element: Element, name: str) -> list[Element]:
-    """What we have written there under this name."""
+    """The elements of this name in railkernel's own `toolspecific` children."""
     found = []
     for tool in element.iterchildren("{*}toolspecific"):
         if tool.get("tool") == TOOL:
@@ -81,9 +83,9 @@ def tokens(
     elif re.match(r"[^\W\d][\w ]*,", text):
         raise unsupported(f"the coloured {what} {quote_value(text)}")
     number = quantity(what, text)
-    for it in own(element, "amount"):
+    for written in own(element, "amount"):
         # Another tool would change the number and keep our expression.
-        if evaluate(expression := quantity(what, it.text or ""), values) != evaluate(
+        if evaluate(expression := quantity(what, written.text or ""), values) != evaluate(
             number, values
         ):
             raise input_error("contradiction", f"the {what} is {text}, but also {expression}")
@@ -92,6 +94,7 @@ def tokens(
 
 
 def arc_kind(arc: Element, labels: Mapping[str, Element]) -> str:
+    """An arc's kind: "normal", "tests" or "unless"."""
     _refuse_foreign(arc, _ARC_MEANINGS)
     given = [arc.get("type"), *(text_of(labels[it]) or "" for it in _ARC_LABELS if it in labels)]
     spelt = {it.strip().lower() for it in given if it is not None}
@@ -105,6 +108,7 @@ def arc_kind(arc: Element, labels: Mapping[str, Element]) -> str:
 
 
 def arc_labels(arc: Element) -> dict[str, Element]:
+    """An arc's children by name. Unknown ones are refused."""
     only_attributes(arc, ("id", "source", "target", "type"))
     return parts(arc, (*COMMON, *_ARC_LABELS, "inscription", "arcpath", "tagged"))
 
@@ -118,15 +122,17 @@ def _flag(label: Element | None) -> bool | None:
 
 
 def transition_of(element: Element) -> Transition:
+    """A transition's timing, from railkernel's labels or PIPE's. Its arcs are added later."""
     only_attributes(element, ("id",))
     _refuse_foreign(element, _TIMING_MEANINGS)
     pipe = ("rate", "timed", "infiniteServer", "priority")
     labels = parts(element, (*COMMON, "orientation", *pipe))
-    if len(timings := own(element, "timing")) + any(it in labels for it in pipe) > 1:
+    timings, has_pipe_timing = own(element, "timing"), any(it in labels for it in pipe)
+    if len(timings) > 1 or (timings and has_pipe_timing):
         raise input_error("contradiction", "the transition has two timings")
     if timings:
         return _own_timing(timings[0])
-    if not any(it in labels for it in pipe):
+    if not has_pipe_timing:
         return UNTIMED
     if (is_timed := _flag(labels.get("timed"))) is None:
         raise input_error(

@@ -7,7 +7,7 @@ from contextlib import suppress
 
 from railkernel.dependability.petri.compiled import parameter_values
 from railkernel.dependability.petri.expression import amount, evaluate
-from railkernel.dependability.petri.net import Link, Net, Transition
+from railkernel.dependability.petri.net import Link, Net, Transition, definition_of
 from railkernel.errors import InputError, Problems, input_error, located, require_known
 from railkernel.formats.dependability.petri import labels
 from railkernel.formats.dependability.petri.elements import (
@@ -29,41 +29,47 @@ _COLOURED = re.compile(r"(?i)symmetric|high-?level|hlpn|hlcore|colou?r")
 
 
 def nets_in(root: Element) -> list[tuple[Element, list[str]]]:
+    """Each net of a PNML file, with the names that it goes by."""
     nets = root.iterchildren("{*}net")
     return [(it, [*filter(None, (_label(it), it.get("id"))), "net"]) for it in nets]
 
 
 def is_pipe(root: Element) -> bool:
+    """Whether the file is in PIPE's dialect."""
     marks = ("{*}timed", "{*}arcpath", "{*}token")
     return next(root.iter(*marks), None) is not None
 
 
 def read_pnml(root: Element, wanted: str | None) -> Net:
+    """Read the wanted net of a PNML file, or its only one."""
     element = chosen(nets_in(root), wanted)
     if _COLOURED.search(kind := element.get("type", "")):
         error = unsupported(f"a net of type {kind}", "unfold it into a place/transition net")
         raise located(error, place=place_of(element))
     net, problems = Net(_label(element) or element.get("id") or "net"), Problems()
     found: dict[str, list[Element]] = defaultdict(list)
-    for it in _contents(element):
-        with problems.at(place_of(it)):
-            if name_of(it) not in (*_NODES, *_SKIPPED, "arc", "token", "definition"):
-                raise unsupported(f"<{name_of(it)}>")
-            found[name_of(it)].append(it)
+    for child in _contents(element):
+        with problems.at(place_of(child)):
+            if name_of(child) not in (*_NODES, *_SKIPPED, "arc", "token", "definition"):
+                raise unsupported(f"<{name_of(child)}>")
+            found[name_of(child)].append(child)
     with problems.at(place_of(element)):
-        if len(colours := [it for it in found["token"] if it.get("enabled") != "false"]) > 1:
+        if (
+            len(colours := [child for child in found["token"] if child.get("enabled") != "false"])
+            > 1
+        ):
             raise unsupported("a net with tokens of several colours")
-        for it in labels.own(element, "parameter"):
-            value = it.get("value")
-            net.parameter(attribute(it, "name"), value and quantity("value", value))
-    for it in found["definition"]:
-        with problems.at(place_of(it)):
-            name = it.get("id") or attribute(it, "name")
-            net.parameter(name, quantity("definition", attribute(it, "expression")))
+        for child in labels.own(element, "parameter"):
+            value = child.get("value")
+            net.parameter(attribute(child, "name"), value and quantity("value", value))
+    for child in found["definition"]:
+        with problems.at(place_of(child)):
+            name = child.get("id") or attribute(child, "name")
+            net.parameter(name, quantity("definition", attribute(child, "expression")))
     nodes: dict[str, Element] = {}
-    for it in (node for kind in _NODES for node in found[kind]):
-        with problems.at(place_of(it)):
-            if nodes.setdefault(key := attribute(it, "id"), it) is not it:
+    for child in (node for kind in _NODES for node in found[kind]):
+        with problems.at(place_of(child)):
+            if nodes.setdefault(key := attribute(child, "id"), child) is not child:
                 raise input_error("duplicate", f"id {key} is given more than once")
     problems.raise_any()
     _Reading(net, nodes, colours[0].get("id", "") if colours else "Default").read(found)
@@ -81,7 +87,7 @@ def _label(element: Element) -> str:
 
 
 def _names(elements: list[Element]) -> dict[str, str]:
-    """By id. Names are used if each has one of its own, and ids otherwise."""
+    """The nodes' names by id. Their labels serve if each has its own, and their ids otherwise."""
     names = {attribute(it, "id"): _label(it) for it in elements}
     are_usable = all(it and it.isprintable() for it in names.values())
     return (
@@ -121,11 +127,11 @@ class _Reading:
                 joined_to += self._within_capacity(joined_to)
         problems.raise_any()
         assemble(net, transitions, links)
-        net._aliases = {key: name for key, name in places.items() if key != name}
+        definition_of(net).aliases = {key: name for key, name in places.items() if key != name}
         for kind, named in (("place", places), ("transition", names)):
             for key, name in named.items():
                 if at := position(self._nodes[key].find("{*}graphics/{*}position")):
-                    net._positions[kind, name] = at
+                    definition_of(net).coordinates[kind, name] = at
 
     def _place(self, place: Element, name: str) -> None:
         labels.only_attributes(place, ("id",))
@@ -152,18 +158,18 @@ class _Reading:
 
     def _resolve(self, key: str) -> str:
         """The place or transition behind any references."""
-        way: dict[str, None] = {}
+        followed: dict[str, None] = {}
         while key not in self._resolved:
             require_known("place or transition", key, self._nodes)
-            if key in way:
+            if key in followed:
                 raise input_error("contradiction", f"reference {key} refers to itself")
-            way[key] = None
+            followed[key] = None
             if name_of(self._nodes[key]) in ("place", "transition"):
                 self._resolved[key] = key
             else:
                 parts(self._nodes[key], labels.COMMON)
                 key = attribute(self._nodes[key], "ref")
-        self._resolved |= dict.fromkeys(way, self._resolved[key])
+        self._resolved |= dict.fromkeys(followed, self._resolved[key])
         return self._resolved[key]
 
     def _within_capacity(self, links: list[Link]) -> list[Link]:

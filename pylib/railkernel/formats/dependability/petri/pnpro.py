@@ -5,7 +5,7 @@ from collections import defaultdict
 from collections.abc import Collection
 
 from railkernel.dependability.petri.expression import Expression
-from railkernel.dependability.petri.net import Link, Net, Transition
+from railkernel.dependability.petri.net import Link, Net, Transition, definition_of
 from railkernel.errors import Problems, input_error, quote_value, require_known
 from railkernel.formats.dependability.petri.elements import (
     UNTIMED,
@@ -30,10 +30,12 @@ _PIXELS_PER_UNIT = 12
 
 
 def nets_in(root: Element) -> list[tuple[Element, list[str]]]:
+    """Each net of a project, with its name."""
     return [(it, [it.get("name", "net")]) for it in root if name_of(it) == "gspn"]
 
 
 def read_pnpro(root: Element, wanted: str | None) -> Net:
+    """Read the wanted net of a project, or its only one."""
     page = chosen(nets_in(root), wanted)
     net, problems = Net(page.get("name", "net")), Problems()
     sections = parts(page, ("nodes", "edges"))
@@ -76,12 +78,16 @@ def _read_node(node: Element, net: Net, transitions: dict[str, Transition], root
         _only(node, "name", "type", "last-binding")
         net.parameter(name, _binding(root, net.name, node))
     elif kind == "place":
-        _only(node, "name", "marking", *["type"] * (node.get("type") == "DISCRETE"))
+        discrete = ("type",) if node.get("type") == "DISCRETE" else ()
+        _only(node, "name", "marking", *discrete)
         net.place(name, quantity("marking", node.get("marking", "").strip() or "0"))
     else:
         transitions[name] = _transition(node)
     if at := position(node):
-        net._positions[kind, name] = at[0] * _PIXELS_PER_UNIT, at[1] * _PIXELS_PER_UNIT
+        definition_of(net).coordinates[kind, name] = (
+            at[0] * _PIXELS_PER_UNIT,
+            at[1] * _PIXELS_PER_UNIT,
+        )
 
 
 def _binding(root: Element, net: str, template: Element) -> Expression | None:
@@ -89,17 +95,17 @@ def _binding(root: Element, net: str, template: Element) -> Expression | None:
     values = {template.get("last-binding", "").strip()}
     for measures in root:
         if name_of(measures) == "measures" and measures.get("gspn-name") == net:
-            for it in measures.iter("{*}assignment"):
-                if it.get("varname") == template.get("name"):
-                    if it.get("bind-model", "SINGLE_VALUE") != "SINGLE_VALUE":
+            for given in measures.iter("{*}assignment"):
+                if given.get("varname") == template.get("name"):
+                    if given.get("bind-model", "SINGLE_VALUE") != "SINGLE_VALUE":
                         return None
-                    values.add(it.get("single-val", "").strip())
-    bound = {quantity("binding", it) for it in values if it}
+                    values.add(given.get("single-val", "").strip())
+    bound = {quantity("binding", given) for given in values if given}
     return bound.pop() if len(bound) == 1 else None
 
 
 def _transition(node: Element) -> Transition:
-    """The defaults are the editor's: a rate of 1, and infinitely many servers."""
+    """Read a transition. The editor's defaults are a rate of 1 and infinitely many servers."""
     _only(node, "name", "type", "delay", "nservers", "weight", "priority")
     kind, delay = attribute(node, "type").upper(), node.get("delay", "1").strip()
     weight = quantity("weight", node.get("weight", "1"))

@@ -1,10 +1,8 @@
 """Recognises the format of a net by its content, and reads it."""
 
 from collections import Counter
-from functools import partial
 from typing import Any
 
-from railkernel._io import PathLike, read_file
 from railkernel.dependability.petri.net import Net
 from railkernel.errors import InputError, input_error
 from railkernel.formats.dependability.petri import pnml, pnpro
@@ -12,7 +10,7 @@ from railkernel.formats.parsing.xml import Element, is_xml, name_of, read_xml
 
 
 def net_from(data: bytes, name: str | None = None) -> Net:
-    """`name` chooses among the nets of one file."""
+    """Read a net from a file's bytes. `name` chooses among the nets of one file."""
     root = read_xml(data)
     if (kind := _format(root)) is None:
         message = f"<{name_of(root)}> does not start a Petri net"
@@ -58,8 +56,3 @@ def _summary(net: Net) -> dict[str, Any]:
         "delays": dict(Counter(it.delay for it in net.transitions.values())),
         "parameters": {name: it and str(it) for name, it in net.parameters.items()},
     }
-
-
-def read_net(path: PathLike, name: str | None = None) -> Net:
-    """PNML, PIPE or GreatSPN PNPRO. `name` chooses among the nets of one file."""
-    return read_file(path, partial(net_from, name=name))

@@ -7,7 +7,7 @@ from lxml import etree
 
 from railkernel.dependability.petri.compiled import compile_net, parameter_values
 from railkernel.dependability.petri.expression import Expression, evaluate
-from railkernel.dependability.petri.net import DELAYS, Net, Transition
+from railkernel.dependability.petri.net import DELAYS, Net, Transition, definition_of
 from railkernel.errors import printable
 from railkernel.formats.dependability.petri.labels import TOOL, VERSION
 from railkernel.formats.parsing.xml import Element
@@ -18,6 +18,7 @@ _ID = re.compile(r"[A-Za-z][A-Za-z0-9_.-]*")
 
 
 def write_pnml(net: Net) -> bytes:
+    """The bytes of a net's PNML file."""
     compile_net(net)
     values = parameter_values(net)
     root = etree.Element(f"{{{_GRAMMAR}pnml}}pnml", nsmap={None: f"{_GRAMMAR}pnml"})
@@ -31,7 +32,7 @@ def write_pnml(net: Net) -> bytes:
     for (kind, name), key in ids.items():
         node = _add(page, kind, id=key)
         _label(node, "name", name)
-        if at := net._positions.get((kind, name)):
+        if at := definition_of(net).coordinates.get((kind, name)):
             _add(_add(node, "graphics"), "position", x=f"{at[0]:.1f}", y=f"{at[1]:.1f}")
         if kind == "place":
             _amount(node, "initialMarking", net.places[name], 0, values)
@@ -78,9 +79,16 @@ def _amount(
         _add(_tool(parent), "amount").text = str(amount)
 
 
-def _timing(it: Transition) -> dict[str, str]:
-    given = {"kind": it.delay, **dict(zip(DELAYS[it.delay], map(str, it.values), strict=True))}
-    options = {"weight": it.weight, "priority": it.priority, "servers": it.servers}
+def _timing(transition: Transition) -> dict[str, str]:
+    given = {
+        "kind": transition.delay,
+        **dict(zip(DELAYS[transition.delay], map(str, transition.values), strict=True)),
+    }
+    options = {
+        "weight": transition.weight,
+        "priority": transition.priority,
+        "servers": transition.servers,
+    }
     given |= {name: str(value) for name, value in options.items() if str(value) != "1"}
-    is_clocked = it.delay not in ("immediate", "exponential")
-    return given | ({"memory": it.memory} if is_clocked else {})
+    is_clocked = transition.delay not in ("immediate", "exponential")
+    return given | ({"memory": transition.memory} if is_clocked else {})
