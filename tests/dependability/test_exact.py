@@ -135,7 +135,7 @@ def test_a_timeless_trap_has_no_answer(question):
     net.immediate("spin", tests="down")
     assert refusal(lambda: dp.solve(net, question))[0] == "timeless"
     with pytest.raises(Undecided, match=r"no time passes|did not end"):
-        dp.simulate(net.with_parameters(failure=100), question, most_events=3e6, threads=1)
+        dp.simulate(net.with_parameters(failure=100), question, max_events=3e6, threads=1)
 
 
 def test_a_sweep_gives_each_combination_its_own_answer():

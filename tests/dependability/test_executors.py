@@ -51,7 +51,7 @@ def test_a_cluster_gives_the_same_answers(cluster, cli):
 
 
 def test_a_cluster_that_loses_a_worker_gives_the_same_answer(cluster):
-    options = {"horizon": 1e5, "precision": 0, "most_events": 3e7}
+    options = {"horizon": 1e5, "precision": 0, "max_events": 3e7}
     victim, killed = cluster.workers[0], []
 
     def kill_a_busy_worker(_events):

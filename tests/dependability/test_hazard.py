@@ -6,23 +6,28 @@ import pytest
 import railkernel.dependability as dp
 from railkernel.examples.dependability import run
 
-BASE = dp.Scenario(1e-5, 1e-4)
+BASE = dp.HazardScenario(1e-5, 1e-4)
 
 
-def closed_form(it):
-    p = it.lambda_s / (it.lambda_s + it.mu_s) * it.mu_v / (it.lambda_v + it.mu_v)
-    q = it.interlocking * it.step_s / 3600
-    return -it.trains_per_hour * math.expm1(2 * (math.log1p(-p) - q))
+def closed_form(scenario):
+    p = (
+        scenario.lambda_s
+        / (scenario.lambda_s + scenario.mu_s)
+        * scenario.mu_v
+        / (scenario.lambda_v + scenario.mu_v)
+    )
+    q = scenario.interlocking * scenario.step_s / 3600
+    return -scenario.trains_per_hour * math.expm1(2 * (math.log1p(-p) - q))
 
 
 @pytest.mark.parametrize(
     "scenario",
     [
-        dp.Scenario(1e-1, 1),
+        dp.HazardScenario(1e-1, 1),
         BASE,
-        dp.Scenario(1e-12, 1e-4),
-        dp.Scenario(0, 0),
-        dp.Scenario(1e-6, 50, mu_s=1e-3, mu_v=20, interlocking=1e-7, trains_per_hour=12),
+        dp.HazardScenario(1e-12, 1e-4),
+        dp.HazardScenario(0, 0),
+        dp.HazardScenario(1e-6, 50, mu_s=1e-3, mu_v=20, interlocking=1e-7, trains_per_hour=12),
     ],
 )
 def test_the_net_has_the_closed_form(scenario):
@@ -39,16 +44,14 @@ def test_the_scenario_can_always_go_on():
     space = dp.explore(BASE.net(), engine="both")
     assert BASE.factor == pytest.approx(2250)
     assert space.is_reversible
-    assert (space.deadlocks, space.partial_deadlocks, space.loops, space.never_fire) == (
-        0,
-        (),
-        (),
-        (),
-    )
+    assert space.deadlocks == 0
+    assert space.partial_deadlocks == ()
+    assert space.loops == ()
+    assert space.never_fire == ()
     assert dp.prove(BASE.net(), "position1.working + position1.unavailable + position1.unsafe = 1")
 
 
-@pytest.mark.parametrize("scenario", [BASE, dp.Scenario(0, 1), replace(BASE, mu_s=0.5)])
+@pytest.mark.parametrize("scenario", [BASE, dp.HazardScenario(0, 1), replace(BASE, mu_s=0.5)])
 def test_rare_event_simulation_reaches_ten_percent(scenario):
     low, high = dp.hazard(scenario, method="rare").interval
     assert 0.9 * high < closed_form(scenario) < 1.1 * low
@@ -56,7 +59,7 @@ def test_rare_event_simulation_reaches_ten_percent(scenario):
 
 
 def test_plain_simulation_brackets_a_frequent_hazard():
-    scenario = dp.Scenario(3000, 5000)
+    scenario = dp.HazardScenario(3000, 5000)
     low, high = dp.hazard(scenario, method="simulate").interval
     assert 0.97 * high < low < closed_form(scenario) < high
 
@@ -131,7 +134,7 @@ def test_the_sweep_covers_table_3(cli, tmp_path):
 def test_the_demo_shows_the_sweep_and_its_commands_run(cli, tmp_path):
     chapter = run(tmp_path)
     for point in chapter.results["sweep"]:
-        scenario = dp.Scenario(point["scenario"]["lambda_s"], point["scenario"]["lambda_v"])
+        scenario = dp.HazardScenario(point["scenario"]["lambda_s"], point["scenario"]["lambda_v"])
         assert point["interval"][0] < closed_form(scenario) < point["interval"][1]
     assert b"99.9% bands" in chapter.charts[0][1]
     assert [cli(*it).exit_code for it in chapter.commands] == [0] * 4

@@ -64,7 +64,10 @@ def test_the_rates_of_a_known_process_are_found_again():
     for name, rate in rates.items():
         low, high = found.rates[name].interval
         assert rate / 2 < low < rate < high < rate * 2
-    assert dp.hazard(found.scenario()).rate_per_hour > dp.hazard(dp.Scenario(**rates)).rate_per_hour
+    assert (
+        dp.hazard(found.scenario()).rate_per_hour
+        > dp.hazard(dp.HazardScenario(**rates)).rate_per_hour
+    )
 
 
 def test_a_flawless_record_still_has_an_upper_bound():

@@ -131,9 +131,9 @@ def test_an_unbounded_net_is_shown_to_be_so_and_still_has_invariants():
 
 
 def test_the_limit_on_markings_is_exact():
-    assert dp.explore(machines(70_000), most_states=70_001).bounds == {"up": 70_000, "down": 70_000}
+    assert dp.explore(machines(70_000), max_states=70_001).bounds == {"up": 70_000, "down": 70_000}
     with pytest.raises(Undecided, match="more than 70000 markings"):
-        dp.explore(machines(70_000), most_states=70_000)
+        dp.explore(machines(70_000), max_states=70_000)
 
 
 def test_traps_and_then_enumeration_take_over_from_the_state_equation():
@@ -146,7 +146,7 @@ def test_traps_and_then_enumeration_take_over_from_the_state_equation():
     net.untimed("thin", takes={"b": 2}, gives="b")
     assert dp.prove(net, "a + b > 0").method == "state equation and traps"
     with pytest.raises(Undecided, match="does not suffice, and the net has more than 99"):
-        dp.prove(net, "c = 0", most_states=99)
+        dp.prove(net, "c = 0", max_states=99)
     guarded = machines(3)
     guarded.exponential("never", 1, tests={"up": 4}, gives=guarded.place("c"))
     assert dp.prove(guarded, "c = 0") == (True, "enumeration", None)

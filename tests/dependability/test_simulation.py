@@ -20,11 +20,11 @@ def covers(answer, value):
     ("net", "question", "options"),
     [
         (machines(2), dp.Reach("up = 0", 3), {}),
-        (machines(2, 0.01), dp.Reach("up = 0", 3), {"most_events": 3000}),
+        (machines(2, 0.01), dp.Reach("up = 0", 3), {"max_events": 3000}),
         (machines(2), dp.MeanTimeTo("up = 0"), {}),
-        (machines(2), dp.MeanTimeTo("up = 0"), {"most_events": 4000}),
+        (machines(2), dp.MeanTimeTo("up = 0"), {"max_events": 4000}),
         (machines(2), dp.Steady("up = 0"), {}),
-        (machines(3, 0.02), dp.Steady("up = 0"), {"most_events": 20_000}),
+        (machines(3, 0.02), dp.Steady("up = 0"), {"max_events": 20_000}),
         (machines(2, delay="deterministic"), dp.Throughput("mend"), {}),
         (machines(3, 1e-4), dp.Reach("up = 0", 3), {"method": "rare"}),
         (machines(3, 1e-4), dp.Steady("up = 0"), {"method": "rare", "horizon": 30}),
@@ -38,7 +38,7 @@ def test_intervals_cover_the_true_value(net, question, options):
         for it in range(trials)
     ]
     assert sum(not covers(it, truth) for it in answers) <= stats.binom.ppf(0.999, trials, 0.1)
-    if "most_events" not in options:
+    if "max_events" not in options:
         assert all(it.is_precise and it.interval[1] <= 1.2 * it.value for it in answers)
         assert len({it.value for it in answers}) > trials / 3
 
@@ -50,14 +50,14 @@ def test_no_event_is_not_taken_for_never(question):
     net = machines(1, 1, 1)
     net.exponential("break", 1e-12, gives=net.place("broken"), unless="broken")
     net.exponential("heal", 1, takes="broken")
-    answer = dp.simulate(net, question, most_events=1e6)
+    answer = dp.simulate(net, question, max_events=1e6)
     assert (answer.value, answer.interval[0], answer.is_precise) == (0, 0, False)
     assert 1e-7 < answer.interval[1] < 0.2
 
 
 def test_a_run_that_does_not_end_gives_no_mean_time():
     with pytest.raises(Undecided, match="--method rare"):
-        dp.simulate(machines(4, 1e-4), dp.MeanTimeTo("up = 0"), most_events=1e5)
+        dp.simulate(machines(4, 1e-4), dp.MeanTimeTo("up = 0"), max_events=1e5)
     assert dp.simulate(once("exponential", 1), dp.MeanTimeTo("after > 1")).value == math.inf
 
 
@@ -65,8 +65,8 @@ def test_a_slow_change_is_waited_for_or_named():
     net = machines(1, 1, 1)
     net.exponential("retire", "wear", takes="up")
     net.parameter("wear", 1e-3)
-    assert dp.simulate(net, dp.Steady("up"), most_events=1e7).value < 1e-3
-    hasty = dp.simulate(net.with_parameters(wear=1e-12), dp.Steady("up"), most_events=1e6)
+    assert dp.simulate(net, dp.Steady("up"), max_events=1e7).value < 1e-3
+    hasty = dp.simulate(net.with_parameters(wear=1e-12), dp.Steady("up"), max_events=1e6)
     assert "short against the delay of retire" in hasty.notes[0]
     with pytest.raises(Undecided, match="not settled"):
         dp.simulate(net, dp.Steady("up"), horizon=1000)
@@ -132,7 +132,7 @@ def test_ctrl_c_ends_a_long_simulation(threads, request):
     start = time.process_time()
     with pytest.raises(KeyboardInterrupt):
         timer.start()
-        dp.simulate(machines(), dp.Steady("up"), horizon=1e9, most_events=5e8, threads=threads)
+        dp.simulate(machines(), dp.Steady("up"), horizon=1e9, max_events=5e8, threads=threads)
     assert time.process_time() - start < 10
 
 

@@ -196,7 +196,8 @@ def simulate(
     with reporting(as_json):
         from railkernel.report.common.console import counting
 
-        question, keywords = asked.question(), simulation.keywords() | {"method": method}
+        question, keywords = asked.question(), simulation.keywords()
+        keywords["method"] = method
         with source.opened(default_rate) as net, counting("events") as progress:
             answer = dp.simulate(
                 net, question, horizon=horizon, importance=importance, progress=progress, **keywords

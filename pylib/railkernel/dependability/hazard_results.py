@@ -243,7 +243,8 @@ class HazardSweep(list[Hazard]):
 
 def _record(found: Hazard) -> dict[str, Any]:
     figures = found.to_dict()
-    record = {name: float(value) for name, value in figures.pop("scenario").items()} | figures
+    record: dict[str, Any] = {name: float(it) for name, it in figures.pop("scenario").items()}
+    record |= figures
     record["low"], record["high"] = record.pop("interval")
     if "damage_interval" in record:
         record["damage_low"], record["damage_high"] = record.pop("damage_interval")

@@ -73,7 +73,12 @@ class Sweep(list[Point]):
 def _record(point: Point) -> dict[str, Any]:
     answer = point.answer
     low, high = answer.interval
-    found = {"value": answer.value, "low": low, "high": high, "method": answer.method}
+    found: dict[str, Any] = {
+        "value": answer.value,
+        "low": low,
+        "high": high,
+        "method": answer.method,
+    }
     found |= {"is_precise": answer.is_precise, "notes": "; ".join(caveats(answer))}
     parameters = {
         f"parameter.{name}" if name in found else name: float(value)

@@ -3,9 +3,10 @@
 import os
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from railkernel._arguments import require_type
+from railkernel._frames import Frame, is_frame
 from railkernel._io import PathLike, read_file, write_file
 from railkernel.dependability.petri.net import Net, require_net
 from railkernel.errors import input_error
@@ -17,9 +18,6 @@ if TYPE_CHECKING:
     from railkernel.dependability.hazard_results import Hazard, HazardSweep
     from railkernel.dependability.integrity import Integrity, Positions
     from railkernel.dependability.sweeps import Sweep
-
-DataFrame = Any
-"""A data frame of pandas or of polars."""
 
 
 def read_net(path: PathLike, name: str | None = None) -> Net:
@@ -86,7 +84,7 @@ def read_positions(path: PathLike) -> "Positions":
 
 
 def assess_integrity(
-    positions: "Positions | DataFrame",
+    positions: "Positions | Frame",
     alarm_limit_m: float,
     *,
     step_s: float | None = None,
@@ -112,13 +110,12 @@ def assess_integrity(
     from railkernel.dependability.integrity import Positions, integrity_of
     from railkernel.formats.dependability.positions import positions_from_frame
 
-    if hasattr(positions, "columns"):
-        positions = positions_from_frame(positions)
-    elif not hasattr(positions, "errors_m"):
-        help = "give a data frame, or read a file with read_positions(path)"
-        require_type("positions", positions, Positions, help=help)
+    record = positions_from_frame(positions) if is_frame(positions) else positions
+    help = "give a data frame, or read a file with read_positions(path)"
+    require_type("positions", record, Positions, help=help)
+    assert isinstance(record, Positions)
     return integrity_of(
-        positions, alarm_limit_m, step_s=step_s, window_s=window_s, confidence=confidence
+        record, alarm_limit_m, step_s=step_s, window_s=window_s, confidence=confidence
     )
 
 

@@ -6,6 +6,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from datetime import UTC, datetime, timedelta
 from typing import Any
 
+from railkernel._frames import Frame, cells_of, columns_of
 from railkernel.dependability.integrity import Positions
 from railkernel.errors import InputError, Problems, input_error, located, quote_value
 from railkernel.formats.parsing.spreadsheet import Row, read_rows
@@ -20,7 +21,7 @@ _QUANTITIES = {
     "time": ("time t timestamp zeit zeitstempel gps_time tow seconds", _DURATIONS),
 }
 _REQUIRED = ("position_error", "protection_level")
-_ABSENT = ("nan", "na", "n/a", "#n/a", "null", "none", "<na>", "nat", "-", "inf", "infinity")
+_ABSENT = ("nan", "na", "n/a", "#n/a", "null", "none", "-", "inf", "infinity")
 _NUMBER = re.compile(r"[+-]?([0-9]+[.,]?[0-9]*|[.,][0-9]+)([eE][+-]?[0-9]+)?")
 _GROUPED = re.compile(r"[+-]?[1-9][0-9]{0,2}[.,][0-9]{3}")
 _CLOCK = re.compile(r"([0-9]{1,3}):([0-5][0-9]):([0-5][0-9](?:\.[0-9]+)?)")
@@ -61,16 +62,16 @@ def positions_from(data: bytes) -> Positions:
     return _positions(read_rows(data, columns, _REQUIRED), columns)
 
 
-def positions_from_frame(frame: Any) -> Positions:
+def positions_from_frame(frame: Frame) -> Positions:
     """Read a record from a pandas or polars data frame, with the headings that a file may have."""
     columns = _Columns()
     cells: dict[str, list[Any]] = {}
-    for heading in frame.columns:
-        if name := columns[re.sub(r"[\W_]+", "_", str(heading).casefold()).strip("_")]:
-            if name in cells or list(frame.columns).count(heading) > 1:
+    for heading, column in columns_of(frame):
+        if name := columns[re.sub(r"[\W_]+", "_", heading.casefold()).strip("_")]:
+            if name in cells:
                 message = f"column {quote_value(heading)} is given more than once"
                 raise input_error("duplicate", message)
-            cells[name] = frame[heading].to_list()
+            cells[name] = cells_of(column)
     if lacking := [name for name in _REQUIRED if name not in cells]:
         raise input_error("missing-field", f"the data frame has no column {', '.join(lacking)}")
     if "time" in cells:

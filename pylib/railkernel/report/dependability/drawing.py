@@ -203,8 +203,9 @@ def as_dot(net: Net) -> bytes:
     styles = {"tests": " style=dashed", "unless": " arrowhead=odot"}
     for number, (name, transition) in enumerate(net.transitions.items()):
         fill = _FILLS.get(transition.delay, "#c5ccd6")
+        width = 0.06 if transition.delay == "immediate" else 0.2
         lines.append(
-            f't{number} [shape=box label="" width={0.06 if transition.delay == "immediate" else 0.2} '
+            f't{number} [shape=box label="" width={width} '
             f'style=filled fillcolor="{fill}" xlabel={quoted(name, _timing(transition))}]'
         )
         for kind, place, weight in transition.links:
