@@ -87,7 +87,7 @@ def tests_and_inhibitors_move_no_token(world: World) -> Iterator[Obligation]:
     fault("is_allowed(rule, marking) & no(overruled)", "is_allowed(rule, marking)"),
     fault("rival.priority > rule.priority", "rival.priority < rule.priority"),
     fault("rival.priority > rule.priority", "rival.priority >= rule.priority"),
-    fault("& is_allowed(rival, marking))", ")"),
+    fault(" & is_allowed(rival, marking)", ""),
 )
 def priority_is_respected(world: World) -> Iterator[Obligation]:
     """A transition is enabled exactly if its arcs allow it and allow none of higher priority."""
