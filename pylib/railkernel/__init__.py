@@ -17,8 +17,13 @@ if TYPE_CHECKING:
     from railkernel.criteria.truth import Truth
     from railkernel.engine import Engine, EngineDisagreement
     from railkernel.errors import InputError, InputProblem, Problem, Undecided
+    from railkernel.formats.schemas import schema
     from railkernel.formats.steering.plan_xml import plan_from_xml, plan_to_xml
-    from railkernel.gate.gate import Gate
+    from railkernel.gate.audit import Replay, Verification
+    from railkernel.gate.gate import Gate, GeneratedPlans
+    from railkernel.gate.serving import ActivePlan, ManualTrain
+    from railkernel.gate.store import Receipt
+    from railkernel.inspection.inspection import Inspection, inspect
     from railkernel.loading import (
         load,
         read_delivery,
@@ -30,34 +35,52 @@ if TYPE_CHECKING:
         read_timetable,
     )
     from railkernel.planning import PlanningResult, plan
-    from railkernel.register.findings import Inconsistency
+    from railkernel.register.findings import (
+        Difference,
+        Inconsistency,
+        ObjectState,
+        RegisterObject,
+        VersionPeriod,
+    )
     from railkernel.register.register import Register
+    from railkernel.register.results import ResultList
+    from railkernel.register.snapshot import Snapshot
+    from railkernel.register.versions import Transition, Version
     from railkernel.report.steering.folder import PlanFiles
     from railkernel.service.app import create_app
+    from railkernel.service.tokens import add_token
     from railkernel.steering.generator.generation import generate
     from railkernel.steering.generator.missing import Gap, MissingFact, missing_facts
     from railkernel.steering.generator.proposal import Assessment, Generation, Proposal, Unplanned
     from railkernel.steering.railway import Railway
     from railkernel.steering.validator.decision import Decision
     from railkernel.steering.validator.reasons import Reason
+    from railkernel.storage.journal import Entry
     from railkernel.workflows.registered import RegisteredRailway, load_registered
     from railkernel.workflows.validation import validate, validate_many
 
 __all__ = [
+    "ActivePlan",
     "Assessment",
     "Catalogue",
     "Decision",
+    "Difference",
     "Engine",
     "EngineDisagreement",
+    "Entry",
     "Finding",
     "Gap",
     "Gate",
+    "GeneratedPlans",
     "Generation",
     "Inconsistency",
     "InputError",
     "InputProblem",
+    "Inspection",
     "Judgement",
+    "ManualTrain",
     "MissingFact",
+    "ObjectState",
     "Pairs",
     "Place",
     "PlanFiles",
@@ -66,15 +89,26 @@ __all__ = [
     "Proposal",
     "Railway",
     "Reason",
+    "Receipt",
     "Register",
+    "RegisterObject",
     "RegisteredRailway",
+    "Replay",
+    "ResultList",
+    "Snapshot",
+    "Transition",
     "Truth",
     "Undecided",
     "Unplanned",
+    "Verification",
+    "Version",
+    "VersionPeriod",
+    "add_token",
     "check_rules",
     "create_app",
     "diff_rules",
     "generate",
+    "inspect",
     "load",
     "load_registered",
     "missing_facts",
@@ -88,6 +122,7 @@ __all__ = [
     "read_rules",
     "read_settings",
     "read_timetable",
+    "schema",
     "validate",
     "validate_many",
 ]
@@ -105,8 +140,18 @@ _MODULES = {
     "planning": "PlanningResult plan",
     "workflows.registered": "RegisteredRailway load_registered",
     "report.steering.folder": "PlanFiles",
-    "gate.gate": "Gate",
-    "register.findings": "Inconsistency",
+    "gate.gate": "GeneratedPlans Gate",
+    "register.findings": "Difference ObjectState RegisterObject VersionPeriod Inconsistency",
+    "formats.schemas": "schema",
+    "gate.audit": "Replay Verification",
+    "gate.serving": "ActivePlan ManualTrain",
+    "gate.store": "Receipt",
+    "inspection.inspection": "Inspection inspect",
+    "register.results": "ResultList",
+    "register.snapshot": "Snapshot",
+    "register.versions": "Transition Version",
+    "service.tokens": "add_token",
+    "storage.journal": "Entry",
     "register.register": "Register",
     "service.app": "create_app",
     "formats.steering.plan_xml": "plan_from_xml plan_to_xml",

@@ -59,7 +59,7 @@ def test_what_is_served_is_what_a_fresh_check_accepts(db, example, seed):
             served = gate.plans()
             plans += [it.plan for it in served]
             with rk.Gate(db) as fresh, fresh._database.reading() as connection:
-                timeline = fresh._timeline(connection)
+                timeline = fresh._loader.current(connection)
                 assert all(timeline.validate([it.plan for it in served], "rust"))
             checked += len(served)
             runs = Counter((it.train, day) for it in (*served, *gate.manual()) for day in it.days)

@@ -1,4 +1,4 @@
-"""`serve`, `token` and `log ...`."""
+"""The commands `serve`, `token` and `log`, which run the gate and audit it."""
 
 from datetime import timedelta
 from pathlib import Path
@@ -7,6 +7,7 @@ from typing import Annotated
 import typer
 
 from railkernel.cli.contract import AsJson, EngineName, EngineOption, Exit, print_json, reporting
+from railkernel.cli.database import Create, noting_creation
 from railkernel.cli.options import Db, SettingsFile
 from railkernel.errors import printable
 
@@ -31,6 +32,7 @@ def serve(
     ] = 10,
     max_body_mib: Annotated[int, typer.Option(min=1, max=1024, help="The largest body.")] = 256,
     engine: EngineOption = EngineName.RUST,
+    create: Create = True,
 ) -> None:
     """Run the gate over HTTP."""
     with reporting():
@@ -39,15 +41,17 @@ def serve(
         from railkernel.service.app import create_app
         from railkernel.service.server import run
 
-        chosen, lead = (
-            read_settings(settings) if settings else None,
-            timedelta(minutes=lead_minutes),
-        )
-        with Gate(db, engine=engine.value, settings=chosen) as gate:
+        chosen = read_settings(settings) if settings else None
+        lead = timedelta(minutes=lead_minutes)
+        with (
+            noting_creation() as print_note,
+            Gate(db, create=create, engine=engine.value, settings=chosen) as gate,
+        ):
             app = create_app(
-                gate, tokens=tokens, generate=generate, lead=lead, most_bytes=max_body_mib << 20
+                gate, tokens=tokens, generate=generate, lead=lead, max_bytes=max_body_mib << 20
             )
-            run(app, host, port)
+            # Scripts take the address from the first line, so the note comes second.
+            run(app, host, port, print_note)
 
 
 def token(
@@ -75,18 +79,20 @@ def token(
 def show(
     db: Db,
     after: Annotated[int, typer.Option(min=0, max=2**53, help="Start after this entry.")] = 0,
-    most: Annotated[int, typer.Option(min=1, max=10**6, help="How many entries.")] = 1000,
+    max_entries: Annotated[
+        int, typer.Option("--max-entries", "--most", min=1, max=10**6, help="How many entries.")
+    ] = 1000,
     as_json: AsJson = False,
 ) -> None:
     """List entries."""
     with reporting(as_json):
         from railkernel.gate.gate import Gate
-        from railkernel.report.register import results as report
+        from railkernel.report.register import text as report
 
         with Gate(db, create=False) as gate:
-            entries = gate.changes(after, most=most)
+            entries = gate.changes(after, max_entries=max_entries)
         if as_json:
-            print_json({"changes": report.listed(entries)})
+            print_json(entries.to_dict())
         else:
             report.print_entries(entries)
 
@@ -109,11 +115,9 @@ def verify(
         with Gate(db, create=False) as gate:
             result = gate.verify(anchor)
         if as_json:
-            print_json({"intact": bool(result), **vars(result)})
-        elif result:
-            print(f"{result.entries} entries are intact; the last has the hash {result.hash}")
+            print_json(result.to_dict())
         else:
-            print(printable("\n".join(result.faults)))
+            print(printable(str(result)))
         raise typer.Exit(Exit.YES if result else Exit.NO)
 
 
@@ -133,6 +137,5 @@ def replay(entry: int, db: Db, as_json: AsJson = False) -> None:
             decision = decision_json(again.decision, None)
             print_json({"same": bool(again), "recorded": again.entry.body, "replayed": decision})
         else:
-            print(printable(str(again.decision)))
-            print(f"this is {'' if again else 'NOT '}what entry {entry} records")
+            print(printable(str(again)))
         raise typer.Exit(Exit.YES if again else Exit.NO)

@@ -1,4 +1,4 @@
-"""`inspect`."""
+"""The `inspect` command, which says what a file holds."""
 
 from pathlib import Path
 from typing import Annotated
@@ -17,10 +17,11 @@ def inspect(
 ) -> None:
     """Say what a file is and holds, what is not read, and which facts the criteria will miss."""
     with reporting(as_json):
-        from railkernel.inspection.summary import summarise
-        from railkernel.loading import read_rules
-        from railkernel.report.inspection.text import print_summary
+        import railkernel
+        from railkernel.report.inspection.text import print_inspection
 
-        catalogue = read_rules(rules) if rules else None
-        summary = summarise(path, catalogue, state.value if state else None)
-        (print_json if as_json else print_summary)(summary)
+        inspection = railkernel.inspect(path, rules=rules, state=state.value if state else None)
+        if as_json:
+            print_json(inspection.to_dict())
+        else:
+            print_inspection(inspection)

@@ -1,12 +1,12 @@
-"""`register ...`."""
+"""The `register` commands, which keep and query versions of the infrastructure."""
 
-from functools import partial
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from railkernel.cli.contract import AsJson, Exit, print_json, reporting
+from railkernel.cli.database import Create, noting_creation
 from railkernel.cli.options import (
     Db,
     KnownAt,
@@ -16,6 +16,9 @@ from railkernel.cli.options import (
     Statuses,
     released_unless,
 )
+
+if TYPE_CHECKING:
+    from railkernel.register.findings import VersionPeriod
 
 app = typer.Typer(help="Keep versions of the infrastructure.", no_args_is_help=True)
 
@@ -36,6 +39,7 @@ def add(
     until: Annotated[str | None, typer.Option(help="Open-ended if left out.")] = None,
     rules: RulesFile = None,
     state: StateOption = None,
+    create: Create = True,
     as_json: AsJson = False,
 ) -> None:
     """Add a delivery, and say what does not fit once it is in force.
@@ -47,12 +51,12 @@ def add(
         from railkernel.loading import read_delivery, read_rules
         from railkernel.model.clock import read_instant
         from railkernel.register.register import Register
-        from railkernel.report.register import results as report
+        from railkernel.report.register import text as report
 
         begin, end = read_instant(valid_from), None if until is None else read_instant(until)
         data = read_delivery(path, state=state.value if state else None)
         catalogue = read_rules(rules) if rules else None
-        with Register(db) as register:
+        with noting_creation(), Register(db, create=create) as register:
             try:
                 version = register.add(
                     data,
@@ -66,7 +70,7 @@ def add(
                 raise located(error, file=str(path)) from None
             found = register.snapshot(begin, statuses={"released", status}).check()
         if as_json:
-            print_json(report.version_json(version) | {"inconsistencies": report.listed(found)})
+            print_json(version.to_dict() | found.to_dict())
         else:
             report.print_versions([version])
             report.print_inconsistencies(found)
@@ -77,19 +81,22 @@ def set_status(version: int, status: Status, db: Db, as_json: AsJson = False) ->
     """Release or withdraw a version."""
     with reporting(as_json):
         from railkernel.register.register import Register
-        from railkernel.report.register import results as report
+        from railkernel.report.register import text as report
 
         with Register(db, create=False) as register:
             moved = register.set_status(version, status)
         if as_json:
-            print_json(report.version_json(moved))
+            print_json(moved.to_dict())
         else:
             report.print_versions([moved])
 
 
 @app.command()
 def configure(
-    policy: Annotated[Path, typer.Argument(help="TOML or JSON.")], db: Db, as_json: AsJson = False
+    policy: Annotated[Path, typer.Argument(help="TOML or JSON.")],
+    db: Db,
+    create: Create = True,
+    as_json: AsJson = False,
 ) -> None:
     """Say who owns what, who wins an overlap, and which further classes there are."""
     with reporting(as_json):
@@ -97,7 +104,7 @@ def configure(
         from railkernel.register.register import Register
 
         read = read_policy(policy)
-        with Register(db) as register:
+        with noting_creation(), Register(db, create=create) as register:
             register.configure(read)
         if as_json:
             print_json(read.model_dump(mode="json"))
@@ -118,21 +125,18 @@ def show(
 ) -> None:
     """The versions in force at an instant. With --class, list those objects."""
     with reporting(as_json):
-        from railkernel._io import write_file
         from railkernel.register.register import Register
-        from railkernel.report.register import results as report
+        from railkernel.report.register import text as report
 
         with Register(db, create=False) as register:
-            take = partial(
-                register.snapshot, at, statuses=released_unless(status), known_at=known_at
-            )
-            snapshot, objects = take(), take(classes=kinds or ()).objects(owner=owner)
+            snapshot = register.snapshot(at, statuses=released_unless(status), known_at=known_at)
+        answer = snapshot.to_dict(classes=kinds or (), owner=owner)
         if out:
-            write_file(out, report.network_json(snapshot.network))
+            snapshot.write_network(out)
         if as_json:
-            print_json(report.snapshot_json(snapshot, owner, objects))
+            print_json(answer)
         else:
-            report.print_snapshot(snapshot, owner, objects)
+            report.print_snapshot(snapshot, kinds or (), owner)
 
 
 @app.command()
@@ -148,19 +152,19 @@ def versions(
     """List the versions that reach into a period, and with --from, when each is in force."""
     with reporting(as_json):
         from railkernel.register.register import Register
-        from railkernel.report.register import results as report
+        from railkernel.report.register import text as report
 
         with Register(db, create=False) as register:
             statuses = status or list(Status)
             found = register.versions(
                 valid_from, until, owner=owner, statuses=statuses, known_at=known_at
             )
-            periods = []
+            periods: list[VersionPeriod] = []
             if valid_from:
                 statuses = released_unless(status)
                 periods = register.periods(valid_from, until, statuses=statuses, known_at=known_at)
         if as_json:
-            print_json(report.versions_json(found, periods))
+            print_json(found.to_dict() | {"periods": [it.to_dict() for it in periods]})
         else:
             report.print_versions(found)
             report.print_periods(periods)
@@ -176,14 +180,14 @@ def check(
     """
     with reporting(as_json):
         from railkernel.register.register import Register
-        from railkernel.report.register import results as report
+        from railkernel.report.register import text as report
 
         with Register(db, create=False) as register:
             found = register.snapshot(
                 at, statuses=released_unless(status), known_at=known_at
             ).check()
         if as_json:
-            print_json({"inconsistencies": report.listed(found)})
+            print_json(found.to_dict())
         else:
             report.print_inconsistencies(found)
         raise typer.Exit(Exit.NO if found else Exit.YES)
@@ -204,14 +208,14 @@ def history(
     """
     with reporting(as_json):
         from railkernel.register.register import Register
-        from railkernel.report.register import results as report
+        from railkernel.report.register import text as report
 
         with Register(db, create=False) as register:
             states = register.history(
                 kind, key, statuses=released_unless(status), known_at=known_at
             )
         if as_json:
-            print_json({"history": report.listed(states)})
+            print_json(states.to_dict())
         else:
             report.print_history(states)
         raise typer.Exit(Exit.YES if states else Exit.NO)
@@ -230,7 +234,7 @@ def diff(
     """What differs between two instants."""
     with reporting(as_json):
         from railkernel.register.register import Register
-        from railkernel.report.register import results as report
+        from railkernel.report.register import text as report
 
         with Register(db, create=False) as register:
             statuses = released_unless(status)
@@ -238,6 +242,6 @@ def diff(
                 before, after, statuses=statuses, classes=kinds, known_at=known_at
             )
         if as_json:
-            print_json({"differences": report.listed(found)})
+            print_json(found.to_dict())
         else:
             report.print_differences(found)

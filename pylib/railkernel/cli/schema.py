@@ -1,4 +1,4 @@
-"""`schema`."""
+"""The `schema` command, which prints the schema of a format."""
 
 from typing import Annotated, Literal
 
@@ -12,7 +12,6 @@ def schema(
     ],
 ) -> None:
     """Print the JSON Schema of a format, or the XSD of plan XML."""
-    from railkernel.formats.railway import native
-    from railkernel.formats.steering import plan_xml
+    import railkernel
 
-    print(plan_xml.schema_text() if name == "plan-xml" else native.schema_text(name), end="")
+    print(railkernel.schema(name), end="")

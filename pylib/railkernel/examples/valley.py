@@ -17,6 +17,7 @@ from railkernel.report.steering.folder import write_folder
 from railkernel.report.steering.records import decision_json, planning_json
 from railkernel.report.steering.text import PLAN_HEADINGS, plan_rows
 from railkernel.steering.compile.railway import CompiledRailway
+from railkernel.storage.database import Database
 from railkernel.workflows.planning import Planning, plan_all
 from railkernel.workflows.rescheduling import Rescheduling, reschedule
 
@@ -34,6 +35,8 @@ def run(
     for suffix in ("-wal", "-shm", ""):
         remove_file(db.with_name(db.name + suffix))
     write_file(db, b"")
+    # Made here, since a gate would warn that its database is new.
+    Database(db).close()
     with Gate(db, engine="both", clock=lambda: _DELIVERED) as gate:
         yield _delivery(gate, db, network)
         network = gate.register.snapshot(_DELIVERED).network

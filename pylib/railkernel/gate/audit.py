@@ -20,30 +20,59 @@ _MAX_FAULTS = 100
 
 @dataclass(frozen=True)
 class Verification:
-    """It counts as true in an `if` only if the log is intact."""
+    """The outcome of `Gate.verify`. It is true in an `if` only if the log is intact."""
 
     entries: int
+    """How many entries were read."""
     hash: str
-    """Of the last entry. Kept elsewhere, it shows later that the log was not rewritten."""
+    """The hash of the last intact entry. Kept elsewhere, it shows later that none was rewritten."""
     faults: tuple[str, ...]
+    """What is missing or changed, up to 100 findings."""
 
     def __bool__(self) -> bool:
         return not self.faults
 
+    def to_dict(self) -> dict[str, Any]:
+        """Convert it to plain data.
+
+        Returns:
+            The object that `log verify --json` prints.
+        """
+        fields = {"entries": self.entries, "hash": self.hash, "faults": list(self.faults)}
+        return {"intact": bool(self), **fields}
+
+    def __repr__(self) -> str:
+        return f"<Verification: {self.entries} entries, {len(self.faults) or 'no'} faults>"
+
+    def __str__(self) -> str:
+        intact = f"{self.entries} entries are intact; the last has the hash {self.hash}"
+        return "\n".join(self.faults) or intact
+
 
 @dataclass(frozen=True)
 class Replay:
-    """It counts as true in an `if` only if the decision comes out as it was recorded."""
+    """The outcome of `Gate.replay`. It is true in an `if` only if it matches the record."""
 
     entry: Entry
+    """The entry of the log, with the recorded decision."""
     decision: Decision
+    """The decision as it comes out now."""
 
     def __bool__(self) -> bool:
         recorded = self.entry.body["accepted"], [it["code"] for it in self.entry.body["reasons"]]
         return recorded == (self.decision.accepted, [it.code for it in self.decision.reasons])
 
+    def __repr__(self) -> str:
+        return f"<Replay of entry {self.entry.seq}: {'the same' if self else 'different'}>"
+
+    def __str__(self) -> str:
+        return (
+            f"{self.decision}\nthis is {'' if self else 'NOT '}what entry {self.entry.seq} records"
+        )
+
 
 def verify(connection: sa.Connection, anchor: str | None) -> Verification:
+    """Check the hash chain, and compare the other tables with what the log says."""
     faults, previous, count, is_anchored = [], "", 0, anchor is None
     logged: dict[str, dict[int, Any]] = {"statuses": {}, "versions": {}, "policies": {}}
     intact = set(_intact_documents(connection))
@@ -71,7 +100,7 @@ def verify(connection: sa.Connection, anchor: str | None) -> Verification:
         end = connection.execute(tables.head.select()).one()
         if (end.seq, end.hash) != (count, previous):
             faults.append(f"the log ends at entry {count}, but {end.seq} were made")
-        if journal.current_inputs(connection)[1:] != Inputs(**inputs)[1:]:
+        if not journal.current_inputs(connection).has_documents_of(Inputs(**inputs)):
             faults.append("the current inputs are not the last that were logged")
         faults += _register_faults(connection, logged)
         served = sa.select(tables.plans).where(journal.SERVED)
@@ -113,6 +142,7 @@ def _register_faults(connection: sa.Connection, logged: dict[str, dict[int, Any]
 
 
 def replay(connection: sa.Connection, loader: Loader, seq: int) -> Replay:
+    """Decide again on the document of a logged decision, from the inputs that it names."""
     found = journal.entries(connection, seq - 1, 1) if 0 < seq < 2**62 else []
     if not found or found[0].seq != seq or found[0].body["event"] != "decision":
         raise input_error("unknown-name", f"entry {seq} of the log is not a decision")

@@ -16,6 +16,8 @@ _PLANS_AT_ONCE = 1000
 
 
 class Checked(NamedTuple):
+    """A document with the decision on it."""
+
     xml: bytes
     plan: Outline | None
     """`None` if the document is no plan."""
@@ -23,6 +25,7 @@ class Checked(NamedTuple):
 
 
 def check(timeline: Timeline, documents: Sequence[bytes], engine: Engine) -> list[Checked]:
+    """Decide on each document, in order."""
     done = dict(_accepted_plainly(timeline, documents)) if engine == "rust" else {}
     rest = [index for index in range(len(documents)) if index not in done]
     for first in range(0, len(rest), _PLANS_AT_ONCE):

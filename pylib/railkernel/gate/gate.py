@@ -1,13 +1,14 @@
-"""The validator with a memory: it stores what it accepts and serves only what is current."""
+"""The gate: it validates plans, stores those that pass, and serves them while current."""
 
 import os
 import time
 from collections.abc import Callable, Collection, Iterable, Sequence
 from datetime import date, timedelta
-from typing import NamedTuple, Self, TypeVar
+from typing import Any, NamedTuple, Self, TypeVar
 
 import sqlalchemy as sa
 
+from railkernel._arguments import require_type
 from railkernel.criteria.catalogue import Catalogue
 from railkernel.engine import Engine, check_engine
 from railkernel.errors import input_error
@@ -17,14 +18,17 @@ from railkernel.gate.checking import Checked, check
 from railkernel.gate.serving import ActivePlan, ManualTrain
 from railkernel.gate.store import Receipt, Row, Store
 from railkernel.model.clock import to_ms
+from railkernel.model.dates import read_date
 from railkernel.model.facts import Fact
 from railkernel.model.plan import Plan
 from railkernel.model.settings import Settings
 from railkernel.model.timetable import Timetable
-from railkernel.reference import gate
-from railkernel.register.register import Register
-from railkernel.steering.generator.proposal import Unplanned
+from railkernel.reference.gate import STALE
+from railkernel.register.register import Register, database_of
+from railkernel.register.results import ResultList, flat
+from railkernel.steering.generator.proposal import Proposal, Unplanned
 from railkernel.storage import journal
+from railkernel.storage.database import Database
 from railkernel.storage.journal import Entry, Transaction
 from railkernel.storage.tables import head, plans
 from railkernel.workflows.plan_across_versions import plan_timeline
@@ -36,15 +40,45 @@ _Prepared = TypeVar("_Prepared")
 _Done = TypeVar("_Done")
 
 
-class Generated(NamedTuple):
+class GeneratedPlans(NamedTuple):
+    """What `Gate.generate` did. It is true in an `if` only if no train is left unplanned."""
+
     receipts: list[Receipt]
+    """One receipt for each new plan."""
     unplanned: list[Unplanned]
+    """The trains for which no plan could be made, each with the reason."""
+
+    def __bool__(self) -> bool:
+        return not self.unplanned
+
+    def __repr__(self) -> str:
+        return f"<GeneratedPlans: {len(self.receipts)} plans, {len(self.unplanned)} unplanned>"
+
+    def __str__(self) -> str:
+        return "\n".join(map(str, [*self.receipts, *self.unplanned])) or "nothing lacked a plan"
 
 
 class Gate:
-    """Threads may share a gate, and gates may share a database.
+    """A database of steering plans that serves only those that are accepted and current.
 
-    Each write is whole or absent, and on disk when it returns. `by` names its author in the log.
+    Threads may share a gate, and gates may share a database. Each write is whole or absent, and on
+    disk when it returns. Use the gate in a `with` block, or call `close`. Any method raises
+    `Undecided` if the database stops answering; it is safe to repeat the call.
+
+    Args:
+        db: A SQLite file or a PostgreSQL URL.
+        create: Whether to make a new, empty database if there is none. That logs a warning and sets
+            `created`. Pass `False` to have a mistyped path refused instead.
+        engine: What decides: `"rust"`, `"python"`, or `"both"`, which must then agree.
+        settings: The operator's settings, for plans that the gate generates.
+        clock: Gives the present instant, with its zone. Tests can pass their own.
+
+    Attributes:
+        register: The infrastructure, which is kept in the same database.
+
+    Raises:
+        InputError: The database cannot be opened, is not railkernel's, is from a later release, or
+            does not exist while `create` is false.
     """
 
     def __init__(
@@ -57,10 +91,20 @@ class Gate:
         clock: journal.Clock = journal.now,
     ) -> None:
         check_engine(engine)
+        require_type("settings", settings, Settings, None, help="read a file with read_settings")
         self.register = Register(db, create=create, clock=clock)
-        self._database, self._clock = self.register._database, clock
+        self._database, self._clock = database_of(self.register), clock
         self._engine, self._settings = engine, settings
         self._loader = inputs.Loader(self._database)
+        self._parts = GateParts(self._database, self._loader, clock)
+
+    @property
+    def created(self) -> bool:
+        """Whether opening the gate made a new, empty database."""
+        return self.register.created
+
+    def __repr__(self) -> str:
+        return f"<Gate: {self._database.name}, engine {self._engine}>"
 
     def __enter__(self) -> Self:
         return self
@@ -69,6 +113,7 @@ class Gate:
         self.close()
 
     def close(self) -> None:
+        """Close the connections to the database."""
         self.register.close()
 
     def submit_timetable(
@@ -80,10 +125,25 @@ class Gate:
         generate: bool = False,
         by: str | None = None,
     ) -> list[str]:
-        """Replaces the timetable, or with `merge` only the trains that it names or `cancel` lists.
+        """Replace or revise the timetable. The plans of trains that change go out of service.
 
-        Returns the trains that change. With `generate`, they get new plans.
+        Args:
+            timetable: The new timetable.
+            merge: Replace only the trains that the timetable names, and keep the others.
+            cancel: With `merge`, trains to remove.
+            generate: Also plan whatever then lacks a plan.
+            by: The author to record in the log.
+
+        Returns:
+            The trains whose runs change.
+
+        Raises:
+            InputError: `cancel` is given without `merge` or names an unknown train, or this
+                timetable was submitted before and has been revised since.
+            TypeError: The timetable is not a `Timetable`.
         """
+        require_type("timetable", timetable, Timetable, help="read a file with read_timetable")
+        cancel = [cancel] if isinstance(cancel, str) and cancel else cancel
         if cancel and not merge:
             raise input_error(
                 "contradiction", "cancel needs merge; a whole timetable omits the trains"
@@ -101,35 +161,87 @@ class Gate:
         """Replaces all facts. Returns whether that changed anything."""
         listed = list(facts)
         return self._write(
-            id, lambda writing, now, _: inputs.replace_facts(writing, now, listed), by
+            _nothing, lambda writing, now, _: inputs.replace_facts(writing, now, listed), by
         )
 
     def submit_rules(self, rules: Catalogue, *, by: str | None = None) -> bool:
-        """Replaces the catalogue. Returns whether that changed anything."""
+        """Replace the criteria. A change takes all plans out of service until `recheck`.
+
+        Args:
+            rules: The new criteria.
+            by: The author to record in the log.
+
+        Returns:
+            Whether that changed anything.
+
+        Raises:
+            InputError: The criteria do not fit the facts or the infrastructure.
+            TypeError: The rules are not a `Catalogue`.
+        """
+        require_type("rules", rules, Catalogue, help="read a file with read_rules")
         return self._write(
-            id, lambda writing, now, _: inputs.replace_rules(writing, now, rules), by
+            _nothing, lambda writing, now, _: inputs.replace_rules(writing, now, rules), by
         )
 
-    def submit(self, plan: Plan | bytes, *, by: str | None = None) -> Receipt:
-        """A rejected plan withdraws all stored plans of its train."""
+    def submit(self, plan: Plan | Proposal | bytes, *, by: str | None = None) -> Receipt:
+        """Validate a plan and, if it is accepted, put it into service.
+
+        A rejected plan withdraws every stored plan of its train, which is then steered manually.
+
+        Args:
+            plan: A `Plan`, a `Proposal` from `generate`, or the bytes of plan XML.
+            by: The author to record in the log.
+
+        Returns:
+            A receipt that is true only if the plan was accepted. Its `decision` has the reasons.
+
+        Raises:
+            TypeError: The plan is of another type, such as a path.
+        """
         return self.submit_many([plan], by=by)[0]
 
-    def submit_many(self, plans: Iterable[Plan | bytes], *, by: str | None = None) -> list[Receipt]:
-        """Like submitting each in turn, in one transaction."""
+    def submit_many(
+        self, plans: Iterable[Plan | Proposal | bytes], *, by: str | None = None
+    ) -> list[Receipt]:
+        """Submit several plans in turn, in one transaction.
+
+        Args:
+            plans: The plans, each as `submit` takes it.
+            by: The author to record in the log.
+
+        Returns:
+            One receipt for each plan. Use `all(...)` to ask whether all were accepted.
+
+        Raises:
+            TypeError: `plans` is a single plan, or holds something that is no plan.
+        """
+        if isinstance(plans, Plan | Proposal | str | bytes | bytearray | memoryview):
+            message = f"plans must be a list of plans, not {type(plans).__name__}"
+            raise TypeError(f"{message}; use submit for a single plan")
         return self._submit([_as_xml(plan) for plan in plans], "submission", by)
 
-    def generate(self, *, by: str | None = None) -> Generated:
-        """Plans the days on which a train has no plan in service, unless it was rejected."""
+    def generate(self, *, by: str | None = None) -> GeneratedPlans:
+        """Plan the days on which a train has no plan in service, unless its plan was rejected.
+
+        Args:
+            by: The author to record in the log.
+
+        Returns:
+            The receipts of the new plans, and the trains that could not be planned.
+
+        Raises:
+            InputError: The infrastructure, facts and criteria contradict each other.
+        """
         self.recheck()
         with self._database.reading() as connection:
             seen = connection.execute(sa.select(head.c.seq)).scalar_one()
-            timeline = self._timeline(connection)
+            timeline = self._loader.current(connection)
             manual = serving.manual_trains(connection, timeline.sources.timetable, None)
             lacking: dict[str, set[date]] = {}
             for train in (it for it in manual if it.cause != "rejected"):
                 lacking.setdefault(train.train, set()).update(train.days)
         if not lacking:
-            return Generated([], [])
+            return GeneratedPlans([], [])
         planning, documents = plan_timeline(timeline, self._settings, self._engine), []
         for planned in planning.planned:
             days = planned.proposal.days.dates()
@@ -141,53 +253,110 @@ class Gate:
                     else plan_to_xml(narrowed(planned.proposal.plan, wanted))
                 )
         unplanned = [it for it in planning.unplanned if it.train in lacking]
-        return Generated(self._submit(documents, "generation", by, seen), unplanned)
+        return GeneratedPlans(self._submit(documents, "generation", by, seen), unplanned)
 
     def recheck(self) -> int:
-        """Checks each plan that a change took out of service, and returns how many there were.
+        """Check each plan that a change took out of service, and restore those that still fit.
 
-        One that still fits returns to service under the new versions.
+        Returns:
+            How many plans were checked.
         """
-        return self._check_again(plans.c.standing == gate.STALE, "recheck", None)
+        return self._check_again(plans.c.standing == STALE, "recheck", None)
 
     def check_departures(self, lead: timedelta = timedelta(minutes=10)) -> int:
-        """Checks on both engines each plan whose train leaves within `lead`, or left unchecked."""
+        """Check on both engines each plan whose train leaves soon, or has left unchecked.
+
+        Args:
+            lead: How far to look ahead.
+
+        Returns:
+            How many plans were checked. Those that fail go out of service.
+        """
         horizon_ms = to_ms(self._clock() + lead)
         is_due = journal.SERVED & (plans.c.departure_ms <= horizon_ms)
         return self._check_again(is_due, "departure", horizon_ms + 1)
 
-    def plans(self, area: str | None = None, day: date | None = None) -> list[ActivePlan]:
-        """The plans in service that pass a control area, for the runs that start on a day."""
-        with self._database.reading() as connection:
-            return serving.active_plans(connection, area, day)
+    def plans(self, area: str | None = None, day: date | None = None) -> ResultList[ActivePlan]:
+        """List the plans in service.
 
-    def manual(self, day: date | None = None) -> list[ManualTrain]:
-        with self._database.reading() as connection:
-            timetable = self._timeline(connection).sources.timetable
-            return list(serving.manual_trains(connection, timetable, day))
+        Args:
+            area: Only those that pass this control area.
+            day: Only for the runs that start on this day.
 
-    def changes(self, after: int = 0, *, most: int = 1000, wait_s: float = 0) -> list[Entry]:
-        """The log's entries after this one. If there is none yet, it waits so long for one."""
+        Returns:
+            The plans, by train.
+
+        Raises:
+            InputError: The day is not a date.
+        """
+        with self._database.reading() as connection:
+            return ResultList(serving.active_plans(connection, area, _day(day)), "plans")
+
+    def manual(self, day: date | None = None) -> ResultList[ManualTrain]:
+        """List the trains that have no plan in service, and so are left to the signaller.
+
+        Args:
+            day: Only for the runs that start on this day.
+
+        Returns:
+            The trains, each with its days and the cause.
+
+        Raises:
+            InputError: The day is not a date.
+        """
+        with self._database.reading() as connection:
+            timetable = self._loader.current(connection).sources.timetable
+            return ResultList(serving.manual_trains(connection, timetable, _day(day)), "trains")
+
+    def changes(
+        self, after: int = 0, *, most: int = 1000, wait_s: float = 0, max_entries: int | None = None
+    ) -> ResultList[Entry]:
+        """Read entries of the log.
+
+        Args:
+            after: The number of the last entry already seen.
+            most: The older name of `max_entries`.
+            wait_s: How long to wait for an entry, if there is none yet.
+            max_entries: How many to return at most; 1,000 if left out.
+
+        Returns:
+            The entries, in order.
+        """
+        limit = most if max_entries is None else max_entries
         deadline = time.monotonic() + wait_s
         while True:
             with self._database.reading() as connection:
-                found = journal.entries(connection, after, most)
+                found = journal.entries(connection, after, limit)
             if found or time.monotonic() >= deadline:
-                return found
+                return ResultList(found, "changes", _entry_record)
             time.sleep(0.05)
 
     def verify(self, anchor: str | None = None) -> audit.Verification:
-        """`anchor` is a hash from an earlier verification, which the log must still hold."""
+        """Check the log's hash chain, and the documents, records and plans that it vouches for.
+
+        Args:
+            anchor: The `hash` of an earlier verification, which the log must still hold.
+
+        Returns:
+            A result that is true only if nothing was changed.
+        """
         with self._database.reading() as connection:
             return audit.verify(connection, anchor)
 
     def replay(self, entry: int) -> audit.Replay:
-        """Decides again, on both engines, from the inputs as they were known then."""
+        """Make a logged decision again, on both engines, from the inputs as they were known then.
+
+        Args:
+            entry: The decision's number in the log.
+
+        Returns:
+            A result that is true only if the decision comes out as recorded.
+
+        Raises:
+            InputError: The entry is not a decision, or a stored document was changed.
+        """
         with self._database.reading() as connection:
             return audit.replay(connection, inputs.Loader(self._database), entry)
-
-    def _timeline(self, connection: sa.Connection) -> Timeline:
-        return self._loader.timeline(journal.current_inputs(connection))
 
     def _write(
         self,
@@ -195,7 +364,7 @@ class Gate:
         finish: Callable[[Transaction, Timeline, _Prepared], _Done],
         by: str | None = None,
     ) -> _Done:
-        """`finish` runs under the lock, on what `prepare` made of the inputs that are current then.
+        """Run `finish` under the lock, on what `prepare` made of the inputs that are current then.
 
         `prepare` may be slow, so it first runs outside the lock, in the hope that they stay.
         """
@@ -215,7 +384,10 @@ class Gate:
     def _submit(
         self, documents: Sequence[bytes], cause: str, by: str | None, seen: int | None = None
     ) -> list[Receipt]:
-        """With `seen`, a plan gives way to whatever happened to its train after that entry."""
+        """Decide on documents and store the outcome.
+
+        With `seen`, a plan gives way to whatever happened to its train after that entry.
+        """
 
         def finish(writing: Transaction, timeline: Timeline, done: list[Checked]) -> list[Receipt]:
             store = Store(writing, timeline, {it.decision.train or "" for it in done})
@@ -227,11 +399,9 @@ class Gate:
             store.write()
             return receipts
 
-        return (
-            self._write(lambda timeline: check(timeline, documents, self._engine), finish, by)
-            if documents
-            else []
-        )
+        if not documents:
+            return []
+        return self._write(lambda timeline: check(timeline, documents, self._engine), finish, by)
 
     def _check_again(self, which: sa.ColumnElement[bool], cause: str, after_ms: int | None) -> int:
         engine: Engine = "both" if cause == "departure" else self._engine
@@ -268,9 +438,38 @@ class Gate:
         return self._write(reissue, finish)
 
 
-def _as_xml(plan: Plan | bytes) -> bytes:
-    if isinstance(plan, Plan):
+class GateParts(NamedTuple):
+    """What a gate is made of, for the service and the signaller's page."""
+
+    database: Database
+    loader: inputs.Loader
+    clock: journal.Clock
+
+
+def parts_of(gate: Gate) -> GateParts:
+    """What is behind a `Gate`, for the rest of the package."""
+    return gate._parts
+
+
+def _nothing(_: Timeline) -> None:
+    """The preparation of a write that needs none."""
+
+
+def _day(day: date | None) -> date | None:
+    """A text or a timestamp would equal no date, so that no train would seem to be manual."""
+    return None if day is None else read_date(day)
+
+
+def _entry_record(entry: Entry) -> dict[str, Any]:
+    summary = {name: entry.body.get(name) for name in ("event", "by", "train", "accepted")}
+    return flat(entry.to_dict()) | summary
+
+
+def _as_xml(plan: Plan | Proposal | bytes) -> bytes:
+    if isinstance(plan, Plan | Proposal):
         return plan_to_xml(plan)
     if not isinstance(plan, bytes | bytearray | memoryview):
-        raise TypeError(f"a plan is a Plan or the bytes of its XML, not {type(plan).__name__}")
+        raise TypeError(
+            f"a plan is a Plan, a Proposal or the bytes of its XML, not {type(plan).__name__}"
+        )
     return bytes(plan)

@@ -3,7 +3,7 @@
 import json
 from collections import defaultdict
 from collections.abc import Collection, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import sqlalchemy as sa
 
@@ -24,30 +24,42 @@ from railkernel.workflows.timeline import Sources, Timeline, require_usable
 _NO_TIMETABLE = Timetable(revision="none", zone="UTC", runs=())
 
 
+class _Loaded(NamedTuple):
+    inputs: Inputs
+    timeline: Timeline
+
+
 class Loader:
-    """Keeps what the latest inputs compile to. What it reads never changes once it is written."""
+    """Loads the gate's inputs, and keeps what the latest ones compile to."""
 
     def __init__(self, database: Database) -> None:
         self._database = database
-        self._latest: tuple[Inputs, Timeline] | None = None
+        self._latest: _Loaded | None = None
 
     def timeline(self, inputs: Inputs) -> Timeline:
+        """The timeline of these inputs. What it is read from never changes once it is written."""
         before = self._latest
-        if before and before[0] == inputs:
-            return before[1]
+        if before and before.inputs == inputs:
+            return before.timeline
         with self._database.reading() as connection:
-            is_alike = before and before[0][1:] == inputs[1:]
+            is_alike = before and before.inputs.has_documents_of(inputs)
             sources = (
-                before[1].sources if before and is_alike else self._sources(connection, inputs)
+                before.timeline.sources
+                if before and is_alike
+                else self._sources(connection, inputs)
             )
             timeline = Timeline(sources, RegisterAsOf(connection, inputs.register))
-        self._latest = inputs, timeline
+        self._latest = _Loaded(inputs, timeline)
         return timeline
+
+    def current(self, connection: sa.Connection) -> Timeline:
+        """The timeline of the inputs that this connection sees."""
+        return self.timeline(journal.current_inputs(connection))
 
     def _sources(self, connection: sa.Connection, inputs: Inputs) -> Sources:
         timetable, facts = _NO_TIMETABLE, []
-        if self._latest and self._latest[0].timetable == inputs.timetable:
-            timetable = self._latest[1].sources.timetable
+        if self._latest and self._latest.inputs.timetable == inputs.timetable:
+            timetable = self._latest.timeline.sources.timetable
         elif inputs.timetable:
             timetable = Timetable.model_validate_json(
                 journal.document(connection, inputs.timetable)
@@ -61,7 +73,7 @@ class Loader:
 def revise(
     writing: Transaction, old: Timetable, given: Timetable, merge: bool, cancel: Collection[str]
 ) -> list[str] | None:
-    """The trains whose runs change; `None` if this is the current timetable."""
+    """Store a timetable, and name the trains that change; `None` if it is the current one."""
     submission = json.dumps(
         {"version": 1, "submitted": digest(given, merge, sorted(cancel))}
     ).encode()
@@ -94,6 +106,7 @@ def revise(
 
 
 def replace_facts(writing: Transaction, current: Timeline, facts: Sequence[Fact]) -> bool:
+    """Store new facts, and say whether they differ from the current ones."""
     listed = sorted(map(content, facts))
     document = f'{{"version":1,"facts":[{",".join(listed)}]}}'.encode()
     if not facts and writing.inputs.facts is None:
@@ -102,6 +115,7 @@ def replace_facts(writing: Transaction, current: Timeline, facts: Sequence[Fact]
 
 
 def replace_rules(writing: Transaction, current: Timeline, rules: Catalogue) -> bool:
+    """Store new criteria, and say whether they differ from the current ones."""
     return _replace(
         writing,
         "rules",
@@ -163,4 +177,4 @@ def _by_train(timetable: Timetable) -> dict[str, list[tuple[str, str]]]:
         runs[run.train].append(run_basis(timetable, run, stock))
     for unread in timetable.unread:
         runs[unread.train].append(("", unread.reason))
-    return {train: sorted(them) for train, them in runs.items()}
+    return {train: sorted(bases) for train, bases in runs.items()}

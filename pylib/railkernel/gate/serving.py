@@ -5,11 +5,11 @@ from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import date
-from typing import Literal
+from typing import Any, Literal
 
 import sqlalchemy as sa
 
-from railkernel.formats.steering.plan_xml import plan_from_xml
+from railkernel.formats.steering.plan_xml import as_text, plan_from_xml
 from railkernel.gate.store import DAY_PLAN, Row, in_force, in_parts
 from railkernel.model.plan import Plan, Steering, steered
 from railkernel.model.timetable import Timetable
@@ -21,17 +21,37 @@ from railkernel.workflows.timeline import Timeline
 
 @dataclass(frozen=True)
 class ActivePlan:
+    """A plan that is in service."""
+
     train: str
+    """The train's name."""
     days: tuple[date, ...]
     """The days on which it applies: those of the plan, less those of plans that outrank it."""
     is_day_plan: bool
+    """Whether it was submitted for a single day, and so outranks long-term plans."""
     entry: int
     """The entry of the log that accepted it."""
     xml: bytes
+    """The document that was accepted."""
 
     @property
     def plan(self) -> Plan:
+        """The plan, read from its XML."""
         return plan_from_xml(self.xml)
+
+    def to_dict(self) -> dict[str, Any]:
+        """Convert it to plain data.
+
+        Returns:
+            One item of what `GET /plans` lists.
+        """
+        return vars(self) | {"days": list(map(str, self.days)), "xml": as_text(self.xml)}
+
+    def __repr__(self) -> str:
+        return f"<ActivePlan: {self}>"
+
+    def __str__(self) -> str:
+        return f"{self.train} {_days_text(self.days)}, accepted by entry {self.entry}"
 
 
 @dataclass(frozen=True)
@@ -39,12 +59,38 @@ class ManualTrain:
     """A train that has no plan in service on these days."""
 
     train: str
+    """The train's name."""
     days: tuple[date, ...]
+    """The days concerned. There are none if the timetable has no usable run of it."""
     cause: Literal["rejected", "stale", "failed", "no-plan"]
+    """Its plan was `rejected`, is `stale`, has `failed` a later check, or there is `no-plan`."""
     reasons: tuple[str, ...]
+    """The details, in words."""
+
+    def to_dict(self) -> dict[str, Any]:
+        """Convert it to plain data.
+
+        Returns:
+            One item of what `GET /manual` lists.
+        """
+        return vars(self) | {"days": list(map(str, self.days)), "reasons": list(self.reasons)}
+
+    def __repr__(self) -> str:
+        return f"<ManualTrain: {self.train} {_days_text(self.days)}, {self.cause}>"
+
+    def __str__(self) -> str:
+        heading = f"{self.train} is manual {_days_text(self.days)} ({self.cause})"
+        return "\n  ".join([heading, *self.reasons])
+
+
+def _days_text(days: tuple[date, ...]) -> str:
+    if len(days) > 1:
+        return f"on {len(days)} days from {days[0]}"
+    return f"on {days[0]}" if days else "on any day"
 
 
 def rows_by_train(connection: sa.Connection, area: str | None = None) -> dict[str, list[Row]]:
+    """The stored plans of all trains, or of those with a plan that passes a control area."""
     query = plans.select()
     if area is not None:
         inner = plans.alias()
@@ -59,7 +105,7 @@ def rows_by_train(connection: sa.Connection, area: str | None = None) -> dict[st
 def active_plans(
     connection: sa.Connection, area: str | None, day: date | None, *, partly_manual: int = 0
 ) -> list[ActivePlan]:
-    """With `partly_manual`, only so many plans, and only those with a manual section."""
+    """The plans in service. With `partly_manual`, at most so many, each with a manual section."""
     if area is not None and not area.isprintable():
         return []
     chosen = [
@@ -87,6 +133,7 @@ def active_plans(
 def manual_trains(
     connection: sa.Connection, timetable: Timetable, day: date | None
 ) -> Iterator[ManualTrain]:
+    """The trains without a plan in service, on one day or on any."""
     running: dict[str, set[date]] = defaultdict(set)
     for run in timetable.runs:
         running[run.train].update(it for it in run.days.dates() if day in (None, it))

@@ -31,6 +31,8 @@ _ADD_PLAN, _ADD_REJECTION = plans.insert(), rejections.insert()
 
 
 class Row(NamedTuple):
+    """A stored plan: one row of the table `plans`."""
+
     seq: int
     train: str
     rank: int
@@ -47,14 +49,18 @@ class Row(NamedTuple):
 
     @property
     def days(self) -> frozenset[int]:
+        """The plan's days, as ordinals."""
         return day_numbers(Days(self.first_day, self.mask))
 
     @property
     def stored(self) -> gate.Stored:
+        """The plan in the form that the reference decides on."""
         return gate.Stored(self.train, self.from_ms, self.until_ms, self.standing)
 
 
 class Rejection(NamedTuple):
+    """A train whose last plan was rejected: one row of the table `rejections`."""
+
     train: str
     seq: int
     document: str
@@ -62,18 +68,29 @@ class Rejection(NamedTuple):
 
 
 class Receipt(NamedTuple):
-    """It counts as true in an `if` only if the plan is accepted."""
+    """The gate's answer to a plan. It is true in an `if` only if the plan was accepted."""
 
     decision: Decision
+    """The validator's decision, with the reasons for a rejection."""
     entry: int | None
-    """In the log; `None` if the submission repeats one and changes nothing."""
+    """Its number in the log; `None` if the submission repeats one and changes nothing."""
 
     def __bool__(self) -> bool:
         return self.decision.accepted
 
+    def __repr__(self) -> str:
+        outcome = "accepted" if self else "rejected"
+        return f"<Receipt for {self.decision.train!r}: {outcome}, entry {self.entry}>"
+
+    def __str__(self) -> str:
+        return str(self.decision)
+
 
 class Store:
-    """`timeline` must be that of the transaction's inputs, and must have made the decisions."""
+    """The stored plans of some trains.
+
+    `timeline` must be that of the transaction's inputs, and must have made the decisions.
+    """
 
     def __init__(self, writing: Transaction, timeline: Timeline, trains: Collection[str]) -> None:
         self._writing, self._timeline = writing, timeline
@@ -90,12 +107,14 @@ class Store:
         )
 
     def submit(self, submitted: Sequence[Checked], cause: str) -> list[Receipt]:
-        """If a train's submissions together leave it as it is, they are a repeat."""
+        """Take in decided plans. Those that together leave their train as it is are a repeat."""
         by_train = defaultdict(list)
         for checked in submitted:
             by_train[checked.decision.train].append(checked)
         repeats = {
-            train for train, them in by_train.items() if train and self._repeats(train, them)
+            train
+            for train, submissions in by_train.items()
+            if train and self._repeats(train, submissions)
         }
         return [
             Receipt(
@@ -106,13 +125,14 @@ class Store:
         ]
 
     def replace(self, old: Row, pieces: Sequence[Checked], cause: str, after_ms: int) -> None:
-        """With the outcome of checking it again. A failure takes out only the days that fail."""
+        """Replace a plan with the outcome of checking it again. Only the days that fail go out."""
         self.rows[old.train].remove(old)
         for piece in pieces:
             seq = self._record(piece, cause, replaces=old.seq)
             self.rows[old.train].append(self._row(piece, seq, old.rank, after_ms))
 
     def write(self) -> None:
+        """Send the changes to the database."""
         rows, rejected = (
             {row for rows in self.rows.values() for row in rows},
             {*self.rejected.values()},
@@ -161,7 +181,8 @@ class Store:
             return [it for it in rows if not gate.on_rejection(it.stored, train).where]
         new = self._row(checked, seq, seq, self._writing.now_ms)
         days = new.days
-        new = new._replace(rank=seq + DAY_PLAN * (len(days) == 1))
+        if len(days) == 1:
+            new = new._replace(rank=seq + DAY_PLAN)
         if any(it.document == new.document and gate.is_served(it.stored) for it in rows):
             return list(rows)
         outranked = (it for it in rows if it.rank < new.rank or not gate.is_served(it.stored))
@@ -203,7 +224,7 @@ class Store:
 
 
 def in_force(rows: Iterable[Row]) -> Iterator[tuple[Row, list[date]]]:
-    """Of one train's plans, the days on which each outranks the others, whatever its standing."""
+    """Each of one train's plans, with the days on which it outranks the others."""
     taken: set[int] = set()
     for row in sorted(rows, key=lambda row: -row.rank):
         if days := row.days - taken:
@@ -212,6 +233,7 @@ def in_force(rows: Iterable[Row]) -> Iterator[tuple[Row, list[date]]]:
 
 
 def in_parts(names: Collection[str]) -> Iterator[list[str]]:
+    """Names in batches that fit into one SQL statement."""
     listed = list(names)
     return (listed[at : at + _NAMES_AT_ONCE] for at in range(0, len(listed), _NAMES_AT_ONCE))
 

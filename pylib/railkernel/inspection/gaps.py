@@ -15,7 +15,7 @@ from railkernel.steering.compile.trains import formations
 
 
 def of_network(network: Network, rules: Catalogue) -> list[dict[str, Any]]:
-    """A route lacks an attribute if any stretch of it does."""
+    """Count the routes that lack each attribute. A route does if any stretch of it does."""
     names, vocabulary = (
         compiled_catalogue(rules).names["track"],
         compiled_catalogue(rules).vocabulary,
@@ -31,7 +31,7 @@ def of_network(network: Network, rules: Catalogue) -> list[dict[str, Any]]:
 def of_timetable(
     timetable: Timetable, rules: Catalogue, left_out: list[str]
 ) -> list[dict[str, Any]]:
-    """A run with faulty attributes goes to `left_out`. Rolling stock may come from other files."""
+    """Count the runs that lack each attribute. One with faulty attributes goes to `left_out`."""
     stocks, counts = {it.id: it for it in timetable.rolling_stock}, Counter[str]()
     for run in timetable.runs:
         named = (run.rolling_stock, *(it.change and it.change.rolling_stock for it in run.calls))
@@ -46,15 +46,16 @@ def of_timetable(
 
 
 def of_rolling_stock(stock: Sequence[RollingStock], rules: Catalogue) -> list[dict[str, Any]]:
+    """Count the formations that lack each attribute."""
     rows = (compiled_catalogue(rules).vocabulary.read_row("train", it.attributes) for it in stock)
     return _listed(Counter(it for row in rows for it in _unknown(row, rules)), len(stock), "trains")
 
 
 def _unknown(row: dict[str, Any], rules: Catalogue) -> list[str]:
     return [
-        it
-        for it in compiled_catalogue(rules).names["train"]
-        if row.get(it) is None and it not in FROM_TIMETABLE
+        name
+        for name in compiled_catalogue(rules).names["train"]
+        if row.get(name) is None and name not in FROM_TIMETABLE
     ]
 
 

@@ -43,6 +43,7 @@ _IGNORED = {
 
 
 def summarise(path: Path, rules: Catalogue | None = None, state: State | None = None) -> Summary:
+    """What a file, a folder or a database holds, by the keys of `inspect --json`."""
     if _io.is_sqlite(path):
         return _database(path)
     return loading.read_input(
@@ -120,8 +121,8 @@ def _timetable(found: Recognised, rules: Catalogue, notes: list[str]) -> Summary
 def _other(found: Recognised, data: bytes, rules: Catalogue) -> Summary:
     if found.format is Format.FACTS:
         names = (
-            typed_fact(it, compiled_catalogue(rules).vocabulary).attribute.name
-            for it in read_facts(data)
+            typed_fact(fact, compiled_catalogue(rules).vocabulary).attribute.name
+            for fact in read_facts(data)
         )
         counts = Counter(names)
         return {"format": found.format, "facts": counts.total(), "attributes": counts}

@@ -29,6 +29,7 @@ def deliver(
     period: tuple[int, int],
     rules: Catalogue | None,
 ) -> Version:
+    """Check a delivery or a restriction, and add it as a version."""
     require_known("status", status, STATUSES)
     if not (0 < len(owner) <= 200 and owner.isprintable() and owner == owner.strip()):
         raise input_error("bad-value", f"{quote_value(owner)} is no name for an owner")
@@ -50,16 +51,18 @@ def add(
     period: tuple[int, int],
     is_restriction: bool,
 ) -> Version:
+    """Store records as a new version, unless they repeat one."""
     digest = records.whole_digest(given)
+    from_ms, until_ms = period
     alike = [
         version
         for version in known.versions.values()
         if (version.owner, version.is_restriction, period_of(version).from_ms)
-        == (owner, is_restriction, period[0])
+        == (owner, is_restriction, from_ms)
         and (version.status != "withdrawn" or status == "withdrawn")
     ]
     for version in alike if is_restriction else alike[-1:]:
-        is_same = (version.digest, period_of(version).until_ms) == (digest, period[1])
+        is_same = (version.digest, period_of(version).until_ms) == (digest, until_ms)
         if is_same and any(move.status == status for move in version.transitions):
             return version
     number = max(known.versions, default=0) + 1
@@ -67,8 +70,8 @@ def add(
         "number": number,
         "owner": owner,
         "is_restriction": is_restriction,
-        "from_ms": period[0],
-        "until_ms": period[1],
+        "from_ms": from_ms,
+        "until_ms": until_ms,
         "digest": digest,
         "objects": sum(is_own for is_own, _ in given.values()),
     }
@@ -79,6 +82,7 @@ def add(
 
 
 def move(writing: Transaction, number: int, status: str) -> Version:
+    """Give a version a later status."""
     require_known("status", status, STATUSES)
     version = RegisterAsOf(writing.connection).version(number)
     if status == version.status:
@@ -86,11 +90,13 @@ def move(writing: Transaction, number: int, status: str) -> Version:
     if STATUSES.index(status) < STATUSES.index(version.status):
         message = f"version {number} is {version.status} and cannot become {status} again"
         raise input_error("contradiction", message, help="deliver it anew")
-    touched = period_of(version)[-2:] if "released" in (status, version.status) else None
+    period = period_of(version)
+    touched = (period.from_ms, period.until_ms) if "released" in (status, version.status) else None
     return _record(writing, "status", number, status, touched, {"number": number})
 
 
 def configure(writing: Transaction, policy: Policy) -> None:
+    """Store and log a policy, if it differs from the current one."""
     if policy != RegisterAsOf(writing.connection).policy:
         digest = writing.keep(content(policy).encode())
         seq = writing.record("policy", document=digest, outdated=writing.outdate())
@@ -99,6 +105,7 @@ def configure(writing: Transaction, policy: Policy) -> None:
 
 
 def stored_rules(connection: sa.Connection, digest: str | None) -> Catalogue:
+    """The criteria stored under a digest, or the default ones."""
     return Catalogue.default() if digest is None else _parsed(journal.document(connection, digest))
 
 
@@ -133,10 +140,10 @@ def _restriction(
     period: tuple[int, int],
     rules: Catalogue,
 ) -> records.Records:
-    """It may name whatever exists at some time in its period, if only provisionally."""
+    """The records of a restriction, which may name whatever exists at some time in its period."""
     wanted = {fact.object for fact in facts}
-    eras = (it for n in (1, 2) for it in known.eras(*period, STATUSES[2 - n : 2]))
-    vectors = (tuple(n for n in it if not known.version(n).is_restriction) for *_, it in eras)
+    eras = [*known.eras(*period, "released"), *known.eras(*period, ("provisional", "released"))]
+    vectors = (tuple(n for n in it.vector if not known.version(n).is_restriction) for it in eras)
     owners: dict[tuple[str, str], str] = {}
     tracks: dict[str, str] = {}
     for vector in dict.fromkeys(vectors):

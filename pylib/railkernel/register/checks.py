@@ -2,34 +2,32 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from railkernel.model.delivery import KIND_OF, KINDS, key_of
 from railkernel.model.policy import RESTRICTION
-from railkernel.register.findings import Inconsistency, Object
+from railkernel.register.contents import Contents
+from railkernel.register.findings import Inconsistency, differing
 from railkernel.register.records import canonical
 
-if TYPE_CHECKING:
-    from railkernel.register.snapshot import Snapshot
 
-
-def _left_out(snapshot: "Snapshot") -> Iterator[Inconsistency]:
-    for culprit, problems in snapshot._assembled[1]:
+def _left_out(contents: Contents) -> Iterator[Inconsistency]:
+    for culprit, problems in contents.flaws:
         kind, key = KIND_OF[type(culprit)], key_of(culprit)
-        met = [(kind, key), *(("track", it) for it in KINDS[kind].tracks(culprit))]
-        met += [("signal", getattr(culprit, end, None) or "") for end in ("entry", "exit")]
-        owners = {found.owner for name in met if (found := snapshot.get(*name))}
+        involved = [(kind, key), *(("track", it) for it in KINDS[kind].tracks(culprit))]
+        involved += [("signal", getattr(culprit, end, None) or "") for end in ("entry", "exit")]
+        owners = {found.owner for name in involved if (found := contents.get(*name))}
         misfit = "border" if len(owners) > 1 or kind == "border" else "invalid"
         for problem in problems:
             check = "dangling" if problem.code == "unknown-name" else misfit
             yield Inconsistency(check, kind, key, problem.message)
 
 
-def _views(snapshot: "Snapshot") -> Iterator[Inconsistency]:
+def _views(contents: Contents) -> Iterator[Inconsistency]:
     """What an owner delivered of its neighbours' objects, beside what they delivered."""
-    for check, others in (("border", snapshot._views), ("overlap", snapshot._passed_over)):
+    for check, others in (("border", contents.views), ("overlap", contents.passed_over)):
         for other in others:
-            real = snapshot.get(other.kind, other.key)
+            real = contents.get(other.kind, other.key)
             if real is None:
                 message = f"{other.owner} expects it, but its owner has not delivered it"
             elif real.text != other.text:
@@ -40,21 +38,16 @@ def _views(snapshot: "Snapshot") -> Iterator[Inconsistency]:
             yield Inconsistency(check, other.kind, other.key, message)
 
 
-def differing(a: Object, b: Object) -> list[str]:
-    one, other = a.content, b.content
-    return [name for name in one | other if one.get(name) != other.get(name)]
-
-
-def _restricted(snapshot: "Snapshot") -> Iterator[Inconsistency]:
-    routes = {route.id for route in snapshot.network.routes}
-    for item in snapshot.objects(RESTRICTION):
+def _restricted(contents: Contents) -> Iterator[Inconsistency]:
+    routes = {route.id for route in contents.network.routes}
+    for item in contents.objects(RESTRICTION):
         kind, key = item.content["object"], item.content["id"]
-        if not (snapshot.get(kind, key) or (kind == "route" and key in routes)):
+        if not (contents.get(kind, key) or (kind == "route" and key in routes)):
             yield Inconsistency("dangling", RESTRICTION, item.key, f"there is no {kind} {key}")
 
 
-def _signal_names(snapshot: "Snapshot") -> Iterator[Inconsistency]:
-    network = snapshot.network
+def _signal_names(contents: Contents) -> Iterator[Inconsistency]:
+    network = contents.network
     points = {at.track: it.id for it in network.operating_points for at in it.locations}
     points |= {it.id: it.operating_point for it in network.tracks if it.operating_point}
     first: dict[tuple[str, str, str], str] = {}
@@ -66,15 +59,15 @@ def _signal_names(snapshot: "Snapshot") -> Iterator[Inconsistency]:
                 yield Inconsistency("duplicate", "signal", signal.id, message)
 
 
-def _declared(snapshot: "Snapshot") -> Iterator[Inconsistency]:
-    for kind, declared in snapshot._known.policy.classes.items():
+def _declared(contents: Contents) -> Iterator[Inconsistency]:
+    for kind, declared in contents.known.policy.classes.items():
         first: dict[Any, dict[str, str]] = defaultdict(dict)
-        for item in snapshot.objects(kind):
+        for item in contents.objects(kind):
             content = item.content
             for field, target in declared.references.items():
                 value = content.get(field)
                 for key in value if isinstance(value, list) else [value]:
-                    if key is not None and snapshot.get(target, str(key)) is None:
+                    if key is not None and contents.get(target, str(key)) is None:
                         yield Inconsistency(
                             "dangling", kind, item.key, f"there is no {target} {key}"
                         )

@@ -14,6 +14,7 @@ from railkernel.register.records import Records, canonical
 
 
 def split(delivery: Delivery, deliverer: str, policy: Policy, vocabulary: Vocabulary) -> Records:
+    """The records of a delivery, each marked as the deliverer's own or a neighbour's."""
     owners = _Owners(delivery.items, policy)
     records: dict[tuple[str, str], tuple[bool, str]] = {}
     problems = Problems()
@@ -50,7 +51,7 @@ def _keyed(item: Item, policy: Policy) -> tuple[tuple[str, str], str]:
 
 
 class _Owners:
-    """The policy outranks what a file says, so that nobody can claim what is another's."""
+    """Finds owners. The policy outranks the file, so that nobody can claim what is another's."""
 
     def __init__(self, items: Sequence[Item], policy: Policy) -> None:
         self._patterns = {
@@ -72,7 +73,7 @@ class _Owners:
                 self._points[item.value.id] = item.value.operating_point
 
     def of(self, item: Item) -> str | None:
-        """What lies on several tracks belongs with the last: a route with its destination."""
+        """An object's owner. What lies on several tracks belongs with the last of them."""
         if not self._patterns and not self._stated:
             return item.owner
         names = self._places(item)

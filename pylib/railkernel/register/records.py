@@ -19,6 +19,7 @@ Records = Mapping[tuple[str, str], tuple[bool, str]]
 
 
 def digest_of(rows: Iterable[Iterable[Any]]) -> str:
+    """The SHA-256 of rows, whatever their order."""
     total = hashlib.sha256()
     for line in sorted("\t".join(map(str, row)) for row in rows):
         total.update(f"{line}\n".encode())
@@ -26,13 +27,14 @@ def digest_of(rows: Iterable[Iterable[Any]]) -> str:
 
 
 def whole_digest(given: Records) -> str:
+    """The digest of all records of a delivery."""
     return digest_of((*name, *value) for name, value in given.items())
 
 
 def store(
     connection: sa.Connection, owner: str, number: int, given: Records, *, is_restriction: bool
 ) -> dict[str, Any]:
-    """Returns what the log says of it."""
+    """Store a version's records, and return the counts and the digest for the log."""
     c, new, ended = records.c, dict(given), []
     if not is_restriction:
         live = sa.select(c.since, c.kind, c.key, c.is_own, c.content)
@@ -62,7 +64,7 @@ def store(
 
 
 def change_digest(connection: sa.Connection, owner: str, number: int) -> str:
-    """Of the rows that a version begins or ends, so that the log vouches for every row."""
+    """The digest of the rows that a version begins or ends, by which the log vouches for them."""
     c = records.c
     selected = sa.select(c.since, c.kind, c.key, c.owner, c.is_own, c.content)
     begun = connection.execute(selected.where(c.since == number)).all()
@@ -81,7 +83,7 @@ def read(
     kinds: Collection[str] | None = None,
     key: str | None = None,
 ) -> Iterable[tuple[str, str, bool, str]]:
-    """Class, key, whether it is the owner's own, and content."""
+    """A version's records: class, key, whether it is the owner's own, and content."""
     c = records.c
     query = sa.select(c.kind, c.key, c.is_own, c.content)
     # "+ 0" keeps the database from an index that would lead it through the whole history.
@@ -100,4 +102,5 @@ def read(
 
 
 def canonical(value: Any) -> str:
+    """JSON text that is the same for equal values."""
     return json.dumps(value, sort_keys=True, separators=(",", ":"), allow_nan=False)

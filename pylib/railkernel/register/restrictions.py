@@ -25,7 +25,10 @@ def as_records(
     tracks: Sequence[Track],
     vocabulary: Vocabulary,
 ) -> Records:
-    """`deliverer` is `None` for one who may restrict what others own."""
+    """Check a restriction and make its records.
+
+    `deliverer` is `None` for one who may restrict what others own.
+    """
     if not facts:
         raise input_error("missing-field", "the restriction has no fact with a value")
     folded = {(kind, key.casefold()): key for kind, key in owners}
@@ -55,7 +58,7 @@ def as_records(
 
 
 def reconciled(facts: Iterable[Fact], vocabulary: Vocabulary) -> list[Fact]:
-    """Where overriding facts overlap and disagree, the attribute becomes unknown."""
+    """The facts, with an attribute made unknown wherever overriding facts disagree on it."""
     kept, groups = [], defaultdict(list)
     for fact in facts:
         if fact.override:

@@ -1,25 +1,29 @@
 """The infrastructure of one version vector."""
 
-from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
-from functools import cached_property
+import json
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from pathlib import Path
 from typing import Any
 
 import sqlalchemy as sa
 
-from railkernel.model.assembly import assemble
-from railkernel.model.clock import to_ms
-from railkernel.model.delivery import KINDS
+from railkernel._io import PathLike, write_file
 from railkernel.model.facts import Fact
-from railkernel.model.network import Flaws, Network
+from railkernel.model.network import Network
 from railkernel.model.policy import RESTRICTION
-from railkernel.register import records
 from railkernel.register.checks import CHECKS
-from railkernel.register.findings import Inconsistency, Object
+from railkernel.register.contents import Contents
+from railkernel.register.findings import Inconsistency, RegisterObject
+from railkernel.register.results import ResultList
 from railkernel.register.versions import RegisterAsOf, Version
 
 
 class Snapshot:
-    """One object for each class and key, and the network that they make."""
+    """The infrastructure in force at one instant, as `Register.snapshot` returns it.
+
+    Attributes:
+        versions: The versions and restrictions in force.
+    """
 
     def __init__(
         self,
@@ -29,72 +33,117 @@ class Snapshot:
         kinds: Collection[str] | None = None,
         key: str | None = None,
     ) -> None:
-        self.versions: tuple[Version, ...] = tuple(map(known.version, vector))
-        self._known = known
-        self._chosen: dict[str, dict[str, Object]] = {}
-        self._passed_over: list[Object] = []
-        self._views: list[Object] = []
-        for version in self.versions:
-            owner, number, temporary = version.owner, version.number, version.is_restriction
-            for kind, name, is_own, text in records.read(
-                connection, owner, number, is_restriction=temporary, kinds=kinds, key=key
-            ):
-                item = Object(
-                    kind, f"{name} of {number}" if temporary else name, owner, number, text
-                )
-                if not is_own:
-                    self._views.append(item)
-                elif (
-                    rival := self._chosen.setdefault(kind, {}).setdefault(item.key, item)
-                ) is not item:
-                    self._chosen[kind][item.key], loser = sorted((rival, item), key=self._rank)
-                    self._passed_over.append(loser)
+        self._contents = Contents(connection, known, vector, kinds, key)
+        self.versions: tuple[Version, ...] = self._contents.versions
 
-    def objects(self, kind: str | None = None, *, owner: str | None = None) -> list[Object]:
-        """In the order of class and key."""
-        kinds = sorted(self._chosen) if kind is None else [kind]
-        found = (it for name in kinds for _, it in sorted(self._chosen.get(name, {}).items()))
-        return [it for it in found if owner in (None, it.owner)]
+    def objects(
+        self, kind: str | None = None, *, owner: str | None = None
+    ) -> ResultList[RegisterObject]:
+        """List the objects in force.
 
-    def get(self, kind: str, key: str) -> Object | None:
-        return self._chosen.get(kind, {}).get(key)
+        Args:
+            kind: Only those of this class.
+            owner: Only this owner's.
+
+        Returns:
+            The objects, by class and key.
+        """
+        return ResultList(self._contents.objects(kind, owner=owner), "objects")
+
+    def get(self, kind: str, key: str) -> RegisterObject | None:
+        """Look up one object.
+
+        Args:
+            kind: The object's class, such as `"signal"`.
+            key: The object's key, as a rule its id.
+
+        Returns:
+            The object, or `None` if there is none in force.
+        """
+        return self._contents.get(kind, key)
 
     def counts(self) -> Mapping[str, int]:
-        return {kind: len(objects) for kind, objects in sorted(self._chosen.items())}
+        """Count the objects in force.
+
+        Returns:
+            How many there are of each class.
+        """
+        return {kind: len(objects) for kind, objects in sorted(self._contents.chosen.items())}
 
     @property
     def network(self) -> Network:
-        """Without the objects that `check` finds dangling, invalid or misfitting."""
-        return self._assembled[0]
+        """The network, without the objects that `check` finds dangling, invalid or misfitting."""
+        return self._contents.network
 
     @property
     def restrictions(self) -> list[Fact]:
+        """The facts of the restrictions in force."""
         return [Fact.model_validate_json(it.text) for it in self.objects(RESTRICTION)]
 
     def check(
         self, *checks: Callable[["Snapshot"], Iterable[Inconsistency]]
-    ) -> list[Inconsistency]:
-        """What the built-in checks find, and then yours."""
-        return [found for check in (*CHECKS, *checks) for found in check(self)]
+    ) -> ResultList[Inconsistency]:
+        """Find dangling references, misfits at borders and other inconsistencies.
 
-    @cached_property
-    def _assembled(self) -> tuple[Network, Flaws]:
-        return assemble(self._models())
+        Args:
+            *checks: Checks of your own. Each takes the snapshot and yields inconsistencies.
 
-    def _models(self) -> Iterator[Any]:
-        for name, kind in KINDS.items():
-            yield from (kind.model.model_validate_json(it.text) for it in self.objects(name))
+        Returns:
+            What the built-in checks find, and then yours. The list is empty if all is well.
+        """
+        found = [it for check in CHECKS for it in check(self._contents)]
+        found += [it for check in checks for it in check(self)]
+        return ResultList(found, "inconsistencies")
 
-    @cached_property
-    def _seniority(self) -> dict[str, int]:
-        return {it.owner: it.number for it in reversed(self._known.versions.values())}
+    def write_network(self, path: PathLike) -> None:
+        """Write the network as railkernel JSON, like `register show --out`.
 
-    def _rank(self, item: Object) -> tuple[int, ...]:
-        policy = self._known.policy
-        rule = policy.selection_by_class.get(item.kind, policy.selection)
-        preference = [*rule.prefer, item.owner].index(item.owner)
-        if rule.otherwise == "first-owner":
-            return preference, self._seniority[item.owner]
-        sign = 1 if rule.otherwise == "earliest" else -1
-        start_ms = to_ms(self._known.version(item.version).valid_from)
-        return preference, sign * start_ms, sign * item.version
+        Args:
+            path: The file to write.
+
+        Raises:
+            InputError: The file cannot be written.
+        """
+        heading = {"format": self.network.format, "version": self.network.version}
+        document = heading | self.network.model_dump(mode="json", exclude_defaults=True)
+        write_file(Path(path), json.dumps(document, indent=1).encode())
+
+    def to_dict(self, *, classes: Collection[str] = (), owner: str | None = None) -> dict[str, Any]:
+        """Convert the snapshot to plain data.
+
+        Args:
+            classes: The classes whose objects to list; none if left out.
+            owner: List only this owner's versions and objects.
+
+        Returns:
+            The object that `register show --json` prints.
+
+        Raises:
+            InputError: There is no such class.
+        """
+        self._contents.known.require_classes(classes)
+        versions = [it for it in self.versions if owner in (None, it.owner)]
+        objects = (it for kind in sorted(set(classes)) for it in self.objects(kind, owner=owner))
+        return {
+            "versions": [it.to_dict() for it in versions if not it.is_restriction],
+            "restrictions": [it.to_dict() for it in versions if it.is_restriction],
+            "routes": len(self.network.routes),
+            "station_paths": len(self.network.station_paths),
+            "counts": self.counts(),
+            "objects": [it.to_dict() for it in objects],
+        }
+
+    def to_records(self) -> list[dict[str, Any]]:
+        """Convert the objects to rows for a data frame.
+
+        Returns:
+            One flat dict for each object, with its content as JSON text.
+        """
+        return self.objects().to_records()
+
+    def __repr__(self) -> str:
+        return f"<Snapshot: {len(self.versions)} versions, {sum(self.counts().values())} objects>"
+
+    def __str__(self) -> str:
+        counts = ", ".join(f"{kind}: {count}" for kind, count in self.counts().items())
+        return "\n".join([*map(str, self.versions), counts or "nothing is in force"])

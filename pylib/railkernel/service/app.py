@@ -7,6 +7,7 @@ from dataclasses import asdict
 from datetime import date, timedelta
 from importlib.metadata import version
 
+from railkernel._arguments import require_type
 from railkernel._io import PathLike
 from railkernel.errors import InputError, Problem, Undecided, needing
 from railkernel.gate.gate import Gate
@@ -36,19 +37,35 @@ def create_app(
     generate: bool = False,
     lead: timedelta = timedelta(minutes=10),
     most_bytes: int = 256 << 20,
+    max_bytes: int | None = None,
 ) -> FastAPI:
-    """An ASGI application. Without `tokens`, nothing can be written.
+    """Make the gate's HTTP service, as an ASGI application. It needs the extra `server`.
 
-    During its lifespan it checks plans after each change and `lead` before each departure, and with
-    `generate` it plans whatever lacks a plan.
+    While it runs, it checks plans again after each change and before each departure.
+
+    Args:
+        gate: The gate to serve.
+        tokens: The file that `add_token` writes. Without it, nothing can be written.
+        generate: After each change, plan whatever lacks a plan.
+        lead: How long before a departure its plan is checked.
+        most_bytes: The older name of `max_bytes`.
+        max_bytes: The largest body of a request; 256 MiB if left out.
+
+    Returns:
+        A FastAPI application, for uvicorn or another ASGI server.
+
+    Raises:
+        InputError: The file of tokens cannot be read.
+        TypeError: `gate` is not a `Gate`.
     """
-    keeper, registry = BackgroundChecker(gate, lead, generate=generate), CollectorRegistry()
+    require_type("gate", gate, Gate, help="open a database with Gate(...)")
+    checker, registry = BackgroundChecker(gate, lead, generate=generate), CollectorRegistry()
 
     @asynccontextmanager
     async def lifespan(_: FastAPI) -> AsyncIterator[None]:
-        keeper.start()
+        checker.start()
         yield
-        keeper.stop()
+        checker.stop()
 
     # The interactive documentation would load scripts from elsewhere.
     app = FastAPI(
@@ -60,12 +77,12 @@ def create_app(
         responses=failing(503),
     )
     app.state.tokens = {it.sha256: it for it in read_tokens(tokens).token} if tokens else {}
-    app.state.most_bytes = most_bytes
+    app.state.max_bytes = most_bytes if max_bytes is None else max_bytes
     app.include_router(plan_routes.routes(gate))
     app.include_router(register_routes.routes(gate.register))
     for kind in (InputError, Undecided, HTTPException, RequestValidationError, ClientDisconnect):
         app.add_exception_handler(kind, _refusal)
-    registry.register(metrics.Stored(gate, keeper))
+    registry.register(metrics.Stored(gate, checker))
     app.add_middleware(metrics.Timing, registry=registry)
 
     @app.get("/", response_class=HTMLResponse, responses=failing(400))
@@ -81,8 +98,8 @@ def create_app(
     @app.get("/readyz")
     def readyz() -> dict[str, str]:
         """The database answers, and the checks in the background do not fail."""
-        gate.changes(most=1)
-        if keeper.failure:
+        gate.changes(max_entries=1)
+        if checker.failure:
             raise Undecided("the checks in the background fail; see the service's log")
         return {"status": "ready"}
 

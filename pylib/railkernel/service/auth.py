@@ -31,21 +31,22 @@ Caller = Annotated[Token, Depends(_token)]
 
 
 def require_role(caller: Token, role: str) -> str:
-    """Returns the caller's name, for the log."""
+    """Refuse a caller without this role, or return its name for the log."""
     if role not in caller.roles:
         raise HTTPException(403, f"this token does not have the role {role}")
     return caller.name
 
 
-async def body_of(request: Request, most_bytes: int | None = None) -> bytes:
-    most = min(request.app.state.most_bytes, most_bytes or 2**62)
-    too_large = HTTPException(413, f"a body may have at most {most} bytes here")
+async def body_of(request: Request, max_bytes: int | None = None) -> bytes:
+    """Read a request's body, and refuse it as soon as it exceeds the limit."""
+    limit = min(request.app.state.max_bytes, max_bytes or 2**62)
+    too_large = HTTPException(413, f"a body may have at most {limit} bytes here")
     length = request.headers.get("content-length", "")
-    if length.isdecimal() and (len(length) > 18 or int(length) > most):
+    if length.isdecimal() and (len(length) > 18 or int(length) > limit):
         raise too_large
     body = bytearray()
     async for chunk in request.stream():
         body += chunk
-        if len(body) > most:
+        if len(body) > limit:
             raise too_large
     return bytes(body)

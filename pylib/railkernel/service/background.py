@@ -6,7 +6,7 @@ import time
 from datetime import timedelta
 
 from railkernel.errors import InputError, printable
-from railkernel.gate.gate import Gate
+from railkernel.gate.gate import Gate, parts_of
 from railkernel.storage.journal import Inputs, current_inputs
 
 _PAUSE_S = 0.5
@@ -14,20 +14,25 @@ _log = logging.getLogger("railkernel")
 
 
 class BackgroundChecker:
-    """What is due is in the database, so a restart or a second process carries on."""
+    """A thread that checks plans after changes and before departures.
+
+    What is due is in the database, so a restart or a second process carries on.
+    """
 
     def __init__(self, gate: Gate, lead: timedelta, *, generate: bool) -> None:
         self._gate, self._lead, self._generates = gate, lead, generate
         self._generated_for: Inputs | None = None
         self._stopping = threading.Event()
-        self._thread = threading.Thread(target=self._run, name="railkernel-keeper", daemon=True)
+        self._thread = threading.Thread(target=self._run, name="railkernel-checker", daemon=True)
         self.failure: str | None = None
         self.last_round = 0.0
 
     def start(self) -> None:
+        """Start the thread."""
         self._thread.start()
 
     def stop(self) -> None:
+        """Ask the thread to end, and wait up to ten seconds for it."""
         self._stopping.set()
         self._thread.join(10)
 
@@ -46,7 +51,7 @@ class BackgroundChecker:
         self._gate.check_departures(self._lead)
         self._gate.recheck()
         if self._generates:
-            with self._gate._database.reading() as connection:
+            with parts_of(self._gate).database.reading() as connection:
                 inputs = current_inputs(connection)
             if inputs != self._generated_for:
                 try:

@@ -10,7 +10,7 @@ from prometheus_client.core import GaugeMetricFamily
 from prometheus_client.registry import Collector
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
-from railkernel.gate.gate import Gate
+from railkernel.gate.gate import Gate, parts_of
 from railkernel.reference import gate as reference
 from railkernel.service.background import BackgroundChecker
 from railkernel.storage.tables import head, plans, rejections
@@ -19,11 +19,14 @@ _STANDINGS = {"active": reference.ACTIVE, "stale": reference.STALE, "failed": re
 
 
 class Stored(Collector):
-    def __init__(self, gate: Gate, keeper: BackgroundChecker) -> None:
-        self._gate, self._keeper = gate, keeper
+    """The gauges of the stored plans, the log and the background checks."""
+
+    def __init__(self, gate: Gate, checker: BackgroundChecker) -> None:
+        self._gate, self._checker = gate, checker
 
     def collect(self) -> Iterator[GaugeMetricFamily]:
-        with self._gate._database.reading() as connection:
+        """Read the gauges from the database."""
+        with parts_of(self._gate).database.reading() as connection:
             by_standing = sa.select(plans.c.standing, sa.func.count()).group_by(plans.c.standing)
             counts = {row[0]: row[1] for row in connection.execute(by_standing)}
             rejected = connection.scalar(sa.select(sa.func.count()).select_from(rejections))
@@ -35,13 +38,13 @@ class Stored(Collector):
         for name, text, value in (
             ("rejected_trains", "Trains whose last plan was rejected.", rejected),
             ("log_entries", "Entries in the decision log.", entries),
-            ("checks_timestamp_seconds", "When the checks last ran.", self._keeper.last_round),
+            ("checks_timestamp_seconds", "When the checks last ran.", self._checker.last_round),
         ):
             yield GaugeMetricFamily(f"railkernel_{name}", text, value)
 
 
 class Timing:
-    """Labelled by the route's pattern, so that no request can add a label."""
+    """Middleware that times requests, by the route's name, so that no request can add a label."""
 
     def __init__(self, app: ASGIApp, registry: CollectorRegistry) -> None:
         self._app = app
@@ -50,6 +53,7 @@ class Timing:
         )
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        """Pass a request on, and record when its answer starts."""
         start = time.perf_counter()
 
         async def observing(message: Message) -> None:

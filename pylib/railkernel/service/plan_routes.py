@@ -18,7 +18,7 @@ from railkernel.formats.railway import inputs
 from railkernel.formats.railway.facts import read_facts
 from railkernel.formats.steering import plan_xml
 from railkernel.gate import serving
-from railkernel.gate.gate import Gate
+from railkernel.gate.gate import Gate, parts_of
 from railkernel.service import schemas
 from railkernel.service.auth import Caller, body_of, require_role
 from railkernel.service.group_commit import GroupCommit
@@ -42,7 +42,8 @@ class _Changes(BaseModel):
 
 
 def routes(gate: Gate) -> APIRouter:
-    router, intake = APIRouter(), GroupCommit(gate)
+    """The routes for plans, timetables, facts, criteria and the log."""
+    router, group_commit = APIRouter(), GroupCommit(gate)
 
     @router.post(
         "/plans",
@@ -53,7 +54,7 @@ def routes(gate: Gate) -> APIRouter:
     async def submit_plan(request: Request, caller: Caller) -> JSONResponse:
         """200 if the plan is accepted. 422 if it is rejected, which withdraws its train's plans."""
         by = require_role(caller, "plans")
-        receipt = await intake.submit(await body_of(request, plan_xml.MAX_BYTES), by)
+        receipt = await group_commit.submit(await body_of(request, plan_xml.MAX_BYTES), by)
         return JSONResponse(schemas.verdict(receipt), 200 if receipt else 422)
 
     @router.post(
@@ -89,10 +90,10 @@ def routes(gate: Gate) -> APIRouter:
     @router.get("/plans", responses=failing(400))
     def active_plans(area: str | None = None, day: date | None = None) -> schemas.ServedPlans:
         """The plans in service that pass a control area, for the runs that start on a day."""
-        with gate._database.reading() as connection:
+        with parts_of(gate).database.reading() as connection:
             seq = connection.execute(sa.select(head.c.seq)).scalar_one()
             found = serving.active_plans(connection, area, day)
-        plans = [schemas.ServedPlan(**vars(it) | {"xml": plan_xml.as_text(it.xml)}) for it in found]
+        plans = [schemas.ServedPlan(**it.to_dict()) for it in found]
         return schemas.ServedPlans(seq=seq, plans=plans)
 
     @router.get("/manual", responses=failing(400))
@@ -104,11 +105,15 @@ def routes(gate: Gate) -> APIRouter:
     async def changes(
         after: Annotated[int, Query(ge=0, le=2**53)] = 0,
         most: Annotated[int, Query(ge=1, le=10_000)] = 1000,
+        max_entries: Annotated[
+            int | None, Query(ge=1, le=10_000, description="The better name of `most`.")
+        ] = None,
         wait: Annotated[float, Query(ge=0, le=60, description="Seconds to wait for one.")] = 0,
     ) -> _Changes:
         """The entries of the log after this one."""
+        limit = max_entries or most
         deadline = time.monotonic() + wait
-        while not (found := await run_in_threadpool(gate.changes, after, most=most)):
+        while not (found := await run_in_threadpool(gate.changes, after, max_entries=limit)):
             if time.monotonic() >= deadline:
                 break
             await asyncio.sleep(0.1)

@@ -36,6 +36,7 @@ class _Bulk(BaseModel):
 
 
 def routes(register: Register) -> APIRouter:
+    """The routes that write to the register and query it."""
     router = APIRouter()
 
     @router.post("/deliveries", responses=_WRITING, openapi_extra=takes("application/octet-stream"))

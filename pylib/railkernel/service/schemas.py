@@ -7,17 +7,21 @@ from pydantic import BaseModel
 
 from railkernel.errors import Problem
 from railkernel.gate.store import Receipt
-from railkernel.register.findings import Inconsistency, Object
+from railkernel.register.findings import Inconsistency, RegisterObject
 from railkernel.register.versions import Version
 from railkernel.report.steering.records import decision_json
 from railkernel.steering.generator.proposal import Unplanned
 
 
 class Errors(BaseModel):
+    """Why a request was refused."""
+
     errors: list[Problem]
 
 
 class Verdict(BaseModel):
+    """The decision on one plan."""
+
     train: str | None
     accepted: bool
     entry: int | None
@@ -27,6 +31,8 @@ class Verdict(BaseModel):
 
 
 class Verdicts(BaseModel):
+    """The decisions on several plans."""
+
     accepted: bool
     """Whether all are."""
     plans: list[Verdict]
@@ -34,6 +40,8 @@ class Verdicts(BaseModel):
 
 
 class ServedPlan(BaseModel):
+    """A plan in service."""
+
     train: str
     days: list[date]
     is_day_plan: bool
@@ -42,17 +50,23 @@ class ServedPlan(BaseModel):
 
 
 class ServedPlans(BaseModel):
+    """The plans in service at one entry of the log."""
+
     seq: int
     """Follow the changes after this entry."""
     plans: list[ServedPlan]
 
 
 class Changed(BaseModel):
+    """Whether new inputs changed anything, and for a timetable, which trains."""
+
     changed: bool
     trains: list[str] = []
 
 
 class StoredObject(BaseModel):
+    """One object of the register."""
+
     kind: str
     key: str
     owner: str
@@ -61,12 +75,16 @@ class StoredObject(BaseModel):
 
 
 class Infrastructure(BaseModel):
+    """The versions in force at an instant, with their objects."""
+
     versions: list[Version]
     counts: dict[str, int]
     objects: list[StoredObject]
 
 
 class Finding(BaseModel):
+    """One inconsistency in the register."""
+
     check: str
     kind: str
     key: str
@@ -74,30 +92,36 @@ class Finding(BaseModel):
 
 
 class Period(BaseModel):
+    """What one object is during one period."""
+
     valid_from: datetime
     valid_until: datetime | None
     object: StoredObject | None
 
 
 def verdict(receipt: Receipt) -> dict[str, Any]:
+    """A receipt as the fields of a `Verdict`."""
     answer = decision_json(receipt.decision, None)
     del answer["file"]
     return answer | {"entry": receipt.entry}
 
 
-def stored(item: Object) -> StoredObject:
-    return StoredObject(**item._asdict(), content=item.content)
+def stored(item: RegisterObject) -> StoredObject:
+    """An object of the register as the service answers it."""
+    return StoredObject(**item.to_dict())
 
 
 def finding(found: Inconsistency) -> Finding:
+    """An inconsistency as the service answers it."""
     return Finding(**found._asdict())
 
 
 def failing(*statuses: int) -> dict[int | str, dict[str, Any]]:
+    """The OpenAPI description of these error statuses."""
     return {status: {"model": Errors} for status in statuses}
 
 
 def takes(*media_types: str) -> dict[str, Any]:
-    """For a route that reads its body itself, after the token is checked."""
+    """The OpenAPI description of a body that a route reads itself, after the token is checked."""
     content = {it: {"schema": {"type": "string", "format": "binary"}} for it in media_types}
     return {"requestBody": {"required": True, "content": content}}

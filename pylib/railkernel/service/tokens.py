@@ -3,6 +3,7 @@
 import hashlib
 import json
 import secrets
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Annotated, Literal, Self
 
@@ -17,6 +18,8 @@ _ROLE = r"^(plans|timetable|facts|rules|deliver:\S(.{0,198}\S)?)$"
 
 
 class Token(Record):
+    """A token's holder, the hash of its secret, and what it may write."""
+
     name: Name
     sha256: Annotated[str, StringConstraints(pattern="^[0-9a-f]{64}$")]
     roles: Annotated[
@@ -25,6 +28,8 @@ class Token(Record):
 
 
 class Tokens(Record):
+    """The content of a file of tokens."""
+
     version: Literal[1] = 1
     token: tuple[Token, ...] = ()
 
@@ -36,15 +41,30 @@ class Tokens(Record):
 
 
 def hashed(secret: str) -> str:
+    """The SHA-256 of a secret, as the file holds it."""
     return hashlib.sha256(secret.encode()).hexdigest()
 
 
 def read_tokens(path: PathLike) -> Tokens:
+    """Read and check a file of tokens."""
     return read_file(path, lambda data: checked(Tokens, read_toml(data)))
 
 
-def add_token(path: Path, name: str, roles: list[str]) -> str:
-    """Returns the secret, which is stored nowhere."""
+def add_token(path: PathLike, name: str, roles: Iterable[str]) -> str:
+    """Make a bearer token for the HTTP service, and add its hash to a file of tokens.
+
+    Args:
+        path: The TOML file. It is created if there is none.
+        name: Who holds the token. The log records this as the author.
+        roles: What it may write: `plans`, `timetable`, `facts`, `rules` or `deliver:OWNER`.
+
+    Returns:
+        The secret, which is stored nowhere.
+
+    Raises:
+        InputError: The name is taken, a role does not exist, or the file cannot be used.
+    """
+    path, roles = Path(path), [roles] if isinstance(roles, str) else list(roles)
     secret = secrets.token_urlsafe(32)
     fields = {"name": name, "sha256": hashed(secret), "roles": roles}
     checked(Token, fields)

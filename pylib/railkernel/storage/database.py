@@ -22,10 +22,18 @@ class Unavailable(Undecided):
 
 
 class Database:
+    """A pool of connections to a database whose schema is current.
+
+    Attributes:
+        name: Its path or URL, without any password.
+        created: Whether it was empty or absent until now.
+    """
+
     def __init__(self, location: str | os.PathLike[str], *, create: bool = True) -> None:
         url = _url(os.fspath(location))
         self.is_sqlite = url.get_backend_name() == "sqlite"
         self.name = str(url.database) if self.is_sqlite else url.render_as_string()
+        self.created = False
         if self.is_sqlite and not Path(self.name).is_file():
             if not create:
                 raise self._refusal("file", "there is no such database")
@@ -47,11 +55,12 @@ class Database:
             raise self._refusal("file", cause) from None
 
     def close(self) -> None:
+        """Close all connections."""
         self.engine.dispose()
 
     @contextmanager
     def reading(self) -> Iterator[sa.Connection]:
-        """Every statement sees the same state."""
+        """A connection on which every statement sees the same state."""
         with self._connected() as connection:
             if self.is_sqlite:
                 connection.exec_driver_sql("BEGIN")
@@ -61,7 +70,7 @@ class Database:
 
     @contextmanager
     def writing(self) -> Iterator[sa.Connection]:
-        """All or nothing, and on disk once the block is left."""
+        """A connection whose changes are all on disk once the block is left, or none of them."""
         with self._turn, self._connected() as connection:
             if self.is_sqlite:
                 connection.exec_driver_sql("BEGIN IMMEDIATE")
@@ -90,6 +99,8 @@ class Database:
         with _migrating, self.writing() as connection:
             if not self.is_sqlite:
                 connection.execute(sa.select(sa.func.pg_advisory_xact_lock(_MIGRATION_LOCK)))
+            # Asked under the lock, so that of several processes only one reports it.
+            self.created = not sa.inspect(connection).has_table("alembic_version")
             config.attributes["connection"] = connection
             command.upgrade(config, REVISION)
 

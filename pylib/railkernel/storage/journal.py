@@ -38,30 +38,71 @@ class Inputs(NamedTuple):
     facts: str | None = None
     rules: str | None = None
 
+    def has_documents_of(self, other: "Inputs") -> bool:
+        """Whether both have the same timetable, facts and criteria."""
+        return self._replace(register=other.register) == other
+
 
 @dataclass(frozen=True)
 class Entry:
-    """One entry of the log. `body["event"]` says what happened."""
+    """One entry of the log: a change of the inputs, or a decision on a plan."""
 
     seq: int
+    """Its number, from 1 on."""
     at: datetime
+    """When it was made."""
     body: dict[str, Any]
+    """What happened. `body["event"]` is its kind, and `body["by"]` its author."""
     hash: str
+    """The SHA-256 of this entry and the hash of the one before."""
+
+    def to_dict(self) -> dict[str, Any]:
+        """Convert it to plain data.
+
+        Returns:
+            One item of what `log show --json` lists.
+        """
+        return {"seq": self.seq, "at": self.at.isoformat(), "body": self.body, "hash": self.hash}
+
+    def __repr__(self) -> str:
+        return f"<Entry {self.seq}: {event_text(self)[:160]}>"
+
+    def __str__(self) -> str:
+        return f"{self.seq} at {self.at:%Y-%m-%d %H:%M:%S}Z: {event_text(self)}"
+
+
+def event_text(entry: Entry) -> str:
+    """What an entry records, in one line."""
+    body = entry.body
+    if body["event"] == "decision":
+        codes = ", ".join(dict.fromkeys(it["code"] for it in body["reasons"]))
+        outcome = "accepted" if body["accepted"] else f"rejected ({codes})"
+        return f"{body['cause']}: {body['train'] or 'a document'} {outcome}"
+    what = (
+        f"version {body['number']} {body['status']}" if "number" in body else body.get("revision")
+    )
+    outdated = body["outdated"] and f"; plans of {len(body['outdated'])} trains out of service"
+    return f"{body['event']}: {what or 'replaced'}{outdated or ''}"
 
 
 def now() -> datetime:
+    """The present instant, in UTC."""
     return datetime.now(UTC)
 
 
 def link(previous: str, seq: int, at_ms: int, body: str) -> str:
+    """The hash of an entry, which covers that of the one before."""
     return hashlib.sha256(f"{previous}\n{seq}\n{at_ms}\n{body}".encode()).hexdigest()
 
 
 def digest_of(document: bytes) -> str:
+    """The SHA-256 under which a document is stored."""
     return hashlib.sha256(document).hexdigest()
 
 
 class Transaction:
+    """One write, which holds the lock and collects entries and documents for the log."""
+
     def __init__(self, connection: sa.Connection, clock: Clock, by: str | None) -> None:
         self.connection, self.by = connection, by
         row = connection.execute(_LOCK).one()
@@ -74,6 +115,7 @@ class Transaction:
         self._documents: dict[str, bytes] = {}
 
     def record(self, event: str, **body: Any) -> int:
+        """Append an entry to the log, and return its number."""
         text = json.dumps({"version": 1, "event": event, "by": self.by, **body})
         self.seq += 1
         self._hash = link(self._hash, self.seq, self._at_ms, text)
@@ -83,10 +125,12 @@ class Transaction:
         return self.seq
 
     def keep(self, document: bytes) -> str:
+        """Store a document, and return its digest."""
         self._documents[digest := digest_of(document)] = document
         return digest
 
     def has(self, digest: str) -> bool:
+        """Whether a document with this digest is stored."""
         return digest in self._documents or bool(
             self.connection.scalar(sa.select(sa.exists().where(documents.c.digest == digest)))
         )
@@ -97,7 +141,7 @@ class Transaction:
         from_ms: int = -FOREVER_MS,
         until_ms: int = FOREVER_MS,
     ) -> list[str]:
-        """Takes the plans that a change touches out of service, and names their trains."""
+        """Take the plans that a change touches out of service, and name their trains."""
         is_general: Any = sa.true() if trains is None else sa.false()
         change = gate.Change(is_general, sa.bindparam("name"), from_ms, until_ms)
         where: Any
@@ -108,10 +152,12 @@ class Transaction:
         return sorted({train for some in touched for train in some})
 
     def flush(self) -> None:
+        """Send the entries and documents collected so far to the database."""
         execute = self.connection.execute
         if self._documents:
             rows = [
-                {"digest": k, "packed": zlib.compress(it, 1)} for k, it in self._documents.items()
+                {"digest": digest, "packed": zlib.compress(document, 1)}
+                for digest, document in self._documents.items()
             ]
             execute(_KEEP[self.connection.dialect.name], rows)
         if self._entries:
@@ -123,6 +169,7 @@ class Transaction:
 
 @contextmanager
 def transaction(database: Database, clock: Clock, by: str | None = None) -> Iterator[Transaction]:
+    """A write that is committed when the block is left without an error."""
     with database.writing() as connection:
         started = Transaction(connection, clock, by)
         yield started
@@ -130,15 +177,18 @@ def transaction(database: Database, clock: Clock, by: str | None = None) -> Iter
 
 
 def current_inputs(connection: sa.Connection) -> Inputs:
+    """The inputs that decisions now rest on."""
     return Inputs(**json.loads(connection.execute(sa.select(head.c.inputs)).scalar_one()))
 
 
 def document(connection: sa.Connection, digest: str) -> bytes:
+    """The stored document with this digest."""
     found = connection.scalar(sa.select(documents.c.packed).where(documents.c.digest == digest))
     return unpacked(digest, found)
 
 
 def unpacked(digest: str, packed: bytes | None) -> bytes:
+    """Decompress a stored document, and check it against its digest."""
     try:
         data = zlib.decompress(packed or b"")
     except zlib.error:
@@ -148,8 +198,11 @@ def unpacked(digest: str, packed: bytes | None) -> bytes:
     return data
 
 
-def entries(connection: sa.Connection, after: int, most: int) -> list[Entry]:
-    rows = connection.execute(log.select().where(log.c.seq > after).order_by(log.c.seq).limit(most))
+def entries(connection: sa.Connection, after: int, max_entries: int) -> list[Entry]:
+    """The entries of the log after this one, in order."""
+    rows = connection.execute(
+        log.select().where(log.c.seq > after).order_by(log.c.seq).limit(max_entries)
+    )
     return [Entry(it.seq, from_ms(it.at_ms), json.loads(it.body), it.hash) for it in rows]
 
 

@@ -3,7 +3,7 @@
 from datetime import date, timedelta
 
 from railkernel.gate import serving
-from railkernel.gate.gate import Gate
+from railkernel.gate.gate import Gate, parts_of
 from railkernel.model.clock import clock_text, time_zone
 from railkernel.model.timetable import leaves, place_name
 from railkernel.report.common.html import render
@@ -12,10 +12,12 @@ MAX_TRAINS = 500
 
 
 def signaller_page(gate: Gate, day: date | None) -> str:
-    with gate._database.reading() as connection:
-        timeline = gate._timeline(connection)
+    """The page's HTML for a day, or for today in the timetable's zone."""
+    parts = parts_of(gate)
+    with parts.database.reading() as connection:
+        timeline = parts.loader.current(connection)
         timetable = timeline.sources.timetable
-        now = gate._clock().astimezone(time_zone(timetable.zone))
+        now = parts.clock().astimezone(time_zone(timetable.zone))
         day = min(max(day or now.date(), date(1900, 1, 1)), date(2999, 12, 31))
         manual = list(serving.manual_trains(connection, timetable, day))
         partly = serving.active_plans(connection, None, day, partly_manual=MAX_TRAINS)
@@ -28,7 +30,7 @@ def signaller_page(gate: Gate, day: date | None) -> str:
         "now": now,
         "revision": timetable.revision,
         "running": len(runs),
-        "most": MAX_TRAINS,
+        "max_trains": MAX_TRAINS,
         "manual": sorted(manual, key=lambda train: starts.get(train.train, timedelta.min)),
         "partly": [
             (plan.train, serving.manual_sections(timeline, plan.plan))

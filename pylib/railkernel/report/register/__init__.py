@@ -1,1 +1,1 @@
-"""The register's answers and its log, as text and records."""
+"""The register's answers and its log, as text."""

@@ -26,6 +26,7 @@ _APPEND_ONLY = ("log", "documents", "versions", "statuses", "policies")
 
 
 def upgrade() -> None:
+    """Create the tables, and the triggers that keep the log append-only."""
     for table, (keys, columns) in _TABLES.items():
         named = [it.split(":") for it in columns.split()]
         op.create_table(
