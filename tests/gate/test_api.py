@@ -85,8 +85,7 @@ def test_wrong_types_are_named_and_change_nothing(gate):
         (lambda: gate.submit_many(xml), "use submit"),
         (lambda: gate.submit_many(b""), "use submit"),
         (lambda: gate.submit_timetable("timetable.json"), "read_timetable"),
-        (lambda: gate.submit_facts("facts.csv"), "read_facts"),
-        (lambda: gate.submit_facts(""), "read_facts"),
+        (lambda: gate.submit_facts(b""), "name of a file"),
         (lambda: gate.submit_rules("my.rules"), "read_rules"),
         (lambda: gate.register.add("network.json", **delivery), "read_delivery"),
         (lambda: gate.register.configure("policy.toml"), "read_policy"),
@@ -104,7 +103,9 @@ def test_facts_may_be_a_data_frame(gate, library):
     frame = library.DataFrame([row])
     assert gate.submit_facts(frame)
     assert not gate.submit_facts(rk.read_facts(frame))
-    version = gate.register.add(frame, owner="net", status="released", valid_from=MARCH)
+    version = gate.register.add(
+        rk.read_facts(frame), owner="net", status="released", valid_from=MARCH
+    )
     assert version.is_restriction
 
 

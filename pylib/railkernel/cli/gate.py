@@ -129,13 +129,11 @@ def replay(entry: int, db: Db, as_json: AsJson = False) -> None:
     """
     with reporting(as_json):
         from railkernel.gate.gate import Gate
-        from railkernel.report.steering.records import decision_json
 
         with Gate(db, create=False) as gate:
             again = gate.replay(entry)
         if as_json:
-            decision = decision_json(again.decision, None)
-            print_json({"same": bool(again), "recorded": again.entry.body, "replayed": decision})
+            print_json(again.to_dict())
         else:
             print(printable(str(again)))
         raise typer.Exit(Exit.YES if again else Exit.NO)

@@ -62,6 +62,15 @@ class Replay:
         recorded = self.entry.body["accepted"], [it["code"] for it in self.entry.body["reasons"]]
         return recorded == (self.decision.accepted, [it.code for it in self.decision.reasons])
 
+    def to_dict(self) -> dict[str, Any]:
+        """Convert it to plain data.
+
+        Returns:
+            The object that `log replay --json` prints.
+        """
+        replayed = self.decision.to_dict()
+        return {"same": bool(self), "recorded": self.entry.body, "replayed": replayed}
+
     def __repr__(self) -> str:
         return f"<Replay of entry {self.entry.seq}: {'the same' if self else 'different'}>"
 

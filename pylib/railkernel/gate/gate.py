@@ -17,9 +17,9 @@ from railkernel.gate import audit, inputs, serving
 from railkernel.gate.checking import Checked, check
 from railkernel.gate.serving import ActivePlan, ManualTrain
 from railkernel.gate.store import Receipt, Row, Store
+from railkernel.loading import FactSources, facts_of
 from railkernel.model.clock import to_ms
 from railkernel.model.dates import read_date
-from railkernel.model.facts import Fact
 from railkernel.model.plan import Plan
 from railkernel.model.settings import Settings
 from railkernel.model.timetable import Timetable
@@ -50,6 +50,29 @@ class GeneratedPlans(NamedTuple):
 
     def __bool__(self) -> bool:
         return not self.unplanned
+
+    def to_dict(self) -> dict[str, Any]:
+        """Convert it to plain data.
+
+        Returns:
+            The object with which `POST /plans/generate` answers.
+        """
+        return {
+            "accepted": bool(self),
+            "plans": [it.to_dict() for it in self.receipts],
+            "unplanned": [it.to_dict() for it in self.unplanned],
+        }
+
+    def to_records(self) -> list[dict[str, Any]]:
+        """Convert it to rows for a data frame.
+
+        Returns:
+            One flat dict for each new plan, then one with the reason for each unplanned train.
+        """
+        planned = [(it.decision.train, bool(it), it.entry, "") for it in self.receipts]
+        unplanned = [(it.train, False, None, it.reason) for it in self.unplanned]
+        columns = ("train", "accepted", "entry", "reason")
+        return [dict(zip(columns, row, strict=True)) for row in (*planned, *unplanned)]
 
     def __repr__(self) -> str:
         return f"<GeneratedPlans: {len(self.receipts)} plans, {len(self.unplanned)} unplanned>"
@@ -157,9 +180,20 @@ class Gate:
             self.generate(by=by)
         return changed or []
 
-    def submit_facts(self, facts: Iterable[Fact], *, by: str | None = None) -> bool:
-        """Replaces all facts. Returns whether that changed anything."""
-        listed = list(facts)
+    def submit_facts(self, facts: FactSources, *, by: str | None = None) -> bool:
+        """Replace all facts. A change takes all plans out of service until `recheck`.
+
+        Args:
+            facts: `Fact`s, a CSV or xlsx file, a pandas or polars data frame, or a list of these.
+            by: The author to record in the log.
+
+        Returns:
+            Whether that changed anything.
+
+        Raises:
+            InputError: A fact cannot be read, or does not fit the criteria or the infrastructure.
+        """
+        listed = facts_of(facts)
         return self._write(
             _nothing, lambda writing, now, _: inputs.replace_facts(writing, now, listed), by
         )
@@ -202,7 +236,7 @@ class Gate:
 
     def submit_many(
         self, plans: Iterable[Plan | Proposal | bytes], *, by: str | None = None
-    ) -> list[Receipt]:
+    ) -> ResultList[Receipt]:
         """Submit several plans in turn, in one transaction.
 
         Args:
@@ -218,7 +252,8 @@ class Gate:
         if isinstance(plans, Plan | Proposal | str | bytes | bytearray | memoryview):
             message = f"plans must be a list of plans, not {type(plans).__name__}"
             raise TypeError(f"{message}; use submit for a single plan")
-        return self._submit([_as_xml(plan) for plan in plans], "submission", by)
+        receipts = self._submit([_as_xml(plan) for plan in plans], "submission", by)
+        return ResultList(receipts, "plans")
 
     def generate(self, *, by: str | None = None) -> GeneratedPlans:
         """Plan the days on which a train has no plan in service, unless its plan was rejected.

@@ -78,6 +78,16 @@ class Receipt(NamedTuple):
     def __bool__(self) -> bool:
         return self.decision.accepted
 
+    def to_dict(self) -> dict[str, Any]:
+        """Convert it to plain data.
+
+        Returns:
+            The object with which `POST /plans` answers.
+        """
+        answer = self.decision.to_dict()
+        del answer["file"]
+        return answer | {"entry": self.entry}
+
     def __repr__(self) -> str:
         outcome = "accepted" if self else "rejected"
         return f"<Receipt for {self.decision.train!r}: {outcome}, entry {self.entry}>"

@@ -42,7 +42,7 @@ from railkernel.storage.database import Database
 Instant = datetime | str
 
 _log = logging.getLogger("railkernel.register")
-_READ_DELIVERY = "read a file with read_delivery"
+_READ_DELIVERY = "read a file with read_delivery, or a data frame with read_facts"
 
 
 class Register:

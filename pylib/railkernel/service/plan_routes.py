@@ -55,7 +55,7 @@ def routes(gate: Gate) -> APIRouter:
         """200 if the plan is accepted. 422 if it is rejected, which withdraws its train's plans."""
         by = require_role(caller, "plans")
         receipt = await group_commit.submit(await body_of(request, plan_xml.MAX_BYTES), by)
-        return JSONResponse(schemas.verdict(receipt), 200 if receipt else 422)
+        return JSONResponse(receipt.to_dict(), 200 if receipt else 422)
 
     @router.post(
         "/plans/bulk",
@@ -75,7 +75,7 @@ def routes(gate: Gate) -> APIRouter:
         def submit() -> JSONResponse:
             texts = checked(_Bulk, read_json(body)).plans
             receipts = gate.submit_many((it.encode(errors="replace") for it in texts), by=by)
-            answer = {"accepted": all(receipts), "plans": list(map(schemas.verdict, receipts))}
+            answer = {"accepted": all(receipts), "plans": [it.to_dict() for it in receipts]}
             return JSONResponse(answer, 200 if all(receipts) else 422)
 
         return await run_in_threadpool(submit)
@@ -84,7 +84,7 @@ def routes(gate: Gate) -> APIRouter:
     def generate_plans(caller: Caller) -> schemas.Verdicts:
         """For the days on which a train has no plan in service, unless it was rejected."""
         receipts, unplanned = gate.generate(by=require_role(caller, "plans"))
-        verdicts = [schemas.Verdict(**schemas.verdict(it)) for it in receipts]
+        verdicts = [schemas.Verdict(**it.to_dict()) for it in receipts]
         return schemas.Verdicts(accepted=not unplanned, plans=verdicts, unplanned=unplanned)
 
     @router.get("/plans", responses=failing(400))

@@ -6,10 +6,8 @@ from typing import Any
 from pydantic import BaseModel
 
 from railkernel.errors import Problem
-from railkernel.gate.store import Receipt
 from railkernel.register.findings import Inconsistency, RegisterObject
 from railkernel.register.versions import Version
-from railkernel.report.steering.records import decision_json
 from railkernel.steering.generator.proposal import Unplanned
 
 
@@ -97,13 +95,6 @@ class Period(BaseModel):
     valid_from: datetime
     valid_until: datetime | None
     object: StoredObject | None
-
-
-def verdict(receipt: Receipt) -> dict[str, Any]:
-    """A receipt as the fields of a `Verdict`."""
-    answer = decision_json(receipt.decision, None)
-    del answer["file"]
-    return answer | {"entry": receipt.entry}
 
 
 def stored(item: RegisterObject) -> StoredObject:

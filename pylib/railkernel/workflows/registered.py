@@ -93,13 +93,13 @@ def load_registered(
         TypeError: An argument is of another type.
     """
     # Here, so that work on files alone does not wait for the database libraries to load.
-    from railkernel.register.register import Register, knowledge
+    from railkernel.register.register import Register, database_of, knowledge
     from railkernel.register.versions import accepted
     from railkernel.workflows.timeline import Sources, Timeline, require_timetable_usable
 
     require_type("register", register, Register, str, os.PathLike)
     opened = register if isinstance(register, Register) else Register(register, create=False)
-    database = opened._database
+    database = database_of(opened)
     runs = timetable_of(timetable, rolling_stock)
     sources = Sources(database, runs, catalogue_of(rules), facts_of(facts))
     with database.reading() as connection:
