@@ -39,7 +39,7 @@ def main(out, *methods):
                 (file := Path(out, method, f"{name}.json")).parent.mkdir(
                     parents=True, exist_ok=True
                 )
-                file.write_bytes(solution_to_json(it.events, it.objective))
+                file.write_bytes(solution_to_json(it))
         times = f"{limit_s} s", f"{found[0].first_seconds or 0:.2f} s"
         cells = name, row["operations"], str(best), *times, *(cell(it, best) for it in found)
         print("|", " | ".join(cells), "|", flush=True)

@@ -4,6 +4,7 @@ import json
 from itertools import combinations
 
 import railkernel as rk
+from railkernel.conflicts import conflict_check
 from railkernel.dispatch import Scenario, find_conflicts, reschedule
 from railkernel.examples import three_stations
 from railkernel.model import Network, Timetable
@@ -69,7 +70,7 @@ class Line:
             assert len(result.plans) == len(again.runs)
             assert all(rk.validate_many(railway, map(rk.plan_to_xml, result.plans)))
             if not scenario.get("turns") and not scenario.get("now"):
-                assert not touching(found._stairway.trips)
+                assert not touching(conflict_check(found).stairway.trips)
         return result
 
 

@@ -3,6 +3,7 @@ from datetime import date
 import pytest
 
 import railkernel as rk
+from railkernel.conflicts import conflict_check
 from railkernel.dispatch import find_conflicts
 from railkernel.model import Fact, Network, Timetable
 from tests.dispatch.railways import EAST, WEST, Line, at
@@ -11,7 +12,7 @@ from tests.support.railways import refused
 
 def held(found, train, circuit):
     """Seconds after 08:00."""
-    stairway = found._stairway
+    stairway = conflict_check(found).stairway
     names = [it.name for it in stairway.context.circuits.all]
     return [
         tuple((time - stairway.trips[it.trip].zero_ms) / 1000 - 8 * 3600 for time in it[2:4])

@@ -34,12 +34,11 @@ def test_the_two_priorities_of_the_paper_give_two_orders_each_optimal():
         search, milp = (
             reschedule(*inputs, method=it, time_limit_s=120) for it in ("search", "milp")
         )
-        assert (search.status, milp.status, search.objective) == (
-            "optimal",
-            "optimal",
-            milp.objective,
-        )
-        assert (len(inputs[0].track_circuits), len(search.plans), search.doubts) == (17, 3, ())
+        assert search.status == milp.status == "optimal"
+        assert search.objective == milp.objective
+        assert len(inputs[0].track_circuits) == 17
+        assert len(search.plans) == 3
+        assert search.data_gaps == ()
         last = {it: run_of(search, it).calls[-1].departure for it in ("Express 21", "Stopping 11")}
         orders.append(min(last, key=last.get))
     assert orders == ["Express 21", "Stopping 11"]

@@ -16,18 +16,11 @@ def demo(
 ) -> None:
     """Tell one story from a delivery of data to a hazard rate, and write it as a page."""
     with reporting(as_json):
-        from railkernel._io import write_file
-        from railkernel.examples.chapter import print_chapter, story_page
-        from railkernel.examples.demo import PAGE, chapters
+        from railkernel.examples.chapter import print_chapter
+        from railkernel.examples.demo import write_demo
 
-        told = []
-        for chapter in chapters(out):
-            told.append(chapter)
-            if not as_json:
-                print_chapter(len(told), chapter)
-        write_file(out / PAGE, story_page(told).encode())
+        written = write_demo(out, on_chapter=None if as_json else print_chapter)
         if as_json:
-            results = {name: it for chapter in told for name, it in chapter.results.items()}
-            print_json(results | {"report": str(out / PAGE)})
+            print_json(written)
         else:
-            print(f"The story with its charts, and the commands to try: {out / PAGE}")
+            print(f"The story with its charts, and the commands to try: {written['report']}")

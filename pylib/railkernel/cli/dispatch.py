@@ -4,8 +4,8 @@ import os
 import sys
 import time
 from collections.abc import Iterable
-from dataclasses import asdict
 from enum import StrEnum
+from importlib import import_module
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -28,12 +28,11 @@ from railkernel.cli.options import (
     StateOption,
     Statuses,
     Threads,
-    released_unless,
 )
 from railkernel.errors import InputError, Problem, printable
 
 if TYPE_CHECKING:
-    from railkernel.dispatch.scenario import Scenario
+    from railkernel.dispatch import Rescheduling, Scenario
 
 app = typer.Typer(help="Find conflicts between trains, and resolve them.", no_args_is_help=True)
 
@@ -78,15 +77,16 @@ Day = Annotated[str | None, typer.Option(help="Such as 2026-12-14.")]
 Assume = Annotated[
     list[Gap] | None, typer.Option(help="Accept the stand-in for this gap in the data. Repeatable.")
 ]
-Along = Annotated[str | None, typer.Option(help="The train whose way the diagram follows.")]
+Along = Annotated[str | None, typer.Option(help="The train whose path the diagram follows.")]
 
 _EXITS = {
+    "free": Exit.YES,
+    "conflict": Exit.NO,
     "optimal": Exit.YES,
     "feasible": Exit.YES,
     "infeasible": Exit.NO,
     "unknown": Exit.UNDECIDED,
 }
-_MAX_REASONS_SHOWN = 20
 
 
 @app.command()
@@ -108,19 +108,18 @@ def solve(
     """
     began = time.monotonic()
     with reporting(as_json):
-        from railkernel._io import read_file, write_file
-        from railkernel.dispatch.solvers import solver
-        from railkernel.formats.dispatch import displib
+        from railkernel import dispatch
         from railkernel.report.common.console import searching
 
         _require_writable([out, mps], [problem])
-        read = read_file(problem, displib.problem_from_json)
-        earlier = read_file(start, displib.solution_from_json).events if start else ()
+        read = dispatch.read_problem(problem)
+        earlier = dispatch.read_solution(start).events if start else ()
         if mps:
-            from railkernel.dispatch.solvers.milp.highs import to_mps
+            # So that a missing extra is reported before the search, and not after it.
+            import_module("railkernel.dispatch.solvers.milp.highs")
         spent_s = time.monotonic() - began
         with searching(time_limit) as progress:
-            solution = solver.solve(
+            solution = dispatch.solve(
                 read,
                 method.value,
                 time_limit_s=max(time_limit - spent_s, time_limit / 2),
@@ -130,16 +129,14 @@ def solve(
                 engine=engine.value,
                 progress=progress,
             )
-        if solution.objective is not None:
-            write_file(out, displib.solution_to_json(solution.events, solution.objective))
+        if solution:
+            dispatch.write_solution(solution, out)
         if mps:
-            write_file(mps, to_mps(read, solution.events))
+            dispatch.write_mps(read, mps, start=solution.events)
         if as_json:
-            fields = {key: it for key, it in vars(solution).items() if key != "events"}
-            file = None if solution.objective is None else str(out)
-            print_json(fields | {"gap": solution.gap, "method": method.value, "file": file})
+            print_json(solution.to_dict() | {"file": str(out) if solution else None})
         else:
-            print(f"{solution}" + f"\nsolution: {out}" * (solution.objective is not None))
+            print(f"{solution}\nsolution: {out}" if solution else solution)
         raise typer.Exit(_EXITS[solution.status])
 
 
@@ -152,22 +149,18 @@ def verify(
 ) -> None:
     """Accept or reject a schedule, and work out its objective."""
     with reporting(as_json):
-        from railkernel._io import read_file
-        from railkernel.dispatch.problem import verifier
-        from railkernel.formats.dispatch import displib
+        from railkernel import dispatch
 
-        read = read_file(problem, displib.problem_from_json)
-        events, claimed = read_file(solution, displib.solution_from_json)
-        verdict = verifier.verify(read, events, engine=engine.value)
+        read, schedule = dispatch.read_problem(problem), dispatch.read_solution(solution)
+        verdict = dispatch.verify(read, schedule, engine=engine.value)
+        claimed = verdict.claimed_objective
         if verdict and claimed not in (None, verdict.objective):
             message = f"{solution} claims the objective {claimed}, but it is {verdict.objective}"
             print(printable(f"warning: {message}"), file=sys.stderr)
         if as_json:
-            print_json(asdict(verdict) | {"claimed_objective": claimed})
+            print_json(verdict.to_dict())
         else:
-            print(f"feasible: objective {verdict.objective}" if verdict else "infeasible:")
-            for reason in verdict.reasons[:_MAX_REASONS_SHOWN]:
-                print(printable(f"  {reason.message}"))
+            print(verdict)
         raise typer.Exit(Exit.YES if verdict else Exit.NO)
 
 
@@ -198,38 +191,25 @@ def conflicts(
     Exits with 1 if there are any, and with 3 if the data is too thin to rule them out.
     """
     with reporting(as_json):
-        from railkernel._io import write_file
-        from railkernel.dispatch.conflicts.detection import find_conflicts
-        from railkernel.loading import read_settings
+        from railkernel import dispatch, read_settings
         from railkernel.report.common.console import progress_bar
-        from railkernel.report.dispatch.results import conflicts_json, finding, print_conflicts
-        from railkernel.steering.railway import Railway
-        from railkernel.workflows.registered import timeline_of
-        from railkernel.workflows.rescheduling import timeline_conflicts
 
         given = _scenario(scenario, delays, delay, assume, {"day": day})
         chosen = read_settings(settings) if settings else None
         with progress_bar("checking") as progress:
-            inputs = load_inputs(
+            railway = load_inputs(
                 infra, db, status, known_at, timetable, rolling_stock, facts, rules, state
             )
-            if isinstance(inputs, Railway):
-                found = find_conflicts(
-                    inputs, given, chosen, engine=engine.value, progress=progress
-                )
-            else:
-                found = timeline_conflicts(timeline_of(inputs), given, chosen, engine.value)
+            found = dispatch.find_conflicts(
+                railway, given, chosen, engine=engine.value, progress=progress
+            )
         if diagram:
-            from railkernel.report.dispatch import diagram as dispatch_diagram
-
-            panels = [(finding(found), found)]
-            write_file(diagram, dispatch_diagram.diagram(panels, along, diagram.suffix))
+            found.write_diagram(diagram, along=along)
         if as_json:
-            print_json(conflicts_json(found))
+            print_json(found.to_dict())
         else:
-            print_conflicts(found)
-        exits = {"free": Exit.YES, "conflict": Exit.NO, "unknown": Exit.UNDECIDED}
-        raise typer.Exit(exits[found.verdict])
+            print(found)
+        raise typer.Exit(_EXITS[found.verdict])
 
 
 @app.command()
@@ -268,17 +248,12 @@ def reschedule(
     Exits with 1 if there is no way to, and with 3 if the time ran out or the data is too thin.
     """
     with reporting(as_json):
-        from railkernel import _io, loading
-        from railkernel.dispatch.rescheduling.resolve import SolverOptions
+        from railkernel import dispatch, read_settings
         from railkernel.errors import require_known
-        from railkernel.formats.dispatch.displib import problem_to_json
         from railkernel.report.common.console import searching
-        from railkernel.report.dispatch import results as report
-        from railkernel.steering.railway import Railway, compiled_railway
-        from railkernel.workflows import rescheduling
-        from railkernel.workflows.registered import timeline_of
+        from railkernel.report.dispatch.folder import FILES
 
-        outputs = [*(out / it for it in report.FILES), problem]
+        outputs = [*(out / name for name in FILES), problem]
         _require_writable(outputs, [timetable, scenario, infra])
         choices = {
             "reroute": reroute,
@@ -287,55 +262,61 @@ def reschedule(
             "objective": objective,
         }
         given = _scenario(scenario, delays, delay, assume, {"day": day, **choices})
-        chosen = loading.read_settings(settings) if settings else None
-        inputs = load_inputs(
+        chosen = read_settings(settings) if settings else None
+        railway = load_inputs(
             infra, db, status, known_at, timetable, rolling_stock, facts, rules, state
         )
-        runs = inputs.timetable
         if along is not None:
-            require_known("train", along, {it.train for it in runs.runs})
+            # Before the search, so that its result is not lost to a typing mistake.
+            require_known("train", along, {run.train for run in railway.timetable.runs})
         with searching(time_limit) as progress:
-            effort = SolverOptions(method.value, time_limit, threads, seed, progress)
-            if isinstance(inputs, Railway):
-                result = rescheduling.reschedule_railway(
-                    compiled_railway(inputs), given, chosen, engine.value, effort
-                )
-            else:
-                statuses = released_unless(status)
-                result = rescheduling.on_timeline(
-                    timeline_of(inputs), statuses, given, chosen, engine.value, effort
-                )
-        folder = report.write_rescheduling(result, out, along)
-        if problem and result._resolution.problem:
-            _io.write_file(problem, problem_to_json(result._resolution.problem))
+            result = dispatch.reschedule(
+                railway,
+                given,
+                chosen,
+                method=method.value,
+                time_limit_s=time_limit,
+                threads=threads,
+                seed=seed,
+                engine=engine.value,
+                progress=progress,
+            )
+        files = result.write(out, along=along)
+        if problem and result.problem:
+            dispatch.write_problem(result.problem, problem)
         if as_json:
-            print_json(report.rescheduling_json(result, folder))
+            print_json(result.to_dict(files))
         else:
-            report.print_rescheduling(result, folder)
-        if result._planning is None:
-            raise typer.Exit(_EXITS[result.status])
-        if len(result.plans) < len(result._planning.planned):
-            raise typer.Exit(Exit.NO)
-        raise typer.Exit(Exit.UNDECIDED if result.doubts else Exit.YES)
+            print(result)
+            if files.plans:
+                print(f"plans: {files.plans.page.parent}\nrevised timetable: {files.timetable}")
+            print(f"report: {files.page}")
+        raise typer.Exit(_exit_status(result))
+
+
+def _exit_status(result: "Rescheduling") -> Exit:
+    if result.timetable is None:
+        return _EXITS[result.status]
+    if not result.all_plans_accepted:
+        return Exit.NO
+    return Exit.YES if result else Exit.UNDECIDED
 
 
 def _scenario(
     file: Path | None, tables: DelaysFiles, delays: Delays, assume: Assume, options: dict[str, Any]
 ) -> "Scenario":
-    from functools import partial
+    """The scenario's file, with what the options add to it or change in it."""
+    from railkernel.dispatch import Scenario, read_delays, read_scenario
+    from railkernel.formats.dispatch.delays import parse_delay
+    from railkernel.formats.parsing.documents import checked
 
-    from railkernel._io import read_file
-    from railkernel.dispatch.scenario import Scenario
-    from railkernel.formats.dispatch.delays import parse_delay, read_delays
-    from railkernel.formats.parsing.documents import checked, configuration_from
-
-    scenario = read_file(file, partial(configuration_from, Scenario)) if file else Scenario()
-    more = [it for path in tables or () for it in read_file(path, read_delays)]
+    scenario = read_scenario(file) if file else Scenario()
+    more = [delay for path in tables or () for delay in read_delays(path)]
     more += map(parse_delay, delays or ())
     chosen = {
-        name: str(it) if isinstance(it, str) else it
-        for name, it in options.items()
-        if it is not None
+        name: str(value) if isinstance(value, str) else value
+        for name, value in options.items()
+        if value is not None
     }
     added = {
         "delays": [*scenario.delays, *more],
@@ -345,7 +326,7 @@ def _scenario(
 
 
 def _require_writable(outputs: Iterable[Path | None], inputs: Iterable[Path | None]) -> None:
-    """Before the search, so that its result is not lost."""
+    """Check the output paths before the search, so that its result is not lost."""
     taken = {it.resolve() for it in inputs if it}
     for path in filter(None, outputs):
         folder = next(it for it in path.resolve().parents if it.exists())

@@ -3,16 +3,14 @@
 from pathlib import Path
 
 from railkernel._io import write_file
+from railkernel.conflicts import conflict_check
 from railkernel.dispatch.conflicts.occupations import BlockingTimeStairway
 from railkernel.examples import three_stations
 from railkernel.examples.chapter import Chapter
-from railkernel.report.dispatch.results import (
-    CHANGE_HEADINGS,
-    change_rows,
-    document,
-    write_rescheduling,
-)
-from railkernel.workflows.rescheduling import reschedule
+from railkernel.report.dispatch.folder import document
+from railkernel.report.dispatch.text import CHANGE_HEADINGS, change_rows
+from railkernel.rescheduling import reschedule
+from railkernel.steering.railway import Railway
 
 
 def run(folder: Path) -> Chapter:
@@ -33,10 +31,13 @@ def run(folder: Path) -> Chapter:
     for name in three_stations.PRIORITIES:
         scenario, file = three_stations.scenario(name), folder / f"{name}.json"
         write_file(file, document(scenario))
-        result = reschedule(network, timetable, scenario, engine="both", time_limit_s=3)
-        written, resolution = write_rescheduling(result, folder / name), result._resolution
-        assert resolution.after is not None and resolution.solution is not None
-        order, seconds = _leaving_order(resolution.after._stairway), resolution.solution.seconds
+        result = reschedule(Railway(network, timetable), scenario, engine="both", time_limit_s=3)
+        written = result.write(folder / name)
+        assert result.after is not None and result.solution is not None
+        order, seconds = (
+            _leaving_order(conflict_check(result.after).stairway),
+            result.solution.seconds,
+        )
         orders.append(order)
         if not story:
             story.append(

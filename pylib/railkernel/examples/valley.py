@@ -12,14 +12,14 @@ from railkernel.gate.gate import Gate
 from railkernel.model.facts import Fact
 from railkernel.model.network import Network
 from railkernel.model.timetable import Timetable
-from railkernel.report.dispatch.results import CHANGE_HEADINGS, change_rows, write_rescheduling
+from railkernel.report.dispatch.text import CHANGE_HEADINGS, change_rows
 from railkernel.report.steering.folder import write_folder
 from railkernel.report.steering.records import decision_json, planning_json
 from railkernel.report.steering.text import PLAN_HEADINGS, plan_rows
-from railkernel.steering.compile.railway import CompiledRailway
+from railkernel.rescheduling import Rescheduling, reschedule
+from railkernel.steering.railway import Railway, compiled_railway
 from railkernel.storage.database import Database
 from railkernel.workflows.planning import Planning, plan_all
-from railkernel.workflows.rescheduling import Rescheduling, reschedule
 
 INPUTS = {"infra": "network.json", "timetable": "timetable.json", "facts": "facts.csv"}
 _DAY = date(2026, 12, 14)
@@ -40,11 +40,12 @@ def run(
     with Gate(db, engine="both", clock=lambda: _DELIVERED) as gate:
         yield _delivery(gate, db, network)
         network = gate.register.snapshot(_DELIVERED).network
-        planning = plan_all(CompiledRailway(network, timetable, facts=facts), engine="both")
+        railway = Railway(network, timetable, facts=facts)
+        planning = plan_all(compiled_railway(railway), engine="both")
         yield _plans(folder, planning)
         late = Delay(train=timetable.runs[-1].train, delay_s=60 * _DELAY_MIN)
         scenario = Scenario(day=_DAY, delays=(late,))
-        result = reschedule(network, timetable, scenario, facts=facts, engine="both")
+        result = reschedule(railway, scenario, engine="both")
         yield _delay(folder, late, result)
         gate.submit_facts(facts)
         gate.submit_timetable(timetable, generate=True)
@@ -109,7 +110,8 @@ def _plans(folder: Path, planning: Planning) -> Chapter:
 
 
 def _delay(folder: Path, late: Delay, result: Rescheduling) -> Chapter:
-    written, conflicts = write_rescheduling(result, folder / "delay"), result.before.conflicts
+    assert result.after is not None
+    written, conflicts = result.write(folder / "delay"), result.before.conflicts
     first, second = conflicts[0].trains
     story = (
         f"On the night of {_DAY.day} {_DAY:%B}, {late.train} leaves {_DELAY_MIN} minutes late. Now "
@@ -120,7 +122,7 @@ def _delay(folder: Path, late: Delay, result: Rescheduling) -> Chapter:
     given = [*_options(folder), "--day", str(_DAY), "--delay", f"{late.train}={_DELAY_MIN} min"]
     return Chapter(
         "A delay",
-        (f"{len(conflicts)} → {len(result._resolution.last.conflicts)}", "conflicts after a delay"),
+        (f"{len(conflicts)} → {len(result.after.conflicts)}", "conflicts after a delay"),
         [story],
         [CHANGE_HEADINGS, *change_rows(result.changes)],
         [("Blocking times before and after; red is a conflict", written.diagram.read_bytes())],

@@ -7,7 +7,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from functools import cache
 from itertools import pairwise
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from railkernel.model import signalling
 from railkernel.model.geometry import SIGN, Span, start_of
@@ -50,6 +50,7 @@ class Circuits:
 
     def __init__(self, network: Network) -> None:
         self.all = [Circuit(it.id, it.spans[0].track, True) for it in network.track_circuits]
+        self._network = network
         self._routes = {it.id: it for it in network.routes}
         self._lengths_mm = {it.id: it.length_mm for it in network.tracks}
         self._on: dict[str, list[Piece]] = defaultdict(list)
@@ -66,6 +67,9 @@ class Circuits:
             self._add_switch(switch)
         self._add_stand_ins(network.routes)
         self.blocks, self.overlap = cache(self._blocks), cache(self._overlap)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Circuits, (self._network,)
 
     def pieces(self, stretches: Iterable[Stretch]) -> list[Piece]:
         """The circuits on a path of (track, from, to), in the order in which it enters them."""

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from typing import Any
 
 from railkernel.dispatch.conflicts.blocking import Blocking, BlockingContext
 from railkernel.dispatch.conflicts.train_path import ASSUMED_LENGTH_MM, TrainPath
@@ -29,6 +30,16 @@ class DataGap:
     """The gap in words, with the stand-in that was taken."""
     trains: tuple[str, ...]
     """The trains that it concerns."""
+
+    def to_dict(self) -> dict[str, Any]:
+        """The gap as `--json` lists it under "doubts"."""
+        return {"kind": self.kind, "message": self.message, "trains": list(self.trains)}
+
+    def __repr__(self) -> str:
+        return f"<DataGap: {self.kind}, {len(self.trains)} trains>"
+
+    def __str__(self) -> str:
+        return self.message
 
 
 def data_gaps(blockings: Iterable[Blocking], context: BlockingContext) -> list[DataGap]:

@@ -5,85 +5,56 @@ from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date, datetime, timedelta, tzinfo
 from functools import cache
-from typing import Literal
+from typing import Literal, NamedTuple
 
 from railkernel.dispatch.conflicts.blocking import Blocking, BlockingContext
 from railkernel.dispatch.conflicts.circuits import Circuits
+from railkernel.dispatch.conflicts.conflict import Conflict
 from railkernel.dispatch.conflicts.connections import ConnectionOrTurn, TripCall, mark_of
 from railkernel.dispatch.conflicts.data_gaps import DataGap, data_gaps
 from railkernel.dispatch.conflicts.occupations import BlockingInterval, BlockingTimeStairway
-from railkernel.dispatch.conflicts.traffic import Traffic, chosen_day
+from railkernel.dispatch.conflicts.traffic import Traffic
 from railkernel.dispatch.scenario import Scenario
 from railkernel.engine import Engine, check_engine
 from railkernel.model.clock import from_ms, instant, time_zone, to_ms
 from railkernel.model.settings import Settings
 from railkernel.reference.occupation.blocking_times import clearing_delay
 from railkernel.steering.compile.railway import CompiledRailway
-from railkernel.steering.railway import Railway, compiled_railway
+
+ConflictVerdict = Literal["free", "conflict", "unknown"]
+Cause = tuple[BlockingInterval, BlockingInterval] | tuple[TripCall, TripCall]
+"""The two intervals that overlap, or the arrival and the departure that are too close."""
 
 
 @dataclass(frozen=True)
-class Conflict:
-    """Two trains need the same thing from `begin` to `end`. The first needs it first."""
+class ConflictCheck:
+    """What the check of a timetable found."""
 
-    kind: Literal["route", "overlap", "connection", "turn", "platform"]
-    place: str
-    """A track circuit; for a connection the operating point, and for a turn the track."""
-    trains: tuple[str, str]
-    begin: datetime
-    end: datetime
-    delay_s: float | None
-    """The smallest delay to the second train that clears this place; none clears "platform"."""
-    pair_delay_s: float | None
-    """The smallest delay to the second train's whole run that parts the two everywhere."""
-    days: int = 1
-    """On how many days it occurs; `begin` and `end` are those of the first."""
-    _cause: tuple[BlockingInterval, BlockingInterval] | tuple[TripCall, TripCall] | None = field(
-        default=None, repr=False, compare=False
-    )
-
-    @property
-    def duration_s(self) -> float:
-        return (to_ms(self.end) - to_ms(self.begin)) / 1000
-
-
-@dataclass(frozen=True)
-class Conflicts:
     conflicts: tuple[Conflict, ...]
-    doubts: tuple[DataGap, ...]
+    data_gaps: tuple[DataGap, ...]
     trains: int
     day: date | None
     """`None` if every day of the timetable was checked."""
-    _stairway: BlockingTimeStairway = field(repr=False, compare=False)
-    """Of the day of the first conflict."""
+    stairway: BlockingTimeStairway = field(repr=False, compare=False)
+    """The blocking times on the day of the first conflict, or else on the first day."""
+    causes: tuple[Cause, ...] = field(repr=False, compare=False)
+    """What lies behind the conflicts in that stairway."""
 
     @property
-    def verdict(self) -> Literal["free", "conflict", "unknown"]:
-        return "conflict" if self.conflicts else "unknown" if self.doubts else "free"
-
-    def __bool__(self) -> bool:
-        raise TypeError('compare the verdict with "free", "conflict" or "unknown"')
+    def verdict(self) -> ConflictVerdict:
+        """The answer, which is "free" only without conflicts and without gaps in the data."""
+        return "conflict" if self.conflicts else "unknown" if self.data_gaps else "free"
 
 
-def find_conflicts(
-    railway: Railway,
-    scenario: Scenario | None = None,
-    settings: Settings | None = None,
-    *,
-    engine: Engine = "rust",
-    progress: Callable[[int, int], None] | None = None,
-) -> Conflicts:
-    """Every conflict between the trains, on the routes and at the times of their plans.
-
-    A scenario with a day, a time or a delay checks one day; otherwise all days are checked.
-    """
-    traffic = traffic_of(compiled_railway(railway), scenario, settings, engine, progress)
-    if scenario and is_daily(scenario):
-        return conflicts_on_day(traffic, chosen_day(railway.timetable, scenario))
-    return conflicts_on_days(traffic, None)
+class _Detected(NamedTuple):
+    conflict: Conflict
+    cause: Cause | None
+    day: date
+    """The later of the days on which its two trains start."""
 
 
 def is_daily(scenario: Scenario) -> bool:
+    """Whether the scenario is about one day, as it is with a day, a time or a delay."""
     return bool(scenario.day or scenario.delays or scenario.now is not None)
 
 
@@ -94,6 +65,7 @@ def traffic_of(
     engine: Engine,
     progress: Callable[[int, int], None] | None = None,
 ) -> Traffic:
+    """Route and time every run of a railway."""
     check_engine(engine)
     context = BlockingContext(
         Circuits(railway.network), scenario or Scenario(), settings or Settings(), engine
@@ -102,43 +74,48 @@ def traffic_of(
 
 
 def now_ms(traffic: Traffic, day: date) -> int | None:
+    """The scenario's `now` on this day, in milliseconds since the epoch."""
     now = traffic.context.scenario.now
     return None if now is None else to_ms(instant(day, traffic.railway.timetable.zone, now, now))
 
 
 def conflicts_on_day(
     traffic: Traffic, day: date, also: Collection[tuple[str, date]] = ()
-) -> Conflicts:
-    stairway, since_ms = (
-        BlockingTimeStairway(traffic.on(day, also), traffic.context),
-        now_ms(traffic, day),
-    )
-    found = [
-        it for it, _ in _found(traffic, stairway) if since_ms is None or to_ms(it.end) > since_ms
-    ]
-    unknown = data_gaps((it.expected for it in stairway.trips), traffic.context) + traffic.unplaced(
-        [day]
-    )
-    return Conflicts(_in_order(found), tuple(unknown), len(stairway.trips), day, stairway)
+) -> ConflictCheck:
+    """Check one day with its delays. `also` names trips of other days that must be included."""
+    stairway = BlockingTimeStairway(traffic.on(day, also), traffic.context)
+    found = list(_detect(traffic, stairway))
+    if (since_ms := now_ms(traffic, day)) is not None:
+        found = [it for it in found if to_ms(it.conflict.end) > since_ms]
+    gaps = data_gaps((it.expected for it in stairway.trips), traffic.context)
+    gaps += traffic.unplaced([day])
+    conflicts = _in_order(it.conflict for it in found)
+    return ConflictCheck(conflicts, tuple(gaps), len(stairway.trips), day, stairway, _causes(found))
 
 
-def conflicts_on_days(traffic: Traffic, days: Collection[date] | None) -> Conflicts:
+def conflicts_on_days(traffic: Traffic, days: Collection[date] | None) -> ConflictCheck:
+    """Check these days, or all. A conflict that recurs is listed once, with its number of days."""
     found: dict[tuple[object, ...], Conflict] = {}
     drawn, seen = None, dict[Blocking, None]()
+    causes: tuple[Cause, ...] = ()
     for alike, trips in traffic.kinds_of_day(days):
-        stairway, had_any = BlockingTimeStairway(trips, traffic.context), bool(found)
+        stairway = BlockingTimeStairway(trips, traffic.context)
         seen |= dict.fromkeys(it.planned for it in trips)
-        for conflict, last_day in _found(traffic, stairway):
-            if last_day == alike[0]:
-                when = conflict.begin.time(), conflict.begin.date() - last_day, conflict.duration_s
-                key = conflict.kind, conflict.place, conflict.trains, when
-                known = found.get(key, replace(conflict, days=0))
-                found[key] = replace(known, days=known.days + len(alike))
-        if drawn is None or (found and not had_any):
-            drawn = stairway
-    unknown = tuple(data_gaps(seen, traffic.context) + traffic.unplaced(days))
+        own = [it for it in _detect(traffic, stairway) if it.day == alike[0]]
+        if drawn is None or (own and not found):
+            drawn, causes = stairway, _causes(own)
+        for conflict, _, day in own:
+            when = conflict.begin.time(), conflict.begin.date() - day, conflict.duration_s
+            key = conflict.kind, conflict.place, conflict.trains, when
+            known = found.get(key, replace(conflict, days=0))
+            found[key] = replace(known, days=known.days + len(alike))
+    gaps = tuple(data_gaps(seen, traffic.context) + traffic.unplaced(days))
     drawn = drawn or BlockingTimeStairway([], traffic.context)
-    return Conflicts(_in_order(found.values()), unknown, len(seen), None, drawn)
+    return ConflictCheck(_in_order(found.values()), gaps, len(seen), None, drawn, causes)
+
+
+def _causes(found: Iterable[_Detected]) -> tuple[Cause, ...]:
+    return tuple(it.cause for it in found if it.cause)
 
 
 def _in_order(conflicts: Iterable[Conflict]) -> tuple[Conflict, ...]:
@@ -150,8 +127,8 @@ def _in_order(conflicts: Iterable[Conflict]) -> tuple[Conflict, ...]:
     )
 
 
-def _found(traffic: Traffic, stairway: BlockingTimeStairway) -> Iterator[tuple[Conflict, date]]:
-    """Each with the later of the days on which its two trains start."""
+def _detect(traffic: Traffic, stairway: BlockingTimeStairway) -> Iterator[_Detected]:
+    """Every overlap of blocking times, and every broken connection or turn."""
     trips, zone = stairway.trips, time_zone(traffic.railway.timetable.zone)
     held: dict[int, dict[int, list[BlockingInterval]]] = defaultdict(lambda: defaultdict(list))
     for interval in stairway.intervals:
@@ -166,13 +143,14 @@ def _found(traffic: Traffic, stairway: BlockingTimeStairway) -> Iterator[tuple[C
             _local(min(first.end_ms, second.end_ms), zone),
             clearing_delay(second.occupation, first.occupation) / 1000,
             separation_ms(first.trip, second.trip) / 1000,
-            _cause=(first, second),
         )
-        yield conflict, max(trips[first.trip].day, trips[second.trip].day)
+        day = max(trips[first.trip].day, trips[second.trip].day)
+        yield _Detected(conflict, (first, second), day)
     for dependency in stairway.dependencies:
         for a, b in ((a, b) for a in dependency.arrivals for b in dependency.departures):
             for conflict in _breaches(stairway, dependency, a, b, zone):
-                yield conflict, max(trips[a.trip].day, trips[b.trip].day)
+                cause = None if conflict.kind == "platform" else (a, b)
+                yield _Detected(conflict, cause, max(trips[a.trip].day, trips[b.trip].day))
 
 
 def _breaches(
@@ -191,9 +169,7 @@ def _breaches(
     if (short_ms := arrival.arrival_ms + 1000 * dependency.minimum_s - departure.departure_ms) > 0:
         ready, short_s = _local(departure.departure_ms + short_ms, zone), short_ms / 1000
         kind: Literal["turn", "connection"] = "turn" if dependency.is_turn else "connection"
-        yield Conflict(
-            kind, dependency.place, names, leaving, ready, short_s, short_s, _cause=(a, b)
-        )
+        yield Conflict(kind, dependency.place, names, leaving, ready, short_s, short_s)
     if dependency.is_turn:
         arrives_on = trips[a.trip].expected.path.track(arrival.position_mm)
         leaves_from = trips[b.trip].expected.path.track(departure.position_mm)
@@ -205,7 +181,10 @@ def _breaches(
 def separation_delay_ms(
     first: dict[int, list[BlockingInterval]], second: dict[int, list[BlockingInterval]]
 ) -> int:
-    """Each two intervals on one circuit rule out an open range of delays."""
+    """The smallest delay to the second trip after which the two overlap on no circuit.
+
+    Each two intervals on one circuit rule out an open range of delays.
+    """
     shared = first.keys() & second.keys()
     pairs: Sequence[tuple[BlockingInterval, BlockingInterval]] = [
         (a, b) for it in shared for a in first[it] for b in second[it]

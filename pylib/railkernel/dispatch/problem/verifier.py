@@ -1,16 +1,19 @@
 """The decision on a schedule, with its reasons."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from operator import index
+from typing import Any, NamedTuple
 
+from railkernel._arguments import require_type
 from railkernel.dispatch.problem.definition import Operation, Problem, compiled_problem
 from railkernel.engine import Engine, decide
-from railkernel.errors import input_error
+from railkernel.errors import input_error, printable
 from railkernel.reference.occupation import feasibility
 from railkernel.reference.occupation.feasibility import PLACES, Event, Fault
 
 MAX_REASONS = 1000
+_MAX_REASONS_SHOWN = 20
 _HUGE = 2**62
 
 
@@ -25,25 +28,99 @@ class Reason:
     events: tuple[int, ...]
     """The places in the list of the events concerned."""
 
+    def to_dict(self) -> dict[str, Any]:
+        """The reason as `railkernel dispatch verify --json` lists it."""
+        return {"code": self.code, "message": self.message, "events": list(self.events)}
+
+    def __str__(self) -> str:
+        return self.message
+
+
+class ClaimedSolution(NamedTuple):
+    """A schedule from a file, which nothing has checked yet."""
+
+    events: list[Event]
+    """The start of each operation, in the file's order."""
+    objective: int | None
+    """What the file says that the schedule costs."""
+
+    def __repr__(self) -> str:
+        return f"<ClaimedSolution: objective {self.objective}, {len(self.events)} events>"
+
 
 @dataclass(frozen=True)
 class Verdict:
-    """True only for a feasible schedule."""
+    """Whether a schedule solves its problem. It is true in an `if` only if so."""
 
     feasible: bool
+    """Whether the schedule keeps every rule."""
     objective: int | None
+    """What it costs, or `None` if it is infeasible."""
     reasons: tuple[Reason, ...]
-    """The first thousand."""
+    """The rules that it breaks: the first thousand."""
+    claimed_objective: int | None = None
+    """What the schedule's file says that it costs. It has no bearing on the verdict."""
+
+    def to_dict(self) -> dict[str, Any]:
+        """The object that `railkernel dispatch verify --json` prints."""
+        return asdict(self) | {"reasons": [reason.to_dict() for reason in self.reasons]}
+
+    def to_records(self) -> list[dict[str, Any]]:
+        """One flat dict for each reason, with the first and the last event that it concerns."""
+        return [
+            {
+                "code": reason.code,
+                "message": reason.message,
+                "first_event": min(reason.events, default=None),
+                "last_event": max(reason.events, default=None),
+            }
+            for reason in self.reasons
+        ]
 
     def __bool__(self) -> bool:
         return self.feasible
 
+    def __repr__(self) -> str:
+        if self.feasible:
+            return f"<Verdict: feasible, objective {self.objective}>"
+        return f"<Verdict: infeasible, {len(self.reasons)} reasons>"
+
+    def __str__(self) -> str:
+        if self.feasible:
+            return f"feasible: objective {self.objective}"
+        reasons = (printable(f"  {reason}") for reason in self.reasons[:_MAX_REASONS_SHOWN])
+        return "\n".join(["infeasible:", *reasons])
+
 
 def verify(
-    problem: Problem, events: Iterable[tuple[int, int, int]], *, engine: Engine = "rust"
+    problem: Problem,
+    events: Iterable[tuple[int, int, int]] | ClaimedSolution,
+    *,
+    engine: Engine = "rust",
 ) -> Verdict:
-    """Whether the events, each (time, train, operation), solve the problem in this order."""
+    """Check a schedule against its problem, and work out what it costs.
+
+    Args:
+        problem: The problem.
+        events: The schedule, as (time, train, operation) in the order in which they happen; or what
+            `read_solution` returned.
+        engine: Decide with the `"rust"` kernel, the `"python"` reference, or `"both"`.
+
+    Returns:
+        The verdict, with the objective or the reasons.
+
+    Raises:
+        InputError: There are more than 2^20 events.
+        TypeError: An argument is of another type.
+    """
     compiled = compiled_problem(problem)
+    help = "give a solution's events, or read a file with read_solution"
+    require_type("events", events, Iterable, help=help)
+    if isinstance(events, str | bytes):
+        raise TypeError(f"events must be (time, train, operation) each; {help}")
+    claimed = None
+    if isinstance(events, ClaimedSolution):
+        claimed, events = events.objective, events.events
     listed = [Event(*map(index, event)) for event in events]
     if len(listed) > PLACES:
         raise input_error("limit", f"a schedule may have at most {PLACES} events")
@@ -59,11 +136,11 @@ def verify(
         if "too many conflicts" not in str(error):
             raise
         return Verdict(
-            False, None, (Reason("conflict", "there are over ten million conflicts", ()),)
+            False, None, (Reason("conflict", "there are over ten million conflicts", ()),), claimed
         )
     faults.sort(key=lambda fault: fault[2])
     reasons = tuple(_reason(problem, listed, *it) for it in faults[:MAX_REASONS])
-    return Verdict(not faults, objective, reasons)
+    return Verdict(not faults, objective, reasons, claimed)
 
 
 def in_range(event: Event) -> Event:

@@ -1,8 +1,9 @@
 """What rescheduling has changed for each train, in a dispatcher's words."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from datetime import date
+from typing import Any
 
 from railkernel.dispatch.conflicts.train_path import TrainPath
 from railkernel.dispatch.rescheduling.to_problem import arrival_s
@@ -29,6 +30,23 @@ class Change:
     """The planned routes that it no longer takes."""
     routes_taken: tuple[str, ...]
     """The routes that it takes instead."""
+
+    def to_dict(self) -> dict[str, Any]:
+        """The change as `railkernel dispatch reschedule --json` lists it."""
+        return asdict(self) | {
+            "day": str(self.day),
+            "holds": [{"place": place, "seconds": seconds} for place, seconds in self.holds],
+            "routes_left": list(self.routes_left),
+            "routes_taken": list(self.routes_taken),
+        }
+
+    def __repr__(self) -> str:
+        return f"<Change: {self}>"
+
+    def __str__(self) -> str:
+        rerouted = ", rerouted" if self.routes_taken else ""
+        delays = f"own delay {self.primary_s} s, added delay {self.secondary_s} s"
+        return f"{self.train} on {self.day}: {delays}{rerouted}"
 
 
 def change_of(revision: Revision, run: Run) -> Change:

@@ -8,7 +8,7 @@ from itertools import product
 from typing import NamedTuple
 
 from railkernel.dispatch.conflicts.connections import TripCall
-from railkernel.dispatch.conflicts.detection import Conflict, Conflicts, conflicts_on_day, now_ms
+from railkernel.dispatch.conflicts.detection import Cause, ConflictCheck, conflicts_on_day, now_ms
 from railkernel.dispatch.conflicts.occupations import BlockingInterval
 from railkernel.dispatch.conflicts.traffic import Traffic, Trip, chosen_day
 from railkernel.dispatch.problem.definition import Problem
@@ -19,7 +19,8 @@ from railkernel.dispatch.rescheduling.stage_graph import StageGraph
 from railkernel.dispatch.rescheduling.to_problem import Translation
 from railkernel.dispatch.rescheduling.to_timetable import Revision
 from railkernel.dispatch.scenario import Scenario
-from railkernel.dispatch.solvers.solver import Method, Progress, Solution, Status, solve
+from railkernel.dispatch.solvers.solution import Method, Solution, Status
+from railkernel.dispatch.solvers.solver import Progress, solve
 from railkernel.model.days import on_dates
 from railkernel.model.record import digest
 from railkernel.model.timetable import Run, Timetable
@@ -36,18 +37,18 @@ class Resolution:
 
     status: Status
     """"optimal" and "feasible" come with a timetable in which the check finds no conflict."""
-    before: Conflicts
+    before: ConflictCheck
     solution: Solution | None = None
     problem: Problem | None = field(default=None, repr=False)
     railway: CompiledRailway | None = field(default=None, repr=False)
     """With the revised timetable."""
     scenario: Scenario | None = None
     """For checking that timetable: the delays are in it, and so no longer here."""
-    after: Conflicts | None = None
+    after: ConflictCheck | None = None
     changes: tuple[Change, ...] = ()
 
     @property
-    def last(self) -> Conflicts:
+    def last(self) -> ConflictCheck:
         """What the check says of the timetable that holds now."""
         return self.before if self.after is None else self.after
 
@@ -73,13 +74,11 @@ def resolve(
     context, day = traffic.context, chosen_day(traffic.railway.timetable, traffic.context.scenario)
     before, since_ms = conflicts_on_day(traffic, day), now_ms(traffic, day)
     detours = Detours(traffic.railway, context.settings.detour_km)
-    graphs = [StageGraph(it, context, detours, since_ms) for it in before._stairway.trips]
+    graphs = [StageGraph(it, context, detours, since_ms) for it in before.stairway.trips]
     scenario = context.scenario.model_copy(update={"day": day, "delays": ()})
     buffer_s, solution = 0, None
     for _ in range(_MAX_ATTEMPTS):
-        translation = Translation(
-            graphs, before._stairway.dependencies, context, since_ms, buffer_s
-        )
+        translation = Translation(graphs, before.stairway.dependencies, context, since_ms, buffer_s)
         if (problem := translation.problem()) is None:
             return Resolution("infeasible", before)
         solution = _solved(translation, problem, options, solution, traffic)
@@ -115,7 +114,7 @@ def _solved(
         by_lateness or problem,
         options.method,
         time_limit_s=options.time_limit_s,
-        start=earlier.events if earlier else (),
+        start=() if earlier is None else earlier.events,
         threads=options.threads,
         seed=options.seed,
         engine=traffic.context.engine,
@@ -143,7 +142,7 @@ def _written(
     revisions: Sequence[Revision],
     scenario: Scenario,
     rebuild: Callable[[Timetable], CompiledRailway],
-) -> tuple[CompiledRailway, Conflicts, dict[tuple[str, date], Run]]:
+) -> tuple[CompiledRailway, ConflictCheck, dict[tuple[str, date], Run]]:
     """Pins routes and times until the check finds no conflict, or nothing is left to pin."""
     by_key, rounds = {it.trip.key: it for it in revisions}, 0
     while True:
@@ -154,19 +153,17 @@ def _written(
         railway = rebuild(_with_runs(traffic.railway.timetable, runs))
         revised = Traffic(railway, traffic.context._replace(scenario=scenario))
         after = conflicts_on_day(revised, chosen_day(railway.timetable, scenario), by_key)
-        paths = {it.key: it.expected.path for it in after._stairway.trips}
+        paths = {it.key: it.expected.path for it in after.stairway.trips}
         if lost := [key[0] for key in by_key if key not in paths]:
             raise RuntimeError(f"the revised run of {lost[0]} cannot be planned")
         rerouted = [by_key[key].pin_routes(paths[key].routes) for key in runs]
         if any(rerouted):
             continue
         rounds += 1
-        trips, pins = after._stairway.trips, set[tuple[Revision, int]]()
-        for conflict in (it for it in after.conflicts if it._cause):
-            sides = [
-                (trips[it.trip], by_key.get(trips[it.trip].key)) for it in conflict._cause or ()
-            ]
-            pins.update(_pins(conflict, sides, rounds > _ROUNDS_OF_FEW_PINS))
+        trips, pins = after.stairway.trips, set[tuple[Revision, int]]()
+        for cause in after.causes:
+            sides = [(trips[it.trip], by_key.get(trips[it.trip].key)) for it in cause]
+            pins.update(_pins(cause, sides, rounds > _ROUNDS_OF_FEW_PINS))
         pinned = [it.pin(position_mm) for it, position_mm in pins]
         if not any(pinned):
             if rounds > _ROUNDS_OF_FEW_PINS or not after.conflicts:
@@ -183,21 +180,21 @@ class _Side(NamedTuple):
 
 
 def _pins(
-    conflict: Conflict, sides: Sequence[tuple[Trip, Revision | None]], is_thorough: bool
+    cause: Cause, sides: Sequence[tuple[Trip, Revision | None]], is_thorough: bool
 ) -> Iterator[tuple[Revision, int]]:
     """Where the train that should go first frees the circuit, and where the other claims it."""
     places = []
-    for (trip, revision), cause in zip(sides, conflict._cause or (), strict=True):
+    for (trip, revision), own in zip(sides, cause, strict=True):
         if revision is None:
             continue
         blocking, path = trip.expected, trip.expected.path
         shift_mm = revision.path.origin_mm - path.origin_mm
         if is_thorough:
             yield from ((revision, it + shift_mm) for it in {*blocking.marks_mm, *path.calls_mm})
-        elif isinstance(cause, TripCall):
-            yield revision, path.calls_mm[cause.call] + shift_mm
-        elif isinstance(cause, BlockingInterval):
-            locks = [it for it in blocking.locks if it.circuit == cause.circuit]
+        elif isinstance(own, TripCall):
+            yield revision, path.calls_mm[own.call] + shift_mm
+        elif isinstance(own, BlockingInterval):
+            locks = [it for it in blocking.locks if it.circuit == own.circuit]
             ends_mm = [
                 (it.claim.set_mm + shift_mm, blocking.freed_mm(it) + shift_mm) for it in locks
             ]

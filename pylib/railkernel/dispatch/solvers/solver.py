@@ -3,59 +3,24 @@
 import math
 import time
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass
-from typing import Literal, get_args
+from dataclasses import replace
+from typing import get_args
 
 from railkernel.dispatch.problem.definition import Problem, compiled_problem
 from railkernel.dispatch.problem.verifier import in_range, verify
 from railkernel.dispatch.solvers.candidate import Candidate
+from railkernel.dispatch.solvers.solution import Method, Solution, Status
 from railkernel.engine import Engine, check_engine
 from railkernel.errors import input_error, quote_value
 from railkernel.reference.occupation.feasibility import Event
 
-Method = Literal["search", "milp", "fcfs", "on-time-first"]
-Status = Literal["optimal", "feasible", "infeasible", "unknown"]
 Progress = Callable[[float, int | None], object]
-"""Is told the seconds gone and the best objective so far."""
+"""Called with the seconds gone and the best objective so far."""
 
 MAX_TIME_LIMIT_S = 10**7
 MAX_THREADS = 1024
 _CHECKING_S_PER_OPERATION = 5e-6
 _SHARE_FOR_WARM_START = 0.2
-
-
-@dataclass(frozen=True)
-class Solution:
-    status: Status
-    """Only "optimal" and "feasible" come with events; "unknown" means that the time ran out."""
-    objective: int | None
-    bound: int | None
-    """No schedule costs less. `None` if there is no schedule."""
-    events: tuple[Event, ...]
-    seconds: float
-    first_seconds: float | None
-    """How long the first schedule took."""
-    interrupted: bool
-    """Whether Ctrl-C ended the run."""
-    note: str | None = None
-
-    @property
-    def gap(self) -> float | None:
-        """The share of the objective that a better schedule might still save."""
-        if self.objective is None or self.bound is None:
-            return None
-        return (self.objective - self.bound) / self.objective if self.objective else 0.0
-
-    def __str__(self) -> str:
-        best = f"objective {self.objective}"
-        found = {
-            "optimal": best,
-            "feasible": f"{best}, none below {self.bound} (gap {self.gap or 0:.1%})",
-            "infeasible": "there is no schedule",
-            "unknown": "no schedule was found",
-        }[self.status]
-        ending = ", when interrupted" * self.interrupted + f"; {self.note}" * bool(self.note)
-        return f"{self.status}: {found}, after {self.seconds:.2f} s{ending}"
 
 
 def solve(
@@ -69,10 +34,26 @@ def solve(
     engine: Engine = "rust",
     progress: Progress | None = None,
 ) -> Solution:
-    """The best schedule that the method finds within the limit, or by Ctrl-C.
+    """Search for the cheapest schedule of a problem. Ctrl-C ends the search with the best so far.
 
-    `start` is an earlier schedule, perhaps for other delays: `search` and `milp` keep its routes
-    and orders as far as they still work, and go on from there. `engine` is for the final check.
+    Args:
+        problem: The problem.
+        method: "search", "milp" (which needs the extra `milp`), or one of the baselines "fcfs" and
+            "on-time-first".
+        time_limit_s: How long it may take.
+        start: The events of an earlier schedule, perhaps for other delays. "search" and "milp" keep
+            its routes and orders as far as they still work, and go on from there.
+        threads: How many threads the search uses. Left out, it uses all cores.
+        seed: The seed of the search.
+        engine: The engine of the final check: `"rust"`, `"python"` or `"both"`.
+        progress: Called with the seconds gone and the best objective so far, or `None`.
+
+    Returns:
+        The status and, if one was found, a schedule that `verify` has accepted.
+
+    Raises:
+        InputError: The method is unknown, or an option is out of range.
+        TypeError: The problem is no `Problem`.
     """
     began = time.monotonic()
     kernel = compiled_problem(problem).kernel
@@ -100,7 +81,7 @@ def solve(
             candidate = candidate._replace(events=tidied.events or candidate.events)
     else:
         candidate = run(method, deadline, earlier)
-    return _checked(problem, candidate, engine, began)
+    return replace(_checked(problem, candidate, engine, began), method=method)
 
 
 def _check_options(method: str, time_limit_s: float, threads: int, seed: int) -> None:

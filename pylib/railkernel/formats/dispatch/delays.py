@@ -1,11 +1,12 @@
 """Delays, from a table with the columns train, delay and at, or as given on the command line."""
 
+from railkernel._frames import Frame
 from railkernel.criteria.attributes import Attribute
 from railkernel.dispatch.scenario import Delay
 from railkernel.errors import InputError, Problems, input_error, located, quote_value
 from railkernel.formats.parsing.cells import require_version
 from railkernel.formats.parsing.documents import checked
-from railkernel.formats.parsing.spreadsheet import Cell, read_rows
+from railkernel.formats.parsing.spreadsheet import Cell, Row, frame_rows, read_rows
 
 _AMOUNTS = ("delay", "delay_s", "delay_min")
 _COLUMNS = {
@@ -23,8 +24,18 @@ _DELAY = Attribute("a delay", "quantity", "duration", rounding="up")
 
 
 def read_delays(data: bytes) -> list[Delay]:
+    """Read the delays of a CSV or xlsx file."""
+    return _delays(read_rows(data, _COLUMNS, ("train",)))
+
+
+def delays_of_frame(frame: Frame) -> list[Delay]:
+    """Read the delays of a data frame with the columns of such a file."""
+    return _delays(frame_rows(frame, _COLUMNS, ("train",)))
+
+
+def _delays(rows: list[Row]) -> list[Delay]:
     delays, problems = [], Problems()
-    require_version(rows := list(read_rows(data, _COLUMNS, ("train",))))
+    require_version(rows)
     for place, cells in rows:
         with problems.at(place):
             given = [it for it in _AMOUNTS if it in cells]

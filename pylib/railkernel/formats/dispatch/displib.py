@@ -1,10 +1,13 @@
 """DISPLIB problems and solutions, and railkernel's extension of the problem format."""
 
 import json
-from collections.abc import Callable, Collection, Iterable
-from typing import Any, NamedTuple, TypeVar
+from collections.abc import Callable, Collection
+from typing import Any, TypeVar
 
+from railkernel._arguments import require_type
 from railkernel.dispatch.problem.definition import Cost, Link, Operation, Problem, Use
+from railkernel.dispatch.problem.verifier import ClaimedSolution
+from railkernel.dispatch.solvers.solution import Solution
 from railkernel.errors import InputError, did_you_mean, input_error, located, quote_value
 from railkernel.formats.parsing.documents import read_json
 from railkernel.reference.occupation.feasibility import Event
@@ -16,13 +19,20 @@ _OPERATION = ("successors", "min_duration", "resources", "start_lb", "start_ub")
 _EXTENSIONS = ("format", "version", "links", "orders", "combine")
 
 
-class Claimed(NamedTuple):
-    events: list[Event]
-    objective: int | None
-    """What the file says that the schedule costs."""
-
-
 def problem_from_json(data: bytes) -> Problem:
+    """Parse a dispatching problem. `read_problem` takes a path instead.
+
+    Args:
+        data: The bytes of a DISPLIB problem, or of one in railkernel's extension of that format.
+
+    Returns:
+        The problem.
+
+    Raises:
+        InputError: The JSON is no problem, or has a mistake.
+        TypeError: The data is not bytes.
+    """
+    require_type("data", data, bytes, bytearray, help="read a file with read_problem")
     return _problem(_document(data, "trains", "problem", "events", "solution"))
 
 
@@ -51,24 +61,63 @@ def _problem(document: dict[str, Any]) -> Problem:
     )
 
 
-def solution_from_json(data: bytes) -> Claimed:
+def solution_from_json(data: bytes) -> ClaimedSolution:
+    """Parse a schedule, without checking it. `read_solution` takes a path instead.
+
+    Args:
+        data: The bytes of a DISPLIB solution.
+
+    Returns:
+        Its events and the objective that it states.
+
+    Raises:
+        InputError: The JSON is no solution.
+        TypeError: The data is not bytes.
+    """
+    require_type("data", data, bytes, bytearray, help="read a file with read_solution")
     return _solution(_document(data, "events", "solution", "trains", "problem"))
 
 
-def _solution(document: dict[str, Any]) -> Claimed:
+def _solution(document: dict[str, Any]) -> ClaimedSolution:
     _fields(document, ("events",), ("objective_value",))
     objective = document.get("objective_value")
     events = _each(document["events"], "event", _event)
-    return Claimed(events, None if objective is None else _whole(objective))
+    return ClaimedSolution(events, None if objective is None else _whole(objective))
 
 
-def solution_to_json(events: Iterable[Event], objective: int) -> bytes:
-    lines = ",\n".join(json.dumps(event._asdict()) for event in events)
-    return f'{{"objective_value": {objective}, "events": [\n{lines}\n]}}\n'.encode()
+def solution_to_json(solution: Solution) -> bytes:
+    """Serialise a schedule as a DISPLIB solution.
+
+    Args:
+        solution: What `solve` returned.
+
+    Returns:
+        The JSON, as UTF-8.
+
+    Raises:
+        InputError: The solution has no schedule.
+        TypeError: The argument is no `Solution`.
+    """
+    require_type("solution", solution, Solution, help="make one with solve")
+    if not solution:
+        raise input_error("bad-value", f"there is no schedule: the status is {solution.status}")
+    lines = ",\n".join(map(json.dumps, solution.to_records()))
+    return f'{{"objective_value": {solution.objective}, "events": [\n{lines}\n]}}\n'.encode()
 
 
 def problem_to_json(problem: Problem) -> bytes:
-    """Plain DISPLIB unless the problem needs the extension."""
+    """Serialise a problem: as plain DISPLIB, unless it needs railkernel's extension.
+
+    Args:
+        problem: The problem.
+
+    Returns:
+        The JSON, as UTF-8.
+
+    Raises:
+        TypeError: The argument is no `Problem`.
+    """
+    require_type("problem", problem, Problem)
     document: dict[str, Any] = {
         "trains": [list(map(_operation_json, train)) for train in problem.trains],
         "objective": [

@@ -2,14 +2,17 @@
 
 import csv
 import io
+import math
 import re
 import warnings
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
+from datetime import timedelta
 from itertools import islice
 from typing import Any, NamedTuple
 
+from railkernel._frames import Frame, cells_of, columns_of
 from railkernel.errors import InputError, Problems, did_you_mean, input_error, quote_value
 from railkernel.formats.parsing.archive import Archive, is_zip
 from railkernel.formats.parsing.text import decode
@@ -80,6 +83,21 @@ def read_rows(
         help = "the header needs the columns " + ", ".join(required)
         raise input_error("missing-field", f"no header row has {lacking}", help=help)
     return rows
+
+
+def frame_rows(frame: Frame, columns: Mapping[str, str], required: Collection[str]) -> list[Row]:
+    """The rows of a data frame, as `read_rows` gives those of a file. They count from 0."""
+    given = columns_of(frame)
+    header = _header("the column names", [name for name, _ in given], columns, False)
+    if lacking := [name for name in required if name not in header]:
+        raise input_error("missing-field", f"the data frame has no column {', '.join(lacking)}")
+    rows = zip(*(map(_duration_as_text, cells_of(column)) for _, column in given), strict=True)
+    return _body(((f"row {number}", cells) for number, cells in enumerate(rows)), header, ())
+
+
+def _duration_as_text(cell: Any) -> Any:
+    is_duration = isinstance(cell, timedelta)
+    return f"{math.ceil(cell / timedelta(milliseconds=1))} ms" if is_duration else cell
 
 
 def has_header(

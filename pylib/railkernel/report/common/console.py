@@ -15,17 +15,26 @@ from railkernel.errors import printable
 
 
 def print_table(headings: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
+    """Print a table, with bold headings on a terminal."""
+    print(_rendered(headings, rows, Console()))
+
+
+def table_text(headings: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
+    """A table as plain text."""
+    return _rendered(headings, rows, Console(color_system=None, force_jupyter=False))
+
+
+def _rendered(headings: Sequence[str], rows: Iterable[Sequence[object]], console: Console) -> str:
     table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
     for heading in headings:
         table.add_column(heading, overflow="fold")
     for row in rows:
         table.add_row(*(Text(printable(str(cell))) for cell in row))
-    console = Console()
     if not console.is_terminal:
         console.width = 200
     with console.capture() as captured:
         console.print(table)
-    print(re.sub(r" +$", "", captured.get(), flags=re.MULTILINE))
+    return re.sub(r" +$", "", captured.get(), flags=re.MULTILINE)
 
 
 @contextmanager

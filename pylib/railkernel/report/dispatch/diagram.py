@@ -13,7 +13,7 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 from matplotlib.ticker import FuncFormatter, MultipleLocator
 
-from railkernel.dispatch.conflicts.detection import Conflicts
+from railkernel.dispatch.conflicts.detection import ConflictCheck
 from railkernel.dispatch.conflicts.occupations import BlockingInterval
 from railkernel.dispatch.conflicts.traffic import Trip
 from railkernel.dispatch.conflicts.train_path import TrainPath
@@ -33,14 +33,14 @@ _Axis = Callable[[Any], Any]
 
 
 def diagram(
-    panels: Sequence[tuple[str, Conflicts]], along: str | None = None, suffix: str = ".svg"
+    panels: Sequence[tuple[str, ConflictCheck]], along: str | None = None, suffix: str = ".svg"
 ) -> bytes:
     """Draw one titled panel for each check, in the format of a file with this suffix.
 
     The panels share their axes. By default these follow the train with most conflicts.
     """
     first = panels[0][1]
-    trips = first._stairway.trips
+    trips = first.stairway.trips
     if along is not None:
         require_known("train", along, {it.train for it in trips})
     if not trips:
@@ -49,7 +49,7 @@ def diagram(
         )
     involved = Counter(name for it in first.conflicts for name in it.trains)
     guide = max(trips, key=lambda trip: (trip.train == along, involved[trip.train], _run_mm(trip)))
-    keys = sorted({it.train for _, found in panels for it in found._stairway.trips})
+    keys = sorted({it.train for _, found in panels for it in found.stairway.trips})
     window_ms = _window_ms([found for _, found in panels], guide, involved)
     zone = time_zone(guide.expected.path.railway.timetable.zone)
 
@@ -68,9 +68,11 @@ def _run_mm(trip: Trip) -> int:
     return trip.expected.path.destination_mm - trip.expected.path.origin_mm
 
 
-def _window_ms(panels: Sequence[Conflicts], guide: Trip, involved: Counter[str]) -> tuple[int, int]:
+def _window_ms(
+    panels: Sequence[ConflictCheck], guide: Trip, involved: Counter[str]
+) -> tuple[int, int]:
     """The period to draw: the guide's run, and those of trains in conflicts while they fit."""
-    trips = [it for found in panels for it in found._stairway.trips]
+    trips = [it for found in panels for it in found.stairway.trips]
     own = [it.window_ms for it in trips if it.key == guide.key]
     begin_ms, end_ms = min(it[0] for it in own), max(it[1] for it in own)
     others = (it.window_ms for it in trips if involved[it.train] or not involved)
@@ -111,9 +113,13 @@ def _frame(axes: Axes, guide: TrainPath, window_ms: tuple[int, int], zone: tzinf
 
 
 def _panel(
-    axes: Axes, found: Conflicts, guide: TrainPath, window_ms: tuple[int, int], names: Sequence[str]
+    axes: Axes,
+    found: ConflictCheck,
+    guide: TrainPath,
+    window_ms: tuple[int, int],
+    names: Sequence[str],
 ) -> None:
-    stairway, drawn = found._stairway, {}
+    stairway, drawn = found.stairway, {}
     for number, trip in enumerate(stairway.trips):
         is_visible = trip.window_ms[0] < window_ms[1] and trip.window_ms[1] > window_ms[0]
         if is_visible and (axis := _axis(trip.expected.path, guide)):
@@ -135,12 +141,10 @@ def _panel(
                 linestyle=":",
             )
     boxes = []
-    for cause in (it._cause for it in found.conflicts if it._cause):
-        a, b = cause
+    for a, b in found.causes:
         if not (isinstance(a, BlockingInterval) and isinstance(b, BlockingInterval)):
             continue
         marked = b if b.opening else a
-        # Only the day that is drawn has its own trips in this stairway.
         if marked.opening and marked.trip in drawn and window_ms[0] < b.begin_ms < window_ms[1]:
             ends_km = drawn[marked.trip]([marked.opening.begin_mm, marked.opening.end_mm])
             boxes.append(_box(ends_km, b.begin_ms, min(a.end_ms, b.end_ms)))

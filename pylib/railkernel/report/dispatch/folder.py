@@ -1,0 +1,83 @@
+"""The output folder of `reschedule`: the revised timetable, its plans, the diagram and the page."""
+
+import json
+from pathlib import Path
+from typing import NamedTuple
+
+from railkernel._io import remove_file, write_file
+from railkernel.model.record import Record
+from railkernel.report.common.html import render
+from railkernel.report.dispatch import text
+from railkernel.report.steering.folder import PlanFiles, write_folder
+from railkernel.workflows.planning import Planning
+from railkernel.workflows.rescheduling import RescheduledDay
+
+FILES = ("revised-timetable.json", "revised-scenario.json", "diagram.svg", "rescheduling.html")
+_MAX_ROWS = 500
+
+
+class ReschedulingFiles(NamedTuple):
+    """The files in the output folder of `reschedule`."""
+
+    timetable: Path | None
+    """The revised timetable; `None` if there is none."""
+    scenario: Path | None
+    """The scenario with which to check it."""
+    diagram: Path
+    """The time-distance diagram before and after, as SVG."""
+    page: Path
+    """The HTML report."""
+    plans: PlanFiles | None
+    """The files of the revised timetable's plans."""
+
+    def __repr__(self) -> str:
+        return f"<ReschedulingFiles in {self.page.parent}>"
+
+
+def write_rescheduling(day: RescheduledDay, folder: Path, along: str | None) -> ReschedulingFiles:
+    """Write the folder. With no schedule, the timetable and plans of an earlier run are removed."""
+    from railkernel.report.dispatch.diagram import diagram
+
+    resolution = day.resolution
+    panels = [("Before", resolution.before)]
+    if resolution.after is not None:
+        panels.append(("After", resolution.after))
+    picture = diagram(panels, along)
+    page = _page(day, picture)
+    timetable, scenario, chart, report = (folder / name for name in FILES)
+    write_file(chart, picture)
+    write_file(report, page.encode())
+    if day.timetable and resolution.scenario and day.planning:
+        write_file(timetable, document(day.timetable))
+        write_file(scenario, document(resolution.scenario))
+        plans = write_folder(day.planning, folder / "plans")
+        return ReschedulingFiles(timetable, scenario, chart, report, plans)
+    remove_file(timetable)
+    remove_file(scenario)
+    if (folder / "plans").is_dir():
+        railway = resolution.before.stairway.trips[0].planned.path.railway
+        write_folder(Planning(railway, [], (), []), folder / "plans")
+    return ReschedulingFiles(None, None, chart, report, None)
+
+
+def _page(day: RescheduledDay, picture: bytes) -> str:
+    before = day.resolution.before
+    values = {
+        "day": day,
+        "before": before,
+        "outcome": text.rescheduling_headline(day),
+        "finding": text.conflicts_headline(before),
+        "picture": picture,
+        "conflicts": (text.CONFLICT_HEADINGS, text.conflict_rows(before)),
+        "changes": (text.CHANGE_HEADINGS, text.change_rows(day.resolution.changes)),
+        "planning": day.planning,
+        "max_rows": _MAX_ROWS,
+    }
+    return render("rescheduling.html", values)
+
+
+def document(record: Record) -> bytes:
+    """A record as railkernel's own JSON, without the fields that are at their defaults."""
+    fields = record.model_dump(mode="json", exclude_defaults=True)
+    heading = record.model_dump(mode="json", include={"format", "version"})
+    return json.dumps(heading | fields, indent=1, ensure_ascii=False).encode() + b"\n"

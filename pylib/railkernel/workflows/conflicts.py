@@ -1,0 +1,74 @@
+"""Checks a timetable for conflicts, on one network or on each version of a register."""
+
+from collections import defaultdict
+from collections.abc import Callable, Collection
+from dataclasses import replace
+from datetime import date
+from typing import TYPE_CHECKING
+
+from railkernel.dispatch.conflicts.detection import (
+    ConflictCheck,
+    conflicts_on_day,
+    conflicts_on_days,
+    is_daily,
+    traffic_of,
+)
+from railkernel.dispatch.conflicts.traffic import chosen_day
+from railkernel.dispatch.scenario import Scenario
+from railkernel.engine import Engine
+from railkernel.errors import InputError
+from railkernel.model.settings import Settings
+from railkernel.steering.compile.railway import CompiledRailway
+
+if TYPE_CHECKING:
+    from railkernel.workflows.timeline import Timeline, VersionVector
+
+
+def check_conflicts(
+    inputs: "CompiledRailway | Timeline",
+    scenario: Scenario,
+    settings: Settings | None,
+    engine: Engine,
+    progress: Callable[[int, int], None] | None,
+) -> ConflictCheck:
+    """Check the scenario's day, or all days, on each version that a day's trains meet."""
+
+    def check(railway: CompiledRailway, days: Collection[date] | None) -> ConflictCheck:
+        traffic = traffic_of(railway, scenario, settings, engine, progress)
+        if is_daily(scenario):
+            return conflicts_on_day(traffic, chosen_day(railway.timetable, scenario))
+        return conflicts_on_days(traffic, days)
+
+    if isinstance(inputs, CompiledRailway):
+        return check(inputs, None)
+    day = chosen_day(inputs.sources.timetable, scenario)
+    versions = days_by_version(inputs, day if is_daily(scenario) else None)
+    checks = [check(railway_at(inputs, vector), days) for vector, days in versions.items()]
+    return replace(
+        next((it for it in checks if it.conflicts), checks[0]),
+        conflicts=tuple(dict.fromkeys(it for each in checks for it in each.conflicts)),
+        data_gaps=tuple(dict.fromkeys(it for each in checks for it in each.data_gaps)),
+        trains=max(it.trains for it in checks),
+    )
+
+
+def days_by_version(timeline: "Timeline", only: date | None) -> "dict[VersionVector, set[date]]":
+    """The versions that trains meet, each with the days on which those trains start."""
+    # Here, so that work on files alone does not wait for the database libraries to load.
+    from railkernel.workflows.timeline import extent_of
+
+    timetable, found = timeline.sources.timetable, defaultdict(set)
+    extents = [(extent_of(it, it.zone or timetable.zone), it) for it in timetable.runs]
+    for extent, run in sorted(extents, key=lambda pair: pair[0].start):
+        if wanted := [day for day in run.days.dates() if only in (None, day)]:
+            for met, days in timeline.groups(extent, wanted).items():
+                for vector in met:
+                    found[vector].update(days)
+    return found
+
+
+def railway_at(timeline: "Timeline", vector: "VersionVector") -> CompiledRailway:
+    """The railway on these versions. Raises `InputError` if the inputs do not fit them."""
+    if isinstance(railway := timeline.railway(vector), InputError):
+        raise railway
+    return railway
