@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from railkernel.criteria.truth import Truth
     from railkernel.engine import Engine, EngineDisagreement
     from railkernel.errors import InputError, InputProblem, Problem, Undecided
+    from railkernel.examples.demo import write_demo
     from railkernel.formats.schemas import schema
     from railkernel.formats.steering.plan_xml import plan_from_xml, plan_to_xml
     from railkernel.gate.audit import Replay, Verification
@@ -125,9 +126,11 @@ __all__ = [
     "schema",
     "validate",
     "validate_many",
+    "write_demo",
 ]
 
 _MODULES = {
+    "examples.demo": "write_demo",
     "criteria.analysis.check": "check_rules",
     "criteria.analysis.diff": "diff_rules",
     "criteria.catalogue": "Catalogue Judgement Pairs",

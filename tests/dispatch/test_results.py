@@ -53,7 +53,7 @@ def test_a_railway_brings_its_facts_and_the_plans_fit_it(railway, result):
 
 
 def test_a_railway_brings_its_rules(railway):
-    rules = rk.Catalogue(rk.Catalogue.default().text + "\ncriterion never: false\n")
+    rules = rk.Catalogue("version 1\ncriterion short\n    require train.length < 1 m\n")
     strict = rk.Railway(railway.network, railway.timetable, rules=rules, facts=railway.facts)
     assert reschedule(strict, LATE).automatic_sections == 0
 
@@ -73,10 +73,10 @@ def test_every_way_to_call_reschedule_gives_the_same_plans(railway, result, capl
     assert not caplog.records
 
 
-def test_settings_count_when_given_by_position(railway, result):
-    slow = rk.model.Settings(running_supplement_percent=50)
-    by_position = reschedule(railway, None, slow)
-    assert by_position.plans == reschedule(railway, settings=slow).plans
+def test_settings_count_when_given_by_position(railway):
+    manual = rk.model.Settings(sections=[{"train": "RE 4711", "manual": True}])
+    by_position = reschedule(railway, None, manual)
+    assert by_position.plans == reschedule(railway, settings=manual).plans
     assert by_position.plans != reschedule(railway).plans
 
 

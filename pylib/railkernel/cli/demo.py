@@ -16,10 +16,9 @@ def demo(
 ) -> None:
     """Tell one story from a delivery of data to a hazard rate, and write it as a page."""
     with reporting(as_json):
-        from railkernel.examples.chapter import print_chapter
-        from railkernel.examples.demo import write_demo
+        from railkernel import write_demo
 
-        written = write_demo(out, on_chapter=None if as_json else print_chapter)
+        written = write_demo(out, progress=None if as_json else print)
         if as_json:
             print_json(written)
         else:

@@ -38,6 +38,8 @@ app = typer.Typer(help="Find conflicts between trains, and resolve them.", no_ar
 
 
 class MethodName(StrEnum):
+    """The choices of `--method`."""
+
     SEARCH = "search"
     MILP = "milp"
     FCFS = "fcfs"
@@ -45,18 +47,24 @@ class MethodName(StrEnum):
 
 
 class Holding(StrEnum):
+    """The choices of `--holding`."""
+
     ANYWHERE = "anywhere"
     SIGNALS = "signals"
     OUTSIDE = "outside"
 
 
 class Gap(StrEnum):
+    """The choices of `--assume`."""
+
     TRACK_CIRCUITS = "track-circuits"
     SPEEDS = "speeds"
     DYNAMICS = "dynamics"
 
 
 class Objective(StrEnum):
+    """The choices of `--objective`."""
+
     TOTAL = "total"
     GREATEST = "greatest"
 

@@ -6,7 +6,7 @@ from textwrap import fill, indent
 from typing import Any, NamedTuple
 
 from railkernel.errors import printable
-from railkernel.report.common.console import print_table
+from railkernel.report.common.console import table_text
 from railkernel.report.common.html import render
 from railkernel.report.steering.page import FILTERS
 from railkernel.steering.generator.proposal import Proposal
@@ -33,15 +33,14 @@ class Chapter(NamedTuple):
     proposals: Sequence[Proposal] = ()
 
 
-def print_chapter(number: int, chapter: Chapter) -> None:
-    """Print a chapter's text, table and quotes."""
-    print(f"{number}. {chapter.title}\n")
-    for paragraph in chapter.story:
-        print(printable(fill(paragraph, 100)), end="\n\n")
+def chapter_text(number: int, chapter: Chapter) -> str:
+    """A chapter's story, table and quotes, for a terminal."""
+    parts = [f"{number}. {chapter.title}\n"]
+    parts += [printable(fill(paragraph, 100)) + "\n" for paragraph in chapter.story]
     if chapter.table:
-        print_table(chapter.table[0], chapter.table[1:])
-    for quote in chapter.quotes:
-        print(printable(indent(quote, "   ")), end="\n\n")
+        parts.append(table_text(chapter.table[0], chapter.table[1:]))
+    parts += [printable(indent(quote, "   ")) + "\n" for quote in chapter.quotes]
+    return "\n".join(parts)
 
 
 def story_page(chapters: Sequence[Chapter]) -> str:

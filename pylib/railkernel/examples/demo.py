@@ -6,20 +6,20 @@ from typing import Any
 
 from railkernel._io import PathLike, write_file
 from railkernel.examples import dependability, dispatch, onboard, valley
-from railkernel.examples.chapter import Chapter, story_page
+from railkernel.examples.chapter import Chapter, chapter_text, story_page
 from railkernel.loading import read_facts, read_network, read_timetable
 
 PAGE = "index.html"
 
 
 def write_demo(
-    folder: PathLike, *, on_chapter: Callable[[int, Chapter], None] | None = None
+    folder: PathLike, *, progress: Callable[[str], object] | None = None
 ) -> dict[str, Any]:
     """Write the example railways, run every part on them, and write the story as `index.html`.
 
     Args:
         folder: Where to write. Input files that are already there are kept.
-        on_chapter: Called with each chapter's number and the chapter, as soon as it is done.
+        progress: Called with the text of each chapter of the story, as soon as it is done.
 
     Returns:
         The object that `railkernel demo --json` prints. Its "report" is the path of the page.
@@ -30,8 +30,8 @@ def write_demo(
     page, told = Path(folder, PAGE), []
     for number, chapter in enumerate(chapters(Path(folder)), start=1):
         told.append(chapter)
-        if on_chapter:
-            on_chapter(number, chapter)
+        if progress:
+            progress(chapter_text(number, chapter))
     write_file(page, story_page(told).encode())
     results = {name: value for chapter in told for name, value in chapter.results.items()}
     return results | {"report": str(page)}
