@@ -1,4 +1,4 @@
-//! Mirrors `reference/zones/automaton.py`.
+//! The state machine of a mission. Mirrors `reference/zones/automaton.py`.
 
 use super::rules::{EMERGENCY, NO_BRAKE, SERVICE};
 

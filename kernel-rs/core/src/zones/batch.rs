@@ -27,7 +27,7 @@ pub struct Zones {
     size: Dimensions,
     profile: Profile,
     corridor: Corridor,
-    /// For points, and for boxes, which need it wider.
+    /// One grid for points, and a wider one for boxes.
     grids: [OnceLock<Grid>; 2],
 }
 
@@ -84,6 +84,8 @@ impl Zones {
         Grid::new(&self.p, &self.size, self.watched(), radius_m)
     }
 
+    /// Writes the area of each point.
+    ///
     /// What is no number counts as zone 1. Each step runs over a whole block, as a short loop
     /// without branches, most of which the compiler turns into vector code.
     pub fn points(&self, points: &[Point], areas: &mut [u8]) {
@@ -130,6 +132,8 @@ impl Zones {
         self.measured(slab, areas, 0.0, (x, y), |it| point_contact(&self.p, &self.size, it, at))
     }
 
+    /// The exact area of something that the grid could not settle.
+    ///
     /// It measures piece by piece until nothing more severe is possible, which for the path is at
     /// the first touch. Once the strip is certain, only pieces within the path's own reach count.
     #[inline(always)]

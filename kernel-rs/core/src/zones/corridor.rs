@@ -1,4 +1,4 @@
-//! Mirrors `reference/zones/corridor.py`.
+//! The path, cut into pieces. Mirrors `reference/zones/corridor.py`.
 
 use super::Parameters;
 use super::geometry::{Piece, Point, point_apart_m2};
@@ -10,7 +10,7 @@ const SHORTEST_LEG_M: f64 = 0.001;
 const LEAST_COS_AHEAD: f64 = 0.5;
 const THROW_FACTOR: f64 = 1.1;
 
-/// At least one piece, in the order of the path.
+/// The path ahead of the train, as at least one piece, in order.
 #[derive(Debug, Clone)]
 pub struct Corridor {
     first: Piece,

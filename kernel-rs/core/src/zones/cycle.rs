@@ -1,4 +1,4 @@
-//! Mirrors `reference/zones/cycle.py`.
+//! The decision on one frame. Mirrors `reference/zones/cycle.py`.
 
 use std::collections::{BTreeMap, BTreeSet};
 

@@ -1,4 +1,4 @@
-//! Mirrors `reference/zones/geometry.py`.
+//! What an object touches. Mirrors `reference/zones/geometry.py`.
 
 use super::Parameters;
 use super::rules::{Contact, Dimensions, larger, smaller};
@@ -64,7 +64,7 @@ impl Cuboid {
         self.z + self.height / 2.0
     }
 
-    /// Of the circle around its footprint.
+    /// The radius of the circle around its footprint.
     pub(super) fn radius_m(&self) -> f64 {
         (self.length * self.length + self.width * self.width).sqrt() / 2.0
     }
@@ -93,7 +93,7 @@ impl Piece {
         point_apart_m2(self.length_m, along, across)
     }
 
-    /// Otherwise the place is clearly more than `reach_m` and the throw away.
+    /// False only if the place is clearly more than `reach_m` and the throw away.
     pub(super) fn may_reach(&self, x: f64, y: f64, reach_m: f64) -> bool {
         self.apart_m2(x, y) <= (reach_m + CLEARLY_M + self.throw_m).powi(2)
     }
@@ -147,6 +147,8 @@ fn touch(
     }
 }
 
+/// Where a box touches one piece of the path.
+///
 /// `axis` is the cosine and sine of the box's yaw.
 pub fn piece_contact(
     p: &Parameters,
@@ -176,7 +178,7 @@ pub fn point_contact(
     touch(p, size, UNTOUCHED, piece, piece.apart_m2(x, y), (z, z))
 }
 
-/// From the middle of the path to the outer edge of the strip, on straight track.
+/// The distance from the middle of the path to the outer edge of the strip, on straight track.
 pub fn outer_reach_m(p: &Parameters, size: &Dimensions) -> f64 {
     p.half_width_m + size.widening_m + size.zone_2_m
 }

@@ -14,6 +14,8 @@ const MAX_CELLS_IN_REACH: f64 = 12.0;
 /// Adding it to a number rounds that, and leaves the result in the low bits.
 const ROUNDER: f64 = 4_503_599_627_370_496.0;
 
+/// One axis of the grid.
+///
 /// Cells are numbered in floats, which vector code can multiply. They are whole all the same.
 #[derive(Debug, Clone, Copy)]
 struct Axis {
@@ -36,7 +38,7 @@ pub struct Cell {
 pub struct Grid {
     x: Axis,
     y: Axis,
-    /// Row by row.
+    /// The cells, row by row.
     cells: Vec<Cell>,
     slab_of_cell: Vec<usize>,
     slabs: Vec<Slab>,
@@ -50,6 +52,8 @@ fn whole(number: f64) -> u32 {
 }
 
 impl Axis {
+    /// An axis that covers this range.
+    ///
     /// The cells at both ends are out of reach, and stand for all that lies beyond them.
     fn new((from_m, length_m): (f64, f64), edge_m: f64) -> Self {
         Self {
@@ -64,7 +68,7 @@ impl Axis {
         smaller(larger((at_m - self.from_m) * self.per_m, 0.0), self.last) + ROUNDER - ROUNDER
     }
 
-    /// The numbers and centres of cells.
+    /// The number and centre of each cell within reach of a place.
     fn around(self, at_m: f64, reach_m: f64) -> impl Iterator<Item = (f64, f64)> {
         let cells = whole(self.cell(at_m - reach_m))..=whole(self.cell(at_m + reach_m));
         cells.map(f64::from).map(move |it| (it, self.from_m + it / self.per_m))
@@ -77,7 +81,7 @@ impl Axis {
 }
 
 impl Grid {
-    /// For things that reach up to `radius_m` from their centre.
+    /// A grid for things that reach up to `radius_m` from their centre.
     pub fn new(p: &Parameters, size: &Dimensions, pieces: &[Piece], radius_m: f64) -> Self {
         let throw_m = pieces.iter().map(|it| it.throw_m).fold(0.0, larger);
         let reach_m = outer_reach_m(p, size) + throw_m + radius_m + CLEARLY_M;

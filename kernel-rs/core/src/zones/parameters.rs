@@ -37,7 +37,7 @@ pub struct Parameters {
 }
 
 impl Parameters {
-    /// Asks for each figure by its name.
+    /// Builds the parameters by asking for each figure by its name.
     pub fn read<E>(figure: impl Fn(&str) -> Result<f64, E>) -> Result<Self, E> {
         Ok(Self {
             emergency_mps2: figure("emergency_mps2")?,

@@ -1,4 +1,4 @@
-//! Mirrors `reference/zones/rules.py`.
+//! The zones and the reaction to them. Mirrors `reference/zones/rules.py`.
 
 use super::Parameters;
 
@@ -42,6 +42,8 @@ pub struct Response {
     pub report: bool,
 }
 
+/// The larger of two numbers.
+///
 /// One instruction, where `f64::max` spends three on NaN, which is ruled out beforehand.
 pub fn larger(a: f64, b: f64) -> f64 {
     if a > b { a } else { b }

@@ -26,14 +26,16 @@ pub struct Profile {
     strip_m: f32,
 }
 
+/// A slab's bounds on distance, height and area.
+///
 /// Each pair has the figure for what is certain, then that for what is possible.
 #[derive(Debug, Clone, Copy)]
 pub struct Bounds {
     /// Turns a distance from the rectangle's axis into one for `Profile`.
     pub allowance_m: [f32; 2],
-    /// The highest and the lowest.
+    /// The highest and the lowest height of the rails.
     rails_m: [f32; 2],
-    /// 1 or 3.
+    /// The area of something that is in the path here: 1 or 3.
     pub in_path: [u32; 2],
 }
 
@@ -68,6 +70,8 @@ impl Profile {
         }
     }
 
+    /// The area that something touches at this distance and between these heights.
+    ///
     /// It has no branch, so that a loop over it becomes vector code.
     #[inline(always)]
     pub fn area(&self, apart_m: f32, bottom_m: f32, top_m: f32, in_path: u32) -> u32 {
@@ -92,7 +96,7 @@ impl Profile {
 }
 
 impl Bounds {
-    /// The same three figures, as `Profile` takes them.
+    /// Converts distance, bottom and top to the form in which `Profile` takes them.
     #[inline(always)]
     pub fn seen(
         &self,
@@ -110,7 +114,7 @@ impl Bounds {
 }
 
 impl Slab {
-    /// Of no pieces, nothing can touch it.
+    /// The slab around these pieces. If there are none, nothing can touch it.
     pub fn new(size: &Dimensions, all: &[Piece], pieces: Range<usize>) -> Self {
         let run = all.get(pieces.clone()).unwrap_or(&[]);
         let (dx, dy) = run.iter().fold((0.0, 0.0), |(dx, dy), it| {
@@ -148,6 +152,8 @@ impl Slab {
         ((along_m - self.along_m).abs() - self.half_length_m, (across_m - self.across_m).abs())
     }
 
+    /// Bounds on the distance from the slab.
+    ///
     /// The farthest and the nearest, for something that reaches out from its centre by at most
     /// `radius_m`, and across the slab by between the two figures of `across_m`.
     pub fn apart_m(&self, (x, y): (f64, f64), radius_m: f64, across_m: (f64, f64)) -> [f32; 2] {

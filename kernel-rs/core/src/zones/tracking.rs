@@ -1,4 +1,4 @@
-//! Mirrors `reference/zones/tracking.py`.
+//! Objects from frame to frame. Mirrors `reference/zones/tracking.py`.
 
 use super::corridor::Corridor;
 use super::geometry::{Cuboid, Piece, is_landmark, turned};
