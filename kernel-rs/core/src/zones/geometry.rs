@@ -147,7 +147,7 @@ fn touch(
     }
 }
 
-/// Where a box touches one piece of the path.
+/// The contact of a box with the path, once one more piece is counted.
 ///
 /// `axis` is the cosine and sine of the box's yaw.
 pub fn piece_contact(
