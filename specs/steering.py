@@ -34,19 +34,21 @@ def two_in_turn(world: World, items: Many) -> tuple[Any, Any]:
 
 
 def with_criteria(case: Any, change: Callable[[Many, Any, Any], Many]) -> Any:
-    """`change` gets one meeting's criteria, and the numbers of its section and of the meeting."""
+    """`change` gets one evaluation's criteria, and the numbers of its section and of itself."""
 
     def section(number: Any) -> Any:
         old = case.sections[number]
-        meetings = Many(old.meetings.length, lambda it: change(old.meetings[it], number, it))
-        return old._replace(meetings=meetings)
+        evaluations = Many(
+            old.evaluations.length, lambda index: change(old.evaluations[index], number, index)
+        )
+        return old._replace(evaluations=evaluations)
 
     return case._replace(sections=Many(case.sections.length, section))
 
 
 @theorem(
-    fault("verdict(section.meetings).holds", "no(verdict(section.meetings).fails)"),
-    fault("holds=every(meetings,", "holds=some(meetings,"),
+    fault("verdict(section.evaluations).holds", "no(verdict(section.evaluations).fails)"),
+    fault("holds=every(evaluations,", "holds=some(evaluations,"),
     fault('"does-not-fit": (case.sections, may_steer),', ""),
     fault("no(section.automatic) | section.equipped", "True"),
     Mutant("reference/criteria/evaluation.py", "Evidence(every(parts,", "Evidence(some(parts,"),
@@ -59,13 +61,13 @@ def automatic_only_where_all_is_true(world: World) -> Iterator[Obligation]:
     section = one_of(world, accepted_case(world).sections)
     world.assume(section.automatic)
     yield Obligation("equipped", section.equipped)
-    yield Obligation("true", one_of(world, one_of(world, section.meetings)).holds)
+    yield Obligation("true", one_of(world, one_of(world, section.evaluations)).holds)
 
 
 @theorem(
     fault("start == after.start", "start == before.start"),
-    fault('"unknown-route": (case.sections, lambda it: it.exists),', ""),
-    fault("it[0].departure_s <= it[1].departure_s", "True"),
+    fault('"unknown-route": (case.sections, lambda section: section.exists),', ""),
+    fault("before.departure_s <= after.departure_s", "True"),
 )
 def accepted_is_contiguous(world: World) -> Iterator[Obligation]:
     """In an accepted plan, every route exists, and each starts where the one before ends, no
@@ -79,13 +81,13 @@ def accepted_is_contiguous(world: World) -> Iterator[Obligation]:
 
 
 @theorem(
-    fault("(place.track == passing.track) &", ""),
-    fault("& (place.offset_mm <= passing.to_mm)", ""),
+    fault("(place.track == passed.track) &", ""),
+    fault("& (place.offset_mm <= passed.to_mm)", ""),
     fault("(place.direction <= 0)", "True"),
-    fault("(passing.least_mm <= distance_mm) & in_reach", "in_reach"),
+    fault("(passed.min_mm <= distance_mm) & in_reach", "in_reach"),
     fault("& case.plan_days.issubset(case.run_days)", ""),
-    fault("& (it.time_s <= it.after_s)", ""),
-    fault("it.last_begin_mm <= it.destination_mm", "True"),
+    fault("& (window.time_s <= window.after_s)", ""),
+    fault("case.last_begin_mm <= case.destination_mm", "True"),
 )
 def accepted_follows_its_timetable(world: World) -> Iterator[Obligation]:
     """An accepted plan passes every call of its run, in order and in the right direction, keeps
@@ -103,26 +105,28 @@ def accepted_follows_its_timetable(world: World) -> Iterator[Obligation]:
         "times", (window.before_s <= window.time_s) & (window.time_s <= window.after_s)
     )
 
-    previous, it = two_in_turn(world, case.passings)
-    distance_mm = it.position_mm - previous.position_mm
-    in_reach = implies(previous.found, distance_mm <= it.most_mm)
-    yield Obligation("in order", (distance_mm >= it.least_mm) & in_reach)
+    previous, passed = two_in_turn(world, case.checkpoint_passes)
+    distance_mm = passed.position_mm - previous.position_mm
+    in_reach = implies(previous.found, distance_mm <= passed.max_mm)
+    yield Obligation("in order", (distance_mm >= passed.min_mm) & in_reach)
 
     def is_on_the_stretch(place: Any) -> Any:
-        way = pick(it.from_mm < it.to_mm, 1, -1)
-        along_mm = pick(way == 1, place.offset_mm - it.from_mm, it.from_mm - place.offset_mm)
-        is_inside = (along_mm >= 0) & (along_mm <= abs(it.to_mm - it.from_mm))
-        faces_it = (place.direction == 0) | ((place.direction > 0) == (way == 1))
-        is_reached = it.position_mm == it.begin_mm + along_mm
-        return (place.track == it.track) & is_inside & faces_it & is_reached
+        direction = pick(passed.from_mm < passed.to_mm, 1, -1)
+        along_mm = pick(
+            direction == 1, place.offset_mm - passed.from_mm, passed.from_mm - place.offset_mm
+        )
+        is_inside = (along_mm >= 0) & (along_mm <= abs(passed.to_mm - passed.from_mm))
+        faces_it = (place.direction == 0) | ((place.direction > 0) == (direction == 1))
+        is_reached = passed.position_mm == passed.begin_mm + along_mm
+        return (place.track == passed.track) & is_inside & faces_it & is_reached
 
-    yield Obligation("passed", some(it.places, is_on_the_stretch))
+    yield Obligation("passed", some(passed.places, is_on_the_stretch))
 
 
 @theorem(
     fault('"stale": (case.basis, is_right),', ""),
     fault("claim.claimed == claim.actual", "claim.claimed <= claim.actual"),
-    fault("no(it.exists) | is_right(it.area)", "it.exists | is_right(it.area)"),
+    fault("no(section.exists) | is_right(section.area)", "section.exists | is_right(section.area)"),
 )
 def accepted_is_current(world: World) -> Iterator[Obligation]:
     """An accepted plan names the timetable, run, network, facts, catalogue and control areas that
@@ -160,15 +164,16 @@ def adding_a_criterion_never_accepts(world: World) -> Iterator[Obligation]:
     case = world.any(PlanEvidence, "case")
     holds, fails = world.function(bool, "holds"), world.function(bool, "fails")
 
-    def extended(old: Many, *meeting: Any) -> Many:
-        added = Evidence(holds(*meeting), fails(*meeting))
+    def extended(old: Many, *position: Any) -> Many:
+        added = Evidence(holds(*position), fails(*position))
         return Many(old.length + 1, lambda index: pick(index < old.length, old[index], added))
+
+    def has_room(criteria: Many) -> Any:
+        return criteria.length < world.bound
 
     if world.bound:
         # An example must have room for the added criterion.
-        world.assume(
-            every(case.sections, lambda s: every(s.meetings, lambda it: it.length < world.bound))
-        )
+        world.assume(every(case.sections, lambda section: every(section.evaluations, has_room)))
     yield Obligation("at the end", accepts(case), [accepts(with_criteria(case, extended))])
 
 
@@ -183,21 +188,21 @@ def order_of_criteria_is_irrelevant(world: World) -> Iterator[Obligation]:
     def stays_inside(criteria: Many) -> Any:
         return every(Many(criteria.length, moved), criteria.has_index)
 
-    world.assume(every(case.sections, lambda it: every(it.meetings, stays_inside)))
-    changed = with_criteria(case, lambda old, *_: Many(old.length, lambda it: old[moved(it)]))
+    world.assume(every(case.sections, lambda section: every(section.evaluations, stays_inside)))
+    changed = with_criteria(case, lambda old, *_: Many(old.length, lambda index: old[moved(index)]))
     yield Obligation("any order", accepts(changed))
 
 
 def marked(world: World) -> tuple[Any, Any, Callable[[Any], Any]]:
     """A plan that is right apart from its marking, its marked sections, and the operator's veto."""
     case, kept_manual = world.any(PlanEvidence, "case"), world.function(bool, "kept_manual")
-    all_manual = case.sections.map(lambda it: it._replace(automatic=False))
+    all_manual = case.sections.map(lambda section: section._replace(automatic=False))
     world.assume(accepts(case._replace(sections=all_manual)))
 
     def section(index: Any) -> Any:
-        it = case.sections[index]
-        automatic = is_automatic(verdict(it.meetings), it.equipped, kept_manual(index))
-        return it._replace(automatic=automatic)
+        old = case.sections[index]
+        automatic = is_automatic(verdict(old.evaluations), old.equipped, kept_manual(index))
+        return old._replace(automatic=automatic)
 
     return case, Many(case.sections.length, section), kept_manual
 

@@ -13,7 +13,7 @@ from railkernel.reference.criteria.evaluation import Evidence
 from railkernel.reference.criteria.expression import Test
 from railkernel.reference.steering import compiled as c
 from railkernel.reference.steering.acceptance import faults
-from railkernel.reference.steering.evidence import gather_evidence, meetings_by_section
+from railkernel.reference.steering.evidence import evaluations_by_section, gather_evidence
 from railkernel.reference.steering.journey import Journey
 
 fault = partial(Mutant, "reference/steering/journey.py")
@@ -47,16 +47,16 @@ def run_with(stop_mm: int, end_mm: int, length_mm: int | None, changes: bool) ->
     return c.Run("1", _DAYS, "UTC", _BASIS, calls, phases)
 
 
-def met(routes: list[c.Route], run: c.Run) -> list[list[Any]]:
+def judged_pairs(routes: list[c.Route], run: c.Run) -> list[list[Any]]:
     """For each section, the rows of train and track that are judged together."""
     journey = Journey(routes)
     rows: Any = lambda train, track: (train, track)  # noqa: E731
-    return meetings_by_section(journey, run, journey.visits(run.checkpoints), rows)
+    return evaluations_by_section(journey, run, journey.matches(run.checkpoints), rows)
 
 
 @contract(
-    fault("self.ends_mm[self.section_at(visit.position_mm)]", "visit.position_mm"),
-    fault("behind + self.laid[first:last]", "behind + self.laid[first + 1 : last]"),
+    fault("self.ends_mm[self.section_at(match.position_mm)]", "match.position_mm"),
+    fault("behind + self.placed[first:last]", "behind + self.placed[first + 1 : last]"),
     bound="2 routes of 3 stretches",
 )
 def every_stretch_is_judged(first: int, second: int, end: int, stop: int, changes: bool) -> bool:
@@ -66,7 +66,7 @@ def every_stretch_is_judged(first: int, second: int, end: int, stop: int, change
     pre: 0 < first < second < end < 10**12 and 0 < stop < end
     post: _
     """
-    before, after = met(line(first, second, end), run_with(stop, end, 1, changes))
+    before, after = judged_pairs(line(first, second, end), run_with(stop, end, 1, changes))
     changed = SITUATIONS if changes else 0
     entering_second = changed if stop <= second else 0
     return (
@@ -92,7 +92,7 @@ def a_stop_covers_the_whole_train(
     pre: 0 < first < second < end < 10**12 and 0 < stop <= end and length > 0
     post: _
     """
-    before, after = met(line(first, second, end), run_with(stop, end, length, False))
+    before, after = judged_pairs(line(first, second, end), run_with(stop, end, length, False))
     cuts, judged = (0, first, second, end), before + after
     return all(
         ((c.Situation.STANDING, row) in judged)
@@ -130,11 +130,11 @@ def _explored(cut: int, stop: int, end: int, length: int, departure: int, change
 
 @comparison(
     fault("head_mm - 1, head_mm)", "head_mm, head_mm + 1)"),
-    Mutant("reference/steering/acceptance.py", "it[0].departure_s <= it[1].departure_s", "True"),
+    Mutant("reference/steering/acceptance.py", "before.departure_s <= after.departure_s", "True"),
 )
 def kernel_agrees_along_every_path() -> Iterator[tuple[Any, Any, Any]]:
     """On one input for each path that CrossHair finds through the reference validator, the kernel
-    reports the same faults, whichever one meeting of train and stretch is false.
+    reports the same faults, whichever one pair of train and stretch is false.
     """
     columns = {"train.a": ("train", 0), "track.a": ("track", 0)}
     program = _kernel.Program(*compile_criteria([Test("at-most", "train.a", "track.a")], columns))

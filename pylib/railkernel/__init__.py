@@ -10,8 +10,9 @@ from typing import TYPE_CHECKING
 from railkernel._lazy import exports
 
 if TYPE_CHECKING:
-    from railkernel.criteria.analysis.check import check_rules
-    from railkernel.criteria.analysis.diff import diff_rules
+    from railkernel.criteria.analysis.cases import Coverage, RuleTestResults
+    from railkernel.criteria.analysis.check import Flaw, check_rules
+    from railkernel.criteria.analysis.diff import Comparison, RuleDifference, diff_rules
     from railkernel.criteria.catalogue import Catalogue, Judgement, Pairs
     from railkernel.criteria.findings import Finding, Place
     from railkernel.criteria.truth import Truth
@@ -58,18 +59,22 @@ if TYPE_CHECKING:
     from railkernel.steering.validator.reasons import Reason
     from railkernel.storage.journal import Entry
     from railkernel.workflows.registered import RegisteredRailway, load_registered
+    from railkernel.workflows.rule_tests import run_rule_tests
     from railkernel.workflows.validation import validate, validate_many
 
 __all__ = [
     "ActivePlan",
     "Assessment",
     "Catalogue",
+    "Comparison",
+    "Coverage",
     "Decision",
     "Difference",
     "Engine",
     "EngineDisagreement",
     "Entry",
     "Finding",
+    "Flaw",
     "Gap",
     "Gate",
     "GeneratedPlans",
@@ -96,6 +101,8 @@ __all__ = [
     "RegisteredRailway",
     "Replay",
     "ResultList",
+    "RuleDifference",
+    "RuleTestResults",
     "Snapshot",
     "Transition",
     "Truth",
@@ -123,6 +130,7 @@ __all__ = [
     "read_rules",
     "read_settings",
     "read_timetable",
+    "run_rule_tests",
     "schema",
     "validate",
     "validate_many",
@@ -131,8 +139,8 @@ __all__ = [
 
 _MODULES = {
     "examples.demo": "write_demo",
-    "criteria.analysis.check": "check_rules",
-    "criteria.analysis.diff": "diff_rules",
+    "criteria.analysis.check": "Flaw check_rules",
+    "criteria.analysis.diff": "Comparison RuleDifference diff_rules",
     "criteria.catalogue": "Catalogue Judgement Pairs",
     "criteria.findings": "Place Finding",
     "criteria.truth": "Truth",
@@ -143,6 +151,8 @@ _MODULES = {
     "planning": "PlanningResult plan",
     "workflows.registered": "RegisteredRailway load_registered",
     "report.steering.folder": "PlanFiles",
+    "workflows.rule_tests": "run_rule_tests",
+    "criteria.analysis.cases": "Coverage RuleTestResults",
     "gate.gate": "GeneratedPlans Gate",
     "register.findings": "Difference ObjectState RegisterObject VersionPeriod Inconsistency",
     "formats.schemas": "schema",

@@ -10,7 +10,6 @@ from railkernel._arguments import require_type
 from railkernel._frames import Frame, cells_of, columns_of, is_frame
 from railkernel._io import MAX_BYTES, PathLike, files_in, read_file, unusable
 from railkernel.criteria.catalogue import Catalogue
-from railkernel.criteria.language.statements import shipped
 from railkernel.errors import InputError, input_error, located
 from railkernel.formats.parsing.documents import configuration_from
 from railkernel.formats.parsing.spreadsheet import write_csv
@@ -88,17 +87,55 @@ def facts_of(sources: FactSources) -> list[Fact]:
 
 
 def read_network(path: PathLike, *, state: State | None = None) -> Network:
-    """railkernel JSON, RailJSON, XML-ISS, or one state of PlanPro: the target, if not said."""
+    """Read a network: railkernel JSON, RailJSON, XML-ISS or PlanPro.
+
+    Args:
+        path: The file, or a folder of XML-ISS files.
+        state: Which state of a PlanPro file to read: `"start"`, or else `"target"`.
+
+    Returns:
+        The infrastructure. What had to be left out is logged as a warning.
+
+    Raises:
+        InputError: The file cannot be read, or has a mistake.
+        TypeError: `path` is not a path.
+    """
     return read_input(path, partial(inputs.network_from, state=state))
 
 
 def read_delivery(path: PathLike, *, state: State | None = None) -> Delivery | list[Fact]:
-    """Infrastructure, which need not be whole, or the facts of a restriction."""
+    """Read what an owner delivers to a register.
+
+    Args:
+        path: Infrastructure in a format of `read_network`, which need not be whole; or a facts
+            file.
+        state: Which state of a PlanPro file to read: `"start"`, or else `"target"`.
+
+    Returns:
+        The infrastructure, or the facts of a restriction, for `Register.add`.
+
+    Raises:
+        InputError: The file cannot be read, or has a mistake.
+        TypeError: `path` is not a path.
+    """
+    _require_path(path)
     return read_input(path, partial(inputs.delivery_from, file=os.fspath(path), state=state))
 
 
 def read_policy(path: PathLike) -> Policy:
-    """TOML or JSON."""
+    """Read a register's policy: who owns what, and how deliveries are selected and checked.
+
+    Args:
+        path: A TOML or JSON file.
+
+    Returns:
+        The policy, for `Register.configure`.
+
+    Raises:
+        InputError: The file cannot be read, or has a mistake.
+        TypeError: `path` is not a path.
+    """
+    _require_path(path)
     return read_file(path, partial(configuration_from, Policy))
 
 
@@ -140,12 +177,20 @@ def _with_stock(timetable: Timetable, paths: Paths) -> Timetable:
 
 
 def read_rules(path: PathLike) -> Catalogue:
+    """Read and compile a rules file.
+
+    Args:
+        path: The file.
+
+    Returns:
+        The catalogue of its criteria.
+
+    Raises:
+        InputError: The file cannot be read, or has a mistake.
+        TypeError: `path` is not a path.
+    """
+    _require_path(path)
     return read_file(path, lambda data: Catalogue(decode(data)))
-
-
-def rules_path(path: Path) -> Path:
-    """On the command line, "default" names the shipped catalogue unless a file has that name."""
-    return shipped("default.rules") if str(path) == "default" and not path.is_file() else path
 
 
 def read_facts(path: PathLike | Frame) -> list[Fact]:
@@ -187,12 +232,28 @@ def _require_path(path: object) -> None:
 
 
 def read_settings(path: PathLike) -> Settings:
-    """TOML or JSON."""
+    """Read the operator's settings for planning.
+
+    Args:
+        path: A TOML or JSON file.
+
+    Returns:
+        The settings, for `plan` and `generate`.
+
+    Raises:
+        InputError: The file cannot be read, or has a mistake.
+        TypeError: `path` is not a path.
+    """
+    _require_path(path)
     return read_file(path, partial(configuration_from, Settings))
 
 
 def read_input(path: PathLike, read: Callable[[Input], _Read]) -> _Read:
-    """A file or a folder. The index of an XML-ISS folder stands for the folder."""
+    """Give a file, or the files of a folder, to a reader.
+
+    The index of an XML-ISS folder stands for the folder.
+    """
+    _require_path(path)
     data = None if Path(path).is_dir() else read_file(path, bytes)
     is_index = data is not None and b"<XmlIssIndex" in data[:2000].replace(b"\0", b"")
     try:
@@ -208,7 +269,7 @@ def read_input(path: PathLike, read: Callable[[Input], _Read]) -> _Read:
 
 
 def _folder(path: Path) -> dict[str, bytes]:
-    """Its XML files, or else those of its folders. Other files count only by their names."""
+    """A folder's XML files, or else those of its folders. Of other files only the names count."""
     for pattern in ("[!.]*", "[!.]*/[!.]*"):
         files = [it for it in path.glob(pattern) if it.is_file()]
         if wanted := {it for it in files if it.suffix.lower() in (".xml", ".ppxml")}:
@@ -217,8 +278,8 @@ def _folder(path: Path) -> dict[str, bytes]:
     if sum(it.stat().st_size for it in wanted) > MAX_BYTES:
         raise input_error("limit", f"a folder may have at most {MAX_BYTES >> 20} MiB of XML")
     return {
-        it.relative_to(path).as_posix(): read_file(it, bytes) if it in wanted else b""
-        for it in files
+        file.relative_to(path).as_posix(): read_file(file, bytes) if file in wanted else b""
+        for file in files
     }
 
 

@@ -13,8 +13,8 @@ use pyo3::sync::PyOnceLock;
 use pyo3::types::{PyEllipsis, PyFrozenSet, PyInt, PyTuple};
 use railkernel_core::Error;
 use railkernel_core::criteria::{
-    self as kernel, Column, Gate, Instruction, LANES, Lanes, Operand, OrderRow, Side, Table, Test,
-    Value,
+    self as kernel, Column, Instruction, LANES, Lanes, LogicGate, Operand, OrderRow, Side, Table,
+    Test, Value,
 };
 
 use crate::{batch, refusal};
@@ -80,11 +80,11 @@ fn side_name(side: Side) -> &'static str {
     }
 }
 
-fn gate_to_python(gate: Gate) -> (&'static str, usize, usize) {
+fn gate_to_python(gate: LogicGate) -> (&'static str, usize, usize) {
     match gate {
-        Gate::Not(a) => ("not", a, a),
-        Gate::And(a, b) => ("and", a, b),
-        Gate::Or(a, b) => ("or", a, b),
+        LogicGate::Not(a) => ("not", a, a),
+        LogicGate::And(a, b) => ("and", a, b),
+        LogicGate::Or(a, b) => ("or", a, b),
     }
 }
 

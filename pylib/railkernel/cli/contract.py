@@ -15,6 +15,8 @@ from railkernel.errors import InputError, Problem, Undecided, printable
 
 
 class Exit(IntEnum):
+    """The exit statuses of every command."""
+
     YES = 0
     NO = 1
     BAD_INPUT = 2
@@ -23,6 +25,8 @@ class Exit(IntEnum):
 
 
 class EngineName(StrEnum):
+    """The values of `--engine`."""
+
     RUST = "rust"
     PYTHON = "python"
     BOTH = "both"
@@ -38,12 +42,16 @@ EngineOption = Annotated[
 
 
 def print_json(result: dict[str, Any]) -> None:
+    """Print a result as one line of JSON."""
     print(json.dumps(result))
 
 
 @contextmanager
 def reporting(as_json: bool = False) -> Iterator[None]:
-    """Bad input exits with 2 and anything unforeseen with 70, so neither reads as yes or no."""
+    """Turn the errors of a command into a message and an exit status.
+
+    Bad input exits with 2 and anything unforeseen with 70, so neither reads as yes or no.
+    """
     try:
         yield
         return

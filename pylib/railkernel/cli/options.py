@@ -8,12 +8,16 @@ import typer
 
 
 class Status(StrEnum):
+    """The values of `--status`: the statuses of a version in the register."""
+
     PROVISIONAL = "provisional"
     RELEASED = "released"
     WITHDRAWN = "withdrawn"
 
 
 class State(StrEnum):
+    """The values of `--state`: the two states in a PlanPro file."""
+
     START = "start"
     TARGET = "target"
 
@@ -37,4 +41,5 @@ SettingsFile = Annotated[Path | None, typer.Option(help="Operator settings: TOML
 
 
 def released_unless(statuses: list[Status] | None) -> list[Status]:
+    """The statuses that were asked for, or else only released."""
     return statuses or [Status.RELEASED]

@@ -1,6 +1,5 @@
 """`rules ...`."""
 
-from dataclasses import asdict
 from pathlib import Path
 from typing import Annotated
 
@@ -38,13 +37,13 @@ def check(file: RulesFile, time_limit: TimeLimit = 60, as_json: AsJson = False) 
     """
     with reporting(as_json):
         from railkernel.criteria.analysis.check import check_rules
-        from railkernel.loading import read_rules, rules_path
+        from railkernel.loading import read_rules
         from railkernel.report.criteria.text import print_flaws
 
-        rules = read_rules(rules_path(file))
+        rules = read_rules(_rules_path(file))
         flaws = check_rules(rules, time_limit_s=time_limit)
         if as_json:
-            print_json({"criteria": rules.criteria, "flaws": list(map(asdict, flaws))})
+            print_json({"criteria": rules.criteria, "flaws": [it.to_dict() for it in flaws]})
         else:
             print_flaws(flaws, len(rules.criteria))
         raise typer.Exit(Exit.NO if flaws else Exit.YES)
@@ -60,16 +59,16 @@ def diff(
     """
     with reporting(as_json):
         from railkernel.criteria.analysis.diff import diff_rules
-        from railkernel.loading import read_rules, rules_path
+        from railkernel.loading import read_rules
         from railkernel.report.criteria.text import print_comparison
 
-        before, after = (read_rules(rules_path(file)) for file in (old, new))
+        before, after = (read_rules(_rules_path(file)) for file in (old, new))
         comparison = diff_rules(before, after, time_limit_s=time_limit)
         if as_json:
-            print_json(asdict(comparison))
+            print_json(comparison.to_dict())
         else:
             print_comparison(comparison)
-        raise typer.Exit(Exit.NO if comparison.permits_more else Exit.YES)
+        raise typer.Exit(Exit.YES if comparison else Exit.NO)
 
 
 @app.command()
@@ -88,21 +87,19 @@ def test(
     Exits with 1 if a case fails or the coverage is too low.
     """
     with reporting(as_json):
-        from railkernel._io import read_file
-        from railkernel.criteria.analysis.cases import Cases, run_cases
-        from railkernel.formats.parsing.documents import checked, read_toml
-        from railkernel.loading import read_rules, rules_path
         from railkernel.report.criteria.text import print_results
+        from railkernel.workflows.rule_tests import run_rule_tests
 
-        rules = read_rules(file := rules_path(file))
-        results = read_file(
-            cases or file.with_suffix(".cases.toml"),
-            lambda data: run_cases(rules, checked(Cases, read_toml(data))),
-        )
+        results = run_rule_tests(_rules_path(file), cases, min_coverage=min_coverage)
         if as_json:
-            print_json(asdict(results) | {"percent": results.percent})
+            print_json(results.to_dict())
         else:
             print_results(results)
-        raise typer.Exit(
-            Exit.NO if results.failures or results.percent < min_coverage else Exit.YES
-        )
+        raise typer.Exit(Exit.YES if results else Exit.NO)
+
+
+def _rules_path(path: Path) -> Path:
+    """The file that an argument names: "default" is the shipped one, unless a file is so named."""
+    from railkernel.criteria.language.statements import shipped
+
+    return shipped("default.rules") if str(path) == "default" and not path.is_file() else path

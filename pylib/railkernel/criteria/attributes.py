@@ -12,7 +12,7 @@ from typing import Any, Literal
 
 from railkernel.criteria.language.units import (
     DIMENSIONS,
-    LARGEST,
+    MAX_QUANTITY,
     SUFFIXES,
     in_base_units,
     quantity_text,
@@ -26,7 +26,7 @@ from railkernel.reference.criteria.words import Code, Words, spelt
 Side = Literal["train", "track"]
 Kind = Literal["flag", "quantity", "code", "set", "text"]
 
-LONGEST_VALUE = 10_000
+MAX_VALUE_LENGTH = 10_000
 
 _NUMBERS = (int, float, Decimal, numbers.Real)
 _UNKNOWN = {"unknown", "unbekannt", "?"}
@@ -42,6 +42,8 @@ _FLAGS = {
 
 @dataclass(frozen=True)
 class Attribute:
+    """A declared attribute of trains or tracks, which reads and writes its own values."""
+
     name: str
     """With its side: `train.length`."""
     kind: Kind
@@ -57,13 +59,16 @@ class Attribute:
     """By unit, members as written and as read: many sets share few codes."""
 
     def read(self, value: Any, unit: str = "") -> Typed:
-        """`unit` is that of a bare number, from the end of the attribute's name."""
+        """The typed value of what a user wrote; raises `InputError` if it does not suit.
+
+        `unit` is that of a bare number, from the end of the attribute's name.
+        """
         if value is None or (isinstance(value, float) and math.isnan(value)):
             return None
         if not isinstance(value, str):
             return self._known(value, unit)
-        if len(value) > LONGEST_VALUE:
-            raise input_error("limit", f"a value may have at most {LONGEST_VALUE} characters")
+        if len(value) > MAX_VALUE_LENGTH:
+            raise input_error("limit", f"a value may have at most {MAX_VALUE_LENGTH} characters")
         word = " ".join(value.casefold().split())
         if word in _UNKNOWN or (not word and self.kind != "text"):
             return None
@@ -86,7 +91,11 @@ class Attribute:
         codes = self._codes.setdefault(unit, {})
 
         def of_set(value: Any) -> Typed:
-            if type(value) is str and len(value) <= LONGEST_VALUE and _PLAIN_SET.fullmatch(value):
+            if (
+                type(value) is str
+                and len(value) <= MAX_VALUE_LENGTH
+                and _PLAIN_SET.fullmatch(value)
+            ):
                 try:
                     return frozenset(map(codes.__getitem__, value.replace("; ", ";").split(";")))
                 except KeyError:
@@ -94,11 +103,11 @@ class Attribute:
             return self.read(value, unit)
 
         def of_text(value: Any) -> Typed:
-            is_plain = type(value) is str and len(value) <= LONGEST_VALUE and value.isdigit()
+            is_plain = type(value) is str and len(value) <= MAX_VALUE_LENGTH and value.isdigit()
             return Words.of(value) if is_plain else self.read(value, unit)
 
         def of_quantity(value: Any) -> Typed:
-            is_plain = type(value) is int and factor and 0 < value * factor <= LARGEST
+            is_plain = type(value) is int and factor and 0 < value * factor <= MAX_QUANTITY
             return value * factor if is_plain else self.read(value, unit)
 
         factor = DIMENSIONS[self.dimension or "number"].units.get(unit, 0)
@@ -168,6 +177,7 @@ class Attribute:
         return code
 
     def require_member(self, code: str) -> None:
+        """Raise `InputError` if the declaration lists its codes and this is not among them."""
         if self.one_of is not None and code not in self.one_of:
             help = did_you_mean(spelt(code), map(spelt, self.one_of)) or f"write {self.expects}"
             raise input_error(
@@ -208,6 +218,7 @@ class Attribute:
         return quantity_text(value, self.dimension) if self.dimension else ("no", "yes")[value]
 
     def datum(self, value: Typed) -> Datum:
+        """A typed value in the form that the reference evaluates."""
         if value is None or value is ...:
             return Datum(known=value is not None, applies=False, value=self.blank)
         return Datum(known=True, applies=True, value=value)
@@ -267,6 +278,7 @@ class Vocabulary:
         return found
 
     def read_row(self, side: Side, values: Mapping[str, Any]) -> dict[str, Typed]:
+        """The typed values of one train or track, by the attributes' full names."""
         row: dict[str, Typed] = {}
         for key, value in values.items():
             name, typed = self.read(side, key, value)

@@ -97,6 +97,11 @@ class Catalogue:
         return tuple(criterion.name for criterion in self._compiled.criteria)
 
     @property
+    def text(self) -> str:
+        """The text of the rules file."""
+        return self._compiled.text
+
+    @property
     def digest(self) -> str:
         """A hash of the criteria and the attributes they read; comments and order do not count."""
         return self._compiled.digest
@@ -159,6 +164,7 @@ class Pairs(_kernel.Pairs):
     """
 
     def __new__(cls, catalogue: Catalogue, trains: Table, tracks: Table) -> Self:
+        """Load the tables into the kernel."""
         return super().__new__(cls, compiled_catalogue(catalogue).program, trains, tracks)
 
     def __init__(self, catalogue: Catalogue, trains: Table, tracks: Table) -> None:

@@ -23,9 +23,13 @@ class Place:
     """Part of a track, in the direction of travel."""
 
     track: str
+    """The id of the track."""
     from_mm: int
+    """The offset at which the train enters this part."""
     to_mm: int
+    """The offset at which it leaves."""
     operating_point: str | None = None
+    """The station close by, if there is one."""
 
     def __str__(self) -> str:
         start, end = (
@@ -41,7 +45,9 @@ class Finding:
     """A criterion that is false or unknown."""
 
     criterion: str
+    """The name of the criterion."""
     verdict: Truth
+    """False or unknown."""
     values: tuple[tuple[str, str], ...] = ()
     """The known attributes that led to the verdict, with their values as text."""
     missing: tuple[str, ...] = ()
@@ -49,10 +55,13 @@ class Finding:
     unsettled: tuple[str, ...] = ()
     """Questions that an order of the catalogue leaves open."""
     help: str | None = None
+    """The criterion's own advice, if it is false."""
     place: Place | None = None
+    """Where on the network, if the finding is about a plan."""
 
     @property
     def detail(self) -> str:
+        """The values, the missing attributes and the place, in one line."""
         parts = [", ".join(f"{name} = {value}" for name, value in self.values)]
         parts += ["missing: " + ", ".join(self.missing)] if self.missing else []
         parts += [f"the rules do not say whether {question}" for question in self.unsettled]
@@ -79,7 +88,10 @@ class Finding:
 def explain(
     criterion: Criterion, row: Mapping[str, Typed], attributes: Mapping[str, Attribute]
 ) -> Finding | None:
-    """`row` has every attribute that the criterion reads."""
+    """The finding on a criterion, or `None` if it is true.
+
+    `row` has every attribute that the criterion reads.
+    """
     data = {name: attributes[name].datum(value) for name, value in row.items()}
     evidence = evaluate(criterion.expression, data)
     if evidence.holds:
@@ -143,7 +155,7 @@ def wording(test: Test, attributes: Mapping[str, Attribute]) -> str:
         return f"{test.left} is not empty"
     named = [attributes[it] for it in (test.left, test.right) if isinstance(it, str)]
     texts = (
-        it if isinstance(it, str) or not named else named[0].text(it)
-        for it in (test.left, test.right)
+        operand if isinstance(operand, str) or not named else named[0].text(operand)
+        for operand in (test.left, test.right)
     )
     return _WORDING[test.name].format(*texts)

@@ -19,23 +19,29 @@ Rows = Sequence[Mapping[str, Any]] | Mapping[str, Any] | Frame
 
 
 class Column(NamedTuple):
+    """One attribute of all rows: its distinct values, and which of them each row has."""
+
     values: list[Typed]
     ids: "array[int]"
     """For each row, the position of its value."""
 
 
 class Table(NamedTuple):
+    """Trains or tracks: the number of rows, and a column for each attribute that is read."""
+
     rows: int
     columns: list[Column]
 
 
 def encode(cells: Iterable[Typed]) -> Column:
+    """The column that has these cells."""
     positions: dict[Typed, int] = {}
     ids = [positions.setdefault(cell, len(positions)) for cell in cells]
     return Column(list(positions), array("I", ids))
 
 
 def table_of(rows: Sequence[Mapping[str, Typed]], names: Sequence[str]) -> Table:
+    """The table with the columns `names` of rows that are already typed."""
     return Table(len(rows), [encode(row.get(name) for row in rows) for name in names])
 
 
@@ -101,7 +107,10 @@ def _distinct(cells: Any) -> tuple[list[Any], "array[int]"]:
 
 
 def _distinct_numbers(cells: Any) -> tuple[list[Any], "array[int]"]:
-    """A masked cell of a NumPy array is unknown, and so is NaN."""
+    """The distinct numbers of a NumPy array, and each cell's position among them.
+
+    A masked cell of a NumPy array is unknown, and so is NaN.
+    """
     import numpy as np
 
     if cells.ndim != 1:

@@ -4,11 +4,17 @@ from enum import IntEnum
 
 
 class Truth(IntEnum):
-    """Only `TRUE` counts as true in an `if`. The numbers are those of the kernel."""
+    """The verdict of a criterion: true, false or unknown.
+
+    Only `TRUE` counts as true in an `if`. The numbers are those of the kernel.
+    """
 
     UNKNOWN = 0
+    """A fact is missing, or the rules leave the question open. It never permits."""
     TRUE = 1
+    """Shown to hold."""
     FALSE = 2
+    """Shown to fail."""
 
     def __bool__(self) -> bool:
         return self is Truth.TRUE
@@ -21,4 +27,5 @@ TRUTHS = tuple(Truth)
 
 
 def truth_of(holds: bool, fails: bool) -> Truth:
+    """The truth value that some evidence gives; failing outweighs holding."""
     return Truth.FALSE if fails else Truth.TRUE if holds else Truth.UNKNOWN

@@ -13,14 +13,17 @@ _Item = TypeVar("_Item")
 
 
 def no(claim: bool) -> bool:
+    """The negation of a claim."""
     return claim ^ True
 
 
 def every(items: Iterable[_Item], claim: Callable[[_Item], bool]) -> bool:
+    """Whether the claim holds of all items."""
     return reduce(lambda so_far, item: so_far & claim(item), items, True)
 
 
 def some(items: Iterable[_Item], claim: Callable[[_Item], bool]) -> bool:
+    """Whether the claim holds of at least one item."""
     return no(every(items, lambda item: no(claim(item))))
 
 
@@ -33,4 +36,5 @@ def pick(condition: Any, a: _Item, b: _Item) -> _Item:
 
 
 def neighbours(items: Sequence[_Item]) -> Sequence[tuple[_Item, _Item]]:
+    """Each item paired with the next."""
     return list(pairwise(items))

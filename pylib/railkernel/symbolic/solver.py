@@ -11,6 +11,8 @@ from railkernel.symbolic.symbols import term_of
 
 
 class Solver:
+    """Z3 with fixed assumptions, and one time limit for all the questions put to it."""
+
     def __init__(self, assumptions: Iterable[Any], time_limit_s: float) -> None:
         self._limit_s, self._deadline = time_limit_s, time.monotonic() + time_limit_s
         self._solver = z3.Solver()

@@ -17,7 +17,9 @@ def _operator(function: Callable[[Any, Any], Any], *, swapped: bool = False) -> 
 
 
 class Symbol:
-    """Z3's own terms answer `if a == b` by their syntax, which would make a proof about one branch
+    """A Z3 term with Python's operators.
+
+    Z3's own terms answer `if a == b` by their syntax, which would make a proof about one branch
     pass for a proof about both. A `Symbol` refuses to be branched on.
     """
 
@@ -79,6 +81,7 @@ class Symbol:
 
 
 def term_of(value: Any) -> Any:
+    """The Z3 term for a symbol, number or truth value."""
     if isinstance(value, Symbol):
         return value.term
     if isinstance(value, bool):
@@ -95,19 +98,22 @@ def _real(term: Any) -> Any:
 
 
 def all_true(claims: Iterable[Any]) -> Any:
+    """The conjunction of claims, which may be symbols or plain truth values."""
     return _junction(claims, z3.And, neutral=True)
 
 
 def any_true(claims: Iterable[Any]) -> Any:
+    """The disjunction of claims, which may be symbols or plain truth values."""
     return _junction(claims, z3.Or, neutral=False)
 
 
 def implies(condition: Any, claim: Any) -> Any:
+    """The claim that `claim` holds wherever `condition` does."""
     return (condition ^ True) | claim
 
 
 def _junction(claims: Iterable[Any], join: Any, *, neutral: bool) -> Any:
-    """Never with fewer than two parts, which cvc5 would not read."""
+    """Join claims, never into a term of fewer than two parts, which cvc5 would not read."""
     parts = [claim for claim in claims if claim is not neutral]
     if any(isinstance(part, bool) for part in parts):
         return not neutral

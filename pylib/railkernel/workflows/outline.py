@@ -6,11 +6,13 @@ from typing import Any, NamedTuple
 import railkernel._kernel as _kernel
 from railkernel.model.clock import SECOND
 from railkernel.model.plan import Plan
-from railkernel.reference.steering.compiled import Days, day_numbers
+from railkernel.reference.steering.compiled import AreaPlan, Days, Section, day_numbers
 from railkernel.steering.validator.decision import claims_of
 
 
 class Outline(NamedTuple):
+    """Whose plan it is, when and where it applies, and how many of its routes are manual."""
+
     train: str
     days: Days
     zone: str
@@ -21,28 +23,32 @@ class Outline(NamedTuple):
     manual_routes: int
 
     def dates(self) -> list[date]:
+        """The days on which the plan is valid, in order."""
         return list(map(date.fromordinal, sorted(day_numbers(self.days))))
 
 
 def outline_of(plan: Plan) -> Outline:
+    """The outline of a plan."""
     return _outline(claims_of(plan))
 
 
 def plain_outline(document: bytes) -> Outline | None:
-    """Its zone has not been checked."""
+    """The outline of plain XML, or `None` for another document. Its zone is unchecked."""
     claims = _kernel.read_plain(document)
     return None if claims is None else _outline(claims)
 
 
 def _outline(claims: Any) -> Outline:
-    train, days, zone, _, areas = claims
-    sections = [section for *_, some in areas for section in some]
+    """The outline of a plan's claims, which the kernel gives as unnamed tuples."""
+    train, days, zone, _, unnamed = claims
+    areas = [AreaPlan(*area) for area in unnamed]
+    sections = [Section(*section) for area in areas for section in area.sections]
     return Outline(
         train,
         Days(*days),
         zone,
-        areas[0][3] * SECOND,
-        sections[-1][1] * SECOND,
-        tuple(dict.fromkeys(area for area, *_ in areas)),
-        sum(not automatic for _, _, automatic in sections),
+        areas[0].entry_s * SECOND,
+        sections[-1].departure_s * SECOND,
+        tuple(dict.fromkeys(area.area for area in areas)),
+        sum(not section.automatic for section in sections),
     )

@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from datetime import date
 from functools import cache, partial
+from typing import NamedTuple
 
 from railkernel.criteria.truth import Truth
 from railkernel.engine import Engine
@@ -29,8 +30,15 @@ from railkernel.workflows.planning import Planning, validate_proposals
 from railkernel.workflows.timeline import Timeline, VersionVector, extent_of, narrowed
 from railkernel.workflows.validation import validate_in_batches
 
-_Offers = Callable[[VersionVector], tuple[dict[str, list[Proposal]], dict[str, str]]]
-"""What the generator proposes on one version, and why it proposes nothing, by train."""
+
+class _Offer(NamedTuple):
+    """What the generator proposes on one version, and why it proposes nothing, by train."""
+
+    proposals: dict[str, list[Proposal]]
+    reasons: dict[str, str]
+
+
+_Offers = Callable[[VersionVector], _Offer]
 
 
 def plan_timeline(
@@ -44,15 +52,15 @@ def plan_timeline(
     generated: list[tuple[VersionVector, Generation]] = []
 
     @cache
-    def offers(vector: VersionVector) -> tuple[dict[str, list[Proposal]], dict[str, str]]:
+    def offers(vector: VersionVector) -> _Offer:
         railway = _railway(timeline, vector)
         if not railway.network.tracks:
-            return {}, {}
+            return _Offer({}, {})
         generated.append((vector, generation := propose_plans(railway, settings, engine=engine)))
         by_train = defaultdict(list)
         for proposal in generation.proposals:
             by_train[proposal.train].append(proposal)
-        return by_train, {it.train: it.reason for it in generation.unplanned}
+        return _Offer(by_train, {it.train: it.reason for it in generation.unplanned})
 
     outcomes: list[Proposal | Unplanned] = []
     for done, run in enumerate(timetable.runs, start=1):
@@ -83,17 +91,17 @@ def _for_run(
     groups = timeline.groups(extent, run.days.dates())
     for met, days in groups.items():
         own = [
-            (vector, it)
+            (vector, proposal)
             for vector in met
-            for it in offers(vector)[0].get(run.train, ())
-            if days[0] in it.days.dates()
+            for proposal in offers(vector).proposals.get(run.train, ())
+            if days[0] in proposal.days.dates()
         ]
         tried = [_fitted(timeline, vector, it, days, engine) for vector, it in own]
         if fitting := [it for it in tried if not isinstance(it, Reason)]:
             yield from fitting[0] if len(fitting) == 1 else min(fitting, key=_manual_mm)
             continue
         causes = [str(it) for it in tried]
-        causes += filter(None, (offers(vector)[1].get(run.train) for vector in met))
+        causes += filter(None, (offers(vector).reasons.get(run.train) for vector in met))
         cause = causes[0] if causes else "no infrastructure is in force during the run"
         yield Unplanned(run.train, cause if len(groups) == 1 else f"from {days[0]}: {cause}")
 
@@ -107,8 +115,8 @@ def _fitted(
     fitted = []
     for piece in timeline.reissued(plan):
         (met,) = timeline.meetings(outline_of(piece))
-        bold = [steered(piece, Steering.AUTOMATIC)]
-        decisions = (timeline.decide(it, bold, engine)[0] for it in met if it != made_on)
+        all_automatic = [steered(piece, Steering.AUTOMATIC)]
+        decisions = (timeline.decide(it, all_automatic, engine)[0] for it in met if it != made_on)
         reasons = [reason for decision in decisions for reason in decision.reasons]
         for reason in reasons:
             if reason.code not in ("does-not-fit", "not-equipped"):

@@ -19,19 +19,23 @@ _PLANS_AT_ONCE = 2000
 
 
 class Planned(NamedTuple):
+    """A proposal, its XML, and the validator's decision on that XML."""
+
     proposal: Proposal
     packed: bytes
-    """A national day's XML would fill half a gigabyte."""
+    """The XML, compressed: a national day's would fill half a gigabyte."""
     decision: Decision
 
     @property
     def xml(self) -> bytes:
+        """The document on which the validator decided."""
         return zlib.decompress(self.packed)
 
 
 def validate_proposals(
     proposals: Sequence[Proposal], decide: Callable[[list[bytes]], list[Decision]]
 ) -> list[Planned]:
+    """Write each proposal as XML and have `decide` judge it, in batches."""
     planned: list[Planned] = []
     for first in range(0, len(proposals), _PLANS_AT_ONCE):
         some = proposals[first : first + _PLANS_AT_ONCE]
@@ -41,6 +45,8 @@ def validate_proposals(
 
 
 class Planning(NamedTuple):
+    """The outcome of planning a timetable; `PlanningResult` is its public face."""
+
     railway: CompiledRailway
     planned: list[Planned]
     unplanned: tuple[Unplanned, ...]
@@ -58,6 +64,7 @@ def plan_all(
     engine: Engine = "rust",
     progress: Callable[[int, int], None] | None = None,
 ) -> Planning:
+    """Generate and validate the plans of every run of a railway."""
     generation = propose_plans(railway, settings, engine=engine, progress=progress)
     planned = validate_proposals(
         generation.proposals, partial(validate_documents, railway, engine=engine)

@@ -43,6 +43,7 @@ class Extent(NamedTuple):
     end: timedelta
 
     def on(self, day: date) -> tuple[int, int]:
+        """When the run of one day begins and ends, in milliseconds since 1970."""
         begin_ms = to_ms(instant(day, self.zone, self.start, self.start))
         return begin_ms, begin_ms + (self.end - self.start) // timedelta(milliseconds=1) + 1
 
@@ -80,7 +81,10 @@ class Sources:
 
 
 class _Version:
-    """A vector means the same infrastructure for as long as the policy stays."""
+    """A version vector as the key of a cache.
+
+    A vector means the same infrastructure for as long as the policy stays.
+    """
 
     def __init__(self, known: RegisterAsOf, vector: VersionVector, policy: str) -> None:
         self.known, self.vector, self.key = known, vector, (vector, policy)
@@ -93,6 +97,8 @@ class _Version:
 
 
 class Timeline:
+    """A timetable, rules and facts on the succession of a register's versions."""
+
     def __init__(
         self, sources: Sources, known: RegisterAsOf, statuses: Statuses = "released"
     ) -> None:
@@ -103,26 +109,29 @@ class Timeline:
         )
 
     def railway(self, vector: VersionVector) -> CompiledRailway | InputError:
+        """The railway on one version of the infrastructure, or why it cannot be compiled."""
         made = self.sources.railway(_Version(self.known, vector, self._policy))
         if isinstance(made, CompiledRailway):
             self.sources.digests[vector, self._policy] = made.digests
         return made
 
     def met(self, begin_ms: int, end_ms: int) -> VersionsMet:
+        """The versions that are in force at some time of a half-open period."""
         first, last = (bisect_right(self._changes, ms) for ms in (begin_ms, end_ms - 1))
         return tuple(dict.fromkeys(map(self._vector, range(first, last + 1))))
 
     def extent(self, plan: Outline) -> Extent:
-        """From the first to the last time that the plan or its run gives."""
+        """When the plan is under way: from the first to the last time that it or its run gives."""
         if run := self._run(plan):
             return extent_of(run, plan.zone, plan.end)
         return Extent(plan.zone, plan.start, max(plan.start, plan.end))
 
     def meetings(self, plan: Outline) -> dict[VersionsMet, list[date]]:
+        """The plan's days, grouped by the versions that its run meets on them."""
         return self.groups(self.extent(plan), plan.dates())
 
     def only_version(self, plan: Outline) -> VersionVector | None:
-        """If the plan is in its run's zone, and all its runs meet one and the same version."""
+        """The one version that the plan meets on all its days, if it is in its run's zone."""
         run = self._run(plan)
         if run is None or plan.zone != (run.zone or self.sources.timetable.zone):
             return None
@@ -159,7 +168,10 @@ class Timeline:
         return pieces
 
     def validate(self, plans: Sequence[Plan], engine: Engine) -> list[Decision]:
-        """A plan is accepted only if each version that it meets on any of its days accepts it."""
+        """Decide on each plan.
+
+        A plan is accepted only if each version that it meets on any of its days accepts it.
+        """
         meetings = [self.meetings(outline_of(plan)) for plan in plans]
         waiting: dict[VersionVector, dict[int, date]] = defaultdict(dict)
         for index, groups in enumerate(meetings):
@@ -187,7 +199,7 @@ class Timeline:
     def decide(
         self, vector: VersionVector, plans: Sequence[Plan], engine: Engine
     ) -> list[Decision]:
-        """Against one version, whichever infrastructure, facts and rules the plans name."""
+        """Decide against one version, whichever infrastructure, facts and rules the plans name."""
         railway = self.railway(vector)
         if isinstance(railway, InputError):
             reason = Reason("unusable-inputs", f"the inputs do not fit together: {railway}")
@@ -201,13 +213,17 @@ class Timeline:
         return [Decision(plan.train, False, (reason,)) for plan in plans]
 
     def named(self, vector: VersionVector) -> str:
+        """A version vector in words, for a message."""
         versions = map(self.known.version, vector)
         since = max((it.valid_from for it in versions), default=from_ms(0))
         numbers = ", ".join(map(str, vector))
         return f"versions {numbers} (from {since:%Y-%m-%d %H:%M} UTC)" if vector else "no version"
 
     def _basis(self, claimed: Basis, met: VersionsMet) -> Basis:
-        """With one version, its digests are those that the same inputs have as files."""
+        """The basis that a plan must name if it meets these versions.
+
+        With one version, its digests are those that the same inputs have as files.
+        """
         for vector in met:
             if (vector, self._policy) not in self.sources.digests:
                 self.railway(vector)
@@ -228,7 +244,10 @@ class Timeline:
 
 
 def require_usable(timeline: Timeline, begin_ms: int, end_ms: int, *, check_names: bool) -> None:
-    """The inputs fit each version of the period, and each fact is about something in one."""
+    """Raise `InputError` unless the inputs fit each version of the period.
+
+    With `check_names`, each fact must also be about something in one of them.
+    """
     ids: dict[str, set[str]] = defaultdict(set)
     for vector in timeline.met(begin_ms, end_ms):
         if isinstance(railway := timeline.railway(vector), InputError):
@@ -250,6 +269,7 @@ def require_timetable_usable(timeline: Timeline) -> None:
 
 
 def extent_of(run: Run, zone: str, at_least: timedelta = timedelta.min) -> Extent:
+    """When a run is under way; it is taken to end no sooner than `at_least`."""
     times = [time for time in map(leaves, run.calls) if time is not None]
     margin = UNTIMED_END if leaves(run.calls[-1]) is None else timedelta()
     start = times[0] - timedelta(microseconds=times[0].microseconds)
@@ -257,6 +277,7 @@ def extent_of(run: Run, zone: str, at_least: timedelta = timedelta.min) -> Exten
 
 
 def narrowed(plan: Plan, days: Iterable[date]) -> Plan:
+    """The plan for only these of its days, with an id of its own."""
     chosen = sorted(days)
     name = f"{plan.train[:180]}@{chosen[0]}"
     return plan.model_copy(update={"id": name, "days": on_dates(chosen)})

@@ -111,13 +111,16 @@ def _validate(
         rest, lambda sound: validate_plans(railway, sound, engine, threads)
     )
     others = iter(decisions)
-    return [it or next(others) for it in known]
+    return [next(others) if decision is None else decision for decision in known]
 
 
 def accept_fast_path(
     railway: CompiledRailway, plans: Sequence[object], threads: int | None = None
 ) -> list[Decision | None]:
-    """The kernel reads and accepts plain XML in one go. `None` leaves a plan to the long way."""
+    """Have the kernel read and accept plain XML in one go.
+
+    It rejects nothing: `None` leaves a plan to the full parser and the validator.
+    """
     documents = [it if isinstance(it, bytes) else b"" for it in plans]
     trains = railway.kernel.accept(documents, threads or 0)
     return [None if train is None else Decision(train, True) for train in trains]
@@ -126,7 +129,7 @@ def accept_fast_path(
 def validate_in_batches(
     plans: Iterable[Plan | bytes], decide: Callable[[list[Plan]], list[Decision]]
 ) -> list[Decision]:
-    """In rounds, since a plan as an object takes ten times the memory of its XML."""
+    """Read plans and decide on them in batches, as objects take ten times the memory of XML."""
     waiting, decisions = iter(plans), []
     while some := list(islice(waiting, _PLANS_AT_ONCE)):
         decisions += validate_parsed(list(map(read_plan, some)), decide)
@@ -136,12 +139,13 @@ def validate_in_batches(
 def validate_parsed(
     read: Sequence[Plan | Decision], decide: Callable[[list[Plan]], list[Decision]]
 ) -> list[Decision]:
-    """What could not be read is decided already; the rest goes to `decide`."""
+    """Pass the plans to `decide`, and keep the rejections of what could not be read in place."""
     decisions = iter(decide([plan for plan in read if isinstance(plan, Plan)]))
     return [next(decisions) if isinstance(it, Plan) else it for it in read]
 
 
 def read_plan(plan: Plan | bytes) -> Plan | Decision:
+    """A well-formed plan from an object or XML, or else its rejection."""
     try:
         if isinstance(plan, Plan):
             return revalidate_model(plan)

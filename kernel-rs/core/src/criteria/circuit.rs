@@ -5,13 +5,13 @@ use crate::error::{Error, find};
 
 /// A connective over registers.
 #[derive(Debug, Clone, Copy)]
-pub enum Gate {
+pub enum LogicGate {
     Not(usize),
     And(usize, usize),
     Or(usize, usize),
 }
 
-impl Gate {
+impl LogicGate {
     /// The instruction's connective, if it has one, with `register` saying where its inputs are.
     pub(super) fn of(instruction: &Instruction, register: impl Fn(usize) -> usize) -> Option<Self> {
         match *instruction {
@@ -46,7 +46,7 @@ pub struct Circuit {
     pub sides: Vec<Option<Side>>,
     /// The instruction behind each input register.
     pub inputs: Vec<usize>,
-    pub gates: Vec<Gate>,
+    pub gates: Vec<LogicGate>,
     /// The register of each criterion.
     pub criteria: Vec<usize>,
 }
@@ -73,7 +73,7 @@ impl Circuit {
             }
         }
         let register = |position: usize| registers.get(position).copied().unwrap_or(usize::MAX);
-        let gate = |&position: &usize| Gate::of(instructions.get(position)?, register);
+        let gate = |&position: &usize| LogicGate::of(instructions.get(position)?, register);
         Ok(Self {
             gates: joint.iter().filter_map(gate).collect(),
             criteria: criteria.iter().copied().map(register).collect(),

@@ -1,19 +1,19 @@
 //! Criteria in strong Kleene logic, evaluated for 64 train-track pairs at a time.
 
 mod circuit;
-mod crossing;
+mod pair_tests;
 mod pairs;
-mod probes;
+mod precompute;
+mod predicate;
 mod program;
-mod settling;
 mod single;
+mod swar;
 mod table;
-mod test;
 mod truth;
 
-pub use circuit::{Circuit, Gate};
+pub use circuit::{Circuit, LogicGate};
 pub use pairs::{Block, Pairs};
+pub use predicate::{OrderRow, Test, Value};
 pub use program::{Instruction, Operand, Program, Side};
 pub use table::{Column, Table};
-pub use test::{OrderRow, Test, Value};
 pub use truth::{LANES, Lanes, Truth};

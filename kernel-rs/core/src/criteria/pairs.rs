@@ -1,13 +1,13 @@
 //! A program bound to a table of trains and a table of tracks.
 //!
-//! Each row is one record of a few words: those of `settling`, then those of `probes`. Joining and
+//! Each row is one record of a few words: those of `precompute`, then those of `swar`. Joining and
 //! transposing the words of 64 pairs gives bit planes, on which a connective is two operations.
 
 use super::circuit::Circuit;
-use super::crossing::Crossing;
-use super::probes::{Layout, Probe, Probes};
-use super::settling::{self, INPUTS_PER_WORD};
+use super::pair_tests::PairTest;
+use super::precompute::{self, INPUTS_PER_WORD};
 use super::single::{Registers, Single, narrow, widen};
+use super::swar::{Layout, Probe, Probes};
 use super::truth::transpose;
 use super::{Instruction, LANES, Lanes, Operand, Program, Side, Table, Truth};
 use crate::error::{Error, find, require};
@@ -24,7 +24,7 @@ pub struct Pairs {
     settled_words: usize,
     layouts: Vec<Layout>,
     /// With the register that each completes.
-    crossings: Vec<(usize, Crossing)>,
+    pair_tests: Vec<(usize, PairTest)>,
 }
 
 #[derive(Debug)]
@@ -69,20 +69,20 @@ impl Pairs {
             let table = if side == Side::Train { trains } else { tracks };
             find(&table.columns, index, "column").map(|it| (side, it))
         };
-        let (mut crossings, mut probes) = (Vec::new(), Probes::default());
+        let (mut pair_tests, mut probes) = (Vec::new(), Probes::default());
         for (register, &position) in circuit.inputs.iter().enumerate() {
             if let Instruction::Test(test, Operand::Column(a, i), Operand::Column(b, j)) =
                 find(program.instructions(), position, "instruction")?
                 && a != b
             {
-                crossings.push((
+                pair_tests.push((
                     register,
-                    Crossing::new(test, column(*a, *i)?, column(*b, *j)?, &mut probes),
+                    PairTest::new(test, column(*a, *i)?, column(*b, *j)?, &mut probes),
                 ));
             }
         }
-        let mut by_train = settling::words(program, Side::Train, trains)?;
-        let mut by_track = settling::words(program, Side::Track, tracks)?;
+        let mut by_train = precompute::words(program, Side::Train, trains)?;
+        let mut by_track = precompute::words(program, Side::Track, tracks)?;
         let (settled_words, mut layouts) = (by_train.len(), Vec::new());
         for word in probes.words {
             layouts.push(word.layout);
@@ -92,7 +92,7 @@ impl Pairs {
         let trains = Records::new("train row", trains.rows, &by_train);
         let tracks = Records::new("track row", tracks.rows, &by_track);
         let single = Single::new(&circuit).filter(|_| layouts.len() <= FEW_PROBE_WORDS);
-        Ok(Self { circuit, single, trains, tracks, settled_words, layouts, crossings })
+        Ok(Self { circuit, single, trains, tracks, settled_words, layouts, pair_tests })
     }
 
     pub fn block(&self) -> Block<'_> {
@@ -122,10 +122,10 @@ impl Pairs {
             *answers = layout.answers(a, b);
         }
         let answer = |it: Probe| answers.get(it.word).map_or(0, |word| word >> it.guard);
-        for (register, crossing) in &self.crossings {
+        for (register, pair_test) in &self.pair_tests {
             if let Some(byte) = registers.get_mut(*register) {
                 *byte =
-                    narrow(completed(widen(*byte), crossing.outcome(&[train], &[track], answer)));
+                    narrow(completed(widen(*byte), pair_test.outcome(&[train], &[track], answer)));
             }
         }
         Ok(single.run(&mut registers))
@@ -172,9 +172,9 @@ impl Block<'_> {
         let answer = |it: Probe| {
             answers.get(it.word).and_then(|word| word.get(it.guard)).map_or(0, |it| *it)
         };
-        for (register, crossing) in &pairs.crossings {
+        for (register, pair_test) in &pairs.pair_tests {
             if let Some(lanes) = registers.get_mut(*register) {
-                *lanes = completed(*lanes, crossing.outcome(trains, tracks, answer));
+                *lanes = completed(*lanes, pair_test.outcome(trains, tracks, answer));
             }
         }
         for gate in &pairs.circuit.gates {

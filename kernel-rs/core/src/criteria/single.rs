@@ -1,7 +1,7 @@
 //! The circuit for one pair at a time. A register is a byte whose two low bits are lane 0 of both
-//! planes, and a gate is a table that [`Gate::on`] has filled in.
+//! planes, and a gate is a table that [`LogicGate::on`] has filled in.
 
-use super::circuit::{Circuit, Gate};
+use super::circuit::{Circuit, LogicGate};
 use super::{Lanes, Truth};
 
 pub(super) type Registers = [u8; 256];
@@ -36,8 +36,8 @@ impl Single {
     pub fn new(circuit: &Circuit) -> Option<Self> {
         let byte = |register: usize| u8::try_from(register).ok();
         byte(circuit.inputs.len().saturating_add(circuit.gates.len()))?;
-        let step = |&gate: &Gate| {
-            let (Gate::Not(a @ b) | Gate::And(a, b) | Gate::Or(a, b)) = gate;
+        let step = |&gate: &LogicGate| {
+            let (LogicGate::Not(a @ b) | LogicGate::And(a, b) | LogicGate::Or(a, b)) = gate;
             let mut table = [0; 16];
             for (entry, both) in table.iter_mut().zip(0_u8..) {
                 *entry = narrow(gate.on(|it| widen(if it == a { both >> 2 } else { both })));

@@ -3,7 +3,9 @@
 /// How many truth values one [`Lanes`] holds.
 pub const LANES: usize = 64;
 
-/// Bit 0 says "shown to hold", bit 1 "shown to fail". Zeroed memory is therefore unknown.
+/// A truth value. Bit 0 says "shown to hold", bit 1 "shown to fail".
+///
+/// Zeroed memory is therefore unknown.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
 #[repr(u8)]
 pub enum Truth {

@@ -2,6 +2,17 @@
 //! attributes and white space. Whatever this accepts conforms to `plan.xsd` and to the model.
 //!
 //! It refuses nothing. For any other document it has no answer, and the full parser decides.
+//!
+//! # Why no XML library is used
+//!
+//! This is a recogniser for one fixed shape of document, not an XML parser. A plan that it reads can
+//! be accepted without lxml seeing it, so it must be no more lenient than the schema. A general
+//! parser would add its own code to the trusted core, and its events would still have to be checked
+//! against the schema by hand. Here, what is not spelt out below is not read: no DOCTYPE, comment,
+//! namespace or other encoding.
+//!
+//! The price is that the limits of `plan.xsd` are repeated here, and that this file has no proved
+//! reference. It is fuzzed, and `tests/differential/test_plain_xml.py` compares it with lxml.
 
 use super::{AreaPlan, Days, Plan, Section};
 
@@ -10,6 +21,7 @@ const MAX_SECTIONS: usize = 10_000;
 const MAX_DAYS: usize = 1100;
 const LATEST_S: i64 = 999 * 3600;
 
+/// The plan in a document of the plain form; `None` for any other document.
 pub fn read_plain(document: &[u8]) -> Option<Plan> {
     let text = str::from_utf8(document).ok().filter(|it| it.len() <= MAX_BYTES)?;
     let mut reader = Reader(text);
@@ -47,7 +59,7 @@ impl<'a> Reader<'a> {
         self.0.strip_prefix(expected).map(|rest| self.0 = rest).is_some()
     }
 
-    /// Whether there was any.
+    /// Skips white space, and says whether there was any.
     fn skip_space(&mut self) -> bool {
         let count = self.0.bytes().take_while(|it| b" \n\t\r".contains(it)).count();
         self.0 = self.0.get(count..).unwrap_or_default();

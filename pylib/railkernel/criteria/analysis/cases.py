@@ -1,6 +1,6 @@
 """Example cases for a catalogue, and how much of it they cover."""
 
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, model_validator
@@ -24,6 +24,8 @@ _Verdict = Annotated[Literal["true", "false", "unknown"], BeforeValidator(_as_wo
 
 
 class RuleTestCase(Record):
+    """A train and a track, with the verdicts that the rules are expected to give them."""
+
     name: Name
     train: Attributes = Field(default={})
     track: Attributes = Field(default={})
@@ -40,7 +42,10 @@ class RuleTestCase(Record):
 
 
 class Cases(Record):
-    """`train` and `track` hold for every case, except where it says otherwise."""
+    """The content of a cases file.
+
+    `train` and `track` hold for every case, except where it says otherwise.
+    """
 
     version: Literal[1] = 1
     train: Attributes = Field(default={})
@@ -50,7 +55,10 @@ class Cases(Record):
 
 @dataclass(frozen=True)
 class Coverage:
+    """How far the example cases exercise one criterion."""
+
     criterion: str
+    """The name of the criterion."""
     verdicts: tuple[str, ...]
     """Those of true, false and unknown that a passing case demands of it."""
     untried: tuple[str, ...]
@@ -58,19 +66,68 @@ class Coverage:
 
 
 @dataclass(frozen=True)
-class Results:
+class RuleTestResults:
+    """The outcome of a catalogue's example cases. `run_rule_tests` returns it.
+
+    It is true in an `if` only if every case passed and the coverage is as high as was asked for.
+    """
+
     cases: int
+    """How many cases were run."""
     failures: dict[str, list[str]]
-    """By the name of the case."""
+    """What went wrong, by the name of the case."""
     coverage: tuple[Coverage, ...]
+    """What the passing cases cover of each criterion."""
+    min_coverage: float = 0
+    """The `percent` that was asked for."""
 
     @property
     def percent(self) -> float:
-        """How many of the criteria's three verdicts are demanded by a case."""
+        """The share of the criteria's three verdicts each that a passing case demands."""
         return 100 * sum(len(it.verdicts) for it in self.coverage) / (3 * len(self.coverage))
 
+    @property
+    def summary(self) -> str:
+        """How many cases passed and what they cover, in one line."""
+        passed = f"{self.cases - len(self.failures)} of {self.cases} cases passed"
+        return f"{passed}; they cover {int(self.percent)}% of the verdicts"
 
-def run_cases(rules: Catalogue, cases: Cases, engine: Engine = "both") -> Results:
+    def to_dict(self) -> dict[str, Any]:
+        """The object that `railkernel rules test --json` prints."""
+        return {
+            "cases": self.cases,
+            "failures": {name: list(causes) for name, causes in self.failures.items()},
+            "coverage": [
+                asdict(covered) | {"verdicts": [*covered.verdicts], "untried": [*covered.untried]}
+                for covered in self.coverage
+            ],
+            "percent": self.percent,
+        }
+
+    def to_records(self) -> list[dict[str, Any]]:
+        """One flat dict for the coverage of each criterion, for a data frame."""
+        return [
+            {
+                "criterion": covered.criterion,
+                "verdicts": ", ".join(covered.verdicts),
+                "untried": "; ".join(covered.untried),
+            }
+            for covered in self.coverage
+        ]
+
+    def __bool__(self) -> bool:
+        return not self.failures and self.percent >= self.min_coverage
+
+    def __repr__(self) -> str:
+        return f"<RuleTestResults: {self.summary}>"
+
+    def __str__(self) -> str:
+        failed = (f"failed: {name}: {'; '.join(causes)}" for name, causes in self.failures.items())
+        return "\n".join([*failed, self.summary])
+
+
+def run_cases(rules: Catalogue, cases: Cases, engine: Engine = "both") -> RuleTestResults:
+    """Judge each case, and work out what the passing ones cover."""
     require_unique("case", (case.name for case in cases.case))
     failures, rows, problems = {}, [], Problems()
     demanded: dict[str, set[str]] = {name: set() for name in rules.criteria}
@@ -87,7 +144,7 @@ def run_cases(rules: Catalogue, cases: Cases, engine: Engine = "both") -> Result
             for name, verdict in (implied | case.expect).items():
                 demanded[name].add(verdict)
     problems.raise_any()
-    return Results(len(cases.case), failures, _coverage(rules, demanded, rows))
+    return RuleTestResults(len(cases.case), failures, _coverage(rules, demanded, rows))
 
 
 def _run(
@@ -128,9 +185,8 @@ def _coverage(
         for test in dict.fromkeys(tests_in(criterion.expression)):
             seen = {truth_of(*evaluate(test, it)) for it in data}
             lacking = [str(truth) for truth in (Truth.TRUE, Truth.FALSE) if truth not in seen]
-            untried += [f"never {' or '.join(lacking)}: {wording(test, attributes)}"] * bool(
-                lacking
-            )
+            if lacking:
+                untried.append(f"never {' or '.join(lacking)}: {wording(test, attributes)}")
         verdicts = tuple(
             it for it in ("true", "false", "unknown") if it in demanded[criterion.name]
         )

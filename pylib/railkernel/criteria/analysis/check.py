@@ -13,17 +13,44 @@ from railkernel.symbolic.solver import Solver
 
 @dataclass(frozen=True)
 class Flaw:
+    """A proved sign that a criterion, or a whole catalogue, does not do what was meant."""
+
     kind: str
-    """never-holds, never-fails, implied or admits-nothing."""
+    """One of never-holds, never-fails, implied and admits-nothing."""
     criteria: tuple[str, ...]
     """The criterion, then those that imply it; or those that together admit nothing."""
     message: str
+    """The flaw in words."""
+
+    def to_dict(self) -> dict[str, Any]:
+        """The flaw as `railkernel rules check --json` lists it."""
+        return {"kind": self.kind, "criteria": list(self.criteria), "message": self.message}
+
+    def __repr__(self) -> str:
+        return f"<Flaw: {self.kind}, {self.criteria[0] if self.criteria else 'catalogue'}>"
+
+    def __str__(self) -> str:
+        return f"{self.kind}: {self.message}"
 
 
 def check_rules(rules: Catalogue, *, time_limit_s: float = 60) -> list[Flaw]:
-    """Each flaw is proved, and so is the absence of others. Raises `Undecided` at the limit.
+    """Find criteria that never hold, never fail or follow from others.
 
-    It also proves that the kernel's program for these rules is equivalent to their source.
+    Each flaw is proved, and so is the absence of others. It also proves that the kernel's program
+    for these rules is equivalent to their source. This is `railkernel rules check`.
+
+    Args:
+        rules: The catalogue to check.
+        time_limit_s: The time for the solver, for all its questions together.
+
+    Returns:
+        The flaws; an empty list if the catalogue has none.
+
+    Raises:
+        Undecided: The solver reached the time limit.
+        InputError: A phrase in the rules is too long to be analysed.
+        EngineDisagreement: The kernel's program differs from the source.
+        TypeError: `rules` is not a `Catalogue`.
     """
     situation = Situation(rules)
     solver = Solver([*situation.assumptions, situation.is_readable(rules)], time_limit_s)

@@ -1,8 +1,8 @@
 """Compares what two catalogues permit, for every train on every track."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
-from typing import Literal
+from dataclasses import asdict, dataclass
+from typing import Any, Literal
 
 from railkernel.criteria.analysis.situation import Situation
 from railkernel.criteria.catalogue import Catalogue, Judgement, compiled_catalogue
@@ -14,35 +14,101 @@ from railkernel.symbolic.solver import Solver
 from railkernel.symbolic.symbols import all_true
 
 Relation = Literal["equivalent", "stricter", "looser", "incomparable"]
+_RELATIONS = {
+    "equivalent": "both permit exactly the same",
+    "stricter": "the new rules permit nothing that the old ones did not",
+    "looser": "the new rules permit all that the old ones did, and more",
+    "incomparable": "each permits something that the other does not",
+}
 
 
 @dataclass(frozen=True)
-class Difference:
+class RuleDifference:
     """A train and a track that one catalogue permits and the other does not."""
 
     permitted_by: Literal["old", "new"]
+    """The catalogue that permits them."""
     criterion: str | None
     """The other's criterion that is not true; `None` if the other refuses a value as bad input."""
     reason: str
+    """Why the other does not permit them."""
     train: dict[str, str]
+    """The known attributes of the train, as `Catalogue.check` takes them."""
     track: dict[str, str]
+    """The known attributes of the track."""
+
+    def __repr__(self) -> str:
+        return f"<RuleDifference: permitted by {self.permitted_by}, refused by {self.criterion}>"
+
+    def __str__(self) -> str:
+        other = "old" if self.permitted_by == "new" else "new"
+        return (
+            f"only the {self.permitted_by} rules permit this; under the {other} ones, "
+            f"{self.reason}\n  train: {_listed(self.train)}\n  track: {_listed(self.track)}"
+        )
 
 
 @dataclass(frozen=True)
 class Comparison:
+    """How a new catalogue stands to an old one. `diff_rules` returns it.
+
+    It is true in an `if` only if the new one is proved to permit nothing that the old did not.
+    """
+
     relation: Relation
-    """What the new catalogue is, beside the old."""
-    differences: tuple[Difference, ...]
+    """What the new catalogue is beside the old: equivalent, stricter, looser or incomparable."""
+    differences: tuple[RuleDifference, ...]
+    """An example for each criterion that makes a difference."""
 
     @property
     def permits_more(self) -> bool:
+        """Whether the new catalogue permits anything that the old one did not."""
         return self.relation in ("looser", "incomparable")
+
+    def to_dict(self) -> dict[str, Any]:
+        """The object that `railkernel rules diff --json` prints."""
+        return {"relation": self.relation, "differences": list(map(asdict, self.differences))}
+
+    def to_records(self) -> list[dict[str, Any]]:
+        """One flat dict for each difference, with its train and track as text."""
+        return [
+            asdict(example) | {"train": _listed(example.train), "track": _listed(example.track)}
+            for example in self.differences
+        ]
+
+    def __bool__(self) -> bool:
+        return not self.permits_more
+
+    def __repr__(self) -> str:
+        return f"<Comparison: {self.relation}, {len(self.differences)} differences>"
+
+    def __str__(self) -> str:
+        headline = f"{self.relation}: {_RELATIONS[self.relation]}"
+        return "\n\n".join([headline, *map(str, self.differences)])
+
+
+def _listed(values: Mapping[str, str]) -> str:
+    return ", ".join(f"{name} = {value}" for name, value in values.items()) or "nothing known"
 
 
 def diff_rules(old: Catalogue, new: Catalogue, *, time_limit_s: float = 60) -> Comparison:
-    """One example for each criterion that makes a difference, each replayed through the kernel.
+    """Compare what two catalogues permit, for every train on every track.
 
-    Where there is none, that is proved. Raises `Undecided` at the limit.
+    Each difference comes with an example that is replayed through the kernel. Where there is none,
+    that is proved. This is `railkernel rules diff`.
+
+    Args:
+        old: The catalogue in use.
+        new: The one to replace it.
+        time_limit_s: The time for the solver, for all its questions together.
+
+    Returns:
+        The relation between them, and the examples.
+
+    Raises:
+        Undecided: The solver reached the time limit.
+        InputError: An attribute has another type in each, or a phrase is too long to be analysed.
+        TypeError: An argument is not a `Catalogue`.
     """
     situation = Situation(old, new)
     solver = Solver(situation.assumptions, time_limit_s)
@@ -59,7 +125,7 @@ def _differences(
     side: Literal["old", "new"],
     permitting: Catalogue,
     refusing: Catalogue,
-) -> Iterator[Difference]:
+) -> Iterator[RuleDifference]:
     holding = (
         situation.evaluate(it.expression).holds for it in compiled_catalogue(permitting).criteria
     )
@@ -83,7 +149,7 @@ def _replayed(
     values: dict[str, str],
     permitting: Catalogue,
     refusing: Catalogue,
-) -> Difference:
+) -> RuleDifference:
     def outcome(values: Mapping[str, str]) -> tuple[Truth | None, str] | None:
         """How the one refuses these values, if the other permits them."""
         try:
@@ -97,13 +163,13 @@ def _replayed(
             return None if criterion else (None, error.problems[0].message)
         return next(((it.verdict, str(it)) for it in findings if it.criterion == criterion), None)
 
-    if (shown := outcome(values)) is None:
+    if (refusal := outcome(values)) is None:
         raise EngineDisagreement(f"the kernel does not confirm the solver's example {values}")
     for name in list(values):
         fewer = {other: value for other, value in values.items() if other != name}
-        if (still := outcome(fewer)) and still[0] is shown[0]:
-            values, shown = fewer, still
-    return Difference(side, criterion, shown[1], _of("train", values), _of("track", values))
+        if (still := outcome(fewer)) and still[0] is refusal[0]:
+            values, refusal = fewer, still
+    return RuleDifference(side, criterion, refusal[1], _of("train", values), _of("track", values))
 
 
 def _judge(rules: Catalogue, values: Mapping[str, str]) -> Judgement:

@@ -11,7 +11,7 @@ import z3
 from railkernel.criteria.analysis.values import Codes, Text, at_most_one, choice
 from railkernel.criteria.attributes import Attribute
 from railkernel.criteria.catalogue import Catalogue, compiled_catalogue
-from railkernel.criteria.language.units import DIMENSIONS, LARGEST, quantity_text
+from railkernel.criteria.language.units import DIMENSIONS, MAX_QUANTITY, quantity_text
 from railkernel.errors import input_error
 from railkernel.reference.criteria import evaluation
 from railkernel.reference.criteria.evaluation import Datum, Evidence
@@ -56,8 +56,8 @@ class Situation:
             return Codes(members)
         number = Symbol(z3.FreshInt())
         is_signed = attribute.dimension and DIMENSIONS[attribute.dimension].signed
-        most = 1 if attribute.kind == "flag" else LARGEST
-        self.assumptions += [number >= (-LARGEST if is_signed else 0), number <= most]
+        maximum = 1 if attribute.kind == "flag" else MAX_QUANTITY
+        self.assumptions += [number >= (-MAX_QUANTITY if is_signed else 0), number <= maximum]
         return number
 
     def is_readable(self, rules: Catalogue) -> Any:

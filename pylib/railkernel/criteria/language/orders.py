@@ -13,7 +13,9 @@ MAX_CODES = 300
 def close_order(
     codes: Iterable[str], below: list[tuple[str, str]], misfits: list[tuple[str, str]]
 ) -> Order:
-    """`below` lists (smaller, larger); `misfits` lists (code, one that it does not fit).
+    """The partial order that follows from the stated pairs.
+
+    `below` lists (smaller, larger); `misfits` lists (code, one that it does not fit).
 
     A code fits itself and all that is larger. It exceeds all that is smaller, and what exceeds a
     code also exceeds whatever fits that code. Every other pair stays unsettled.

@@ -25,16 +25,20 @@ _PLAIN_TYPES: dict[str, Kind] = {"flag": "flag", "code": "code", "text": "text"}
 
 @dataclass
 class Rules:
+    """What a rules file has declared so far, and how many elementary tests that makes."""
+
     scope: typecheck.Scope = field(default_factory=typecheck.Scope)
     criteria: dict[str, Criterion] = field(default_factory=dict)
     tests: int = 0
 
 
 def shipped(name: str) -> Path:
+    """The path of a file that comes with the package, such as `default.rules`."""
     return Path(__file__).parents[1] / name
 
 
 def shipped_text(name: str) -> str:
+    """The text of the shipped rules of this name."""
     return shipped(f"{name}.rules").read_text(encoding="utf-8")
 
 

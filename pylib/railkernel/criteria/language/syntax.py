@@ -8,7 +8,7 @@ from lark import Lark, Token, Tree, UnexpectedCharacters, UnexpectedInput, Unexp
 
 from railkernel.errors import InputError, did_you_mean, input_error, quote_value
 
-LONGEST_TEXT = 1_000_000
+MAX_TEXT_LENGTH = 1_000_000
 
 Node = Tree[Token] | Token
 
@@ -41,8 +41,8 @@ def _parser() -> Lark:
 
 def parse(text: str) -> list[Tree[Token]]:
     """The statements of a rules file."""
-    if len(text) > LONGEST_TEXT:
-        raise input_error("limit", f"rules may have at most {LONGEST_TEXT} characters")
+    if len(text) > MAX_TEXT_LENGTH:
+        raise input_error("limit", f"rules may have at most {MAX_TEXT_LENGTH} characters")
     text = re.sub(r"\r\n?", "\n", text.removeprefix("\ufeff"))
     try:
         return subtrees(_parser().parse(text))
@@ -51,14 +51,17 @@ def parse(text: str) -> list[Tree[Token]]:
 
 
 def subtrees(tree: Tree[Token]) -> list[Tree[Token]]:
+    """The children of a node that are not tokens."""
     return [child for child in tree.children if isinstance(child, Tree)]
 
 
 def tokens(tree: Tree[Token]) -> list[Token]:
+    """The children of a node that are tokens."""
     return [child for child in tree.children if isinstance(child, Token)]
 
 
 def place_of(node: Node) -> str:
+    """The line and column of a node, for an error message."""
     start = node if isinstance(node, Token) else node.meta
     return f"line {start.line}, column {start.column}"
 

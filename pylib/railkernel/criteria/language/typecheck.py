@@ -23,7 +23,7 @@ from railkernel.reference.criteria.expression import (
 )
 from railkernel.reference.criteria.words import Code, Words, spelt
 
-DEEPEST = 100
+MAX_DEPTH = 100
 MAX_TESTS = 20_000
 """In a whole catalogue, with every definition written out."""
 
@@ -34,6 +34,8 @@ _JOINS: dict[str, _Join] = {"implies": Implies, "any": Or, "all": And}
 
 
 class Checked(NamedTuple):
+    """A typed expression, with its depth and its number of elementary tests."""
+
     expression: Expression
     depth: int = 1
     tests: int = 1
@@ -68,8 +70,9 @@ def at(node: Node, error: InputError) -> InputError:
 
 
 def check(tree: Tree[Token], scope: Scope, nesting: int = 0) -> Checked:
+    """Type-check a parsed expression; raises `InputError` with the place of a mistake."""
     try:
-        if nesting > DEEPEST:
+        if nesting > MAX_DEPTH:
             raise _too_deep()
         if tree.data == "definition":
             return _look_up("definition", tokens(tree)[0], scope.definitions, scope)
@@ -84,7 +87,7 @@ def check(tree: Tree[Token], scope: Scope, nesting: int = 0) -> Checked:
 
 
 def _joined(join: _Join, parts: list[Checked]) -> Checked:
-    """As a balanced tree, so that a long list is not a deep one."""
+    """Join expressions as a balanced tree, so that a long list is not a deep one."""
     if len(parts) == 1:
         return parts[0]
     a, b = _joined(join, parts[: len(parts) // 2]), _joined(join, parts[len(parts) // 2 :])
@@ -93,20 +96,21 @@ def _joined(join: _Join, parts: list[Checked]) -> Checked:
 
 
 def _limited(checked: Checked) -> Checked:
-    if checked.depth > DEEPEST:
+    if checked.depth > MAX_DEPTH:
         raise _too_deep()
     require_few_tests(checked.tests)
     return checked
 
 
 def require_few_tests(count: int) -> None:
+    """Raise `InputError` if rules with this many elementary tests are past the limit."""
     if count > MAX_TESTS:
         message = f"rules may have at most {MAX_TESTS} tests, with definitions written out"
         raise input_error("limit", message)
 
 
 def _too_deep() -> InputError:
-    return input_error("limit", f"an expression may be nested at most {DEEPEST} deep")
+    return input_error("limit", f"an expression may be nested at most {MAX_DEPTH} deep")
 
 
 def _look_up(kind: str, name: Token, known: Mapping[str, _Found], scope: Scope) -> _Found:
@@ -242,13 +246,17 @@ def _member(node: Node, wanted: str | None) -> _Operand:
 
 
 def literal_code(token: Token) -> str:
+    """The code in a quoted token."""
     if not (code := Code.of(token[1:-1])):
         raise input_error("type", "a code cannot be empty", place=place_of(token))
     return code
 
 
 def _code(node: Node) -> tuple[str, str | None]:
-    """A bare number in a set is a code, such as class 401."""
+    """The code that a literal stands for, and its dimension if it is a quantity.
+
+    A bare number in a set is a code, such as class 401.
+    """
     if isinstance(node, Token):
         return literal_code(node), None
     if len(node.children) == 1:

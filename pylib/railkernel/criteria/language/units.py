@@ -7,10 +7,12 @@ from typing import NamedTuple
 
 from railkernel.errors import did_you_mean, input_error, quote_value
 
-LARGEST = 10**15
+MAX_QUANTITY = 10**15
 
 
 class Dimension(NamedTuple):
+    """A kind of quantity: its units, the one to print, and whether it may be negative."""
+
     units: dict[str, int]
     """How many base units each unit is."""
     usual: str
@@ -70,6 +72,7 @@ def split_quantity(text: str) -> tuple[Fraction, str]:
 
 
 def in_base_units(number: Fraction | int, unit: str, dimension: str) -> Fraction | int:
+    """A number with a unit, exactly, in the smallest unit of its dimension."""
     usual = DIMENSIONS[dimension].usual
     if not unit and usual:
         example = f"{float(number):g} {usual}"
@@ -79,13 +82,15 @@ def in_base_units(number: Fraction | int, unit: str, dimension: str) -> Fraction
     found, factor = find_unit(unit)
     if found != dimension:
         raise input_error("bad-unit", f"{unit} measures {found}, not {dimension}")
-    if not -LARGEST <= number * factor <= LARGEST:
-        raise input_error("limit", f"a quantity may be at most {LARGEST:.0e} of its smallest unit")
+    if not -MAX_QUANTITY <= number * factor <= MAX_QUANTITY:
+        raise input_error(
+            "limit", f"a quantity may be at most {MAX_QUANTITY:.0e} of its smallest unit"
+        )
     return number * factor
 
 
 def quantity_text(amount: int, dimension: str) -> str:
-    """Exact, and read back as the same amount."""
+    """An amount as text with its unit, which reads back as exactly the same amount."""
     units, unit, _ = DIMENSIONS[dimension]
     if dimension == "length" and amount % 1000 and amount < 10_000:
         unit = "mm"

@@ -9,6 +9,7 @@ from typing import Any
 
 from lxml import etree
 
+from railkernel._arguments import require_type
 from railkernel.errors import InputError, Problem, input_error
 from railkernel.formats.parsing.documents import checked
 from railkernel.model.clock import SECOND, clock_text
@@ -29,17 +30,32 @@ _local = threading.local()
 
 
 class MalformedPlan(InputError):
-    """`train` is the name that the document gives, if it can be read that far."""
+    """A document is not a well-formed plan.
+
+    `train` is the name that the document gives, if it can be read that far.
+    """
 
     train: str | None = None
 
 
 def schema_text() -> str:
+    """The XML schema of plans."""
     return files(__package__).joinpath("plan.xsd").read_text(encoding="utf-8")
 
 
 def plan_to_xml(plan: Plan | Proposal) -> bytes:
-    """A proposal is written without building its plan, which is several times faster."""
+    """Write a plan as XML.
+
+    Args:
+        plan: A `Plan`, or a `Proposal`, which is written several times faster than its `plan`.
+
+    Returns:
+        The document, in UTF-8.
+
+    Raises:
+        TypeError: `plan` is of another type.
+    """
+    require_type("plan", plan, Plan, Proposal)
     rows = proposal_rows(plan) if isinstance(plan, Proposal) else rows_of(plan)
     names = {"id": rows.id, "train": rows.train, "zone": rows.zone}
     lines = [
@@ -89,7 +105,20 @@ def _clock(seconds: int) -> str:
 
 
 def plan_from_xml(data: bytes) -> Plan:
-    """Raises `InputError` unless the document conforms to the schema."""
+    """Read a plan from XML. That does not validate it against a railway.
+
+    Args:
+        data: The bytes of the document.
+
+    Returns:
+        The plan.
+
+    Raises:
+        InputError: The document does not conform to the schema.
+        TypeError: `data` is a path, or otherwise no document.
+    """
+    # A document as text is read too, unless it declares an encoding.
+    require_type("data", data, bytes, bytearray, memoryview, str, help="read the file's bytes")
     root = None
     try:
         root = _parse(data)

@@ -32,32 +32,40 @@ class Datum(NamedTuple):
 
 
 def negation(a: Evidence) -> Evidence:
+    """Not: it swaps true and false, and leaves unknown."""
     return Evidence(holds=a.fails, fails=a.holds)
 
 
 def conjunction(a: Evidence, b: Evidence) -> Evidence:
+    """And: true if both are true, false if either is false."""
     return Evidence(holds=a.holds & b.holds, fails=a.fails | b.fails)
 
 
 def disjunction(a: Evidence, b: Evidence) -> Evidence:
+    """Or: true if either is true, false if both are false."""
     return Evidence(holds=a.holds | b.holds, fails=a.fails & b.fails)
 
 
 def implication(a: Evidence, b: Evidence) -> Evidence:
+    """Implies: the same as `not a or b`."""
     return disjunction(negation(a), b)
 
 
 def all_of(parts: Iterable[Evidence]) -> Evidence:
     """The verdict of several criteria together. `parts` is read twice."""
-    return Evidence(every(parts, lambda it: it.holds), some(parts, lambda it: it.fails))
+    return Evidence(every(parts, lambda part: part.holds), some(parts, lambda part: part.fails))
 
 
 def settled(claim: bool) -> Evidence:
+    """A plain truth value as evidence, which is never unknown."""
     return Evidence(holds=claim, fails=no(claim))
 
 
 def fits(order: Order, code: frozenset[str], offered: frozenset[str]) -> Evidence:
-    """True if the code fits one that is offered, false if it exceeds them all, else unknown."""
+    """Whether a code fits, by a partial order, among those that are offered.
+
+    True if the code fits one that is offered, false if it exceeds them all, else unknown.
+    """
     return Evidence(
         holds=some(
             order, lambda row: no(code.isdisjoint({row.code}) | offered.isdisjoint(row.fits))
@@ -83,7 +91,10 @@ TESTS: dict[str, Callable[[Any, Any, Order], Evidence]] = {
 
 
 def tested(test: Test, a: Datum, b: Datum) -> Evidence:
-    """A test is false on a value that does not apply, and otherwise unknown on an unknown one."""
+    """The value of an elementary test.
+
+    A test is false on a value that does not apply, and otherwise unknown on an unknown one.
+    """
     present = a.known & a.applies & b.known & b.applies
     absent = (a.known & no(a.applies)) | (b.known & no(b.applies))
     outcome = TESTS[test.name](a.value, b.value, test.order)
@@ -91,10 +102,12 @@ def tested(test: Test, a: Datum, b: Datum) -> Evidence:
 
 
 def datum(operand: str | Known, data: Mapping[str, Datum]) -> Datum:
+    """The state of an operand: an attribute's from `data`, or a literal, which is known."""
     return data[operand] if isinstance(operand, str) else Datum(True, True, operand)
 
 
 def evaluate(expression: Expression, data: Mapping[str, Datum]) -> Evidence:
+    """The value of an expression, given the state of each attribute that it reads."""
     match expression:
         case Test(_, left, right):
             return tested(expression, datum(left, data), datum(right, data))

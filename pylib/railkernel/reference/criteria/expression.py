@@ -27,7 +27,10 @@ Order = tuple[OrderRow, ...]
 
 @dataclass(frozen=True, slots=True)
 class Test:
-    """An operand is an attribute's name or a value. A test of one operand is given it twice."""
+    """An elementary test on one or two operands.
+
+    An operand is an attribute's name or a value. A test of one operand is given it twice.
+    """
 
     __test__ = False
 
@@ -39,23 +42,31 @@ class Test:
 
 @dataclass(frozen=True, slots=True)
 class Not:
+    """The negation of an expression."""
+
     part: "Expression"
 
 
 @dataclass(frozen=True, slots=True)
 class And:
+    """The conjunction of two expressions."""
+
     left: "Expression"
     right: "Expression"
 
 
 @dataclass(frozen=True, slots=True)
 class Or:
+    """The disjunction of two expressions."""
+
     left: "Expression"
     right: "Expression"
 
 
 @dataclass(frozen=True, slots=True)
 class Implies:
+    """An expression that demands `right` wherever `left` holds."""
+
     left: "Expression"
     right: "Expression"
 
@@ -65,6 +76,8 @@ Expression = Test | Not | And | Or | Implies
 
 @dataclass(frozen=True)
 class Criterion:
+    """A named expression, with where it comes from and what to do if it is false."""
+
     name: str
     expression: Expression
     source: str | None = None
@@ -72,6 +85,7 @@ class Criterion:
 
 
 def tests_in(expression: Expression) -> Iterator[Test]:
+    """The elementary tests of an expression, from left to right."""
     match expression:
         case Test():
             yield expression
@@ -83,5 +97,6 @@ def tests_in(expression: Expression) -> Iterator[Test]:
 
 
 def attributes_in(expression: Expression) -> list[str]:
+    """The names of the attributes that an expression reads, each once."""
     operands = (it for test in tests_in(expression) for it in (test.left, test.right))
     return list(dict.fromkeys(operand for operand in operands if isinstance(operand, str)))

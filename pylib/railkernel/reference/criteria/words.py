@@ -22,23 +22,29 @@ class Words(tuple[str, ...]):
 
     @classmethod
     def of(cls, text: str) -> Self:
+        """Split a text into its words, in lower case and without accents."""
         plain = text.lower() if text.isascii() else _folded(text)
         words = cls((plain,) if plain.isalnum() else _WORD.findall(plain))
         words.spelling = text
         return words
 
     def has_words(self) -> bool:
+        """Whether the text has any word."""
         return len(self) > 0
 
     def contains(self, phrase: "Words") -> bool:
+        """Whether the phrase occurs anywhere in the text."""
         return any(self._end_of(phrase, start) is not None for start in range(len(self)))
 
     def has_suffix(self, phrase: "Words") -> bool:
-        """The phrase ends the text, and something comes before it."""
+        """Whether the phrase ends the text, and something comes before it."""
         return any(self._end_of(phrase, start) == len(self) for start in range(1, len(self)))
 
     def _end_of(self, phrase: "Words", start: int) -> int | None:
-        """The text may run words of the phrase together, but neither split nor extend one."""
+        """Where the phrase ends if it starts at this word; `None` if it does not start there.
+
+        The text may run words of the phrase together, but neither split nor extend one.
+        """
         position, unread = start, ""
         for wanted in phrase:
             if not unread:
@@ -58,6 +64,7 @@ class Code(str):
 
     @classmethod
     def of(cls, text: str) -> Self:
+        """The code that a text spells."""
         visible = (
             "-" if unicodedata.category(char) == "Pd" else char
             for char in unicodedata.normalize("NFKC", text)
@@ -71,4 +78,5 @@ class Code(str):
 
 
 def spelt(code: str) -> str:
+    """A code as it was written."""
     return getattr(code, "spelling", "") or code

@@ -12,11 +12,15 @@ from railkernel.reference.steering.compiled import Place
 
 
 class Claim(NamedTuple):
+    """What a plan says, beside what is so."""
+
     claimed: Any
     actual: Any
 
 
 class Section(NamedTuple):
+    """One section of the plan, with what is so of its route."""
+
     exists: bool
     equipped: bool
     automatic: bool
@@ -25,16 +29,16 @@ class Section(NamedTuple):
     starts_after: Sequence[int]
     """The points at which a route may start after this one."""
     departure_s: int
-    meetings: Sequence[Sequence[Evidence]]
-    """For each meeting of train and stretch, the value of each criterion."""
+    evaluations: Sequence[Sequence[Evidence]]
+    """For each state of the train on each stretch, the value of each criterion."""
 
 
 class CheckpointPass(NamedTuple):
     """A checkpoint, and the position and stretch on which the chain is said to pass it."""
 
     places: Sequence[Place]
-    least_mm: int
-    most_mm: int
+    min_mm: int
+    max_mm: int
     found: bool
     """Only a hint: whether the checkpoint is passed is decided here."""
     position_mm: int
@@ -53,12 +57,14 @@ class Window(NamedTuple):
 
 
 class PlanEvidence(NamedTuple):
+    """All that the decision on one plan depends on."""
+
     basis: Sequence[Claim]
     plan_days: frozenset[int]
     run_days: frozenset[int]
     zone: Claim
     sections: Sequence[Section]
-    passings: Sequence[CheckpointPass]
+    checkpoint_passes: Sequence[CheckpointPass]
     """The entry of the first route, and then each checkpoint."""
     origin_mm: int
     first_end_mm: int
@@ -71,60 +77,98 @@ class PlanEvidence(NamedTuple):
 
 
 def is_right(claim: Claim) -> bool:
+    """Whether what is claimed is so."""
     right: bool = claim.claimed == claim.actual
     return right
 
 
-def verdict(meetings: Sequence[Sequence[Evidence]]) -> Evidence:
-    """Every criterion on every stretch: attributes are never merged along a route."""
+def verdict(evaluations: Sequence[Sequence[Evidence]]) -> Evidence:
+    """The verdict on a section: that of every criterion on every stretch together.
+
+    Attributes are never merged along a route.
+    """
     return Evidence(
-        holds=every(meetings, lambda criteria: all_of(criteria).holds),
-        fails=some(meetings, lambda criteria: all_of(criteria).fails),
+        holds=every(evaluations, lambda criteria: all_of(criteria).holds),
+        fails=some(evaluations, lambda criteria: all_of(criteria).fails),
     )
 
 
 def may_steer(section: Section) -> bool:
-    """A manual section needs no proof: a signaller takes responsibility for it."""
-    return no(section.automatic) | verdict(section.meetings).holds
+    """Whether the section is manual, or every criterion is true on it.
+
+    A manual section needs no proof: a signaller takes responsibility for it.
+    """
+    return no(section.automatic) | verdict(section.evaluations).holds
 
 
 def can_be_set(section: Section) -> bool:
+    """Whether the section is manual, or its route is equipped for automatic setting."""
     return no(section.automatic) | section.equipped
 
 
 def joins(pair: tuple[Section, Section]) -> bool:
+    """Whether the second route starts where the first ends."""
     before, after = pair
     linked = some(before.starts_after, lambda start: start == after.start)
     return no(before.exists & after.exists) | linked
 
 
-def is_at(passing: CheckpointPass, place: Place) -> bool:
-    run_mm = passing.position_mm - passing.begin_mm
+def is_at(passed: CheckpointPass, place: Place) -> bool:
+    """Whether the position at which a checkpoint is said to be passed is this place."""
+    run_mm = passed.position_mm - passed.begin_mm
     going_up = (
         (place.direction >= 0)
-        & (place.offset_mm == passing.from_mm + run_mm)
-        & (place.offset_mm <= passing.to_mm)
-        & (passing.from_mm < passing.to_mm)
+        & (place.offset_mm == passed.from_mm + run_mm)
+        & (place.offset_mm <= passed.to_mm)
+        & (passed.from_mm < passed.to_mm)
     )
     going_down = (
         (place.direction <= 0)
-        & (place.offset_mm == passing.from_mm - run_mm)
-        & (place.offset_mm >= passing.to_mm)
-        & (passing.from_mm > passing.to_mm)
+        & (place.offset_mm == passed.from_mm - run_mm)
+        & (place.offset_mm >= passed.to_mm)
+        & (passed.from_mm > passed.to_mm)
     )
-    return (place.track == passing.track) & (run_mm >= 0) & (going_up | going_down)
+    return (place.track == passed.track) & (run_mm >= 0) & (going_up | going_down)
 
 
 def is_passed(pair: tuple[CheckpointPass, CheckpointPass]) -> bool:
-    previous, passing = pair
-    distance_mm = passing.position_mm - previous.position_mm
-    in_reach = no(previous.found) | (distance_mm <= passing.most_mm)
-    in_order = (passing.least_mm <= distance_mm) & in_reach
-    return passing.found & in_order & some(passing.places, lambda place: is_at(passing, place))
+    """Whether the second checkpoint is passed, at the right distance after the first."""
+    previous, passed = pair
+    distance_mm = passed.position_mm - previous.position_mm
+    in_reach = no(previous.found) | (distance_mm <= passed.max_mm)
+    in_order = (passed.min_mm <= distance_mm) & in_reach
+    return passed.found & in_order & some(passed.places, lambda place: is_at(passed, place))
 
 
 def runs_then(case: PlanEvidence) -> bool:
+    """Whether the plan has a day, and each of its days is a day of the run."""
     return no(case.plan_days.isdisjoint(case.run_days)) & case.plan_days.issubset(case.run_days)
+
+
+def is_in_its_area(section: Section) -> bool:
+    """Whether the route lies in the control area, and the version of it, that the plan names."""
+    return no(section.exists) | is_right(section.area)
+
+
+def starts_at_origin(case: PlanEvidence) -> bool:
+    """Whether the first route reaches the run's first call."""
+    return case.origin_mm <= case.first_end_mm
+
+
+def ends_at_destination(case: PlanEvidence) -> bool:
+    """Whether the last route begins no later than the run's last call."""
+    return case.last_begin_mm <= case.destination_mm
+
+
+def is_in_time_order(pair: tuple[Section, Section]) -> bool:
+    """Whether the second section departs no earlier than the first."""
+    before, after = pair
+    return before.departure_s <= after.departure_s
+
+
+def is_on_time(window: Window) -> bool:
+    """Whether a time of the timetable lies between the departures around it."""
+    return (window.before_s <= window.time_s) & (window.time_s <= window.after_s)
 
 
 def checks(case: PlanEvidence) -> dict[str, tuple[Sequence[Any], Callable[[Any], bool]]]:
@@ -137,26 +181,24 @@ def checks(case: PlanEvidence) -> dict[str, tuple[Sequence[Any], Callable[[Any],
         "stale": (case.basis, is_right),
         "wrong-days": ([case], runs_then),
         "wrong-zone": ([case.zone], is_right),
-        "unknown-route": (case.sections, lambda it: it.exists),
+        "unknown-route": (case.sections, lambda section: section.exists),
         "gap": (joints, joins),
-        "wrong-area": (case.sections, lambda it: no(it.exists) | is_right(it.area)),
-        "missed-call": (neighbours(case.passings), is_passed),
-        "starts-early": ([case], lambda it: it.origin_mm <= it.first_end_mm),
-        "ends-late": ([case], lambda it: it.last_begin_mm <= it.destination_mm),
-        "time-runs-back": (joints, lambda it: it[0].departure_s <= it[1].departure_s),
+        "wrong-area": (case.sections, is_in_its_area),
+        "missed-call": (neighbours(case.checkpoint_passes), is_passed),
+        "starts-early": ([case], starts_at_origin),
+        "ends-late": ([case], ends_at_destination),
+        "time-runs-back": (joints, is_in_time_order),
         "wrong-start": ([case.start_s], is_right),
-        "off-timetable": (
-            case.windows,
-            lambda it: (it.before_s <= it.time_s) & (it.time_s <= it.after_s),
-        ),
+        "off-timetable": (case.windows, is_on_time),
         "wrong-passage": (case.passages, is_right),
         "wrong-number": (case.numbers, is_right),
-        "not-equipped": (case.sections, lambda it: no(it.exists) | can_be_set(it)),
+        "not-equipped": (case.sections, lambda section: no(section.exists) | can_be_set(section)),
         "does-not-fit": (case.sections, may_steer),
     }
 
 
 def accepts(case: PlanEvidence) -> bool:
+    """Whether the plan is accepted: every check holds of every item."""
     return every(checks(case).values(), lambda check: every(*check))
 
 

@@ -19,6 +19,8 @@ class Situation(IntEnum):
 
 
 class Halt(IntEnum):
+    """The kind of stop that a train makes at a checkpoint."""
+
     NONE = 0
     OPERATIONAL = 1
     PASSENGER = 2
@@ -42,6 +44,8 @@ class Rear(NamedTuple):
 
 
 class Route(NamedTuple):
+    """A route as its stretches. `start` and `end` number the points at which routes join."""
+
     id: str
     start: int
     end: int
@@ -61,11 +65,14 @@ class Place(NamedTuple):
 
 
 class Checkpoint(NamedTuple):
-    """One of `places` must be passed, `least_mm` to `most_mm` after the previous checkpoint."""
+    """A place that the routes of a run must pass.
+
+    One of `places` must be passed, `min_mm` to `max_mm` after the previous checkpoint.
+    """
 
     places: tuple[Place, ...]
-    least_mm: int
-    most_mm: int
+    min_mm: int
+    max_mm: int
     halt: Halt
     phase: int
     """The phase in force from here on."""
@@ -81,13 +88,18 @@ class Phase(NamedTuple):
 
 
 class Days(NamedTuple):
-    """`mask[i]` is "1" if the train runs `i` days after day number `first`."""
+    """The operating days of a run or plan.
+
+    `mask[i]` is "1" if the train runs `i` days after day number `first`.
+    """
 
     first: int
     mask: str
 
 
 class Basis(NamedTuple):
+    """The revision and digests of the inputs that a plan is made from."""
+
     timetable: str
     run: str
     infrastructure: str
@@ -96,6 +108,8 @@ class Basis(NamedTuple):
 
 
 class Run(NamedTuple):
+    """What the timetable demands of one train's plan."""
+
     train: str
     days: Days
     zone: str
@@ -105,12 +119,16 @@ class Run(NamedTuple):
 
 
 class Section(NamedTuple):
+    """What a plan claims about one route."""
+
     route: str
     departure_s: int
     automatic: bool
 
 
 class AreaPlan(NamedTuple):
+    """What a plan claims about one passage through a control area."""
+
     area: str
     version: str
     passage: int
@@ -121,6 +139,8 @@ class AreaPlan(NamedTuple):
 
 
 class Plan(NamedTuple):
+    """All that a plan claims, as far as the validator decides on it."""
+
     train: str
     days: Days
     zone: str
@@ -129,4 +149,5 @@ class Plan(NamedTuple):
 
 
 def day_numbers(days: Days) -> frozenset[int]:
+    """The ordinal number of each operating day."""
     return frozenset(days.first + index for index, digit in enumerate(days.mask) if digit == "1")

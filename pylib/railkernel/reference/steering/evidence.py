@@ -24,12 +24,13 @@ _ENTRY = CheckpointPass(
 )
 
 
-def meetings_by_section(
-    journey: Journey, run: Run, visits: Sequence[CheckpointMatch], evaluate: Evaluate
+def evaluations_by_section(
+    journey: Journey, run: Run, matches: Sequence[CheckpointMatch], evaluate: Evaluate
 ) -> list[list[Sequence[Evidence]]]:
+    """For each section, the criteria's values for each state of the train on each stretch."""
     sections: list[list[Sequence[Evidence]]] = [[] for _ in journey.ends_mm]
-    for laid, train_row in journey.meetings(run.phases, visits):
-        sections[laid.section].append(evaluate(train_row, laid.stretch.row))
+    for placed, train_row in journey.trains_on_stretches(run.phases, matches):
+        sections[placed.section].append(evaluate(train_row, placed.stretch.row))
     return sections
 
 
@@ -40,12 +41,15 @@ def gather_evidence(
     links: Sequence[Sequence[int]],
     evaluate: Evaluate,
 ) -> PlanEvidence:
-    """`routes` has the route that each section names, or `NO_ROUTE`."""
+    """Set what a plan claims beside what its run and routes are.
+
+    `routes` has the route that each section names, or `NO_ROUTE`.
+    """
     journey = Journey(routes)
-    visits = journey.visits(run.checkpoints)
+    matches = journey.matches(run.checkpoints)
     claimed = [(area, section) for area in plan.areas for section in area.sections]
     times_s = [section.departure_s for _, section in claimed]
-    meetings = meetings_by_section(journey, run, visits, evaluate)
+    evaluations = evaluations_by_section(journey, run, matches, evaluate)
     return PlanEvidence(
         basis=[Claim(*pair) for pair in zip(plan.basis, run.basis, strict=True)],
         plan_days=day_numbers(plan.days),
@@ -60,34 +64,42 @@ def gather_evidence(
                 start=route.start,
                 starts_after=() if route is NO_ROUTE else links[route.end],
                 departure_s=section.departure_s,
-                meetings=met,
+                evaluations=of_section,
             )
-            for (area, section), route, met in zip(claimed, routes, meetings, strict=True)
+            for (area, section), route, of_section in zip(claimed, routes, evaluations, strict=True)
         ],
-        passings=[_ENTRY, *map(_passing, visits)],
-        origin_mm=visits[0].position_mm,
+        checkpoint_passes=[_ENTRY, *map(_checkpoint_pass, matches)],
+        origin_mm=matches[0].position_mm,
         first_end_mm=journey.ends_mm[0],
         last_begin_mm=[0, *journey.ends_mm][-2],
-        destination_mm=visits[-1].position_mm if visits[-1].found else journey.ends_mm[-1],
+        destination_mm=matches[-1].position_mm if matches[-1].found else journey.ends_mm[-1],
         start_s=Claim(times_s[0], run.checkpoints[0].time_s),
-        windows=[_window(journey, visit, times_s) for visit in visits],
+        windows=[_window(journey, match, times_s) for match in matches],
         passages=_passages(plan.areas),
-        numbers=list(_numbers(plan.areas, run, journey, visits)),
+        numbers=list(_numbers(plan.areas, run, journey, matches)),
     )
 
 
-def _passing(visit: CheckpointMatch) -> CheckpointPass:
-    (places, least_mm, most_mm, *_), laid, position_mm, found = visit
+def _checkpoint_pass(match: CheckpointMatch) -> CheckpointPass:
+    checkpoint, stretch = match.checkpoint, match.placed.stretch
     return CheckpointPass(
-        places, least_mm, most_mm, found, position_mm, laid.begin_mm, *laid.stretch[:3]
+        places=checkpoint.places,
+        min_mm=checkpoint.min_mm,
+        max_mm=checkpoint.max_mm,
+        found=match.found,
+        position_mm=match.position_mm,
+        begin_mm=match.placed.begin_mm,
+        track=stretch.track,
+        from_mm=stretch.from_mm,
+        to_mm=stretch.to_mm,
     )
 
 
-def _window(journey: Journey, visit: CheckpointMatch, times_s: Sequence[int]) -> Window:
-    time_s = visit.checkpoint.time_s
-    if time_s is None or not visit.found:
+def _window(journey: Journey, match: CheckpointMatch, times_s: Sequence[int]) -> Window:
+    time_s = match.checkpoint.time_s
+    if time_s is None or not match.found:
         return Window(0, 0, 0)
-    section = journey.section_at(visit.position_mm)
+    section = journey.section_at(match.position_mm)
     is_last = section + 1 == len(times_s)
     return Window(times_s[section], time_s, time_s if is_last else times_s[section + 1])
 
@@ -108,10 +120,10 @@ def _passages(areas: Sequence[AreaPlan]) -> list[Claim]:
 
 
 def _numbers(
-    areas: Sequence[AreaPlan], run: Run, journey: Journey, visits: Sequence[CheckpointMatch]
+    areas: Sequence[AreaPlan], run: Run, journey: Journey, matches: Sequence[CheckpointMatch]
 ) -> Iterator[Claim]:
-    numbers = [run.phases[phase].number for phase in (0, *(it.checkpoint.phase for it in visits))]
-    sections = [journey.section_at(visit.position_mm) for visit in visits]
+    numbers = [run.phases[phase].number for phase in (0, *(it.checkpoint.phase for it in matches))]
+    sections = [journey.section_at(match.position_mm) for match in matches]
     entering = numbers[0]
     for area, so_far in zip(areas, accumulate(len(it.sections) for it in areas), strict=True):
         leaving = numbers[bisect_left(sections, so_far)]

@@ -1,5 +1,6 @@
-"""Lays a chain of routes end to end, finds the timetable's checkpoints on it, and says which state
-of the train meets which stretch. Positions count from the first entry.
+"""Lays a chain of routes end to end, and says which state of the train is on which stretch.
+
+It also finds the timetable's checkpoints on the chain. Positions count from the first entry.
 """
 
 from bisect import bisect_left, bisect_right
@@ -26,6 +27,8 @@ _NOWHERE = Stretch(track=-1, from_mm=0, to_mm=0, row=BLANK_TRACK)
 
 
 class PlacedStretch(NamedTuple):
+    """A stretch, with its section and its position along the chain."""
+
     section: int
     begin_mm: int
     end_mm: int
@@ -36,7 +39,7 @@ class CheckpointMatch(NamedTuple):
     """Where a checkpoint is passed. One that is missed keeps the position of the one before."""
 
     checkpoint: Checkpoint
-    laid: PlacedStretch
+    placed: PlacedStretch
     position_mm: int
     found: bool
 
@@ -44,7 +47,7 @@ class CheckpointMatch(NamedTuple):
 class TrainOnStretch(NamedTuple):
     """One state of the train on one stretch."""
 
-    laid: PlacedStretch
+    placed: PlacedStretch
     train_row: int
 
 
@@ -53,18 +56,21 @@ UNCHARTED = PlacedStretch(section=0, begin_mm=0, end_mm=0, stretch=_NOWHERE)
 
 
 def length_mm(stretch: Stretch) -> int:
+    """The length of a stretch, in either direction."""
     return abs(stretch.to_mm - stretch.from_mm)
 
 
 class Journey:
+    """A chain of routes laid end to end, with the track behind its first entry."""
+
     def __init__(self, routes: Sequence[Route]) -> None:
-        self.laid: list[PlacedStretch] = []
+        self.placed: list[PlacedStretch] = []
         self.ends_mm: list[int] = []
         end_mm = 0
         for section, route in enumerate(routes):
             for stretch in route.stretches:
                 begin_mm, end_mm = end_mm, end_mm + length_mm(stretch)
-                self.laid.append(PlacedStretch(section, begin_mm, end_mm, stretch))
+                self.placed.append(PlacedStretch(section, begin_mm, end_mm, stretch))
             self.ends_mm.append(end_mm)
         self.rear = [
             PlacedStretch(0, -behind_mm - length_mm(stretch), -behind_mm, stretch)
@@ -75,47 +81,45 @@ class Journey:
         """The section over which the head of the train reaches this position."""
         return bisect_left(self.ends_mm, position_mm)
 
-    def visits(self, checkpoints: Sequence[Checkpoint]) -> list[CheckpointMatch]:
-        """Each checkpoint is made at the first chance after the one before."""
-        visits, found, position_mm = [], True, 0
+    def matches(self, checkpoints: Sequence[Checkpoint]) -> list[CheckpointMatch]:
+        """Where each checkpoint is passed: at the first chance after the one before."""
+        matches, found, position_mm = [], True, 0
         for checkpoint in checkpoints:
-            most_mm = checkpoint.most_mm if found else UNBOUNDED_MM
-            passes = self._passes(
-                checkpoint, position_mm + checkpoint.least_mm, position_mm + most_mm
-            )
-            visit = next(passes, CheckpointMatch(checkpoint, UNCHARTED, position_mm, found=False))
-            visits.append(visit)
-            found, position_mm = visit.found, visit.position_mm
-        return visits
+            max_mm = checkpoint.max_mm if found else UNBOUNDED_MM
+            passes = self._passes(checkpoint, position_mm + checkpoint.min_mm, position_mm + max_mm)
+            match = next(passes, CheckpointMatch(checkpoint, UNCHARTED, position_mm, found=False))
+            matches.append(match)
+            found, position_mm = match.found, match.position_mm
+        return matches
 
     def _passes(
         self, checkpoint: Checkpoint, from_mm: int, to_mm: int
     ) -> Iterator[CheckpointMatch]:
-        first = bisect_left(self.laid, from_mm, key=lambda laid: laid.end_mm)
-        last = bisect_right(self.laid, to_mm, key=lambda laid: laid.begin_mm)
-        for laid in map(self.laid.__getitem__, range(first, last)):
-            direction = 1 if laid.stretch.to_mm > laid.stretch.from_mm else -1
+        first = bisect_left(self.placed, from_mm, key=lambda placed: placed.end_mm)
+        last = bisect_right(self.placed, to_mm, key=lambda placed: placed.begin_mm)
+        for placed in map(self.placed.__getitem__, range(first, last)):
+            direction = 1 if placed.stretch.to_mm > placed.stretch.from_mm else -1
             for position_mm in sorted(
-                laid.begin_mm + (place.offset_mm - laid.stretch.from_mm) * direction
+                placed.begin_mm + (place.offset_mm - placed.stretch.from_mm) * direction
                 for place in checkpoint.places
-                if place.track == laid.stretch.track and place.direction in (0, direction)
+                if place.track == placed.stretch.track and place.direction in (0, direction)
             ):
-                if max(from_mm, laid.begin_mm) <= position_mm <= min(to_mm, laid.end_mm):
-                    yield CheckpointMatch(checkpoint, laid, position_mm, found=True)
+                if max(from_mm, placed.begin_mm) <= position_mm <= min(to_mm, placed.end_mm):
+                    yield CheckpointMatch(checkpoint, placed, position_mm, found=True)
 
-    def meetings(
-        self, phases: Sequence[Phase], visits: Sequence[CheckpointMatch]
+    def trains_on_stretches(
+        self, phases: Sequence[Phase], matches: Sequence[CheckpointMatch]
     ) -> Iterator[TrainOnStretch]:
-        """Every meeting of train and stretch."""
+        """Each state of the train on each stretch: the pairs on which criteria are evaluated."""
         current, since_mm, stops = 0, 0, []
-        for visit in visits:
-            halts = [visit] if visit.found and visit.checkpoint.halt != Halt.NONE else []
+        for match in matches:
+            halts = [match] if match.found and match.checkpoint.halt != Halt.NONE else []
             stops += halts
-            if visit.checkpoint.phase != current:
+            if match.checkpoint.phase != current:
                 # A route is set for the train that enters it, so that train must fit all of it.
-                until_mm = self.ends_mm[self.section_at(visit.position_mm)]
+                until_mm = self.ends_mm[self.section_at(match.position_mm)]
                 yield from self._in_phase(phases[current], since_mm, until_mm, stops)
-                current, since_mm, stops = visit.checkpoint.phase, visit.position_mm, halts
+                current, since_mm, stops = match.checkpoint.phase, match.position_mm, halts
         yield from self._in_phase(phases[current], since_mm, UNBOUNDED_MM, stops)
 
     def _in_phase(
@@ -136,11 +140,13 @@ class Journey:
     def _over(
         self, phase: Phase, situation: Situation, from_mm: int, to_mm: int
     ) -> list[TrainOnStretch]:
-        """The train is in this situation on every stretch that reaches into the open range."""
-        first = bisect_right(self.laid, from_mm, key=lambda laid: laid.end_mm)
-        last = bisect_left(self.laid, to_mm, key=lambda laid: laid.begin_mm)
-        behind = [laid for laid in self.rear if from_mm < laid.end_mm and laid.begin_mm < to_mm]
+        """The train in this situation, on every stretch that reaches into the open range."""
+        first = bisect_right(self.placed, from_mm, key=lambda placed: placed.end_mm)
+        last = bisect_left(self.placed, to_mm, key=lambda placed: placed.begin_mm)
+        behind = [
+            placed for placed in self.rear if from_mm < placed.end_mm and placed.begin_mm < to_mm
+        ]
         return [
-            TrainOnStretch(laid, phase.first_row + situation)
-            for laid in behind + self.laid[first:last]
+            TrainOnStretch(placed, phase.first_row + situation)
+            for placed in behind + self.placed[first:last]
         ]

@@ -5,4 +5,5 @@ from railkernel.reference.logic import no
 
 
 def is_automatic(verdict: Evidence, equipped: bool, kept_manual: bool) -> bool:
+    """Whether the generator marks a section automatic."""
     return verdict.holds & equipped & no(kept_manual)

@@ -46,18 +46,21 @@ def _task(label: str, total: float | None = None) -> Iterator[Callable[..., None
 
 @contextmanager
 def progress_bar(label: str) -> Iterator[Callable[[int, int], None]]:
+    """Show a bar; yields a callback that takes how many are done, and of how many."""
     with _task(label) as update:
         yield lambda done, total: update(completed=done, total=total)
 
 
 @contextmanager
 def counting(noun: str) -> Iterator[Callable[[int], None]]:
+    """Show a running count; yields a callback that takes the count."""
     with _task("working") as update:
         yield lambda done: update(description=f"{done:,} {noun}")
 
 
 @contextmanager
 def searching(limit_s: float) -> Iterator[Callable[[float, int | None], None]]:
+    """Show a search; yields a callback that takes the seconds spent and the best objective."""
     with _task("searching", limit_s) as update:
         yield lambda seconds, best: update(
             completed=seconds, description="searching" if best is None else f"best so far {best}"

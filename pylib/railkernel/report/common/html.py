@@ -12,7 +12,10 @@ def render(
     values: Mapping[str, Any],
     filters: Mapping[str, Callable[..., Any]] | None = None,
 ) -> str:
-    """The filter `picture` turns the bytes of an SVG into the `src` of an image."""
+    """Fill in a template, escaping every value.
+
+    The filter `picture` turns the bytes of an SVG into the `src` of an image.
+    """
     templates = Environment(
         loader=PackageLoader("railkernel.report"),
         autoescape=True,

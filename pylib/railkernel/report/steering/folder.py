@@ -34,7 +34,10 @@ class PlanFiles(NamedTuple):
 
 
 def write_folder(planning: Planning, folder: Path) -> PlanFiles:
-    """Plans of an earlier run that are not written again are removed; nothing else is."""
+    """Write the accepted plans, the page and the facts to fill in.
+
+    Plans of an earlier run that are not written again are removed; nothing else is.
+    """
     names = _file_names(planning)
     page = planning_page(planning).encode()
     earlier, current = _listed(folder), {name for name in names if name}
@@ -57,7 +60,7 @@ def write_folder(planning: Planning, folder: Path) -> PlanFiles:
 
 
 def _file_names(planning: Planning) -> list[str | None]:
-    """Safe on every system, and distinct even where case is not."""
+    """A file name for each accepted plan: safe everywhere, and distinct in any case."""
     names: list[str | None] = []
     uses: dict[str, int] = {}
     for planned in planning.planned:

@@ -25,10 +25,11 @@ class Cause(NamedTuple):
 
 
 def planning_page(planning: Planning) -> str:
-    shown = most_urgent(planning.planned)
+    """The HTML of the report."""
+    listed = most_urgent(planning.planned)
     states = Counter(state(it) for planned in planning.planned for it in planned.proposal.sections)
     accepted = sum(planned.decision.accepted for planned in planning.planned)
-    values = {"planning": planning, "shown": shown, "states": states, "accepted": accepted}
+    values = {"planning": planning, "listed": listed, "states": states, "accepted": accepted}
     return render("planning.html", values, FILTERS)
 
 
@@ -40,6 +41,7 @@ def state(section: Assessment) -> str:
 
 
 def most_urgent(planned: list[Planned]) -> list[Planned]:
+    """All plans or, if they are too many to list, those that most need attention."""
     return planned if len(planned) <= MAX_TRAINS else sorted(planned, key=_urgency)[:MAX_TRAINS]
 
 
@@ -57,6 +59,7 @@ def _causes(findings: Iterable[Finding]) -> list[Cause]:
 
 
 def days_text(days: OperatingDays) -> str:
+    """Operating days in a few words."""
     first, *rest = days.dates()
     return f"{len(rest) + 1} days from {first} to {rest[-1]}" if rest else str(first)
 

@@ -14,11 +14,12 @@ _MAX_MISSING = 8
 
 
 def plan_rows(planning: Planning) -> list[tuple[str, str, str, str]]:
+    """The rows of the table of trains, under `PLAN_HEADINGS`."""
     plans = Counter(it.proposal.train for it in planning.planned)
     rows = [_row(it, plans[it.proposal.train] > 1) for it in most_urgent(planning.planned)]
     rows += [
-        (it.train, "none", "", it.reason.partition("\n")[0])
-        for it in planning.unplanned[:MAX_TRAINS]
+        (unplanned.train, "none", "", unplanned.reason.partition("\n")[0])
+        for unplanned in planning.unplanned[:MAX_TRAINS]
     ]
     return rows
 
@@ -31,11 +32,10 @@ def print_planning(planning: Planning, written: PlanFiles) -> None:
     if count > len(rows):
         print(f"and {count - len(rows)} more; --json lists all")
     if planning.missing:
-        ranked = [(it.attribute, it.sections) for it in planning.missing[:_MAX_MISSING]]
-        more = len(planning.missing) - len(ranked)
-        print_table(
-            ("missing fact", "sections blocked"), ranked + [(f"and {more} more", "")] * bool(more)
-        )
+        ranked = [(it.attribute, str(it.sections)) for it in planning.missing[:_MAX_MISSING]]
+        if more := len(planning.missing) - len(ranked):
+            ranked.append((f"and {more} more", ""))
+        print_table(("missing fact", "sections blocked"), ranked)
     accepted = sum(file is not None for file in written.plans)
     print(f"{accepted} of {count} plans accepted and written to {written.page.parent}")
     print(f"report: {written.page}")
@@ -45,7 +45,8 @@ def print_planning(planning: Planning, written: PlanFiles) -> None:
 
 def _row(planned: Planned, is_dated: bool) -> tuple[str, str, str, str]:
     train, sections = planned.proposal.train, planned.proposal.sections
-    train += f", {days_text(planned.proposal.days)}" * is_dated
+    if is_dated:
+        train += f", {days_text(planned.proposal.days)}"
     if not planned.decision.accepted:
         return train, "rejected", "", planned.decision.reasons[0].message
     causes = []

@@ -20,6 +20,8 @@ from railkernel.reference.steering.compiled import UNBOUNDED_MM, Checkpoint, Hal
 
 
 class Checkpoints(NamedTuple):
+    """The checkpoints of one run, and how they relate to its calls."""
+
     checkpoints: tuple[Checkpoint, ...]
     calls: tuple[int, ...]
     """For each checkpoint, the call that it belongs to."""
@@ -53,6 +55,7 @@ class PlaceIndex:
         self._places: dict[tuple[object, ...], tuple[Place, ...]] = {}
 
     def course(self, run: Run) -> Checkpoints:
+        """The checkpoints of a run; raises `InputError` if a call names no known place."""
         checkpoints: list[Checkpoint] = []
         calls, of_call, phase = [], [], 0
         border: Point | None = None
@@ -65,13 +68,16 @@ class PlaceIndex:
                 halt, time = Halt.NONE, None
                 if is_call:
                     halt, time = Halt[stop_at(run, index).upper()], leaves(call)
-                    phase += call.change is not None
+                    if call.change is not None:
+                        phase += 1
                     of_call.append(len(checkpoints))
                 # A call at the same place as the last one is a return to it.
                 returns = bool(checkpoints) and checkpoints[-1].places == places
-                reach = (int(returns), UNBOUNDED_MM) if distance_mm is None else (distance_mm,) * 2
+                min_mm, max_mm = 1 if returns else 0, UNBOUNDED_MM
+                if distance_mm is not None:
+                    min_mm = max_mm = distance_mm
                 time_s = None if time is None else time // SECOND
-                checkpoints.append(Checkpoint(places, reach[0], reach[1], halt, phase, time_s))
+                checkpoints.append(Checkpoint(places, min_mm, max_mm, halt, phase, time_s))
                 calls.append(index)
         return Checkpoints(tuple(checkpoints), tuple(calls), tuple(of_call))
 

@@ -15,17 +15,22 @@ FROM_TIMETABLE = ("train.number", "train.stands", "train.passenger_stop")
 
 
 class TypedFact(NamedTuple):
+    """A fact, with its attribute looked up and its value read."""
+
     attribute: Attribute
     value: Typed
     fact: Fact
 
     def complaint(self, code: str, message: str, help: str | None = None) -> InputError:
+        """An error that points at the place where the fact was given."""
         fact = self.fact
         place = fact.place or f"fact about {fact.object} {fact.id}"
         return InputError(Problem(code, message, fact.file, place, help))
 
 
 class Facts:
+    """All facts, typed and filed by what they are about, with their digest."""
+
     def __init__(
         self,
         facts: Sequence[Fact],
@@ -60,6 +65,7 @@ class Facts:
         self.digest = digest(sorted(digest(key, value) for key, value in seen.items()))
 
     def about(self, kind: str, name: str) -> list[TypedFact]:
+        """The facts about one track, train or route, without those for `*`."""
         return [] if name == EVERY else self._about.get((kind, name), [])
 
     def fill_in(self, kind: str, row: dict[str, Typed]) -> None:
@@ -77,7 +83,7 @@ def apply_facts(row: dict[str, Typed], facts: Sequence[TypedFact], owner: str) -
     for name in [name for name, value in row.items() if value is None]:
         del row[name]
     overridden: dict[str, Typed] = {}
-    for typed in sorted(facts, key=lambda it: it.value is None):
+    for typed in sorted(facts, key=lambda fact: fact.value is None):
         name = typed.attribute.name
         known = overridden if typed.fact.override else row
         if typed.value is None and not typed.fact.override:
@@ -91,11 +97,13 @@ def apply_facts(row: dict[str, Typed], facts: Sequence[TypedFact], owner: str) -
 
 
 def require_describable(name: str) -> None:
+    """Raise `InputError` for an attribute that only the timetable can settle."""
     if name in FROM_TIMETABLE:
         raise input_error("bad-value", f"{name} follows from the timetable and cannot be given")
 
 
 def typed_fact(fact: Fact, vocabulary: Vocabulary) -> TypedFact:
+    """Look up a fact's attribute and read its value; raises `InputError` if either fails."""
     if fact.object == "route":
         require_known(
             "route attribute", fact.attribute.lower().removeprefix("route."), ["equipped"]

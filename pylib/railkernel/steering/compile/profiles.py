@@ -13,6 +13,8 @@ Limit = tuple[int, int, float]
 
 
 class Profiles:
+    """The lengths and speed limits of routes, kept for each speed tag once worked out."""
+
     def __init__(self, tracks: Sequence[Track]) -> None:
         self._tracks = tracks
         self._known: dict[str | None, dict[str, tuple[int, tuple[Limit, ...]]]] = {}
@@ -23,11 +25,11 @@ class Profiles:
         """Where each route of a chain ends, and its limits, which hold until the tail is clear."""
         known = self._known.setdefault(tag, {})
         profiles = [
-            known.get(it.id)
-            or known.setdefault(it.id, (route_length_mm(it), tuple(self._limits(it, tag))))
-            for it in routes
+            known.get(route.id)
+            or known.setdefault(route.id, (route_length_mm(route), tuple(self._limits(route, tag))))
+            for route in routes
         ]
-        entries_mm = list(accumulate((it[0] for it in profiles), initial=0))
+        entries_mm = list(accumulate((route_mm for route_mm, _ in profiles), initial=0))
         limits = [
             (entry_mm + from_mm, entry_mm + to_mm + tail_mm, speed_kmh)
             for entry_mm, (_, own) in zip(entries_mm, profiles, strict=False)
@@ -53,4 +55,5 @@ class Profiles:
 
 
 def route_length_mm(route: Route) -> int:
+    """The length of a route from its entry to its exit."""
     return sum(map(length_mm, route.stretches))

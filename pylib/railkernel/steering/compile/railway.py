@@ -74,7 +74,7 @@ class CompiledRailway:
         tracks = self.tracks.table()
         self.pairs = CompiledPairs(catalogue, trains, tracks)
         pairs = _kernel.Pairs(catalogue.program, trains, tracks)
-        runs = [schedule.compiled for schedule in self.schedules]
+        runs = [compiled_run.compiled for compiled_run in self.schedules]
         routes = self.routes
         self.kernel = _kernel.Railway(routes.routes, routes.links, runs, pairs)
 
@@ -84,7 +84,7 @@ class CompiledRailway:
         )
         return compile_again, (self.network, self.timetable)
 
-    def _add_runs(self, gazetteer: PlaceIndex, facts: Facts) -> None:
+    def _add_runs(self, places: PlaceIndex, facts: Facts) -> None:
         timetable = self.timetable
         stocks = {stock.id: stock for stock in timetable.rolling_stock}
         stock_digests = {name: digest(stock) for name, stock in stocks.items()}
@@ -93,7 +93,7 @@ class CompiledRailway:
         for run in self._unambiguous_runs():
             try:
                 phases = list(formations(run, stocks, units, self.catalogue.vocabulary))
-                course = gazetteer.course(run)
+                course = places.course(run)
             except InputError as error:
                 self.unusable.append((run.train, str(error)))
                 continue
@@ -116,13 +116,16 @@ class CompiledRailway:
             for index, phase in enumerate(phases, start=len(self.phases))
         )
         ready = compiled.Run(run.train, days_of(run.days), zone, basis, course.checkpoints, rows)
-        schedule = CompiledRun(len(self.schedules), run, course, phases, ready)
+        compiled_run = CompiledRun(len(self.schedules), run, course, phases, ready)
         self.phases += phases
-        self.schedules.append(schedule)
-        self.by_train[run.train].append(schedule)
+        self.schedules.append(compiled_run)
+        self.by_train[run.train].append(compiled_run)
 
     def _unambiguous_runs(self) -> Iterable[Run]:
-        """A plan names a train and days, so these must lead to one run."""
+        """The runs that share no train and day with another.
+
+        A plan names a train and days, so these must lead to one run.
+        """
         runs, unread = self.timetable.runs, {run.train for run in self.timetable.unread}
         named = Counter(run.train for run in runs)
         starts = Counter(
@@ -163,10 +166,12 @@ def run_basis(timetable: Timetable, run: Run, stock_digests: Mapping[str, str]) 
 
 
 def days_of(days: OperatingDays) -> compiled.Days:
+    """Operating days in the form that the engines read."""
     return compiled.Days(days.first.toordinal(), day_mask(days))
 
 
 def ids_in(network: Network, timetable: Timetable) -> dict[str, set[str]]:
+    """The names that facts may be about, for each of track, route and train."""
     trains = {run.train for run in timetable.runs} | {run.train for run in timetable.unread}
     trains |= {run.rolling_stock for run in timetable.runs if run.rolling_stock}
     return {

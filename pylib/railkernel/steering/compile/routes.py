@@ -22,6 +22,8 @@ _Node = tuple[Point, str | None]
 
 
 class Routes:
+    """The compiled routes, their equipment, and the `links` that say which may follow which."""
+
     def __init__(self, network: Network, topology: Topology, tracks: Tracks, facts: Facts) -> None:
         self._topology, self._tracks, self._given = topology, tracks, network.routes
         self.index = {route.id: index for index, route in enumerate(network.routes)}
@@ -59,7 +61,10 @@ class Routes:
                 self.routes[index] = route._replace(rear=rear)
 
     def _behind(self, entry: Point, longest_mm: int) -> Iterator[Rear]:
-        """Nothing says by which way the train came, so every way counts."""
+        """The stretches behind an entry, as far back as the longest train reaches.
+
+        Nothing says by which way the train came, so every way counts.
+        """
         queue, seen = [(0, entry.reversed())], set()
         while queue:
             behind_mm, point = heapq.heappop(queue)

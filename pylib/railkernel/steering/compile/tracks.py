@@ -41,6 +41,7 @@ class Tracks:
         self._values = list(self._rows)
 
     def table(self) -> Table:
+        """The distinct rows, as the kernel takes them."""
         return Table(len(self._rows), [encode(cells) for cells in zip(*self._rows, strict=True)])
 
     def stretches(self, name: str, from_mm: int, to_mm: int) -> list[Stretch]:
@@ -57,6 +58,7 @@ class Tracks:
         return [Stretch(track, b, a, row) for (a, b), row in pieces][::-1]
 
     def unknown(self, row: int) -> list[str]:
+        """The attributes that are unknown in one row."""
         return [name for name, it in zip(self._names, self._values[row], strict=True) if it is None]
 
     def gaps(self, name: str, attribute: str, direction: int) -> Iterator[tuple[int, int]]:
@@ -84,7 +86,8 @@ class Tracks:
             (it, *_extent(it, track)) for it in facts if SIGN[it.fact.direction] in (0, direction)
         ]
         ends_mm = [end for it in ranges for end in (it.from_mm, it.to_mm)]
-        cuts_mm = sorted({0, track.length_mm, *ends_mm, *(end for it in extents for end in it[1:])})
+        facts_mm = [end for _, from_mm, to_mm in extents for end in (from_mm, to_mm)]
+        cuts_mm = sorted({0, track.length_mm, *ends_mm, *facts_mm})
         position = {cut_mm: index for index, cut_mm in enumerate(cuts_mm)}
 
         ranged: list[dict[str, Typed]] = [{} for _ in cuts_mm[1:]]

@@ -12,7 +12,10 @@ _ELECTRIC = frozenset({Code.of("electric")})
 
 
 def hauled_by(units: Sequence[Row], given: Row) -> Row:
-    """What is `given` of the train stands, even if it is given as unknown."""
+    """A train's attributes, with those added that follow from its traction units.
+
+    What is `given` of the train stands, even if it is given as unknown.
+    """
     derived: Row = {"train.protection": _shared(units, "train.protection")}
     kinds = [unit.get("train.traction") for unit in units]
     if electric := [unit for unit, kind in zip(units, kinds, strict=True) if kind == _ELECTRIC]:
@@ -26,7 +29,10 @@ def hauled_by(units: Sequence[Row], given: Row) -> Row:
 
 
 def length_alone_mm(units: Sequence[Row], given: Row) -> int | None:
-    """A train that weighs no more than its traction units has nothing else in it."""
+    """The length of a light engine; `None` if the train is not known to be one.
+
+    A train that weighs no more than its traction units has nothing else in it.
+    """
     mass, units_mass = given.get("train.mass"), _total(units, "train.mass")
     is_alone = isinstance(mass, int) and units_mass is not None and mass <= units_mass
     return _total(units, "train.length") if is_alone and "train.length" not in given else None

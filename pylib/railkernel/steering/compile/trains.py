@@ -31,6 +31,7 @@ class Formation(NamedTuple):
 
     @property
     def length_mm(self) -> int | None:
+        """The length of the train, if it is known."""
         length = self.values.get("train.length")
         return length if isinstance(length, int) else None
 
@@ -41,7 +42,7 @@ def formations(
     units: Mapping[str, RollingStock],
     vocabulary: Vocabulary,
 ) -> Iterator[Formation]:
-    """One for the start and one after each change, as the timetable has them."""
+    """The train as it starts and after each change, as the timetable has it."""
 
     def read(values: Mapping[str, Value], owner: str) -> dict[str, Typed]:
         try:
@@ -89,6 +90,7 @@ def formations(
 
 
 def with_facts(formation: Formation, train: str, facts: Facts) -> Formation:
+    """The formation with the facts about its train and rolling stock applied."""
     values = dict(formation.values)
     stock = formation.stock.id if formation.stock else train
     of_stock = facts.about("train", stock) if stock != train else []
@@ -100,7 +102,7 @@ def with_facts(formation: Formation, train: str, facts: Facts) -> Formation:
 
 
 def train_table(phases: Sequence[Formation], names: Sequence[str]) -> Table:
-    """One row for each phase in each situation."""
+    """The table of trains, with one row for each phase in each situation."""
     return Table(len(phases) * len(Situation), [_column(phases, name) for name in names])
 
 

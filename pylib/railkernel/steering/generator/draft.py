@@ -14,7 +14,7 @@ from railkernel.model.plan import LONGEST_WAIT_S
 from railkernel.model.settings import Settings
 from railkernel.reference.steering import acceptance
 from railkernel.reference.steering.compiled import Halt, Route
-from railkernel.reference.steering.evidence import meetings_by_section
+from railkernel.reference.steering.evidence import evaluations_by_section
 from railkernel.reference.steering.journey import Journey
 from railkernel.steering.compile.railway import CompiledRailway, CompiledRun
 from railkernel.steering.routing.running_time import Timing, time_run
@@ -23,9 +23,12 @@ _ROUNDING_KMH = 0.0005
 
 
 class Draft(NamedTuple):
-    """Each sequence has one entry for each section. They are arrays, as there may be millions."""
+    """A run on its routes, with the verdict and times of each section.
 
-    schedule: CompiledRun
+    Each sequence has one entry for each section. They are arrays, as there may be millions.
+    """
+
+    compiled_run: CompiledRun
     routes: list[Route]
     verdicts: bytes
     """The numbers of `Truth`."""
@@ -39,25 +42,26 @@ class Draft(NamedTuple):
 
 def draft(
     railway: CompiledRailway,
-    schedule: CompiledRun,
+    compiled_run: CompiledRun,
     chain: Sequence[int],
     settings: Settings,
     engine: Engine,
 ) -> Draft:
+    """Judge and time a run on a chain of routes."""
     routes = [railway.routes.routes[index] for index in chain]
     positions_mm, verdicts = decide(
         engine,
-        lambda: railway.kernel.judge(schedule.position, chain),
-        lambda: _judge(railway, schedule, routes),
+        lambda: railway.kernel.judge(compiled_run.position, chain),
+        lambda: _judge(railway, compiled_run, routes),
     )
-    calls_mm = [positions_mm[checkpoint] for checkpoint in schedule.course.of_call]
+    calls_mm = [positions_mm[checkpoint] for checkpoint in compiled_run.course.of_call]
     timing = time_run(
-        railway, schedule, routes, calls_mm, settings.running_supplement_percent / 100
+        railway, compiled_run, routes, calls_mm, settings.running_supplement_percent / 100
     )
-    departures_s, waits_s = _departures(schedule, calls_mm, timing, settings)
-    phases = [0, *(checkpoint.phase for checkpoint in schedule.compiled.checkpoints)]
+    departures_s, waits_s = _departures(compiled_run, calls_mm, timing, settings)
+    phases = [0, *(checkpoint.phase for checkpoint in compiled_run.compiled.checkpoints)]
     return Draft(
-        schedule,
+        compiled_run,
         routes,
         verdicts,
         array("q", departures_s),
@@ -69,25 +73,28 @@ def draft(
 
 
 def _judge(
-    railway: CompiledRailway, schedule: CompiledRun, routes: list[Route]
+    railway: CompiledRailway, compiled_run: CompiledRun, routes: list[Route]
 ) -> tuple[list[int], bytes]:
     journey = Journey(routes)
-    visits = journey.visits(schedule.compiled.checkpoints)
-    sections = meetings_by_section(
-        journey, schedule.compiled, visits, cache(railway.pairs.evidence)
+    matches = journey.matches(compiled_run.compiled.checkpoints)
+    sections = evaluations_by_section(
+        journey, compiled_run.compiled, matches, cache(railway.pairs.evidence)
     )
-    verdicts = bytes(truth_of(*acceptance.verdict(meetings)) for meetings in sections)
-    return [visit.position_mm for visit in visits], verdicts
+    verdicts = bytes(truth_of(*acceptance.verdict(evaluations)) for evaluations in sections)
+    return [match.position_mm for match in matches], verdicts
 
 
 def _departures(
-    schedule: CompiledRun,
+    compiled_run: CompiledRun,
     calls_mm: Sequence[int],
     timing: Timing,
     settings: Settings,
 ) -> tuple[list[int], list[int]]:
-    """A route departs when the train passes its entry, or leaves a stop just before it."""
-    checkpoints = [schedule.course.checkpoints[index] for index in schedule.course.of_call]
+    """The departure and the wait of each section.
+
+    A route departs when the train passes its entry, or leaves a stop just before it.
+    """
+    checkpoints = [compiled_run.course.checkpoints[index] for index in compiled_run.course.of_call]
     departures_s, waits_s = [checkpoints[0].time_s or 0], [0]
     first = 0
     for entry_mm in timing.ends_mm[:-1]:

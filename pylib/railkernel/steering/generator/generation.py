@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 
+from railkernel._arguments import require_type
 from railkernel.engine import Engine, EngineDisagreement, check_engine
 from railkernel.model.clock import LATEST, SECOND
 from railkernel.model.plan import MAX_SECTIONS
@@ -24,11 +25,25 @@ def generate(
     threads: int | None = None,
     progress: Callable[[int, int], None] | None = None,
 ) -> Generation:
-    """A plan for each run that has a chain of routes, and the reason for each that has none.
+    """Propose a steering plan for each run. `plan` also validates them.
 
-    `progress` is told how many runs of how many are done.
+    Args:
+        railway: What to plan. For infrastructure from a register, use `plan`.
+        settings: The operator's choices, such as sections to keep manual.
+        engine: Judge with the `"rust"` kernel, the `"python"` reference, or `"both"`.
+        threads: How many to use for the route search; one for each core if left out.
+        progress: Called with the number of runs done and the number of all runs.
+
+    Returns:
+        A proposal for each run that has a chain of routes, and the reason for each that has none.
+
+    Raises:
+        InputError: The settings name a train or route that does not exist.
+        TypeError: An argument is of another type.
     """
-    return propose_plans(compiled_railway(railway), settings, engine, threads, progress)
+    compiled = compiled_railway(railway)
+    require_type("settings", settings, Settings, None, help="read a file with read_settings")
+    return propose_plans(compiled, settings, engine, threads, progress)
 
 
 def propose_plans(
@@ -45,22 +60,22 @@ def propose_plans(
     writer = PlanWriter(railway, settings.sections, merges)
     unplanned = [Unplanned(*pair) for pair in railway.unusable]
     proposals = []
-    for schedule, chain, unreached in search_routes(railway, settings, threads or 0):
-        outcome = _draft(railway, schedule, chain, unreached, settings, engine)
+    for compiled_run, chain, unreached in search_routes(railway, settings, threads or 0):
+        outcome = _draft(railway, compiled_run, chain, unreached, settings, engine)
         if isinstance(outcome, Draft):
             proposals.append(writer.proposal(outcome))
-            merges.add(schedule.compiled, outcome.routes, outcome.departures_s)
+            merges.add(compiled_run.compiled, outcome.routes, outcome.departures_s)
         else:
-            unplanned.append(Unplanned(schedule.run.train, outcome))
+            unplanned.append(Unplanned(compiled_run.run.train, outcome))
         if progress:
-            progress(schedule.position + 1, len(railway.schedules))
+            progress(compiled_run.position + 1, len(railway.schedules))
     merges.sort()
     return Generation(tuple(proposals), tuple(unplanned))
 
 
 def _draft(
     railway: CompiledRailway,
-    schedule: CompiledRun,
+    compiled_run: CompiledRun,
     chain: list[int],
     unreached: int,
     settings: Settings,
@@ -68,7 +83,10 @@ def _draft(
 ) -> Draft | str:
     """The draft, or why there is none."""
     if not chain:
-        calls, names = schedule.course.calls, [place_name(call) for call in schedule.run.calls]
+        calls, names = (
+            compiled_run.course.calls,
+            [place_name(call) for call in compiled_run.run.calls],
+        )
         if unreached == 0 or calls[unreached - 1] == calls[unreached]:
             return f"no route covers {names[calls[unreached]]}"
         origin, target = names[calls[unreached - 1]], names[calls[unreached]]
@@ -76,7 +94,7 @@ def _draft(
     if len(chain) > MAX_SECTIONS:
         return f"a plan may have at most {MAX_SECTIONS} sections"
     try:
-        drafted = draft(railway, schedule, chain, settings, engine)
+        drafted = draft(railway, compiled_run, chain, settings, engine)
     except EngineDisagreement as error:
         return str(error)
     return drafted if drafted.departures_s[-1] <= LATEST // SECOND else "the run lasts too long"

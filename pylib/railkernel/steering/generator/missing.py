@@ -110,7 +110,7 @@ def _wanted(train: str, route: str, findings: Iterable[Finding]) -> Iterator[tup
 
 
 def _gaps(railway: CompiledRailway, attribute: str, owners: Counter[str]) -> tuple[Gap, ...]:
-    gaps: dict[tuple[str, _Extent], int] = Counter()
+    gaps: Counter[tuple[str, _Extent]] = Counter()
     for owner, sections in owners.items():
         if attribute.startswith("track."):
             keys = [(owner, extent) for extent in _extents(railway, owner, attribute)]
@@ -120,7 +120,7 @@ def _gaps(railway: CompiledRailway, attribute: str, owners: Counter[str]) -> tup
             keys = [(owner, _WHOLE)]
         for key in keys:
             gaps[key] += sections
-    ranked = sorted(gaps.items(), key=lambda item: -item[1])
+    ranked = gaps.most_common()
     return tuple(Gap(name, sections, *extent) for (name, extent), sections in ranked)
 
 
@@ -135,7 +135,9 @@ def _extents(railway: CompiledRailway, track: str, attribute: str) -> list[_Exte
 
 def _train_ids(railway: CompiledRailway, train: str, attribute: str) -> list[str]:
     """The train; or its rolling stock, if it has several and one value would not suit them all."""
-    phases = [phase for schedule in railway.by_train[train] for phase in schedule.formations]
+    phases = [
+        phase for compiled_run in railway.by_train[train] for phase in compiled_run.formations
+    ]
     if len({phase.stock and phase.stock.id for phase in phases}) == 1:
         return [train]
     lacking = (phase for phase in phases if phase.values.get(attribute) is None)

@@ -18,7 +18,7 @@ from railkernel.steering.compile.railway import CompiledRailway
 from railkernel.steering.generator.draft import Draft
 from railkernel.steering.generator.priorities import MergePriorities
 from railkernel.steering.generator.proposal import Assessment, Proposal, ProposalSource
-from railkernel.steering.generator.section_settings import Choices
+from railkernel.steering.generator.section_settings import SectionSettings
 from railkernel.steering.validator.findings import equipment_findings, section_findings
 
 _STEERING = {
@@ -32,45 +32,52 @@ _STEERING = {
 
 
 class PlanWriter:
+    """Makes proposals of drafts, with the operator's settings and the priority trains."""
+
     def __init__(
         self, railway: CompiledRailway, settings: Sequence[SectionSetting], merges: MergePriorities
     ) -> None:
-        self._railway, self._choices, self._merges = railway, Choices(railway, settings), merges
+        self._railway, self._settings, self._merges = (
+            railway,
+            SectionSettings(railway, settings),
+            merges,
+        )
         self._assessed: dict[tuple[str, int, bool, tuple[Finding, ...]], Assessment] = {}
 
     def proposal(self, draft: Draft) -> Proposal:
         """The draft as a proposal, whose plan may be read once all merges are sorted."""
-        run = draft.schedule.run
+        run = draft.compiled_run.run
         source = ProposalSource(run.days, partial(self._rows, draft), partial(self._assess, draft))
         return Proposal(run.train, draft.warnings, source)
 
     def _rows(self, draft: Draft) -> PlanRows:
-        run, sections = draft.schedule.compiled, []
+        run, sections = draft.compiled_run.compiled, []
         columns = draft.verdicts, draft.departures_s, draft.waits_s, draft.speeds_kmh
         for route, verdict, departure_s, wait_s, speed_kmh in zip(
             draft.routes, *columns, strict=True
         ):
-            chosen = self._choices.of(run.train, route.id)
+            chosen = self._settings.of(run.train, route.id)
             steering = _STEERING[verdict, route.equipped, chosen.pop("manual", False)]
             ahead = self._merges.ahead_of(run, route, departure_s)
             row = SectionRow(route.id, departure_s, wait_s, ahead, speed_kmh, steering)
             sections.append(row._replace(**chosen) if chosen else row)
-        days = draft.schedule.run.days
+        days = draft.compiled_run.run.days
         name, areas = f"{run.train[:180]}@{days.dates()[0]}", _areas(draft, sections)
         return PlanRows(
             name, run.train, days.first, run.days.mask, run.zone, run.basis._asdict(), areas
         )
 
     def _assess(self, draft: Draft) -> tuple[Assessment, ...]:
-        run = draft.schedule.compiled
+        run = draft.compiled_run.compiled
         doubtful = [index for index, verdict in enumerate(draft.verdicts) if verdict != Truth.TRUE]
         found = section_findings(self._railway, run, draft.routes, doubtful)
         assessments = []
         for index, (route, verdict) in enumerate(zip(draft.routes, draft.verdicts, strict=True)):
-            kept = self._choices.of(run.train, route.id).get("manual", False)
-            key = route.id, verdict, kept, tuple(found.get(index, ()))
+            kept = self._settings.of(run.train, route.id).get("manual", False)
+            findings = tuple(found.get(index, ()))
+            key = route.id, verdict, kept, findings
             if (known := self._assessed.get(key)) is None:
-                known = self._assessed[key] = self._assessment(route, *key[1:])
+                known = self._assessed[key] = self._assessment(route, verdict, kept, findings)
             assessments.append(known)
         return tuple(assessments)
 
@@ -89,8 +96,10 @@ class PlanWriter:
 
 
 def _areas(draft: Draft, sections: list[SectionRow]) -> list[AreaRows]:
-    routes, run = draft.routes, draft.schedule.compiled
-    passages = [list(group) for _, group in groupby(range(len(routes)), lambda it: routes[it].area)]
+    routes, run = draft.routes, draft.compiled_run.compiled
+    passages = [
+        list(group) for _, group in groupby(range(len(routes)), lambda index: routes[index].area)
+    ]
     entries_s = defaultdict(list)
     for first, *_ in passages:
         entries_s[routes[first].area].append(sections[first].departure_s)

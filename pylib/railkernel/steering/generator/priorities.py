@@ -15,7 +15,10 @@ _MAX_LOOKED_AT = 50
 
 
 class MergePriorities:
-    """A train has priority if it takes another route to the same signal shortly before."""
+    """Finds the priority trains of each section.
+
+    A train has priority if it takes another route to the same signal shortly before.
+    """
 
     def __init__(self, window_s: float) -> None:
         self._window_s = window_s
@@ -26,6 +29,7 @@ class MergePriorities:
         self._times_of_day_s: dict[tuple[int, str], array[int]] = {}
 
     def add(self, run: Run, routes: Sequence[Route], departures_s: Sequence[int]) -> None:
+        """Note when a run departs on each of its routes."""
         for entry, route in enumerate(routes, start=len(self._runs)):
             self._toward[route.end, run.zone].append(entry)
         self._runs += [run] * len(routes)
@@ -33,6 +37,7 @@ class MergePriorities:
         self._starts.extend([route.start for route in routes])
 
     def sort(self) -> None:
+        """Order what was added by time of day. Call it once, before `ahead_of`."""
         for key, entries in list(self._toward.items()):
             if len({self._starts[it] for it in entries}) > 1:
                 timed = sorted((self._departures_s[it] % _DAY_S, it) for it in entries)
@@ -53,11 +58,14 @@ class MergePriorities:
         trains: dict[str, None] = {}
         # A negative index wraps round to the evening before.
         for index in range(last, last - min(len(times_s), _MAX_LOOKED_AT), -1):
-            back = index < 0
-            if time_s - times_s[index] + back * _DAY_S > self._window_s or len(trains) == 2:
+            days_back = 1 if index < 0 else 0
+            if time_s - times_s[index] + days_back * _DAY_S > self._window_s or len(trains) == 2:
                 break
             other = self._toward[route.end, run.zone][index]
-            ahead, days_later = self._runs[other], day - back - self._departures_s[other] // _DAY_S
+            ahead, days_later = (
+                self._runs[other],
+                day - days_back - self._departures_s[other] // _DAY_S,
+            )
             is_rival = self._starts[other] != route.start and ahead.train != run.train
             if is_rival and _runs_whenever(ahead.days, run.days, days_later):
                 trains[ahead.train] = None

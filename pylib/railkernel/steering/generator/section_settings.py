@@ -9,7 +9,9 @@ from railkernel.model.settings import SectionSetting
 from railkernel.steering.compile.railway import CompiledRailway
 
 
-class Choices:
+class SectionSettings:
+    """The settings for sections, checked against the railway and filed for look-up."""
+
     def __init__(self, railway: CompiledRailway, settings: Sequence[SectionSetting]) -> None:
         trains = {*railway.by_train, *(train for train, _ in railway.unusable)}
         self._by_key: dict[tuple[str | None, str | None], list[tuple[int, dict[str, Any]]]]
@@ -26,6 +28,7 @@ class Choices:
         problems.raise_any()
 
     def of(self, train: str, route: str) -> dict[str, Any]:
+        """The values that are set for one train on one route; later settings win."""
         if not self._by_key:
             return {}
         keys = ((None, None), (train, None), (None, route), (train, route))

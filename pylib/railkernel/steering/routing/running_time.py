@@ -12,8 +12,10 @@ from railkernel.steering.compile.railway import CompiledRailway, CompiledRun
 
 
 class Timing(NamedTuple):
+    """When a train is where along its chain of routes, and how fast it goes."""
+
     ends_mm: list[int]
-    """Of the routes."""
+    """Where each route ends."""
     marks_mm: list[int]
     """Positions from origin to destination, with every call and end of a route among them."""
     leaving_s: list[float]
@@ -27,30 +29,33 @@ class Timing(NamedTuple):
 
 def time_run(
     railway: CompiledRailway,
-    schedule: CompiledRun,
+    compiled_run: CompiledRun,
     routes: Sequence[Route],
     calls_mm: Sequence[int],
     supplement: float,
     further_marks_mm: Iterable[int] = (),
 ) -> Timing:
-    longest_mm = max(it.length_mm or 0 for it in schedule.formations)
-    ends_mm, limits = railway.profiles.along(routes, schedule.run.speed_tag, longest_mm)
+    """Time a run whose calls lie at `calls_mm`. `supplement` is a share of the running time."""
+    longest_mm = max(it.length_mm or 0 for it in compiled_run.formations)
+    ends_mm, limits = railway.profiles.along(routes, compiled_run.run.speed_tag, longest_mm)
     marks_mm, leaving_s, peaks_kmh, stops_s, too_soon = _kernel.time_run(
-        list(_calls(schedule, calls_mm)), limits, [*ends_mm, *further_marks_mm], 1 + supplement
+        list(_calls(compiled_run, calls_mm)), limits, [*ends_mm, *further_marks_mm], 1 + supplement
     )
     warnings = tuple(
-        f"{clock_text(timedelta(seconds=time_s))} at {place_name(schedule.run.calls[call])} is "
+        f"{clock_text(timedelta(seconds=time_s))} at {place_name(compiled_run.run.calls[call])} is "
         f"{short_s:.0f} s sooner than the train can manage"
         for call, time_s, short_s in too_soon
     )
     return Timing(ends_mm, marks_mm, leaving_s, peaks_kmh, stops_s, warnings)
 
 
-def _calls(schedule: CompiledRun, calls_mm: Sequence[int]) -> Iterator[tuple[object, ...]]:
-    course = schedule.course
-    for call, index, position_mm in zip(schedule.run.calls, course.of_call, calls_mm, strict=True):
+def _calls(compiled_run: CompiledRun, calls_mm: Sequence[int]) -> Iterator[tuple[object, ...]]:
+    course = compiled_run.course
+    for call, index, position_mm in zip(
+        compiled_run.run.calls, course.of_call, calls_mm, strict=True
+    ):
         checkpoint, arrival, departure = course.checkpoints[index], call.arrival, leaves(call)
-        dynamics = schedule.formations[checkpoint.phase].dynamics
+        dynamics = compiled_run.formations[checkpoint.phase].dynamics
         yield (
             position_mm,
             checkpoint.halt != Halt.NONE,

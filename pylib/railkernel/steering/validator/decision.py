@@ -74,10 +74,12 @@ class Decision:
 
 
 def malformed(train: str | None, causes: Iterable[str]) -> Decision:
+    """The rejection of a plan that is not well formed."""
     return Decision(train, False, tuple(Reason("malformed", cause) for cause in causes))
 
 
 def failure(train: str | None, error: BaseException) -> Decision:
+    """The rejection of a plan whose check raised an error."""
     code = "engines-disagree" if isinstance(error, EngineDisagreement) else "internal-error"
     message = f"the plan could not be checked: {type(error).__name__}: {error}"
     return Decision(train, False, (Reason(code, message),))
@@ -100,7 +102,10 @@ def validate_plans(
 
 
 def revalidate_model(plan: Plan) -> Plan | Decision:
-    """`model_copy` and `model_construct` skip pydantic's checks, so they are run again."""
+    """The plan after pydantic's checks, or its rejection.
+
+    `model_copy` and `model_construct` skip pydantic's checks, so they are run again.
+    """
     try:
         return Plan.model_validate(plan.model_dump(warnings=False))
     except ValidationError as error:
@@ -110,6 +115,7 @@ def revalidate_model(plan: Plan) -> Plan | Decision:
 
 
 def claims_of(plan: Plan) -> compiled.Plan:
+    """What a plan claims, in the form that the engines read."""
     areas = tuple(
         compiled.AreaPlan(
             area.area,
@@ -119,8 +125,10 @@ def claims_of(plan: Plan) -> compiled.Plan:
             None if area.reentry is None else area.reentry // SECOND,
             area.new_number,
             tuple(
-                compiled.Section(it.route, it.departure // SECOND, it.steering != Steering.MANUAL)
-                for it in area.sections
+                compiled.Section(
+                    section.route, section.departure // SECOND, section.steering != Steering.MANUAL
+                )
+                for section in area.sections
             ),
         )
         for area in plan.areas
@@ -130,14 +138,15 @@ def claims_of(plan: Plan) -> compiled.Plan:
 
 
 def reference_faults(railway: CompiledRailway, plan: compiled.Plan) -> Faults:
-    schedule = railway.schedule(plan.train, plan.days)
-    if schedule is None:
+    """The faults that the Python reference finds in a plan; none if it accepts it."""
+    compiled_run = railway.schedule(plan.train, plan.days)
+    if compiled_run is None:
         return [("unknown-train", 0)]
     if not plan.areas or not all(area.sections for area in plan.areas):
         return [("empty", 0)]
     evaluate = cache(railway.pairs.evidence)
     links = railway.routes.links
-    case = gather_evidence(plan, schedule.compiled, _routes(railway, plan), links, evaluate)
+    case = gather_evidence(plan, compiled_run.compiled, _routes(railway, plan), links, evaluate)
     return [] if acceptance.accepts(case) else acceptance.faults(case) or [("internal-error", 0)]
 
 
@@ -156,12 +165,12 @@ def _validate(
 def _decision(railway: CompiledRailway, plan: compiled.Plan, faults: Faults) -> Decision:
     if not faults:
         return Decision(plan.train, True)
-    schedule = railway.schedule(plan.train, plan.days)
-    if schedule is None:
+    compiled_run = railway.schedule(plan.train, plan.days)
+    if compiled_run is None:
         return Decision(plan.train, False, (unknown_train(railway, plan.train),))
     if faults == [("empty", 0)]:
         return malformed(plan.train, ["a control area of the plan has no section"])
-    reasons = reasons_for(railway, schedule, plan, _routes(railway, plan), faults)
+    reasons = reasons_for(railway, compiled_run, plan, _routes(railway, plan), faults)
     return Decision(plan.train, False, tuple(dict.fromkeys(reasons)))
 
 

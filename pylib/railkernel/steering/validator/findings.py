@@ -24,26 +24,31 @@ def section_findings(
     journey = Journey(routes)
     places: dict[int, dict[Finding, set[tuple[int, Stretch]]]] = {index: {} for index in sections}
     cached: dict[tuple[int, int], list[Finding]] = {}
-    for laid, train_row in journey.meetings(run.phases, journey.visits(run.checkpoints)):
-        if laid.section in places:
-            rows = (train_row, laid.stretch.row)
+    for placed, train_row in journey.trains_on_stretches(
+        run.phases, journey.matches(run.checkpoints)
+    ):
+        if placed.section in places:
+            rows = (train_row, placed.stretch.row)
             if rows not in cached:
                 cached[rows] = [_in_facts(it) for it in railway.pairs.findings(*rows)]
             for finding in cached[rows]:
-                if laid is UNCHARTED:
+                if placed is UNCHARTED:
                     finding = _for_want_of_length(finding)
-                places[laid.section].setdefault(finding, set()).add((laid.begin_mm, laid.stretch))
+                places[placed.section].setdefault(finding, set()).add(
+                    (placed.begin_mm, placed.stretch)
+                )
     order = {name: position for position, name in enumerate(railway.rules.criteria)}
     return {
         section: sorted(
-            (it for finding, on in found.items() for it in _placed(railway, finding, on)),
-            key=lambda it: (it.verdict is not Truth.FALSE, order[it.criterion]),
+            (it for finding, on in found.items() for it in _with_places(railway, finding, on)),
+            key=lambda finding: (finding.verdict is not Truth.FALSE, order[finding.criterion]),
         )
         for section, found in places.items()
     }
 
 
 def equipment_findings(railway: CompiledRailway, route: str) -> list[Finding]:
+    """A finding if the route is not known to be equipped for automatic setting."""
     equipped = railway.routes.equipped[railway.routes.index[route]]
     if equipped is None:
         return [Finding(ROUTE_EQUIPPED, Truth.UNKNOWN, missing=(EQUIPPED.name,))]
@@ -63,7 +68,7 @@ def _for_want_of_length(finding: Finding) -> Finding:
     return Finding(finding.criterion, finding.verdict, missing=("train.length",))
 
 
-def _placed(
+def _with_places(
     railway: CompiledRailway, finding: Finding, stretches: Iterable[tuple[int, Stretch]]
 ) -> list[Finding]:
     """One finding for each unbroken range of a track."""
@@ -74,8 +79,8 @@ def _placed(
         else:
             ranges.append(stretch)
     return [
-        finding if it is UNCHARTED.stretch else replace(finding, place=_place(railway, it))
-        for it in ranges
+        finding if part is UNCHARTED.stretch else replace(finding, place=_place(railway, part))
+        for part in ranges
     ]
 
 

@@ -53,6 +53,7 @@ class Reason:
 
 
 def unknown_train(railway: CompiledRailway, train: str) -> Reason:
+    """The reason for a plan whose train has no usable run."""
     causes = [reason for name, reason in railway.unusable if name == train]
     if causes:
         return Reason("unknown-train", f"the timetable's run cannot be used: {causes[0]}")
@@ -61,6 +62,7 @@ def unknown_train(railway: CompiledRailway, train: str) -> Reason:
 
 
 def stale(field: int, claimed: str, current: str) -> Reason:
+    """The reason for a plan made from other inputs; `field` is a position in `Basis`."""
     versions = f"{claimed}; the current one is {current}"
     message = f"the plan was made from another {_BASIS[field]} ({versions})"
     return Reason("stale", message, help=_REGENERATE)
@@ -68,25 +70,27 @@ def stale(field: int, claimed: str, current: str) -> Reason:
 
 def reasons_for(
     railway: CompiledRailway,
-    schedule: CompiledRun,
+    compiled_run: CompiledRun,
     plan: Plan,
     routes: Sequence[Route],
     faults: Sequence[tuple[str, int]],
 ) -> Iterator[Reason]:
+    """One reason in words for each fault that an engine found."""
     placed = [(area, section) for area in plan.areas for section in area.sections]
+    sections = [section for _, section in placed]
     unfit = [index for code, index in faults if code == "does-not-fit"]
-    findings = section_findings(railway, schedule.compiled, routes, unfit)
+    findings = section_findings(railway, compiled_run.compiled, routes, unfit)
     for code, index in faults:
         if code in ("does-not-fit", "not-equipped"):
-            name = placed[index][1].route
+            name = sections[index].route
             found = findings[index] if code == "does-not-fit" else equipment_findings(railway, name)
             yield _may_not_steer(code, name, found)
         elif code in ("unknown-route", "gap", "wrong-area", "time-runs-back"):
             yield _about_section(railway, placed, routes, code, index)
         elif code == "stale":
-            yield stale(index, plan.basis[index], schedule.compiled.basis[index])
+            yield stale(index, plan.basis[index], compiled_run.compiled.basis[index])
         else:
-            yield Reason(code, _about_plan(schedule, plan, code, index), help=_REGENERATE)
+            yield Reason(code, _about_plan(compiled_run, plan, code, index), help=_REGENERATE)
 
 
 def _may_not_steer(code: str, route: str, findings: Sequence[Finding]) -> Reason:
@@ -117,14 +121,15 @@ def _about_section(
         claimed = f"{area.area}, version {area.version}"
         message = f"route {name} belongs to control area {actual}, not {claimed}"
         return Reason(code, message, name, help=_REGENERATE)
-    following = placed[index + 1][1].route
+    _, next_section = placed[index + 1]
+    following = next_section.route
     if code == "gap":
         return Reason(code, f"route {following} does not start where {name} ends", following)
     return Reason(code, f"route {following} departs before {name}, which it follows", following)
 
 
-def _about_plan(schedule: CompiledRun, plan: Plan, code: str, index: int) -> str:
-    run, calls = schedule.compiled, schedule.run.calls
+def _about_plan(compiled_run: CompiledRun, plan: Plan, code: str, index: int) -> str:
+    run, calls = compiled_run.compiled, compiled_run.run.calls
     match code:
         case "wrong-days":
             extra = sorted(day_numbers(plan.days) - day_numbers(run.days))
@@ -146,7 +151,7 @@ def _about_plan(schedule: CompiledRun, plan: Plan, code: str, index: int) -> str
         case "wrong-number":
             area = plan.areas[index].area
             return f"the change of train number in control area {area} is not the timetable's"
-    place = place_name(calls[schedule.course.calls[index]])
+    place = place_name(calls[compiled_run.course.calls[index]])
     if code == "missed-call":
         return f"the routes do not pass {place} as the timetable requires"
     time = _time(run.checkpoints[index].time_s)

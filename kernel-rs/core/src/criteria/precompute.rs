@@ -1,9 +1,9 @@
-//! What each row says by itself: two bits for each input of the circuit.
+//! Works out once for each row what it says by itself: two bits for each input of the circuit.
 //!
 //! For an input that one side settles, the two bits are its truth value. For a test of train
 //! against track they say whether the row's value is lacking, and whether it does not apply.
 
-use super::circuit::Gate;
+use super::circuit::LogicGate;
 use super::truth::transpose;
 use super::{Column, Instruction, LANES, Lanes, Operand, Program, Side, Table, Test, Truth};
 use crate::error::{Error, find};
@@ -34,7 +34,8 @@ fn settle(program: &Program, side: Side, table: &Table) -> Result<Vec<Vec<Lanes>
             }
             _ => Vec::new(),
         };
-        let gate = Gate::of(instruction, |position| position).filter(|_| depends_on == Some(side));
+        let gate =
+            LogicGate::of(instruction, |position| position).filter(|_| depends_on == Some(side));
         let mut planes = planes.into_iter();
         for registers in &mut blocks {
             registers.push(

@@ -1,12 +1,32 @@
-//! Many questions about a pair at once, each answered by the carry out of a field of one word.
+//! Answers many questions about a train and a track with a few operations on one 64-bit word.
 //!
-//! A row has a key in every field. Above each field is a guard bit, which is zero in the keys. Two
-//! keys meet if their AND, with all ones added, carries into it; they overflow if their sum does.
+//! This is SWAR, "SIMD within a register". The word is cut into fields, one for each question. Each
+//! row of a table has a key in every field. Above each field is a guard bit, which is zero in the
+//! keys, so a carry out of the field lands there and goes no further. The carry is the answer:
+//!
+//! - `Overflow`, for numbers: does the sum of the two keys carry?
+//! - `Meet`, for sets: do the keys share a bit? Their AND plus all ones carries unless it is zero.
+//!
+//! # Example
+//!
+//! Two fields of three bits, each written after its guard. The left one asks whether the train is
+//! shorter than the platform. Of all lengths, the train's has rank 2 and the platform's rank 5; the
+//! train's key is the complement of its rank. The right one asks whether they share a protection
+//! system, with one bit each for ETCS, LZB and PZB: the train has LZB and PZB, the track ETCS.
+//!
+//! ```text
+//!                      length   protection
+//! a, the train         0 101    0 011
+//! b, the track         0 101    0 100
+//! a + b                1 010    0 111       the left guard is set: the train is shorter
+//! (a & b) + ones       1 100    0 111       the right guard is clear: no system is shared
+//! answers              1 000    0 000       each guard, from the line that its question reads
+//! ```
 
 use super::{LANES, Side};
 
 /// The widest field that leaves room for its guard.
-pub(super) const WIDEST: usize = LANES - 1;
+pub(super) const MAX_WIDTH: usize = LANES - 1;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(super) enum Question {
@@ -14,13 +34,14 @@ pub(super) enum Question {
     Overflow,
 }
 
-/// Where the answer is.
+/// Where the answer to one question is: in which word, and at which guard bit.
 #[derive(Debug, Clone, Copy)]
 pub(super) struct Probe {
     pub word: usize,
     pub guard: usize,
 }
 
+/// The fields of one word: all their bits, and the guards of each kind of question.
 #[derive(Debug, Clone, Copy, Default)]
 pub(super) struct Layout {
     ones: u64,
@@ -29,6 +50,7 @@ pub(super) struct Layout {
 }
 
 impl Layout {
+    /// The guard bits of the questions that these two rows answer with yes.
     pub fn answers(self, a: u64, b: u64) -> u64 {
         (a & b).wrapping_add(self.ones) & self.meeting | a.wrapping_add(b) & self.overflowing
     }
@@ -48,6 +70,8 @@ pub(super) struct Probes {
 }
 
 impl Probes {
+    /// Adds a field for one question, in the first word with room for it.
+    ///
     /// `own` has a key for each row of `side`, and `other` for the other's. All fit in `ones`.
     pub fn add(
         &mut self,
@@ -59,7 +83,7 @@ impl Probes {
     ) -> Probe {
         let width = ones.count_ones() as usize;
         let (trains, tracks) = if side == Side::Train { (own, other) } else { (other, own) };
-        let has_room = |it: &Word| it.used.saturating_add(width) <= WIDEST;
+        let has_room = |it: &Word| it.used.saturating_add(width) <= MAX_WIDTH;
         let word = self.words.iter().position(has_room).unwrap_or(self.words.len());
         if word == self.words.len() {
             let (of_train, of_track) = (vec![0; trains.len()], vec![0; tracks.len()]);
@@ -82,7 +106,7 @@ impl Probes {
     }
 }
 
-/// The least field that holds this number.
-pub(super) fn ones_for(most: u64) -> u64 {
-    u64::MAX.unbounded_shr(most.leading_zeros())
+/// All ones, in the narrowest field that holds this number.
+pub(super) fn ones_for(max: u64) -> u64 {
+    u64::MAX.unbounded_shr(max.leading_zeros())
 }

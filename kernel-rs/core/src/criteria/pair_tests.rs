@@ -1,11 +1,11 @@
-//! A test of a train column against a track column.
+//! Tests that compare a train column with a track column, and so need both rows.
 //!
 //! Numbers are compared by their ranks, and sets as bitmasks. The masks are filled in by
 //! [`Test::on`], so the meaning of a test stays in one place.
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::probes::{Probe, Probes, Question, WIDEST, ones_for};
+use super::swar::{MAX_WIDTH, Probe, Probes, Question, ones_for};
 use super::{Column, Lanes, Side, Test, Truth, Value};
 
 /// Beyond these sizes, masks would cost more than they save.
@@ -13,12 +13,12 @@ const MAX_CODES: usize = 1024;
 const MAX_MASK_TESTS: usize = 1 << 22;
 
 #[derive(Debug)]
-pub(super) enum Crossing {
+pub(super) enum PairTest {
     /// The test holds if one of these does.
     Any(Vec<Part>),
     /// The test fails if one of these holds.
     None(Vec<Part>),
-    /// With the side of its left operand.
+    /// The test is run pair by pair. The side is that of its left operand.
     Direct(Test, Side, Column, Column),
 }
 
@@ -31,7 +31,7 @@ pub(super) struct Part {
 /// A column, with its side.
 type Operand<'a> = (Side, &'a Column);
 
-impl Crossing {
+impl PairTest {
     pub fn new(test: &Test, left: Operand, right: Operand, probes: &mut Probes) -> Self {
         let all = |is_kind: fn(&Value) -> bool| {
             let mut values = left.1.values.iter().chain(&right.1.values);
@@ -83,6 +83,8 @@ impl Crossing {
     }
 }
 
+/// Asks whether one number is less than another.
+///
 /// The complement of one rank plus another overflows just if the first is the lower.
 fn less((side, lower): Operand, (_, higher): Operand, probes: &mut Probes) -> Part {
     let number = |value: &Value| if let Value::Number(it) = value { *it } else { 0 };
@@ -118,7 +120,7 @@ fn masks(
         [None].into_iter().chain(distinct.into_iter().map(Some)).collect();
     let part = |members: &[Option<&String>]| {
         let bit_of: BTreeMap<_, u64> =
-            members.iter().copied().zip((0..WIDEST).map(|it| 1 << it)).collect();
+            members.iter().copied().zip((0..MAX_WIDTH).map(|it| 1 << it)).collect();
         let ones = bit_of.values().sum();
         let singly: Vec<Value> =
             members.iter().map(|it| Value::Codes(it.cloned().into_iter().collect())).collect();
@@ -137,5 +139,5 @@ fn masks(
             may_hold: if true_with == not_false_with { holds } else { meeting(&not_false_with) },
         }
     };
-    Some(members.chunks(WIDEST).map(part).collect())
+    Some(members.chunks(MAX_WIDTH).map(part).collect())
 }

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use super::Truth;
 
-/// A flag is the number 0 or 1, and a single code is a set of one.
+/// The value of an attribute. A flag is the number 0 or 1, and a single code is a set of one.
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub enum Value {
     Unknown,
@@ -44,7 +44,7 @@ pub enum Test {
 }
 
 impl Test {
-    /// False on a value that does not apply; otherwise unknown on an unknown one.
+    /// Runs the test. It is false on a value that does not apply, else unknown on an unknown one.
     pub fn on(&self, left: &Value, right: &Value) -> Truth {
         use Value::{Codes, NotApplicable, Number, Unknown, Words};
         match (self, left, right) {
