@@ -187,9 +187,11 @@ def true_under_every_completion(world: World) -> Iterator[Obligation]:
         "less": lambda x, y: x < y,
         "at-most": lambda x, y: x <= y,
         "equal": lambda x, y: x == y,
-        "intersects": lambda x, y: no(world.for_all(lambda it: no(x.has(it) & y.has(it)))),
-        "subset": lambda x, y: world.for_all(lambda it: implies(x.has(it), y.has(it))),
-        "fits": lambda x, y: no(world.for_all(lambda it: no(y.has(it) & really_fits(a.value, it)))),
+        "intersects": lambda x, y: no(world.for_all(lambda code: no(x.has(code) & y.has(code)))),
+        "subset": lambda x, y: world.for_all(lambda code: implies(x.has(code), y.has(code))),
+        "fits": lambda x, y: no(
+            world.for_all(lambda code: no(y.has(code) & really_fits(a.value, code)))
+        ),
         "has-words": lambda x, y: x.has_words(),
         "contains": lambda x, y: x.contains(y),
         "has-suffix": lambda x, y: x.has_suffix(y),

@@ -97,7 +97,7 @@ def _covered(trip, time_ms):
         after = marks[marks.index(before) + 1]
         share = (time_ms - before.departure_ms) / (after.arrival_ms - before.departure_ms)
         head_mm += share * (after.position_mm - before.position_mm)
-    for _, begin_mm, end_mm, (track, from_mm, to_mm, _) in path.journey.laid:
+    for _, begin_mm, end_mm, (track, from_mm, to_mm, _) in path.journey.placed:
         near_mm, far_mm = max(begin_mm, head_mm - path.length_mm), min(end_mm, head_mm)
         if near_mm < far_mm:
             sign = 1 if to_mm > from_mm else -1

@@ -114,7 +114,7 @@ def _fitted(
     plan = plan if days == plan.days.dates() else narrowed(plan, days)
     fitted = []
     for piece in timeline.reissued(plan):
-        (met,) = timeline.meetings(outline_of(piece))
+        (met,) = timeline.days_by_versions(outline_of(piece))
         all_automatic = [steered(piece, Steering.AUTOMATIC)]
         decisions = (timeline.decide(it, all_automatic, engine)[0] for it in met if it != made_on)
         reasons = [reason for decision in decisions for reason in decision.reasons]

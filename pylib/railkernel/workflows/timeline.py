@@ -126,7 +126,7 @@ class Timeline:
             return extent_of(run, plan.zone, plan.end)
         return Extent(plan.zone, plan.start, max(plan.start, plan.end))
 
-    def meetings(self, plan: Outline) -> dict[VersionsMet, list[date]]:
+    def days_by_versions(self, plan: Outline) -> dict[VersionsMet, list[date]]:
         """The plan's days, grouped by the versions that its run meets on them."""
         return self.groups(self.extent(plan), plan.dates())
 
@@ -135,7 +135,7 @@ class Timeline:
         run = self._run(plan)
         if run is None or plan.zone != (run.zone or self.sources.timetable.zone):
             return None
-        vectors = {vector for met in self.meetings(plan) for vector in met}
+        vectors = {vector for met in self.days_by_versions(plan) for vector in met}
         return vectors.pop() if len(vectors) == 1 else None
 
     def groups(self, extent: Extent, days: Sequence[date]) -> dict[VersionsMet, list[date]]:
@@ -154,7 +154,7 @@ class Timeline:
         It keeps the digest of its run, so a plan whose run has changed stays stale.
         """
         outline = outline_of(plan)
-        groups, run = self.meetings(outline), self._run(outline)
+        groups, run = self.days_by_versions(outline), self._run(outline)
         sources, pieces = self.sources, []
         revision, content = (
             run_basis(sources.timetable, run, sources.stock_digests) if run else "--"
@@ -172,9 +172,9 @@ class Timeline:
 
         A plan is accepted only if each version that it meets on any of its days accepts it.
         """
-        meetings = [self.meetings(outline_of(plan)) for plan in plans]
+        grouped_days = [self.days_by_versions(outline_of(plan)) for plan in plans]
         waiting: dict[VersionVector, dict[int, date]] = defaultdict(dict)
-        for index, groups in enumerate(meetings):
+        for index, groups in enumerate(grouped_days):
             for met, days in groups.items():
                 for vector in met:
                     waiting[vector].setdefault(index, days[0])
@@ -182,12 +182,12 @@ class Timeline:
         for vector, firsts in waiting.items():
             decisions = self.decide(vector, [plans[index] for index in firsts], engine)
             for (index, day), decision in zip(firsts.items(), decisions, strict=True):
-                is_plain = [len(met) for met in meetings[index]] == [1]
+                is_plain = [len(met) for met in grouped_days[index]] == [1]
                 when = "" if is_plain else f"for the run of {day}, on {self.named(vector)}: "
                 reasons[index] += [_prefixed(when, it) for it in decision.reasons]
                 if not decision.accepted and not decision.reasons:
                     reasons[index].append(Reason("internal-error", "it was not accepted"))
-        for plan, groups, found in zip(plans, meetings, reasons, strict=True):
+        for plan, groups, found in zip(plans, grouped_days, reasons, strict=True):
             for met in groups:
                 pairs = zip(plan.basis, self._basis(plan.basis, met), strict=True)
                 found += [stale(n, a, b) for n, ((_, a), (_, b)) in enumerate(pairs) if a != b]

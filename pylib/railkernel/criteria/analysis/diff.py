@@ -173,11 +173,8 @@ def _replayed(
 
 
 def _judge(rules: Catalogue, values: Mapping[str, str]) -> Judgement:
-    declared = {
-        name: it
-        for name, it in values.items()
-        if name in compiled_catalogue(rules).vocabulary.attributes
-    }
+    attributes = compiled_catalogue(rules).vocabulary.attributes
+    declared = {name: value for name, value in values.items() if name in attributes}
     return rules.check(_of("train", declared), _of("track", declared), engine="both")
 
 

@@ -108,14 +108,11 @@ def lifted(expression: Expression) -> Expression:
 
 def _attributes(catalogues: Sequence[Catalogue]) -> dict[str, Attribute]:
     attributes: dict[str, Attribute] = {}
+    declarations = [compiled_catalogue(rules).vocabulary.attributes for rules in catalogues]
     for name in sorted(
         {name for rules in catalogues for name in compiled_catalogue(rules).columns}
     ):
-        declared = [
-            it
-            for rules in catalogues
-            if (it := compiled_catalogue(rules).vocabulary.attributes.get(name))
-        ]
+        declared = [known[name] for known in declarations if name in known]
         if len({(it.kind, it.dimension, it.rounding) for it in declared}) > 1:
             message = f"{name} has another type or rounding in each catalogue"
             raise input_error("type", message, help="a changed attribute needs a new name")

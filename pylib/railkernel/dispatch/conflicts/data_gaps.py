@@ -76,7 +76,7 @@ def _without_speed(path: TrainPath) -> Iterator[str]:
     for from_mm, to_mm, _ in [*limits, (path.destination_mm, path.destination_mm, 0)]:
         if known_mm < (until_mm := min(from_mm, path.destination_mm)):
             bare = (
-                it for it in path.journey.laid if known_mm < it.end_mm and it.begin_mm < until_mm
+                it for it in path.journey.placed if known_mm < it.end_mm and it.begin_mm < until_mm
             )
             yield from (tracks[it.stretch.track].id for it in bare)
         known_mm = max(known_mm, to_mm)

@@ -172,7 +172,7 @@ class Traffic:
             else:
                 yield handed_over(path, train in departing, train in arriving)
             if progress:
-                progress(compiled_run.position + 1, len(railway.schedules))
+                progress(compiled_run.position + 1, len(railway.runs))
 
 
 def chosen_day(timetable: Timetable, scenario: Scenario) -> date:

@@ -29,7 +29,7 @@ class TrainPath:
         self.railway, self.compiled_run, self.routes = railway, compiled_run, list(routes)
         self.journey = Journey(routes)
         if calls_mm is None:
-            visits = self.journey.visits(compiled_run.course.checkpoints)
+            visits = self.journey.matches(compiled_run.course.checkpoints)
             calls_mm = [visits[it].position_mm for it in compiled_run.course.of_call]
         self.calls_mm = list(calls_mm)
         self.origin_mm, self.destination_mm = calls_mm[0], calls_mm[-1]
@@ -48,7 +48,7 @@ class TrainPath:
 
     def place(self, position_mm: int) -> Place:
         """The track, offset and direction with which the head reaches this position."""
-        placed = self.journey.laid
+        placed = self.journey.placed
         index = min(
             bisect_left(placed, position_mm, key=lambda placed: placed.end_mm), len(placed) - 1
         )
@@ -105,7 +105,7 @@ class TrainPath:
     def _timed(
         self, compiled_run: CompiledRun, marks_mm: Iterable[int], supplement: float
     ) -> Timing:
-        marks_mm = [*marks_mm, *(it.end_mm for it in self.journey.laid)]
+        marks_mm = [*marks_mm, *(it.end_mm for it in self.journey.placed)]
         return time_run(
             self.railway, compiled_run, self.routes, self.calls_mm, supplement, marks_mm
         )

@@ -13,7 +13,7 @@ from railkernel.model.geometry import direction_of, lies_on
 from railkernel.model.timetable import Call
 from railkernel.reference.steering import acceptance
 from railkernel.reference.steering.compiled import UNBOUNDED_MM, Checkpoint, Halt, Place, Route
-from railkernel.reference.steering.evidence import meetings_by_section
+from railkernel.reference.steering.evidence import evaluations_by_section
 from railkernel.reference.steering.journey import Journey
 from railkernel.steering.compile.profiles import route_length_mm
 from railkernel.steering.compile.railway import CompiledRailway
@@ -111,7 +111,7 @@ class Detours:
             least_mm = max(calls_mm[-1] - start_mm + 1, min(first, 1)) if calls_mm else 0
             tiers = self._tiers(path, index)
             points = (Checkpoint(it, least_mm, UNBOUNDED_MM, Halt.NONE, 0, None) for it in tiers)
-            visits = (own.visits([it])[0] for it in points)
+            visits = (own.matches([it])[0] for it in points)
             if (visit := next((it for it in visits if it.found), None)) is None:
                 return None
             calls_mm.append(start_mm + visit.position_mm)
@@ -145,8 +145,8 @@ class Detours:
 
     def _verdicts(self, path: TrainPath) -> list[Truth]:
         run = path.compiled_run.compiled
-        visits = path.journey.visits(run.checkpoints)
-        sections = meetings_by_section(path.journey, run, visits, self._evidence)
+        visits = path.journey.matches(run.checkpoints)
+        sections = evaluations_by_section(path.journey, run, visits, self._evidence)
         return [truth_of(*acceptance.verdict(it)) for it in sections]
 
     def _fits(self, detour: Detour, planned: Sequence[Truth]) -> bool:

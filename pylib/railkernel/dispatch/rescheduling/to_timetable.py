@@ -101,7 +101,7 @@ class Revision:
         known = {(it.track, frozenset((it.from_mm, it.to_mm))) for it in elsewhere}
         missed = (
             placed
-            for placed in self.path.journey.laid
+            for placed in self.path.journey.placed
             if (placed.stretch.track, frozenset((placed.stretch.from_mm, placed.stretch.to_mm)))
             not in known
         )
@@ -210,9 +210,9 @@ class Revision:
         expected, position_mm = self._expected, self.path.calls_mm[index]
         call, course = (
             expected.run.calls[index],
-            expected.railway.schedules[expected.compiled_run.position].course,
+            expected.railway.runs[expected.compiled_run.position].course,
         )
-        visits = expected.journey.visits(course.checkpoints)
+        visits = expected.journey.matches(course.checkpoints)
         own_mm = [
             it.position_mm for it, of in zip(visits, course.calls, strict=True) if of == index
         ]

@@ -203,7 +203,7 @@ def _axis(path: TrainPath, guide: TrainPath) -> _Axis | None:
     Track that both run on, or else their stations, line the two up. The rest is left out.
     """
     anchors = {}
-    for placed in path.journey.laid:
+    for placed in path.journey.placed:
         track, from_mm, to_mm, _ = placed.stretch
         for position_mm, offset_mm in ((placed.begin_mm, from_mm), (placed.end_mm, to_mm)):
             if (there_mm := _position_mm(guide, track, offset_mm)) is not None:
@@ -222,7 +222,7 @@ def _axis(path: TrainPath, guide: TrainPath) -> _Axis | None:
 
 
 def _position_mm(path: TrainPath, track: int, offset_mm: int) -> int | None:
-    for placed in path.journey.laid:
+    for placed in path.journey.placed:
         stretch = placed.stretch
         low_mm, high_mm = sorted((stretch.from_mm, stretch.to_mm))
         if stretch.track == track and low_mm <= offset_mm <= high_mm:

@@ -63,18 +63,18 @@ class CompiledRailway:
 
         self.digests = (network_digest(network), given.digest, rules.digest)
         self.unusable = [(run.train, run.reason) for run in timetable.unread]
-        self.schedules: list[CompiledRun] = []
+        self.runs: list[CompiledRun] = []
         self.by_train: dict[str, list[CompiledRun]] = defaultdict(list)
         self.phases: list[Formation] = []
         self._add_runs(PlaceIndex(network, topology, self.tracks.index), given)
 
-        origins = (place for it in self.schedules for place in it.course.checkpoints[0].places)
+        origins = (place for it in self.runs for place in it.course.checkpoints[0].places)
         self.routes.add_rears(origins, max((it.length_mm or 1 for it in self.phases), default=1))
         trains = train_table(self.phases, catalogue.names["train"])
         tracks = self.tracks.table()
         self.pairs = CompiledPairs(catalogue, trains, tracks)
         pairs = _kernel.Pairs(catalogue.program, trains, tracks)
-        runs = [compiled_run.compiled for compiled_run in self.schedules]
+        runs = [it.compiled for it in self.runs]
         routes = self.routes
         self.kernel = _kernel.Railway(routes.routes, routes.links, runs, pairs)
 
@@ -116,9 +116,9 @@ class CompiledRailway:
             for index, phase in enumerate(phases, start=len(self.phases))
         )
         ready = compiled.Run(run.train, days_of(run.days), zone, basis, course.checkpoints, rows)
-        compiled_run = CompiledRun(len(self.schedules), run, course, phases, ready)
+        compiled_run = CompiledRun(len(self.runs), run, course, phases, ready)
         self.phases += phases
-        self.schedules.append(compiled_run)
+        self.runs.append(compiled_run)
         self.by_train[run.train].append(compiled_run)
 
     def _unambiguous_runs(self) -> Iterable[Run]:
@@ -140,12 +140,12 @@ class CompiledRailway:
             else:
                 yield run
 
-    def schedule(self, train: str, days: compiled.Days) -> CompiledRun | None:
+    def run_on(self, train: str, days: compiled.Days) -> CompiledRun | None:
         """The train's run on the first of these days; failing that, its first run."""
-        schedules: Sequence[CompiledRun] = self.by_train.get(train, ())
+        runs: Sequence[CompiledRun] = self.by_train.get(train, ())
         first = min(compiled.day_numbers(days), default=None)
-        then = (it for it in schedules if first in compiled.day_numbers(it.compiled.days))
-        return next(then, schedules[0] if schedules else None)
+        then = (it for it in runs if first in compiled.day_numbers(it.compiled.days))
+        return next(then, runs[0] if runs else None)
 
     @cached_property
     def stations(self) -> dict[str, list[tuple[int, str]]]:

@@ -68,7 +68,7 @@ def propose_plans(
         else:
             unplanned.append(Unplanned(compiled_run.run.train, outcome))
         if progress:
-            progress(compiled_run.position + 1, len(railway.schedules))
+            progress(compiled_run.position + 1, len(railway.runs))
     merges.sort()
     return Generation(tuple(proposals), tuple(unplanned))
 

@@ -24,8 +24,8 @@ def search_routes(
 ) -> Iterator[Routing]:
     """The routing of every run, searched in batches so that progress can be shown."""
     detour_mm = round(settings.detour_km * 1_000_000)
-    for first in range(0, len(railway.schedules), _RUNS_PER_SEARCH):
-        runs = railway.schedules[first : first + _RUNS_PER_SEARCH]
+    for first in range(0, len(railway.runs), _RUNS_PER_SEARCH):
+        runs = railway.runs[first : first + _RUNS_PER_SEARCH]
         found = railway.kernel.search([run.position for run in runs], detour_mm, threads)
         for run, (chain, unreached) in zip(runs, found, strict=True):
             yield Routing(run, chain, unreached)

@@ -139,7 +139,7 @@ def claims_of(plan: Plan) -> compiled.Plan:
 
 def reference_faults(railway: CompiledRailway, plan: compiled.Plan) -> Faults:
     """The faults that the Python reference finds in a plan; none if it accepts it."""
-    compiled_run = railway.schedule(plan.train, plan.days)
+    compiled_run = railway.run_on(plan.train, plan.days)
     if compiled_run is None:
         return [("unknown-train", 0)]
     if not plan.areas or not all(area.sections for area in plan.areas):
@@ -165,7 +165,7 @@ def _validate(
 def _decision(railway: CompiledRailway, plan: compiled.Plan, faults: Faults) -> Decision:
     if not faults:
         return Decision(plan.train, True)
-    compiled_run = railway.schedule(plan.train, plan.days)
+    compiled_run = railway.run_on(plan.train, plan.days)
     if compiled_run is None:
         return Decision(plan.train, False, (unknown_train(railway, plan.train),))
     if faults == [("empty", 0)]:
