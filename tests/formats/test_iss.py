@@ -95,10 +95,7 @@ def test_a_fact_outranks_the_length_of_the_traction_units():
 def test_a_freight_train_stops_at_the_freight_stop():
     kss = german.KSS.replace("to 1", "to 2").replace("Mode>R<", "Mode>G<")
     railway = rk.Railway(network(), timetable_from(kss.encode()))
-    assert (
-        compiled_railway(railway).schedules[0].compiled.checkpoints[-1].places[0].offset_mm
-        == 700_000
-    )
+    assert compiled_railway(railway).runs[0].compiled.checkpoints[-1].places[0].offset_mm == 700_000
 
 
 def test_every_way_of_saving_the_folder_reads_alike(tmp_path):

@@ -43,7 +43,7 @@ def meaning(example, data, stock=()):
     assert compiled_railway(railway).unusable == []
     return [
         (it.compiled._replace(basis=None), [f.values for f in it.formations])
-        for it in compiled_railway(railway).schedules
+        for it in compiled_railway(railway).runs
     ]
 
 
