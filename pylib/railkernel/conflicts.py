@@ -1,6 +1,7 @@
 """`find_conflicts`: from a railway to the conflicts between its trains, and their diagram."""
 
 from collections.abc import Callable
+from dataclasses import dataclass, field, replace
 from datetime import date
 from pathlib import Path
 from typing import Any
@@ -19,6 +20,7 @@ from railkernel.workflows.conflicts import check_conflicts
 from railkernel.workflows.registered import RegisteredRailway, inputs_of
 
 
+@dataclass(frozen=True)
 class Conflicts:
     """The conflicts of a timetable, and the gaps in the data. `find_conflicts` returns one.
 
@@ -26,38 +28,35 @@ class Conflicts:
     It can be pickled.
     """
 
-    def __init__(self, check: ConflictCheck) -> None:
-        self._check = check
+    conflicts: tuple[Conflict, ...]
+    """The conflicts, in order of time."""
+    doubts: tuple[DataGap, ...]
+    """Another name for `data_gaps`, and its key in JSON."""
+    trains: int
+    """How many trains were checked."""
+    day: date | None
+    """The day that was checked, or `None` if every day of the timetable was."""
+    _check: ConflictCheck = field(repr=False, compare=False)
 
     @property
     def verdict(self) -> ConflictVerdict:
         """The answer: "conflict" if there is one, else "unknown" with data gaps, else "free"."""
-        return self._check.verdict
-
-    @property
-    def conflicts(self) -> tuple[Conflict, ...]:
-        """The conflicts, in order of time."""
-        return self._check.conflicts
+        return self._current().verdict
 
     @property
     def data_gaps(self) -> tuple[DataGap, ...]:
         """What the data does not say. With any gap, there may be conflicts that were not found."""
-        return self._check.data_gaps
+        return self.doubts
 
-    @property
-    def doubts(self) -> tuple[DataGap, ...]:
-        """Another name for `data_gaps`, and its key in JSON."""
-        return self.data_gaps
-
-    @property
-    def trains(self) -> int:
-        """How many trains were checked."""
-        return self._check.trains
-
-    @property
-    def day(self) -> date | None:
-        """The day that was checked, or `None` if every day of the timetable was."""
-        return self._check.day
+    def _current(self) -> ConflictCheck:
+        """The check with this object's fields, which `dataclasses.replace` may have changed."""
+        return replace(
+            self._check,
+            conflicts=self.conflicts,
+            data_gaps=self.doubts,
+            trains=self.trains,
+            day=self.day,
+        )
 
     def write_diagram(self, path: PathLike, *, along: str | None = None) -> None:
         """Draw the time-distance diagram, with blocking times, of the first day with a conflict.
@@ -71,12 +70,12 @@ class Conflicts:
         """
         from railkernel.report.dispatch.diagram import diagram
 
-        panel = text.conflicts_headline(self._check), self._check
+        panel = text.conflicts_headline(self._current()), self._current()
         write_file(Path(path), diagram([panel], along, Path(path).suffix))
 
     def to_dict(self) -> dict[str, Any]:
         """The object that `railkernel dispatch conflicts --json` prints."""
-        return records.conflicts_json(self._check)
+        return records.conflicts_json(self._current())
 
     def to_records(self) -> list[dict[str, Any]]:
         """One flat dict for each conflict, with its trains as `first_train` and `second_train`."""
@@ -85,22 +84,21 @@ class Conflicts:
     def __bool__(self) -> bool:
         raise TypeError('compare the verdict with "free", "conflict" or "unknown"')
 
-    def __eq__(self, other: object) -> bool:
-        return isinstance(other, Conflicts) and self._check == conflict_check(other)
-
-    def __hash__(self) -> int:
-        return hash(self._check)
-
     def __repr__(self) -> str:
-        return f"<Conflicts: {text.conflicts_headline(self._check)}>"
+        return f"<Conflicts: {text.conflicts_headline(self._current())}>"
 
     def __str__(self) -> str:
-        return text.conflicts_text(self._check)
+        return text.conflicts_text(self._current())
+
+
+def conflicts_of(check: ConflictCheck) -> Conflicts:
+    """The public form of a check."""
+    return Conflicts(check.conflicts, check.data_gaps, check.trains, check.day, check)
 
 
 def conflict_check(found: Conflicts) -> ConflictCheck:
     """What is behind `Conflicts`, for the rest of the package."""
-    return found._check
+    return found._current()
 
 
 def find_conflicts(
@@ -133,4 +131,4 @@ def find_conflicts(
     inputs = inputs_of(railway)
     require_type("scenario", scenario, Scenario, None, help="read a file with read_scenario")
     require_type("settings", settings, Settings, None, help="read a file with read_settings")
-    return Conflicts(check_conflicts(inputs, scenario or Scenario(), settings, engine, progress))
+    return conflicts_of(check_conflicts(inputs, scenario or Scenario(), settings, engine, progress))

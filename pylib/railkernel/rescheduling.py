@@ -2,13 +2,14 @@
 
 import logging
 from collections.abc import Iterable
+from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 from typing import Any, overload
 
 from railkernel._arguments import require_type
 from railkernel._io import PathLike
-from railkernel.conflicts import Conflicts
+from railkernel.conflicts import Conflicts, conflicts_of
 from railkernel.criteria.catalogue import Catalogue
 from railkernel.dispatch.conflicts.data_gaps import DataGap
 from railkernel.dispatch.problem.definition import Problem
@@ -34,6 +35,7 @@ from railkernel.workflows.rescheduling import RescheduledDay, reschedule_day
 _log = logging.getLogger("railkernel")
 
 
+@dataclass(frozen=True)
 class Rescheduling:
     """One day's revised timetable, with its validated plans. `reschedule` returns one.
 
@@ -41,8 +43,7 @@ class Rescheduling:
     gap in the data could hide a conflict. It can be pickled.
     """
 
-    def __init__(self, day: RescheduledDay) -> None:
-        self._day = day
+    _day: RescheduledDay
 
     @property
     def status(self) -> Status:
@@ -57,13 +58,13 @@ class Rescheduling:
     @property
     def before(self) -> Conflicts:
         """The conflicts with the delays, before anything was changed."""
-        return Conflicts(self._day.resolution.before)
+        return conflicts_of(self._day.resolution.before)
 
     @property
     def after(self) -> Conflicts | None:
         """The check of the revised timetable, or `None` without one."""
         check = self._day.resolution.after
-        return None if check is None else Conflicts(check)
+        return None if check is None else conflicts_of(check)
 
     @property
     def data_gaps(self) -> tuple[DataGap, ...]:
