@@ -36,7 +36,7 @@ def main() -> int:
             print(f"{result.claim.name:62} {result.seconds:5.1f} s  {how}", flush=True)
             problems += [f"{result.claim.name}: {why}" for why in result.failures]
             results.append(result)
-        report.write(sorted(results, key=lambda it: chosen.index(it.claim)), options.out)
+        report.write(sorted(results, key=lambda result: chosen.index(result.claim)), options.out)
         print(f"\n{report.summary(results)}\nreport: {options.out / 'report.md'}")
     for problem in problems:
         print(f"error: {problem}", file=sys.stderr)

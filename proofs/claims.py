@@ -72,8 +72,8 @@ def all_claims(packages: Iterable[str] = PACKAGES) -> list[Claim]:
         for found in pkgutil.iter_modules(import_module(package).__path__, f"{package}.")
     ]
     return [
-        it
+        value
         for module in modules
-        for it in vars(module).values()
-        if isinstance(it, Claim) and it.function.__module__ == module.__name__
+        for value in vars(module).values()
+        if isinstance(value, Claim) and value.function.__module__ == module.__name__
     ]

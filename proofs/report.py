@@ -36,16 +36,16 @@ def write(results: Sequence[Result], folder: Path) -> None:
     tools = solvers.versions() | {"CrossHair": version("crosshair-tool")}
     rows = [
         {
-            "name": it.claim.name,
-            "statement": it.claim.statement,
-            "strength": strength(it),
-            "checked_by": _CHECKED_BY[it.claim.kind],
-            "outcome": it.outcome,
-            "mutants": [mutant._asdict() for mutant in it.claim.mutants],
-            "mutants_refuted": it.refuted,
-            "failures": it.failures,
+            "name": result.claim.name,
+            "statement": result.claim.statement,
+            "strength": strength(result),
+            "checked_by": _CHECKED_BY[result.claim.kind],
+            "outcome": result.outcome,
+            "mutants": [mutant._asdict() for mutant in result.claim.mutants],
+            "mutants_refuted": result.refuted,
+            "failures": result.failures,
         }
-        for it in results
+        for result in results
     ]
     document = {"version": 1, "tools": tools, "claims": rows}
     (folder / "report.json").write_text(json.dumps(document, indent=1), encoding="utf-8")
@@ -55,10 +55,10 @@ def write(results: Sequence[Result], folder: Path) -> None:
         "| Claim | In words | Strength | Checked by | Mutants refuted |\n|---|---|---|---|---|",
     ]
     lines += [
-        f"| `{it.claim.name}` | {it.claim.statement} | {strength(it)} "
-        f"| {_CHECKED_BY[it.claim.kind]}: {it.outcome or 'failed'} "
-        f"| {it.refuted} of {len(it.claim.mutants)} |"
-        for it in results
+        f"| `{result.claim.name}` | {result.claim.statement} | {strength(result)} "
+        f"| {_CHECKED_BY[result.claim.kind]}: {result.outcome or 'failed'} "
+        f"| {result.refuted} of {len(result.claim.mutants)} |"
+        for result in results
     ]
     lines += [f"\n## {it.claim.name}\n\n```\n{why}\n```" for it in results for why in it.failures]
     (folder / "report.md").write_text("\n".join(lines) + "\n", encoding="utf-8")

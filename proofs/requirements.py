@@ -25,24 +25,24 @@ def problems(requirements: Sequence[Requirement], claims: Sequence[Claim]) -> It
     names, ids = [claim.name for claim in claims], [it["id"] for it in requirements]
     for given in (names, ids):
         yield from (f"{it} is defined twice" for it in set(given) if given.count(it) > 1)
-    for it in requirements:
-        if not it.get("claims") and not it.get("tests"):
-            yield f"{it['id']} has neither a claim nor a test"
-        absent = [name for name in it.get("claims", ()) if name not in names]
-        absent += [test for test in it.get("tests", ()) if not _exists(test)]
-        yield from (f"{it['id']} cites {name}, which does not exist" for name in absent)
-    cited = {name for it in requirements for name in it.get("claims", ())}
+    for requirement in requirements:
+        if not requirement.get("claims") and not requirement.get("tests"):
+            yield f"{requirement['id']} has neither a claim nor a test"
+        absent = [name for name in requirement.get("claims", ()) if name not in names]
+        absent += [test for test in requirement.get("tests", ()) if not _exists(test)]
+        yield from (f"{requirement['id']} cites {name}, which does not exist" for name in absent)
+    cited = {name for requirement in requirements for name in requirement.get("claims", ())}
     yield from (f"no requirement cites {name}" for name in names if name not in cited)
 
 
 def page_with_table(requirements: Sequence[Requirement], claims: Sequence[Claim]) -> str:
     by_name = {claim.name: claim for claim in claims}
     lines = ["| Id | Requirement | Shown by |", "|---|---|---|"]
-    for it in requirements:
-        shown = [f"`{name}` ({_how(by_name[name])})" for name in it.get("claims", ())]
-        tests = (test.partition("::") for test in it.get("tests", ()))
+    for requirement in requirements:
+        shown = [f"`{name}` ({_how(by_name[name])})" for name in requirement.get("claims", ())]
+        tests = (test.partition("::") for test in requirement.get("tests", ()))
         shown += [f"[{name}](../{file}) (tested)" for file, _, name in tests]
-        lines.append(f"| {it['id']} | {it['text']} | {'<br>'.join(shown)} |")
+        lines.append(f"| {requirement['id']} | {requirement['text']} | {'<br>'.join(shown)} |")
     page, count = _TABLE.subn(lambda _: "\n".join(lines) + "\n", PAGE.read_text("utf-8"))
     if count != 1:
         raise LookupError(f"{PAGE} must have one table of requirements")

@@ -42,11 +42,11 @@ class Set:
 
     def isdisjoint(self, other: "Set | Iterable[Any]") -> Any:
         if isinstance(other, Set):
-            return self._world.for_all(lambda it: (self.has(it) & other.has(it)) ^ True)
+            return self._world.for_all(lambda member: (self.has(member) & other.has(member)) ^ True)
         return all_true(self.has(it) ^ True for it in other)
 
     def issubset(self, other: "Set") -> Any:
-        return self._world.for_all(lambda it: implies(self.has(it), other.has(it)))
+        return self._world.for_all(lambda member: implies(self.has(member), other.has(member)))
 
 
 class World:

@@ -98,7 +98,7 @@ def conflicts_of(check: ConflictCheck) -> Conflicts:
 
 def conflict_check(found: Conflicts) -> ConflictCheck:
     """What is behind `Conflicts`, for the rest of the package."""
-    return found._current()
+    return found._current()  # noqa: SLF001
 
 
 def find_conflicts(

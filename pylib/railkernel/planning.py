@@ -111,7 +111,7 @@ class PlanningResult:
 
 def planning_of(result: PlanningResult) -> Planning:
     """What is behind a `PlanningResult`, for the rest of the package."""
-    return result._planning
+    return result._planning  # noqa: SLF001
 
 
 def plan(

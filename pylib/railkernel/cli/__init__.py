@@ -69,6 +69,7 @@ def _options(
 
 
 def main() -> None:
+    """Run the command line on the process's arguments."""
     # Large inputs are millions of long-lived objects, which the collector need not visit so often.
     gc.set_threshold(50_000, 20, 20)
     for stream in (sys.stdout, sys.stderr):

@@ -153,7 +153,7 @@ class Catalogue:
 def compiled_catalogue(rules: Catalogue) -> CompiledCatalogue:
     """What is behind a `Catalogue`, for the rest of the package."""
     require_type("rules", rules, Catalogue, help="read a file with read_rules")
-    return rules._compiled
+    return rules._compiled  # noqa: SLF001
 
 
 class Pairs(_kernel.Pairs):

@@ -483,7 +483,7 @@ class GateParts(NamedTuple):
 
 def parts_of(gate: Gate) -> GateParts:
     """What is behind a `Gate`, for the rest of the package."""
-    return gate._parts
+    return gate._parts  # noqa: SLF001
 
 
 def _nothing(_: Timeline) -> None:

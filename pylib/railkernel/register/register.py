@@ -354,7 +354,7 @@ class Register:
 
 def database_of(register: Register) -> Database:
     """The database behind a `Register`, for the rest of the package."""
-    return register._database
+    return register._database  # noqa: SLF001
 
 
 def knowledge(connection: sa.Connection, known_at: Instant | int | None) -> RegisterAsOf:

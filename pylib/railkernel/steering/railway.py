@@ -81,4 +81,4 @@ class Railway:
 def compiled_railway(railway: Railway) -> CompiledRailway:
     """What is behind a `Railway`, for the rest of the package."""
     require_type("railway", railway, Railway, help="make one with Railway(...) or load(...)")
-    return railway._compiled
+    return railway._compiled  # noqa: SLF001

@@ -53,7 +53,7 @@ class RegisteredRailway:
 
 def timeline_of(railway: RegisteredRailway) -> "Timeline":
     """What is behind a `RegisteredRailway`, for the rest of the package."""
-    return railway._timeline
+    return railway._timeline  # noqa: SLF001
 
 
 def inputs_of(railway: Railway | RegisteredRailway) -> "CompiledRailway | Timeline":

@@ -447,7 +447,7 @@ class Net:
 
 def definition_of(net: Net) -> NetDefinition:
     """The tables behind a net, for this package's own use."""
-    return net._definition
+    return net._definition  # noqa: SLF001
 
 
 def require_net(net: object, name: str = "net") -> None:

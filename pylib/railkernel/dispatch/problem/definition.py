@@ -126,7 +126,7 @@ class CompiledProblem(NamedTuple):
 def compiled_problem(problem: Problem) -> CompiledProblem:
     """What is behind a `Problem`, for the rest of the package."""
     require_type("problem", problem, Problem, help="read a file with read_problem")
-    return problem._compiled
+    return problem._compiled  # noqa: SLF001
 
 
 def _numbered(problem: Problem) -> ScheduleProblem:

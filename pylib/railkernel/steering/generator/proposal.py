@@ -122,7 +122,7 @@ class Proposal:
 
 def proposal_rows(proposal: Proposal) -> PlanRows:
     """A proposal's plan as plain rows, for the rest of the package."""
-    return proposal._source.rows()
+    return proposal._source.rows()  # noqa: SLF001
 
 
 def _criteria(section: Assessment) -> list[str]:
