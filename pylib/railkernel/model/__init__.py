@@ -23,9 +23,17 @@ from railkernel.model.signalling import (
     StationPath,
     TrackCircuit,
 )
-from railkernel.model.timetable import Call, Change, Run, Timetable, UnreadRun
-from railkernel.model.track import AttributeRange, Connection, SpeedLimit, Switch, Track
-from railkernel.model.train import Dynamics, RollingStock
+from railkernel.model.timetable import Call, Change, Margin, Run, Timetable, UnreadRun
+from railkernel.model.track import (
+    AttributeRange,
+    Connection,
+    Curve,
+    Gradient,
+    SpeedLimit,
+    Switch,
+    Track,
+)
+from railkernel.model.train import Dynamics, Resistance, RollingStock
 
 __all__ = [
     "NOT_APPLICABLE",
@@ -37,18 +45,22 @@ __all__ = [
     "Change",
     "Connection",
     "ControlArea",
+    "Curve",
     "Delivery",
     "Detector",
     "Dynamics",
     "Fact",
+    "Gradient",
     "Item",
     "Location",
+    "Margin",
     "Network",
     "ObjectClass",
     "OperatingDays",
     "OperatingPoint",
     "Plan",
     "Policy",
+    "Resistance",
     "RollingStock",
     "Route",
     "Run",

@@ -146,7 +146,7 @@ def _misplaced(network: Network) -> Flaws:
             check(owner, span.track, max(span.from_mm, span.to_mm))
 
     for track in network.tracks:
-        for extent in (*track.ranges, *track.speed_limits):
+        for extent in (*track.ranges, *track.speed_limits, *track.gradients, *track.curves):
             check(track, track.id, extent.to_mm)
     for switch in network.switches:
         for connection in switch.connections:

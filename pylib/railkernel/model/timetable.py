@@ -25,6 +25,15 @@ class Change(Record):
     """The attributes that change."""
 
 
+class Margin(Record):
+    """Time that a timetable adds to the shortest running time. The two parts add up."""
+
+    percent: Annotated[float, Field(ge=0, le=1000)] = 0
+    """A share of the shortest running time."""
+    minutes_per_100_km: Annotated[float, Field(ge=0, le=1000)] = 0
+    """Time in proportion to the distance."""
+
+
 class Call(Record):
     """A place that a run passes or stops at, with its working times.
 
@@ -56,6 +65,12 @@ class Call(Record):
     """Whether it is made at the station path's `freight_stop`."""
     change: Change | None = None
     """How the train differs from here on."""
+    margin: Margin | None = None
+    """The margin from here on, in place of the one before."""
+    reverses: StrictBool = False
+    """Whether the train stops here and leaves the way it came: its tail becomes its head."""
+    reversal_s: Annotated[float, Field(ge=0, le=86_400)] | None = None
+    """The least time that it stands in order to reverse. If left out, one is assumed."""
 
     @model_validator(mode="after")
     def _is_sound(self) -> Self:
@@ -71,6 +86,10 @@ class Call(Record):
         waits = None not in (self.arrival, self.departure) and self.arrival != self.departure
         if self.stop == "none" and (waits or self.dwell_s):
             raise input_error("contradiction", 'the train waits here, but stop is "none"')
+        if self.stop == "none" and self.reverses:
+            raise input_error("contradiction", 'the train reverses here, but stop is "none"')
+        if self.reversal_s is not None and not self.reverses:
+            raise input_error("contradiction", "reversal_s is given, but reverses is not true")
         return self
 
 
@@ -90,7 +109,7 @@ def place_name(call: Call) -> str:
 
 
 class Run(Record):
-    """One train's journey, without reversal, on one or more days."""
+    """One train's journey, on one or more days."""
 
     train: Name
     """The train's name or number."""
@@ -103,13 +122,17 @@ class Run(Record):
     attributes: Attributes = Field(default={})
     """Attributes that add to those of the rolling stock, and take precedence over them."""
     dynamics: Dynamics | None = None
-    """Top speed, acceleration and braking, in place of those of the rolling stock."""
+    """Replaces the rolling stock's; but of stock with a tractive effort, only what it states."""
     speed_tag: Name | None = None
     """Selects the speed limits that carry this `tag`."""
     revision: Name | None = None
     """The revision of this run, where runs are revised singly; otherwise the timetable's."""
     zone: Zone | None = None
     """The time zone of this run, if not the timetable's."""
+    initial_speed_kmh: Annotated[float, Field(gt=0, le=1000)] | None = None
+    """The speed at which it passes its first call. If left out there, as fast as it may."""
+    margin: Margin | None = None
+    """What is added to running times that the timetable leaves open, in place of the setting."""
 
     @model_validator(mode="after")
     def _is_sound(self) -> Self:
@@ -117,6 +140,14 @@ class Run(Record):
             raise ValueError("the first call needs a departure")
         if self.calls[0].change is not None:
             raise ValueError("the first call cannot change the train; describe it in the run")
+        if self.calls[0].reverses or self.calls[-1].reverses:
+            raise ValueError("a run can reverse only between its first call and its last")
+        if self.initial_speed_kmh is not None and self.calls[0].stop != "none":
+            raise input_error(
+                "contradiction",
+                "the run has an initial speed, but stops at its first call",
+                help='give that call stop "none"',
+            )
         latest = timedelta.min
         for call in self.calls:
             for time in (call.arrival, leaves(call)):
@@ -137,7 +168,9 @@ def stop_at(run: Run, index: int) -> Stop:
         return call.stop
     is_timed = any(time is not None for time in (call.arrival, call.departure, call.dwell_s))
     is_rebuilt = call.change is not None and call.change.rolling_stock is not None
-    return "unspecified" if is_timed or is_rebuilt or index == len(run.calls) - 1 else "none"
+    if is_timed or is_rebuilt or call.reverses or index == len(run.calls) - 1:
+        return "unspecified"
+    return "none"
 
 
 class UnreadRun(Record):

@@ -8,19 +8,22 @@ from railkernel.model.geometry import Direction, TrackEnd
 from railkernel.model.record import Attributes, Millimetres, Name, Record
 
 
-class _Range(Record):
+class _Extent(Record):
     from_mm: Millimetres
     """The offset at which the range starts."""
     to_mm: Millimetres
     """The offset before which it ends."""
-    direction: Direction | None = None
-    """The direction of travel for which it holds; both if left out."""
 
     @model_validator(mode="after")
     def _ascends(self) -> Self:
         if self.from_mm >= self.to_mm:
             raise ValueError("from_mm must be less than to_mm")
         return self
+
+
+class _Range(_Extent):
+    direction: Direction | None = None
+    """The direction of travel for which it holds; both if left out."""
 
 
 class AttributeRange(_Range):
@@ -41,6 +44,20 @@ class SpeedLimit(_Range):
     """If given, it applies only on these routes."""
 
 
+class Gradient(_Extent):
+    """The slope of part of a track. Where gradients overlap, the steepest climb counts."""
+
+    per_mille: Annotated[float, Field(ge=-1000, le=1000)]
+    """Metres of rise in 1000 m toward the track's end. It is negative for a fall, 0 if level."""
+
+
+class Curve(_Extent):
+    """A curve in part of a track. Where curves overlap, the tightest counts."""
+
+    radius_m: Annotated[float, Field(ge=10, le=10**7)]
+    """Its radius, whichever way it bends."""
+
+
 class Track(Record):
     """A piece of line with no switch inside it."""
 
@@ -58,6 +75,10 @@ class Track(Record):
     """Attributes that hold on a part of it only."""
     speed_limits: Annotated[tuple[SpeedLimit, ...], Field(max_length=10_000)] = ()
     """The speed limits along it."""
+    gradients: Annotated[tuple[Gradient, ...], Field(max_length=100_000)] = ()
+    """Its slopes, for running times. Where none is given the gradient is unknown, not level."""
+    curves: Annotated[tuple[Curve, ...], Field(max_length=100_000)] = ()
+    """Its curves, for running times. Where none is given it counts as straight."""
 
 
 class Connection(Record):

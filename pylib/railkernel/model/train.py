@@ -1,23 +1,64 @@
 """Rolling stock."""
 
-from typing import Annotated
+from itertools import pairwise
+from typing import Annotated, Self
 
-from pydantic import Field
+from pydantic import Field, model_validator
 
 from railkernel.model.record import Attributes, Name, Record
 
 _Rate = Annotated[float, Field(ge=0.01, le=10)]
 
 
+_Speed = Annotated[float, Field(ge=0, le=1000)]
+_Force = Annotated[float, Field(ge=0, le=10**8)]
+
+
+class Resistance(Record):
+    """The running resistance on level, straight track: a + b·v + c·v² newtons, at v in m/s."""
+
+    a_n: _Force = 0
+    """The constant term, in N."""
+    b_n_s_m: _Force = 0
+    """The term that grows with the speed, in N per m/s."""
+    c_n_s2_m2: _Force = 0
+    """The term that grows with the square of the speed, in N per (m/s)²."""
+
+
 class Dynamics(Record):
-    """How a train moves, for running times. Conflicts depend on it; acceptance does not."""
+    """How a train moves, for running times. Conflicts depend on it; acceptance does not.
+
+    A train with a tractive effort and a mass accelerates as the forces on it allow. Any other
+    accelerates at a constant rate. A figure that is left out counts as assumed.
+    """
 
     max_speed_kmh: Annotated[float, Field(ge=1, le=1000)] = 120
     """The top speed."""
     acceleration_m_s2: _Rate = 0.5
-    """The acceleration, taken as constant."""
+    """The constant acceleration of a train without a tractive effort or a mass."""
     braking_m_s2: _Rate = 0.5
     """The deceleration, taken as constant."""
+    tractive_effort: Annotated[tuple[tuple[_Speed, _Force], ...], Field(max_length=2000)] = ()
+    """Pairs of a speed in km/h and the greatest force in N, by rising speed.
+
+    The force is interpolated between pairs. Beyond the last, the power stays constant.
+    """
+    mass_kg: Annotated[float, Field(ge=100, le=10**9)] | None = None
+    """The mass with its load. If left out, the attribute `mass` is taken."""
+    rotating_mass_factor: Annotated[float, Field(ge=1, le=3)] | None = None
+    """How much heavier the turning wheels and motors make it to accelerate, such as 1.06."""
+    resistance: Resistance | None = None
+    """The running resistance of that mass."""
+
+    @model_validator(mode="after")
+    def _speeds_rise(self) -> Self:
+        for (before_kmh, _), (after_kmh, _) in pairwise(self.tractive_effort):
+            if after_kmh <= before_kmh:
+                raise ValueError(
+                    f"the speeds of tractive_effort must rise, but {after_kmh:g} km/h follows "
+                    f"{before_kmh:g} km/h"
+                )
+        return self
 
 
 class RollingStock(Record):
@@ -28,6 +69,6 @@ class RollingStock(Record):
     attributes: Attributes = Field(default={})
     """Values by attribute name, with units: "402 m", or length_m. Others are unknown."""
     dynamics: Dynamics | None = None
-    """Its top speed, acceleration and braking."""
+    """How it moves. With `traction_units` and no tractive effort, it is the load that they haul."""
     traction_units: Annotated[tuple[Name, ...], Field(max_length=100)] = ()
     """Ids among the network's `traction_units`. They supply what `attributes` leaves out."""
