@@ -21,11 +21,13 @@ from railkernel.model.signalling import (
     Route,
     Signal,
     StationPath,
+    SwitchPosition,
     TrackCircuit,
 )
 from railkernel.model.timetable import Call, Change, Margin, Run, Timetable, UnreadRun
 from railkernel.model.track import (
     AttributeRange,
+    ClearancePoint,
     Connection,
     Curve,
     Gradient,
@@ -43,6 +45,7 @@ __all__ = [
     "Border",
     "Call",
     "Change",
+    "ClearancePoint",
     "Connection",
     "ControlArea",
     "Curve",
@@ -74,6 +77,7 @@ __all__ = [
     "StationPath",
     "Steering",
     "Switch",
+    "SwitchPosition",
     "Timetable",
     "Track",
     "TrackCircuit",

@@ -73,7 +73,9 @@ def _rest(item: Record, tracks: set[str]) -> Record | None:
     """A switch or an operating point that reaches onto absent track still serves on the rest."""
     if isinstance(item, Switch):
         connections = tuple(it for it in item.connections if {it.a.track, it.b.track} <= tracks)
-        return item.model_copy(update={"connections": connections}) if connections else None
+        points = tuple(it for it in item.clearance_points if it.track in tracks)
+        rest = {"connections": connections, "clearance_points": points}
+        return item.model_copy(update=rest) if connections else None
     if isinstance(item, OperatingPoint):
         places = tuple(it for it in item.locations if it.track in tracks)
         return item.model_copy(update={"locations": places}) if places != item.locations else None

@@ -152,6 +152,8 @@ def _misplaced(network: Network) -> Flaws:
         for connection in switch.connections:
             check(switch, connection.a.track, 0)
             check(switch, connection.b.track, 0)
+        for clearance in switch.clearance_points:
+            check(switch, clearance.track, 0)
     for mark in _marks(network):
         check(mark, mark.track, mark.offset_mm)
     for point in network.operating_points:
@@ -160,7 +162,7 @@ def _misplaced(network: Network) -> Flaws:
     for circuit in network.track_circuits:
         check_spans(circuit, circuit.spans)
     for route in network.routes:
-        check_spans(route, route.path + route.overlap)
+        check_spans(route, route.path + route.overlap + route.flank_areas)
     for path in network.station_paths:
         check_spans(path, path.path)
     return found

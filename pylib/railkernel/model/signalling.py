@@ -2,7 +2,7 @@
 
 from typing import Annotated, Literal
 
-from pydantic import Field, StrictBool
+from pydantic import Field, StrictBool, StrictInt
 
 from railkernel.model.geometry import Direction, Location, Span
 from railkernel.model.record import Millimetres, Name, Record
@@ -25,6 +25,13 @@ class Signal(Record):
     """The direction of travel that it governs. Up is toward the track's end."""
     kind: Literal["main", "distant", "shunting"] = "main"
     """Whether it is a main, distant or shunting signal."""
+    announces: Annotated[tuple[Name, ...], Field(max_length=100)] = ()
+    """The main signals of which it gives warning, as a distant signal or with a distant aspect.
+
+    Left out, a distant signal announces the next main signal on each way ahead.
+    """
+    blocks_ahead: Annotated[StrictInt, Field(ge=1, le=10)] | None = None
+    """Of how many main signals ahead it gives warning: 1 with three aspects, 2 with four."""
 
 
 class Detector(Record):
@@ -47,6 +54,15 @@ class TrackCircuit(Record):
     """The track that it covers."""
 
 
+class SwitchPosition(Record):
+    """A switch that is locked in one position."""
+
+    switch: Name
+    """The id of the switch."""
+    position: Name
+    """The `position` of the connections that stay open."""
+
+
 class Route(Record):
     """What the interlocking sets for a train in one go, as a rule from signal to signal."""
 
@@ -64,6 +80,10 @@ class Route(Record):
     """Whether automatic route setting can set it; unknown if left out."""
     control_area: Name | None = None
     """The id of the control area that sets it."""
+    flank_switches: Annotated[tuple[SwitchPosition, ...], Field(max_length=100)] = ()
+    """Switches beside the route that are locked so as to lead other movements away from it."""
+    flank_areas: Annotated[tuple[Span, ...], Field(max_length=1000)] = ()
+    """Track beside the route, up to what protects its flank, that must be clear of vehicles."""
 
 
 class OperatingPoint(Record):

@@ -92,6 +92,13 @@ class Connection(Record):
     """The setting of the switch that opens this way."""
 
 
+class ClearancePoint(TrackEnd):
+    """The place on one leg of a switch beyond which a vehicle is clear of the other legs."""
+
+    distance_mm: Annotated[Millimetres, Field(le=1_000_000)]
+    """How far it lies from this end of the track. It may lie beyond the track's other end."""
+
+
 class Switch(Record):
     """Any meeting of track ends: points, a crossing, a slip or a plain joint."""
 
@@ -101,3 +108,5 @@ class Switch(Record):
     """A label for its design, such as a double slip."""
     connections: Annotated[tuple[Connection, ...], Field(min_length=1, max_length=100)]
     """The pairs of track ends between which a train can run."""
+    clearance_points: Annotated[tuple[ClearancePoint, ...], Field(max_length=200)] = ()
+    """Its clearance points (fouling points). On a leg that has none, the place is unknown."""
