@@ -60,6 +60,7 @@ class Gap(StrEnum):
     TRACK_CIRCUITS = "track-circuits"
     SPEEDS = "speeds"
     DYNAMICS = "dynamics"
+    UNREAD = "unread"
 
 
 class Objective(StrEnum):

@@ -10,7 +10,7 @@ from railkernel.model.record import Name, Record, require_unique
 
 MAX_DURATION_S = 86_400
 
-Gap = Literal["track-circuits", "speeds", "dynamics"]
+Gap = Literal["track-circuits", "speeds", "dynamics", "unread"]
 _Seconds = Annotated[StrictInt, Field(ge=0, le=MAX_DURATION_S)]
 _Margin = Annotated[StrictInt, Field(ge=0, le=3600)]
 _Weight = Annotated[StrictInt, Field(ge=0, le=1_000_000)]

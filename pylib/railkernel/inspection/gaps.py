@@ -12,6 +12,7 @@ from railkernel.model.train import RollingStock
 from railkernel.steering.compile.facts import EQUIPPED, FROM_TIMETABLE, Facts
 from railkernel.steering.compile.tracks import Tracks
 from railkernel.steering.compile.trains import formations
+from railkernel.steering.compile.unread import in_doubt
 
 
 def of_network(network: Network, rules: Catalogue) -> list[dict[str, Any]]:
@@ -21,8 +22,10 @@ def of_network(network: Network, rules: Catalogue) -> list[dict[str, Any]]:
         compiled_catalogue(rules).vocabulary,
     )
     tracks = Tracks(network.tracks, names, vocabulary, Facts([], vocabulary, {}))
-    counts = Counter({EQUIPPED.name: sum(it.equipped is None for it in network.routes)})
+    counts = Counter[str]()
     for route in network.routes:
+        if route.equipped is None or any(it.attributes for it in route.unread_fields):
+            counts[EQUIPPED.name] += 1
         spans = (tracks.stretches(it.track, it.from_mm, it.to_mm) for it in route.path)
         counts.update({name for part in spans for it in part for name in tracks.unknown(it.row)})
     return _listed(counts, len(network.routes), "routes")
@@ -41,13 +44,19 @@ def of_timetable(
         except InputError as error:
             left_out.append(f"train {run.train}: {error}")
         else:
-            counts.update({name for it in phases for name in _unknown(it.values, rules)})
+            rows = (it.values | dict.fromkeys(it.doubted) for it in phases)
+            counts.update({name for row in rows for name in _unknown(row, rules)})
     return _listed(counts, len(timetable.runs), "runs")
 
 
 def of_rolling_stock(stock: Sequence[RollingStock], rules: Catalogue) -> list[dict[str, Any]]:
     """Count the formations that lack each attribute."""
-    rows = (compiled_catalogue(rules).vocabulary.read_row("train", it.attributes) for it in stock)
+    vocabulary = compiled_catalogue(rules).vocabulary
+    rows = (
+        vocabulary.read_row("train", formation.attributes)
+        | dict.fromkeys(in_doubt(formation.unread_fields, "train", vocabulary))
+        for formation in stock
+    )
     return _listed(Counter(it for row in rows for it in _unknown(row, rules)), len(stock), "trains")
 
 

@@ -15,6 +15,7 @@ from railkernel.errors import InputError, input_error
 from railkernel.formats.dependability.petri.recognise import summarise_nets
 from railkernel.formats.dispatch import displib
 from railkernel.formats.dispatch.delays import read_delays
+from railkernel.formats.parsing.accounting import Account
 from railkernel.formats.parsing.documents import configuration_from
 from railkernel.formats.parsing.text import decode
 from railkernel.formats.railway import inputs
@@ -68,15 +69,16 @@ def _summary(data: Input, rules: Catalogue, state: State | None) -> Summary:
         case Format.TIMETABLE | Format.RAILJSON_SCHEDULES | Format.KSS | Format.TIMETABLE_TABLE:
             return _timetable(found, rules, notes)
         case Format.ROLLING_STOCK | Format.RAILJSON_STOCK | Format.TRAINS_TABLE:
-            stock = inputs.rolling_stock_in(found)
-            lacking = {"missing_facts": gaps.of_rolling_stock(stock, rules), "notes": notes}
+            stock = inputs.rolling_stock_in(found, account := Account())
+            lacking = {"missing_facts": gaps.of_rolling_stock(stock, rules)}
+            lacking |= _accounted(account, notes)
             return {"format": found.format, "rolling_stock": len(stock), **lacking}
     assert isinstance(data, bytes)
     return _other(found, data, rules)
 
 
 def _network(found: Recognised, rules: Catalogue, state: State | None, notes: list[str]) -> Summary:
-    network, source = inputs.network_in(found, state)
+    network, source = inputs.network_in(found, account := Account(), state)
     version = {"version": version_of(found.content)} if found.format is Format.PLANPRO else {}
     return {
         "format": found.format,
@@ -85,7 +87,7 @@ def _network(found: Recognised, rules: Catalogue, state: State | None, notes: li
         "left_out": source.left_out,
         "not_read": source.not_read,
         "missing_facts": gaps.of_network(network, rules),
-        "notes": notes + source.notes,
+        **_accounted(account, notes + source.notes),
     }
 
 
@@ -100,7 +102,7 @@ def _delivery(data: Input) -> Summary:
 
 
 def _timetable(found: Recognised, rules: Catalogue, notes: list[str]) -> Summary:
-    timetable = inputs.timetable_in(found)
+    timetable = inputs.timetable_in(found, account := Account())
     days = sorted({day for it in {run.days for run in timetable.runs} for day in it.dates()})
     left_out = [f"train {it.train}: {it.reason}" for it in timetable.unread]
     return {
@@ -114,8 +116,12 @@ def _timetable(found: Recognised, rules: Catalogue, notes: list[str]) -> Summary
         **({"first_day": str(days[0]), "last_day": str(days[-1])} if days else {}),
         "left_out": left_out,
         "missing_facts": gaps.of_timetable(timetable, rules, left_out),
-        "notes": notes,
+        **_accounted(account, notes),
     }
+
+
+def _accounted(account: Account, notes: list[str]) -> Summary:
+    return {**account.summary(), "warnings": account.warnings, "notes": notes + account.notes}
 
 
 def _other(found: Recognised, data: bytes, rules: Catalogue) -> Summary:

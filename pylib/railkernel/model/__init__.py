@@ -36,6 +36,7 @@ from railkernel.model.track import (
     Track,
 )
 from railkernel.model.train import Dynamics, Resistance, RollingStock
+from railkernel.model.unread import UnreadField, UnreadRange
 
 __all__ = [
     "NOT_APPLICABLE",
@@ -82,5 +83,7 @@ __all__ = [
     "Track",
     "TrackCircuit",
     "TrackEnd",
+    "UnreadField",
+    "UnreadRange",
     "UnreadRun",
 ]

@@ -148,6 +148,8 @@ def _misplaced(network: Network) -> Flaws:
     for track in network.tracks:
         for extent in (*track.ranges, *track.speed_limits, *track.gradients, *track.curves):
             check(track, track.id, extent.to_mm)
+        for unread in track.unread_fields:
+            check(track, track.id, unread.to_mm or unread.from_mm + 1)
     for switch in network.switches:
         for connection in switch.connections:
             check(switch, connection.a.track, 0)

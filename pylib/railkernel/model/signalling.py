@@ -6,6 +6,7 @@ from pydantic import Field, StrictBool, StrictInt
 
 from railkernel.model.geometry import Direction, Location, Span
 from railkernel.model.record import Millimetres, Name, Record
+from railkernel.model.unread import UnreadFields
 
 Path = Annotated[tuple[Span, ...], Field(min_length=1, max_length=1000)]
 
@@ -84,6 +85,8 @@ class Route(Record):
     """Switches beside the route that are locked so as to lead other movements away from it."""
     flank_areas: Annotated[tuple[Span, ...], Field(max_length=1000)] = ()
     """Track beside the route, up to what protects its flank, that must be clear of vehicles."""
+    unread_fields: UnreadFields = ()
+    """What the source says about it that was not understood. Its one attribute is `equipped`."""
 
 
 class OperatingPoint(Record):

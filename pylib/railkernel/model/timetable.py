@@ -10,6 +10,7 @@ from railkernel.model.clock import ClockTime, Zone, clock_text, instant
 from railkernel.model.days import OperatingDays
 from railkernel.model.record import Attributes, Millimetres, Name, Record, require_unique
 from railkernel.model.train import Dynamics, RollingStock
+from railkernel.model.unread import UnreadFields
 
 Stop = Literal["none", "operational", "passenger", "unspecified"]
 
@@ -133,6 +134,8 @@ class Run(Record):
     """The speed at which it passes its first call. If left out there, as fast as it may."""
     margin: Margin | None = None
     """What is added to running times that the timetable leaves open, in place of the setting."""
+    unread_fields: UnreadFields = ()
+    """What the source says about it that was not understood."""
 
     @model_validator(mode="after")
     def _is_sound(self) -> Self:

@@ -6,6 +6,7 @@ from pydantic import Field, model_validator
 
 from railkernel.model.geometry import Direction, TrackEnd
 from railkernel.model.record import Attributes, Millimetres, Name, Record
+from railkernel.model.unread import UnreadRange
 
 
 class _Extent(Record):
@@ -42,6 +43,10 @@ class SpeedLimit(_Range):
     """If given, it applies only to runs with this `speed_tag`."""
     routes: tuple[Name, ...] | None = None
     """If given, it applies only on these routes."""
+    except_tags: tuple[Name, ...] = ()
+    """It does not apply to runs with one of these as their `speed_tag`."""
+    within: tuple[Name, ...] | None = None
+    """If given, it applies only on routes that keep to these tracks within its operating point."""
 
 
 class Gradient(_Extent):
@@ -79,6 +84,8 @@ class Track(Record):
     """Its slopes, for running times. Where none is given the gradient is unknown, not level."""
     curves: Annotated[tuple[Curve, ...], Field(max_length=100_000)] = ()
     """Its curves, for running times. Where none is given it counts as straight."""
+    unread_fields: Annotated[tuple[UnreadRange, ...], Field(max_length=100_000)] = ()
+    """What the source says about it, or about what lies on it, that was not understood."""
 
 
 class Connection(Record):

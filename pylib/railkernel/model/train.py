@@ -6,6 +6,7 @@ from typing import Annotated, Self
 from pydantic import Field, model_validator
 
 from railkernel.model.record import Attributes, Name, Record
+from railkernel.model.unread import UnreadFields
 
 _Rate = Annotated[float, Field(ge=0.01, le=10)]
 
@@ -72,3 +73,5 @@ class RollingStock(Record):
     """How it moves. With `traction_units` and no tractive effort, it is the load that they haul."""
     traction_units: Annotated[tuple[Name, ...], Field(max_length=100)] = ()
     """Ids among the network's `traction_units`. They supply what `attributes` leaves out."""
+    unread_fields: UnreadFields = ()
+    """What the source says about it that was not understood."""

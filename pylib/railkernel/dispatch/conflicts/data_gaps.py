@@ -8,12 +8,14 @@ from typing import Any
 from railkernel.dispatch.conflicts.blocking import Blocking, BlockingContext
 from railkernel.dispatch.conflicts.train_path import ASSUMED_LENGTH_MM, TrainPath
 from railkernel.steering.compile.trains import USUAL_DYNAMICS
+from railkernel.steering.routing.unread import unread_along
 
 _STAND_INS = {
     "track-circuits": "track circuits do not cover track {}; it is locked block by block",
     "speeds": "track {} has no speed limit in places; the train's own top speed is taken",
     "dynamics": "{} has no top speed; 120 km/h is taken",
     "length": f"{{}} has no length; {ASSUMED_LENGTH_MM // 1000} m is taken",
+    "unread": "{} was not read; it is taken to change no time",
 }
 
 
@@ -24,7 +26,8 @@ class DataGap:
     kind: str
     """What is lacking.
 
-    One of "track-circuits", "speeds", "dynamics", "length", "unplaced" and "infrastructure".
+    One of "track-circuits", "speeds", "dynamics", "length", "unread", "unplaced" and
+    "infrastructure".
     """
     message: str
     """The gap in words, with the stand-in that was taken."""
@@ -60,6 +63,8 @@ def _gaps(blocking: Blocking, context: BlockingContext) -> Iterator[tuple[str, s
     circuits = (context.circuits.all[it.circuit] for it in blocking.locks)
     yield from (("track-circuits", it.track) for it in circuits if not it.is_real)
     yield from (("speeds", track) for track in _without_speed(path))
+    unread = unread_along(path.railway, path.routes, path.compiled_run.formations)
+    yield from (("unread", field) for field in unread)
     for formation in path.compiled_run.formations:
         stock = formation.stock
         subject = f"rolling stock {stock.id}" if stock else f"train {path.run.train}"

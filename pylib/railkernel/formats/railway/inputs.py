@@ -1,9 +1,11 @@
 """Infrastructure, timetables and rolling stock, from whichever format they come in."""
 
 import logging
+from collections.abc import Sequence
 from typing import Any
 
 from railkernel.errors import InputError, input_error, printable
+from railkernel.formats.parsing.accounting import Account, unread_text
 from railkernel.formats.parsing.documents import checked
 from railkernel.formats.railway import native
 from railkernel.formats.railway.delivery import read_delivery
@@ -33,14 +35,16 @@ _log = logging.getLogger("railkernel")
 
 def network_from(data: Input, state: State | None = None) -> Network:
     """Read a network in any known format, and log a warning for what is left out."""
-    network, source = network_in(recognise(data), state)
-    _warn(source)
+    network, source = network_in(recognise(data), account := Account(), state)
+    _warn(account, source.left_out)
     return network
 
 
-def network_in(found: Recognised, state: State | None = None) -> tuple[Network, Delivery]:
+def network_in(
+    found: Recognised, account: Account, state: State | None = None
+) -> tuple[Network, Delivery]:
     """Read a recognised input as a network. The delivery holds its reader's notes."""
-    if (parts := _parts(found, state)) is not None:
+    if (parts := _parts(found, account, state)) is not None:
         return _assembled(parts), parts
     if found.format is Format.NETWORK:
         return checked(Network, found.content), Delivery()
@@ -53,23 +57,27 @@ def delivery_from(
     data: Input, file: str | None = None, state: State | None = None
 ) -> Delivery | list[Fact]:
     """Read what is handed to the register: part of a network, or a restriction's facts."""
-    found = recognise(data)
-    if (parts := _parts(found, state)) is not None:
-        _warn(parts)
+    found, account = recognise(data), Account()
+    if (parts := _parts(found, account, state)) is not None:
+        _warn(account, parts.left_out)
         return parts
     if found.format in (Format.FACTS, Format.TEXT, Format.WORKBOOK):
         return read_facts(found.content, file)
     if found.format in (Format.NETWORK, Format.JSON) and isinstance(found.content, dict):
         return read_delivery(found.content)
-    return Delivery.of(network_in(found)[0])
+    network, source = network_in(found, account)
+    _warn(account, source.left_out)
+    return Delivery.of(network)
 
 
 def timetable_from(data: Input) -> Timetable:
     """Read a timetable in any known format."""
-    return timetable_in(recognise(data))
+    read = timetable_in(recognise(data), account := Account())
+    _warn(account)
+    return read
 
 
-def timetable_in(found: Recognised) -> Timetable:
+def timetable_in(found: Recognised, account: Account) -> Timetable:
     """Read a recognised input as a timetable."""
     content = found.content
     match found.format:
@@ -87,10 +95,12 @@ def timetable_in(found: Recognised) -> Timetable:
 
 def rolling_stock_from(data: Input) -> list[RollingStock]:
     """Read rolling stock in any known format."""
-    return rolling_stock_in(recognise(data))
+    stock = rolling_stock_in(recognise(data), account := Account())
+    _warn(account)
+    return stock
 
 
-def rolling_stock_in(found: Recognised) -> list[RollingStock]:
+def rolling_stock_in(found: Recognised, account: Account) -> list[RollingStock]:
     """Read a recognised input as rolling stock."""
     match found.format:
         case Format.RAILJSON_STOCK:
@@ -104,7 +114,7 @@ def rolling_stock_in(found: Recognised) -> list[RollingStock]:
     raise _not("rolling stock", found)
 
 
-def _parts(found: Recognised, state: State | None) -> Delivery | None:
+def _parts(found: Recognised, account: Account, state: State | None) -> Delivery | None:
     if state not in (None, "start", "target") or (state and found.format is not Format.PLANPRO):
         raise input_error("bad-value", "only a PlanPro file has a state, which is start or target")
     if found.format is Format.PLANPRO:
@@ -135,11 +145,13 @@ def _assembled(parts: Delivery) -> Network:
     return network
 
 
-def _warn(parts: Delivery) -> None:
-    for text in parts.left_out[:_MAX_WARNINGS]:
-        _log.warning("warning: left out %s", printable(text))
-    if len(parts.left_out) > _MAX_WARNINGS:
-        _log.warning("warning: more is left out; `railkernel inspect` lists it all")
+def _warn(account: Account, left_out: Sequence[str] = ()) -> None:
+    texts = [f"left out {it}" for it in left_out] + account.warnings
+    texts += map(unread_text, account.summary()["unread_fields"])
+    for text in texts[:_MAX_WARNINGS]:
+        _log.warning("warning: %s", printable(text))
+    if len(texts) > _MAX_WARNINGS:
+        _log.warning("warning: more is left out or not read; `railkernel inspect` lists it all")
 
 
 def _listed(document: Any) -> list[Any]:

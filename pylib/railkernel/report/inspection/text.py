@@ -1,11 +1,20 @@
 """What `inspect` found, as text."""
 
 from railkernel.errors import printable
+from railkernel.formats.parsing.accounting import unread_text
 from railkernel.inspection.inspection import Inspection, value_text
 from railkernel.report.common.console import print_table
 
 _MAX_LEFT_OUT = 20
-_APART = ("not_read", "left_out", "missing_facts", "notes")
+_APART = (
+    "not_read",
+    "left_out",
+    "missing_facts",
+    "notes",
+    "warnings",
+    "unread_fields",
+    "irrelevant_fields",
+)
 
 
 def print_inspection(inspection: Inspection) -> None:
@@ -24,6 +33,12 @@ def print_inspection(inspection: Inspection) -> None:
     lines = [f"left out: {it}" for it in left_out[:_MAX_LEFT_OUT]]
     if len(left_out) > _MAX_LEFT_OUT:
         lines.append("--json lists what else is left out")
+    lines += [f"warning: {it}" for it in summary.get("warnings", ())]
+    lines += [f"warning: {unread_text(it)}" for it in summary.get("unread_fields", ())]
+    if count := len(summary.get("irrelevant_fields", ())):
+        lines.append(
+            f"{count} kinds of field bear on no answer; --json lists them, with the reasons"
+        )
     if summary.get("not_read"):
         lines.append(f"not read: {value_text(summary['not_read'])}")
     lines += [f"note: {it}" for it in summary.get("notes", ())]

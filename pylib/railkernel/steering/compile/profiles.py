@@ -47,11 +47,19 @@ class Profiles:
                     ends[0] < ends[1]
                     and SIGN[limit.direction] * (to_mm - from_mm) >= 0
                     and limit.tag in (None, tag)
+                    and tag not in limit.except_tags
                     and (limit.routes is None or route.id in limit.routes)
+                    and (limit.within is None or self._keeps_to(route, limit.within, track))
                 ):
                     near_mm, far_mm = sorted(abs(end - from_mm) for end in ends)
                     yield begin_mm + near_mm, begin_mm + far_mm, limit.speed_kmh
             begin_mm += high - low
+
+    def _keeps_to(self, route: Route, names: Sequence[str], track: int) -> bool:
+        """Whether the route uses only these tracks within the operating point of `track`."""
+        point = self._tracks[track].operating_point
+        used = (self._tracks[it.track] for it in route.stretches)
+        return all(it.id in names for it in used if it.operating_point == point)
 
 
 def route_length_mm(route: Route) -> int:

@@ -14,6 +14,7 @@ from railkernel.reference.steering.compiled import Place, Rear, Route, Stretch
 from railkernel.reference.steering.journey import length_mm
 from railkernel.steering.compile.facts import EQUIPPED, Facts, apply_facts
 from railkernel.steering.compile.tracks import Tracks
+from railkernel.steering.compile.unread import withhold
 
 WHOLE_NETWORK = signalling.ControlArea(id="network")
 """The control area of a network that names none."""
@@ -86,6 +87,8 @@ class Routes:
 def _equipped(route: signalling.Route, facts: Facts) -> bool | None:
     row: dict[str, Typed] = {EQUIPPED.name: None if route.equipped is None else int(route.equipped)}
     apply_facts(row, facts.about("route", route.id), f"route {route.id}")
+    if any(it.attributes for it in route.unread_fields):
+        withhold(row, frozenset([EQUIPPED.name]), facts.about("route", route.id))
     facts.fill_in("route", row)
     value = row.get(EQUIPPED.name)
     return None if value is None else value == 1

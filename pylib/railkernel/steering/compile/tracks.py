@@ -13,6 +13,7 @@ from railkernel.model.track import Track
 from railkernel.reference.criteria.expression import Typed
 from railkernel.reference.steering.compiled import BLANK_TRACK, Stretch
 from railkernel.steering.compile.facts import Facts, TypedFact, apply_facts
+from railkernel.steering.compile.unread import in_doubt, withhold
 
 
 class Profile(NamedTuple):
@@ -75,8 +76,10 @@ class Tracks:
     def _both_ways(self, track: Track) -> dict[int, Profile]:
         facts = self._facts.about("track", track.id)
         up = self._profile(track, facts, 1)
-        is_directed = any(it.direction for it in track.ranges) or any(
-            it.fact.direction for it in facts
+        is_directed = (
+            any(it.direction for it in track.ranges)
+            or any(it.direction for it in track.unread_fields)
+            or any(it.fact.direction for it in facts)
         )
         return {1: up, -1: self._profile(track, facts, -1) if is_directed else up}
 
@@ -87,7 +90,13 @@ class Tracks:
         ]
         ends_mm = [end for it in ranges for end in (it.from_mm, it.to_mm)]
         facts_mm = [end for _, from_mm, to_mm in extents for end in (from_mm, to_mm)]
-        cuts_mm = sorted({0, track.length_mm, *ends_mm, *facts_mm})
+        unread = [
+            (field, field.from_mm, field.to_mm or track.length_mm)
+            for field in track.unread_fields
+            if field.attributes and SIGN[field.direction] in (0, direction)
+        ]
+        unread_mm = [end for _, from_mm, to_mm in unread for end in (from_mm, to_mm)]
+        cuts_mm = sorted({0, track.length_mm, *ends_mm, *facts_mm, *unread_mm})
         position = {cut_mm: index for index, cut_mm in enumerate(cuts_mm)}
 
         ranged: list[dict[str, Typed]] = [{} for _ in cuts_mm[1:]]
@@ -102,12 +111,19 @@ class Tracks:
         for typed, from_mm, to_mm in extents:
             for index in range(position[from_mm], position[to_mm]):
                 covering[index].append(typed)
+        doubted: dict[int, frozenset[str]] = {}
+        for field, from_mm, to_mm in unread:
+            names = in_doubt([field], "track", self._vocabulary)
+            for cut_mm in cuts_mm[position[from_mm] : position[to_mm]]:
+                doubted[cut_mm] = doubted.get(cut_mm, names) | names
 
         whole = self._vocabulary.read_row("track", track.attributes)
         profile = Profile([], [])
         for cut_mm, values, applying in zip(cuts_mm, ranged, covering, strict=False):
             values = whole | values
             apply_facts(values, applying, f"track {track.id} at {cut_mm} mm")
+            if cut_mm in doubted:
+                withhold(values, doubted[cut_mm], applying)
             self._facts.fill_in("track", values)
             row = self._rows.setdefault(tuple(map(values.get, self._names)), len(self._rows))
             if profile.rows[-1:] != [row]:

@@ -10,11 +10,13 @@ from railkernel.errors import InputError, input_error, located
 from railkernel.model.record import Value
 from railkernel.model.timetable import Run
 from railkernel.model.train import Dynamics, RollingStock
+from railkernel.model.unread import UnreadField
 from railkernel.reference.criteria.expression import Typed
 from railkernel.reference.criteria.words import Words
 from railkernel.reference.steering.compiled import Situation
 from railkernel.steering.compile.facts import Facts, apply_facts, require_describable
 from railkernel.steering.compile.traction import hauled_by, length_alone_mm
+from railkernel.steering.compile.unread import in_doubt, withhold
 
 USUAL_DYNAMICS = Dynamics()
 
@@ -28,6 +30,10 @@ class Formation(NamedTuple):
     dynamics: Dynamics
     inferred_length_mm: int | None = None
     """It counts unless the timetable or a fact about this train gives a length."""
+    unread: tuple[UnreadField, ...] = ()
+    """The unread fields of the run, its rolling stock and its traction units."""
+    doubted: frozenset[str] = frozenset()
+    """The attributes that these make unknown."""
 
     @property
     def length_mm(self) -> int | None:
@@ -43,7 +49,21 @@ def formations(
     vocabulary: Vocabulary,
 ) -> Iterator[Formation]:
     """The train as it starts and after each change, as the timetable has it."""
+    for formation in _stated(run, stocks, units, vocabulary):
+        stock = formation.stock
+        parts = [stock, *(units[it] for it in stock.traction_units if it in units)] if stock else []
+        if unread := (*run.unread_fields, *(it for part in parts for it in part.unread_fields)):
+            yield formation._replace(unread=unread, doubted=in_doubt(unread, "train", vocabulary))
+        else:
+            yield formation
 
+
+def _stated(
+    run: Run,
+    stocks: Mapping[str, RollingStock],
+    units: Mapping[str, RollingStock],
+    vocabulary: Vocabulary,
+) -> Iterator[Formation]:
     def read(values: Mapping[str, Value], owner: str) -> dict[str, Typed]:
         try:
             row = vocabulary.read_row("train", values)
@@ -94,9 +114,12 @@ def with_facts(formation: Formation, train: str, facts: Facts) -> Formation:
     values = dict(formation.values)
     stock = formation.stock.id if formation.stock else train
     of_stock = facts.about("train", stock) if stock != train else []
-    apply_facts(values, [*of_stock, *facts.about("train", train)], f"train {train}")
+    named = [*of_stock, *facts.about("train", train)]
+    apply_facts(values, named, f"train {train}")
     if formation.inferred_length_mm and values.get("train.mass") == formation.values["train.mass"]:
         values.setdefault("train.length", formation.inferred_length_mm)
+    if formation.doubted:
+        withhold(values, formation.doubted, named)
     facts.fill_in("train", values)
     return formation._replace(values=values | {"train.number": Words.of(formation.number)})
 
