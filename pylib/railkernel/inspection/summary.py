@@ -35,9 +35,6 @@ from railkernel.steering.compile.facts import typed_fact
 Summary = dict[str, Any]
 
 _IGNORED = {
-    Format.RAILJSON: "slopes, curves and geometry are not read",
-    Format.RAILJSON_SCHEDULES: "margins and power restrictions are not read",
-    Format.RAILJSON_STOCK: "effort curves count only for the power systems",
     Format.KSS: "published times, brakes and connections are not read; the traction units of the "
     "infrastructure's master data add traction, power systems, protection and perhaps the length",
 }

@@ -43,6 +43,8 @@ class SpeedLimit(_Range):
     """If given, it applies only to runs with this `speed_tag`."""
     routes: tuple[Name, ...] | None = None
     """If given, it applies only on these routes."""
+    other_tags: tuple[Name, ...] = ()
+    """Further tags that count as its `tag`."""
     except_tags: tuple[Name, ...] = ()
     """It does not apply to runs with one of these as their `speed_tag`."""
     within: tuple[Name, ...] | None = None

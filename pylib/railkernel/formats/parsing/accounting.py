@@ -40,6 +40,11 @@ def unread(reason: str, attributes: str = "*", *, times: bool = True) -> Treatme
     return Treatment("unread", reason, tuple(attributes.split()), times)
 
 
+def under(parents: str, names: str) -> str:
+    """The path of each of these names within each of these parents, for `Fields`."""
+    return "".join(f"{parent}.{name} " for parent in parents.split() for name in names.split())
+
+
 class Fields:
     """The fields of one format, each with its treatment.
 

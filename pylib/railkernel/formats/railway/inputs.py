@@ -2,6 +2,7 @@
 
 import logging
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 from railkernel.errors import InputError, input_error, printable
@@ -49,7 +50,8 @@ def network_in(
     if found.format is Format.NETWORK:
         return checked(Network, found.content), Delivery()
     if found.format is Format.RAILJSON and isinstance(found.content, dict):
-        return read_infrastructure(found.content), Delivery()
+        source = Delivery()
+        return read_infrastructure(found.content, account, source.left_out), source
     raise _not("infrastructure", found)
 
 
@@ -67,7 +69,7 @@ def delivery_from(
         return read_delivery(found.content)
     network, source = network_in(found, account)
     _warn(account, source.left_out)
-    return Delivery.of(network)
+    return replace(Delivery.of(network), left_out=source.left_out)
 
 
 def timetable_from(data: Input) -> Timetable:
@@ -84,8 +86,7 @@ def timetable_in(found: Recognised, account: Account) -> Timetable:
         case Format.TIMETABLE if isinstance(content, dict):
             return native.read_timetable(content)
         case Format.RAILJSON_SCHEDULES:
-            is_wrapped = isinstance(content, dict) and "train_schedules" in content
-            return read_schedules(_listed(content["train_schedules"] if is_wrapped else content))
+            return read_schedules(content, account)
         case Format.KSS:
             return read_kss(list(content.values()))
         case Format.TIMETABLE_TABLE | Format.TRAINS_TABLE | Format.TEXT | Format.WORKBOOK:
@@ -104,7 +105,7 @@ def rolling_stock_in(found: Recognised, account: Account) -> list[RollingStock]:
     """Read a recognised input as rolling stock."""
     match found.format:
         case Format.RAILJSON_STOCK:
-            return [read_rolling_stock(entry) for entry in _listed(found.content)]
+            return [read_rolling_stock(entry, account) for entry in _listed(found.content)]
         case Format.ROLLING_STOCK:
             return [checked(RollingStock, entry) for entry in _listed(found.content)]
         case Format.TRAINS_TABLE | Format.TEXT | Format.WORKBOOK:

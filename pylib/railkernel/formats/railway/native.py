@@ -45,8 +45,13 @@ def read_runs(
             runs.append(read(entry))
         except InputError as error:
             name = entry.get(name_key) if isinstance(entry, dict) else None
-            try:
-                unread.append(checked(UnreadRun, {"train": name, "reason": str(error)}))
-            except InputError:
-                unread.append(UnreadRun(train=f"run {position}", reason=str(error)))
+            unread.append(unread_run(name, position, error))
     return tuple(runs), tuple(unread)
+
+
+def unread_run(name: object, position: int, error: InputError) -> UnreadRun:
+    """A run that could not be read, under its name or else its position in the file."""
+    try:
+        return checked(UnreadRun, {"train": name, "reason": str(error)})
+    except InputError:
+        return UnreadRun(train=f"run {position}", reason=str(error))

@@ -30,12 +30,18 @@ def ranges(
 
     `merge` makes one value of all that cover a piece. `None` leaves the piece unknown.
     """
+    for begin, end, value in pieces(extents, merge):
+        yield {"from_mm": begin, "to_mm": end, "direction": direction, "attributes": {name: value}}
+
+
+def pieces(extents: Iterable[Extent], merge: Callable[[list[Any]], Any]) -> list[Extent]:
+    """The same, as extents that do not overlap. Neighbours with equal values are joined."""
     steps: dict[int, list[tuple[int, Extent]]] = defaultdict(list)
     for number, extent in enumerate(it for it in extents if it.from_mm < it.to_mm):
         steps[extent.from_mm].append((number, extent))
         steps[extent.to_mm].append((number, extent))
     covering: dict[int, Any] = {}
-    pieces: list[Extent] = []
+    cut: list[Extent] = []
     for begin, end in pairwise(sorted(steps)):
         for number, extent in steps[begin]:
             if extent.from_mm == begin:
@@ -43,14 +49,7 @@ def ranges(
             else:
                 del covering[number]
         value = merge(list(covering.values())) if covering else None
-        if pieces and (pieces[-1].to_mm, pieces[-1].value) == (begin, value):
-            begin = pieces.pop().from_mm
-        pieces.append(Extent(begin, end, value))
-    for begin, end, value in pieces:
-        if value is not None:
-            yield {
-                "from_mm": begin,
-                "to_mm": end,
-                "direction": direction,
-                "attributes": {name: value},
-            }
+        if cut and (cut[-1].to_mm, cut[-1].value) == (begin, value):
+            begin = cut.pop().from_mm
+        cut.append(Extent(begin, end, value))
+    return [it for it in cut if it.value is not None]

@@ -54,6 +54,7 @@ _BY_KEY = {
     "track_sections": Format.RAILJSON,
     "train_name": Format.RAILJSON_SCHEDULES,
     "train_schedules": Format.RAILJSON_SCHEDULES,
+    "paced_trains": Format.RAILJSON_SCHEDULES,
     "effort_curves": Format.RAILJSON_STOCK,
     "attributes": Format.ROLLING_STOCK,
 }

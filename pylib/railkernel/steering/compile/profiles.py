@@ -46,7 +46,7 @@ class Profiles:
                 if (
                     ends[0] < ends[1]
                     and SIGN[limit.direction] * (to_mm - from_mm) >= 0
-                    and limit.tag in (None, tag)
+                    and (limit.tag in (None, tag) or tag in limit.other_tags)
                     and tag not in limit.except_tags
                     and (limit.routes is None or route.id in limit.routes)
                     and (limit.within is None or self._keeps_to(route, limit.within, track))

@@ -1,1 +1,1 @@
-"""OSRD's RailJSON: infrastructure 3.4.x, rolling stock and train schedules."""
+"""OSRD's RailJSON: infrastructure 3.4 and 3.5, rolling stock and train schedules."""

@@ -1,171 +1,128 @@
-"""What RailJSON says about its tracks: power, neutral sections, gauges, signalling and speeds."""
+"""What RailJSON says about its tracks: power, gauges, signalling, speeds, slopes and curves."""
 
 import math
-from bisect import bisect_left, bisect_right
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from decimal import Decimal
-from itertools import pairwise
-from typing import Any, NamedTuple
+from typing import Any
 
-from railkernel.errors import Problems, input_error, require_known
-from railkernel.formats.railway.railjson.fields import Infra, Signal, TrackRange
-from railkernel.formats.railway.railjson.layout import SIGN, Layout
+from railkernel.errors import Problems
+from railkernel.formats.parsing.accounting import Account, on_track, unread
+from railkernel.formats.railway.railjson.fields import Infra, TrackSection
+from railkernel.formats.railway.railjson.layout import DIRECTIONS, SIGN, Layout
+from railkernel.formats.railway.railjson.signals import blocks
+from railkernel.formats.railway.railjson.speeds import speed_limits
+from railkernel.formats.railway.railjson.unread import Unread
+from railkernel.formats.railway.ranges import Extent, pieces
 from railkernel.model.geometry import Point
 
-DIRECTIONS = {1: "up", -1: "down", 0: None}
+_UNSETTLED = "unsettled"
+_NO_SYSTEM = unread("the ways in share no system, or a signal is faulty", "protection", times=False)
+_TIGHTEST_M = 10
+
+_Stated = dict[str, dict[str, list[tuple[int, Extent]]]]
+"""By track and attribute, each extent with its direction. Its value is a set of codes."""
 
 
-class _Entry(NamedTuple):
-    from_mm: int
-    to_mm: int
-    direction: int
-    codes: frozenset[str]
-
-
-def tracks(infra: Infra, layout: Layout) -> list[dict[str, Any]]:
+def tracks(
+    infra: Infra, layout: Layout, faulty_signals: Iterable[Point], found: Unread, account: Account
+) -> Iterator[dict[str, Any]]:
     """The model's tracks. A track that no electrification covers is unwired."""
-    entries, speeds = _collect(infra, layout)
+    stated, speeds = _stated(infra, layout, faulty_signals), speed_limits(infra, layout)
     everywhere: dict[str, Any] = {}
     if infra.electrifications is not None:
         everywhere["power_systems"] = []
     if infra.neutral_sections is not None:
         everywhere["neutral_section"] = False
-    return [
-        {
+    for track in infra.track_sections:
+        ranges, unread_fields = [], found.of_track[track.id]
+        for name, extents in stated[track.id].items():
+            for direction, (from_mm, to_mm, value) in _pieces(name, extents):
+                if value == _UNSETTLED:
+                    fields = account.enter("signals.logical_signals.signaling_system", _NO_SYSTEM)
+                    unread_fields += on_track(fields, from_mm, to_mm, direction)
+                else:
+                    extent = {"from_mm": from_mm, "to_mm": to_mm, "direction": direction}
+                    ranges.append(extent | {"attributes": {name: value}})
+        yield {
             "id": track.id,
             "name": track.extension("sncf", "track_name"),
             "length_mm": layout.length_mm[track.id],
             "attributes": everywhere,
-            "ranges": [
-                it for name, found in entries[track.id].items() for it in _ranges(name, found)
-            ],
+            "ranges": ranges,
             "speed_limits": speeds[track.id],
+            "gradients": list(_gradients(track, layout)),
+            "curves": list(_curves(track, layout)),
+            "unread_fields": unread_fields,
         }
-        for track in infra.track_sections
-    ]
 
 
-def _collect(
-    infra: Infra, layout: Layout
-) -> tuple[dict[str, dict[str, list[_Entry]]], dict[str, list[dict[str, Any]]]]:
-    entries: dict[str, dict[str, list[_Entry]]] = defaultdict(lambda: defaultdict(list))
-    speeds: dict[str, list[dict[str, Any]]] = defaultdict(list)
-
-    def clipped(track: str, begin_mm: float, end_mm: float) -> list[tuple[int, int]]:
-        require_known("track", track, layout.length_mm)
-        if begin_mm > end_mm:
-            raise input_error("bad-value", f"a range on {track} ends before it begins")
-        end_mm = min(end_mm, layout.length_mm[track])
-        return [(int(begin_mm), int(end_mm))] if begin_mm < end_mm else []
-
-    def add(name: str, track: str, extent: tuple[float, float], sign: int, *codes: str) -> None:
-        entries[track][name] += [
-            _Entry(*it, sign, frozenset(codes)) for it in clipped(track, *extent)
+def _gradients(track: TrackSection, layout: Layout) -> Iterator[dict[str, Any]]:
+    """Track that the list of slopes leaves out is level. Without the list, it is unknown."""
+    if track.slopes is not None:
+        extents = [
+            Extent(*ends, slope.gradient)
+            for slope in track.slopes
+            for ends in layout.clipped(track.id, slope.begin, slope.end)
         ]
+        level = Extent(0, layout.length_mm[track.id], None)
+        for from_mm, to_mm, slopes in pieces([level, *extents], lambda given: set(given) - {None}):
+            for per_mille in sorted(slopes or [0]):
+                yield {"from_mm": from_mm, "to_mm": to_mm, "per_mille": per_mille}
 
-    def add_speed(extent: TrackRange, speed: float, **conditions: Any) -> None:
-        for from_mm, to_mm in clipped(extent.track, extent.begin, extent.end):
-            limit = {"from_mm": from_mm, "to_mm": to_mm, "speed_kmh": kmh(speed), **conditions}
-            speeds[extent.track].append(
-                limit | {"direction": DIRECTIONS[SIGN[extent.applicable_directions]]}
-            )
+
+def _curves(track: TrackSection, layout: Layout) -> Iterator[dict[str, Any]]:
+    """The sign of a radius is the side to which the track bends, and zero is straight."""
+    for curve in (it for it in track.curves if 0 < abs(it.radius) <= 10**7):
+        for from_mm, to_mm in layout.clipped(track.id, curve.begin, curve.end):
+            radius_m = max(abs(curve.radius), _TIGHTEST_M)
+            yield {"from_mm": from_mm, "to_mm": to_mm, "radius_m": radius_m}
+
+
+def _stated(infra: Infra, layout: Layout, faulty_signals: Iterable[Point]) -> _Stated:
+    stated: _Stated = defaultdict(lambda: defaultdict(list))
+
+    def add(name: str, track: str, ends: Iterable[float], sign: int, codes: Any) -> None:
+        stated[track][name] += [(sign, Extent(*it, codes)) for it in layout.clipped(track, *ends)]
 
     problems = Problems()
     for track in infra.track_sections:
         with problems.at(f"track {track.id}"):
             for gauge in track.loading_gauge_limits:
-                add("loading_gauges", track.id, (gauge.begin, gauge.end), 0, gauge.category)
+                add("loading_gauges", track.id, (gauge.begin, gauge.end), 0, {gauge.category})
     for supply in infra.electrifications or ():
         with problems.at(f"electrification {supply.id}"):
-            for track_range in supply.track_ranges if supply.voltage else ():
-                add(
-                    "power_systems",
-                    track_range.track,
-                    (track_range.begin, track_range.end),
-                    SIGN[track_range.applicable_directions],
-                    supply.voltage,
-                )
+            for wired in supply.track_ranges if supply.voltage else ():
+                sign = SIGN[wired.applicable_directions]
+                add("power_systems", wired.track, (wired.begin, wired.end), sign, {supply.voltage})
     for neutral in infra.neutral_sections or ():
         with problems.at(f"neutral section {neutral.id}"):
             for part in neutral.track_ranges:
-                begin_mm, end_mm = (
-                    Decimal(str(metres)) * 1000 for metres in (part.begin, part.end)
-                )
-                add(
-                    "neutral_section",
-                    part.track,
-                    (math.floor(begin_mm), math.ceil(end_mm)),
-                    SIGN[part.direction],
-                )
-    for section in infra.speed_sections:
-        with problems.at(f"speed section {section.id}"):
-            for tag, speed in [(None, section.speed_limit), *section.speed_limit_by_tag.items()]:
-                for track_range in section.track_ranges if speed else ():
-                    add_speed(track_range, speed or 0, tag=tag, routes=section.on_routes)
+                begin_mm, end_mm = (Decimal(str(it)) * 1000 for it in (part.begin, part.end))
+                outward = math.floor(begin_mm), math.ceil(end_mm)
+                add("neutral_section", part.track, outward, SIGN[part.direction], set())
     problems.raise_any()
-    for start, until_mm, systems in _blocks(infra, layout):
-        low, high = sorted((start.offset_mm, until_mm))
-        add("protection", start.track, (low, high), start.direction, *systems)
-    return entries, speeds
+    for start, until_mm, systems in blocks(infra, layout, faulty_signals):
+        add(
+            "protection", start.track, sorted((start.offset_mm, until_mm)), start.direction, systems
+        )
+    return stated
 
 
-def kmh(metres_per_second: float) -> float:
-    """Convert a speed to km/h, within the model's range of 1 to 1000."""
-    return min(max(round(metres_per_second * 3.6, 3), 1), 1000)
+def _pieces(name: str, extents: list[tuple[int, Extent]]) -> Iterator[tuple[str | None, Extent]]:
+    """Extents that do not overlap, each with its direction, from extents that may."""
+    for sign in (1, -1) if any(sign for sign, _ in extents) else (0,):
+        applying = (extent for own, extent in extents if own in (0, sign))
+        for piece in pieces(applying, lambda sets: _combined(name, sets)):
+            yield DIRECTIONS[sign], piece
 
 
-def _blocks(infra: Infra, layout: Layout) -> Iterator[tuple[Point, int, frozenset[str]]]:
-    """The blocks, each with its start, its end and its signalling systems.
-
-    Each signal's systems govern the track from it to the next signal, by every way.
-    """
-    signals: dict[tuple[str, int], list[int]] = defaultdict(list)
-    queue = []
-    for signal in infra.signals:
-        point = Point(signal.track, int(signal.position), SIGN[signal.direction])
-        signals[point.track, point.direction].append(point.offset_mm * point.direction)
-        queue.append((point, _systems(signal), bisect_right))
-    for positions in signals.values():
-        positions.sort()
-    seen = set()
-    while queue:
-        point, systems, first_beyond = queue.pop()
-        if (key := (point, systems, first_beyond)) in seen:
-            continue
-        seen.add(key)
-        positions = signals.get((point.track, point.direction), [])
-        index = first_beyond(positions, point.offset_mm * point.direction)
-        if index < len(positions):
-            yield point, abs(positions[index]), systems
-        else:
-            yield point, layout.track_end(point).offset_mm, systems
-            queue += [(it.onward, systems, bisect_left) for it in layout.passages_from(point)]
-
-
-def _systems(signal: Signal) -> frozenset[str]:
-    return frozenset(logical.signaling_system for logical in signal.logical_signals or ())
-
-
-def _ranges(name: str, entries: list[_Entry]) -> Iterator[dict[str, Any]]:
-    """Ranges that do not overlap, from entries that may."""
-    for sign in (1, -1) if any(entry.direction for entry in entries) else (0,):
-        applying = [entry for entry in entries if entry.direction in (0, sign)]
-        cuts_mm = sorted({end for entry in applying for end in (entry.from_mm, entry.to_mm)})
-        covering: list[list[frozenset[str]]] = [[] for _ in cuts_mm[1:]]
-        for entry in applying:
-            for index in range(
-                bisect_left(cuts_mm, entry.from_mm), bisect_left(cuts_mm, entry.to_mm)
-            ):
-                covering[index].append(entry.codes)
-        for (from_mm, to_mm), sets in zip(pairwise(cuts_mm), covering, strict=True):
-            if sets and (value := _combined(name, sets)):
-                extent = {"from_mm": from_mm, "to_mm": to_mm, "direction": DIRECTIONS[sign]}
-                yield extent | {"attributes": {name: value}}
-
-
-def _combined(name: str, sets: list[frozenset[str]]) -> bool | list[str]:
+def _combined(name: str, sets: list[Any]) -> bool | str | list[str] | None:
     if name == "neutral_section":
         return True
+    if name != "protection":
+        return sorted(set().union(*sets))
+    if None in sets:
+        return _UNSETTLED
     # Where blocks merge, only a system that serves every way in can be relied on.
-    return sorted(frozenset.intersection(*sets) if name == "protection" else frozenset.union(*sets))
+    return sorted(frozenset.intersection(*sets)) or (_UNSETTLED if any(sets) else None)

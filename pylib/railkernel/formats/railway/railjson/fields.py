@@ -1,8 +1,19 @@
-"""The fields of RailJSON infrastructure that are read. All others are passed over."""
+"""The fields of RailJSON infrastructure that are read, and the types that all parts share."""
 
+from datetime import datetime, timedelta
 from typing import Annotated, Any, Literal
 
-from pydantic import AfterValidator, BaseModel, ConfigDict, Field
+from pydantic import (
+    AfterValidator,
+    AwareDatetime,
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    model_validator,
+)
+
+from railkernel.model.clock import LATEST, from_ms
 
 Metres = Annotated[float, Field(ge=0, le=10_000_000, strict=True)]
 Millimetres = Annotated[Metres, AfterValidator(lambda metres: round(metres * 1000))]
@@ -11,11 +22,46 @@ Millimetres = Annotated[Metres, AfterValidator(lambda metres: round(metres * 100
 Direction = Literal["START_TO_STOP", "STOP_TO_START"]
 Speed = Annotated[float, Field(gt=0)]
 
+_YEAR_MS = 366 * 86_400_000
+
+
+def _text(value: Any) -> str:
+    if not isinstance(value, str) or not any(letter in value for letter in "PT-"):
+        raise ValueError("write it in ISO 8601, such as PT2M30S or 2026-12-14T08:05:00+01:00")
+    return value
+
+
+def _instant(value: Any) -> datetime | str:
+    if type(value) is not int:
+        return _text(value)
+    if not _YEAR_MS <= value <= 1000 * _YEAR_MS:
+        raise ValueError(
+            f"{value} ms since 1970 is no day of operation; an hourly timetable is not read"
+        )
+    return from_ms(value)
+
+
+def _within_calendar(moment: datetime) -> datetime:
+    if not 1900 <= moment.year <= 2999:
+        raise ValueError("the year must be between 1900 and 2999")
+    return moment
+
+
+Duration = Annotated[timedelta, Field(ge=-LATEST, le=LATEST), BeforeValidator(_text)]
+Instant = Annotated[AwareDatetime, BeforeValidator(_instant), AfterValidator(_within_calendar)]
+
 
 class Foreign(BaseModel):
-    """An object of RailJSON, whose unknown fields are passed over."""
+    """An object of RailJSON. Its other fields are accounted for separately, and null is absence."""
 
     model_config = ConfigDict(allow_inf_nan=False, defer_build=True, str_strip_whitespace=True)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _without_nulls(cls, given: Any) -> Any:
+        if isinstance(given, dict) and None in given.values():
+            return {name: it for name, it in given.items() if it is not None}
+        return given
 
 
 class Identified(Foreign):
@@ -27,11 +73,12 @@ class Identified(Foreign):
 class Extended(Identified):
     """An object that may carry an operator's extensions."""
 
-    extensions: dict[str, dict[str, Any] | None] | None = None
+    extensions: dict[str, Any] = {}
 
     def extension(self, group: str, name: str) -> str | None:
         """The text of one field of an extension, if it is there."""
-        value = ((self.extensions or {}).get(group) or {}).get(name)
+        fields = self.extensions.get(group)
+        value = fields.get(name) if isinstance(fields, dict) else None
         return None if value is None else str(value).strip() or None
 
 
@@ -46,6 +93,18 @@ class GaugeLimit(Extent):
     """A loading gauge that a part of a track admits."""
 
     category: str
+
+
+class Slope(Extent):
+    """A gradient in per mille, rising toward the end of the track."""
+
+    gradient: float
+
+
+class Curve(Extent):
+    """A curve with its radius in metres."""
+
+    radius: float
 
 
 class TrackRange(Extent):
@@ -72,6 +131,8 @@ class TrackSection(Extended):
 
     length: Millimetres
     loading_gauge_limits: list[GaugeLimit] = []
+    slopes: list[Slope] | None = None
+    curves: list[Curve] = []
 
 
 class Part(Foreign):
@@ -85,17 +146,46 @@ class Waypoint(Identified, Part):
     """A detector or a buffer stop."""
 
 
+class ConditionalParameters(Foreign):
+    """The parameters of a signal on one route."""
+
+    parameters: dict[str, Any] = {}
+
+
 class LogicalSignal(Foreign):
     """The role of a signal in one signalling system."""
 
     signaling_system: str
+    settings: dict[str, Any] = {}
+    default_parameters: dict[str, Any] = {}
+    conditional_parameters: list[ConditionalParameters] = []
+
+    def may_flash(self) -> bool:
+        """Whether it shows flashing yellow on some route, and so warns of two signals."""
+        groups = (self.default_parameters, *(it.parameters for it in self.conditional_parameters))
+        return any(_is_true(it.get("jaune_cli")) for it in groups)
+
+
+def _is_true(setting: object) -> bool:
+    return str(setting).strip().casefold() == "true"
 
 
 class Signal(Extended, Waypoint):
     """A signal post, which may serve several signalling systems."""
 
     direction: Direction
-    logical_signals: list[LogicalSignal] | None = None
+    logical_signals: list[LogicalSignal] = []
+
+    @property
+    def systems(self) -> frozenset[str]:
+        """The names of its signalling systems."""
+        return frozenset(it.signaling_system for it in self.logical_signals)
+
+    @property
+    def is_distant(self) -> bool:
+        """Whether it only gives warning of the next signal."""
+        roles = [_is_true(it.settings.get("distant")) for it in self.logical_signals]
+        return bool(roles) and all(roles)
 
 
 class Port(Foreign):
@@ -110,6 +200,7 @@ class Switch(Identified):
 
     switch_type: str
     ports: dict[str, Port]
+    group_change_delay: float = 0
 
 
 class PortConnection(Foreign):
@@ -134,10 +225,22 @@ class Route(Identified):
     switches_directions: dict[str, str]
 
 
+class NamedPart(Part):
+    """A position of an operational point, with the name that its track has there."""
+
+    local_track_name: str | None = None
+
+
 class OperationalPoint(Extended):
     """A station or other place, with a position on each of its tracks."""
 
-    parts: list[Part]
+    parts: list[NamedPart]
+    name: str | None = None
+    uic: int | None = None
+    plc: str | None = None
+    country_code: str | None = None
+    main_code: str | None = None
+    secondary_code: str | None = None
 
 
 class Electrification(Identified):
@@ -159,7 +262,7 @@ class SpeedSection(Identified):
     speed_limit: Speed | None = None
     speed_limit_by_tag: dict[str, Speed] = {}
     track_ranges: list[TrackRange]
-    on_routes: list[str] | None = None
+    on_routes: list[str] = []
 
 
 class Infra(Foreign):
@@ -179,3 +282,8 @@ class Infra(Foreign):
     electrifications: list[Electrification] | None = None
     neutral_sections: list[NeutralSection] | None = None
     speed_sections: list[SpeedSection] = []
+
+    @property
+    def waypoints(self) -> list[Waypoint]:
+        """The detectors and the buffer stops."""
+        return self.detectors + self.buffer_stops

@@ -4,12 +4,13 @@ from collections import defaultdict
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
-from railkernel.errors import Problems, input_error, require_known
+from railkernel.errors import InputError, input_error, require_known
 from railkernel.formats.railway.circuits import track_circuits
 from railkernel.formats.railway.railjson.fields import Infra, Port, Route, Switch
 from railkernel.model.geometry import Point
 
 SIGN = {"START_TO_STOP": 1, "STOP_TO_START": -1, "BOTH": 0}
+DIRECTIONS = {1: "up", -1: "down", 0: None}
 
 _STRAIGHT = [("A1", "B1"), ("A2", "B2")]
 _BUILT_IN: dict[str, dict[str, list[tuple[str, str]]]] = {
@@ -30,11 +31,11 @@ class SwitchPassage(NamedTuple):
 
 
 class Layout:
-    """The tracks of an infrastructure, joined by its switches."""
+    """The tracks of an infrastructure, joined by its switches. Faulty ones go to `left_out`."""
 
-    def __init__(self, infra: Infra) -> None:
+    def __init__(self, infra: Infra, left_out: list[str]) -> None:
         self.length_mm = {track.id: max(1, int(track.length)) for track in infra.track_sections}
-        self.waypoints = {it.id: it for it in (*infra.detectors, *infra.buffer_stops)}
+        self.waypoints = {it.id: it for it in infra.waypoints}
         self.switches: list[dict[str, Any]] = []
         self._passages: dict[Point, list[SwitchPassage]] = defaultdict(list)
         self._types = _BUILT_IN | {
@@ -44,14 +45,25 @@ class Layout:
             }
             for kind in infra.extended_switch_types
         }
-        problems = Problems()
         for switch in infra.switches:
-            with problems.at(f"switch {switch.id}"):
+            try:
                 self._add(switch)
-        for mark in (*self.waypoints.values(), *infra.signals):
-            with problems.at(mark.id):
-                self.require_on(mark.track, int(mark.position))
-        problems.raise_any()
+            except InputError as error:
+                left_out.append(f"switch {switch.id}: {error}")
+
+    def clipped(self, track: str, begin_mm: float, end_mm: float) -> list[tuple[int, int]]:
+        """The part of a range that lies on its track, if any does."""
+        require_known("track", track, self.length_mm)
+        if begin_mm > end_mm:
+            raise input_error("bad-value", f"a range on {track} ends before it begins")
+        end_mm = min(end_mm, self.length_mm[track])
+        return [(int(begin_mm), int(end_mm))] if begin_mm < end_mm else []
+
+    def entry_of(self, route: Route) -> Point | None:
+        """Where a route begins, if the file has its entry point."""
+        if (entry := self.waypoints.get(route.entry_point.id)) is None:
+            return None
+        return Point(entry.track, int(entry.position), SIGN[route.entry_point_direction])
 
     def require_on(self, track: str, offset_mm: int) -> None:
         """Refuse a position that is not on a known track."""
@@ -74,17 +86,18 @@ class Layout:
 
     def _add(self, switch: Switch) -> None:
         require_known("switch type", switch.switch_type, self._types)
-        connections = []
+        connections, passages = [], []
         for group, pairs in self._types[switch.switch_type].items():
             for names in pairs:
                 for name in names:
                     require_known("port", name, switch.ports)
                 ports = [switch.ports[name] for name in names]
                 a, b = map(self._leaving, ports)
-                self._passages[a].append(SwitchPassage(switch.id, group, b.reversed()))
-                self._passages[b].append(SwitchPassage(switch.id, group, a.reversed()))
+                passages += [(a, group, b), (b, group, a)]
                 ends = [{"track": port.track, "end": port.endpoint.lower()} for port in ports]
                 connections.append({"a": ends[0], "b": ends[1], "position": group})
+        for near, group, far in passages:
+            self._passages[near].append(SwitchPassage(switch.id, group, far.reversed()))
         self.switches.append(
             {"id": switch.id, "kind": switch.switch_type, "connections": connections}
         )
@@ -124,5 +137,8 @@ class Layout:
     def track_circuits(self, infra: Infra) -> Iterator[dict[str, Any]]:
         """The track circuits between the detectors."""
         detectors = ((it.track, int(it.position)) for it in infra.detectors)
-        ends = (list(map(self._leaving, it.ports.values())) for it in infra.switches)
+        ends = (
+            [self._leaving(it) for it in switch.ports.values() if it.track in self.length_mm]
+            for switch in infra.switches
+        )
         return track_circuits(self.length_mm, detectors, ends)

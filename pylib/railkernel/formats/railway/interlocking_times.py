@@ -1,0 +1,9 @@
+"""The times of an interlocking that a file states, against those that dispatching takes."""
+
+from railkernel.dispatch.scenario import Scenario
+from railkernel.formats.parsing.accounting import unread
+
+SETTING_S: int = Scenario.model_fields["formation_s"].default
+RELEASE_S: int = Scenario.model_fields["release_s"].default
+
+SLOW_INTERLOCKING = unread("it is longer than the time that a scenario takes by default", "")
