@@ -3,7 +3,7 @@ import pytest
 from tests.support.gates import START
 from tests.support.railways import EXAMPLES
 
-NIGHT = ("--from", "2027-03-02T00:10+01:00", "--until", "2027-03-02T04:00+01:00")
+NIGHT = ("--from", "2027-03-02T00:45+01:00", "--until", "2027-03-02T04:00+01:00")
 OTHERS = ("--timetable", EXAMPLES / "timetable.json", "--facts", EXAMPLES / "facts.csv")
 
 

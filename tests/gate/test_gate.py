@@ -142,8 +142,8 @@ def test_a_change_leaves_alone_what_it_cannot_affect(gate):
 
 
 def test_a_run_is_checked_against_each_version_that_it_meets(gate):
-    # GZ 60412 leaves at 23:32 and RE 4799 at 23:51; they arrive at 00:19 and 00:06.
-    night = ("2027-03-02T00:10+01:00", "2027-03-02T04:00+01:00")
+    # GZ 60412 leaves at 23:32 and RE 4799 at 23:51; they arrive at 00:19 and 00:06, or 30 min late.
+    night = ("2027-03-02T00:45+01:00", "2027-03-02T04:00+01:00")
     deliver(gate.register, closure("MS-OH"), "net", *night)
     gate.recheck()
     (manual,) = gate.manual()

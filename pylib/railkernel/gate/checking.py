@@ -43,8 +43,10 @@ def _accepted_plainly(
 ) -> Iterator[tuple[int, Checked]]:
     waiting = defaultdict(list)
     for index, outline in enumerate(map(plain_outline, documents)):
-        if outline and (vector := timeline.only_version(outline)):
-            waiting[vector].append((index, outline))
+        if outline and outline.train in timeline.sources.bookings:
+            vectors = {vector for met in timeline.days_by_versions(outline) for vector in met}
+            if len(vectors) == 1:
+                waiting[vectors.pop()].append((index, outline))
     for vector, plans in waiting.items():
         if isinstance(railway := timeline.railway(vector), CompiledRailway):
             decisions = accept_fast_path(railway, [documents[index] for index, _ in plans])

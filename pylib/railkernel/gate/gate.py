@@ -454,7 +454,7 @@ class Gate:
         self, stored: dict[Row, Plan], cause: str, engine: Engine, after_ms: int | None
     ) -> int:
         def reissue(timeline: Timeline) -> dict[Row, list[Checked]]:
-            pieces = {row: timeline.reissued(plan) for row, plan in stored.items()}
+            pieces = {row: timeline.reissued([plan])[0] for row, plan in stored.items()}
             documents = [plan_to_xml(piece) for some in pieces.values() for piece in some]
             done = iter(check(timeline, documents, engine))
             return {row: [next(done) for _ in some] for row, some in pieces.items()}

@@ -202,7 +202,13 @@ class Store:
     def _row(self, checked: Checked, seq: int, rank: int, after_ms: int) -> Row:
         plan = checked.plan
         assert plan is not None
-        extent, days = self._timeline.extent(plan), plan.dates()
+        extent, days = (
+            max(
+                (it.extent for it in self._timeline.windows([plan])[0]),
+                key=lambda extent: extent.end,
+            ),
+            plan.dates(),
+        )
         return Row(
             seq,
             plan.train,
@@ -213,7 +219,7 @@ class Store:
             gate.after_check(checked.decision.accepted),
             next((ms for day in days if (ms := extent.on(day)[0]) >= after_ms), FOREVER_MS),
             "".join(f"\n{it}\n" for it in plan.areas),
-            plan.manual_routes,
+            len(plan.manual_routes),
             digest_of(checked.xml),
             _reasons(checked.decision),
         )

@@ -26,7 +26,7 @@ class SectionSetting(Record):
 
 
 class Settings(Record):
-    """Operator settings for the generator. The validator does not read them."""
+    """Operator settings for the generator and the gate. The validator does not read them."""
 
     format: Literal["railkernel-settings"] = "railkernel-settings"
     """Marks a file as settings."""
@@ -40,5 +40,9 @@ class Settings(Record):
     """A stop this close before a route gives that route its departure and waiting time."""
     priority_window_s: Annotated[float, Field(ge=0, le=86_400)] = 600
     """A train that merges ahead within this time becomes a priority train; 0 turns that off."""
+    lateness_margin_s: Annotated[float, Field(ge=0, le=604_800)] = 1800
+    """In a gate, how long after a run's last time closures still count and its plan is served."""
+    max_feed_silence_s: Annotated[float, Field(gt=0, le=10**9)] | None = None
+    """In a gate, how long the timetable feed may be silent before all trains go manual."""
     sections: tuple[SectionSetting, ...] = ()
     """Settings for single trains or routes."""

@@ -17,6 +17,7 @@ from railkernel.dispatch.conflicts.traffic import chosen_day
 from railkernel.dispatch.scenario import Scenario
 from railkernel.engine import Engine
 from railkernel.errors import InputError
+from railkernel.model.extent import extent_of
 from railkernel.model.settings import Settings
 from railkernel.steering.compile.railway import CompiledRailway
 
@@ -54,9 +55,6 @@ def check_conflicts(
 
 def days_by_version(timeline: "Timeline", only: date | None) -> "dict[VersionVector, set[date]]":
     """The versions that trains meet, each with the days on which those trains start."""
-    # Here, so that work on files alone does not wait for the database libraries to load.
-    from railkernel.workflows.timeline import extent_of
-
     timetable, found = timeline.sources.timetable, defaultdict(set)
     extents = [(extent_of(it, it.zone or timetable.zone), it) for it in timetable.runs]
     for extent, run in sorted(extents, key=lambda pair: pair[0].start):

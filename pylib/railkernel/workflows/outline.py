@@ -6,21 +6,25 @@ from typing import Any, NamedTuple
 import railkernel._kernel as _kernel
 from railkernel.model.clock import SECOND
 from railkernel.model.plan import Plan
-from railkernel.reference.steering.compiled import AreaPlan, Days, Section, day_numbers
+from railkernel.reference.steering.compiled import AreaPlan, Basis, Days, Section, day_numbers
 from railkernel.steering.validator.decision import claims_of
 
 
 class Outline(NamedTuple):
-    """Whose plan it is, when and where it applies, and how many of its routes are manual."""
+    """Whose plan it is, when and where it applies, and which of its routes are manual."""
 
     train: str
     days: Days
     zone: str
+    basis: Basis
     start: timedelta
     end: timedelta
-    """The last section's departure."""
+    """The latest departure of a section."""
     areas: tuple[str, ...]
-    manual_routes: int
+    routes: tuple[str, ...]
+    manual_routes: tuple[str, ...]
+    claims: Any
+    """All that the plan claims, as the kernel takes it."""
 
     def dates(self) -> list[date]:
         """The days on which the plan is valid, in order."""
@@ -40,15 +44,18 @@ def plain_outline(document: bytes) -> Outline | None:
 
 def _outline(claims: Any) -> Outline:
     """The outline of a plan's claims, which the kernel gives as unnamed tuples."""
-    train, days, zone, _, unnamed = claims
+    train, days, zone, basis, unnamed = claims
     areas = [AreaPlan(*area) for area in unnamed]
     sections = [Section(*section) for area in areas for section in area.sections]
     return Outline(
         train,
         Days(*days),
         zone,
+        Basis(*basis),
         areas[0].entry_s * SECOND,
-        sections[-1].departure_s * SECOND,
+        max(section.departure_s for section in sections) * SECOND,
         tuple(dict.fromkeys(area.area for area in areas)),
-        sum(not section.automatic for section in sections),
+        tuple(section.route for section in sections),
+        tuple(section.route for section in sections if not section.automatic),
+        claims,
     )

@@ -1,7 +1,8 @@
 """Generates plans on a timeline: one for each group of days that meet the same versions."""
 
+import logging
 from collections import defaultdict
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from dataclasses import replace
 from datetime import date
 from functools import cache, partial
@@ -10,6 +11,7 @@ from typing import NamedTuple
 from railkernel.criteria.truth import Truth
 from railkernel.engine import Engine
 from railkernel.errors import InputError
+from railkernel.model.extent import extent_of
 from railkernel.model.plan import Plan, Steering, steered
 from railkernel.model.plan_rows import rows_of
 from railkernel.model.settings import Settings
@@ -25,10 +27,13 @@ from railkernel.steering.generator.proposal import (
     Unplanned,
 )
 from railkernel.steering.validator.reasons import Reason
+from railkernel.workflows.bookings import days_in
 from railkernel.workflows.outline import outline_of
 from railkernel.workflows.planning import Planning, validate_proposals
-from railkernel.workflows.timeline import Timeline, VersionVector, extent_of, narrowed
+from railkernel.workflows.timeline import Timeline, VersionVector, narrowed
 from railkernel.workflows.validation import validate_in_batches
+
+_log = logging.getLogger("railkernel")
 
 
 class _Offer(NamedTuple):
@@ -48,23 +53,10 @@ def plan_timeline(
     progress: Callable[[int, int], None] | None = None,
 ) -> Planning:
     """Generate and validate the plans of every run, on the versions that it meets."""
-    timetable = timeline.sources.timetable
-    generated: list[tuple[VersionVector, Generation]] = []
-
-    @cache
-    def offers(vector: VersionVector) -> _Offer:
-        railway = _railway(timeline, vector)
-        if not railway.network.tracks:
-            return _Offer({}, {})
-        generated.append((vector, generation := propose_plans(railway, settings, engine=engine)))
-        by_train = defaultdict(list)
-        for proposal in generation.proposals:
-            by_train[proposal.train].append(proposal)
-        return _Offer(by_train, {it.train: it.reason for it in generation.unplanned})
-
+    timetable, planner = timeline.sources.timetable, _Planner(timeline, settings, engine)
     outcomes: list[Proposal | Unplanned] = []
     for done, run in enumerate(timetable.runs, start=1):
-        outcomes += _for_run(timeline, run, offers, engine)
+        outcomes += _for_run(timeline, run, run.days.dates(), planner.offer, engine)
         if progress:
             progress(done, len(timetable.runs))
     proposals = [it for it in outcomes if isinstance(it, Proposal)]
@@ -73,9 +65,71 @@ def plan_timeline(
     planned = validate_proposals(
         proposals, partial(validate_in_batches, decide=partial(timeline.validate, engine=engine))
     )
-    vector, generation = generated[0] if generated else ((), Generation((), ()))
+    vector, generation = next(iter(planner.generated.items()), ((), Generation((), ())))
     railway = _railway(timeline, vector)
     return Planning(railway, planned, tuple(unplanned), rank_missing_facts(railway, generation))
+
+
+def propose_for_days(
+    timeline: Timeline, wanted: Mapping[str, Collection[date]], settings: Settings, engine: Engine
+) -> Iterator[Proposal | Unplanned]:
+    """Propose plans for some days of some trains. Nothing is validated.
+
+    A version that cannot be compiled, or lacks what a setting names, stops no other day or train.
+    """
+    planner = _Planner(timeline, settings, engine, is_lenient=True)
+    for run in timeline.sources.timetable.runs:
+        if run.train in wanted and (
+            days := sorted(days_in(run.days).intersection(wanted[run.train]))
+        ):
+            yield from _for_run(timeline, run, days, planner.offer, engine)
+
+
+class _Planner:
+    """Runs the generator once on each version that is asked for."""
+
+    def __init__(
+        self,
+        timeline: Timeline,
+        settings: Settings | None,
+        engine: Engine,
+        *,
+        is_lenient: bool = False,
+    ) -> None:
+        self._timeline, self._settings = timeline, settings or Settings()
+        self._engine, self._is_lenient = engine, is_lenient
+        self.generated: dict[VersionVector, Generation] = {}
+        self.offer = cache(self._offer)
+
+    def _offer(self, vector: VersionVector) -> _Offer:
+        railway, settings = self._timeline.railway(vector), self._settings
+        if isinstance(railway, InputError):
+            if not self._is_lenient:
+                raise railway
+            reason = f"the inputs do not fit together: {railway}"
+            return _Offer({}, dict.fromkeys(self._timeline.sources.bookings, reason))
+        if not railway.network.tracks:
+            return _Offer({}, {})
+        if self._is_lenient:
+            settings = _applicable(settings, railway)
+        generation = self.generated[vector] = propose_plans(railway, settings, engine=self._engine)
+        by_train = defaultdict(list)
+        for proposal in generation.proposals:
+            by_train[proposal.train].append(proposal)
+        return _Offer(by_train, {it.train: it.reason for it in generation.unplanned})
+
+
+def _applicable(settings: Settings, railway: CompiledRailway) -> Settings:
+    """The settings without those for a train or route that this railway lacks, which are logged."""
+    sections = []
+    for position, setting in enumerate(settings.sections, start=1):
+        if setting.train is not None and setting.train not in railway.by_train:
+            _log.warning("section setting %d: no train %s runs", position, setting.train)
+        elif setting.route is not None and setting.route not in railway.routes.index:
+            _log.warning("section setting %d: there is no route %s", position, setting.route)
+        else:
+            sections.append(setting)
+    return settings.model_copy(update={"sections": tuple(sections)})
 
 
 def _railway(timeline: Timeline, vector: VersionVector) -> CompiledRailway:
@@ -85,10 +139,10 @@ def _railway(timeline: Timeline, vector: VersionVector) -> CompiledRailway:
 
 
 def _for_run(
-    timeline: Timeline, run: Run, offers: _Offers, engine: Engine
+    timeline: Timeline, run: Run, wanted: list[date], offers: _Offers, engine: Engine
 ) -> Iterator[Proposal | Unplanned]:
-    extent = extent_of(run, run.zone or timeline.sources.timetable.zone)
-    groups = timeline.groups(extent, run.days.dates())
+    extent = extent_of(run, run.zone or timeline.sources.timetable.zone, timeline.sources.margin)
+    groups = timeline.groups(extent, wanted)
     for met, days in groups.items():
         own = [
             (vector, proposal)
@@ -113,7 +167,7 @@ def _fitted(
     plan = proposal.plan
     plan = plan if days == plan.days.dates() else narrowed(plan, days)
     fitted = []
-    for piece in timeline.reissued(plan):
+    for piece in timeline.reissued([plan])[0]:
         (met,) = timeline.days_by_versions(outline_of(piece))
         all_automatic = [steered(piece, Steering.AUTOMATIC)]
         decisions = (timeline.decide(it, all_automatic, engine)[0] for it in met if it != made_on)

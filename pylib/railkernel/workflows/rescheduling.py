@@ -102,7 +102,7 @@ def _on_timeline(
     day = chosen_day(timetable, scenario)
 
     def with_runs(runs: Timetable) -> Timeline:
-        revised = Sources(sources.database, runs, sources.rules, sources.facts)
+        revised = Sources(sources.database, runs, sources.rules, sources.facts, sources.margin)
         return Timeline(revised, timeline.known, timeline.statuses)
 
     vector, *others = days_by_version(timeline, day)

@@ -1,33 +1,38 @@
 """A timetable on infrastructure that changes: a run is checked against each version it meets."""
 
+import math
 from bisect import bisect_right
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from datetime import date, timedelta
 from functools import cache, lru_cache
 from typing import NamedTuple
+from weakref import WeakValueDictionary
 
 from railkernel.criteria.catalogue import Catalogue, compiled_catalogue
 from railkernel.engine import Engine
 from railkernel.errors import InputError
-from railkernel.model.clock import from_ms, instant, to_ms
+from railkernel.model.clock import LATEST, SECOND, from_ms
 from railkernel.model.days import on_dates
+from railkernel.model.extent import Extent, extent_of, has_timed_end
 from railkernel.model.facts import Fact
 from railkernel.model.plan import Basis, Plan
 from railkernel.model.record import digest
-from railkernel.model.timetable import Run, Timetable, leaves
+from railkernel.model.settings import Settings
+from railkernel.model.timetable import Run, Timetable
 from railkernel.register.restrictions import reconciled
 from railkernel.register.snapshot import Snapshot
 from railkernel.register.versions import RegisterAsOf, Statuses
 from railkernel.steering.compile.facts import Facts
-from railkernel.steering.compile.railway import CompiledRailway, ids_in, run_basis
+from railkernel.steering.compile.railway import CompiledRailway, RunOrigin, ids_in
+from railkernel.steering.routing.running_time import time_run
 from railkernel.steering.validator.decision import Decision, validate_plans
 from railkernel.steering.validator.reasons import Reason, stale
 from railkernel.storage.database import Database
+from railkernel.workflows.bookings import Booking, bookings_of, stock_by_id
 from railkernel.workflows.outline import Outline, outline_of
 
-UNTIMED_END = timedelta(minutes=15)
-"""How long a run is taken to last after its last known time, if its last call has none."""
+LATENESS_MARGIN = Settings().lateness_margin_s * SECOND
 RAILWAYS_KEPT = 4
 
 VersionVector = tuple[int, ...]
@@ -35,32 +40,53 @@ VersionsMet = tuple[VersionVector, ...]
 """The version vectors that one run meets, in order."""
 
 
-class Extent(NamedTuple):
-    """When a run is under way, by the clock of the day on which it starts."""
+class Window(NamedTuple):
+    """When a plan is under way on some of its days, and the versions that it meets then."""
 
-    zone: str
-    start: timedelta
-    end: timedelta
+    extent: Extent
+    met: VersionsMet
 
-    def on(self, day: date) -> tuple[int, int]:
-        """When the run of one day begins and ends, in milliseconds since 1970."""
-        begin_ms = to_ms(instant(day, self.zone, self.start, self.start))
-        return begin_ms, begin_ms + (self.end - self.start) // timedelta(milliseconds=1) + 1
+
+Windows = dict[Window, list[date]]
 
 
 class Sources:
-    """Everything but the infrastructure, and the railways that it makes with some versions."""
+    """Everything but the infrastructure, and the railways that it makes with some versions.
+
+    `bookings` are the timetable's runs by train, if it is pieced together from revisions.
+    """
 
     def __init__(
-        self, database: Database, timetable: Timetable, rules: Catalogue, facts: Sequence[Fact]
+        self,
+        database: Database,
+        timetable: Timetable,
+        rules: Catalogue,
+        facts: Sequence[Fact],
+        margin: timedelta = LATENESS_MARGIN,
+        bookings: Mapping[str, Sequence[Booking]] | None = None,
     ) -> None:
         self.database, self.timetable, self.rules, self.facts = database, timetable, rules, facts
-        self.runs: dict[str, list[Run]] = defaultdict(list)
-        for run in timetable.runs:
-            self.runs[run.train].append(run)
-        self.stock_digests = {stock.id: digest(stock) for stock in timetable.rolling_stock}
+        self.margin = margin
+        self.bookings = _by_train(timetable) if bookings is None else bookings
+        self._origin_of = None if bookings is None else self._origin
         self.digests: dict[tuple[VersionVector, str], tuple[str, str, str]] = {}
-        self.railway = lru_cache(RAILWAYS_KEPT)(self._compile)
+        self._in_use: WeakValueDictionary[_Version, CompiledRailway] = WeakValueDictionary()
+        self.railway = lru_cache(RAILWAYS_KEPT)(self._railway)
+
+    def booking_on(self, train: str, day: date) -> Booking | None:
+        """The train's run that starts on this day, if there is one."""
+        return next((it for it in self.bookings.get(train, ()) if day in it.days), None)
+
+    def _origin(self, run: Run) -> RunOrigin:
+        bookings = self.bookings[run.train]
+        booking = self.booking_on(run.train, run.days.dates()[0]) if bookings[1:] else None
+        return (booking or bookings[0]).origin
+
+    def _railway(self, of: "_Version") -> CompiledRailway | InputError:
+        railway = self._in_use.get(of) or self._compile(of)
+        if isinstance(railway, CompiledRailway):
+            self._in_use[of] = railway
+        return railway
 
     def _compile(self, of: "_Version") -> CompiledRailway | InputError:
         with self.database.reading() as connection:
@@ -75,6 +101,7 @@ class Sources:
                 rules=self.rules,
                 facts=facts,
                 allow_orphan_facts=True,
+                origin_of=self._origin_of,
             )
         except InputError as error:
             return error
@@ -120,23 +147,48 @@ class Timeline:
         first, last = (bisect_right(self._changes, ms) for ms in (begin_ms, end_ms - 1))
         return tuple(dict.fromkeys(map(self._vector, range(first, last + 1))))
 
-    def extent(self, plan: Outline) -> Extent:
-        """When the plan is under way: from the first to the last time that it or its run gives."""
-        if run := self._run(plan):
-            return extent_of(run, plan.zone, plan.end)
-        return Extent(plan.zone, plan.start, max(plan.start, plan.end))
+    def windows(self, plans: Sequence[Outline]) -> list[Windows]:
+        """The days of each plan, by when it is under way and what it meets then.
+
+        Where the timetable leaves the end open, the running time gives it. A longer window may
+        meet a version on which the train is slower still, so that is repeated until it settles.
+        """
+        settled: list[Windows] = [{} for _ in plans]
+        open_ended: list[tuple[int, Extent, list[date]]] = []
+        for index, plan in enumerate(plans):
+            days = plan.dates()
+            booking = self._booking(plan.train, days[0])
+            extent = Extent(plan.zone, plan.start, plan.start, self.sources.margin)
+            if booking:
+                extent = extent_of(booking.run, booking.zone, self.sources.margin)
+            extent = extent.until(plan.end)
+            if booking and not has_timed_end(booking.run):
+                open_ended.append((index, extent, days))
+            else:
+                groups = self.groups(extent, days).items()
+                settled[index] = {Window(extent, met): some for met, some in groups}
+        arrivals: dict[tuple[VersionVector, int], timedelta] = {}
+        while open_ended:
+            tried = [
+                (index, Window(extent, met), some)
+                for index, extent, days in open_ended
+                for met, some in self.groups(extent, days).items()
+            ]
+            wanted = {(vector, index) for index, window, _ in tried for vector in window.met}
+            for vector, index in sorted(wanted - arrivals.keys()):
+                arrivals[vector, index] = _arrival(self.railway(vector), plans[index])
+            open_ended = []
+            for index, window, days in tried:
+                longer = window.extent.until(max(arrivals[it, index] for it in window.met))
+                if longer == window.extent:
+                    settled[index][window] = sorted([*settled[index].get(window, ()), *days])
+                else:
+                    open_ended.append((index, longer, days))
+        return settled
 
     def days_by_versions(self, plan: Outline) -> dict[VersionsMet, list[date]]:
         """The plan's days, grouped by the versions that its run meets on them."""
-        return self.groups(self.extent(plan), plan.dates())
-
-    def only_version(self, plan: Outline) -> VersionVector | None:
-        """The one version that the plan meets on all its days, if it is in its run's zone."""
-        run = self._run(plan)
-        if run is None or plan.zone != (run.zone or self.sources.timetable.zone):
-            return None
-        vectors = {vector for met in self.days_by_versions(plan) for vector in met}
-        return vectors.pop() if len(vectors) == 1 else None
+        return _by_versions(self.windows([plan])[0])
 
     def groups(self, extent: Extent, days: Sequence[date]) -> dict[VersionsMet, list[date]]:
         """The days, by what the run meets on them."""
@@ -148,23 +200,30 @@ class Timeline:
             groups[self.met(*extent.on(day))].append(day)
         return groups
 
-    def reissued(self, plan: Plan) -> list[Plan]:
-        """The same routes and times under the current versions, one plan for each group of days.
+    def reissued(self, plans: Sequence[Plan], runs: Sequence[str] = ()) -> list[list[Plan]]:
+        """Each plan's routes and times under the current inputs, one plan for each group of days.
 
-        It keeps the digest of its run, so a plan whose run has changed stays stale.
+        A plan whose run has changed keeps that digest, and so stays stale. `runs` has the `content`
+        of the run that each was accepted for, which stays when only the operating days change.
         """
-        outline = outline_of(plan)
-        groups, run = self.days_by_versions(outline), self._run(outline)
-        sources, pieces = self.sources, []
-        revision, content = (
-            run_basis(sources.timetable, run, sources.stock_digests) if run else "--"
-        )
-        for met, days in groups.items():
-            basis = self._basis(plan.basis, met)
-            if content == basis.run:
-                basis = basis.model_copy(update={"timetable": revision})
-            piece = plan if len(groups) == 1 else narrowed(plan, days)
-            pieces.append(piece.model_copy(update={"basis": basis}))
+        by_run: list[tuple[int, Plan]] = []
+        for index, plan in enumerate(plans):
+            days_of_run: dict[Booking | None, list[date]] = defaultdict(list)
+            for day in plan.days.dates():
+                days_of_run[self.sources.booking_on(plan.train, day)].append(day)
+            for booking, days in days_of_run.items():
+                piece = plan if len(days_of_run) == 1 else narrowed(plan, days)
+                if booking and is_made_for(booking, plan.basis.run, runs[index] if runs else ""):
+                    names = dict(zip(("timetable", "run"), booking.origin.basis, strict=True))
+                    piece = piece.model_copy(update={"basis": piece.basis.model_copy(update=names)})
+                by_run.append((index, piece))
+        pieces: list[list[Plan]] = [[] for _ in plans]
+        windows = self.windows([outline_of(plan) for _, plan in by_run])
+        for (index, plan), groups in zip(by_run, map(_by_versions, windows), strict=True):
+            for met, days in groups.items():
+                piece = plan if len(groups) == 1 else narrowed(plan, days)
+                basis = self._basis(plan.basis, met)
+                pieces[index].append(piece.model_copy(update={"basis": basis}))
         return pieces
 
     def validate(self, plans: Sequence[Plan], engine: Engine) -> list[Decision]:
@@ -172,7 +231,7 @@ class Timeline:
 
         A plan is accepted only if each version that it meets on any of its days accepts it.
         """
-        grouped_days = [self.days_by_versions(outline_of(plan)) for plan in plans]
+        grouped_days = list(map(_by_versions, self.windows(list(map(outline_of, plans)))))
         waiting: dict[VersionVector, dict[int, date]] = defaultdict(dict)
         for index, groups in enumerate(grouped_days):
             for met, days in groups.items():
@@ -235,12 +294,16 @@ class Timeline:
         names = ("infrastructure", "facts", "rules")
         return claimed.model_copy(update=dict(zip(names, joined, strict=True)))
 
-    def _run(self, plan: Outline) -> Run | None:
-        runs = self.sources.runs.get(plan.train, [])
-        if len(runs) > 1:
-            first = plan.dates()[0]
-            runs = [it for it in runs if first in it.days.dates()] or runs
-        return runs[0] if runs else None
+    def _booking(self, train: str, day: date) -> Booking | None:
+        """The train's run on this day; failing that, its first."""
+        first = next(iter(self.sources.bookings.get(train, ())), None)
+        return self.sources.booking_on(train, day) or first
+
+
+def is_made_for(booking: Booking, run_digest: str, content: str) -> bool:
+    """Whether a plan is for this run, by the digest that it names or by its content."""
+    _, current = booking.origin.basis
+    return run_digest == current or content == booking.content
 
 
 def require_usable(timeline: Timeline, begin_ms: int, end_ms: int, *, check_names: bool) -> None:
@@ -260,20 +323,47 @@ def require_usable(timeline: Timeline, begin_ms: int, end_ms: int, *, check_name
 
 def require_timetable_usable(timeline: Timeline) -> None:
     """Raise `InputError` if the facts or rules do not fit a version that the timetable meets."""
-    timetable = timeline.sources.timetable
-    extents = [(extent_of(it, it.zone or timetable.zone), it.days.dates()) for it in timetable.runs]
+    timetable, margin = timeline.sources.timetable, timeline.sources.margin
+    extents = [
+        (extent_of(it, it.zone or timetable.zone, margin), it.days.dates()) for it in timetable.runs
+    ]
     if extents:
         begin_ms = min(extent.on(days[0])[0] for extent, days in extents)
         end_ms = max(extent.on(days[-1])[1] for extent, days in extents)
         require_usable(timeline, begin_ms, end_ms, check_names=True)
 
 
-def extent_of(run: Run, zone: str, at_least: timedelta = timedelta.min) -> Extent:
-    """When a run is under way; it is taken to end no sooner than `at_least`."""
-    times = [time for time in map(leaves, run.calls) if time is not None]
-    margin = UNTIMED_END if leaves(run.calls[-1]) is None else timedelta()
-    start = times[0] - timedelta(microseconds=times[0].microseconds)
-    return Extent(zone, start, max(times[-1], at_least) + margin)
+def _arrival(railway: CompiledRailway | InputError, plan: Outline) -> timedelta:
+    """When the train ends its run on the plan's routes; the earliest time if they do not fit."""
+    compiled_run = (
+        None if isinstance(railway, InputError) else railway.run_on(plan.train, plan.days)
+    )
+    if isinstance(railway, InputError) or compiled_run is None:
+        return timedelta.min
+    (faults,) = railway.kernel.validate([plan.claims], 1)
+    if any(code in ("unknown-route", "gap", "missed-call", "empty") for code, _ in faults):
+        return timedelta.min
+    chain = [railway.routes.index[name] for name in plan.routes]
+    positions_mm, _ = railway.kernel.judge(compiled_run.position, chain)
+    calls_mm = [positions_mm[checkpoint] for checkpoint in compiled_run.course.of_call]
+    routes = [railway.routes.routes[index] for index in chain]
+    supplement = Settings().running_supplement_percent / 100
+    _, leaves_s = time_run(railway, compiled_run, routes, calls_mm, supplement).stops_s[-1]
+    return math.ceil(min(leaves_s, LATEST / SECOND)) * SECOND
+
+
+def _by_versions(windows: Windows) -> dict[VersionsMet, list[date]]:
+    groups: dict[VersionsMet, list[date]] = {}
+    for window, days in windows.items():
+        groups[window.met] = sorted([*groups.get(window.met, ()), *days])
+    return groups
+
+
+def _by_train(timetable: Timetable) -> dict[str, list[Booking]]:
+    bookings = defaultdict(list)
+    for booking in bookings_of(timetable, stock_by_id(timetable.rolling_stock)):
+        bookings[booking.run.train].append(booking)
+    return dict(bookings)
 
 
 def narrowed(plan: Plan, days: Iterable[date]) -> Plan:

@@ -1,7 +1,7 @@
 """Everything that plans are made from and checked against, compiled once."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import cached_property, partial
 from typing import Any, NamedTuple
 
@@ -15,6 +15,7 @@ from railkernel.model.network import Network, network_digest
 from railkernel.model.record import digest
 from railkernel.model.timetable import Run, Timetable
 from railkernel.model.topology import Topology
+from railkernel.model.train import RollingStock
 from railkernel.reference.steering import compiled
 from railkernel.steering.compile.checkpoints import Checkpoints, PlaceIndex
 from railkernel.steering.compile.facts import Facts
@@ -34,11 +35,19 @@ class CompiledRun(NamedTuple):
     compiled: compiled.Run
 
 
+class RunOrigin(NamedTuple):
+    """The rolling stock that a run came with, and its revision and digest."""
+
+    stock: Mapping[str, RollingStock]
+    basis: tuple[str, str]
+
+
 class CompiledRailway:
     """The inputs, and the routes, runs and tables that they compile to. It does not change.
 
     With `allow_orphan_facts`, a fact may be about something that this railway does not have, as
-    happens when one set of facts serves several versions of the infrastructure.
+    happens when one set of facts serves several versions of the infrastructure. `origin_of` is for
+    a timetable that is pieced together from revisions, whose runs need not share their stock.
     """
 
     def __init__(
@@ -49,7 +58,9 @@ class CompiledRailway:
         rules: Catalogue | None = None,
         facts: Iterable[Fact] = (),
         allow_orphan_facts: bool = False,
+        origin_of: Callable[[Run], RunOrigin] | None = None,
     ) -> None:
+        self._origin_of = origin_of
         self.network, self.timetable = network, timetable
         self.rules = rules = rules or Catalogue.default()
         self.catalogue = catalogue = compiled_catalogue(rules)
@@ -91,15 +102,20 @@ class CompiledRailway:
         units = {unit.id: unit for unit in self.network.traction_units}
         problems = Problems()
         for run in self._unambiguous_runs():
+            origin = (
+                self._origin_of(run)
+                if self._origin_of
+                else RunOrigin(stocks, run_basis(timetable, run, stock_digests))
+            )
             try:
-                phases = list(formations(run, stocks, units, self.catalogue.vocabulary))
+                phases = list(formations(run, origin.stock, units, self.catalogue.vocabulary))
                 course = places.course(run)
             except InputError as error:
                 self.unusable.append((run.train, str(error)))
                 continue
             with problems.at():
                 phases = [with_facts(phase, run.train, facts) for phase in phases]
-            basis = compiled.Basis(*run_basis(timetable, run, stock_digests), *self.digests)
+            basis = compiled.Basis(*origin.basis, *self.digests)
             self._add_run(run, course, phases, run.zone or timetable.zone, basis)
         problems.raise_any()
 
