@@ -51,6 +51,7 @@ nav:
       - criteria.md
       - register.md
       - gate.md
+      - running-times.md
       - dispatch.md
       - onboard.md
       - dependability.md

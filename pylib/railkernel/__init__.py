@@ -49,6 +49,7 @@ if TYPE_CHECKING:
     from railkernel.register.snapshot import Snapshot
     from railkernel.register.versions import Transition, Version
     from railkernel.report.steering.folder import PlanFiles
+    from railkernel.running import RunningTime, running_time
     from railkernel.service.app import create_app
     from railkernel.service.tokens import add_token
     from railkernel.steering.generator.generation import generate
@@ -103,6 +104,7 @@ __all__ = [
     "ResultList",
     "RuleDifference",
     "RuleTestResults",
+    "RunningTime",
     "Snapshot",
     "Transition",
     "Truth",
@@ -131,6 +133,7 @@ __all__ = [
     "read_settings",
     "read_timetable",
     "run_rule_tests",
+    "running_time",
     "schema",
     "validate",
     "validate_many",
@@ -148,6 +151,7 @@ _MODULES = {
     "errors": "InputError InputProblem Problem Undecided",
     "loading": "load read_delivery read_facts read_network read_policy read_rules read_settings "
     "read_timetable",
+    "running": "RunningTime running_time",
     "planning": "PlanningResult plan",
     "workflows.registered": "RegisteredRailway load_registered",
     "report.steering.folder": "PlanFiles",

@@ -30,6 +30,7 @@ from railkernel.steering.railway import Railway
 
 Paths = PathLike | Iterable[PathLike]
 FactSources = PathLike | Fact | Frame | Iterable[PathLike | Fact | Frame]
+_STOCK_SUFFIXES = (".json", ".csv", ".xlsx", ".yaml", ".yml")
 _Read = TypeVar("_Read")
 
 
@@ -164,7 +165,7 @@ def timetable_of(timetable: PathLike | Timetable, rolling_stock: Paths) -> Timet
 
 def _with_stock(timetable: Timetable, paths: Paths) -> Timetable:
     stock: tuple[RollingStock, ...] = timetable.rolling_stock
-    files = [file for path in _each(paths) for file in files_in(path, ".json", ".csv", ".xlsx")]
+    files = [file for path in _each(paths) for file in files_in(path, *_STOCK_SUFFIXES)]
     for file in files:
         # A revised timetable carries the rolling stock with which it was made.
         given = read_file(file, inputs.rolling_stock_from)

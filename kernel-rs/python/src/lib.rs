@@ -25,6 +25,8 @@ fn _kernel(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_class::<criteria::Program>()?;
     module.add_class::<criteria::Pairs>()?;
     module.add_class::<steering::Railway>()?;
+    module.add_class::<running_time::Slopes>()?;
+    module.add_class::<running_time::Train>()?;
     module.add_function(wrap_pyfunction!(distinct::distinct, module)?)?;
     module.add_function(wrap_pyfunction!(steering::read_plain, module)?)?;
     module.add_function(wrap_pyfunction!(running_time::time_run, module)?)?;

@@ -1,38 +1,114 @@
-//! Calls and speed limits, in the tuples of `steering/routing/running_time.py`.
+//! Trains, slopes, calls and speed limits, as `steering/routing/running_time.py` gives them.
 
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
-use railkernel_engines::running_time::{self as engine, Call, Limit};
+use railkernel_engines::running_time::{self as engine, Call, Forces, Limit, Run};
 
-type PyCall = (i64, bool, Option<f64>, Option<f64>, f64, f64, f64, f64);
-type PyTiming = (Vec<i64>, Vec<f64>, Vec<f64>, Vec<(f64, f64)>, Vec<(usize, f64, f64)>);
+type PyForces = (Vec<(f64, f64)>, f64, f64, (f64, f64, f64));
+type PyCall<'py> = (i64, i64, bool, Option<f64>, Option<f64>, f64, Bound<'py, Train>, (f64, f64));
+type Stays = Vec<(f64, f64)>;
+type PyTiming = (
+    Vec<i64>,
+    Vec<f64>,
+    Vec<f64>,
+    Vec<f64>,
+    Stays,
+    Stays,
+    Vec<(usize, f64, f64)>,
+    Option<i64>,
+    Vec<(f64, f64, f64)>,
+);
 
-fn call(it: PyCall) -> Call {
-    let (position_mm, halts, arrival_s, departure_s, dwell_s, top_kmh, up, down) = it;
-    let (acceleration_m_s2, braking_m_s2) = (up, down);
+/// What a train can do, converted once for all its runs.
+#[pyclass(frozen, module = "railkernel._kernel")]
+pub struct Train(engine::Train);
+
+#[pymethods]
+impl Train {
+    #[new]
+    fn new(
+        top_kmh: f64,
+        acceleration_m_s2: f64,
+        braking_m_s2: f64,
+        forces: Option<PyForces>,
+    ) -> Self {
+        let forces = forces.map(|(effort, mass_kg, rotating_mass_factor, resistance)| Forces {
+            effort,
+            mass_kg,
+            rotating_mass_factor,
+            resistance,
+        });
+        Self(engine::Train { top_kmh, acceleration_m_s2, braking_m_s2, forces })
+    }
+}
+
+/// The slopes along one route, converted once for all runs over it.
+#[pyclass(frozen, module = "railkernel._kernel")]
+pub struct Slopes(Vec<(i64, f64)>);
+
+#[pymethods]
+impl Slopes {
+    #[new]
+    fn new(changes: Vec<(i64, f64)>) -> Self {
+        Self(changes)
+    }
+}
+
+fn call<'a>(given: &'a PyCall<'_>) -> Call<'a> {
+    let &(position_mm, onward_mm, halts, arrival_s, departure_s, dwell_s, ref train, margin) =
+        given;
+    let (train, (margin_share, margin_s_per_m)) = (&train.get().0, margin);
     Call {
         position_mm,
+        onward_mm,
         halts,
         arrival_s,
         departure_s,
         dwell_s,
-        top_kmh,
-        acceleration_m_s2,
-        braking_m_s2,
+        train,
+        margin_share,
+        margin_s_per_m,
     }
 }
 
 #[pyfunction]
 pub fn time_run(
-    calls: Vec<PyCall>,
+    calls: Vec<PyCall<'_>>,
     limits: Vec<(i64, i64, f64)>,
+    slopes: Vec<(i64, Bound<'_, Slopes>)>,
+    holds: Vec<(i64, f64)>,
     marks_mm: Vec<i64>,
-    stretch: f64,
+    initial_kmh: Option<f64>,
+    is_traced: bool,
 ) -> PyResult<PyTiming> {
-    let calls: Vec<Call> = calls.into_iter().map(call).collect();
     let limit = |(from_mm, to_mm, speed_kmh)| Limit { from_mm, to_mm, speed_kmh };
-    let limits: Vec<Limit> = limits.into_iter().map(limit).collect();
-    let it = engine::time_run(&calls, &limits, &marks_mm, stretch)
-        .ok_or_else(|| PyValueError::new_err("calls must be in order, and the first timed"))?;
-    Ok((it.marks_mm, it.leaving_s, it.peaks_kmh, it.stops_s, it.too_soon))
+    let slopes = slopes.iter().flat_map(|(entry_mm, route)| {
+        route.get().0.iter().map(move |&(at_mm, per_mille)| (entry_mm + at_mm, per_mille))
+    });
+    let run = Run {
+        calls: calls.iter().map(call).collect(),
+        limits: limits.into_iter().map(limit).collect(),
+        slopes: slopes.collect(),
+        holds,
+        wanted_mm: marks_mm,
+        initial_kmh,
+    };
+    let mut trace = vec![];
+    let timing = engine::time_run(&run, |metres, time_s, speed_kmh| {
+        if is_traced {
+            trace.push((metres, time_s, speed_kmh));
+        }
+    })
+    .ok_or_else(|| PyValueError::new_err("calls and holds must be in order, the first timed"))?;
+    Ok((
+        timing.marks_mm,
+        timing.leaving_s,
+        timing.speeds_kmh,
+        timing.peaks_kmh,
+        timing.stops_s,
+        timing.holds_s,
+        timing.too_soon,
+        timing.stall_mm,
+        trace,
+    ))
 }

@@ -8,7 +8,7 @@ from typing_extensions import disjoint_base
 from railkernel.criteria.truth import Truth
 from railkernel.engine import Engine
 
-__all__ = ["Pairs", "Program", "Railway", "distinct", "read_plain", "time_run"]
+__all__ = ["Pairs", "Program", "Railway", "Slopes", "Train", "distinct", "read_plain", "time_run"]
 
 _Instruction = tuple[str, Any, Any, Sequence[tuple[str, frozenset[str], frozenset[str]]]]
 _Table = tuple[int, Sequence[tuple[Sequence[object], Sequence[int]]]]
@@ -18,11 +18,37 @@ def read_plain(document: bytes) -> tuple[Any, ...] | None: ...
 def time_run(
     calls: Sequence[tuple[object, ...]],
     limits: Sequence[tuple[int, int, float]],
+    slopes: Sequence[tuple[int, Slopes]],
+    holds: Sequence[tuple[int, float]],
     marks_mm: Sequence[int],
-    stretch: float,
+    initial_kmh: float | None,
+    is_traced: bool,
 ) -> tuple[
-    list[int], list[float], list[float], list[tuple[float, float]], list[tuple[int, float, float]]
+    list[int],
+    list[float],
+    list[float],
+    list[float],
+    list[tuple[float, float]],
+    list[tuple[float, float]],
+    list[tuple[int, float, float]],
+    int | None,
+    list[tuple[float, float, float]],
 ]: ...
+
+@final
+class Slopes:
+    def __new__(cls, changes: Sequence[tuple[int, float]]) -> Self: ...
+
+@final
+class Train:
+    def __new__(
+        cls,
+        top_kmh: float,
+        acceleration_m_s2: float,
+        braking_m_s2: float,
+        forces: tuple[Sequence[tuple[float, float]], float, float, tuple[float, float, float]]
+        | None,
+    ) -> Self: ...
 
 @final
 class Program:

@@ -17,6 +17,7 @@ from railkernel.cli import (
     petri,
     register,
     rules,
+    running_time,
     schema,
     steering,
 )
@@ -33,6 +34,7 @@ app.command()(demo.demo)
 app.command()(inspection.inspect)
 app.command()(steering.plan)
 app.command()(steering.validate)
+app.command()(running_time.running_time)
 app.add_typer(rules.app, name="rules")
 app.add_typer(register.app, name="register")
 app.command()(gate.serve)

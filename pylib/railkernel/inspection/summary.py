@@ -21,6 +21,7 @@ from railkernel.formats.parsing.text import decode
 from railkernel.formats.railway import inputs
 from railkernel.formats.railway.facts import read_facts
 from railkernel.formats.railway.planpro.container import State, version_of
+from railkernel.formats.railway.railtoolkit.paths import read_paths
 from railkernel.formats.railway.recognise import Format, Input, Recognised, recognise
 from railkernel.formats.steering.plan_xml import plan_from_xml
 from railkernel.inspection import gaps
@@ -65,7 +66,15 @@ def _summary(data: Input, rules: Catalogue, state: State | None) -> Summary:
             return _network(found, rules, state, notes)
         case Format.TIMETABLE | Format.RAILJSON_SCHEDULES | Format.KSS | Format.TIMETABLE_TABLE:
             return _timetable(found, rules, notes)
-        case Format.ROLLING_STOCK | Format.RAILJSON_STOCK | Format.TRAINS_TABLE:
+        case Format.RAILTOOLKIT_PATHS:
+            paths = read_paths(found.content, account := Account())
+            return {"format": found.format, "paths": len(paths), **_accounted(account, notes)}
+        case (
+            Format.RAILTOOLKIT_STOCK
+            | Format.ROLLING_STOCK
+            | Format.RAILJSON_STOCK
+            | Format.TRAINS_TABLE
+        ):
             stock = inputs.rolling_stock_in(found, account := Account())
             lacking = {"missing_facts": gaps.of_rolling_stock(stock, rules)}
             lacking |= _accounted(account, notes)

@@ -14,6 +14,9 @@ from railkernel.model.unread import UnreadFields
 
 Stop = Literal["none", "operational", "passenger", "unspecified"]
 
+USUAL_REVERSAL_S = 300
+"""The time to change ends, where a call gives none."""
+
 
 class Change(Record):
     """How the train differs from a call onward."""
@@ -99,6 +102,13 @@ def leaves(call: Call) -> timedelta | None:
     if call.departure is not None or call.arrival is None:
         return call.departure
     return call.arrival + timedelta(seconds=call.dwell_s or 0)
+
+
+def least_stay_s(call: Call) -> float:
+    """How long the train must stand at a call, whatever the timetable says: the time to reverse."""
+    if not call.reverses:
+        return 0
+    return USUAL_REVERSAL_S if call.reversal_s is None else call.reversal_s
 
 
 def place_name(call: Call) -> str:

@@ -100,10 +100,10 @@ class TrainPath:
         first, *rest = self.run.calls
         calls = (first, *(it.model_copy(update=untimed) for it in rest))
         compiled_run = self.compiled_run._replace(run=self.run.model_copy(update={"calls": calls}))
-        return self._timed(compiled_run, marks_mm, 0)
+        return self._timed(compiled_run, marks_mm, None)
 
     def _timed(
-        self, compiled_run: CompiledRun, marks_mm: Iterable[int], supplement: float
+        self, compiled_run: CompiledRun, marks_mm: Iterable[int], supplement: float | None
     ) -> Timing:
         marks_mm = [*marks_mm, *(it.end_mm for it in self.journey.placed)]
         return time_run(

@@ -18,6 +18,8 @@ from railkernel.formats.railway.planpro.infrastructure import read_planpro
 from railkernel.formats.railway.railjson.infrastructure import read_infrastructure
 from railkernel.formats.railway.railjson.rolling_stock import read_rolling_stock
 from railkernel.formats.railway.railjson.schedules import read_schedules
+from railkernel.formats.railway.railtoolkit import rolling_stock as railtoolkit
+from railkernel.formats.railway.railtoolkit.paths import RunningPath, read_paths
 from railkernel.formats.railway.recognise import Format, Input, Recognised, recognise
 from railkernel.formats.railway.sheets import timetable
 from railkernel.formats.railway.sheets.trains import read_trains
@@ -106,6 +108,8 @@ def rolling_stock_in(found: Recognised, account: Account) -> list[RollingStock]:
     match found.format:
         case Format.RAILJSON_STOCK:
             return [read_rolling_stock(entry, account) for entry in _listed(found.content)]
+        case Format.RAILTOOLKIT_STOCK:
+            return railtoolkit.read_rolling_stock(found.content, account)
         case Format.ROLLING_STOCK:
             return [checked(RollingStock, entry) for entry in _listed(found.content)]
         case Format.TRAINS_TABLE | Format.TEXT | Format.WORKBOOK:
@@ -113,6 +117,16 @@ def rolling_stock_in(found: Recognised, account: Account) -> list[RollingStock]:
         case Format.ISS:
             return [it.value for it in read_iss(found.content).items if it.kind == "traction_unit"]
     raise _not("rolling stock", found)
+
+
+def paths_from(data: Input) -> list[RunningPath]:
+    """Read running paths."""
+    found, account = recognise(data), Account()
+    if found.format is not Format.RAILTOOLKIT_PATHS:
+        raise _not("a running path", found)
+    paths = read_paths(found.content, account)
+    _warn(account)
+    return paths
 
 
 def _parts(found: Recognised, account: Account, state: State | None) -> Delivery | None:

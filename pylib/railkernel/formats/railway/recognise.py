@@ -10,6 +10,7 @@ from railkernel.formats.parsing.archive import Archive, is_zip
 from railkernel.formats.parsing.documents import read_json
 from railkernel.formats.parsing.text import decode
 from railkernel.formats.parsing.xml import Element, is_xml, name_of, read_xml
+from railkernel.formats.parsing.yaml import read_yaml
 from railkernel.formats.railway.facts import is_facts
 from railkernel.formats.railway.sheets.timetable import is_timetable
 from railkernel.formats.railway.sheets.trains import has_trains
@@ -28,6 +29,8 @@ class Format(StrEnum):
     RAILJSON = "RailJSON infrastructure"
     RAILJSON_SCHEDULES = "RailJSON train schedules"
     RAILJSON_STOCK = "RailJSON rolling stock"
+    RAILTOOLKIT_STOCK = "railtoolkit rolling stock"
+    RAILTOOLKIT_PATHS = "railtoolkit running paths"
     ISS = "XML-ISS"
     KSS = "XML-KSS"
     PLANPRO = "PlanPro"
@@ -57,6 +60,9 @@ _BY_KEY = {
     "paced_trains": Format.RAILJSON_SCHEDULES,
     "effort_curves": Format.RAILJSON_STOCK,
     "attributes": Format.ROLLING_STOCK,
+    "dynamics": Format.ROLLING_STOCK,
+    "vehicles": Format.RAILTOOLKIT_STOCK,
+    "paths": Format.RAILTOOLKIT_PATHS,
 }
 _BY_ROOT = {
     "XmlIssDaten": Format.ISS,
@@ -82,6 +88,7 @@ _FOREIGN_STARTS = {
     rb".{0,3}\"?trip_id\"?,.*stop_id": "GTFS",
     rb"ISO-10303-21": "IFC",
 }
+_RAILTOOLKIT_YAML = r"""(?m)^ *["']?(vehicles|paths)["']? *: *(\[|#|$)"""
 _FOREIGN_FILES = {"stop_times.txt": "GTFS", "fplan": "HAFAS raw data", "mimetype": "OpenDocument"}
 
 
@@ -104,8 +111,11 @@ def recognise(data: Input) -> Recognised:
     if not re.match(r'\s*(\{|\[\s*[\[\]{"0-9])', text := decode(data)):
         if not text.strip():
             raise input_error("unknown-format", "the file is empty")
-        return _table(data, Format.TEXT)
-    document = read_json(data)
+        if not re.search(_RAILTOOLKIT_YAML, text):
+            return _table(data, Format.TEXT)
+        document = read_yaml(data)
+    else:
+        document = read_json(data)
     objects = [
         entry
         for entry in (document if isinstance(document, list) else [document])

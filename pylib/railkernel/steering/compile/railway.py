@@ -21,6 +21,7 @@ from railkernel.steering.compile.checkpoints import Checkpoints, PlaceIndex
 from railkernel.steering.compile.facts import Facts
 from railkernel.steering.compile.profiles import Profiles
 from railkernel.steering.compile.routes import Routes
+from railkernel.steering.compile.slopes import Slopes
 from railkernel.steering.compile.tracks import Tracks
 from railkernel.steering.compile.trains import Formation, formations, train_table, with_facts
 
@@ -70,6 +71,7 @@ class CompiledRailway:
         topology = Topology(network.tracks, network.switches)
         self.tracks = Tracks(network.tracks, catalogue.names["track"], catalogue.vocabulary, given)
         self.routes = Routes(network, topology, self.tracks, given)
+        self.slopes = Slopes(network.tracks)
         self.profiles = Profiles(network.tracks)
 
         self.digests = (network_digest(network), given.digest, rules.digest)

@@ -14,6 +14,7 @@ from railkernel.model.unread import UnreadField
 from railkernel.reference.criteria.expression import Typed
 from railkernel.reference.criteria.words import Words
 from railkernel.reference.steering.compiled import Situation
+from railkernel.steering.compile.dynamics import coupled, overridden
 from railkernel.steering.compile.facts import Facts, apply_facts, require_describable
 from railkernel.steering.compile.traction import hauled_by, length_alone_mm
 from railkernel.steering.compile.unread import in_doubt, withhold
@@ -85,16 +86,14 @@ def _stated(
             return Formation(number, stock, values, stock.dynamics or USUAL_DYNAMICS)
         working = [units[it] for it in stock.traction_units]
         rows = [read(it.attributes, f"traction unit {it.id}") for it in working]
-        dynamics, length_mm = USUAL_DYNAMICS, length_alone_mm(rows, values)
-        if stated := [it.dynamics for it in (stock, *working) if it.dynamics]:
-            slowest = {"max_speed_kmh": min(it.max_speed_kmh for it in stated)}
-            dynamics = stated[0].model_copy(update=slowest)
+        dynamics = coupled(stock.dynamics, [it.dynamics for it in working], USUAL_DYNAMICS)
+        length_mm = length_alone_mm(rows, values)
         return Formation(number, stock, hauled_by(rows, values), dynamics, length_mm)
 
     current = fresh(run.train, run.rolling_stock or (run.train if run.train in stocks else None))
     current = current._replace(
         values=current.values | read(run.attributes, "attributes"),
-        dynamics=run.dynamics or current.dynamics,
+        dynamics=overridden(current.dynamics, run.dynamics),
         inferred_length_mm=None if run.attributes else current.inferred_length_mm,
     )
     yield current

@@ -1,0 +1,1 @@
+"""railtoolkit's YAML: rolling stock and running paths."""
