@@ -87,18 +87,19 @@ def accepted_is_contiguous(world: World) -> Iterator[Obligation]:
     fault("(passed.min_mm <= distance_mm) & in_reach", "in_reach"),
     fault("& case.plan_days.issubset(case.run_days)", ""),
     fault("& (window.time_s <= window.after_s)", ""),
-    fault("case.last_begin_mm <= case.destination_mm", "True"),
+    fault("case.last_begin_mm < case.destination_mm", "case.last_begin_mm <= case.destination_mm"),
 )
 def accepted_follows_its_timetable(world: World) -> Iterator[Obligation]:
     """An accepted plan passes every call of its run, in order and in the right direction, keeps
-    the run's times and days, and has no route wholly before its origin or beyond its destination.
+    the run's times and days, and has no route wholly before its origin, nor one that the train
+    does not enter before its destination.
     """
     case = accepted_case(world)
     day = world.member()
     yield Obligation("days", case.run_days.has(day), [case.plan_days.has(day)])
     for name in ("zone", "start_s"):
         yield Obligation(name, getattr(case, name).claimed == getattr(case, name).actual)
-    ends = (case.origin_mm <= case.first_end_mm) & (case.last_begin_mm <= case.destination_mm)
+    ends = (case.origin_mm <= case.first_end_mm) & (case.last_begin_mm < case.destination_mm)
     yield Obligation("ends", ends)
     window = one_of(world, case.windows)
     yield Obligation(
@@ -121,6 +122,16 @@ def accepted_follows_its_timetable(world: World) -> Iterator[Obligation]:
         return (place.track == passed.track) & is_inside & faces_it & is_reached
 
     yield Obligation("passed", some(passed.places, is_on_the_stretch))
+
+
+@theorem(
+    fault('"too-fast": (case.sections, keeps_to_its_speed),', ""),
+    fault("section.speed_kmh <= section.top_kmh", "section.speed_kmh <= section.top_kmh + 1"),
+)
+def accepted_is_never_too_fast(world: World) -> Iterator[Obligation]:
+    """No section of an accepted plan, automatic or manual, names more than its top speed."""
+    section = one_of(world, accepted_case(world).sections)
+    yield Obligation("speed", section.speed_kmh <= section.top_kmh)
 
 
 @theorem(

@@ -15,6 +15,7 @@ from railkernel.reference.steering import compiled as c
 from railkernel.reference.steering.acceptance import faults
 from railkernel.reference.steering.evidence import evaluations_by_section, gather_evidence
 from railkernel.reference.steering.journey import Journey
+from railkernel.reference.steering.speeds import top_speeds_kmh
 
 fault = partial(Mutant, "reference/steering/journey.py")
 SITUATIONS = len(c.Situation)
@@ -79,15 +80,14 @@ def every_stretch_is_judged(first: int, second: int, end: int, stop: int, change
 
 
 @contract(
-    fault("head_mm - phase.length_mm, head_mm", "head_mm - phase.length_mm + 1, head_mm"),
-    fault("head_mm - 1, head_mm)", "head_mm, head_mm + 1)"),
+    fault("head_mm - (phase.length_mm or 1)", "head_mm - (phase.length_mm or 1) + 1"),
+    fault("tail_mm, head_mm)", "head_mm - 1, head_mm)"),
     bound="2 routes of 3 stretches",
 )
 def a_stop_covers_the_whole_train(
     first: int, second: int, end: int, stop: int, length: int
 ) -> bool:
-    """A standing train is judged on exactly the stretches under it, and its stop on the one under
-    its head.
+    """A passenger stop is judged on exactly the stretches under the train.
 
     pre: 0 < first < second < end < 10**12 and 0 < stop <= end and length > 0
     post: _
@@ -95,16 +95,64 @@ def a_stop_covers_the_whole_train(
     before, after = judged_pairs(line(first, second, end), run_with(stop, end, length, False))
     cuts, judged = (0, first, second, end), before + after
     return all(
-        ((c.Situation.STANDING, row) in judged)
+        ((c.Situation.AT_PASSENGER_STOP, row) in judged)
         == (cuts[row - 1] < stop and stop - length < cuts[row])
-        and ((c.Situation.AT_PASSENGER_STOP, row) in judged) == (cuts[row - 1] < stop <= cuts[row])
         for row in (1, 2, 3)
     )
 
 
+@contract(
+    fault("head_mm - train_mm < clear_mm", "head_mm - train_mm + 1 < clear_mm"),
+    fault("self.section_at(head_mm) + 1)", "self.section_at(head_mm))"),
+    fault("first = bisect_right(self.ends_mm, points_mm)", "first = self.section_at(head_mm)"),
+    bound="2 routes with 1 set of points",
+)
+def a_stop_is_clear_of_points(points: int, second: int, end: int, stop: int, length: int) -> bool:
+    """Exactly if a stopped train's tail is not clear of points, the routes from them to its head
+    are spoilt.
+
+    pre: 0 < points < second < end < 10**12 and 0 < stop <= end and length > 0
+    post: _
+    """
+    first, last = line(points, second, end)
+    journey, run = (
+        Journey([first._replace(points=(c.Points(points, points + 50),)), last]),
+        run_with(stop, end, length, False),
+    )
+    foulings = journey.foulings(run.phases, journey.matches(run.checkpoints))
+    spoilt = [section for fouling in foulings for section in fouling.sections]
+    under_head = [0, 1] if stop > second else [0]
+    return spoilt == (under_head if points < stop and stop - length < points + 50 else [])
+
+
+@contract(
+    Mutant("reference/steering/speeds.py", "min(train_kmh,", "max(train_kmh,"),
+    Mutant("reference/steering/speeds.py", "get(run.speed_tag,", "get(None,"),
+    bound="2 routes, 2 speed tags",
+)
+def top_speed_is_the_lowest(train: int, untagged: int, tagged: int, has_tag: bool) -> bool:
+    """A section's top speed is the lower of the train's and of its route's for the run's tag.
+
+    pre: 0 < train <= 1000 and 0 < untagged <= 1000 and 0 < tagged <= 1000
+    post: _
+    """
+    first, last = line(1, 2, 3)
+    routes = [first._replace(top_speeds=((None, untagged), ("freight", tagged))), last]
+    run = run_with(1, 3, 1, False)._replace(
+        phases=(c.Phase(0, 1, "1", train),), speed_tag="freight" if has_tag else None
+    )
+    journey = Journey(routes)
+    tops_kmh = top_speeds_kmh(journey, routes, run, journey.matches(run.checkpoints))
+    return tops_kmh == [min(train, tagged if has_tag else untagged), train]
+
+
 def _inputs(cut: int, stop: int, end: int, length: int, departure: int, changes: bool) -> Any:
-    routes = line(cut, 100, 200)
-    sections = (c.Section("first", 0, True), c.Section("second", departure, True))
+    first, second = line(cut, 100, 200)
+    routes = [
+        first._replace(points=(c.Points(cut, cut + 5),)),
+        second._replace(top_speeds=((None, 5),)),
+    ]
+    sections = (c.Section("first", 0, True), c.Section("second", departure, True, departure))
     area = c.AreaPlan("area", "1", 1, 0, None, None, sections)
     plan = c.Plan("1", _DAYS, "UTC", _BASIS, (area,))
     return plan, run_with(stop, end, length or None, changes), routes
@@ -129,7 +177,7 @@ def _explored(cut: int, stop: int, end: int, length: int, departure: int, change
 
 
 @comparison(
-    fault("head_mm - 1, head_mm)", "head_mm, head_mm + 1)"),
+    fault("tail_mm, head_mm)", "head_mm, head_mm + 1)"),
     Mutant("reference/steering/acceptance.py", "before.departure_s <= after.departure_s", "True"),
 )
 def kernel_agrees_along_every_path() -> Iterator[tuple[Any, Any, Any]]:

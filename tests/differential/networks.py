@@ -77,6 +77,16 @@ class RandomRailway:
             "length_mm": len(cells),
             "attributes": values(),
             "ranges": ranges,
+            "speed_limits": [
+                {
+                    "from_mm": self.chance.randrange(len(cells)) if is_partial else 0,
+                    "to_mm": len(cells),
+                    "speed_kmh": self.chance.choice([40, 60.5, 160]),
+                    "direction": self._mostly(None, "up", "down"),
+                    "tag": self._mostly(None, "slow"),
+                }
+                for is_partial in (False, True)[: self.chance.randint(0, 2)]
+            ],
         }
 
     def _switches(self):
@@ -87,6 +97,11 @@ class RandomRailway:
         return [
             {
                 "id": f"s{index}",
+                "clearance_points": [
+                    end(*lane[0][:2]) | {"distance_mm": self.chance.randint(1, 3)}
+                    for lane in pair[1]
+                    if self.chance.random() < 0.2
+                ],
                 "connections": [
                     {"a": end(*a[-1][::2]), "b": end(*b[0][:2])} for a, b in product(*pair)
                 ],
@@ -157,6 +172,7 @@ class RandomRailway:
         return {
             "train": f"train {index}",
             "days": days,
+            "speed_tag": chance.choice([None, "slow"]),
             "attributes": self._train(),
             "calls": calls,
         }
@@ -192,6 +208,7 @@ def damage(chance, plan, routes):
             lambda: [it.update(steering="automatic") for it in sections],
             lambda: sections[index].update(route=route),
             lambda: sections[index].update(departure=time),
+            lambda: sections[index].update(speed_kmh=chance.choice([40, 41, 61, 62, 120, 121])),
             lambda: sections.insert(
                 index + chance.randint(0, 1), sections[index] | {"route": route}
             ),

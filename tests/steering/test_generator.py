@@ -27,6 +27,7 @@ def test_between_waypoints_a_chain_that_fits_is_preferred(example, engine):
     assert "MS.F-MS.P1" in routes(example.proposal("IC 2044", engine))
     example.fact("track", "MS1", "closed", "yes")
     example.fact("track", "MS2", "platform_length", "400 m", override=True)
+    example.fact("track", "MS2", "platform_height", "760 mm", override=True)
     assert "MS.F-MS.P2" in routes(example.proposal("IC 2044", engine))
     assert example.findings("IC 2044", engine) == set()
 

@@ -76,7 +76,12 @@ def test_a_train_of_unknown_length_may_stand_anywhere_behind_its_head(example, e
     )
     del example.item("rolling_stock", "regional unit")["attributes"]["length"]
     sections = example.proposal("RE 4711", engine).sections
-    missing = {it.route: finding.missing for it in sections for finding in it.findings}
+    missing = {
+        it.route: finding.missing
+        for it in sections
+        for finding in it.findings
+        if finding.criterion == "clear"
+    }
     assert missing == dict.fromkeys(["WA.Z2-WA.N2", "MS.N2-Bk7"], ("train.length",))
 
 

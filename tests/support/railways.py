@@ -61,6 +61,11 @@ class Example:
         return next(it.reason for it in generation.unplanned if it.train == train)
 
 
+def off_the_platform(route, verdict="false"):
+    """The findings on a train that reaches beyond the platform's end."""
+    return {(route, name, verdict) for name in ("platform-length", "platform-height")}
+
+
 def edited(plan, edit):
     """The plan after `edit` has changed its JSON document."""
     document = plan.model_dump(mode="json")

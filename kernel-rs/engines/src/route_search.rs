@@ -9,7 +9,7 @@ use std::collections::{BinaryHeap, HashMap, HashSet};
 
 use railkernel_core::Error;
 use railkernel_core::criteria::Truth;
-use railkernel_core::steering::{Journey, Railway, Route, Run, Visit};
+use railkernel_core::steering::{Halt, Journey, Railway, Route, Run, Visit};
 
 /// A first, cheap attempt allows this detour: enough for another track of the same station.
 const NEAR_DETOUR_MM: i64 = 2_000_000;
@@ -202,6 +202,36 @@ impl<'a> Attempt<'a> {
         Some(Step { journey, visits, length_mm, since_mm: length_mm - last_mm })
     }
 
+    /// The verdict on one more route, and on the earlier ones under a train that stops on it.
+    fn verdict(
+        &self,
+        before: Option<usize>,
+        route: &'a Route,
+        step: &Step,
+    ) -> Result<Truth, Error> {
+        let (pairs, passed) = (self.railway.pairs(), before.map_or(0, |it| self.labels[it].passed));
+        if step.visits.iter().all(|visit| visit.checkpoint.halt == Halt::None) {
+            return Ok(step.journey.verdicts(pairs, self.run, passed, 0, &step.visits)?[0]);
+        }
+        let longest_mm = self.run.phases.iter().filter_map(|phase| phase.length_mm).max();
+        let (mut routes, mut entry_mm) = (vec![Some(route)], 0);
+        for label in std::iter::successors(before, |&label| self.labels[label].before) {
+            if entry_mm >= longest_mm.unwrap_or(1) {
+                break;
+            }
+            let earlier = &self.railway.routes()[self.labels[label].route];
+            entry_mm += earlier.stretches.iter().map(|stretch| stretch.length_mm()).sum::<i64>();
+            routes.push(Some(earlier));
+        }
+        routes.reverse();
+        let moved =
+            step.visits.iter().map(|&it| Visit { position_mm: it.position_mm + entry_mm, ..it });
+        let visits: Vec<_> = moved.collect();
+        let verdicts =
+            Journey::lay(&routes).verdicts(pairs, self.run, passed, entry_mm, &visits)?;
+        Ok(verdicts.into_iter().fold(Truth::True, Truth::and))
+    }
+
     fn extend(&self, before: Option<usize>, route: usize) -> Result<Option<Label>, Error> {
         let so_far = before.map(|label| &self.labels[label]);
         let (passed, since_mm, mut cost) =
@@ -210,9 +240,7 @@ impl<'a> Attempt<'a> {
         let Some(step) = self.step(taken, passed, since_mm) else {
             return Ok(None);
         };
-        let phase = passed.checked_sub(1).map_or(0, |last| self.run.checkpoints[last].phase);
-        let judgements = step.journey.judgements(&self.run.phases, phase, &step.visits)?;
-        let verdict = step.journey.verdicts(self.railway.pairs(), &judgements)?[0];
+        let verdict = self.verdict(before, taken, &step)?;
         cost.total_mm += step.length_mm;
         cost.unfit_mm += i64::from(verdict == Truth::False) * step.length_mm;
         cost.manual_mm += i64::from(verdict != Truth::True || !taken.equipped) * step.length_mm;

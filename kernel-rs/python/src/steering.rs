@@ -7,8 +7,8 @@ use pyo3::prelude::*;
 use pyo3::types::PyBytes;
 use railkernel_core::Error;
 use railkernel_core::steering::{
-    self as core, AreaPlan, Checkpoint, Days, Fault, Halt, Journey, Phase, Place, Plan, Rear,
-    Route, Run, Section, Stretch,
+    self as core, AreaPlan, Checkpoint, Days, Fault, Halt, Journey, Phase, Place, Plan, Points,
+    Rear, Route, Run, Section, Stretch,
 };
 use railkernel_engines::route_search::{Outcome, RouteSearch};
 
@@ -18,23 +18,39 @@ use crate::{batch, refusal};
 const PLANS: batch::Pace = batch::Pace { per_round: 8192, per_thread: 16 };
 
 type PyStretch = (usize, i64, i64, usize);
-type PyRoute = (String, usize, usize, String, String, bool, Vec<PyStretch>, Vec<(PyStretch, i64)>);
+type PyRear = (PyStretch, i64);
+type PySpeed = (Option<String>, i64);
+type PyRoute = (
+    String,
+    usize,
+    usize,
+    String,
+    String,
+    bool,
+    Vec<PyStretch>,
+    Vec<PyRear>,
+    Vec<(i64, i64)>,
+    Vec<PySpeed>,
+);
 type PyCheckpoint = (Vec<(usize, i64, i64)>, i64, i64, u8, usize, Option<i64>);
 type PyDays = (i64, String);
-type PyPhase = (usize, Option<i64>, String);
-type PyRun = (String, PyDays, String, [String; 5], Vec<PyCheckpoint>, Vec<PyPhase>);
-type PyArea = (String, String, i64, i64, Option<i64>, Option<String>, Vec<(String, i64, bool)>);
+type PyPhase = (usize, Option<i64>, String, i64);
+type PyRun = (String, PyDays, String, [String; 5], Vec<PyCheckpoint>, Vec<PyPhase>, Option<String>);
+type PySection = (String, i64, bool, i64);
+type PyArea = (String, String, i64, i64, Option<i64>, Option<String>, Vec<PySection>);
 type PyPlan = (String, PyDays, String, [String; 5], Vec<PyArea>);
 
 fn stretch((track, from_mm, to_mm, row): PyStretch) -> Stretch {
     Stretch { track, from_mm, to_mm, row }
 }
 
-fn route((id, start, end, area, area_version, equipped, stretches, rear): PyRoute) -> Route {
+fn route(given: PyRoute) -> Route {
+    let (id, start, end, area, area_version, equipped, stretches, rear, points, top_speeds) = given;
     let behind = |(it, behind_mm)| Rear { stretch: stretch(it), behind_mm };
     let stretches = stretches.into_iter().map(stretch).collect();
     let rear = rear.into_iter().map(behind).collect();
-    Route { id, start, end, area, area_version, equipped, stretches, rear }
+    let points = points.into_iter().map(|(at_mm, clear_mm)| Points { at_mm, clear_mm }).collect();
+    Route { id, start, end, area, area_version, equipped, stretches, rear, points, top_speeds }
 }
 
 fn days((first, mask): PyDays) -> Days {
@@ -52,15 +68,21 @@ fn checkpoint(
     Ok(Checkpoint { places, least_mm, most_mm, halt, phase, time_s })
 }
 
-fn run((train, on, zone, basis, checkpoints, phases): PyRun) -> PyResult<Run> {
-    let phase = |(first_row, length_mm, number)| Phase { first_row, length_mm, number };
+fn run((train, on, zone, basis, checkpoints, phases, speed_tag): PyRun) -> PyResult<Run> {
+    let phase =
+        |(first_row, length_mm, number, top_kmh)| Phase { first_row, length_mm, number, top_kmh };
     let checkpoints = checkpoints.into_iter().map(checkpoint).collect::<PyResult<_>>()?;
     let phases = phases.into_iter().map(phase).collect();
-    Ok(Run { train, days: days(on), zone, basis, checkpoints, phases })
+    Ok(Run { train, days: days(on), zone, basis, checkpoints, phases, speed_tag })
 }
 
 fn area((area, version, index, entry_s, reentry_s, new_number, sections): PyArea) -> AreaPlan {
-    let section = |(route, departure_s, automatic)| Section { route, departure_s, automatic };
+    let section = |(route, departure_s, automatic, speed_kmh)| Section {
+        route,
+        departure_s,
+        automatic,
+        speed_kmh,
+    };
     let sections = sections.into_iter().map(section).collect();
     AreaPlan { area, version, index, entry_s, reentry_s, new_number, sections }
 }
@@ -70,7 +92,7 @@ fn plan((train, on, zone, basis, areas): PyPlan) -> Plan {
 }
 
 fn claims(it: Plan) -> PyPlan {
-    let section = |it: Section| (it.route, it.departure_s, it.automatic);
+    let section = |it: Section| (it.route, it.departure_s, it.automatic, it.speed_kmh);
     let area = |it: AreaPlan| {
         let sections = it.sections.into_iter().map(section).collect();
         (it.area, it.version, it.index, it.entry_s, it.reentry_s, it.new_number, sections)
@@ -137,8 +159,8 @@ impl Railway {
         })
     }
 
-    /// The position of each checkpoint and the verdict on each section, for one run on one chain.
-    fn judge(&self, run: usize, chain: Vec<usize>) -> PyResult<(Vec<i64>, Vec<u8>)> {
+    /// The position of each checkpoint and each section's verdict and top speed, for a run on a chain.
+    fn judge(&self, run: usize, chain: Vec<usize>) -> PyResult<(Vec<i64>, Vec<u8>, Vec<i64>)> {
         let run = self.run(run).map_err(refusal)?;
         let routes: Vec<_> = chain.iter().map(|&route| self.railway.routes().get(route)).collect();
         if routes.iter().any(Option::is_none) {
@@ -146,11 +168,12 @@ impl Railway {
         }
         let journey = Journey::lay(&routes);
         let visits = journey.visits(&run.checkpoints);
-        let judgements = journey.judgements(&run.phases, 0, &visits).map_err(refusal)?;
-        let verdicts = journey.verdicts(self.railway.pairs(), &judgements).map_err(refusal)?;
+        let verdicts =
+            journey.verdicts(self.railway.pairs(), run, 0, 0, &visits).map_err(refusal)?;
         Ok((
             visits.iter().map(|visit| visit.position_mm).collect(),
             verdicts.into_iter().map(|verdict| verdict as u8).collect(),
+            journey.top_speeds_kmh(&routes, run, &visits).map_err(refusal)?,
         ))
     }
 

@@ -20,7 +20,7 @@ class SectionSetting(Record):
     priority_trains: Annotated[tuple[Name, ...], Field(max_length=2)] | None = None
     """Up to two trains that are to go first."""
     speed_kmh: Annotated[StrictInt, Field(ge=1, le=1000)] | None = None
-    """The speed to write into the section."""
+    """The speed to write into the section, as far as train and route allow it."""
     manual: StrictBool | None = None
     """Leaves the section to the signaller even if the train fits. Nothing forces automatic."""
 

@@ -13,7 +13,16 @@ class Topology:
     def __init__(self, tracks: Iterable[Track], switches: Iterable[Switch]) -> None:
         self.length_mm = {track.id: track.length_mm for track in tracks}
         self._beyond: dict[Point, list[Point]] = defaultdict(list)
+        self._forks: set[Point] = set()
+        self.clearance_mm: dict[Point, int] = {}
         for switch in switches:
+            for mark in switch.clearance_points:
+                if mark.track in self.length_mm:
+                    end = self.leaving(mark)
+                    self.clearance_mm[end] = max(mark.distance_mm, self.clearance_mm.get(end, 0))
+            ways = {frozenset(map(self.leaving, (it.a, it.b))) for it in switch.connections}
+            if len(ways) > 1:
+                self._forks.update(*ways)
             for connection in switch.connections:
                 for near, far in ((connection.a, connection.b), (connection.b, connection.a)):
                     leaving, entering = self.leaving(near), self.leaving(far).reversed()
@@ -33,6 +42,15 @@ class Topology:
     def beyond(self, point: Point) -> list[Point]:
         """The starts of the tracks that follow, if the point is at the end of its own."""
         return self._beyond.get(point, [])
+
+    def is_at_points(self, point: Point) -> bool:
+        """Whether a train runs off its track here onto points or a crossing, not a plain joint."""
+        onward = self.beyond(point)
+        return (
+            point in self._forks
+            or len(onward) > 1
+            or any(len(self.beyond(it.reversed())) > 1 for it in onward)
+        )
 
     def joins(self, before: Point, after: Point) -> bool:
         """Whether a train gets from one to the other without moving."""

@@ -35,7 +35,7 @@ class AttributeRange(_Range):
 
 
 class SpeedLimit(_Range):
-    """A speed limit on part of a track, for running times. The lowest that applies wins."""
+    """A speed limit on part of a track. The lowest that applies wins."""
 
     speed_kmh: Annotated[float, Field(ge=1, le=1000)]
     """The highest speed allowed."""

@@ -27,7 +27,7 @@ class Resistance(Record):
 
 
 class Dynamics(Record):
-    """How a train moves, for running times. Conflicts depend on it; acceptance does not.
+    """How a train moves, for running times. No plan may name more than its top speed.
 
     A train with a tractive effort and a mass accelerates as the forces on it allow. Any other
     accelerates at a constant rate. A figure that is left out counts as assumed.

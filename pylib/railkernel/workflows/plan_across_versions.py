@@ -26,6 +26,7 @@ from railkernel.steering.generator.proposal import (
     ProposalSource,
     Unplanned,
 )
+from railkernel.steering.validator.decision import slowed
 from railkernel.steering.validator.reasons import Reason
 from railkernel.workflows.bookings import days_in
 from railkernel.workflows.outline import outline_of
@@ -169,6 +170,9 @@ def _fitted(
     fitted = []
     for piece in timeline.reissued([plan])[0]:
         (met,) = timeline.days_by_versions(outline_of(piece))
+        for vector in met:
+            if vector != made_on:
+                piece = slowed(_railway(timeline, vector), piece)
         all_automatic = [steered(piece, Steering.AUTOMATIC)]
         decisions = (timeline.decide(it, all_automatic, engine)[0] for it in met if it != made_on)
         reasons = [reason for decision in decisions for reason in decision.reasons]

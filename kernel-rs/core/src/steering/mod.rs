@@ -6,8 +6,8 @@ mod railway;
 mod validate;
 mod xml;
 
-pub use journey::{Journey, Judgement, Laid, Visit};
+pub use journey::{Journey, Laid, Visit};
 pub use plan::{AreaPlan, Days, Plan, Section};
-pub use railway::{Checkpoint, Halt, Phase, Place, Railway, Rear, Route, Run, Stretch};
+pub use railway::{Checkpoint, Halt, Phase, Place, Points, Railway, Rear, Route, Run, Stretch};
 pub use validate::{Fault, validate};
 pub use xml::read_plain;

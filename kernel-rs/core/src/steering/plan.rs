@@ -24,6 +24,7 @@ pub struct Section {
     pub route: String,
     pub departure_s: i64,
     pub automatic: bool,
+    pub speed_kmh: i64,
 }
 
 /// One passage through a control area.

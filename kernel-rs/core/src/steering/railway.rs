@@ -40,6 +40,14 @@ pub struct Rear {
     pub behind_mm: i64,
 }
 
+/// Points or a crossing, counted from a route's entry. Behind an origin they are negative.
+#[derive(Debug, Clone, Copy)]
+pub struct Points {
+    pub at_mm: i64,
+    /// Where the tail of a train that has passed them is clear of them.
+    pub clear_mm: i64,
+}
+
 #[derive(Debug, Clone)]
 pub struct Route {
     pub id: String,
@@ -50,6 +58,9 @@ pub struct Route {
     pub equipped: bool,
     pub stretches: Vec<Stretch>,
     pub rear: Vec<Rear>,
+    pub points: Vec<Points>,
+    /// The highest speed in km/h that is allowed anywhere on it, by speed tag; `None` for others.
+    pub top_speeds: Vec<(Option<String>, i64)>,
 }
 
 /// A point on a track; `direction` is 1 for up, -1 for down and 0 for either.
@@ -86,6 +97,7 @@ pub struct Phase {
     pub first_row: usize,
     pub length_mm: Option<i64>,
     pub number: String,
+    pub top_kmh: i64,
 }
 
 #[derive(Debug, Clone)]
@@ -96,6 +108,7 @@ pub struct Run {
     pub basis: [String; 5],
     pub checkpoints: Vec<Checkpoint>,
     pub phases: Vec<Phase>,
+    pub speed_tag: Option<String>,
 }
 
 #[derive(Debug)]
@@ -121,6 +134,10 @@ impl Railway {
             let is_sound = |stretch: &Stretch| (1..=MAX_MM).contains(&stretch.length_mm());
             require(!route.stretches.is_empty(), "a route has no stretch")?;
             require(route.stretches.iter().all(is_sound), "a stretch has no sound length")?;
+            require(
+                route.points.is_sorted_by_key(|points| points.at_mm),
+                "the points of a route are out of order",
+            )?;
             let is_new = route_by_id.insert(route.id.clone(), index).is_none();
             require(is_new, "two routes share an id")?;
         }

@@ -39,8 +39,8 @@ pub fn validate(railway: &Railway, plan: &Plan) -> Result<Vec<Fault>, Error> {
     let chain = Chain { routes: routes.collect(), sections };
     let journey = Journey::lay(&chain.routes);
     let visits = journey.visits(&run.checkpoints);
-    let judgements = journey.judgements(&run.phases, 0, &visits)?;
-    let verdicts = journey.verdicts(railway.pairs(), &judgements)?;
+    let verdicts = journey.verdicts(railway.pairs(), run, 0, 0, &visits)?;
+    let tops_kmh = journey.top_speeds_kmh(&chain.routes, run, &visits)?;
 
     let mut faults = Faults::default();
     check_currency(&mut faults, plan, run);
@@ -49,6 +49,7 @@ pub fn validate(railway: &Railway, plan: &Plan) -> Result<Vec<Fault>, Error> {
     check_times(&mut faults, &chain, &journey, &visits);
     check_areas(&mut faults, &plan.areas);
     check_numbers(&mut faults, &plan.areas, run, &journey, &visits);
+    check_speeds(&mut faults, &chain, &tops_kmh);
     check_steering(&mut faults, &chain, &verdicts);
     Ok(faults.0)
 }
@@ -78,10 +79,10 @@ fn check_routes(faults: &mut Faults, railway: &Railway, chain: &Chain) {
 fn check_path(faults: &mut Faults, journey: &Journey, visits: &[Visit]) {
     faults.check("missed-call", visits.iter().map(|visit| visit.found));
     let first_end_mm = journey.ends_mm.first().copied().unwrap_or(0);
-    let last_begin_mm = journey.ends_mm.iter().rev().nth(1).copied().unwrap_or(0);
+    let last_begin_mm = journey.ends_mm.iter().rev().nth(1).copied().unwrap_or(-1);
     let starts = visits.first().map(|visit| visit.position_mm <= first_end_mm);
     faults.check("starts-early", starts);
-    let ends = visits.last().map(|visit| !visit.found || last_begin_mm <= visit.position_mm);
+    let ends = visits.last().map(|visit| !visit.found || last_begin_mm < visit.position_mm);
     faults.check("ends-late", ends);
 }
 
@@ -140,6 +141,12 @@ fn check_numbers(
         area.new_number.as_ref() == number(phase).filter(|&leaving| Some(leaving) != entering)
     });
     faults.check("wrong-number", is_right);
+}
+
+fn check_speeds(faults: &mut Faults, chain: &Chain, tops_kmh: &[i64]) {
+    let claimed = chain.sections.iter().map(|(_, section)| section.speed_kmh);
+    faults
+        .check("too-fast", claimed.zip(tops_kmh).map(|(speed_kmh, &top_kmh)| speed_kmh <= top_kmh));
 }
 
 fn check_steering(faults: &mut Faults, chain: &Chain, verdicts: &[Truth]) {

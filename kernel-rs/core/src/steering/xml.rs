@@ -145,12 +145,17 @@ impl<'a> Reader<'a> {
             self.tag("<section", names, "/>")?;
         count(minutes?, 0, 9999)?;
         count(rest?, 0, 59)?;
-        count(speed?, 1, 1000)?;
+        let speed_kmh = count(speed?, 1, 1000)?;
         optional(first, name)?;
         optional(second, name)?;
         let automatic = steering? != "manual";
         holds(!automatic || steering? == "automatic")?;
-        Some(Section { route: name(route?)?.into(), departure_s: seconds(departure?)?, automatic })
+        Some(Section {
+            route: name(route?)?.into(),
+            departure_s: seconds(departure?)?,
+            automatic,
+            speed_kmh,
+        })
     }
 }
 

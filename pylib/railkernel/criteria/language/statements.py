@@ -19,6 +19,8 @@ from railkernel.reference.criteria.expression import Criterion, Order
 
 ROUTE_EQUIPPED = "route-equipped"
 """Findings about a route's equipment carry this name, so no criterion may."""
+CLEAR_OF_POINTS = "clear-of-points"
+"""Findings about a train that stops over points carry this name."""
 
 _PLAIN_TYPES: dict[str, Kind] = {"flag": "flag", "code": "code", "text": "text"}
 

@@ -30,7 +30,13 @@ class Section(NamedTuple):
     """The points at which a route may start after this one."""
     departure_s: int
     evaluations: Sequence[Sequence[Evidence]]
-    """For each state of the train on each stretch, the value of each criterion."""
+    """For each state of the train on each stretch, the value of each criterion.
+
+    A stop that is not known to be clear of points adds one that is false or unknown.
+    """
+    speed_kmh: int
+    top_kmh: int
+    """The highest speed that both the train and some part of the route allow."""
 
 
 class CheckpointPass(NamedTuple):
@@ -69,6 +75,7 @@ class PlanEvidence(NamedTuple):
     origin_mm: int
     first_end_mm: int
     last_begin_mm: int
+    """Where the last route begins; negative if it is the only one."""
     destination_mm: int
     start_s: Claim
     windows: Sequence[Window]
@@ -156,8 +163,13 @@ def starts_at_origin(case: PlanEvidence) -> bool:
 
 
 def ends_at_destination(case: PlanEvidence) -> bool:
-    """Whether the last route begins no later than the run's last call."""
-    return case.last_begin_mm <= case.destination_mm
+    """Whether the last route begins before the run's last call, so that the train enters it."""
+    return case.last_begin_mm < case.destination_mm
+
+
+def keeps_to_its_speed(section: Section) -> bool:
+    """Whether the section names no higher speed than train and route allow."""
+    return section.speed_kmh <= section.top_kmh
 
 
 def is_in_time_order(pair: tuple[Section, Section]) -> bool:
@@ -192,6 +204,7 @@ def checks(case: PlanEvidence) -> dict[str, tuple[Sequence[Any], Callable[[Any],
         "off-timetable": (case.windows, is_on_time),
         "wrong-passage": (case.passages, is_right),
         "wrong-number": (case.numbers, is_right),
+        "too-fast": (case.sections, keeps_to_its_speed),
         "not-equipped": (case.sections, lambda section: no(section.exists) | can_be_set(section)),
         "does-not-fit": (case.sections, may_steer),
     }

@@ -4,6 +4,8 @@ from enum import IntEnum
 from typing import NamedTuple
 
 UNBOUNDED_MM = 2**61
+UNLIMITED_KMH = 1000
+"""The highest speed that a plan can name."""
 BLANK_TRACK = 0
 """The row of the track table in which everything is unknown."""
 
@@ -16,6 +18,8 @@ class Situation(IntEnum):
     MAYBE_STANDING = 2
     AT_PASSENGER_STOP = 3
     AT_UNSPECIFIED_STOP = 4
+    MAYBE_AT_PASSENGER_STOP = 5
+    MAYBE_AT_UNSPECIFIED_STOP = 6
 
 
 class Halt(IntEnum):
@@ -43,6 +47,14 @@ class Rear(NamedTuple):
     behind_mm: int
 
 
+class Points(NamedTuple):
+    """Points or a crossing, counted from a route's entry. Behind an origin they are negative."""
+
+    at_mm: int
+    clear_mm: int
+    """Where the tail of a train that has passed them is clear of them."""
+
+
 class Route(NamedTuple):
     """A route as its stretches. `start` and `end` number the points at which routes join."""
 
@@ -54,6 +66,9 @@ class Route(NamedTuple):
     equipped: bool
     stretches: tuple[Stretch, ...]
     rear: tuple[Rear, ...]
+    points: tuple[Points, ...] = ()
+    top_speeds: tuple[tuple[str | None, int], ...] = ()
+    """The highest speed in km/h that is allowed anywhere on it, by speed tag; `None` for others."""
 
 
 class Place(NamedTuple):
@@ -85,6 +100,7 @@ class Phase(NamedTuple):
     first_row: int
     length_mm: int | None
     number: str
+    top_kmh: int = UNLIMITED_KMH
 
 
 class Days(NamedTuple):
@@ -116,6 +132,7 @@ class Run(NamedTuple):
     basis: Basis
     checkpoints: tuple[Checkpoint, ...]
     phases: tuple[Phase, ...]
+    speed_tag: str | None = None
 
 
 class Section(NamedTuple):
@@ -124,6 +141,7 @@ class Section(NamedTuple):
     route: str
     departure_s: int
     automatic: bool
+    speed_kmh: int = 1
 
 
 class AreaPlan(NamedTuple):

@@ -12,8 +12,16 @@ from railkernel.reference.steering.acceptance import (
     Section,
     Window,
 )
-from railkernel.reference.steering.compiled import AreaPlan, Plan, Route, Run, day_numbers
+from railkernel.reference.steering.compiled import (
+    UNBOUNDED_MM,
+    AreaPlan,
+    Plan,
+    Route,
+    Run,
+    day_numbers,
+)
 from railkernel.reference.steering.journey import CheckpointMatch, Journey
+from railkernel.reference.steering.speeds import top_speeds_kmh
 
 Evaluate = Callable[[int, int], Sequence[Evidence]]
 """The value of each criterion, for a row of the train table and one of the track table."""
@@ -31,6 +39,9 @@ def evaluations_by_section(
     sections: list[list[Sequence[Evidence]]] = [[] for _ in journey.ends_mm]
     for placed, train_row in journey.trains_on_stretches(run.phases, matches):
         sections[placed.section].append(evaluate(train_row, placed.stretch.row))
+    for fouling in journey.foulings(run.phases, matches):
+        for section in fouling.sections:
+            sections[section].append([Evidence(holds=False, fails=fouling.length_mm is not None)])
     return sections
 
 
@@ -50,6 +61,7 @@ def gather_evidence(
     claimed = [(area, section) for area in plan.areas for section in area.sections]
     times_s = [section.departure_s for _, section in claimed]
     evaluations = evaluations_by_section(journey, run, matches, evaluate)
+    tops_kmh = top_speeds_kmh(journey, routes, run, matches)
     return PlanEvidence(
         basis=[Claim(*pair) for pair in zip(plan.basis, run.basis, strict=True)],
         plan_days=day_numbers(plan.days),
@@ -65,14 +77,18 @@ def gather_evidence(
                 starts_after=() if route is NO_ROUTE else links[route.end],
                 departure_s=section.departure_s,
                 evaluations=of_section,
+                speed_kmh=section.speed_kmh,
+                top_kmh=top_kmh,
             )
-            for (area, section), route, of_section in zip(claimed, routes, evaluations, strict=True)
+            for (area, section), route, of_section, top_kmh in zip(
+                claimed, routes, evaluations, tops_kmh, strict=True
+            )
         ],
         checkpoint_passes=[_ENTRY, *map(_checkpoint_pass, matches)],
         origin_mm=matches[0].position_mm,
         first_end_mm=journey.ends_mm[0],
-        last_begin_mm=[0, *journey.ends_mm][-2],
-        destination_mm=matches[-1].position_mm if matches[-1].found else journey.ends_mm[-1],
+        last_begin_mm=[-1, *journey.ends_mm][-2],
+        destination_mm=matches[-1].position_mm if matches[-1].found else UNBOUNDED_MM,
         start_s=Claim(times_s[0], run.checkpoints[0].time_s),
         windows=[_window(journey, match, times_s) for match in matches],
         passages=_passages(plan.areas),

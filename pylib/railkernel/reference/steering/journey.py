@@ -5,6 +5,7 @@ It also finds the timetable's checkpoints on the chain. Positions count from the
 
 from bisect import bisect_left, bisect_right
 from collections.abc import Iterator, Sequence
+from itertools import accumulate, pairwise
 from typing import NamedTuple
 
 from railkernel.reference.steering.compiled import (
@@ -13,15 +14,21 @@ from railkernel.reference.steering.compiled import (
     Checkpoint,
     Halt,
     Phase,
+    Points,
     Route,
     Situation,
     Stretch,
 )
 
-_AT_HEAD = {
+_AT_STOP = {
     Halt.OPERATIONAL: Situation.STANDING,
     Halt.PASSENGER: Situation.AT_PASSENGER_STOP,
     Halt.UNSPECIFIED: Situation.AT_UNSPECIFIED_STOP,
+}
+_MAYBE_AT_STOP = {
+    Halt.OPERATIONAL: Situation.MAYBE_STANDING,
+    Halt.PASSENGER: Situation.MAYBE_AT_PASSENGER_STOP,
+    Halt.UNSPECIFIED: Situation.MAYBE_AT_UNSPECIFIED_STOP,
 }
 _NOWHERE = Stretch(track=-1, from_mm=0, to_mm=0, row=BLANK_TRACK)
 
@@ -51,6 +58,17 @@ class TrainOnStretch(NamedTuple):
     train_row: int
 
 
+class Fouling(NamedTuple):
+    """A stop at which the train, or one of unknown length, reaches back over points."""
+
+    sections: range
+    """From the one that leads on from the last points to the one under the train's head."""
+    clear_mm: int
+    """The position that the tail must have reached."""
+    head_mm: int
+    length_mm: int | None
+
+
 UNCHARTED = PlacedStretch(section=0, begin_mm=0, end_mm=0, stretch=_NOWHERE)
 """Track that nothing is known of."""
 
@@ -66,8 +84,11 @@ class Journey:
     def __init__(self, routes: Sequence[Route]) -> None:
         self.placed: list[PlacedStretch] = []
         self.ends_mm: list[int] = []
+        self.points: list[Points] = []
         end_mm = 0
         for section, route in enumerate(routes):
+            own = (it for it in route.points if it.at_mm >= 0 or section == 0)
+            self.points += [Points(end_mm + it.at_mm, end_mm + it.clear_mm) for it in own]
             for stretch in route.stretches:
                 begin_mm, end_mm = end_mm, end_mm + length_mm(stretch)
                 self.placed.append(PlacedStretch(section, begin_mm, end_mm, stretch))
@@ -129,13 +150,34 @@ class Journey:
         # With no track behind the entry, the head is taken to be just past it.
         heads_mm = [max(stop.position_mm, 0 if self.rear else 1) for stop in stops]
         for stop, head_mm in zip(stops, heads_mm, strict=True):
-            yield from self._over(phase, _AT_HEAD[stop.checkpoint.halt], head_mm - 1, head_mm)
-            if phase.length_mm is not None:
-                yield from self._over(phase, Situation.STANDING, head_mm - phase.length_mm, head_mm)
-        if stops and phase.length_mm is None:
+            tail_mm = head_mm - (phase.length_mm or 1)
+            yield from self._over(phase, _AT_STOP[stop.checkpoint.halt], tail_mm, head_mm)
+        if phase.length_mm is None:
             # The tail may be anywhere behind the head, even on track that nothing is known of.
-            yield TrainOnStretch(UNCHARTED, phase.first_row + Situation.MAYBE_STANDING)
-            yield from self._over(phase, Situation.MAYBE_STANDING, 0, heads_mm[-1])
+            kinds = (_MAYBE_AT_STOP[stop.checkpoint.halt] for stop in stops)
+            for situation, last_head_mm in dict(zip(kinds, heads_mm, strict=True)).items():
+                yield TrainOnStretch(UNCHARTED, phase.first_row + situation)
+                yield from self._over(phase, situation, 0, last_head_mm)
+
+    def foulings(
+        self, phases: Sequence[Phase], matches: Sequence[CheckpointMatch]
+    ) -> Iterator[Fouling]:
+        """The stops at which the train is not known to stand clear of the points behind it.
+
+        The origin does not count: no route of the plan brings the train there.
+        """
+        clears_mm = list(accumulate((points.clear_mm for points in self.points), max))
+        for before, match in pairwise(matches):
+            head_mm = match.position_mm
+            passed = bisect_left(self.points, head_mm, key=lambda points: points.at_mm)
+            if match.found and match.checkpoint.halt != Halt.NONE and passed > 0:
+                points_mm, clear_mm = self.points[passed - 1].at_mm, clears_mm[passed - 1]
+                first = bisect_right(self.ends_mm, points_mm)
+                sections = range(first, self.section_at(head_mm) + 1)
+                for phase in dict.fromkeys((before.checkpoint.phase, match.checkpoint.phase)):
+                    train_mm = phases[phase].length_mm
+                    if train_mm is None or head_mm - train_mm < clear_mm:
+                        yield Fouling(sections, clear_mm, head_mm, train_mm)
 
     def _over(
         self, phase: Phase, situation: Situation, from_mm: int, to_mm: int

@@ -40,6 +40,7 @@ class PlaceIndex:
 
     def __init__(self, network: Network, topology: Topology, track_index: dict[str, int]) -> None:
         self._topology, self._track_index = topology, track_index
+        self._track_ids = list(track_index)
         self._track_names = {track.id: track.name for track in network.tracks}
         self._points: dict[str, list[OperatingPoint]] = defaultdict(list)
         for point in network.operating_points:
@@ -79,7 +80,23 @@ class PlaceIndex:
                 time_s = None if time is None else time // SECOND
                 checkpoints.append(Checkpoint(places, min_mm, max_mm, halt, phase, time_s))
                 calls.append(index)
+        # A run that ends where a track begins needs no route onto that track.
+        for index in range(len(checkpoints) - 1, 0, -1):
+            last = checkpoints[index]
+            checkpoints[index] = last._replace(places=self._also_before(last.places))
+            if last.max_mm > 0:
+                break
         return Checkpoints(tuple(checkpoints), tuple(calls), tuple(of_call))
+
+    def _also_before(self, places: tuple[Place, ...]) -> tuple[Place, ...]:
+        """The places, and the ends of the tracks that lead to those at a track's very start."""
+        backward = (
+            Point(self._track_ids[place.track], place.offset_mm, -direction)
+            for place in places
+            for direction in ((place.direction,) if place.direction else (1, -1))
+        )
+        ends = (end.reversed() for point in backward for end in self._topology.beyond(point))
+        return (*places, *map(self._place, ends))
 
     def _steps(
         self, run: Run, index: int, border: Point | None

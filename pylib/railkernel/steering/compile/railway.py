@@ -19,7 +19,7 @@ from railkernel.model.train import RollingStock
 from railkernel.reference.steering import compiled
 from railkernel.steering.compile.checkpoints import Checkpoints, PlaceIndex
 from railkernel.steering.compile.facts import Facts
-from railkernel.steering.compile.profiles import Profiles
+from railkernel.steering.compile.profiles import Profiles, whole_kmh
 from railkernel.steering.compile.routes import Routes
 from railkernel.steering.compile.slopes import Slopes
 from railkernel.steering.compile.tracks import Tracks
@@ -82,7 +82,8 @@ class CompiledRailway:
         self._add_runs(PlaceIndex(network, topology, self.tracks.index), given)
 
         origins = (place for it in self.runs for place in it.course.checkpoints[0].places)
-        self.routes.add_rears(origins, max((it.length_mm or 1 for it in self.phases), default=1))
+        longest_mm = max((it.length_mm or 1 for it in self.phases), default=1)
+        self.routes.add_rears(origins, longest_mm, _read_at_passenger_stops(catalogue.reads))
         trains = train_table(self.phases, catalogue.names["train"])
         tracks = self.tracks.table()
         self.pairs = CompiledPairs(catalogue, trains, tracks)
@@ -130,10 +131,17 @@ class CompiledRailway:
         basis: compiled.Basis,
     ) -> None:
         rows = tuple(
-            compiled.Phase(index * len(compiled.Situation), phase.length_mm, phase.number)
+            compiled.Phase(
+                index * len(compiled.Situation),
+                phase.length_mm,
+                phase.number,
+                whole_kmh(phase.dynamics.max_speed_kmh),
+            )
             for index, phase in enumerate(phases, start=len(self.phases))
         )
-        ready = compiled.Run(run.train, days_of(run.days), zone, basis, course.checkpoints, rows)
+        ready = compiled.Run(
+            run.train, days_of(run.days), zone, basis, course.checkpoints, rows, run.speed_tag
+        )
         compiled_run = CompiledRun(len(self.runs), run, course, phases, ready)
         self.phases += phases
         self.runs.append(compiled_run)
@@ -173,6 +181,12 @@ class CompiledRailway:
             for location in point.locations:
                 stations[location.track].append((location.offset_mm, point.name or point.id))
         return dict(stations)
+
+
+def _read_at_passenger_stops(reads: Sequence[Sequence[str]]) -> set[str]:
+    """The attributes that only criteria on passenger stops read, such as a platform's length."""
+    elsewhere = {name for names in reads if "train.passenger_stop" not in names for name in names}
+    return {name for names in reads for name in names} - elsewhere
 
 
 def run_basis(timetable: Timetable, run: Run, stock_digests: Mapping[str, str]) -> tuple[str, str]:

@@ -2,7 +2,7 @@
 
 import heapq
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
 
 from railkernel.errors import Problems
 from railkernel.model import signalling
@@ -10,9 +10,10 @@ from railkernel.model.geometry import Point, end_of, start_of
 from railkernel.model.network import Network
 from railkernel.model.topology import Topology
 from railkernel.reference.criteria.expression import Typed
-from railkernel.reference.steering.compiled import Place, Rear, Route, Stretch
+from railkernel.reference.steering.compiled import Place, Points, Rear, Route, Stretch
 from railkernel.reference.steering.journey import length_mm
 from railkernel.steering.compile.facts import EQUIPPED, Facts, apply_facts
+from railkernel.steering.compile.profiles import top_speeds
 from railkernel.steering.compile.tracks import Tracks
 from railkernel.steering.compile.unread import withhold
 
@@ -48,20 +49,49 @@ class Routes:
                     equipped=self.equipped[-1] is True,
                     stretches=tuple(stretch for part in stretches for stretch in part),
                     rear=(),
+                    points=tuple(_points(route, topology)),
                 )
-                self.routes.append(compiled)
+                speeds = top_speeds(compiled, tracks.tracks)
+                self.routes.append(compiled._replace(top_speeds=speeds))
         problems.raise_any()
         self.links = _links(topology, ends, starts)
 
-    def add_rears(self, origins: Iterable[Place], longest_mm: int) -> None:
-        """Gives each route on which a train may start the track on which its tail may stand."""
+    def add_rears(
+        self, origins: Iterable[Place], longest_mm: int, of_stops: Collection[str]
+    ) -> None:
+        """Gives each route on which a train may start the track on which its tail may stand.
+
+        `of_stops` names the attributes that count at passenger stops only.
+        """
         tracks = {place.track for place in origins}
         for index, (route, given) in enumerate(zip(self.routes, self._given, strict=True)):
             if any(stretch.track in tracks for stretch in route.stretches):
-                rear = tuple(self._behind(start_of(given.path[0]), longest_mm))
-                self.routes[index] = route._replace(rear=rear)
+                entry = start_of(given.path[0])
+                self.routes[index] = route._replace(
+                    rear=tuple(self._behind(entry, longest_mm, of_stops)),
+                    points=(*self._points_behind(entry), *route.points),
+                )
 
-    def _behind(self, entry: Point, longest_mm: int) -> Iterator[Rear]:
+    def _points_behind(self, entry: Point) -> list[Points]:
+        """The nearest points behind an entry, if there are any."""
+        point, position_mm, seen = entry.reversed(), 0, set()
+        while point not in seen:
+            seen.add(point)
+            far = self._topology.track_end(point)
+            position_mm -= abs(far.offset_mm - point.offset_mm)
+            if self._topology.is_at_points(far):
+                return [Points(position_mm, position_mm + self._topology.clearance_mm.get(far, 0))]
+            point = next(iter(self._topology.beyond(far)), point)
+        return []
+
+    def _outside(self, end: Point, length_mm: int, of_stops: Collection[str]) -> Stretch:
+        """Track beyond the network's end: like the last inside it, but with no known platform."""
+        inside_mm = end.offset_mm - end.direction
+        (last,) = self._tracks.stretches(end.track, end.offset_mm, inside_mm)
+        far_mm = end.offset_mm + end.direction * length_mm
+        return Stretch(last.track, far_mm, end.offset_mm, self._tracks.without(last.row, of_stops))
+
+    def _behind(self, entry: Point, longest_mm: int, of_stops: Collection[str]) -> Iterator[Rear]:
         """The stretches behind an entry, as far back as the longest train reaches.
 
         Nothing says by which way the train came, so every way counts.
@@ -80,8 +110,19 @@ class Routes:
                 if behind_mm < longest_mm:
                     yield Rear(stretch, behind_mm)
                 behind_mm += length_mm(stretch)
+            if behind_mm < longest_mm and not self._topology.beyond(far):
+                yield Rear(self._outside(far, longest_mm - behind_mm, of_stops), behind_mm)
             for onward in self._topology.beyond(far):
                 heapq.heappush(queue, (behind_mm, onward))
+
+
+def _points(route: signalling.Route, topology: Topology) -> Iterator[Points]:
+    """The points from which a route leads on, those at its very entry too."""
+    along_mm = 0
+    for span in route.path:
+        if topology.is_at_points(end := start_of(span).reversed()):
+            yield Points(along_mm, along_mm + topology.clearance_mm.get(end, 0))
+        along_mm += span.length_mm
 
 
 def _equipped(route: signalling.Route, facts: Facts) -> bool | None:

@@ -1,7 +1,7 @@
 """Cuts tracks into stretches wherever an attribute changes, from the source and the facts."""
 
 from bisect import bisect_left, bisect_right
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -57,6 +57,15 @@ class Tracks:
         if is_up:
             return [Stretch(track, a, b, row) for (a, b), row in pieces]
         return [Stretch(track, b, a, row) for (a, b), row in pieces][::-1]
+
+    def without(self, row: int, names: Collection[str]) -> int:
+        """The number of the row that is like this one, but with these attributes unknown."""
+        pairs = zip(self._names, self._values[row], strict=True)
+        values = tuple(None if name in names else value for name, value in pairs)
+        if values not in self._rows:
+            self._rows[values] = len(self._rows)
+            self._values.append(values)
+        return self._rows[values]
 
     def unknown(self, row: int) -> list[str]:
         """The attributes that are unknown in one row."""

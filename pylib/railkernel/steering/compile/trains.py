@@ -20,6 +20,12 @@ from railkernel.steering.compile.traction import hauled_by, length_alone_mm
 from railkernel.steering.compile.unread import in_doubt, withhold
 
 USUAL_DYNAMICS = Dynamics()
+DOUBTFUL = (
+    Situation.MAYBE_STANDING,
+    Situation.MAYBE_AT_PASSENGER_STOP,
+    Situation.MAYBE_AT_UNSPECIFIED_STOP,
+)
+"""The situations behind the head of a train of unknown length."""
 
 
 class Formation(NamedTuple):
@@ -130,7 +136,7 @@ def train_table(phases: Sequence[Formation], names: Sequence[str]) -> Table:
 
 def _column(phases: Sequence[Formation], name: str) -> Column:
     if name == "train.stands":
-        stands = {Situation.RUNNING: 0, Situation.MAYBE_STANDING: None}
+        stands = {Situation.RUNNING: 0, **dict.fromkeys(DOUBTFUL)}
         return encode([stands.get(situation, 1) for situation in Situation] * len(phases))
     if name == "train.passenger_stop":
         return encode(_is_passenger_stop(phase, it) for phase in phases for it in Situation)
@@ -139,6 +145,14 @@ def _column(phases: Sequence[Formation], name: str) -> Column:
 
 
 def _is_passenger_stop(phase: Formation, situation: Situation) -> Typed:
-    if situation is Situation.AT_UNSPECIFIED_STOP:
-        return phase.values.get("train.carries_passengers")
-    return int(situation is Situation.AT_PASSENGER_STOP)
+    carries = phase.values.get("train.carries_passengers")
+    match situation:
+        case Situation.AT_PASSENGER_STOP:
+            return 1
+        case Situation.AT_UNSPECIFIED_STOP:
+            return carries
+        case Situation.MAYBE_AT_PASSENGER_STOP:
+            return None
+        case Situation.MAYBE_AT_UNSPECIFIED_STOP if carries != 0:
+            return None
+    return 0

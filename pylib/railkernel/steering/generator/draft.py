@@ -16,10 +16,10 @@ from railkernel.reference.steering import acceptance
 from railkernel.reference.steering.compiled import Halt, Route
 from railkernel.reference.steering.evidence import evaluations_by_section
 from railkernel.reference.steering.journey import Journey
+from railkernel.reference.steering.speeds import top_speeds_kmh
+from railkernel.steering.compile.profiles import whole_kmh
 from railkernel.steering.compile.railway import CompiledRailway, CompiledRun
 from railkernel.steering.routing.running_time import Timing, time_run
-
-_ROUNDING_KMH = 0.0005
 
 
 class Draft(NamedTuple):
@@ -35,9 +35,12 @@ class Draft(NamedTuple):
     departures_s: Sequence[int]
     waits_s: Sequence[int]
     speeds_kmh: Sequence[int]
+    tops_kmh: Sequence[int]
+    """The highest speed that the validator accepts."""
     phases: Sequence[int]
     """The train's phase at the end of the section."""
     warnings: tuple[str, ...]
+    enters_last_route: bool
 
 
 def draft(
@@ -49,7 +52,7 @@ def draft(
 ) -> Draft:
     """Judge and time a run on a chain of routes."""
     routes = [railway.routes.routes[index] for index in chain]
-    positions_mm, verdicts = decide(
+    positions_mm, verdicts, tops_kmh = decide(
         engine,
         lambda: railway.kernel.judge(compiled_run.position, chain),
         lambda: _judge(railway, compiled_run, routes),
@@ -66,22 +69,25 @@ def draft(
         verdicts,
         array("q", departures_s),
         array("i", waits_s),
-        array("H", _speeds(timing)),
+        array("H", map(min, _speeds(timing), tops_kmh)),
+        array("H", tops_kmh),
         array("H", [phases[bisect_right(positions_mm, end_mm)] for end_mm in timing.ends_mm]),
         timing.warnings,
+        len(routes) == 1 or timing.ends_mm[-2] < positions_mm[-1],
     )
 
 
 def _judge(
     railway: CompiledRailway, compiled_run: CompiledRun, routes: list[Route]
-) -> tuple[list[int], bytes]:
+) -> tuple[list[int], bytes, list[int]]:
     journey = Journey(routes)
     matches = journey.matches(compiled_run.compiled.checkpoints)
     sections = evaluations_by_section(
         journey, compiled_run.compiled, matches, cache(railway.pairs.evidence)
     )
     verdicts = bytes(truth_of(*acceptance.verdict(evaluations)) for evaluations in sections)
-    return [match.position_mm for match in matches], verdicts
+    tops_kmh = top_speeds_kmh(journey, routes, compiled_run.compiled, matches)
+    return [match.position_mm for match in matches], verdicts, tops_kmh
 
 
 def _departures(
@@ -116,4 +122,4 @@ def _departures(
 def _speeds(timing: Timing) -> list[int]:
     marks = [0, *(bisect_left(timing.marks_mm, it) for it in timing.ends_mm)]
     peaks_kmh = (max(timing.peaks_kmh[a:b] or [0]) for a, b in pairwise(marks))
-    return [math.ceil(it - _ROUNDING_KMH) or 1 for it in peaks_kmh]
+    return [whole_kmh(it) for it in peaks_kmh]

@@ -97,4 +97,6 @@ def _draft(
         drafted = draft(railway, compiled_run, chain, settings, engine)
     except EngineDisagreement as error:
         return str(error)
+    if not drafted.enters_last_route:
+        return "its last calls are made only by a route that lies beyond its destination"
     return drafted if drafted.departures_s[-1] <= LATEST // SECOND else "the run lasts too long"

@@ -52,12 +52,19 @@ class PlanWriter:
 
     def _rows(self, draft: Draft) -> PlanRows:
         run, sections = draft.compiled_run.compiled, []
-        columns = draft.verdicts, draft.departures_s, draft.waits_s, draft.speeds_kmh
-        for route, verdict, departure_s, wait_s, speed_kmh in zip(
+        columns = (
+            draft.verdicts,
+            draft.departures_s,
+            draft.waits_s,
+            draft.speeds_kmh,
+            draft.tops_kmh,
+        )
+        for route, verdict, departure_s, wait_s, speed_kmh, top_kmh in zip(
             draft.routes, *columns, strict=True
         ):
             chosen = self._settings.of(run.train, route.id)
             steering = _STEERING[verdict, route.equipped, chosen.pop("manual", False)]
+            speed_kmh = min(chosen.pop("speed_kmh", speed_kmh), top_kmh)
             ahead = self._merges.ahead_of(run, route, departure_s)
             row = SectionRow(route.id, departure_s, wait_s, ahead, speed_kmh, steering)
             sections.append(row._replace(**chosen) if chosen else row)

@@ -16,7 +16,12 @@ from railkernel.model.plan import Plan, Steering
 from railkernel.reference.steering import acceptance, compiled
 from railkernel.reference.steering.evidence import NO_ROUTE, gather_evidence
 from railkernel.steering.compile.railway import CompiledRailway, days_of
-from railkernel.steering.validator.reasons import Reason, reasons_for, unknown_train
+from railkernel.steering.validator.reasons import (
+    Reason,
+    allowed_speeds_kmh,
+    reasons_for,
+    unknown_train,
+)
 
 Faults = list[tuple[str, int]]
 
@@ -126,7 +131,10 @@ def claims_of(plan: Plan) -> compiled.Plan:
             area.new_number,
             tuple(
                 compiled.Section(
-                    section.route, section.departure // SECOND, section.steering != Steering.MANUAL
+                    section.route,
+                    section.departure // SECOND,
+                    section.steering != Steering.MANUAL,
+                    section.speed_kmh,
                 )
                 for section in area.sections
             ),
@@ -172,6 +180,22 @@ def _decision(railway: CompiledRailway, plan: compiled.Plan, faults: Faults) -> 
         return malformed(plan.train, ["a control area of the plan has no section"])
     reasons = reasons_for(railway, compiled_run, plan, _routes(railway, plan), faults)
     return Decision(plan.train, False, tuple(dict.fromkeys(reasons)))
+
+
+def slowed(railway: CompiledRailway, plan: Plan) -> Plan:
+    """The plan, with each speed lowered to what its train and this railway allow."""
+    claims = claims_of(plan)
+    if (compiled_run := railway.run_on(plan.train, claims.days)) is None:
+        return plan
+    tops_kmh = iter(allowed_speeds_kmh(compiled_run, _routes(railway, claims)))
+    areas = []
+    for area in plan.areas:
+        sections = tuple(
+            section.model_copy(update={"speed_kmh": min(section.speed_kmh, next(tops_kmh))})
+            for section in area.sections
+        )
+        areas.append(area.model_copy(update={"sections": sections}))
+    return plan.model_copy(update={"areas": tuple(areas)})
 
 
 def _routes(railway: CompiledRailway, plan: compiled.Plan) -> list[compiled.Route]:

@@ -4,14 +4,16 @@ from collections.abc import Collection, Iterable, Sequence
 from dataclasses import replace
 
 from railkernel.criteria.findings import Finding, Place
-from railkernel.criteria.language.statements import ROUTE_EQUIPPED
+from railkernel.criteria.language.statements import CLEAR_OF_POINTS, ROUTE_EQUIPPED
+from railkernel.criteria.language.units import quantity_text
 from railkernel.criteria.truth import Truth
-from railkernel.reference.steering.compiled import Route, Run, Stretch
-from railkernel.reference.steering.journey import UNCHARTED, Journey
+from railkernel.model.record import NOT_APPLICABLE
+from railkernel.reference.steering.compiled import Route, Run, Situation, Stretch
+from railkernel.reference.steering.journey import UNCHARTED, Fouling, Journey
 from railkernel.steering.compile.facts import EQUIPPED
 from railkernel.steering.compile.railway import CompiledRailway
+from railkernel.steering.compile.trains import DOUBTFUL
 
-_SETTLED_BY = {"train.stands": "train.length", "train.passenger_stop": "train.carries_passengers"}
 _NEAR_MM = 1_000_000
 
 
@@ -24,27 +26,65 @@ def section_findings(
     journey = Journey(routes)
     places: dict[int, dict[Finding, set[tuple[int, Stretch]]]] = {index: {} for index in sections}
     cached: dict[tuple[int, int], list[Finding]] = {}
-    for placed, train_row in journey.trains_on_stretches(
-        run.phases, journey.matches(run.checkpoints)
-    ):
+    matches = journey.matches(run.checkpoints)
+    for placed, train_row in journey.trains_on_stretches(run.phases, matches):
         if placed.section in places:
             rows = (train_row, placed.stretch.row)
             if rows not in cached:
-                cached[rows] = [_in_facts(it) for it in railway.pairs.findings(*rows)]
+                is_doubtful = train_row % len(Situation) in DOUBTFUL
+                cached[rows] = [_in_facts(it, is_doubtful) for it in railway.pairs.findings(*rows)]
             for finding in cached[rows]:
                 if placed is UNCHARTED:
                     finding = _for_want_of_length(finding)
+                elif _is_outside(railway, placed.stretch):
+                    finding = _for_want_of_track(finding)
                 places[placed.section].setdefault(finding, set()).add(
                     (placed.begin_mm, placed.stretch)
                 )
-    order = {name: position for position, name in enumerate(railway.rules.criteria)}
-    return {
-        section: sorted(
-            (it for finding, on in found.items() for it in _with_places(railway, finding, on)),
-            key=lambda finding: (finding.verdict is not Truth.FALSE, order[finding.criterion]),
-        )
+    findings = {
+        section: [it for finding, on in found.items() for it in _with_places(railway, finding, on)]
         for section, found in places.items()
     }
+    for fouling in journey.foulings(run.phases, matches):
+        for section in findings.keys() & fouling.sections:
+            findings[section].append(_not_clear(railway, journey, fouling))
+    names = dict.fromkeys((*railway.rules.criteria, CLEAR_OF_POINTS))
+    order = {name: position for position, name in enumerate(names)}
+    return {
+        section: sorted(
+            dict.fromkeys(_without_consequences(found)),
+            key=lambda finding: (finding.verdict is not Truth.FALSE, order[finding.criterion]),
+        )
+        for section, found in findings.items()
+    }
+
+
+def _without_consequences(findings: list[Finding]) -> list[Finding]:
+    """Leaves out that a train which is longer than its platform also stands where there is none."""
+    platform = ("track.platform_length", "track.platform_height")
+    beside = [
+        it for it in findings if any((name, NOT_APPLICABLE) in it.values for name in platform)
+    ]
+    others = [it for it in findings if it not in beside]
+    too_short = {it.verdict for it in others if platform[0] in dict(it.values)}
+    return [it for it in findings if it not in beside or it.verdict not in too_short]
+
+
+def _not_clear(railway: CompiledRailway, journey: Journey, fouling: Fouling) -> Finding:
+    """The finding on a stop over points, placed on the track from the points to the head."""
+    under_head = (it for it in journey.placed if it.end_mm >= fouling.head_mm)
+    placed, clear_mm = next(under_head), max(fouling.head_mm - fouling.clear_mm, 0)
+    track, from_mm, to_mm, row = placed.stretch
+    sign = 1 if to_mm > from_mm else -1
+    head_mm = from_mm + sign * (fouling.head_mm - placed.begin_mm)
+    back_mm = min(max(head_mm - sign * (clear_mm or 1), 0), railway.network.tracks[track].length_mm)
+    place = _place(railway, Stretch(track, back_mm, head_mm, row))
+    clear = ("track clear of points", quantity_text(clear_mm, "length"))
+    if fouling.length_mm is None:
+        return Finding(CLEAR_OF_POINTS, Truth.UNKNOWN, (clear,), ("train.length",), place=place)
+    values = (("train.length", quantity_text(fouling.length_mm, "length")), clear)
+    help = "stop the train further on, or on a longer track"
+    return Finding(CLEAR_OF_POINTS, Truth.FALSE, values, help=help, place=place)
 
 
 def equipment_findings(railway: CompiledRailway, route: str) -> list[Finding]:
@@ -55,9 +95,13 @@ def equipment_findings(railway: CompiledRailway, route: str) -> list[Finding]:
     return [] if equipped else [Finding(ROUTE_EQUIPPED, Truth.FALSE, ((EQUIPPED.name, "no"),))]
 
 
-def _in_facts(finding: Finding) -> Finding:
+def _in_facts(finding: Finding, is_doubtful: bool) -> Finding:
     """Names what a user can supply, in place of what follows from it."""
-    missing = tuple(dict.fromkeys(_SETTLED_BY.get(name, name) for name in finding.missing))
+    settled_by = {
+        "train.stands": "train.length",
+        "train.passenger_stop": "train.length" if is_doubtful else "train.carries_passengers",
+    }
+    missing = tuple(dict.fromkeys(settled_by.get(name, name) for name in finding.missing))
     return finding if missing == finding.missing else replace(finding, missing=missing)
 
 
@@ -66,6 +110,18 @@ def _for_want_of_length(finding: Finding) -> Finding:
     if finding.verdict is Truth.FALSE:
         return finding
     return Finding(finding.criterion, finding.verdict, missing=("train.length",))
+
+
+def _is_outside(railway: CompiledRailway, stretch: Stretch) -> bool:
+    """Whether the stretch stands for track beyond the end of the network."""
+    return not 0 <= stretch.from_mm <= railway.network.tracks[stretch.track].length_mm
+
+
+def _for_want_of_track(finding: Finding) -> Finding:
+    """No fact can describe track that the network lacks."""
+    missing = tuple(name for name in finding.missing if not name.startswith("track."))
+    values = (*finding.values, ("the train's tail", "beyond the end of the network"))
+    return replace(finding, values=values, missing=missing)
 
 
 def _with_places(
@@ -79,7 +135,9 @@ def _with_places(
         else:
             ranges.append(stretch)
     return [
-        finding if part is UNCHARTED.stretch else replace(finding, place=_place(railway, part))
+        finding
+        if part is UNCHARTED.stretch or _is_outside(railway, part)
+        else replace(finding, place=_place(railway, part))
         for part in ranges
     ]
 

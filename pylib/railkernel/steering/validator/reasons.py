@@ -10,6 +10,8 @@ from railkernel.errors import did_you_mean
 from railkernel.model.clock import SECOND, clock_text
 from railkernel.model.timetable import place_name
 from railkernel.reference.steering.compiled import AreaPlan, Plan, Route, Section, day_numbers
+from railkernel.reference.steering.journey import Journey
+from railkernel.reference.steering.speeds import top_speeds_kmh
 from railkernel.steering.compile.railway import CompiledRailway, CompiledRun
 from railkernel.steering.validator.findings import equipment_findings, section_findings
 
@@ -80,6 +82,8 @@ def reasons_for(
     sections = [section for _, section in placed]
     unfit = [index for code, index in faults if code == "does-not-fit"]
     findings = section_findings(railway, compiled_run.compiled, routes, unfit)
+    is_too_fast = any(code == "too-fast" for code, _ in faults)
+    tops_kmh = allowed_speeds_kmh(compiled_run, routes) if is_too_fast else []
     for code, index in faults:
         if code in ("does-not-fit", "not-equipped"):
             name = sections[index].route
@@ -87,10 +91,23 @@ def reasons_for(
             yield _may_not_steer(code, name, found)
         elif code in ("unknown-route", "gap", "wrong-area", "time-runs-back"):
             yield _about_section(railway, placed, routes, code, index)
+        elif code == "too-fast":
+            section = sections[index]
+            message = (
+                f"route {section.route} is planned at {section.speed_kmh} km/h, "
+                f"but train and track allow {tops_kmh[index]} km/h at most"
+            )
+            yield Reason(code, message, section.route, help=_REGENERATE)
         elif code == "stale":
             yield stale(index, plan.basis[index], compiled_run.compiled.basis[index])
         else:
             yield Reason(code, _about_plan(compiled_run, plan, code, index), help=_REGENERATE)
+
+
+def allowed_speeds_kmh(compiled_run: CompiledRun, routes: Sequence[Route]) -> list[int]:
+    """The highest speed that a plan of this run may name on each of these routes."""
+    journey, run = Journey(routes), compiled_run.compiled
+    return top_speeds_kmh(journey, routes, run, journey.matches(run.checkpoints))
 
 
 def _may_not_steer(code: str, route: str, findings: Sequence[Finding]) -> Reason:
