@@ -50,7 +50,7 @@ def test_the_two_states_and_both_versions_zipped_or_not():
 def test_a_train_stops_at_the_far_end_of_the_platform(length_m, verdict):
     railway = rk.Railway(network(), timetable_from(TABLE.format(length_m).encode()))
     (section,) = rk.generate(railway, engine="both").proposals[0].sections
-    found = {it.criterion: it for it in section.findings}
+    found = {it.criterion: it for it in reversed(section.findings)}
     assert (found.get("platform-length") and str(found["platform-length"].verdict)) == verdict
     assert ("track.platform_height", "550 mm") in found["platform-height"].values
     assert found["loading-gauge"].missing == ("train.loading_gauge",)

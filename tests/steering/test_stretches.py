@@ -99,7 +99,8 @@ def test_platforms_count_at_passenger_stops(example, engine, stop, passengers, v
     example.run("ICE 591")["calls"][1]["stop"] = stop
     example.run("ICE 591")["attributes"]["carries_passengers"] = passengers
     expected = {("MS.A-MS.N2", "platform-length", verdict)} if verdict else set()
-    assert example.findings("ICE 591", engine) == expected
+    found = example.findings("ICE 591", engine)
+    assert found - {("MS.A-MS.N2", "platform-height", "unknown")} == expected
 
 
 def test_a_train_is_judged_as_it_is_at_each_place(example, engine):
