@@ -344,7 +344,7 @@ def _arrival(railway: CompiledRailway | InputError, plan: Outline) -> timedelta:
     if any(code in ("unknown-route", "gap", "missed-call", "empty") for code, _ in faults):
         return timedelta.min
     chain = [railway.routes.index[name] for name in plan.routes]
-    positions_mm, _ = railway.kernel.judge(compiled_run.position, chain)
+    positions_mm, *_ = railway.kernel.judge(compiled_run.position, chain)
     calls_mm = [positions_mm[checkpoint] for checkpoint in compiled_run.course.of_call]
     routes = [railway.routes.routes[index] for index in chain]
     supplement = Settings().running_supplement_percent / 100
