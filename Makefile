@@ -72,7 +72,7 @@ $(BIN)/uv:
 .venv/.built: pyproject.toml $(RUST) | $(BIN)/uv
 	$(INSTALL) maturin
 	VIRTUAL_ENV="$(abspath .venv)" PATH="$(abspath $(BIN)):$$PATH" maturin develop --release --locked --uv --quiet \
-		--extras cluster,milp,postgresql,server
+		--extras cluster,milp,osm,postgresql,server
 	touch $@
 
 .venv/.dev: pyproject.toml | $(BIN)/uv

@@ -94,9 +94,14 @@ def flaws(network: Network) -> Flaws:
 
 
 def network_digest(network: Network) -> str:
-    """The digest of a network. Neither its name nor the order of its objects counts."""
+    """The digest of a network. Its name, its coordinates and the order of objects do not count."""
     lists = ((name, getattr(network, name)) for name in LISTS)
-    return digest(*((name, sorted(map(content, objects))) for name, objects in lists if objects))
+    return digest(*((name, sorted(map(_content, objects))) for name, objects in lists if objects))
+
+
+def _content(item: Record) -> str:
+    is_drawn = isinstance(item, Track) and item.coordinates
+    return content(item.model_copy(update={"coordinates": ()}) if is_drawn else item)
 
 
 @contextmanager

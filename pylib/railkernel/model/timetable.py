@@ -146,6 +146,10 @@ class Run(Record):
     """What is added to running times that the timetable leaves open, in place of the setting."""
     unread_fields: UnreadFields = ()
     """What the source says about it that was not understood."""
+    published: StrictBool = False
+    """Whether it comes from a public timetable: its times are rounded, and its tracks are free."""
+    notes: Annotated[tuple[str, ...], Field(max_length=100)] = ()
+    """What its reader has to say about it, such as where it was cut. Reports show them."""
 
     @model_validator(mode="after")
     def _is_sound(self) -> Self:
@@ -212,6 +216,12 @@ class Timetable(Record):
     """The journeys of the trains."""
     unread: tuple[UnreadRun, ...] = ()
     """The runs that could not be read. Their trains get no plan."""
+    day: date | None = None
+    """If given, plans are made for this day alone, and only for the runs that start on it."""
+    other_trains: tuple[Name, ...] = ()
+    """Trains that were left out because they run far from `day`. Facts may still name them."""
+    notes: tuple[str, ...] = ()
+    """What its reader has to say about it. Reports show them."""
 
     @model_validator(mode="after")
     def _is_sound(self) -> Self:

@@ -2,11 +2,14 @@
 
 from typing import Annotated, Self
 
-from pydantic import Field, model_validator
+from pydantic import Field, StrictBool, model_validator
 
 from railkernel.model.geometry import Direction, TrackEnd
 from railkernel.model.record import Attributes, Millimetres, Name, Record
 from railkernel.model.unread import UnreadRange
+
+Coordinate = tuple[Annotated[float, Field(ge=-180, le=180)], Annotated[float, Field(ge=-90, le=90)]]
+"""Longitude and latitude in degrees (WGS 84)."""
 
 
 class _Extent(Record):
@@ -88,6 +91,14 @@ class Track(Record):
     """Its curves, for running times. Where none is given it counts as straight."""
     unread_fields: Annotated[tuple[UnreadRange, ...], Field(max_length=100_000)] = ()
     """What the source says about it, or about what lies on it, that was not understood."""
+    coordinates: Annotated[tuple[Coordinate, ...], Field(max_length=100_000)] = ()
+    """Its course from begin to end, as longitude and latitude. They are no part of the digest."""
+    usual_direction: Direction | None = None
+    """The direction in which trains use it as a rule, such as on one track of a double line."""
+    siding: StrictBool = False
+    """Whether it is a siding, yard track or crossover, which passing trains avoid."""
+    source: Name | None = None
+    """Who supplied the data, such as OpenStreetMap. Reports credit it."""
 
 
 class Connection(Record):

@@ -75,3 +75,5 @@ class RollingStock(Record):
     """Ids among the network's `traction_units`. They supply what `attributes` leaves out."""
     unread_fields: UnreadFields = ()
     """What the source says about it that was not understood."""
+    used_for: Annotated[tuple[Name, ...], Field(max_length=10_000)] = ()
+    """The trains, routes or categories of a GTFS feed that it runs; `*` for all others."""
