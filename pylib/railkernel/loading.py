@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Callable, Iterable
+from datetime import date
 from functools import partial
 from pathlib import Path
 from typing import Any, TypeVar, cast
@@ -10,21 +11,24 @@ from railkernel._arguments import require_type
 from railkernel._frames import Frame, cells_of, columns_of, is_frame
 from railkernel._io import MAX_BYTES, PathLike, files_in, read_file, unusable
 from railkernel.criteria.catalogue import Catalogue
-from railkernel.errors import InputError, input_error, located
+from railkernel.errors import InputError, Problem, input_error, located
 from railkernel.formats.parsing.documents import configuration_from
 from railkernel.formats.parsing.spreadsheet import write_csv
 from railkernel.formats.parsing.text import decode
 from railkernel.formats.railway import facts as facts_format
 from railkernel.formats.railway import inputs
+from railkernel.formats.railway.gtfs import files as gtfs_files
+from railkernel.formats.railway.gtfs.stop_table import StopMatch, read_stop_table, stop_table_of
 from railkernel.formats.railway.planpro.container import State
 from railkernel.formats.railway.recognise import Input
+from railkernel.model.dates import read_date
 from railkernel.model.delivery import Delivery
 from railkernel.model.facts import Fact
 from railkernel.model.network import Network
 from railkernel.model.policy import Policy
 from railkernel.model.record import require_unique
 from railkernel.model.settings import Settings
-from railkernel.model.timetable import Timetable
+from railkernel.model.timetable import Timetable, for_day
 from railkernel.model.train import RollingStock
 from railkernel.steering.railway import Railway
 
@@ -42,6 +46,8 @@ def load(
     facts: FactSources = (),
     rules: PathLike | Catalogue | None = None,
     state: State | None = None,
+    day: date | str | None = None,
+    stops: PathLike | Frame | None = None,
 ) -> Railway:
     """Read the inputs of `railkernel plan` and compile them. Formats are recognised by content.
 
@@ -52,6 +58,8 @@ def load(
         facts: A facts file, a data frame with its columns or a `Fact`; or a list of any of these.
         rules: A rules file or a `Catalogue`. Left out, it is the default catalogue.
         state: Which state of a PlanPro file to read: `"start"`, or else `"target"`.
+        day: Plan only the runs that start on this day, and for this day alone.
+        stops: For a GTFS feed, a stop table: a file or a data frame.
 
     Returns:
         The railway, for `plan`, `generate` and `validate`.
@@ -61,7 +69,7 @@ def load(
         TypeError: An argument is of another type.
     """
     network = infra if isinstance(infra, Network) else read_network(infra, state=state)
-    runs = timetable_of(timetable, rolling_stock)
+    runs = timetable_of(timetable, rolling_stock, network, day, stops)
     catalogue, given = catalogue_of(rules), facts_of(facts)
     try:
         return Railway(network, runs, rules=catalogue, facts=given)
@@ -88,7 +96,7 @@ def facts_of(sources: FactSources) -> list[Fact]:
 
 
 def read_network(path: PathLike, *, state: State | None = None) -> Network:
-    """Read a network: railkernel JSON, RailJSON, XML-ISS or PlanPro.
+    """Read a network: railkernel JSON, RailJSON, XML-ISS, PlanPro or OpenStreetMap.
 
     Args:
         path: The file, or a folder of XML-ISS files.
@@ -140,41 +148,88 @@ def read_policy(path: PathLike) -> Policy:
     return read_file(path, partial(configuration_from, Policy))
 
 
-def read_timetable(path: PathLike, *, rolling_stock: Paths = ()) -> Timetable:
-    """Read a timetable: railkernel JSON, RailJSON, XML-KSS, CSV or xlsx.
+def read_timetable(
+    path: PathLike,
+    *,
+    rolling_stock: Paths = (),
+    network: Network | None = None,
+    day: date | str | None = None,
+    stops: PathLike | Frame | None = None,
+) -> Timetable:
+    """Read a timetable: railkernel JSON, RailJSON, XML-KSS, GTFS, CSV or xlsx.
 
     Args:
-        path: The file, or a folder of XML-KSS files.
+        path: The file, or a folder of XML-KSS or GTFS files.
         rolling_stock: Files or folders with rolling stock that the timetable lacks.
+        network: The network in which the stops of a GTFS feed are to be found.
+        day: Plan only the runs that start on this day, and for this day alone.
+        stops: For a GTFS feed, a stop table: a file or a data frame.
 
     Returns:
         The runs with their rolling stock. A run that cannot be read is listed in `unread`.
 
     Raises:
-        InputError: A file cannot be read, or two give rolling stock of the same name.
+        InputError: A file cannot be read, two give rolling stock of the same name, or no train
+            starts on the day.
+        TypeError: An argument is of another type.
     """
-    return _with_stock(read_input(path, inputs.timetable_from), rolling_stock)
+    _require_path(path)
+    require_type("network", network, Network, None, help="read a file with read_network")
+    return timetable_of(path, rolling_stock, network, day, stops)
 
 
-def timetable_of(timetable: PathLike | Timetable, rolling_stock: Paths) -> Timetable:
-    """The timetable that the arguments `timetable` and `rolling_stock` stand for."""
-    if isinstance(timetable, Timetable):
-        return _with_stock(timetable, rolling_stock)
-    return read_timetable(timetable, rolling_stock=rolling_stock)
+def timetable_of(
+    timetable: PathLike | Timetable,
+    rolling_stock: Paths,
+    network: Network | None = None,
+    day: date | str | None = None,
+    stops: PathLike | Frame | None = None,
+) -> Timetable:
+    """The timetable that the arguments of `load` stand for."""
+    chosen = None if day is None else read_date(day)
+    if not isinstance(timetable, Timetable) and is_feed(timetable):
+        if network is None:
+            message = "a GTFS feed can be read only together with a network"
+            help = "give --infra, or --db and --day; in Python, read_timetable takes network="
+            raise InputError(Problem("missing-field", message, os.fspath(timetable), help=help))
+        stock = _with_stock((), rolling_stock)
+        return inputs.feed_from(Path(timetable), network, stock, _stop_table(stops), chosen)
+    if stops is not None:
+        raise input_error("bad-value", "a stop table goes only with a GTFS feed")
+    if not isinstance(timetable, Timetable):
+        timetable = read_input(timetable, inputs.timetable_from)
+    stock = _with_stock(timetable.rolling_stock, rolling_stock)
+    timetable = timetable.model_copy(update={"rolling_stock": stock})
+    return timetable if chosen is None else for_day(timetable, chosen)
 
 
-def _with_stock(timetable: Timetable, paths: Paths) -> Timetable:
-    stock: tuple[RollingStock, ...] = timetable.rolling_stock
+def is_feed(path: PathLike) -> bool:
+    """Whether a path leads to GTFS."""
+    _require_path(path)
+    return gtfs_files.is_feed(Path(path))
+
+
+def _stop_table(stops: PathLike | Frame | None) -> list[StopMatch]:
+    if is_frame(stops):
+        return stop_table_of(stops)
+    if (file := cast(PathLike | None, stops)) is None:
+        return []
+    _require_path(file)
+    return read_file(file, partial(read_stop_table, file=os.fspath(file)))
+
+
+def _with_stock(own: tuple[RollingStock, ...], paths: Paths) -> tuple[RollingStock, ...]:
+    stock = own
     files = [file for path in _each(paths) for file in files_in(path, *_STOCK_SUFFIXES)]
     for file in files:
         # A revised timetable carries the rolling stock with which it was made.
         given = read_file(file, inputs.rolling_stock_from)
-        stock += tuple(it for it in given if it not in timetable.rolling_stock)
+        stock += tuple(it for it in given if it not in own)
         try:
             require_unique("rolling stock", (it.id for it in stock))
         except InputError as error:
             raise located(error, file=str(file)) from None
-    return timetable.model_copy(update={"rolling_stock": stock})
+    return stock
 
 
 def read_rules(path: PathLike) -> Catalogue:

@@ -13,11 +13,14 @@ import typer
 
 from railkernel.cli.contract import AsJson, EngineName, EngineOption, Exit, print_json, reporting
 from railkernel.cli.inputs import (
+    Criteria,
     FactsFiles,
     InfraUnlessDb,
     RegisterDb,
     RollingStockPaths,
+    StopTable,
     TimetableFile,
+    feed_day,
     load_inputs,
 )
 from railkernel.cli.options import (
@@ -184,6 +187,8 @@ def conflicts(
     rolling_stock: RollingStockPaths = None,
     facts: FactsFiles = None,
     rules: RulesFile = None,
+    only: Criteria = None,
+    stops: StopTable = None,
     settings: SettingsFile = None,
     scenario: ScenarioFile = None,
     delays: DelaysFiles = None,
@@ -207,7 +212,18 @@ def conflicts(
         chosen = read_settings(settings) if settings else None
         with progress_bar("checking") as progress:
             railway = load_inputs(
-                infra, db, status, known_at, timetable, rolling_stock, facts, rules, state
+                infra,
+                db,
+                status,
+                known_at,
+                timetable,
+                rolling_stock,
+                facts,
+                rules,
+                state,
+                day=feed_day(timetable, given.day),
+                stops=stops,
+                only=only,
             )
             found = dispatch.find_conflicts(
                 railway, given, chosen, engine=engine.value, progress=progress
@@ -233,6 +249,8 @@ def reschedule(
     rolling_stock: RollingStockPaths = None,
     facts: FactsFiles = None,
     rules: RulesFile = None,
+    only: Criteria = None,
+    stops: StopTable = None,
     settings: SettingsFile = None,
     scenario: ScenarioFile = None,
     delays: DelaysFiles = None,
@@ -273,7 +291,18 @@ def reschedule(
         given = _scenario(scenario, delays, delay, assume, {"day": day, **choices})
         chosen = read_settings(settings) if settings else None
         railway = load_inputs(
-            infra, db, status, known_at, timetable, rolling_stock, facts, rules, state
+            infra,
+            db,
+            status,
+            known_at,
+            timetable,
+            rolling_stock,
+            facts,
+            rules,
+            state,
+            day=feed_day(timetable, given.day),
+            stops=stops,
+            only=only,
         )
         if along is not None:
             # Before the search, so that its result is not lost to a typing mistake.

@@ -8,10 +8,12 @@ import typer
 
 from railkernel.cli.contract import AsJson, EngineName, EngineOption, Exit, print_json, reporting
 from railkernel.cli.inputs import (
+    Criteria,
     FactsFiles,
     InfraUnlessDb,
     RegisterDb,
     RollingStockPaths,
+    StopTable,
     TimetableFile,
     load_inputs,
 )
@@ -27,6 +29,10 @@ from railkernel.errors import printable
 if TYPE_CHECKING:
     from railkernel.steering.validator.decision import Decision
 
+Day = Annotated[
+    str | None, typer.Option(help="Only the runs that start on this day, such as 2026-12-14.")
+]
+
 
 def plan(
     timetable: TimetableFile,
@@ -39,6 +45,9 @@ def plan(
     rolling_stock: RollingStockPaths = None,
     facts: FactsFiles = None,
     rules: RulesFile = None,
+    only: Criteria = None,
+    day: Day = None,
+    stops: StopTable = None,
     settings: SettingsFile = None,
     engine: EngineOption = EngineName.RUST,
     as_json: AsJson = False,
@@ -56,7 +65,18 @@ def plan(
         with progress_bar("planning") as progress:
             chosen = read_settings(settings) if settings else None
             railway = load_inputs(
-                infra, db, status, known_at, timetable, rolling_stock, facts, rules, state
+                infra,
+                db,
+                status,
+                known_at,
+                timetable,
+                rolling_stock,
+                facts,
+                rules,
+                state,
+                day=day,
+                stops=stops,
+                only=only,
             )
             result = planning.plan(railway, chosen, engine=engine.value, progress=progress)
             files = result.write(out)
@@ -80,6 +100,9 @@ def validate(
     rolling_stock: RollingStockPaths = None,
     facts: FactsFiles = None,
     rules: RulesFile = None,
+    only: Criteria = None,
+    day: Day = None,
+    stops: StopTable = None,
     engine: EngineOption = EngineName.RUST,
     as_json: AsJson = False,
 ) -> None:
@@ -94,7 +117,18 @@ def validate(
 
         files = [file for path in plans for file in files_in(path, ".xml")]
         railway = load_inputs(
-            infra, db, status, known_at, timetable, rolling_stock, facts, rules, state
+            infra,
+            db,
+            status,
+            known_at,
+            timetable,
+            rolling_stock,
+            facts,
+            rules,
+            state,
+            day=day,
+            stops=stops,
+            only=only,
         )
         documents = (read_file(it, bytes) for it in files)
         decisions = validate_many(railway, documents, engine=engine.value)

@@ -1,6 +1,6 @@
 """A set of criteria, ready to judge trains against tracks."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from functools import cache
 from typing import TYPE_CHECKING, Any, Self
@@ -13,7 +13,7 @@ from railkernel.criteria.language.statements import shipped_text
 from railkernel.criteria.tables import Rows, Table, read_table
 from railkernel.criteria.truth import Truth, truth_of
 from railkernel.engine import Engine, decide
-from railkernel.errors import InputError, located
+from railkernel.errors import InputError, input_error, located, require_known
 from railkernel.reference.criteria.evaluation import all_of
 
 if TYPE_CHECKING:
@@ -105,6 +105,27 @@ class Catalogue:
     def digest(self) -> str:
         """A hash of the criteria and the attributes they read; comments and order do not count."""
         return self._compiled.digest
+
+    def subset(self, criteria: str | Iterable[str]) -> "Catalogue":
+        """Make a catalogue of some of these criteria, for a study that lacks data for the rest.
+
+        It has a digest of its own, so a plan made with it is stale under the full catalogue.
+
+        Args:
+            criteria: The name of one criterion, or several.
+
+        Returns:
+            The smaller catalogue.
+
+        Raises:
+            InputError: A criterion does not exist, or none is named.
+        """
+        names = [it.strip() for it in ([criteria] if isinstance(criteria, str) else criteria)]
+        if not (names := list(filter(None, names))):
+            raise input_error("missing-field", "rules without a criterion would permit everything")
+        for name in names:
+            require_known("criterion", name, self.criteria)
+        return Catalogue(f"{self.text}\nonly {', '.join(names)}\n")
 
     def check(
         self, train: Mapping[str, Any], track: Mapping[str, Any], *, engine: Engine = "rust"

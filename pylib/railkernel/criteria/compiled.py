@@ -23,6 +23,7 @@ class CompiledCatalogue:
     Attributes:
         text: The source.
         criteria: The criteria, in the order of the file.
+        left_out: The names of those that `only` has taken away.
         vocabulary: Every declared attribute.
         reads: For each criterion, the attributes that it reads.
         names: For each side, the attributes that any criterion reads: the columns of its table.
@@ -34,6 +35,7 @@ class CompiledCatalogue:
         rules = read_rules(text)
         self.text = text
         self.criteria = tuple(rules.criteria.values())
+        self.left_out = tuple(rules.left_out)
         self.vocabulary = Vocabulary(rules.scope.attributes)
         self.reads = [attributes_in(criterion.expression) for criterion in self.criteria]
         read = sorted({name for names in self.reads for name in names})

@@ -20,6 +20,8 @@ from railkernel.formats.parsing.documents import configuration_from
 from railkernel.formats.parsing.text import decode
 from railkernel.formats.railway import inputs
 from railkernel.formats.railway.facts import read_facts
+from railkernel.formats.railway.gtfs.reading import feed_summary
+from railkernel.formats.railway.gtfs.stop_table import read_stop_table
 from railkernel.formats.railway.planpro.container import State, version_of
 from railkernel.formats.railway.railtoolkit.paths import read_paths
 from railkernel.formats.railway.recognise import Format, Input, Recognised, recognise
@@ -45,6 +47,10 @@ def summarise(path: Path, rules: Catalogue | None = None, state: State | None = 
     """What a file, a folder or a database holds, by the keys of `inspect --json`."""
     if _io.is_sqlite(path):
         return _database(path)
+    if loading.is_feed(path):
+        counts = feed_summary(path, account := Account())
+        notes = ["which trips run in a network is settled when it is read together with one"]
+        return {"format": Format.GTFS, **counts, **_accounted(account, notes)}
     return loading.read_input(
         path, partial(_summary, rules=rules or Catalogue.default(), state=state)
     )
@@ -62,7 +68,7 @@ def _summary(data: Input, rules: Catalogue, state: State | None) -> Summary:
     match found.format:
         case Format.NETWORK | Format.JSON if _says_delivery(found.content):
             return _delivery(data)
-        case Format.NETWORK | Format.RAILJSON | Format.ISS | Format.PLANPRO:
+        case Format.NETWORK | Format.RAILJSON | Format.ISS | Format.PLANPRO | Format.OSM:
             return _network(found, rules, state, notes)
         case Format.TIMETABLE | Format.RAILJSON_SCHEDULES | Format.KSS | Format.TIMETABLE_TABLE:
             return _timetable(found, rules, notes)
@@ -138,6 +144,8 @@ def _other(found: Recognised, data: bytes, rules: Catalogue) -> Summary:
         )
         counts = Counter(names)
         return {"format": found.format, "facts": counts.total(), "attributes": counts}
+    if found.format is Format.STOP_TABLE:
+        return {"format": found.format, "stops": len(read_stop_table(data))}
     if found.format is Format.PLAN:
         plan = plan_from_xml(data)
         automatic = sum(it.steering is Steering.AUTOMATIC for it in plan.sections)

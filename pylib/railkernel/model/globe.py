@@ -58,7 +58,9 @@ class PlaceGrid(Generic[_Thing]):
 
     def add(self, place: Coordinate, thing: _Thing) -> None:
         """File a thing at one of its places."""
-        self._cells[tuple(math.floor(it * _CELLS_PER_DEGREE) for it in place)].append((place, thing))
+        self._cells[tuple(math.floor(it * _CELLS_PER_DEGREE) for it in place)].append(
+            (place, thing)
+        )
 
     def near(self, place: Coordinate, within_m: float) -> list[tuple[float, _Thing]]:
         """The things within reach with their distances, nearest first, once for each place."""

@@ -7,7 +7,7 @@ from pydantic import Field, StrictBool, model_validator
 
 from railkernel.errors import input_error, quote_value
 from railkernel.model.clock import ClockTime, Zone, clock_text, instant
-from railkernel.model.days import OperatingDays
+from railkernel.model.days import OperatingDays, day_mask, on_dates
 from railkernel.model.record import Attributes, Millimetres, Name, Record, require_unique
 from railkernel.model.train import Dynamics, RollingStock
 from railkernel.model.unread import UnreadFields
@@ -197,6 +197,8 @@ class UnreadRun(Record):
     """The train's name, or the run's position in the file if it has none."""
     reason: str
     """What is wrong with the run."""
+    days: OperatingDays | None = None
+    """The days on which it starts, if they could be read."""
 
 
 class Timetable(Record):
@@ -250,3 +252,25 @@ class Timetable(Record):
 
     def __str__(self) -> str:
         return repr(self)
+
+
+def for_day(timetable: Timetable, day: date) -> Timetable:
+    """The timetable, with plans wanted for one day only. Raises `InputError` if no train starts."""
+    days = {start for it in {run.days for run in timetable.runs} for start in it.dates()}
+    if days and day not in days:
+        help = f"the timetable is for {min(days)} to {max(days)}"
+        raise input_error("contradiction", f"no train starts on {day}", help=help)
+    return timetable.model_copy(update={"day": day})
+
+
+def wanted_days(timetable: Timetable, run: Run | UnreadRun) -> OperatingDays | None:
+    """The days for which a run is to be planned, if there are any."""
+    if timetable.day is None or run.days is None:
+        return run.days
+    index, mask = (timetable.day - run.days.first).days, day_mask(run.days)
+    return on_dates([timetable.day]) if 0 <= index < len(mask) and mask[index] == "1" else None
+
+
+def unread_runs(timetable: Timetable) -> list[UnreadRun]:
+    """The runs that could not be read, but for those known not to start on the timetable's day."""
+    return [it for it in timetable.unread if it.days is None or wanted_days(timetable, it)]

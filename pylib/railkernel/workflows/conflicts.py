@@ -34,6 +34,12 @@ def check_conflicts(
 ) -> ConflictCheck:
     """Check the scenario's day, or all days, on each version that a day's trains meet."""
 
+    timetable = (
+        inputs.timetable if isinstance(inputs, CompiledRailway) else inputs.sources.timetable
+    )
+    if timetable.day and not scenario.day:
+        scenario = scenario.model_copy(update={"day": timetable.day})
+
     def check(railway: CompiledRailway, days: Collection[date] | None) -> ConflictCheck:
         traffic = traffic_of(railway, scenario, settings, engine, progress)
         if is_daily(scenario):

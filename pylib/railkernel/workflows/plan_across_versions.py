@@ -15,7 +15,7 @@ from railkernel.model.extent import extent_of
 from railkernel.model.plan import Plan, Steering, steered
 from railkernel.model.plan_rows import rows_of
 from railkernel.model.settings import Settings
-from railkernel.model.timetable import Run
+from railkernel.model.timetable import Run, unread_runs, wanted_days
 from railkernel.steering.compile.railway import CompiledRailway
 from railkernel.steering.generator.generation import propose_plans
 from railkernel.steering.generator.missing import rank_missing_facts
@@ -57,12 +57,13 @@ def plan_timeline(
     timetable, planner = timeline.sources.timetable, _Planner(timeline, settings, engine)
     outcomes: list[Proposal | Unplanned] = []
     for done, run in enumerate(timetable.runs, start=1):
-        outcomes += _for_run(timeline, run, run.days.dates(), planner.offer, engine)
+        if days := wanted_days(timetable, run):
+            outcomes += _for_run(timeline, run, days.dates(), planner.offer, engine)
         if progress:
             progress(done, len(timetable.runs))
     proposals = [it for it in outcomes if isinstance(it, Proposal)]
     unplanned = [it for it in outcomes if isinstance(it, Unplanned)]
-    unplanned += [Unplanned(it.train, it.reason) for it in timetable.unread]
+    unplanned += [Unplanned(it.train, it.reason) for it in unread_runs(timetable)]
     planned = validate_proposals(
         proposals, partial(validate_in_batches, decide=partial(timeline.validate, engine=engine))
     )

@@ -2,12 +2,15 @@
 
 import os
 from collections.abc import Iterable
+from datetime import date
 from typing import TYPE_CHECKING
 
 from railkernel._arguments import require_type
+from railkernel._frames import Frame
 from railkernel._io import PathLike
 from railkernel.criteria.catalogue import Catalogue
-from railkernel.loading import FactSources, Paths, catalogue_of, facts_of, timetable_of
+from railkernel.loading import FactSources, Paths, catalogue_of, facts_of, is_feed, timetable_of
+from railkernel.model.dates import read_date
 from railkernel.model.facts import Fact
 from railkernel.model.timetable import Timetable
 from railkernel.steering.compile.railway import CompiledRailway
@@ -72,6 +75,8 @@ def load_registered(
     rules: PathLike | Catalogue | None = None,
     statuses: str | Iterable[str] = "released",
     known_at: "Instant | int | None" = None,
+    day: date | str | None = None,
+    stops: PathLike | Frame | None = None,
 ) -> RegisteredRailway:
     """Read the inputs of `railkernel plan --db`: like `load`, with the network from a register.
 
@@ -83,6 +88,9 @@ def load_registered(
         rules: A rules file or a `Catalogue`. Left out, it is the default catalogue.
         statuses: The statuses of the versions that count.
         known_at: Use the register as it was at this instant or log entry. Left out, it is now.
+        day: Plan only the runs that start on this day, and for this day alone. A GTFS feed needs
+            it: its stops are looked for in the network that is in force at noon (UTC).
+        stops: For a GTFS feed, a stop table: a file or a data frame.
 
     Returns:
         The railway, for `plan`, `validate` and dispatching.
@@ -100,7 +108,11 @@ def load_registered(
     require_type("register", register, Register, str, os.PathLike)
     opened = register if isinstance(register, Register) else Register(register, create=False)
     database = database_of(opened)
-    runs = timetable_of(timetable, rolling_stock)
+    network = None
+    if day is not None and not isinstance(timetable, Timetable) and is_feed(timetable):
+        noon = f"{read_date(day)}T12:00Z"
+        network = opened.snapshot(noon, statuses=statuses, known_at=known_at).network
+    runs = timetable_of(timetable, rolling_stock, network, day, stops)
     sources = Sources(database, runs, catalogue_of(rules), facts_of(facts))
     with database.reading() as connection:
         known = knowledge(connection, known_at)

@@ -32,6 +32,8 @@ class Rules:
     scope: typecheck.Scope = field(default_factory=typecheck.Scope)
     criteria: dict[str, Criterion] = field(default_factory=dict)
     tests: int = 0
+    left_out: list[str] = field(default_factory=list)
+    """The criteria that an `only` has taken away."""
 
 
 def shipped(name: str) -> Path:
@@ -85,6 +87,13 @@ def _declare(statement: Tree[Token], rules: Rules) -> None:
             if rules.criteria or scope.orders or scope.definitions:
                 raise input_error("syntax", '"use" must come once, before any other rule')
             _run(_shipped("default"), rules)
+        case "only":
+            for kept in tokens(statement):
+                require_known("criterion", kept, rules.criteria)
+            rules.left_out += [it for it in rules.criteria if it not in tokens(statement)]
+            rules.criteria = {
+                key: it for key, it in rules.criteria.items() if key in tokens(statement)
+            }
         case "attribute":
             _require_new("attribute", name, scope.attributes)
             scope.attributes[str(name)] = _attribute(name, subtrees(statement))

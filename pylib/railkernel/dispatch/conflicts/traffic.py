@@ -180,10 +180,15 @@ def chosen_day(timetable: Timetable, scenario: Scenario) -> date:
     if not (days := {day for run in timetable.runs for day in run.days.dates()}):
         raise input_error("missing-field", "the timetable has no run that can be read")
     if scenario.day:
+        if timetable.other_trains and scenario.day != timetable.day:
+            message = f"the timetable was read for {timetable.day}, and not for {scenario.day}"
+            raise input_error("contradiction", message)
         if scenario.day not in days:
             help = f"the timetable is for {min(days)} to {max(days)}"
             raise input_error("contradiction", f"no train starts on {scenario.day}", help=help)
         return scenario.day
+    if timetable.day and timetable.day in days:
+        return timetable.day
     for train in {it.train for it in scenario.delays}:
         if runs := [it for it in timetable.runs if it.train == train]:
             days &= {day for run in runs for day in run.days.dates()}

@@ -123,8 +123,9 @@ class Account:
         """Account for what only the reader can judge, such as a value outside an enumeration."""
         if treatment.kind == "used":
             return []
-        field = "".join(it if it.isprintable() else "?" for it in field[:200]).strip()
-        field = field or "a field without a name"
+        if not field.isprintable():
+            field = "".join(it if it.isprintable() else "?" for it in field[:200])
+        field = field[:200].strip() or "a field without a name"
         self._counts[field, treatment] += 1
         if treatment.kind == "irrelevant":
             return []

@@ -3,6 +3,8 @@
 import logging
 from collections.abc import Sequence
 from dataclasses import replace
+from datetime import date
+from pathlib import Path
 from typing import Any
 
 from railkernel.errors import InputError, input_error, printable
@@ -11,8 +13,11 @@ from railkernel.formats.parsing.documents import checked
 from railkernel.formats.railway import native
 from railkernel.formats.railway.delivery import read_delivery
 from railkernel.formats.railway.facts import read_facts
+from railkernel.formats.railway.gtfs.reading import read_gtfs
+from railkernel.formats.railway.gtfs.stop_table import StopMatch
 from railkernel.formats.railway.iss.infrastructure import read_iss
 from railkernel.formats.railway.kss import read_kss
+from railkernel.formats.railway.osm.infrastructure import read_osm
 from railkernel.formats.railway.planpro.container import State
 from railkernel.formats.railway.planpro.infrastructure import read_planpro
 from railkernel.formats.railway.railjson.infrastructure import read_infrastructure
@@ -96,6 +101,19 @@ def timetable_in(found: Recognised, account: Account) -> Timetable:
     raise _not("a timetable", found)
 
 
+def feed_from(
+    path: Path,
+    network: Network,
+    stock: Sequence[RollingStock],
+    stop_table: Sequence[StopMatch],
+    day: date | None,
+) -> Timetable:
+    """Read a GTFS feed onto a network."""
+    read = read_gtfs(path, network, stock, stop_table, day, account := Account())
+    _warn(account)
+    return read
+
+
 def rolling_stock_from(data: Input) -> list[RollingStock]:
     """Read rolling stock in any known format."""
     stock = rolling_stock_in(recognise(data), account := Account())
@@ -136,6 +154,8 @@ def _parts(found: Recognised, account: Account, state: State | None) -> Delivery
         parts = read_planpro(found.content, state or "target")
     elif found.format is Format.ISS:
         parts = read_iss(found.content)
+    elif found.format is Format.OSM:
+        parts = read_osm(found.content, account)
     else:
         return None
     for kind in dict.fromkeys(it.kind for it in parts.items):

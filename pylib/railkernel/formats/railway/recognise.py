@@ -12,6 +12,8 @@ from railkernel.formats.parsing.text import decode
 from railkernel.formats.parsing.xml import Element, is_xml, name_of, read_xml
 from railkernel.formats.parsing.yaml import read_yaml
 from railkernel.formats.railway.facts import is_facts
+from railkernel.formats.railway.gtfs.stop_table import is_stop_table
+from railkernel.formats.railway.osm.extract import is_osm
 from railkernel.formats.railway.sheets.timetable import is_timetable
 from railkernel.formats.railway.sheets.trains import has_trains
 
@@ -34,6 +36,9 @@ class Format(StrEnum):
     ISS = "XML-ISS"
     KSS = "XML-KSS"
     PLANPRO = "PlanPro"
+    OSM = "OpenStreetMap"
+    GTFS = "GTFS"
+    STOP_TABLE = "stop table"
     FACTS = "facts table"
     TIMETABLE_TABLE = "timetable table"
     TRAINS_TABLE = "trains table"
@@ -74,7 +79,6 @@ _BY_ROOT = {
 _FOREIGN_ROOTS = {
     "railml": "railML",
     "publicationdelivery": "NeTEx",
-    "osm": "OpenStreetMap XML",
     "rinfdata": "RINF XML",
     "siri": "SIRI",
     "html": "an HTML page",
@@ -85,11 +89,10 @@ _FOREIGN_STARTS = {
     rb"\x1f\x8b": "gzip",
     rb"\x89PNG|\xff\xd8\xff": "an image",
     rb"\s*(#.*\n\s*)*@prefix ": "RDF Turtle",
-    rb".{0,3}\"?trip_id\"?,.*stop_id": "GTFS",
     rb"ISO-10303-21": "IFC",
 }
 _RAILTOOLKIT_YAML = r"""(?m)^ *["']?(vehicles|paths)["']? *: *(\[|#|$)"""
-_FOREIGN_FILES = {"stop_times.txt": "GTFS", "fplan": "HAFAS raw data", "mimetype": "OpenDocument"}
+_FOREIGN_FILES = {"fplan": "HAFAS raw data", "mimetype": "OpenDocument"}
 
 
 def recognise(data: Input) -> Recognised:
@@ -102,6 +105,11 @@ def recognise(data: Input) -> Recognised:
     if is_zip(data):
         archive = Archive(data)
         return _table(data, Format.WORKBOOK) if "xl/workbook.xml" in archive else _folder(archive)
+    if is_osm(data):
+        return Recognised(Format.OSM, data)
+    if re.match(rb'.{0,3}"?trip_id"?,.*stop_id', data[:2000]):
+        help = "name the feed's folder or zip file"
+        raise input_error("unknown-format", "this is one table of a GTFS feed", help=help)
     for start, name in _FOREIGN_STARTS.items():
         if re.match(start, data[:2000]):
             raise _foreign(name)
@@ -131,6 +139,7 @@ def _table(data: bytes, otherwise: Format) -> Recognised:
     tests = {
         Format.TIMETABLE_TABLE: is_timetable,
         Format.FACTS: is_facts,
+        Format.STOP_TABLE: is_stop_table,
         Format.TRAINS_TABLE: has_trains,
     }
     return Recognised(next((kind for kind, is_so in tests.items() if is_so(data)), otherwise), data)
@@ -150,6 +159,8 @@ def _folder(files: Mapping[str, bytes]) -> Recognised:
     found: dict[Format, dict[str, Element]] = {}
     for path in sorted(files):
         name = path.rpartition("/")[2].casefold()
+        if name == "stop_times.txt":
+            return Recognised(Format.GTFS, None)
         if name in _FOREIGN_FILES:
             raise _foreign(_FOREIGN_FILES[name])
         if name.endswith((".xml", ".ppxml")) and not name.startswith("."):

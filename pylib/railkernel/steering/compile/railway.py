@@ -205,6 +205,7 @@ def days_of(days: OperatingDays) -> compiled.Days:
 def ids_in(network: Network, timetable: Timetable) -> dict[str, set[str]]:
     """The names that facts may be about, for each of track, route and train."""
     trains = {run.train for run in timetable.runs} | {run.train for run in timetable.unread}
+    trains.update(timetable.other_trains)
     trains |= {run.rolling_stock for run in timetable.runs if run.rolling_stock}
     return {
         "track": {track.id for track in network.tracks},

@@ -7,7 +7,7 @@ from railkernel.engine import Engine, EngineDisagreement, check_engine
 from railkernel.model.clock import LATEST, SECOND
 from railkernel.model.plan import MAX_SECTIONS
 from railkernel.model.settings import Settings
-from railkernel.model.timetable import place_name
+from railkernel.model.timetable import place_name, unread_runs, wanted_days
 from railkernel.steering.compile.railway import CompiledRailway, CompiledRun
 from railkernel.steering.generator.draft import Draft, draft
 from railkernel.steering.generator.plan_writer import PlanWriter
@@ -58,9 +58,14 @@ def propose_plans(
     settings = settings or Settings()
     merges = MergePriorities(settings.priority_window_s)
     writer = PlanWriter(railway, settings.sections, merges)
-    unplanned = [Unplanned(*pair) for pair in railway.unusable]
+    timetable = railway.timetable
+    wanted = {run.train for run in timetable.runs if wanted_days(timetable, run)}
+    wanted.update(run.train for run in unread_runs(timetable))
+    unplanned = [Unplanned(train, reason) for train, reason in railway.unusable if train in wanted]
+    runs = [it for it in railway.runs if wanted_days(timetable, it.run)]
     proposals = []
-    for compiled_run, chain, unreached in search_routes(railway, settings, threads or 0):
+    routings = search_routes(railway, settings, threads or 0, runs)
+    for done, (compiled_run, chain, unreached) in enumerate(routings, start=1):
         outcome = _draft(railway, compiled_run, chain, unreached, settings, engine)
         if isinstance(outcome, Draft):
             proposals.append(writer.proposal(outcome))
@@ -68,7 +73,7 @@ def propose_plans(
         else:
             unplanned.append(Unplanned(compiled_run.run.train, outcome))
         if progress:
-            progress(compiled_run.position + 1, len(railway.runs))
+            progress(done, len(runs))
     merges.sort()
     return Generation(tuple(proposals), tuple(unplanned))
 

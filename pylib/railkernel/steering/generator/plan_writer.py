@@ -7,9 +7,11 @@ from itertools import groupby
 
 from railkernel.criteria.findings import Finding
 from railkernel.criteria.truth import TRUTHS, Truth, truth_of
+from railkernel.model.days import OperatingDays, day_mask
 from railkernel.model.plan import Steering
 from railkernel.model.plan_rows import AreaRows, PlanRows, SectionRow
 from railkernel.model.settings import SectionSetting
+from railkernel.model.timetable import wanted_days
 from railkernel.reference.criteria.evaluation import Evidence
 from railkernel.reference.steering.compiled import Route
 from railkernel.reference.steering.marking import is_automatic
@@ -47,10 +49,12 @@ class PlanWriter:
     def proposal(self, draft: Draft) -> Proposal:
         """The draft as a proposal, whose plan may be read once all merges are sorted."""
         run = draft.compiled_run.run
-        source = ProposalSource(run.days, partial(self._rows, draft), partial(self._assess, draft))
-        return Proposal(run.train, draft.warnings, source)
+        days = wanted_days(self._railway.timetable, run) or run.days
+        rows = partial(self._rows, draft, days)
+        source = ProposalSource(days, rows, partial(self._assess, draft))
+        return Proposal(run.train, (*run.notes, *draft.warnings), source)
 
-    def _rows(self, draft: Draft) -> PlanRows:
+    def _rows(self, draft: Draft, days: OperatingDays) -> PlanRows:
         run, sections = draft.compiled_run.compiled, []
         columns = (
             draft.verdicts,
@@ -68,10 +72,9 @@ class PlanWriter:
             ahead = self._merges.ahead_of(run, route, departure_s)
             row = SectionRow(route.id, departure_s, wait_s, ahead, speed_kmh, steering)
             sections.append(row._replace(**chosen) if chosen else row)
-        days = draft.compiled_run.run.days
         name, areas = f"{run.train[:180]}@{days.dates()[0]}", _areas(draft, sections)
         return PlanRows(
-            name, run.train, days.first, run.days.mask, run.zone, run.basis._asdict(), areas
+            name, run.train, days.first, day_mask(days), run.zone, run.basis._asdict(), areas
         )
 
     def _assess(self, draft: Draft) -> tuple[Assessment, ...]:

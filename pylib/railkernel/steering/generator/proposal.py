@@ -61,7 +61,7 @@ class Proposal:
     train: str
     """The name of the train."""
     warnings: tuple[str, ...]
-    """Times of the timetable that the train cannot keep."""
+    """What the timetable's reader notes on the run, and times that the train cannot keep."""
     _made_from: InitVar[ProposalSource]
 
     def __post_init__(self, _made_from: ProposalSource) -> None:

@@ -14,6 +14,7 @@ class SectionSettings:
 
     def __init__(self, railway: CompiledRailway, settings: Sequence[SectionSetting]) -> None:
         trains = {*railway.by_train, *(train for train, _ in railway.unusable)}
+        trains.update(railway.timetable.other_trains)
         self._by_key: dict[tuple[str | None, str | None], list[tuple[int, dict[str, Any]]]]
         self._by_key = defaultdict(list)
         problems = Problems()

@@ -1,6 +1,6 @@
 """Finds the chain of routes that each run takes through its calls."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from railkernel.model.settings import Settings
@@ -20,12 +20,16 @@ class Routing(NamedTuple):
 
 
 def search_routes(
-    railway: CompiledRailway, settings: Settings, threads: int = 0
+    railway: CompiledRailway,
+    settings: Settings,
+    threads: int = 0,
+    only: Sequence[CompiledRun] | None = None,
 ) -> Iterator[Routing]:
-    """The routing of every run, searched in batches so that progress can be shown."""
+    """The routing of every run, or of some, searched in batches so that progress can be shown."""
     detour_mm = round(settings.detour_km * 1_000_000)
-    for first in range(0, len(railway.runs), _RUNS_PER_SEARCH):
-        runs = railway.runs[first : first + _RUNS_PER_SEARCH]
+    wanted = railway.runs if only is None else only
+    for first in range(0, len(wanted), _RUNS_PER_SEARCH):
+        runs = wanted[first : first + _RUNS_PER_SEARCH]
         found = railway.kernel.search([run.position for run in runs], detour_mm, threads)
         for run, (chain, unreached) in zip(runs, found, strict=True):
             yield Routing(run, chain, unreached)

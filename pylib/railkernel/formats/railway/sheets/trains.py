@@ -1,5 +1,6 @@
 """Trains or rolling stock that somebody typed into a spreadsheet: one row for each."""
 
+import re
 from collections.abc import Collection
 from typing import Any
 
@@ -14,6 +15,7 @@ from railkernel.model.train import RollingStock
 _HEADINGS = {
     "id": "name train train_number rolling_stock stock zug zugnummer fahrzeug zugbildung",
     "version": "",
+    "used_for": "route routes line lines linie linien categories",
 }
 _COLUMNS = cells.columns(_HEADINGS)
 _ELSEWHERE = dict.fromkeys((*cells.DEPARTURE.split(), "attribute", "attribut"), "another table")
@@ -64,7 +66,10 @@ def read_trains(data: bytes) -> list[RollingStock]:
     stock, problems = [], Problems()
     for row in rows:
         with problems.at(row.place):
-            named = {"id": str(row.cells["id"])} if "id" in row.cells else {}
+            named: dict[str, Any] = {"id": str(row.cells["id"])} if "id" in row.cells else {}
+            if "used_for" in row.cells:
+                uses = re.split("[;,]", str(row.cells["used_for"]))
+                named["used_for"] = [it for it in uses if it.strip()]
             stock.append(checked(RollingStock, named | attributes_in(row, _HEADINGS)))
     problems.raise_any()
     return stock

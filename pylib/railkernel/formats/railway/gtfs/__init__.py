@@ -1,0 +1,1 @@
+"""GTFS timetables, laid onto a network."""

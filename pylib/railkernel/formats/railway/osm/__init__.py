@@ -1,0 +1,1 @@
+"""OpenStreetMap, with the tags of OpenRailwayMap."""

@@ -1,0 +1,187 @@
+"""Takes the railway out of an .osm or .osm.pbf file, which may hold a whole city."""
+
+import re
+from collections import Counter
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+from railkernel.errors import input_error, needing
+from railkernel.model.track import Coordinate
+
+MAX_WAYS = 500_000
+TRACK_KINDS = ("rail", "light_rail", "narrow_gauge")
+PLATFORM_KINDS = ("platform", "platform_edge")
+
+Tags = dict[str, str]
+
+
+class Way(NamedTuple):
+    """A line of nodes, with its tags."""
+
+    id: int
+    nodes: list[int]
+    tags: Tags
+
+
+class Feature(NamedTuple):
+    """A platform or station, drawn as a node, a way or several ways."""
+
+    id: str
+    outlines: list[list[int]]
+    tags: Tags
+
+
+@dataclass
+class Extract:
+    """What a file says about railways."""
+
+    ways: list[Way] = field(default_factory=list)
+    """The track, in the order of the ids."""
+    node_tags: dict[int, Tags] = field(default_factory=dict)
+    coordinates: dict[int, Coordinate] = field(default_factory=dict)
+    """Of the nodes that are needed and that the file has."""
+    platforms: list[Feature] = field(default_factory=list)
+    stations: list[Feature] = field(default_factory=list)
+    stop_areas: dict[int, Tags] = field(default_factory=dict)
+    """For each node that is a member of a named stop area, the tags of that area."""
+    other_ways: Counter[str] = field(default_factory=Counter)
+    """How many ways have each other value of `railway`, such as tram."""
+
+
+def is_pbf(data: bytes) -> bool:
+    """Whether the bytes begin as an .osm.pbf file does."""
+    return data[4:15] == b"\n\tOSMHeader"
+
+
+def is_osm(data: bytes) -> bool:
+    """Whether the bytes begin as an .osm.pbf or .osm file does."""
+    start = data[:4000].replace(b"\0", b"")
+    return is_pbf(data) or bool(re.match(rb"(?s)[^<]{0,10}(<[?!].*?>\s*)*<osm[\s>/]", start))
+
+
+def read_extract(data: bytes) -> Extract:
+    """Read a file whose objects may come in any order."""
+    with needing("osm"):
+        import osmium
+
+    try:
+        return _Reader(osmium, data).read()
+    # libosmium raises these for a damaged file, and for ids or coordinates out of range.
+    except (RuntimeError, IndexError, OverflowError, osmium.InvalidLocationError) as error:
+        raise input_error("syntax", f"this OpenStreetMap file is damaged: {error}") from None
+    except UnicodeDecodeError:
+        raise input_error("encoding", "a tag is not in UTF-8") from None
+
+
+def is_for_trains(tags: Tags) -> bool:
+    """Whether a platform or station is not marked as one for other vehicles alone."""
+    if "yes" in (tags.get("train"), tags.get("light_rail")):
+        return True
+    others = ("subway", "tram", "monorail", "funicular", "miniature", "bus")
+    is_other = tags.get("station") in others or any(tags.get(it) == "yes" for it in others)
+    return not is_other and tags.get("train") != "no" and tags.get("public_transport") != "no"
+
+
+class _Reader:
+    def __init__(self, osmium: Any, data: bytes) -> None:
+        self._osmium = osmium
+        self._file = osmium.io.FileBuffer(data, "pbf" if is_pbf(data) else "osm")
+        self._extract = Extract()
+        self._features: dict[str, Feature] = {}
+
+    def read(self) -> Extract:
+        extract = self._extract
+        self._relations()
+        self._ways()
+        self._nodes()
+        for _, feature in sorted(self._features.items()):
+            is_platform = _kind(feature.tags) in PLATFORM_KINDS
+            (extract.platforms if is_platform else extract.stations).append(feature)
+        self._locate()
+        return extract
+
+    def _objects(self, kind: str, *filters: Any) -> Any:
+        objects = self._osmium.FileProcessor(self._file, getattr(self._osmium.osm, kind))
+        for each in filters:
+            objects = objects.with_filter(each)
+        # An editor's file keeps what was deleted, and marks it.
+        return (it for it in objects if it.visible)
+
+    def _tagged(self, kind: str) -> Any:
+        return self._objects(kind, self._osmium.filter.KeyFilter("railway", "public_transport"))
+
+    def _relations(self) -> None:
+        outlines: dict[int, list[Feature]] = {}
+        for relation in self._tagged("RELATION"):
+            tags = dict(relation.tags)
+            if tags.get("public_transport") == "stop_area":
+                members = (it.ref for it in relation.members if it.type == "n" and "name" in tags)
+                self._extract.stop_areas |= dict.fromkeys(members, tags)
+            elif feature := self._feature(f"r{relation.id}", [], tags):
+                for member in relation.members:
+                    if member.type == "w" and member.role != "inner":
+                        outlines.setdefault(member.ref, []).append(feature)
+        if outlines:
+            # osmium's filter takes no negative ids, which an editor gives to new objects.
+            by_id = [self._osmium.filter.IdFilter(outlines)] if min(outlines) > 0 else []
+            for way in self._objects("WAY", *by_id):
+                for feature in outlines.get(way.id, ()):
+                    feature.outlines.append([it.ref for it in way.nodes])
+
+    def _ways(self) -> None:
+        extract, ways = self._extract, dict[int, Way]()
+        for way in self._tagged("WAY"):
+            tags, nodes = dict(way.tags), [it.ref for it in way.nodes]
+            if tags.get("railway") in TRACK_KINDS:
+                if ways.setdefault(way.id, read := Way(way.id, nodes, tags)) != read:
+                    message = f"way {way.id} is given twice, and differently"
+                    raise input_error("duplicate", message, help="use a file without history")
+                if len(ways) > MAX_WAYS:
+                    raise input_error("limit", f"a file may have at most {MAX_WAYS} ways of track")
+            elif not self._feature(f"w{way.id}", [nodes], tags):
+                extract.other_ways.update([tags["railway"]] if "railway" in tags else [])
+                continue
+            # Overpass can write the coordinates into the ways.
+            located = (it for it in way.nodes if it.location.valid())
+            extract.coordinates |= {it.ref: (it.lon, it.lat) for it in located}
+        extract.ways = sorted(ways.values())
+
+    def _nodes(self) -> None:
+        for node in self._tagged("NODE"):
+            tags = self._extract.node_tags[node.id] = dict(node.tags)
+            self._feature(f"n{node.id}", [[node.id]], tags)
+
+    def _feature(self, name: str, outlines: list[list[int]], tags: Tags) -> Feature | None:
+        if _kind(tags) not in (*PLATFORM_KINDS, "station", "halt") or not is_for_trains(tags):
+            return None
+        return self._features.setdefault(name, Feature(name, outlines, tags))
+
+    def _locate(self) -> None:
+        """Find the coordinates. A table of all nodes takes less memory than osmium's filter."""
+        extract, osmium = self._extract, self._osmium
+        outlines = [outline for it in self._features.values() for outline in it.outlines]
+        needed = {
+            node for nodes in (*outlines, *(it.nodes for it in extract.ways)) for node in nodes
+        }
+        if min(needed, default=0) < 0:
+            located = (it for it in self._objects("NODE") if it.id in needed)
+            extract.coordinates |= {it.id: (it.lon, it.lat) for it in located}
+            return
+        table = osmium.index.create_map("flex_mem")
+        locations = osmium.NodeLocationsForWays(table)
+        locations.ignore_errors()
+        with osmium.io.Reader(self._file, osmium.osm.NODE) as reader:
+            osmium.apply(reader, locations)
+        # The table sorts itself when it meets a way.
+        with osmium.io.Reader(osmium.io.FileBuffer(b"w1 Nn1\n", "opl")) as reader:
+            osmium.apply(reader, locations)
+        for node in needed:
+            try:
+                location = table.get(node)
+            except KeyError:
+                continue
+            extract.coordinates[node] = location.lon, location.lat
+
+
+def _kind(tags: Tags) -> str | None:
+    return tags.get("railway") or (tags.get("public_transport") if "train" in tags else None)
