@@ -134,7 +134,7 @@ class StopMatcher:
             return Match(doubt=fault)
         if found.point is None:
             return found
-        name = found.point.id
+        point, name = found.point, found.point.id
         if found.by in ("position", "part of the name"):
             words = name_words(station.name)
             if rivals := [it for it in self._claims[name] if name_words(it.name) != words]:
@@ -143,7 +143,7 @@ class StopMatcher:
             found = found._replace(remark=f"{station.name} is taken for {name}, by position alone")
         if found.track or not stop.platform:
             return found
-        if track := self._track_names(found.point).get(stop.platform.casefold()):
+        if track := self._track_names(point).get(stop.platform.casefold()):
             return found._replace(track=track)
         return found._replace(
             remark=found.remark or f"{name} has no track {stop.platform}; one is chosen"

@@ -152,11 +152,11 @@ def _line_category(tags: Tags) -> str | None:
     for key in keys:
         if tags[key].strip().upper() != category or not _CATEGORY.fullmatch(category):
             raise _NotUnderstood(key)
-    for key in ("axle_load", "meter_load"):
-        if key in tags:
-            load_t = min(map(float, _each(tags, key, _NUMBER)))
-            if category is None or load_t < _borne_t(category)[key]:
-                raise _NotUnderstood(key)
+    for load in ("axle_load", "meter_load"):
+        if load in tags:
+            load_t = min(map(float, _each(tags, load, _NUMBER)))
+            if category is None or load_t < _borne_t(category)[load]:
+                raise _NotUnderstood(load)
     return category
 
 

@@ -88,7 +88,7 @@ class TrackBuilder:
             for sign, values in self._said[way.id].attributes.items():
                 for name, value in values.items():
                     extents[name, sign * drawn].append(Extent(from_mm, to_mm, value))
-        whole, partial = {}, []
+        whole, partial = dict[str, Any](), []
         for (name, sign), stated in sorted(extents.items()):
             for entry in ranges(name, stated, min, _DIRECTIONS[sign]):
                 if (entry["from_mm"], entry["to_mm"], sign) == (0, chain.length_mm, 0):
