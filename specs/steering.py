@@ -71,12 +71,13 @@ def automatic_only_where_all_is_true(world: World) -> Iterator[Obligation]:
 )
 def accepted_is_contiguous(world: World) -> Iterator[Obligation]:
     """In an accepted plan, every route exists, and each starts where the one before ends, no
-    earlier than it.
+    earlier than it. The one exception to the place is a route on which the train reverses.
     """
     case = accepted_case(world)
     yield Obligation("exists", one_of(world, case.sections).exists)
     before, after = two_in_turn(world, case.sections)
-    yield Obligation("joined", some(before.starts_after, lambda start: start == after.start))
+    joined = some(before.starts_after, lambda start: start == after.start)
+    yield Obligation("joined", joined, [no(before.ends_in_reversal)])
     yield Obligation("in time order", before.departure_s <= after.departure_s)
 
 
@@ -122,6 +123,34 @@ def accepted_follows_its_timetable(world: World) -> Iterator[Obligation]:
         return (place.track == passed.track) & is_inside & faces_it & is_reached
 
     yield Obligation("passed", some(passed.places, is_on_the_stretch))
+
+
+@theorem(
+    fault('"no-reversal": (case.reversals, turns_round),', ""),
+    fault("reversal.head_mm - reversal.length_mm", "reversal.head_mm"),
+    fault("(tail.track == head.track) & ", ""),
+    fault(" & is_there & faces_back", " & is_there"),
+    fault("& (end.into_mm <= stretch_mm)", ""),
+    fault('"reverses-too-soon": (case.reversals, takes_its_time),', ""),
+    fault("reversal.entered_s + reversal.least_s", "reversal.entered_s"),
+)
+def the_tail_becomes_the_head(world: World) -> Iterator[Obligation]:
+    """At each reversal of an accepted plan, the train leaves from the place one train's length
+    behind where its head arrived, in the opposite direction, and only after the least time.
+    """
+    reversal = one_of(world, accepted_case(world).reversals)
+    tail, head = reversal.tail, reversal.new_head
+    arriving, leaving = (pick(end.from_mm < end.to_mm, 1, -1) for end in (tail, head))
+    into_mm = reversal.head_mm - reversal.length_mm - reversal.tail_begin_mm
+    offset_mm = tail.from_mm + pick(arriving == 1, into_mm, 0 - into_mm)
+    for name, end in (("under the tail", tail), ("on the next route", head)):
+        rising = (end.from_mm <= offset_mm) & (offset_mm <= end.to_mm)
+        falling = (end.to_mm <= offset_mm) & (offset_mm <= end.from_mm)
+        yield Obligation(name, (end.track == tail.track) & (rising | falling))
+    yield Obligation("from there", head.into_mm == abs(offset_mm - head.from_mm))
+    yield Obligation("the other way", arriving + leaving == 0)
+    waited = reversal.leaves_s - reversal.entered_s >= reversal.least_s
+    yield Obligation("after the least time", waited & (reversal.leaves_s >= reversal.ready_s))
 
 
 @theorem(

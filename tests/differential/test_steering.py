@@ -54,7 +54,8 @@ def test_the_damage_reaches_every_check_and_sometimes_none():
     checks = acceptance.checks(
         acceptance.PlanEvidence(*[()] * len(acceptance.PlanEvidence._fields))
     )
-    assert all(seen[code] >= 10 for code in (*checks, "unknown-train", "accepted")), seen
+    codes = checks.keys() - {"no-reversal", "reverses-too-soon"}  # test_reversals.py reaches these
+    assert all(seen[code] >= 10 for code in (*codes, "unknown-train", "accepted")), seen
 
 
 @given(chances, catalogues)

@@ -4,12 +4,13 @@
 //! the next one. Each step looks only as far as the nearest such route plus a permitted detour,
 //! so its cost depends on the distance between checkpoints and not on the size of the network.
 
+use std::borrow::Cow;
 use std::cmp::Reverse;
 use std::collections::{BinaryHeap, HashMap, HashSet};
 
 use railkernel_core::Error;
 use railkernel_core::criteria::Truth;
-use railkernel_core::steering::{Halt, Journey, Railway, Route, Run, Visit};
+use railkernel_core::steering::{Halt, Journey, Place, Railway, Route, Run, Visit, from_head};
 
 /// A first, cheap attempt allows this detour: enough for another track of the same station.
 const NEAR_DETOUR_MM: i64 = 2_000_000;
@@ -38,11 +39,13 @@ struct Label {
     passed: usize,
     since_mm: i64,
     cost: Cost,
+    /// Where the head stands, if the train leaves a reversal by this route.
+    head: Option<Place>,
 }
 
 /// What one more route does for a chain.
 struct Step<'a> {
-    journey: Journey<'a>,
+    journey: Journey,
     visits: Vec<Visit<'a>>,
     length_mm: i64,
     since_mm: i64,
@@ -51,6 +54,7 @@ struct Step<'a> {
 #[derive(Debug)]
 pub struct RouteSearch {
     by_start: HashMap<usize, Vec<usize>>,
+    /// The routes that run over each track, or whose lead-in does.
     by_track: HashMap<usize, Vec<usize>>,
 }
 
@@ -60,7 +64,7 @@ impl RouteSearch {
         let mut by_track: HashMap<_, Vec<_>> = HashMap::new();
         for (index, route) in railway.routes().iter().enumerate() {
             by_start.entry(route.start).or_default().push(index);
-            for stretch in &route.stretches {
+            for stretch in route.lead_in.iter().chain(&route.stretches) {
                 let routes = by_track.entry(stretch.track).or_default();
                 if routes.last() != Some(&index) {
                     routes.push(index);
@@ -108,13 +112,17 @@ impl<'a> Attempt<'a> {
         let places = self.run.checkpoints[0].places.iter();
         let on_track = places.filter_map(|place| self.index.by_track.get(&place.track));
         for &route in on_track.flatten() {
-            if let Some(label) = self.extend(None, route)?.filter(|label| label.passed > 0) {
+            if let Some(label) = self.extend(None, route, None)?.filter(|label| label.passed > 0) {
                 self.waiting[label.passed].push(self.labels.len());
                 self.labels.push(label);
             }
         }
         let all = self.run.checkpoints.len();
         for passed in 1..all {
+            let reverses = self.run.checkpoints[passed - 1].reversal.is_some();
+            if reverses && !self.waiting[passed].is_empty() && !self.reverse(passed)? {
+                return Ok(Err(passed));
+            }
             if let Some(nearest_mm) = self.nearest_mm(passed) {
                 self.continue_from(passed, nearest_mm.saturating_add(detour_mm))?;
             }
@@ -127,6 +135,44 @@ impl<'a> Attempt<'a> {
         let mut chain: Vec<usize> = labels.map(|label| self.labels[label].route).collect();
         chain.reverse();
         Ok(Ok((self.labels[last].cost, chain)))
+    }
+
+    /// Continues each chain that has just come to a reversal by the routes at its tail, if any.
+    fn reverse(&mut self, passed: usize) -> Result<bool, Error> {
+        let known = self.labels.len();
+        for arrived in std::mem::take(&mut self.waiting[passed]) {
+            let (journey, end_mm) = self.lay_behind(Some(arrived), None);
+            let checkpoint = &self.run.checkpoints[passed - 1];
+            let position_mm = end_mm - self.labels[arrived].since_mm;
+            let visit = Visit { checkpoint, found: true, position_mm };
+            let Some(head) = journey.new_head(self.run, &visit)? else { continue };
+            for &route in self.index.by_track.get(&head.track).into_iter().flatten() {
+                if let Some(label) = self.extend(Some(arrived), route, Some(head))? {
+                    self.waiting[label.passed].push(self.labels.len());
+                    self.labels.push(label);
+                }
+            }
+        }
+        Ok(self.labels.len() > known)
+    }
+
+    /// Lays as many routes of a chain's last leg as a train can stand on, and perhaps one more.
+    /// It also gives the position at which the chain ends.
+    fn lay_behind(&self, last: Option<usize>, next: Option<&Route>) -> (Journey, i64) {
+        let longest_mm = self.run.phases.iter().filter_map(|phase| phase.length_mm).max();
+        let unused_mm = last.filter(|_| next.is_none()).map_or(0, |it| self.labels[it].since_mm);
+        let (mut routes, mut end_mm): (Vec<Cow<Route>>, _) = (vec![], 0);
+        for label in std::iter::successors(last, |&label| self.labels[label].before) {
+            let Label { route, head, .. } = self.labels[label];
+            let earlier = from_head(&self.railway.routes()[route], head);
+            end_mm += length_mm(&earlier);
+            routes.push(earlier);
+            if head.is_some() || end_mm - unused_mm >= longest_mm.unwrap_or(1) {
+                break;
+            }
+        }
+        let routes: Vec<_> = routes.iter().rev().map(Cow::as_ref).chain(next).map(Some).collect();
+        (Journey::lay(&routes), end_mm)
     }
 
     fn successors(&self, route: usize) -> impl Iterator<Item = usize> + use<'a> {
@@ -145,7 +191,7 @@ impl<'a> Attempt<'a> {
                 continue;
             }
             for next in self.successors(route) {
-                match self.step(&self.railway.routes()[next], passed, since_mm) {
+                match self.step(&self.railway.routes()[next], passed, since_mm, None) {
                     Some(step) if !step.visits.is_empty() => return Some(since_mm),
                     Some(step) => queue.push(Reverse((step.since_mm, next))),
                     None => {}
@@ -170,7 +216,7 @@ impl<'a> Attempt<'a> {
             }
             *shortest_mm = if most_mm == i64::MAX { 0 } else { since_mm };
             for next in self.successors(route) {
-                let Some(longer) = self.extend(Some(label), next)? else {
+                let Some(longer) = self.extend(Some(label), next, None)? else {
                     continue;
                 };
                 if longer.passed == passed {
@@ -184,12 +230,24 @@ impl<'a> Attempt<'a> {
         Ok(())
     }
 
-    /// `None` if the route runs past the place where the next checkpoint had to be.
-    fn step(&self, route: &'a Route, passed: usize, since_mm: i64) -> Option<Step<'a>> {
+    /// `None` if the route runs past the place where the next checkpoint had to be, or misses
+    /// the `head` of a train that has reversed. With a head, the first visit is that reversal.
+    fn step(
+        &self,
+        route: &Route,
+        passed: usize,
+        since_mm: i64,
+        head: Option<Place>,
+    ) -> Option<Step<'a>> {
         let journey = Journey::lay(&[Some(route)]);
         let length_mm = journey.ends_mm[0];
         let mut visits = Vec::new();
         let mut last_mm = -since_mm;
+        if head.is_some() {
+            let start = journey.departure(&self.run.checkpoints[passed - 1], head);
+            last_mm = start.found.then_some(start.position_mm)?;
+            visits.push(start);
+        }
         for checkpoint in &self.run.checkpoints[passed..] {
             let to_mm = last_mm.saturating_add(checkpoint.most_mm);
             match journey.first_pass(checkpoint, last_mm + checkpoint.least_mm, to_mm) {
@@ -198,58 +256,55 @@ impl<'a> Attempt<'a> {
                 None => break,
             }
             visits.push(Visit { checkpoint, found: true, position_mm: last_mm });
+            if checkpoint.reversal.is_some() {
+                break;
+            }
         }
         Some(Step { journey, visits, length_mm, since_mm: length_mm - last_mm })
     }
 
     /// The verdict on one more route, and on the earlier ones under a train that stops on it.
-    fn verdict(
-        &self,
-        before: Option<usize>,
-        route: &'a Route,
-        step: &Step,
-    ) -> Result<Truth, Error> {
+    fn verdict(&self, before: Option<usize>, route: &Route, step: &Step) -> Result<Truth, Error> {
         let (pairs, passed) = (self.railway.pairs(), before.map_or(0, |it| self.labels[it].passed));
         if step.visits.iter().all(|visit| visit.checkpoint.halt == Halt::None) {
             return Ok(step.journey.verdicts(pairs, self.run, passed, 0, &step.visits)?[0]);
         }
-        let longest_mm = self.run.phases.iter().filter_map(|phase| phase.length_mm).max();
-        let (mut routes, mut entry_mm) = (vec![Some(route)], 0);
-        for label in std::iter::successors(before, |&label| self.labels[label].before) {
-            if entry_mm >= longest_mm.unwrap_or(1) {
-                break;
-            }
-            let earlier = &self.railway.routes()[self.labels[label].route];
-            entry_mm += earlier.stretches.iter().map(|stretch| stretch.length_mm()).sum::<i64>();
-            routes.push(Some(earlier));
-        }
-        routes.reverse();
+        let (journey, entry_mm) = self.lay_behind(before, Some(route));
         let moved =
             step.visits.iter().map(|&it| Visit { position_mm: it.position_mm + entry_mm, ..it });
         let visits: Vec<_> = moved.collect();
-        let verdicts =
-            Journey::lay(&routes).verdicts(pairs, self.run, passed, entry_mm, &visits)?;
+        let verdicts = journey.verdicts(pairs, self.run, passed, entry_mm, &visits)?;
         Ok(verdicts.into_iter().fold(Truth::True, Truth::and))
     }
 
-    fn extend(&self, before: Option<usize>, route: usize) -> Result<Option<Label>, Error> {
+    fn extend(
+        &self,
+        before: Option<usize>,
+        route: usize,
+        head: Option<Place>,
+    ) -> Result<Option<Label>, Error> {
         let so_far = before.map(|label| &self.labels[label]);
         let (passed, since_mm, mut cost) =
             so_far.map_or_else(Default::default, |l| (l.passed, l.since_mm, l.cost));
-        let taken = &self.railway.routes()[route];
-        let Some(step) = self.step(taken, passed, since_mm) else {
+        let taken = from_head(&self.railway.routes()[route], head);
+        let Some(step) = self.step(&taken, passed, since_mm, head) else {
             return Ok(None);
         };
-        let verdict = self.verdict(before, taken, &step)?;
+        let verdict = self.verdict(before.filter(|_| head.is_none()), &taken, &step)?;
         cost.total_mm += step.length_mm;
         cost.unfit_mm += i64::from(verdict == Truth::False) * step.length_mm;
         cost.manual_mm += i64::from(verdict != Truth::True || !taken.equipped) * step.length_mm;
         Ok(Some(Label {
             route,
             before,
-            passed: passed + step.visits.len(),
+            passed: passed + step.visits.len() - usize::from(head.is_some()),
             since_mm: step.since_mm,
             cost,
+            head,
         }))
     }
+}
+
+fn length_mm(route: &Route) -> i64 {
+    route.stretches.iter().map(|stretch| stretch.length_mm()).sum()
 }

@@ -5,7 +5,7 @@ use pyo3::prelude::*;
 use railkernel_engines::running_time::{self as engine, Call, Forces, Limit, Run};
 
 type PyForces = (Vec<(f64, f64)>, f64, f64, (f64, f64, f64));
-type PyCall<'py> = (i64, i64, bool, Option<f64>, Option<f64>, f64, Bound<'py, Train>, (f64, f64));
+type PyCall<'py> = (i64, bool, Option<f64>, Option<f64>, f64, Bound<'py, Train>, (f64, f64));
 type Stays = Vec<(f64, f64)>;
 type PyTiming = (
     Vec<i64>,
@@ -55,12 +55,10 @@ impl Slopes {
 }
 
 fn call<'a>(given: &'a PyCall<'_>) -> Call<'a> {
-    let &(position_mm, onward_mm, halts, arrival_s, departure_s, dwell_s, ref train, margin) =
-        given;
+    let &(position_mm, halts, arrival_s, departure_s, dwell_s, ref train, margin) = given;
     let (train, (margin_share, margin_s_per_m)) = (&train.get().0, margin);
     Call {
         position_mm,
-        onward_mm,
         halts,
         arrival_s,
         departure_s,
@@ -75,15 +73,17 @@ fn call<'a>(given: &'a PyCall<'_>) -> Call<'a> {
 pub fn time_run(
     calls: Vec<PyCall<'_>>,
     limits: Vec<(i64, i64, f64)>,
-    slopes: Vec<(i64, Bound<'_, Slopes>)>,
+    slopes: Vec<(i64, i64, i64, Bound<'_, Slopes>)>,
     holds: Vec<(i64, f64)>,
     marks_mm: Vec<i64>,
     initial_kmh: Option<f64>,
     is_traced: bool,
 ) -> PyResult<PyTiming> {
     let limit = |(from_mm, to_mm, speed_kmh)| Limit { from_mm, to_mm, speed_kmh };
-    let slopes = slopes.iter().flat_map(|(entry_mm, route)| {
-        route.get().0.iter().map(move |&(at_mm, per_mille)| (entry_mm + at_mm, per_mille))
+    let slopes = slopes.iter().flat_map(|(entry_mm, since_mm, until_mm, route)| {
+        let placed =
+            |&(at_mm, per_mille): &(i64, f64)| ((*entry_mm + at_mm).max(*since_mm), per_mille);
+        route.get().0.iter().map(placed).take_while(|slope| slope.0 < *until_mm)
     });
     let run = Run {
         calls: calls.iter().map(call).collect(),

@@ -7,8 +7,8 @@ use pyo3::prelude::*;
 use pyo3::types::PyBytes;
 use railkernel_core::Error;
 use railkernel_core::steering::{
-    self as core, AreaPlan, Checkpoint, Days, Fault, Halt, Journey, Phase, Place, Plan, Points,
-    Rear, Route, Run, Section, Stretch,
+    self as core, AreaPlan, Checkpoint, Days, Fault, Halt, Legs, Phase, Place, Plan, Points, Rear,
+    ReversalTime, Route, Run, Section, Stretch,
 };
 use railkernel_engines::route_search::{Outcome, RouteSearch};
 
@@ -31,8 +31,9 @@ type PyRoute = (
     Vec<PyRear>,
     Vec<(i64, i64)>,
     Vec<PySpeed>,
+    Vec<PyStretch>,
 );
-type PyCheckpoint = (Vec<(usize, i64, i64)>, i64, i64, u8, usize, Option<i64>);
+type PyCheckpoint = (Vec<(usize, i64, i64)>, i64, i64, u8, usize, Option<i64>, Option<(i64, i64)>);
 type PyDays = (i64, String);
 type PyPhase = (usize, Option<i64>, String, i64);
 type PyRun = (String, PyDays, String, [String; 5], Vec<PyCheckpoint>, Vec<PyPhase>, Option<String>);
@@ -45,12 +46,37 @@ fn stretch((track, from_mm, to_mm, row): PyStretch) -> Stretch {
 }
 
 fn route(given: PyRoute) -> Route {
-    let (id, start, end, area, area_version, equipped, stretches, rear, points, top_speeds) = given;
+    let (
+        id,
+        start,
+        end,
+        area,
+        area_version,
+        equipped,
+        stretches,
+        rear,
+        points,
+        top_speeds,
+        lead_in,
+    ) = given;
+    let lead_in = lead_in.into_iter().map(stretch).collect();
     let behind = |(it, behind_mm)| Rear { stretch: stretch(it), behind_mm };
     let stretches = stretches.into_iter().map(stretch).collect();
     let rear = rear.into_iter().map(behind).collect();
     let points = points.into_iter().map(|(at_mm, clear_mm)| Points { at_mm, clear_mm }).collect();
-    Route { id, start, end, area, area_version, equipped, stretches, rear, points, top_speeds }
+    Route {
+        id,
+        start,
+        end,
+        area,
+        area_version,
+        equipped,
+        stretches,
+        rear,
+        points,
+        top_speeds,
+        lead_in,
+    }
 }
 
 fn days((first, mask): PyDays) -> Days {
@@ -58,14 +84,15 @@ fn days((first, mask): PyDays) -> Days {
 }
 
 fn checkpoint(
-    (places, least_mm, most_mm, halt, phase, time_s): PyCheckpoint,
+    (places, least_mm, most_mm, halt, phase, time_s, reversal): PyCheckpoint,
 ) -> PyResult<Checkpoint> {
     let halts = [Halt::None, Halt::Operational, Halt::Passenger, Halt::Unspecified];
     let halt =
         *halts.get(usize::from(halt)).ok_or_else(|| PyValueError::new_err("no such halt"))?;
     let place = |(track, offset_mm, direction)| Place { track, offset_mm, direction };
     let places = places.into_iter().map(place).collect();
-    Ok(Checkpoint { places, least_mm, most_mm, halt, phase, time_s })
+    let reversal = reversal.map(|(least_s, ready_s)| ReversalTime { least_s, ready_s });
+    Ok(Checkpoint { places, least_mm, most_mm, halt, phase, time_s, reversal })
 }
 
 fn run((train, on, zone, basis, checkpoints, phases, speed_tag): PyRun) -> PyResult<Run> {
@@ -166,14 +193,12 @@ impl Railway {
         if routes.iter().any(Option::is_none) {
             return Err(PyIndexError::new_err("a route of the chain does not exist"));
         }
-        let journey = Journey::lay(&routes);
-        let visits = journey.visits(&run.checkpoints);
-        let verdicts =
-            journey.verdicts(self.railway.pairs(), run, 0, 0, &visits).map_err(refusal)?;
+        let legs = Legs::cut(&routes, run).map_err(refusal)?;
+        let verdicts = legs.verdicts(self.railway.pairs(), run).map_err(refusal)?;
         Ok((
-            visits.iter().map(|visit| visit.position_mm).collect(),
+            legs.visits.iter().map(|(_, visit)| visit.position_mm).collect(),
             verdicts.into_iter().map(|verdict| verdict as u8).collect(),
-            journey.top_speeds_kmh(&routes, run, &visits).map_err(refusal)?,
+            legs.top_speeds_kmh(&routes, run).map_err(refusal)?,
         ))
     }
 

@@ -18,7 +18,7 @@ def read_plain(document: bytes) -> tuple[Any, ...] | None: ...
 def time_run(
     calls: Sequence[tuple[object, ...]],
     limits: Sequence[tuple[int, int, float]],
-    slopes: Sequence[tuple[int, Slopes]],
+    slopes: Sequence[tuple[int, int, int, Slopes]],
     holds: Sequence[tuple[int, float]],
     marks_mm: Sequence[int],
     initial_kmh: float | None,

@@ -14,6 +14,7 @@ from railkernel.model.unread import UnreadFields
 
 Stop = Literal["none", "operational", "passenger", "unspecified"]
 
+MAX_REVERSALS = 100
 USUAL_REVERSAL_S = 300
 """The time to change ends, where a call gives none."""
 
@@ -159,6 +160,8 @@ class Run(Record):
             raise ValueError("the first call cannot change the train; describe it in the run")
         if self.calls[0].reverses or self.calls[-1].reverses:
             raise ValueError("a run can reverse only between its first call and its last")
+        if sum(1 for call in self.calls if call.reverses) > MAX_REVERSALS:
+            raise input_error("limit", f"a run may reverse at most {MAX_REVERSALS} times")
         if self.initial_speed_kmh is not None and self.calls[0].stop != "none":
             raise input_error(
                 "contradiction",

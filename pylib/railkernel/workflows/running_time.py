@@ -111,11 +111,11 @@ def drive(formation: Formation, path: RunningPath, initial_kmh: float, margin: M
     ]
     end_mm, no_margin = track.length_mm, (0.0, 0.0)
     calls = [
-        (0, 0, initial_kmh == 0, None, 0.0, 0.0, vehicle.train, no_margin),
-        (end_mm, end_mm, True, None, None, 0.0, vehicle.train, no_margin),
+        (0, initial_kmh == 0, None, 0.0, 0.0, vehicle.train, no_margin),
+        (end_mm, True, None, None, 0.0, vehicle.train, no_margin),
     ]
     marks_mm, leaving_s, speeds_kmh, _, _, _, _, stall_mm, trace = _kernel.time_run(
-        calls, limits, [(0, slopes.compiled)], [], heads_mm, initial_kmh, True
+        calls, limits, [(0, 0, end_mm, slopes.compiled)], [], heads_mm, initial_kmh, True
     )
     if speeds_kmh[0] < initial_kmh - 1e-6:
         message = f"the train may start with at most {speeds_kmh[0]:.1f} km/h, not {initial_kmh:g}"

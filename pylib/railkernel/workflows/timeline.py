@@ -341,7 +341,8 @@ def _arrival(railway: CompiledRailway | InputError, plan: Outline) -> timedelta:
     if isinstance(railway, InputError) or compiled_run is None:
         return timedelta.min
     (faults,) = railway.kernel.validate([plan.claims], 1)
-    if any(code in ("unknown-route", "gap", "missed-call", "empty") for code, _ in faults):
+    broken = ("unknown-route", "gap", "missed-call", "no-reversal", "empty")
+    if any(code in broken for code, _ in faults):
         return timedelta.min
     chain = [railway.routes.index[name] for name in plan.routes]
     positions_mm, *_ = railway.kernel.judge(compiled_run.position, chain)

@@ -23,11 +23,11 @@ const UNLIMITED_KMH: i64 = 1000;
 const BLANK_TRACK: usize = 0;
 
 #[derive(Debug, Clone, Copy)]
-pub struct Laid<'a> {
+pub struct Laid {
     pub section: usize,
     pub begin_mm: i64,
     pub end_mm: i64,
-    pub stretch: &'a Stretch,
+    pub stretch: Stretch,
 }
 
 /// Where a checkpoint is passed. One that is missed keeps the position of the one before.
@@ -47,18 +47,18 @@ struct Judgement {
 }
 
 #[derive(Debug)]
-pub struct Journey<'a> {
-    pub laid: Vec<Laid<'a>>,
+pub struct Journey {
+    pub laid: Vec<Laid>,
     /// Where each section ends.
     pub ends_mm: Vec<i64>,
-    rear: Vec<Laid<'a>>,
+    rear: Vec<Laid>,
     /// The points in order, each with the place from which a tail is clear of all so far.
     points: Vec<Points>,
 }
 
-impl<'a> Journey<'a> {
+impl Journey {
     /// A route that does not exist is a section of no length.
-    pub fn lay(routes: &[Option<&'a Route>]) -> Self {
+    pub fn lay(routes: &[Option<&Route>]) -> Self {
         let mut laid = Vec::new();
         let mut ends_mm = Vec::with_capacity(routes.len());
         let mut end_mm = 0_i64;
@@ -69,7 +69,7 @@ impl<'a> Journey<'a> {
                 clear_mm = clear_mm.max(end_mm.saturating_add(passed.clear_mm));
                 points.push(Points { at_mm: end_mm.saturating_add(passed.at_mm), clear_mm });
             }
-            for stretch in route.iter().flat_map(|route| &route.stretches) {
+            for &stretch in route.iter().flat_map(|route| &route.stretches) {
                 let begin_mm = end_mm;
                 end_mm = end_mm.saturating_add(stretch.length_mm());
                 laid.push(Laid { section, begin_mm, end_mm, stretch });
@@ -81,7 +81,7 @@ impl<'a> Journey<'a> {
             section: 0,
             begin_mm: rear.behind_mm.saturating_add(rear.stretch.length_mm()).saturating_neg(),
             end_mm: rear.behind_mm.saturating_neg(),
-            stretch: &rear.stretch,
+            stretch: rear.stretch,
         });
         Self { laid, ends_mm, rear: rear.collect(), points }
     }
@@ -98,9 +98,13 @@ impl<'a> Journey<'a> {
         passes.next()
     }
 
-    /// Each checkpoint is made at the first chance after the one before.
-    pub fn visits<'c>(&self, checkpoints: &'c [Checkpoint]) -> Vec<Visit<'c>> {
-        let (mut found, mut position_mm) = (true, 0_i64);
+    /// Each checkpoint is made at the first chance after the one before, or after `start`.
+    pub fn visits<'c>(
+        &self,
+        start: Option<Visit<'c>>,
+        checkpoints: &'c [Checkpoint],
+    ) -> Vec<Visit<'c>> {
+        let (mut found, mut position_mm) = start.map_or((true, 0), |it| (it.found, it.position_mm));
         let visit = |checkpoint: &'c Checkpoint| {
             let most_mm = if found { checkpoint.most_mm } else { i64::MAX };
             let from_mm = position_mm.saturating_add(checkpoint.least_mm);
@@ -108,7 +112,7 @@ impl<'a> Journey<'a> {
             (found, position_mm) = (pass.is_some(), pass.unwrap_or(position_mm));
             Visit { checkpoint, found, position_mm }
         };
-        checkpoints.iter().map(visit).collect()
+        start.into_iter().chain(checkpoints.iter().map(visit)).collect()
     }
 
     /// The section over which the head of the train reaches this position.
@@ -119,6 +123,7 @@ impl<'a> Journey<'a> {
     /// For each section, the verdict of all criteria and of standing clear of points.
     ///
     /// The train has passed `passed` checkpoints before `visits`, and runs from `from_mm` on.
+    /// With none passed, the first visit is its origin or the reversal that it leaves.
     pub fn verdicts(
         &self,
         pairs: &Pairs,
@@ -128,11 +133,17 @@ impl<'a> Journey<'a> {
         visits: &[Visit],
     ) -> Result<Vec<Truth>, Error> {
         let last_passed = passed.checked_sub(1).and_then(|last| run.checkpoints.get(last));
-        let mut phase = last_passed.map_or(0, |checkpoint| checkpoint.phase);
+        let start = visits.first().map(|visit| visit.checkpoint).filter(|_| passed == 0);
+        let mut phase = last_passed.or(start).map_or(0, |checkpoint| checkpoint.phase);
         let judgements = self.judgements(&run.phases, phase, from_mm, visits)?;
         let mut verdicts = self.conjunctions(pairs, &judgements)?;
+        let has_reversed = start.is_some_and(|checkpoint| checkpoint.reversal.is_some());
+        if has_reversed && find(&run.phases, phase, "phase")?.length_mm.is_none() {
+            // The head may be anywhere.
+            verdicts.iter_mut().for_each(|verdict| *verdict = verdict.and(Truth::Unknown));
+        }
         // The origin does not count: no route of the plan brings the train there.
-        for visit in visits.iter().skip(usize::from(passed == 0)) {
+        for visit in visits.iter().skip(usize::from(passed == 0 && !has_reversed)) {
             for standing in [phase, visit.checkpoint.phase] {
                 self.require_clear(&mut verdicts, find(&run.phases, standing, "phase")?, visit);
             }
@@ -169,7 +180,8 @@ impl<'a> Journey<'a> {
         run: &Run,
         visits: &[Visit],
     ) -> Result<Vec<i64>, Error> {
-        let (mut visits, mut phase) = (visits.iter().peekable(), 0);
+        let mut phase = visits.first().map_or(0, |visit| visit.checkpoint.phase);
+        let mut visits = visits.iter().peekable();
         let top_speed = |(section, route): (usize, &Option<&Route>)| {
             let mut train_kmh = find(&run.phases, phase, "phase")?.top_kmh;
             let is_inside = |visit: &&Visit| self.section_at(visit.position_mm) <= section;
@@ -232,7 +244,7 @@ impl<'a> Journey<'a> {
 }
 
 struct Presences<'a> {
-    journey: &'a Journey<'a>,
+    journey: &'a Journey,
     judgements: Vec<Judgement>,
     /// Up to here a train of unknown length has been judged in each doubtful situation.
     covered_mm: HashMap<usize, i64>,

@@ -61,6 +61,8 @@ pub struct Route {
     pub points: Vec<Points>,
     /// The highest speed in km/h that is allowed anywhere on it, by speed tag; `None` for others.
     pub top_speeds: Vec<(Option<String>, i64)>,
+    /// The plain track up to its entry, on which the head of a train that has reversed may stand.
+    pub lead_in: Vec<Stretch>,
 }
 
 /// A point on a track; `direction` is 1 for up, -1 for down and 0 for either.
@@ -79,6 +81,14 @@ pub enum Halt {
     Unspecified,
 }
 
+/// How soon a train may leave a call at which it reverses.
+#[derive(Debug, Clone, Copy)]
+pub struct ReversalTime {
+    pub least_s: i64,
+    /// The timetable's arrival plus that least time; 0 if it gives no arrival.
+    pub ready_s: i64,
+}
+
 /// One of `places` must be passed, between `least_mm` and `most_mm` after the previous checkpoint.
 #[derive(Debug, Clone)]
 pub struct Checkpoint {
@@ -89,6 +99,8 @@ pub struct Checkpoint {
     /// The phase in force from here on.
     pub phase: usize,
     pub time_s: Option<i64>,
+    /// Given if the train reverses here. The next distance then counts from its new head.
+    pub reversal: Option<ReversalTime>,
 }
 
 /// The train between two changes. Its rows in the train table start at `first_row`.
@@ -133,7 +145,8 @@ impl Railway {
         for (index, route) in routes.iter().enumerate() {
             let is_sound = |stretch: &Stretch| (1..=MAX_MM).contains(&stretch.length_mm());
             require(!route.stretches.is_empty(), "a route has no stretch")?;
-            require(route.stretches.iter().all(is_sound), "a stretch has no sound length")?;
+            let mut stretches = route.stretches.iter().chain(&route.lead_in);
+            require(stretches.all(is_sound), "a stretch has no sound length")?;
             require(
                 route.points.is_sorted_by_key(|points| points.at_mm),
                 "the points of a route are out of order",
@@ -146,6 +159,9 @@ impl Railway {
             let has_phase = |checkpoint: &Checkpoint| checkpoint.phase < run.phases.len();
             require(run.checkpoints.len() >= 2, "a run needs two checkpoints")?;
             require(run.checkpoints.iter().all(has_phase), "a checkpoint has no phase")?;
+            let ends = [run.checkpoints.first(), run.checkpoints.last()];
+            let goes_on = ends.into_iter().flatten().all(|end| end.reversal.is_none());
+            require(goes_on, "a run reverses at one of its ends")?;
             runs_by_train.entry(run.train.clone()).or_default().push(index);
         }
         Ok(Self { routes, links, runs, route_by_id, runs_by_train, pairs })

@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use super::{AreaPlan, Journey, Plan, Railway, Route, Run, Section, Visit};
+use super::{AreaPlan, Legs, Plan, Railway, Route, Run, Section, Visit};
 use crate::criteria::Truth;
 use crate::error::Error;
 
@@ -37,18 +37,17 @@ pub fn validate(railway: &Railway, plan: &Plan) -> Result<Vec<Fault>, Error> {
     }
     let routes = sections.iter().map(|(_, section)| railway.route(&section.route));
     let chain = Chain { routes: routes.collect(), sections };
-    let journey = Journey::lay(&chain.routes);
-    let visits = journey.visits(&run.checkpoints);
-    let verdicts = journey.verdicts(railway.pairs(), run, 0, 0, &visits)?;
-    let tops_kmh = journey.top_speeds_kmh(&chain.routes, run, &visits)?;
+    let legs = Legs::cut(&chain.routes, run)?;
+    let verdicts = legs.verdicts(railway.pairs(), run)?;
+    let tops_kmh = legs.top_speeds_kmh(&chain.routes, run)?;
 
     let mut faults = Faults::default();
     check_currency(&mut faults, plan, run);
-    check_routes(&mut faults, railway, &chain);
-    check_path(&mut faults, &journey, &visits);
-    check_times(&mut faults, &chain, &journey, &visits);
+    check_routes(&mut faults, railway, &chain, &legs);
+    check_path(&mut faults, run, &legs);
+    check_times(&mut faults, &chain, &legs);
     check_areas(&mut faults, &plan.areas);
-    check_numbers(&mut faults, &plan.areas, run, &journey, &visits);
+    check_numbers(&mut faults, &plan.areas, run, &legs.visits);
     check_speeds(&mut faults, &chain, &tops_kmh);
     check_steering(&mut faults, &chain, &verdicts);
     Ok(faults.0)
@@ -63,43 +62,58 @@ fn check_currency(faults: &mut Faults, plan: &Plan, run: &Run) {
     faults.check("wrong-zone", [plan.zone == run.zone]);
 }
 
-fn check_routes(faults: &mut Faults, railway: &Railway, chain: &Chain) {
+fn check_routes(faults: &mut Faults, railway: &Railway, chain: &Chain, legs: &Legs) {
     faults.check("unknown-route", chain.routes.iter().map(Option::is_some));
     let joins = |pair: &[Option<&Route>]| match pair {
         [Some(before), Some(after)] => railway.starts_after(before).contains(&after.start),
         _ => true,
     };
-    faults.check("gap", chain.routes.windows(2).map(joins));
+    let reverses = |next| legs.legs.binary_search_by_key(&next, |leg| leg.first_section).is_ok();
+    let joints = chain.routes.windows(2).zip(1..chain.routes.len());
+    faults.check("gap", joints.map(|(pair, next)| reverses(next) || joins(pair)));
     let in_area = chain.sections.iter().zip(&chain.routes).map(|((area, _), route)| {
         route.is_none_or(|route| route.area == area.area && route.area_version == area.version)
     });
     faults.check("wrong-area", in_area);
 }
 
-fn check_path(faults: &mut Faults, journey: &Journey, visits: &[Visit]) {
-    faults.check("missed-call", visits.iter().map(|visit| visit.found));
-    let first_end_mm = journey.ends_mm.first().copied().unwrap_or(0);
-    let last_begin_mm = journey.ends_mm.iter().rev().nth(1).copied().unwrap_or(-1);
-    let starts = visits.first().map(|visit| visit.position_mm <= first_end_mm);
-    faults.check("starts-early", starts);
-    let ends = visits.last().map(|visit| !visit.found || last_begin_mm < visit.position_mm);
+fn check_path(faults: &mut Faults, run: &Run, Legs { legs, visits }: &Legs) {
+    faults.check("missed-call", visits.iter().map(|(_, visit)| visit.found));
+    let mut departures = legs.iter().skip(1).filter_map(|leg| leg.visits.first());
+    let reversals = run.checkpoints.iter().filter(|checkpoint| checkpoint.reversal.is_some());
+    faults.check("no-reversal", reversals.map(|_| departures.next().is_some_and(|it| it.found)));
+    faults.check("starts-early", visits.first().map(|&(section, _)| section == 0));
+    let ends = legs.last().and_then(|leg| {
+        let last_begin_mm = leg.journey.ends_mm.iter().rev().nth(1).copied().unwrap_or(-1);
+        leg.visits.last().map(|visit| !visit.found || last_begin_mm < visit.position_mm)
+    });
     faults.check("ends-late", ends);
 }
 
-fn check_times(faults: &mut Faults, chain: &Chain, journey: &Journey, visits: &[Visit]) {
+fn check_times(faults: &mut Faults, chain: &Chain, Legs { legs, visits }: &Legs) {
     let times_s: Vec<i64> = chain.sections.iter().map(|(_, section)| section.departure_s).collect();
     faults.check("time-runs-back", times_s.windows(2).map(<[i64]>::is_sorted));
-    let origin_s = visits.first().and_then(|visit| visit.checkpoint.time_s);
+    let origin_s = visits.first().and_then(|(_, visit)| visit.checkpoint.time_s);
     faults.check("wrong-start", [times_s.first().copied() == origin_s]);
-    let on_time = visits.iter().map(|visit| {
+    let on_time = visits.iter().map(|&(section, visit)| {
         let Some(time_s) = visit.checkpoint.time_s.filter(|_| visit.found) else {
             return true;
         };
-        let mut around = times_s.iter().skip(journey.section_at(visit.position_mm));
+        let mut around = times_s.iter().skip(section);
         around.next().is_none_or(|&before_s| before_s <= time_s)
             && around.next().is_none_or(|&after_s| time_s <= after_s)
     });
     faults.check("off-timetable", on_time);
+    let takes_its_time = legs.iter().skip(1).map(|leg| {
+        let reversal = leg.visits.first().and_then(|visit| visit.checkpoint.reversal);
+        match (reversal, times_s.get(leg.first_section.saturating_sub(1)..)) {
+            (Some(time), Some(&[entered_s, leaves_s, ..])) => {
+                entered_s.saturating_add(time.least_s).max(time.ready_s) <= leaves_s
+            }
+            _ => false,
+        }
+    });
+    faults.check("reverses-too-soon", takes_its_time);
 }
 
 fn check_areas(faults: &mut Faults, areas: &[AreaPlan]) {
@@ -121,21 +135,15 @@ fn check_areas(faults: &mut Faults, areas: &[AreaPlan]) {
     faults.check("wrong-passage", is_sound);
 }
 
-fn check_numbers(
-    faults: &mut Faults,
-    areas: &[AreaPlan],
-    run: &Run,
-    journey: &Journey,
-    visits: &[Visit],
-) {
+fn check_numbers(faults: &mut Faults, areas: &[AreaPlan], run: &Run, visits: &[(usize, Visit)]) {
     let number = |phase: usize| run.phases.get(phase).map(|phase| &phase.number);
     let mut visits = visits.iter().peekable();
     let (mut sections, mut phase) = (0_usize, 0);
     let is_right = areas.iter().map(|area| {
         let entering = number(phase);
         sections = sections.saturating_add(area.sections.len());
-        let is_inside = |visit: &&Visit| journey.section_at(visit.position_mm) < sections;
-        while let Some(visit) = visits.next_if(is_inside) {
+        let is_inside = |(section, _): &&(usize, Visit)| *section < sections;
+        while let Some((_, visit)) = visits.next_if(is_inside) {
             phase = visit.checkpoint.phase;
         }
         area.new_number.as_ref() == number(phase).filter(|&leaving| Some(leaving) != entering)

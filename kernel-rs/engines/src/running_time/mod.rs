@@ -19,8 +19,6 @@ pub struct Limit {
 /// A call, with the train and the margin from there to the next.
 pub struct Call<'a> {
     pub position_mm: i64,
-    /// Where the head leaves from. After a reversal it lies further on, and no time passes between.
-    pub onward_mm: i64,
     pub halts: bool,
     pub arrival_s: Option<f64>,
     pub departure_s: Option<f64>,
@@ -71,11 +69,11 @@ pub fn time_run(run: &Run, trace: impl FnMut(f64, f64, f64)) -> Option<Timing> {
     let (first, last) = (run.calls.first()?, run.calls.last()?);
     let journey = first.position_mm..=last.position_mm;
     first.arrival_s.or(first.departure_s)?;
-    let calls_mm = || run.calls.iter().flat_map(|it| [it.position_mm, it.onward_mm]);
+    let calls_mm = || run.calls.iter().map(|it| it.position_mm);
     let holds_mm = || run.holds.iter().map(|it| it.0);
     let is_sound = calls_mm().is_sorted()
         && holds_mm().is_sorted()
-        && calls_mm().chain(holds_mm()).all(|it| journey.contains(&it));
+        && holds_mm().all(|it| journey.contains(&it));
     is_sound.then_some(())?;
 
     let ends_mm = run.limits.iter().flat_map(|it| [it.from_mm, it.to_mm]);
@@ -92,50 +90,45 @@ pub fn time_run(run: &Run, trace: impl FnMut(f64, f64, f64)) -> Option<Timing> {
 }
 
 /// The way from one mark to the next.
-struct Leg<'a> {
+struct Span<'a> {
     call: &'a Call<'a>,
     from_mm: i64,
     to_mm: i64,
     top_m_s: f64,
 }
 
-impl Leg<'_> {
-    /// The part that is driven up to `to_mm`: nothing of the way between a reversal's two heads.
-    fn metres(&self, from_mm: i64, to_mm: i64) -> f64 {
-        if self.to_mm <= self.call.onward_mm { 0.0 } else { (to_mm - from_mm) as f64 / 1000.0 }
-    }
-
+impl Span<'_> {
     fn segment(&self, from_mm: i64, to_mm: i64, per_mille: f64, exit_m_s: f64) -> Segment<'_> {
-        let (train, metres) = (self.call.train, self.metres(from_mm, to_mm));
+        let (train, metres) = (self.call.train, (to_mm - from_mm) as f64 / 1000.0);
         Segment { train, metres, top_m_s: self.top_m_s, per_mille, exit_m_s }
     }
 }
 
-fn legs<'a>(run: &'a Run, marks_mm: &[i64]) -> Vec<Leg<'a>> {
-    let leg = |ends: &[i64]| {
+fn spans<'a>(run: &'a Run, marks_mm: &[i64]) -> Vec<Span<'a>> {
+    let span = |ends: &[i64]| {
         let call = &run.calls[run.calls.partition_point(|it| it.position_mm < ends[1]) - 1];
-        Leg { call, from_mm: ends[0], to_mm: ends[1], top_m_s: call.train.top_kmh * KMH }
+        Span { call, from_mm: ends[0], to_mm: ends[1], top_m_s: call.train.top_kmh * KMH }
     };
-    let mut legs: Vec<Leg> = marks_mm.windows(2).map(leg).collect();
+    let mut spans: Vec<Span> = marks_mm.windows(2).map(span).collect();
     let mark = |position_mm: i64| marks_mm.partition_point(|&it| it < position_mm);
     for limit in &run.limits {
-        for leg in legs.iter_mut().take(mark(limit.to_mm)).skip(mark(limit.from_mm)) {
-            leg.top_m_s = leg.top_m_s.min(limit.speed_kmh * KMH);
+        for span in spans.iter_mut().take(mark(limit.to_mm)).skip(mark(limit.from_mm)) {
+            span.top_m_s = span.top_m_s.min(limit.speed_kmh * KMH);
         }
     }
-    legs
+    spans
 }
 
 /// The highest speed at each mark from which the train can brake for all that follows.
-fn ceilings(run: &Run, legs: &[Leg], marks_mm: &[i64]) -> Vec<f64> {
+fn ceilings(run: &Run, spans: &[Span], marks_mm: &[i64]) -> Vec<f64> {
     let mut ceilings = vec![f64::INFINITY; marks_mm.len()];
     let halts_mm = run.calls.iter().filter(|it| it.halts).map(|it| it.position_mm);
     for halt_mm in halts_mm.chain(run.holds.iter().map(|it| it.0)) {
         ceilings[marks_mm.partition_point(|&it| it < halt_mm)] = 0.0;
     }
-    for (index, leg) in legs.iter().enumerate().rev() {
-        ceilings[index + 1] = ceilings[index + 1].min(leg.top_m_s);
-        let whole = leg.segment(leg.from_mm, leg.to_mm, 0.0, ceilings[index + 1]);
+    for (index, span) in spans.iter().enumerate().rev() {
+        ceilings[index + 1] = ceilings[index + 1].min(span.top_m_s);
+        let whole = span.segment(span.from_mm, span.to_mm, 0.0, ceilings[index + 1]);
         ceilings[index] = ceilings[index].min(whole.ceiling_m_s(whole.metres));
     }
     ceilings
@@ -143,24 +136,24 @@ fn ceilings(run: &Run, legs: &[Leg], marks_mm: &[i64]) -> Vec<f64> {
 
 /// Drives as fast as the train can, notes its speeds, and returns the step that leads to each mark.
 fn fastest(run: &Run, timing: &mut Timing, mut trace: impl FnMut(f64, f64, f64)) -> Vec<Step> {
-    let legs = legs(run, &timing.marks_mm);
-    let ceilings = ceilings(run, &legs, &timing.marks_mm);
+    let spans = spans(run, &timing.marks_mm);
+    let ceilings = ceilings(run, &spans, &timing.marks_mm);
     let initial_kmh = run.initial_kmh.unwrap_or(run.calls[0].train.top_kmh);
     let mut speed = ceilings[0].min(initial_kmh * KMH);
     let (mut steps, mut elapsed_s) = (vec![Step::default()], 0.0);
     let (mut slopes, mut per_mille) = (run.slopes.iter().peekable(), 0.0);
     timing.speeds_kmh.push(speed / KMH);
-    for (leg, &ceiling) in legs.iter().zip(&ceilings[1..]) {
-        let (mut at_mm, mut peak, mut running_s) = (leg.from_mm, speed, 0.0);
-        let whole = leg.segment(leg.from_mm, leg.to_mm, 0.0, ceiling);
-        while at_mm < leg.to_mm {
+    for (span, &ceiling) in spans.iter().zip(&ceilings[1..]) {
+        let (mut at_mm, mut peak, mut running_s) = (span.from_mm, speed, 0.0);
+        let whole = span.segment(span.from_mm, span.to_mm, 0.0, ceiling);
+        while at_mm < span.to_mm {
             while let Some(slope) = slopes.next_if(|it| it.0 <= at_mm) {
                 per_mille = slope.1;
             }
-            let end_mm = slopes.peek().map_or(leg.to_mm, |it| it.0.min(leg.to_mm));
-            let exit_m_s = whole.ceiling_m_s(leg.metres(end_mm, leg.to_mm));
+            let end_mm = slopes.peek().map_or(span.to_mm, |it| it.0.min(span.to_mm));
+            let exit_m_s = whole.ceiling_m_s((span.to_mm - end_mm) as f64 / 1000.0);
             let (at_m, at_s) = (at_mm as f64 / 1000.0, elapsed_s + running_s);
-            let passage = leg
+            let passage = span
                 .segment(at_mm, end_mm, per_mille, exit_m_s)
                 .drive(speed, |metres, time_s, speed| {
                     trace(at_m + metres, at_s + time_s, speed / KMH)
@@ -171,7 +164,7 @@ fn fastest(run: &Run, timing: &mut Timing, mut trace: impl FnMut(f64, f64, f64))
             running_s += passage.time_s;
         }
         elapsed_s += running_s;
-        let margin_s = running_s * leg.call.margin_share + whole.metres * leg.call.margin_s_per_m;
+        let margin_s = running_s * span.call.margin_share + whole.metres * span.call.margin_s_per_m;
         steps.push(Step { running_s, margin_s, standing_s: 0.0 });
         timing.speeds_kmh.push(speed / KMH);
         timing.peaks_kmh.push(peak / KMH);

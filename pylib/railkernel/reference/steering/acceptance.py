@@ -7,7 +7,7 @@ from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
 from railkernel.reference.criteria.evaluation import Evidence, all_of
-from railkernel.reference.logic import every, neighbours, no, some
+from railkernel.reference.logic import every, neighbours, no, pick, some
 from railkernel.reference.steering.compiled import Place
 
 
@@ -37,6 +37,8 @@ class Section(NamedTuple):
     speed_kmh: int
     top_kmh: int
     """The highest speed that both the train and some part of the route allow."""
+    ends_in_reversal: bool = False
+    """Whether the train reverses on it, so that the next route leads the other way."""
 
 
 class CheckpointPass(NamedTuple):
@@ -52,6 +54,32 @@ class CheckpointPass(NamedTuple):
     track: int
     from_mm: int
     to_mm: int
+
+
+class TrainEnd(NamedTuple):
+    """One end of a standing train: the stretch that it is said to be on, and how far into it."""
+
+    track: int
+    from_mm: int
+    to_mm: int
+    into_mm: int
+
+
+class Reversal(NamedTuple):
+    """A call at which the train must reverse, with its two ends on the routes before and after."""
+
+    head_mm: int
+    length_mm: int
+    tail_begin_mm: int
+    """The position at which the stretch under the tail begins."""
+    tail: TrainEnd
+    new_head: TrainEnd
+    """On the route by which the train leaves."""
+    entered_s: int
+    """The departure of the section on which it arrives."""
+    leaves_s: int
+    least_s: int
+    ready_s: int
 
 
 class Window(NamedTuple):
@@ -81,6 +109,7 @@ class PlanEvidence(NamedTuple):
     windows: Sequence[Window]
     passages: Sequence[Claim]
     numbers: Sequence[Claim]
+    reversals: Sequence[Reversal] = ()
 
 
 def is_right(claim: Claim) -> bool:
@@ -114,10 +143,10 @@ def can_be_set(section: Section) -> bool:
 
 
 def joins(pair: tuple[Section, Section]) -> bool:
-    """Whether the second route starts where the first ends."""
+    """Whether the second route starts where the first ends. At a reversal it need not."""
     before, after = pair
     linked = some(before.starts_after, lambda start: start == after.start)
-    return no(before.exists & after.exists) | linked
+    return no(before.exists & after.exists) | before.ends_in_reversal | linked
 
 
 def is_at(passed: CheckpointPass, place: Place) -> bool:
@@ -145,6 +174,30 @@ def is_passed(pair: tuple[CheckpointPass, CheckpointPass]) -> bool:
     in_reach = no(previous.found) | (distance_mm <= passed.max_mm)
     in_order = (passed.min_mm <= distance_mm) & in_reach
     return passed.found & in_order & some(passed.places, lambda place: is_at(passed, place))
+
+
+def turns_round(reversal: Reversal) -> bool:
+    """Whether the train leaves with its head where its tail was, and the other way."""
+    tail, head = reversal.tail, reversal.new_head
+    is_tail = reversal.tail_begin_mm + tail.into_mm == reversal.head_mm - reversal.length_mm
+    is_there = (tail.track == head.track) & (_offset_mm(tail) == _offset_mm(head))
+    faces_back = (tail.from_mm < tail.to_mm) == (head.from_mm > head.to_mm)
+    return _is_on_its_stretch(tail) & _is_on_its_stretch(head) & is_tail & is_there & faces_back
+
+
+def _offset_mm(end: TrainEnd) -> int:
+    return pick(end.from_mm < end.to_mm, end.from_mm + end.into_mm, end.from_mm - end.into_mm)
+
+
+def _is_on_its_stretch(end: TrainEnd) -> bool:
+    stretch_mm = abs(end.to_mm - end.from_mm)
+    return (stretch_mm > 0) & (end.into_mm >= 0) & (end.into_mm <= stretch_mm)
+
+
+def takes_its_time(reversal: Reversal) -> bool:
+    """Whether the least time to reverse passes before the train leaves."""
+    after_entry = reversal.entered_s + reversal.least_s <= reversal.leaves_s
+    return after_entry & (reversal.ready_s <= reversal.leaves_s)
 
 
 def runs_then(case: PlanEvidence) -> bool:
@@ -197,11 +250,13 @@ def checks(case: PlanEvidence) -> dict[str, tuple[Sequence[Any], Callable[[Any],
         "gap": (joints, joins),
         "wrong-area": (case.sections, is_in_its_area),
         "missed-call": (neighbours(case.checkpoint_passes), is_passed),
+        "no-reversal": (case.reversals, turns_round),
         "starts-early": ([case], starts_at_origin),
         "ends-late": ([case], ends_at_destination),
         "time-runs-back": (joints, is_in_time_order),
         "wrong-start": ([case.start_s], is_right),
         "off-timetable": (case.windows, is_on_time),
+        "reverses-too-soon": (case.reversals, takes_its_time),
         "wrong-passage": (case.passages, is_right),
         "wrong-number": (case.numbers, is_right),
         "too-fast": (case.sections, keeps_to_its_speed),

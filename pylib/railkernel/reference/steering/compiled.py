@@ -69,6 +69,8 @@ class Route(NamedTuple):
     points: tuple[Points, ...] = ()
     top_speeds: tuple[tuple[str | None, int], ...] = ()
     """The highest speed in km/h that is allowed anywhere on it, by speed tag; `None` for others."""
+    lead_in: tuple[Stretch, ...] = ()
+    """The plain track up to its entry, on which the head of a train that has reversed may stand."""
 
 
 class Place(NamedTuple):
@@ -77,6 +79,14 @@ class Place(NamedTuple):
     track: int
     offset_mm: int
     direction: int
+
+
+class ReversalTime(NamedTuple):
+    """How soon a train may leave a call at which it reverses."""
+
+    least_s: int
+    ready_s: int
+    """The timetable's arrival plus that least time; 0 if it gives no arrival."""
 
 
 class Checkpoint(NamedTuple):
@@ -92,6 +102,8 @@ class Checkpoint(NamedTuple):
     phase: int
     """The phase in force from here on."""
     time_s: int | None
+    reversal: ReversalTime | None = None
+    """Given if the train reverses here. The next distance then counts from its new head."""
 
 
 class Phase(NamedTuple):

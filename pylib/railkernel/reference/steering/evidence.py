@@ -9,7 +9,9 @@ from railkernel.reference.steering.acceptance import (
     CheckpointPass,
     Claim,
     PlanEvidence,
+    Reversal,
     Section,
+    TrainEnd,
     Window,
 )
 from railkernel.reference.steering.compiled import (
@@ -20,7 +22,8 @@ from railkernel.reference.steering.compiled import (
     Run,
     day_numbers,
 )
-from railkernel.reference.steering.journey import CheckpointMatch, Journey
+from railkernel.reference.steering.journey import UNCHARTED, CheckpointMatch, Journey, PlacedStretch
+from railkernel.reference.steering.legs import Leg, legs_of, reversing_length_mm, visits_of
 from railkernel.reference.steering.speeds import top_speeds_kmh
 
 Evaluate = Callable[[int, int], Sequence[Evidence]]
@@ -45,6 +48,16 @@ def evaluations_by_section(
     return sections
 
 
+def judged_sections(
+    legs: Sequence[Leg], run: Run, evaluate: Evaluate
+) -> Iterator[tuple[list[Sequence[Evidence]], int]]:
+    """The evaluations and the top speed of each section, leg after leg."""
+    for leg in legs:
+        evaluations = evaluations_by_section(leg.journey, run, leg.matches, evaluate)
+        tops_kmh = top_speeds_kmh(leg.journey, leg.routes, run, leg.matches)
+        yield from zip(evaluations, tops_kmh, strict=True)
+
+
 def gather_evidence(
     plan: Plan,
     run: Run,
@@ -56,12 +69,12 @@ def gather_evidence(
 
     `routes` has the route that each section names, or `NO_ROUTE`.
     """
-    journey = Journey(routes)
-    matches = journey.matches(run.checkpoints)
+    legs = legs_of(routes, run)
+    visits, first, last = list(visits_of(legs)), legs[0], legs[-1]
+    turning = {leg.first_section - 1 for leg in legs}
     claimed = [(area, section) for area in plan.areas for section in area.sections]
     times_s = [section.departure_s for _, section in claimed]
-    evaluations = evaluations_by_section(journey, run, matches, evaluate)
-    tops_kmh = top_speeds_kmh(journey, routes, run, matches)
+    judged = judged_sections(legs, run, evaluate)
     return PlanEvidence(
         basis=[Claim(*pair) for pair in zip(plan.basis, run.basis, strict=True)],
         plan_days=day_numbers(plan.days),
@@ -79,20 +92,22 @@ def gather_evidence(
                 evaluations=of_section,
                 speed_kmh=section.speed_kmh,
                 top_kmh=top_kmh,
+                ends_in_reversal=index in turning,
             )
-            for (area, section), route, of_section, top_kmh in zip(
-                claimed, routes, evaluations, tops_kmh, strict=True
+            for index, ((area, section), route, (of_section, top_kmh)) in enumerate(
+                zip(claimed, routes, judged, strict=True)
             )
         ],
-        checkpoint_passes=[_ENTRY, *map(_checkpoint_pass, matches)],
-        origin_mm=matches[0].position_mm,
-        first_end_mm=journey.ends_mm[0],
-        last_begin_mm=[-1, *journey.ends_mm][-2],
-        destination_mm=matches[-1].position_mm if matches[-1].found else UNBOUNDED_MM,
+        checkpoint_passes=[_ENTRY, *(_checkpoint_pass(match) for _, match in visits)],
+        origin_mm=first.matches[0].position_mm,
+        first_end_mm=first.journey.ends_mm[0],
+        last_begin_mm=[-1, *last.journey.ends_mm][-2],
+        destination_mm=last.matches[-1].position_mm if last.matches[-1].found else UNBOUNDED_MM,
         start_s=Claim(times_s[0], run.checkpoints[0].time_s),
-        windows=[_window(journey, match, times_s) for match in matches],
+        windows=[_window(section, match, times_s) for section, match in visits],
         passages=_passages(plan.areas),
-        numbers=list(_numbers(plan.areas, run, journey, matches)),
+        numbers=list(_numbers(plan.areas, run, visits)),
+        reversals=list(reversals_of(legs, run, times_s)),
     )
 
 
@@ -111,11 +126,37 @@ def _checkpoint_pass(match: CheckpointMatch) -> CheckpointPass:
     )
 
 
-def _window(journey: Journey, match: CheckpointMatch, times_s: Sequence[int]) -> Window:
+def reversals_of(legs: Sequence[Leg], run: Run, times_s: Sequence[int]) -> Iterator[Reversal]:
+    """Each reversal of the run. One that no leg follows has no stretch under its ends."""
+    checkpoints = [checkpoint for checkpoint in run.checkpoints if checkpoint.reversal]
+    for number, checkpoint in enumerate(checkpoints, start=1):
+        if number >= len(legs) or checkpoint.reversal is None:
+            yield Reversal(0, 0, 0, _end(UNCHARTED, 0), _end(UNCHARTED, 0), 0, 0, 0, 0)
+            continue
+        leg, head_mm = legs[number], legs[number - 1].matches[-1].position_mm
+        train_mm = reversing_length_mm(run, checkpoint)
+        yield Reversal(
+            head_mm=head_mm,
+            length_mm=train_mm,
+            tail_begin_mm=leg.tail.begin_mm,
+            tail=_end(leg.tail, head_mm - train_mm),
+            new_head=_end(leg.matches[0].placed, leg.matches[0].position_mm),
+            entered_s=times_s[leg.first_section - 1],
+            leaves_s=times_s[leg.first_section],
+            least_s=checkpoint.reversal.least_s,
+            ready_s=checkpoint.reversal.ready_s,
+        )
+
+
+def _end(placed: PlacedStretch, position_mm: int) -> TrainEnd:
+    stretch = placed.stretch
+    return TrainEnd(stretch.track, stretch.from_mm, stretch.to_mm, position_mm - placed.begin_mm)
+
+
+def _window(section: int, match: CheckpointMatch, times_s: Sequence[int]) -> Window:
     time_s = match.checkpoint.time_s
     if time_s is None or not match.found:
         return Window(0, 0, 0)
-    section = journey.section_at(match.position_mm)
     is_last = section + 1 == len(times_s)
     return Window(times_s[section], time_s, time_s if is_last else times_s[section + 1])
 
@@ -136,10 +177,12 @@ def _passages(areas: Sequence[AreaPlan]) -> list[Claim]:
 
 
 def _numbers(
-    areas: Sequence[AreaPlan], run: Run, journey: Journey, matches: Sequence[CheckpointMatch]
+    areas: Sequence[AreaPlan], run: Run, visits: Sequence[tuple[int, CheckpointMatch]]
 ) -> Iterator[Claim]:
-    numbers = [run.phases[phase].number for phase in (0, *(it.checkpoint.phase for it in matches))]
-    sections = [journey.section_at(match.position_mm) for match in matches]
+    numbers = [
+        run.phases[phase].number for phase in (0, *(it.checkpoint.phase for _, it in visits))
+    ]
+    sections = [section for section, _ in visits]
     entering = numbers[0]
     for area, so_far in zip(areas, accumulate(len(it.sections) for it in areas), strict=True):
         leaving = numbers[bisect_left(sections, so_far)]

@@ -132,7 +132,7 @@ class Journey:
         self, phases: Sequence[Phase], matches: Sequence[CheckpointMatch]
     ) -> Iterator[TrainOnStretch]:
         """Each state of the train on each stretch: the pairs on which criteria are evaluated."""
-        current, since_mm, stops = 0, 0, []
+        current, since_mm, stops = matches[0].checkpoint.phase, 0, []
         for match in matches:
             halts = [match] if match.found and match.checkpoint.halt != Halt.NONE else []
             stops += halts
@@ -164,8 +164,13 @@ class Journey:
     ) -> Iterator[Fouling]:
         """The stops at which the train is not known to stand clear of the points behind it.
 
-        The origin does not count: no route of the plan brings the train there.
+        The origin does not count: no route of the plan brings the train there. A reversal does,
+        and if the length is unknown, so is the place of the head on every route after it.
         """
+        if (start := matches[0]).checkpoint.reversal:
+            matches = [start, *matches]
+            if phases[start.checkpoint.phase].length_mm is None:
+                yield Fouling(range(len(self.ends_mm)), start.position_mm, start.position_mm, None)
         clears_mm = list(accumulate((points.clear_mm for points in self.points), max))
         for before, match in pairwise(matches):
             head_mm = match.position_mm

@@ -13,7 +13,7 @@ def top_speeds_kmh(
     phases: list[list[int]] = [[] for _ in routes]
     for match in matches:
         phases[journey.section_at(match.position_mm)].append(match.checkpoint.phase)
-    speeds_kmh, entering = [], 0
+    speeds_kmh, entering = [], matches[0].checkpoint.phase
     for route, later in zip(routes, phases, strict=True):
         train_kmh = max(run.phases[phase].top_kmh for phase in (entering, *later))
         by_tag = dict(route.top_speeds)

@@ -4,6 +4,7 @@ A station path becomes a checkpoint at each end of each of its spans, at exact d
 the routes to the path, wherever the signals stand relative to its borders.
 """
 
+import math
 from collections import defaultdict
 from collections.abc import Collection, Iterator
 from itertools import pairwise
@@ -16,7 +17,13 @@ from railkernel.model.network import Network
 from railkernel.model.signalling import OperatingPoint, StationPath
 from railkernel.model.timetable import Call, Run, leaves, stop_at
 from railkernel.model.topology import Topology
-from railkernel.reference.steering.compiled import UNBOUNDED_MM, Checkpoint, Halt, Place
+from railkernel.reference.steering.compiled import (
+    UNBOUNDED_MM,
+    Checkpoint,
+    Halt,
+    Place,
+    ReversalTime,
+)
 
 
 class Checkpoints(NamedTuple):
@@ -27,6 +34,8 @@ class Checkpoints(NamedTuple):
     """For each checkpoint, the call that it belongs to."""
     of_call: tuple[int, ...]
     """For each call, the checkpoint at which it is made."""
+    reverses: bool = False
+    """Whether the run has a reversal."""
 
 
 class _Mark(NamedTuple):
@@ -78,15 +87,23 @@ class PlaceIndex:
                 if distance_mm is not None:
                     min_mm = max_mm = distance_mm
                 time_s = None if time is None else time // SECOND
-                checkpoints.append(Checkpoint(places, min_mm, max_mm, halt, phase, time_s))
+                reversal = _reversal_time(call) if is_call and call.reverses else None
+                checkpoints.append(
+                    Checkpoint(places, min_mm, max_mm, halt, phase, time_s, reversal)
+                )
                 calls.append(index)
-        # A run that ends where a track begins needs no route onto that track.
+            if call.reverses or index == len(run.calls) - 1:
+                self._widen_end(checkpoints)
+        reverses = any(call.reverses for call in run.calls)
+        return Checkpoints(tuple(checkpoints), tuple(calls), tuple(of_call), reverses)
+
+    def _widen_end(self, checkpoints: list[Checkpoint]) -> None:
+        """A run that ends or reverses where a track begins needs no route onto that track."""
         for index in range(len(checkpoints) - 1, 0, -1):
             last = checkpoints[index]
             checkpoints[index] = last._replace(places=self._also_before(last.places))
             if last.max_mm > 0:
                 break
-        return Checkpoints(tuple(checkpoints), tuple(calls), tuple(of_call))
 
     def _also_before(self, places: tuple[Place, ...]) -> tuple[Place, ...]:
         """The places, and the ends of the tracks that lead to those at a track's very start."""
@@ -113,12 +130,14 @@ class PlaceIndex:
             return [(self._places[key], None, True)], None
         marks = self._marks(run, index)
         here = next(position for position, mark in enumerate(marks) if mark.is_call)
-        marks = marks[here if index == 0 else 0 : here + 1 if index == len(run.calls) - 1 else None]
+        ends_here = call.reverses or index == len(run.calls) - 1
+        marks = marks[here if index == 0 else 0 : here + 1 if ends_here else None]
         adjoins = border is not None and self._topology.joins(border, marks[0].point)
         distances_mm = [0 if adjoins else None]
         distances_mm += [b.along_mm - a.along_mm for a, b in pairwise(marks)]
         steps = zip(marks, distances_mm, strict=True)
-        return [((self._place(it.point),), mm, it.is_call) for it, mm in steps], marks[-1].point
+        border = None if ends_here else marks[-1].point
+        return [((self._place(it.point),), mm, it.is_call) for it, mm in steps], border
 
     def _place(self, point: Point) -> Place:
         return Place(self._track_index[point.track], point.offset_mm, point.direction)
@@ -172,6 +191,12 @@ class PlaceIndex:
         end = -1 if index == len(run.calls) - 1 else 0
         marks[end] = marks[end]._replace(is_call=True)
         return marks
+
+
+def _reversal_time(call: Call) -> ReversalTime:
+    """Only a stated time binds a plan: one that was assumed must not hold up a train."""
+    least_s = math.ceil(call.reversal_s or 0)
+    return ReversalTime(least_s, 0 if call.arrival is None else call.arrival // SECOND + least_s)
 
 
 def _fold(name: str) -> str:

@@ -62,7 +62,7 @@ def _masses(vehicles: Sequence[Dynamics]) -> dict[str, Any]:
         figures["rotating_mass_factor"] = inertia_kg / sum(masses_kg)
     if vehicles and len(resistances) == len(vehicles):
         totals = {name: sum(vars(it)[name] for it in resistances) for name in vars(resistances[0])}
-        figures["resistance"] = Resistance.model_construct(**totals)
+        figures["resistance"] = Resistance.model_construct(None, **totals)
     return figures | {"mass_kg": sum(masses_kg) or None}
 
 

@@ -83,6 +83,9 @@ class CompiledRailway:
 
         origins = (place for it in self.runs for place in it.course.checkpoints[0].places)
         longest_mm = max((it.length_mm or 1 for it in self.phases), default=1)
+        reversing = (it.course.checkpoints for it in self.runs if it.course.reverses)
+        reversals = (it.places for course in reversing for it in course if it.reversal)
+        self.routes.add_lead_ins((it for places in reversals for it in places), longest_mm)
         self.routes.add_rears(origins, longest_mm, _read_at_passenger_stops(catalogue.reads))
         trains = train_table(self.phases, catalogue.names["train"])
         tracks = self.tracks.table()

@@ -13,6 +13,7 @@ from railkernel.reference.criteria.expression import Typed
 from railkernel.reference.steering.compiled import Place, Points, Rear, Route, Stretch
 from railkernel.reference.steering.journey import length_mm
 from railkernel.steering.compile.facts import EQUIPPED, Facts, apply_facts
+from railkernel.steering.compile.lead_ins import MAX_LEAD_IN_MM, LeadIns, tracks_near
 from railkernel.steering.compile.profiles import top_speeds
 from railkernel.steering.compile.tracks import Tracks
 from railkernel.steering.compile.unread import withhold
@@ -28,7 +29,9 @@ class Routes:
 
     def __init__(self, network: Network, topology: Topology, tracks: Tracks, facts: Facts) -> None:
         self._topology, self._tracks, self._given = topology, tracks, network.routes
+        self._network = network
         self.index = {route.id: index for index, route in enumerate(network.routes)}
+        self._near_reversals: set[int] = set()
         self.equipped: list[bool | None] = []
         self.routes: list[Route] = []
         areas = {area.id: area for area in network.control_areas}
@@ -56,6 +59,18 @@ class Routes:
         problems.raise_any()
         self.links = _links(topology, ends, starts)
 
+    def add_lead_ins(self, reversals: Iterable[Place], longest_mm: int) -> None:
+        """Gives each route by which a train may leave a reversal the track before its entry."""
+        places = [(self._network.tracks[it.track].id, it.offset_mm) for it in reversals]
+        if not places:
+            return
+        near = tracks_near(places, longest_mm + MAX_LEAD_IN_MM, self._topology)
+        lead_ins = LeadIns(self._network, self._topology, self._tracks)
+        for index, given in enumerate(self._given):
+            if any(span.track in near for span in given.path):
+                self.routes[index] = self.routes[index]._replace(lead_in=lead_ins.of(given))
+                self._near_reversals.add(index)
+
     def add_rears(
         self, origins: Iterable[Place], longest_mm: int, of_stops: Collection[str]
     ) -> None:
@@ -65,10 +80,11 @@ class Routes:
         """
         tracks = {place.track for place in origins}
         for index, (route, given) in enumerate(zip(self.routes, self._given, strict=True)):
-            if any(stretch.track in tracks for stretch in route.stretches):
+            if index in self._near_reversals or any(it.track in tracks for it in route.stretches):
+                reach_mm = longest_mm + sum(map(length_mm, route.lead_in))
                 entry = start_of(given.path[0])
                 self.routes[index] = route._replace(
-                    rear=tuple(self._behind(entry, longest_mm, of_stops)),
+                    rear=tuple(self._behind(entry, reach_mm, of_stops)),
                     points=(*self._points_behind(entry), *route.points),
                 )
 

@@ -5,18 +5,18 @@ from array import array
 from bisect import bisect_left, bisect_right
 from collections.abc import Sequence
 from functools import cache
-from itertools import pairwise
+from itertools import accumulate, pairwise
 from typing import NamedTuple
 
 from railkernel.criteria.truth import truth_of
 from railkernel.engine import Engine, decide
 from railkernel.model.plan import LONGEST_WAIT_S
 from railkernel.model.settings import Settings
+from railkernel.model.timetable import place_name
 from railkernel.reference.steering import acceptance
 from railkernel.reference.steering.compiled import Halt, Route
-from railkernel.reference.steering.evidence import evaluations_by_section
-from railkernel.reference.steering.journey import Journey
-from railkernel.reference.steering.speeds import top_speeds_kmh
+from railkernel.reference.steering.evidence import judged_sections
+from railkernel.reference.steering.legs import legs_of, visits_of
 from railkernel.steering.compile.profiles import whole_kmh
 from railkernel.steering.compile.railway import CompiledRailway, CompiledRun
 from railkernel.steering.routing.running_time import Timing, time_run
@@ -40,7 +40,8 @@ class Draft(NamedTuple):
     phases: Sequence[int]
     """The train's phase at the end of the section."""
     warnings: tuple[str, ...]
-    enters_last_route: bool
+    obstacle: str | None
+    """Why it cannot become a plan, if so."""
 
 
 def draft(
@@ -62,7 +63,13 @@ def draft(
         railway, compiled_run, routes, calls_mm, settings.running_supplement_percent / 100
     )
     departures_s, waits_s = _departures(compiled_run, calls_mm, timing, settings)
-    phases = [0, *(checkpoint.phase for checkpoint in compiled_run.compiled.checkpoints)]
+    if compiled_run.course.reverses:
+        phases, obstacle = _reversing(compiled_run, routes, departures_s)
+    else:
+        after = [0, *(checkpoint.phase for checkpoint in compiled_run.compiled.checkpoints)]
+        phases, obstacle = [after[bisect_right(positions_mm, it)] for it in timing.ends_mm], None
+    if len(routes) > 1 and timing.ends_mm[-2] >= positions_mm[-1]:
+        obstacle = "its last calls are made only by a route that lies beyond its destination"
     return Draft(
         compiled_run,
         routes,
@@ -71,23 +78,43 @@ def draft(
         array("i", waits_s),
         array("H", map(min, _speeds(timing), tops_kmh)),
         array("H", tops_kmh),
-        array("H", [phases[bisect_right(positions_mm, end_mm)] for end_mm in timing.ends_mm]),
+        array("H", phases),
         timing.warnings,
-        len(routes) == 1 or timing.ends_mm[-2] < positions_mm[-1],
+        obstacle,
     )
 
 
 def _judge(
     railway: CompiledRailway, compiled_run: CompiledRun, routes: list[Route]
 ) -> tuple[list[int], bytes, list[int]]:
-    journey = Journey(routes)
-    matches = journey.matches(compiled_run.compiled.checkpoints)
-    sections = evaluations_by_section(
-        journey, compiled_run.compiled, matches, cache(railway.pairs.evidence)
-    )
-    verdicts = bytes(truth_of(*acceptance.verdict(evaluations)) for evaluations in sections)
-    tops_kmh = top_speeds_kmh(journey, routes, compiled_run.compiled, matches)
-    return [match.position_mm for match in matches], verdicts, tops_kmh
+    legs = legs_of(routes, compiled_run.compiled)
+    judged = list(judged_sections(legs, compiled_run.compiled, cache(railway.pairs.evidence)))
+    verdicts = bytes(truth_of(*acceptance.verdict(evaluations)) for evaluations, _ in judged)
+    positions_mm = [match.position_mm for _, match in visits_of(legs)]
+    return positions_mm, verdicts, [top_kmh for _, top_kmh in judged]
+
+
+def _reversing(
+    compiled_run: CompiledRun, routes: list[Route], departures_s: list[int]
+) -> tuple[list[int], str | None]:
+    """Puts off the departures that come too soon after a reversal.
+
+    Returns the train's phase at the end of each section, and why there can be no plan, if so.
+    """
+    legs, calls = legs_of(routes, compiled_run.compiled), compiled_run.run.calls
+    times = {leg.first_section: leg.matches[0].checkpoint.reversal for leg in legs}
+    for section in range(1, len(routes)):
+        least_s, ready_s = times.get(section) or (0, 0)
+        departures_s[section] = max(
+            departures_s[section], departures_s[section - 1] + least_s, ready_s
+        )
+    phases, obstacle = [0] * len(routes), None
+    for call, (section, match) in zip(compiled_run.course.calls, visits_of(legs), strict=True):
+        phases[section] = match.checkpoint.phase
+        if match.checkpoint.time_s is not None and match.checkpoint.time_s < departures_s[section]:
+            place = place_name(calls[call])
+            obstacle = obstacle or f"it is due at {place} before it has had time to reverse"
+    return list(accumulate(phases, max)), obstacle
 
 
 def _departures(

@@ -95,6 +95,8 @@ def _draft(
         if unreached == 0 or calls[unreached - 1] == calls[unreached]:
             return f"no route covers {names[calls[unreached]]}"
         origin, target = names[calls[unreached - 1]], names[calls[unreached]]
+        if compiled_run.course.checkpoints[unreached - 1].reversal:
+            return f"no chain of routes leads back from the train's tail at {origin} to {target}"
         return f"no chain of routes leads on from {origin} to {target} without reversing"
     if len(chain) > MAX_SECTIONS:
         return f"a plan may have at most {MAX_SECTIONS} sections"
@@ -102,6 +104,6 @@ def _draft(
         drafted = draft(railway, compiled_run, chain, settings, engine)
     except EngineDisagreement as error:
         return str(error)
-    if not drafted.enters_last_route:
-        return "its last calls are made only by a route that lies beyond its destination"
+    if drafted.obstacle:
+        return drafted.obstacle
     return drafted if drafted.departures_s[-1] <= LATEST // SECOND else "the run lasts too long"

@@ -14,6 +14,7 @@ from railkernel.reference.steering.compiled import Halt, Route
 from railkernel.steering.compile.profiles import Limit
 from railkernel.steering.compile.railway import CompiledRailway, CompiledRun
 from railkernel.steering.compile.trains import Formation
+from railkernel.steering.routing.layout import LaidRoute, lay_out
 from railkernel.steering.routing.vehicle import Assumption, Vehicle, vehicle_of
 
 WARNING_S = 30
@@ -84,7 +85,7 @@ class Assumptions:
         self,
         railway: CompiledRailway,
         compiled_run: CompiledRun,
-        routes: Iterable[tuple[int, Route]],
+        routes: Iterable[LaidRoute],
         journey_mm: tuple[int, int],
     ) -> None:
         self._railway, self._compiled_run = railway, compiled_run
@@ -94,7 +95,7 @@ class Assumptions:
         return iter(dict.fromkeys([*self._of_trains(), *self._of_run()]))
 
     def _of_trains(self) -> Iterator[Assumption]:
-        slopes = [(entry_mm, self._railway.slopes.of(it)) for entry_mm, it in self._routes]
+        slopes = [(it.entry_mm, self._railway.slopes.of(it.route)) for it in self._routes]
         origin_mm, destination_mm = self._journey_mm
         for formation in self._compiled_run.formations:
             vehicle, subject = vehicle_of(formation), subject_of(formation, self._compiled_run.run)
@@ -142,7 +143,8 @@ def time_run(
     Args:
         railway: What the run belongs to.
         compiled_run: The run.
-        routes: Its chain of routes. Positions count from the first one's entry.
+        routes: Its chain of routes. Positions count from the first one's entry, and go on
+            through a reversal as the distance that the head covers.
         calls_mm: The position of each call.
         supplement: The share of the running time that is added where the run has no margin.
             With `None` nothing is added, not even the run's own margins.
@@ -154,12 +156,14 @@ def time_run(
     run = compiled_run.run
     if length_mm is None:
         length_mm = max(it.length_mm or 0 for it in compiled_run.formations)
-    ends_mm, limits = railway.profiles.along(routes, run.speed_tag, length_mm)
-    entered = list(zip([0, *ends_mm], routes, strict=False))
+    ends_mm, limits, entered = lay_out(railway, compiled_run, routes, length_mm)
     vehicles = [vehicle_of(formation) for formation in compiled_run.formations]
     slopes = []
     if any(vehicle.has_forces for vehicle in vehicles):
-        slopes = [(entry_mm, railway.slopes.of(route).compiled) for entry_mm, route in entered]
+        slopes = [
+            (entry_mm, since_mm, until_mm, railway.slopes.of(route).compiled)
+            for entry_mm, route, since_mm, until_mm in entered
+        ]
     calls = list(_calls(compiled_run, vehicles, calls_mm, supplement))
     waiting = list(_placed(railway, entered, temporary_limits, length_mm))
     wanted_mm = [*ends_mm, *further_marks_mm, *(mm for it, _ in waiting for mm in it[:2])]
@@ -233,7 +237,7 @@ def _calls(
         if call.margin and supplement is not None:
             margin = margin_terms(call.margin)
         halts, train = checkpoint.halt != Halt.NONE, vehicles[checkpoint.phase].train
-        yield position_mm, position_mm, halts, *_times_s(call), train, margin
+        yield position_mm, halts, *_times_s(call), train, margin
 
 
 def _times_s(call: Call) -> tuple[float | None, float | None, float]:
@@ -251,7 +255,7 @@ def _times_s(call: Call) -> tuple[float | None, float | None, float]:
 
 def _placed(
     railway: CompiledRailway,
-    routes: Sequence[tuple[int, Route]],
+    routes: Sequence[LaidRoute],
     limits: Sequence[TemporaryLimit],
     tail_mm: int,
 ) -> Iterator[tuple[Limit, TemporaryLimit]]:
@@ -259,7 +263,7 @@ def _placed(
     by_track: dict[int | None, list[TemporaryLimit]] = {}
     for limit in limits:
         by_track.setdefault(railway.tracks.index.get(limit.track), []).append(limit)
-    for begin_mm, route in routes if limits else ():
+    for begin_mm, route, since_mm, until_mm in routes if limits else ():
         for stretch in route.stretches:
             low_mm, high_mm = sorted((stretch.from_mm, stretch.to_mm))
             for limit in by_track.get(stretch.track, ()):
@@ -267,7 +271,9 @@ def _placed(
                 faces = SIGN[limit.direction] * (stretch.to_mm - stretch.from_mm) >= 0
                 if faces and ends_mm[0] < ends_mm[1]:
                     near_mm, far_mm = sorted(abs(it - stretch.from_mm) for it in ends_mm)
-                    yield (begin_mm + near_mm, begin_mm + far_mm + tail_mm, limit.speed_kmh), limit
+                    from_mm = max(begin_mm + near_mm, since_mm)
+                    if from_mm < (to_mm := min(begin_mm + far_mm + tail_mm, until_mm)):
+                        yield (from_mm, to_mm, limit.speed_kmh), limit
             begin_mm += high_mm - low_mm
 
 

@@ -10,6 +10,7 @@ from railkernel.criteria.truth import Truth
 from railkernel.model.record import NOT_APPLICABLE
 from railkernel.reference.steering.compiled import Route, Run, Situation, Stretch
 from railkernel.reference.steering.journey import UNCHARTED, Fouling, Journey
+from railkernel.reference.steering.legs import Leg, legs_of
 from railkernel.steering.compile.facts import EQUIPPED
 from railkernel.steering.compile.railway import CompiledRailway
 from railkernel.steering.compile.trains import DOUBTFUL
@@ -23,10 +24,20 @@ def section_findings(
     """The findings of the criteria on these sections, false ones first."""
     if not sections:
         return {}
-    journey = Journey(routes)
+    found: dict[int, list[Finding]] = {}
+    for leg in legs_of(routes, run):
+        first = leg.first_section
+        own = [it - first for it in sections if first <= it < first + len(leg.routes)]
+        found |= {first + key: it for key, it in _leg_findings(railway, run, leg, own).items()}
+    return found
+
+
+def _leg_findings(
+    railway: CompiledRailway, run: Run, leg: Leg, sections: Collection[int]
+) -> dict[int, list[Finding]]:
+    journey, matches = leg.journey, leg.matches
     places: dict[int, dict[Finding, set[tuple[int, Stretch]]]] = {index: {} for index in sections}
     cached: dict[tuple[int, int], list[Finding]] = {}
-    matches = journey.matches(run.checkpoints)
     for placed, train_row in journey.trains_on_stretches(run.phases, matches):
         if placed.section in places:
             rows = (train_row, placed.stretch.row)
@@ -73,7 +84,9 @@ def _without_consequences(findings: list[Finding]) -> list[Finding]:
 def _not_clear(railway: CompiledRailway, journey: Journey, fouling: Fouling) -> Finding:
     """The finding on a stop over points, placed on the track from the points to the head."""
     under_head = (it for it in journey.placed if it.end_mm >= fouling.head_mm)
-    placed, clear_mm = next(under_head), max(fouling.head_mm - fouling.clear_mm, 0)
+    placed, clear_mm = next(under_head, None), max(fouling.head_mm - fouling.clear_mm, 0)
+    if placed is None or (fouling.length_mm is None and fouling.clear_mm == fouling.head_mm):
+        return Finding(CLEAR_OF_POINTS, Truth.UNKNOWN, missing=("train.length",))
     track, from_mm, to_mm, row = placed.stretch
     sign = 1 if to_mm > from_mm else -1
     head_mm = from_mm + sign * (fouling.head_mm - placed.begin_mm)

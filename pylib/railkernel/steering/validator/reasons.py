@@ -10,7 +10,7 @@ from railkernel.errors import did_you_mean
 from railkernel.model.clock import SECOND, clock_text
 from railkernel.model.timetable import place_name
 from railkernel.reference.steering.compiled import AreaPlan, Plan, Route, Section, day_numbers
-from railkernel.reference.steering.journey import Journey
+from railkernel.reference.steering.legs import legs_of
 from railkernel.reference.steering.speeds import top_speeds_kmh
 from railkernel.steering.compile.railway import CompiledRailway, CompiledRun
 from railkernel.steering.validator.findings import equipment_findings, section_findings
@@ -106,8 +106,9 @@ def reasons_for(
 
 def allowed_speeds_kmh(compiled_run: CompiledRun, routes: Sequence[Route]) -> list[int]:
     """The highest speed that a plan of this run may name on each of these routes."""
-    journey, run = Journey(routes), compiled_run.compiled
-    return top_speeds_kmh(journey, routes, run, journey.matches(run.checkpoints))
+    run = compiled_run.compiled
+    legs = legs_of(routes, run)
+    return [it for leg in legs for it in top_speeds_kmh(leg.journey, leg.routes, run, leg.matches)]
 
 
 def _may_not_steer(code: str, route: str, findings: Sequence[Finding]) -> Reason:
@@ -158,6 +159,13 @@ def _about_plan(compiled_run: CompiledRun, plan: Plan, code: str, index: int) ->
             return f"the first route does not reach {place_name(calls[0])}, where the run starts"
         case "ends-late":
             return f"the routes go on beyond {place_name(calls[-1])}, where the run ends"
+        case "no-reversal":
+            place = place_name([call for call in calls if call.reverses][index])
+            return f"the train must reverse at {place}, but no route leads back from its tail there"
+        case "reverses-too-soon":
+            call = [call for call in calls if call.reverses][index]
+            least = f"{call.reversal_s or 0:g} s"
+            return f"the train leaves {place_name(call)} before it has had {least} to reverse"
         case "wrong-start":
             return f"the plan does not start at {_time(run.checkpoints[0].time_s)}, as the run does"
         case "wrong-passage":
