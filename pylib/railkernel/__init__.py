@@ -22,7 +22,8 @@ if TYPE_CHECKING:
     from railkernel.formats.schemas import schema
     from railkernel.formats.steering.plan_xml import plan_from_xml, plan_to_xml
     from railkernel.gate.audit import Replay, Verification
-    from railkernel.gate.gate import Gate, GeneratedPlans
+    from railkernel.gate.gate import Gate
+    from railkernel.gate.generating import GeneratedPlans
     from railkernel.gate.serving import ActivePlan, ManualTrain
     from railkernel.gate.store import Receipt
     from railkernel.inspection.inspection import Inspection, inspect
@@ -51,7 +52,7 @@ if TYPE_CHECKING:
     from railkernel.report.steering.folder import PlanFiles
     from railkernel.running import RunningTime, running_time
     from railkernel.service.app import create_app
-    from railkernel.service.tokens import add_token
+    from railkernel.service.tokens import add_token, revoke_token
     from railkernel.steering.generator.generation import generate
     from railkernel.steering.generator.missing import Gap, MissingFact, missing_facts
     from railkernel.steering.generator.proposal import Assessment, Generation, Proposal, Unplanned
@@ -132,6 +133,7 @@ __all__ = [
     "read_rules",
     "read_settings",
     "read_timetable",
+    "revoke_token",
     "run_rule_tests",
     "running_time",
     "schema",
@@ -157,7 +159,8 @@ _MODULES = {
     "report.steering.folder": "PlanFiles",
     "workflows.rule_tests": "run_rule_tests",
     "criteria.analysis.cases": "Coverage RuleTestResults",
-    "gate.gate": "GeneratedPlans Gate",
+    "gate.gate": "Gate",
+    "gate.generating": "GeneratedPlans",
     "register.findings": "Difference ObjectState RegisterObject VersionPeriod Inconsistency",
     "formats.schemas": "schema",
     "gate.audit": "Replay Verification",
@@ -167,7 +170,7 @@ _MODULES = {
     "register.results": "ResultList",
     "register.snapshot": "Snapshot",
     "register.versions": "Transition Version",
-    "service.tokens": "add_token",
+    "service.tokens": "add_token revoke_token",
     "storage.journal": "Entry",
     "register.register": "Register",
     "service.app": "create_app",

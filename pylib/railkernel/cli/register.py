@@ -1,7 +1,7 @@
 """The `register` commands, which keep and query versions of the infrastructure."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
@@ -56,19 +56,14 @@ def add(
         begin, end = read_instant(valid_from), None if until is None else read_instant(until)
         data = read_delivery(path, state=state.value if state else None)
         catalogue = read_rules(rules) if rules else None
-        with noting_creation(), Register(db, create=create) as register:
-            try:
-                version = register.add(
-                    data,
-                    owner=owner,
-                    status=status,
-                    valid_from=begin,
-                    valid_until=end,
-                    rules=catalogue,
-                )
-            except InputError as error:
-                raise located(error, file=str(path)) from None
-            found = register.snapshot(begin, statuses={"released", status}).check()
+        delivery: dict[str, Any] = {"data": data, "owner": owner, "status": status}
+        delivery |= {"valid_from": begin, "valid_until": end, "rules": catalogue}
+        try:
+            with noting_creation(), Register.open_for(db, delivery, create=create) as register:
+                version = register.add(**delivery)
+                found = register.snapshot(begin, statuses={"released", status}).check()
+        except InputError as error:
+            raise located(error, file=str(path)) from None
         if as_json:
             print_json(version.to_dict() | found.to_dict())
         else:

@@ -1,19 +1,25 @@
 """Verifies the log and what it vouches for, and replays its decisions."""
 
 import json
+from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
+from datetime import date
 from typing import Any
 
 import sqlalchemy as sa
 
 from railkernel.errors import InputError, input_error
+from railkernel.gate.checking import Question, answer, combined
 from railkernel.gate.inputs import Loader
+from railkernel.gate.releases import this_release
+from railkernel.model.days import OperatingDays
 from railkernel.register import records
 from railkernel.steering.validator.decision import Decision
 from railkernel.storage import journal, tables
 from railkernel.storage.journal import Entry, Inputs
-from railkernel.workflows.validation import validate_in_batches
+from railkernel.storage.plans import IS_ACTIVE, Row
+from railkernel.workflows.validation import read_plan
 
 _MAX_FAULTS = 100
 
@@ -62,6 +68,11 @@ class Replay:
         recorded = self.entry.body["accepted"], [it["code"] for it in self.entry.body["reasons"]]
         return recorded == (self.decision.accepted, [it.code for it in self.decision.reasons])
 
+    @property
+    def is_corrected(self) -> bool:
+        """Whether it differs, and was made by another release. That is no sign of tampering."""
+        return not self and self.entry.body.get("release") != this_release()
+
     def to_dict(self) -> dict[str, Any]:
         """Convert it to plain data.
 
@@ -69,12 +80,20 @@ class Replay:
             The object that `log replay --json` prints.
         """
         replayed = self.decision.to_dict()
-        return {"same": bool(self), "recorded": self.entry.body, "replayed": replayed}
+        outcome = {"same": bool(self), "corrected": self.is_corrected}
+        return outcome | {"recorded": self.entry.body, "replayed": replayed}
 
     def __repr__(self) -> str:
-        return f"<Replay of entry {self.entry.seq}: {'the same' if self else 'different'}>"
+        outcome = "the same" if self else "corrected" if self.is_corrected else "different"
+        return f"<Replay of entry {self.entry.seq}: {outcome}>"
 
     def __str__(self) -> str:
+        if self.is_corrected:
+            recorded = "accepted" if self.entry.body["accepted"] else "rejected"
+            return (
+                f"{self.decision}\nanother release {recorded} this plan in entry {self.entry.seq}; "
+                "this release decides otherwise on the same inputs, after a correction"
+            )
         return (
             f"{self.decision}\nthis is {'' if self else 'NOT '}what entry {self.entry.seq} records"
         )
@@ -86,6 +105,8 @@ def verify(connection: sa.Connection, anchor: str | None) -> Verification:
     logged: dict[str, dict[int, Any]] = {"statuses": {}, "versions": {}, "policies": {}}
     intact = set(_intact_documents(connection))
     inputs, accepted = Inputs()._asdict(), {}
+    doubted: set[int] = set()
+    failed: dict[int, set[date]] = defaultdict(set)
     rows = connection.execute(tables.log.select().order_by("seq").execution_options(yield_per=1000))
     for count, row in enumerate(rows, start=1):
         if (row.seq, row.hash) != (count, journal.link(previous, row.seq, row.at_ms, row.body)):
@@ -103,8 +124,16 @@ def verify(connection: sa.Connection, anchor: str | None) -> Verification:
             logged["policies"][count] = (count, body["document"])
         elif body["event"] in inputs:
             inputs[body["event"]] = body["document"]
+        elif "replaces" in body and (days := _days_of(body)):
+            note = set.difference_update if body["accepted"] else set.update
+            note(failed[body["replaces"]], days)
+            doubted.discard(body["replaces"])
         elif body.get("accepted"):
             accepted[count] = body["document"]
+        elif "replaces" in body:
+            # Schema 0001 stored a plan that failed as a new one, which may pass a later check.
+            accepted[count] = body["document"]
+            doubted.add(count)
     else:
         end = connection.execute(tables.head.select()).one()
         if (end.seq, end.hash) != (count, previous):
@@ -112,11 +141,13 @@ def verify(connection: sa.Connection, anchor: str | None) -> Verification:
         if not journal.current_inputs(connection).has_documents_of(Inputs(**inputs)):
             faults.append("the current inputs are not the last that were logged")
         faults += _register_faults(connection, logged)
-        served = sa.select(tables.plans).where(journal.SERVED)
+        served = sa.select(tables.plans).where(IS_ACTIVE)
         faults += [
             f"the log does not accept the plan in service for {plan.train}"
-            for plan in connection.execute(served)
+            for plan in map(Row._make, connection.execute(served))
             if accepted.get(plan.seq) != plan.document
+            or not failed[plan.seq].isdisjoint(plan.days)
+            or plan.seq in doubted
         ]
     if not is_anchored:
         faults.append(f"no intact entry has the hash {anchor}")
@@ -158,6 +189,18 @@ def replay(connection: sa.Connection, loader: Loader, seq: int) -> Replay:
     (entry,) = found
     timeline = loader.timeline(Inputs(**entry.body["inputs"]))
     document = journal.document(connection, entry.body["document"])
-    return Replay(
-        entry, validate_in_batches([document], lambda plans: timeline.validate(plans, "both"))[0]
-    )
+    plan = read_plan(document)
+    if isinstance(plan, Decision):
+        return Replay(entry, plan)
+    body, run = entry.body, entry.body.get("run")
+    # Another release may have other default criteria, and so another digest. That says nothing.
+    was_current = all(reason["code"] != "stale" for reason in body["reasons"])
+    if run is None and was_current and body.get("release") != this_release():
+        run = ""
+    (pieces,) = answer(timeline, [Question(plan, _days_of(body), run)], "both")
+    return Replay(entry, combined(pieces))
+
+
+def _days_of(body: dict[str, Any]) -> list[date] | None:
+    """The days on which a logged decision was made, if not on all of its plan's."""
+    return OperatingDays(**body["days"]).dates() if "days" in body else None

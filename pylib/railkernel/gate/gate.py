@@ -2,83 +2,46 @@
 
 import os
 import time
-from collections.abc import Callable, Collection, Iterable, Sequence
+from collections.abc import Collection, Iterable
 from datetime import date, timedelta
-from typing import Any, NamedTuple, Self, TypeVar
-
-import sqlalchemy as sa
+from functools import partial
+from pathlib import Path
+from typing import Any, Self
 
 from railkernel._arguments import require_type
 from railkernel.criteria.catalogue import Catalogue
 from railkernel.engine import Engine, check_engine
-from railkernel.errors import input_error
-from railkernel.formats.steering.plan_xml import plan_from_xml, plan_to_xml
-from railkernel.gate import audit, inputs, serving
+from railkernel.errors import InputError, input_error
+from railkernel.formats.railway.inputs import timetable_from
+from railkernel.formats.steering.plan_xml import plan_to_xml
+from railkernel.gate import (
+    audit,
+    backup,
+    feed,
+    generating,
+    inputs,
+    rechecking,
+    releases,
+    revisions,
+    serving,
+)
 from railkernel.gate.checking import Checked, check
+from railkernel.gate.generating import GeneratedPlans
+from railkernel.gate.parts import GateParts
 from railkernel.gate.serving import ActivePlan, ManualTrain
-from railkernel.gate.store import Receipt, Row, Store
+from railkernel.gate.store import Receipt, Store
 from railkernel.loading import FactSources, facts_of
-from railkernel.model.clock import to_ms
 from railkernel.model.dates import read_date
+from railkernel.model.extent import MILLISECOND
 from railkernel.model.plan import Plan
 from railkernel.model.settings import Settings
 from railkernel.model.timetable import Timetable
-from railkernel.reference.gate import STALE
 from railkernel.register.register import Register, database_of
 from railkernel.register.results import ResultList, flat
-from railkernel.steering.generator.proposal import Proposal, Unplanned
+from railkernel.steering.generator.proposal import Proposal
 from railkernel.storage import journal
-from railkernel.storage.database import Database
-from railkernel.storage.journal import Entry, Transaction
-from railkernel.storage.tables import head, plans
-from railkernel.workflows.plan_across_versions import plan_timeline
-from railkernel.workflows.timeline import Timeline, narrowed
-
-_PLANS_AT_ONCE = 500
-_TRIES_WITHOUT_LOCK = 3
-_Prepared = TypeVar("_Prepared")
-_Done = TypeVar("_Done")
-
-
-class GeneratedPlans(NamedTuple):
-    """What `Gate.generate` did. It is true in an `if` only if no train is left unplanned."""
-
-    receipts: list[Receipt]
-    """One receipt for each new plan."""
-    unplanned: list[Unplanned]
-    """The trains for which no plan could be made, each with the reason."""
-
-    def __bool__(self) -> bool:
-        return not self.unplanned
-
-    def to_dict(self) -> dict[str, Any]:
-        """Convert it to plain data.
-
-        Returns:
-            The object with which `POST /plans/generate` answers.
-        """
-        return {
-            "accepted": bool(self),
-            "plans": [it.to_dict() for it in self.receipts],
-            "unplanned": [it.to_dict() for it in self.unplanned],
-        }
-
-    def to_records(self) -> list[dict[str, Any]]:
-        """Convert it to rows for a data frame.
-
-        Returns:
-            One flat dict for each new plan, then one with the reason for each unplanned train.
-        """
-        planned = [(it.decision.train, bool(it), it.entry, "") for it in self.receipts]
-        unplanned = [(it.train, False, None, it.reason) for it in self.unplanned]
-        columns = ("train", "accepted", "entry", "reason")
-        return [dict(zip(columns, row, strict=True)) for row in (*planned, *unplanned)]
-
-    def __repr__(self) -> str:
-        return f"<GeneratedPlans: {len(self.receipts)} plans, {len(self.unplanned)} unplanned>"
-
-    def __str__(self) -> str:
-        return "\n".join(map(str, [*self.receipts, *self.unplanned])) or "nothing lacked a plan"
+from railkernel.storage.journal import Entry, Inputs, Transaction
+from railkernel.storage.plans import Row, rows_of
 
 
 class Gate:
@@ -93,7 +56,8 @@ class Gate:
         create: Whether to make a new, empty database if there is none. That logs a warning and sets
             `created`. Pass `False` to have a mistyped path refused instead.
         engine: What decides: `"rust"`, `"python"`, or `"both"`, which must then agree.
-        settings: The operator's settings, for plans that the gate generates.
+        settings: The operator's settings, which replace those in the database; see
+            `submit_settings`. Left out, the stored ones stay.
         clock: Gives the present instant, with its zone. Tests can pass their own.
 
     Attributes:
@@ -116,10 +80,16 @@ class Gate:
         check_engine(engine)
         require_type("settings", settings, Settings, None, help="read a file with read_settings")
         self.register = Register(db, create=create, clock=clock)
-        self._database, self._clock = database_of(self.register), clock
-        self._engine, self._settings = engine, settings
+        self._database = database_of(self.register)
         self._loader = inputs.Loader(self._database)
-        self._parts = GateParts(self._database, self._loader, clock)
+        self._parts = GateParts(self._database, self._loader, clock, engine)
+        with self._database.reading() as connection:
+            is_taken_over = releases.is_taken_over(connection)
+        if not is_taken_over:
+            with self._parts.transaction() as writing:
+                releases.take_over(writing)
+        if settings is not None:
+            self.submit_settings(settings)
 
     @property
     def created(self) -> bool:
@@ -127,7 +97,7 @@ class Gate:
         return self.register.created
 
     def __repr__(self) -> str:
-        return f"<Gate: {self._database.name}, engine {self._engine}>"
+        return f"<Gate: {self._database.name}, engine {self._parts.engine}>"
 
     def __enter__(self) -> Self:
         return self
@@ -141,19 +111,23 @@ class Gate:
 
     def submit_timetable(
         self,
-        timetable: Timetable,
+        timetable: Timetable | bytes,
         *,
         merge: bool = False,
         cancel: Collection[str] = (),
+        cancel_days: Collection[date] | None = None,
+        sequence: int | None = None,
         generate: bool = False,
         by: str | None = None,
     ) -> list[str]:
-        """Replace or revise the timetable. The plans of trains that change go out of service.
+        """Replace or revise the timetable. The runs that change go out of service.
 
         Args:
-            timetable: The new timetable.
-            merge: Replace only the trains that the timetable names, and keep the others.
+            timetable: The new timetable, or the bytes of its file.
+            merge: Replace only the trains and days that the timetable names, and keep the others.
             cancel: With `merge`, trains to remove.
+            cancel_days: Remove them on these days only.
+            sequence: The revision's number, if the sender numbers them. It must ascend.
             generate: Also plan whatever then lacks a plan.
             by: The author to record in the log.
 
@@ -161,27 +135,70 @@ class Gate:
             The trains whose runs change.
 
         Raises:
-            InputError: `cancel` is given without `merge` or names an unknown train, or this
-                timetable was submitted before and has been revised since.
-            TypeError: The timetable is not a `Timetable`.
+            InputError: The revision is refused, which makes the runs manual that it concerns: it
+                cannot be read, is out of order, or its cancellations do not fit. Or it repeats one
+                that has been revised since, which changes nothing.
+            TypeError: An argument is of another type.
         """
-        require_type("timetable", timetable, Timetable, help="read a file with read_timetable")
-        cancel = [cancel] if isinstance(cancel, str) and cancel else cancel
-        if cancel and not merge:
-            raise input_error(
-                "contradiction", "cancel needs merge; a whole timetable omits the trains"
-            )
-        changed = self._write(
-            lambda timeline: timeline.sources.timetable,
-            lambda writing, _, old: inputs.revise(writing, old, timetable, merge, cancel),
-            by,
+        help = "read a file with read_timetable"
+        require_type("timetable", timetable, Timetable, bytes, help=help)
+        require_type("sequence", sequence, int, None)
+        trains = frozenset([cancel] if isinstance(cancel, str) and cancel else cancel)
+        if isinstance(cancel_days, date | str):
+            cancel_days = [cancel_days]
+        days = None if cancel_days is None else frozenset(map(read_date, cancel_days))
+        if days is not None and not (days and trains):
+            raise input_error("missing-field", "cancel_days needs a day, and a train in cancel")
+        if isinstance(timetable, bytes):
+            timetable = self._read_timetable(timetable, trains, by)
+        revision, loader = (
+            revisions.Revision(timetable, merge, trains, days, sequence),
+            self._loader,
         )
+
+        def finish(writing: Transaction, outcome: revisions.Outcome) -> list[str] | InputError:
+            old = loader.trains(writing.inputs.timetable)
+            return feed.revise(writing, loader, old, revision, outcome)
+
+        changed = self._parts.write(
+            lambda now: revisions.applied(loader.trains(now.timetable), revision), finish, by
+        )
+        if isinstance(changed, InputError):
+            raise changed
         if generate:
             self.generate(by=by)
-        return changed or []
+        return changed
+
+    def heartbeat(self, *, by: str | None = None) -> None:
+        """Say that the timetable feed is alive and has no news; see `max_feed_silence_s`.
+
+        Args:
+            by: The author to record in the log, if this ends a silence.
+        """
+        with self._parts.transaction(by) as writing:
+            feed.hear(writing)
+
+    def submit_settings(self, settings: Settings, *, by: str | None = None) -> bool:
+        """Replace the operator's settings. Their manual marks reach the plans in service at once.
+
+        Another lateness margin takes all plans out of service until `recheck`.
+
+        Args:
+            settings: The new settings.
+            by: The author to record in the log.
+
+        Returns:
+            Whether that changed anything.
+
+        Raises:
+            TypeError: The settings are not `Settings`.
+        """
+        require_type("settings", settings, Settings, help="read a file with read_settings")
+        with self._parts.transaction(by) as writing:
+            return inputs.replace_settings(writing, settings)
 
     def submit_facts(self, facts: FactSources, *, by: str | None = None) -> bool:
-        """Replace all facts. A change takes all plans out of service until `recheck`.
+        """Replace all facts. The plans that a change touches go out of service until `recheck`.
 
         Args:
             facts: `Fact`s, a CSV or xlsx file, a pandas or polars data frame, or a list of these.
@@ -193,10 +210,8 @@ class Gate:
         Raises:
             InputError: A fact cannot be read, or does not fit the criteria or the infrastructure.
         """
-        listed = facts_of(facts)
-        return self._write(
-            _nothing, lambda writing, now, _: inputs.replace_facts(writing, now, listed), by
-        )
+        replace = partial(inputs.replace_facts, facts=facts_of(facts))
+        return self._parts.write(self._loader.timeline, replace, by)
 
     def submit_rules(self, rules: Catalogue, *, by: str | None = None) -> bool:
         """Replace the criteria. A change takes all plans out of service until `recheck`.
@@ -213,14 +228,15 @@ class Gate:
             TypeError: The rules are not a `Catalogue`.
         """
         require_type("rules", rules, Catalogue, help="read a file with read_rules")
-        return self._write(
-            _nothing, lambda writing, now, _: inputs.replace_rules(writing, now, rules), by
+        return self._parts.write(
+            self._loader.timeline, partial(inputs.replace_rules, rules=rules), by
         )
 
     def submit(self, plan: Plan | Proposal | bytes, *, by: str | None = None) -> Receipt:
         """Validate a plan and, if it is accepted, put it into service.
 
         A rejected plan withdraws every stored plan of its train, which is then steered manually.
+        A document that was submitted before changes nothing.
 
         Args:
             plan: A `Plan`, a `Proposal` from `generate`, or the bytes of plan XML.
@@ -252,64 +268,64 @@ class Gate:
         if isinstance(plans, Plan | Proposal | str | bytes | bytearray | memoryview):
             message = f"plans must be a list of plans, not {type(plans).__name__}"
             raise TypeError(f"{message}; use submit for a single plan")
-        receipts = self._submit([_as_xml(plan) for plan in plans], "submission", by)
+        documents, parts = [_as_xml(plan) for plan in plans], self._parts
+
+        def prepare(now: Inputs) -> list[Checked]:
+            return check(parts.loader.timeline(now), documents, parts.engine, self._stored)
+
+        def finish(writing: Transaction, done: list[Checked]) -> list[Receipt]:
+            trains = {it.decision.train or "" for it in done}
+            store = Store(writing, parts.loader.timeline(writing.inputs), trains)
+            receipts = store.submit(done)
+            store.write()
+            return receipts
+
+        receipts = parts.write(prepare, finish, by) if documents else []
         return ResultList(receipts, "plans")
 
     def generate(self, *, by: str | None = None) -> GeneratedPlans:
         """Plan the days on which a train has no plan in service, unless its plan was rejected.
+
+        A plan that the gate made earlier is replaced if one with fewer manual sections is possible.
 
         Args:
             by: The author to record in the log.
 
         Returns:
             The receipts of the new plans, and the trains that could not be planned.
-
-        Raises:
-            InputError: The infrastructure, facts and criteria contradict each other.
         """
         self.recheck()
-        with self._database.reading() as connection:
-            seen = connection.execute(sa.select(head.c.seq)).scalar_one()
-            timeline = self._loader.current(connection)
-            manual = serving.manual_trains(connection, timeline.sources.timetable, None)
-            lacking: dict[str, set[date]] = {}
-            for train in (it for it in manual if it.cause != "rejected"):
-                lacking.setdefault(train.train, set()).update(train.days)
-        if not lacking:
-            return GeneratedPlans([], [])
-        planning, documents = plan_timeline(timeline, self._settings, self._engine), []
-        for planned in planning.planned:
-            days = planned.proposal.days.dates()
-            wanted = lacking.get(planned.proposal.train, set()).intersection(days)
-            if planned.decision and wanted:
-                documents.append(
-                    planned.xml
-                    if wanted == set(days)
-                    else plan_to_xml(narrowed(planned.proposal.plan, wanted))
-                )
-        unplanned = [it for it in planning.unplanned if it.train in lacking]
-        return GeneratedPlans(self._submit(documents, "generation", by, seen), unplanned)
+        return generating.generate(self._parts, by)
 
     def recheck(self) -> int:
-        """Check each plan that a change took out of service, and restore those that still fit.
+        """Check the runs that a change took out of service, and restore those that still fit.
 
         Returns:
             How many plans were checked.
         """
-        return self._check_again(plans.c.standing == STALE, "recheck", None)
+        return rechecking.recheck(self._parts)
 
     def check_departures(self, lead: timedelta = timedelta(minutes=10)) -> int:
         """Check on both engines each plan whose train leaves soon, or has left unchecked.
+
+        If the timetable feed has fallen silent, this also tells the readers of the log.
 
         Args:
             lead: How far to look ahead.
 
         Returns:
-            How many plans were checked. Those that fail go out of service.
+            How many plans were checked. The runs that fail go out of service.
         """
-        horizon_ms = to_ms(self._clock() + lead)
-        is_due = journal.SERVED & (plans.c.departure_ms <= horizon_ms)
-        return self._check_again(is_due, "departure", horizon_ms + 1)
+        now_ms = self._parts.now_ms()
+        with self._database.reading() as connection:
+            settings = journal.stored_settings(connection, journal.current_inputs(connection))
+            is_unlogged = feed.is_silence_unlogged(connection, settings, now_ms)
+        if is_unlogged:
+            with self._parts.transaction() as writing:
+                feed.log_silence(
+                    writing, journal.stored_settings(writing.connection, writing.inputs)
+                )
+        return rechecking.check_departures(self._parts, now_ms, now_ms + lead // MILLISECOND)
 
     def plans(self, area: str | None = None, day: date | None = None) -> ResultList[ActivePlan]:
         """List the plans in service.
@@ -325,13 +341,14 @@ class Gate:
             InputError: The day is not a date.
         """
         with self._database.reading() as connection:
-            return ResultList(serving.active_plans(connection, area, _day(day)), "plans")
+            found = serving.active_plans(connection, self._parts.now_ms(), area, _day(day))
+        return ResultList(found, "plans")
 
     def manual(self, day: date | None = None) -> ResultList[ManualTrain]:
         """List the trains that have no plan in service, and so are left to the signaller.
 
         Args:
-            day: Only for the runs that start on this day.
+            day: Only for the runs that start on this day. Only then are expired plans listed.
 
         Returns:
             The trains, each with its days and the cause.
@@ -339,12 +356,19 @@ class Gate:
         Raises:
             InputError: The day is not a date.
         """
+        days = [] if day is None else [read_date(day)]
         with self._database.reading() as connection:
-            timetable = self._loader.current(connection).sources.timetable
-            return ResultList(serving.manual_trains(connection, timetable, _day(day)), "trains")
+            standings = serving.Standings(connection, self._parts)
+        return ResultList(standings.manual((lambda _: days) if days else None), "trains")
 
     def changes(
-        self, after: int = 0, *, most: int = 1000, wait_s: float = 0, max_entries: int | None = None
+        self,
+        after: int = 0,
+        *,
+        most: int = 1000,
+        wait_s: float = 0,
+        max_entries: int | None = None,
+        anchor: str | None = None,
     ) -> ResultList[Entry]:
         """Read entries of the log.
 
@@ -353,14 +377,19 @@ class Gate:
             most: The older name of `max_entries`.
             wait_s: How long to wait for an entry, if there is none yet.
             max_entries: How many to return at most; 1,000 if left out.
+            anchor: The hash of the entry `after`, as the reader saw it.
 
         Returns:
             The entries, in order.
+
+        Raises:
+            InputError: The log has no such entry, as after a restore. Fetch the plans again.
         """
         limit = most if max_entries is None else max_entries
         deadline = time.monotonic() + wait_s
         while True:
             with self._database.reading() as connection:
+                journal.require_seen(connection, after, anchor)
                 found = journal.entries(connection, after, limit)
             if found or time.monotonic() >= deadline:
                 return ResultList(found, "changes", _entry_record)
@@ -385,7 +414,8 @@ class Gate:
             entry: The decision's number in the log.
 
         Returns:
-            A result that is true only if the decision comes out as recorded.
+            A result that is true only if the decision comes out as recorded. If another release
+            made it and this one decides otherwise, its `is_corrected` says so.
 
         Raises:
             InputError: The entry is not a decision, or a stored document was changed.
@@ -393,101 +423,64 @@ class Gate:
         with self._database.reading() as connection:
             return audit.replay(connection, inputs.Loader(self._database), entry)
 
-    def _write(
-        self,
-        prepare: Callable[[Timeline], _Prepared],
-        finish: Callable[[Transaction, Timeline, _Prepared], _Done],
+    def backup(self, path: str | os.PathLike[str]) -> audit.Verification:
+        """Write the whole gate, as it is at one instant, to a SQLite file. Writers need not stop.
+
+        Args:
+            path: The file to make. It must not exist.
+
+        Returns:
+            The verification of the copy.
+
+        Raises:
+            InputError: The file exists or cannot be written.
+        """
+        require_type("path", path, str, os.PathLike)
+        return backup.back_up(self._database, Path(path))
+
+    @staticmethod
+    def restore(
+        path: str | os.PathLike[str],
+        db: str | os.PathLike[str],
+        *,
         by: str | None = None,
-    ) -> _Done:
-        """Run `finish` under the lock, on what `prepare` made of the inputs that are current then.
+        clock: journal.Clock = journal.now,
+    ) -> audit.Verification:
+        """Copy a backup into a new database. There its plans are stale until `recheck`.
 
-        `prepare` may be slow, so it first runs outside the lock, in the hope that they stay.
+        Args:
+            path: A file that `backup` wrote. It stays as it is.
+            db: A SQLite file or a PostgreSQL URL, which must be absent or empty.
+            by: The author to record in the log.
+            clock: Gives the present instant, with its zone.
+
+        Returns:
+            The verification of the backup.
+
+        Raises:
+            InputError: The backup cannot be read or was changed, or the database is not empty.
         """
+        require_type("path", path, str, os.PathLike)
+        require_type("db", db, str, os.PathLike, help="give a SQLite file or a PostgreSQL URL")
+        return backup.restore(Path(path), db, clock, by)
+
+    def _read_timetable(self, data: bytes, cancel: Collection[str], by: str | None) -> Timetable:
+        try:
+            return timetable_from(data)
+        except InputError as error:
+            with self._parts.transaction(by) as writing:
+                old = self._loader.trains(writing.inputs.timetable)
+                feed.refuse_unreadable(writing, self._loader, old, data, cancel, error)
+            raise
+
+    def _stored(self, trains: Collection[str]) -> dict[str, list[Row]]:
         with self._database.reading() as connection:
-            hoped = journal.current_inputs(connection)
-        for _ in range(_TRIES_WITHOUT_LOCK):
-            timeline = self._loader.timeline(hoped)
-            prepared = prepare(timeline)
-            with journal.transaction(self._database, self._clock, by) as writing:
-                if writing.inputs == hoped:
-                    return finish(writing, timeline, prepared)
-                hoped = writing.inputs
-        with journal.transaction(self._database, self._clock, by) as writing:
-            timeline = self._loader.timeline(writing.inputs)
-            return finish(writing, timeline, prepare(timeline))
-
-    def _submit(
-        self, documents: Sequence[bytes], cause: str, by: str | None, seen: int | None = None
-    ) -> list[Receipt]:
-        """Decide on documents and store the outcome.
-
-        With `seen`, a plan gives way to whatever happened to its train after that entry.
-        """
-
-        def finish(writing: Transaction, timeline: Timeline, done: list[Checked]) -> list[Receipt]:
-            store = Store(writing, timeline, {it.decision.train or "" for it in done})
-            if seen is not None:
-                rows = (row for rows in store.rows.values() for row in rows)
-                busy = {*store.rejected, *(it.train for it in rows if it.seq > seen)}
-                done = [it for it in done if it.decision and it.decision.train not in busy]
-            receipts = store.submit(done, cause)
-            store.write()
-            return receipts
-
-        if not documents:
-            return []
-        return self._write(lambda timeline: check(timeline, documents, self._engine), finish, by)
-
-    def _check_again(self, which: sa.ColumnElement[bool], cause: str, after_ms: int | None) -> int:
-        engine: Engine = "both" if cause == "departure" else self._engine
-        count = 0
-        while True:
-            with self._database.reading() as connection:
-                query = plans.select().where(which).order_by(plans.c.departure_ms)
-                rows = list(map(Row._make, connection.execute(query.limit(_PLANS_AT_ONCE))))
-                stored = [plan_from_xml(journal.document(connection, it.document)) for it in rows]
-            if not rows:
-                return count
-            count += self._replace(dict(zip(rows, stored, strict=True)), cause, engine, after_ms)
-
-    def _replace(
-        self, stored: dict[Row, Plan], cause: str, engine: Engine, after_ms: int | None
-    ) -> int:
-        def reissue(timeline: Timeline) -> dict[Row, list[Checked]]:
-            pieces = {row: timeline.reissued([plan])[0] for row, plan in stored.items()}
-            documents = [plan_to_xml(piece) for some in pieces.values() for piece in some]
-            done = iter(check(timeline, documents, engine))
-            return {row: [next(done) for _ in some] for row, some in pieces.items()}
-
-        def finish(writing: Transaction, timeline: Timeline, done: dict[Row, list[Checked]]) -> int:
-            store = Store(writing, timeline, {row.train for row in done})
-            # Another writer may have dealt with a plan meanwhile.
-            unchanged = [row for row in done if row in store.rows[row.train]]
-            for row in unchanged:
-                store.replace(
-                    row, done[row], cause, after_ms or min(row.departure_ms, writing.now_ms)
-                )
-            store.write()
-            return len(unchanged)
-
-        return self._write(reissue, finish)
-
-
-class GateParts(NamedTuple):
-    """What a gate is made of, for the service and the signaller's page."""
-
-    database: Database
-    loader: inputs.Loader
-    clock: journal.Clock
+            return rows_of(connection, trains)
 
 
 def parts_of(gate: Gate) -> GateParts:
     """What is behind a `Gate`, for the rest of the package."""
     return gate._parts  # noqa: SLF001
-
-
-def _nothing(_: Timeline) -> None:
-    """The preparation of a write that needs none."""
 
 
 def _day(day: date | None) -> date | None:

@@ -1,22 +1,37 @@
 """What the gate tells its readers: the plans in service, and the trains without one."""
 
 import json
-from collections import defaultdict
-from collections.abc import Iterator
+from collections import Counter, defaultdict
+from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import dataclass
-from datetime import date
+from datetime import date, datetime
+from itertools import islice
 from typing import Any, Literal
 
 import sqlalchemy as sa
 
-from railkernel.formats.steering.plan_xml import as_text, plan_from_xml
-from railkernel.gate.store import DAY_PLAN, Row, in_force, in_parts
+from railkernel.formats.steering.plan_xml import as_text, plan_from_xml, plan_to_xml
+from railkernel.gate import feed
+from railkernel.gate.parts import GateParts
+from railkernel.gate.trains import Train
+from railkernel.model.clock import from_ms
 from railkernel.model.plan import Plan, Steering, steered
-from railkernel.model.timetable import Timetable
+from railkernel.model.settings import SectionSetting
 from railkernel.reference import gate
+from railkernel.register.results import iso
 from railkernel.storage import journal
+from railkernel.storage.plans import IS_ACTIVE, Row, in_parts, rows_of
 from railkernel.storage.tables import documents, plans, rejections
-from railkernel.workflows.timeline import Timeline
+from railkernel.workflows.outline import outline_of, plain_outline
+from railkernel.workflows.timeline import Timeline, narrowed
+
+Cause = Literal["rejected", "stale", "failed", "no-plan", "refused", "expired", "silent"]
+_REASONS: dict[Cause, str] = {
+    "stale": "the inputs have changed, and the plan has not been checked again yet",
+    "expired": "the plan was not checked for a train that runs this late",
+    "silent": "the timetable feed has been silent for longer than the settings allow",
+    "no-plan": "no plan has been accepted for this run",
+}
 
 
 @dataclass(frozen=True)
@@ -26,13 +41,15 @@ class ActivePlan:
     train: str
     """The train's name."""
     days: tuple[date, ...]
-    """The days on which it applies: those of the plan, less those of plans that outrank it."""
+    """The days on which it applies: those of the plan that are still in service."""
     is_day_plan: bool
     """Whether it was submitted for a single day, and so outranks long-term plans."""
     entry: int
     """The entry of the log that accepted it."""
     xml: bytes
-    """The document that was accepted."""
+    """The document that was accepted, with the manual marks of the operator's settings."""
+    expires_at: datetime | None = None
+    """When it expires for the first of its days. Fetch the plans again by then."""
 
     @property
     def plan(self) -> Plan:
@@ -45,7 +62,8 @@ class ActivePlan:
         Returns:
             One item of what `GET /plans` lists.
         """
-        return vars(self) | {"days": list(map(str, self.days)), "xml": as_text(self.xml)}
+        texts = {"days": list(map(str, self.days)), "xml": as_text(self.xml)}
+        return vars(self) | texts | {"expires_at": iso(self.expires_at)}
 
     def __repr__(self) -> str:
         return f"<ActivePlan: {self}>"
@@ -62,8 +80,9 @@ class ManualTrain:
     """The train's name."""
     days: tuple[date, ...]
     """The days concerned. There are none if the timetable has no usable run of it."""
-    cause: Literal["rejected", "stale", "failed", "no-plan"]
-    """Its plan was `rejected`, is `stale`, has `failed` a later check, or there is `no-plan`."""
+    cause: Cause
+    """Its plan was `rejected`, is `stale`, has `failed` a later check or has `expired`; there is
+    `no-plan`; its latest revision was `refused`; or the timetable feed is `silent`."""
     reasons: tuple[str, ...]
     """The details, in words."""
 
@@ -89,80 +108,103 @@ def _days_text(days: tuple[date, ...]) -> str:
     return f"on {days[0]}" if days else "on any day"
 
 
-def rows_by_train(connection: sa.Connection, area: str | None = None) -> dict[str, list[Row]]:
-    """The stored plans of all trains, or of those with a plan that passes a control area."""
-    query = plans.select()
-    if area is not None:
-        inner = plans.alias()
-        passing = inner.c.areas.contains(f"\n{area}\n", autoescape=True)
-        query = query.where(plans.c.train.in_(sa.select(inner.c.train).where(passing)))
-    rows = defaultdict(list)
-    for row in connection.execute(query):
-        rows[row.train].append(Row._make(row))
-    return dict(sorted(rows.items()))
-
-
 def active_plans(
-    connection: sa.Connection, area: str | None, day: date | None, *, partly_manual: int = 0
+    connection: sa.Connection, now_ms: int, area: str | None, day: date | None
 ) -> list[ActivePlan]:
-    """The plans in service. With `partly_manual`, at most so many, each with a manual section."""
-    if area is not None and not area.isprintable():
+    """The plans in service that pass an area, on one day or on any."""
+    settings = journal.stored_settings(connection, journal.current_inputs(connection))
+    if (area is not None and not area.isprintable()) or feed.is_silent(
+        connection, settings, now_ms
+    ):
         return []
-    chosen = [
-        (row, days)
-        for rows in rows_by_train(connection, area).values()
-        for row, days in in_force(rows)
-        if gate.is_served(row.stored) and day in (None, *days)
-        if area is None or f"\n{area}\n" in row.areas
-    ]
-    if partly_manual:
-        chosen = [(row, days) for row, days in chosen if row.manual_routes][:partly_manual]
-    xml = {
-        digest: journal.unpacked(digest, packed)
-        for digests in in_parts({row.document for row, _ in chosen})
-        for digest, packed in connection.execute(
-            documents.select().where(documents.c.digest.in_(digests))
+    query = plans.select().where(IS_ACTIVE, plans.c.until_ms > now_ms)
+    if area is not None:
+        query = query.where(plans.c.areas.contains(f"\n{area}\n", autoescape=True))
+    by_plan: dict[int, list[Row]] = defaultdict(list)
+    for row in map(Row._make, connection.execute(query)):
+        # SQLite's LIKE ignores case.
+        if area is None or f"\n{area}\n" in row.areas:
+            by_plan[row.seq].append(row)
+    chosen = [it for it in by_plan.values() if day is None or _is_served(it, day, now_ms)]
+    chosen.sort(key=lambda rows: (rows[0].train, not rows[0].is_day_plan, -rows[0].seq))
+    return list(_served(connection, chosen, settings.sections, now_ms))
+
+
+class Standings:
+    """The timetable, stored plans and rejections at one instant."""
+
+    def __init__(self, connection: sa.Connection, parts: GateParts) -> None:
+        self.now_ms, self.inputs = parts.now_ms(), journal.current_inputs(connection)
+        self.settings = journal.stored_settings(connection, self.inputs)
+        self.trains, self.rows = (
+            parts.loader.trains(self.inputs.timetable),
+            rows_of(connection, None),
         )
-    }
-    return [
-        ActivePlan(row.train, tuple(days), row.rank >= DAY_PLAN, row.seq, xml[row.document])
-        for row, days in chosen
-    ]
+        self._is_silent = feed.is_silent(connection, self.settings, self.now_ms)
+        self._rejected = {it.train: it.reasons for it in connection.execute(rejections.select())}
+
+    def manual(
+        self, days_of: Callable[[str], Collection[date]] | None = None
+    ) -> Iterator[ManualTrain]:
+        """The trains without a plan in service: on some days of each, or on any unexpired."""
+        for name in sorted({*self.trains.by_name, *self._rejected}):
+            train = self.trains.by_name.get(name, Train())
+            running = train.days.union(train.refused)
+            days = running.intersection(days_of(name)) if days_of else running
+            if not running and name in self._rejected:
+                yield ManualTrain(name, (), "rejected", tuple(json.loads(self._rejected[name])))
+            elif not running and train.unread:
+                yield ManualTrain(name, (), "no-plan", (train.unread,))
+            found: dict[tuple[Cause, tuple[str, ...]], list[date]] = defaultdict(list)
+            for cause, reasons, some in self._causes(name, train, days):
+                if some and (days_of or cause != "expired"):
+                    found[cause, reasons or (_REASONS[cause],)] += some
+            for (cause, reasons), listed in found.items():
+                yield ManualTrain(name, tuple(sorted(listed)), cause, reasons)
+
+    def partly_manual(
+        self, connection: sa.Connection, days_of: Callable[[str], Collection[date]], limit: int
+    ) -> list[tuple[date, ActivePlan]]:
+        """Up to `limit` runs on these days whose plan is in service and has a manual section."""
+        sections = self.settings.sections
+        runs = [
+            (day, row)
+            for name, rows in ({} if self._is_silent else self.rows).items()
+            for row in rows
+            if row.manual_routes or _marks_for(name, sections)
+            for day in days_of(name)
+            if _is_served([row], day, self.now_ms)
+        ]
+        served = _served(connection, [[row] for _, row in runs], sections, self.now_ms)
+        pairs = zip((day for day, _ in runs), served, strict=True)
+        return list(islice((pair for pair in pairs if _manual_routes(pair[1].xml)), limit))
+
+    def _causes(
+        self, name: str, train: Train, days: frozenset[date]
+    ) -> Iterator[tuple[Cause, tuple[str, ...], Collection[date]]]:
+        for day in sorted(days.intersection(train.refused)):
+            yield "refused", (train.refused[day],), [day]
+        days = days.difference(train.refused)
+        if name in self._rejected:
+            yield "rejected", tuple(json.loads(self._rejected[name])), days
+            return
+        rows = sorted(self.rows.get(name, ()))
+        for row in rows:
+            covered = days.intersection(row.days)
+            if row.standing == gate.STALE:
+                yield "stale", (), covered
+            elif row.standing != gate.ACTIVE:
+                yield "failed", tuple(json.loads(row.reasons)), covered
+            elif covered:
+                served = covered.intersection(row.served(self.now_ms))
+                yield "expired", (), covered - served
+                yield "silent", (), served if self._is_silent else ()
+        yield "no-plan", (), days.difference(*(row.days for row in rows))
 
 
-def manual_trains(
-    connection: sa.Connection, timetable: Timetable, day: date | None
-) -> Iterator[ManualTrain]:
-    """The trains without a plan in service, on one day or on any."""
-    running: dict[str, set[date]] = defaultdict(set)
-    for run in timetable.runs:
-        running[run.train].update(it for it in run.days.dates() if day in (None, it))
-    unread = {it.train: it.reason for it in timetable.unread}
-    rejected = {it.train: it.reasons for it in connection.execute(rejections.select())}
-    stored = rows_by_train(connection)
-    for train in sorted({*running, *unread, *rejected}):
-        days = running.get(train, set())
-        if train in rejected and (days or train not in running):
-            yield ManualTrain(
-                train, tuple(sorted(days)), "rejected", tuple(json.loads(rejected[train]))
-            )
-            continue
-        for row, covered in in_force(stored.get(train, ())):
-            affected = tuple(it for it in covered if it in days)
-            days = days.difference(covered)
-            if affected and row.standing == gate.STALE:
-                reason = "the inputs have changed, and the plan has not been checked again yet"
-                yield ManualTrain(train, affected, "stale", (reason,))
-            elif affected and not gate.is_served(row.stored):
-                yield ManualTrain(train, affected, "failed", tuple(json.loads(row.reasons)))
-        if days or train in unread:
-            reason = unread.get(train, "no plan has been accepted for this run")
-            yield ManualTrain(train, tuple(sorted(days)), "no-plan", (reason,))
-
-
-def manual_sections(timeline: Timeline, plan: Plan) -> dict[str, list[str]]:
-    """Why each manual route is so: what the validator would say if it were automatic."""
-    (decision,) = timeline.validate([steered(plan, Steering.AUTOMATIC)], "rust")
+def manual_sections(timeline: Timeline, plan: Plan, day: date) -> dict[str, list[str]]:
+    """Why each manual route is so on a day: what the validator would say if it were automatic."""
+    (decision,) = timeline.validate([steered(narrowed(plan, [day]), Steering.AUTOMATIC)], "rust")
     causes: dict[str, list[str]] = {
         it.route: [] for it in plan.sections if it.steering is Steering.MANUAL
     }
@@ -170,3 +212,59 @@ def manual_sections(timeline: Timeline, plan: Plan) -> dict[str, list[str]]:
         if reason.route in causes:
             causes[reason.route] += map(str, reason.findings)
     return {route: list(dict.fromkeys(found)) for route, found in causes.items()}
+
+
+def _is_served(rows: Sequence[Row], day: date, now_ms: int) -> bool:
+    return any(day in row.days and gate.is_served(row.stored(day), now_ms) for row in rows)
+
+
+def _served(
+    connection: sa.Connection,
+    chosen: Sequence[Sequence[Row]],
+    sections: Sequence[SectionSetting],
+    now_ms: int,
+) -> Iterator[ActivePlan]:
+    """Each plan, from its rows, as readers get it."""
+    for some in in_parts(chosen):
+        digests = {rows[0].document for rows in some}
+        stored = connection.execute(documents.select().where(documents.c.digest.in_(digests)))
+        packed = {it.digest: it.packed for it in stored}
+        for rows in some:
+            parts = [(days, row) for row in rows if (days := row.served(now_ms))]
+            if not parts:
+                continue
+            (first, *_), row = min(parts)
+            xml = journal.unpacked(row.document, packed.get(row.document))
+            yield ActivePlan(
+                row.train,
+                tuple(sorted(day for days, _ in parts for day in days)),
+                row.is_day_plan,
+                row.seq,
+                _marked(xml, _marks_for(row.train, sections)),
+                from_ms(row.stored(first).until_ms),
+            )
+
+
+def _marks_for(train: str, sections: Sequence[SectionSetting]) -> list[SectionSetting]:
+    """The settings that decide on this train's manual marks; none unless one sets a mark."""
+    marks = [it for it in sections if it.manual is not None and it.train in (None, train)]
+    return marks if any(it.manual for it in marks) else []
+
+
+def _marked(xml: bytes, marks: Sequence[SectionSetting]) -> bytes:
+    """The document with the operator's marks. Making a section manual needs no check."""
+    if not marks:
+        return xml
+    outline = plain_outline(xml) or outline_of(plan_from_xml(xml))
+    routes = {
+        route
+        for route in outline.routes
+        if next((it.manual for it in reversed(marks) if it.route in (None, route)), False)
+    }
+    if not Counter(it for it in outline.routes if it in routes) - Counter(outline.manual_routes):
+        return xml
+    return plan_to_xml(steered(plan_from_xml(xml), Steering.MANUAL, routes))
+
+
+def _manual_routes(xml: bytes) -> tuple[str, ...]:
+    return (plain_outline(xml) or outline_of(plan_from_xml(xml))).manual_routes

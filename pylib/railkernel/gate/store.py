@@ -1,61 +1,45 @@
 """The stored plans of some trains, changed in memory and written back in one transaction."""
 
 import json
-from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from datetime import date
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 import sqlalchemy as sa
 
-from railkernel.gate.checking import Checked
-from railkernel.model.clock import FOREVER_MS
+from railkernel.gate.checking import Checked, Part, basis_digest
+from railkernel.gate.releases import this_release
+from railkernel.model.extent import MILLISECOND
+from railkernel.model.record import digest
 from railkernel.reference import gate
-from railkernel.reference.steering.compiled import Days, day_numbers
 from railkernel.steering.validator.decision import Decision
+from railkernel.steering.validator.reasons import Reason
 from railkernel.storage.journal import Transaction, digest_of
-from railkernel.storage.tables import plans, rejections
+from railkernel.storage.plans import (
+    ANY_FOOTPRINT,
+    Row,
+    exchange,
+    in_parts,
+    joined,
+    mask_of,
+    rows_of,
+)
+from railkernel.storage.tables import plans, rejections, submissions, uses
 from railkernel.workflows.timeline import Timeline
 
-DAY_PLAN = 2**61
-"""Added to the rank of a plan for one day, so that it outranks every long-term plan."""
-_NAMES_AT_ONCE = 5000
-
-_PLANS_OF = plans.select().where(plans.c.train.in_(sa.bindparam("names", expanding=True)))
-_REJECTIONS_OF = rejections.select().where(
-    rejections.c.train.in_(sa.bindparam("names", expanding=True))
-)
-_DROP_PLAN = plans.delete().where(plans.c.seq == sa.bindparam("old"))
+_NAMES = sa.bindparam("names", expanding=True)  # type: ignore[var-annotated]
+_REJECTIONS_OF = rejections.select().where(rejections.c.train.in_(_NAMES))
+_SUBMISSIONS = submissions.select().where(submissions.c.document.in_(_NAMES))
+_FOOTPRINTS = sa.select(plans.c.footprint).where(plans.c.footprint.in_(_NAMES)).distinct()
 _DROP_REJECTION = rejections.delete().where(rejections.c.train == sa.bindparam("old"))
-_ADD_PLAN, _ADD_REJECTION = plans.insert(), rejections.insert()
-
-
-class Row(NamedTuple):
-    """A stored plan: one row of the table `plans`."""
-
-    seq: int
-    train: str
-    rank: int
-    first_day: int
-    mask: str
-    from_ms: int
-    until_ms: int
-    standing: int
-    departure_ms: int
-    areas: str
-    manual_routes: int
-    document: str
-    reasons: str
-
-    @property
-    def days(self) -> frozenset[int]:
-        """The plan's days, as ordinals."""
-        return day_numbers(Days(self.first_day, self.mask))
-
-    @property
-    def stored(self) -> gate.Stored:
-        """The plan in the form that the reference decides on."""
-        return gate.Stored(self.train, self.from_ms, self.until_ms, self.standing)
+_DROP_SUBMISSION = submissions.delete().where(submissions.c.document == sa.bindparam("old"))
+_ADD_REJECTION, _ADD_SUBMISSION = rejections.insert(), submissions.insert()
+_SUPERSEDED = Reason(
+    "superseded",
+    "this document was submitted before and is not in service now, so it changes nothing",
+    help="to go back to this plan, give it a new id",
+)
 
 
 class Rejection(NamedTuple):
@@ -65,6 +49,15 @@ class Rejection(NamedTuple):
     seq: int
     document: str
     reasons: str
+
+
+class Submission(NamedTuple):
+    """A document that was submitted: one row of the table `submissions`."""
+
+    document: str
+    train: str
+    seq: int
+    is_accepted: bool
 
 
 class Receipt(NamedTuple):
@@ -104,128 +97,165 @@ class Store:
 
     def __init__(self, writing: Transaction, timeline: Timeline, trains: Collection[str]) -> None:
         self._writing, self._timeline = writing, timeline
-        self.rows: dict[str, list[Row]] = defaultdict(list)
-        self.rejected: dict[str, Rejection] = {}
-        for names in in_parts(trains):
-            for row in writing.connection.execute(_PLANS_OF, {"names": names}):
-                self.rows[row.train].append(Row._make(row))
-            for row in writing.connection.execute(_REJECTIONS_OF, {"names": names}):
-                self.rejected[row.train] = Rejection._make(row)
-        self._before = (
-            {row for rows in self.rows.values() for row in rows},
-            {*self.rejected.values()},
-        )
-
-    def submit(self, submitted: Sequence[Checked], cause: str) -> list[Receipt]:
-        """Take in decided plans. Those that together leave their train as it is are a repeat."""
-        by_train = defaultdict(list)
-        for checked in submitted:
-            by_train[checked.decision.train].append(checked)
-        repeats = {
-            train
-            for train, submissions in by_train.items()
-            if train and self._repeats(train, submissions)
+        self.rows = rows_of(writing.connection, trains)
+        self.rejected = {
+            row.train: Rejection._make(row) for row in self._select(_REJECTIONS_OF, trains)
         }
-        return [
-            Receipt(
-                checked.decision,
-                None if checked.decision.train in repeats else self._take(checked, cause),
-            )
-            for checked in submitted
-        ]
+        self._submitted: dict[str, Submission] = {}
+        self._footprints: dict[str, frozenset[str]] = {}
+        self._old_rows = {row for rows in self.rows.values() for row in rows}
+        self._old_rejected, self._old_submitted = {*self.rejected.values()}, set[Submission]()
 
-    def replace(self, old: Row, pieces: Sequence[Checked], cause: str, after_ms: int) -> None:
-        """Replace a plan with the outcome of checking it again. Only the days that fail go out."""
-        self.rows[old.train].remove(old)
-        for piece in pieces:
-            seq = self._record(piece, cause, replaces=old.seq)
-            self.rows[old.train].append(self._row(piece, seq, old.rank, after_ms))
+    def submit(self, submitted: Sequence[Checked]) -> list[Receipt]:
+        """Take in submitted plans in turn. One that was submitted before changes nothing."""
+        digests = [digest_of(it.xml) for it in submitted]
+        self._old_submitted = set(map(Submission._make, self._select(_SUBMISSIONS, set(digests))))
+        self._submitted = {it.document: it for it in self._old_submitted}
+        last = {it.decision.train: key for it, key in zip(submitted, digests, strict=True)}
+        receipts = []
+        for checked, document in zip(submitted, digests, strict=True):
+            train, before = checked.decision.train, self._submitted.get(document)
+            if train is None:
+                is_known = self._writing.has(document)
+                entry = None if is_known else self._record(checked, "submission")
+                receipts.append(Receipt(checked.decision, entry))
+            elif before and not (checked.decision and self._is_retry(before)):
+                # A batch sent twice gets the same answers, though its plans displace each other.
+                in_service = {it.source for it in self.rows[train] if it.standing == gate.ACTIVE}
+                stands = before.is_accepted and not in_service.isdisjoint({document, last[train]})
+                refusal = Decision(train, False, checked.decision.reasons or (_SUPERSEDED,))
+                receipts.append(Receipt(Decision(train, True) if stands else refusal, None))
+            else:
+                entry = self._take(checked, train, document)
+                accepted = checked.decision.accepted
+                self._submitted[document] = Submission(document, train, self._writing.seq, accepted)
+                receipts.append(Receipt(checked.decision, entry))
+        return receipts
+
+    def add_generated(self, checked: Checked, marks: Iterable[str]) -> Receipt:
+        """Put an accepted plan of the generator's into service, with the marks that it inherits."""
+        seq = self._place(checked, "generation", marks, ())
+        return Receipt(checked.decision, seq)
+
+    def update(self, old: Row, outcomes: Sequence[Checked], cause: str, after_ms: int) -> None:
+        """Give days of a plan the outcome of checking them again. The document stays as it is."""
+        rows = self.rows[old.train]
+        rows.remove(old)
+        rest = old._replace(departure_ms=after_ms).on(old.days)
+        rows += rest.without({day for outcome in outcomes for day in outcome.days or ()})
+        for checked in outcomes:
+            assert checked.plan is not None
+            self._record(checked, cause, replaces=old.seq)
+            row = old._replace(basis=basis_digest(checked.plan), departure_ms=after_ms)
+            if not old.is_generated:
+                row = row._replace(marks=_lines(checked.plan.manual_routes))
+            rows += [self._row(row, checked.decision, part) for part in checked.parts]
 
     def write(self) -> None:
         """Send the changes to the database."""
-        rows, rejected = (
-            {row for rows in self.rows.values() for row in rows},
-            {*self.rejected.values()},
+        connection = self._writing.connection
+        for (known,) in self._select(_FOOTPRINTS, self._footprints):
+            del self._footprints[known]
+        listed = self._footprints.items()
+        self._writing.insert_new(
+            uses, [{"subject": name, "footprint": key} for key, names in listed for name in names]
         )
-        old_rows, old_rejected = self._before
+        rows = {row for some in self.rows.values() for row in joined(some)}
+        exchange(connection, self._old_rows, rows)
+        rejected, submitted = {*self.rejected.values()}, {*self._submitted.values()}
         for statement, values in (
-            (_DROP_PLAN, [{"old": it.seq} for it in old_rows - rows]),
-            (_DROP_REJECTION, [{"old": it.train} for it in old_rejected - rejected]),
-            (_ADD_PLAN, [it._asdict() for it in rows - old_rows]),
-            (_ADD_REJECTION, [it._asdict() for it in rejected - old_rejected]),
+            (_DROP_REJECTION, [{"old": it.train} for it in self._old_rejected - rejected]),
+            (_ADD_REJECTION, [it._asdict() for it in rejected - self._old_rejected]),
+            (_DROP_SUBMISSION, [{"old": it.document} for it in self._old_submitted - submitted]),
+            (_ADD_SUBMISSION, [it._asdict() for it in submitted - self._old_submitted]),
         ):
             if values:
-                self._writing.connection.execute(statement, values)
+                connection.execute(statement, values)
 
-    def _repeats(self, train: str, submitted: Sequence[Checked]) -> bool:
-        rows, rejection = self.rows[train], self.rejected.get(train)
-        active = {it.document for it in rows if gate.is_served(it.stored)}
-        last = submitted[-1]
-        if not last.decision.accepted:
-            return rejection is not None and rejection.document == digest_of(last.xml)
-        if digest_of(last.xml) not in active:
+    def _select(self, query: sa.Select[Any], names: Collection[str]) -> Iterator[sa.Row[Any]]:
+        for some in in_parts(names):
+            yield from self._writing.connection.execute(query, {"names": some}).all()
+
+    def _is_retry(self, before: Submission) -> bool:
+        """Whether a document was rejected, and nothing was submitted for its train since."""
+        if before.is_accepted:
             return False
-        after = rows
-        for position, checked in enumerate(submitted, start=self._writing.seq + 1):
-            after = self._after(after, checked, position)
-        return {it.document for it in after} == {it.document for it in rows}
-
-    def _take(self, checked: Checked, cause: str) -> int | None:
-        train, document = checked.decision.train, digest_of(checked.xml)
-        if train is None:
-            return None if self._writing.has(document) else self._record(checked, cause)
-        before = self.rows[train]
-        self.rows[train] = self._after(before, checked, self._writing.seq + 1)
-        seq = self._record(
-            checked, cause, withdrawn=[it.seq for it in before if it not in self.rows[train]]
+        is_later = (submissions.c.train == before.train) & (submissions.c.seq >= before.seq)
+        later = set(
+            self._writing.connection.scalars(sa.select(submissions.c.document).where(is_later))
         )
-        if checked.decision.accepted:
-            self.rejected.pop(train, None)
-        else:
+        added = (it for it in self._submitted.values() if it.train == before.train)
+        return later.union(it.document for it in added if it.seq >= before.seq) == {before.document}
+
+    def _take(self, checked: Checked, train: str, document: str) -> int | None:
+        rows = self.rows[train]
+        if checked.plan is None or not checked.decision:
+            gone = [it for it in rows if gate.on_rejection(it.stored(it.days[0]), train).where]
+            self.rows[train] = [it for it in rows if it not in gone]
+            seq = self._record(checked, "submission", withdrawn=sorted({it.seq for it in gone}))
             self.rejected[train] = Rejection(train, seq, document, _reasons(checked.decision))
-        return seq
+            return seq
+        active = [it for it in rows if it.standing == gate.ACTIVE]
+        own_days = {day for row in active if row.document == document for day in row.days}
+        if own_days and all(own_days.issuperset(part.days) for part in checked.parts):
+            return None
+        day_plans = (it for it in active if it.is_day_plan and not it.is_generated)
+        spared = () if _is_day_plan(checked) else {day for row in day_plans for day in row.days}
+        return self._place(checked, "submission", checked.plan.manual_routes, spared)
 
-    def _after(self, rows: Sequence[Row], checked: Checked, seq: int) -> list[Row]:
-        if not checked.decision.accepted:
-            train = checked.decision.train
-            return [it for it in rows if not gate.on_rejection(it.stored, train).where]
-        new = self._row(checked, seq, seq, self._writing.now_ms)
-        days = new.days
-        if len(days) == 1:
-            new = new._replace(rank=seq + DAY_PLAN)
-        if any(it.document == new.document and gate.is_served(it.stored) for it in rows):
-            return list(rows)
-        outranked = (it for it in rows if it.rank < new.rank or not gate.is_served(it.stored))
-        gone = {it for it in outranked if it.days <= days}
-        return [*(it for it in rows if it not in gone), new]
-
-    def _row(self, checked: Checked, seq: int, rank: int, after_ms: int) -> Row:
-        plan = checked.plan
+    def _place(
+        self, checked: Checked, cause: str, marks: Iterable[str], spared: Collection[date]
+    ) -> int:
+        """Store an accepted plan, which takes its days from the others but for those `spared`."""
+        plan, document = checked.plan, digest_of(checked.xml)
         assert plan is not None
-        extent, days = (
-            max(
-                (it.extent for it in self._timeline.windows([plan])[0]),
-                key=lambda extent: extent.end,
-            ),
-            plan.dates(),
+        blank = _BLANK._replace(
+            seq=self._writing.seq + 1,
+            train=plan.train,
+            document=document,
+            source=document,
+            basis=basis_digest(plan),
+            is_day_plan=_is_day_plan(checked),
+            is_generated=cause == "generation",
+            areas="".join(f"\n{it}\n" for it in plan.areas),
+            manual_routes=len(plan.manual_routes),
+            marks=_lines(marks),
+            departure_ms=self._writing.now_ms,
         )
-        return Row(
-            seq,
-            plan.train,
-            rank,
-            *plan.days,
-            extent.on(days[0])[0],
-            extent.on(days[-1])[1],
-            gate.after_check(checked.decision.accepted),
-            next((ms for day in days if (ms := extent.on(day)[0]) >= after_ms), FOREVER_MS),
-            "".join(f"\n{it}\n" for it in plan.areas),
-            len(plan.manual_routes),
-            digest_of(checked.xml),
-            _reasons(checked.decision),
-        )
+        whole = (self._row(blank, checked.decision, part) for part in checked.parts)
+        added = [row for part in whole for row in part.without(spared)]
+        taken, before = {day for row in added for day in row.days}, self.rows[plan.train]
+        kept = [left for row in before for left in row.without(taken)]
+        self.rows[plan.train] = [*kept, *added]
+        self.rejected.pop(plan.train, None)
+        withdrawn = {it.seq for it in before} - {it.seq for it in kept}
+        return self._record(checked, cause, withdrawn=sorted(withdrawn))
+
+    def _row(self, plan: Row, decision: Decision, part: Part) -> Row:
+        """A plan's row for days that were just checked."""
+        footprint = ANY_FOOTPRINT
+        if part.footprint is not None:
+            self._footprints[footprint := _footprint_digest(part.footprint)] = part.footprint
+        booking = self._timeline.sources.booking_on(plan.train, part.days[0])
+        return plan._replace(
+            run=booking.content if booking and decision else plan.run,
+            standing=gate.after_check(decision.accepted),
+            stale_since_ms=0,
+            reasons=_reasons(decision),
+            footprint=footprint,
+            zone=part.extent.zone,
+            start_ms=part.extent.start // MILLISECOND,
+            end_ms=part.extent.end // MILLISECOND,
+            margin_ms=part.extent.margin // MILLISECOND,
+        ).on(part.days)
 
     def _record(self, checked: Checked, cause: str, **more: Any) -> int:
         decision, plan = checked.decision, checked.plan
+        if checked.days is not None:
+            first, mask = mask_of(checked.days)
+            more["days"] = {"first": str(date.fromordinal(first)), "mask": mask}
+        if checked.run is not None:
+            more["run"] = checked.run
         return self._writing.record(
             "decision",
             cause=cause,
@@ -235,23 +265,25 @@ class Store:
             areas=plan.areas if plan else [],
             document=self._writing.keep(checked.xml),
             inputs=self._writing.inputs._asdict(),
+            release=this_release(),
             **more,
         )
 
 
-def in_force(rows: Iterable[Row]) -> Iterator[tuple[Row, list[date]]]:
-    """Each of one train's plans, with the days on which it outranks the others."""
-    taken: set[int] = set()
-    for row in sorted(rows, key=lambda row: -row.rank):
-        if days := row.days - taken:
-            taken |= days
-            yield row, [date.fromordinal(it) for it in sorted(days)]
+_BLANK = Row._make(column.type.python_type() for column in plans.c)
 
 
-def in_parts(names: Collection[str]) -> Iterator[list[str]]:
-    """Names in batches that fit into one SQL statement."""
-    listed = list(names)
-    return (listed[at : at + _NAMES_AT_ONCE] for at in range(0, len(listed), _NAMES_AT_ONCE))
+def _is_day_plan(checked: Checked) -> bool:
+    return checked.plan is not None and checked.plan.days.mask.count("1") == 1
+
+
+@lru_cache(maxsize=4096)
+def _footprint_digest(footprint: frozenset[str]) -> str:
+    return digest(sorted(footprint))
+
+
+def _lines(routes: Iterable[str]) -> str:
+    return "\n".join(sorted(set(routes)))
 
 
 def _reasons(decision: Decision) -> str:

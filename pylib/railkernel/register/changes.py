@@ -1,24 +1,28 @@
 """What can be written to the register. Each change is logged and outdates the plans it touches."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import lru_cache
-from typing import Any
+from typing import Any, cast
 
 import sqlalchemy as sa
 
 from railkernel.criteria.catalogue import Catalogue, compiled_catalogue
 from railkernel.errors import input_error, quote_value, require_known
+from railkernel.model import clock
 from railkernel.model.delivery import Delivery
 from railkernel.model.facts import Fact
 from railkernel.model.policy import Policy
 from railkernel.model.record import content
 from railkernel.model.track import Track
 from railkernel.register import records, restrictions
+from railkernel.register.impact import impacts
 from railkernel.register.ownership import split
 from railkernel.register.snapshot import Snapshot
-from railkernel.register.versions import STATUSES, RegisterAsOf, Version, period_of
+from railkernel.register.versions import STATUSES, RegisterAsOf, Status, Version, period_of
 from railkernel.storage import journal, tables
 from railkernel.storage.journal import Transaction
+from railkernel.storage.plans import Impact
 
 
 def deliver(
@@ -77,29 +81,31 @@ def add(
     }
     writing.connection.execute(tables.versions.insert(), row)
     change = records.store(writing.connection, owner, number, given, is_restriction=is_restriction)
-    touched = period if status == "released" else None
-    return _record(writing, "delivery", number, status, touched, row | change)
+    ends = clock.from_ms(from_ms), None if until_ms == clock.FOREVER_MS else clock.from_ms(until_ms)
+    made = Version(number, owner, cast(Status, status), *ends, is_restriction, 0, digest, ())
+    return _record(writing, "delivery", known, made, status == "released", row | change)
 
 
 def move(writing: Transaction, number: int, status: str) -> Version:
     """Give a version a later status."""
     require_known("status", status, STATUSES)
-    version = RegisterAsOf(writing.connection).version(number)
+    known = RegisterAsOf(writing.connection)
+    version = known.version(number)
     if status == version.status:
         return version
     if STATUSES.index(status) < STATUSES.index(version.status):
         message = f"version {number} is {version.status} and cannot become {status} again"
         raise input_error("contradiction", message, help="deliver it anew")
-    period = period_of(version)
-    touched = (period.from_ms, period.until_ms) if "released" in (status, version.status) else None
-    return _record(writing, "status", number, status, touched, {"number": number})
+    counts = "released" in (status, version.status)
+    moved = replace(version, status=cast(Status, status))
+    return _record(writing, "status", known, moved, counts, {"number": number})
 
 
 def configure(writing: Transaction, policy: Policy) -> None:
     """Store and log a policy, if it differs from the current one."""
     if policy != RegisterAsOf(writing.connection).policy:
         digest = writing.keep(content(policy).encode())
-        seq = writing.record("policy", document=digest, outdated=writing.outdate())
+        seq = writing.record("policy", document=digest, outdated=writing.outdate(Impact()))
         writing.connection.execute(tables.policies.insert(), {"seq": seq, "document": digest})
         writing.inputs = writing.inputs._replace(register=seq)
 
@@ -117,16 +123,18 @@ def _parsed(text: bytes) -> Catalogue:
 def _record(
     writing: Transaction,
     event: str,
-    number: int,
-    status: str,
-    touched: tuple[int, int] | None,
+    known: RegisterAsOf,
+    version: Version,
+    counts: bool,
     body: dict[str, Any],
 ) -> Version:
-    outdated = writing.outdate(None, *touched) if touched else []
+    """Log a version's new status. If that `counts` for the gate, outdate what it touches."""
+    number, status = version.number, version.status
+    outdated = writing.outdate(*impacts(writing.connection, known, version)) if counts else []
     seq = writing.record(event, **body, status=status, outdated=outdated)
     row = {"seq": seq, "version": number, "status": status}
     writing.connection.execute(tables.statuses.insert(), row)
-    if touched:
+    if counts:
         writing.inputs = writing.inputs._replace(register=seq)
     writing.flush()
     return RegisterAsOf(writing.connection).version(number)

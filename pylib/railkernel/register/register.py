@@ -3,14 +3,17 @@
 import logging
 import os
 from collections.abc import Collection, Iterable, Mapping, Sequence
+from contextlib import closing
 from datetime import datetime
+from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import Any, Self
 
 import sqlalchemy as sa
 
 from railkernel._arguments import require_type
 from railkernel.criteria.catalogue import Catalogue
-from railkernel.errors import input_error, printable
+from railkernel.errors import InputError, input_error, printable
 from railkernel.model.clock import FOREVER_MS, from_ms, read_instant, to_ms
 from railkernel.model.delivery import Delivery
 from railkernel.model.facts import Fact
@@ -75,6 +78,36 @@ class Register:
         if self.created:
             _log.warning("created a new, empty database at %s", printable(self._database.name))
 
+    @classmethod
+    def open_for(
+        cls, db: str | os.PathLike[str], delivery: Mapping[str, Any], *, create: bool = True
+    ) -> Self:
+        """Open a register in order to add a delivery. A refused one leaves no new database behind.
+
+        Args:
+            db: A SQLite file or a PostgreSQL URL.
+            delivery: The arguments of `add`, by name. It is not added yet.
+            create: Whether to make a new database if there is none and it would take the delivery.
+
+        Returns:
+            The register.
+
+        Raises:
+            InputError: The database cannot be opened, or a new one would refuse the delivery.
+        """
+        try:
+            return cls(db, create=False)
+        except InputError:
+            if not create:
+                raise
+        with (
+            TemporaryDirectory() as folder,
+            closing(Database(Path(folder, "trial.db"))) as trial,
+            journal.transaction(trial, journal.now) as writing,
+        ):
+            _deliver(writing, **delivery)
+        return cls(db)
+
     @property
     def created(self) -> bool:
         """Whether opening the register made a new, empty database."""
@@ -107,7 +140,7 @@ class Register:
         """Add a delivery as a new version.
 
         Infrastructure replaces all of the owner's while it is valid. Facts are a restriction on top
-        of it. Plans that a released version may affect go out of service.
+        of it. Plans that a released version touches go out of service until they are rechecked.
 
         Args:
             data: Infrastructure, or the facts of a restriction. `read_delivery` reads either.

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Collection, Iterable
+from copy import copy
 from dataclasses import dataclass
 from datetime import datetime
 from itertools import pairwise
@@ -146,7 +147,7 @@ class RegisterAsOf:
             for row in connection.execute(tables.versions.select().order_by("number"))
             if row.number in transitions
         }
-        self._periods = [period_of(version) for version in self.versions.values()]
+        self.periods = [period_of(version) for version in self.versions.values()]
         latest = sa.select(policies.c.document).where(policies.c.seq <= seq)
         stored = connection.scalar(latest.order_by(policies.c.seq.desc()).limit(1))
         self.policy = Policy.model_validate_json(document(connection, stored) if stored else "{}")
@@ -165,7 +166,7 @@ class RegisterAsOf:
     def vector(self, at_ms: int, statuses: Statuses) -> tuple[int, ...]:
         """The numbers of the versions in force."""
         wanted, rivals = accepted(statuses), defaultdict(list)
-        for period in self._periods:
+        for period in self.periods:
             if register.covers(period, at_ms, wanted):
                 rivals[period.owner, period.is_restriction and period.number].append(period)
         # Only an owner's last to start can be in force, so only that one is put to the reference.
@@ -181,10 +182,25 @@ class RegisterAsOf:
             )
         )
 
+    def infrastructure(self, at_ms: int) -> tuple[int, ...]:
+        """The numbers of the released versions in force, without the restrictions."""
+        return self.without_restrictions(self.vector(at_ms, "released"))
+
+    def without_restrictions(self, vector: Iterable[int]) -> tuple[int, ...]:
+        """The versions of a vector that hold infrastructure."""
+        return tuple(it for it in vector if not self.versions[it].is_restriction)
+
+    def with_version(self, version: Version) -> "RegisterAsOf":
+        """The register as it will be once this version is added, or has this status."""
+        changed = copy(self)
+        changed.versions = {**self.versions, version.number: version}
+        changed.periods = list(map(period_of, changed.versions.values()))
+        return changed
+
     def changes(self, statuses: Statuses) -> list[int]:
         """The instants at which the vector may change, in order."""
         wanted = accepted(statuses)
-        periods = (it for it in self._periods if it.status in wanted)
+        periods = (it for it in self.periods if it.status in wanted)
         return sorted({ms for it in periods for ms in (it.from_ms, it.until_ms)} - {FOREVER_MS})
 
     def eras(self, begin_ms: int, end_ms: int, statuses: Statuses) -> list[Era]:

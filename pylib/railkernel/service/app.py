@@ -13,7 +13,7 @@ from railkernel.errors import InputError, Problem, Undecided, needing
 from railkernel.gate.gate import Gate
 from railkernel.report.gate.signaller import signaller_page
 from railkernel.service.background import BackgroundChecker
-from railkernel.service.tokens import read_tokens
+from railkernel.service.tokens import TokenFile
 
 with needing("server"):
     from fastapi import FastAPI, Request, Response
@@ -26,7 +26,7 @@ with needing("server"):
     from railkernel.service import metrics, plan_routes, register_routes
     from railkernel.service.schemas import failing
 
-_STATUSES = {"not-owner": 403, "superseded": 409, "tampered": 500}
+_STATUSES = {"not-owner": 403, "superseded": 409, "ahead-of-log": 409, "tampered": 500}
 _CODES = {401: "unauthorised", 403: "forbidden", 413: "limit", 429: "limit"}
 
 
@@ -38,6 +38,7 @@ def create_app(
     lead: timedelta = timedelta(minutes=10),
     most_bytes: int = 256 << 20,
     max_bytes: int | None = None,
+    max_lag: timedelta = timedelta(seconds=10),
 ) -> FastAPI:
     """Make the gate's HTTP service, as an ASGI application. It needs the extra `server`.
 
@@ -45,11 +46,13 @@ def create_app(
 
     Args:
         gate: The gate to serve.
-        tokens: The file that `add_token` writes. Without it, nothing can be written.
+        tokens: The file that `add_token` writes. Without it, nothing can be written. A change to it
+            counts at once.
         generate: After each change, plan whatever lacks a plan.
         lead: How long before a departure its plan is checked.
         most_bytes: The older name of `max_bytes`.
         max_bytes: The largest body of a request; 256 MiB if left out.
+        max_lag: How long a plan may wait for its recheck before `/readyz` fails.
 
     Returns:
         A FastAPI application, for uvicorn or another ASGI server.
@@ -76,7 +79,7 @@ def create_app(
         redoc_url=None,
         responses=failing(503),
     )
-    app.state.tokens = {it.sha256: it for it in read_tokens(tokens).token} if tokens else {}
+    app.state.tokens = TokenFile(tokens)
     app.state.max_bytes = most_bytes if max_bytes is None else max_bytes
     app.include_router(plan_routes.routes(gate))
     app.include_router(register_routes.routes(gate.register))
@@ -97,8 +100,9 @@ def create_app(
 
     @app.get("/readyz")
     def readyz() -> dict[str, str]:
-        """The database answers, and the checks in the background do not fail."""
-        gate.changes(max_entries=1)
+        """The database answers, and the checks in the background neither fail nor lag."""
+        if checker.is_behind(max_lag):
+            raise Undecided("plans are out of service, and their recheck has fallen behind")
         if checker.failure:
             raise Undecided("the checks in the background fail; see the service's log")
         return {"status": "ready"}

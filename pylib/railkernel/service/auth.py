@@ -14,7 +14,7 @@ _BEARER = HTTPBearer(auto_error=False, description="A token from `railkernel tok
 async def _token(
     request: Request, given: Annotated[HTTPAuthorizationCredentials | None, Depends(_BEARER)]
 ) -> Token:
-    tokens: Mapping[str, Token] = request.app.state.tokens
+    tokens: Mapping[str, Token] = request.app.state.tokens.by_hash()
     # Looking up the hash tells an onlooker nothing of use about the secret.
     token = tokens.get(hashed(given.credentials)) if given else None
     if token is None:

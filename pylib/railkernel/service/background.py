@@ -5,8 +5,10 @@ import threading
 import time
 from datetime import timedelta
 
-from railkernel.errors import InputError, printable
+from railkernel.errors import printable
 from railkernel.gate.gate import Gate, parts_of
+from railkernel.gate.rechecking import waiting_since_ms
+from railkernel.model.extent import MILLISECOND
 from railkernel.storage.journal import Inputs, current_inputs
 
 _PAUSE_S = 0.5
@@ -36,6 +38,15 @@ class BackgroundChecker:
         self._stopping.set()
         self._thread.join(10)
 
+    def is_behind(self, max_lag: timedelta) -> bool:
+        """Whether a plan has waited too long for its recheck, or waits while nothing runs."""
+        parts = parts_of(self._gate)
+        with parts.database.reading() as connection:
+            since_ms = waiting_since_ms(connection)
+        if since_ms is None:
+            return False
+        return not self._thread.is_alive() or (parts.now_ms() - since_ms) * MILLISECOND > max_lag
+
     def _run(self) -> None:
         while not self._stopping.is_set():
             try:
@@ -54,8 +65,5 @@ class BackgroundChecker:
             with parts_of(self._gate).database.reading() as connection:
                 inputs = current_inputs(connection)
             if inputs != self._generated_for:
-                try:
-                    self._gate.generate()
-                except InputError as error:
-                    _log.warning("no plans can be generated: %s", printable(str(error)))
+                self._gate.generate()
                 self._generated_for = inputs

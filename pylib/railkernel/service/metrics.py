@@ -27,11 +27,15 @@ class Stored(Collector):
     def collect(self) -> Iterator[GaugeMetricFamily]:
         """Read the gauges from the database."""
         with parts_of(self._gate).database.reading() as connection:
-            by_standing = sa.select(plans.c.standing, sa.func.count()).group_by(plans.c.standing)
+            by_standing = sa.select(
+                plans.c.standing, sa.func.count(plans.c.seq.distinct())
+            ).group_by(plans.c.standing)
             counts = {row[0]: row[1] for row in connection.execute(by_standing)}
             rejected = connection.scalar(sa.select(sa.func.count()).select_from(rejections))
             entries = connection.scalar(sa.select(head.c.seq))
-        stored = GaugeMetricFamily("railkernel_plans", "Stored plans.", labels=["standing"])
+        stored = GaugeMetricFamily(
+            "railkernel_plans", "Plans with a day of this standing.", labels=["standing"]
+        )
         for name, standing in _STANDINGS.items():
             stored.add_metric([name], counts.get(standing, 0))
         yield stored

@@ -3,6 +3,7 @@
 import asyncio
 import time
 from datetime import date
+from functools import partial
 from typing import Annotated, Any
 
 import sqlalchemy as sa
@@ -12,13 +13,13 @@ from fastapi.responses import JSONResponse
 from pydantic import BaseModel, Field
 
 from railkernel.criteria.catalogue import Catalogue
-from railkernel.formats.parsing.documents import checked, read_json
+from railkernel.formats.parsing.documents import checked, read_json, read_toml
 from railkernel.formats.parsing.text import decode
-from railkernel.formats.railway import inputs
 from railkernel.formats.railway.facts import read_facts
 from railkernel.formats.steering import plan_xml
 from railkernel.gate import serving
 from railkernel.gate.gate import Gate, parts_of
+from railkernel.model.settings import Settings
 from railkernel.service import schemas
 from railkernel.service.auth import Caller, body_of, require_role
 from railkernel.service.group_commit import GroupCommit
@@ -90,18 +91,19 @@ def routes(gate: Gate) -> APIRouter:
     @router.get("/plans", responses=failing(400))
     def active_plans(area: str | None = None, day: date | None = None) -> schemas.ServedPlans:
         """The plans in service that pass a control area, for the runs that start on a day."""
-        with parts_of(gate).database.reading() as connection:
-            seq = connection.execute(sa.select(head.c.seq)).scalar_one()
-            found = serving.active_plans(connection, area, day)
+        parts = parts_of(gate)
+        with parts.database.reading() as connection:
+            seq, anchor = connection.execute(sa.select(head.c.seq, head.c.hash)).one()
+            found = serving.active_plans(connection, parts.now_ms(), area, day)
         plans = [schemas.ServedPlan(**it.to_dict()) for it in found]
-        return schemas.ServedPlans(seq=seq, plans=plans)
+        return schemas.ServedPlans(seq=seq, hash=anchor, plans=plans)
 
     @router.get("/manual", responses=failing(400))
     def manual_trains(day: date | None = None) -> _Manual:
         """The trains without a plan in service, and why."""
         return _Manual(trains=gate.manual(day))
 
-    @router.get("/changes", responses=failing(400))
+    @router.get("/changes", responses=failing(400, 409))
     async def changes(
         after: Annotated[int, Query(ge=0, le=2**53)] = 0,
         most: Annotated[int, Query(ge=1, le=10_000)] = 1000,
@@ -109,11 +111,12 @@ def routes(gate: Gate) -> APIRouter:
             int | None, Query(ge=1, le=10_000, description="The better name of `most`.")
         ] = None,
         wait: Annotated[float, Query(ge=0, le=60, description="Seconds to wait for one.")] = 0,
+        anchor: Annotated[str | None, Query(description="The hash of the entry `after`.")] = None,
     ) -> _Changes:
-        """The entries of the log after this one."""
-        limit = max_entries or most
+        """The entries of the log after this one. 409 if the log lacks it: fetch the plans again."""
+        read = partial(gate.changes, after, max_entries=max_entries or most, anchor=anchor)
         deadline = time.monotonic() + wait
-        while not (found := await run_in_threadpool(gate.changes, after, max_entries=limit)):
+        while not (found := await run_in_threadpool(read)):
             if time.monotonic() >= deadline:
                 break
             await asyncio.sleep(0.1)
@@ -125,15 +128,31 @@ def routes(gate: Gate) -> APIRouter:
         caller: Caller,
         merge: bool = False,
         cancel: Annotated[list[str] | None, Query()] = None,
+        cancel_day: Annotated[list[date] | None, Query()] = None,
+        sequence: Annotated[int | None, Query(ge=0, le=2**53)] = None,
         generate: bool = False,
     ) -> schemas.Changed:
-        """Replaces the timetable, or with `merge` only the trains named in it or in `cancel`."""
+        """Replaces the timetable, or with `merge` only the trains and days that are named."""
         by, body = require_role(caller, "timetable"), await body_of(request)
         options: dict[str, Any] = {"merge": merge, "cancel": cancel or (), "generate": generate}
-        trains = await run_in_threadpool(
-            lambda: gate.submit_timetable(inputs.timetable_from(body), **options, by=by)
-        )
+        options |= {"cancel_days": cancel_day, "sequence": sequence, "by": by}
+        trains = await run_in_threadpool(lambda: gate.submit_timetable(body, **options))
         return schemas.Changed(changed=bool(trains), trains=trains)
+
+    @router.post("/timetables/heartbeat", responses=_WRITING)
+    def heartbeat(caller: Caller) -> schemas.Changed:
+        """Says that the timetable feed is alive and has no news."""
+        gate.heartbeat(by=require_role(caller, "timetable"))
+        return schemas.Changed(changed=False)
+
+    @router.put("/settings", responses=_WRITING, openapi_extra=takes("application/toml"))
+    async def submit_settings(request: Request, caller: Caller) -> schemas.Changed:
+        """Replaces the operator's settings. Their manual marks reach the plans in service."""
+        by, body = require_role(caller, "settings"), await body_of(request)
+        changed = await run_in_threadpool(
+            lambda: gate.submit_settings(checked(Settings, read_toml(body)), by=by)
+        )
+        return schemas.Changed(changed=changed)
 
     @router.put("/facts", responses=_WRITING, openapi_extra=takes("application/octet-stream"))
     async def submit_facts(request: Request, caller: Caller) -> schemas.Changed:

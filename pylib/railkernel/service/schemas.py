@@ -45,6 +45,8 @@ class ServedPlan(BaseModel):
     is_day_plan: bool
     entry: int
     xml: str
+    expires_at: datetime
+    """When it expires for the first of its days."""
 
 
 class ServedPlans(BaseModel):
@@ -52,6 +54,8 @@ class ServedPlans(BaseModel):
 
     seq: int
     """Follow the changes after this entry."""
+    hash: str
+    """That entry's hash, to pass as `anchor`."""
     plans: list[ServedPlan]
 
 

@@ -12,7 +12,7 @@ from sqlalchemy.exc import ArgumentError, DatabaseError, OperationalError
 
 from railkernel.errors import InputError, Problem, Undecided, needing
 
-REVISION = "0001"
+REVISION = "0002"
 WAIT_S = 120
 _MIGRATION_LOCK = 0x7261696C
 

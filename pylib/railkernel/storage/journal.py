@@ -3,10 +3,11 @@
 import hashlib
 import json
 import zlib
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from datetime import UTC, datetime
+from functools import cache, lru_cache
 from typing import Any, NamedTuple
 
 import sqlalchemy as sa
@@ -14,20 +15,15 @@ from sqlalchemy.dialects import postgresql, sqlite
 
 from railkernel.errors import input_error
 from railkernel.model.clock import FOREVER_MS, from_ms, to_ms
-from railkernel.reference import gate
+from railkernel.model.settings import Settings
+from railkernel.storage import plans
 from railkernel.storage.database import Database
-from railkernel.storage.tables import documents, head, log, plans
+from railkernel.storage.tables import documents, head, log
 
 Clock = Callable[[], datetime]
-STORED: Any = gate.Stored._make(plans.c[name] for name in gate.Stored._fields)
-SERVED: Any = gate.is_served(STORED)
 
 _LOCK = sa.select(head).with_for_update()
 _ADVANCE, _APPEND = head.update(), log.insert()
-_KEEP = {
-    "sqlite": sqlite.insert(documents).on_conflict_do_nothing(),
-    "postgresql": postgresql.insert(documents).on_conflict_do_nothing(),
-}
 
 
 class Inputs(NamedTuple):
@@ -37,9 +33,10 @@ class Inputs(NamedTuple):
     timetable: str | None = None
     facts: str | None = None
     rules: str | None = None
+    settings: str | None = None
 
     def has_documents_of(self, other: "Inputs") -> bool:
-        """Whether both have the same timetable, facts and criteria."""
+        """Whether both have the same timetable, facts, criteria and settings."""
         return self._replace(register=other.register) == other
 
 
@@ -81,8 +78,10 @@ def event_text(entry: Entry) -> str:
     what = (
         f"version {body['number']} {body['status']}" if "number" in body else body.get("revision")
     )
+    if "refused" in body:
+        what = f"{what or 'a file'} refused ({body['refused']})"
     outdated = body["outdated"] and f"; plans of {len(body['outdated'])} trains out of service"
-    return f"{body['event']}: {what or 'replaced'}{outdated or ''}"
+    return f"{body['event']}: {what or body.get('state', 'replaced')}{outdated or ''}"
 
 
 def now() -> datetime:
@@ -135,21 +134,15 @@ class Transaction:
             self.connection.scalar(sa.select(sa.exists().where(documents.c.digest == digest)))
         )
 
-    def outdate(
-        self,
-        trains: Iterable[str] | None = None,
-        from_ms: int = -FOREVER_MS,
-        until_ms: int = FOREVER_MS,
-    ) -> list[str]:
-        """Take the plans that a change touches out of service, and name their trains."""
-        is_general: Any = sa.true() if trains is None else sa.false()
-        change = gate.Change(is_general, sa.bindparam("name"), from_ms, until_ms)
-        where: Any
-        where, standing = gate.on_change(STORED, change)
-        update = plans.update().where(where).values(standing=standing).returning(plans.c.train)
-        names = [""] if trains is None else trains
-        touched = (self.connection.scalars(update, {"name": name}).all() for name in names)
+    def outdate(self, *impacts: plans.Impact) -> list[str]:
+        """Take what a change touches out of service, and name the trains."""
+        touched = (plans.outdate(self.connection, it, self.now_ms) for it in impacts)
         return sorted({train for some in touched for train in some})
+
+    def insert_new(self, table: sa.Table, rows: Sequence[dict[str, Any]]) -> None:
+        """Insert those of the rows that the table lacks."""
+        if rows:
+            self.connection.execute(_insert_new(self.connection.dialect.name, table), rows)
 
     def flush(self) -> None:
         """Send the entries and documents collected so far to the database."""
@@ -159,7 +152,7 @@ class Transaction:
                 {"digest": digest, "packed": zlib.compress(document, 1)}
                 for digest, document in self._documents.items()
             ]
-            execute(_KEEP[self.connection.dialect.name], rows)
+            self.insert_new(documents, rows)
         if self._entries:
             execute(_APPEND, self._entries)
             end = {"seq": self.seq, "hash": self._hash, "at_ms": self._at_ms}
@@ -179,6 +172,22 @@ def transaction(database: Database, clock: Clock, by: str | None = None) -> Iter
 def current_inputs(connection: sa.Connection) -> Inputs:
     """The inputs that decisions now rest on."""
     return Inputs(**json.loads(connection.execute(sa.select(head.c.inputs)).scalar_one()))
+
+
+def stored_settings(connection: sa.Connection, inputs: Inputs) -> Settings:
+    """The operator's settings among these inputs."""
+    return _settings(document(connection, inputs.settings) if inputs.settings else b"{}")
+
+
+@lru_cache(maxsize=4)
+def _settings(text: bytes) -> Settings:
+    return Settings.model_validate_json(text)
+
+
+@cache
+def _insert_new(dialect: str, table: sa.Table) -> Any:
+    insert = sqlite.insert(table) if dialect == "sqlite" else postgresql.insert(table)
+    return insert.on_conflict_do_nothing()
 
 
 def document(connection: sa.Connection, digest: str) -> bytes:
@@ -204,6 +213,18 @@ def entries(connection: sa.Connection, after: int, max_entries: int) -> list[Ent
         log.select().where(log.c.seq > after).order_by(log.c.seq).limit(max_entries)
     )
     return [Entry(it.seq, from_ms(it.at_ms), json.loads(it.body), it.hash) for it in rows]
+
+
+def require_seen(connection: sa.Connection, seq: int, anchor: str | None) -> None:
+    """Raise `InputError` unless the log has the entry that a reader saw last."""
+    if seq <= 0:
+        return
+    found = connection.scalar(sa.select(log.c.hash).where(log.c.seq == min(seq, FOREVER_MS)))
+    if found is None or anchor not in (None, found):
+        message = f"the log does not have the entry {seq} that you saw; it may have been restored"
+        raise input_error(
+            "ahead-of-log", message, help="drop your copies, and fetch the plans again"
+        )
 
 
 def seq_at(connection: sa.Connection, at_ms: int) -> int:

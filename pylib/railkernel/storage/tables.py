@@ -14,12 +14,24 @@ def _table(name: str, key: str, /, **columns: type) -> Table:
     return Table(name, metadata, *made)
 
 
-head = _table("head", "id", id=BigInteger, seq=BigInteger, hash=Text, at_ms=BigInteger, inputs=Text)
-"""One row: the end of the log and the current inputs. Every writer locks it first."""
+head = _table(
+    "head",
+    "id",
+    id=BigInteger,
+    seq=BigInteger,
+    hash=Text,
+    at_ms=BigInteger,
+    inputs=Text,
+    release=Text,
+    heard_ms=BigInteger,
+    silent_since_ms=BigInteger,
+)
+"""One row: the end of the log, the current inputs, the release that checked the plans, when the
+timetable feed was last heard, and when its silence was logged. Every writer locks it first."""
 
 log = _table("log", "seq", seq=BigInteger, at_ms=BigInteger, body=Text, hash=Text)
 documents = _table("documents", "digest", digest=Text, packed=LargeBinary)
-"""What the log's entries refer to: timetables, facts, rules, policies and plans."""
+"""What the log's entries refer to: timetables, facts, rules, settings, policies and plans."""
 
 versions = _table(
     "versions",
@@ -55,23 +67,44 @@ Index("records_by_key", records.c.key)
 
 plans = _table(
     "plans",
-    "seq",
+    "seq first_day",
     seq=BigInteger,
-    train=Text,
-    rank=BigInteger,
     first_day=BigInteger,
     mask=Text,
-    from_ms=BigInteger,
-    until_ms=BigInteger,
-    standing=BigInteger,
-    departure_ms=BigInteger,
+    train=Text,
+    document=Text,
+    source=Text,
+    basis=Text,
+    run=Text,
+    is_day_plan=Boolean,
+    is_generated=Boolean,
     areas=Text,
     manual_routes=BigInteger,
-    document=Text,
+    marks=Text,
+    standing=BigInteger,
+    stale_since_ms=BigInteger,
     reasons=Text,
+    footprint=Text,
+    zone=Text,
+    start_ms=BigInteger,
+    end_ms=BigInteger,
+    margin_ms=BigInteger,
+    from_ms=BigInteger,
+    until_ms=BigInteger,
+    departure_ms=BigInteger,
 )
-"""`seq` is the entry that accepted the plan, and `departure_ms` the next that is to be checked."""
+"""`storage.plans.Row` describes the columns."""
 Index("plans_by_train", plans.c.train)
-Index("plans_by_departure", plans.c.departure_ms)
+Index("plans_by_footprint", plans.c.footprint)
+Index("plans_by_standing", plans.c.standing, plans.c.departure_ms)
+
+uses = _table("uses", "subject footprint", subject=Text, footprint=Text)
+"""The tracks and routes of each footprint. Plans that take the same way share one."""
+
+submissions = _table(
+    "submissions", "document", document=Text, train=Text, seq=BigInteger, is_accepted=Boolean
+)
+"""Each plan that was ever submitted, so that a repeat is known. `seq` is where the log stood."""
+Index("submissions_by_train", submissions.c.train)
 
 rejections = _table("rejections", "train", train=Text, seq=BigInteger, document=Text, reasons=Text)

@@ -10,6 +10,7 @@ from railkernel._frames import Frame
 from railkernel._io import PathLike
 from railkernel.criteria.catalogue import Catalogue
 from railkernel.loading import FactSources, Paths, catalogue_of, facts_of, is_feed, timetable_of
+from railkernel.model.clock import SECOND
 from railkernel.model.dates import read_date
 from railkernel.model.facts import Fact
 from railkernel.model.timetable import Timetable
@@ -26,7 +27,8 @@ class RegisteredRailway:
 
     `load_registered` makes one. It takes the place of a `Railway` in `plan`, `validate`,
     `validate_many` and dispatching. Each run is then judged on every version of the infrastructure
-    that is in force while it is under way. Deliveries that arrive after loading do not count.
+    that is in force while it is under way, with the lateness margin of the gate in that database.
+    Deliveries that arrive after loading do not count.
     """
 
     def __init__(self, timeline: "Timeline") -> None:
@@ -103,6 +105,7 @@ def load_registered(
     # Here, so that work on files alone does not wait for the database libraries to load.
     from railkernel.register.register import Register, database_of, knowledge
     from railkernel.register.versions import accepted
+    from railkernel.storage.journal import current_inputs, stored_settings
     from railkernel.workflows.timeline import Sources, Timeline, require_timetable_usable
 
     require_type("register", register, Register, str, os.PathLike)
@@ -113,9 +116,10 @@ def load_registered(
         noon = f"{read_date(day)}T12:00Z"
         network = opened.snapshot(noon, statuses=statuses, known_at=known_at).network
     runs = timetable_of(timetable, rolling_stock, network, day, stops)
-    sources = Sources(database, runs, catalogue_of(rules), facts_of(facts))
     with database.reading() as connection:
         known = knowledge(connection, known_at)
+        margin_s = stored_settings(connection, current_inputs(connection)).lateness_margin_s
+    sources = Sources(database, runs, catalogue_of(rules), facts_of(facts), margin_s * SECOND)
     timeline = Timeline(sources, known, accepted(statuses))
     require_timetable_usable(timeline)
     return RegisteredRailway(timeline)

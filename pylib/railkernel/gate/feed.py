@@ -1,0 +1,158 @@
+"""The timetable feed: takes in its revisions, and notes when it was last heard."""
+
+import json
+import re
+from collections.abc import Collection
+
+import sqlalchemy as sa
+
+from railkernel.errors import InputError, input_error
+from railkernel.gate import revisions
+from railkernel.gate.inputs import Loader
+from railkernel.gate.revisions import Outcome, Revision, RunDays
+from railkernel.gate.trains import Train, Trains, packed
+from railkernel.model.settings import Settings
+from railkernel.storage.journal import Transaction, digest_of
+from railkernel.storage.plans import Impact, in_parts
+from railkernel.storage.tables import head, rejections
+
+_BETWEEN_VALUES = re.compile(r'[\x00-\x1f",;<>]+')
+
+
+def revise(
+    writing: Transaction, loader: Loader, old: Trains, revision: Revision, outcome: Outcome
+) -> list[str] | InputError:
+    """Store a revision, and name the trains that change.
+
+    A refusal is returned and not raised, since what it does to the trains must be committed.
+    """
+    new, label = outcome.trains, revision.timetable.revision
+    changes = revisions.differences(old, new, outcome.named, usable=True)
+    notes = {name for name in outcome.named if _notes(old, name) != _notes(new, name)}
+    if writing.has(digest_of(outcome.receipt)):
+        undone = revisions.differences(old, new, outcome.named, usable=False)
+        is_new = not outcome.error and revisions.is_going_back(old, revision, undone)
+        if undone and not is_new:
+            message = f"revision {label} was submitted before, and has been revised since"
+            return input_error(
+                "superseded", message, help="to go back to it, give it a new revision"
+            )
+        if not (is_new and (changes or notes or _stock(old) != _stock(new))):
+            if is_new or old.submission in (None, new.submission):
+                hear(writing)
+            return []
+    elif outcome.error:
+        runs = revisions.concerned(old, revision, outcome)
+        _refuse(writing, loader, old, outcome.receipt, runs, label, outcome.error)
+        return outcome.error
+    writing.keep(outcome.receipt)
+    names = None if revision.is_whole else sorted(outcome.named)
+    _store(
+        writing, loader, packed(old, writing.inputs.timetable, new, names), changes, revision=label
+    )
+    for some in in_parts(changes):
+        writing.connection.execute(rejections.delete().where(rejections.c.train.in_(some)))
+    hear(writing)
+    return sorted({*changes, *notes})
+
+
+def refuse_unreadable(
+    writing: Transaction,
+    loader: Loader,
+    old: Trains,
+    data: bytes,
+    cancel: Collection[str],
+    error: InputError,
+) -> None:
+    """Make the trains manual whose names occur in a file that cannot be read, or in `cancel`."""
+    texts = [data.decode(it, "replace") for it in ("utf-8", "cp1252", "utf-16")]
+    values = {value.strip(" '") for text in texts for value in _BETWEEN_VALUES.split(text)}
+    runs = {
+        name: train.days
+        for name, train in old.by_name.items()
+        if name in cancel or _is_among(name, values)
+    }
+    _refuse(writing, loader, old, data + json.dumps(sorted(cancel)).encode(), runs, None, error)
+
+
+def hear(writing: Transaction) -> None:
+    """Note a sign of life. If a silence was logged, its end is logged too."""
+    if writing.connection.scalar(sa.select(head.c.silent_since_ms)):
+        writing.record("feed", state="heard again", outdated=[])
+    writing.connection.execute(head.update().values(heard_ms=writing.now_ms, silent_since_ms=0))
+
+
+def is_silent(connection: sa.Connection, settings: Settings, now_ms: int) -> bool:
+    """Whether the feed has been silent for longer than the settings allow."""
+    if settings.max_feed_silence_s is None:
+        return False
+    heard_ms: int = connection.execute(sa.select(head.c.heard_ms)).scalar_one()
+    return now_ms - heard_ms > settings.max_feed_silence_s * 1000
+
+
+def is_silence_unlogged(connection: sa.Connection, settings: Settings, now_ms: int) -> bool:
+    """Whether the feed is silent, and readers who follow the log have not been told."""
+    is_logged = sa.select(head.c.silent_since_ms)
+    return is_silent(connection, settings, now_ms) and not connection.scalar(is_logged)
+
+
+def log_silence(writing: Transaction, settings: Settings) -> None:
+    """Log once that the feed has fallen silent."""
+    if is_silence_unlogged(writing.connection, settings, writing.now_ms):
+        writing.record("feed", state="silent", outdated=[])
+        writing.connection.execute(head.update().values(silent_since_ms=writing.now_ms))
+
+
+def _refuse(
+    writing: Transaction,
+    loader: Loader,
+    old: Trains,
+    submitted: bytes,
+    runs: RunDays,
+    label: str | None,
+    error: InputError,
+) -> None:
+    """Put the runs in doubt that a refused submission concerns, unless it was refused before."""
+    receipt = json.dumps({"version": 1, "refused": digest_of(submitted)}).encode()
+    if writing.has(digest_of(receipt)):
+        return
+    writing.keep(receipt)
+    if runs := {name: days for name, days in runs.items() if days}:
+        why = error.problems[0].message
+        new = revisions.in_doubt(old, runs, f"the latest revision was refused: {why}")
+        document = packed(old, writing.inputs.timetable, new, sorted(runs))
+        _store(writing, loader, document, runs, revision=label, refused=why)
+
+
+def _store(
+    writing: Transaction,
+    loader: Loader,
+    stored: tuple[bytes, Trains],
+    changes: RunDays,
+    **body: str | None,
+) -> None:
+    document, trains = stored
+    digest = writing.keep(document)
+    loader.remember(digest, trains)
+    writing.inputs = writing.inputs._replace(timetable=digest)
+    outdated = writing.outdate(Impact((), runs=changes))
+    writing.record("timetable", **body, document=digest, outdated=outdated)
+
+
+def _notes(trains: Trains, name: str) -> tuple[object, ...]:
+    """What is said of a train besides its runs."""
+    train = trains.by_name.get(name, Train())
+    return train.refused.keys(), train.unread
+
+
+def _stock(trains: Trains) -> dict[str, str]:
+    return {name: it.digest for name, it in trains.stock.items()}
+
+
+def _is_among(name: str, values: Collection[str]) -> bool:
+    """Whether a name is one of a file's values, as it is or with JSON's escapes."""
+    spellings = (name, json.dumps(name)[1:-1])
+    return any(
+        all(part.strip(" '") in values for part in _BETWEEN_VALUES.split(spelling) if part)
+        for spelling in spellings
+    )

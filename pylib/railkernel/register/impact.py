@@ -1,0 +1,90 @@
+"""Works out which tracks and routes a version changes, and when, so that other plans stay."""
+
+import json
+from collections.abc import Callable, Iterator
+from functools import cache
+from itertools import groupby, pairwise
+
+import sqlalchemy as sa
+
+from railkernel.model.facts import Fact
+from railkernel.model.network import LISTS, Network
+from railkernel.register.snapshot import Snapshot
+from railkernel.register.versions import RegisterAsOf, Version, period_of
+from railkernel.storage import tables
+from railkernel.storage.plans import Impact, subject
+
+_Vector = tuple[int, ...]
+_Subjects = frozenset[str] | None
+"""`None` stands for everything."""
+
+_LOCAL_FIELDS = {"name", "attributes", "ranges", "speed_limits", "gradients", "curves"}
+"""The fields of a track that concern only the trains on it."""
+
+
+def impacts(connection: sa.Connection, before: RegisterAsOf, version: Version) -> Iterator[Impact]:
+    """What changes for stored plans when a version is released or withdrawn."""
+    after, period, plans = before.with_version(version), period_of(version), tables.plans
+    first_ms, last_ms = connection.execute(
+        sa.select(sa.func.min(plans.c.from_ms), sa.func.max(plans.c.until_ms))
+    ).one()
+    if first_ms is None:
+        return
+    begin_ms, end_ms = max(first_ms, period.from_ms), min(last_ms, period.until_ms)
+    if begin_ms >= end_ms:
+        return
+    instants = {*before.changes("released"), *after.changes("released")}
+    cuts = [begin_ms, *sorted(it for it in instants if begin_ms < it < end_ms), end_ms]
+    network = cache(lambda vector: Snapshot(connection, after, vector).network)
+
+    @cache
+    def changed(old: _Vector, new: _Vector) -> _Subjects:
+        if version.is_restriction:
+            return _restricted(connection, after, version, new, network)
+        return frozenset() if old == new else _differing(network(old), network(new))
+
+    def changed_in(era: tuple[int, int]) -> _Subjects:
+        return changed(before.infrastructure(era[0]), after.infrastructure(era[0]))
+
+    for subjects, group in groupby(pairwise(cuts), changed_in):
+        eras = list(group)
+        if subjects is None or subjects:
+            yield Impact(subjects, eras[0][0], eras[-1][1])
+
+
+def _restricted(
+    connection: sa.Connection,
+    known: RegisterAsOf,
+    version: Version,
+    vector: _Vector,
+    network: Callable[[_Vector], Network],
+) -> _Subjects:
+    """What a restriction names. Where that is gone or was cut, it may concern anything."""
+
+    def is_in_place(fact: Fact) -> bool:
+        if fact.object == "route":
+            return any(route.id == fact.id for route in network(vector).routes)
+        records = tables.records
+        is_it = (records.c.kind == "track") & (records.c.key == fact.id) & records.c.is_own
+        texts = connection.scalars(sa.select(records.c.content).where(is_it))
+        lengths_mm = {json.loads(it)["length_mm"] for it in texts}
+        track = Snapshot(connection, known, vector, ["track"], fact.id).get("track", fact.id)
+        return track is not None and len(lengths_mm) == 1
+
+    facts = Snapshot(connection, known, (version.number,)).restrictions
+    named = {subject(fact.object, fact.id): fact for fact in facts}
+    return frozenset(named) if all(map(is_in_place, named.values())) else None
+
+
+def _differing(old: Network, new: Network) -> _Subjects:
+    """The tracks that differ, if the two networks have the same layout."""
+    others = (name for name in LISTS if name != "tracks")
+    if len(old.tracks) != len(new.tracks) or any(
+        getattr(old, name) != getattr(new, name) for name in others
+    ):
+        return None
+    pairs = [(a, b) for a, b in zip(old.tracks, new.tracks, strict=True) if a != b]
+    for before, after in pairs:
+        if before.model_dump(exclude=_LOCAL_FIELDS) != after.model_dump(exclude=_LOCAL_FIELDS):
+            return None
+    return frozenset(subject("track", track.id) for track, _ in pairs)
