@@ -51,6 +51,7 @@ nav:
       - criteria.md
       - register.md
       - gate.md
+      - upgrading.md
       - running-times.md
       - dispatch.md
       - onboard.md

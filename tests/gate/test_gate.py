@@ -24,8 +24,8 @@ def end_of_log(gate):
     return gate.changes()[-1].seq
 
 
-def test_plans_made_from_files_are_accepted(db, example):
-    with rk.Gate(db) as gate:
+def test_plans_made_from_files_are_accepted(db, example, clock):
+    with rk.Gate(db, clock=clock) as gate:
         fill(gate, example, generate=False)
         assert causes(gate) == dict.fromkeys(TRAINS, "no-plan")
         assert all(gate.submit_many(rk.generate(example.railway()).plans))
@@ -86,11 +86,10 @@ def test_a_revision_takes_the_changed_trains_out_until_they_are_planned_again(ga
     first, old = Timetable(**example.timetable), plan_of(gate, "IC 2044")
     example.timetable["revision"] = "2027.2"
     example.run("IC 2044")["calls"][0]["departure"] = "12:09"
-    assert gate.submit_timetable(Timetable(**example.timetable)) == TRAINS
-    assert (served(gate), causes(gate)) == ([], dict.fromkeys(TRAINS, "stale"))
-    assert gate.recheck() == 5
+    assert gate.submit_timetable(Timetable(**example.timetable)) == ["IC 2044"]
+    assert causes(gate) == {"IC 2044": "stale"}
+    assert gate.recheck() == 1
     assert causes(gate) == {"IC 2044": "failed"}
-    assert plan_of(gate, "RE 4711").basis.timetable == "2027.2"
     assert len(gate.generate().receipts) == 1
     assert (served(gate), gate.manual()) == (TRAINS, [])
     with refused("superseded"):
@@ -104,6 +103,7 @@ def test_single_trains_are_revised_and_cancelled(gate, example):
     part = Timetable(**example.timetable | {"revision": "r2", "runs": [run]})
     with refused("unknown-name", "did you mean RE 4711"):
         gate.submit_timetable(part, merge=True, cancel=["RE 4712"])
+    assert causes(gate) == {"IC 2044": "refused"}
     assert gate.submit_timetable(part, merge=True, cancel=["RE 4711"]) == ["IC 2044", "RE 4711"]
     assert served(gate) == ["GZ 60412", "ICE 591", "RE 4799"]
     gate.submit_timetable(part, merge=True, cancel=["RE 4711"], generate=True)
@@ -125,7 +125,7 @@ def test_any_change_takes_plans_out_of_service_until_they_are_checked(gate, exam
             deliver(gate.register, closure("WA2"))
         case "policy":
             gate.register.configure(rk.model.Policy(may_restrict=["works"]))
-    assert served(gate) == []
+    assert causes(gate)["RE 4711"] == "stale" and "RE 4711" not in served(gate)
     gate.recheck()
     assert causes(gate).get("RE 4711") == (None if change == "policy" else "failed")
     assert "ICE 591" in served(gate)
@@ -194,8 +194,8 @@ def test_each_departure_is_checked_once_also_after_a_restart(gate, db, clock):
     assert served(gate) == TRAINS
 
 
-def test_a_gate_sees_what_another_wrote(gate, db):
+def test_a_gate_sees_what_another_wrote(gate, db, clock):
     plan = plan_of(gate, "RE 4711")
-    with rk.Gate(db) as other:
+    with rk.Gate(db, clock=clock) as other:
         other.submit_facts([*rk.read_facts(EXAMPLES / "facts.csv"), *closure("WA2")])
     assert {"stale", "does-not-fit"} <= codes(gate.submit(plan).decision)

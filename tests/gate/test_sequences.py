@@ -49,18 +49,19 @@ def step(gate, example, chance, plans):
 
 
 @pytest.mark.parametrize("seed", range(2))
-def test_what_is_served_is_what_a_fresh_check_accepts(db, example, seed):
+def test_what_is_served_is_what_a_fresh_check_accepts(db, example, seed, clock):
     for run in example.timetable["runs"]:
         run["days"] = {"first": "2027-03-01", "last": "2027-03-05"}
     chance, plans, checked = random.Random(seed), [], 0
-    with rk.Gate(db) as gate:
+    with rk.Gate(db, clock=clock) as gate:
         fill(gate, example)
         for _ in range(50):
             served = gate.plans()
             plans += [it.plan for it in served]
             with rk.Gate(db) as fresh, fresh._database.reading() as connection:
                 timeline = fresh._loader.current(connection)
-                assert all(timeline.validate([it.plan for it in served], "rust"))
+                reissued = timeline.reissued([narrowed(it.plan, it.days) for it in served])
+                assert all(timeline.validate([plan for some in reissued for plan in some], "rust"))
             checked += len(served)
             runs = Counter((it.train, day) for it in (*served, *gate.manual()) for day in it.days)
             assert list(runs.values()) == [1] * 25

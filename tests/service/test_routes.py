@@ -76,6 +76,8 @@ def test_a_write_needs_the_right_token(client, tokens, example):
         ("POST", "/plans/bulk", {}),
         ("POST", "/plans/generate", {}),
         ("POST", "/timetables", {}),
+        ("POST", "/timetables/heartbeat", {}),
+        ("PUT", "/settings", {}),
         ("PUT", "/facts", {}),
         ("PUT", "/rules", {}),
         ("POST", "/deliveries", DELIVERY),

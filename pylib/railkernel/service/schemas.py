@@ -45,8 +45,8 @@ class ServedPlan(BaseModel):
     is_day_plan: bool
     entry: int
     xml: str
-    expires_at: datetime
-    """When it expires for the first of its days."""
+    expires_at: str
+    """The instant at which it expires for the first of its days, in ISO 8601."""
 
 
 class ServedPlans(BaseModel):

@@ -80,7 +80,8 @@ def event_text(entry: Entry) -> str:
     )
     if "refused" in body:
         what = f"{what or 'a file'} refused ({body['refused']})"
-    outdated = body["outdated"] and f"; plans of {len(body['outdated'])} trains out of service"
+    trains = "1 train" if len(body["outdated"]) == 1 else f"{len(body['outdated'])} trains"
+    outdated = body["outdated"] and f"; plans of {trains} out of service"
     return f"{body['event']}: {what or body.get('state', 'replaced')}{outdated or ''}"
 
 
