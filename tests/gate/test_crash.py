@@ -12,7 +12,7 @@ import sqlalchemy as sa
 
 import railkernel as rk
 from railkernel.storage.tables import metadata
-from tests.support.gates import START, all_automatic, deliver, fill
+from tests.support.gates import START, Clock, all_automatic, deliver, fill
 from tests.support.railways import edited
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*fork.*:DeprecationWarning")
@@ -20,12 +20,12 @@ FORK = multiprocessing.get_context("fork")
 
 
 def contents(db):
-    with rk.Gate(db) as gate, gate._database.reading() as connection:
+    with rk.Gate(db, clock=Clock()) as gate, gate._database.reading() as connection:
         return [set(connection.execute(it.select())) for it in metadata.sorted_tables]
 
 
 def die_at(statement, db, write):
-    with rk.Gate(db) as gate:
+    with rk.Gate(db, clock=Clock()) as gate:
         numbers = count()
 
         def perhaps(*_):
@@ -39,7 +39,7 @@ def die_at(statement, db, write):
 
 @pytest.mark.parametrize("what", ["delivery", "submission"])
 def test_a_killed_write_leaves_all_or_nothing(db, example, what):
-    with rk.Gate(db) as gate:
+    with rk.Gate(db, clock=Clock()) as gate:
         plans = [it.plan for it in fill(gate, example).plans()]
     example.item("signals", "Bk7")["name"] = "Sbk 7"
     write = {
@@ -55,12 +55,12 @@ def test_a_killed_write_leaves_all_or_nothing(db, example, what):
     *killed, (_, after) = outcomes
     assert len(killed) > 10 and after != before
     assert all(code == -signal.SIGKILL and left in (before, after) for code, left in killed)
-    with rk.Gate(db) as gate:
+    with rk.Gate(db, clock=Clock()) as gate:
         assert gate.verify()
 
 
 def write_for_ever(db, plan, acknowledge):
-    with rk.Gate(db) as gate:
+    with rk.Gate(db, clock=Clock()) as gate:
         for number in count():
             name = f"{os.getpid()}-{number}"
             receipt = gate.submit(edited(plan, lambda it, name=name: it.update(id=name)))
@@ -71,7 +71,7 @@ def write_for_ever(db, plan, acknowledge):
 
 
 def test_nothing_acknowledged_is_lost(db, example):
-    with rk.Gate(db) as gate:
+    with rk.Gate(db, clock=Clock()) as gate:
         plan = fill(gate, example).plans()[0].plan
     chance, acknowledged = random.Random(1), []
     for _ in range(5):
@@ -84,7 +84,7 @@ def test_nothing_acknowledged_is_lost(db, example):
         writer.join()
         while receive.poll():
             acknowledged.append(receive.recv())
-    with rk.Gate(db) as gate:
+    with rk.Gate(db, clock=Clock()) as gate:
         versions = gate.register.versions(statuses="provisional")
         kept = {("entry", it.seq) for it in gate.changes() if it.body.get("accepted")}
         assert set(acknowledged) <= kept | {("version", it.number) for it in versions}

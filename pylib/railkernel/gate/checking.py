@@ -104,6 +104,25 @@ def answer(timeline: Timeline, questions: Sequence[Question], engine: Engine) ->
     reissued = timeline.reissued([plans[index][0] for index in known], list(known.values()))
     for index, pieces in zip(known, reissued, strict=True):
         plans[index] = pieces
+    answers = _decided(timeline, plans, engine)
+    # A fact for certain days must not fail a plan on its other days.
+    finer = {
+        index: [
+            part
+            for plan, piece in zip(plans[index], answers[index], strict=True)
+            for part in ([plan] if piece.decision else timeline.by_facts(plan))
+        ]
+        for index in known
+    }
+    again = {index: some for index, some in finer.items() if len(some) > len(plans[index])}
+    for index, pieces in zip(again, _decided(timeline, list(again.values()), engine), strict=True):
+        answers[index] = pieces
+    return answers
+
+
+def _decided(
+    timeline: Timeline, plans: Sequence[Sequence[Plan]], engine: Engine
+) -> list[list[Piece]]:
     decisions = iter(timeline.validate([plan for some in plans for plan in some], engine))
     return [[Piece(outline_of(plan), next(decisions)) for plan in some] for some in plans]
 

@@ -61,15 +61,20 @@ def _restricted(
 ) -> _Subjects:
     """What a restriction names. Where that is gone or was cut, it may concern anything."""
 
+    owners = [it.owner for it in known.versions.values() if not it.is_restriction]
+
     def is_in_place(fact: Fact) -> bool:
-        if fact.object == "route":
-            return any(route.id == fact.id for route in network(vector).routes)
         records = tables.records
-        is_it = (records.c.kind == "track") & (records.c.key == fact.id) & records.c.is_own
-        texts = connection.scalars(sa.select(records.c.content).where(is_it))
-        lengths_mm = {json.loads(it)["length_mm"] for it in texts}
-        track = Snapshot(connection, known, vector, ["track"], fact.id).get("track", fact.id)
-        return track is not None and len(lengths_mm) == 1
+        is_named = (records.c.kind == fact.object) & (records.c.key == fact.id) & records.c.is_own
+        texts = connection.scalars(sa.select(records.c.content).where(is_named))
+        field = "length_mm" if fact.object == "track" else "path"
+        shapes = {json.dumps(json.loads(it)[field]) for it in texts}
+        if fact.object == "track":
+            track = Snapshot(connection, known, vector, ["track"], fact.id).get("track", fact.id)
+            return track is not None and len(shapes) == 1
+        # A route that is derived has no record, and may have changed with any new version.
+        is_unchanged = len(shapes) == 1 if shapes else len(owners) == len(set(owners))
+        return is_unchanged and any(route.id == fact.id for route in network(vector).routes)
 
     facts = Snapshot(connection, known, (version.number,)).restrictions
     named = {subject(fact.object, fact.id): fact for fact in facts}

@@ -29,7 +29,7 @@ from railkernel.steering.routing.running_time import time_run
 from railkernel.steering.validator.decision import Decision, validate_plans
 from railkernel.steering.validator.reasons import Reason, stale
 from railkernel.storage.database import Database
-from railkernel.workflows.bookings import Booking, bookings_of, stock_by_id
+from railkernel.workflows.bookings import Booking, bookings_of, days_in, stock_by_id
 from railkernel.workflows.outline import Outline, outline_of
 
 LATENESS_MARGIN = Settings().lateness_margin_s * SECOND
@@ -225,6 +225,20 @@ class Timeline:
                 basis = self._basis(plan.basis, met)
                 pieces[index].append(piece.model_copy(update={"basis": basis}))
         return pieces
+
+    def by_facts(self, plan: Plan) -> list[Plan]:
+        """The plan, split wherever facts for certain days make its run differ."""
+        vectors = {vector for met in self.days_by_versions(outline_of(plan)) for vector in met}
+        parts = [
+            days_in(compiled_run.run.days)
+            for railway in map(self.railway, sorted(vectors))
+            if isinstance(railway, CompiledRailway)
+            for compiled_run in railway.by_train.get(plan.train, ())
+        ]
+        groups = defaultdict(list)
+        for day in plan.days.dates():
+            groups[tuple(day in it for it in parts)].append(day)
+        return [narrowed(plan, days) for days in groups.values()] if len(groups) > 1 else [plan]
 
     def validate(self, plans: Sequence[Plan], engine: Engine) -> list[Decision]:
         """Decide on each plan.
