@@ -143,9 +143,9 @@ def _gate(folder: Path, db: Path, gate: Gate, planning: Planning, result: Resche
         rows.append((step, str(len(gate.plans(day=_DAY))), manual))
 
     note("The timetable is planned")
-    gate.submit_timetable(result.timetable)
+    revised = gate.submit_timetable(result.timetable)
     note("The revised timetable arrives")
-    gate.submit_many(result.plans)
+    gate.submit_many(plan for plan in result.plans if plan.train in revised)
     note("Its plans arrive")
     victim = next(it.xml for it in planning.planned if b'steering="manual"' in it.xml)
     file, tampered = (
