@@ -40,13 +40,15 @@ def _footprint(railway: CompiledRailway | InputError, plan: Outline) -> Footprin
         return None
     lengths_mm = [formation.length_mm for run in runs for formation in run.formations]
     routes = [railway.routes.routes[railway.routes.index[name]] for name in plan.routes]
-    reverses = any(call.reverses for run in runs for call in run.run.calls)
-    tracks = {stretch.track for route in routes for stretch in route.stretches}
-    tracks.update(
-        rear.stretch.track
-        for route in (routes if reverses else routes[:1])
-        for rear in route.rear
+    stretches = [stretch for route in routes for stretch in route.stretches]
+    stretches += [
+        rear.stretch
+        for rear in routes[0].rear
         if any(length_mm is None or rear.behind_mm < length_mm for length_mm in lengths_mm)
-    )
+    ]
+    if any(run.course.reverses for run in runs):
+        stretches += [stretch for route in routes for stretch in route.lead_in]
+        stretches += [rear.stretch for route in routes for rear in route.rear]
+    tracks = {stretch.track for stretch in stretches}
     names = [subject("track", railway.network.tracks[track].id) for track in tracks]
     return frozenset([*names, *(subject("route", name) for name in plan.routes)])
