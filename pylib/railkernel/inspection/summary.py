@@ -37,9 +37,9 @@ from railkernel.steering.compile.facts import typed_fact
 
 Summary = dict[str, Any]
 
-_IGNORED = {
-    Format.KSS: "published times, brakes and connections are not read; the traction units of the "
-    "infrastructure's master data add traction, power systems, protection and perhaps the length",
+_NOTES = {
+    Format.KSS: "the traction units of the infrastructure's master data add traction, power "
+    "systems, protection, forces and perhaps the length",
 }
 
 
@@ -64,7 +64,7 @@ def _summary(data: Input, rules: Catalogue, state: State | None) -> Summary:
     if found.format in (Format.TIMETABLE_TABLE, Format.TRAINS_TABLE):
         for summary in _other_tables(found.content):
             return summary
-    notes = [_IGNORED[found.format]] if found.format in _IGNORED else []
+    notes = [_NOTES[found.format]] if found.format in _NOTES else []
     match found.format:
         case Format.NETWORK | Format.JSON if _says_delivery(found.content):
             return _delivery(data)

@@ -64,6 +64,10 @@ class Fields:
         self.anywhere = {steps[1]: it for steps, it in self.paths if steps[0] == _ANYWHERE}
         self.paths = [it for it in self.paths if it[0][0] != _ANYWHERE]
 
+    def is_used(self, name: str) -> bool:
+        """Whether the objects of this name, at the top of the declarations, are read."""
+        return _Place(self, "", USED, self.paths).step(name).treatment is USED
+
 
 class _Place:
     """A field's path, with the declarations that go on from it."""
@@ -181,6 +185,11 @@ def at_point(
     """The same for a point on a track. It touches what passes it, starts at it or ends at it."""
     offset_mm = min(offset_mm, length_mm)
     return on_track(fields, max(offset_mm - 1, 0), min(offset_mm + 1, length_mm), direction)
+
+
+def distinct(ranges: Iterable[dict[str, Any]]) -> list[dict[str, Any]]:
+    """The unread fields of a track without repeats."""
+    return list({tuple(it.values()): it for it in ranges}.values())
 
 
 def _in_json(root: _Place, document: Any) -> Iterator[_Place]:

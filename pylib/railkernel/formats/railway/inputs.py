@@ -16,8 +16,8 @@ from railkernel.formats.railway.facts import read_facts
 from railkernel.formats.railway.gtfs.reading import read_gtfs
 from railkernel.formats.railway.gtfs.stop_table import StopMatch
 from railkernel.formats.railway.iss.infrastructure import read_iss
-from railkernel.formats.railway.kss import read_kss
 from railkernel.formats.railway.osm.infrastructure import read_osm
+from railkernel.formats.railway.kss.timetable import read_kss
 from railkernel.formats.railway.planpro.container import State
 from railkernel.formats.railway.planpro.infrastructure import read_planpro
 from railkernel.formats.railway.railjson.infrastructure import read_infrastructure
@@ -95,7 +95,7 @@ def timetable_in(found: Recognised, account: Account) -> Timetable:
         case Format.RAILJSON_SCHEDULES:
             return read_schedules(content, account)
         case Format.KSS:
-            return read_kss(list(content.values()))
+            return read_kss(list(content.values()), account)
         case Format.TIMETABLE_TABLE | Format.TRAINS_TABLE | Format.TEXT | Format.WORKBOOK:
             return timetable.read_timetable(content)
     raise _not("a timetable", found)
@@ -133,7 +133,11 @@ def rolling_stock_in(found: Recognised, account: Account) -> list[RollingStock]:
         case Format.TRAINS_TABLE | Format.TEXT | Format.WORKBOOK:
             return read_trains(found.content)
         case Format.ISS:
-            return [it.value for it in read_iss(found.content).items if it.kind == "traction_unit"]
+            return [
+                it.value
+                for it in read_iss(found.content, account).items
+                if it.kind == "traction_unit"
+            ]
     raise _not("rolling stock", found)
 
 
@@ -153,7 +157,7 @@ def _parts(found: Recognised, account: Account, state: State | None) -> Delivery
     if found.format is Format.PLANPRO:
         parts = read_planpro(found.content, state or "target")
     elif found.format is Format.ISS:
-        parts = read_iss(found.content)
+        parts = read_iss(found.content, account)
     elif found.format is Format.OSM:
         parts = read_osm(found.content, account)
     else:

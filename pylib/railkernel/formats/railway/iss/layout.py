@@ -6,11 +6,13 @@ from collections.abc import Iterator
 from fractions import Fraction
 from typing import NamedTuple
 
-from railkernel.errors import Problems, quote_value
+from railkernel.errors import InputError, Problems, quote_value
 from railkernel.formats.parsing.xml import Element, child_at, complaint, made, needed_at, text_at
 from railkernel.model.delivery import Border
 from railkernel.model.geometry import Direction, Point, TrackEnd
 from railkernel.model.track import Switch
+
+SIGNALS = {"Hauptsignal": "main", "Vorsignal": "distant", "Schutzsignal": "shunting"}
 
 _KM = r"(-?[0-9]{1,5}(?:[.,][0-9]{1,9})?)"
 _KILOMETRAGE = re.compile(rf"{_KM}(?: ?\+ ?{_KM})?")
@@ -65,6 +67,8 @@ class Layout:
         self.tracks: dict[str, list[Node]] = {}
         """The nodes of each, by rising kilometres."""
         self.links: dict[str, list[Link]] = defaultdict(list)
+        self.faulty: list[tuple[str, str, InputError]] = []
+        """The signals that are left out, each with its track, its name and the cause."""
         problems = Problems()
         for section in element.iter("Spurplanabschnitt"):
             with problems.at():
@@ -145,20 +149,34 @@ class Layout:
 
     def _add(self, section: Element) -> None:
         listed = child_at(section, "Spurplanknoten")
-        placed = [_Placed(_kilometrage_mm(it), it) for it in (() if listed is None else listed)]
-        if len(placed) < 2:
+        elements = [] if listed is None else list(listed)
+        if len(elements) < 2:
             raise complaint("missing-field", "a section needs a node at each end", section)
-        first, *inner, last = placed if placed[0].at_mm <= placed[-1].at_mm else placed[::-1]
+        if _kilometrage_mm(elements[0]) > _kilometrage_mm(elements[-1]):
+            elements.reverse()
+        first, last = (_Placed(_kilometrage_mm(it), it) for it in (elements[0], elements[-1]))
         track, nodes = f"{self.name}/{needed_at(first.element, 'ID')}", []
+        inner = self._placed(track, elements[1:-1], range(first.at_mm, last.at_mm + 1))
         for at_mm, element in (first, *sorted(inner, key=lambda node: node.at_mm), last):
-            if not first.at_mm <= at_mm <= last.at_mm:
-                raise complaint("off-track", "it lies beyond the ends of its section", element)
             # A section of no length gets a millimetre, since a span needs one.
             offset_mm = max(at_mm - first.at_mm, 1 if element is last.element else 0)
             nodes.append(node := Node(needed_at(element, "ID"), track, offset_mm, element))
             if self.nodes.setdefault(node.id, node) is not node:
                 raise complaint("duplicate", f"node {node.id} is given more than once", element)
         self.tracks[track] = nodes
+
+    def _placed(self, track: str, elements: list[Element], extent_mm: range) -> Iterator[_Placed]:
+        for element in elements:
+            try:
+                needed_at(element, "ID")
+                if (at_mm := _kilometrage_mm(element)) not in extent_mm:
+                    raise complaint("off-track", "it lies beyond the ends of its section", element)
+                yield _Placed(at_mm, element)
+            except InputError as error:
+                if not str(element.tag).startswith(tuple(SIGNALS)):
+                    raise
+                name = element.findtext("Name") or element.findtext("ID") or ""
+                self.faulty.append((track, f"signal {name.strip()} of {self.name}", error))
 
     def _link(self, end: Node) -> None:
         for reference in end.element.iterchildren(*_POSITIONS):

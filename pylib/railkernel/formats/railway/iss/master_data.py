@@ -1,13 +1,28 @@
-"""Stammdaten: default values and traction units."""
+"""Stammdaten: default values, and traction units with their forces."""
 
 import math
 import re
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
-from railkernel.formats.parsing.xml import Element, amount_at, complaint, made, needed_at, text_at
+from railkernel.formats.parsing.accounting import Account, unread
+from railkernel.formats.parsing.xml import (
+    Element,
+    amount_at,
+    complaint,
+    made,
+    needed_at,
+    number_at,
+    text_at,
+)
+from railkernel.formats.railway.effort import rising
+from railkernel.formats.railway.iss.declared import ISS
 from railkernel.model.train import RollingStock
 
+GRAVITY_M_S2 = 9.81
+
+_VARIANT = "Triebfahrzeugbaureihenvariante"
+_SAMPLE_KMH = 2
 _PROTECTION = {"PunktfoermigeZugbeeinflussung": "PZB", "LinienfoermigeZugbeeinflussung": "LZB"}
 _FLAGS = {"ja": True, "true": True, "1": True, "nein": False, "false": False, "0": False}
 _VOLTAGE = re.compile(r"(?<![0-9])(?<![0-9][.,])([0-9]{1,5}(?:[.,][0-9]{1,2})?) ?(k?)v\b")
@@ -74,18 +89,56 @@ def unit_name(series: str, variant: str | None) -> str:
     return f"{series}/{variant or 1}"
 
 
-def traction_units(master: Element) -> Iterator[RollingStock]:
+def traction_units(master: Element, account: Account) -> Iterator[RollingStock]:
     """Read each variant of each series as rolling stock."""
     for series in master.iter("Triebfahrzeugbaureihe"):
-        for variant in series.iter("Triebfahrzeugbaureihenvariante"):
-            speed_kmh = speed_at(variant, "ZulaessigeGeschwindigkeit")
+        shared = account.of_xml(ISS, series, "Triebfahrzeugbaureihe", without=[_VARIANT])
+        for variant in series.iter(_VARIANT):
+            attributes, own = _attributes(variant), account.of_xml(ISS, variant, _VARIANT)
+            curves = [_effort(it) for it in variant.iter("Zugkraftfaktoren")]
+            if any(it != curves[0] for it in curves):
+                treatment = unread("the effort of the first is taken everywhere", "")
+                own += account.enter(f"{_VARIANT}.Stromartausruestungen", treatment)
+            if "traction" in attributes and "power_systems" not in attributes:
+                treatment = unread("it names no power system", "power_systems", times=False)
+                own += account.enter(f"{_VARIANT}.Stromart", treatment)
             yield made(
                 RollingStock,
                 variant,
                 id=unit_name(needed_at(series, "Nr"), text_at(variant, "Variante")),
-                attributes=_attributes(variant),
-                dynamics=speed_kmh and {"max_speed_kmh": speed_kmh},
+                attributes=attributes,
+                dynamics=_dynamics(variant, curves[0] if curves else []),
+                unread_fields=shared + own,
             )
+
+
+def _dynamics(variant: Element, effort: list[tuple[float, float]]) -> dict[str, Any] | None:
+    """The resistance is g * (t * (f1 + f2 * v) + f3 * v^2) newtons, at v in km/h."""
+    speed_kmh = speed_at(variant, "ZulaessigeGeschwindigkeit")
+    dynamics: dict[str, Any] = {"max_speed_kmh": speed_kmh} if speed_kmh else {}
+    dynamics |= {"tractive_effort": effort} if effort else {}
+    if (percent := number_at(variant, "MasseZuschlag")) is not None:
+        dynamics["rotating_mass_factor"] = float(1 + percent / 100)
+    tonnes = float(amount_at(variant, "EigenGewicht", "t") or 0) / 1000
+    f1, f2, f3 = (float(number_at(variant, f"Laufwiderstandsfaktor{it}") or 0) for it in "123")
+    if tonnes and (f1 or f2 or f3):
+        terms = {"a_n": tonnes * f1, "b_n_s_m": tonnes * f2 * 3.6, "c_n_s2_m2": f3 * 3.6**2}
+        dynamics["resistance"] = {name: round(it * GRAVITY_M_S2, 6) for name, it in terms.items()}
+    return dynamics or None
+
+
+def _effort(factors: Element) -> list[tuple[float, float]]:
+    """Samples of a curve whose pieces are f1 + f2 * v + f3 * v^2 kilonewtons, at v in km/h."""
+    curve = []
+    for piece in factors.iterchildren("Zugkraftfaktor"):
+        low, high = (float(number_at(piece, f"Geschwindigkeit{it}") or 0) for it in ("Von", "Bis"))
+        if not 0 <= low <= high <= 1000:
+            raise complaint("bad-value", "its speeds must rise, from 0 to 1000 km/h", piece)
+        f1, f2, f3 = (float(number_at(piece, f"Faktor{it}") or 0) for it in "123")
+        steps = max(math.ceil((high - low) / _SAMPLE_KMH), 1)
+        speeds = (low + (high - low) * step / steps for step in range(steps + 1))
+        curve.append([(kmh, 1000 * (f1 + f2 * kmh + f3 * kmh**2)) for kmh in speeds])
+    return rising(point for samples in sorted(curve) for point in samples)
 
 
 def _attributes(variant: Element) -> dict[str, Any]:

@@ -1,0 +1,1 @@
+"""XML-KSS, the format of DB InfraGO's timetables."""
