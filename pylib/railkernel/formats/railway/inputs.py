@@ -155,7 +155,7 @@ def _parts(found: Recognised, account: Account, state: State | None) -> Delivery
     if state not in (None, "start", "target") or (state and found.format is not Format.PLANPRO):
         raise input_error("bad-value", "only a PlanPro file has a state, which is start or target")
     if found.format is Format.PLANPRO:
-        parts = read_planpro(found.content, state or "target")
+        parts = read_planpro(found.content, account, state or "target")
     elif found.format is Format.ISS:
         parts = read_iss(found.content, account)
     elif found.format is Format.OSM:

@@ -6,17 +6,17 @@ from typing import Any
 
 from railkernel.formats.parsing.accounting import Account, at_point, on_track, unread
 from railkernel.formats.parsing.xml import Element, number_at, text_at
-from railkernel.formats.railway import interlocking_times
+from railkernel.formats.railway import interlocking
 from railkernel.formats.railway.iss.declared import ISS
 from railkernel.formats.railway.iss.layout import Layout, Node
 from railkernel.model.geometry import Span, direction_of
 from railkernel.model.unread import UnreadField
 
 _TIMES_S = {
-    "FstrBildezeit": interlocking_times.SETTING_S,
-    "Fahrstrassenbildezeit": interlocking_times.SETTING_S,
-    "FstrAufloesezeit": interlocking_times.RELEASE_S,
-    "DwegAufloesezeit": interlocking_times.OVERLAP_S,
+    "FstrBildezeit": interlocking.SETTING_S,
+    "Fahrstrassenbildezeit": interlocking.SETTING_S,
+    "FstrAufloesezeit": interlocking.RELEASE_S,
+    "DwegAufloesezeit": interlocking.OVERLAP_S,
 }
 _APART = ("Spurplanabschnitt", "Betriebsstellenfahrweg")
 
@@ -68,6 +68,4 @@ def slow_times(element: Element, account: Account) -> Iterator[UnreadField]:
     for child in element.iterchildren(*_TIMES_S):
         name, is_in_seconds = str(child.tag), child.get("Einheit", "s").strip() == "s"
         if not is_in_seconds or (number_at(element, name) or 0) > _TIMES_S[name]:
-            yield from account.enter(
-                f"{element.tag!s}.{name}", interlocking_times.SLOW_INTERLOCKING
-            )
+            yield from account.enter(f"{element.tag!s}.{name}", interlocking.SLOW_INTERLOCKING)

@@ -2,6 +2,7 @@
 
 import re
 from collections import defaultdict
+from collections.abc import Iterator
 from typing import Literal
 
 from lxml import etree
@@ -17,7 +18,7 @@ SLACK_MM = 500
 """Planners measure one place on different objects, and the figures differ by up to this."""
 
 _CONTAINERS = {"start": "LST_Zustand_Start", "target": "LST_Zustand_Ziel"}
-_SIGNS = {"in": 1, "gegen": -1}
+SIGNS = {"in": 1, "gegen": -1}
 
 
 def version_of(root: Element) -> str:
@@ -50,6 +51,12 @@ def millimetres(element: Element, path: str) -> int:
     if (metres := number_at(element, f"{path}/Wert")) is None:
         raise complaint("missing-field", f"it has no {path}", element)
     return round(metres * 1000)
+
+
+def speed_of(element: Element, path: str) -> float | None:
+    """The speed at this path, in km/h. Zero is how the format writes "not given"."""
+    speed_kmh = float(number_at(element, f"{path}/Wert") or 0)
+    return speed_kmh if speed_kmh >= 1 else None
 
 
 class Container:
@@ -86,6 +93,12 @@ class Container:
             raise complaint("unknown-name", message, element)
         return found
 
+    def references(self, element: Element) -> Iterator[Element]:
+        """Every object that this one refers to."""
+        for text in (it.text or "" for it in element.iter("Wert")):
+            if (found := self._by_key.get(text.strip().upper(), element)) is not element:
+                yield found
+
     def points(self, element: Element) -> list[Point]:
         """The points at which an object lies.
 
@@ -98,7 +111,7 @@ class Container:
             if (track := self._track(place)) and self._is_on(
                 track, mm := millimetres(place, "Abstand")
             ):
-                sign = _SIGNS.get((value(place, "Wirkrichtung") or "").casefold(), 0)
+                sign = SIGNS.get((value(place, "Wirkrichtung") or "").casefold(), 0)
                 found.append(Point(track, self._nearest_mm(track, mm), sign))
         return found
 
@@ -107,6 +120,12 @@ class Container:
 
         The value of each is its track. What lies off it is cut, unless `whole` forbids.
         """
+        return [extent for extent, _ in self.directed_extents(element, whole=whole)]
+
+    def directed_extents(
+        self, element: Element, *, whole: bool = False
+    ) -> list[tuple[Extent, int]]:
+        """The same, each with 1 if the object runs with its track there, and -1 if against it."""
         found = []
         for part in element.iterchildren("Bereich_Objekt_Teilbereich"):
             ends = sorted(millimetres(part, it) for it in ("Begrenzung_A", "Begrenzung_B"))
@@ -116,7 +135,8 @@ class Container:
             if track:
                 a, b = (self._nearest_mm(track, it) for it in ends)
                 if a != b:
-                    found.append(Extent(a, b, track))
+                    is_against = (value(part, "Richtungsbezug") or "").casefold() == "gegen"
+                    found.append((Extent(a, b, track), -1 if is_against else 1))
         return found
 
     def _track(self, place: Element) -> str | None:

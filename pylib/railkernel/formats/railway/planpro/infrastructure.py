@@ -1,11 +1,13 @@
 """Puts one state of a PlanPro file together."""
 
 from collections import Counter, defaultdict
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterator
 from typing import Any
 
-from railkernel.errors import input_error
-from railkernel.formats.parsing.xml import Element, made
+from railkernel.errors import InputError, input_error
+from railkernel.formats.parsing.accounting import Account, distinct, irrelevant, unread
+from railkernel.formats.parsing.xml import Element, complaint, made
+from railkernel.formats.railway.planpro import alignment, attributes
 from railkernel.formats.railway.planpro.container import (
     Container,
     State,
@@ -14,104 +16,109 @@ from railkernel.formats.railway.planpro.container import (
     value,
     version_of,
 )
-from railkernel.formats.railway.planpro.platforms import Platform, platforms, stops
+from railkernel.formats.railway.planpro.declared import PLANPRO
+from railkernel.formats.railway.planpro.platforms import platforms, stops
 from railkernel.formats.railway.planpro.routes import Routes, train_routes
 from railkernel.formats.railway.planpro.switches import Nodes
-from railkernel.formats.railway.ranges import Extent, ranges
+from railkernel.formats.railway.planpro.unread import Unread
 from railkernel.model.delivery import Delivery
 from railkernel.model.signalling import OperatingPoint, Signal, TrackCircuit
 from railkernel.model.topology import Topology
 from railkernel.model.track import Track
 
-_READ = {
-    *("TOP_Kante", "TOP_Knoten", "Signal", "Gleis_Abschnitt", "Gleis_Bezeichnung", "Oertlichkeit"),
-    *("Gleis_Lichtraum", "Bahnsteig_Kante", "Fstr_Zug_Rangier", "Fstr_Fahrweg", "Fstr_DWeg"),
-    *("Markanter_Punkt", "W_Kr_Gsp_Komponente"),
-}
-_ByTrack = dict[str, list[Extent]]
+_Along = dict[str, list[dict[str, Any]]]
+"""What lies along each track."""
 
 
-def read_planpro(root: Element, state: State = "target") -> Delivery:
+def read_planpro(root: Element, account: Account, state: State = "target") -> Delivery:
     """Read the start or the target state of a PlanPro file as a delivery."""
     version_of(root)
     container, delivery = Container(root, state), Delivery()
     if not container.length_mm:
         raise input_error("missing-field", f"the {state} state of this file has no track")
-    nodes = Nodes(container)
+    account.enter("what stands outside the containers", irrelevant("it describes the project"))
+    found = Unread(container, account)
+    nodes = Nodes(container, found)
     switches = list(nodes.switches())
     bare = (made(Track, root, id=key, length_mm=mm) for key, mm in container.length_mm.items())
     topology = Topology(bare, switches)
-    routes = train_routes(container, topology, nodes.leg_speeds_kmh())
-    names = _along(container, "Gleis_Bezeichnung", "Bezeichnung/Bez_Gleis_Bezeichnung")
-    edges, signals = list(platforms(container, topology)), list(_signals(container, routes))
+    routes = train_routes(container, topology, nodes, found)
+    labels = (
+        (it, value(it, "*/Bez_Gleis_Bezeichnung")) for it in container.by_kind["Gleis_Bezeichnung"]
+    )
+    names = attributes.by_track((container.extents(it), name) for it, name in labels if name)
+    edges = list(platforms(container, topology, found))
+    signals = list(_signals(container, routes, found, delivery.left_out))
     station = _station(root, container, list(stops(edges, names)))
-    delivery.add(*_tracks(container, station, names, edges, routes), *switches, *signals)
+    along = {
+        "ranges": attributes.ranges(container, edges, nodes, found),
+        "speed_limits": _with_route_speeds(
+            attributes.speed_limits(container, found), routes, container
+        ),
+        "gradients": alignment.gradients(container, topology),
+        "curves": alignment.curves(container, found),
+        "unread_fields": {track: distinct(it) for track, it in found.of_track.items()},
+    }
+    delivery.add(*_tracks(container, station, names, along), *switches, *signals)
     delivery.add(*_circuits(container), *routes.routes, station)
     delivery.add(*_places(station, [it for it in signals if it.id in routes.signals]))
     delivery.left_out.extend(routes.left_out)
-    kinds = (str(it.tag) for every in container.by_kind["Fstr_Zug_Rangier"] for it in every)
-    others = {"Fstr_Rangier": "shunting routes", "Fstr_Mittel": "Fstr_Mittel"}
-    delivery.not_read.update(Counter(others[it] for it in kinds if it in others))
-    counts = sorted((kind, len(them)) for kind, them in container.by_kind.items())
-    delivery.not_read.update((kind, count) for kind, count in counts if count and kind not in _READ)
+    delivery.not_read.update(_not_read(container, account))
     delivery.notes.append(f"this is the {state} state")
     return delivery
 
 
-def _along(container: Container, kind: str, path: str) -> _ByTrack:
-    stated = ((container.extents(it), value(it, path)) for it in container.by_kind[kind])
-    return _by_track(it for it in stated if it[1] not in (None, "sonstige"))
+def _not_read(container: Container, account: Account) -> Counter[str]:
+    """How many objects of each kind became nothing in the network."""
+    kinds = (str(it.tag) for every in container.by_kind["Fstr_Zug_Rangier"] for it in every)
+    others = {"Fstr_Rangier": "shunting routes", "Fstr_Mittel": "Fstr_Mittel"}
+    counts = Counter(others[it] for it in kinds if it in others)
+    users = (*container.by_kind["Fstr_Zug_Rangier"], *container.by_kind["Fstr_DWeg"])
+    used = {container.get(it, "ID_Fstr_Fahrweg") for it in users}
+    if spare := sum(it not in used for it in container.by_kind["Fstr_Fahrweg"]):
+        counts["Fstr_Fahrweg"] = spare
+        account.warnings.append(
+            f"{spare} Fstr_Fahrweg give no route, since no Fstr_Zug_Rangier uses them"
+        )
+    sizes = sorted((kind, len(them)) for kind, them in container.by_kind.items())
+    return counts + Counter({kind: size for kind, size in sizes if not PLANPRO.is_used(kind)})
 
 
-def _by_track(stated: Iterable[tuple[list[Extent], Any]]) -> _ByTrack:
-    found = defaultdict(list)
-    for extents, what in stated:
-        for extent in extents:
-            found[extent.value].append(extent._replace(value=what))
-    return found
-
-
-def _agreed(values: list[Any]) -> Any:
-    return values[0] if len(set(values)) == 1 else None
+def _with_route_speeds(limits: _Along, routes: Routes, container: Container) -> _Along:
+    limited: dict[tuple[str, float], list[str]] = defaultdict(list)
+    for route in (it for it in routes.routes if it.id in routes.speeds_kmh):
+        for track in {span.track for span in route.path}:
+            limited[track, routes.speeds_kmh[route.id]].append(route.id)
+    for (track, speed_kmh), ids in sorted(limited.items()):
+        whole = {"from_mm": 0, "to_mm": container.length_mm[track]}
+        limits.setdefault(track, []).append(whole | {"speed_kmh": speed_kmh, "routes": sorted(ids)})
+    return limits
 
 
 def _tracks(
     container: Container,
     station: OperatingPoint,
-    names: _ByTrack,
-    edges: list[Platform],
-    routes: Routes,
+    names: attributes.ByTrack,
+    along: dict[str, _Along],
 ) -> Iterator[Track]:
-    layers: list[tuple[str, _ByTrack, Callable[[list[Any]], Any]]] = [
-        ("loading_gauges", _along(container, "Gleis_Lichtraum", "Lichtraumprofil"), _agreed),
-        ("platform_length_mm", _by_track((it.extents, it.length_mm) for it in edges), min),
-        ("platform_height_mm", _by_track((it.extents, it.height_mm) for it in edges), _agreed),
-    ]
-    limited: dict[str, dict[float, list[str]]] = defaultdict(lambda: defaultdict(list))
-    for route in (it for it in routes.routes if it.id in routes.speeds_kmh):
-        for track in {span.track for span in route.path}:
-            limited[track][routes.speeds_kmh[route.id]].append(route.id)
     for edge in container.by_kind["TOP_Kante"]:
-        whole = {"from_mm": 0, "to_mm": container.length_mm[key := key_of(edge)]}
+        key = key_of(edge)
+        labels = {it.value for it in names.get(key, ())}
         yield made(
             Track,
             edge,
             id=key,
-            name=_agreed([it.value for it in names.get(key, ())]),
-            length_mm=whole["to_mm"],
+            name=labels.pop() if len(labels) == 1 else None,
+            length_mm=container.length_mm[key],
             operating_point=station.id,
-            ranges=[
-                it for name, on, merge in layers for it in ranges(name, on.get(key, ()), merge)
-            ],
-            speed_limits=[
-                whole | {"speed_kmh": kmh, "routes": sorted(ids)}
-                for kmh, ids in sorted(limited[key].items())
-            ],
+            **{field: of_track.get(key, ()) for field, of_track in along.items()},
         )
 
 
-def _signals(container: Container, routes: Routes) -> Iterator[Signal]:
-    """The main, distant and shunting signals.
+def _signals(
+    container: Container, routes: Routes, found: Unread, left_out: list[str]
+) -> Iterator[Signal]:
+    """The main, distant and shunting signals. A faulty one is left out.
 
     Boards and indicators are no signals here. Whatever starts or ends a train route is.
     """
@@ -120,15 +127,27 @@ def _signals(container: Container, routes: Routes) -> Iterator[Signal]:
         kind = "distant" if art.startswith("vorsignal") else None
         kind = "shunting" if art == "sperrsignal" else kind
         kind = "main" if key in routes.signals or art.startswith(("haupt", "mehrab")) else kind
-        points = [routes.signals[key]] if key in routes.signals else container.points(element)
-        for track, offset_mm, sign in points[:1] if kind else ():
-            place = {
-                "track": track,
-                "offset_mm": offset_mm,
-                "direction": "up" if sign > 0 else "down",
-            }
-            if sign:
-                yield made(Signal, element, id=key, name=label_of(element), kind=kind, **place)
+        if (through := value(element, "Signal_Fstr/Durchfahrt") or "erlaubt") != "erlaubt":
+            found.enter(element, f"Durchfahrt = {through}", unread("no train is made to stop", ""))
+        try:
+            points = [routes.signals[key]] if key in routes.signals else container.points(element)
+            if kind and points and not points[0].direction:
+                raise complaint("missing-field", "it has no Wirkrichtung", element)
+            for track, offset_mm, sign in points[:1] if kind else ():
+                yield made(
+                    Signal,
+                    element,
+                    id=key,
+                    name=label_of(element),
+                    kind=kind,
+                    track=track,
+                    offset_mm=offset_mm,
+                    direction="up" if sign > 0 else "down",
+                    blocks_ahead=1 if art.startswith("mehrab") else None,
+                )
+        except InputError as error:
+            left_out.append(f"signal {label_of(element) or key}: {error}")
+            found.enter(element, "Punkt_Objekt_TOP_Kante", unread("the signal is faulty", ""))
 
 
 def _circuits(container: Container) -> Iterator[TrackCircuit]:

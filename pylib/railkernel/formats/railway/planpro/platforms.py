@@ -2,13 +2,18 @@
 
 import re
 from collections.abc import Iterator, Mapping, Sequence
+from itertools import islice
 from typing import Any, NamedTuple
 
+from railkernel.formats.parsing.accounting import unread
 from railkernel.formats.railway.planpro.container import Container, value
 from railkernel.formats.railway.planpro.routes import chained
+from railkernel.formats.railway.planpro.unread import Unread
 from railkernel.formats.railway.ranges import Extent
 from railkernel.model.geometry import Point, end_of
 from railkernel.model.topology import Topology
+
+_MAX_PARTS = 20
 
 
 class Platform(NamedTuple):
@@ -21,15 +26,25 @@ class Platform(NamedTuple):
     """Where the head of a train stops, in each direction."""
 
 
-def platforms(container: Container, topology: Topology) -> Iterator[Platform]:
-    """Read the platform edges. One whose parts do not make one line is left out."""
+def platforms(container: Container, topology: Topology, found: Unread) -> Iterator[Platform]:
+    """Read the platform edges. One whose parts do not make one line is unread."""
     for edge in container.by_kind["Bahnsteig_Kante"]:
-        extents = container.extents(edge)[:20]
-        starts = (Point(it.value, it.entry_mm(sign), sign) for it in extents for sign in (1, -1))
+        extents = container.extents(edge)
+        starts: Iterator[Point] = (
+            Point(it.value, it.entry_mm(sign), sign) for it in extents for sign in (1, -1)
+        )
+        starts = islice(starts, 0 if len(extents) > _MAX_PARTS else None)
         ends = {end_of(spans[-1]) for at in starts if (spans := chained(topology, extents, at))}
         given = value(edge, "Bahnsteig_Kante_Allg/Systemhoehe") or ""
         height = re.fullmatch(r"([0-9]{1,3})[_ ]?cm", given.casefold())
-        if ends:
+        if given and not height:
+            treatment = unread("it names no height", "platform_height", times=False)
+            found.enter(edge, f"Systemhoehe = {given}", treatment)
+        if not ends:
+            names = "platform_length platform_height"
+            treatment = unread("its parts do not make one line", names, times=False)
+            found.enter(edge, "Bereich_Objekt_Teilbereich", treatment)
+        else:
             length_mm = sum(it.to_mm - it.from_mm for it in extents)
             yield Platform(
                 extents, length_mm, int(height[1]) * 10 if height else None, sorted(ends)

@@ -1,24 +1,36 @@
 """Train routes and their overlaps. The file lists a route's track in no order."""
 
-from collections.abc import Mapping, Sequence
-from itertools import pairwise
+from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
 from railkernel.errors import InputError
 from railkernel.formats.parsing.xml import Element, complaint, made, number_at
+from railkernel.formats.railway.interlocking import (
+    NO_ENTRY_SIGNAL,
+    OVERLAP_S,
+    SETTING_S,
+    SLOW_INTERLOCKING,
+)
 from railkernel.formats.railway.planpro.container import (
     SLACK_MM,
     Container,
     key_of,
     label_of,
+    speed_of,
     value,
 )
+from railkernel.formats.railway.planpro.flanks import Flanks
+from railkernel.formats.railway.planpro.switches import Nodes
+from railkernel.formats.railway.planpro.unread import Unread
 from railkernel.formats.railway.ranges import Extent
 from railkernel.model.geometry import Point, Span, end_of, start_of
 from railkernel.model.signalling import Route
 from railkernel.model.topology import Topology
+from railkernel.model.unread import UnreadField
 
 _AUTOMATIC = "Fstr_Zug/Automatische_Einstellung"
+_SPEEDS = ("Fstr_V_Hg", "Fstr_Zug_Rangier_Allg/Fstr_V", "Fstr_DWeg_Spezifisch/DWeg_V")
+_TIMES_S = {"Fstr_Bildezeit": SETTING_S, "Aufloesung_Verzoegerung": OVERLAP_S}
 
 
 class Routes(NamedTuple):
@@ -32,27 +44,31 @@ class Routes(NamedTuple):
 
 
 def train_routes(
-    container: Container, topology: Topology, leg_speeds_kmh: Mapping[tuple[str, int], float]
+    container: Container, topology: Topology, nodes: Nodes, unread_fields: Unread
 ) -> Routes:
-    """Read the train routes with their overlaps. A faulty one is left out."""
+    """Read the train routes with their overlaps and flank protection. A faulty one is left out."""
     given = [it for it in container.by_kind["Fstr_Zug_Rangier"] if it.find("Fstr_Zug") is not None]
     # Of routes that differ only in their overlap, the generator takes the first.
     given.sort(key=lambda route: value(route, "Fstr_Zug/Fstr_Zug_DWeg/DWeg_Vorzug") == "false")
     says_so = any(value(it, _AUTOMATIC) for it in given)
+    flanks, leg_speeds_kmh = Flanks(container, nodes), nodes.leg_speeds_kmh()
     found, names = Routes([], {}, {}, []), set[str]()
     for element in given:
         name = value(element, "Fstr_Zug_Rangier_Allg/Fstr_Bedienstring")
         try:
             fahrweg = container.referred(element, "ID_Fstr_Fahrweg")
-            path = _spans(container, topology, fahrweg)
+            path, parts = _spans(container, topology, fahrweg), [element, fahrweg]
             name = name or _name(container, element, fahrweg)
             fields: dict[str, Any] = {"id": f"{name} {key_of(element)}" if name in names else name}
-            fields |= _signals(container, fahrweg, path, found.signals)
+            fields |= _signals(container, fahrweg, path, found.signals) | flanks.of_route(path)
             if value(element, reference := "Fstr_Zug/Fstr_Zug_DWeg/ID_Fstr_DWeg"):
-                beyond = container.referred(
-                    container.referred(element, reference), "ID_Fstr_Fahrweg"
-                )
+                overlap = container.referred(element, reference)
+                beyond = container.referred(overlap, "ID_Fstr_Fahrweg")
                 fields["overlap"] = _spans(container, topology, beyond, end_of(path[-1]))
+                parts += [overlap, beyond]
+            speeds = [speed_of(part, it) for part in parts[:3] for it in _SPEEDS]
+            speeds += map(leg_speeds_kmh.get, nodes.passed(path))
+            fields["unread_fields"] = list(_unread(parts, fields, unread_fields))
             equipped = "ZL" in (value(element, _AUTOMATIC) or "").upper() if says_so else None
             route = made(Route, element, **fields, path=path, equipped=equipped)
         except InputError as error:
@@ -60,12 +76,20 @@ def train_routes(
             continue
         names.add(name)
         found.routes.append(route)
-        passed = [end for a, b in pairwise(path) for end in (end_of(a), start_of(b))]
-        speeds = [leg_speeds_kmh.get((it.track, it.offset_mm), 0) for it in passed]
-        speeds.append(float(number_at(fahrweg, "Fstr_V_Hg/Wert") or 0))
-        if limits := [it for it in speeds if it >= 1]:
+        if limits := list(filter(None, speeds)):
             found.speeds_kmh[route.id] = min(limits)
     return found
+
+
+def _unread(parts: list[Element], route: dict[str, Any], found: Unread) -> Iterator[UnreadField]:
+    """The unread fields of the objects that make up a route."""
+    for part in parts:
+        yield from found.of_route_part[key_of(part)]
+        for name, usual_s in _TIMES_S.items():
+            if (number_at(part, f"*/{name}/Wert") or 0) > usual_s:
+                yield from found.account.enter(f"{part.tag!s}.{name}", SLOW_INTERLOCKING)
+    if "entry" not in route:
+        yield from found.account.enter(f"the entry of route {route['id']}", NO_ENTRY_SIGNAL)
 
 
 def _name(container: Container, route: Element, fahrweg: Element) -> str:

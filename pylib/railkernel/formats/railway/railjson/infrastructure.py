@@ -7,7 +7,7 @@ from typing import Any
 from railkernel.errors import InputError, input_error, quote_value
 from railkernel.formats.parsing.accounting import Account, unread
 from railkernel.formats.parsing.documents import checked
-from railkernel.formats.railway.interlocking_times import SETTING_S, SLOW_INTERLOCKING
+from railkernel.formats.railway.interlocking import NO_ENTRY_SIGNAL, SETTING_S, SLOW_INTERLOCKING
 from railkernel.formats.railway.railjson import fields
 from railkernel.formats.railway.railjson.attributes import tracks
 from railkernel.formats.railway.railjson.fields import Infra, OperationalPoint
@@ -33,7 +33,6 @@ _DISPENSABLE: dict[str, tuple[str, type[fields.Foreign]]] = {
 }
 _CAB_SIGNALLING = unread("blocking times follow lineside signals", "")
 _FAULTY_SIGNAL = unread("it is faulty", "")
-_UNPROTECTED = unread("no main signal in its direction stands before it", "equipped", times=False)
 
 
 def read_infrastructure(document: dict[str, Any], account: Account, left_out: list[str]) -> Network:
@@ -125,7 +124,7 @@ def _routes(
             given = {"id": route.id, "path": layout.path(route), "equipped": True, **ends}
             own = found.of_route[route.id]
             if route.id in unprotected:
-                own += account.enter(f"the entry of route {route.id}", _UNPROTECTED)
+                own += account.enter(f"the entry of route {route.id}", NO_ENTRY_SIGNAL)
             yield checked(Route, given | {"unread_fields": own})
         except InputError as error:
             left_out.append(f"route {route.id}: {error}")

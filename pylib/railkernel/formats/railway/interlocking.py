@@ -1,4 +1,4 @@
-"""The times of an interlocking that a file states, against those that dispatching takes."""
+"""What readers share about interlockings: their usual times, and routes without a signal."""
 
 from railkernel.dispatch.scenario import Scenario
 from railkernel.formats.parsing.accounting import unread
@@ -8,3 +8,4 @@ RELEASE_S: int = Scenario.model_fields["release_s"].default
 OVERLAP_S: int = Scenario.model_fields["overlap_s"].default
 
 SLOW_INTERLOCKING = unread("it is longer than the time that a scenario takes by default", "")
+NO_ENTRY_SIGNAL = unread("no main signal in its direction stands there", "equipped", times=False)
