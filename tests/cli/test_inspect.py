@@ -12,7 +12,7 @@ def test_infrastructure_says_what_is_not_read_and_which_facts_are_missing(cli, t
     found = cli("inspect", folder, "--json").json()
     assert (found["format"], found["routes"], found["station_paths"]) == ("XML-ISS", 7, 7)
     missing = {it["attribute"]: it["unknown"] for it in found["missing_facts"]}
-    assert found["not_read"] == {"Neigung": 1} and missing["route.equipped"] == 7
+    assert found["not_read"] == {} and missing["route.equipped"] == 7
     assert not {"track.power_systems", "track.line_category"} & missing.keys()
     assert "not read: Neigung: 1" in cli("inspect", tmp_path).stdout
 

@@ -47,7 +47,9 @@ class Inspection:
         return f"<Inspection: {self.format}>"
 
     def __str__(self) -> str:
-        fields = ((name, it) for name, it in self.to_dict().items() if it not in ([], {}))
+        summary = self.to_dict()
+        summary["irrelevant_fields"] = len(summary.get("irrelevant_fields", ())) or []
+        fields = ((name, it) for name, it in summary.items() if it not in ([], {}))
         return "\n".join(f"{name.replace('_', ' ')}: {value_text(value)}" for name, value in fields)
 
 

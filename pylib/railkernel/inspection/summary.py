@@ -96,6 +96,7 @@ def _network(found: Recognised, rules: Catalogue, state: State | None, notes: li
         "format": found.format,
         **version,
         **{name: len(getattr(network, name)) for name in LISTS},
+        "routes_without_entry_signal": [it.id for it in network.routes if it.entry is None],
         "left_out": source.left_out,
         "not_read": source.not_read,
         "missing_facts": gaps.of_network(network, rules),
@@ -138,12 +139,18 @@ def _accounted(account: Account, notes: list[str]) -> Summary:
 
 def _other(found: Recognised, data: bytes, rules: Catalogue) -> Summary:
     if found.format is Format.FACTS:
+        account = Account()
         names = (
             typed_fact(fact, compiled_catalogue(rules).vocabulary).attribute.name
-            for fact in read_facts(data)
+            for fact in read_facts(data, account=account)
         )
         counts = Counter(names)
-        return {"format": found.format, "facts": counts.total(), "attributes": counts}
+        return {
+            "format": found.format,
+            "facts": counts.total(),
+            "attributes": counts,
+            **account.summary(),
+        }
     if found.format is Format.STOP_TABLE:
         return {"format": found.format, "stops": len(read_stop_table(data))}
     if found.format is Format.PLAN:

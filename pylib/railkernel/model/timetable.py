@@ -28,6 +28,8 @@ class Change(Record):
     """The id of new rolling stock, which discards every attribute that the train had."""
     attributes: Attributes = Field(default={})
     """The attributes that change."""
+    dynamics: Dynamics | None = None
+    """The figures of its dynamics that change, such as the top speed."""
 
 
 class Margin(Record):

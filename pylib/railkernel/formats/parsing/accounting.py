@@ -135,6 +135,12 @@ class Account:
             return []
         return [UnreadField(field=field, attributes=treatment.attributes, times=treatment.times)]
 
+    def restate(self, fields: Iterable[UnreadField]) -> None:
+        """Account for the unread fields that one of railkernel's own files has kept."""
+        for field in fields:
+            reason = "the file lists it as unread"
+            self.enter(field.field, Treatment("unread", reason, field.attributes, field.times))
+
     def summary(self) -> dict[str, list[dict[str, Any]]]:
         """The unread and the irrelevant fields, as `inspect --json` lists them."""
         listed: dict[str, list[dict[str, Any]]] = {"unread_fields": [], "irrelevant_fields": []}

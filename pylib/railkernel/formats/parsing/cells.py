@@ -20,6 +20,7 @@ _WEEK = (
 _NO_TIME = ("-", "\N{EN DASH}", "|")
 _HALF_DAY = re.compile(r"((?:0?[1-9]|1[0-2]):.*?) ?([ap])\.?m\.?")
 _NOON = timedelta(hours=12)
+_SERIAL_ZERO = date(1899, 12, 30)
 _DAY_ONE = datetime.fromisoformat("1900-01-01")
 
 
@@ -59,6 +60,9 @@ def clock(cell: Any) -> timedelta | None:
     text = str(cell).casefold().removesuffix("uhr").strip()
     if text in _NO_TIME:
         return None
+    # A time that has lost its format is a fraction of a day. Nobody types five decimals.
+    if re.fullmatch(r"[01][.,][0-9]{5,}", text):
+        return timedelta(seconds=round(float(text.replace(",", ".")) * 86_400))
     if re.fullmatch(r"[0-9]{1,4}([.,][0-9]+)?", text):
         message = f"{text} may be hours and minutes, or a decimal number"
         raise input_error("ambiguous", message, help="write it like 08:05")
@@ -71,10 +75,19 @@ def clock(cell: Any) -> timedelta | None:
         raise input_error("bad-value", str(error)) from None
 
 
+def day(cell: Any) -> date:
+    """Read a cell as a date, also one that has lost its format and is a number of days."""
+    if re.fullmatch("[3-6][0-9]{4}", text := str(cell).strip()):
+        return _SERIAL_ZERO + timedelta(days=int(text))
+    if re.fullmatch("20[0-9]{6}", text):
+        return read_date(f"{text[:4]}-{text[4:6]}-{text[6:]}")
+    return read_date(cell)
+
+
 def dates(cell: Any) -> list[date]:
     """Read a cell as one date, or as several with commas or semicolons between them."""
     parts = re.split(r"[;,]", cell) if isinstance(cell, str) else [cell]
-    return [read_date(it) for it in parts if str(it).strip()]
+    return [day(it) for it in parts if str(it).strip()]
 
 
 def weekdays(cell: Any) -> list[str]:

@@ -14,6 +14,7 @@ from typing import Any, NamedTuple
 
 from railkernel._frames import Frame, cells_of, columns_of
 from railkernel.errors import InputError, Problems, did_you_mean, input_error, quote_value
+from railkernel.formats.parsing.accounting import Account, irrelevant
 from railkernel.formats.parsing.archive import Archive, is_zip
 from railkernel.formats.parsing.text import decode
 
@@ -33,6 +34,7 @@ REMARKS = (
     ),
 )
 _HEADER_WITHIN = 50
+_TOTAL = re.compile(r"(grand_)?totals?|sum|(gesamt)?summe|gesamt(ergebnis)?|insgesamt|ergebnis")
 _SEPARATORS = ",;\t|"
 _FORMULA = ("=", "+", "-", "@", "\t", "\r", "'")
 
@@ -56,13 +58,14 @@ def read_rows(
     others: bool = False,
     timed: Collection[str] = (),
     unless: str | None = None,
+    account: Account | None = None,
 ) -> list[Row]:
     """Read the rows of a CSV file, or of all sheets of a workbook that have the header.
 
     `columns` maps each accepted heading to its column's name. Titles above it are skipped.
 
     With `others`, any further heading names itself. Only `timed` columns may hold dates and times.
-    A sheet with the column `unless` is another kind of table.
+    A sheet with the column `unless` is another kind of table. A last row of totals is passed over.
     """
     if data.startswith(b"\xd0\xcf\x11\xe0"):
         raise input_error(
@@ -72,12 +75,21 @@ def read_rows(
         )
     search = _HeaderSearch(columns, required, unless, min_headings=2 if others else 1)
     rows, found = [], False
+    account = account or Account()
     for lines in _sheets(data) if is_zip(data) else _readings(decode(data)):
         if header := search.find(lines):
-            rows += _body(lines, _header(*header, columns, others), timed)
+            names = _header(*header, columns, others)
+            for heading in (it for it, name in zip(header[1], names, strict=True) if name == ""):
+                account.enter(f"column {heading}", irrelevant("remarks for people"))
+            rows += _body(_without_totals(lines, account), names, timed)
             found = True
             if not is_zip(data):
                 break
+    if found and is_zip(data) and search.near_misses:
+        # Passing over a sheet with one misspelt heading would lose its rows.
+        place, column = search.near_misses[0]
+        help = "correct the heading, or move the sheet to another file"
+        raise input_error("missing-field", f"this header has no {column}", place=place, help=help)
     if not found:
         lacking = ", ".join(name for name in required if name not in search.closest)
         help = "the header needs the columns " + ", ".join(required)
@@ -122,9 +134,12 @@ class _HeaderSearch:
     min_headings: int
     closest: set[str] = field(default_factory=set)
     """The required columns of the line that had the most of them."""
+    near_misses: list[tuple[str, str]] = field(default_factory=list)
+    """For each sheet that has a header but for one column, its place and that column."""
 
     def find(self, lines: Iterator[_Line]) -> _Line | None:
         """Consume the lines up to the header, and return that."""
+        near = []
         for place, cells in islice(lines, _HEADER_WITHIN):
             headings = list(map(_heading, cells))
             names = {self.columns.get(it, "") for it in headings}
@@ -134,6 +149,10 @@ class _HeaderSearch:
             filled = len(headings) - headings.count("")
             if names.issuperset(self.required) and filled >= self.min_headings:
                 return place, cells
+            lacking = [it for it in self.required if it not in names]
+            if len(lacking) == 1 and len(names - {""}) >= 3:
+                near.append((place, lacking[0]))
+        self.near_misses += near[:1]
         return None
 
 
@@ -175,6 +194,24 @@ def _header(
             )
         names.append(name)
     return names
+
+
+def _without_totals(lines: Iterator[_Line], account: Account) -> Iterator[_Line]:
+    held: list[_Line] = []
+    for line in lines:
+        if any(_cell(it) is not None for it in line[1]):
+            yield from held
+            held = [line]
+    for line in held:
+        if _is_total(line[1]):
+            account.enter(line[0], irrelevant("a row of totals"))
+        else:
+            yield line
+
+
+def _is_total(cells: Sequence[Any]) -> bool:
+    first = next((it for it in cells if _cell(it) is not None), None)
+    return _TOTAL.fullmatch(_heading(first)) is not None
 
 
 def _body(
@@ -267,13 +304,14 @@ def _sheet(values: Any, formulas: Any) -> Iterator[_Line]:
                 f"a table may have {MAX_ROWS} rows and {MAX_COLUMNS} columns",
                 place=place,
             )
+        contents = [cell.value for cell in cells[:MAX_COLUMNS]]
         for cell, source in zip(cells, written, strict=True):
             is_uncalculated = (
                 source.data_type == "f" and cell.value is None and cell.data_type != "str"
             )
-            if cell.data_type == "e" or is_uncalculated:
+            if (cell.data_type == "e" or is_uncalculated) and not _is_total(contents):
                 help = "correct the formula, calculate the sheet and save it"
                 raise input_error(
                     "bad-value", f"cell {source.coordinate} has no result", place=place, help=help
                 )
-        yield place, [cell.value for cell in cells[:MAX_COLUMNS]]
+        yield place, contents

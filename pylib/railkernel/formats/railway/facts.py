@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from railkernel.criteria.attributes import Attribute
 from railkernel.criteria.language.units import quantity_text
 from railkernel.errors import InputError, Problems, input_error, located
+from railkernel.formats.parsing.accounting import Account
 from railkernel.formats.parsing.cells import require_version
 from railkernel.formats.parsing.documents import checked
 from railkernel.formats.parsing.spreadsheet import (
@@ -42,13 +43,13 @@ def is_facts(data: bytes) -> bool:
     return has_header(data, _COLUMNS, ("attribute", "value"))
 
 
-def read_facts(data: bytes, file: str | None = None) -> list[Fact]:
+def read_facts(data: bytes, file: str | None = None, account: Account | None = None) -> list[Fact]:
     """Read the facts of a CSV or xlsx file.
 
     A row without a value says nothing, so a half-filled file can be used.
     """
     facts, problems = [], Problems()
-    require_version(rows := read_rows(data, _COLUMNS, _REQUIRED))
+    require_version(rows := read_rows(data, _COLUMNS, _REQUIRED, account=account))
     for row in rows:
         with problems.at(row.place):
             if "value" in row.cells and not str(row.cells.get("object")).startswith("#"):

@@ -33,7 +33,9 @@ from railkernel.model.delivery import KIND_OF, Border, Delivery, key_of
 from railkernel.model.facts import Fact
 from railkernel.model.network import Network
 from railkernel.model.record import require_unique
-from railkernel.model.timetable import Timetable
+from railkernel.model.signalling import Route
+from railkernel.model.timetable import Run, Timetable
+from railkernel.model.track import Track
 from railkernel.model.train import RollingStock
 
 _MAX_WARNINGS = 20
@@ -55,7 +57,9 @@ def network_in(
     if (parts := _parts(found, account, state)) is not None:
         return _assembled(parts), parts
     if found.format is Format.NETWORK:
-        return checked(Network, found.content), Delivery()
+        network = checked(Network, found.content)
+        _restate(account, network.tracks, network.routes, network.traction_units)
+        return network, Delivery()
     if found.format is Format.RAILJSON and isinstance(found.content, dict):
         source = Delivery()
         return read_infrastructure(found.content, account, source.left_out), source
@@ -91,13 +95,15 @@ def timetable_in(found: Recognised, account: Account) -> Timetable:
     content = found.content
     match found.format:
         case Format.TIMETABLE if isinstance(content, dict):
-            return native.read_timetable(content)
+            read = native.read_timetable(content)
+            _restate(account, read.runs, read.rolling_stock)
+            return read
         case Format.RAILJSON_SCHEDULES:
             return read_schedules(content, account)
         case Format.KSS:
             return read_kss(list(content.values()), account)
         case Format.TIMETABLE_TABLE | Format.TRAINS_TABLE | Format.TEXT | Format.WORKBOOK:
-            return timetable.read_timetable(content)
+            return timetable.read_timetable(content, account)
     raise _not("a timetable", found)
 
 
@@ -129,9 +135,11 @@ def rolling_stock_in(found: Recognised, account: Account) -> list[RollingStock]:
         case Format.RAILTOOLKIT_STOCK:
             return railtoolkit.read_rolling_stock(found.content, account)
         case Format.ROLLING_STOCK:
-            return [checked(RollingStock, entry) for entry in _listed(found.content)]
+            stock = [checked(RollingStock, entry) for entry in _listed(found.content)]
+            _restate(account, stock)
+            return stock
         case Format.TRAINS_TABLE | Format.TEXT | Format.WORKBOOK:
-            return read_trains(found.content)
+            return read_trains(found.content, account)
         case Format.ISS:
             return [
                 it.value
@@ -182,6 +190,10 @@ def _assembled(parts: Delivery) -> Network:
     if edges := sum(isinstance(culprit, Border) for culprit, _ in flaws):
         parts.notes.append(f"{edges} borders meet no neighbour")
     return network
+
+
+def _restate(account: Account, *lists: Sequence[Track | Route | Run | RollingStock]) -> None:
+    account.restate(it for objects in lists for owner in objects for it in owner.unread_fields)
 
 
 def _warn(account: Account, left_out: Sequence[str] = ()) -> None:

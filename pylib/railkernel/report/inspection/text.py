@@ -12,6 +12,7 @@ _APART = (
     "missing_facts",
     "notes",
     "warnings",
+    "routes_without_entry_signal",
     "unread_fields",
     "irrelevant_fields",
 )
@@ -35,6 +36,9 @@ def print_inspection(inspection: Inspection) -> None:
         lines.append("--json lists what else is left out")
     lines += [f"warning: {it}" for it in summary.get("warnings", ())]
     lines += [f"warning: {unread_text(it)}" for it in summary.get("unread_fields", ())]
+    if bare := summary.get("routes_without_entry_signal"):
+        more = ", and more in --json" if len(bare) > _MAX_LEFT_OUT else ""
+        lines.append(f"routes that begin at no signal: {', '.join(bare[:_MAX_LEFT_OUT])}{more}")
     if count := len(summary.get("irrelevant_fields", ())):
         lines.append(
             f"{count} kinds of field bear on no answer; --json lists them, with the reasons"

@@ -14,7 +14,7 @@ from railkernel.model.unread import UnreadField
 from railkernel.reference.criteria.expression import Typed
 from railkernel.reference.criteria.words import Words
 from railkernel.reference.steering.compiled import Situation
-from railkernel.steering.compile.dynamics import coupled, overridden
+from railkernel.steering.compile.dynamics import coupled, overridden, stated_figures
 from railkernel.steering.compile.facts import Facts, apply_facts, require_describable
 from railkernel.steering.compile.traction import hauled_by, length_alone_mm
 from railkernel.steering.compile.unread import in_doubt, withhold
@@ -93,6 +93,9 @@ def _stated(
         working = [units[it] for it in stock.traction_units]
         rows = [read(it.attributes, f"traction unit {it.id}") for it in working]
         dynamics = coupled(stock.dynamics, [it.dynamics for it in working], USUAL_DYNAMICS)
+        # A timetable may give the mass of the whole train without that of the load.
+        if isinstance(kg := values.get("train.mass"), int) and kg > (dynamics.mass_kg or kg):
+            dynamics = dynamics.model_copy(update={"mass_kg": kg})
         length_mm = length_alone_mm(rows, values)
         return Formation(number, stock, hauled_by(rows, values), dynamics, length_mm)
 
@@ -110,7 +113,10 @@ def _stated(
                 current = fresh(number, change.rolling_stock)
             values = current.values | read(change.attributes, f"call {index + 1}")
             length_mm = None if change.attributes else current.inferred_length_mm
-            current = Formation(number, current.stock, values, current.dynamics, length_mm)
+            dynamics = current.dynamics
+            if change.dynamics:
+                dynamics = dynamics.model_copy(update=stated_figures(change.dynamics))
+            current = Formation(number, current.stock, values, dynamics, length_mm)
             yield current
 
 

@@ -120,6 +120,7 @@ def _dynamics(variant: Element, effort: list[tuple[float, float]]) -> dict[str, 
     if (percent := number_at(variant, "MasseZuschlag")) is not None:
         dynamics["rotating_mass_factor"] = float(1 + percent / 100)
     tonnes = float(amount_at(variant, "EigenGewicht", "t") or 0) / 1000
+    dynamics |= {"mass_kg": tonnes * 1000} if effort and tonnes else {}
     f1, f2, f3 = (float(number_at(variant, f"Laufwiderstandsfaktor{it}") or 0) for it in "123")
     if tonnes and (f1 or f2 or f3):
         terms = {"a_n": tonnes * f1, "b_n_s_m": tonnes * f2 * 3.6, "c_n_s2_m2": f3 * 3.6**2}

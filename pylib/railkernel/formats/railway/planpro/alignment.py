@@ -83,7 +83,9 @@ def curves(container: Container, found: Unread) -> dict[str, list[dict[str, Any]
         if any(_radius_m(it) for it in elements_of[track] if it not in chain):
             found.enter(edge, "GEO_Kante", unread("the curves do not join up along the track", ""))
         for element in chain:
-            length_mm = round(abs(number_at(element, "GEO_Kante_Allg/GEO_Laenge/Wert") or 0) * 1000)
+            length_mm = round(
+                abs(float(number_at(element, "GEO_Kante_Allg/GEO_Laenge/Wert") or 0)) * 1000
+            )
             to_mm = min(from_mm + length_mm, container.length_mm[track])
             if from_mm < to_mm and (radius_m := _radius_m(element)):
                 read[track].append({"from_mm": from_mm, "to_mm": to_mm, "radius_m": radius_m})

@@ -1,17 +1,17 @@
 """A timetable that somebody typed into a spreadsheet: one row for each call."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
 from datetime import timedelta
 from typing import Any
-from unicodedata import normalize
 
 from railkernel.errors import InputError, input_error, located
 from railkernel.formats.parsing import cells
+from railkernel.formats.parsing.accounting import Account
 from railkernel.formats.parsing.documents import checked
 from railkernel.formats.parsing.spreadsheet import Row, has_header, read_rows
+from railkernel.formats.railway.sheets.grouping import DAY, grouped, operating_days
 from railkernel.formats.railway.sheets.trains import attributes_in, has_trains, read_trains
-from railkernel.model.dates import read_date
-from railkernel.model.days import OperatingDays
 from railkernel.model.record import digest
 from railkernel.model.timetable import Call, Run, Timetable, UnreadRun
 
@@ -31,20 +31,24 @@ _HEADINGS = {
     "except_on": "except ausser nicht_am",
     "rolling_stock": "stock fahrzeug zugbildung",
     "new_number": "neue_zugnummer",
+    "reverses": "reverse reversal kopfmachen richtungswechsel",
     "zone": "time_zone timezone zeitzone",
     "revision": "stand",
     "version": "",
 }
 _COLUMNS = cells.columns(_HEADINGS)
 _REQUIRED = ("train", "operating_point", "departure")
-_DAYS = ("first_day", "last_day", "weekdays", "except_on")
 _STOPS = {
     **dict.fromkeys(("none", "no", "nein", "false", "0", "pass", "d", "durchfahrt"), "none"),
     **dict.fromkeys(("operational", "betriebshalt", "+"), "operational"),
     **dict.fromkeys(("passenger", "verkehrshalt", "h"), "passenger"),
     **dict.fromkeys(("unspecified", "yes", "ja", "true", "1", "x"), "unspecified"),
 }
-_EVENING, _MORNING, _DAY = timedelta(hours=18), timedelta(hours=6), timedelta(days=1)
+_FLAGS = {
+    **dict.fromkeys(("yes", "ja", "true", "1", "x"), "yes"),
+    **dict.fromkeys(("no", "nein", "false", "0"), "no"),
+}
+_EVENING, _MORNING = timedelta(hours=18), timedelta(hours=6)
 
 
 def is_timetable(data: bytes) -> bool:
@@ -52,10 +56,10 @@ def is_timetable(data: bytes) -> bool:
     return has_header(data, _COLUMNS, ("train", "operating_point"))
 
 
-def read_timetable(data: bytes) -> Timetable:
+def read_timetable(data: bytes, account: Account) -> Timetable:
     """Read a table of calls. A workbook may describe its trains on another sheet."""
     timed = ("arrival", "departure", "first_day", "last_day", "except_on", "revision")
-    rows = read_rows(data, _COLUMNS, _REQUIRED, others=True, timed=timed)
+    rows = read_rows(data, _COLUMNS, _REQUIRED, others=True, timed=timed, account=account)
     cells.require_version(rows)
     if rows and not any("first_day" in it.cells for it in rows):
         help = "add a column date, or the columns first_day, last_day and weekdays"
@@ -63,17 +67,17 @@ def read_timetable(data: bytes) -> Timetable:
             "missing-field", "the table does not say on which days the trains run", help=help
         )
     runs, unread = [], []
-    for train, own in _runs(rows):
-        name = checked(UnreadRun, {"train": train, "reason": ""}).train
+    for group in grouped(rows):
+        name = checked(UnreadRun, {"train": group.train, "reason": ""}).train
         try:
-            runs.append(_run(name, own))
+            runs.append(_run(name, group.rows))
         except InputError as error:
             unread.append(UnreadRun(train=name, reason=str(error)))
     fields = {
         "revision": _sole(rows, "revision") or digest(*runs),
         "zone": _sole(rows, "zone") or ZONE,
     }
-    stock = read_trains(data) if has_trains(data, beside_timetable=True) else []
+    stock = read_trains(data, account) if has_trains(data, beside_timetable=True) else []
     return checked(Timetable, fields | {"runs": runs, "unread": unread, "rolling_stock": stock})
 
 
@@ -85,78 +89,80 @@ def _sole(rows: Sequence[Row], column: str) -> str | None:
     return next(iter(values), None)
 
 
-def _runs(rows: Sequence[Row]) -> list[tuple[str, list[Row]]]:
-    """Group the rows by train and operating days.
-
-    An empty train means that of the row above, and empty days those of the train's last row.
-    """
-    runs: dict[tuple[str, object], list[Row]] = {}
-    days_of: dict[str, object] = {}
-    spellings: dict[str, str] = {}
-    train = None
-    for row in rows:
-        if "train" in row.cells:
-            # A second spelling would otherwise cut the run in two.
-            name = str(row.cells["train"])
-            train = spellings.setdefault("".join(normalize("NFKC", name).casefold().split()), name)
-        if train is None:
-            raise input_error("missing-field", "this row names no train", place=row.place)
-        if any(it in row.cells for it in _DAYS):
-            days_of[train] = tuple(row.cells.get(it) for it in _DAYS)
-        runs.setdefault((train, days_of.get(train)), []).append(row)
-    return [(train, own) for (train, _), own in runs.items()]
-
-
-def _run(train: str, rows: Sequence[Row]) -> Run:
-    first, calls = rows[0], list(_calls(rows))
+def _run(train: str, rows: Sequence[tuple[Row, int]]) -> Run:
+    first, calls = rows[0][0], list(_calls(rows))
     try:
-        fields = {"train": train, "days": _days(first.cells), "calls": calls}
+        if "new_number" in first.cells and str(first.cells["new_number"]) != train:
+            raise input_error("contradiction", "a train cannot get a new number at its first call")
+        fields = {"train": train, "days": operating_days(first.cells), "calls": calls}
         stock = {"rolling_stock": first.cells.get("rolling_stock")}
         return checked(Run, fields | stock | attributes_in(first, _HEADINGS))
     except InputError as error:
         raise located(error, place=first.place) from None
 
 
-def _days(given: Mapping[str, Any]) -> OperatingDays:
-    if "first_day" not in given:
-        raise input_error("missing-field", "the train's first row needs its date")
-    days: dict[str, Any] = {"first": read_date(given["first_day"])}
-    days |= {"last": read_date(given["last_day"])} if "last_day" in given else {}
-    days |= {"weekdays": cells.weekdays(given["weekdays"])} if "weekdays" in given else {}
-    days |= {"except_on": cells.dates(given["except_on"])} if "except_on" in given else {}
-    return checked(OperatingDays, days)
-
-
-def _calls(rows: Sequence[Row]) -> Iterator[Call]:
-    latest, nights, stock, previous = None, timedelta(), None, None
-    known: dict[str, Any] = {}
-    for row in rows:
+def _calls(rows: Sequence[tuple[Row, int]]) -> Iterator[Call]:
+    clock, train, previous = _Clock(), _Train(), None
+    for number, (row, nights) in enumerate(rows):
         given: Mapping[str, Any] = row.cells
         try:
-            call = {
-                column: str(given[column])
-                for column in ("operating_point", "track", "station_path")
-                if column in given
-            }
-            fields: dict[str, Any] = dict(call)
-            for name in (it for it in ("arrival", "departure") if it in given):
-                if (time := cells.clock(given[name])) is not None:
-                    if latest is not None and time < _MORNING and latest - nights >= _EVENING:
-                        nights += _DAY
-                    fields[name] = latest = time + nights if time < _DAY else time
+            places = ("operating_point", "track", "station_path")
+            fields: dict[str, Any] = {it: str(given[it]) for it in places if it in given}
+            fields |= clock.times(given, nights)
             if "stop" in given:
                 fields["stop"] = cells.choice("stop", given["stop"], _STOPS)
-            attributes = attributes_in(row, _HEADINGS)["attributes"]
-            change: dict[str, Any] = {"number": given.get("new_number")}
-            if given.get("rolling_stock", stock) != stock:
-                stock, known = given["rolling_stock"], {}
-                change["rolling_stock"] = stock
-            change["attributes"] = {k: it for k, it in attributes.items() if known.get(k) != it}
-            known |= attributes
+            if "reverses" in given:
+                fields["reverses"] = cells.choice("reverses", given["reverses"], _FLAGS) == "yes"
             if fields == previous:
                 raise input_error("duplicate", "this call is given more than once")
-            previous = dict(fields)
-            fields |= {"change": change} if row is not rows[0] and any(change.values()) else {}
-            yield checked(Call, fields)
+            previous, change = fields, train.change(row)
+            yield checked(Call, fields | {"change": change if number else None})
         except InputError as error:
             raise located(error, place=row.place) from None
+
+
+@dataclass
+class _Clock:
+    """Counts the times of a run on past midnight."""
+
+    latest: timedelta | None = None
+    nights: int = 0
+
+    def times(self, given: Mapping[str, Any], dated_nights: int) -> dict[str, timedelta]:
+        """The times of a row whose date is so many days after the start."""
+        read = ((it, cells.clock(given[it])) for it in ("arrival", "departure") if it in given)
+        times = {name: time for name, time in read if time is not None}
+        for name, time in list(times.items()):
+            if (
+                self.latest is not None
+                and time < _MORNING
+                and self.latest - self.nights * DAY >= _EVENING
+            ):
+                self.nights += 1
+            # A row that arrives before midnight and leaves after it may carry either date.
+            if time <= times.get("departure", time):
+                self.nights = max(self.nights, dated_nights)
+            times[name] = self.latest = time + self.nights * DAY if time < DAY else time
+        return times
+
+
+@dataclass
+class _Train:
+    """What the rows so far have said about the train."""
+
+    stock: Any = None
+    attributes: dict[str, Any] = field(default_factory=dict)
+    dynamics: dict[str, Any] = field(default_factory=dict)
+
+    def change(self, row: Row) -> dict[str, Any] | None:
+        """What this row changes, if anything."""
+        change: dict[str, Any] = {"number": row.cells.get("new_number")}
+        if row.cells.get("rolling_stock", self.stock) != self.stock:
+            change["rolling_stock"] = self.stock = row.cells["rolling_stock"]
+            self.attributes, self.dynamics = {}, {}
+        given = attributes_in(row, _HEADINGS)
+        for name, known in (("attributes", self.attributes), ("dynamics", self.dynamics)):
+            if new := {key: it for key, it in given.get(name, {}).items() if known.get(key) != it}:
+                change[name] = new
+                known.update(new)
+        return change if any(change.values()) else None

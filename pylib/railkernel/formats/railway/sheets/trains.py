@@ -5,8 +5,9 @@ from collections.abc import Collection
 from typing import Any
 
 from railkernel.criteria.attributes import Attribute
-from railkernel.errors import Problems
+from railkernel.errors import Problems, input_error, quote_value
 from railkernel.formats.parsing import cells
+from railkernel.formats.parsing.accounting import Account
 from railkernel.formats.parsing.archive import is_zip
 from railkernel.formats.parsing.documents import checked
 from railkernel.formats.parsing.spreadsheet import Row, has_header, read_rows
@@ -40,6 +41,8 @@ _GERMAN = {
     "gattung": "category",
     "zuggattung": "category",
     "neigetechnik": "tilting",
+    "beschleunigung": "acceleration",
+    "bremsverzögerung": "braking",
     "vmax": "max_speed",
     "höchstgeschwindigkeit": "max_speed",
 }
@@ -49,6 +52,7 @@ _TRACTION = {
     "zweikraft": "dual-mode",
     "akku": "battery",
 }
+_RATE = re.compile("(acceleration|braking)(_m_(per_)?s_?[2²])?")
 _SPEED = Attribute("max_speed", "quantity", "speed", positive=True, rounding="down")
 
 
@@ -59,9 +63,11 @@ def has_trains(data: bytes, *, beside_timetable: bool = False) -> bool:
     return has_header(data, _COLUMNS | _ELSEWHERE, ("id",), unless="another table")
 
 
-def read_trains(data: bytes) -> list[RollingStock]:
+def read_trains(data: bytes, account: Account) -> list[RollingStock]:
     """Read each row of a table of trains as rolling stock."""
-    rows = read_rows(data, _COLUMNS | _ELSEWHERE, ("id",), others=True, unless="another table")
+    rows = read_rows(
+        data, _COLUMNS | _ELSEWHERE, ("id",), others=True, unless="another table", account=account
+    )
     cells.require_version(rows)
     stock, problems = [], Problems()
     for row in rows:
@@ -84,9 +90,19 @@ def attributes_in(row: Row, others: Collection[str]) -> dict[str, Any]:
         name = heading if name in fields["attributes"] else name
         if name in ("max_speed", "max_speed_kmh", "max_speed_km_per_h"):
             if isinstance(speed := _SPEED.read(cell, "km/h"), int):
-                fields["dynamics"] = {"max_speed_kmh": speed / 1000}
+                fields.setdefault("dynamics", {})["max_speed_kmh"] = speed / 1000
+        elif rate := _RATE.fullmatch(name):
+            fields.setdefault("dynamics", {})[f"{rate[1]}_m_s2"] = _rate(rate[1], cell)
         elif name == "traction":
             fields["attributes"][name] = _TRACTION.get(str(cell).casefold(), cell)
         else:
             fields["attributes"][name] = cell
     return fields
+
+
+def _rate(name: str, cell: Any) -> float:
+    if not (match := re.fullmatch(r"([0-9]{1,2}(?:[.,][0-9]+)?) ?(m/s\^?[2²])?", str(cell))):
+        raise input_error(
+            "bad-value", f"{name} is {quote_value(cell)}, not a rate such as 0.5 m/s²"
+        )
+    return float(match[1].replace(",", "."))
