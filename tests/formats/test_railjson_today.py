@@ -193,15 +193,17 @@ def test_a_tag_replaces_the_general_speed_and_falls_back_as_in_osrd(tag, expecte
     assert [it.speed_kmh for it in applying if tag not in it.except_tags] == [expected]
 
 
-def test_slopes_and_curves():
+def test_slopes_curves_and_coordinates():
     document = infra()
     document["track_sections"][0] |= {
+        "geo": {"type": "LineString", "coordinates": [[2, 48, 35], [2.1, 48]]},
         "slopes": [{"begin": 100, "end": 2000, "gradient": -6}],
         "curves": [{"begin": 0, "end": 9, "radius": -800}, {"begin": 9, "end": 20, "radius": 0}],
     }
     w1, w2, *_ = network_from(dumped(document)).tracks
     assert [(it.to_mm, it.per_mille) for it in w1.gradients] == [(100_000, 0), (1_000_000, -6)]
     assert [it.radius_m for it in w1.curves] == [800]
+    assert w1.coordinates == ((2, 48), (2.1, 48))
     assert w2.gradients == ()
 
 

@@ -53,8 +53,19 @@ def tracks(
             "speed_limits": speeds[track.id],
             "gradients": list(_gradients(track, layout)),
             "curves": list(_curves(track, layout)),
+            "coordinates": _coordinates(track),
             "unread_fields": unread_fields,
         }
+
+
+def _coordinates(track: TrackSection) -> list[list[float]]:
+    """The course on the map. One that is not in degrees only costs the drawing."""
+    try:
+        points = [[float(it) for it in point[:2]] for point in track.geo["coordinates"]]
+        is_on_earth = all(abs(east) <= 180 and abs(north) <= 90 for east, north in points)
+    except (TypeError, KeyError, ValueError, OverflowError):
+        return []
+    return points if is_on_earth and 2 <= len(points) <= 100_000 else []
 
 
 def _gradients(track: TrackSection, layout: Layout) -> Iterator[dict[str, Any]]:

@@ -8,6 +8,7 @@ _PLACE = "id track position"
 INFRASTRUCTURE = Fields(
     (USED, "version"),
     (USED, under("track_sections", "id length extensions.sncf.track_name")),
+    (USED, "track_sections.geo.coordinates"),
     (USED, under("track_sections.slopes", "begin end gradient")),
     (USED, under("track_sections.curves", "begin end radius")),
     (USED, under("track_sections.loading_gauge_limits", "begin end category")),
@@ -47,7 +48,7 @@ INFRASTRUCTURE = Fields(
         unread("running times do not let a train coast", ""),
         "neutral_sections.lower_pantograph",
     ),
-    (irrelevant("it only draws the track"), "track_sections.geo track_sections.sch"),
+    (irrelevant("it only draws the track"), "track_sections.sch track_sections.geo"),
     (
         irrelevant("a label, or a note on where the data comes from"),
         under("track_sections.extensions", "source sncf.line_code sncf.line_name sncf.track_number")

@@ -133,6 +133,7 @@ class TrackSection(Extended):
     loading_gauge_limits: list[GaugeLimit] = []
     slopes: list[Slope] | None = None
     curves: list[Curve] = []
+    geo: Any = None
 
 
 class Part(Foreign):
