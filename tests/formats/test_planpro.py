@@ -52,7 +52,8 @@ def test_a_train_stops_at_the_far_end_of_the_platform(length_m, verdict):
     (section,) = rk.generate(railway, engine="both").proposals[0].sections
     found = {it.criterion: it for it in reversed(section.findings)}
     assert (found.get("platform-length") and str(found["platform-length"].verdict)) == verdict
-    assert ("track.platform_height", "550 mm") in found["platform-height"].values
+    heights = (it.values for it in section.findings if it.criterion == "platform-height")
+    assert any(("track.platform_height", "550 mm") in it for it in heights)
     assert found["loading-gauge"].missing == ("train.loading_gauge",)
 
 

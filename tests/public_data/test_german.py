@@ -14,6 +14,7 @@ ANSWERS = {
     **dict.fromkeys(("track.line_category", "train.line_category"), "D4"),
     **dict.fromkeys(("train.min_platform_height", "train.max_platform_height"), "760 mm"),
     "track.platform_height": "760 mm",
+    "track.platform_length": "does not apply",
     "train.axle_load": "20 t",
     "train.mass_per_metre": "3 t/m",
     **dict.fromkeys(("train.coach_types", "train.couplers", "train.carriage_order_ids"), "none"),

@@ -16,8 +16,8 @@ from railkernel.formats.railway.facts import read_facts
 from railkernel.formats.railway.gtfs.reading import read_gtfs
 from railkernel.formats.railway.gtfs.stop_table import StopMatch
 from railkernel.formats.railway.iss.infrastructure import read_iss
-from railkernel.formats.railway.osm.infrastructure import read_osm
 from railkernel.formats.railway.kss.timetable import read_kss
+from railkernel.formats.railway.osm.infrastructure import read_osm
 from railkernel.formats.railway.planpro.container import State
 from railkernel.formats.railway.planpro.infrastructure import read_planpro
 from railkernel.formats.railway.railjson.infrastructure import read_infrastructure
