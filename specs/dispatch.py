@@ -200,7 +200,11 @@ def the_approach_covers_the_braking_distance(world: World) -> Iterator[Obligatio
         "mark.position_mm <= position_mm, mark, so_far",
     ),
     fault("mark.position_mm <= set_mm,", "mark.position_mm >= set_mm,"),
-    fault("approach.needed_ms - margins.formation_ms", "approach.needed_ms"),
+    fault("needed_ms - margins.formation_ms", "needed_ms"),
+    fault("warned_ms - margins.sight_ms", "warned_ms"),
+    fault("claim.warned_mm < claim.set_mm", "claim.warned_mm > claim.set_mm"),
+    fault("& (sighted_ms < approach.needed_ms)", ""),
+    fault("mark.position_mm <= position_mm, mark.departure_ms", "True, mark.departure_ms"),
     fault("left_ms + margins.release_ms", "left_ms"),
     fault("expiry_ms, mark.departure_ms)", "expiry_ms, mark.arrival_ms)"),
     fault("mark.arrival_ms + margins.overlap_ms", "mark.arrival_ms"),
@@ -209,8 +213,9 @@ def the_approach_covers_the_braking_distance(world: World) -> Iterator[Obligatio
 )
 def a_train_is_always_inside_its_blocking_time(world: World) -> Iterator[Obligation]:
     """A circuit is blocked from the formation and approach time before the head passes its signal
-    until the release time after the tail has left it. An overlap is held until the train runs on
-    or has stood for the overlap's time.
+    until the release time after the tail has left it. A train that does not stop in between finds
+    the first signal that gives warning clear for the whole sight time. An overlap is held until the
+    train runs on or has stood for the overlap's time.
     """
     marks = [world.any(Mark, "mark") for _ in range(MARKS)]
     claim, margins, length = world.any(Claim), world.any(Margins), world.any(int, "length")
@@ -240,6 +245,15 @@ def a_train_is_always_inside_its_blocking_time(world: World) -> Iterator[Obligat
             f"seen from mark {index}",
             ready <= mark.departure_ms - approach(mark.speed_mm_s),
             running,
+        )
+        onward = [each.speed_mm_s > 0 for each in marks[index:]]
+        by_departure = [
+            (each.speed_mm_s == 0) & (ready <= each.departure_ms) for each in marks[:index]
+        ]
+        yield Obligation(
+            f"warned at mark {index}",
+            (ready <= mark.departure_ms - margins.sight_ms) | no(all_true(map(no, by_departure))),
+            [mark.position_mm == claim.warned_mm, claim.warned_mm < claim.set_mm, *onward],
         )
         is_over = (freed >= mark.departure_ms) | (freed >= mark.arrival_ms + margins.overlap_ms)
         yield Obligation(

@@ -1,7 +1,9 @@
 """`reschedule`: from delays to a revised timetable, its validated plans and their output folder."""
 
+import gc
 import logging
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
@@ -13,11 +15,12 @@ from railkernel.conflicts import Conflicts, conflicts_of
 from railkernel.criteria.catalogue import Catalogue
 from railkernel.dispatch.conflicts.data_gaps import DataGap
 from railkernel.dispatch.problem.definition import Problem
+from railkernel.dispatch.rescheduling.attempts import SolverOptions
 from railkernel.dispatch.rescheduling.changes import Change
-from railkernel.dispatch.rescheduling.resolve import SolverOptions
+from railkernel.dispatch.rescheduling.obstacles import Obstacle
 from railkernel.dispatch.scenario import Scenario
 from railkernel.dispatch.solvers.solution import Method, Solution, Status
-from railkernel.dispatch.solvers.solver import Progress
+from railkernel.dispatch.solvers.solver import Progress, check_options
 from railkernel.engine import Engine
 from railkernel.model.facts import Fact
 from railkernel.model.network import Network
@@ -54,6 +57,16 @@ class Rescheduling:
     def objective(self) -> int | None:
         """The value of the scenario's objective, or `None` without a timetable."""
         return self._day.objective
+
+    @property
+    def bound(self) -> int | None:
+        """A value of the objective below which there is no timetable, or `None` without one."""
+        return self._day.resolution.bound
+
+    @property
+    def obstacles(self) -> tuple[Obstacle, ...]:
+        """Without a timetable, the trains that stand in the way, and where."""
+        return self._day.resolution.obstacles
 
     @property
     def before(self) -> Conflicts:
@@ -124,12 +137,15 @@ class Rescheduling:
 
     @property
     def problem(self) -> Problem | None:
-        """The problem that was solved; `None` if the trains of a turn can share no track."""
+        """The problem that was solved; `None` if some train has no way at all."""
         return self._day.resolution.problem
 
     @property
     def solution(self) -> Solution | None:
-        """What the solver made of `problem`, with its bound and the time that it took."""
+        """What the solver made of `problem`, before the trains were driven by it.
+
+        Its objective leaves out some of what braking and starting again cost.
+        """
         return self._day.resolution.solution
 
     def write(self, folder: PathLike, *, along: str | None = None) -> ReschedulingFiles:
@@ -186,6 +202,7 @@ def reschedule(
     scenario: Scenario | None = None,
     settings: Settings | None = None,
     *,
+    previous: Timetable | None = None,
     method: Method = "search",
     time_limit_s: float = 10,
     threads: int | None = None,
@@ -204,6 +221,7 @@ def reschedule(
     *,
     rules: Catalogue | None = None,
     facts: Iterable[Fact] = (),
+    previous: Timetable | None = None,
     method: Method = "search",
     time_limit_s: float = 10,
     threads: int | None = None,
@@ -222,6 +240,7 @@ def reschedule(  # type: ignore[misc]  # The two forms name their first argument
     railway: Any = None,
     rules: Catalogue | None = None,
     facts: Iterable[Fact] = (),
+    previous: Timetable | None = None,
     method: Method = "search",
     time_limit_s: float = 10,
     threads: int | None = None,
@@ -245,8 +264,11 @@ def reschedule(  # type: ignore[misc]  # The two forms name their first argument
             the version in force at the scenario's `now`, or else on the day's first.
         rules: The criteria, in the second form. Left out, they are the default catalogue.
         facts: What network and timetable do not say, in the second form.
+        previous: The revised timetable of an earlier call for the same timetable. The trains are
+            taken to have followed it until the scenario's `now`, and the search goes on from it.
         method: The solver, as for `solve`.
-        time_limit_s: How long the solver may search. Planning and checking come on top.
+        time_limit_s: How long the call may take, with time left to write the result. However long
+            checking and planning take, the search gets a little over half of it.
         threads: How many threads the search uses. Left out, it uses all cores.
         seed: The seed of the search.
         engine: Decide with the `"rust"` kernel, the `"python"` reference, or `"both"`.
@@ -260,6 +282,7 @@ def reschedule(  # type: ignore[misc]  # The two forms name their first argument
             an option is out of range.
         TypeError: An argument is of another type, or the two forms are mixed.
     """
+    options = SolverOptions(method, time_limit_s, threads, seed, progress)
     if railway is None and isinstance(network, Network):
         railway = Railway(network, timetable, rules=rules, facts=facts)
     elif rules is not None or tuple(facts):
@@ -272,11 +295,25 @@ def reschedule(  # type: ignore[misc]  # The two forms name their first argument
     inputs = inputs_of(railway)
     require_type("scenario", scenario, Scenario, None, help="read a file with read_scenario")
     require_type("settings", settings, Settings, None, help="read a file with read_settings")
-    options = SolverOptions(method, time_limit_s, threads, seed, progress)
-    day = reschedule_day(inputs, scenario or Scenario(), settings, engine, options)
+    require_type("previous", previous, Timetable, None, help="pass the earlier result's timetable")
+    check_options(method, time_limit_s, threads or 0, seed)
+    with _paused_collection():
+        day = reschedule_day(inputs, scenario or Scenario(), settings, engine, options, previous)
     if day.missing_facts and not day.section_counts.automatic:
         _log.warning("no section of the revised plans is automatic: %s", text.missing_text(day))
     return Rescheduling(day)
+
+
+@contextmanager
+def _paused_collection() -> Iterator[None]:
+    """Keep the garbage collector from going over millions of tuples that are all still in use."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
 
 
 def _after_railway(second: object, third: object, fourth: object) -> tuple[object, object]:

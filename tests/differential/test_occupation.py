@@ -14,7 +14,7 @@ from railkernel.dispatch.conflicts.sweep import blocking_times
 from railkernel.reference.occupation.blocking_times import Claim, Margins, Mark, Movement
 from tests.dispatch.problems import by_the_letter, random_problem
 
-small = st.integers(0, 6)
+small, place = st.integers(0, 6), st.integers(-2, 20)
 
 
 @given(
@@ -49,7 +49,7 @@ def test_large_tables_give_one_answer_on_any_number_of_threads(count, spread):
 
 @given(
     st.lists(st.tuples(st.integers(1, 4), small, small, st.integers(0, 3)), min_size=1, max_size=6),
-    st.lists(st.builds(Claim, st.integers(-2, 20), st.integers(-2, 20), st.booleans()), max_size=5),
+    st.lists(st.builds(Claim, place, place, st.booleans(), place), max_size=5),
     st.builds(Margins, small, small, small, small),
     small,
     st.integers(1, 700),

@@ -11,6 +11,7 @@ from railkernel.model import Network, Timetable
 
 WEST = {"track": "west", "offset_mm": 0, "stop": "none"}
 EAST = {"track": "east", "offset_mm": 1_500_000, "stop": "none"}
+RATES = {"acceleration_m_s2": 0.5, "braking_m_s2": 0.5}
 
 
 def at(station, track=None, **fields):
@@ -33,7 +34,7 @@ class Line:
         run = self._model | {
             "train": name,
             "calls": [first | {"departure": departure}, *rest],
-            "dynamics": speed and {"max_speed_kmh": speed},
+            "dynamics": speed and {"max_speed_kmh": speed} | RATES,
             "attributes": self._model["attributes"] | {"length_m": length},
         }
         self.runs.append(run | fields)

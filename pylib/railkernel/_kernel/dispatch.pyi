@@ -10,7 +10,7 @@ _Event = tuple[int, int, int]
 
 def blocking_times(
     movement: tuple[Sequence[tuple[int, int, int, int]], int, int],
-    claims: Sequence[tuple[int, int, bool]],
+    claims: Sequence[tuple[int, int, bool, int]],
     margins: tuple[int, int, int, int],
 ) -> list[tuple[int, int]]: ...
 def conflicts(

@@ -7,35 +7,18 @@ from collections.abc import Iterable
 from enum import StrEnum
 from importlib import import_module
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from railkernel.cli.contract import AsJson, EngineName, EngineOption, Exit, print_json, reporting
-from railkernel.cli.inputs import (
-    Criteria,
-    FactsFiles,
-    InfraUnlessDb,
-    RegisterDb,
-    RollingStockPaths,
-    StopTable,
-    TimetableFile,
-    feed_day,
-    load_inputs,
-)
-from railkernel.cli.options import (
-    KnownAt,
-    RulesFile,
-    Seed,
-    SettingsFile,
-    StateOption,
-    Statuses,
-    Threads,
-)
+from railkernel.cli.dispatch_inputs import RailwayOptions, ScenarioOptions
+from railkernel.cli.option_groups import with_option_groups
+from railkernel.cli.options import Seed, Threads
 from railkernel.errors import InputError, Problem, printable
 
 if TYPE_CHECKING:
-    from railkernel.dispatch import Rescheduling, Scenario
+    from railkernel.dispatch import Rescheduling
 
 app = typer.Typer(help="Find conflicts between trains, and resolve them.", no_args_is_help=True)
 
@@ -57,15 +40,6 @@ class Holding(StrEnum):
     OUTSIDE = "outside"
 
 
-class Gap(StrEnum):
-    """The choices of `--assume`."""
-
-    TRACK_CIRCUITS = "track-circuits"
-    SPEEDS = "speeds"
-    DYNAMICS = "dynamics"
-    UNREAD = "unread"
-
-
 class Objective(StrEnum):
     """The choices of `--objective`."""
 
@@ -76,19 +50,6 @@ class Objective(StrEnum):
 ProblemFile = Annotated[Path, typer.Argument(metavar="PROBLEM", help="A DISPLIB problem.")]
 MethodOption = Annotated[MethodName, typer.Option(help="The solver.")]
 TimeLimit = Annotated[float, typer.Option(help="Seconds. Ctrl-C ends the search sooner.")]
-ScenarioFile = Annotated[
-    Path | None, typer.Option(help="Delays, priorities, turns and margins: TOML or JSON.")
-]
-DelaysFiles = Annotated[
-    list[Path] | None, typer.Option(help="CSV or xlsx with the columns train, delay and at.")
-]
-Delays = Annotated[
-    list[str] | None, typer.Option(help='Such as "RE 4711=5 min" or "RE 4711@MS=90 s". Repeatable.')
-]
-Day = Annotated[str | None, typer.Option(help="Such as 2026-12-14.")]
-Assume = Annotated[
-    list[Gap] | None, typer.Option(help="Accept the stand-in for this gap in the data. Repeatable.")
-]
 Along = Annotated[str | None, typer.Option(help="The train whose path the diagram follows.")]
 
 _EXITS = {
@@ -177,24 +138,10 @@ def verify(
 
 
 @app.command()
+@with_option_groups
 def conflicts(
-    timetable: TimetableFile,
-    infra: InfraUnlessDb = None,
-    db: RegisterDb = None,
-    status: Statuses = None,
-    known_at: KnownAt = None,
-    state: StateOption = None,
-    rolling_stock: RollingStockPaths = None,
-    facts: FactsFiles = None,
-    rules: RulesFile = None,
-    only: Criteria = None,
-    stops: StopTable = None,
-    settings: SettingsFile = None,
-    scenario: ScenarioFile = None,
-    delays: DelaysFiles = None,
-    delay: Delays = None,
-    day: Day = None,
-    assume: Assume = None,
+    inputs: RailwayOptions,
+    situation: ScenarioOptions,
     diagram: Annotated[Path | None, typer.Option(help="Draw them: .svg, .png or .pdf.")] = None,
     along: Along = None,
     engine: EngineOption = EngineName.RUST,
@@ -205,28 +152,13 @@ def conflicts(
     Exits with 1 if there are any, and with 3 if the data is too thin to rule them out.
     """
     with reporting(as_json):
-        from railkernel import dispatch, read_settings
+        from railkernel import dispatch
         from railkernel.report.common.console import progress_bar
 
-        given = _scenario(scenario, delays, delay, assume, {"day": day})
-        chosen = read_settings(settings) if settings else None
+        scenario, settings = situation.read(), inputs.read_settings()
         with progress_bar("checking") as progress:
-            railway = load_inputs(
-                infra,
-                db,
-                status,
-                known_at,
-                timetable,
-                rolling_stock,
-                facts,
-                rules,
-                state,
-                day=feed_day(timetable, given.day),
-                stops=stops,
-                only=only,
-            )
             found = dispatch.find_conflicts(
-                railway, given, chosen, engine=engine.value, progress=progress
+                inputs.load(scenario), scenario, settings, engine=engine.value, progress=progress
             )
         if diagram:
             found.write_diagram(diagram, along=along)
@@ -238,25 +170,14 @@ def conflicts(
 
 
 @app.command()
+@with_option_groups
 def reschedule(
-    timetable: TimetableFile,
+    inputs: RailwayOptions,
+    situation: ScenarioOptions,
     out: Annotated[Path, typer.Option(help="The folder for timetable, plans and report.")],
-    infra: InfraUnlessDb = None,
-    db: RegisterDb = None,
-    status: Statuses = None,
-    known_at: KnownAt = None,
-    state: StateOption = None,
-    rolling_stock: RollingStockPaths = None,
-    facts: FactsFiles = None,
-    rules: RulesFile = None,
-    only: Criteria = None,
-    stops: StopTable = None,
-    settings: SettingsFile = None,
-    scenario: ScenarioFile = None,
-    delays: DelaysFiles = None,
-    delay: Delays = None,
-    day: Day = None,
-    assume: Assume = None,
+    previous: Annotated[
+        Path | None, typer.Option(help="The revised timetable of an earlier run, to go on from.")
+    ] = None,
     reroute: Annotated[bool | None, typer.Option(help="Whether routes may change.")] = None,
     reorder: Annotated[bool | None, typer.Option(help="Whether orders may change.")] = None,
     holding: Annotated[Holding | None, typer.Option(help="Where a train may be held.")] = None,
@@ -272,48 +193,38 @@ def reschedule(
 ) -> None:
     """Resolve one day's conflicts, and write the revised timetable with its validated plans.
 
-    Exits with 1 if there is no way to, and with 3 if the time ran out or the data is too thin.
+    The time limit is for the whole command. Exits with 1 if there is no way to, and with 3 if the
+    time ran out or doubts remain.
     """
+    began = time.monotonic()
     with reporting(as_json):
-        from railkernel import dispatch, read_settings
+        from railkernel import dispatch, read_timetable
         from railkernel.errors import require_known
         from railkernel.report.common.console import searching
         from railkernel.report.dispatch.folder import FILES
 
         outputs = [*(out / name for name in FILES), problem]
-        _require_writable(outputs, [timetable, scenario, infra])
+        _require_writable(outputs, [inputs.timetable, situation.scenario, inputs.infra])
         choices = {
             "reroute": reroute,
             "reorder": reorder,
             "holding": holding,
             "objective": objective,
         }
-        given = _scenario(scenario, delays, delay, assume, {"day": day, **choices})
-        chosen = read_settings(settings) if settings else None
-        railway = load_inputs(
-            infra,
-            db,
-            status,
-            known_at,
-            timetable,
-            rolling_stock,
-            facts,
-            rules,
-            state,
-            day=feed_day(timetable, given.day),
-            stops=stops,
-            only=only,
-        )
+        scenario, settings = situation.read(choices), inputs.read_settings()
+        railway = inputs.load(scenario)
+        earlier = read_timetable(previous) if previous else None
         if along is not None:
             # Before the search, so that its result is not lost to a typing mistake.
             require_known("train", along, {run.train for run in railway.timetable.runs})
         with searching(time_limit) as progress:
             result = dispatch.reschedule(
                 railway,
-                given,
-                chosen,
+                scenario,
+                settings,
+                previous=earlier,
                 method=method.value,
-                time_limit_s=time_limit,
+                time_limit_s=max(time_limit - (time.monotonic() - began), 0.9 * time_limit),
                 threads=threads,
                 seed=seed,
                 engine=engine.value,
@@ -338,29 +249,6 @@ def _exit_status(result: "Rescheduling") -> Exit:
     if not result.all_plans_accepted:
         return Exit.NO
     return Exit.YES if result else Exit.UNDECIDED
-
-
-def _scenario(
-    file: Path | None, tables: DelaysFiles, delays: Delays, assume: Assume, options: dict[str, Any]
-) -> "Scenario":
-    """The scenario's file, with what the options add to it or change in it."""
-    from railkernel.dispatch import Scenario, read_delays, read_scenario
-    from railkernel.formats.dispatch.delays import parse_delay
-    from railkernel.formats.parsing.documents import checked
-
-    scenario = read_scenario(file) if file else Scenario()
-    more = [delay for path in tables or () for delay in read_delays(path)]
-    more += map(parse_delay, delays or ())
-    chosen = {
-        name: str(value) if isinstance(value, str) else value
-        for name, value in options.items()
-        if value is not None
-    }
-    added = {
-        "delays": [*scenario.delays, *more],
-        "assume": [*scenario.assume, *map(str, assume or ())],
-    }
-    return checked(Scenario, dict(scenario) | chosen | added)
 
 
 def _require_writable(outputs: Iterable[Path | None], inputs: Iterable[Path | None]) -> None:

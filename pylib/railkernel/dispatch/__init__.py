@@ -12,7 +12,19 @@ if TYPE_CHECKING:
     from railkernel.dispatch.problem.definition import Cost, Link, Operation, Problem, Use
     from railkernel.dispatch.problem.verifier import ClaimedSolution, Reason, Verdict, verify
     from railkernel.dispatch.rescheduling.changes import Change
-    from railkernel.dispatch.scenario import Charge, Connection, Delay, Scenario, TrainSetting, Turn
+    from railkernel.dispatch.rescheduling.obstacles import Obstacle
+    from railkernel.dispatch.scenario import (
+        Cancellation,
+        Charge,
+        Closure,
+        Connection,
+        Delay,
+        Position,
+        Scenario,
+        SpeedRestriction,
+        TrainSetting,
+        Turn,
+    )
     from railkernel.dispatch.solvers.solution import Solution
     from railkernel.dispatch.solvers.solver import solve
     from railkernel.formats.dispatch.displib import (
@@ -34,9 +46,11 @@ if TYPE_CHECKING:
     from railkernel.workflows.scenario_files import read_delays, read_scenario
 
 __all__ = [
+    "Cancellation",
     "Change",
     "Charge",
     "ClaimedSolution",
+    "Closure",
     "Conflict",
     "Conflicts",
     "Connection",
@@ -45,13 +59,16 @@ __all__ = [
     "Delay",
     "Event",
     "Link",
+    "Obstacle",
     "Operation",
+    "Position",
     "Problem",
     "Reason",
     "Rescheduling",
     "ReschedulingFiles",
     "Scenario",
     "Solution",
+    "SpeedRestriction",
     "TrainSetting",
     "Turn",
     "Use",
@@ -82,7 +99,11 @@ _MODULES = {
     "dispatch.problem.definition": "Cost Link Operation Problem Use",
     "dispatch.problem.verifier": "ClaimedSolution Reason Verdict verify",
     "dispatch.rescheduling.changes": "Change",
-    "dispatch.scenario": "Charge Connection Delay Scenario TrainSetting Turn",
+    "dispatch.rescheduling.obstacles": "Obstacle",
+    "dispatch.scenario": (
+        "Cancellation Charge Closure Connection Delay Position Scenario SpeedRestriction "
+        "TrainSetting Turn"
+    ),
     "dispatch.solvers.solution": "Solution",
     "dispatch.solvers.solver": "solve",
     "formats.dispatch.displib": (

@@ -107,7 +107,7 @@ def timetable() -> Timetable:
             "attributes": _TRAIN
             | {"length_m": length_m, "category": name.split()[0]}
             | {"freight": "Freight" in name, "carries_passengers": "Freight" not in name},
-            "dynamics": {"max_speed_kmh": speed_kmh},
+            "dynamics": {"max_speed_kmh": speed_kmh, "acceleration_m_s2": 0.5, "braking_m_s2": 0.5},
             "calls": [passing | it for it in calls],
         }
         for name, length_m, speed_kmh, calls in trains

@@ -3,26 +3,30 @@
 from collections import defaultdict
 from collections.abc import Callable, Collection
 from dataclasses import replace
-from datetime import date
+from datetime import UTC, date, datetime, time, timedelta
 from typing import TYPE_CHECKING
 
 from railkernel.dispatch.conflicts.detection import (
     ConflictCheck,
     conflicts_on_day,
     conflicts_on_days,
-    is_daily,
     traffic_of,
 )
+from railkernel.dispatch.conflicts.restrictions import Restrictions, closed_in
 from railkernel.dispatch.conflicts.traffic import chosen_day
-from railkernel.dispatch.scenario import Scenario
+from railkernel.dispatch.scenario import Scenario, is_daily
 from railkernel.engine import Engine
 from railkernel.errors import InputError
+from railkernel.model.clock import to_ms
 from railkernel.model.extent import extent_of
 from railkernel.model.settings import Settings
 from railkernel.steering.compile.railway import CompiledRailway
+from railkernel.workflows.registered_restrictions import restrictions_in
 
 if TYPE_CHECKING:
     from railkernel.workflows.timeline import Timeline, VersionVector
+
+_DAY = timedelta(days=1)
 
 
 def check_conflicts(
@@ -40,17 +44,26 @@ def check_conflicts(
     if timetable.day and not scenario.day:
         scenario = scenario.model_copy(update={"day": timetable.day})
 
-    def check(railway: CompiledRailway, days: Collection[date] | None) -> ConflictCheck:
-        traffic = traffic_of(railway, scenario, settings, engine, progress)
+    def check(
+        railway: CompiledRailway, days: Collection[date] | None, registered: Restrictions | None
+    ) -> ConflictCheck:
+        traffic = traffic_of(railway, scenario, settings, engine, progress, registered)
         if is_daily(scenario):
             return conflicts_on_day(traffic, chosen_day(railway.timetable, scenario))
         return conflicts_on_days(traffic, days)
 
     if isinstance(inputs, CompiledRailway):
-        return check(inputs, None)
+        return check(inputs, None, None)
     day = chosen_day(inputs.sources.timetable, scenario)
     versions = days_by_version(inputs, day if is_daily(scenario) else None)
-    checks = [check(railway_at(inputs, vector), days) for vector, days in versions.items()]
+    registered = restrictions_around(inputs, set[date]().union(*versions.values()))
+    checks = []
+    for vector, days in versions.items():
+        # Under another version the trains take other routes, so its closures are not this one's.
+        railway = railway_at(inputs, vector)
+        own = {it[:4] for it in closed_in(railway)}
+        closed = tuple(it for it in registered.closed if it[:4] in own)
+        checks.append(check(railway, days, registered._replace(closed=closed)))
     return replace(
         next((it for it in checks if it.conflicts), checks[0]),
         conflicts=tuple(dict.fromkeys(it for each in checks for it in each.conflicts)),
@@ -69,6 +82,12 @@ def days_by_version(timeline: "Timeline", only: date | None) -> "dict[VersionVec
                 for vector in met:
                     found[vector].update(days)
     return found
+
+
+def restrictions_around(timeline: "Timeline", days: Collection[date]) -> Restrictions:
+    """The register's restrictions on these days, and for as long as their trains may be delayed."""
+    begin, end = (datetime.combine(it, time(), UTC) for it in (min(days), max(days)))
+    return restrictions_in(timeline, to_ms(begin - 2 * _DAY), to_ms(end + 4 * _DAY))
 
 
 def railway_at(timeline: "Timeline", vector: "VersionVector") -> CompiledRailway:

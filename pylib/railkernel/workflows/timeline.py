@@ -147,6 +147,14 @@ class Timeline:
         first, last = (bisect_right(self._changes, ms) for ms in (begin_ms, end_ms - 1))
         return tuple(dict.fromkeys(map(self._vector, range(first, last + 1))))
 
+    def eras(self, begin_ms: int, end_ms: int) -> list[tuple[int, int, VersionVector]]:
+        """The parts of a period in which nothing changes: from, until, and the versions."""
+        first, last = (bisect_right(self._changes, ms) for ms in (begin_ms, end_ms - 1))
+        cuts_ms = [begin_ms, *self._changes[first:last], end_ms]
+        return [
+            (cuts_ms[n], cuts_ms[n + 1], self._vector(first + n)) for n in range(len(cuts_ms) - 1)
+        ]
+
     def windows(self, plans: Sequence[Outline]) -> list[Windows]:
         """The days of each plan, by when it is under way and what it meets then.
 

@@ -27,6 +27,8 @@ pub struct Claim {
     pub set_mm: i64,
     pub end_mm: i64,
     pub is_overlap: bool,
+    /// The first signal that gives warning of `set_mm`, if it lies before it.
+    pub warned_mm: i64,
 }
 
 #[derive(Debug, Clone, Copy)]
@@ -52,27 +54,35 @@ pub fn blocking_times(
     let mut sizes = sizes.into_iter().chain(marks.iter().map(|it| it.speed_mm_s));
     require(sizes.all(|it| (0..LARGEST).contains(&it)), "a size is out of range")?;
     let mut places = (marks.iter().flat_map(|it| [it.position_mm, it.arrival_ms, it.departure_ms]))
-        .chain(claims.iter().flat_map(|it| [it.set_mm, it.end_mm]));
+        .chain(claims.iter().flat_map(|it| [it.set_mm, it.end_mm, it.warned_mm]));
     require(places.all(|it| (-LARGEST..LARGEST).contains(&it)), "a place is out of range")?;
     let times = marks.iter().flat_map(|it| [it.arrival_ms, it.departure_ms]);
     require(times.is_sorted(), "time runs back")?;
     require(marks.is_sorted_by(|a, b| a.position_mm < b.position_mm), "marks must ascend")?;
 
-    let mut needed_ms = Vec::with_capacity(marks.len());
+    let mut approaches = Vec::with_capacity(marks.len());
     let mut started_ms = i64::MIN;
     for mark in marks {
         if mark.speed_mm_s == 0 {
             started_ms = mark.departure_ms;
         }
         let approach_ms = braking_ms(mark.speed_mm_s, *braking_mm_s2)?.saturating_add(sight_ms);
-        needed_ms.push(mark.departure_ms.saturating_sub(approach_ms).max(started_ms));
+        let needed_ms = mark.departure_ms.saturating_sub(approach_ms).max(started_ms);
+        approaches.push((started_ms, needed_ms));
     }
     let reaching = |position_mm: i64| {
         marks.get(marks.partition_point(|it| it.position_mm < position_mm)).unwrap_or(last)
     };
+    let passing =
+        |position_mm: i64| marks.partition_point(|it| it.position_mm <= position_mm).checked_sub(1);
     let times = claims.iter().map(|claim| {
-        let passed = marks.partition_point(|it| it.position_mm <= claim.set_mm);
-        let begin_ms = passed.checked_sub(1).and_then(|it| needed_ms.get(it));
+        let approach = passing(claim.set_mm).and_then(|it| approaches.get(it).copied());
+        let (started_ms, mut begin_ms) = approach.unwrap_or((i64::MIN, first.arrival_ms));
+        if claim.warned_mm < claim.set_mm {
+            let warned = passing(claim.warned_mm).and_then(|it| marks.get(it));
+            let warned_ms = warned.map_or(first.arrival_ms, |it| it.departure_ms);
+            begin_ms = begin_ms.min(warned_ms.saturating_sub(sight_ms).max(started_ms));
+        }
         let end_ms = if claim.is_overlap {
             let mark = reaching(claim.end_mm);
             let expiry_ms = mark.arrival_ms.saturating_add(overlap_ms);
@@ -82,7 +92,7 @@ pub fn blocking_times(
             reaching(claim.end_mm.saturating_add(*length_mm)).departure_ms
         };
         (
-            begin_ms.unwrap_or(&first.arrival_ms).saturating_sub(formation_ms),
+            begin_ms.saturating_sub(formation_ms),
             end_ms.saturating_add(release_ms),
         )
     });

@@ -21,7 +21,7 @@ type Column<'py> = PyReadonlyArray1<'py, i64>;
 #[pyfunction]
 pub fn blocking_times(
     movement: PyMovement,
-    claims: Vec<(i64, i64, bool)>,
+    claims: Vec<(i64, i64, bool, i64)>,
     margins: (i64, i64, i64, i64),
 ) -> PyResult<Vec<(i64, i64)>> {
     let (marks, length_mm, braking_mm_s2) = movement;
@@ -33,7 +33,7 @@ pub fn blocking_times(
     };
     let movement =
         Movement { marks: marks.into_iter().map(mark).collect(), length_mm, braking_mm_s2 };
-    let claim = |(set_mm, end_mm, is_overlap)| Claim { set_mm, end_mm, is_overlap };
+    let claim = |(set_mm, end_mm, is_overlap, warned_mm)| Claim { set_mm, end_mm, is_overlap, warned_mm };
     let claims: Vec<Claim> = claims.into_iter().map(claim).collect();
     let (formation_ms, sight_ms, release_ms, overlap_ms) = margins;
     let margins = Margins { formation_ms, sight_ms, release_ms, overlap_ms };

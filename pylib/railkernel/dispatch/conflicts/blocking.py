@@ -1,20 +1,24 @@
-"""Which track circuits a train path locks, and from when until when."""
+"""From when until when a train path holds each of its locks."""
 
 import math
-from bisect import bisect_left, bisect_right
-from collections.abc import Iterator, Sequence
+from bisect import bisect_left
+from collections.abc import Iterator
+from functools import cached_property
 from typing import NamedTuple
 
 from railkernel.dispatch.conflicts.circuits import Circuits
+from railkernel.dispatch.conflicts.locks import Locking
 from railkernel.dispatch.conflicts.sweep import blocking_times
 from railkernel.dispatch.conflicts.train_path import TrainPath
 from railkernel.dispatch.scenario import Scenario
 from railkernel.engine import Engine
 from railkernel.model.settings import Settings
-from railkernel.reference.occupation.blocking_times import Claim, Margins, Mark, Movement
+from railkernel.reference.occupation.blocking_times import Margins, Mark, Movement
+from railkernel.steering.routing.running_time import TemporaryLimit, Timing
 
 APPROACH_MM = 1_000_000
-"""The highest speed within this distance before a signal counts as that of the approach."""
+"""No approach counts as slower than the highest speed within this distance before the signal."""
+KMH_PER_MM_S = 0.0036
 
 
 class BlockingContext(NamedTuple):
@@ -24,6 +28,8 @@ class BlockingContext(NamedTuple):
     scenario: Scenario
     settings: Settings
     engine: Engine
+    limits: tuple[TemporaryLimit, ...] = ()
+    """The speed restrictions, with their periods in seconds since 1970."""
 
     @property
     def supplement(self) -> float:
@@ -41,135 +47,113 @@ class BlockingContext(NamedTuple):
             overlap_ms=1000 * scenario.overlap_s,
         )
 
-
-class Entrance(NamedTuple):
-    """The beginning of a block, or the origin for the track on which the train appears."""
-
-    position_mm: int
-    section: int
-    has_signal: bool
-    set_mm: int
-    """The same position, or that of a stop just before it."""
-
-
-class Lock(NamedTuple):
-    """A train's claim on one track circuit, which lies from `begin_mm` to `end_mm` of its path."""
-
-    circuit: int
-    entrance: int
-    begin_mm: int
-    end_mm: int
-    claim: Claim
+    def locking(self, path: TrainPath) -> Locking:
+        """The locks that a train path takes."""
+        reach_mm = round(1000 * self.settings.departure_reach_m)
+        return Locking(path, self.circuits, self.scenario, reach_mm)
 
 
 class Blocking:
     """The locks of one train path, and the begin and end of each by the run's own clock."""
 
-    def __init__(self, path: TrainPath, context: BlockingContext) -> None:
-        self.path, self._context = path, context
-        self._stops_mm = [at for at, stops in zip(path.calls_mm, path.stops, strict=True) if stops]
-        # A train that stands at its origin needs its track before it moves: just short of there.
-        set_mm = path.origin_mm - 1 if path.stops[0] else path.origin_mm
-        self.entrances = [Entrance(path.origin_mm, 0, True, set_mm)]
-        self.locks = [*self._behind(), *self._ahead()]
-        entrances_mm = [it.position_mm for it in self.entrances]
-        self.marks_mm = {*map(self.freed_mm, self.locks), *entrances_mm}
-        self.timing = path.timing(self.marks_mm, context.supplement)
-        self.marks = [*self._marks(), *self._leaving()]
-        braking_m_s2 = min(it.dynamics.braking_m_s2 for it in path.compiled_run.formations)
-        movement = Movement(self.marks, path.length_mm, math.floor(1000 * braking_m_s2))
+    def __init__(
+        self, path: TrainPath, context: BlockingContext, locking: Locking | None = None
+    ) -> None:
+        """`locking` is that of a path with the same routes and stops, if one is at hand."""
+        self.path, self.locking = path, locking or context.locking(path)
+        self.locks = self.locking.locks
+        self.timing = path.timing(self.locking.marks_mm, context.supplement)
+        self.marks = [*self._marks(), *marks_beyond(path, self.locking, self.timing)]
+        movement = Movement(self.marks, path.length_mm, braking_mm_s2(path))
         claims = [it.claim for it in self.locks]
         self.times_ms = blocking_times(movement, claims, context.margins, context.engine)
 
-    def freed_mm(self, lock: Lock) -> int:
-        """Where the head is when the lock's release begins."""
-        return lock.claim.end_mm + (0 if lock.claim.is_overlap else self.path.length_mm)
-
     def mark(self, position_mm: int) -> Mark:
         """The train's times at one of the positions that were timed."""
-        return self.marks[bisect_left(self.marks, position_mm, key=lambda mark: mark.position_mm)]
+        return self.marks[bisect_left(self.marks, (position_mm,))]
 
-    def under(self, head_mm: int) -> set[int]:
-        """The circuits of the train path on which the train stands."""
-        tail_mm = max(head_mm - self.path.length_mm, 0)
-        on_path = (it for it in self.locks if not it.claim.is_overlap)
-        return {it.circuit for it in on_path if it.begin_mm < head_mm and tail_mm < it.end_mm}
+    @cached_property
+    def window_ms(self) -> tuple[int, int]:
+        """The first and last time at which the train blocks anything."""
+        begins_ms, ends_ms = zip(*self.times_ms, strict=True)
+        return min(begins_ms), max(ends_ms)
 
-    def _behind(self) -> Iterator[Lock]:
-        """The locks under the train at its origin.
+    @cached_property
+    def needs_ms(self) -> dict[int, tuple[int, int]]:
+        """The first and last time at which it blocks each circuit."""
+        found: dict[int, tuple[int, int]] = {}
+        for lock, times_ms in zip(self.locks, self.times_ms, strict=True):
+            if known := found.get(lock.circuit):
+                times_ms = min(known[0], times_ms[0]), max(known[1], times_ms[1])
+            found[lock.circuit] = times_ms
+        return found
 
-        Nothing says over which tracks it came, so its tail is taken to be on all of them.
-        """
-        path, tracks = self.path, self.path.railway.network.tracks
-        for _, begin_mm, _, (track, from_mm, to_mm, _) in path.journey.rear:
-            for piece in self._context.circuits.pieces([(tracks[track].id, from_mm, to_mm)]):
-                near_mm, far_mm = begin_mm + piece.begin_mm, begin_mm + piece.end_mm
-                if far_mm + path.length_mm > path.origin_mm:
-                    claim = Claim(self.entrances[0].set_mm, far_mm, False)
-                    yield Lock(piece.circuit, 0, near_mm, far_mm, claim)
-
-    def _ahead(self) -> Iterator[Lock]:
-        path, circuits = self.path, self._context.circuits
-        for section, (route, entry_mm) in enumerate(zip(path.routes, path.entries_mm, strict=True)):
-            for block in circuits.blocks(route.id):
-                signal_mm = entry_mm + block.begin_mm
-                if signal_mm >= path.destination_mm:
-                    return
-                if signal_mm > self.entrances[0].set_mm:
-                    set_mm = self._halt_before(signal_mm)
-                    self.entrances.append(Entrance(signal_mm, section, block.has_signal, set_mm))
-                for circuit, begin_mm, end_mm in block.pieces:
-                    # With no detection, nothing is released before the whole block.
-                    held_mm = end_mm if circuits.all[circuit].is_real else block.end_mm
-                    if entry_mm + held_mm + path.length_mm > path.origin_mm:
-                        ends_mm = entry_mm + begin_mm, entry_mm + end_mm
-                        yield self._lock(circuit, *ends_mm, entry_mm + held_mm, is_overlap=False)
-            exit_mm = path.journey.ends_mm[section]
-            halt_mm = self._halt_before(min(exit_mm, path.destination_mm))
-            if self._context.scenario.overlaps and halt_mm > path.origin_mm:
-                for circuit, begin_mm, end_mm in circuits.overlap(route.id):
-                    ends_mm = exit_mm + begin_mm, exit_mm + end_mm
-                    yield self._lock(circuit, *ends_mm, halt_mm, is_overlap=True)
-
-    def _lock(self, circuit: int, begin_mm: int, end_mm: int, to_mm: int, is_overlap: bool) -> Lock:
-        claim = Claim(self.entrances[-1].set_mm, to_mm, is_overlap)
-        return Lock(circuit, len(self.entrances) - 1, begin_mm, end_mm, claim)
-
-    def _halt_before(self, signal_mm: int) -> int:
-        """Where the train waits for a signal: at the signal, or at a stop just before it.
-
-        A train that stops just before a signal leaves only when that is clear.
-        """
-        reach_mm = round(1000 * self._context.settings.departure_reach_m)
-        since_mm = self.entrances[-1].position_mm + (1 if len(self.entrances) > 1 else 0)
-        stops_mm = self._stops_mm[: bisect_right(self._stops_mm, signal_mm)]
-        is_near = stops_mm and stops_mm[-1] >= max(since_mm, signal_mm - reach_mm)
-        return stops_mm[-1] if is_near else signal_mm
-
-    def _marks(self) -> Iterator[Mark]:
-        timing, stops_mm = self.timing, set(self._stops_mm)
-        calls = reversed(list(enumerate(self.path.calls_mm)))
-        arrivals_s = {position_mm: timing.stops_s[index][0] for index, position_mm in calls}
-        for index, (at_mm, leaving_s) in enumerate(
-            zip(timing.marks_mm, timing.leaving_s, strict=True)
-        ):
-            first = max(bisect_right(timing.marks_mm, at_mm - APPROACH_MM) - 1, 0)
-            speed = 0 if at_mm in stops_mm else _mm_s(timing.peaks_kmh[first : max(index, 1)])
-            arrival_ms = round(1000 * arrivals_s.get(at_mm, leaving_s))
-            yield Mark(at_mm, arrival_ms, round(1000 * leaving_s), speed)
-
-    def _leaving(self) -> Iterator[Mark]:
-        """The marks beyond the destination.
-
-        A train that does not stop at its last call runs on until its tail has passed it.
-        """
-        path, speed = self.path, _mm_s(self.timing.peaks_kmh[-1:])
-        gone_mm = path.destination_mm + (0 if path.stops[-1] else path.length_mm)
-        for at_mm in sorted({gone_mm, *self.marks_mm}):
-            if (beyond_mm := at_mm - path.destination_mm) > 0 and at_mm <= gone_mm:
-                time_ms = round(1000 * self.timing.leaving_s[-1]) + 1000 * beyond_mm // speed + 1
-                yield Mark(at_mm, time_ms, time_ms, speed)
+    def _marks(self) -> list[Mark]:
+        timing, path = self.timing, self.path
+        leaving_ms = [round(1000 * it) for it in timing.leaving_s]
+        arrivals_ms = leaving_ms.copy()
+        speeds_mm_s = [math.ceil(it / KMH_PER_MM_S) or 1 for it in timing.speeds_kmh]
+        braking = braking_mm_s2(path)
+        for entrance in self.locking.entrances:
+            index = bisect_left(timing.marks_mm, entrance.set_mm)
+            speeds_mm_s[index] = approach_speed_mm_s(timing, index, braking)
+        for call in reversed(range(len(path.calls_mm))):
+            index = bisect_left(timing.marks_mm, path.calls_mm[call])
+            arrivals_ms[index] = round(1000 * timing.stops_s[call][0])
+            if path.stops[call]:
+                speeds_mm_s[index] = 0
+        return list(map(Mark, timing.marks_mm, arrivals_ms, leaving_ms, speeds_mm_s))
 
 
-def _mm_s(speeds_kmh: Sequence[float]) -> int:
-    return max(math.ceil(max(speeds_kmh) / 0.0036), 1)
+def braking_mm_s2(path: TrainPath) -> int:
+    """The weakest braking that the train has on any part of its run."""
+    braking_m_s2 = min(it.dynamics.braking_m_s2 for it in path.compiled_run.formations)
+    return math.floor(1000 * braking_m_s2)
+
+
+def approach_speed_mm_s(timing: Timing, index: int, braking: int) -> int:
+    """The steady speed whose approach to a mark takes as long as the train's own, or longer."""
+    marks_mm, peaks_kmh, speeds_kmh = timing.marks_mm, timing.peaks_kmh, timing.speeds_kmh
+    highest_kmh = peaks_kmh[0] if index == 0 else 0
+    lowest_kmh, signal_mm = speeds_kmh[index], marks_mm[index]
+    farthest_mm = max(APPROACH_MM, (max(peaks_kmh) / KMH_PER_MM_S) ** 2 / (2 * braking))
+    while index and (distance_mm := signal_mm - marks_mm[index]) < farthest_mm and lowest_kmh:
+        index -= 1
+        peak_kmh = peaks_kmh[index]
+        if distance_mm * 2 * braking < (peak_kmh / KMH_PER_MM_S) ** 2:
+            ends_kmh = peak_kmh, speeds_kmh[index + 1], lowest_kmh
+            highest_kmh = max(highest_kmh, _slowing_kmh(*ends_kmh, distance_mm, braking))
+        elif distance_mm < APPROACH_MM:
+            highest_kmh = max(highest_kmh, peak_kmh)
+        lowest_kmh = min(lowest_kmh, speeds_kmh[index])
+    return max(math.ceil(highest_kmh / KMH_PER_MM_S - 1e-6), 1)
+
+
+def _slowing_kmh(
+    peak_kmh: float, then_kmh: float, lowest_kmh: float, distance_mm: int, braking: int
+) -> float:
+    """The steady speed for a train that slows from its peak on the way to a signal.
+
+    At `distance_mm` before the signal it has `then_kmh`. It loses the most time if it brakes
+    on from there to its lowest speed, and keeps that.
+    """
+    peak, then, lowest = (it / KMH_PER_MM_S for it in (peak_kmh, then_kmh, lowest_kmh))
+    slow_mm = max(distance_mm - (then**2 - lowest**2) / (2 * braking), 0)
+    crawling = 2 * braking * slow_mm * (1 / lowest - 1 / peak)
+    return KMH_PER_MM_S * min(peak + (peak - lowest) ** 2 / peak + crawling, 2 * peak - lowest)
+
+
+def marks_beyond(path: TrainPath, locking: Locking, timing: Timing) -> Iterator[Mark]:
+    """The marks beyond the destination.
+
+    A train that does not stop at its last call runs on until its tail has passed it.
+    """
+    if path.stops[-1]:
+        return
+    speed = max(math.ceil(timing.speeds_kmh[-1] / KMH_PER_MM_S - 1e-6), 1)
+    gone_mm = path.destination_mm + path.length_mm
+    for at_mm in sorted(it for it in {gone_mm, *locking.marks_mm} if it > path.destination_mm):
+        if at_mm <= gone_mm:
+            beyond_mm = at_mm - path.destination_mm
+            time_ms = round(1000 * timing.leaving_s[-1]) + 1000 * beyond_mm // speed + 1
+            yield Mark(at_mm, time_ms, time_ms, speed)

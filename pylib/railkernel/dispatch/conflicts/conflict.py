@@ -11,23 +11,23 @@ from railkernel.model.clock import to_ms
 class Conflict:
     """Two trains that need the same thing at the same time."""
 
-    kind: Literal["route", "overlap", "connection", "turn", "platform"]
+    kind: Literal["route", "overlap", "connection", "turn", "platform", "closure"]
     """What goes wrong.
 
     With "route" and "overlap", both trains block one track circuit. With "connection" and "turn",
     the second leaves too soon after the first arrives. With "platform", the two trains of a turn
-    stand on different tracks.
+    stand on different tracks. With "closure", one train needs track that is closed.
     """
     place: str
-    """A track circuit; for a connection the operating point, and for a turn the track."""
+    """A track circuit; for a connection the operating point, and for the others the track."""
     trains: tuple[str, str]
-    """The train that needs the place first, and the other."""
+    """The train that needs the place first, and the other; for a closure, the one train twice."""
     begin: datetime
-    """When the conflict begins, in the timetable's time zone."""
+    """When the conflict begins, in the railway's time zone."""
     end: datetime
     """When it ends."""
     delay_s: float | None
-    """The smallest delay to the second train that clears this place; none clears "platform"."""
+    """The smallest delay to the second train that clears this place, if any delay does."""
     pair_delay_s: float | None
     """The smallest delay to the second train's whole run after which the two conflict nowhere."""
     days: int = 1
@@ -57,7 +57,7 @@ class Conflict:
 
     def __str__(self) -> str:
         first, second = self.trains
-        return (
-            f"{first} and {second}: {self.kind} conflict at {self.place} "
-            f"from {self.begin:%Y-%m-%d %H:%M:%S}, for {self.duration_s:.1f} s"
-        )
+        what = f"{first} and {second}: {self.kind} conflict at {self.place}"
+        if self.kind == "closure":
+            what = f"{first} needs the closed track {self.place}"
+        return f"{what} from {self.begin:%Y-%m-%d %H:%M:%S %Z}, for {self.duration_s:.1f} s"

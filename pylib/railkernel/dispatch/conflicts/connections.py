@@ -5,9 +5,9 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from railkernel.dispatch.conflicts.forecast import call_at
-from railkernel.dispatch.conflicts.traffic import Trip
+from railkernel.dispatch.conflicts.trip import Trip
 from railkernel.dispatch.scenario import Scenario
-from railkernel.errors import input_error
+from railkernel.errors import InputError, input_error
 from railkernel.reference.occupation.blocking_times import Mark
 
 _HALF_A_DAY_MS = 43_200_000
@@ -41,6 +41,29 @@ def mark_of(trips: Sequence[Trip], trip_call: TripCall) -> Mark:
     return mark._replace(arrival_ms=arrival_ms, departure_ms=departure_ms)
 
 
+def has_call(trip: Trip, name: str) -> bool:
+    """Whether a trip still gets to a call of its run, or is cancelled before it."""
+    booked, path = trip.booked.path, trip.expected.path
+    call_at(booked, name)
+    try:
+        call_at(path, name)
+    except InputError:
+        return False
+    return True
+
+
+def turn_of(
+    trips: Sequence[Trip], arriving: Sequence[int], departing: Sequence[int], minimum_s: int
+) -> ConnectionOrTurn:
+    """The turn in which the vehicles of some trips form others."""
+    arrivals = [TripCall(it, len(trips[it].expected.path.calls_mm) - 1) for it in arriving]
+    arrivals.sort(key=lambda call: mark_of(trips, call).arrival_ms)
+    departures = [TripCall(it, 0) for it in departing]
+    departures.sort(key=lambda call: mark_of(trips, call).departure_ms)
+    path = trips[arrivals[0].trip].expected.path
+    return ConnectionOrTurn(arrivals, departures, minimum_s, True, path.track(path.destination_mm))
+
+
 def dependencies(trips: Sequence[Trip], scenario: Scenario) -> Iterator[ConnectionOrTurn]:
     """The scenario's connections and turns among these trips.
 
@@ -53,7 +76,10 @@ def dependencies(trips: Sequence[Trip], scenario: Scenario) -> Iterator[Connecti
     def calls_of(train: str, where: str | int) -> Iterator[TripCall]:
         for number in by_train[train]:
             path = trips[number].expected.path
-            yield TripCall(number, call_at(path, where) if isinstance(where, str) else where)
+            if not isinstance(where, str):
+                yield TripCall(number, where)
+            elif has_call(trips[number], where):
+                yield TripCall(number, call_at(path, where))
 
     def planned_ms(trip_call: TripCall) -> int:
         planned, zero_ms = trips[trip_call.trip].planned, trips[trip_call.trip].zero_ms
@@ -82,15 +108,6 @@ def dependencies(trips: Sequence[Trip], scenario: Scenario) -> Iterator[Connecti
     for turn in scenario.turns:
         members = [*((it, -1) for it in turn.arriving), *((it, 0) for it in turn.departing)]
         for found in together(members):
-            arrivals = [
-                TripCall(arrival.trip, len(trips[arrival.trip].expected.path.calls_mm) - 1)
-                for arrival in found[: len(turn.arriving)]
-            ]
-            arrivals.sort(key=lambda call: mark_of(trips, call).arrival_ms)
-            departures = sorted(
-                found[len(arrivals) :], key=lambda call: mark_of(trips, call).departure_ms
-            )
-            path = trips[arrivals[0].trip].expected.path
-            yield ConnectionOrTurn(
-                arrivals, departures, turn.minimum_s, True, path.track(path.destination_mm)
-            )
+            numbers, count = [it.trip for it in found], len(turn.arriving)
+            if not any(trips[it].ends_short for it in numbers[:count]):
+                yield turn_of(trips, numbers[:count], numbers[count:], turn.minimum_s)

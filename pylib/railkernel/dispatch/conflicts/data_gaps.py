@@ -5,18 +5,17 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from typing import Any
 
-from railkernel.dispatch.conflicts.blocking import Blocking, BlockingContext
+from railkernel.dispatch.conflicts.blocking import BlockingContext
 from railkernel.dispatch.conflicts.train_path import ASSUMED_LENGTH_MM, TrainPath
-from railkernel.steering.compile.trains import USUAL_DYNAMICS
+from railkernel.dispatch.conflicts.trip import Trip
+from railkernel.steering.routing.running_time import Timing, too_soon_text
 from railkernel.steering.routing.unread import unread_along
+from railkernel.steering.routing.vehicle import Figure
 
-_STAND_INS = {
-    "track-circuits": "track circuits do not cover track {}; it is locked block by block",
-    "speeds": "track {} has no speed limit in places; the train's own top speed is taken",
-    "dynamics": "{} has no top speed; 120 km/h is taken",
-    "length": f"{{}} has no length; {ASSUMED_LENGTH_MM // 1000} m is taken",
-    "unread": "{} was not read; it is taken to change no time",
-}
+_KINDS: dict[Figure, str] = {"length": "length", "gradient": "gradients"}
+"""The kind of gap for each assumed figure that is not one of "dynamics"."""
+_BY_BLOCKS = "it is locked block by block"
+_AT_TOP_SPEED = "the train's own top speed is taken"
 
 
 @dataclass(frozen=True)
@@ -26,8 +25,8 @@ class DataGap:
     kind: str
     """What is lacking.
 
-    One of "track-circuits", "speeds", "dynamics", "length", "unread", "unplaced" and
-    "infrastructure".
+    One of the values of `Scenario.assume`, or one that cannot be assumed: "length", "stall",
+    "unplaced" or "infrastructure".
     """
     message: str
     """The gap in words, with the stand-in that was taken."""
@@ -45,33 +44,53 @@ class DataGap:
         return self.message
 
 
-def data_gaps(blockings: Iterable[Blocking], context: BlockingContext) -> list[DataGap]:
-    """The gaps along these paths, except those whose stand-ins the scenario accepts."""
+def data_gaps(trips: Iterable[Trip], context: BlockingContext) -> list[DataGap]:
+    """The gaps along the paths of these trips, each of them taken alone."""
     found: dict[tuple[str, str], dict[str, None]] = defaultdict(dict)
-    for blocking in blockings:
-        for kind, subject in _gaps(blocking, context):
-            if kind not in context.scenario.assume:
-                found[kind, subject][blocking.path.run.train] = None
-    return [
-        DataGap(kind, _STAND_INS[kind].format(subject), tuple(trains))
-        for (kind, subject), trains in sorted(found.items())
-    ]
+    for trip in {it.expected: it for it in trips}.values():
+        for gap in _gaps(trip, context):
+            found[gap][trip.train] = None
+    return [DataGap(*gap, tuple(trains)) for gap, trains in sorted(found.items())]
 
 
-def _gaps(blocking: Blocking, context: BlockingContext) -> Iterator[tuple[str, str]]:
-    path = blocking.path
-    circuits = (context.circuits.all[it.circuit] for it in blocking.locks)
-    yield from (("track-circuits", it.track) for it in circuits if not it.is_real)
-    yield from (("speeds", track) for track in _without_speed(path))
-    unread = unread_along(path.railway, path.routes, path.compiled_run.formations)
-    yield from (("unread", field) for field in unread)
-    for formation in path.compiled_run.formations:
-        stock = formation.stock
-        subject = f"rolling stock {stock.id}" if stock else f"train {path.run.train}"
-        if formation.length_mm is None:
-            yield "length", subject
-        if formation.dynamics is USUAL_DYNAMICS:
-            yield "dynamics", subject
+def _gaps(trip: Trip, context: BlockingContext) -> Iterator[tuple[str, str]]:
+    blocking, path, circuits = trip.expected, trip.expected.path, context.circuits
+    for track in {circuits.all[it].track for it in circuits.stand_ins & blocking.needs_ms.keys()}:
+        yield "track-circuits", f"track circuits do not cover track {track}; {_BY_BLOCKS}"
+    for track in _without_speed(path):
+        yield "speeds", f"track {track} has no speed limit in places; {_AT_TOP_SPEED}"
+    for field in unread_along(path.railway, path.routes, path.compiled_run.formations):
+        yield "unread", f"{field} was not read; it is taken to change no time"
+    for route in path.routes if circuits.lost_flanks else ():
+        for switch in circuits.lost_flanks.get(route.id, ()):
+            what = f"the flank switch {switch} of route {route.id} is not in the network"
+            yield "unread", f"{what}; it is taken to shut out no train"
+    yield from _assumed(blocking.timing)
+    yield from _not_kept(trip)
+
+
+def _assumed(timing: Timing) -> Iterator[tuple[str, str]]:
+    for assumption in timing.assumptions:
+        if assumption.figure == "length":
+            assumption = assumption._replace(stand_in=f"{ASSUMED_LENGTH_MM // 1000} m")
+        # A run that gives no initial speed says by that that it enters as fast as it may.
+        if assumption.figure != "initial-speed":
+            yield _KINDS.get(assumption.figure, "dynamics"), str(assumption)
+
+
+def _not_kept(trip: Trip) -> Iterator[tuple[str, str]]:
+    """What the train cannot do of that which the timetable or the reports say."""
+    path, timing = trip.expected.path, trip.expected.timing
+    if timing.stall_mm is not None:
+        yield "stall", f"{trip.train} stalls on track {path.track(timing.stall_mm)}"
+    if timing.is_too_fast:
+        yield "running-times", f"{trip.train} cannot have its initial speed; a lower one is taken"
+    if too_soon := trip.booked.timing.too_soon:
+        worst = too_soon_text(trip.booked.path.run, max(too_soon, key=lambda time: time.short_s))
+        yield "running-times", f"{trip.train}: {worst}; it is taken to be late"
+    for missed in timing.too_soon if trip.reported_mm >= 0 else ():
+        what = f"by the reports of {trip.train}, {too_soon_text(path.run, missed)}"
+        yield "past", f"the past contradicts itself: {what}; the later report is taken to hold"
 
 
 def _without_speed(path: TrainPath) -> Iterator[str]:

@@ -7,23 +7,32 @@ from datetime import date, datetime, timedelta, tzinfo
 from functools import cache
 from typing import Literal, NamedTuple
 
+from railkernel.dispatch.conflicts import doubts
 from railkernel.dispatch.conflicts.blocking import Blocking, BlockingContext
 from railkernel.dispatch.conflicts.circuits import Circuits
 from railkernel.dispatch.conflicts.conflict import Conflict
 from railkernel.dispatch.conflicts.connections import ConnectionOrTurn, TripCall, mark_of
 from railkernel.dispatch.conflicts.data_gaps import DataGap, data_gaps
+from railkernel.dispatch.conflicts.day import Surroundings
 from railkernel.dispatch.conflicts.occupations import BlockingInterval, BlockingTimeStairway
-from railkernel.dispatch.conflicts.traffic import Traffic
+from railkernel.dispatch.conflicts.restrictions import Restrictions, closed_in, restrictions_of
+from railkernel.dispatch.conflicts.traffic import Traffic, chosen_day
+from railkernel.dispatch.conflicts.trip import Trip, TripKey
 from railkernel.dispatch.scenario import Scenario
 from railkernel.engine import Engine, check_engine
-from railkernel.model.clock import from_ms, instant, time_zone, to_ms
+from railkernel.model.clock import FOREVER_MS, from_ms, to_ms
 from railkernel.model.settings import Settings
 from railkernel.reference.occupation.blocking_times import clearing_delay
 from railkernel.steering.compile.railway import CompiledRailway
 
 ConflictVerdict = Literal["free", "conflict", "unknown"]
 Cause = tuple[BlockingInterval, BlockingInterval] | tuple[TripCall, TripCall]
-"""The two intervals that overlap, or the arrival and the departure that are too close."""
+"""The two intervals that overlap, or the arrival and the departure that are too close.
+
+For a closure, the train's interval and the part of it that falls into the period.
+"""
+
+_HOUR_MS = 3_600_000
 
 
 @dataclass(frozen=True)
@@ -39,6 +48,8 @@ class ConflictCheck:
     """The blocking times on the day of the first conflict, or else on the first day."""
     causes: tuple[Cause, ...] = field(repr=False, compare=False)
     """What lies behind the conflicts in that stairway."""
+    around: Surroundings | None = field(default=None, repr=False, compare=False)
+    """With a day, its trips and those of the days before and after."""
 
     @property
     def verdict(self) -> ConflictVerdict:
@@ -48,14 +59,9 @@ class ConflictCheck:
 
 class _Detected(NamedTuple):
     conflict: Conflict
-    cause: Cause | None
-    day: date
-    """The later of the days on which its two trains start."""
-
-
-def is_daily(scenario: Scenario) -> bool:
-    """Whether the scenario is about one day, as it is with a day, a time or a delay."""
-    return bool(scenario.day or scenario.delays or scenario.now is not None)
+    cause: Cause
+    is_certain: bool = True
+    """Not so near a switch whose clearance points are unknown."""
 
 
 def traffic_of(
@@ -64,58 +70,140 @@ def traffic_of(
     settings: Settings | None,
     engine: Engine,
     progress: Callable[[int, int], None] | None = None,
+    registered: Restrictions | None = None,
 ) -> Traffic:
-    """Route and time every run of a railway."""
+    """Route and time every run of a railway.
+
+    `registered` are a register's restrictions with their periods, in place of the railway's own.
+    """
     check_engine(engine)
-    context = BlockingContext(
-        Circuits(railway.network), scenario or Scenario(), settings or Settings(), engine
-    )
+    scenario = scenario or Scenario()
+    closed, limits = registered or Restrictions(tuple(closed_in(railway)))
+    if scenario.closures or scenario.speed_restrictions:
+        own = restrictions_of(scenario, railway, chosen_day(railway.timetable, scenario))
+        closed, limits = closed + own.closed, limits + own.limits
+    circuits = Circuits(railway.network, closed)
+    context = BlockingContext(circuits, scenario, settings or Settings(), engine, limits)
     return Traffic(railway, context, progress)
 
 
-def now_ms(traffic: Traffic, day: date) -> int | None:
-    """The scenario's `now` on this day, in milliseconds since the epoch."""
-    now = traffic.context.scenario.now
-    return None if now is None else to_ms(instant(day, traffic.railway.timetable.zone, now, now))
-
-
 def conflicts_on_day(
-    traffic: Traffic, day: date, also: Collection[tuple[str, date]] = ()
+    traffic: Traffic, day: date, changed: Collection[TripKey] = ()
 ) -> ConflictCheck:
-    """Check one day with its delays. `also` names trips of other days that must be included."""
-    stairway = BlockingTimeStairway(traffic.on(day, also), traffic.context)
-    found = list(_detect(traffic, stairway))
-    if (since_ms := now_ms(traffic, day)) is not None:
-        found = [it for it in found if to_ms(it.conflict.end) > since_ms]
-    gaps = data_gaps((it.expected for it in stairway.trips), traffic.context)
-    gaps += traffic.unplaced([day])
-    conflicts = _in_order(it.conflict for it in found)
-    return ConflictCheck(conflicts, tuple(gaps), len(stairway.trips), day, stairway, _causes(found))
+    """Check the trips of one day, those that it disturbs, and those that are `changed`.
+
+    Trips of other days count as far as they meet these.
+    """
+    around, now_ms, horizon_ms = traffic.around(day), traffic.now_ms(day), traffic.horizon_ms(day)
+    own = {
+        number
+        for number, trip in enumerate(around.trips)
+        if trip.day == day or trip.held_calls or trip.key in changed
+    }
+    stairway = _stairway(around, own, traffic.context)
+    trips, concerned = stairway.trips, {around.trips[it].key for it in own}
+    day_ms = _period_ms(it for it in trips if it.day == day)
+    found: list[_Detected] = []
+    past: dict[tuple[str, str], DataGap] = {}
+    later = []
+    for detected in _detect(traffic, stairway):
+        conflict, sides = detected.conflict, [trips[it.trip] for it in detected.cause]
+        begin_ms, end_ms = to_ms(conflict.begin), to_ms(conflict.end)
+        is_in_day = begin_ms < day_ms[1] and day_ms[0] < end_ms
+        if not (is_in_day or any(it.key in concerned for it in sides)):
+            continue
+        if horizon_ms is not None and begin_ms >= horizon_ms:
+            later += [conflict] if detected.is_certain else []
+        elif now_ms is None or end_ms > now_ms:
+            found.append(detected)
+        elif detected.is_certain and not all(_is_settled(it, end_ms, now_ms) for it in sides):
+            past.setdefault(conflict.trains, doubts.past_doubt(conflict))
+    period_ms = -FOREVER_MS if now_ms is None else now_ms, horizon_ms or FOREVER_MS
+    gaps = [
+        *data_gaps(trips, traffic.context),
+        *traffic.unplaced([day]),
+        *_near_switches(found),
+        *past.values(),
+        *([doubts.horizon_doubt(later, horizon_ms, traffic.zone)] if horizon_ms and later else []),
+        *doubts.standing_doubts(traffic, around, (day, day), concerned, period_ms),
+    ]
+    found = [it for it in found if it.is_certain]
+    conflicts, causes = _in_order(it.conflict for it in found), tuple(it.cause for it in found)
+    gaps_left = _unassumed(gaps, traffic.context.scenario)
+    return ConflictCheck(conflicts, gaps_left, len(trips), day, stairway, causes, around)
 
 
 def conflicts_on_days(traffic: Traffic, days: Collection[date] | None) -> ConflictCheck:
     """Check these days, or all. A conflict that recurs is listed once, with its number of days."""
     found: dict[tuple[object, ...], Conflict] = {}
-    drawn, seen = None, dict[Blocking, None]()
+    drawn, seen = None, dict[Blocking, Trip]()
     causes: tuple[Cause, ...] = ()
-    for alike, trips in traffic.kinds_of_day(days):
-        stairway = BlockingTimeStairway(trips, traffic.context)
-        seen |= dict.fromkeys(it.planned for it in trips)
-        own = [it for it in _detect(traffic, stairway) if it.day == alike[0]]
-        if drawn is None or (own and not found):
-            drawn, causes = stairway, _causes(own)
-        for conflict, _, day in own:
+    between: dict[tuple[str, tuple[str, ...]], DataGap] = {}
+    for alike in traffic.kinds_of_day(days):
+        day, around = alike[0], traffic.around(alike[0], days_ahead=1)
+        own = {number for number, trip in enumerate(around.trips) if trip.day == day}
+        stairway = _stairway(around, own, traffic.context)
+        trips, concerned = stairway.trips, {around.trips[it].key for it in own}
+        seen |= {it.booked: it for it in trips}
+        detected = [
+            each
+            for each in _detect(traffic, stairway)
+            if max(trips[side.trip].day for side in each.cause) == day
+        ]
+        standing = doubts.standing_doubts(traffic, around, (day, alike[-1]), concerned)
+        for gap in (*_near_switches(detected), *standing):
+            between.setdefault((gap.kind, gap.trains), gap)
+        detected = [it for it in detected if it.is_certain]
+        if drawn is None or (detected and not found):
+            drawn, causes = stairway, tuple(it.cause for it in detected)
+        for conflict, *_ in detected:
             when = conflict.begin.time(), conflict.begin.date() - day, conflict.duration_s
             key = conflict.kind, conflict.place, conflict.trains, when
-            known = found.get(key, replace(conflict, days=0))
-            found[key] = replace(known, days=known.days + len(alike))
-    gaps = tuple(data_gaps(seen, traffic.context) + traffic.unplaced(days))
-    drawn = drawn or BlockingTimeStairway([], traffic.context)
-    return ConflictCheck(_in_order(found.values()), gaps, len(seen), None, drawn, causes)
+            known = found.get(key)
+            count = len(alike) + (known.days if known else 0)
+            found[key] = conflict if count == 1 else replace(known or conflict, days=count)
+    gaps = [*data_gaps(seen.values(), traffic.context), *traffic.unplaced(days), *between.values()]
+    gaps_left = _unassumed(gaps, traffic.context.scenario)
+    drawn = drawn or BlockingTimeStairway([], [], traffic.context)
+    return ConflictCheck(_in_order(found.values()), gaps_left, len(seen), None, drawn, causes)
 
 
-def _causes(found: Iterable[_Detected]) -> tuple[Cause, ...]:
-    return tuple(it.cause for it in found if it.cause)
+def _stairway(
+    around: Surroundings, own: Collection[int], context: BlockingContext
+) -> BlockingTimeStairway:
+    """The blocking times of some trips, and of all that they may meet if they run an hour late."""
+    begin_ms, end_ms = _period_ms(around.trips[it] for it in own)
+    end_ms += _HOUR_MS
+    chosen = {
+        number
+        for number, trip in enumerate(around.trips)
+        if trip.window_ms[1] > begin_ms and trip.window_ms[0] < end_ms
+    }
+    return BlockingTimeStairway(
+        *around.among(around.with_partners(chosen, (begin_ms, end_ms))), context
+    )
+
+
+def _period_ms(trips: Iterable[Trip]) -> tuple[int, int]:
+    windows_ms = [it.window_ms for it in trips] or [(0, 0)]
+    return min(it[0] for it in windows_ms), max(it[1] for it in windows_ms)
+
+
+def _is_settled(trip: Trip, since_ms: int, now_ms: int) -> bool:
+    """Whether what befell a trip at some time no longer matters: it is reported later, or over."""
+    if trip.window_ms[1] + _HOUR_MS < now_ms:
+        return True
+    reported = trip.expected.mark(trip.reported_mm) if trip.reported_mm >= 0 else None
+    return reported is not None and trip.zero_ms + reported.departure_ms >= since_ms
+
+
+def _near_switches(found: Iterable[_Detected]) -> Iterable[DataGap]:
+    near = (it.conflict for it in found if not it.is_certain)
+    return {(it.place, it.trains): doubts.clearance_doubt(it) for it in near}.values()
+
+
+def _unassumed(gaps: Iterable[DataGap], scenario: Scenario) -> tuple[DataGap, ...]:
+    return tuple(dict.fromkeys(it for it in gaps if it.kind not in scenario.assume))
 
 
 def _in_order(conflicts: Iterable[Conflict]) -> tuple[Conflict, ...]:
@@ -128,29 +216,59 @@ def _in_order(conflicts: Iterable[Conflict]) -> tuple[Conflict, ...]:
 
 
 def _detect(traffic: Traffic, stairway: BlockingTimeStairway) -> Iterator[_Detected]:
-    """Every overlap of blocking times, and every broken connection or turn."""
-    trips, zone = stairway.trips, time_zone(traffic.railway.timetable.zone)
+    """Every overlap of blocking times, run over closed track, and broken connection or turn."""
+    trips, zone, circuits = stairway.trips, traffic.zone, traffic.context.circuits.all
+    pairs = stairway.conflicts()
+    involved = {it.trip for pair in pairs for it in pair}
     held: dict[int, dict[int, list[BlockingInterval]]] = defaultdict(lambda: defaultdict(list))
-    for interval in stairway.intervals:
-        held[interval.trip][interval.circuit].append(interval)
+    for interval in stairway.intervals if pairs else ():
+        if (
+            interval.trip in involved
+            and interval.circuit not in traffic.context.circuits.unrivalled
+        ):
+            held[interval.trip][interval.circuit].append(interval)
     separation_ms = cache(lambda first, second: separation_delay_ms(held[first], held[second]))
-    for first, second in stairway.conflicts():
+    certain = {
+        (circuits[a.circuit].name, *sorted((a.trip, b.trip)))
+        for a, b in pairs
+        if circuits[a.circuit].role == "switch"
+    }
+    for first, second in pairs:
+        circuit = circuits[first.circuit]
+        is_certain = circuit.role != "near-switch"
+        if not is_certain and (circuit.name, *sorted((first.trip, second.trip))) in certain:
+            continue
         conflict = Conflict(
             "overlap" if first.is_overlap or second.is_overlap else "route",
-            traffic.context.circuits.all[first.circuit].name,
+            circuit.name,
             (trips[first.trip].train, trips[second.trip].train),
             _local(second.begin_ms, zone),
             _local(min(first.end_ms, second.end_ms), zone),
             clearing_delay(second.occupation, first.occupation) / 1000,
             separation_ms(first.trip, second.trip) / 1000,
         )
-        day = max(trips[first.trip].day, trips[second.trip].day)
-        yield _Detected(conflict, (first, second), day)
+        yield _Detected(conflict, (first, second), is_certain)
+    yield from _on_closed_track(stairway, zone)
+    yield from (_Detected(*it) for it in breaches(stairway, zone))
+
+
+def breaches(stairway: BlockingTimeStairway, zone: tzinfo) -> Iterator[tuple[Conflict, Cause]]:
+    """The broken connections and turns."""
     for dependency in stairway.dependencies:
         for a, b in ((a, b) for a in dependency.arrivals for b in dependency.departures):
-            for conflict in _breaches(stairway, dependency, a, b, zone):
-                cause = None if conflict.kind == "platform" else (a, b)
-                yield _Detected(conflict, cause, max(trips[a.trip].day, trips[b.trip].day))
+            yield from ((it, (a, b)) for it in _breaches(stairway, dependency, a, b, zone))
+
+
+def _on_closed_track(stairway: BlockingTimeStairway, zone: tzinfo) -> Iterator[_Detected]:
+    for interval, closure in stairway.on_closed_track():
+        begin_ms = max(interval.begin_ms, closure.begin_ms)
+        end_ms = min(interval.end_ms, closure.end_ms)
+        delay_s = (closure.end_ms - interval.begin_ms) / 1000
+        train, times = stairway.trips[interval.trip].train, (begin_ms, end_ms)
+        delays_s = (delay_s, delay_s) if closure.end_ms < FOREVER_MS else (None, None)
+        begin, end = (_local(it, zone) for it in times)
+        conflict = Conflict("closure", closure.track, (train, train), begin, end, *delays_s)
+        yield _Detected(conflict, (interval, interval._replace(begin_ms=begin_ms, end_ms=end_ms)))
 
 
 def _breaches(

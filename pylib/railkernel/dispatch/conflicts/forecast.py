@@ -1,19 +1,29 @@
 """How a late train would run with the line to itself: it makes up what time it can."""
 
 import math
-from collections.abc import Mapping, Sequence
+from bisect import bisect_left
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from itertools import pairwise
+from typing import NamedTuple
 
-from railkernel.dispatch.conflicts.blocking import BlockingContext
+from railkernel.dispatch.conflicts.blocking import Blocking, BlockingContext
 from railkernel.dispatch.conflicts.train_path import TrainPath
 from railkernel.dispatch.scenario import Scenario, TrainSetting
 from railkernel.errors import did_you_mean, input_error
 from railkernel.model.clock import SECOND
-from railkernel.model.timetable import Call, Stop, leaves, stop_at
+from railkernel.model.geometry import SIGN
+from railkernel.model.timetable import Call, Stop, least_stay_s, leaves, stop_at
+from railkernel.reference.occupation.blocking_times import Mark
+from railkernel.steering.routing.running_time import TemporaryLimit
+
+ROUNDING_S = 1.0
+"""A time that is too soon by no more than this counts as kept, as it does for plans."""
+_USUAL_SETTING = TrainSetting.model_construct(train="")
 
 
 def setting_of(scenario: Scenario, train: str) -> TrainSetting:
     """What the scenario says about a train, or else the defaults."""
-    return next((it for it in scenario.trains if it.train == train), TrainSetting(train=train))
+    return next((it for it in scenario.trains if it.train == train), _USUAL_SETTING)
 
 
 def shortest_stop_s(scenario: Scenario, train: str, planned_s: float) -> float:
@@ -46,7 +56,7 @@ def call_at(path: TrainPath, name: str) -> int:
     return min(close)[2]
 
 
-def timed(call: Call, stop: Stop, arrival_s: int | None, departure_s: int | None) -> Call:
+def timed(call: Call, stop: Stop, arrival_s: float | None, departure_s: float | None) -> Call:
     """The call with another kind of stop and other times."""
     times = {
         "arrival": None if stop == "none" or arrival_s is None else arrival_s * SECOND,
@@ -55,30 +65,134 @@ def timed(call: Call, stop: Stop, arrival_s: int | None, departure_s: int | None
     return call.model_copy(update=times | {"dwell_s": None, "stop": stop})
 
 
-def delayed(path: TrainPath, delays_s: Mapping[int, int], context: BlockingContext) -> TrainPath:
-    """The path with its forecast times. `delays_s` says how late it leaves some of its calls."""
-    if not any(delays_s.values()):
-        return path
-    planned, fastest = path.timing((), context.supplement).stops_s, path.fastest().stops_s
-    run, first = path.run, min(index for index, it in delays_s.items() if it)
-    calls, late_s = list(run.calls[:first]), 0.0
-    for index in range(first, len(run.calls)):
-        (arrival_s, departure_s), stop = planned[index], stop_at(run, index)
-        if index > first:
-            least_s = fastest[index][0] - fastest[index - 1][1]
-            late_s = max(late_s - max(arrival_s - planned[index - 1][1] - least_s, 0), 0)
-        stay_s, arrival_s = departure_s - arrival_s, arrival_s + late_s
-        if 0 < index < len(run.calls) - 1:
-            late_s -= stay_s - shortest_stop_s(context.scenario, run.train, stay_s)
-        late_s = max(late_s, delays_s.get(index, 0))
-        departure_s += late_s
-        if index == 0 and setting_of(context.scenario, run.train).in_area:
-            stop = "operational" if stop == "none" else stop
-        elif index in (0, len(run.calls) - 1):
-            arrival_s = departure_s - stay_s
-        times_s = (math.ceil(round(it, 3)) for it in (arrival_s, departure_s))
-        calls.append(timed(run.calls[index], stop, *times_s))
+class Report(NamedTuple):
+    """That a train was at a call, and until when it stays there at least."""
+
+    time_s: float
+    until_s: float
+
+
+class Knowledge(NamedTuple):
+    """What is known of a trip, by the numbers of its calls and by the run's own clock."""
+
+    delays_s: Mapping[int, int] = {}
+    """How late it leaves."""
+    reports: Mapping[int, Report] = {}
+    followed_s: Mapping[int, tuple[float, float]] = {}
+    """The arrival and departure that it has been running to, in place of the planned ones."""
+
+
+def forecast(
+    planned: Blocking, known: Knowledge, zero_ms: int, context: BlockingContext
+) -> Blocking:
+    """How a trip will run: `planned` itself, unless it is late or cannot keep its times."""
+    bound: list[TemporaryLimit] = []
+    is_on_time = not (any(known.delays_s.values()) or known.reports or known.followed_s)
+    expected = planned
+    # A restriction that binds the train may delay it into the period of another.
+    while True:
+        if bound or not is_on_time or planned.timing.too_soon:
+            path = _retimed(planned, bound, known, context.scenario)
+            locking = planned.locking if path.stops == planned.path.stops else None
+            expected = Blocking(path, context, locking)
+        met = limits_met(expected.path, expected.marks, zero_ms, context.limits)
+        if not (further := [it for it in met if it not in bound]):
+            return expected
+        bound += further
+
+
+def limits_met(
+    path: TrainPath, marks: Sequence[Mark], zero_ms: int, limits: Iterable[TemporaryLimit]
+) -> Iterator[TemporaryLimit]:
+    """The restrictions on which the train is during their periods, now without their periods."""
+    for limit in limits:
+        for near_mm, far_mm, sign in path.over(limit.track, limit.from_mm, limit.to_mm):
+            far_mm += path.length_mm
+            is_on_run = path.origin_mm < far_mm and near_mm < path.destination_mm
+            if is_on_run and SIGN[limit.direction] in (0, sign):
+                enters_ms, clears_ms = (zero_ms + leaving_ms(marks, it) for it in (near_mm, far_mm))
+                if enters_ms < 1000 * limit.end_s and 1000 * limit.begin_s < clears_ms:
+                    yield limit._replace(begin_s=-math.inf, end_s=math.inf)
+                    break
+
+
+def leaving_ms(marks: Sequence[Mark], position_mm: int) -> float:
+    """About when the head leaves a position, which need not be one of the marks."""
+    index = min(bisect_left(marks, (position_mm,)), len(marks) - 1)
+    before, after = marks[max(index - 1, 0)], marks[index]
+    if not before.position_mm < position_mm < after.position_mm:
+        return after.departure_ms
+    share = (position_mm - before.position_mm) / (after.position_mm - before.position_mm)
+    return before.departure_ms + share * (after.arrival_ms - before.departure_ms)
+
+
+def _retimed(
+    planned: Blocking, limits: Sequence[TemporaryLimit], known: Knowledge, scenario: Scenario
+) -> TrainPath:
+    """The path with a time at every call."""
+    path, run = planned.path.with_limits(limits), planned.path.run
+    stops = [stop_at(run, index) for index in range(len(run.calls))]
+    standing = {index for index, it in known.reports.items() if it.until_s > it.time_s}
+    standing |= {index for index, (a, b) in known.followed_s.items() if b > a}
+    if setting_of(scenario, run.train).in_area and known.delays_s.get(0):
+        standing.add(0)
+    if halted := [index for index in standing if stops[index] == "none"]:
+        calls = list(run.calls)
+        for index in halted:
+            stops[index] = "operational"
+            calls[index] = calls[index].model_copy(update={"stop": "operational"})
+        path = path.with_calls(calls)
+    times_s = _times_s(path, planned.timing.stops_s, known, scenario)
+    calls = []
+    for call, stop, own_s, planned_s in zip(
+        path.run.calls, stops, times_s, planned.timing.stops_s, strict=True
+    ):
+        is_kept = leaves(call) is not None and own_s == planned_s and call.dwell_s is None
+        whole_s = (math.ceil(round(it, 3)) for it in own_s)
+        calls.append(call if is_kept else timed(call, stop, *whole_s))
     return path.with_calls(trimmed(calls))
+
+
+def _times_s(
+    path: TrainPath, planned_s: Sequence[tuple[float, float]], known: Knowledge, scenario: Scenario
+) -> list[tuple[float, float]]:
+    """The arrival and departure at each call. No delay moves an arrival at the same call."""
+    run, fastest_s, last = path.run, path.fastest().stops_s, len(planned_s) - 1
+    least_s = [0.0, *(b[0] - a[1] for a, b in pairwise(fastest_s))]
+    times_s: list[tuple[float, float]] = []
+    stays_s = []
+    for index, (call, (due_s, leaves_s)) in enumerate(zip(run.calls, planned_s, strict=True)):
+        arrival_s, departure_s = known.followed_s.get(index, (due_s, leaves_s))
+        stay_s = leaves_s - due_s
+        if 0 < index < last:
+            stay_s = max(shortest_stop_s(scenario, run.train, stay_s), least_stay_s(call))
+        if index:
+            is_on_time = times_s[-1][1] == planned_s[index - 1][1] or index in known.followed_s
+            soonest_s = times_s[-1][1] + least_s[index]
+            if soonest_s > arrival_s + (ROUNDING_S if is_on_time else 0):
+                arrival_s = soonest_s
+        if report := known.reports.get(index):
+            arrival_s = min(arrival_s, report.time_s) if path.stops[index] else report.time_s
+            departure_s = max(departure_s, report.until_s) if path.stops[index] else arrival_s
+        if known.delays_s.get(index) and (report is None or path.stops[index]):
+            departure_s = max(departure_s, leaves_s + known.delays_s[index])
+        if arrival_s + stay_s > departure_s + 1e-6:
+            departure_s = arrival_s + stay_s
+        is_there = report or call.arrival is not None or index in known.followed_s
+        appears = index == 0 and not is_there and not setting_of(scenario, run.train).in_area
+        if appears or not path.stops[index] or (index == last and not stay_s and not report):
+            arrival_s = departure_s - stay_s
+        times_s.append((arrival_s, departure_s))
+        stays_s.append(least_stay_s(call))
+    # A train that is reported early was early before that too.
+    for index in reversed(range(max(known.reports, default=0))):
+        arrival_s, departure_s = times_s[index]
+        latest_s = times_s[index + 1][0] - least_s[index + 1]
+        if index in known.reports:
+            latest_s = min(max(latest_s, known.reports[index].time_s), times_s[index + 1][0])
+        if departure_s > latest_s + ROUNDING_S:
+            times_s[index] = min(arrival_s, latest_s - stays_s[index]), latest_s
+    return times_s
 
 
 def handed_over(path: TrainPath, begins: bool, ends: bool) -> TrainPath:

@@ -1,13 +1,14 @@
 """The occupations of some trips as instants, and the pairs of them that conflict."""
 
 from collections.abc import Iterator, Sequence
-from itertools import groupby
 from typing import NamedTuple
 
-from railkernel.dispatch.conflicts.blocking import Blocking, BlockingContext, Lock
-from railkernel.dispatch.conflicts.connections import ConnectionOrTurn, dependencies, mark_of
+from railkernel.dispatch.conflicts.blocking import Blocking, BlockingContext
+from railkernel.dispatch.conflicts.connections import ConnectionOrTurn, mark_of
+from railkernel.dispatch.conflicts.locks import Lock
+from railkernel.dispatch.conflicts.restrictions import ClosedTrack
 from railkernel.dispatch.conflicts.sweep import overlapping_pairs
-from railkernel.dispatch.conflicts.traffic import Trip
+from railkernel.dispatch.conflicts.trip import Trip
 from railkernel.errors import input_error
 from railkernel.reference.occupation.blocking_times import Occupation
 
@@ -15,7 +16,7 @@ MAX_CONFLICTS = 1_000_000
 
 
 class BlockingInterval(NamedTuple):
-    """One unbroken hold on a circuit, with the locks that begin and end it."""
+    """One unbroken hold on a circuit."""
 
     circuit: int
     trip: int
@@ -23,8 +24,7 @@ class BlockingInterval(NamedTuple):
     end_ms: int
     is_overlap: bool
     opening: Lock | None
-    closing: Lock | None
-    """`None` for stock that stands at a platform between two runs."""
+    """The lock that begins it; `None` for stock that stands at a platform between two runs."""
 
     @property
     def occupation(self) -> Occupation:
@@ -35,30 +35,31 @@ class BlockingInterval(NamedTuple):
 class BlockingTimeStairway:
     """The blocking intervals of some trips, with those of stock that stands between two runs."""
 
-    def __init__(self, trips: Sequence[Trip], context: BlockingContext) -> None:
-        self.trips, self.context = trips, context
-        self.dependencies = list(dependencies(trips, context.scenario))
-        self.intervals = [
-            interval
-            for number, trip in enumerate(trips)
-            for interval in _intervals(trip.expected, number, trip.zero_ms)
-        ]
+    def __init__(
+        self,
+        trips: Sequence[Trip],
+        dependencies: Sequence[ConnectionOrTurn],
+        context: BlockingContext,
+    ) -> None:
+        self.trips, self.dependencies, self.context = trips, dependencies, context
+        self.intervals: list[BlockingInterval] = []
+        for number, trip in enumerate(trips):
+            self.intervals += _intervals(trip.expected, number, trip.zero_ms)
         holders = [it.trip for it in self.intervals]
         self._same_stock: set[tuple[int, int]] = set()
-        for number, turn in enumerate(
-            (it for it in self.dependencies if it.is_turn), start=len(trips)
-        ):
+        for number, turn in enumerate((it for it in dependencies if it.is_turn), start=len(trips)):
             standing = list(self._standing(turn))
             self.intervals += standing
             holders += [number] * len(standing)
             members = [it.trip for it in (*turn.arrivals, *turn.departures)]
             self._same_stock |= {(it, number) for it in members}
             self._same_stock |= {(a.trip, b.trip) for a in turn.arrivals for b in turn.departures}
+        self._same_stock |= {(b, a) for a, b in self._same_stock}
         self._holders = holders
 
     def conflicts(self) -> list[tuple[BlockingInterval, BlockingInterval]]:
-        """The pairs of intervals that conflict, each with the earlier one first."""
-        intervals, holders = self.intervals, self._holders
+        """The pairs of intervals that overlap, each with the earlier one first."""
+        intervals, holders, closures = self.intervals, self._holders, self.context.circuits.closures
         circuits, _, begins, ends, *_ = zip(*intervals, strict=True) if intervals else [()] * 4
         pairs = overlapping_pairs(circuits, holders, begins, ends, engine=self.context.engine)
         if len(pairs) > MAX_CONFLICTS:
@@ -66,8 +67,20 @@ class BlockingTimeStairway:
         return [
             (intervals[a], intervals[b])
             for a, b in pairs.tolist()
-            if self._same_stock.isdisjoint([(holders[a], holders[b]), (holders[b], holders[a])])
+            if (holders[a], holders[b]) not in self._same_stock and circuits[a] not in closures
         ]
+
+    def on_closed_track(self) -> Iterator[tuple[BlockingInterval, ClosedTrack]]:
+        """The intervals that fall into the period of a closure."""
+        closures = self.context.circuits.closures
+        for interval in self.intervals if closures else ():
+            closure = closures.get(interval.circuit)
+            if (
+                closure
+                and closure.begin_ms < interval.end_ms
+                and interval.begin_ms < closure.end_ms
+            ):
+                yield interval, closure
 
     def _standing(self, turn: ConnectionOrTurn) -> Iterator[BlockingInterval]:
         """The intervals for which the stock of a turn blocks its platform.
@@ -79,44 +92,31 @@ class BlockingTimeStairway:
         end_ms = mark_of(trips, turn.departures[-1]).departure_ms
         circuits: set[int] = set()
         for trip_call in (*turn.arrivals, *turn.departures):
-            circuits |= trips[trip_call.trip].expected.under(mark_of(trips, trip_call).position_mm)
+            head_mm = mark_of(trips, trip_call).position_mm
+            circuits |= trips[trip_call.trip].expected.locking.under(head_mm)
         if begin_ms < end_ms:
             for circuit in sorted(circuits):
                 yield BlockingInterval(
-                    circuit, turn.arrivals[0].trip, begin_ms, end_ms, False, None, None
+                    circuit, turn.arrivals[0].trip, begin_ms, end_ms, False, None
                 )
 
 
-def _intervals(blocking: Blocking, trip: int, zero_ms: int) -> Iterator[BlockingInterval]:
+def _intervals(blocking: Blocking, trip: int, zero_ms: int) -> list[BlockingInterval]:
     """One trip's intervals, with locks that follow each other on a circuit merged.
 
     An overlap and the route that follows it lock the same circuit, without a break.
     """
-    single = sorted(
-        (
-            BlockingInterval(
-                lock.circuit,
-                trip,
-                zero_ms + begin,
-                zero_ms + end,
-                lock.claim.is_overlap,
-                lock,
-                lock,
-            )
-            for lock, (begin, end) in zip(blocking.locks, blocking.times_ms, strict=True)
-        ),
-        key=lambda interval: interval.occupation,
-    )
-    for _, group in groupby(single, key=lambda interval: interval.circuit):
-        held, *later = group
-        for following in later:
-            if following.begin_ms > held.end_ms:
-                yield held
-                held = following
-            else:
-                last = max(held, following, key=lambda interval: interval.end_ms)
-                is_overlap = held.is_overlap and following.is_overlap
-                held = held._replace(
-                    end_ms=last.end_ms, is_overlap=is_overlap, closing=last.closing
-                )
-        yield held
+    found: list[BlockingInterval] = []
+    latest: dict[int, int] = {}
+    for (begin_ms, end_ms), lock in sorted(zip(blocking.times_ms, blocking.locks, strict=True)):
+        circuit, is_overlap, opening = lock.circuit, lock.claim.is_overlap, lock
+        begin_ms, end_ms = zero_ms + begin_ms, zero_ms + end_ms
+        if circuit in latest and (held := found[latest[circuit]]).end_ms >= begin_ms:
+            times_ms = held.begin_ms, max(held.end_ms, end_ms)
+            is_overlap = is_overlap and held.is_overlap
+            merged = BlockingInterval(circuit, trip, *times_ms, is_overlap, held.opening)
+            found[latest[circuit]] = merged
+        else:
+            latest[circuit] = len(found)
+            found.append(BlockingInterval(circuit, trip, begin_ms, end_ms, is_overlap, opening))
+    return found

@@ -1,19 +1,22 @@
 """A run on one chain of routes. Positions count from the first route's entry."""
 
-from bisect import bisect_left
-from collections.abc import Iterable, Sequence
-from functools import cached_property
+from bisect import bisect_left, bisect_right
+from collections.abc import Iterable, Iterator, Sequence
+from copy import copy
 from itertools import pairwise
+from operator import attrgetter
 
-from railkernel.model.timetable import Call, Run, stop_at
+from railkernel.model.timetable import Call, Run, leaves, stop_at
 from railkernel.reference.steering.compiled import UNBOUNDED_MM, Checkpoint, Halt, Place, Route
 from railkernel.reference.steering.journey import Journey
 from railkernel.steering.compile.checkpoints import Checkpoints
 from railkernel.steering.compile.railway import CompiledRailway, CompiledRun
-from railkernel.steering.routing.running_time import Timing, time_run
+from railkernel.steering.routing.running_time import Hold, TemporaryLimit, Timing, time_run
 
 ASSUMED_LENGTH_MM = 750_000
 """For a train of unknown length, which is always reported as a data gap."""
+
+_END_MM = attrgetter("end_mm")
 
 
 class TrainPath:
@@ -35,23 +38,32 @@ class TrainPath:
         self.origin_mm, self.destination_mm = calls_mm[0], calls_mm[-1]
         self.entries_mm = [0, *self.journey.ends_mm[:-1]]
         self.length_mm = max(it.length_mm or ASSUMED_LENGTH_MM for it in compiled_run.formations)
+        self.stops = _stops(compiled_run.run)
+        """For each call, whether the train stops there."""
+        self.limits: tuple[TemporaryLimit, ...] = ()
+        """The speed restrictions that bind it, whatever their periods."""
+        self._untimed: CompiledRun | None = None
 
     @property
     def run(self) -> Run:
         """The run, as the timetable has it."""
         return self.compiled_run.run
 
-    @cached_property
-    def stops(self) -> list[bool]:
-        """For each call, whether the train stops there."""
-        return [stop_at(self.run, index) != "none" for index in range(len(self.calls_mm))]
+    @property
+    def stops_mm(self) -> list[int]:
+        """The positions at which the train stops."""
+        return [at_mm for at_mm, stops in zip(self.calls_mm, self.stops, strict=True) if stops]
+
+    @property
+    def phases(self) -> list[int]:
+        """For each call, the number of the formation that leaves it."""
+        course = self.compiled_run.course
+        return [course.checkpoints[it].phase for it in course.of_call]
 
     def place(self, position_mm: int) -> Place:
         """The track, offset and direction with which the head reaches this position."""
         placed = self.journey.placed
-        index = min(
-            bisect_left(placed, position_mm, key=lambda placed: placed.end_mm), len(placed) - 1
-        )
+        index = min(bisect_left(placed, position_mm, key=_END_MM), len(placed) - 1)
         track, from_mm, to_mm, _ = placed[index].stretch
         sign = 1 if to_mm > from_mm else -1
         return Place(track, from_mm + sign * (position_mm - placed[index].begin_mm), sign)
@@ -60,31 +72,77 @@ class TrainPath:
         """The id of the track over which the head reaches this position."""
         return self.railway.network.tracks[self.place(position_mm).track].id
 
+    def over(self, track: str, low_mm: int, high_mm: int) -> Iterator[tuple[int, int, int]]:
+        """From where to where the path runs over a track's range, and in which direction."""
+        number = self.railway.tracks.index.get(track)
+        for _, begin_mm, _, (own, from_mm, to_mm, _) in self.journey.placed:
+            if own == number:
+                ends_mm = max(min(from_mm, to_mm), low_mm), min(max(from_mm, to_mm), high_mm)
+                if ends_mm[0] <= ends_mm[1]:
+                    near_mm, far_mm = sorted(begin_mm + abs(it - from_mm) for it in ends_mm)
+                    yield near_mm, far_mm, 1 if to_mm > from_mm else -1
+
+    def exact_call(self, position_mm: int) -> Call:
+        """A call that passes this position, by its track and offset."""
+        offset_mm = self.place(position_mm).offset_mm
+        return Call(track=self.track(position_mm), offset_mm=offset_mm, stop="none")
+
     def with_calls(self, calls: Sequence[Call]) -> "TrainPath":
         """The same path with other times and kinds of stop."""
         run = self.run.model_copy(update={"calls": tuple(calls)})
-        return self.moved(self.routes, self.calls_mm, run)
+        if _stops(run) != self.stops:
+            return self.moved(self.routes, self.calls_mm, run)
+        path = copy(self)
+        path.compiled_run = self.compiled_run._replace(run=run)
+        return path
 
-    def moved(self, routes: Sequence[Route], calls_mm: Sequence[int], run: Run) -> "TrainPath":
+    def with_limits(self, limits: Iterable[TemporaryLimit]) -> "TrainPath":
+        """The same path under these speed restrictions."""
+        path = copy(self)
+        path.limits = tuple(limits)
+        return path
+
+    def with_call_at(self, position_mm: int) -> "TrainPath":
+        """The same path with a call at this position: one that it passes, if it has none there."""
+        if position_mm in self.calls_mm:
+            return self
+        index, phases = bisect_right(self.calls_mm, position_mm), self.phases
+        calls, calls_mm = list(self.run.calls), self.calls_mm.copy()
+        calls.insert(index, self.exact_call(position_mm))
+        calls_mm.insert(index, position_mm)
+        phases.insert(index, phases[index - 1])
+        return self.moved(self.routes, calls_mm, self._run_with(calls), phases)
+
+    def cut(self, calls: Sequence[Call]) -> "TrainPath":
+        """The part of the path on which it makes these calls, in place of its own first ones."""
+        calls_mm = self.calls_mm[: len(calls)]
+        routes = self.routes[: self.journey.section_at(calls_mm[-1]) + 1]
+        return self.moved(routes, calls_mm, self._run_with(calls))
+
+    def moved(
+        self,
+        routes: Sequence[Route],
+        calls_mm: Sequence[int],
+        run: Run,
+        phases: Sequence[int] | None = None,
+    ) -> "TrainPath":
         """The same train on other routes, with its calls at these positions."""
-        path, course = (
-            TrainPath(self.railway, self.compiled_run, routes, calls_mm),
-            self.compiled_run.course,
-        )
+        path = TrainPath(self.railway, self.compiled_run._replace(run=run), routes, calls_mm)
+        phases = self.phases if phases is None else phases
         checkpoints = tuple(
             Checkpoint(
                 (path.place(position_mm),),
                 position_mm - before_mm,
                 UNBOUNDED_MM,
                 Halt[stop_at(run, index).upper()],
-                course.checkpoints[course.of_call[index]].phase,
+                phases[index],
                 None,
             )
             for index, (before_mm, position_mm) in enumerate(pairwise([0, *calls_mm]))
         )
         numbers = tuple(range(len(calls_mm)))
-        path.compiled_run = self.compiled_run._replace(
-            run=run,
+        path.limits = self.limits
+        path.compiled_run = path.compiled_run._replace(
             course=Checkpoints(checkpoints, numbers, numbers),
             compiled=self.compiled_run.compiled._replace(checkpoints=checkpoints),
         )
@@ -92,20 +150,42 @@ class TrainPath:
 
     def timing(self, marks_mm: Iterable[int], supplement: float) -> Timing:
         """The running times that the plan would have, also at these further positions."""
-        return self._timed(self.compiled_run, marks_mm, supplement)
+        return self._timed(self.compiled_run, marks_mm, supplement, ())
 
-    def fastest(self, marks_mm: Iterable[int] = ()) -> Timing:
-        """The running times with no timetable to keep and no time spent at stops."""
-        untimed = {"arrival": None, "departure": None, "dwell_s": None}
-        first, *rest = self.run.calls
-        calls = (first, *(it.model_copy(update=untimed) for it in rest))
-        compiled_run = self.compiled_run._replace(run=self.run.model_copy(update={"calls": calls}))
-        return self._timed(compiled_run, marks_mm, None)
+    def fastest(self, marks_mm: Iterable[int] = (), halts_mm: Iterable[int] = ()) -> Timing:
+        """The running times with no timetable to keep, and with these further halts.
+
+        At a stop the train stays only for as long as it takes to reverse.
+        """
+        if self._untimed is None:
+            untimed = {"arrival": None, "departure": None, "dwell_s": None}
+            first, *rest = self.run.calls
+            start = first.model_copy(update=untimed | {"departure": leaves(first)})
+            calls = [start, *(it.model_copy(update=untimed) for it in rest)]
+            self._untimed = self.compiled_run._replace(run=self._run_with(calls))
+        return self._timed(self._untimed, marks_mm, None, map(Hold, halts_mm))
+
+    def _run_with(self, calls: Sequence[Call]) -> Run:
+        return self.run.model_copy(update={"calls": tuple(calls)})
 
     def _timed(
-        self, compiled_run: CompiledRun, marks_mm: Iterable[int], supplement: float | None
+        self,
+        compiled_run: CompiledRun,
+        marks_mm: Iterable[int],
+        supplement: float | None,
+        holds: Iterable[Hold],
     ) -> Timing:
-        marks_mm = [*marks_mm, *(it.end_mm for it in self.journey.placed)]
         return time_run(
-            self.railway, compiled_run, self.routes, self.calls_mm, supplement, marks_mm
+            self.railway,
+            compiled_run,
+            self.routes,
+            self.calls_mm,
+            supplement,
+            [*marks_mm, *map(_END_MM, self.journey.placed)],
+            holds=holds,
+            temporary_limits=self.limits,
         )
+
+
+def _stops(run: Run) -> list[bool]:
+    return [stop_at(run, index) != "none" for index in range(len(run.calls))]

@@ -6,10 +6,10 @@ from datetime import date
 from typing import Any
 
 from railkernel.dispatch.conflicts.train_path import TrainPath
-from railkernel.dispatch.rescheduling.to_problem import arrival_s
+from railkernel.dispatch.conflicts.trip import Trip
+from railkernel.dispatch.rescheduling.objective import arrival_s
+from railkernel.dispatch.rescheduling.stages import whole_s
 from railkernel.dispatch.rescheduling.to_timetable import Hold, Revision
-from railkernel.model.clock import SECOND
-from railkernel.model.timetable import Run, leaves
 
 
 @dataclass(frozen=True)
@@ -30,6 +30,8 @@ class Change:
     """The planned routes that it no longer takes."""
     routes_taken: tuple[str, ...]
     """The routes that it takes instead."""
+    cancelled: bool = False
+    """Whether it ends short of its destination, or does not run at all."""
 
     def to_dict(self) -> dict[str, Any]:
         """The change as `railkernel dispatch reschedule --json` lists it."""
@@ -45,26 +47,32 @@ class Change:
 
     def __str__(self) -> str:
         rerouted = ", rerouted" if self.routes_taken else ""
+        rerouted += ", cancelled" if self.cancelled else ""
         delays = f"own delay {self.primary_s} s, added delay {self.secondary_s} s"
         return f"{self.train} on {self.day}: {delays}{rerouted}"
 
 
-def change_of(revision: Revision, run: Run) -> Change:
-    """How a revised run differs from what was expected of its trip."""
-    trip, last = revision.trip, run.calls[-1]
-    planned_s, expected_s = arrival_s(trip, len(revision.path.calls_mm) - 1)
-    arrival = leaves(last) if last.arrival is None else last.arrival
-    revised_s = arrival // SECOND if revision.is_changed and arrival is not None else expected_s
-    old, new = ([it.id for it in path.routes] for path in (trip.expected.path, revision.path))
+def change_of(revision: Revision) -> Change:
+    """How a revised run differs from the timetable's, and from what was expected of its trip."""
+    trip, path = revision.trip, revision.path
+    planned_s, expected_s = arrival_s(trip, -1)
+    old, new = ([it.id for it in each.routes] for each in (trip.booked.path, path))
     return Change(
         trip.train,
         trip.day,
         max(expected_s - planned_s, 0),
-        max(revised_s - expected_s, 0),
-        tuple((_place(revision.path, it), it.seconds) for it in revision.holds()),
+        max(whole_s(revision.arrivals_s[-1]) - expected_s, 0),
+        tuple((_place(path, it), it.seconds) for it in revision.holds),
         tuple(it for it in old if it not in new),
         tuple(it for it in new if it not in old),
+        trip.ends_short,
     )
+
+
+def cancellation_of(trip: Trip) -> Change:
+    """The change of a trip that does not run at all."""
+    routes = tuple(route.id for route in trip.booked.path.routes)
+    return Change(trip.train, trip.day, 0, 0, (), routes, (), True)
 
 
 def _place(path: TrainPath, hold: Hold) -> str:

@@ -7,6 +7,7 @@ second runs to that place, and holds the rest for as long as the train must wait
 
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
+from functools import lru_cache
 from typing import NamedTuple
 
 from railkernel.dispatch.conflicts.blocking import BlockingContext
@@ -73,12 +74,46 @@ class Entry(NamedTuple):
     """A stop just before, which has no operations since the train waits there for this stage."""
 
 
+class Uses:
+    """The circuits as resources of one train.
+
+    Each train has a resource of its own for a closure, since that keeps no two trains apart.
+    """
+
+    def __init__(self, context: BlockingContext, train: int) -> None:
+        self._circuits, self._train = context.circuits, train
+        self.closures: dict[int, str] = {}
+        """The resource of each closure that the train may meet."""
+
+    def of(self, releases_s: Iterable[tuple[int, int]]) -> list[Use]:
+        """The uses of these circuits, each with its release time."""
+        special = self._circuits.unrivalled
+        found = []
+        for circuit, release_s in releases_s:
+            if circuit >= 0 and circuit not in special:
+                found.append(_use(circuit, release_s))
+            elif circuit in self._circuits.closures:
+                name = self.closures.setdefault(circuit, f"closure {circuit} for {self._train}")
+                found.append(Use(name, release_s))
+        return found
+
+
+@lru_cache(maxsize=2**16)
+def _use(circuit: int, release_s: int) -> Use:
+    return Use(str(circuit), release_s)
+
+
+def margin_s(context: BlockingContext) -> int:
+    """The time from the tail of one train to the claim of the next, with a second for rounding."""
+    return context.scenario.formation_s + context.scenario.release_s + 1
+
+
 class Train:
     """The operations of trips that one set of vehicles runs in turn."""
 
-    def __init__(self, context: BlockingContext, now_s: int | None, buffer_s: int) -> None:
+    def __init__(self, context: BlockingContext, now_s: int | None, uses: Uses) -> None:
         self._overlap_s, self._now_s = context.scenario.overlap_s, now_s
-        self._margin_s = context.scenario.formation_s + context.scenario.release_s + buffer_s
+        self._margin_s, self._uses = margin_s(context), uses
         self._onward: list[list[int]] = [[]]
         self._operations = [Operation(0)]
         self._expiring: list[int] = []
@@ -106,10 +141,7 @@ class Train:
         """
         entries: dict[Stage, list[Entry]] = defaultdict(list)
         for stage in graph.firsts:
-            path = graph.home[stage].path
-            entries[stage] += [
-                it for on, it in self._ends if on in (None, path.track(path.origin_mm))
-            ]
+            entries[stage] += [it for on, it in self._ends if on in (None, stage.starts_on)]
         self._ends, starts = [], []
         for stage in graph.stages:
             onward, by_state = graph.onward[stage], defaultdict(list)
@@ -122,7 +154,7 @@ class Train:
                         entries[after] += [it._replace(carried=kept, stop=stage) for it in alike]
                     continue
                 lead_s = stop.run_s if stop else stage.lead_s
-                held = [*carried, *(Carried(*it) for it in _holds(graph, stage, roles))]
+                held = [*carried, *(Carried(*it) for it in _holds(stage, roles))]
                 releases_s, kept, overlap = self._released(graph, stage, lead_s, held)
                 operation = self._first(graph, stage, zero_s + stage.claim_s, releases_s, tokens)
                 start = self._add(operation, self._waits(alike))
@@ -133,8 +165,7 @@ class Train:
                     wait = self._wait(stage, lead_s, after, circuits, overlap)
                     entries[after].append(Entry(start, wait, kept))
                 if not onward:
-                    path, is_host = graph.home[stage].path, roles[1] and roles[1].is_host
-                    track = path.track(path.destination_mm) if is_host else None
+                    track = stage.ends_on if roles[1] and roles[1].is_host else None
                     self._ends.append((track, Entry(start, Wait(0, circuits), kept)))
         return starts
 
@@ -156,8 +187,7 @@ class Train:
         self, graph: StageGraph, stage: Stage, lead_s: int, held: Sequence[Carried]
     ) -> tuple[dict[int, int], tuple[Carried, ...], tuple[int, ...]]:
         """The release times, what is carried on, and an overlap that the train may stand before."""
-        is_last, path = not graph.onward[stage], graph.home[stage].path
-        is_end = path.stops[-1] and stage.begin_mm + stage.length_mm == path.destination_mm
+        is_last, is_end = not graph.onward[stage], stage.reaches_end
         releases_s: dict[int, int] = {}
         kept, overlap = set(), []
         for carried in held:
@@ -198,9 +228,10 @@ class Train:
                 claim_s + release_s > now_s if release_s else not any(it.is_past for it in onward)
             )
 
-        uses = [Use(str(it), s) for it, s in releases_s.items() if it >= 0 and is_current(s)]
-        routed = (it.circuit for it in stage.holds if not it.is_overlap and not stage.is_past)
-        uses += [Use(name) for circuit in routed for name in tokens.get(circuit, ())]
+        uses = self._uses.of(it for it in releases_s.items() if is_current(it[1]))
+        if tokens and not stage.is_past:
+            routed = (it.circuit for it in stage.holds if not it.is_overlap)
+            uses += [Use(name) for circuit in routed for name in tokens.get(circuit, ())]
         latest_s = claim_s if stage.is_past else None
         return Operation(0, (), uses, claim_s, latest_s, all(it.may_hold for it in onward))
 
@@ -212,12 +243,13 @@ class Train:
         circuits: tuple[int, ...],
         overlap: tuple[int, ...],
     ) -> Wait:
-        duration_s = max(lead_s + stage.run_s + stage.stay_s - after.lead_s, 0)
         if after.is_past:
-            return Wait(duration_s)
+            return Wait()
+        arrival_s = lead_s + stage.run_s + (after.braking_s or 0)
+        duration_s = max(arrival_s + stage.stay_s - after.lead_s, 0)
         if not overlap:
             return Wait(duration_s, circuits, after.may_hold)
-        expiry_s = lead_s + stage.run_s + self._overlap_s - duration_s
+        expiry_s = max(arrival_s + self._overlap_s - duration_s, 0)
         margins_s = after.lead_s + self._margin_s, expiry_s + self._margin_s
         return Wait(duration_s, circuits, after.may_hold, overlap, *margins_s)
 
@@ -230,13 +262,13 @@ class Train:
         for entry in entries:
             sources[entry.wait].append(entry.source)
         for wait, before in sources.items():
-            uses = [Use(str(it)) for it in wait.circuits if it >= 0]
-            passing = [*uses, *(Use(str(it), wait.passing_s) for it in wait.overlap if it >= 0)]
+            uses = self._uses.of((it, 0) for it in wait.circuits)
+            passing = uses + self._uses.of((it, wait.passing_s) for it in wait.overlap)
             ends.append(
                 self._add(Operation(wait.duration_s, (), passing, may_wait=wait.may_wait), before)
             )
             if wait.overlap and wait.may_wait:
-                expiring = [*uses, *(Use(str(it), wait.expiry_s) for it in wait.overlap if it >= 0)]
+                expiring = uses + self._uses.of((it, wait.expiry_s) for it in wait.overlap)
                 self._expiring.append(ends[-1])
                 stands = self._add(Operation(0, (), expiring), ends[-1:])
                 ends.append(self._add(Operation(0, (), uses), [stands]))
@@ -252,18 +284,15 @@ def _carried_on(carried: Carried, stage: Stage) -> Carried:
     )
 
 
-def _holds(
-    graph: StageGraph, stage: Stage, roles: tuple[Role | None, Role | None]
-) -> list[HeldCircuit]:
-    blocking, (leaving, arriving) = graph.home[stage], roles
-    path, holds = blocking.path, stage.holds
+def _holds(stage: Stage, roles: tuple[Role | None, Role | None]) -> list[HeldCircuit]:
+    holds, (leaving, arriving) = stage.holds, roles
     if leaving and not leaving.is_host and stage.kind == "origin":
-        shared = leaving.platforms[path.track(path.origin_mm)]
+        shared = leaving.platforms[stage.starts_on]
         holds = [it._replace(circuit=LEAVING) if it.circuit in shared else it for it in holds]
     if arriving:
-        shared = arriving.platforms[path.track(path.destination_mm)]
+        shared = arriving.platforms[stage.ends_on]
         if not arriving.is_host:
             return [it._replace(circuit=ARRIVING) if it.circuit in shared else it for it in holds]
-        if stage.kind != "stop" and stage.begin_mm == blocking.entrances[-1].position_mm:
+        if stage.is_last_block:
             return [*holds, *(HeldCircuit(it, _STANDING_MM, False) for it in sorted(shared))]
     return holds

@@ -1,34 +1,34 @@
-"""From a timetable with conflicts to one without. The occupation check has the last word."""
+"""From a timetable with conflicts to one without. The conflict check has the last word."""
 
-import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date
-from itertools import product
 from typing import NamedTuple
 
-from railkernel.dispatch.conflicts.connections import TripCall
-from railkernel.dispatch.conflicts.detection import Cause, ConflictCheck, conflicts_on_day, now_ms
-from railkernel.dispatch.conflicts.occupations import BlockingInterval
-from railkernel.dispatch.conflicts.traffic import Traffic, Trip, chosen_day
+from railkernel.dispatch.conflicts.data_gaps import DataGap
+from railkernel.dispatch.conflicts.detection import ConflictCheck, conflicts_on_day
+from railkernel.dispatch.conflicts.traffic import Traffic, chosen_day
+from railkernel.dispatch.conflicts.trip import TripKey
 from railkernel.dispatch.problem.definition import Problem
-from railkernel.dispatch.problem.verifier import verify
-from railkernel.dispatch.rescheduling.changes import Change, change_of
-from railkernel.dispatch.rescheduling.detours import Detours
-from railkernel.dispatch.rescheduling.stage_graph import StageGraph
-from railkernel.dispatch.rescheduling.to_problem import Translation
-from railkernel.dispatch.rescheduling.to_timetable import Revision
-from railkernel.dispatch.scenario import Scenario
-from railkernel.dispatch.solvers.solution import Method, Solution, Status
-from railkernel.dispatch.solvers.solver import Progress, solve
-from railkernel.model.days import on_dates
-from railkernel.model.record import digest
+from railkernel.dispatch.rescheduling import obstacles
+from railkernel.dispatch.rescheduling.alternatives import Alternatives
+from railkernel.dispatch.rescheduling.attempts import Attempt, Outcome, SolverOptions, search
+from railkernel.dispatch.rescheduling.changes import Change, cancellation_of, change_of
+from railkernel.dispatch.rescheduling.obstacles import Obstacle
+from railkernel.dispatch.rescheduling.scope import Scope, open_trips
+from railkernel.dispatch.rescheduling.to_timetable import Revision, with_runs
+from railkernel.dispatch.scenario import Scenario, present
+from railkernel.dispatch.solvers.solution import Solution, Status
 from railkernel.model.timetable import Run, Timetable
 from railkernel.steering.compile.railway import CompiledRailway
+from railkernel.steering.routing.route_search import search_routes
 
-_MAX_ATTEMPTS = 4
-_ROUNDS_OF_FEW_PINS = 6
-_SHARE_FOR_REPAIR = 0.1
+_MAX_ROUNDS = 6
+_MAX_SUSPECTS = 20
+_SUSPECT_S = 0.2
+
+Rebuild = Callable[[Timetable], CompiledRailway]
+"""Sets another timetable on the same network, rules and facts."""
 
 
 @dataclass(frozen=True)
@@ -40,184 +40,188 @@ class Resolution:
     before: ConflictCheck
     solution: Solution | None = None
     problem: Problem | None = field(default=None, repr=False)
+    obstacles: tuple[Obstacle, ...] = ()
+    """Why there is no timetable."""
     railway: CompiledRailway | None = field(default=None, repr=False)
     """With the revised timetable."""
     scenario: Scenario | None = None
     """For checking that timetable: the delays are in it, and so no longer here."""
     after: ConflictCheck | None = None
     changes: tuple[Change, ...] = ()
+    objective: int | None = None
+    bound: int | None = None
+    doubts: tuple[DataGap, ...] = ()
+    """Those on which the revised timetable rests, and which its own check cannot see."""
+    seconds: float = 0
+    """How long the solver has searched."""
 
     @property
     def last(self) -> ConflictCheck:
         """What the check says of the timetable that holds now."""
         return self.before if self.after is None else self.after
 
-
-@dataclass(frozen=True)
-class SolverOptions:
-    """The arguments that rescheduling passes on to `solve`."""
-
-    method: Method
-    time_limit_s: float
-    threads: int | None
-    seed: int
-    progress: Progress | None
+    @property
+    def data_gaps(self) -> tuple[DataGap, ...]:
+        """All the doubts about that timetable."""
+        known = {(gap.kind, frozenset(gap.trains)) for gap in self.doubts}
+        further = (it for it in self.last.data_gaps if (it.kind, frozenset(it.trains)) not in known)
+        return *self.doubts, *further
 
 
-def resolve(
-    traffic: Traffic, rebuild: Callable[[Timetable], CompiledRailway], options: SolverOptions
-) -> Resolution:
-    """Solve the day's problem, with wider margins each time that the check finds a conflict.
+class _Written(NamedTuple):
+    railway: CompiledRailway
+    scenario: Scenario
+    after: ConflictCheck
 
-    `rebuild` sets another timetable on the same network, rules and facts.
+
+def resolve(traffic: Traffic, rebuild: Rebuild, options: SolverOptions) -> Resolution:
+    """Reschedule the scenario's day, until the check of the revised timetable finds no conflict.
+
+    If it finds one with a train of another day, that train is rescheduled too. Any other comes
+    from rounding, and the trains are driven again with a wider margin.
     """
-    context, day = traffic.context, chosen_day(traffic.railway.timetable, traffic.context.scenario)
-    before, since_ms = conflicts_on_day(traffic, day), now_ms(traffic, day)
-    detours = Detours(traffic.railway, context.settings.detour_km)
-    graphs = [StageGraph(it, context, detours, since_ms) for it in before.stairway.trips]
-    scenario = context.scenario.model_copy(update={"day": day, "delays": ()})
-    buffer_s, solution = 0, None
-    for _ in range(_MAX_ATTEMPTS):
-        translation = Translation(graphs, before.stairway.dependencies, context, since_ms, buffer_s)
-        if (problem := translation.problem()) is None:
-            return Resolution("infeasible", before)
-        solution = _solved(translation, problem, options, solution, traffic)
-        if solution.objective is None:
-            return Resolution("unknown" if buffer_s else solution.status, before, solution, problem)
-        revisions = list(_revisions(translation, solution))
-        railway, after, runs = _written(traffic, revisions, scenario, rebuild)
-        if not after.conflicts:
-            changes = tuple(
-                change_of(it, runs[it.trip.key]) for it in revisions if it.trip.key in runs
+    day = chosen_day(traffic.railway.timetable, traffic.context.scenario)
+    before, now_ms = conflicts_on_day(traffic, day), traffic.now_ms(day)
+    assert before.around is not None
+    keys = open_trips(before, now_ms, traffic.horizon_ms(day))
+    known = {it.key for it in before.around.trips}
+    alternatives, seconds = Alternatives(traffic.detours, traffic.context), 0.0
+    outcome, conflicts = None, before.conflicts
+    for _ in range(_MAX_ROUNDS):
+        if outcome is None:
+            scope = Scope(traffic, before.around, keys, alternatives, now_ms)
+            outcome = search(scope, options, traffic.previous, bool(before.conflicts))
+            seconds += outcome.seconds
+        if (best := outcome.best) is None:
+            found = outcome.obstacles or _obstacles(traffic, before, alternatives, outcome, options)
+            return Resolution(
+                outcome.status, before, outcome.solution, outcome.problem, found, seconds=seconds
             )
-            status = "feasible" if buffer_s else solution.status
-            return Resolution(status, before, solution, problem, railway, scenario, after, changes)
-        # Some speed differs from the one assumed, and with it a time of approach or clearing.
-        buffer_s = 2 * buffer_s + math.ceil(max(it.duration_s for it in after.conflicts))
-        options = replace(options, time_limit_s=_SHARE_FOR_REPAIR * options.time_limit_s + 0.1)
-    return Resolution("unknown", before, solution, problem)
+        written = _written(traffic, before, best.revisions, rebuild)
+        if not (conflicts := written.after.conflicts):
+            return replace(_resolution(before, scope, outcome, best, written), seconds=seconds)
+        trips = written.after.stairway.trips
+        involved = {trips[side.trip].key for cause in written.after.causes for side in cause}
+        if outsiders := (involved & known) - keys:
+            keys, outcome = keys | _with_later(before, outsiders), None
+        else:
+            outcome = outcome.with_margin(max(it.duration_s for it in conflicts))
+    left = obstacles.first_of_each(conflicts)[:_MAX_SUSPECTS]
+    found = tuple(obstacles.from_conflict(it, is_proved=False) for it in left)
+    solution, problem = (outcome.solution, outcome.problem) if outcome else (None, None)
+    return Resolution("unknown", before, solution, problem, found, seconds=seconds)
 
 
-def _solved(
-    translation: Translation,
-    problem: Problem,
-    options: SolverOptions,
-    earlier: Solution | None,
-    traffic: Traffic,
-) -> Solution:
-    """Run the solver on the problem.
+def _with_later(before: ConflictCheck, keys: Collection[TripKey]) -> set[TripKey]:
+    """These trips, and all that are under way before the last of them has ended."""
+    assert before.around is not None
+    trips = before.around.trips
+    windows_ms = [it.window_ms for it in trips if it.key in keys]
+    begin_ms, end_ms = min(it[0] for it in windows_ms), max(it[1] for it in windows_ms)
+    chosen = {
+        n for n, it in enumerate(trips) if it.window_ms[0] < end_ms and begin_ms < it.window_ms[1]
+    }
+    return {trips[it].key for it in before.around.with_partners(chosen, (begin_ms, end_ms))}
 
-    Which of two trains is on time is a matter of the timetable, whatever the objective.
-    """
-    by_lateness = options.method == "on-time-first" and translation.problem(by_lateness=True)
-    solution = solve(
-        by_lateness or problem,
-        options.method,
-        time_limit_s=options.time_limit_s,
-        start=() if earlier is None else earlier.events,
-        threads=options.threads,
-        seed=options.seed,
-        engine=traffic.context.engine,
-        progress=options.progress,
+
+def _resolution(
+    before: ConflictCheck, scope: Scope, outcome: Outcome, best: Attempt, written: _Written
+) -> Resolution:
+    assert before.around is not None
+    changes = [change_of(it) for it in best.revisions if it.differs]
+    changes += map(cancellation_of, before.around.cancelled)
+    resting = [*scope.past.doubts, *(it for it in before.data_gaps if it.kind == "past")]
+    unformed = {(first.train, second.train) for first, second in before.around.unformed}
+    resting += (it for it in before.data_gaps if it.kind == "standing" and it.trains in unformed)
+    doubts = {
+        (gap.kind, frozenset(gap.trains)): gap
+        for gap in reversed(resting)
+        if gap.kind not in scope.context.scenario.assume
+    }
+    bound = min(outcome.bound, best.objective)
+    status: Status = "optimal" if best.objective <= bound else "feasible"
+    return Resolution(
+        status,
+        before,
+        outcome.solution,
+        outcome.problem,
+        (),
+        *written,
+        tuple(changes),
+        best.objective,
+        bound,
+        tuple(doubts.values()),
     )
-    if by_lateness and solution.objective is not None:
-        objective = verify(problem, solution.events, engine=traffic.context.engine).objective
-        return replace(solution, status="feasible", objective=objective, bound=0)
-    return solution
-
-
-def _revisions(translation: Translation, solution: Solution) -> Iterator[Revision]:
-    times_s = {(it.train, it.operation): it.time for it in solution.events}
-    for trip, (graph, zero_s) in enumerate(
-        zip(translation.graphs, translation.zeros_s, strict=True)
-    ):
-        started = [
-            (it, times_s[at] - zero_s) for at, it in translation.places(trip) if at in times_s
-        ]
-        yield Revision(graph, started)
 
 
 def _written(
-    traffic: Traffic,
-    revisions: Sequence[Revision],
-    scenario: Scenario,
-    rebuild: Callable[[Timetable], CompiledRailway],
-) -> tuple[CompiledRailway, ConflictCheck, dict[tuple[str, date], Run]]:
-    """Pins routes and times until the check finds no conflict, or nothing is left to pin."""
-    by_key, rounds = {it.trip.key: it for it in revisions}, 0
+    traffic: Traffic, before: ConflictCheck, revisions: Sequence[Revision], rebuild: Rebuild
+) -> _Written:
+    """Write the revised timetable, with calls that make the generator take its routes; check it."""
+    assert before.around is not None and before.day is not None
+    differing = {it.trip.key: it for it in revisions if it.differs}
+    runs: dict[TripKey, Run | None] = {it.key: None for it in before.around.cancelled}
+    stale = set(differing)
     while True:
-        differing = (
-            it for it in revisions if it.is_changed or it.trip.expected is not it.trip.planned
-        )
-        runs = {it.trip.key: it.run() for it in differing}
-        railway = rebuild(_with_runs(traffic.railway.timetable, runs))
-        revised = Traffic(railway, traffic.context._replace(scenario=scenario))
-        after = conflicts_on_day(revised, chosen_day(railway.timetable, scenario), by_key)
-        paths = {it.key: it.expected.path for it in after.stairway.trips}
-        if lost := [key[0] for key in by_key if key not in paths]:
+        runs |= {key: differing[key].run() for key in stale}
+        railway = rebuild(with_runs(traffic.railway.timetable, runs))
+        routings = list(search_routes(railway, traffic.context.settings))
+        taken = {
+            (run.run.train, run.run.days.first): [railway.routes.routes[it] for it in chain]
+            for run, chain, _ in routings
+            if run.run.days.mask is None
+        }
+        if lost := [train for train, day in differing if not taken.get((train, day))]:
             raise RuntimeError(f"the revised run of {lost[0]} cannot be planned")
-        rerouted = [by_key[key].pin_routes(paths[key].routes) for key in runs]
-        if any(rerouted):
-            continue
-        rounds += 1
-        trips, pins = after.stairway.trips, set[tuple[Revision, int]]()
-        for cause in after.causes:
-            sides = [(trips[it.trip], by_key.get(trips[it.trip].key)) for it in cause]
-            pins.update(_pins(cause, sides, rounds > _ROUNDS_OF_FEW_PINS))
-        pinned = [it.pin(position_mm) for it, position_mm in pins]
-        if not any(pinned):
-            if rounds > _ROUNDS_OF_FEW_PINS or not after.conflicts:
-                return railway, after, runs
-            rounds = _ROUNDS_OF_FEW_PINS
+        if not (stale := {key for key, it in differing.items() if it.pin_routes(taken[key])}):
+            break
+    scenario = _revised_scenario(traffic.context.scenario, before.day, railway, runs)
+    revised = Traffic(railway, traffic.context._replace(scenario=scenario), routings=routings)
+    return _Written(railway, scenario, conflicts_on_day(revised, before.day, differing))
 
 
-class _Side(NamedTuple):
-    """Where one train of a conflict claims the circuit, and where it frees it."""
-
-    revision: Revision
-    set_mm: int
-    freed_mm: int
-
-
-def _pins(
-    cause: Cause, sides: Sequence[tuple[Trip, Revision | None]], is_thorough: bool
-) -> Iterator[tuple[Revision, int]]:
-    """Where the train that should go first frees the circuit, and where the other claims it."""
-    places = []
-    for (trip, revision), own in zip(sides, cause, strict=True):
-        if revision is None:
-            continue
-        blocking, path = trip.expected, trip.expected.path
-        shift_mm = revision.path.origin_mm - path.origin_mm
-        if is_thorough:
-            yield from ((revision, it + shift_mm) for it in {*blocking.marks_mm, *path.calls_mm})
-        elif isinstance(own, TripCall):
-            yield revision, path.calls_mm[own.call] + shift_mm
-        elif isinstance(own, BlockingInterval):
-            locks = [it for it in blocking.locks if it.circuit == own.circuit]
-            ends_mm = [
-                (it.claim.set_mm + shift_mm, blocking.freed_mm(it) + shift_mm) for it in locks
-            ]
-            places.append([_Side(revision, *it) for it in ends_mm])
-    for pair in product(*places) if len(places) == 2 else ():
-        first, second = sorted(pair, key=lambda side: side.revision.arrival_ms(side.freed_mm))
-        yield from ((first.revision, first.freed_mm), (second.revision, second.set_mm))
+def _revised_scenario(
+    scenario: Scenario, day: date, railway: CompiledRailway, runs: Collection[TripKey]
+) -> Scenario:
+    """The scenario without what the revised timetable has built in, or has made pointless."""
+    cancelled = {it.train for it in scenario.cancellations}
+    gone = {it.train for it in scenario.cancellations if it.at is None}
+    update = {
+        "day": day if any(day in it.days.dates() for it in railway.timetable.runs) else None,
+        "now": present(scenario),
+        "delays": (),
+        "cancellations": (),
+        "positions": tuple(it for it in scenario.positions if it.train not in gone),
+        "trains": tuple(it for it in scenario.trains if it.train not in gone),
+        "connections": tuple(
+            it for it in scenario.connections if cancelled.isdisjoint((it.feeder, it.train))
+        ),
+        "turns": tuple(
+            turn
+            for turn in scenario.turns
+            if cancelled.isdisjoint(turn.arriving) and gone.isdisjoint(turn.departing)
+        ),
+        "costs": (costs := tuple(it for it in scenario.costs if it.train not in cancelled)),
+        "objective": "total" if scenario.objective == "costs" and not costs else scenario.objective,
+    }
+    return scenario.model_copy(update=update)
 
 
-def _with_runs(timetable: Timetable, revised: dict[tuple[str, date], Run]) -> Timetable:
-    """The timetable with these trips' runs replaced.
-
-    Runs that do not change keep their revision, so that their plans stay valid.
-    """
-    runs, trains = [], {train for train, _ in revised}
-    for run in timetable.runs:
-        days = run.days.dates() if run.train in trains else []
-        own = [revised[run.train, it] for it in days if (run.train, it) in revised]
-        for replacement in own:
-            label = f"{(run.revision or timetable.revision)[:180]}+{digest(replacement)[:8]}"
-            runs.append(replacement.model_copy(update={"revision": label}))
-        if not own:
-            runs.append(run)
-        elif rest := [it for it in days if (run.train, it) not in revised]:
-            runs.append(run.model_copy(update={"days": on_dates(rest)}))
-    return timetable.model_copy(update={"runs": tuple(runs)})
+def _obstacles(
+    traffic: Traffic,
+    before: ConflictCheck,
+    alternatives: Alternatives,
+    outcome: Outcome,
+    options: SolverOptions,
+) -> tuple[Obstacle, ...]:
+    """The conflicts that no schedule of their own trains resolves, or else the first ones."""
+    assert before.around is not None and before.day is not None
+    suspects = obstacles.first_of_each(before.conflicts)[:_MAX_SUSPECTS]
+    found = []
+    for conflict in suspects:
+        keys = {it.key for it in before.stairway.trips if it.train in conflict.trains}
+        scope = Scope(traffic, before.around, keys, alternatives, traffic.now_ms(before.day))
+        brief = replace(options, method="search", time_limit_s=_SUSPECT_S, progress=None)
+        if search(scope, brief.from_now(), {}, has_conflicts=False).status == "infeasible":
+            found.append(obstacles.from_conflict(conflict, is_proved=True))
+    return tuple(found or (obstacles.from_conflict(it, is_proved=False) for it in suspects[:3]))

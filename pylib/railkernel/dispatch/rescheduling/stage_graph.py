@@ -1,17 +1,36 @@
-"""All the stages that one trip may run, and which follows which."""
+"""All the stages that one trip may run, from when on, and which follows which."""
 
 import math
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from itertools import pairwise
+from typing import Literal, NamedTuple
 
-from railkernel.dispatch.conflicts.blocking import Blocking, BlockingContext
-from railkernel.dispatch.conflicts.forecast import setting_of
-from railkernel.dispatch.conflicts.traffic import Trip
-from railkernel.dispatch.rescheduling.detours import Detour, Detours
-from railkernel.dispatch.rescheduling.stages import Stage, stages
-from railkernel.reference.steering.compiled import Route
-from railkernel.steering.routing.running_time import Timing
+from railkernel.dispatch.conflicts.blocking import BlockingContext
+from railkernel.dispatch.conflicts.forecast import setting_of, shortest_stop_s
+from railkernel.dispatch.conflicts.train_path import TrainPath
+from railkernel.dispatch.conflicts.trip import Trip
+from railkernel.dispatch.rescheduling.alternatives import Alternative, Alternatives
+from railkernel.dispatch.rescheduling.profile import Profile
+from railkernel.dispatch.rescheduling.stages import Stage, from_a_halt, stages, whole_s
+from railkernel.model.clock import FOREVER_MS
+from railkernel.model.timetable import least_stay_s, leaves
+
+_ROUNDING_S = 3
+"""The most by which rounding to seconds can lengthen a blocking time."""
+
+
+class Driving(NamedTuple):
+    """How finely the problem describes the way in which trains are driven."""
+
+    may_hurry: bool = True
+    """Whether a train may be ahead of times that are only interpolated."""
+    halting: Literal["never", "either", "only", "ideal"] = "never"
+    """How a train loses time before a signal.
+
+    With "never" it comes later and passes at speed. With "either" it may halt there instead, and
+    with "only" it must. With "ideal" it has the better of the two, which no real train can beat.
+    """
 
 
 class StageGraph:
@@ -21,64 +40,258 @@ class StageGraph:
     """
 
     def __init__(
-        self, trip: Trip, context: BlockingContext, detours: Detours, now_ms: int | None
+        self,
+        trip: Trip,
+        context: BlockingContext,
+        alternatives: Alternatives,
+        driving: Driving,
+        now_ms: int | None,
+        waits_at: int | None,
     ) -> None:
-        self.trip, path = trip, trip.expected.path
-        now_s = -math.inf if now_ms is None else (now_ms - trip.zero_ms) / 1000
-        self.planned = planned = stages(trip.expected, context, now_s, is_planned=True)
-        planned[0].is_past |= setting_of(context.scenario, trip.train).in_area
-        self.home: dict[Stage, Blocking] = dict.fromkeys(planned, trip.expected)
-        """The train path on which each stage was measured."""
-        legs = [[it for it in planned if it.section == index] for index in range(len(path.routes))]
-        leaving: dict[int, list[tuple[list[Stage], int]]] = defaultdict(list)
-        for index, leg in enumerate(legs):
-            leaving[index].append((leg, index + 1))
+        """`waits_at` is the entrance that the train has not passed, whatever the forecast says."""
+        self.trip, self._context, self._driving = trip, context, driving
+        self.now_s = -math.inf if now_ms is None else (now_ms - trip.zero_ms) / 1000
+        self.waits_at = waits_at
+        self.floors_s, self.stays_s = _floors_s(trip), _stays_s(trip, context)
+        """For each call, the time before which the train may not leave, and its shortest stop."""
+        self.profile = Profile(trip.expected.path, context, trip.expected.locking)
+        planned = self._planned()
+        leaving: dict[int, list[Alternative]] = defaultdict(list)
+        for stage in planned:
+            if not leaving[stage.section]:
+                leaving[stage.section].append(Alternative([], stage.section + 1, self.profile))
+            leaving[stage.section][0].stages.append(stage)
         if context.scenario.reroute:
             since = max((it.section + 1 for it in planned if it.is_past), default=0)
-            for detour in detours.of(path, since):
-                if leg := self._measured(detour, context, now_s):
-                    leaving[detour.first].append((leg, detour.until))
-
+            for first, alternative in alternatives.of(self._restricted(), since):
+                if first in leaving:
+                    self._time_detour(alternative.stages, leaving[first][0].stages[0])
+                    leaving[first].append(alternative)
         self.stages: list[Stage] = []
-        self.firsts = [leg[0] for leg, _ in leaving[0]]
         self.onward: dict[Stage, list[Stage]] = {}
-        for index in range(len(legs)):
-            for leg, until in leaving[index]:
+        self._link(leaving, alternatives)
+        self.firsts = [it.stages[0] for it in leaving[0]]
+        if driving.halting != "never":
+            self._add_halts(
+                {
+                    stage: it.profile
+                    for each in leaving.values()
+                    for it in each
+                    for stage in it.stages
+                }
+            )
+        self.barred_by = self._drop_closed()
+        """The closed track that leaves the trip no way at all, if there is any."""
+
+    def _restricted(self) -> TrainPath:
+        """The path under the speed restrictions that it meets, or would meet on other tracks."""
+        path, (begin_ms, end_ms) = self.trip.expected.path, self.trip.window_ms
+        elsewhere = [
+            limit._replace(begin_s=-math.inf, end_s=math.inf)
+            for limit in self._context.limits
+            if begin_ms < 1000 * limit.end_s and 1000 * limit.begin_s < end_ms
+            if not any(path.over(limit.track, limit.from_mm, limit.to_mm))
+        ]
+        return path.with_limits([*path.limits, *elsewhere]) if elsewhere else path
+
+    def _planned(self) -> list[Stage]:
+        """The stages on the planned routes. Those that have begun keep their expected times."""
+        expected, scenario = self.trip.expected, self._context.scenario
+        found, entrances = stages(self.profile, scenario), expected.locking.entrances
+        pairs = zip(expected.locks, expected.times_ms, strict=True)
+        claims_s = {lock.entrance: ms[0] // 1000 + scenario.formation_s for lock, ms in pairs}
+        waiting_mm = math.inf if self.waits_at is None else entrances[self.waits_at].set_mm
+        for stage, before in zip(found, [None, *found], strict=False):
+            if stage.call is not None:
+                stage.due_s = whole_s(expected.timing.stops_s[stage.call][1])
+            elif before and before.is_short:
+                stage.due_s = before.due_s
+            elif not before and expected.path.stops[0]:
+                stage.due_s = whole_s(expected.timing.stops_s[0][0])
+            else:
+                passed_s = whole_s(expected.mark(stage.begin_mm).departure_ms / 1000)
+                stage.due_s = claims_s.get(stage.entrance or 0, passed_s - stage.lead_s)
+            stage.due_s = max(stage.due_s, before.due_s) if before else stage.due_s
+            has_come = stage.begin_mm < waiting_mm if before else self.waits_at != 0
+            is_reported = stage.begin_mm < self.trip.reported_mm
+            stage.is_past = has_come and (stage.due_s < self.now_s or is_reported)
+            if before and before.is_short:
+                stage.is_past = before.is_past
+        found[0].is_past |= _is_there(self.trip, self._context)
+        self._keep_expected_times(found)
+        self._time(found, is_planned=True)
+        return found
+
+    def _keep_expected_times(self, found: Sequence[Stage]) -> None:
+        """Give their expected times to the stages that cannot change, and no more to any other."""
+        expected, is_rigid = self.trip.expected, self._context.scenario.holding == "outside"
+        spare_s = math.inf
+        for stage in found:
+            passed_s = whole_s(expected.mark(stage.begin_mm).departure_ms / 1000)
+            if stage.kind == "origin" and expected.path.stops[0]:
+                continue
+            if stage.is_past or is_rigid:
+                passed_s = stage.due_s if stage.call is not None else passed_s
+                stage.lead_s = passed_s - stage.due_s
+                marks = (expected.mark(stage.begin_mm + it) for it in stage.offsets_mm[1:])
+                times_s = (max(whole_s(it.arrival_ms / 1000) - passed_s, 0) for it in marks)
+                stage.offsets_s = [0, *times_s]
+            spare_s = (-stage.due_s if stage.call is not None else spare_s) - stage.run_s
+            if stage.next_call is not None:
+                arrival_s = whole_s(expected.timing.stops_s[stage.next_call][0])
+                if (excess_s := -(spare_s + arrival_s)) > 0:
+                    stage.offsets_s = [
+                        min(it, max(stage.run_s - int(excess_s), 0)) for it in stage.offsets_s
+                    ]
+        if found[0].is_past:
+            self._forget_released(found)
+
+    def _forget_released(self, found: Sequence[Stage]) -> None:
+        """Take from the stages that have begun the circuits that they have given up by now."""
+        expected, scenario = self.trip.expected, self._context.scenario
+        halt_mm = next((it.begin_mm for it in found if not it.is_past), math.inf)
+        pairs = zip(expected.locks, expected.locking.freed_mm, expected.times_ms, strict=True)
+        lasting = set()
+        for lock, freed_mm, (_, end_ms) in pairs:
+            end_s = end_ms / 1000
+            if freed_mm >= halt_mm and lock.claim.is_overlap:
+                arrival_s = expected.mark(freed_mm).arrival_ms / 1000
+                end_s = arrival_s + scenario.overlap_s + scenario.release_s
+            elif freed_mm >= halt_mm:
+                end_s = math.inf
+            if end_s + scenario.formation_s > self.now_s + _ROUNDING_S:
+                lasting.add((lock.entrance, lock.circuit, lock.claim.is_overlap))
+        for stage in (it for it in found if it.is_past):
+            stage.holds = [it for it in stage.holds if (stage.entrance, it[0], it[2]) in lasting]
+
+    def _time_detour(self, leg: Sequence[Stage], replaced: Stage) -> None:
+        for stage in leg:
+            stage.due_s = replaced.due_s + replaced.lead_s - leg[0].lead_s
+        self._time(leg, is_planned=False)
+        if replaced.kind == "origin" or not self._driving.may_hurry:
+            leg[0].claim_s = max(leg[0].claim_s, leg[0].due_s)
+
+    def _time(self, leg: Sequence[Stage], is_planned: bool) -> None:
+        """Give each stage its earliest start, and the shortest stop at its end."""
+        stops, floors_s = self.trip.expected.path.stops, self.floors_s
+        earliest_s = self.trip.expected.window_ms[0] // 1000 - 3600
+        earliest_s = max(earliest_s, math.ceil(max(self.now_s, earliest_s)))
+        for stage, before in zip(leg, [None, *leg], strict=False):
+            if stage.next_call is not None:
+                stage.stay_s = whole_s(self.stays_s[stage.next_call])
+            if stage.is_past:
+                stage.claim_s = stage.due_s
+                continue
+            times_s: list[float] = [earliest_s]
+            if is_planned and (stage.kind == "origin" or not self._driving.may_hurry):
+                times_s.append(stage.due_s)
+            if stage.call is not None:
+                times_s.append(floors_s[stage.call])
+            if before and before.is_short:
+                times_s.append(before.claim_s)
+            times_s += (
+                floors_s[call] - stage.time_to(offset_mm) - stage.lead_s
+                for call, offset_mm in stage.calls
+                if call and not stops[call]
+            )
+            stage.claim_s = whole_s(max(times_s))
+
+    def _link(self, leaving: dict[int, list[Alternative]], alternatives: Alternatives) -> None:
+        sections = sorted(leaving)
+        for section in sections:
+            for leg, until, _ in leaving[section]:
                 self.stages += leg
                 self.onward |= {a: [b] for a, b in pairwise(leg)}
-                ahead = (it[0] for it, _ in leaving.get(until, ()))
-                last = self.route(leg[-1])
-                self.onward[leg[-1]] = [it for it in ahead if detours.joins(last, self.route(it))]
+                following = next((it for it in sections if it >= until), None)
+                ahead = [] if following is None else [it.stages[0] for it in leaving[following]]
+                joins, last = alternatives.detours.joins, leg[-1]
+                self.onward[last] = [
+                    it for it in ahead if it is ahead[0] or joins(last.route, it.route)
+                ]
 
-    def route(self, stage: Stage) -> Route:
-        """The route on which a stage lies."""
-        return self.home[stage].path.routes[stage.section]
+    def _add_halts(self, profiles: dict[Stage, Profile]) -> None:
+        """Give each stage that begins at a signal a twin, which begins with a halt there."""
+        awaited = {after for it in self.stages if it.is_short for after in self.onward[it]}
+        twins: dict[Stage, Stage] = {}
+        for stage in self.stages:
+            if (
+                stage.kind == "signal"
+                and stage.may_hold
+                and not (stage.is_past or stage in awaited)
+            ):
+                halted = from_a_halt(stage, profiles[stage], stage.begin_mm)
+                if self._driving.halting == "only":
+                    twins[stage], stage.may_hold, stage.has_twin = halted, False, True
+                elif self._driving.halting == "ideal":
+                    lead_s = min(stage.lead_s, halted.run_s - stage.run_s)
+                    pairs = zip(stage.offsets_s, halted.offsets_s, strict=True)
+                    stage.offsets_s = [min(stage.lead_s + a, b) - lead_s for a, b in pairs]
+                    stage.lead_s = lead_s
+                elif halted.run_s < stage.lead_s + stage.run_s:
+                    twins[stage] = halted
 
-    def _measured(self, detour: Detour, context: BlockingContext, now_s: float) -> list[Stage]:
-        """The stages of a detour, or none if it cannot be taken.
+        def with_twins(some: Sequence[Stage]) -> Iterator[Stage]:
+            for stage in some:
+                yield from (stage, twins[stage]) if stage in twins else (stage,)
 
-        The detour also bears the time that it costs on the planned routes before and after.
-        """
-        blocking, sections = (
-            Blocking(detour.path, context),
-            range(detour.first, detour.first + detour.length),
-        )
-        leg = [it for it in stages(blocking, context, now_s, False) if it.section in sections]
-        if {it.section for it in leg} != set(sections) or any(it.is_past for it in leg):
-            return []
-        planned = self.trip.expected.path
-        loss_s = _beside_s(blocking.path.fastest(), blocking.path.entries_mm, sections) - _beside_s(
-            planned.fastest(), planned.entries_mm, range(detour.first, detour.until)
-        )
-        running = [it for it in leg if it.length_mm and not it.is_short]
-        if running:
-            running[-1].offsets_s[-1] += max(round(loss_s), 0)
-        self.home |= dict.fromkeys(leg, blocking)
-        return leg
+        self.onward = {
+            each: list(with_twins(onward))
+            for stage, onward in self.onward.items()
+            for each in with_twins([stage])
+        }
+        self.stages = list(with_twins(self.stages))
+
+    def _drop_closed(self) -> str | None:
+        """Leave out the stages over track that is closed for good before the train can come."""
+        closures, zero_ms = self._context.circuits.closures, self.trip.zero_ms
+        if not closures:
+            return None
+        barred: dict[Stage, str] = {}
+        for stage in reversed(self.stages):
+            onward = self.onward[stage]
+            for circuit, *_ in stage.holds:
+                closure = closures.get(circuit)
+                is_endless = closure and closure.end_ms == FOREVER_MS
+                if closure and is_endless and closure.begin_ms <= zero_ms + 1000 * stage.claim_s:
+                    barred[stage] = closure.track
+            if onward and all(it in barred for it in onward):
+                barred.setdefault(stage, barred[onward[0]])
+            self.onward[stage] = [it for it in onward if it not in barred]
+        if all(it in barred for it in self.firsts):
+            return barred[self.firsts[0]]
+        self.stages = [it for it in self.stages if it not in barred]
+        self.firsts = [it for it in self.firsts if it not in barred]
+        return None
 
 
-def _beside_s(timing: Timing, entries_mm: Sequence[int], sections: range) -> float:
-    """The running time outside some sections."""
-    from_mm, to_mm = ([*entries_mm, math.inf][it] for it in (sections.start, sections.stop))
-    steps = zip(pairwise(timing.marks_mm), pairwise(timing.leaving_s), strict=True)
-    return sum(b - a for (begin_mm, _), (a, b) in steps if not from_mm <= begin_mm < to_mm)
+def _is_there(trip: Trip, context: BlockingContext) -> bool:
+    """Whether the train is on its first track when expected, however late it may leave."""
+    has_arrived = 0 in trip.held_calls and trip.planned.path.run.calls[0].arrival is not None
+    in_area = setting_of(context.scenario, trip.train).in_area
+    return in_area or has_arrived or trip.reported_mm >= 0
+
+
+def _floors_s(trip: Trip) -> list[float]:
+    """Only the times that the timetable states, and delays and reports, hold a train back."""
+    calls, expected_s = trip.planned.path.run.calls, trip.expected.timing.stops_s
+    floors_s = [
+        expected_s[index][1] if leaves(call) is not None or index in trip.held_calls else -math.inf
+        for index, call in enumerate(calls)
+    ]
+    if trip.expected.path.stops[-1] and expected_s[-1][0] == expected_s[-1][1]:
+        floors_s[-1] = -math.inf
+    return floors_s
+
+
+def _stays_s(trip: Trip, context: BlockingContext) -> list[float]:
+    scenario, calls = context.scenario, trip.expected.path.run.calls
+    stays_s = []
+    for index, ((arrival_s, departure_s), (due_s, leaves_s)) in enumerate(
+        zip(trip.expected.timing.stops_s, trip.planned.timing.stops_s, strict=True)
+    ):
+        stay_s = departure_s - arrival_s
+        if 0 < index < len(calls) - 1 and scenario.holding != "outside":
+            shortest_s = shortest_stop_s(scenario, trip.train, leaves_s - due_s)
+            stay_s = min(stay_s, max(shortest_s, least_stay_s(calls[index])))
+        stays_s.append(stay_s)
+    return stays_s

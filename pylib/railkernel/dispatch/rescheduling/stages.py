@@ -1,18 +1,22 @@
 """Cuts a train path into stages, at the places where the train may have to wait: signals and stops.
 
-Times are whole seconds by the run's own clock. A train that keeps its expected times is never
-held by their rounding.
+Times are whole seconds by the run's own clock. They are rounded from the last stop on, so that
+the rounding does not add up.
 """
 
 import math
 from bisect import bisect_left
-from collections.abc import Sequence
+from copy import copy
 from dataclasses import dataclass, field
 from itertools import pairwise
 from typing import Literal, NamedTuple
 
-from railkernel.dispatch.conflicts.blocking import Blocking, BlockingContext
-from railkernel.dispatch.conflicts.forecast import shortest_stop_s
+from railkernel.dispatch.conflicts.detours import Detour
+from railkernel.dispatch.rescheduling.profile import Profile
+from railkernel.dispatch.scenario import Scenario
+from railkernel.reference.steering.compiled import Route
+
+_ORDER = {"origin": 0, "stop": 1, "signal": 2}
 
 
 class HeldCircuit(NamedTuple):
@@ -32,33 +36,57 @@ class Stage:
 
     kind: Literal["origin", "signal", "stop"]
     section: int
+    route: Route
     begin_mm: int
     may_hold: bool
     call: int | None = None
     """The stop that it leaves."""
+    entrance: int | None = None
+    """The number of the entrance at which it begins, unless it leaves a stop."""
     holds: list[HeldCircuit] = field(default_factory=list)
-    claim_s: int = 0
     lead_s: int = 0
-    """With `claim_s`, when the train is expected."""
-    is_past: bool = False
     is_short: bool = False
     """It leads from a stop to a signal, for which the train waits at the stop."""
     offsets_mm: list[int] = field(default_factory=list)
     offsets_s: list[int] = field(default_factory=list)
     """The least time to each mark, the last being the end of the stage."""
+    calls: list[tuple[int, int]] = field(default_factory=list)
+    """The calls that it reaches, each with its distance."""
+    next_call: int | None = None
+    """The stop at its end."""
+    under: frozenset[int] = frozenset()
+    """The circuits on which the train stands, if it leaves the first or the last stop."""
+    is_last_block: bool = False
+    reaches_end: bool = False
+    """It ends at a stop that is the destination."""
+    starts_on: str = ""
+    ends_on: str = ""
+    """The tracks of the origin and of the destination, for a train that runs this stage."""
+
+    claim_s: int = 0
+    """Its earliest start."""
+    due_s: int = 0
+    """When it is expected to start."""
+    is_past: bool = False
     stay_s: int = 0
     """The shortest stop at its end."""
-    calls: list[tuple[int, int, int]] = field(default_factory=list)
-    """The calls that it reaches: number, distance, and expected arrival."""
+    detour: Detour | None = None
+    """The detour of which it is the first stage."""
+    has_twin: bool = False
+    """Whether the same stage exists for a train that has halted at its signal."""
+    braking_s: int | None = None
+    """If the train starts it from a halt at its signal, the time that it loses in braking."""
 
     def time_to(self, offset_mm: int) -> int:
         """The minimum time from the stage's beginning to an offset, in seconds."""
-        index = bisect_left(self.offsets_mm, offset_mm)
-        if index == 0 or index == len(self.offsets_mm):
-            return self.offsets_s[min(index, len(self.offsets_s) - 1)]
-        (near_mm, far_mm), (near_s, far_s) = (
-            it[index - 1 : index + 1] for it in (self.offsets_mm, self.offsets_s)
-        )
+        offsets_mm, offsets_s = self.offsets_mm, self.offsets_s
+        index = bisect_left(offsets_mm, offset_mm)
+        if index == len(offsets_mm):
+            return offsets_s[-1]
+        far_mm, far_s = offsets_mm[index], offsets_s[index]
+        if index == 0 or far_mm == offset_mm:
+            return far_s
+        near_mm, near_s = offsets_mm[index - 1], offsets_s[index - 1]
         return far_s - (far_s - near_s) * (far_mm - offset_mm) // (far_mm - near_mm)
 
     @property
@@ -72,106 +100,87 @@ class Stage:
         return self.offsets_s[-1]
 
 
-def whole_s(time_ms: int) -> int:
-    """Milliseconds as seconds, rounded up."""
-    return -(-time_ms // 1000)
+def whole_s(time_s: float) -> int:
+    """A time in whole seconds, rounded up. Less than half a millisecond does not count."""
+    return math.ceil(time_s - 0.0005)
 
 
-def stages(
-    blocking: Blocking, context: BlockingContext, now_s: float, is_planned: bool
-) -> list[Stage]:
-    """Cut a train path into stages.
-
-    On its planned routes a train is believed to keep the timetable, however tight.
-    """
-    path, scenario = blocking.path, context.scenario
-    found = _beginnings(blocking, context)
-    fastest = path.fastest(blocking.marks_mm)
-    least_s = dict(zip(fastest.marks_mm, fastest.leaving_s, strict=True))
-    ends_mm = [*(it.begin_mm for it in found[1:]), blocking.marks[-1].position_mm]
-    positions_mm = [it.position_mm for it in blocking.marks]
-    for stage, after, end_mm in zip(found, [*found[1:], None], ends_mm, strict=True):
-        passed_s = stage.claim_s + stage.lead_s
-        stage.is_past = stage.is_past or passed_s < now_s
-        is_fixed = stage.is_past or scenario.holding == "outside"
-        first = bisect_left(positions_mm, stage.begin_mm)
-        stage.offsets_mm, stage.offsets_s = [0], [0]
-        for mark in blocking.marks[first + 1 : bisect_left(positions_mm, end_mm) + 1]:
-            expected_s = max(whole_s(mark.arrival_ms) - passed_s, 0)
-            if mark.position_mm in least_s:
-                time_s = math.ceil(least_s[mark.position_mm] - least_s[stage.begin_mm] - 1e-6)
-                time_s = min(time_s, expected_s) if is_planned else time_s
-                time_s = max(time_s, expected_s) if is_fixed else time_s
-            else:
-                end = blocking.mark(path.destination_mm)
-                beyond_s = whole_s(mark.arrival_ms - end.departure_ms)
-                time_s = stage.time_to(path.destination_mm - stage.begin_mm) + beyond_s
-            stage.offsets_mm.append(mark.position_mm - stage.begin_mm)
-            stage.offsets_s.append(max(time_s, stage.run_s))
-        if after and after.call is not None:
-            arrival_s, departure_s = (
-                whole_s(round(1000 * it)) for it in blocking.timing.stops_s[after.call]
-            )
-            stage.stay_s = departure_s - arrival_s
-            if not is_fixed and 0 < after.call < len(path.calls_mm) - 1:
-                stage.stay_s = int(shortest_stop_s(scenario, path.run.train, stage.stay_s))
-    for stage, after in pairwise(found):
-        if stage.is_short:
-            after.claim_s, after.lead_s, after.is_past = stage.claim_s, stage.run_s, stage.is_past
-    _add_calls(blocking, found)
+def stages(profile: Profile, scenario: Scenario) -> list[Stage]:
+    """Cut a train path into stages, with the times of its fastest run and no timetable."""
+    path, locking, marks_mm = profile.path, profile.locking, profile.marks_mm
+    found = _beginnings(profile, scenario)
+    running_s, started_s = profile.running_s, -math.inf
+    indices = [*(profile.index(it.begin_mm) for it in found), len(marks_mm) - 1]
+    tracks = path.track(path.origin_mm), path.track(path.destination_mm)
+    for stage, (first, last) in zip(found, pairwise(indices), strict=True):
+        if stage.kind == "stop":
+            started_s = running_s[first]
+        zero_s = max(started_s, 0)
+        times_s = [whole_s(it - zero_s) for it in running_s[first : last + 1]]
+        stage.offsets_mm = [it - stage.begin_mm for it in marks_mm[first : last + 1]]
+        stage.offsets_s = [it - times_s[0] for it in times_s]
+        stage.starts_on, stage.ends_on = tracks
+        stage.reaches_end = path.stops[-1] and marks_mm[last] == path.destination_mm
+        if stage.entrance is not None and (stage.entrance or not path.stops[0]):
+            *_, set_mm, warned_mm = locking.entrances[stage.entrance]
+            index = profile.index(set_mm)
+            claim_s = running_s[index] - profile.approach_s(index)
+            if warned_mm < set_mm:
+                claim_s = min(claim_s, running_s[profile.index(warned_mm)] - scenario.sight_s)
+            stage.lead_s = times_s[0] - math.floor(max(claim_s, started_s) - zero_s)
+    if not path.stops[-1]:
+        last_stage, gone_mm = found[-1], path.destination_mm + path.length_mm
+        last_stage.offsets_mm.append(gone_mm - last_stage.begin_mm)
+        last_stage.offsets_s.append(last_stage.run_s + whole_s(profile.beyond_s(gone_mm)))
+    begins_mm = [it.begin_mm for it in found]
+    for call, position_mm in enumerate(path.calls_mm):
+        stage = found[max(bisect_left(begins_mm, position_mm) - 1, 0)]
+        stage.calls.append((call, position_mm - stage.begin_mm))
     return found
 
 
-def _beginnings(blocking: Blocking, context: BlockingContext) -> list[Stage]:
-    path, holding = blocking.path, context.scenario.holding
+def from_a_halt(stage: Stage, profile: Profile, begin_mm: int) -> Stage:
+    """The same stage for a train that has halted at its signal, which is at `begin_mm` of a path.
+
+    All the time that the train loses in gathering speed is counted within this stage.
+    """
+    halting, first = profile.halting(begin_mm), profile.index(begin_mm)
+    losses_s = [b - a for a, b in zip(profile.running_s, halting.running_s, strict=True)]
+    halted = copy(stage)
+    halted.lead_s, halted.braking_s = 0, whole_s(losses_s[first])
+    halted.offsets_s = [
+        time_s + whole_s(losses_s[profile.index(begin_mm + offset_mm)] - losses_s[first])
+        for offset_mm, time_s in zip(stage.offsets_mm, stage.offsets_s, strict=True)
+    ]
+    halted.offsets_s[-1] = stage.run_s + whole_s(losses_s[-1] - losses_s[first])
+    return halted
+
+
+def _beginnings(profile: Profile, scenario: Scenario) -> list[Stage]:
+    path, locking, holding = profile.path, profile.locking, scenario.holding
     found = []
-    for number, entrance in enumerate(blocking.entrances):
-        may_hold = (
-            not number or holding == "anywhere" or (holding == "signals" and entrance.has_signal)
-        )
-        found.append(
-            Stage(
-                "signal" if number else "origin", entrance.section, entrance.position_mm, may_hold
-            )
-        )
-        mark = blocking.mark(entrance.position_mm)
-        passed_ms = mark.arrival_ms if entrance.set_mm < path.origin_mm else mark.departure_ms
-        found[-1].claim_s = whole_s(passed_ms)
-    for lock, (begin_ms, _) in zip(blocking.locks, blocking.times_ms, strict=True):
+    for number, (position_mm, section, has_signal, *_) in enumerate(locking.entrances):
+        may_hold = not number or holding == "anywhere" or (holding == "signals" and has_signal)
+        kind: Literal["signal", "origin"] = "signal" if number else "origin"
+        route = path.routes[section]
+        found.append(Stage(kind, section, route, position_mm, may_hold, entrance=number))
+    found[-1].is_last_block = True
+    for lock, freed_mm in zip(locking.locks, locking.freed_mm, strict=True):
         stage = found[lock.entrance]
-        ahead_mm = blocking.freed_mm(lock) - stage.begin_mm
-        stage.holds.append(HeldCircuit(lock.circuit, ahead_mm, lock.claim.is_overlap))
-        if lock.claim.set_mm >= path.origin_mm:
-            _claim_by(stage, (begin_ms + context.margins.formation_ms) // 1000)
-    awaited = {stage: it.set_mm for stage, it in zip(found, blocking.entrances, strict=True)}
+        stage.holds.append(
+            HeldCircuit(lock.circuit, freed_mm - stage.begin_mm, lock.claim.is_overlap)
+        )
     for call, position_mm in enumerate(path.calls_mm):
         if path.stops[call]:
             section = path.journey.section_at(position_mm)
-            found.append(Stage("stop", section, position_mm, holding != "outside", call))
-            found[-1].claim_s = whole_s(round(1000 * blocking.timing.stops_s[call][1]))
-    found.sort(key=lambda stage: (stage.begin_mm, ("origin", "stop", "signal").index(stage.kind)))
-    for stage, after in reversed(list(pairwise(found))):
-        stage.is_short = (
-            stage.kind == "stop" and after.kind == "signal" and awaited[after] == stage.begin_mm
-        )
-        if stage.is_short:
-            after.may_hold = stage.may_hold
-        elif stage.kind != "stop" and stage.begin_mm < after.begin_mm:
-            _claim_by(stage, after.claim_s)
+            route, may_hold = path.routes[section], holding != "outside"
+            found.append(Stage("stop", section, route, position_mm, may_hold, call))
+            if call in (0, len(path.calls_mm) - 1):
+                found[-1].under = frozenset(locking.under(max(position_mm, 1)))
+    found.sort(key=lambda stage: (stage.begin_mm, _ORDER[stage.kind]))
     for stage, after in pairwise(found):
-        later_s = max(stage.claim_s - after.claim_s, 0)
-        after.claim_s, after.lead_s = after.claim_s + later_s, max(after.lead_s - later_s, 0)
+        stage.next_call = after.call
+        if stage.kind == "stop" and after.entrance is not None:
+            stage.is_short = locking.entrances[after.entrance].set_mm == stage.begin_mm
+            after.may_hold = stage.may_hold if stage.is_short else after.may_hold
     return found
-
-
-def _claim_by(stage: Stage, time_s: int) -> None:
-    sooner_s = max(stage.claim_s - time_s, 0)
-    stage.claim_s, stage.lead_s = stage.claim_s - sooner_s, stage.lead_s + sooner_s
-
-
-def _add_calls(blocking: Blocking, found: Sequence[Stage]) -> None:
-    begins_mm = [it.begin_mm for it in found]
-    for call, position_mm in enumerate(blocking.path.calls_mm):
-        stage = found[max(bisect_left(begins_mm, position_mm) - 1, 0)]
-        arrival_s = whole_s(round(1000 * blocking.timing.stops_s[call][0]))
-        stage.calls.append((call, position_mm - stage.begin_mm, arrival_s))

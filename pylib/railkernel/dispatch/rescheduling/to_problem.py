@@ -6,38 +6,51 @@ from itertools import pairwise, product
 
 from railkernel.dispatch.conflicts.blocking import BlockingContext
 from railkernel.dispatch.conflicts.connections import ConnectionOrTurn, TripCall
-from railkernel.dispatch.conflicts.forecast import call_at, setting_of
-from railkernel.dispatch.conflicts.traffic import Trip
-from railkernel.dispatch.problem.definition import Cost, Link, Problem
-from railkernel.dispatch.rescheduling.operations import ARRIVING, LEAVING, Role, Start, Train
+from railkernel.dispatch.conflicts.restrictions import ClosedTrack
+from railkernel.dispatch.conflicts.standing import Stand
+from railkernel.dispatch.problem.definition import Cost, Link, Operation, Problem, Use
+from railkernel.dispatch.rescheduling.objective import arrival_s, dues
+from railkernel.dispatch.rescheduling.operations import (
+    ARRIVING,
+    LEAVING,
+    Role,
+    Start,
+    Train,
+    Uses,
+    margin_s,
+)
 from railkernel.dispatch.rescheduling.stage_graph import StageGraph
-from railkernel.dispatch.rescheduling.stages import whole_s
+from railkernel.dispatch.rescheduling.stages import Stage
 from railkernel.errors import input_error
+from railkernel.model.clock import FOREVER_MS
 from railkernel.reference.occupation.feasibility import Place, charge
 
 _Anchor = tuple[Place, int]
 """Something that happens so many seconds after an operation starts."""
+_NEAR_S = 3600
+"""Trains that are further apart than this are not thought to change their order."""
 
 
 class Translation:
     """A day's trips as the trains of a problem, with what leads back from operations to stages.
 
-    The trips of a turn's hosts are one train of the problem. `buffer_s` widens all margins.
+    The trips of a turn's hosts are one train of the problem, and each closure is one more. No trip
+    may use the track of one of `stands` while that train may be standing on it.
     """
 
     def __init__(
         self,
         graphs: Sequence[StageGraph],
         dependencies: Sequence[ConnectionOrTurn],
+        stands: Sequence[Stand],
         context: BlockingContext,
         now_ms: int | None,
-        buffer_s: int = 0,
     ) -> None:
         self.graphs, self._dependencies, self._scenario = graphs, dependencies, context.scenario
         self._trips = trips = [it.trip for it in graphs]
-        self._margin_s = context.scenario.formation_s + context.scenario.release_s + buffer_s
+        self._margin_s, self._stands = margin_s(context), stands
         claims_s = (it.trip.zero_ms // 1000 + s.claim_s for it in graphs for s in it.stages)
-        epoch_s = min(claims_s, default=0)
+        epoch_s = min(claims_s, default=0) - 1
         self.zeros_s = [it.zero_ms // 1000 - epoch_s for it in trips]
         self.starts: dict[int, list[Start]] = {}
         self.train_of: dict[int, int] = {}
@@ -53,8 +66,10 @@ class Translation:
         tokens, self._orders = self._planned_orders()
         leaving, arriving = self._roles(turns)
         self._trains = []
-        for chain in chains:
-            train = Train(context, None if now_ms is None else now_ms // 1000 - epoch_s, buffer_s)
+        closed: dict[int, list[str]] = defaultdict(list)
+        for number, chain in enumerate(chains):
+            uses = Uses(context, number)
+            train = Train(context, None if now_ms is None else now_ms // 1000 - epoch_s, uses)
             for member in chain:
                 roles = leaving.get(member), arriving.get(member)
                 self.starts[member] = train.add(
@@ -62,6 +77,15 @@ class Translation:
                 )
                 train.hand_over(onward[member].minimum_s if member in onward else 0)
             self._trains.append(train)
+            for circuit, name in uses.closures.items():
+                closed[circuit].append(name)
+        since_ms, formation_s = max(1000 * epoch_s, now_ms or 0), context.scenario.formation_s
+        closures = ((context.circuits.closures[it], names) for it, names in closed.items())
+        self._closures = [
+            _closure(closure, names, epoch_s, formation_s)
+            for closure, names in closures
+            if closure.end_ms + 1000 * formation_s > since_ms
+        ]
 
     def problem(self, by_lateness: bool = False) -> Problem | None:
         """Build the problem.
@@ -76,7 +100,9 @@ class Translation:
             return None
         self.numbers = [{old: new for new, old in enumerate(it)} for it in kept]
         trains = [
-            [
+            train
+            if len(new) == len(train)
+            else [
                 train[old]._replace(
                     successors=[new[to] for to in train[old].successors if to in new]
                 )
@@ -86,9 +112,11 @@ class Translation:
         ]
         is_greatest = self._scenario.objective == "greatest" and not by_lateness
         return Problem(
-            trains,
+            [*trains, *self._closures],
             self._lateness() if by_lateness else self._costs(),
-            links=(it for it in self._links() if it.first[0] != it.then[0]),
+            links=(
+                it for it in (*self._links(), *self._stand_links()) if it.first[0] != it.then[0]
+            ),
             orders=self._orders,
             objective="max" if is_greatest else "sum",
         )
@@ -102,7 +130,7 @@ class Translation:
 
     def _arrivals(self, trip_call: TripCall) -> Iterator[_Anchor]:
         for place, (_, stage, lead_s, _) in self.places(trip_call.trip):
-            for call, offset_mm, _ in stage.calls:
+            for call, offset_mm in stage.calls:
                 if call == trip_call.call:
                     yield place, lead_s + stage.time_to(offset_mm)
 
@@ -110,23 +138,12 @@ class Translation:
         return [place for place, start in self.places(trip) if holds(start)]
 
     def _costs(self) -> Iterator[Cost]:
-        scenario = self._scenario
         for number, trip in enumerate(self._trips):
-            path, priority = trip.expected.path, setting_of(scenario, trip.train).priority
-            last = TripCall(number, len(path.calls_mm) - 1)
-            if scenario.objective == "greatest":
-                yield from self._charged(last, arrival_s(trip, last.call)[1], priority, 0)
-            elif scenario.objective == "total":
-                yield from self._charged(last, arrival_s(trip, last.call)[0], priority, 0)
-            for cost in scenario.costs:
-                if cost.train == trip.train:
-                    trip_call = TripCall(number, call_at(path, cost.at)) if cost.at else last
-                    # An arrival on time is not late, although DISPLIB charges at the threshold.
-                    due_s = arrival_s(trip, trip_call.call)[0] + cost.threshold_s
-                    yield from self._charged(trip_call, due_s, cost.per_s, 0)
-                    yield from self._charged(
-                        trip_call, due_s if cost.threshold_s else due_s + 1, 0, cost.step
-                    )
+            for call, *terms in dues(trip, self._scenario):
+                yield from self._charged(TripCall(number, call), *terms)
+            if cost := self._scenario.reroute_cost:
+                detours = self._where(number, lambda start: start.stage.detour)
+                yield from (Cost(*place, step=cost) for place in detours)
 
     def _charged(self, trip_call: TripCall, due_s: int, weight: int, step: int) -> Iterator[Cost]:
         """The costs of arriving at a call after `due_s`.
@@ -172,17 +189,39 @@ class Translation:
                 pairs = product(host.items(), guest.items())
                 yield from (Link(a, b, None) for (a, one), (b, other) in pairs if one != other)
 
+    def _stand_links(self) -> Iterator[Link]:
+        """Other trains use a track before a train ends on it, and after one has started from it."""
+        stops = [
+            (stand, place, start.stage)
+            for stand in self._stands
+            for place, start in self.places(stand.trip)
+            if start.stage.under and (start.stage.call != 0) == stand.is_arrival
+        ]
+        wanted = {circuit for *_, stage in stops for circuit in stage.under}
+        users: dict[int, list[tuple[int, Place, int]]] = defaultdict(list)
+        for trip in range(len(self._trips) if wanted else 0):
+            for place, (_, stage, *_) in self.places(trip):
+                for circuit in wanted.intersection(it.circuit for it in stage.holds):
+                    users[circuit].append((trip, place, self.zeros_s[trip] + stage.due_s))
+        for (trip, is_arrival), own, stage in stops:
+            due_s, train = self.zeros_s[trip] + stage.due_s, self._trips[trip].train
+            rivals = sorted({user for circuit in stage.under for user in users[circuit]})
+            for other, place, time_s in rivals:
+                apart_s = due_s - time_s if is_arrival else time_s - due_s
+                if self._trips[other].train != train and apart_s < _NEAR_S:
+                    pair = (place, own) if is_arrival else (own, place)
+                    yield Link(*pair, 0 if apart_s > -_NEAR_S else None)
+
     def _departures(self, trip_call: TripCall, is_origin: bool) -> list[Place]:
         if is_origin:
             return self._where(trip_call.trip, lambda start: start.stage.kind == "origin")
         return self._where(trip_call.trip, lambda start: start.stage.call == trip_call.call)
 
     def _tracks(self, trip_call: TripCall) -> dict[Place, str]:
-        homes = self.graphs[trip_call.trip].home
         stops = (
             (at, it) for at, it in self.places(trip_call.trip) if it.stage.call == trip_call.call
         )
-        return {place: homes[it.stage].path.track(it.stage.begin_mm) for place, it in stops}
+        return {place: _track(it.stage) for place, it in stops}
 
     def _roles(self, turns: Sequence[ConnectionOrTurn]) -> tuple[dict[int, Role], dict[int, Role]]:
         leaving: dict[int, Role] = {}
@@ -190,9 +229,9 @@ class Translation:
         for turn in turns:
             platforms: dict[str, set[int]] = defaultdict(set)
             for trip, call in (*turn.arrivals, *turn.departures):
-                for stage, home in self.graphs[trip].home.items():
+                for stage in self.graphs[trip].stages:
                     if stage.call == call:
-                        platforms[home.path.track(stage.begin_mm)] |= home.under(stage.begin_mm)
+                        platforms[_track(stage)] |= stage.under
             arriving |= {it.trip: Role(platforms, it == turn.arrivals[0]) for it in turn.arrivals}
             last = turn.departures[-1]
             leaving |= {it.trip: Role(platforms, it == last) for it in turn.departures}
@@ -224,10 +263,21 @@ class Translation:
         return tokens, orders
 
 
-def arrival_s(trip: Trip, call: int) -> tuple[int, int]:
-    """The planned and the expected arrival at a call, by the run's own clock."""
-    planned, expected = (it.timing.stops_s[call][0] for it in (trip.planned, trip.expected))
-    return whole_s(round(1000 * planned)), whole_s(round(1000 * expected))
+def _track(stop: Stage) -> str:
+    """The track of the first or the last stop."""
+    return stop.ends_on if stop.call else stop.starts_on
+
+
+def _closure(
+    closure: ClosedTrack, resources: Sequence[str], epoch_s: int, formation_s: int
+) -> list[Operation]:
+    """A closure as a train that holds its resources for just its period."""
+    begin_s = max(closure.begin_ms // 1000 + formation_s - epoch_s, 0)
+    uses = [Use(name) for name in resources]
+    if closure.end_ms == FOREVER_MS:
+        return [Operation(0, [1]), Operation(0, (), uses, begin_s, begin_s)]
+    duration_s = max(-(-closure.end_ms // 1000) + formation_s + 1 - epoch_s - begin_s, 0)
+    return [Operation(0, [1]), Operation(duration_s, [2], uses, begin_s, begin_s), Operation(0)]
 
 
 def _vehicles(trip: int, onward: dict[int, ConnectionOrTurn]) -> Iterator[int]:

@@ -1,236 +1,193 @@
-"""Writes a trip's part of a schedule as a run of the timetable.
+"""Writes what has become of a trip as a run of the timetable.
 
-A timetable gives times at calls only, and the generator shares out the time between them. So a
-revised run gets further calls wherever that sharing would bring a conflict back: `pin` adds one.
+A timetable gives times at calls only, and leaves the routes between them to the generator. So a
+revised run gets further calls where the train changes its pace or halts, and on its detours.
 """
 
-from bisect import bisect_left, bisect_right
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping, Sequence
 from datetime import timedelta
-from itertools import accumulate, groupby
+from itertools import groupby
+from operator import itemgetter
 from typing import NamedTuple
 
 from railkernel.dispatch.conflicts.forecast import timed, trimmed
 from railkernel.dispatch.conflicts.train_path import TrainPath
-from railkernel.dispatch.rescheduling.operations import Start
-from railkernel.dispatch.rescheduling.stage_graph import StageGraph
-from railkernel.dispatch.rescheduling.stages import Stage
+from railkernel.dispatch.conflicts.trip import Trip, TripKey
+from railkernel.dispatch.rescheduling.drive import Drive
 from railkernel.model.clock import SECOND, from_ms, instant, time_zone, to_ms
-from railkernel.model.days import OperatingDays
-from railkernel.model.timetable import Call, Run, leaves, stop_at
-from railkernel.reference.steering.compiled import Route
-
-PASSING, EXACT = 1, 2
-
-
-class Passage(NamedTuple):
-    """When and where the schedule has a train begin a stage."""
-
-    stage: Stage
-    begin_mm: int
-    passed_s: int
-    lead_s: int
+from railkernel.model.days import OperatingDays, on_dates
+from railkernel.model.record import digest
+from railkernel.model.timetable import Call, Run, Timetable, leaves, stop_at
+from railkernel.reference.steering.compiled import Route, Stretch
 
 
 class Hold(NamedTuple):
-    """Time lost at a signal or a stop."""
+    """Time lost at a signal or a stop, or on the way to it."""
 
     position_mm: int
     call: int | None
     seconds: int
 
 
-@dataclass
-class _Point:
-    position_mm: int
-    call: int | None
-    arrival_s: int
-    departure_s: int
-
-
 class Revision:
-    """One trip as the schedule has it, and the further calls that its run needs to say so."""
+    """One trip as it is to run: as it is driven, or else as it was expected to."""
 
-    def __init__(self, graph: StageGraph, started: Sequence[tuple[Start, int]]) -> None:
-        """`started` has the stages that the trip runs, each with its time by the run's clock."""
-        self.trip, self._expected = graph.trip, graph.trip.expected.path
-        stages = [it.stage for it, _ in started]
-        begins_mm = accumulate((it.length_mm for it in stages), initial=stages[0].begin_mm)
-        self._passages = [
-            Passage(start.stage, begin_mm, time_s + start.lead_s, start.lead_s)
-            for (start, time_s), begin_mm in zip(started, begins_mm, strict=False)
-        ]
-        self._begins_mm = [it.begin_mm for it in self._passages]
-        self._calls = sorted(
-            (call, passage.begin_mm + offset_mm, expected_s)
-            for passage in self._passages
-            for call, offset_mm, expected_s in passage.stage.calls
-        )
-        legs = groupby(stages, lambda stage: (graph.home[stage], stage.section))
-        routes = [home.path.routes[section] for (home, section), _ in legs]
-        self.path = TrainPath(
-            self._expected.railway,
-            self._expected.compiled_run,
-            routes,
-            [at_mm for _, at_mm, _ in self._calls],
-        )
-        self.is_rerouted = routes != self._expected.routes
-        self._is_late = any(time_s > it.stage.claim_s for it, time_s in started)
-        self._pins: dict[int, int] = {}
+    def __init__(self, trip: Trip, drive: Drive | None) -> None:
+        self.trip, self._drive = trip, drive
+        self.path: TrainPath = drive.profile.path if drive else trip.expected.path
+        self.arrivals_s = [arrival_s for arrival_s, _ in trip.expected.timing.stops_s]
+        """When it arrives at each of the path's calls."""
+        self._calls = list(zip(self.path.calls_mm, self.path.run.calls, strict=True))
+        if drive:
+            self.arrivals_s = [drive.arrivals_s[mark] for mark in drive.call_marks]
+            self._calls = list(self._driven(drive))
+        self._pins_mm: set[int] = set()
+        self.differs = drive is not None or trip.expected is not trip.planned or trip.ends_short
+        """Whether the timetable needs another run for it."""
+        if self.differs and not trip.ends_short:
+            self.pin_routes(trip.booked.path.routes)
+            self._pins_mm = set(filter(self._needs_pin, self._pins_mm))
 
     @property
-    def is_changed(self) -> bool:
-        """Whether the run's routes or times differ from those expected."""
-        return self.is_rerouted or self._is_late or bool(self._pins)
-
-    def arrival_ms(self, position_mm: int) -> int:
-        """The instant at which the schedule has the head come there."""
-        return self.trip.zero_ms + 1000 * self._times_s(position_mm)[0]
-
-    def pin(self, position_mm: int) -> bool:
-        """Gives the time at which the train leaves a place or, if asked again, arrives too."""
-        position_mm = min(max(position_mm, self.path.origin_mm), self.path.destination_mm)
-        level = self._pins.get(position_mm, 0)
-        self._pins[position_mm] = min(level + 1, EXACT)
-        return level < EXACT
+    def holds(self) -> list[Hold]:
+        """Where the train loses time to others."""
+        if (drive := self._drive) is None:
+            return []
+        calls = {mark: call for call, mark in enumerate(drive.call_marks)}
+        return [
+            Hold(drive.profile.marks_mm[mark], calls.get(mark), round(lost_s))
+            for mark, lost_s in sorted(drive.lost_s.items())
+            if round(lost_s) > 0
+        ]
 
     def pin_routes(self, taken: Sequence[Route]) -> bool:
-        """Adds a call on each route that the generator has passed by, on the track it missed."""
-        elsewhere = [it for route in taken for it in route.stretches]
-        known = {(it.track, frozenset((it.from_mm, it.to_mm))) for it in elsewhere}
-        missed = (
-            placed
-            for placed in self.path.journey.placed
-            if (placed.stretch.track, frozenset((placed.stretch.from_mm, placed.stretch.to_mm)))
-            not in known
-        )
-        middles_mm = []
+        """Add a call on each route that these routes pass by. Says whether any was added."""
+        if [it.id for it in taken] == [it.id for it in self.path.routes]:
+            return False
+        known, path = {_extent(it) for route in taken for it in route.stretches}, self.path
+        count = len(self._pins_mm)
+        missed = (it for it in path.journey.placed if _extent(it.stretch) not in known)
         for _, on_route in groupby(missed, lambda placed: placed.section):
-            longest = max(on_route, key=lambda placed: placed.end_mm - placed.begin_mm)
-            middles_mm.append((longest.begin_mm + longest.end_mm) // 2)
-        added = [self.pin(it) for it in middles_mm if it not in self._pins]
-        return any(added)
-
-    def holds(self) -> Iterator[Hold]:
-        """Where the train is later than both its forecast and its own running would have it."""
-        ready_s = None
-        for stage, begin_mm, passed_s, lead_s in self._passages:
-            due_s = stage.claim_s + lead_s
-            if (seconds := passed_s - max(due_s, due_s if ready_s is None else ready_s)) > 0:
-                yield Hold(begin_mm, 0 if stage.kind == "origin" else stage.call, seconds)
-            ready_s = passed_s + stage.run_s + stage.stay_s
+            ends_mm = [
+                (max(it[1], path.origin_mm), min(it[2], path.destination_mm)) for it in on_route
+            ]
+            begin_mm, end_mm = max(ends_mm, key=lambda ends: ends[1] - ends[0])
+            if end_mm - begin_mm > 1:
+                self._pins_mm.add((begin_mm + end_mm) // 2)
+        return len(self._pins_mm) > count
 
     def run(self) -> Run:
         """The revised run, for the trip's day alone."""
-        trip, run = self.trip, self._expected.run
-        if self.is_changed:
-            points = self._points()
-            calls = trimmed([self._call(it, points) for it in points])
-            run = run.model_copy(update={"calls": tuple(calls)})
-        update: dict[str, object] = {"days": OperatingDays(first=trip.day)}
-        zone, start = self._expected.compiled_run.compiled.zone, leaves(run.calls[0]) or timedelta()
+        trip, path = self.trip, self.path
+        taken_mm = {at_mm for at_mm, _ in self._calls}
+        pins = [(it, path.exact_call(it)) for it in self._pins_mm - taken_mm]
+        placed = sorted([*self._calls, *pins], key=itemgetter(0))
+        added_mm = [at_mm for at_mm, call in placed if call.operating_point is None]
+        calls = trimmed([self._worded(call, at_mm, added_mm) for at_mm, call in placed])
+        update: dict[str, object] = {"days": OperatingDays(first=trip.day), "calls": tuple(calls)}
+        if self._drive:
+            update["margin"] = None
+        zone, start = path.compiled_run.compiled.zone, leaves(calls[0]) or timedelta()
         if to_ms(instant(trip.day, zone, start, start)) != trip.zero_ms + round(
             start / SECOND * 1000
         ):
             # The train now starts on the other side of a change of the clocks.
-            planned = leaves(trip.planned.path.run.calls[0]) or timedelta()
+            planned = leaves(trip.booked.path.run.calls[0]) or timedelta()
             moment = from_ms(trip.zero_ms) + planned
             update["zone"] = moment.astimezone(time_zone(zone)).isoformat()[-6:]
-        return run.model_copy(update=update)
+        return path.run.model_copy(update=update)
 
-    def _times_s(self, position_mm: int) -> tuple[int, int]:
-        """When the schedule has the head arrive and leave."""
-        times_s = []
-        for search in (bisect_left, bisect_right):
-            passage = self._passages[max(search(self._begins_mm, position_mm) - 1, 0)]
-            times_s.append(passage.passed_s + passage.stage.time_to(position_mm - passage.begin_mm))
-        return times_s[0], times_s[1]
+    def _needs_pin(self, position_mm: int) -> bool:
+        """Whether no call leads the train over the track at this position."""
+        track = self.path.place(position_mm).track
+        return all(self.path.place(at_mm).track != track for at_mm, _ in self._calls)
 
-    def _points(self) -> list[_Point]:
-        points = [self._of_call(*it) for it in self._calls]
-        extra = {it: _Point(it, None, *self._times_s(it)) for it in self._pins}
-        for point in extra.values():
-            if self._pins[point.position_mm] == PASSING:
-                point.arrival_s = point.departure_s
-        signals = [it for it in self._passages if it.stage.kind == "signal"]
-        for hold in (it for it in self.holds() if it.call is None):
-            index = bisect_left(signals, hold.position_mm, key=lambda signal: signal.begin_mm)
-            for passage in signals[max(index - 1, 0) : index + 1]:
-                extra.setdefault(
-                    passage.begin_mm,
-                    _Point(passage.begin_mm, None, passage.passed_s, passage.passed_s),
-                )
-            # The approach time that the schedule allows goes to braking and to starting again.
-            _, _, passed_s, lead_s = signals[index]
-            level = self._pins.get(hold.position_mm, 0)
-            if hold.seconds > 2 * lead_s and level < EXACT:
-                times_s = passed_s - hold.seconds + lead_s, passed_s if level else passed_s - lead_s
-                extra[hold.position_mm] = _Point(hold.position_mm, None, *times_s)
-        points += [it for at, it in extra.items() if at not in self.path.calls_mm]
-        points.sort(key=lambda point: point.position_mm)
-        latest_s = points[-1].departure_s
-        for point in reversed(points):
-            latest_s = point.departure_s = min(point.departure_s, latest_s)
-            latest_s = point.arrival_s = min(point.arrival_s, latest_s)
-        return points
+    def _driven(self, drive: Drive) -> Iterator[tuple[int, Call]]:
+        """The calls of the path with their times, and one at each further mark that is timed."""
+        path, marks_mm = self.path, drive.profile.marks_mm
+        at_mark = groupby(range(len(path.calls_mm)), drive.call_marks.__getitem__)
+        calls = {mark: list(numbers) for mark, numbers in at_mark}
+        for mark in sorted({*calls, *drive.timed}):
+            arrival_s, departure_s = (
+                round(it[mark], 3) for it in (drive.arrivals_s, drive.departures_s)
+            )
+            if not mark and not drive.was_there:
+                arrival_s = round(departure_s - drive.first_stay_s, 3)
+            has_halted = marks_mm[mark] in drive.profile.halts_mm
+            for number in calls.get(mark, [None]):
+                call = path.exact_call(marks_mm[mark]) if number is None else path.run.calls[number]
+                stop = "none" if number is None else stop_at(path.run, number)
+                stop = "operational" if has_halted and stop == "none" else stop
+                call = call.model_copy(update={"margin": None}) if call.margin else call
+                if mark not in drive.timed:
+                    yield marks_mm[mark], timed(call, stop, None, None)
+                elif stop == "none" and any(
+                    path.stops[it] for it in calls.get(mark, ()) if it > (number or 0)
+                ):
+                    yield marks_mm[mark], timed(call, stop, None, arrival_s)
+                else:
+                    yield marks_mm[mark], timed(call, stop, arrival_s, departure_s)
+                    arrival_s = departure_s
 
-    def _of_call(self, call: int, position_mm: int, expected_s: int) -> _Point:
-        """The times of one of the timetable's calls.
-
-        A train that could be early keeps its expected time, unless that is in somebody's way.
-        """
-        (arrival_s, departure_s), level = self._times_s(position_mm), self._pins.get(position_mm, 0)
-        stops = (index for index, it in enumerate(self._passages) if it.stage.call == call)
-        if (index := next(stops, None)) is None:
-            if level < EXACT:
-                arrival_s = departure_s = departure_s if level else max(departure_s, expected_s)
-            return _Point(position_mm, call, arrival_s, departure_s)
-        before, departure_s = self._passages[index - 1], self._passages[index].passed_s
-        latest_s = departure_s - before.stage.stay_s
-        if call == 0:
-            arrival_s = before.passed_s if before.stage.is_past else latest_s
-        elif not level:
-            arrival_s = min(max(arrival_s, expected_s), latest_s)
-        if index == len(self._passages) - 1:
-            departure_s = arrival_s + before.stage.stay_s
-        return _Point(position_mm, call, arrival_s, departure_s)
-
-    def _call(self, point: _Point, points: Sequence[_Point]) -> Call:
-        run, place = self._expected.run, self.path.place(point.position_mm)
-        exact = Call(track=self.path.track(point.position_mm), offset_mm=place.offset_mm)
-        stop = "none" if point.call is None else stop_at(run, point.call)
-        if stop == "none" and point.arrival_s < point.departure_s:
-            stop = "operational"
-        call = exact if point.call is None else self._placed(point.call, exact, points)
-        return timed(call, stop, point.arrival_s, point.departure_s)
-
-    def _placed(self, index: int, exact: Call, points: Sequence[_Point]) -> Call:
+    def _worded(self, call: Call, position_mm: int, added_mm: Sequence[int]) -> Call:
         """The call as the timetable words it, unless that would no longer lead to its place."""
-        expected, position_mm = self._expected, self.path.calls_mm[index]
-        call, course = (
-            expected.run.calls[index],
-            expected.railway.runs[expected.compiled_run.position].course,
-        )
-        visits = expected.journey.matches(course.checkpoints)
-        own_mm = [
-            it.position_mm for it, of in zip(visits, course.calls, strict=True) if of == index
-        ]
-        sections = slice(
-            expected.journey.section_at(own_mm[0]), expected.journey.section_at(own_mm[-1]) + 1
-        )
-        from_mm, to_mm = (
-            position_mm + it - expected.calls_mm[index] for it in (own_mm[0], own_mm[-1])
-        )
-        is_clear = not any(it.call is None and from_mm <= it.position_mm <= to_mm for it in points)
-        if is_clear and all(it in self.path.routes for it in expected.routes[sections]):
+        path = self.path
+        if call.operating_point is None or self._is_as_booked(call, position_mm, added_mm):
             return call
-        named = (
-            station.locations
-            for station in expected.railway.network.operating_points
+        track, offset_mm = path.track(position_mm), path.place(position_mm).offset_mm
+        offsets_mm = {
+            location.offset_mm
+            for station in path.railway.network.operating_points
             if call.operating_point in (station.id, station.name or station.id, *station.aliases)
+            for location in station.locations
+            if location.track == track
+        }
+        place: dict[str, object] = {"track": track, "station_path": None, "at_freight_stop": False}
+        if offsets_mm != {offset_mm}:
+            place |= {"operating_point": None, "offset_mm": offset_mm}
+        return call.model_copy(update=place)
+
+    def _is_as_booked(self, call: Call, position_mm: int, added_mm: Sequence[int]) -> bool:
+        booked, place = self.trip.booked.path, self.path.place(position_mm)
+        same = (
+            index
+            for index, own in enumerate(booked.run.calls)
+            if own.operating_point == call.operating_point
+            and booked.place(booked.calls_mm[index]) == place
         )
-        offsets_mm = {it.offset_mm for each in named for it in each if it.track == exact.track}
-        if offsets_mm == {exact.offset_mm}:
-            return Call(operating_point=call.operating_point, track=exact.track, change=call.change)
-        return exact.model_copy(update={"change": call.change})
+        if (index := next(same, None)) is None or call.station_path is None:
+            return index is not None
+        course = booked.railway.runs[booked.compiled_run.position].course
+        visits = zip(booked.journey.matches(course.checkpoints), course.calls, strict=True)
+        own_mm = [visit.position_mm for visit, of in visits if of == index]
+        first, last = (booked.journey.section_at(it) for it in (own_mm[0], own_mm[-1]))
+        from_mm, to_mm = (
+            position_mm + it - booked.calls_mm[index] for it in (own_mm[0], own_mm[-1])
+        )
+        is_clear = not any(from_mm <= it <= to_mm for it in added_mm)
+        return is_clear and {it.id for it in booked.routes[first : last + 1]} <= {
+            it.id for it in self.path.routes
+        }
+
+
+def with_runs(timetable: Timetable, revised: Mapping[TripKey, Run | None]) -> Timetable:
+    """The timetable with these trips' runs replaced, or with `None` left out.
+
+    Runs that do not change keep their revision, so that their plans stay valid.
+    """
+    runs, trains = [], {train for train, _ in revised}
+    for run in timetable.runs:
+        days = run.days.dates() if run.train in trains else []
+        own = [revised[run.train, it] for it in days if (run.train, it) in revised]
+        for replacement in filter(None, own):
+            label = f"{(run.revision or timetable.revision)[:180]}+{digest(replacement)[:8]}"
+            runs.append(replacement.model_copy(update={"revision": label}))
+        if not own:
+            runs.append(run)
+        elif rest := [it for it in days if (run.train, it) not in revised]:
+            runs.append(run.model_copy(update={"days": on_dates(rest)}))
+    return timetable.model_copy(update={"runs": tuple(runs)})
+
+
+def _extent(stretch: Stretch) -> tuple[int, int, int]:
+    return stretch.track, min(stretch[1:3]), max(stretch[1:3])

@@ -58,7 +58,7 @@ def solve(
     began = time.monotonic()
     kernel = compiled_problem(problem).kernel
     check_engine(engine)
-    _check_options(method, time_limit_s, threads or 0, seed)
+    check_options(method, time_limit_s, threads or 0, seed)
     earlier = [in_range(Event(*it)) for it in start] if method in ("search", "milp") else []
     checking_s = _CHECKING_S_PER_OPERATION * sum(map(len, problem.trains))
     deadline = began + max(time_limit_s - checking_s, time_limit_s / 2)
@@ -84,7 +84,8 @@ def solve(
     return replace(_checked(problem, candidate, engine, began), method=method)
 
 
-def _check_options(method: str, time_limit_s: float, threads: int, seed: int) -> None:
+def check_options(method: str, time_limit_s: float, threads: int, seed: int) -> None:
+    """Raise `InputError` if an argument of `solve` is out of range."""
     if method not in get_args(Method):
         names = ", ".join(get_args(Method))
         raise input_error(

@@ -34,12 +34,14 @@ class Claim(NamedTuple):
     """Track that is locked for the head to pass `set_mm`.
 
     It is freed when the tail has passed `end_mm`. An overlap is freed when the head has stood at
-    that point for some time, or runs on from it.
+    that point for some time, or runs on from it. If a signal before `set_mm` gives warning of it,
+    the first such stands at `warned_mm`.
     """
 
     set_mm: int
     end_mm: int
     is_overlap: bool
+    warned_mm: int
 
 
 class Margins(NamedTuple):
@@ -87,6 +89,11 @@ def approaching(
     return pick(mark.position_mm <= set_mm, Approach(started_ms, needed_ms), so_far)
 
 
+def passing(position_mm: int, so_far_ms: int, mark: Mark) -> int:
+    """Going forwards, finds when the train leaves the last mark that is not beyond a position."""
+    return pick(mark.position_mm <= position_mm, mark.departure_ms, so_far_ms)
+
+
 def reaching(position_mm: int, so_far: Mark, mark: Mark) -> Mark:
     """Going backwards, finds the first mark not short of a position, or else the last of all."""
     return pick(mark.position_mm >= position_mm, mark, so_far)
@@ -100,12 +107,17 @@ def blocking_time(movement: Movement, claim: Claim, margins: Margins) -> tuple[i
     marks = movement.marks
     step = partial(approaching, claim.set_mm, movement.braking_mm_s2, margins.sight_ms)
     approach = reduce(step, marks, Approach(LONG_AGO_MS, marks[0].arrival_ms))
+    warned_ms = reduce(partial(passing, claim.warned_mm), marks, marks[0].arrival_ms)
+    seen_ms = warned_ms - margins.sight_ms
+    sighted_ms = pick(seen_ms > approach.started_ms, seen_ms, approach.started_ms)
+    is_sooner = (claim.warned_mm < claim.set_mm) & (sighted_ms < approach.needed_ms)
+    needed_ms = pick(is_sooner, sighted_ms, approach.needed_ms)
     head_mm = claim.end_mm + pick(claim.is_overlap, 0, movement.length_mm)
     mark = reduce(partial(reaching, head_mm), reversed(marks))
     expiry_ms = mark.arrival_ms + margins.overlap_ms
     runs_on = (mark.position_mm < marks[-1].position_mm) & (mark.departure_ms < expiry_ms)
     left_ms = pick(claim.is_overlap & no(runs_on), expiry_ms, mark.departure_ms)
-    return approach.needed_ms - margins.formation_ms, left_ms + margins.release_ms
+    return needed_ms - margins.formation_ms, left_ms + margins.release_ms
 
 
 def order(occupation: Occupation) -> tuple[int, int]:

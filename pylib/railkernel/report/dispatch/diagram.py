@@ -15,8 +15,9 @@ from matplotlib.ticker import FuncFormatter, MultipleLocator
 
 from railkernel.dispatch.conflicts.detection import ConflictCheck
 from railkernel.dispatch.conflicts.occupations import BlockingInterval
-from railkernel.dispatch.conflicts.traffic import Trip
+from railkernel.dispatch.conflicts.traffic import railway_zone
 from railkernel.dispatch.conflicts.train_path import TrainPath
+from railkernel.dispatch.conflicts.trip import Trip
 from railkernel.errors import require_known
 from railkernel.model.clock import from_ms, time_zone
 from railkernel.model.geometry import Location
@@ -51,7 +52,7 @@ def diagram(
     guide = max(trips, key=lambda trip: (trip.train == along, involved[trip.train], _run_mm(trip)))
     keys = sorted({it.train for _, found in panels for it in found.stairway.trips})
     window_ms = _window_ms([found for _, found in panels], guide, involved)
-    zone = time_zone(guide.expected.path.railway.timetable.zone)
+    zone = time_zone(railway_zone(guide.expected.path.railway.timetable))
 
     def draw(figure: Figure) -> None:
         every = figure.subplots(1, len(panels), sharex=True, sharey=True, squeeze=False)[0]
@@ -92,6 +93,8 @@ def _frame(axes: Axes, guide: TrainPath, window_ms: tuple[int, int], zone: tzinf
     from_mm = min(guide.origin_mm - guide.length_mm, guide.origin_mm - 300_000)
     axes.set_xlim(from_mm / 1e6, (guide.destination_mm + 500_000) / 1e6)
     axes.set_xlabel(f"km along the path of {guide.run.train}")
+    if axes.get_subplotspec().is_first_col():  # type: ignore[union-attr]
+        axes.set_ylabel(f"time ({zone})")
     axes.grid(axis="y", linewidth=0.5)
     axes.set_axisbelow(True)
     last_mm, room_mm = -(2**62), (guide.destination_mm - from_mm) // 7

@@ -1,8 +1,9 @@
 """The output folder of `reschedule`: the revised timetable, its plans, the diagram and the page."""
 
-import json
 from pathlib import Path
 from typing import NamedTuple
+
+from pydantic_core import to_json
 
 from railkernel._io import remove_file, write_file
 from railkernel.model.record import Record
@@ -55,7 +56,7 @@ def write_rescheduling(day: RescheduledDay, folder: Path, along: str | None) -> 
     remove_file(timetable)
     remove_file(scenario)
     if (folder / "plans").is_dir():
-        railway = resolution.before.stairway.trips[0].planned.path.railway
+        railway = resolution.before.stairway.trips[0].booked.path.railway
         write_folder(Planning(railway, [], (), []), folder / "plans")
     return ReschedulingFiles(None, None, chart, report, None)
 
@@ -68,7 +69,7 @@ def _page(day: RescheduledDay, picture: bytes) -> str:
         "outcome": text.rescheduling_headline(day),
         "finding": text.conflicts_headline(before),
         "picture": picture,
-        "conflicts": (text.CONFLICT_HEADINGS, text.conflict_rows(before)),
+        "conflicts": (text.conflict_headings(before), text.conflict_rows(before)),
         "changes": (text.CHANGE_HEADINGS, text.change_rows(day.resolution.changes)),
         "planning": day.planning,
         "max_rows": _MAX_ROWS,
@@ -77,7 +78,14 @@ def _page(day: RescheduledDay, picture: bytes) -> str:
 
 
 def document(record: Record) -> bytes:
-    """A record as railkernel's own JSON, without the fields that are at their defaults."""
+    """A record as railkernel's own JSON, without the fields that are at their defaults.
+
+    A figure of a train's dynamics stays if it was stated, since one that is left out is assumed.
+    """
     fields = record.model_dump(mode="json", exclude_defaults=True)
+    for name in ("runs", "rolling_stock", "traction_units"):
+        for owner, written in zip(getattr(record, name, ()), fields.get(name, ()), strict=True):
+            if owner.dynamics is not None:
+                written["dynamics"] = owner.dynamics.model_dump(mode="json", exclude_unset=True)
     heading = record.model_dump(mode="json", include={"format", "version"})
-    return json.dumps(heading | fields, indent=1, ensure_ascii=False).encode() + b"\n"
+    return to_json(heading | fields, indent=1) + b"\n"

@@ -1,7 +1,7 @@
 """Conflicts and reschedulings in words and as tables."""
 
 import math
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Sequence
 from typing import get_args
 
@@ -13,14 +13,13 @@ from railkernel.errors import printable
 from railkernel.report.common.console import table_text
 from railkernel.workflows.rescheduling import RescheduledDay
 
-CONFLICT_HEADINGS = ("first", "second", "from", "where", "longest", "delay that parts them")
 CHANGE_HEADINGS = ("train", "own delay", "added delay", "held", "rerouted over")
 _MAX_ROWS, _MAX_GAPS, _MAX_NAMES = 100, 12, 4
 
 
 def conflicts_text(check: ConflictCheck) -> str:
     """The table of conflicts, the gaps in the data, and the verdict."""
-    table = _table(CONFLICT_HEADINGS, conflict_rows(check))
+    table = _table(conflict_headings(check), conflict_rows(check))
     return "\n".join([*table, *_gap_lines(check.data_gaps), conflicts_headline(check)])
 
 
@@ -28,10 +27,11 @@ def rescheduling_text(day: RescheduledDay) -> str:
     """The conflicts before, the changes, how the search ended, and what the plans are worth."""
     before = day.resolution.before
     lines = [
-        *_table(CONFLICT_HEADINGS, conflict_rows(before)),
+        *_table(conflict_headings(before), conflict_rows(before)),
         f"before: {conflicts_headline(before)}\n",
         *_table(CHANGE_HEADINGS, change_rows(day.resolution.changes)),
         *_gap_lines(day.data_gaps),
+        *(printable(f"obstacle: {it}") for it in day.resolution.obstacles),
         rescheduling_headline(day),
     ]
     if day.planning:
@@ -65,14 +65,20 @@ def conflicts_headline(check: ConflictCheck) -> str:
 
 def rescheduling_headline(day: RescheduledDay) -> str:
     """How the search ended, in one line."""
-    status, solution = day.resolution.status, day.resolution.solution
+    resolution, status = day.resolution, day.resolution.status
     if status == "infeasible":
         return "infeasible: no schedule keeps to the scenario"
-    if day.timetable is None or solution is None:
+    if day.timetable is None:
         return "unknown: no schedule without conflicts was found within the limit"
-    bound = "" if status == "optimal" else f" (at least {solution.bound})"
+    bound = "" if status == "optimal" else f" (at least {resolution.bound})"
     caveat = "; the data is too thin to rule out other conflicts" if day.data_gaps else ""
-    return f"{status}: objective {day.objective}{bound} in {solution.seconds:.2f} s{caveat}"
+    return f"{status}: objective {day.objective}{bound} in {resolution.seconds:.2f} s{caveat}"
+
+
+def conflict_headings(check: ConflictCheck) -> tuple[str, ...]:
+    """The headings of `conflict_rows`, which name the time zone."""
+    since = f"from ({check.conflicts[0].begin.tzinfo})" if check.conflicts else "from"
+    return "first", "second", since, "where", "longest", "delay that parts them"
 
 
 def conflict_rows(check: ConflictCheck) -> list[tuple[str, ...]]:
@@ -87,6 +93,8 @@ def conflict_rows(check: ConflictCheck) -> list[tuple[str, ...]]:
     for (trains, dependency, delay_s, _, days), alike in encounters.items():
         places = [f"{it.place} (overlap)" if it.kind == "overlap" else it.place for it in alike]
         where = f"{dependency} at {places[0]}" if dependency else _some([*dict.fromkeys(places)])
+        if dependency == "closure":
+            where, trains = f"closed track {_some([*dict.fromkeys(places)])}", (trains[0], "")
         when = f"{alike[0].begin:%Y-%m-%d %H:%M:%S}"
         if days > 1:
             when += f", on {days} days"
@@ -99,7 +107,7 @@ def change_rows(changes: Sequence[Change]) -> list[tuple[str, ...]]:
     """One row for each train that is late, held or rerouted."""
     return [
         (
-            change.train,
+            f"{change.train} (cancelled)" if change.cancelled else change.train,
             _duration(change.primary_s),
             _duration(change.secondary_s),
             _some([f"{_duration(seconds)} {place}" for place, seconds in change.holds]),
@@ -134,7 +142,14 @@ def _table(headings: Sequence[str], rows: Sequence[Sequence[str]]) -> list[str]:
 
 
 def _gap_lines(gaps: Sequence[DataGap]) -> list[str]:
-    lines = [printable(f"unknown: {gap.message}") for gap in gaps[:_MAX_GAPS]]
+    """The first gaps, with each kind among them, and how to accept them."""
+    ranks = Counter[str]()
+    ranked: list[tuple[int, int]] = []
+    for gap in gaps:
+        ranks[gap.kind] += 1
+        ranked.append((ranks[gap.kind], len(ranked)))
+    chosen = sorted(index for _, index in sorted(ranked)[:_MAX_GAPS])
+    lines = [printable(f"unknown: {gaps[index].message}") for index in chosen]
     if len(gaps) > _MAX_GAPS:
         lines.append(f"and {len(gaps) - _MAX_GAPS} more unknowns; --json lists all")
     if kinds := [kind for kind in get_args(Gap) if any(gap.kind == kind for gap in gaps)]:

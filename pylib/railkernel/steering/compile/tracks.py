@@ -71,6 +71,14 @@ class Tracks:
         """The attributes that are unknown in one row."""
         return [name for name, it in zip(self._names, self._values[row], strict=True) if it is None]
 
+    def ranges(self, attribute: str) -> Iterator[tuple[Track, int, int, int, Typed]]:
+        """Each track, direction, and range from and to in which an attribute has one value."""
+        column = self._names.index(attribute)
+        for track, profiles in zip(self.tracks, self._profiles, strict=True):
+            for direction, (cuts_mm, rows) in profiles.items():
+                for (from_mm, to_mm), row in zip(pairwise(cuts_mm), rows, strict=True):
+                    yield track, direction, from_mm, to_mm, self._values[row][column]
+
     def gaps(self, name: str, attribute: str, direction: int) -> Iterator[tuple[int, int]]:
         """The ranges of a track over which an attribute is unknown."""
         cuts_mm, rows = self._profiles[self.index[name]][direction]

@@ -1,0 +1,191 @@
+"""Other routes for part of a train path, and what the criteria say of them."""
+
+from bisect import bisect_right
+from collections import defaultdict, deque
+from collections.abc import Iterable, Iterator, Sequence
+from functools import cache
+from typing import NamedTuple
+
+from railkernel.criteria.truth import Truth, truth_of
+from railkernel.dispatch.conflicts.train_path import TrainPath
+from railkernel.model.geometry import direction_of, lies_on
+from railkernel.model.timetable import Call
+from railkernel.reference.steering import acceptance
+from railkernel.reference.steering.compiled import UNBOUNDED_MM, Checkpoint, Halt, Place, Route
+from railkernel.reference.steering.evidence import evaluations_by_section
+from railkernel.reference.steering.journey import Journey
+from railkernel.steering.compile.profiles import route_length_mm
+from railkernel.steering.compile.railway import CompiledRailway
+
+MAX_ROUTES = 8
+_MAX_TRIED = 400
+
+_Tiers = list[tuple[Place, ...]]
+
+
+class Detour(NamedTuple):
+    """Routes in place of a path's own from number `first` to just before `until`."""
+
+    first: int
+    until: int
+    routes: Sequence[Route]
+    calls_mm: Sequence[int]
+    """The position of every call of the path, once it takes the detour."""
+
+    def chain(self, path: TrainPath) -> list[Route]:
+        """All the routes of the path, once it takes the detour."""
+        return [*path.routes[: self.first], *self.routes, *path.routes[self.until :]]
+
+    def taken(self, path: TrainPath) -> TrainPath:
+        """The path over this detour."""
+        return path.moved(self.chain(path), self.calls_mm, path.run)
+
+
+class Detours:
+    """The search for detours on one railway."""
+
+    def __init__(self, railway: CompiledRailway, detour_km: float) -> None:
+        self._railway, self._detour_mm = railway, round(detour_km * 1_000_000)
+        self._evidence, self._elsewhere = cache(railway.pairs.evidence), cache(self._places)
+        self._starting: dict[int, list[Route]] = defaultdict(list)
+        self._on_track: dict[int, dict[str, Route]] = defaultdict(dict)
+        self._found_mm: dict[tuple[object, ...], int | None] = {}
+        for route in railway.routes.routes:
+            self._starting[route.start].append(route)
+            for stretch in route.stretches:
+                self._on_track[stretch.track][route.id] = route
+
+    def joins(self, before: Route, after: Route) -> bool:
+        """Whether a train can run from one route into the other."""
+        return after.start in self._railway.routes.links[before.end]
+
+    def any_of(self, path: TrainPath) -> Iterator[TrainPath]:
+        """The path over each of its detours, whatever the criteria say."""
+        for first in range(len(path.routes)):
+            yield from (it.taken(path) for it in self.leaving(path, first))
+
+    def following(self, path: TrainPath, routes: Sequence[Route]) -> TrainPath:
+        """The path on these routes, as far as detours lead it over them."""
+        wanted, first = [route.id for route in routes], 0
+        while first < min(len(path.routes), len(wanted)):
+            if path.routes[first].id != wanted[first]:
+                fitting = (
+                    detour
+                    for detour in self.leaving(path, first)
+                    if [route.id for route in detour.routes] == wanted[first:][: len(detour.routes)]
+                )
+                if (found := next(fitting, None)) is None:
+                    break
+                path = found.taken(path)
+            first += 1
+        return path
+
+    def leaving(self, path: TrainPath, first: int) -> Iterator[Detour]:
+        """The detours that leave a path at route number `first`, the shortest first."""
+        if first:
+            starts = self._after(path.routes[first - 1])
+        else:
+            tracks = sorted({it.track for tier in self._tiers(path, 0) for it in tier})
+            starts = list({k: v for it in tracks for k, v in self._on_track[it].items()}.values())
+        if len(starts) < 2:
+            return
+        planned = {route.id for route in path.routes}
+        queue = deque([route] for route in starts if route.id not in planned)
+        later = {path.routes[it].start: it for it in range(len(path.routes) - 1, first, -1)}
+        seen = {(frozenset[int](), frozenset[int]())}
+        for _ in range(_MAX_TRIED):
+            if not queue:
+                return
+            routes = queue.popleft()
+            onward = (later[it] for it in self._railway.routes.links[routes[-1].end] if it in later)
+            until = min(onward, default=len(path.routes))
+            replaced_mm = path.journey.ends_mm[until - 1] - path.entries_mm[first]
+            extra_mm = sum(map(route_length_mm, routes)) - replaced_mm
+            detour = Detour(first, until, routes, ())
+            calls_mm = self._calls_mm(path, detour, extra_mm)
+            # A timetable cannot tell apart two chains that cover the same track.
+            if (
+                calls_mm
+                and extra_mm <= self._detour_mm
+                and (key := _shape(path, detour)) not in seen
+            ):
+                seen.add(key)
+                yield Detour(first, until, routes, calls_mm)
+            elif until == len(path.routes) and len(routes) < MAX_ROUTES:
+                taken = planned | {it.id for it in routes}
+                queue += ([*routes, it] for it in self._after(routes[-1]) if it.id not in taken)
+
+    def verdicts(self, path: TrainPath) -> list[Truth]:
+        """For each route of a path, whether the train meets every criterion on it."""
+        run = path.compiled_run.compiled
+        visits = path.journey.matches(run.checkpoints)
+        sections = evaluations_by_section(path.journey, run, visits, self._evidence)
+        return [truth_of(*acceptance.verdict(it)) for it in sections]
+
+    def _after(self, route: Route) -> list[Route]:
+        return [it for at in self._railway.routes.links[route.end] for it in self._starting[at]]
+
+    def _calls_mm(self, path: TrainPath, detour: Detour, extra_mm: int) -> list[int] | None:
+        """The positions of the calls with a detour, or `None` if one has no place.
+
+        Calls beside the detour stay where they are, and the others need a place on it.
+        """
+        first, until, routes, _ = detour
+        left_mm = path.entries_mm[first] if first else -1
+        rejoined_mm, start_mm = path.journey.ends_mm[until - 1], max(left_mm, 0)
+        calls_mm = path.calls_mm[: bisect_right(path.calls_mm, left_mm)]
+        for index in range(len(calls_mm), bisect_right(path.calls_mm, rejoined_mm)):
+            least_mm = max(calls_mm[-1] - start_mm + 1, min(first, 1)) if calls_mm else 0
+            if (along_mm := self._along_mm(routes, self._tiers(path, index), least_mm)) is None:
+                return None
+            calls_mm.append(start_mm + along_mm)
+        calls_mm += [it + extra_mm for it in path.calls_mm[len(calls_mm) :]]
+        first_end_mm = path.journey.ends_mm[0] if first else route_length_mm(routes[0])
+        last = path.routes[-1] if until < len(path.routes) else routes[-1]
+        last_begin_mm = path.journey.ends_mm[-1] + extra_mm - route_length_mm(last)
+        is_tight = calls_mm[0] <= first_end_mm and calls_mm[-1] > max(last_begin_mm, calls_mm[0])
+        return calls_mm if is_tight else None
+
+    def _along_mm(self, routes: Sequence[Route], tiers: _Tiers, least_mm: int) -> int | None:
+        """How far along some routes the best of these places lies."""
+        key = *(route.id for route in routes), *tiers, least_mm
+        if key not in self._found_mm:
+            journey = Journey(routes)
+            points = (Checkpoint(it, least_mm, UNBOUNDED_MM, Halt.NONE, 0, None) for it in tiers)
+            visits = (journey.matches([it])[0] for it in points)
+            self._found_mm[key] = next((it.position_mm for it in visits if it.found), None)
+        return self._found_mm[key]
+
+    def _tiers(self, path: TrainPath, index: int) -> _Tiers:
+        """Where a call could be made, in order of preference."""
+        call: Call = path.run.calls[index]
+        others = self._elsewhere(call.operating_point, path.stops[index])
+        return [(path.place(path.calls_mm[index]),), *others]
+
+    def _places(self, name: str | None, stops: bool) -> _Tiers:
+        network, numbers = self._railway.network, self._railway.tracks.index
+        points = [it for it in network.operating_points if name and name in (it.name, *it.aliases)]
+        points = [it for it in network.operating_points if it.id == name] or points
+        paths = [it for it in network.station_paths for p in points if it.operating_point == p.id]
+        halts = [
+            Place(numbers[span.track], path.stop.offset_mm, direction_of(span))
+            for path in paths
+            for span in path.path
+            if path.stop and lies_on(path.stop, span)
+        ]
+        marks = [Place(numbers[it.track], it.offset_mm, 0) for p in points for it in p.locations]
+        spans = [] if stops else [span for path in paths for span in path.path]
+        borders = [Place(numbers[it.track], it.from_mm, direction_of(it)) for it in spans]
+        return [tuple(dict.fromkeys(tier)) for tier in (halts, marks, borders) if tier]
+
+
+def _shape(path: TrainPath, detour: Detour) -> tuple[frozenset[int], frozenset[int]]:
+    """The tracks that a detour adds to a path, and those that it takes away."""
+    first, until, routes, _ = detour
+    beside = _tracks([*path.routes[max(first - 1, 0) : first], *path.routes[until : until + 1]])
+    old, new = _tracks(path.routes[first:until]) | beside, _tracks(routes) | beside
+    return new - old, old - new
+
+
+def _tracks(routes: Iterable[Route]) -> frozenset[int]:
+    return frozenset(it.track for route in routes for it in route.stretches)

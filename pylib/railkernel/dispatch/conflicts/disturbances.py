@@ -1,0 +1,193 @@
+"""Applies delays, reported positions, cancellations and an earlier revision to a day's trips."""
+
+from bisect import bisect_right
+from collections import defaultdict
+from collections.abc import Collection, Mapping, Sequence
+from datetime import date, timedelta
+
+from railkernel.dispatch.conflicts.blocking import Blocking, BlockingContext
+from railkernel.dispatch.conflicts.detours import Detours
+from railkernel.dispatch.conflicts.forecast import (
+    Knowledge,
+    Report,
+    call_at,
+    forecast,
+    handed_over,
+)
+from railkernel.dispatch.conflicts.restrictions import instant_ms
+from railkernel.dispatch.conflicts.train_path import TrainPath
+from railkernel.dispatch.conflicts.trip import Trip, TripKey
+from railkernel.dispatch.scenario import Cancellation, Delay, Position, present
+from railkernel.errors import Problems, input_error, require_known
+
+_DAY = timedelta(days=1)
+_Event = Delay | Position | Cancellation
+
+
+class Disturbances:
+    """What the scenario and an earlier revision say about the trips around one day."""
+
+    def __init__(
+        self,
+        trips: Sequence[Trip],
+        day: date,
+        context: BlockingContext,
+        detours: Detours,
+        previous: Mapping[TripKey, Trip],
+        unplaced: Collection[str],
+    ) -> None:
+        """Raises `InputError` for a train that does not run, unless it is among `unplaced`."""
+        self._day, self._context, self._detours, self._previous = day, context, detours, previous
+        self._events: dict[TripKey, list[_Event]] = defaultdict(list)
+        scenario, by_key, problems = context.scenario, {it.key: it for it in trips}, Problems()
+        events: list[_Event] = [*scenario.delays, *scenario.positions, *scenario.cancellations]
+        for event in events:
+            # A train that does not start on the day is that of the evening before.
+            running = [by_key[it] for it in _keys(event.train, day) if it in by_key]
+            with problems.at(f"the {type(event).__name__.lower()} of {event.train}"):
+                if running:
+                    self._events[self._meant(event, running).key].append(event)
+                elif event.train not in unplaced:
+                    raise input_error("contradiction", f"it does not run on {day}")
+        problems.raise_any()
+
+    def is_cancelled(self, trip: Trip) -> bool:
+        """Whether the trip does not run at all."""
+        events = self._events.get(trip.key, ())
+        return any(isinstance(it, Cancellation) and it.at is None for it in events)
+
+    def applied(self, trip: Trip, is_formed: bool, forms_another: bool) -> Trip:
+        """The trip as it is now expected to run. At an end with a turn, its stay is the turn's."""
+        events, context = self._events.get(trip.key, []), self._context
+        path = handed_over(trip.booked.path, is_formed, forms_another)
+        if not events and trip.key not in self._previous:
+            planned = trip.booked if path is trip.booked.path else Blocking(path, context)
+            expected = forecast(planned, Knowledge(), trip.zero_ms, context)
+            return trip._replace(planned=planned, expected=expected)
+        with (problems := Problems()).at(trip.train):
+            trip = self._disturbed(trip, path, events)
+        problems.raise_any()
+        return trip
+
+    def _disturbed(self, trip: Trip, path: TrainPath, events: Sequence[_Event]) -> Trip:
+        ends = [it.at for it in events if isinstance(it, Cancellation) and it.at]
+        if ends:
+            path = _ending_at(path, ends[0])
+        if earlier := self._previous.get(trip.key):
+            path = self._detours.following(path, earlier.expected.path.routes)
+        positions = sorted((it for it in events if isinstance(it, Position)), key=_time)
+        for position in positions:
+            path = self._through(path, position)
+        reports_mm: dict[int, Report] = {}
+        for position in positions:
+            at_mm = _position_mm(path, position, max(reports_mm, default=path.origin_mm))
+            time_s = self._own_s(trip, position.time)
+            until_s = time_s if position.until is None else self._own_s(trip, position.until)
+            first = reports_mm.get(at_mm, Report(time_s, until_s))
+            reports_mm[at_mm] = Report(first.time_s, max(first.until_s, until_s))
+        followed_mm = self._followed(trip, path, reports_mm)
+        for at_mm in sorted({*reports_mm, *followed_mm}):
+            path = path.with_call_at(at_mm)
+        delays_s: dict[int, int] = {}
+        for delay in (it for it in events if isinstance(it, Delay)):
+            call = call_at(path, delay.at) if delay.at else 0
+            delays_s[call] = max(delay.delay_s, delays_s.get(call, 0))
+        known = Knowledge(
+            delays_s,
+            {path.calls_mm.index(at_mm): it for at_mm, it in reports_mm.items()},
+            {path.calls_mm.index(at_mm): it for at_mm, it in followed_mm.items()},
+        )
+        planned = trip.booked if path is trip.booked.path else Blocking(path, self._context)
+        return trip._replace(
+            planned=planned,
+            expected=forecast(planned, known, trip.zero_ms, self._context),
+            held_calls=frozenset({*known.delays_s, *known.reports, *known.followed_s}),
+            reported_mm=max(reports_mm, default=-1),
+            ends_short=bool(ends),
+        )
+
+    def _followed(
+        self, trip: Trip, path: TrainPath, reports_mm: Mapping[int, Report]
+    ) -> dict[int, tuple[float, float]]:
+        """The times that an earlier revision gave the trip until now, at each of its positions."""
+        earlier, now = self._previous.get(trip.key), present(self._context.scenario)
+        if earlier is None or now is None:
+            return {}
+        before, now_s = earlier.expected, self._own_s(trip, now)
+        shift_s = (earlier.zero_ms - trip.zero_ms) / 1000
+        # Once the train has left the last mark that it has reached, it is on its way to the next.
+        reached = bisect_right(before.marks, 1000 * (now_s - shift_s), key=lambda mark: mark[1])
+        is_moving = reached and before.marks[reached - 1].departure_ms / 1000 + shift_s <= now_s
+        ahead = before.marks[reached : reached + 1] if is_moving else []
+        followed = {}
+        for mark in (*map(before.mark, before.path.calls_mm), *ahead):
+            at_mm = mark.position_mm
+            arrival_s, departure_s = (it / 1000 + shift_s for it in mark[1:3])
+            is_same = at_mm <= path.destination_mm and path.place(at_mm) == before.path.place(at_mm)
+            is_known = reports_mm and at_mm >= min(reports_mm)
+            if is_same and at_mm >= path.origin_mm and not is_known:
+                if arrival_s <= now_s:
+                    followed[at_mm] = arrival_s, min(departure_s, now_s)
+                elif mark in ahead:
+                    followed[at_mm] = arrival_s, arrival_s
+        return followed
+
+    def _through(self, path: TrainPath, position: Position) -> TrainPath:
+        """The path, or else the detour of it on which a reported position lies."""
+        track, offset_mm = position.track, position.offset_mm
+        if track is None or offset_mm is None:
+            return path
+        require_known("track", track, path.railway.tracks.index)
+
+        def leads_there(candidate: TrainPath) -> bool:
+            found_mm = (it[0] for it in candidate.over(track, offset_mm, offset_mm))
+            return any(candidate.origin_mm <= it <= candidate.destination_mm for it in found_mm)
+
+        if leads_there(path):
+            return path
+        if found := next(filter(leads_there, self._detours.any_of(path)), None):
+            return found
+        message = f"neither its routes nor a detour lead over {track} at {offset_mm} mm"
+        raise input_error("contradiction", message)
+
+    def _meant(self, event: _Event, running: Sequence[Trip]) -> Trip:
+        """Of a train that runs on both days, a report means the trip that is nearer in time."""
+        if not isinstance(event, Position):
+            return running[0]
+        time_ms = instant_ms(running[0].booked.path.railway, self._day, event.time)
+        return min(
+            running, key=lambda trip: max(trip.window_ms[0] - time_ms, time_ms - trip.window_ms[1])
+        )
+
+    def _own_s(self, trip: Trip, time: timedelta) -> float:
+        return (instant_ms(trip.booked.path.railway, self._day, time) - trip.zero_ms) / 1000
+
+
+def _keys(train: str, day: date) -> list[TripKey]:
+    return [(train, day), (train, day - _DAY)]
+
+
+def _time(position: Position) -> timedelta:
+    return position.time
+
+
+def _position_mm(path: TrainPath, position: Position, since_mm: int) -> int:
+    if position.track is None or position.offset_mm is None:
+        found_mm = [path.calls_mm[call_at(path, position.at or "")]]
+    else:
+        offset_mm = position.offset_mm
+        found_mm = [it[0] for it in path.over(position.track, offset_mm, offset_mm)]
+    if onward_mm := [it for it in found_mm if since_mm <= it <= path.destination_mm]:
+        return onward_mm[0]
+    raise input_error("contradiction", "a later report has it further back than an earlier one")
+
+
+def _ending_at(path: TrainPath, name: str) -> TrainPath:
+    last = call_at(path, name)
+    if last == 0 or not path.stops[last]:
+        raise input_error("contradiction", f"it cannot end at {name}, where it does not arrive")
+    call = path.run.calls[last]
+    arrival = call.departure if call.arrival is None else call.arrival
+    ending: dict[str, object] = dict.fromkeys(("departure", "dwell_s", "change", "reversal_s"))
+    ending |= {"arrival": arrival, "reverses": False}
+    return path.cut([*path.run.calls[:last], call.model_copy(update=ending)])

@@ -1,0 +1,78 @@
+"""Closures and speed restrictions, with their periods as instants."""
+
+from collections.abc import Iterator
+from datetime import date, timedelta
+from typing import NamedTuple
+
+from railkernel.dispatch.scenario import Closure, Scenario, SpeedRestriction
+from railkernel.errors import Problems, input_error, require_known
+from railkernel.model.clock import FOREVER_MS, instant, to_ms
+from railkernel.model.geometry import SIGN
+from railkernel.steering.compile.facts import Facts
+from railkernel.steering.compile.railway import CompiledRailway, ids_in
+from railkernel.steering.compile.tracks import Tracks
+from railkernel.steering.routing.running_time import TemporaryLimit
+
+_CLOSED = "track.closed"
+
+
+class ClosedTrack(NamedTuple):
+    """A closure. `direction` is 1 for up, -1 for down and 0 for both."""
+
+    track: str
+    from_mm: int
+    to_mm: int
+    direction: int
+    begin_ms: int = -FOREVER_MS
+    end_ms: int = FOREVER_MS
+
+
+class Restrictions(NamedTuple):
+    """All closures, and the temporary speed limits with their periods in seconds since 1970."""
+
+    closed: tuple[ClosedTrack, ...] = ()
+    limits: tuple[TemporaryLimit, ...] = ()
+
+
+def closed_in(railway: CompiledRailway) -> Iterator[ClosedTrack]:
+    """The track that the network and the facts say is closed, whatever the rules make of that."""
+    tracks, vocabulary = railway.tracks, railway.catalogue.vocabulary
+    if _CLOSED not in railway.catalogue.names["track"]:
+        ids = ids_in(railway.network, railway.timetable)
+        facts = Facts(railway.facts, vocabulary, ids, may_be_absent=True)
+        tracks = Tracks(railway.network.tracks, [_CLOSED], vocabulary, facts)
+    for track, direction, from_mm, to_mm, is_closed in tracks.ranges(_CLOSED):
+        if is_closed:
+            yield ClosedTrack(track.id, from_mm, to_mm, direction)
+
+
+def instant_ms(railway: CompiledRailway, day: date, time: timedelta) -> int:
+    """A time of the scenario, in milliseconds since 1970."""
+    return to_ms(instant(day, railway.timetable.zone, time, time))
+
+
+def restrictions_of(scenario: Scenario, railway: CompiledRailway, day: date) -> Restrictions:
+    """The scenario's closures and speed restrictions. Raises `InputError` if one has no place."""
+    lengths_mm = {track.id: track.length_mm for track in railway.network.tracks}
+    given: list[Closure | SpeedRestriction] = [*scenario.closures, *scenario.speed_restrictions]
+    closed, limits, problems = [], [], Problems()
+    for restriction in given:
+        track, direction = restriction.track, restriction.direction
+        with problems.at(f"the restriction on {track}"):
+            require_known("track", track, lengths_mm)
+            from_mm, to_mm = restriction.from_mm, restriction.to_mm or lengths_mm[track]
+            if not from_mm < to_mm <= lengths_mm[track]:
+                message = f"the range is off track {track} of {lengths_mm[track]} mm"
+                raise input_error("off-track", message)
+            begin, end = restriction.begin, restriction.end
+            begin_ms = -FOREVER_MS if begin is None else instant_ms(railway, day, begin)
+            end_ms = FOREVER_MS if end is None else instant_ms(railway, day, end)
+            if isinstance(restriction, Closure):
+                closed.append(ClosedTrack(track, from_mm, to_mm, SIGN[direction], begin_ms, end_ms))
+            else:
+                speed_kmh, period_s = restriction.speed_kmh, (begin_ms / 1000, end_ms / 1000)
+                limits.append(
+                    TemporaryLimit(track, from_mm, to_mm, speed_kmh, direction, *period_s)
+                )
+    problems.raise_any()
+    return Restrictions(tuple(closed), tuple(limits))

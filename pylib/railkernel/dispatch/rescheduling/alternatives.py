@@ -1,0 +1,183 @@
+"""The detours that a trip may take, as stages. They are offered only where every criterion is true.
+
+A detour is judged and timed on the few kilometres around it, and once for all trains of a kind.
+"""
+
+from bisect import bisect_left, bisect_right
+from collections.abc import Iterator, Sequence
+from copy import copy
+from datetime import timedelta
+from itertools import islice
+from typing import NamedTuple
+
+from railkernel.criteria.truth import Truth
+from railkernel.dispatch.conflicts.blocking import BlockingContext
+from railkernel.dispatch.conflicts.detours import Detour, Detours
+from railkernel.dispatch.conflicts.train_path import TrainPath
+from railkernel.dispatch.rescheduling.profile import Profile
+from railkernel.dispatch.rescheduling.stages import Stage, stages
+from railkernel.model.timetable import Call, stop_at
+from railkernel.reference.steering.compiled import Route
+from railkernel.steering.compile.profiles import route_length_mm
+
+MAX_PER_SIGNAL = 8
+_AROUND_MM = 2_500_000
+
+
+class Alternative(NamedTuple):
+    """The stages of a detour, which rejoins the planned routes at number `until`."""
+
+    stages: list[Stage]
+    until: int
+    profile: Profile
+    """The run on which they were timed, and from whose first entry their positions count."""
+
+
+class _Window(NamedTuple):
+    """The routes from `first` to just before `until`, and the numbers of the calls on them."""
+
+    first: int
+    until: int
+    calls: range
+
+
+class Alternatives:
+    """Finds the alternatives of train paths, and remembers what it has judged and timed."""
+
+    def __init__(self, detours: Detours, context: BlockingContext) -> None:
+        self.detours, self._context = detours, context
+        self._kinds: dict[tuple[object, ...], int] = {}
+        self._measured: dict[tuple[object, ...], tuple[list[Stage], Profile] | None] = {}
+
+    def of(self, path: TrainPath, since: int) -> Iterator[tuple[int, Alternative]]:
+        """The alternatives that leave a path at route number `since` or later, with that number."""
+        kind, phases = self._kind(path), path.phases
+        calls = [
+            (call.operating_point, stop_at(path.run, index), phases[index], call.reverses)
+            for index, call in enumerate(path.run.calls)
+        ]
+        for first in range(since, len(path.routes)):
+            found = (
+                self._offered(path, it, kind, calls) for it in self.detours.leaving(path, first)
+            )
+            yield from ((first, it) for it in islice(filter(None, found), MAX_PER_SIGNAL))
+
+    def _kind(self, path: TrainPath) -> int:
+        """A number that trains share if neither the criteria nor their motion tell them apart."""
+        names = (*path.railway.catalogue.names["train"], "train.mass", "train.length")
+        formations = [
+            (id(formation.dynamics), *map(formation.values.get, names))
+            for formation in path.compiled_run.formations
+        ]
+        key = *formations, path.run.speed_tag, path.run.initial_speed_kmh, path.limits
+        return self._kinds.setdefault(key, len(self._kinds))
+
+    def _offered(
+        self, path: TrainPath, detour: Detour, kind: int, calls: Sequence[object]
+    ) -> Alternative | None:
+        window = _window(path, detour)
+        entry_mm, numbers = path.entries_mm[window.first], window.calls
+        key = (
+            kind,
+            detour.first - window.first,
+            *(route.id for route in (*path.routes[window.first : window.until], *detour.routes)),
+            *((calls[it], path.calls_mm[it] - entry_mm) for it in numbers),
+            numbers.start == 0,
+            numbers.stop == len(calls),
+        )
+        if key not in self._measured:
+            self._measured[key] = self._measure(path, detour, window)
+        if (measured := self._measured[key]) is None:
+            return None
+        # Unless the window has the origin, its first call is one that was added.
+        shift = max(numbers.start - 1, 0)
+        leg = list(map(copy, measured[0]))
+        for stage in leg:
+            stage.call = None if stage.call is None else stage.call + shift
+            stage.next_call = None if stage.next_call is None else stage.next_call + shift
+            stage.calls = [(call + shift, offset_mm) for call, offset_mm in stage.calls]
+            if numbers.stop < len(calls):
+                stage.ends_on, stage.is_last_block = path.track(path.destination_mm), False
+        leg[0].detour = detour
+        return Alternative(leg, detour.until, measured[1])
+
+    def _measure(
+        self, path: TrainPath, detour: Detour, window: _Window
+    ) -> tuple[list[Stage], Profile] | None:
+        """The stages of a detour, unless a criterion is not true on it or gets worse beside it.
+
+        The detour also bears the time that it costs on the planned routes before and after.
+        """
+        begin, count = detour.first - window.first, len(detour.routes)
+        end = detour.until - window.first
+        routes = path.routes[window.first : window.until]
+        chain = [*routes[:begin], *detour.routes, *routes[end:]]
+        old, new = (
+            _part(path, routes, path.calls_mm, window),
+            _part(path, chain, detour.calls_mm, window),
+        )
+        verdicts = self.detours.verdicts(new)
+        if any(it is not Truth.TRUE for it in verdicts):
+            # A stop on the detour can leave the tail on a planned route, which must not suffer.
+            planned = self.detours.verdicts(old)
+            allowed = [*planned[:begin], *[Truth.TRUE] * count, *planned[end:]]
+            if any(
+                now not in (was, Truth.TRUE) for was, now in zip(allowed, verdicts, strict=True)
+            ):
+                return None
+        profile, sections = Profile(new, self._context), range(begin, begin + count)
+        leg = [it for it in stages(profile, self._context.scenario) if it.section in sections]
+        if {it.section for it in leg} != set(sections):
+            return None
+        loss_s = _beside_s(new, profile.marks_mm, profile.timing.leaving_s, sections)
+        timing = old.fastest()
+        loss_s -= _beside_s(old, timing.marks_mm, timing.leaving_s, range(begin, end))
+        if running := [it for it in leg if it.length_mm and not it.is_short]:
+            running[-1].offsets_s[-1] += max(round(loss_s), 0)
+        return leg, profile
+
+
+def _window(path: TrainPath, detour: Detour) -> _Window:
+    ends_mm, around_mm = path.journey.ends_mm, _AROUND_MM + path.length_mm
+    first = bisect_right(ends_mm, path.entries_mm[detour.first] - around_mm)
+    until = min(bisect_left(ends_mm, ends_mm[detour.until - 1] + around_mm) + 1, len(ends_mm))
+    since = bisect_right(path.calls_mm, path.entries_mm[first]) if first else 0
+    if not since:
+        first = 0
+    stop = bisect_left(path.calls_mm, ends_mm[until - 1])
+    return _Window(
+        first, until, range(since, len(path.calls_mm) if until == len(ends_mm) else stop)
+    )
+
+
+def _part(
+    path: TrainPath, routes: Sequence[Route], calls_mm: Sequence[int], window: _Window
+) -> TrainPath:
+    """The run over a window's routes alone. Where the window cuts it off, the train passes."""
+    numbers, entry_mm, phases = window.calls, path.entries_mm[window.first], path.phases
+    calls = [
+        path.run.calls[it].model_copy(update={"stop": stop_at(path.run, it)}) for it in numbers
+    ]
+    positions_mm = [calls_mm[it] - entry_mm for it in numbers]
+    own_phases = [phases[it] for it in numbers]
+    update: dict[str, object] = {}
+    if numbers.start:
+        calls.insert(0, Call.model_construct(departure=timedelta(), stop="none"))
+        positions_mm.insert(0, 0)
+        own_phases.insert(0, phases[numbers.start - 1])
+        update["initial_speed_kmh"] = None
+    if numbers.stop < len(calls_mm):
+        calls.append(Call.model_construct(stop="none"))
+        positions_mm.append(sum(map(route_length_mm, routes)))
+        own_phases.append(own_phases[-1])
+    run = path.run.model_copy(update=update | {"calls": tuple(calls)})
+    return path.moved(routes, positions_mm, run, own_phases)
+
+
+def _beside_s(
+    path: TrainPath, marks_mm: Sequence[int], leaving_s: Sequence[float], sections: range
+) -> float:
+    """The running time outside some sections."""
+    ends_mm = path.entries_mm[sections.start], path.journey.ends_mm[sections.stop - 1]
+    first, last = (min(bisect_left(marks_mm, it), len(marks_mm) - 1) for it in ends_mm)
+    return leaving_s[-1] - leaving_s[0] - (leaving_s[last] - leaving_s[first])

@@ -1,0 +1,66 @@
+"""The trips that rescheduling may change, with the stages that each may run."""
+
+from collections.abc import Collection
+
+from railkernel.dispatch.conflicts.day import Surroundings, members
+from railkernel.dispatch.conflicts.detection import Cause, ConflictCheck, breaches
+from railkernel.dispatch.conflicts.occupations import BlockingTimeStairway
+from railkernel.dispatch.conflicts.standing import Stand
+from railkernel.dispatch.conflicts.traffic import Traffic
+from railkernel.dispatch.conflicts.trip import TripKey
+from railkernel.dispatch.rescheduling.alternatives import Alternatives
+from railkernel.dispatch.rescheduling.past import Past
+from railkernel.dispatch.rescheduling.stage_graph import Driving, StageGraph
+from railkernel.model.clock import FOREVER_MS
+
+
+class Scope:
+    """Some trips of a day and its surroundings, which are rescheduled together."""
+
+    def __init__(
+        self,
+        traffic: Traffic,
+        around: Surroundings,
+        keys: Collection[TripKey],
+        alternatives: Alternatives,
+        now_ms: int | None,
+    ) -> None:
+        chosen = {number for number, it in enumerate(around.trips) if it.key in keys}
+        self.context, self.now_ms, self._alternatives = traffic.context, now_ms, alternatives
+        self.trips, self.dependencies = around.among(chosen)
+        self.stairway = BlockingTimeStairway(self.trips, self.dependencies, self.context)
+        self.past = Past(self.stairway, now_ms)
+        self.breaches: list[Cause] = [cause for _, cause in breaches(self.stairway, traffic.zone)]
+        """The connections and turns that are broken as things stand."""
+        numbers = {old: new for new, old in enumerate(sorted(chosen))}
+        self.lone_stands = [
+            Stand(numbers[it.trip], it.is_arrival)
+            for it in (() if "standing" in self.context.scenario.assume else around.open_stands())
+            if it.trip in numbers and not around.platforms.neighbour(it, it.is_arrival, True)
+        ]
+        """Where a train stands for as long as it likes, since no other needs that track."""
+
+    def graphs(self, driving: Driving) -> list[StageGraph]:
+        """The stages of each trip."""
+        waiting, context = self.past.waiting, self.context
+        return [
+            StageGraph(it, context, self._alternatives, driving, self.now_ms, waiting.get(it.key))
+            for it in self.trips
+        ]
+
+
+def open_trips(before: ConflictCheck, now_ms: int | None, horizon_ms: int | None) -> set[TripKey]:
+    """The trips of a check that are disturbed, or that run between now and the horizon."""
+    trips = before.stairway.trips
+    since_ms, until_ms = -FOREVER_MS if now_ms is None else now_ms, horizon_ms or FOREVER_MS
+    chosen = {
+        number
+        for number, trip in enumerate(trips)
+        if trip.expected is not trip.booked
+        or (trip.window_ms[1] > since_ms and trip.window_ms[0] < until_ms)
+    }
+    for dependency in before.stairway.dependencies:
+        begins = min(trips[it].window_ms[0] for it in members(dependency)) < until_ms
+        if begins and max(trips[it].window_ms[1] for it in members(dependency)) > since_ms:
+            chosen.update(members(dependency))
+    return {trips[it].key for it in chosen}
