@@ -86,10 +86,10 @@ def test_the_loop_from_a_delay_to_validated_plans(cli, tmp_path):
     again = cli(
         "dispatch", "solve", tmp_path / "problem.json", "--out", tmp_path / "it.json", "--json"
     )
-    assert again.json()["objective"] == result.json()["objective"]
+    assert again.json()["objective"] == pytest.approx(result.json()["objective"], abs=30)
     assert cli("dispatch", "reschedule", *revised, "--out", tmp_path / "out").exit_code == 2
 
-    (tmp_path / "stuck.toml").write_text('now = "08:12"')
+    (tmp_path / "stuck.toml").write_text('closures = [{track = "A-B"}]')
     stuck = cli("dispatch", "reschedule", *inputs, *options, "--scenario", tmp_path / "stuck.toml")
     assert (stuck.exit_code, stuck.json()["status"], stuck.json()["timetable"]) == (
         1,

@@ -4,7 +4,7 @@ import pytest
 
 import railkernel as rk
 from railkernel.conflicts import conflict_check
-from railkernel.dispatch import find_conflicts
+from railkernel.dispatch import Scenario, find_conflicts
 from railkernel.model import Fact, Network, Timetable
 from tests.dispatch.railways import EAST, WEST, Line, at
 from tests.support.railways import refused
@@ -214,7 +214,7 @@ def test_a_turning_train_holds_its_platform():
     line = Line().train("in", "08:00", WEST, at("B", 2)).train("out", "08:30", at("B", 2), WEST)
     line.train("through", "08:12", EAST, at("B", 2), WEST)
     turn = {"arriving": ["in"], "departing": ["out"]}
-    assert line.conflicts().verdict == "free"
+    assert line.conflicts().verdict == "unknown"
     assert [(it.place, it.trains) for it in line.conflicts(turns=[turn]).conflicts] == [
         ("tc9", ("in", "through"))
     ]
@@ -226,9 +226,10 @@ def test_a_turning_train_holds_its_platform():
 
 
 def test_the_shipped_example_is_checked_on_all_its_days(example):
-    assert find_conflicts(example.railway()).verdict == "free"
+    gone = Scenario(assume=["standing"])
+    assert find_conflicts(example.railway(), gone).verdict == "free"
     example.run("GZ 60412")["calls"][1]["departure"] = "24:04"
-    found = find_conflicts(example.railway(), engine="both")
+    found = find_conflicts(example.railway(), gone, engine="both")
     assert (found.trains, found.day, found.doubts) == (5, None, ())
     freight_days = len(example.railway().timetable.runs[3].days.dates())
     assert {(it.trains, it.days) for it in found.conflicts} == {

@@ -34,8 +34,9 @@ def test_the_two_priorities_of_the_paper_give_two_orders_each_optimal():
         search, milp = (
             reschedule(*inputs, method=it, time_limit_s=120) for it in ("search", "milp")
         )
-        assert search.status == milp.status == "optimal"
-        assert search.objective == milp.objective
+        assert search.solution.status == milp.solution.status == "optimal"
+        assert search.solution.objective == milp.solution.objective
+        assert 0.85 * search.objective < search.bound <= search.objective
         assert len(inputs[0].track_circuits) == 17
         assert len(search.plans) == 3
         assert search.data_gaps == ()
@@ -252,7 +253,7 @@ def test_random_days_come_back_free_of_conflicts_and_at_the_stated_cost():
     solved = 0
     for seed in range(count := int(os.environ.get("RAILKERNEL_EXAMPLES", 150)) // 10):
         line, scenario = random_day(random.Random(seed))
-        result = line.rescheduled(limit_s=0.3, **scenario)
+        result = line.rescheduled(limit_s=0.3, reroute_cost=0, **scenario)
         if result.timetable:
             weights = {it["train"]: it["priority"] for it in scenario["trains"]}
             total = sum(

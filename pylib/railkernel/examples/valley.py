@@ -44,7 +44,7 @@ def run(
         planning = plan_all(compiled_railway(railway), engine="both")
         yield _plans(folder, planning)
         late = Delay(train=timetable.runs[-1].train, delay_s=60 * _DELAY_MIN)
-        scenario = Scenario(day=_DAY, delays=(late,))
+        scenario = Scenario(day=_DAY, delays=(late,), assume=("standing",))
         result = reschedule(railway, scenario, engine="both")
         yield _delay(folder, late, result)
         gate.submit_facts(facts)
@@ -116,10 +116,12 @@ def _delay(folder: Path, late: Delay, result: Rescheduling) -> Chapter:
     story = (
         f"On the night of {_DAY.day} {_DAY:%B}, {late.train} leaves {_DELAY_MIN} minutes late. Now "
         f"{first} and {second} need track circuit {conflicts[0].place} at once. The search "
-        f"proposes a schedule that is {result.status}, the occupation check finds it free of "
-        f"conflicts, and the validator accepts all {len(result.plans)} revised plans."
+        f"proposes a new schedule, the occupation check finds it free of "
+        f"conflicts, and the validator accepts all {len(result.plans)} revised plans. The "
+        "timetable does not say where trains go after their runs, so they are assumed to be gone."
     )
     given = [*_options(folder), "--day", str(_DAY), "--delay", f"{late.train}={_DELAY_MIN} min"]
+    given += ["--assume", "standing"]
     return Chapter(
         "A delay",
         (f"{len(conflicts)} → {len(result.after.conflicts)}", "conflicts after a delay"),

@@ -91,10 +91,7 @@ pub fn blocking_times(
         } else {
             reaching(claim.end_mm.saturating_add(*length_mm)).departure_ms
         };
-        (
-            begin_ms.saturating_sub(formation_ms),
-            end_ms.saturating_add(release_ms),
-        )
+        (begin_ms.saturating_sub(formation_ms), end_ms.saturating_add(release_ms))
     });
     Ok(times.collect())
 }

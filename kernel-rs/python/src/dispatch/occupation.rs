@@ -33,7 +33,8 @@ pub fn blocking_times(
     };
     let movement =
         Movement { marks: marks.into_iter().map(mark).collect(), length_mm, braking_mm_s2 };
-    let claim = |(set_mm, end_mm, is_overlap, warned_mm)| Claim { set_mm, end_mm, is_overlap, warned_mm };
+    let claim =
+        |(set_mm, end_mm, is_overlap, warned_mm)| Claim { set_mm, end_mm, is_overlap, warned_mm };
     let claims: Vec<Claim> = claims.into_iter().map(claim).collect();
     let (formation_ms, sight_ms, release_ms, overlap_ms) = margins;
     let margins = Margins { formation_ms, sight_ms, release_ms, overlap_ms };
