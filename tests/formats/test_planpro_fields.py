@@ -195,6 +195,13 @@ def test_a_new_kind_of_object_touches_where_it_lies_or_what_it_names_or_else_all
     assert unread(network(added)) == {(it, "*") for it in tracks}
 
 
+def test_flank_protection_that_cannot_be_followed_is_a_data_gap():
+    demand = values(Fahrt_Ueber="links", ID_Anforderer_Element="W")
+    guard = values(Fla_W_Lage="links", ID_Fla_W_Gsp_Element="beyond the plan")
+    measure = thing("Fla_Schutz", "F", tags(Fla_Schutz_Anforderer=demand, Fla_Schutz_W_Gsp=guard))
+    assert unread(network(switch("W", ("E0", 1000)), measure)) == {("E0",)}
+
+
 def test_a_new_field_of_a_route_touches_that_route_alone():
     read = network(old="<Fstr_V_Hg>", new=values(Gesperrt="true") + "<Fstr_V_Hg>")
     assert [len(it.unread_fields) for it in read.routes] == [1, 0]

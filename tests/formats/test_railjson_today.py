@@ -34,7 +34,7 @@ def located(reference, **more):
         located(
             {"type": "domestic", "country_code": "FR", "main_code": "EST"}, local_track_name="A"
         ),
-        {"location": {"type": "track_offset", "track": "e1", "offset": 5}},
+        {"location": {"type": "track_offset", "track": "e1", "offset": 500_000}},
         {"location": {"reference": {"uic": 7}, "track_reference": {"track_id": "e1"}}},
     ],
 )

@@ -4,20 +4,30 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from typing import Any
 
+from railkernel.formats.parsing.accounting import unread
 from railkernel.formats.parsing.xml import Element
 from railkernel.formats.railway.planpro.container import Container, value
 from railkernel.formats.railway.planpro.switches import SIDES, Nodes
+from railkernel.formats.railway.planpro.unread import Unread
 from railkernel.model.geometry import Location, Span, lies_on
+
+_LEGS = ("", "spitze", *SIDES)
+_REFERENCES = (
+    *("ID_Anforderer_Element", "ID_Fla_W_Gsp_Element"),
+    *("ID_Fla_Weitergabe_L", "ID_Fla_Weitergabe_R"),
+)
 
 
 class Flanks:
     """The measures (Fla_Schutz) that each switch and crossing asks for when a train passes it."""
 
-    def __init__(self, container: Container, nodes: Nodes) -> None:
+    def __init__(self, container: Container, nodes: Nodes, found: Unread) -> None:
         self._container, self._nodes = container, nodes
         self._of_leg: dict[tuple[str, str], list[Element]] = defaultdict(list)
         self._of_crossing: dict[str, list[tuple[Location, Element]]] = defaultdict(list)
         for measure in container.by_kind["Fla_Schutz"]:
+            for field in self._faults(measure):
+                found.enter(measure, field, unread("the flank protection cannot be followed", ""))
             side = (value(measure, "Fla_Schutz_Anforderer/Fahrt_Ueber") or "").casefold()
             for part, node in self._parts(measure, "Fla_Schutz_Anforderer/ID_Anforderer_Element"):
                 if node:
@@ -81,6 +91,16 @@ class Flanks:
             if action.casefold() in ("fernschutz", "verzicht"):
                 return [], onward
         return [(node, side) for _, node in self._parts(measure, reference) if node], onward
+
+    def _faults(self, measure: Element) -> Iterator[str]:
+        """The fields of a measure that name no side, or something that the file lacks."""
+        for field in measure.iter("Fahrt_Ueber", "Fla_W_Lage"):
+            if (text := (field.findtext("Wert") or "").strip()).casefold() not in _LEGS:
+                yield f"{field.tag!s} = {text}"
+        for field in measure.iter(*_REFERENCES):
+            path = f"*/{field.tag!s}"
+            if value(measure, path) and self._container.get(measure, path) is None:
+                yield str(field.tag)
 
     def _parts(self, measure: Element, reference: str) -> Iterator[tuple[Element, str | None]]:
         if (switch := self._container.get(measure, reference)) is not None:

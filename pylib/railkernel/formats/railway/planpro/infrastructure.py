@@ -120,11 +120,11 @@ def _signals(
 ) -> Iterator[Signal]:
     """The main, distant and shunting signals. A faulty one is left out.
 
-    Boards and indicators are no signals here. Whatever starts or ends a train route is.
+    Boards, indicators and repeaters are none here. Whatever starts or ends a train route is.
     """
     for element in container.by_kind["Signal"]:
         key, art = key_of(element), (value(element, ".//Signal_Art") or "").casefold()
-        kind = "distant" if art.startswith("vorsignal") else None
+        kind = "distant" if art == "vorsignal" else None
         kind = "shunting" if art == "sperrsignal" else kind
         kind = "main" if key in routes.signals or art.startswith(("haupt", "mehrab")) else kind
         if (through := value(element, "Signal_Fstr/Durchfahrt") or "erlaubt") != "erlaubt":

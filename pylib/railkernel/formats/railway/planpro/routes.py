@@ -51,7 +51,7 @@ def train_routes(
     # Of routes that differ only in their overlap, the generator takes the first.
     given.sort(key=lambda route: value(route, "Fstr_Zug/Fstr_Zug_DWeg/DWeg_Vorzug") == "false")
     says_so = any(value(it, _AUTOMATIC) for it in given)
-    flanks, leg_speeds_kmh = Flanks(container, nodes), nodes.leg_speeds_kmh()
+    flanks, leg_speeds_kmh = Flanks(container, nodes, unread_fields), nodes.leg_speeds_kmh()
     found, names = Routes([], {}, {}, []), set[str]()
     for element in given:
         name = value(element, "Fstr_Zug_Rangier_Allg/Fstr_Bedienstring")

@@ -161,14 +161,11 @@ class LogicalSignal(Foreign):
     default_parameters: dict[str, Any] = {}
     conditional_parameters: list[ConditionalParameters] = []
 
-    def may_flash(self) -> bool:
-        """Whether it shows flashing yellow on some route, and so warns of two signals."""
-        groups = (self.default_parameters, *(it.parameters for it in self.conditional_parameters))
-        return any(_is_true(it.get("jaune_cli")) for it in groups)
-
-
-def _is_true(setting: object) -> bool:
-    return str(setting).strip().casefold() == "true"
+    def words(self, name: str) -> set[str]:
+        """The values of a setting or parameter, on any route, in lower case."""
+        by_route = (it.parameters for it in self.conditional_parameters)
+        groups = (self.settings, self.default_parameters, *by_route)
+        return {str(it[name]).strip().casefold() for it in groups if it.get(name) is not None}
 
 
 class Signal(Extended, Waypoint):
@@ -185,7 +182,7 @@ class Signal(Extended, Waypoint):
     @property
     def is_distant(self) -> bool:
         """Whether it only gives warning of the next signal."""
-        roles = [_is_true(it.settings.get("distant")) for it in self.logical_signals]
+        roles = ["true" in it.words("distant") for it in self.logical_signals]
         return bool(roles) and all(roles)
 
 

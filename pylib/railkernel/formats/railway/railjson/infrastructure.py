@@ -32,6 +32,7 @@ _DISPENSABLE: dict[str, tuple[str, type[fields.Foreign]]] = {
     "operational_points": ("operating point", fields.OperationalPoint),
 }
 _CAB_SIGNALLING = unread("blocking times follow lineside signals", "")
+_NO_FLAG = unread("it is neither true nor false", "")
 _FAULTY_SIGNAL = unread("it is faulty", "")
 
 
@@ -101,12 +102,19 @@ def _sound(document: dict[str, Any], left_out: list[str]) -> tuple[Infra, list[d
 def _judge_values(infra: Infra, found: Unread, account: Account) -> None:
     """Enter the fields that are unread only with certain values."""
     for signal in infra.signals:
-        for system in sorted(signal.systems - LINESIDE_SYSTEMS):
-            field = f"signals.logical_signals.signaling_system = {system}"
+        odd = [
+            ("signaling_system", it, _CAB_SIGNALLING) for it in signal.systems - LINESIDE_SYSTEMS
+        ]
+        odd += (
+            (name, word, _NO_FLAG)
+            for logical in signal.logical_signals
+            for name in ("distant", "jaune_cli")
+            for word in logical.words(name) - {"true", "false"}
+        )
+        for name, word, treatment in sorted(odd):
             place = {"track": signal.track, "position": signal.position / 1000}
-            found.place(
-                account.enter(field, _CAB_SIGNALLING), place | {"direction": signal.direction}
-            )
+            entered = account.enter(f"signals.logical_signals.{name} = {word}", treatment)
+            found.place(entered, place | {"direction": signal.direction})
     for switch in infra.switches:
         if switch.group_change_delay > SETTING_S:
             slow = account.enter("switches.group_change_delay", SLOW_INTERLOCKING)

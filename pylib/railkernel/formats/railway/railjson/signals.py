@@ -18,7 +18,7 @@ _REACH_MM = 100_000
 def signal_fields(signal: Signal, layout: Layout) -> dict[str, Any]:
     """The model's signal."""
     automatic_block = [it for it in signal.logical_signals if it.signaling_system == "BAL"]
-    flashes = any(it.may_flash() for it in automatic_block)
+    flashes = any("true" in it.words("jaune_cli") for it in automatic_block)
     return {
         # RailJSON lets a signal share its id with a detector; the model does not.
         "id": f"signal {signal.id}" if signal.id in layout.waypoints else signal.id,
