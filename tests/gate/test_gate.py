@@ -155,11 +155,11 @@ def test_a_run_is_checked_against_each_version_that_it_meets(gate):
     assert (steering["Bk7-OH.A"], steering["WA.N1-MS.A"]) == ("manual", "automatic")
 
 
-def test_restrictions_that_disagree_leave_the_fact_unknown(gate):
+def test_restrictions_that_disagree_leave_the_stricter_one(gate):
     deliver(gate.register, closure("WA2"))
     deliver(gate.register, [closure("WA2")[0].model_copy(update={"value": False})])
     gate.recheck()
-    assert "unknown" in gate.manual()[0].reasons[0]
+    assert "closed-track is false" in gate.manual()[0].reasons[0]
 
 
 def test_nothing_is_accepted_where_no_infrastructure_is_in_force(gate):
@@ -170,14 +170,16 @@ def test_nothing_is_accepted_where_no_infrastructure_is_in_force(gate):
     assert served(gate) == []
 
 
-def test_inputs_that_contradict_each_other_accept_nothing(gate, example):
+def test_inputs_that_contradict_each_other_stop_only_what_depends_on_them(gate, example):
     plan = plan_of(gate, "RE 4711")
     with refused("unknown-name"):
         gate.submit_facts(closure("nowhere"))
     assert served(gate) == TRAINS
     example.item("tracks", "OH2")["attributes"]["freight_allowed"] = True
     deliver(gate.register, example.network)
-    assert "unusable-inputs" in codes(gate.submit(plan).decision)
+    assert codes(gate.submit(plan).decision) == {"stale"}
+    gate.generate()
+    assert served(gate) == TRAINS
 
 
 def test_each_departure_is_checked_once_also_after_a_restart(gate, db, clock):

@@ -4,12 +4,13 @@ import math
 import numbers
 import re
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from decimal import Decimal
 from fractions import Fraction
 from functools import partial
 from typing import Any, Literal
 
+from railkernel.criteria.interpretations import EXCEPTIONAL, INTERPRETATIONS, is_consignment
 from railkernel.criteria.language.units import (
     DIMENSIONS,
     MAX_QUANTITY,
@@ -53,6 +54,8 @@ class Attribute:
     positive: bool = False
     rounding: Literal["up", "down"] | None = None
     one_of: frozenset[str] | None = None
+    interpreted: bool = False
+    """Whether its values go through its entry in `INTERPRETATIONS`."""
     _codes: dict[str, dict[str, str]] = field(
         default_factory=dict, init=False, compare=False, repr=False
     )
@@ -63,6 +66,16 @@ class Attribute:
 
         `unit` is that of a bare number, from the end of the attribute's name.
         """
+        typed = self._as_written(value, unit)
+        return self.understood(typed) if self.interpreted else typed
+
+    def understood(self, value: Typed) -> Typed:
+        """What a value stands for, if the catalogue interprets this attribute."""
+        if not self.interpreted or value is None or value is ...:
+            return value
+        return INTERPRETATIONS[self.name](value)
+
+    def _as_written(self, value: Any, unit: str) -> Typed:
         if value is None or (isinstance(value, float) and math.isnan(value)):
             return None
         if not isinstance(value, str):
@@ -97,14 +110,15 @@ class Attribute:
                 and _PLAIN_SET.fullmatch(value)
             ):
                 try:
-                    return frozenset(map(codes.__getitem__, value.replace("; ", ";").split(";")))
+                    members = value.replace("; ", ";").split(";")
+                    return self.understood(frozenset(map(codes.__getitem__, members)))
                 except KeyError:
                     pass
             return self.read(value, unit)
 
         def of_text(value: Any) -> Typed:
             is_plain = type(value) is str and len(value) <= MAX_VALUE_LENGTH and value.isdigit()
-            return Words.of(value) if is_plain else self.read(value, unit)
+            return Words.of(value) if is_plain and value != "0" else self.read(value, unit)
 
         def of_quantity(value: Any) -> Typed:
             is_plain = type(value) is int and factor and 0 < value * factor <= MAX_QUANTITY
@@ -276,6 +290,17 @@ class Vocabulary:
             if type(value) in (bool, int, float, str, tuple) and len(self._read) < 100_000:
                 self._read[memo] = found
         return found
+
+    def completed(self, row: dict[str, Typed]) -> dict[str, Typed]:
+        """A whole train's values, with what follows from them together."""
+        if is_consignment(row) and self.attributes[EXCEPTIONAL].interpreted:
+            return row | {EXCEPTIONAL: 1}
+        return row
+
+    def as_written(self) -> "Vocabulary":
+        """The same attributes, with none of them interpreted."""
+        named = self.attributes.items()
+        return Vocabulary({name: replace(it, interpreted=False) for name, it in named})
 
     def read_row(self, side: Side, values: Mapping[str, Any]) -> dict[str, Typed]:
         """The typed values of one train or track, by the attributes' full names."""

@@ -8,6 +8,7 @@ from railkernel.criteria.attributes import Side, Vocabulary
 from railkernel.criteria.findings import Finding, explain
 from railkernel.criteria.language.statements import read_rules
 from railkernel.criteria.program import compile_criteria
+from railkernel.criteria.strictness import Strictness
 from railkernel.criteria.tables import Table
 from railkernel.model.record import digest
 from railkernel.reference.criteria.evaluation import Evidence, evaluate
@@ -25,6 +26,7 @@ class CompiledCatalogue:
         criteria: The criteria, in the order of the file.
         left_out: The names of those that `only` has taken away.
         vocabulary: Every declared attribute.
+        strictness: Which value of an attribute is stricter.
         reads: For each criterion, the attributes that it reads.
         names: For each side, the attributes that any criterion reads: the columns of its table.
         columns: For each of those attributes, its side and the position of its column.
@@ -37,6 +39,7 @@ class CompiledCatalogue:
         self.criteria = tuple(rules.criteria.values())
         self.left_out = tuple(rules.left_out)
         self.vocabulary = Vocabulary(rules.scope.attributes)
+        self.strictness = Strictness(self.criteria, rules.scope.attributes)
         self.reads = [attributes_in(criterion.expression) for criterion in self.criteria]
         read = sorted({name for names in self.reads for name in names})
         self.names = {side: [it for it in read if it.startswith(side)] for side in SIDES}
@@ -53,6 +56,7 @@ class CompiledCatalogue:
         return digest(
             {criterion.name: _outline(criterion.expression) for criterion in self.criteria},
             [[it.name, it.kind, it.dimension, it.optional, it.rounding] for it in attributes],
+            *(it.name for it in attributes if it.interpreted),
         )
 
 

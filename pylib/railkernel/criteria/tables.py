@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 import railkernel._kernel as _kernel
 from railkernel._frames import Frame, cells_of, columns_of, is_frame
 from railkernel.criteria.attributes import Attribute, Side, Vocabulary
+from railkernel.criteria.interpretations import CONSIGNMENT, EXCEPTIONAL, is_consignment
 from railkernel.errors import InputError, input_error, located
 from railkernel.reference.criteria.expression import Typed
 
@@ -58,7 +59,7 @@ def read_table(given: Rows, side: Side, names: Sequence[str], vocabulary: Vocabu
         if not hasattr(row, "items"):
             raise TypeError(f"a {side} must be a dict of attributes, not {type(row).__name__}")
         try:
-            rows.append(vocabulary.read_row(side, row))
+            rows.append(vocabulary.completed(vocabulary.read_row(side, row)))
         except InputError as error:
             raise located(error, place=f"{side} {index}") from None
     return table_of(rows, names)
@@ -80,9 +81,23 @@ def _read_columns(
     if len(lengths) > 1:
         raise input_error("bad-value", f"the {side} columns differ in length: {sorted(lengths)}")
     rows = lengths.pop() if lengths else 0
+    if vocabulary.attributes[EXCEPTIONAL].interpreted and columns.keys() & CONSIGNMENT:
+        columns[EXCEPTIONAL] = _exceptional(columns, rows)
     return Table(
         rows, [columns.get(name) or Column([None], array("I", [0]) * rows) for name in names]
     )
+
+
+def _exceptional(columns: Mapping[str, Column], rows: int) -> Column:
+    """The column `train.exceptional`, as `Vocabulary.completed` has it for each row."""
+    import numpy as np
+
+    values, ids = columns.get(EXCEPTIONAL) or Column([None], array("I", [0]) * rows)
+    completed = np.array(ids, np.uint32)
+    for name in columns.keys() & CONSIGNMENT:
+        is_so = np.array([is_consignment({name: it}) for it in columns[name].values], bool)
+        completed[is_so[np.frombuffer(columns[name].ids, np.uint32)]] = len(values)
+    return Column([*values, 1], array("I", completed.tobytes()))
 
 
 def _read_column(attribute: Attribute, unit: str, cells: Any, side: Side, key: str) -> Column:

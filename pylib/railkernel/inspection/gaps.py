@@ -17,11 +17,8 @@ from railkernel.steering.compile.unread import in_doubt
 
 def of_network(network: Network, rules: Catalogue) -> list[dict[str, Any]]:
     """Count the routes that lack each attribute. A route does if any stretch of it does."""
-    names, vocabulary = (
-        compiled_catalogue(rules).names["track"],
-        compiled_catalogue(rules).vocabulary,
-    )
-    tracks = Tracks(network.tracks, names, vocabulary, Facts([], vocabulary, {}))
+    catalogue = compiled_catalogue(rules)
+    tracks = Tracks(network.tracks, catalogue, Facts([], catalogue.vocabulary, {}))
     counts = Counter[str]()
     for route in network.routes:
         if route.equipped is None or any(it.attributes for it in route.unread_fields):

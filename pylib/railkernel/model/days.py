@@ -17,23 +17,21 @@ Weekday = Literal["mon", "tue", "wed", "thu", "fri", "sat", "sun"]
 _WEEKDAYS: tuple[Weekday, ...] = get_args(Weekday)
 
 
-_Day = Annotated[
-    date, Field(ge=date(1900, 1, 1), le=date(2999, 12, 31)), BeforeValidator(read_date)
-]
+Day = Annotated[date, Field(ge=date(1900, 1, 1), le=date(2999, 12, 31)), BeforeValidator(read_date)]
 
 
 class OperatingDays(Record):
     """One day or a period, narrowed by weekdays, a bitmask, or both if they agree."""
 
-    first: _Day
+    first: Day
     """The first day of the period."""
-    last: _Day | None = None
+    last: Day | None = None
     """The last day. If left out, the period is one day, or as long as the mask."""
     weekdays: tuple[Weekday, ...] | None = None
     """The days of the week on which the train runs; all if left out."""
     mask: Annotated[str, StringConstraints(pattern="^[01]+$", max_length=MAX_DAYS)] | None = None
     """One digit for each day from the first on; 1 if the train runs."""
-    except_on: tuple[_Day, ...] = ()
+    except_on: tuple[Day, ...] = ()
     """Days on which the train does not run."""
 
     @model_validator(mode="after")

@@ -4,6 +4,7 @@ from typing import Literal, Self
 
 from pydantic import Field, model_validator
 
+from railkernel.model.days import Day
 from railkernel.model.geometry import Direction
 from railkernel.model.record import Millimetres, Name, Record, Value
 
@@ -29,6 +30,12 @@ class Fact(Record):
     """The direction of travel for which it holds; both if left out."""
     override: bool = False
     """Whether it may contradict the source."""
+    restriction: bool = False
+    """Whether it only restricts: where the track or route is stricter already, that stays."""
+    first_day: Day | None = None
+    """The first day on which it holds; it has always held if left out."""
+    last_day: Day | None = None
+    """The last day on which it holds; it holds for ever if left out."""
     file: str | None = Field(default=None, exclude=True)
     """The file that it was read from, for error messages."""
     place: str | None = Field(default=None, exclude=True)
@@ -43,4 +50,10 @@ class Fact(Record):
             raise ValueError("from must be less than to")
         if self.override and self.id == EVERY:
             raise ValueError("* only fills gaps, so it cannot override")
+        if self.restriction and (self.object == "train" or self.id == EVERY):
+            raise ValueError("a restriction names one track or route in each row")
+        if (self.first_day or self.last_day) and self.id == EVERY:
+            raise ValueError("* only fills gaps, so it cannot be for certain days")
+        if self.first_day and self.last_day and self.first_day > self.last_day:
+            raise ValueError("first_day must not be later than last_day")
         return self

@@ -72,7 +72,7 @@ class RollingStock(Record):
     dynamics: Dynamics | None = None
     """How it moves. With `traction_units` and no tractive effort, it is the load that they haul."""
     traction_units: Annotated[tuple[Name, ...], Field(max_length=100)] = ()
-    """Ids among the network's `traction_units`. They supply what `attributes` leaves out."""
+    """Ids among the network's `traction_units`. Their values count where they are worse."""
     unread_fields: UnreadFields = ()
     """What the source says about it that was not understood."""
     used_for: Annotated[tuple[Name, ...], Field(max_length=10_000)] = ()

@@ -168,6 +168,4 @@ def _restriction(
         Track.model_validate_json(it) for key, it in tracks.items() if key.casefold() in named
     ]
     deliverer = None if owner in known.policy.may_restrict else owner
-    return restrictions.as_records(
-        facts, deliverer, owners, models, compiled_catalogue(rules).vocabulary
-    )
+    return restrictions.as_records(facts, deliverer, owners, models, compiled_catalogue(rules))

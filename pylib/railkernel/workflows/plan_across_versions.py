@@ -144,8 +144,14 @@ def _for_run(
     timeline: Timeline, run: Run, wanted: list[date], offers: _Offers, engine: Engine
 ) -> Iterator[Proposal | Unplanned]:
     extent = extent_of(run, run.zone or timeline.sources.timetable.zone, timeline.sources.margin)
-    groups = timeline.groups(extent, wanted)
-    for met, days in groups.items():
+    groups = [
+        (met, some)
+        for met, days in timeline.groups(extent, wanted).items()
+        for some in _by_proposals(
+            days, [it for vector in met for it in offers(vector).proposals.get(run.train, ())]
+        )
+    ]
+    for met, days in groups:
         own = [
             (vector, proposal)
             for vector in met
@@ -160,6 +166,15 @@ def _for_run(
         causes += filter(None, (offers(vector).reasons.get(run.train) for vector in met))
         cause = causes[0] if causes else "no infrastructure is in force during the run"
         yield Unplanned(run.train, cause if len(groups) == 1 else f"from {days[0]}: {cause}")
+
+
+def _by_proposals(days: list[date], proposals: Sequence[Proposal]) -> list[list[date]]:
+    """The days, split wherever facts for certain days have led to different proposals."""
+    offered = [days_in(proposal.days) for proposal in proposals]
+    groups = defaultdict(list)
+    for day in days:
+        groups[tuple(day in it for it in offered)].append(day)
+    return list(groups.values())
 
 
 def _fitted(

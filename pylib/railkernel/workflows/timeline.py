@@ -20,7 +20,7 @@ from railkernel.model.plan import Basis, Plan
 from railkernel.model.record import digest
 from railkernel.model.settings import Settings
 from railkernel.model.timetable import Run, Timetable
-from railkernel.register.restrictions import reconciled
+from railkernel.register.placement import placed_facts
 from railkernel.register.snapshot import Snapshot
 from railkernel.register.versions import RegisterAsOf, Statuses
 from railkernel.steering.compile.facts import Facts
@@ -91,16 +91,15 @@ class Sources:
     def _compile(self, of: "_Version") -> CompiledRailway | InputError:
         with self.database.reading() as connection:
             snapshot = Snapshot(connection, of.known, of.vector)
+            facts = placed_facts(connection, of.known, snapshot, self.facts)
         try:
-            facts = reconciled(
-                [*self.facts, *snapshot.restrictions], compiled_catalogue(self.rules).vocabulary
-            )
             return CompiledRailway(
                 snapshot.network,
                 self.timetable,
                 rules=self.rules,
                 facts=facts,
-                allow_orphan_facts=True,
+                contain=True,
+                margin=self.margin,
                 origin_of=self._origin_of,
             )
         except InputError as error:
@@ -337,6 +336,7 @@ def require_usable(timeline: Timeline, begin_ms: int, end_ms: int, *, check_name
     for vector in timeline.met(begin_ms, end_ms):
         if isinstance(railway := timeline.railway(vector), InputError):
             raise railway
+        railway.troubles.require_none("unreadable", "misfit" if check_names else "unreadable")
         for kind, names in ids_in(railway.network, railway.timetable).items():
             ids[kind] |= names
     if check_names:
@@ -362,6 +362,7 @@ def _arrival(railway: CompiledRailway | InputError, plan: Outline) -> timedelta:
     )
     if isinstance(railway, InputError) or compiled_run is None:
         return timedelta.min
+    railway = railway.of(compiled_run)
     (faults,) = railway.kernel.validate([plan.claims], 1)
     broken = ("unknown-route", "gap", "missed-call", "no-reversal", "empty")
     if any(code in broken for code, _ in faults):

@@ -121,6 +121,8 @@ def accept_fast_path(
 
     It rejects nothing: `None` leaves a plan to the full parser and the validator.
     """
+    if railway.has_dated_facts:
+        return [None] * len(plans)
     documents = [it if isinstance(it, bytes) else b"" for it in plans]
     trains = railway.kernel.accept(documents, threads or 0)
     return [None if train is None else Decision(train, True) for train in trains]

@@ -153,6 +153,7 @@ def _run(
     read = compiled_catalogue(rules).vocabulary.read_row
     row = read("train", cases.train) | read("track", cases.track)
     row |= read("train", case.train) | read("track", case.track)
+    row = compiled_catalogue(rules).vocabulary.completed(row)
     names = compiled_catalogue(rules).names
     pairs = Pairs(rules, table_of([row], names["train"]), table_of([row], names["track"]))
     verdict = pairs.verdict(0, 0, engine=engine)

@@ -5,7 +5,9 @@ from dataclasses import asdict, dataclass
 from typing import Any, Literal
 
 from railkernel.criteria.analysis.situation import Situation
-from railkernel.criteria.catalogue import Catalogue, Judgement, compiled_catalogue
+from railkernel.criteria.catalogue import Catalogue, Judgement, Pairs, compiled_catalogue
+from railkernel.criteria.compiled import SIDES
+from railkernel.criteria.tables import read_table
 from railkernel.criteria.truth import Truth
 from railkernel.engine import EngineDisagreement
 from railkernel.errors import InputError
@@ -173,9 +175,13 @@ def _replayed(
 
 
 def _judge(rules: Catalogue, values: Mapping[str, str]) -> Judgement:
-    attributes = compiled_catalogue(rules).vocabulary.attributes
-    declared = {name: value for name, value in values.items() if name in attributes}
-    return rules.check(_of("train", declared), _of("track", declared), engine="both")
+    """The kernel's judgement on a solver's example, whose values need no interpreting."""
+    catalogue = compiled_catalogue(rules)
+    vocabulary = catalogue.vocabulary.as_written()
+    declared = {name: value for name, value in values.items() if name in vocabulary.attributes}
+    tables = (read_table([_of(it, declared)], it, catalogue.names[it], vocabulary) for it in SIDES)
+    pairs = Pairs(rules, *tables)
+    return Judgement(pairs.verdict(0, 0, engine="both"), pairs.findings(0, 0))
 
 
 def _of(side: str, values: Mapping[str, str]) -> dict[str, str]:

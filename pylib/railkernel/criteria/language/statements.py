@@ -10,6 +10,7 @@ from pathlib import Path
 from lark import Token, Tree
 
 from railkernel.criteria.attributes import Attribute, Kind
+from railkernel.criteria.interpretations import INTERPRETATIONS
 from railkernel.criteria.language import typecheck
 from railkernel.criteria.language.orders import close_order
 from railkernel.criteria.language.syntax import parse, place_of, subtrees, tokens
@@ -21,6 +22,8 @@ ROUTE_EQUIPPED = "route-equipped"
 """Findings about a route's equipment carry this name, so no criterion may."""
 CLEAR_OF_POINTS = "clear-of-points"
 """Findings about a train that stops over points carry this name."""
+INPUTS_USABLE = "inputs-usable"
+"""Findings about a route under a mistake in the inputs, or a displaced restriction, carry this."""
 
 _PLAIN_TYPES: dict[str, Kind] = {"flag": "flag", "code": "code", "text": "text"}
 
@@ -97,6 +100,10 @@ def _declare(statement: Tree[Token], rules: Rules) -> None:
         case "attribute":
             _require_new("attribute", name, scope.attributes)
             scope.attributes[str(name)] = _attribute(name, subtrees(statement))
+        case "interpret":
+            for token in tokens(statement):
+                require_known("attribute that can be interpreted", token, INTERPRETATIONS)
+                scope.attributes[str(token)] = replace(scope.attributes[token], interpreted=True)
         case "order":
             _require_new("order", name, scope.orders)
             scope.orders[str(name)] = _order(subtrees(statement))

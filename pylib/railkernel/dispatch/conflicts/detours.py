@@ -119,7 +119,8 @@ class Detours:
         """For each route of a path, whether the train meets every criterion on it."""
         run = path.compiled_run.compiled
         visits = path.journey.matches(run.checkpoints)
-        sections = evaluations_by_section(path.journey, run, visits, self._evidence)
+        evidence = self._evidence if path.railway is self._railway else path.railway.pairs.evidence
+        sections = evaluations_by_section(path.journey, run, visits, evidence)
         return [truth_of(*acceptance.verdict(it)) for it in sections]
 
     def _after(self, route: Route) -> list[Route]:

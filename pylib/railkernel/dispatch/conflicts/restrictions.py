@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from datetime import date, timedelta
 from typing import NamedTuple
 
+from railkernel.criteria.compiled import CompiledCatalogue
 from railkernel.dispatch.scenario import Closure, Scenario, SpeedRestriction
 from railkernel.errors import Problems, input_error, require_known
 from railkernel.model.clock import FOREVER_MS, instant, to_ms
@@ -36,11 +37,23 @@ class Restrictions(NamedTuple):
 
 def closed_in(railway: CompiledRailway) -> Iterator[ClosedTrack]:
     """The track that the network and the facts say is closed, whatever the rules make of that."""
-    tracks, vocabulary = railway.tracks, railway.catalogue.vocabulary
-    if _CLOSED not in railway.catalogue.names["track"]:
-        ids = ids_in(railway.network, railway.timetable)
-        facts = Facts(railway.facts, vocabulary, ids, may_be_absent=True)
-        tracks = Tracks(railway.network.tracks, [_CLOSED], vocabulary, facts)
+    vocabulary, network = railway.catalogue.vocabulary, railway.network
+    if _CLOSED in railway.catalogue.names["track"] and not railway.has_dated_facts:
+        yield from _closed(railway.tracks)
+        return
+    rules = CompiledCatalogue(f"criterion open require not {_CLOSED}")
+    facts = Facts(railway.facts, vocabulary, ids_in(network, railway.timetable), contain=True)
+    yield from _closed(Tracks(network.tracks, rules, facts, vocabulary))
+    for track in network.tracks:
+        for first, last in sorted(facts.periods([("track", track.id)])):
+            then = facts.on(frozenset({((first, last), True)}))
+            begin_ms = -FOREVER_MS if first == date.min else instant_ms(railway, first, timedelta())
+            end_ms = FOREVER_MS if last == date.max else instant_ms(railway, last, timedelta(days=1))
+            for closure in _closed(Tracks([track], rules, then, vocabulary)):
+                yield closure._replace(begin_ms=begin_ms, end_ms=end_ms)
+
+
+def _closed(tracks: Tracks) -> Iterator[ClosedTrack]:
     for track, direction, from_mm, to_mm, is_closed in tracks.ranges(_CLOSED):
         if is_closed:
             yield ClosedTrack(track.id, from_mm, to_mm, direction)

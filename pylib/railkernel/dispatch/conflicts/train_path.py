@@ -29,6 +29,9 @@ class TrainPath:
         routes: Sequence[Route],
         calls_mm: Sequence[int] | None = None,
     ) -> None:
+        railway = railway.of(compiled_run)
+        if compiled_run.in_force:
+            routes = [railway.routes.routes[railway.routes.index[it.id]] for it in routes]
         self.railway, self.compiled_run, self.routes = railway, compiled_run, list(routes)
         self.journey = Journey(routes)
         if calls_mm is None:

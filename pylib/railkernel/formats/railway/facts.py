@@ -21,9 +21,12 @@ from railkernel.steering.generator.missing import MissingFact
 
 _REQUIRED = ("object", "id", "attribute", "value")
 _OFFSETS = [f"{end}{unit}" for end in ("from", "to") for unit in ("", "_mm", "_m", "_km")]
+_FLAGS = ("override", "restriction")
+_DAYS = ("first_day", "last_day")
 _IGNORED = (*REMARKS, "sections", "expects")
 _COLUMNS = {
-    **{name: name for name in (*_REQUIRED, *_OFFSETS, "unit", "direction", "override", "version")},
+    **{name: name for name in (*_REQUIRED, *_OFFSETS, "unit", "direction", "version")},
+    **{name: name for name in (*_FLAGS, *_DAYS, "day")},
     **dict.fromkeys(_IGNORED, ""),
     "objekt": "object",
     "attribut": "attribute",
@@ -32,10 +35,13 @@ _COLUMNS = {
     "von": "from",
     "bis": "to",
     "richtung": "direction",
+    "date": "day",
+    "tag": "day",
+    "datum": "day",
 }
 _OBJECTS = {"gleis": "track", "zug": "train", "fahrstrasse": "route"}
 _OFFSET = Attribute("an offset", "quantity", "length")
-_FLAG = Attribute("override", "flag")
+_FLAG = Attribute("this column", "flag")
 
 
 def is_facts(data: bytes) -> bool:
@@ -68,19 +74,22 @@ def _fact(row: Row, file: str | None) -> Fact:
         fields["value"] = _with_unit(cells["value"], cells["unit"])
     direction = str(cells.get("direction", "both")).casefold()
     fields["direction"] = None if direction == "both" else direction
-    for name in (*_OFFSETS, "override"):
+    for name in (*_OFFSETS, *_FLAGS):
         if name in cells:
             end, _, unit = name.partition("_")
-            field = name if name == "override" else f"{end}_mm"
+            field = name if name in _FLAGS else f"{end}_mm"
             if field in fields:
                 raise input_error("duplicate", f"{end} is given more than once")
             try:
-                value = (_FLAG if name == "override" else _OFFSET).read(cells[name], unit)
+                value = (_FLAG if name in _FLAGS else _OFFSET).read(cells[name], unit)
                 if value is None:
                     raise input_error("bad-value", "this cannot be unknown")
             except InputError as error:
                 raise located(error, place=name) from None
             fields[field] = value
+    if "day" in cells and any(name in cells for name in _DAYS):
+        raise input_error("duplicate", "give either day, or first_day and last_day")
+    fields |= {name: cells.get(name, cells.get("day")) for name in _DAYS}
     return checked(Fact, fields | {"file": file, "place": row.place})
 
 

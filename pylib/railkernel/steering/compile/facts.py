@@ -1,17 +1,25 @@
 """Types the facts, finds what each is about, and applies one to what the source says."""
 
 from collections import defaultdict
-from collections.abc import Collection, Mapping, Sequence
-from typing import NamedTuple
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from copy import copy
+from typing import NamedTuple, Self
 
 from railkernel.criteria.attributes import Attribute, Vocabulary
-from railkernel.errors import InputError, Problem, Problems, input_error, require_known
+from railkernel.errors import InputError, Problem, Problems, input_error, located, require_known
 from railkernel.model.facts import EVERY, Fact
-from railkernel.model.record import digest
+from railkernel.model.record import content, digest
 from railkernel.reference.criteria.expression import Typed
+from railkernel.steering.compile.dated import ALWAYS, InForce, Period, period_of
+from railkernel.steering.compile.troubles import Troubles
 
 EQUIPPED = Attribute("route.equipped", "flag")
+SPEED_LIMIT = Attribute("track.speed_limit", "quantity", "speed", positive=True, rounding="down")
+"""A speed restriction. It adds to the track's speed limits, and no criterion reads it."""
 FROM_TIMETABLE = ("train.number", "train.stands", "train.passenger_stop")
+
+_SPEEDS = Vocabulary({SPEED_LIMIT.name: SPEED_LIMIT})
+_SPEED_RANGE_M_H = range(1000, 1_000_001)
 
 
 class TypedFact(NamedTuple):
@@ -23,13 +31,19 @@ class TypedFact(NamedTuple):
 
     def complaint(self, code: str, message: str, help: str | None = None) -> InputError:
         """An error that points at the place where the fact was given."""
-        fact = self.fact
-        place = fact.place or f"fact about {fact.object} {fact.id}"
-        return InputError(Problem(code, message, fact.file, place, help))
+        return InputError(Problem(code, message, self.fact.file, _place(self.fact), help))
+
+    @property
+    def is_speed(self) -> bool:
+        """Whether it is a speed restriction, also where the rules declare that attribute."""
+        return (self.attribute.name, self.attribute.dimension) == (SPEED_LIMIT.name, "speed")
 
 
 class Facts:
-    """All facts, typed and filed by what they are about, with their digest."""
+    """All facts, typed and filed by what they are about, with their digest.
+
+    Those for certain days count only in the view that `on` gives.
+    """
 
     def __init__(
         self,
@@ -37,54 +51,119 @@ class Facts:
         vocabulary: Vocabulary,
         ids: Mapping[str, Collection[str]],
         *,
-        may_be_absent: bool = False,
+        contain: bool = False,
     ) -> None:
         """`ids` has the names of the tracks, trains and routes that exist.
 
-        With `may_be_absent`, a fact may be about something of another version or revision.
+        With `contain`, a mistake stops only what depends on it, and a fact may be about something
+        of another version or revision.
         """
+        self.troubles = Troubles(are_contained=contain)
         self._about: dict[tuple[str, str], list[TypedFact]] = defaultdict(list)
+        self._in_force: dict[Period, bool] = {}
         folded = {kind: _folded(names) if facts else {} for kind, names in ids.items()}
-        seen: dict[tuple[object, ...], object] = {}
+        stated: set[tuple[object, ...]] = set()
+        digests: set[str] = set()
         problems = Problems()
         for fact in facts:
-            with problems.at(fact.place or f"fact about {fact.object} {fact.id}", fact.file):
+            with problems.at(_place(fact), fact.file):
                 name = fact.id
                 if name != EVERY and name not in ids[fact.object]:
                     name = folded[fact.object].get(name.casefold()) or name
-                    if not may_be_absent:
+                    if not contain:
                         require_known(fact.object, name, ids[fact.object])
-                typed = typed_fact(fact, vocabulary)
-                extent = (fact.from_mm, fact.to_mm, fact.direction)
-                key = (fact.object, name, typed.attribute.name, extent, fact.override)
-                if key in seen:
-                    raise input_error("duplicate", f"{key[2]} of {name} is given more than once")
-                seen[key] = _plain(typed.value)
+                try:
+                    typed = typed_fact(fact, vocabulary)
+                    key = _key(typed, name)
+                    if not typed.fact.restriction:
+                        if key in stated:
+                            message = f"{typed.attribute.name} of {name} is given more than once"
+                            raise input_error("duplicate", message)
+                        stated.add(key)
+                except InputError as error:
+                    if name == EVERY or not contain:
+                        raise
+                    self._block(fact, name, located(error, file=fact.file, place=_place(fact)))
+                    digests.add(digest(content(fact)))
+                    continue
+                digests.add(digest(key, _plain(typed.value)))
                 self._about[fact.object, name].append(typed)
         problems.raise_any()
-        self.digest = digest(sorted(digest(key, value) for key, value in seen.items()))
+        self.digest = digest(sorted(digests))
+        dated = (
+            (kind, name, period_of(typed.fact))
+            for (kind, name), listed in self._about.items()
+            for typed in listed
+        )
+        self._periods: dict[tuple[str, str], set[Period]] = defaultdict(set)
+        for kind, name, period in dated:
+            if period != ALWAYS:
+                self._periods[kind, name].add(period)
+
+    def _block(self, fact: Fact, name: str, error: InputError) -> None:
+        self.troubles.report("other" if fact.restriction else "unreadable", error)
+        self.troubles.blocked[fact.object, name] = f"a fact about it cannot be read: {error}"
+
+    def on(self, in_force: InForce) -> Self:
+        """The facts for a run that meets these periods."""
+        view = copy(self)
+        view._in_force = dict(in_force)  # noqa: SLF001
+        return view
+
+    @property
+    def dated(self) -> list[tuple[str, str]]:
+        """The kind and the id of each object that has facts for certain days."""
+        return list(self._periods)
+
+    def periods(self, objects: Iterable[tuple[str, str]]) -> set[Period]:
+        """The periods of the facts for certain days about these objects."""
+        return {period for key in objects for period in self._periods.get(key, ())}
 
     def about(self, kind: str, name: str) -> list[TypedFact]:
-        """The facts about one track, train or route, without those for `*`."""
-        return [] if name == EVERY else self._about.get((kind, name), [])
+        """The facts about one track, train or route, without restrictions and those for `*`."""
+        listed = self._about.get((kind, name), ()) if name != EVERY else ()
+        return [it for it in listed if not it.fact.restriction and self._lasts(it)]
+
+    def restrictions(self, kind: str, name: str) -> list[TypedFact]:
+        """The restrictions on one track or route, and facts that hold for a part of the run."""
+        found = []
+        for typed in self._about.get((kind, name), ()) if name != EVERY else ():
+            lasts = self._lasts(typed)
+            if lasts is not None and (typed.fact.restriction or not lasts):
+                found.append(typed)
+        return found
 
     def fill_in(self, kind: str, row: dict[str, Typed]) -> None:
         """Applies the facts with the id `*` where the row is silent."""
-        for typed in self._about.get((kind, EVERY), []):
+        for typed in self._about.get((kind, EVERY), ()):
             row.setdefault(typed.attribute.name, typed.value)
 
+    def _lasts(self, typed: TypedFact) -> bool | None:
+        """Whether a fact holds for the whole run, or a part; `None` if it does not hold."""
+        period = period_of(typed.fact)
+        return True if period == ALWAYS else self._in_force.get(period)
 
-def apply_facts(row: dict[str, Typed], facts: Sequence[TypedFact], owner: str) -> None:
+
+def apply_facts(
+    row: dict[str, Typed], facts: Sequence[TypedFact], owner: str, troubles: Troubles | None = None
+) -> set[str]:
     """Adds facts to a row from the source. Only an overriding fact may contradict it.
 
     An attribute that the source leaves unknown is silent, and absent from the row afterwards. One
-    that a fact calls "unknown" stays in it, so that `*` does not fill it.
+    that a fact calls "unknown" stays in it, so that `*` does not fill it. A fact for certain days
+    takes the place of those for all days.
+
+    Returns the attributes on which there is a contradiction that `troubles` contains.
     """
     for name in [name for name, value in row.items() if value is None]:
         del row[name]
+    dated = {it.attribute.name for it in facts if period_of(it.fact) != ALWAYS}
     overridden: dict[str, Typed] = {}
+    contested = set()
     for typed in sorted(facts, key=lambda fact: fact.value is None):
         name = typed.attribute.name
+        if name in dated and period_of(typed.fact) == ALWAYS:
+            continue
         known = overridden if typed.fact.override else row
         if typed.value is None and not typed.fact.override:
             row.setdefault(name, None)
@@ -92,8 +171,13 @@ def apply_facts(row: dict[str, Typed], facts: Sequence[TypedFact], owner: str) -
             new, old = typed.attribute.text(typed.value), typed.attribute.text(known[name])
             help = None if typed.fact.override else 'if the fact is right, set "override" to yes'
             message = f"{name} of {owner} is given as {new}, but is already {old}"
-            raise typed.complaint("contradiction", message, help)
+            error = typed.complaint("contradiction", message, help)
+            if troubles is None:
+                raise error
+            troubles.report("misfit", error)
+            contested.add(name)
     row.update(overridden)
+    return contested
 
 
 def require_describable(name: str) -> None:
@@ -109,9 +193,48 @@ def typed_fact(fact: Fact, vocabulary: Vocabulary) -> TypedFact:
             "route attribute", fact.attribute.lower().removeprefix("route."), ["equipped"]
         )
         return TypedFact(EQUIPPED, EQUIPPED.read(fact.value), fact)
+    if fact.object == "track" and not _declares(vocabulary, fact) and _declares(_SPEEDS, fact):
+        return _speed_restriction(fact)
     name, value = vocabulary.read(fact.object, fact.attribute, fact.value)
     require_describable(name)
     return TypedFact(vocabulary.attributes[name], value, fact)
+
+
+def _declares(vocabulary: Vocabulary, fact: Fact) -> bool:
+    if f"track.{fact.attribute}" in vocabulary.attributes:
+        return True
+    try:
+        vocabulary.find("track", fact.attribute)
+    except InputError:
+        return False
+    return True
+
+
+def _speed_restriction(fact: Fact) -> TypedFact:
+    _, value = _SPEEDS.read("track", fact.attribute, fact.value)
+    if fact.id == EVERY:
+        raise input_error("bad-value", "a speed restriction names one track in each row")
+    if value is not None and value not in _SPEED_RANGE_M_H:
+        help = "to keep all trains off a track, close it"
+        raise input_error("bad-value", "a speed restriction is from 1 to 1000 km/h", help=help)
+    return TypedFact(SPEED_LIMIT, value, fact.model_copy(update={"restriction": True}))
+
+
+def _place(fact: Fact) -> str:
+    return fact.place or f"fact about {fact.object} {fact.id}"
+
+
+def _key(typed: TypedFact, name: str) -> tuple[object, ...]:
+    """What a fact is about. The digest depends on it, so later fields add to it only if used."""
+    fact = typed.fact
+    extent = (fact.from_mm, fact.to_mm, fact.direction)
+    key: tuple[object, ...] = (fact.object, name, typed.attribute.name, extent, fact.override)
+    # The register marks its restrictions as overriding too.
+    if fact.restriction and not fact.override:
+        key += ("restriction",)
+    if period_of(fact) != ALWAYS:
+        key += tuple(map(str, period_of(fact)))
+    return key
 
 
 def _folded(names: Collection[str]) -> dict[str, str | None]:

@@ -2,38 +2,44 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from copy import copy
+from datetime import timedelta
 from functools import cached_property, partial
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Self
 
 import railkernel._kernel as _kernel
 from railkernel.criteria.catalogue import Catalogue, compiled_catalogue
 from railkernel.criteria.compiled import CompiledPairs
 from railkernel.errors import InputError, Problems
-from railkernel.model.days import OperatingDays, day_mask
+from railkernel.model.days import OperatingDays, day_mask, on_dates
 from railkernel.model.facts import Fact
 from railkernel.model.network import Network, network_digest
 from railkernel.model.record import digest
+from railkernel.model.settings import Settings
 from railkernel.model.timetable import Run, Timetable
 from railkernel.model.topology import Topology
 from railkernel.model.train import RollingStock
 from railkernel.reference.steering import compiled
 from railkernel.steering.compile.checkpoints import Checkpoints, PlaceIndex
+from railkernel.steering.compile.dated import UNDATED, InForce, Period, days_by_facts
 from railkernel.steering.compile.facts import Facts
 from railkernel.steering.compile.profiles import Profiles, whole_kmh
-from railkernel.steering.compile.routes import Routes
+from railkernel.steering.compile.routes import Routes, is_equipped
 from railkernel.steering.compile.slopes import Slopes
 from railkernel.steering.compile.tracks import Tracks
 from railkernel.steering.compile.trains import Formation, formations, train_table, with_facts
 
 
 class CompiledRun(NamedTuple):
-    """A run that can be planned."""
+    """A run that can be planned, on those of its days that have the same facts."""
 
     position: int
     run: Run
     course: Checkpoints
     formations: list[Formation]
     compiled: compiled.Run
+    in_force: InForce = UNDATED
+    """The periods of facts about track that it meets; see `CompiledRailway.of`."""
 
 
 class RunOrigin(NamedTuple):
@@ -46,8 +52,9 @@ class RunOrigin(NamedTuple):
 class CompiledRailway:
     """The inputs, and the routes, runs and tables that they compile to. It does not change.
 
-    With `allow_orphan_facts`, a fact may be about something that this railway does not have, as
-    happens when one set of facts serves several versions of the infrastructure. `origin_of` is for
+    With `contain`, a mistake stops only what depends on it, and a fact may be about something that
+    this railway does not have, as when one set of facts serves several versions of the
+    infrastructure. `margin` is how late a train may be. `origin_of` is for
     a timetable that is pieced together from revisions, whose runs need not share their stock.
     """
 
@@ -58,7 +65,8 @@ class CompiledRailway:
         *,
         rules: Catalogue | None = None,
         facts: Iterable[Fact] = (),
-        allow_orphan_facts: bool = False,
+        contain: bool = False,
+        margin: timedelta | None = None,
         origin_of: Callable[[Run], RunOrigin] | None = None,
     ) -> None:
         self._origin_of = origin_of
@@ -67,12 +75,12 @@ class CompiledRailway:
         self.catalogue = catalogue = compiled_catalogue(rules)
         self.facts = tuple(facts)
         ids = ids_in(network, timetable)
-        given = Facts(self.facts, catalogue.vocabulary, ids, may_be_absent=allow_orphan_facts)
-        topology = Topology(network.tracks, network.switches)
-        self.tracks = Tracks(network.tracks, catalogue.names["track"], catalogue.vocabulary, given)
-        self.routes = Routes(network, topology, self.tracks, given)
+        self._facts = given = Facts(self.facts, catalogue.vocabulary, ids, contain=contain)
+        self.troubles = given.troubles
+        self._margin = timedelta(seconds=Settings().lateness_margin_s) if margin is None else margin
+        self._topology = topology = Topology(network.tracks, network.switches)
+        self._lay(given)
         self.slopes = Slopes(network.tracks)
-        self.profiles = Profiles(network.tracks)
 
         self.digests = (network_digest(network), given.digest, rules.digest)
         self.unusable = [(run.train, run.reason) for run in timetable.unread]
@@ -81,6 +89,42 @@ class CompiledRailway:
         self.phases: list[Formation] = []
         self._add_runs(PlaceIndex(network, topology, self.tracks.index), given)
 
+        self._load()
+        self._by_periods: dict[InForce, CompiledRailway] = {UNDATED: self}
+        self.has_dated_facts = bool(given.dated)
+        self._check_dated_facts()
+
+    def of(self, compiled_run: CompiledRun) -> "CompiledRailway":
+        """The railway as this run finds it, with the facts for its days.
+
+        The runs are the same in each. Only in its own may a run be routed, timed or judged.
+        """
+        if (found := self._by_periods.get(compiled_run.in_force)) is None:
+            found = copy(self)
+            found._lay(self._facts.on(compiled_run.in_force))  # noqa: SLF001
+            found._load()  # noqa: SLF001
+            found = self._by_periods.setdefault(compiled_run.in_force, found)
+        return found
+
+    def _check_dated_facts(self) -> None:
+        """Report at once the mistakes in facts that only `of` would meet."""
+        dated = self._facts.dated
+        named = {name for kind, name in dated if kind == "track"}
+        tracks = [track for track in self.network.tracks if track.id in named]
+        routes = [it for it in self.network.routes if ("route", it.id) in dated] if dated else []
+        for in_force in dict.fromkeys(it.in_force for it in self.runs if it.in_force):
+            facts = self._facts.on(in_force)
+            Tracks(tracks, self.catalogue, facts)
+            for route in routes:
+                is_equipped(route, facts)
+
+    def _lay(self, facts: Facts) -> None:
+        self.tracks = Tracks(self.network.tracks, self.catalogue, facts)
+        self.routes = Routes(self.network, self._topology, self.tracks, facts)
+        self.profiles = Profiles(self.tracks.tracks)
+
+    def _load(self) -> None:
+        catalogue = self.catalogue
         origins = (place for it in self.runs for place in it.course.checkpoints[0].places)
         longest_mm = max((it.length_mm or 1 for it in self.phases), default=1)
         reversing = (it.course.checkpoints for it in self.runs if it.course.reverses)
@@ -95,9 +139,14 @@ class CompiledRailway:
         routes = self.routes
         self.kernel = _kernel.Railway(routes.routes, routes.links, runs, pairs)
 
+    def __copy__(self) -> Self:
+        alike = object.__new__(type(self))
+        vars(alike).update(vars(self))
+        return alike
+
     def __reduce__(self) -> tuple[Any, ...]:
         compile_again = partial(
-            CompiledRailway, rules=self.rules, facts=self.facts, allow_orphan_facts=True
+            CompiledRailway, rules=self.rules, facts=self.facts, contain=True, margin=self._margin
         )
         return compile_again, (self.network, self.timetable)
 
@@ -106,6 +155,7 @@ class CompiledRailway:
         stocks = {stock.id: stock for stock in timetable.rolling_stock}
         stock_digests = {name: digest(stock) for name, stock in stocks.items()}
         units = {unit.id: unit for unit in self.network.traction_units}
+        of_track = facts.periods(it for it in facts.dated if it[0] != "train")
         problems = Problems()
         for run in self._unambiguous_runs():
             origin = (
@@ -119,11 +169,34 @@ class CompiledRailway:
             except InputError as error:
                 self.unusable.append((run.train, str(error)))
                 continue
-            with problems.at():
-                phases = [with_facts(phase, run.train, facts) for phase in phases]
-            basis = compiled.Basis(*origin.basis, *self.digests)
-            self._add_run(run, course, phases, run.zone or timetable.zone, basis)
+            basis, zone = compiled.Basis(*origin.basis, *self.digests), run.zone or timetable.zone
+            for part, of_train, in_force in self._by_days(run, zone, phases, of_track):
+                with problems.at():
+                    view = facts.on(of_train) if of_train else facts
+                    try:
+                        described = [
+                            with_facts(phase, run.train, view, self.catalogue) for phase in phases
+                        ]
+                    except InputError as error:
+                        self.troubles.report("misfit", error)
+                        self.unusable.append((run.train, str(error)))
+                    else:
+                        self._add_run(part, course, described, zone, basis, in_force)
         problems.raise_any()
+
+    def _by_days(
+        self, run: Run, zone: str, phases: Sequence[Formation], of_track: set[Period]
+    ) -> list[tuple[Run, InForce, InForce]]:
+        """The run in parts, with the periods in force for its train and for the track."""
+        names = {run.train, *(phase.stock.id for phase in phases if phase.stock)}
+        of_train = self._facts.periods(("train", name) for name in names)
+        if not of_train and not of_track:
+            return [(run, UNDATED, UNDATED)]
+        groups = days_by_facts(run, zone, self._margin, of_train, of_track)
+        return [
+            (run if len(groups) == 1 else run.model_copy(update={"days": on_dates(days)}), *periods)
+            for periods, days in groups.items()
+        ]
 
     def _add_run(
         self,
@@ -132,6 +205,7 @@ class CompiledRailway:
         phases: list[Formation],
         zone: str,
         basis: compiled.Basis,
+        in_force: InForce,
     ) -> None:
         rows = tuple(
             compiled.Phase(
@@ -145,7 +219,7 @@ class CompiledRailway:
         ready = compiled.Run(
             run.train, days_of(run.days), zone, basis, course.checkpoints, rows, run.speed_tag
         )
-        compiled_run = CompiledRun(len(self.runs), run, course, phases, ready)
+        compiled_run = CompiledRun(len(self.runs), run, course, phases, ready, in_force)
         self.phases += phases
         self.runs.append(compiled_run)
         self.by_train[run.train].append(compiled_run)

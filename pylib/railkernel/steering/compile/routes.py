@@ -25,7 +25,10 @@ _Node = tuple[Point, str | None]
 
 
 class Routes:
-    """The compiled routes, their equipment, and the `links` that say which may follow which."""
+    """The compiled routes, their equipment, and the `links` that say which may follow which.
+
+    `blocked` says, by id, why a route is not set automatically whatever its equipment.
+    """
 
     def __init__(self, network: Network, topology: Topology, tracks: Tracks, facts: Facts) -> None:
         self._topology, self._tracks, self._given = topology, tracks, network.routes
@@ -33,6 +36,7 @@ class Routes:
         self.index = {route.id: index for index, route in enumerate(network.routes)}
         self._near_reversals: set[int] = set()
         self.equipped: list[bool | None] = []
+        self.blocked: dict[str, str] = {}
         self.routes: list[Route] = []
         areas = {area.id: area for area in network.control_areas}
         starts: dict[_Node, int] = {}
@@ -40,7 +44,9 @@ class Routes:
         problems = Problems()
         for route in network.routes:
             with problems.at():
-                self.equipped.append(_equipped(route, facts))
+                self.equipped.append(is_equipped(route, facts))
+                if cause := _blocked(route, tracks, facts):
+                    self.blocked[route.id] = cause
                 area = areas[route.control_area] if route.control_area else WHOLE_NETWORK
                 stretches = [tracks.stretches(it.track, it.from_mm, it.to_mm) for it in route.path]
                 compiled = Route(
@@ -49,7 +55,7 @@ class Routes:
                     ends.setdefault((end_of(route.path[-1]), route.exit), len(ends)),
                     area.id,
                     area.version,
-                    equipped=self.equipped[-1] is True,
+                    equipped=self.equipped[-1] is True and not cause,
                     stretches=tuple(stretch for part in stretches for stretch in part),
                     rear=(),
                     points=tuple(_points(route, topology)),
@@ -141,14 +147,30 @@ def _points(route: signalling.Route, topology: Topology) -> Iterator[Points]:
         along_mm += span.length_mm
 
 
-def _equipped(route: signalling.Route, facts: Facts) -> bool | None:
+def is_equipped(route: signalling.Route, facts: Facts) -> bool | None:
+    """Whether automatic route setting can set a route; `None` if that is unknown."""
     row: dict[str, Typed] = {EQUIPPED.name: None if route.equipped is None else int(route.equipped)}
-    apply_facts(row, facts.about("route", route.id), f"route {route.id}")
+    if apply_facts(row, facts.about("route", route.id), f"route {route.id}", facts.troubles):
+        return None
     if any(it.attributes for it in route.unread_fields):
         withhold(row, frozenset([EQUIPPED.name]), facts.about("route", route.id))
     facts.fill_in("route", row)
+    if any(it.value == 0 for it in facts.restrictions("route", route.id)):
+        return False
     value = row.get(EQUIPPED.name)
     return None if value is None else value == 1
+
+
+def _blocked(route: signalling.Route, tracks: Tracks, facts: Facts) -> str | None:
+    """Why the inputs on this route are in doubt, if they are."""
+    for typed in facts.restrictions("route", route.id):
+        if typed.value is None:
+            cause = None if typed.fact.file else typed.fact.place
+            return cause or "a restriction leaves open whether it may be set"
+    for span in route.path if tracks.blocked else ():
+        if cause := tracks.blocked.get(span.track):
+            return f"track {span.track}: {cause}"
+    return facts.troubles.blocked.get(("route", route.id))
 
 
 def _links(topology: Topology, ends: dict[_Node, int], starts: dict[_Node, int]) -> list[list[int]]:

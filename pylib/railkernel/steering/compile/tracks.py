@@ -6,13 +6,14 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from railkernel.criteria.attributes import Vocabulary
+from railkernel.criteria.compiled import CompiledCatalogue
 from railkernel.criteria.tables import Table, encode
-from railkernel.errors import Problems, input_error
+from railkernel.errors import InputError, Problems, input_error, located
 from railkernel.model.geometry import SIGN
-from railkernel.model.track import Track
+from railkernel.model.track import SpeedLimit, Track
 from railkernel.reference.criteria.expression import Typed
 from railkernel.reference.steering.compiled import BLANK_TRACK, Stretch
-from railkernel.steering.compile.facts import Facts, TypedFact, apply_facts
+from railkernel.steering.compile.facts import SPEED_LIMIT, Facts, TypedFact, apply_facts
 from railkernel.steering.compile.unread import in_doubt, withhold
 
 
@@ -23,21 +24,38 @@ class Profile(NamedTuple):
     rows: list[int]
 
 
-class Tracks:
-    """The track table, with one row for each distinct combination of the attributes in `names`."""
+class _Placed(NamedTuple):
+    """A fact, and the part of its track that it is about."""
 
-    def __init__(
-        self, tracks: Sequence[Track], names: Sequence[str], vocabulary: Vocabulary, facts: Facts
-    ) -> None:
-        self.tracks = tracks
+    typed: TypedFact
+    from_mm: int
+    to_mm: int
+
+
+class Tracks:
+    """The track table, with one row for each distinct combination of what the criteria read.
+
+    Values are read with `vocabulary`, if that is not the catalogue's own.
+
+    Attributes:
+        tracks: The tracks, with the speed restrictions among their speed limits.
+        blocked: By id, why no route over a track may be set automatically.
+    """
+
+    def __init__(self, tracks: Sequence[Track], catalogue: CompiledCatalogue, facts: Facts, vocabulary: Vocabulary | None = None) -> None:
         self.index = {track.id: index for index, track in enumerate(tracks)}
-        self._names, self._vocabulary, self._facts = names, vocabulary, facts
-        self._rows: dict[tuple[Typed, ...], int] = {(None,) * len(names): BLANK_TRACK}
+        self._names, self._vocabulary = catalogue.names["track"], vocabulary or catalogue.vocabulary
+        self._strictness, self._facts, self._troubles = catalogue.strictness, facts, facts.troubles
+        self._rows: dict[tuple[Typed, ...], int] = {(None,) * len(self._names): BLANK_TRACK}
         self._profiles: list[dict[int, Profile]] = []
+        self.tracks: list[Track] = []
+        self.blocked = {
+            name: cause for (kind, name), cause in facts.troubles.blocked.items() if kind == "track"
+        }
         problems = Problems()
         for track in tracks:
             with problems.at(f"track {track.id}"):
-                self._profiles.append(self._both_ways(track))
+                self._add(track)
         problems.raise_any()
         self._values = list(self._rows)
 
@@ -90,23 +108,76 @@ class Tracks:
                 yield begin_mm, cut_mm
                 begin_mm = None
 
-    def _both_ways(self, track: Track) -> dict[int, Profile]:
-        facts = self._facts.about("track", track.id)
-        up = self._profile(track, facts, 1)
-        is_directed = (
-            any(it.direction for it in track.ranges)
-            or any(it.direction for it in track.unread_fields)
-            or any(it.fact.direction for it in facts)
-        )
-        return {1: up, -1: self._profile(track, facts, -1) if is_directed else up}
-
-    def _profile(self, track: Track, facts: Sequence[TypedFact], direction: int) -> Profile:
-        ranges = [it for it in track.ranges if SIGN[it.direction] in (0, direction)]
-        extents = [
-            (it, *_extent(it, track)) for it in facts if SIGN[it.fact.direction] in (0, direction)
+    def _add(self, track: Track) -> None:
+        facts = self._placed(track, self._facts.about("track", track.id))
+        restrictions = self._placed(track, self._facts.restrictions("track", track.id))
+        directions = [
+            *(it.direction for it in track.ranges),
+            *(it.direction for it in track.unread_fields),
+            *(it.typed.fact.direction for it in (*facts, *restrictions)),
         ]
+        try:
+            up = self._profile(track, facts, restrictions, 1)
+            down = self._profile(track, facts, restrictions, -1) if any(directions) else up
+        except InputError as error:
+            if not self._troubles.are_contained:
+                raise
+            self._troubles.report("unreadable", located(error, place=f"track {track.id}"))
+            self.blocked[track.id] = f"its attributes cannot be read: {error}"
+            up = down = Profile([0, track.length_mm], [BLANK_TRACK])
+        self._profiles.append({1: up, -1: down})
+        self.tracks.append(self._slowed(track, [*facts, *restrictions]))
+
+    def _placed(self, track: Track, facts: Sequence[TypedFact]) -> list[_Placed]:
+        """The facts with their ranges. One that is off the track blocks all of it."""
+        placed = []
+        for typed in facts:
+            from_mm, to_mm = typed.fact.from_mm or 0, typed.fact.to_mm or track.length_mm
+            if from_mm < to_mm <= track.length_mm:
+                placed.append(_Placed(typed, from_mm, to_mm))
+                continue
+            message = f"the range is off track {track.id} of {track.length_mm} mm"
+            error = typed.complaint("off-track", message)
+            self._troubles.report("other" if typed.fact.restriction else "misfit", error)
+            self.blocked[track.id] = f"a fact on {typed.attribute.name} lies beyond its end"
+        return placed
+
+    def _slowed(self, track: Track, facts: Sequence[_Placed]) -> Track:
+        limits = []
+        for typed, from_mm, to_mm in facts:
+            if typed.is_speed and isinstance(typed.value, int):
+                speed_kmh = min(max(typed.value / 1000, 1), 1000)
+                direction = typed.fact.direction
+                limits.append(
+                    SpeedLimit(
+                        from_mm=from_mm, to_mm=to_mm, direction=direction, speed_kmh=speed_kmh
+                    )
+                )
+            elif typed.attribute is SPEED_LIMIT:
+                self.blocked[track.id] = "the speed of a restriction on it is unknown"
+        if not limits:
+            return track
+        return track.model_copy(update={"speed_limits": (*track.speed_limits, *limits)})
+
+    def _restrict(self, row: dict[str, Typed], restrictions: Sequence[TypedFact]) -> None:
+        for name in {it.attribute.name for it in restrictions}.intersection(self._names):
+            values = (it.value for it in restrictions if it.attribute.name == name)
+            row[name] = self._strictness.strictest(name, [row.get(name), *values])
+
+    def _profile(
+        self,
+        track: Track,
+        facts: Sequence[_Placed],
+        restrictions: Sequence[_Placed],
+        direction: int,
+    ) -> Profile:
+        ranges = [it for it in track.ranges if SIGN[it.direction] in (0, direction)]
+        facts, restrictions = (
+            [it for it in placed if SIGN[it.typed.fact.direction] in (0, direction)]
+            for placed in (facts, restrictions)
+        )
         ends_mm = [end for it in ranges for end in (it.from_mm, it.to_mm)]
-        facts_mm = [end for _, from_mm, to_mm in extents for end in (from_mm, to_mm)]
+        facts_mm = [end for it in (*facts, *restrictions) for end in (it.from_mm, it.to_mm)]
         unread = [
             (field, field.from_mm, field.to_mm or track.length_mm)
             for field in track.unread_fields
@@ -117,18 +188,16 @@ class Tracks:
         position = {cut_mm: index for index, cut_mm in enumerate(cuts_mm)}
 
         ranged: list[dict[str, Typed]] = [{} for _ in cuts_mm[1:]]
+        doubted: dict[int, frozenset[str]] = {}
         for extent in ranges:
             values = self._vocabulary.read_row("track", extent.attributes)
             for index in range(position[extent.from_mm], position[extent.to_mm]):
                 for name, value in values.items():
                     if ranged[index].setdefault(name, value) != value:
                         message = f"two ranges give different {name} at {cuts_mm[index]} mm"
-                        raise input_error("contradiction", message)
-        covering: list[list[TypedFact]] = [[] for _ in ranged]
-        for typed, from_mm, to_mm in extents:
-            for index in range(position[from_mm], position[to_mm]):
-                covering[index].append(typed)
-        doubted: dict[int, frozenset[str]] = {}
+                        self._troubles.report("other", input_error("contradiction", message))
+                        doubted[cuts_mm[index]] = doubted.get(cuts_mm[index], frozenset()) | {name}
+        covering, restricting = (_by_cut(placed, position) for placed in (facts, restrictions))
         for field, from_mm, to_mm in unread:
             names = in_doubt([field], "track", self._vocabulary)
             for cut_mm in cuts_mm[position[from_mm] : position[to_mm]]:
@@ -136,12 +205,16 @@ class Tracks:
 
         whole = self._vocabulary.read_row("track", track.attributes)
         profile = Profile([], [])
-        for cut_mm, values, applying in zip(cuts_mm, ranged, covering, strict=False):
-            values = whole | values
-            apply_facts(values, applying, f"track {track.id} at {cut_mm} mm")
+        for index, (cut_mm, values) in enumerate(zip(cuts_mm, ranged, strict=False)):
+            values, applying = whole | values, covering.get(index, [])
+            owner = f"track {track.id} at {cut_mm} mm"
+            contested = apply_facts(values, applying, owner, self._troubles)
             if cut_mm in doubted:
                 withhold(values, doubted[cut_mm], applying)
             self._facts.fill_in("track", values)
+            values.update(dict.fromkeys(contested))
+            if index in restricting:
+                self._restrict(values, restricting[index])
             row = self._rows.setdefault(tuple(map(values.get, self._names)), len(self._rows))
             if profile.rows[-1:] != [row]:
                 profile.cuts_mm.append(cut_mm)
@@ -150,9 +223,10 @@ class Tracks:
         return profile
 
 
-def _extent(typed: TypedFact, track: Track) -> tuple[int, int]:
-    from_mm, to_mm = typed.fact.from_mm or 0, typed.fact.to_mm or track.length_mm
-    if not from_mm < to_mm <= track.length_mm:
-        message = f"the range is off track {track.id} of {track.length_mm} mm"
-        raise typed.complaint("off-track", message)
-    return from_mm, to_mm
+def _by_cut(placed: Sequence[_Placed], position: dict[int, int]) -> dict[int, list[TypedFact]]:
+    """The facts that hold from each cut to the next."""
+    covering: dict[int, list[TypedFact]] = {}
+    for typed, from_mm, to_mm in placed:
+        for index in range(position[from_mm], position[to_mm]):
+            covering.setdefault(index, []).append(typed)
+    return covering

@@ -8,7 +8,7 @@ from railkernel.reference.criteria.expression import Typed
 from railkernel.reference.criteria.words import Code
 
 Row = dict[str, Typed]
-_ELECTRIC = frozenset({Code.of("electric")})
+ELECTRIC = frozenset({Code.of("electric")})
 
 
 def hauled_by(units: Sequence[Row], given: Row) -> Row:
@@ -18,8 +18,8 @@ def hauled_by(units: Sequence[Row], given: Row) -> Row:
     """
     derived: Row = {"train.protection": _shared(units, "train.protection")}
     kinds = [unit.get("train.traction") for unit in units]
-    if electric := [unit for unit, kind in zip(units, kinds, strict=True) if kind == _ELECTRIC]:
-        derived["train.traction"] = _ELECTRIC
+    if electric := [unit for unit, kind in zip(units, kinds, strict=True) if kind == ELECTRIC]:
+        derived["train.traction"] = ELECTRIC
         systems = None if None in kinds else _shared(electric, "train.power_systems")
         derived["train.power_systems"] = systems
     elif len(set(kinds)) == 1:

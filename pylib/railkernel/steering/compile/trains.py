@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 from railkernel.criteria.attributes import Vocabulary
+from railkernel.criteria.compiled import CompiledCatalogue
 from railkernel.criteria.tables import Column, Table, encode
 from railkernel.errors import InputError, input_error, located
 from railkernel.model.record import Value
@@ -16,8 +17,9 @@ from railkernel.reference.criteria.words import Words
 from railkernel.reference.steering.compiled import Situation
 from railkernel.steering.compile.dynamics import coupled, overridden, stated_figures
 from railkernel.steering.compile.facts import Facts, apply_facts, require_describable
-from railkernel.steering.compile.traction import hauled_by, length_alone_mm
+from railkernel.steering.compile.traction import Row, hauled_by, length_alone_mm
 from railkernel.steering.compile.unread import in_doubt, withhold
+from railkernel.steering.compile.vehicles import from_units_alone, with_units
 
 USUAL_DYNAMICS = Dynamics()
 DOUBTFUL = (
@@ -41,6 +43,8 @@ class Formation(NamedTuple):
     """The unread fields of the run, its rolling stock and its traction units."""
     doubted: frozenset[str] = frozenset()
     """The attributes that these make unknown."""
+    units: tuple[Row, ...] = ()
+    """The values of each of its traction units; none for one that the network lacks."""
 
     @property
     def length_mm(self) -> int | None:
@@ -88,16 +92,19 @@ def _stated(
             raise input_error("unknown-name", f"its rolling stock {name} was not found", help=help)
         stock = stocks[name]
         values = read(stock.attributes, f"rolling stock {name}")
+        rows = tuple(
+            read(units[it].attributes, f"traction unit {it}") if it in units else {}
+            for it in stock.traction_units
+        )
         if not stock.traction_units or not all(it in units for it in stock.traction_units):
-            return Formation(number, stock, values, stock.dynamics or USUAL_DYNAMICS)
+            return Formation(number, stock, values, stock.dynamics or USUAL_DYNAMICS, units=rows)
         working = [units[it] for it in stock.traction_units]
-        rows = [read(it.attributes, f"traction unit {it.id}") for it in working]
         dynamics = coupled(stock.dynamics, [it.dynamics for it in working], USUAL_DYNAMICS)
         # A timetable may give the mass of the whole train without that of the load.
         if isinstance(kg := values.get("train.mass"), int) and kg > (dynamics.mass_kg or kg):
             dynamics = dynamics.model_copy(update={"mass_kg": kg})
         length_mm = length_alone_mm(rows, values)
-        return Formation(number, stock, hauled_by(rows, values), dynamics, length_mm)
+        return Formation(number, stock, hauled_by(rows, values), dynamics, length_mm, units=rows)
 
     current = fresh(run.train, run.rolling_stock or (run.train if run.train in stocks else None))
     current = current._replace(
@@ -116,23 +123,41 @@ def _stated(
             dynamics = current.dynamics
             if change.dynamics:
                 dynamics = dynamics.model_copy(update=stated_figures(change.dynamics))
-            current = Formation(number, current.stock, values, dynamics, length_mm)
+            current = current._replace(
+                number=number, values=values, dynamics=dynamics, inferred_length_mm=length_mm
+            )
             yield current
 
 
-def with_facts(formation: Formation, train: str, facts: Facts) -> Formation:
+def with_facts(
+    formation: Formation, train: str, facts: Facts, catalogue: CompiledCatalogue
+) -> Formation:
     """The formation with the facts about its train and rolling stock applied."""
     values = dict(formation.values)
     stock = formation.stock.id if formation.stock else train
     of_stock = facts.about("train", stock) if stock != train else []
     named = [*of_stock, *facts.about("train", train)]
+    for name in (train, stock):
+        if cause := facts.troubles.blocked.get(("train", name)):
+            raise input_error("bad-value", f"{name}: {cause}")
     apply_facts(values, named, f"train {train}")
-    if formation.inferred_length_mm and values.get("train.mass") == formation.values["train.mass"]:
+    is_light = (
+        bool(formation.inferred_length_mm)
+        and values.get("train.mass") == formation.values["train.mass"]
+    )
+    if is_light:
         values.setdefault("train.length", formation.inferred_length_mm)
+    if formation.units:
+        values = from_units_alone(formation.units, is_light, catalogue.strictness) | values
     if formation.doubted:
         withhold(values, formation.doubted, named)
     facts.fill_in("train", values)
-    return formation._replace(values=values | {"train.number": Words.of(formation.number)})
+    if formation.units:
+        overridden = {typed.attribute.name for typed in named if typed.fact.override}
+        values = with_units(values, formation.units, overridden, catalogue.strictness)
+    vocabulary = catalogue.vocabulary
+    number = vocabulary.attributes["train.number"].understood(Words.of(formation.number))
+    return formation._replace(values=vocabulary.completed(values) | {"train.number": number})
 
 
 def train_table(phases: Sequence[Formation], names: Sequence[str]) -> Table:

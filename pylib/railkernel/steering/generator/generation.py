@@ -66,7 +66,7 @@ def propose_plans(
     proposals = []
     routings = search_routes(railway, settings, threads or 0, runs)
     for done, (compiled_run, chain, unreached) in enumerate(routings, start=1):
-        outcome = _draft(railway, compiled_run, chain, unreached, settings, engine)
+        outcome = _draft(railway.of(compiled_run), compiled_run, chain, unreached, settings, engine)
         if isinstance(outcome, Draft):
             proposals.append(writer.proposal(outcome))
             merges.add(compiled_run.compiled, outcome.routes, outcome.departures_s)

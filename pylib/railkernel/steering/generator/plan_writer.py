@@ -15,6 +15,7 @@ from railkernel.model.timetable import wanted_days
 from railkernel.reference.criteria.evaluation import Evidence
 from railkernel.reference.steering.compiled import Route
 from railkernel.reference.steering.marking import is_automatic
+from railkernel.steering.compile.dated import InForce
 from railkernel.steering.compile.profiles import route_length_mm
 from railkernel.steering.compile.railway import CompiledRailway
 from railkernel.steering.generator.draft import Draft
@@ -44,7 +45,7 @@ class PlanWriter:
             SectionSettings(railway, settings),
             merges,
         )
-        self._assessed: dict[tuple[str, int, bool, tuple[Finding, ...]], Assessment] = {}
+        self._assessed: dict[tuple[str, int, bool, tuple[Finding, ...], InForce], Assessment] = {}
 
     def proposal(self, draft: Draft) -> Proposal:
         """The draft as a proposal, whose plan may be read once all merges are sorted."""
@@ -78,23 +79,30 @@ class PlanWriter:
         )
 
     def _assess(self, draft: Draft) -> tuple[Assessment, ...]:
-        run = draft.compiled_run.compiled
+        run, railway = draft.compiled_run.compiled, self._railway.of(draft.compiled_run)
         doubtful = [index for index, verdict in enumerate(draft.verdicts) if verdict != Truth.TRUE]
-        found = section_findings(self._railway, run, draft.routes, doubtful)
+        found = section_findings(railway, run, draft.routes, doubtful)
         assessments = []
         for index, (route, verdict) in enumerate(zip(draft.routes, draft.verdicts, strict=True)):
             kept = self._settings.of(run.train, route.id).get("manual", False)
             findings = tuple(found.get(index, ()))
-            key = route.id, verdict, kept, findings
+            key = route.id, verdict, kept, findings, draft.compiled_run.in_force
             if (known := self._assessed.get(key)) is None:
-                known = self._assessed[key] = self._assessment(route, verdict, kept, findings)
+                known = self._assessed[key] = self._assessment(
+                    railway, route, verdict, kept, findings
+                )
             assessments.append(known)
         return tuple(assessments)
 
     def _assessment(
-        self, route: Route, verdict: int, kept: bool, findings: tuple[Finding, ...]
+        self,
+        railway: CompiledRailway,
+        route: Route,
+        verdict: int,
+        kept: bool,
+        findings: tuple[Finding, ...],
     ) -> Assessment:
-        equipment = equipment_findings(self._railway, route.id)
+        equipment = equipment_findings(railway, route.id)
         verdicts = {TRUTHS[verdict], *(finding.verdict for finding in equipment)}
         return Assessment(
             route.id,

@@ -30,6 +30,11 @@ def search_routes(
     wanted = railway.runs if only is None else only
     for first in range(0, len(wanted), _RUNS_PER_SEARCH):
         runs = wanted[first : first + _RUNS_PER_SEARCH]
-        found = railway.kernel.search([run.position for run in runs], detour_mm, threads)
-        for run, (chain, unreached) in zip(runs, found, strict=True):
-            yield Routing(run, chain, unreached)
+        found: dict[int, tuple[list[int], int]] = {}
+        for in_force in dict.fromkeys(run.in_force for run in runs):
+            alike = [run for run in runs if run.in_force == in_force]
+            positions = [run.position for run in alike]
+            outcomes = railway.of(alike[0]).kernel.search(positions, detour_mm, threads)
+            found |= dict(zip(positions, outcomes, strict=True))
+        for run in runs:
+            yield Routing(run, *found[run.position])

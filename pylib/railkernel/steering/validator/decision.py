@@ -162,6 +162,40 @@ def _validate(
     railway: CompiledRailway, plans: Sequence[Plan], engine: Engine, threads: int
 ) -> list[Decision]:
     claims = [claims_of(plan) for plan in plans]
+    if not railway.has_dated_facts:
+        return _decide(railway, claims, engine, threads)
+    decisions = []
+    for plan in claims:
+        parts = [_decide(found, [part], engine, 1)[0] for found, part in _by_days(railway, plan)]
+        reasons = dict.fromkeys(reason for part in parts for reason in part.reasons)
+        decisions.append(Decision(plan.train, all(parts), tuple(reasons)))
+    return decisions
+
+
+def _by_days(
+    railway: CompiledRailway, plan: compiled.Plan
+) -> list[tuple[CompiledRailway, compiled.Plan]]:
+    """A plan in parts whose days have the same facts, each with the railway of those days."""
+    first = railway.run_on(plan.train, plan.days)
+    left, parts = set(compiled.day_numbers(plan.days)), []
+    for compiled_run in railway.by_train.get(plan.train, ()):
+        days = left & compiled.day_numbers(compiled_run.compiled.days)
+        if days and first and compiled_run.compiled.basis == first.compiled.basis:
+            parts.append((railway.of(compiled_run), _on_days(plan, days)))
+            left -= days
+    # What is left over is rejected, for its days or for its basis.
+    return [*parts, (railway, _on_days(plan, left))] if left or not parts else parts
+
+
+def _on_days(plan: compiled.Plan, days: set[int]) -> compiled.Plan:
+    first, mask = plan.days
+    digits = ("1" if first + index in days else "0" for index in range(len(mask)))
+    return plan._replace(days=compiled.Days(first, "".join(digits)))
+
+
+def _decide(
+    railway: CompiledRailway, claims: Sequence[compiled.Plan], engine: Engine, threads: int
+) -> list[Decision]:
     faults = decide(
         engine,
         partial(railway.kernel.validate, claims, threads),
@@ -184,10 +218,14 @@ def _decision(railway: CompiledRailway, plan: compiled.Plan, faults: Faults) -> 
 
 def slowed(railway: CompiledRailway, plan: Plan) -> Plan:
     """The plan, with each speed lowered to what its train and this railway allow."""
-    claims = claims_of(plan)
-    if (compiled_run := railway.run_on(plan.train, claims.days)) is None:
+    allowed = [
+        allowed_speeds_kmh(compiled_run, _routes(found, part))
+        for found, part in _by_days(railway, claims_of(plan))
+        if (compiled_run := found.run_on(part.train, part.days))
+    ]
+    if not allowed:
         return plan
-    tops_kmh = iter(allowed_speeds_kmh(compiled_run, _routes(railway, claims)))
+    tops_kmh = map(min, zip(*allowed, strict=True))
     areas = []
     for area in plan.areas:
         sections = tuple(

@@ -4,7 +4,7 @@ from collections.abc import Collection, Iterable, Sequence
 from dataclasses import replace
 
 from railkernel.criteria.findings import Finding, Place
-from railkernel.criteria.language.statements import CLEAR_OF_POINTS, ROUTE_EQUIPPED
+from railkernel.criteria.language.statements import CLEAR_OF_POINTS, INPUTS_USABLE, ROUTE_EQUIPPED
 from railkernel.criteria.language.units import quantity_text
 from railkernel.criteria.truth import Truth
 from railkernel.model.record import NOT_APPLICABLE
@@ -102,6 +102,8 @@ def _not_clear(railway: CompiledRailway, journey: Journey, fouling: Fouling) -> 
 
 def equipment_findings(railway: CompiledRailway, route: str) -> list[Finding]:
     """A finding if the route is not known to be equipped for automatic setting."""
+    if cause := railway.routes.blocked.get(route):
+        return [Finding(INPUTS_USABLE, Truth.UNKNOWN, (("cause", cause),))]
     equipped = railway.routes.equipped[railway.routes.index[route]]
     if equipped is None:
         return [Finding(ROUTE_EQUIPPED, Truth.UNKNOWN, missing=(EQUIPPED.name,))]

@@ -1,0 +1,78 @@
+"""A formation has the worst of its vehicles' values, for every attribute that any states."""
+
+from collections.abc import Callable, Collection, Sequence
+from typing import Any
+
+from railkernel.criteria.strictness import Strictness
+from railkernel.reference.criteria.expression import Typed
+from railkernel.reference.criteria.words import Code
+from railkernel.steering.compile.traction import ELECTRIC, Row
+
+_SEVERAL = frozenset({Code.of("several")})
+"""The oversize code of a train whose vehicles have different ones."""
+_SUMMED = ("train.length", "train.mass")
+_OF_UNITS_ALONE = ("train.classes", "train.protection")
+"""What traction units haul has no bearing on these."""
+_ANY = ("tilting", "open_car_carriers", "exceptional", "exceptional_consignment")
+_FLAGS = tuple(f"train.{name}" for name in (*_ANY, "freight", "carries_passengers"))
+_WORST: dict[str, Callable[..., Any]] = {
+    **dict.fromkeys((*_FLAGS, *_SUMMED), max),
+    "train.axle_load": max,
+    "train.mass_per_metre": max,
+    "train.min_platform_height": max,
+    "train.max_platform_height": min,
+    "train.classes": frozenset.union,
+    "train.coach_types": frozenset.union,
+    "train.couplers": frozenset.union,
+    "train.track_gauges": frozenset.intersection,
+    "train.power_systems": frozenset.intersection,
+    "train.protection": frozenset.intersection,
+}
+
+
+def from_units_alone(units: Sequence[Row], is_light: bool, strictness: Strictness) -> Row:
+    """What follows for a train from its traction units, where nothing else describes it."""
+    stated_by_all = set.intersection(
+        *({name for name in it if it[name] is not None} for it in units)
+    )
+    names = stated_by_all if is_light else stated_by_all.intersection(_OF_UNITS_ALONE)
+    return {
+        name: _worst(name, _of_units(name, units), strictness)
+        for name in names
+        if name != "train.power_systems"
+    }
+
+
+def with_units(
+    train: Row, units: Sequence[Row], overridden: Collection[str], strictness: Strictness
+) -> Row:
+    """A train's values, each made as bad as that of any of its traction units."""
+    worst = dict(train)
+    for name in {name for unit in units for name in unit}.difference(overridden):
+        if values := _of_units(name, units):
+            worst[name] = _worst(name, [train.get(name), *values], strictness)
+    return worst
+
+
+def _of_units(name: str, units: Sequence[Row]) -> list[Any]:
+    """The values that the units state; for length and mass, their sum."""
+    if name == "train.power_systems":
+        # A unit that has power of its own does not need the line's.
+        units = [unit for unit in units if unit.get("train.traction") in (None, ELECTRIC)]
+    values: list[Any] = [unit[name] for unit in units if unit.get(name) is not None]
+    return [sum(values)] if values and name in _SUMMED else values
+
+
+def _worst(name: str, values: Sequence[Typed], strictness: Strictness) -> Typed:
+    if name == "train.traction" and ELECTRIC in values:
+        return ELECTRIC
+    if name == "train.oversize_code" and (
+        codes := [it for it in values if isinstance(it, frozenset)]
+    ):
+        return codes[0] if len(set(codes)) == 1 else _SEVERAL
+    if name in _FLAGS and 1 in values:
+        return 1
+    if name not in _WORST or len(set(values)) == 1:
+        return strictness.strictest(name, values)
+    worst: Typed = None if None in values else _WORST[name](*values)
+    return worst

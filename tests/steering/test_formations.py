@@ -1,0 +1,67 @@
+"""A formation has the worst of its vehicles' values."""
+
+import pytest
+
+import railkernel as rk
+from tests.support.line import TRAIN, Line, fact
+
+
+def hauled(*units, **own):
+    line = Line()
+    line.network["traction_units"] = [
+        {"id": f"u{n}", "attributes": it} for n, it in enumerate(units)
+    ]
+    attributes = {name: value for name, value in (TRAIN | own).items() if value is not None}
+    names = [it["id"] for it in line.network["traction_units"]]
+    line.rolling_stock = [{"id": "RE 1", "attributes": attributes, "traction_units": names}]
+    line.run["attributes"] = {}
+    return line
+
+
+def spoilt(line):
+    return {it[1:] for it in line.findings()}
+
+
+@pytest.mark.parametrize(
+    ("unit", "criterion"),
+    [
+        ({"axle_load": "23 t"}, "line-category"),
+        ({"mass_per_metre": "8.1 t/m"}, "line-category"),
+        ({"line_category": "E4"}, "line-category"),
+        ({"track_gauges": "1520 mm"}, "track-gauge"),
+        ({"power_systems": "3 kV"}, "power-supply"),
+        ({"protection": "LZB"}, "train-protection"),
+        ({"loading_gauge": "GLOTT"}, "loading-gauge"),
+        ({"min_platform_height": "800 mm"}, "platform-height"),
+        ({"length": "330 m"}, "platform-length"),
+        ({"classes": "401"}, "carriage-order"),
+        ({"tilting": True}, "carriage-order"),
+        ({"oversize_code": "D"}, "carriage-order"),
+    ],
+)
+def test_one_vehicle_spoils_the_train_wherever_it_runs_in_it(unit, criterion):
+    for units in ((unit, {}), ({"axle_load": "10 t"}, unit)):
+        assert {name for name, _ in spoilt(hauled(*units))} == {criterion}
+
+
+def test_a_default_does_not_hide_what_a_vehicle_states_but_an_override_does():
+    line = hauled({"axle_load": "23 t"}, axle_load=None)
+    line.facts = [fact("*", "axle_load", "18 t", "train")]
+    assert spoilt(line) == {("line-category", "false")}
+    line.facts = [fact("RE 1", "axle_load", "18 t", "train", override=True)]
+    assert spoilt(line) == set()
+
+
+def test_a_traction_unit_says_nothing_of_the_wagons_unless_there_are_none():
+    unit = {"axle_load": "18 t", "mass": "80 t", "length": "20 m", "classes": "185"}
+    silent = {"axle_load": None, "length": None, "classes": None}
+    assert ("line-category", "unknown") in spoilt(hauled(unit, mass="900 t", **silent))
+    assert spoilt(hauled(unit, mass="80 t", **silent)) == set()
+
+
+def test_a_users_attribute_is_worse_the_way_that_its_criteria_say():
+    line = hauled({"radius": "200 m"}, radius="100 m")
+    line.rules = rk.Catalogue(
+        "attribute train.radius: length criterion a require train.radius < 150 m"
+    )
+    assert spoilt(line) == {("a", "false")}
