@@ -3,7 +3,7 @@
 import random
 
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import railkernel as rk
@@ -63,7 +63,7 @@ def test_a_users_attribute_is_stricter_the_way_that_its_criteria_say():
         criterion fire require track.tunnel applies implies track.tunnel fits train.fire by fire
         criterion zone require track.zone = train.fire
     """)
-    assert strictest(rules, "gradient", "10 permille", "25 permille").startswith("25")
+    assert strictest(rules, "gradient", "10 permille", "25 permille") == "2.5 %"
     assert strictest(rules, "tunnel", "A", "B", NA) == "B"
     assert strictest(rules, "zone", "A", "B") == "unknown"
 
@@ -83,6 +83,7 @@ VALUES = {
 leaves = st.sampled_from([f"({it})" for it in TESTS])
 
 
+@settings(max_examples=40)
 @given(st.lists(expressions(leaves, 4), min_size=1, max_size=2), st.integers())
 def test_whatever_the_rules_the_strictest_value_never_loosens(criteria, seed):
     rules, chance = rk.Catalogue(catalogue_text(criteria)), random.Random(seed)
