@@ -6,9 +6,9 @@ from datetime import date
 import pytest
 
 import railkernel as rk
+from railkernel.dispatch.conflicts.restrictions import closed_in
 from railkernel.formats.railway.facts import read_facts
 from railkernel.model import OperatingDays
-from railkernel.dispatch.conflicts.restrictions import closed_in
 from railkernel.model.clock import to_ms
 from railkernel.steering.railway import compiled_railway
 from tests.support.line import Line, extent, fact
@@ -93,7 +93,9 @@ def test_dispatching_knows_of_a_closure_for_certain_days():
     line.facts = facts("restriction,day", "track,AB,closed,yes,yes,2027-03-02")
     closures = list(closed_in(compiled_railway(line.railway())))
     begin_ms = to_ms("2027-03-02T00:00+01:00")
-    assert {(it.track, it.begin_ms, it.end_ms) for it in closures} == {("AB", begin_ms, begin_ms + 86_400_000)}
+    assert {(it.track, it.begin_ms, it.end_ms) for it in closures} == {
+        ("AB", begin_ms, begin_ms + 86_400_000)
+    }
 
 
 def test_a_plan_for_all_days_must_fit_each():

@@ -48,7 +48,9 @@ def closed_in(railway: CompiledRailway) -> Iterator[ClosedTrack]:
         for first, last in sorted(facts.periods([("track", track.id)])):
             then = facts.on(frozenset({((first, last), True)}))
             begin_ms = -FOREVER_MS if first == date.min else instant_ms(railway, first, timedelta())
-            end_ms = FOREVER_MS if last == date.max else instant_ms(railway, last, timedelta(days=1))
+            end_ms = (
+                FOREVER_MS if last == date.max else instant_ms(railway, last, timedelta(days=1))
+            )
             for closure in _closed(Tracks([track], rules, then, vocabulary)):
                 yield closure._replace(begin_ms=begin_ms, end_ms=end_ms)
 

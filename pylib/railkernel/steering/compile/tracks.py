@@ -42,7 +42,13 @@ class Tracks:
         blocked: By id, why no route over a track may be set automatically.
     """
 
-    def __init__(self, tracks: Sequence[Track], catalogue: CompiledCatalogue, facts: Facts, vocabulary: Vocabulary | None = None) -> None:
+    def __init__(
+        self,
+        tracks: Sequence[Track],
+        catalogue: CompiledCatalogue,
+        facts: Facts,
+        vocabulary: Vocabulary | None = None,
+    ) -> None:
         self.index = {track.id: index for index, track in enumerate(tracks)}
         self._names, self._vocabulary = catalogue.names["track"], vocabulary or catalogue.vocabulary
         self._strictness, self._facts, self._troubles = catalogue.strictness, facts, facts.troubles
