@@ -16,7 +16,7 @@ from railkernel.formats.parsing.spreadsheet import (
     read_rows,
     write_csv,
 )
-from railkernel.model.facts import Fact
+from railkernel.model.facts import EVERY, Fact
 from railkernel.steering.generator.missing import MissingFact
 
 _REQUIRED = ("object", "id", "attribute", "value")
@@ -101,18 +101,28 @@ def _with_unit(value: Cell, unit: Cell) -> str:
     return "; ".join(f"{part} {unit}" if part[-1:].isdigit() else part for part in parts)
 
 
-def write_missing(missing: Iterable[MissingFact]) -> bytes:
-    """Write the missing facts as a facts file whose values are yet to be filled in."""
+def write_missing(missing: Iterable[MissingFact], *, in_detail: bool = False) -> bytes:
+    """Write the missing facts as a facts file whose values are yet to be filled in.
+
+    Unless `in_detail`, one row with the id `*` stands for all gaps that it would fill.
+    """
 
     def offset(offset_mm: int | None) -> str | None:
         return None if offset_mm is None else quantity_text(offset_mm, "length")
 
     rows: list[tuple[object, ...]] = [
-        (*_REQUIRED, "from", "to", "direction", "sections", "expects", "version")
+        (*_REQUIRED, "from", "to", "direction", "sections", "expects", "version", "note")
     ]
-    for fact in missing:
+    for fact in sorted(missing, key=lambda fact: fact.conditional):
         kind, _, name = fact.attribute.partition(".")
-        for gap in fact.gaps:
+        notes = ["may not be needed, depending on the rows above"] if fact.conditional else []
+        gaps, owners = fact.gaps, {gap.id for gap in fact.gaps if not gap.needs_own_fact}
+        if len(owners) > 1 and not in_detail:
+            gaps = tuple(gap for gap in gaps if gap.needs_own_fact)
+            note = "; ".join([f"for {len(owners)} {kind}s, and any other that is silent", *notes])
+            rows.append((kind, EVERY, name, *[None] * 4, fact.sections, fact.expects, 1, note))
+        for gap in gaps:
             extent = (offset(gap.from_mm), offset(gap.to_mm), gap.direction)
-            rows.append((kind, gap.id, name, None, *extent, gap.sections, fact.expects, 1))
+            note = "; ".join(["* does not fill this", *notes] if gap.needs_own_fact else notes)
+            rows.append((kind, gap.id, name, None, *extent, gap.sections, fact.expects, 1, note))
     return write_csv(rows)

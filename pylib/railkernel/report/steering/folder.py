@@ -50,11 +50,16 @@ def write_folder(planning: Planning, folder: Path) -> PlanFiles:
     _list(folder, current)
     write_file(folder / "report.html", page)
 
-    template = _unfilled(folder)
-    if planning.missing:
-        write_file(template, write_missing(planning.missing))
-    else:
-        remove_file(template)
+    template, in_detail = (_unfilled(folder, it) for it in ("missing-facts", "missing-in-detail"))
+    short, long = write_missing(planning.missing), write_missing(planning.missing, in_detail=True)
+    for path, content in (
+        (template, planning.missing and short),
+        (in_detail, long != short and long),
+    ):
+        if content:
+            write_file(path, content)
+        else:
+            remove_file(path)
     files = [folder / name if name else None for name in names]
     return PlanFiles(files, folder / "report.html", template if planning.missing else None)
 
@@ -84,7 +89,7 @@ def _list(folder: Path, names: set[str]) -> None:
     write_file(folder / _INDEX, json.dumps({"version": 1, "plans": sorted(names)}).encode())
 
 
-def _unfilled(folder: Path) -> Path:
+def _unfilled(folder: Path, stem: str) -> Path:
     """A name for the facts to fill in that does not overwrite what someone has filled in."""
 
     def is_free(path: Path) -> bool:
@@ -93,5 +98,5 @@ def _unfilled(folder: Path) -> Path:
         except InputError:
             return False
 
-    names = (f"missing-facts{f'-{number}' if number > 1 else ''}.csv" for number in count(1))
+    names = (f"{stem}{f'-{number}' if number > 1 else ''}.csv" for number in count(1))
     return next(folder / name for name in names if is_free(folder / name))

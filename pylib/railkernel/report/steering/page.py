@@ -1,72 +1,43 @@
-"""The planning report: one HTML page with no script and nothing to fetch."""
+"""The planning report: one HTML page with a map, and nothing to fetch."""
 
 from collections import Counter
-from collections.abc import Callable, Iterable
-from dataclasses import replace
-from typing import Any, NamedTuple
+from collections.abc import Callable
+from typing import Any
 
-from railkernel.criteria.findings import Finding
-from railkernel.criteria.truth import Truth
 from railkernel.model.clock import clock_text
-from railkernel.model.days import OperatingDays
-from railkernel.model.plan import Steering
 from railkernel.report.common.html import render
-from railkernel.steering.generator.proposal import Assessment
-from railkernel.workflows.planning import Planned, Planning
+from railkernel.report.steering.settled import caveats, distinct_sections, settled
+from railkernel.report.steering.stretches import PlanningMap, state
+from railkernel.report.steering.trains import TrainList, urgency
+from railkernel.workflows.planning import Planning
 
-MAX_TRAINS = 500
+MAX_TRAINS = 2000
 
-
-class Cause(NamedTuple):
-    """The findings of one section that differ only in their place."""
-
-    finding: Finding
-    places: list[str]
+FILTERS: dict[str, Callable[..., Any]] = {"clock": clock_text, "state": state}
+"""What the macro in `path.html` needs."""
 
 
 def planning_page(planning: Planning) -> str:
-    """The HTML of the report."""
-    listed = most_urgent(planning.planned)
-    states = Counter(state(it) for planned in planning.planned for it in planned.proposal.sections)
-    accepted = sum(planned.decision.accepted for planned in planning.planned)
-    values = {"planning": planning, "listed": listed, "states": states, "accepted": accepted}
-    return render("planning.html", values, FILTERS)
-
-
-def state(section: Assessment) -> str:
-    """One of automatic, false, unknown, and kept: manual by the operator's choice."""
-    if section.steering is Steering.AUTOMATIC:
-        return "automatic"
-    return "kept" if section.verdict is Truth.TRUE else str(section.verdict)
-
-
-def most_urgent(planned: list[Planned]) -> list[Planned]:
-    """All plans or, if they are too many to list, those that most need attention."""
-    return planned if len(planned) <= MAX_TRAINS else sorted(planned, key=_urgency)[:MAX_TRAINS]
-
-
-def _urgency(planned: Planned) -> tuple[bool, bool, bool]:
-    states = {state(section) for section in planned.proposal.sections}
-    return planned.decision.accepted, "false" not in states, states == {"automatic"}
-
-
-def _causes(findings: Iterable[Finding]) -> list[Cause]:
-    causes: dict[Finding, list[str]] = {}
-    for finding in findings:
-        places = causes.setdefault(replace(finding, place=None), [])
-        places += [str(finding.place)] if finding.place else []
-    return [Cause(*item) for item in causes.items()]
-
-
-def days_text(days: OperatingDays) -> str:
-    """Operating days in a few words."""
-    first, *rest = days.dates()
-    return f"{len(rest) + 1} days from {first} to {rest[-1]}" if rest else str(first)
-
-
-FILTERS: dict[str, Callable[..., Any]] = {
-    "clock": clock_text,
-    "state": state,
-    "causes": _causes,
-    "days": days_text,
-}
+    """The HTML of the report. Of too many trains, it lists those that most need attention."""
+    trains, drawing = TrainList(planning), PlanningMap(planning)
+    unplanned = enumerate(planning.unplanned[:MAX_TRAINS])
+    listed = list(enumerate(sorted(planning.planned, key=urgency)[:MAX_TRAINS]))
+    rows = [trains.unplanned(f"none-{number}", train) for number, train in unplanned]
+    rows += [trains.planned(str(number), planned) for number, planned in listed]
+    states = Counter[str]()
+    for section, uses in distinct_sections(planning):
+        states[state(section)] += uses
+    values = {
+        "railway": planning.railway,
+        "notices": caveats(planning),
+        "accepted": sum(planned.decision.accepted for planned in planning.planned),
+        "total": len(planning.planned) + len(planning.unplanned),
+        "states": states,
+        "settled": settled(planning),
+        "missing": planning.missing,
+        "layers": drawing.attributes,
+        "map": drawing.data([(str(number), planned.proposal) for number, planned in listed]),
+        "rows": rows,
+        "trains": trains.data,
+    }
+    return render("planning.html", values)

@@ -4,16 +4,19 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
+from railkernel.report.steering.settled import caveats, settled
 from railkernel.steering.validator.decision import Decision
 from railkernel.workflows.planning import Planned, Planning
 
 
 def planning_json(planning: Planning, files: Sequence[Path | None]) -> dict[str, Any]:
-    """The plans, the trains without one and the missing facts; `files` has each plan's file."""
+    """The object of `plan --json`, but for its paths. `files` has each plan's file."""
     return {
         "plans": [_planned(*pair) for pair in zip(planning.planned, files, strict=True)],
         "unplanned": [train.to_dict() for train in planning.unplanned],
         "missing_facts": [fact.to_dict() for fact in planning.missing],
+        "criteria": [row._asdict() for row in settled(planning)],
+        "notes": [*planning.railway.timetable.notes, *caveats(planning)],
     }
 
 

@@ -3,20 +3,26 @@
 from collections import Counter
 
 from railkernel.criteria.truth import Truth
+from railkernel.errors import printable
 from railkernel.model.plan import Steering
 from railkernel.report.common.console import print_table
 from railkernel.report.steering.folder import PlanFiles
-from railkernel.report.steering.page import MAX_TRAINS, days_text, most_urgent
+from railkernel.report.steering.settled import caveats, settled
+from railkernel.report.steering.trains import days_text, urgency
 from railkernel.workflows.planning import Planned, Planning
 
 PLAN_HEADINGS = ("train", "plan", "automatic", "manual because")
-_MAX_MISSING = 8
+MAX_TRAINS = 500
+_MAX_MISSING, _MAX_NOTES = 8, 2
 
 
 def plan_rows(planning: Planning) -> list[tuple[str, str, str, str]]:
     """The rows of the table of trains, under `PLAN_HEADINGS`."""
     plans = Counter(it.proposal.train for it in planning.planned)
-    rows = [_row(it, plans[it.proposal.train] > 1) for it in most_urgent(planning.planned)]
+    listed = planning.planned
+    if len(listed) > MAX_TRAINS:
+        listed = sorted(listed, key=urgency)[:MAX_TRAINS]
+    rows = [_row(it, plans[it.proposal.train] > 1) for it in listed]
     rows += [
         (unplanned.train, "none", "", unplanned.reason.partition("\n")[0])
         for unplanned in planning.unplanned[:MAX_TRAINS]
@@ -25,22 +31,45 @@ def plan_rows(planning: Planning) -> list[tuple[str, str, str, str]]:
 
 
 def print_planning(planning: Planning, written: PlanFiles) -> None:
-    """Print a row for each train, the facts that block the most, and where the files are."""
+    """Print a row for each train, what is settled, the facts to supply, and where the files are."""
     rows = plan_rows(planning)
     count = len(planning.planned) + len(planning.unplanned)
     print_table(PLAN_HEADINGS, rows)
     if count > len(rows):
         print(f"and {count - len(rows)} more; --json lists all")
-    if planning.missing:
-        ranked = [(it.attribute, str(it.sections)) for it in planning.missing[:_MAX_MISSING]]
-        if more := len(planning.missing) - len(ranked):
-            ranked.append((f"and {more} more", ""))
-        print_table(("missing fact", "sections blocked"), ranked)
+    _print_settled(planning)
+    _print_missing(planning)
+    for note in (*planning.railway.timetable.notes[:_MAX_NOTES], *caveats(planning)):
+        print(printable(f"note: {note}"))
     accepted = sum(file is not None for file in written.plans)
     print(f"{accepted} of {count} plans accepted and written to {written.page.parent}")
     print(f"report: {written.page}")
     if written.missing_facts:
         print(f"facts to fill in and pass with --facts: {written.missing_facts}")
+
+
+def _print_settled(planning: Planning) -> None:
+    """Count the sections by verdict. The criteria that are true throughout share a row."""
+    rows = settled(planning)
+    holding = [row for row in rows if not row.false and not row.unknown]
+    if doubtful := [row for row in rows if row not in holding]:
+        shared = (
+            [holding[0]._replace(criterion=f"{len(holding)} others")] if holding[3:] else holding
+        )
+        table = [*shared, *doubtful] if shared is holding else [*doubtful, *shared]
+        print_table(("criterion", "true on", "false on", "unknown on sections"), table)
+
+
+def _print_missing(planning: Planning) -> None:
+    if not planning.missing:
+        return
+    needed = [fact for fact in planning.missing if not fact.conditional]
+    rows = [(it.attribute, str(it.sections)) for it in needed[:_MAX_MISSING]]
+    if more := len(needed) - len(rows):
+        rows.append((f"and {more} more", ""))
+    if later := len(planning.missing) - len(needed):
+        rows.append((f"{later} depend on the answers", ""))
+    print_table(("missing fact", "sections blocked"), rows)
 
 
 def _row(planned: Planned, is_dated: bool) -> tuple[str, str, str, str]:

@@ -1,17 +1,19 @@
 """Which facts are missing, ranked by how many sections wait for them."""
 
-from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections import Counter, defaultdict
+from collections.abc import Iterable
 from dataclasses import asdict, dataclass
 from operator import attrgetter
-from typing import Any
+from typing import Any, NamedTuple
 
 from railkernel._arguments import require_type
 from railkernel.criteria.findings import Finding
 from railkernel.model.geometry import Direction
+from railkernel.reference.criteria.expression import Implies, attributes_in
 from railkernel.steering.compile.facts import EQUIPPED
 from railkernel.steering.compile.railway import CompiledRailway
-from railkernel.steering.generator.proposal import Generation
+from railkernel.steering.generator.proposal import Assessment, Generation
+from railkernel.steering.generator.withheld import Withheld
 from railkernel.steering.railway import Railway, compiled_railway
 
 _Extent = tuple[int | None, int | None, Direction | None]
@@ -32,6 +34,8 @@ class Gap:
     """Where on the track the gap ends; `None` for the whole track."""
     direction: Direction | None = None
     """The direction of travel for which the value is unknown; `None` for both."""
+    needs_own_fact: bool = False
+    """Whether `*` would not fill it, because something unclear or "unknown" is stated there."""
 
 
 @dataclass(frozen=True)
@@ -46,6 +50,8 @@ class MissingFact:
     """What to write, in words."""
     gaps: tuple[Gap, ...]
     """Where it is unknown, the most blocking first."""
+    conditional: bool = False
+    """Whether other missing facts, once supplied, may well make it needless."""
 
     def to_dict(self) -> dict[str, Any]:
         """The missing fact as `railkernel plan --json` lists it."""
@@ -85,32 +91,79 @@ def missing_facts(railway: Railway, generation: Generation) -> list[MissingFact]
 def rank_missing_facts(railway: CompiledRailway, generation: Generation) -> list[MissingFact]:
     """`missing_facts`, on a compiled railway."""
     totals: Counter[str] = Counter()
-    by_owner: dict[str, Counter[str]] = {}
+    by_owner: dict[str, Counter[str]] = defaultdict(Counter)
+    wants, premises, needed = dict[int, _Wants](), _premises(railway), set[str]()
+    uses: Counter[int] = Counter()
     for proposal in generation.proposals:
+        of_train: Counter[str] = Counter()
         for section in filter(attrgetter("findings"), proposal.sections):
-            wanted = dict.fromkeys(_wanted(proposal.train, section.route, section.findings))
-            totals.update({attribute for attribute, _ in wanted})
-            for attribute, owner in wanted:
-                by_owner.setdefault(attribute, Counter())[owner] += 1
+            if id(section) not in wants:
+                wants[id(section)] = _wants(section)
+                needed.update(*(_needed_first(it, premises) for it in section.findings))
+            uses[id(section)] += 1
+            of_train.update(wants[id(section)].of_train)
+        for attribute, sections in of_train.items():
+            totals[attribute] += sections
+            by_owner[attribute][proposal.train] += sections
+    for identity, (_, of_places) in wants.items():
+        totals.update(dict.fromkeys((attribute for attribute, _ in of_places), uses[identity]))
+        for attribute, owner in of_places:
+            by_owner[attribute][owner] += uses[identity]
     attributes = {**railway.catalogue.vocabulary.attributes, EQUIPPED.name: EQUIPPED}
+    withheld = Withheld(railway)
     return [
         MissingFact(
-            name, totals[name], attributes[name].expects, _gaps(railway, name, by_owner[name])
+            name,
+            totals[name],
+            attributes[name].expects,
+            _gaps(railway, name, by_owner[name], withheld),
+            conditional=name not in needed,
         )
         for name in sorted(totals, key=lambda name: (-totals[name], name))
     ]
 
 
-def _wanted(train: str, route: str, findings: Iterable[Finding]) -> Iterator[tuple[str, str]]:
-    for finding in findings:
-        owners = {"train": train, "route": route, "track": finding.place and finding.place.track}
+class _Wants(NamedTuple):
+    """The attributes that one section lacks: of its train, and of tracks or its route by id."""
+
+    of_train: list[str]
+    of_places: list[tuple[str, str]]
+
+
+def _wants(section: Assessment) -> _Wants:
+    of_train, of_places = dict[str, None](), dict[tuple[str, str], None]()
+    for finding in section.findings:
         for attribute in finding.missing:
-            if owner := owners[attribute.partition(".")[0]]:
-                yield attribute, owner
+            if attribute.startswith("train."):
+                of_train[attribute] = None
+            elif attribute.startswith("route."):
+                of_places[attribute, section.route] = None
+            elif finding.place:
+                of_places[attribute, finding.place.track] = None
+    return _Wants(list(of_train), list(of_places))
 
 
-def _gaps(railway: CompiledRailway, attribute: str, owners: Counter[str]) -> tuple[Gap, ...]:
-    gaps: Counter[tuple[str, _Extent]] = Counter()
+def _premises(railway: CompiledRailway) -> dict[str, frozenset[str]]:
+    """For each criterion of the form "A implies B", the attributes that A reads."""
+    return {
+        criterion.name: frozenset(attributes_in(criterion.expression.left))
+        for criterion in railway.catalogue.criteria
+        if isinstance(criterion.expression, Implies)
+    }
+
+
+def _needed_first(finding: Finding, premises: dict[str, frozenset[str]]) -> Iterable[str]:
+    """While it is unknown whether a criterion applies, what it would demand can wait."""
+    return (
+        premises.get(finding.criterion, frozenset()).intersection(finding.missing)
+        or finding.missing
+    )
+
+
+def _gaps(
+    railway: CompiledRailway, attribute: str, owners: Counter[str], withheld: Withheld
+) -> tuple[Gap, ...]:
+    gaps: Counter[tuple[str, _Extent, bool]] = Counter()
     for owner, sections in owners.items():
         if attribute.startswith("track."):
             keys = [(owner, extent) for extent in _extents(railway, owner, attribute)]
@@ -118,10 +171,10 @@ def _gaps(railway: CompiledRailway, attribute: str, owners: Counter[str]) -> tup
             keys = [(name, _WHOLE) for name in _train_ids(railway, owner, attribute)]
         else:
             keys = [(owner, _WHOLE)]
-        for key in keys:
-            gaps[key] += sections
+        for name, extent in keys:
+            gaps[name, extent, withheld.is_so(attribute, owner)] += sections
     ranked = gaps.most_common()
-    return tuple(Gap(name, sections, *extent) for (name, extent), sections in ranked)
+    return tuple(Gap(name, count, *extent, is_own) for (name, extent, is_own), count in ranked)
 
 
 def _extents(railway: CompiledRailway, track: str, attribute: str) -> list[_Extent]:

@@ -22,6 +22,7 @@ from railkernel.steering.generator.draft import Draft
 from railkernel.steering.generator.priorities import MergePriorities
 from railkernel.steering.generator.proposal import Assessment, Proposal, ProposalSource
 from railkernel.steering.generator.section_settings import SectionSettings
+from railkernel.steering.routing.likeness import Likeness
 from railkernel.steering.validator.findings import equipment_findings, section_findings
 
 _STEERING = {
@@ -46,6 +47,8 @@ class PlanWriter:
             merges,
         )
         self._assessed: dict[tuple[str, int, bool, tuple[Finding, ...], InForce], Assessment] = {}
+        self._likeness = Likeness(railway)
+        self._alike: dict[object, tuple[Assessment, ...]] = {}
 
     def proposal(self, draft: Draft) -> Proposal:
         """The draft as a proposal, whose plan may be read once all merges are sorted."""
@@ -79,6 +82,18 @@ class PlanWriter:
         )
 
     def _assess(self, draft: Draft) -> tuple[Assessment, ...]:
+        """The assessments, shared by trains that are alike and take the same routes."""
+        run = draft.compiled_run
+        kept = tuple(self._settings.of(run.run.train, it.id).get("manual") for it in draft.routes)
+        key = self._likeness.of(run), tuple(route.id for route in draft.routes), kept
+        if (assessments := self._alike.get(key)) is None:
+            assessments = self._assess_anew(draft)
+            values = (it for each in assessments for found in each.findings for it in found.values)
+            if all(name != "train.number" for name, _ in values):
+                self._alike[key] = assessments
+        return assessments
+
+    def _assess_anew(self, draft: Draft) -> tuple[Assessment, ...]:
         run, railway = draft.compiled_run.compiled, self._railway.of(draft.compiled_run)
         doubtful = [index for index, verdict in enumerate(draft.verdicts) if verdict != Truth.TRUE]
         found = section_findings(railway, run, draft.routes, doubtful)

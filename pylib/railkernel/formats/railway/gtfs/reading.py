@@ -11,7 +11,7 @@ from railkernel.errors import InputError, located
 from railkernel.formats.parsing.accounting import Account
 from railkernel.formats.railway.gtfs.feed import Feed
 from railkernel.formats.railway.gtfs.files import opened
-from railkernel.formats.railway.gtfs.records import complete_times
+from railkernel.formats.railway.gtfs.records import Trip, complete_times
 from railkernel.formats.railway.gtfs.stop_table import StopMatch
 from railkernel.formats.railway.gtfs.timetable import FeedReader
 from railkernel.model.network import Network
@@ -40,15 +40,7 @@ def feed_summary(path: Path, account: Account) -> dict[str, Any]:
     feed = _feed(path, account)
     trips = feed.trips.values()
     days = [day for it in {trip.service for trip in trips} for day in it.days(feed.since, None)[0]]
-    faults = (
-        (
-            it.id,
-            it.fault
-            or it.service.fault
-            or complete_times(it.stop_times, 0, len(it.stop_times) - 1),
-        )
-        for it in trips
-    )
+    faults = ((trip.id, _fault(trip)) for trip in trips)
     return {
         "zone": feed.zone,
         "trips": len(trips),
@@ -68,3 +60,8 @@ def _feed(path: Path, account: Account) -> Feed:
         raise unusable(path, error) from None
     except InputError as error:
         raise located(error, file=os.fspath(path)) from None
+
+
+def _fault(trip: Trip) -> str | None:
+    last = len(trip.stop_times) - 1
+    return trip.fault or trip.service.fault or complete_times(trip.stop_times, 0, last)

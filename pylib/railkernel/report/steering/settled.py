@@ -1,0 +1,64 @@
+"""What the data settles: on how many sections each criterion is true, false or unknown."""
+
+from collections import Counter
+from typing import NamedTuple
+
+from railkernel.criteria.language.statements import CLEAR_OF_POINTS, ROUTE_EQUIPPED
+from railkernel.criteria.truth import Truth
+from railkernel.model.credits import notices
+from railkernel.steering.generator.proposal import Assessment
+from railkernel.workflows.planning import Planning
+
+
+class Settled(NamedTuple):
+    """The verdicts of one criterion on the sections of all plans."""
+
+    criterion: str
+    true: int
+    false: int
+    unknown: int
+
+
+def conditions(planning: Planning) -> list[str]:
+    """The names of the criteria, and of the conditions that every automatic section must meet."""
+    return list(dict.fromkeys((*planning.railway.rules.criteria, CLEAR_OF_POINTS, ROUTE_EQUIPPED)))
+
+
+def distinct_sections(planning: Planning) -> list[tuple[Assessment, int]]:
+    """Each assessment, with the number of sections that share it."""
+    sections = [section for planned in planning.planned for section in planned.proposal.sections]
+    counts, by_identity = Counter(map(id, sections)), {id(it): it for it in sections}
+    return [(section, counts[identity]) for identity, section in by_identity.items()]
+
+
+def verdicts_of(section: Assessment) -> dict[str, Truth]:
+    """The criteria that are not true on a section. False anywhere on it outweighs unknown."""
+    verdicts = {it.criterion: it.verdict for it in section.findings}
+    return verdicts | {
+        it.criterion: it.verdict for it in section.findings if it.verdict is Truth.FALSE
+    }
+
+
+def settled(planning: Planning) -> list[Settled]:
+    """One row for each of the conditions, the best known first."""
+    counts, total = Counter[tuple[str, Truth]](), 0
+    for section, uses in distinct_sections(planning):
+        total += uses
+        counts.update(dict.fromkeys(verdicts_of(section).items(), uses))
+    rows = []
+    for name in conditions(planning):
+        false, unknown = counts[name, Truth.FALSE], counts[name, Truth.UNKNOWN]
+        rows.append(Settled(name, total - false - unknown, false, unknown))
+    return sorted(rows, key=lambda row: (row.unknown, -row.false))
+
+
+def caveats(planning: Planning) -> list[str]:
+    """What a reader must know before relying on the result: its sources and its criteria."""
+    texts = notices(planning.railway.network)
+    if left_out := planning.railway.catalogue.left_out:
+        kept = len(planning.railway.rules.criteria)
+        texts.append(
+            f"This study judges by {kept} of {kept + len(left_out)} criteria, and its plans do "
+            f"not pass under the full catalogue. Not checked: {', '.join(left_out)}."
+        )
+    return texts

@@ -1,0 +1,161 @@
+"""The trains of the planning report: a row for each, and the data from which it unfolds."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from itertools import groupby
+from typing import Any, NamedTuple
+
+from railkernel.criteria.findings import Place
+from railkernel.model.clock import SECOND, clock_text
+from railkernel.model.days import OperatingDays
+from railkernel.model.plan_rows import AreaRows, SectionRow
+from railkernel.model.timetable import Run
+from railkernel.report.map.component import Numbered, Tone
+from railkernel.report.steering.stretches import Causes, state
+from railkernel.steering.generator.proposal import Assessment, Unplanned, proposal_rows
+from railkernel.workflows.planning import Planned, Planning
+
+_MAX_PLACES = 4
+
+
+class TrainRow(NamedTuple):
+    """One train of the list."""
+
+    key: str
+    train: str
+    status: str
+    tone: Tone
+    journey: str
+    tags: list[str]
+    """What the filter can ask for."""
+    calls: str = ""
+    """The names of its stations, for the search."""
+    start_s: int = 0
+    bar: Sequence[tuple[Tone, int]] = ()
+    """Each run of sections in the same state, with its length in metres."""
+    reasons: Sequence[str] = ()
+    remarks: Sequence[str] = ()
+
+
+def urgency(planned: Planned) -> tuple[bool, int, int]:
+    """Sorts rejected plans first, then those with the most false and unknown sections."""
+    states = [state(section) for section in planned.proposal.sections]
+    return (
+        planned.decision.accepted,
+        -states.count("false"),
+        states.count("automatic") - len(states),
+    )
+
+
+def days_text(days: OperatingDays) -> str:
+    """Operating days in a few words."""
+    first, *rest = days.dates()
+    return f"{len(rest) + 1} days from {first} to {rest[-1]}" if rest else str(first)
+
+
+class TrainList:
+    """Makes the rows, and collects the `data` that `planning.js` reads. Each text is in it once."""
+
+    def __init__(self, planning: Planning) -> None:
+        self._railway = railway = planning.railway
+        self._names = {it.id: it.name or it.id for it in railway.network.operating_points}
+        self._runs: dict[str, list[Run]] = defaultdict(list)
+        for run in railway.timetable.runs:
+            self._runs[run.train].append(run)
+        self._causes, self._places = Causes(), Numbered[Place | str]()
+        self._sections: dict[int, tuple[int, list[object], set[str]]] = {}
+        self._trains: dict[str, object] = {}
+
+    @property
+    def data(self) -> dict[str, Any]:
+        """The sections of the rows that have been made."""
+        causes = [(it.criterion, str(it.verdict), it.detail, it.help) for it in self._causes.all]
+        return {
+            "trains": self._trains,
+            "sections": [entry for _, entry, _ in self._sections.values()],
+            "causes": causes,
+            "places": list(map(str, self._places.numbers)),
+        }
+
+    def unplanned(self, key: str, train: Unplanned) -> TrainRow:
+        """The row of a train without a plan."""
+        first, *more = train.reason.split("\n", 1)
+        return TrainRow(key, train.train, "no plan", "false", first, ["no-plan"], reasons=more)
+
+    def planned(self, key: str, planned: Planned) -> TrainRow:
+        """The row of a train with a proposal."""
+        proposal, decision = planned.proposal, planned.decision
+        areas, sections = proposal_rows(proposal).areas, proposal.sections
+        entries = [self._section(it) for it in sections]
+        numbers = (number for number, _, _ in entries)
+        self._trains[key] = [
+            (_area_text(area), [(next(numbers), _remark(it)) for it in area.sections])
+            for area in areas
+        ]
+        states = list(map(state, sections))
+        automatic, tags = (
+            states.count("automatic"),
+            set[str](states).union(*(it[2] for it in entries)),
+        )
+        tags |= {"all-automatic"} if automatic == len(states) and decision.accepted else set()
+        tags |= set() if decision.accepted else {"no-plan"}
+        worst: Tone = next(it for it in ("false", "unknown", "kept", "automatic") if it in states)
+        start_s, calls = areas[0].entry_s, self._calls(proposal.train, proposal.days)
+        return TrainRow(
+            key,
+            proposal.train,
+            f"{automatic} of {len(states)} automatic" if decision.accepted else "plan rejected",
+            worst if decision.accepted else "false",
+            f"{_minute(start_s)} {calls[0]} → {calls[-1]} · {days_text(proposal.days)}",
+            sorted(tags),
+            " ".join(calls[1:-1]),
+            start_s,
+            [
+                (tone, sum(it.length_mm for it in run) // 1000 + 1)
+                for tone, run in groupby(sections, state)
+            ],
+            list(map(str, decision.reasons)),
+            [f"Timetable: {it}" for it in proposal.warnings],
+        )
+
+    def _calls(self, train: str, days: OperatingDays) -> list[str]:
+        runs, day = self._runs[train], days.dates()[0]
+        run = runs[0] if len(runs) == 1 else next(it for it in runs if day in it.days.dates())
+        return [
+            self._names.get(name, name)
+            for name in (it.operating_point or it.track or "" for it in run.calls)
+        ]
+
+    def _section(self, section: Assessment) -> tuple[int, list[object], set[str]]:
+        """Its number, its entry in the data, and the tags that it gives its train."""
+        if id(section) not in self._sections:
+            places: dict[int, list[Place]] = {}
+            for finding in section.findings:
+                own = places.setdefault(self._causes(finding), [])
+                own += [finding.place] if finding.place else []
+            causes = [(cause, self._listed(own)) for cause, own in places.items()]
+            length = f"{section.length_mm / 1_000_000:.1f} km"
+            entry: list[object] = [section.route, state(section), length, causes]
+            tags = {f"criterion:{it.criterion}" for it in section.findings}
+            tags |= {str(it.verdict) for it in section.findings}
+            self._sections[id(section)] = len(self._sections), entry, tags
+        return self._sections[id(section)]
+
+    def _listed(self, places: list[Place]) -> list[int]:
+        more = [f"and {len(places) - _MAX_PLACES} more"] if len(places) > _MAX_PLACES else []
+        return [*map(self._places, places[:_MAX_PLACES]), *map(self._places, more)]
+
+
+def _minute(time_s: int) -> str:
+    return clock_text(time_s * SECOND).rpartition(":")[0]
+
+
+def _area_text(area: AreaRows) -> str:
+    passage = f", passage {area.passage}" if area.passage > 1 else ""
+    number = f" · becomes {area.new_number}" if area.new_number else ""
+    return f"Control area {area.area}{passage}{number}"
+
+
+def _remark(section: SectionRow) -> str:
+    ahead = f" · after {', '.join(section.priority_trains)}" if section.priority_trains else ""
+    return clock_text(section.departure_s * SECOND) + ahead
