@@ -219,7 +219,13 @@ def _warnings(run: Run, routes: Sequence[Route], timing: Timing) -> Iterator[str
     if timing.stall_mm is not None:
         route = routes[min(bisect_right(timing.ends_mm, timing.stall_mm), len(routes) - 1)]
         yield f"the train stalls on route {route.id}: its tractive effort is too low"
-    yield from (too_soon_text(run, it) for it in timing.too_soon if it.short_s > WARNING_S)
+    # Each of two public times may be up to a minute early.
+    tolerance_s = WARNING_S + (60 if run.published else 0)
+    late = [it for it in timing.too_soon if it.short_s > tolerance_s]
+    if late and run.published and not (run.rolling_stock or run.dynamics):
+        yield "its speeds are not known, as no rolling stock is given for it"
+    else:
+        yield from (too_soon_text(run, it) for it in late)
 
 
 def _calls(
