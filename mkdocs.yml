@@ -45,6 +45,7 @@ nav:
   - Start:
       - index.md
       - tutorial.md
+      - open-data.md
       - glossary.md
   - Parts:
       - steering.md

@@ -15,6 +15,7 @@ from railkernel.dispatch.scenario import Scenario
 from railkernel.engine import Engine
 from railkernel.model.settings import Settings
 from railkernel.report.dispatch import records, text
+from railkernel.report.dispatch.map import conflicts_page
 from railkernel.steering.railway import Railway
 from railkernel.workflows.conflicts import check_conflicts
 from railkernel.workflows.registered import RegisteredRailway, inputs_of
@@ -72,6 +73,17 @@ class Conflicts:
 
         panel = text.conflicts_headline(self._current()), self._current()
         write_file(Path(path), diagram([panel], along, Path(path).suffix))
+
+    def write_map(self, path: PathLike) -> None:
+        """Write a page that shows the conflicts on a map. It is one file, and works offline.
+
+        Args:
+            path: The HTML file.
+
+        Raises:
+            InputError: The file cannot be written.
+        """
+        write_file(Path(path), conflicts_page(self._current()).encode())
 
     def to_dict(self) -> dict[str, Any]:
         """The object that `railkernel dispatch conflicts --json` prints."""

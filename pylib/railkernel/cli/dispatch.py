@@ -143,6 +143,9 @@ def conflicts(
     inputs: RailwayOptions,
     situation: ScenarioOptions,
     diagram: Annotated[Path | None, typer.Option(help="Draw them: .svg, .png or .pdf.")] = None,
+    map_file: Annotated[
+        Path | None, typer.Option("--map", help="Show them on a map: .html.")
+    ] = None,
     along: Along = None,
     engine: EngineOption = EngineName.RUST,
     as_json: AsJson = False,
@@ -162,6 +165,8 @@ def conflicts(
             )
         if diagram:
             found.write_diagram(diagram, along=along)
+        if map_file:
+            found.write_map(map_file)
         if as_json:
             print_json(found.to_dict())
         else:

@@ -40,10 +40,11 @@ def write_demo(
 def chapters(folder: Path) -> Iterator[Chapter]:
     """Run each part of the demo in turn, with its files in `folder`."""
     shipped = {option: Path(__file__).with_name(name) for option, name in valley.INPUTS.items()}
-    for path in shipped.values():
+    here = Path(__file__).parent
+    for path in (*shipped.values(), *here.glob("open-data/**/*.*")):
         # Someone may be trying things out on these.
-        if not (folder / path.name).exists():
-            write_file(folder / path.name, path.read_bytes())
+        if not (copy := folder / path.relative_to(here)).exists():
+            write_file(copy, path.read_bytes())
     network, timetable = read_network(shipped["infra"]), read_timetable(shipped["timetable"])
     yield from valley.run(folder, network, timetable, read_facts(shipped["facts"]))
     yield dispatch.run(folder / "dispatch")

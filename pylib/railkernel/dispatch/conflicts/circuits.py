@@ -105,6 +105,17 @@ class Circuits:
     def __reduce__(self) -> tuple[Any, ...]:
         return Circuits, (self._network, self._closed)
 
+    def extents(self) -> dict[str, list[Stretch]]:
+        """The track that each circuit covers, by its name."""
+        found = defaultdict(list)
+        for track, pieces in self._on.items():
+            for piece in pieces:
+                found[self.all[piece.circuit].name].append((track, piece.begin_mm, piece.end_mm))
+        for (track, _), pieces in self._beside.items():
+            for piece in pieces:
+                found[self.all[piece.circuit].name].append((track, piece.begin_mm, piece.end_mm))
+        return found
+
     def pieces(self, stretches: Iterable[Stretch]) -> list[Piece]:
         """The circuits on a path of (track, from, to), in the order in which it enters them."""
         found: list[Piece] = []

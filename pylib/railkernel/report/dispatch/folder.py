@@ -9,6 +9,7 @@ from railkernel._io import remove_file, write_file
 from railkernel.model.record import Record
 from railkernel.report.common.html import render
 from railkernel.report.dispatch import text
+from railkernel.report.dispatch.map import conflicts_map
 from railkernel.report.steering.folder import PlanFiles, write_folder
 from railkernel.workflows.planning import Planning
 from railkernel.workflows.rescheduling import RescheduledDay
@@ -69,6 +70,7 @@ def _page(day: RescheduledDay, picture: bytes) -> str:
         "outcome": text.rescheduling_headline(day),
         "finding": text.conflicts_headline(before),
         "picture": picture,
+        "map": conflicts_map(before),
         "conflicts": (text.conflict_headings(before), text.conflict_rows(before)),
         "changes": (text.CHANGE_HEADINGS, text.change_rows(day.resolution.changes)),
         "planning": day.planning,

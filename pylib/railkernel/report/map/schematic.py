@@ -58,10 +58,10 @@ def _edges(network: Network) -> list[_Edge]:
     turned: dict[int, bool] = {}
     for first in range(len(index)):
         waiting = [(first, False)]
-        for track, is_turned in waiting:
-            if track not in turned:
-                turned[track] = is_turned
-                waiting += [(other, is_turned != opposes) for other, opposes in joined[track]]
+        for number, is_turned in waiting:
+            if number not in turned:
+                turned[number] = is_turned
+                waiting += [(other, is_turned != opposes) for other, opposes in joined[number]]
     edges, free = [], count(len(network.switches))
     for number, track in enumerate(network.tracks):
         begin, end = (nodes.get((number, it), next(free)) for it in ("begin", "end"))

@@ -158,7 +158,7 @@ const networkMap = (() => {
       if (x < 0 || x > view.width || middle < 0 || middle > view.height) continue;
       const text = name.length > 40 ? name.slice(0, 39) + "…" : name, width = pen.measureText(text).width;
       const left = Math.min(Math.max(x - width / 2, 4), view.width - width - 4);
-      const y = Math.max(data.unitsPerMetre ? middle - 10 : toScreen(box)[1] - 12, 14);
+      const y = Math.max(data.unitsPerMetre ? middle - 10 : toScreen(box)[1] - 16, 14);
       if (taken.some(it => left < it[1] + 8 && it[0] < left + width + 8 && Math.abs(y - it[2]) < 17)) continue;
       taken.push([left, left + width, y]);
       if (data.unitsPerMetre) dot(at, 3, colour("card"), colour("ink"));

@@ -1,5 +1,8 @@
 """Where a fact with the id `*` would not fill a gap."""
 
+from contextlib import suppress
+
+from railkernel.errors import InputError
 from railkernel.model.facts import EVERY
 from railkernel.steering.compile.facts import typed_fact
 from railkernel.steering.compile.railway import CompiledRailway
@@ -11,10 +14,12 @@ class Withheld:
 
     def __init__(self, railway: CompiledRailway) -> None:
         self._railway, self._vocabulary = railway, railway.catalogue.vocabulary
-        facts = (typed_fact(fact, self._vocabulary) for fact in railway.facts)
-        self._stated = {
-            (it.attribute.name, it.fact.id.casefold()) for it in facts if it.value is None
-        }
+        self._stated: set[tuple[str, str]] = set()
+        for fact in railway.facts:
+            # On a register, a faulty fact has been reported and stops only what it is about.
+            with suppress(InputError):
+                if (typed := typed_fact(fact, self._vocabulary)).value is None:
+                    self._stated.add((typed.attribute.name, fact.id.casefold()))
 
     def is_so(self, attribute: str, owner: str) -> bool:
         """Whether that holds for a train, a route, or any part of a track."""

@@ -2,7 +2,7 @@
 
 from bisect import bisect_left, bisect_right
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Container, Iterable
 from functools import cache
 from typing import NamedTuple
 
@@ -64,7 +64,7 @@ class Bookings:
             for slot, _ in _in_slots(booking, 0):
                 self._holds[booking.route, slot].pop(run, None)
 
-    def overlap_s(self, run: int, days: int, booking: Booking) -> int:
+    def overlap_s(self, ignored: Container[int], days: int, booking: Booking) -> int:
         """For how long, at most, another run holds any of the route during the booking."""
         longest_s = 0
         for slot, (begin_s, end_s, own_days) in _in_slots(booking, days):
@@ -74,7 +74,7 @@ class Bookings:
                         if (
                             from_s < end_s
                             and begin_s < to_s
-                            and other != run
+                            and other not in ignored
                             and own_days & their_days
                         ):
                             longest_s = max(longest_s, min(end_s, to_s) - max(begin_s, from_s))

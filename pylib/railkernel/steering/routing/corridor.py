@@ -6,7 +6,8 @@ from collections.abc import Callable, Iterator, Sequence
 from functools import cache
 from typing import NamedTuple
 
-from railkernel.reference.steering.compiled import Checkpoint, Place
+from railkernel.reference.steering.compiled import Place, Run
+from railkernel.reference.steering.legs import reversing_length_mm
 from railkernel.steering.compile.profiles import route_length_mm
 from railkernel.steering.compile.railway import CompiledRailway
 
@@ -19,6 +20,8 @@ class Step(NamedTuple):
 
     route: int
     passed: int
+    head_mm: int = -1
+    """How far into the route the head stands, if the train leaves a reversal by it."""
 
 
 class Passage(NamedTuple):
@@ -49,6 +52,15 @@ class RouteGraph:
         """The routes that may follow one."""
         return self._after_end(self._routes[route].end)
 
+    def turned(self, route: int, tail_mm: int) -> dict[int, list[int]]:
+        """The routes by which a train leaves, if it reverses with its tail so far into a route."""
+        for track, from_mm, to_mm, _ in self._routes[route].stretches if tail_mm >= 0 else ():
+            if tail_mm < abs(to_mm - from_mm):
+                sign = 1 if to_mm > from_mm else -1
+                return self.passing((Place(track, from_mm + sign * tail_mm, -sign),))
+            tail_mm -= abs(to_mm - from_mm)
+        return {}
+
     def _starting(self, end: int) -> list[int]:
         return [route for start in self._links[end] for route in self._by_start[start]]
 
@@ -71,10 +83,9 @@ class RouteGraph:
 class Corridor:
     """The `steps` of all such chains. The given one has its checkpoints at `positions_mm`."""
 
-    def __init__(
-        self, graph: RouteGraph, checkpoints: Sequence[Checkpoint], positions_mm: Sequence[int]
-    ) -> None:
-        self._graph, self._checkpoints, self._positions_mm = graph, checkpoints, positions_mm
+    def __init__(self, graph: RouteGraph, run: Run, positions_mm: Sequence[int]) -> None:
+        self._graph, self._run, self._positions_mm = graph, run, positions_mm
+        self._checkpoints = checkpoints = run.checkpoints
         self._passing = [graph.passing(checkpoint.places) for checkpoint in checkpoints]
         self._firsts = [Step(route, 0) for route in self._passing[0]]
         self.steps: dict[Step, Passage] = {}
@@ -106,19 +117,28 @@ class Corridor:
 
     def _explore(self) -> None:
         """Follow the routes leg by leg, the nearest first."""
-        queue = [(0, 0, step.route) for step in sorted(self._firsts)]
+        queue = [(0, 0, step) for step in sorted(self._firsts)]
         while queue:
-            passed, since_mm, route = heapq.heappop(queue)
-            step = Step(route, passed)
+            _, since_mm, step = heapq.heappop(queue)
             if step in self.steps or (found := self._passage(step, since_mm)) is None:
                 continue
             self.steps[step], since_mm = found
-            passed = self.steps[step].passed
-            routes = () if self._is_last(step) else self._graph.following(route)
-            self._onward[step] = [Step(it, passed) for it in routes]
+            self._onward[step] = self._following(step, since_mm)
             for onward in self._onward[step]:
                 if onward not in self.steps:
-                    heapq.heappush(queue, (passed, since_mm, onward.route))
+                    entry_mm = since_mm if onward.head_mm < 0 else -onward.head_mm
+                    heapq.heappush(queue, (onward.passed, entry_mm, onward))
+
+    def _following(self, step: Step, since_mm: int) -> list[Step]:
+        if (passed := self.steps[step].passed) == len(self._checkpoints):
+            return []
+        if passed == step.passed or not (checkpoint := self._checkpoints[passed - 1]).reversal:
+            return [Step(route, passed) for route in self._graph.following(step.route)]
+        head_mm = self._graph.lengths_mm[step.route] - since_mm
+        turned = self._graph.turned(
+            step.route, head_mm - reversing_length_mm(self._run, checkpoint)
+        )
+        return [Step(route, passed, heads_mm[0]) for route, heads_mm in turned.items()]
 
     def _passage(self, step: Step, since_mm: int) -> tuple[Passage, int] | None:
         """Where a step lies, and how far its exit is from a checkpoint; `None` if it strays."""
@@ -131,11 +151,12 @@ class Corridor:
                 return None
         if visits_mm:
             passed, rest_mm = step.passed + len(visits_mm), length_mm - visits_mm[-1]
-            ends_mm = known_mm[step.passed] - visits_mm[0], known_mm[passed - 1] + rest_mm
-            return Passage(*ends_mm, passed), rest_mm
+            entry_mm = known_mm[step.passed] - visits_mm[0] + max(step.head_mm, 0)
+            beyond_mm = 0 if self._checkpoints[passed - 1].reversal else rest_mm
+            return Passage(entry_mm, known_mm[passed - 1] + beyond_mm, passed), rest_mm
         last_mm, next_mm = known_mm[step.passed - 1], known_mm[step.passed] - 1
         entry_mm, exit_mm = (min(last_mm + since_mm + it, next_mm) for it in (0, length_mm))
-        return Passage(entry_mm, exit_mm, step.passed), since_mm + length_mm
+        return Passage(max(entry_mm, last_mm), exit_mm, step.passed), since_mm + length_mm
 
     def _visits_mm(self, step: Step, since_mm: int) -> Iterator[int]:
         """Where the route passes further checkpoints, each at the first chance."""
@@ -148,6 +169,8 @@ class Corridor:
             if not chances_mm:
                 return
             yield (last_mm := chances_mm[0])
+            if self._checkpoints[index].reversal:
+                return
 
     def _prune(self) -> None:
         """Drop the steps from which the last checkpoint cannot be reached."""

@@ -23,7 +23,7 @@ class Likeness:
     def of(self, run: CompiledRun) -> int:
         """The number of a run's kind."""
         checkpoints = tuple(it._replace(time_s=None) for it in run.compiled.checkpoints)
-        key = checkpoints, tuple(map(self._train, run.formations))
+        key = checkpoints, run.in_force, tuple(map(self._train, run.formations))
         return self._numbers.setdefault(key, len(self._numbers))
 
     def _train(self, formation: Formation) -> object:

@@ -30,7 +30,7 @@ def search_routes(
     detour_mm = round(settings.detour_km * 1_000_000)
     wanted = railway.runs if only is None else only
     free = list(filter(has_free_tracks, wanted))
-    found = TrackChoice(railway, settings, threads).chains(free) if free else {}
+    found = TrackChoice(railway, settings).chains(free) if free else {}
     for first in range(0, len(wanted), _RUNS_PER_SEARCH):
         runs = wanted[first : first + _RUNS_PER_SEARCH]
         rest = [run for run in runs if run.position not in found]

@@ -5,6 +5,7 @@ cheapest way round, if there is one. No time is changed, and nothing here decide
 """
 
 from bisect import bisect_left, bisect_right
+from collections import defaultdict
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from functools import cache, partial
@@ -12,7 +13,7 @@ from functools import cache, partial
 from railkernel.criteria.truth import Truth
 from railkernel.model.geometry import SIGN
 from railkernel.model.settings import Settings
-from railkernel.model.timetable import leaves, wanted_days
+from railkernel.model.timetable import Call, leaves, wanted_days
 from railkernel.reference.steering.compiled import UNBOUNDED_MM
 from railkernel.steering.compile.railway import CompiledRailway, CompiledRun
 from railkernel.steering.routing.bookings import Booking, Bookings
@@ -89,6 +90,8 @@ class _Train:
     start_s: int
     days: int
     steps: list[Step]
+    partners: set[int] = field(default_factory=set)
+    """The positions of the runs that it need not avoid, with its own."""
 
     def booking(self, step: Step) -> Booking:
         begin_s, end_s = self.schedule.window_s(step)
@@ -103,8 +106,8 @@ def has_free_tracks(run: CompiledRun) -> bool:
 class TrackChoice:
     """Finds the chain of each run, or else the first checkpoint that no chain reaches."""
 
-    def __init__(self, railway: CompiledRailway, settings: Settings, threads: int) -> None:
-        self._railway, self._threads = railway, threads
+    def __init__(self, railway: CompiledRailway, settings: Settings) -> None:
+        self._railway = railway
         self._detour_mm = round(settings.detour_km * 1_000_000)
         self._graph, self._bookings = RouteGraph(railway), Bookings(railway)
         self._likeness = Likeness(railway)
@@ -130,7 +133,11 @@ class TrackChoice:
         self._add_kinds({it: samples[it] for it in numbers if it not in self._kinds})
         kinds = [self._kinds[it] for it in numbers]
         trains = [self._train(*it) for it in zip(runs, kinds, strict=True) if it[1].usual]
+        # Trains with the very same calls are coupled, or one train under two numbers.
+        twins: dict[object, set[int]] = defaultdict(set)
         for train in trains:
+            train.partners = twins[tuple(_call_key(it) for it in train.run.run.calls)]
+            train.partners.add(train.run.position)
             self._bookings.add(train.run.position, train.days, map(train.booking, train.steps))
         waiting = trains
         for _ in range(_SWEEPS):
@@ -142,17 +149,16 @@ class TrackChoice:
 
     def _add_kinds(self, samples: dict[int, CompiledRun]) -> None:
         """A passenger train goes far out of its way only if it does not fit the direct one."""
-        search = self._railway.kernel.search
-        positions = [run.position for run in samples.values()]
-        near = search(positions, min(self._detour_mm, SLACK_MM), self._threads)
-        for (number, run), (chain, unreached) in zip(samples.items(), near, strict=True):
+        for number, run in samples.items():
+            search = self._railway.of(run).kernel.search
+            chain, unreached = search([run.position], min(self._detour_mm, SLACK_MM), 1)[0]
             if chain and Truth.FALSE in self._verdicts(run, chain) and self._detour_mm > SLACK_MM:
-                chain, unreached = search([run.position], self._detour_mm, self._threads)[0]
+                chain, unreached = search([run.position], self._detour_mm, 1)[0]
             kind = self._kinds[number] = _Kind(run, chain, unreached)
             if chain:
-                kind.positions_mm = self._railway.kernel.judge(run.position, chain)[0]
+                kind.positions_mm = self._railway.of(run).kernel.judge(run.position, chain)[0]
                 kind.is_unfit = Truth.FALSE in self._verdicts(run, chain)
-                kind.corridor = Corridor(self._graph, run.compiled.checkpoints, kind.positions_mm)
+                kind.corridor = Corridor(self._graph, run.compiled, kind.positions_mm)
                 kind.usual = self._cheapest(kind, None)
             for step in kind.usual:
                 for track, from_mm, to_mm, _ in self._railway.routes.routes[step.route].stretches:
@@ -163,7 +169,7 @@ class TrackChoice:
         times = (time for it in run.run.calls for time in (it.arrival, it.departure))
         key = id(kind), tuple(None if it is None else it.total_seconds() - start_s for it in times)
         if key not in self._schedules:
-            self._schedules[key] = _Schedule(self._railway, kind, run, start_s)
+            self._schedules[key] = _Schedule(self._railway.of(run), kind, run, start_s)
         days, day = run.compiled.days, self._railway.timetable.day
         bits = int(days.mask[::-1], 2) << (days.first - self._first_day)
         if day is not None:
@@ -183,7 +189,7 @@ class TrackChoice:
         return any(map(clash_mm, train.steps))
 
     def _clash_mm(self, train: _Train, step: Step) -> int:
-        overlap_s = self._bookings.overlap_s(train.run.position, train.days, train.booking(step))
+        overlap_s = self._bookings.overlap_s(train.partners, train.days, train.booking(step))
         # By length, or one long block would count for less than the same track in short ones.
         length_mm = _SHORTEST_CLASH_MM + self._graph.lengths_mm[step.route]
         return overlap_s and length_mm * (_CLASH + overlap_s)
@@ -197,13 +203,17 @@ class TrackChoice:
             return own_mm + clash_mm(step) if clash_mm else own_mm
 
         assert kind.corridor
+        kernel = self._railway.of(kind.sample).kernel
         for _ in range(_ATTEMPTS):
             steps = kind.corridor.cheapest(cost_mm)
-            if not steps or kind.is_unfit or tuple(steps) in kind.fitting:
+            if not steps or tuple(steps) in kind.fitting:
                 return steps
             # A standing train reaches back over several routes, which no single step shows.
-            verdicts = self._verdicts(kind.sample, [step.route for step in steps])
-            if Truth.FALSE not in verdicts:
+            chain = [step.route for step in steps]
+            positions_mm, verdicts, _ = kernel.judge(kind.sample.position, chain)
+            if len(set(positions_mm)) < len(set(kind.positions_mm)):
+                break
+            if kind.is_unfit or Truth.FALSE not in verdicts:
                 kind.fitting.add(tuple(steps))
                 return steps
             for step, verdict in zip(steps, verdicts, strict=True):
@@ -211,7 +221,7 @@ class TrackChoice:
         return []
 
     def _cost_mm(self, run: CompiledRun, number: int) -> float:
-        route, tracks = self._railway.routes.routes[number], self._railway.network.tracks
+        route, tracks = self._railway.of(run).routes.routes[number], self._railway.network.tracks
         cost_mm = 0.0
         for track, from_mm, to_mm, _ in route.stretches:
             sign, usual = 1 if to_mm > from_mm else -1, SIGN[tracks[track].usual_direction]
@@ -227,9 +237,13 @@ class TrackChoice:
         return cost_mm + (0 if verdict == Truth.TRUE and route.equipped else _MANUAL * length_mm)
 
     def _verdicts(self, run: CompiledRun, chain: Sequence[int]) -> bytes:
-        return self._railway.kernel.judge(run.position, chain)[1]
+        return self._railway.of(run).kernel.judge(run.position, chain)[1]
 
 
 def _start_s(run: CompiledRun) -> int:
     departure = leaves(run.run.calls[0])
     return round(departure.total_seconds()) if departure else 0
+
+
+def _call_key(call: Call) -> object:
+    return call.operating_point, call.track, call.arrival, call.departure

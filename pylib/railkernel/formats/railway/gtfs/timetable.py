@@ -1,6 +1,6 @@
 """A timetable from a feed: its rail trips, cut to the part that lies in the network."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from datetime import date, timedelta
 from functools import cache
@@ -23,7 +23,7 @@ from railkernel.model.train import RollingStock
 SHORTEST_STOP_S = 30
 """Taken for a stop whose rounded arrival and departure are the same."""
 
-_DAY_S = 86_400
+_DAY_S, _MAX_TWINS = 86_400, 20
 
 
 class FeedReader:
@@ -63,7 +63,7 @@ class FeedReader:
             revision=f"GTFS {plain(self._feed.version or '')}",
             zone=self._feed.zone,
             rolling_stock=tuple(stock),
-            runs=tuple(runs),
+            runs=tuple(_with_twins_noted(runs)),
             unread=tuple(unread),
             day=self._day,
             other_trains=tuple(sorted(others)),
@@ -135,6 +135,23 @@ class FeedReader:
     def _remarks(self) -> list[str]:
         on_stops = {it.remark for it in self._matches.values() if it.remark}
         return [*self._cutter.remarks, *sorted(on_stops)]
+
+
+def _with_twins_noted(runs: Sequence[Run]) -> Iterator[Run]:
+    """Feeds give coupled trains as separate trips, which then conflict all along."""
+    alike: dict[object, list[Run]] = defaultdict(list)
+    for run in runs:
+        alike[tuple(map(id, run.calls))].append(run)
+    for run in runs:
+        others = [
+            it for it in alike[tuple(map(id, run.calls))][:_MAX_TWINS] if it.train != run.train
+        ]
+        days = set(run.days.dates()) if others else set()
+        if twin := next((it for it in others if not days.isdisjoint(it.days.dates())), None):
+            note = f"on some days {twin.train} has the same calls and times; they may be coupled"
+            yield run.model_copy(update={"notes": (*run.notes, note)})
+        else:
+            yield run
 
 
 def _call(

@@ -2,6 +2,7 @@
 
 import re
 from collections import Counter
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
@@ -86,6 +87,7 @@ class _Reader:
     def __init__(self, osmium: Any, data: bytes) -> None:
         self._osmium = osmium
         self._file = osmium.io.FileBuffer(data, "pbf" if is_pbf(data) else "osm")
+        self._deleted = set() if is_pbf(data) else set(_deleted(data))
         self._extract = Extract()
         self._features: dict[str, Feature] = {}
 
@@ -104,8 +106,7 @@ class _Reader:
         objects = self._osmium.FileProcessor(self._file, getattr(self._osmium.osm, kind))
         for each in filters:
             objects = objects.with_filter(each)
-        # An editor's file keeps what was deleted, and marks it.
-        return (it for it in objects if it.visible)
+        return (it for it in objects if it.visible and (kind, it.id) not in self._deleted)
 
     def _tagged(self, kind: str) -> Any:
         return self._objects(kind, self._osmium.filter.KeyFilter("railway", "public_transport"))
@@ -185,3 +186,11 @@ class _Reader:
 
 def _kind(tags: Tags) -> str | None:
     return tags.get("railway") or (tags.get("public_transport") if "train" in tags else None)
+
+
+def _deleted(data: bytes) -> Iterator[tuple[str, int]]:
+    """JOSM keeps in its file what was deleted, with a mark that osmium does not read."""
+    for mark in re.finditer(rb"""\saction=["']delete["']""", data):
+        start = data[data.rfind(b"<", 0, mark.start()) : data.find(b">", mark.end())]
+        if match := re.match(rb"""(?s)<([a-z]+)\b.*?\sid=["'](-?[0-9]{1,19})""", start):
+            yield match[1].decode().upper(), int(match[2])
