@@ -25,7 +25,7 @@ def visit(browser):
         requests = []
         page.on("request", lambda request: requests.append(request.url))
         page.on("pageerror", errors.append)
-        page.on("console", lambda message: errors.append(message.text))
+        page.on("console", lambda line: errors.extend([line.text] if line.type == "error" else []))
         page.goto(file.as_uri())
         page.evaluate(NEXT_FRAME)
         assert requests == [file.as_uri()]

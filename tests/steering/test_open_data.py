@@ -32,7 +32,7 @@ def test_every_train_gets_a_plan_that_holds_without_the_day_too(engine):
 
 
 def test_trains_keep_right_and_clear_of_each_other():
-    """The express stands at Lindenau from 07:52 to 08:05, and a stopping train leaves at 08:00."""
+    """The express stands at Lindenau from 07:52 to 08:10, and another leaves at 08:00."""
     railway = load()
     taken = routes(rk.plan(railway))
     assert all("31 to 51" in taken[it] for it in ("ICE 501", "S 1 07:30", "S 1 08:00"))
