@@ -21,7 +21,9 @@ class Settled(NamedTuple):
 
 def conditions(planning: Planning) -> list[str]:
     """The names of the criteria, and of the conditions that every automatic section must meet."""
-    return list(dict.fromkeys((*planning.railway.rules.criteria, CLEAR_OF_POINTS, ROUTE_EQUIPPED)))
+    found = {it.criterion for section, _ in distinct_sections(planning) for it in section.findings}
+    always = (*planning.railway.rules.criteria, CLEAR_OF_POINTS, ROUTE_EQUIPPED)
+    return list(dict.fromkeys((*always, *sorted(found))))
 
 
 def distinct_sections(planning: Planning) -> list[tuple[Assessment, int]]:
