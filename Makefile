@@ -7,7 +7,7 @@ RUST := Cargo.toml Cargo.lock $(shell find kernel-rs/core kernel-rs/engines kern
 
 export PYO3_PYTHON := $(abspath $(BIN)/python)
 
-.PHONY: demo test test-data docs lint prove mutants fuzz bench displib wheel check-install schemas clean
+.PHONY: demo test test-data docs lint prove mutants fuzz bench encounters displib wheel check-install schemas clean
 
 demo: .venv/.built
 	$(BIN)/railkernel demo --out build/demo
@@ -47,6 +47,10 @@ fuzz: .venv/.built .venv/.dev
 bench: .venv/.built
 	$(INSTALL) --group bench
 	$(BIN)/python -m tests.benchmarks build/bench.json
+
+encounters: .venv/.built
+	$(BIN)/railkernel onboard encounters --count 10000
+	$(BIN)/railkernel onboard encounters --count 10000 --harmless
 
 displib: .venv/.built
 	$(BIN)/python -m tests.benchmarks.displib build/displib

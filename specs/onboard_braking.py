@@ -16,6 +16,7 @@ from railkernel.reference.zones.rules import (
     braking,
     can_brake,
     downhill_mps2,
+    stand_off_m,
     zones_for,
 )
 from specs.onboard_zones import any_parameters, fault
@@ -75,8 +76,8 @@ def no_stop_is_longer(world: World) -> Iterator[Obligation]:
 @theorem(
     fault("stop.metres + walked_m +", "stop.metres +"),
     fault("(p.hold_s + stop.seconds)", "stop.seconds"),
-    fault("+ p.along_error_m + uncertainty_m", "+ p.along_error_m"),
-    fault("+ p.margin_m", ""),
+    fault("walked_m + p.along_error_m + uncertainty_m", "walked_m + p.along_error_m"),
+    fault("+ p.margin_m widening_m", "\n    widening_m"),
 )
 def the_train_stops_short_of_a_walker(world: World) -> Iterator[Obligation]:
     """Someone who is last found beyond zone 1 and keeps walking toward the train is still more than
@@ -85,7 +86,7 @@ def the_train_stops_short_of_a_walker(world: World) -> Iterator[Obligation]:
     """
     p, stop, contact = any_parameters(world), any_braking(world), world.any(Contact)
     uncertainty_m, stopping_m, moving_s, unseen_s, walk_mps, gap_m = at_least_zero(world, 6)
-    world.assume(area(zones_for(p, stop, uncertainty_m), contact) != 1)
+    world.assume(area(zones_for(p, stop, uncertainty_m, world.any(float)), contact) != 1)
     world.assume(gap_m >= contact.path_m - p.along_error_m - uncertainty_m)
     world.assume(stopping_m <= stop.metres, moving_s <= stop.seconds)
     world.assume(unseen_s <= p.hold_s, walk_mps <= p.fast_walk_mps)
@@ -97,7 +98,8 @@ def the_train_stops_short_of_a_walker(world: World) -> Iterator[Obligation]:
     fault(
         "warned_s + 2 * (p.half_width_m + widening_m)", "warned_s + (p.half_width_m + widening_m)"
     ),
-    fault("stop.service_m + p.stand_off_m", "stop.service_m"),
+    fault("stop.service_m + before_m", "stop.service_m"),
+    fault("zone_2_m = p.fast_walk_mps * warned_s + p.person_stop_m", "zone_2_m = 0.0"),
     fault("p.fast_walk_mps * warned_s + p.person_stop_m", "p.person_stop_m"),
 )
 def a_warning_comes_in_time(world: World) -> Iterator[Obligation]:
@@ -107,9 +109,10 @@ def a_warning_comes_in_time(world: World) -> Iterator[Obligation]:
     """
     p, stop = any_parameters(world), any_braking(world)
     uncertainty_m, notices_s, crosses_s, walk_mps, closing_mps = at_least_zero(world, 5)
-    size = zones_for(p, stop, uncertainty_m)
+    before_m = world.any(float)
+    size = zones_for(p, stop, uncertainty_m, before_m)
     yield Obligation("in order", (stop.metres <= size.zone_1_m) & (size.zone_1_m <= size.zone_3_m))
-    yield Obligation("service brake", stop.service_m + p.stand_off_m <= size.zone_3_m)
+    yield Obligation("service brake", stop.service_m + before_m <= size.zone_3_m)
     world.assume(notices_s <= stop.lag_s + p.person_reaction_s, walk_mps <= p.fast_walk_mps)
     yield Obligation("stops", walk_mps * notices_s + p.person_stop_m <= size.zone_2_m)
     world.assume(crosses_s <= 2 * (p.half_width_m + size.widening_m) / p.slow_walk_mps)
@@ -125,7 +128,9 @@ def a_warning_comes_in_time(world: World) -> Iterator[Obligation]:
         "widening_m = p.across_error_m + uncertainty_m",
         "widening_m = p.across_error_m - uncertainty_m",
     ),
-    fault("+ p.along_error_m + uncertainty_m", "+ p.along_error_m - uncertainty_m"),
+    fault(
+        "walked_m + p.along_error_m + uncertainty_m", "walked_m + p.along_error_m - uncertainty_m"
+    ),
 )
 def speed_and_uncertainty_only_enlarge(world: World) -> Iterator[Obligation]:
     """No dimension of the zones shrinks as speed or uncertainty grows."""
@@ -151,6 +156,10 @@ def speed_and_uncertainty_only_enlarge(world: World) -> Iterator[Obligation]:
 
     short, long = any_braking(world), any_braking(world)
     world.assume(*(a <= b for a, b in zip(short, long, strict=True)))
-    small, large = zones_for(p, short, sure), zones_for(p, long, unsure)
+    nearer_m, farther_m = (stand_off_m(p, gradient, it) for it in (sure, unsure))
+    yield Obligation("stand-off", (p.stand_off_m <= nearer_m) & (nearer_m <= farther_m))
+    near_m, far_m = at_least_zero(world, 2)
+    world.assume(near_m <= far_m)
+    small, large = zones_for(p, short, sure, near_m), zones_for(p, long, unsure, far_m)
     for name, a, b in zip(small._fields, small, large, strict=True):
         yield Obligation(name, (a >= 0) & (a <= b))

@@ -20,6 +20,8 @@ POINTS, BOXES, FRAMES, OBJECTS = 1_000_000, 200_000, 1000, 200
 SPEED_MPS, FRAME_S = 40 / 3.6, 0.1
 POLYGON_ERROR_M = 0.002
 P = Parameters()
+PLAIN = Parameters(size_categories=())
+"""For the race of boxes, since the peer has no notion of track equipment."""
 
 
 class Peer:
@@ -86,10 +88,13 @@ def run():
     top, yaws = bottom + sizes[:, 2], random.uniform(-np.pi, np.pi, BOXES)
     boxes = np.column_stack([*places(BOXES), (bottom + top) / 2, sizes, yaws])
     footprints = shapes.footprints(boxes)
+    far_m = np.hypot(*boxes[:, :2].T) + np.hypot(*sizes[:, :2].T) / 2
+    error_m = P.height_error_m + P.pitch_error_mrad * far_m / 1000
+    bottom, top = bottom - error_m, top + error_m
     yield race(
         "zones-boxes",
         "prepared Shapely",
-        lambda: Zones(path, SPEED_MPS).boxes(boxes),
+        lambda: Zones(path, SPEED_MPS, PLAIN).boxes(boxes),
         lambda: peer.areas(
             bottom, top, lambda area, rows: shapely.intersects(area, footprints[rows])
         ),

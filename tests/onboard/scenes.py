@@ -86,7 +86,8 @@ class Run:
         self.supervisor = wrap(Supervisor(ordered or mission(), engine=engine))
         self.train, self.withheld = Train(P, SPEED_MPS), withheld
         self.inputs = Inputs(now_s=1000.0, position_m=0.0, speed_mps=0.0)
-        self.objects, self.history = [], []
+        self.objects, self.landmarks, self.history = [], [], []
+        self.seen, self.track_ends_m = {}, None
 
     def tell(self, **changes):
         self.inputs = replace(self.inputs, **changes)
@@ -97,7 +98,10 @@ class Run:
         objects = [
             it._replace(box=it.box._replace(x=it.box.x - train.position_m)) for it in self.objects
         ]
-        seen = frame(*objects, time_s=now_s, **motion)
+        known = {"landmarks": [it._replace(x=it.x - train.position_m) for it in self.landmarks]}
+        if self.track_ends_m:
+            known["path"] = [(0.0, 0.0, 0.0), (self.track_ends_m - train.position_m, 0.0, 0.0)]
+        seen = frame(*objects, time_s=now_s, **motion, **known, **self.seen)
         commands = self.supervisor.cycle(
             replace(self.inputs, **{"now_s": now_s, "frame": seen, **motion} | once)
         )

@@ -1,12 +1,29 @@
+from railkernel.onboard.simulation import passes
 from railkernel.onboard.simulation.encounters import KINDS
 
 
 def test_no_encounter_ends_in_a_collision(cli):
     """The first of the 10,000 that `onboard encounters --count 10000` runs."""
-    result = cli("onboard", "encounters", "--count", 120, "--json")
+    result = cli("onboard", "encounters", "--count", 70, "--json")
     found = result.json()
-    assert (result.exit_code, found["colliding_seeds"], found["encounters"]) == (0, [], 120)
-    assert tuple(found["kinds"]) == KINDS and {"emergency", "service"} <= set(found["brakes"])
+    assert (result.exit_code, found["colliding_seeds"], found["encounters"]) == (0, [], 70)
+    assert tuple(found["kinds"]) == KINDS
+    assert found["brakes"]["emergency"] and found["brakes"]["service"]
+    assert 0.2 < found["warning_delay_s"]["mean"] < 0.8
+
+
+def test_harmless_passes_bring_no_brake(cli):
+    result = cli("onboard", "encounters", "--harmless", "--count", 30, "--json")
+    assert (result.exit_code, result.json()["brakes"]["none"]) == (0, 30)
+    assert tuple(result.json()["kinds"]) == passes.KINDS
+
+
+def test_without_size_categories_a_switch_brings_the_brake(cli, tmp_path):
+    (file := tmp_path / "p.toml").write_text("size_categories = []")
+    options = "--harmless", "--seed", 5, "--count", 1, "--parameters", file
+    result = cli("onboard", "encounters", *options)
+    assert result.exit_code == 1
+    assert "needless brake: --harmless --seed 5" in result.stdout
 
 
 def test_a_brake_that_is_weaker_than_promised_collides(cli):

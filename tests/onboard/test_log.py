@@ -1,13 +1,14 @@
 import io
 import json
 import math
+from pathlib import Path
 
 import numpy as np
 import pytest
 
 from railkernel import InputError
 from railkernel.inspection.onboard import onboard_summary
-from railkernel.onboard import DataLogger, Fault, Parameters, rerun
+from railkernel.onboard import DataLogger, Fault, Parameters, replay_log, rerun
 from tests.onboard.scenes import Run, frame, walker
 
 
@@ -97,3 +98,20 @@ def test_the_demo_tells_the_story(cli, demo, tmp_path):
     story = ["ready", "zone-3", "zone-1", "paused", "zone-4", "resumed", "arrived", "ended"]
     assert (result.exit_code, situations) == (0, story)
     assert "<svg" in (tmp_path / "run.svg").read_text()
+
+
+def test_a_replay_says_what_comes_out_otherwise(logged):
+    again = rerun(logged[1].replace('"horn":true', '"horn":false', 2).encode())
+    first = again.differing[0]
+    assert again.differences[first] == {"horn": (False, True)}
+    assert again.remarks[1] == f"cycles {first} to {first + 1}, at 1 m: horn was False, is now True"
+
+
+def test_a_log_of_the_first_release_replays_the_same():
+    again = replay_log(Path(__file__).parents[1] / "promises/releases/4ad1965/files/run.jsonl")
+    assert (len(again.cycles), again.differences) == (14, {})
+
+
+def test_only_a_new_supervisor_is_logged():
+    with pytest.raises(ValueError, match="already run"):
+        DataLogger(Run().under_way(0.1).supervisor, io.StringIO())

@@ -12,9 +12,11 @@ def test_the_manual_gives_every_default():
     table = PAGE.split("| Parameter | Default |")[1].split("\n\n")[0]
     given = {}
     for names, values in re.findall(r"^\| (`.*?) \| (.*?) \|", table, flags=re.MULTILINE):
-        if values != "none":
+        if values not in ("none", "below"):
             given |= zip(re.findall(r"\w+", names), map(float, values.split(",")), strict=True)
-    assert given == Parameters().model_dump(exclude={"version"}, exclude_none=True)
+    assert given == Parameters().model_dump(
+        exclude={"version", "gauge", "size_categories"}, exclude_none=True
+    )
 
 
 def test_the_manual_gives_the_dimensions_and_every_hazard():
@@ -22,3 +24,10 @@ def test_the_manual_gives_the_dimensions_and_every_hazard():
     for name, digits in (("zone_1_m", 0), ("zone_3_m", 0), ("zone_2_m", 1)):
         assert f"{getattr(slow, name):.{digits}f} m | {getattr(fast, name):.{digits}f} m |" in PAGE
     assert [it for it in HAZARDS if f"`{it}`" not in PAGE] == []
+
+
+def test_the_manual_gives_every_size_category():
+    for it in Parameters().size_categories:
+        sizes = (f"{least:g} to {most:g}" for least, most in (it.along_m, it.across_m, it.height_m))
+        top = "obstacle" if it.top_m is None else f"{it.top_m:g}"
+        assert f"| {it.name} | {' | '.join(sizes)} | {top} |" in PAGE

@@ -10,7 +10,6 @@ from tests.onboard.scenes import (
     DATA,
     DEPART_S,
     READY_S,
-    P,
     Run,
     at,
     frame,
@@ -31,7 +30,7 @@ def seconds_of(run, step):
 def test_a_mission_from_its_check_to_its_end(engine):
     run = Run(engine, mission(legs=[Leg(depart_at=at(DEPART_S), to_m=20)]))
     last = run.until_step("end")
-    assert steps(run) == list(STEPS[1:])
+    assert steps(run) == [it for it in STEPS[1:] if it != "etcs-start"]
     assert run.situations == ["ready", "arrived", "ended"]
     assert seconds_of(run, "self-test") == pytest.approx(READY_S - 2)
     assert run.reports[0].time_s < READY_S and seconds_of(run, "run") == pytest.approx(DEPART_S)
@@ -60,6 +59,9 @@ def test_each_leg_waits_for_its_time():
         ({"train": DATA.model_copy(update={"length_m": 101})}, "at most 100 m"),
         ({"legs": [Leg(depart_at=at(READY_S - 1), to_m=9)]}, "leg 1 departs before"),
         ({"legs": [Leg(depart_at=at(READY_S), to_m=9)] * 2}, "leg 2 ends at 9 m"),
+        ({"trailing_cab": "1"}, "both lead and trail"),
+        ({"trailing_cab": "2", "legs": [Leg(depart_at=at(READY_S), to_m=9, cab="2")]}, "not led"),
+        ({"authority_limit_m": 149}, "beyond the limit of authority"),
     ],
 )
 def test_an_implausible_mission_never_starts(changes, cause):
@@ -98,6 +100,7 @@ def test_both_ends_are_tested_and_lateness_is_reported():
         ("run", {"position_m": None}, "no number"),
         ("run", {"speed_mps": -0.1}, "rolls back"),
         ("run", {"speed_mps": 27 / 3.6}, "too fast"),
+        ("run", {"frame": frame(time_s=1004.1, speed_mps=0, position_m=0, cab="2")}, "leading cab"),
         ("run", {"speed_mps": 3}, "not the train's"),
         ("run", {"position_m": 9}, "not the train's"),
         ("run", {"faults": [("fire", "grave")]}, "fire"),
@@ -168,7 +171,7 @@ def test_the_service_brake_alone_stops_before_what_lies_still():
     run.until(lambda commands: commands.paused)
     assert "emergency" not in {it.brake for it in run.history}
     assert run.situations == ["ready", "zone-3", "paused"]
-    assert 220 - run.train.position_m == pytest.approx(P.stand_off_m + 2, abs=2)
+    assert 220 - run.train.position_m == pytest.approx(45, abs=2)
 
 
 @pytest.mark.parametrize("ahead_m", [35, 55])
@@ -204,9 +207,9 @@ def test_it_goes_on_if_the_person_leaves_in_time():
 
 def test_a_standstill_just_after_the_person_has_left_counts_as_one_for_them():
     run = Run().under_way(1)
-    run.objects = [walker(run.train.position_m + 44, 0)]
+    run.objects = [walker(run.train.position_m + 44, 2)]
     assert run.cycle().brake == "service"
-    run.objects = [walker(run.train.position_m + 44, 9)]
+    run.objects = [walker(run.objects[0].box.x, 2.3)]
     assert run.cycle().brake == "none"
     run.train.speed_mps = 0.0
     assert run.cycle().paused
@@ -232,3 +235,152 @@ def test_the_zones_still_protect_a_train_that_stops_after_an_abort():
 def test_people_around_a_sleeping_train_are_none_of_its_business():
     commands = Run().cycle(frame=frame(walker(5, 0, person=True), time_s=1000, speed_mps=0))
     assert (commands.brake, commands.horn, commands.reports) == ("none", False, ())
+
+
+@pytest.mark.parametrize("how", ["ended", "aborted", "paused"])
+def test_a_train_that_rolls_keeps_its_parking_brake_and_is_tripped(engine, how):
+    run = Run(engine, mission(legs=[Leg(depart_at=at(DEPART_S), to_m=3)]))
+    if how == "paused":
+        run.tell(faults=[Fault("a door", "major")])
+    else:
+        run.cycle(order="abort" if how == "aborted" else None)
+    run.tell(authority_m=1000.0)
+    run.until(lambda commands: commands.paused or commands.step == "end")
+    commands = run.cycle(speed_mps=0.02)
+    assert (commands.brake, commands.parking_brake) == ("emergency", True)
+    assert "no-authority" in [it.situation for it in commands.reports]
+
+
+def test_an_aborted_train_that_does_not_slow_is_tripped():
+    run = Run().under_way(2)
+    run.cycle(order="abort")
+    for _ in range(90):
+        run.train.speed_mps = 2.0
+        run.cycle()
+    assert run.history[-40].brake == "service"
+    assert run.history[-1].brake == "emergency"
+    assert "does not slow" in run.reports[-1].message
+
+
+def test_passing_the_end_of_a_leg_is_no_arrival(engine):
+    run = Run(engine, mission(legs=[Leg(depart_at=at(DEPART_S), to_m=5)]))
+    run.train.has_service_brake = False
+    assert run.until(lambda commands: commands.paused).brake == "emergency"
+    assert 6 < run.train.position_m < 7
+    run.train.speed_mps = 0.0
+    assert run.cycle(order="resume").paused
+    assert "arrived" not in run.situations
+
+
+def test_no_resume_while_a_major_fault_remains():
+    run = Run()
+    run.tell(faults=[Fault("a door", "major")])
+    run.until(lambda commands: commands.paused)
+    assert run.cycle(order="resume").paused
+    assert run.situations[-1] == "not-resumed"
+    run.tell(faults=[])
+    run.cycle()
+    assert not run.cycle(order="resume").paused
+    run.until_step("run")
+
+
+def test_the_etcs_start_is_awaited_and_must_last():
+    run = Run(ordered=mission(etcs_start=True))
+    assert run.wait(30)[-1].step == "etcs-start"
+    run.tell(etcs_cab="1")
+    assert run.under_way(1).cycle(etcs_cab=None).brake == "emergency"
+
+
+def reversing(engine):
+    legs = [Leg(depart_at=at(DEPART_S), to_m=3), Leg(depart_at=at(DEPART_S), to_m=6, cab="2")]
+    run = Run(engine, mission(legs=legs, trailing_cab="2"))
+    run.tell(etcs_cab="1")
+    run.seen = {"cab": "1"}
+    run.until_step("run")
+    run.withheld = CONFIRMATIONS
+    commands = run.until_step("activate-cab")
+    assert (commands.cab, commands.trailing_cab, commands.indicator) == ("2", "1", True)
+    for step, told in (
+        ("activate-cab", {"active_cab": "2"}),
+        ("train-data", {"train": DATA.model_copy(update={"units": ("B", "A")})}),
+        ("etcs-start", {"etcs_cab": "2"}),
+    ):
+        assert {(it.step, it.paused, it.parking_brake) for it in run.wait(3)} == {
+            (step, False, True)
+        }
+        run.tell(**told)
+    assert run.wait(9)[-1].step == "await-departure", "the old direction's authority is void"
+    run.tell(authority_m=20.0)
+    return run
+
+
+def test_a_mission_changes_direction(engine):
+    run = reversing(engine)
+    run.seen = {"cab": "2"}
+    run.until_step("park")
+    assert run.situations == ["ready", "arrived", "ready", "arrived"]
+
+
+@pytest.mark.parametrize("cab", ["1", None])
+def test_after_a_reversal_only_the_new_leading_end_sees(cab):
+    run = reversing("rust")
+    run.seen = {"cab": cab}
+    assert {it.may_move for it in run.wait(3)} == {False}
+    assert "critical-fault" in run.situations
+
+
+def test_authority_ends_at_the_missions_limit():
+    run = Run(ordered=mission(authority_limit_m=150)).under_way(1)
+    run.train.position_m = 150.5
+    assert run.cycle().brake == "emergency"
+    assert "no-authority" in run.situations
+
+
+BUFFER = thing(155.5, 0, (1, 2.5, 1.2), id="buffer")
+
+
+def before_a_buffer_stop(engine="rust"):
+    run = Run(engine)
+    run.objects, run.landmarks, run.track_ends_m = [BUFFER], [BUFFER.box], 155
+    return run
+
+
+def test_it_parks_a_few_metres_before_a_mapped_buffer_stop():
+    run = before_a_buffer_stop()
+    run.until_step("end")
+    assert run.situations == ["ready", "arrived", "ended"]
+    assert {(it.brake, it.horn) for it in run.history} == {("none", False)}
+    assert min(it.max_speed_mps for it in run.history if it.may_move) == pytest.approx(4 / 3.6)
+
+
+def test_a_train_that_does_not_slow_is_stopped_before_the_buffer_stop():
+    run = before_a_buffer_stop()
+    run.train.has_service_brake = False
+    run.under_way().until_standing()
+    assert "buffer-stop" in run.situations
+    assert run.train.position_m < 155
+
+
+@pytest.mark.parametrize("size", [(0.5, 0.5, 1.8), (0.5, 0.5, 1.2), (0.5, 1.8, 0.25)])
+def test_the_buffer_stop_hides_nobody_before_it(size):
+    run = before_a_buffer_stop()
+    run.objects.append(thing(154.7, 0, size))
+    run.until(lambda commands: commands.paused)
+    assert run.train.position_m < 130
+
+
+@pytest.mark.parametrize(("person", "horn"), [(False, False), (True, True)])
+def test_a_thing_far_past_the_end_of_the_leg_is_no_reason_to_warn(person, horn):
+    run = Run()
+    run.objects = [walker(196, 0, person=person)]
+    run.until(lambda commands: commands.step == "park" or commands.paused)
+    assert any(it.horn for it in run.history) == horn
+
+
+@pytest.mark.parametrize("gradient", [0, -10, -25])
+def test_a_service_stop_on_a_fall_is_not_tripped(gradient):
+    run = Run(ordered=mission(legs=[Leg(depart_at=at(DEPART_S), to_m=500)]))
+    run.seen, run.track_ends_m = {"gradient_permille": gradient}, 900
+    run.objects, run.train.downhill_mps2 = [thing(300, 0)], -gradient * 0.00981
+    run.until(lambda commands: commands.paused)
+    assert run.situations == ["ready", "zone-3", "paused"]

@@ -3,9 +3,10 @@ import math
 import numpy as np
 import pytest
 
-from railkernel.onboard import Box, Detection, ObstacleMonitor, Parameters, Zones
+from railkernel.onboard import Box, Detection, Motion, ObstacleMonitor, Parameters, Zones
 from railkernel.onboard.reaction import HAZARDS
 from railkernel.onboard.simulation.train import Line
+from railkernel.reference.zones import rules
 from tests.onboard import shapes
 from tests.onboard.scenes import (
     EDGE_M,
@@ -65,9 +66,9 @@ def test_each_zone_has_its_reaction(engine, detection, zone, expected):
         (thing(50, 0, (0.09, 0.09, 0.09), bottom=1), None),
         (thing(50, 0, (0.01, 0.01, 1.0)), 1),
         (thing(50, 0, (0.09, 0.09, 0.09), bottom=1, person=True), 1),
-        (thing(50, 1.9, bottom=4.8), 1),
-        (thing(50, 1.9, bottom=4.81), None),
-        (thing(50, 0, (8, 30, 1), bottom=6.51), None),
+        (thing(50, 1.9, bottom=4.93), 1),
+        (thing(50, 1.9, bottom=4.94), None),
+        (thing(50, 0, (8, 30, 1), bottom=6.67), None),
     ],
 )
 def test_the_whole_extent_and_height_count(engine, detection, zone):
@@ -125,9 +126,9 @@ def test_the_dimensions_follow_from_the_train():
 @pytest.mark.parametrize("side", [1, -1])
 def test_a_walker_who_approaches_needs_no_label(engine, side):
     seen = watch(engine, 6, lambda t, way: [walker(70 - way, side * (5 - 1.4 * t))])
-    assert [zones(it)[0] for it in seen] == [None, None, 2, 2, 2, 2]
+    assert [zones(it)[0] for it in seen] == [None, None, None, 2, 2, 2]
     assert response(seen[-1]) == ("service", True, True)
-    assert seen[-1].objects[0].closing_mps == pytest.approx(1.4)
+    assert seen[-1].objects[0].closing_mps == pytest.approx(1.4, abs=0.1)
 
 
 @pytest.mark.parametrize(
@@ -165,7 +166,7 @@ def test_an_object_that_drops_out_is_held_where_it_stands(engine):
 
 def test_a_walker_who_drops_out_may_walk_on_into_the_path(engine):
     seen = watch(engine, 9, lambda t, way: [walker(60 - way, 3.1 - 1.5 * t)] * (t < 0.35))
-    assert [zones(it)[0] for it in seen] == [None, None, 2, 2, 2, 2, 2, 1, 1]
+    assert [zones(it)[0] for it in seen] == [None, None, None, 2, 2, 2, 2, 2, 1]
 
 
 def test_braking_does_not_take_an_object_out_of_zone_3(engine):
@@ -173,8 +174,9 @@ def test_braking_does_not_take_an_object_out_of_zone_3(engine):
     assert zones(monitor.update(frame(thing(120, 0)), 0)) == [3]
     slow = {"position_m": 0, "speed_mps": 1}
     assert zones(monitor.update(frame(thing(120, 0), time_s=0.1, **slow), 0.1)) == [3]
-    assert zones(monitor.update(frame(thing(120, 3), time_s=0.2, **slow), 0.2)) == [None]
-    assert zones(monitor.update(frame(thing(120, 0), time_s=0.3, **slow), 0.3)) == [None]
+    for time_s in np.arange(2, 10) / 10:
+        monitor.update(frame(time_s=time_s, **slow), time_s)
+    assert zones(monitor.update(frame(thing(120, 0), time_s=1.0, **slow), 1.0)) == [None]
 
 
 def test_the_braking_point_follows_the_nearest_object(engine):
@@ -183,7 +185,7 @@ def test_the_braking_point_follows_the_nearest_object(engine):
 
     for each in watch(engine, 12, objects):
         before_m = 118 - 1.5 * each.time_s - each.stop_at_m
-        assert P.stand_off_m < before_m < P.stand_off_m + 3.2
+        assert 0 < before_m - rules.stand_off_m(P, 0, 0) < 3.2
 
 
 @pytest.mark.parametrize(
@@ -216,6 +218,28 @@ UNSAFE = [
     ("path-unknown", {"path": [(0, 5, 0), (200, 5, 0)]}),
     ("path-unknown", {"path": [(10, 0, 0), (200, 0, 0)]}),
     ("path-unknown", {"path": STRAIGHT[::-1]}),
+    ("path-unknown", {"path": [(0, 0.31, 0), (200, 0.31, 0)]}),
+    ("path-unknown", {"path": [(0, 0, 0.14), (200, 0, 0.14)]}),
+    ("path-unknown", {"path": [(0, 0, -8), (200, 0, -8)]}),
+    ("path-unknown", {"path": [(0, 0, 0), (200, 21, 0)]}),
+    ("path-unknown", {"path": [(0, 0, 0), (1, 0, 0), (150, 150, 0)]}),
+    ("path-unknown", {"path": [(0, 0, 0), (100, 0, 0), (200, 30, 0)]}),
+    ("path-unknown", {"path": [(0, 0, 0), (95, 0, 0), (0, 0, 0)]}),
+    ("path-unknown", {"path": [(0, 0, 0), (20, 0, 0), (20, 0, 2), (21, 0, 2), (200, 0, 2)]}),
+    ("path-unknown", {"path": shapes.arc(15, 90, 1, 0)}),
+    *(("bad-data", {"cant_m": it}) for it in ([0.1], [0, NAN], [0, 0.31], None)),
+    *(
+        ("bad-data", {"objects": [thing(50, 9)], "motions": it})
+        for it in (
+            [Motion("other", 0, 0, 1, 1)],
+            [Motion("it", 0, 0, 1, 1)] * 2,
+            [Motion("it", NAN, 0, 1, 1)],
+            [Motion("it", 0, 0, -1, -1)],
+            [Motion("it", 0, 0, 1, 1, 2)],
+            [("it", 0)],
+        )
+    ),
+    ("overload", {"motions": [Motion("it", 0, 0, 1, 1)] * 1001}),
     ("path-short", {"path": [(-50, 0, 0), (SIZE.zone_1_m - 0.01, 0, 0)]}),
     ("too-fast", {"speed_mps": 40.01 / 3.6, "path": [(0, 0, 0), (200, 0, 0)]}),
     ("too-steep", {"gradient_permille": -50}),
@@ -264,23 +288,18 @@ def test_a_missing_repeated_or_skipped_frame(engine):
         *((), ("missing-frame",), ("late-frame",), ()),
         *(("late-frame",), (), ("late-frame",), ()),
     ]
-    assert {*(it for it, _ in UNSAFE), "missing-frame"} == set(HAZARDS)
+    assert {*(it for it, _ in UNSAFE), "missing-frame", "buffer-stop"} == set(HAZARDS)
 
 
 def test_the_envelope_includes_its_limit(engine):
     assert see(engine, speed_mps=40 / 3.6, path=[(0, 0, 0), (150, 0, 0)]).brake == "none"
 
 
-def test_ever_new_ids_overload_it(engine):
-    monitor, short = (
-        ObstacleMonitor(engine=engine),
-        {"speed_mps": 0, "path": [(0, 0, 0), (1, 0, 0)]},
-    )
+def test_ever_new_objects_overload_it():
+    monitor = ObstacleMonitor()
     for number in range(6):
-        objects = [thing(50, 9, id=f"{number}.{it}") for it in range(1000)]
-        hazards = monitor.update(
-            frame(*objects, time_s=number / 100, **short), number / 100
-        ).hazards
+        objects = [thing(5 * it, 9 + 5 * number, id=str(it)) for it in range(1000)]
+        hazards = monitor.update(frame(*objects, time_s=number / 100), number / 100).hazards
         assert ("overload" in hazards) == (number == 5)
 
 

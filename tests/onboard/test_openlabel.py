@@ -1,3 +1,4 @@
+import itertools
 import json
 import math
 
@@ -6,6 +7,7 @@ import pytest
 from railkernel import InputError
 from railkernel.inspection.onboard import onboard_summary
 from railkernel.onboard import Parameters, parameters_from, recording_from, replay
+from railkernel.report.onboard.labels import Label, arrange
 
 UPRIGHT = [0, 0, 0, 1]
 QUARTER_TURN = [0, 0, math.sqrt(0.5), math.sqrt(0.5)]
@@ -131,6 +133,84 @@ def test_static_shapes_and_other_kinds_of_time():
         assert [it.id for it in snapshots[10].objects] == ["box", "s"]
 
 
+def transform(source, target, **pose):
+    return {"src": source, "dst": target, "transform_src_to_dst": pose}
+
+
+SYSTEMS = {
+    "world": {"type": "geo_utm", "parent": ""},
+    "base": {"type": "local_cs", "parent": "world"},
+    "side": {"type": "sensor_cs", "parent": "base", "pose_wrt_parent": {"quaternion": UPRIGHT}},
+}
+TURNED = {"quaternion": QUARTER_TURN, "translation": [10, 0, 0]}
+TURNED_BACK = {"euler_angles": [-math.pi / 2, 0, 0], "sequence": "ZXZ", "translation": [0, 10, 0]}
+
+
+@pytest.mark.parametrize(
+    ("system", "transforms"),
+    [
+        ("side", [transform("side", "base", **TURNED)]),
+        ("side", [transform("base", "side", **TURNED_BACK)]),
+        ("world", [transform("base", "world", **TURNED_BACK)]),
+        (
+            "side",
+            [transform("side", "world", quaternion=UPRIGHT), transform("world", "base", **TURNED)],
+        ),
+    ],
+)
+def test_a_frames_transform_replaces_the_static_pose(system, transforms):
+    content = scene((0, -40, 1, *UPRIGHT, 1, 1, 2), count=1, coordinate_system=system)
+    content["coordinate_systems"] = SYSTEMS
+    content["frames"]["0"]["frame_properties"]["transforms"] = dict(enumerate(transforms))
+    assert read(content).snapshots[0].objects[0].box[:3] == pytest.approx((50, 0, 1), abs=1e-9)
+
+
+def test_cuboids_are_told_apart_by_name():
+    def cuboid(name, y):
+        return {"name": name, "val": [50, y, 1, *UPRIGHT, 1, 1, 2]}
+
+    content = scene()
+    content["objects"]["o"]["object_data"] = {"cuboid": [cuboid("boom", 0), cuboid("cab", 1)]}
+    placeholder = {"name": "x", "val": [-1000] * 3 + [0] * 3 + [-1] * 3}
+    for number, cuboids in (("0", [cuboid("cab", 9), placeholder]), ("1", [{"val": None}])):
+        content["frames"][number]["objects"]["o"]["object_data"]["cuboid"] = cuboids
+    recording = read(content)
+    places = [{it.id: it.box.y for it in each.objects} for each in recording.snapshots]
+    assert places == [{"box#cab": 9, "box#boom": 0}, {"box#cab": 1, "box#boom": 0}]
+    assert recording.unread == {"empty cuboids": 2}
+    assert replay(recording, 5, without=["box"])[0].reaction.objects == ()
+
+
+@pytest.mark.parametrize("per_s", [10**3, 10**6, 10**9])
+def test_timestamps_in_finer_units(per_s):
+    content = scene(name="")
+    for number, entry in content["frames"].items():
+        entry["frame_properties"]["timestamp"] = (17 * 10**9 + int(number)) * per_s // 10
+    recording = read(content)
+    assert [it.time_s for it in recording.snapshots] == [0, 0.1]
+    assert "timestamps are taken to be" in recording.notes[0]
+
+
+@pytest.mark.parametrize(
+    ("val", "reason"),
+    [
+        ((50, 0, -0.12, *UPRIGHT, 15, 3.3, 0.3), "low, and sized like a switch"),
+        ((50, 0, 1, *UPRIGHT, 0.05, 0.05, 0.05), "too small"),
+        ((50, 0, -3, *UPRIGHT, 1, 1, 1), "too low"),
+        ((50, 0, 9, *UPRIGHT, 1, 1, 1), "above the train"),
+        ((50, 9, 1, *UPRIGHT, 1, 1, 1), None),
+    ],
+)
+def test_it_says_why_an_object_in_the_path_was_ignored(val, reason):
+    assert replay(read(scene(val)), 5).to_dict()["frames"][0]["objects"][0]["ignored"] == reason
+
+
+def test_labels_do_not_overprint():
+    placed = arrange([Label(f"person{it:04}: zone 4", "k", 60 + it, 0) for it in range(12)], 0, 100)
+    for a, b in itertools.combinations(placed, 2):
+        assert a.row != b.row or abs(a.middle - b.middle) > 0.13
+
+
 def edited(path, value, **options):
     node = content = scene(**options)
     *steps, last = path.split("/")
@@ -203,6 +283,8 @@ def test_parameters_as_toml_or_json():
         (b"margin_m = nan", "bad-value", "margin_m"),
         (b"top_speed_kmh = 60", "bad-value", "40"),
         (b"service_mps2 = 2", "contradiction", "exceeds emergency_mps2"),
+        *((it, "missing-field", "states no parameter") for it in (b"", b"# none\n", b"{}")),
+        (b"gauge = [{bottom_m = 2, top_m = 1, inset_m = 0.1}]", "contradiction", "bottom_m"),
         (b"version = 2", "version", "version 2"),
     ],
 )

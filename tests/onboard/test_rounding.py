@@ -5,7 +5,7 @@ from fractions import Fraction
 from types import SimpleNamespace
 
 from railkernel.onboard import Parameters, Zones
-from railkernel.reference.zones import geometry, rules
+from railkernel.reference.zones import rules
 
 
 class Exact(Fraction):
@@ -31,7 +31,7 @@ def test_dimensions_are_within_a_nanometre_of_exact():
             reaction_s=dice.uniform(0, 2),
         )
         motion = dice.uniform(0, 40 / 3.6), dice.uniform(-25, -1e-9), dice.uniform(0, 5)
-        figures = p.model_dump(exclude_none=True)
+        figures = p.model_dump(exclude_none=True, exclude={"gauge", "size_categories"})
         figures |= {"emergency_mps2": p.emergency_mps2, "build_up_s": p.build_up_s}
         exactly = SimpleNamespace(**{name: Exact(it) for name, it in figures.items()})
         exact = rules.dimensions(exactly, *map(Exact, motion))
@@ -43,16 +43,18 @@ def test_dimensions_are_within_a_nanometre_of_exact():
 
 
 def test_the_boundary_stays_inside_far_from_the_origin():
-    """The path runs along a 3-4-5 triangle, on which the boundary has exact coordinates."""
+    """The path runs along a 41-840-841 triangle, on which the boundary has exact coordinates."""
     p = Parameters(brake_percentage=30, service_mps2=0.1, margin_m=1000)
-    zones = Zones([(0, 0, 0), (1600, 1200, 0)], 11, p)
+    zones = Zones([(0, 0, 0), (1680, 82, 0)], 11, p)
     edge_m = Fraction(p.half_width_m) + Fraction(p.across_error_m)
 
     def points(left_m):
         places = [
             (Fraction(at + 1, 7), side * left_m) for at in range(0, 9000, 7) for side in (1, -1)
         ]
-        return [(float((4 * u - 3 * v) / 5), float((3 * u + 4 * v) / 5), 1) for u, v in places]
+        return [
+            (float((840 * u - 41 * v) / 841), float((41 * u + 840 * v) / 841), 1) for u, v in places
+        ]
 
     assert set(zones.points(points(edge_m))) == {1}
-    assert set(zones.points(points(edge_m + 2 * Fraction(geometry.ROUNDING_M)))) == {2}
+    assert set(zones.points(points(edge_m + 2 * Fraction(rules.ROUNDING_M)))) == {2}

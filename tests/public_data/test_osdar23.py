@@ -52,3 +52,10 @@ def test_no_rails_is_not_a_clear_path(cli, public_data):
     assert {(it["brake"], *it["hazards"]) for it in seen.values()} == {
         ("emergency", "path-unknown")
     }
+
+
+def test_asams_own_example_is_read(cli, public_data):
+    seen = frames(cli, public_data / "openlabel/asam_example_cuboids.json", 5)
+    assert len(seen) == 141
+    assert list(zones(seen[538])) == ["2", "3"]
+    assert all("path-unknown" in it["hazards"] for it in seen.values())

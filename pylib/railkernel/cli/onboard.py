@@ -1,15 +1,20 @@
-"""`onboard replay`, `onboard zones` and `onboard encounters`."""
+"""The commands under `railkernel onboard`."""
 
 import math
+import sys
 from collections.abc import Iterable, Sequence
+from contextlib import nullcontext
+from datetime import datetime
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, TextIO
 
 import typer
 
 from railkernel import onboard
 from railkernel.cli.contract import AsJson, EngineName, EngineOption, Exit, print_json, reporting
-from railkernel.errors import printable
+from railkernel.cli.inputs import FactsFiles, RollingStockPaths, TimetableFile
+from railkernel.cli.options import RulesFile
+from railkernel.errors import input_error, printable
 
 if TYPE_CHECKING:
     from railkernel.onboard.parameters import Parameters
@@ -48,7 +53,7 @@ def replay(
     ] = None,
     parameters: ParametersFile = None,
     out: Annotated[
-        Path | None, typer.Option(help="A folder for a page with a top view of each frame.")
+        Path | None, typer.Option(help="A folder for a page with a picture of each frame.")
     ] = None,
     engine: EngineOption = EngineName.RUST,
     as_json: AsJson = False,
@@ -81,7 +86,8 @@ def replay(
         elif isinstance(result, onboard.LogReplay):
             _print(words.REPORT_HEADINGS, words.report_rows(result.cycles), remarks)
         else:
-            _print(words.FRAME_HEADINGS, map(words.frame_row, result), remarks)
+            rows = (words.frame_row(it, result.parameters) for it in result)
+            _print(words.FRAME_HEADINGS, rows, remarks)
         raise typer.Exit(Exit.YES if result else Exit.NO)
 
 
@@ -128,12 +134,15 @@ def encounters(
             help="The share of the promised emergency brake that acts.",
         ),
     ] = 1.0,
+    harmless: Annotated[
+        bool, typer.Option("--harmless", help="Pass people and things that need no brake.")
+    ] = False,
     engine: EngineOption = EngineName.RUST,
     as_json: AsJson = False,
 ) -> None:
     """Simulate encounters with people and things in closed loop.
 
-    Exits with 1 if any ends in a collision.
+    Exits with 1 if any ends in a collision, or if 1% of harmless passes brake.
     """
     with reporting(as_json):
         from railkernel.report.common.console import progress_bar
@@ -145,13 +154,102 @@ def encounters(
                 _parameters(parameters),
                 seed=seed,
                 brake_share=brake_share,
+                harmless=harmless,
                 engine=engine.value,
                 progress=progress,
             )
         if as_json:
             print_json(trial.to_dict())
         else:
-            first = trial.colliding_seeds[:1]
-            remarks = [f"to repeat the first collision: --seed {it} --count 1" for it in first]
+            remarks = words.encounter_remarks(trial)
             _print(words.ENCOUNTER_HEADINGS, words.encounter_rows(trial), remarks)
         raise typer.Exit(Exit.YES if trial else Exit.NO)
+
+
+@app.command()
+def mission(
+    plan: Annotated[Path, typer.Argument(help="A steering plan, as XML.")],
+    infra: Annotated[Path, typer.Option(help="The infrastructure that it was made for.")],
+    timetable: TimetableFile,
+    day: Annotated[datetime, typer.Option(formats=["%Y-%m-%d"], help="When the run starts.")],
+    unit: Annotated[list[str], typer.Option(help="A vehicle, from the front. Repeatable.")],
+    length_m: Annotated[float, typer.Option(help="The length of the train.")],
+    brake_percentage: Annotated[float, typer.Option(help="The train's brake percentage.")],
+    out: Annotated[Path, typer.Option(help="The file for the mission.")],
+    rolling_stock: RollingStockPaths = None,
+    facts: FactsFiles = None,
+    rules: RulesFile = None,
+    parameters: ParametersFile = None,
+    cab: Annotated[str, typer.Option(help="The cab that leads.")] = "1",
+    position_m: Annotated[float, typer.Option(help="The odometer's reading at the start.")] = 0.0,
+    preparation_s: Annotated[float, typer.Option(help="The time to get ready.")] = 600.0,
+    unknown_gradient_permille: Annotated[
+        float | None, typer.Option(help="The gradient where the network gives none, such as -25.")
+    ] = None,
+    surveyed: Annotated[
+        bool, typer.Option("--surveyed", help="The coordinates of tracks may give the path.")
+    ] = False,
+    as_json: AsJson = False,
+) -> None:
+    """Build a mission from an accepted steering plan."""
+    with reporting(as_json):
+        import railkernel
+        from railkernel._io import read_file
+
+        built = onboard.mission_from_plan(
+            railkernel.load(
+                infra, timetable, rolling_stock=rolling_stock or (), facts=facts or (), rules=rules
+            ),
+            read_file(plan, railkernel.plan_from_xml),
+            day.date(),
+            onboard.TrainData(
+                units=tuple(unit), length_m=length_m, brake_percentage=brake_percentage
+            ),
+            _parameters(parameters),
+            cab=cab,
+            position_m=position_m,
+            preparation_s=preparation_s,
+            unknown_gradient_permille=unknown_gradient_permille,
+            surveyed=surveyed,
+        )
+        onboard.write_mission(built, out)
+        if as_json:
+            print_json(built.model_dump(mode="json"))
+        else:
+            from railkernel.report.onboard import words
+
+            _print(words.LEG_HEADINGS, words.leg_rows(built), words.mission_remarks(built))
+
+
+@app.command()
+def run(
+    mission: Annotated[Path, typer.Argument(help="The mission: JSON or TOML.")],
+    parameters: ParametersFile = None,
+    watchdog_s: Annotated[
+        float | None,
+        typer.Option(help="The longest wait for a line; frame_gap_s + frame_age_s if left out."),
+    ] = None,
+    log: Annotated[Path | None, typer.Option(help="A new file for the log of the run.")] = None,
+    engine: EngineOption = EngineName.RUST,
+) -> None:
+    """Supervise a mission: answer each line of JSON on standard input with a line of commands.
+
+    Exits at the end of the input: with 0 if the mission came to its end, and else with 1.
+    """
+    with reporting(False):
+        ordered, figures = onboard.read_mission(mission), _parameters(parameters)
+        supervisor = onboard.Supervisor(ordered, figures, engine=engine.value)
+        with _new_file(log) if log else nullcontext() as stream:
+            # A thread waits on this. Python would abort on Ctrl-C if that held sys.stdin's lock.
+            source = open(sys.stdin.fileno(), "rb", closefd=False)  # noqa: SIM115
+            is_done = onboard.run_stream(
+                supervisor, source, sys.stdout, watchdog_s=watchdog_s, log=stream
+            )
+        raise typer.Exit(Exit.YES if is_done else Exit.NO)
+
+
+def _new_file(path: Path) -> TextIO:
+    try:
+        return path.open("x", encoding="ascii")
+    except OSError as error:
+        raise input_error("bad-value", f"{path} cannot be created: {error.strerror}") from None

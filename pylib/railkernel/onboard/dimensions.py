@@ -37,7 +37,7 @@ class ZoneTable:
         Returns:
             What `railkernel onboard zones --json` prints.
         """
-        return {"zones": self.to_records(), "parameters": self.parameters.model_dump()}
+        return {"zones": self.to_records(), "parameters": self.parameters.model_dump(mode="json")}
 
     def __repr__(self) -> str:
         return f"<ZoneTable: {len(self.dimensions)} speeds up to {max(self.dimensions):g} km/h>"

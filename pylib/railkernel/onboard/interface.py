@@ -1,8 +1,8 @@
 """What passes between the supervisor and the rest of the train in one cycle."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
-from typing import Literal, NamedTuple
+from dataclasses import dataclass, fields
+from typing import Any, Literal, NamedTuple
 
 from railkernel.onboard.mission import TrainData
 from railkernel.onboard.reaction import Brake, Report
@@ -27,9 +27,9 @@ class Inputs:
     now_s: float
     """The time of this cycle, as POSIX time."""
     position_m: float
-    """The odometer's reading."""
+    """The odometer's reading. It counts on in the leading cab's direction after a reversal."""
     speed_mps: float
-    """The measured speed. Only exactly 0 is a standstill."""
+    """The measured speed toward the leading cab. Only exactly 0 is a standstill."""
     frame: Frame | None = None
     """What the sensors see. Without it, a running train gets the emergency brake."""
     authority_m: float | None = None
@@ -43,7 +43,7 @@ class Inputs:
     active_cab: str | None = None
     """The name of the cab that is active, if any is."""
     train: TrainData | None = None
-    """The train data that the vehicle reports."""
+    """The train data that the vehicle reports, with the units from the leading cab."""
     indicator_on: bool = False
     """Whether the outside indicator of driverless operation is on."""
     parked: bool = False
@@ -54,6 +54,8 @@ class Inputs:
     """All faults that are present now."""
     order: Literal["resume", "abort"] | None = None
     """An order from the control centre. One that is repeated cycle after cycle counts once."""
+    etcs_cab: str | None = None
+    """The cab for which ETCS has completed its start of mission, if any."""
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -84,6 +86,25 @@ class Commands:
     """The id and zone of each object that is in one."""
     reports: Sequence[Report]
     """The messages to the control centre that are new in this cycle."""
+    cab: str | None = None
+    """The cab that leads, or is to be activated. It is `None` only in older logs."""
+    trailing_cab: str | None = None
+    """The cab at the other end, which stays inactive, if the mission names it."""
+    max_speed_mps: float | None = None
+    """For the automatic driver: the mission's speed, or less before a buffer stop. `None` while
+    the train may not move.
+    """
+
+    def to_dict(self) -> dict[str, Any]:
+        """Convert the commands for JSON.
+
+        Returns:
+            The fields by name, as `railkernel onboard run` writes them.
+        """
+        return {it.name: getattr(self, it.name) for it in fields(self)} | {
+            "zones": [{"id": name, "zone": zone} for name, zone in self.zones],
+            "reports": [it.to_dict() for it in self.reports],
+        }
 
     def __repr__(self) -> str:
         state = " (aborted)" if self.aborted else " (paused)" if self.paused else ""

@@ -1,6 +1,8 @@
 """A logged run, decided again and compared with what was logged."""
 
-from dataclasses import replace
+from collections.abc import Mapping
+from itertools import groupby
+from types import MappingProxyType
 from typing import Any, NamedTuple
 
 from railkernel.engine import Engine
@@ -8,6 +10,10 @@ from railkernel.onboard.interface import Commands, Inputs
 from railkernel.onboard.mission import Mission
 from railkernel.onboard.parameters import Parameters
 from railkernel.onboard.supervisor import Supervisor
+
+_MAX_STRETCHES = 10
+_OPTIONAL = ("cab", "trailing_cab", "max_speed_mps")
+"""Commands that a log may lack altogether."""
 
 
 class LoggedRun(NamedTuple):
@@ -19,8 +25,8 @@ class LoggedRun(NamedTuple):
     is_complete: bool
 
 
-class LogReplay(NamedTuple):
-    """A logged run, decided again. It is true in an `if` only if no cycle differs from the log."""
+class _Replayed(NamedTuple):
+    """The items of a `LogReplay`."""
 
     mission: Mission
     """The mission that was logged."""
@@ -33,6 +39,16 @@ class LogReplay(NamedTuple):
     is_complete: bool
     """Whether the logger was closed. If not, the log was replayed as far as it goes."""
 
+
+class LogReplay(_Replayed):
+    """A logged run, decided again. It is true in an `if` only if no cycle differs from the log.
+
+    It is a named tuple of `mission`, `parameters`, `cycles`, `differing` and `is_complete`.
+    """
+
+    differences: Mapping[int, Mapping[str, tuple[Any, Any]]] = MappingProxyType({})
+    """For each cycle that differs: the commands that do, each as it was logged and as it is now."""
+
     @property
     def remarks(self) -> list[str]:
         """Notes for the reader: whether the cycles agree, and whether the log breaks off."""
@@ -41,7 +57,25 @@ class LogReplay(NamedTuple):
         if differing:
             line = f"{len(differing)} of {count} cycles come out otherwise, "
             line += f"first cycle {differing[0]}"
-        return [line] if self.is_complete else [line, "the log breaks off without its last line"]
+        lines = [line, *self._stretches()]
+        return lines if self.is_complete else [*lines, "the log breaks off without its last line"]
+
+    def _stretches(self) -> list[str]:
+        """A line for each stretch of cycles in which the same commands differ."""
+        lines = []
+        for _, group in groupby(
+            enumerate(self.differences.items()), lambda row: (row[1][0] - row[0], list(row[1][1]))
+        ):
+            rows = [row for _, row in group]
+            (first, changes), (last, _) = rows[0], rows[-1]
+            where = f"cycle {first}" if first == last else f"cycles {first} to {last}"
+            told = (f"{name} was {was}, is now {now}" for name, (was, now) in changes.items())
+            lines.append(
+                f"{where}, at {self.cycles[first - 1][0].position_m:.0f} m: " + "; ".join(told)
+            )
+        if (more := len(lines) - _MAX_STRETCHES) > 0:
+            lines[_MAX_STRETCHES:] = [f"and {more} more stretches, which --json lists"]
+        return lines
 
     def to_dict(self) -> dict[str, Any]:
         """Convert the result for JSON.
@@ -53,6 +87,11 @@ class LogReplay(NamedTuple):
             "mission": self.mission.id,
             "same": not self.differing,
             "differing": list(self.differing),
+            "differences": [
+                {"frame": number, "command": name, "logged": was, "now": now}
+                for number, changes in self.differences.items()
+                for name, (was, now) in changes.items()
+            ],
             "complete": self.is_complete,
             "frames": [
                 _plain_fields(number, commands)
@@ -101,25 +140,38 @@ class LogReplay(NamedTuple):
 def decide_again(run: LoggedRun, parameters: Parameters | None, engine: Engine) -> LogReplay:
     """Feed the logged inputs to a new supervisor, with the logged parameters or with others."""
     supervisor = Supervisor(run.mission, parameters or run.parameters, engine=engine)
-    cycles, differing = [], []
+    cycles, differences = [], {}
     for number, (inputs, logged) in enumerate(run.cycles, start=1):
         commands = supervisor.cycle(inputs)
         cycles.append((inputs, commands))
-        if _essence(commands) != _essence(logged):
-            differing.append(number)
-    return LogReplay(run.mission, supervisor.parameters, cycles, differing, run.is_complete)
+        was, now = _essence(logged), _essence(commands)
+        unlogged = _OPTIONAL if logged.cab is None else ()
+        names = [it for it in was if was[it] != now[it] and it not in unlogged]
+        if names:
+            differences[number] = {it: (was[it], now[it]) for it in names}
+    result = LogReplay(
+        run.mission, supervisor.parameters, cycles, list(differences), run.is_complete
+    )
+    result.differences = differences
+    return result
 
 
-def _essence(commands: Commands) -> Commands:
-    """The part of the commands that must come out the same.
+def _essence(commands: Commands) -> dict[str, Any]:
+    """The part of the commands that must come out the same, as plain values.
 
     Wording may change between releases, and the last bit of a sine between machines.
     """
-    reports: Any = [
-        (it.situation, it.reactions, it.object and it.object.id) for it in commands.reports
+    reports = [
+        " ".join(
+            (it.situation, *((it.object.id,) if it.object else ()), f"({', '.join(it.reactions)})")
+        )
+        for it in commands.reports
     ]
-    stop_at_m = None if commands.stop_at_m is None else round(commands.stop_at_m, 6)
-    return replace(commands, stop_at_m=stop_at_m, zones=list(commands.zones), reports=reports)
+    return commands.to_dict() | {
+        "stop_at_m": None if commands.stop_at_m is None else round(commands.stop_at_m, 6),
+        "zones": [f"{name} in zone {zone}" for name, zone in commands.zones],
+        "reports": reports,
+    }
 
 
 def _plain_fields(number: int, commands: Commands) -> dict[str, Any]:

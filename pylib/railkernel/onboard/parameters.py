@@ -6,12 +6,74 @@ from pydantic import Field, model_validator
 
 from railkernel._arguments import require_type
 from railkernel.errors import input_error
-from railkernel.model.record import Record
+from railkernel.model.record import Name, Record
 
 _Positive = Annotated[float, Field(gt=0, le=1000, strict=True)]
 _Allowance = Annotated[float, Field(ge=0, le=1000, strict=True)]
 _Deceleration = Annotated[float, Field(ge=0.1, le=5, strict=True)]
 _OfVehicle = Annotated[float, Field(ge=1, le=50, strict=True)]
+_Height = Annotated[float, Field(ge=-10, le=20, strict=True)]
+_Range = tuple[_Allowance, _Allowance]
+
+
+class GaugeBand(Record):
+    """A range of heights in which the vehicle is narrower than at its widest.
+
+    Only an object that lies wholly within these heights gains the room.
+    """
+
+    bottom_m: _Height
+    """Where the band begins, above the rails."""
+    top_m: _Height
+    """Where it ends."""
+    inset_m: float = Field(ge=0, le=1, strict=True)
+    """By how much each side of the vehicle is narrower there."""
+    mapped_only: bool = Field(False, strict=True)
+    """Whether only a mapped structure, such as a platform, may use that room."""
+
+    @model_validator(mode="after")
+    def _is_ordered(self) -> Self:
+        if self.bottom_m > self.top_m:
+            raise input_error("contradiction", "a band's bottom_m exceeds its top_m")
+        return self
+
+
+class SizeCategory(Record):
+    """A range of sizes that marks an object as an obstacle however low it lies, or as equipment.
+
+    What fits both kinds is an obstacle.
+    """
+
+    name: Name
+    """What it stands for, such as "switch"."""
+    along_m: _Range
+    """The least and greatest size along the track."""
+    across_m: _Range
+    """The least and greatest size across it."""
+    height_m: _Range
+    """The least and greatest size from bottom to top."""
+    top_m: _Height | None = None
+    """For track equipment, how far it may stand above the rails. Left out for an obstacle."""
+
+    @model_validator(mode="after")
+    def _is_ordered(self) -> Self:
+        if any(least > most for least, most in (self.along_m, self.across_m, self.height_m)):
+            raise input_error("contradiction", f"a size of {self.name} has its greater end first")
+        return self
+
+
+_SIZE_CATEGORIES = tuple(
+    SizeCategory(name=name, along_m=along, across_m=across, height_m=height, top_m=top_m)
+    for name, along, across, height, top_m in (
+        ("person along the track", (0.65, 3.9), (0.25, 10), (0.16, 10), None),
+        ("person across the track", (0.25, 3.9), (0.65, 10), (0.16, 10), None),
+        ("switch", (4, 200), (1.4, 10), (0, 0.35), 0.05),
+        ("check rail or duct", (2.6, 200), (0, 1.4), (0, 0.2), 0.05),
+        ("balise or magnet", (0.15, 1.2), (0.15, 0.55), (0, 0.15), 0.04),
+        ("axle counter", (0.15, 0.4), (0.15, 0.4), (0, 0.3), 0.0),
+        ("plate or rod", (0, 200), (0, 10), (0, 0.09), 0.04),
+    )
+)
 
 
 class Parameters(Record):
@@ -72,10 +134,10 @@ class Parameters(Record):
     margin_m: float = Field(3.0, ge=0.01, le=1000, strict=True)
     """The gap that must be left after an emergency stop."""
     stand_off_m: _Positive = 40.0
-    """How far before an object the service brake aims to stop."""
+    """The least distance before an object at which the service brake aims to stop."""
 
     least_height_m: _Allowance = 0.1
-    """What ends lower than this above the rails is no obstacle."""
+    """The height above the rails below which the vehicle passes over a thing."""
     least_size_m: _Allowance = 0.1
     """What is smaller than this in every direction is no obstacle, unless it is a person."""
     shortest_walker_m: _Allowance = 0.8
@@ -93,7 +155,28 @@ class Parameters(Record):
     approach_mps: _Allowance = 0.5
     """How fast something must near the path to count for zone 2."""
     approach_m: _Positive = 0.2
-    """How far it must have neared the path, within a second, to count for zone 2."""
+    """The least by which it must have neared the path. Twice `across_error_m` counts if more."""
+
+    height_error_m: float = Field(0.03, ge=0, le=1, strict=True)
+    """The greatest error of an object's height at the train's front."""
+    pitch_error_mrad: float = Field(2.0, ge=0, le=50, strict=True)
+    """The greatest error of the sensors' pitch, which adds to that with distance."""
+    ground_m: float = Field(0.2, ge=0, le=2, strict=True)
+    """How far the ground between the rails lies below their top."""
+    wire_m: _Positive = 5.5
+    """The height of the contact wire, up to which the pantograph rises."""
+    unstated_cant_m: float = Field(0.0, ge=0, le=0.3, strict=True)
+    """The most cant, to either side, of a path that states none."""
+    least_radius_m: float = Field(25.0, ge=5, le=1000, strict=True)
+    """The tightest curve that a path may have."""
+    buffer_speed_kmh: float = Field(5.0, ge=1, le=15, strict=True)
+    """The speed up to which the train may draw up to a mapped buffer stop."""
+    gauge: tuple[GaugeBand, ...] = Field(
+        (GaugeBand(bottom_m=-10, top_m=1.17, inset_m=0.025, mapped_only=True),), max_length=20
+    )
+    """The heights at which the vehicle is narrower. By default it leaves room for platforms."""
+    size_categories: tuple[SizeCategory, ...] = Field(_SIZE_CATEGORIES, max_length=50)
+    """The sizes of low obstacles, and of track equipment."""
 
     @property
     def emergency_mps2(self) -> float:

@@ -10,16 +10,19 @@ from typing import Any, TypeVar
 
 from railkernel.onboard.interface import Fault, Inputs
 from railkernel.onboard.mission import TrainData
-from railkernel.reference.zones.frame import Box, Detection, Frame, Point
+from railkernel.reference.zones.frame import Box, Detection, Frame, Motion, Point
 
 _NO_BOX = Box(*[math.nan] * 7)
 _NO_OBJECT = Detection("unreadable object", _NO_BOX)
+_NO_MOTION = Motion("unreadable motion", *[math.nan] * 5)
 _UNREADABLE = (TypeError, ValueError, OverflowError)
 _Item = TypeVar("_Item")
 
 
 def number(given: Any) -> float:
     """The value as a float, or NaN if it is no number."""
+    if type(given) is float:
+        return given
     try:
         return math.nan if isinstance(given, str | bytes | bytearray) else float(given)
     except _UNREADABLE:
@@ -40,6 +43,9 @@ def frame(given: Frame | None) -> Frame | None:
         full_supervision=_flag(given.full_supervision),
         level_crossing=_flag(given.level_crossing),
         passengers=_flag(given.passengers),
+        cant_m=_each(given.cant_m, number, math.nan),
+        motions=_each(given.motions, _motion, _NO_MOTION),
+        cab=_name(given.cab),
     )
 
 
@@ -54,7 +60,8 @@ def inputs(given: Inputs, plain_frame: Frame | None) -> Inputs:
         front_tested=_flag(given.front_tested),
         rear_tested=_flag(given.rear_tested),
         brakes_tested=_flag(given.brakes_tested),
-        active_cab=None if given.active_cab is None else _text(given.active_cab),
+        active_cab=_name(given.active_cab),
+        etcs_cab=_name(given.etcs_cab),
         train=given.train if isinstance(given.train, TrainData) else None,
         indicator_on=_flag(given.indicator_on) is True,
         parked=_flag(given.parked) is True,
@@ -85,6 +92,15 @@ def _flag(given: Any) -> bool | None:
 
 def _text(given: Any) -> str:
     return str(given).encode(errors="backslashreplace").decode()
+
+
+def _name(given: Any) -> str | None:
+    return None if given is None else _text(given)
+
+
+def _motion(given: Any) -> Motion:
+    name, *figures = given
+    return Motion(_text(name), *map(number, figures))
 
 
 def _point(given: Any) -> Point:

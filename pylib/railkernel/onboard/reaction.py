@@ -15,9 +15,10 @@ HAZARDS = {
     "late-frame": "the frame is late, out of order, or follows a missing one",
     "overload": f"there are more than {MAX_OBJECTS} objects or landmarks, {MAX_TRACKS} tracked "
     f"objects or {MAX_POINTS} points of path",
-    "bad-data": "a figure is no number or out of range, or two objects share an id",
-    "path-unknown": "the path is unknown, which is not the same as clear",
+    "bad-data": "a figure is no number or out of range, or ids do not match the objects",
+    "path-unknown": "the path is missing, not under the train, or not one that a train can follow",
     "path-short": "the known path is too short",
+    "buffer-stop": "the train nears a buffer stop too fast",
     "too-fast": "the train is faster than driverless running allows",
     "too-steep": "the service brake cannot hold the train on this gradient",
     "no-supervision": "ETCS level 2 is not known to be in full supervision",

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 from railkernel._arguments import require_type
 from railkernel.engine import Engine
 from railkernel.errors import require_known
+from railkernel.onboard.ignored import ignored_objects
 from railkernel.onboard.monitor import ObstacleMonitor
 from railkernel.onboard.parameters import Parameters, parameters_or_default
 from railkernel.onboard.reaction import Reaction, assessment_dict, summary
@@ -109,7 +110,7 @@ class Replay(list[ReplayedFrame]):
             What `railkernel onboard replay --json` prints for a recording, without `page`.
         """
         return {
-            "frames": [_frame_dict(it, self.recording) for it in self],
+            "frames": [_frame_dict(it, self.recording, self.parameters) for it in self],
             "remarks": self.remarks,
             "not_read": dict(self.recording.unread),
         }
@@ -176,6 +177,7 @@ def replay(
     without = [without] if isinstance(without, str) else without
     for name in (*authorised, *without):
         require_known("object", name, recording.types)
+    authorised, without = _with_parts(recording, authorised), _with_parts(recording, without)
     monitor, replayed = ObstacleMonitor(parameters, engine=engine), []
     is_tripped = False
     for snapshot in recording.snapshots:
@@ -202,6 +204,16 @@ def replay(
     return Replay(replayed, recording, speed_mps, parameters)
 
 
+def _with_parts(recording: Recording, names: Collection[str]) -> set[str]:
+    """These ids, and those of the cuboids that the objects consist of."""
+    return {
+        part
+        for name in names
+        for part, uid in recording.uids.items()
+        if uid == recording.uids[name] and (part == name or part.startswith(f"{name}#"))
+    }
+
+
 def _plain_fields(frame: ReplayedFrame) -> dict[str, Any]:
     reaction = frame.reaction
     return {
@@ -217,14 +229,16 @@ def _plain_fields(frame: ReplayedFrame) -> dict[str, Any]:
     }
 
 
-def _frame_dict(frame: ReplayedFrame, recording: Recording) -> dict[str, Any]:
+def _frame_dict(frame: ReplayedFrame, recording: Recording, p: Parameters) -> dict[str, Any]:
     reaction = frame.reaction
+    ignored = ignored_objects(p, frame.snapshot.path, reaction)
     return _plain_fields(frame) | {
         "hazards": list(reaction.hazards),
         "dimensions": reaction.dimensions and reaction.dimensions._asdict(),
         "objects": [
             assessment_dict(each)
             | {"uid": recording.uids[each.id], "type": recording.types[each.id]}
+            | {"ignored": ignored.get(each.id)}
             for each in reaction.objects
         ],
         "reports": [it.to_dict() for it in reaction.reports],

@@ -1,6 +1,6 @@
 """The zones of one instant, for whole arrays of points or boxes."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import cached_property
 from typing import Any, cast
 
@@ -13,7 +13,7 @@ from railkernel.errors import input_error
 from railkernel.onboard.parameters import Parameters, parameters_or_default
 from railkernel.onboard.plain import number
 from railkernel.onboard.reaction import why_path_is_short
-from railkernel.reference.zones import corridor, geometry, rules
+from railkernel.reference.zones import corridor, geometry, rules, sizes
 from railkernel.reference.zones.cycle import MAX_POINTS
 from railkernel.reference.zones.frame import Box
 from railkernel.reference.zones.rules import Dimensions
@@ -36,6 +36,7 @@ class Zones:
         parameters: The figures of the train and its sensors; the defaults if left out.
         gradient_permille: The lowest gradient within the stopping distance; downhill is negative.
         uncertainty_m: Localisation error beyond that of the parameters.
+        cant_m: For each point of the path, how much higher the left rail is than the right.
 
     Raises:
         InputError: If a figure is out of range, or the path is unusable. A path that ends inside
@@ -50,15 +51,16 @@ class Zones:
         *,
         gradient_permille: float = 0.0,
         uncertainty_m: float = 0.0,
+        cant_m: Sequence[float] = (),
     ) -> None:
         p = self._parameters = parameters_or_default(parameters)
         rows = _rows(path, "path", "x, y, z")
         if len(rows) > MAX_POINTS:
             raise input_error("limit", f"a path may have at most {MAX_POINTS} points")
-        self._path = rows.tolist()
+        self._path, self._cant_m = rows.tolist(), list(map(number, cant_m))
         self._motion = number(speed_mps), number(gradient_permille), number(uncertainty_m)
         try:
-            self._kernel = kernel.Zones(p, self._path, *self._motion)
+            self._kernel = kernel.Zones(p, self._path, self._cant_m, *self._motion)
         except ValueError as error:
             raise input_error("bad-value", str(error)) from None
         size, path_m = self._kernel.layout()
@@ -77,6 +79,8 @@ class Zones:
         self, points: ArrayLike, *, engine: Engine = "rust", threads: int = 1
     ) -> NDArray[np.uint8]:
         """Tell which zone's area each point lies in.
+
+        A point has no size to tell a person from the ground, so its height is taken as exact.
 
         Args:
             points: Rows of x, y and z. Arrays of float64 or float32, in any layout, are not copied.
@@ -97,7 +101,7 @@ class Zones:
     def boxes(
         self, boxes: ArrayLike, *, engine: Engine = "rust", threads: int = 1
     ) -> NDArray[np.uint8]:
-        """Tell the most severe area that each box touches.
+        """Tell the most severe area that each box touches, allowing for the error of its height.
 
         Args:
             boxes: Rows of the seven fields of `Box`.
@@ -118,7 +122,8 @@ class Zones:
     @cached_property
     def _layout(self) -> tuple[Parameters, Dimensions, list[geometry.Piece]]:
         p = self._parameters
-        return p, rules.dimensions(p, *self._motion), corridor.lay(p, self._path)
+        pieces = corridor.lay(p, self._path, self._cant_m, self._motion[-1])
+        return p, rules.dimensions(p, *self._motion), pieces
 
     def _point(self, row: Any) -> int:
         if not geometry.is_plausible(row):
@@ -129,10 +134,12 @@ class Zones:
     def _box(self, row: Any) -> int:
         if not geometry.is_box(box := Box(*row)):
             return 1
-        if geometry.is_tiny(self._parameters, box):
-            return rules.NO_ZONE
         p, size, pieces = self._layout
-        return rules.area(size, geometry.box_contact(p, size, pieces, box))
+        _, _, piece = corridor.locate(pieces, box.x, box.y)
+        if geometry.is_tiny(p, box) or sizes.is_equipment(p, box, piece):
+            return rules.NO_ZONE
+        span = sizes.span(p, box, piece, person=False)
+        return rules.area(size, geometry.box_contact(p, size, pieces, box, span))
 
 
 def _decide(

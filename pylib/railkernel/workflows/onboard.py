@@ -5,13 +5,15 @@ from collections.abc import Collection
 from pathlib import Path
 
 from railkernel._arguments import require_type
-from railkernel._io import PathLike, read_file
+from railkernel._io import PathLike, read_file, write_file
 from railkernel.engine import Engine
 from railkernel.errors import input_error
+from railkernel.formats.onboard.mission import mission_from
 from railkernel.formats.onboard.openlabel.recording import recording_from
 from railkernel.formats.onboard.parameters import parameters_from
 from railkernel.formats.onboard.run_log import is_run_log, read_run_log
 from railkernel.onboard.logged_run import LogReplay, decide_again
+from railkernel.onboard.mission import Mission
 from railkernel.onboard.parameters import Parameters
 from railkernel.onboard.recording import Recording, Replay, replay
 
@@ -30,6 +32,36 @@ def read_parameters(path: PathLike) -> Parameters:
     """
     require_type("path", path, str, os.PathLike, help="parameters_from takes bytes")
     return read_file(path, parameters_from)
+
+
+def read_mission(path: PathLike) -> Mission:
+    """Read a mission from a file.
+
+    Args:
+        path: A JSON or TOML file with the fields of `Mission`.
+
+    Returns:
+        The mission.
+
+    Raises:
+        InputError: If the file cannot be read, or a field is missing, unknown or out of range.
+    """
+    require_type("path", path, str, os.PathLike)
+    return read_file(path, mission_from)
+
+
+def write_mission(mission: Mission, path: PathLike) -> None:
+    """Write a mission as JSON, for `read_mission` and `railkernel onboard run`.
+
+    Args:
+        mission: The mission.
+        path: The file to write.
+
+    Raises:
+        InputError: If the file cannot be written.
+    """
+    require_type("mission", mission, Mission)
+    write_file(Path(path), mission.model_dump_json(indent=1, exclude_none=True).encode() + b"\n")
 
 
 def read_recording(path: PathLike, track: str = "0") -> Recording:

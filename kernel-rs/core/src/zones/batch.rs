@@ -5,8 +5,8 @@
 
 use std::sync::OnceLock;
 
-use super::Parameters;
 use super::corridor::Corridor;
+use super::frame::is_cant;
 use super::geometry::{
     Cuboid, Piece, Point, UNTOUCHED, box_contact, is_plausible, outer_reach_m, piece_contact,
     point_contact, turned,
@@ -14,6 +14,7 @@ use super::geometry::{
 use super::grid::Grid;
 use super::rules::{self, Contact, Dimensions, NO_ZONE, area, smaller};
 use super::slab::{Profile, Slab, single};
+use super::{Parameters, sizes};
 use crate::error::{Error, require};
 
 /// A box with a larger radius is measured against the whole path.
@@ -35,6 +36,7 @@ impl Zones {
     pub fn new(
         p: Parameters,
         path: &[Point],
+        cant_m: &[f64],
         speed_mps: f64,
         gradient_permille: f64,
         uncertainty_m: f64,
@@ -44,6 +46,7 @@ impl Zones {
             is_plausible(path.as_flattened()) && is_plausible(&motion),
             "a figure of the path or the motion is no number, or beyond 10,000",
         )?;
+        require(is_cant(cant_m, path), "the cant needs a figure within 0.3 m for each point")?;
         require(
             smaller(speed_mps, uncertainty_m) >= 0.0,
             "the speed or the uncertainty is negative",
@@ -52,11 +55,11 @@ impl Zones {
             rules::can_brake(&p, gradient_permille),
             "the service brake cannot hold the train on this gradient",
         )?;
-        let corridor = Corridor::lay(&p, path).ok_or(Error::Malformed(
-            "the path does not lead ahead from under the front of the train",
+        let corridor = Corridor::lay(&p, path, cant_m, uncertainty_m).ok_or(Error::Malformed(
+            "the path does not lead ahead from under the train, or no train could follow it",
         ))?;
         let size = rules::dimensions(&p, speed_mps, gradient_permille, uncertainty_m);
-        Ok(Self { p, size, profile: Profile::new(&p, &size), corridor, grids: Default::default() })
+        Ok(Self { profile: Profile::new(&p, &size), p, size, corridor, grids: Default::default() })
     }
 
     pub fn size(&self) -> Dimensions {
@@ -177,12 +180,14 @@ impl Zones {
             return NO_ZONE;
         }
         let (slab, radius_m) = (grid.slab(it.x, it.y), it.radius_m());
-        if radius_m > MAX_RADIUS_M {
-            return area(size, box_contact(p, size, self.watched(), it));
+        let span = it.span(p);
+        let is_risen = slab.bounds.is_risen(&self.profile, single(span.top_m));
+        if radius_m > MAX_RADIUS_M || !is_risen || sizes::may_be_equipment(p, it) {
+            return self.sized_area(it);
         }
         let areas = |across_m| {
             let apart_m = slab.apart_m((it.x, it.y), radius_m, across_m);
-            self.profile.areas(&slab.bounds, apart_m, single(it.bottom_m()), single(it.top_m()))
+            self.profile.areas(&slab.bounds, apart_m, single(span.bottom_m), single(span.top_m))
         };
         // Most boxes are settled whichever way they are turned, which spares a sine.
         let turned_anyhow = settled(areas((smaller(it.length, it.width) / 2.0, radius_m)));
@@ -193,8 +198,18 @@ impl Zones {
         let (cos, sin) = turned(axis.0, axis.1, slab.cos, slab.sin);
         let across_m = f64::midpoint(it.length * sin.abs(), it.width * cos.abs());
         self.measured(slab, areas((across_m, across_m)), radius_m, (it.x, it.y), |piece| {
-            piece_contact(p, size, UNTOUCHED, piece, it, axis)
+            piece_contact(p, size, UNTOUCHED, piece, it, axis, span)
         })
+    }
+
+    /// The area of a box that is too large for the grid, or so low that its size decides.
+    #[inline(never)]
+    fn sized_area(&self, it: &Cuboid) -> u8 {
+        let (p, size, piece) = (&self.p, &self.size, self.corridor.locate(it.x, it.y).2);
+        if sizes::is_equipment(p, it, piece) {
+            return NO_ZONE;
+        }
+        area(size, box_contact(p, size, self.watched(), it, sizes::span(p, it, piece, false)))
     }
 }
 

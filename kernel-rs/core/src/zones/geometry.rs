@@ -1,12 +1,11 @@
 //! What an object touches. Mirrors `reference/zones/geometry.py`.
 
 use super::Parameters;
-use super::rules::{Contact, Dimensions, larger, smaller};
+use super::rules::{Contact, Dimensions, ROUNDING_M, larger, smaller};
 
 const FARTHEST_M: f64 = 10_000.0;
-const ROUNDING_M: f64 = 1e-6;
 const NOWHERE_M: f64 = 1e30;
-pub const UNTOUCHED: Contact = Contact { path_m: NOWHERE_M, strip_m: NOWHERE_M, in_gauge: false };
+pub const UNTOUCHED: Contact = Contact { path_m: NOWHERE_M, strip_m: NOWHERE_M };
 /// A shortcut is taken only where it holds by this much, which is far more than any rounding.
 pub const CLEARLY_M: f64 = 0.005;
 
@@ -23,6 +22,18 @@ pub struct Piece {
     pub low_m: f64,
     pub high_m: f64,
     pub throw_m: f64,
+    pub lean_left: f64,
+    pub lean_right: f64,
+    /// The most that its lean adds to any reach. Only shortcuts use it.
+    pub sway_m: f64,
+}
+
+/// The heights that an object may reach, and how far above the rails it begins to count.
+#[derive(Debug, Clone, Copy)]
+pub struct Span {
+    pub bottom_m: f64,
+    pub top_m: f64,
+    pub floor_m: f64,
 }
 
 #[derive(Debug, Clone, Copy)]
@@ -64,6 +75,18 @@ impl Cuboid {
         self.z + self.height / 2.0
     }
 
+    pub(super) fn height_error_m(&self, p: &Parameters) -> f64 {
+        let distance_m = (self.x * self.x + self.y * self.y).sqrt() + self.radius_m();
+        p.height_error_m + p.pitch_error_mrad * distance_m / 1000.0
+    }
+
+    /// The heights that it may reach, for something that counts from `least_height_m`.
+    pub(super) fn span(&self, p: &Parameters) -> Span {
+        let error_m = self.height_error_m(p);
+        let (bottom_m, top_m) = (self.bottom_m() - error_m, self.top_m() + error_m);
+        Span { bottom_m, top_m, floor_m: p.least_height_m }
+    }
+
     /// The radius of the circle around its footprint.
     pub(super) fn radius_m(&self) -> f64 {
         (self.length * self.length + self.width * self.width).sqrt() / 2.0
@@ -93,9 +116,43 @@ impl Piece {
         point_apart_m2(self.length_m, along, across)
     }
 
-    /// False only if the place is clearly more than `reach_m` and the throw away.
+    /// False only if the place is clearly more than `reach_m`, the throw and the sway away.
     pub(super) fn may_reach(&self, x: f64, y: f64, reach_m: f64) -> bool {
-        self.apart_m2(x, y) <= (reach_m + CLEARLY_M + self.throw_m).powi(2)
+        self.apart_m2(x, y) <= (reach_m + CLEARLY_M + self.throw_m + self.sway_m).powi(2)
+    }
+
+    /// How far the vehicle may lean toward what reaches `half_m` both ways from `across_m`.
+    fn lean(&self, across_m: f64, half_m: f64) -> f64 {
+        let left = if across_m + half_m >= 0.0 { self.lean_left } else { 0.0 };
+        larger(left, if across_m - half_m <= 0.0 { self.lean_right } else { 0.0 })
+    }
+
+    fn box_lean(&self, it: &Cuboid, axis: (f64, f64)) -> f64 {
+        let (cos, sin) = turned(axis.0, axis.1, self.cos, self.sin);
+        let half_m = (it.length * sin.abs() + it.width * cos.abs()) / 2.0;
+        self.lean(self.sees(it.x, it.y).1, half_m)
+    }
+
+    /// How far cant lifts or lowers the plane of the rails at the vehicle's sides.
+    pub(super) fn tilt_m(&self, p: &Parameters) -> f64 {
+        larger(self.lean_left, self.lean_right) * p.half_width_m + ROUNDING_M
+    }
+
+    fn above_rails(&self, p: &Parameters, span: Span) -> Span {
+        let tilt_m = self.tilt_m(p);
+        Span {
+            bottom_m: span.bottom_m - self.high_m - tilt_m,
+            top_m: span.top_m - self.low_m + tilt_m,
+            ..span
+        }
+    }
+
+    /// Whether a span above the rails is within an outline of this half width and height.
+    #[inline(always)]
+    fn reaches(&self, apart_m2: f64, span: Span, toward: f64, half_m: f64, up_to_m: f64) -> bool {
+        let leant_m = toward * larger(smaller(span.top_m, up_to_m), 0.0);
+        let reach_m = larger(half_m, 0.0) + self.throw_m + leant_m + ROUNDING_M;
+        (span.top_m >= span.floor_m) & (span.bottom_m <= up_to_m) & (apart_m2 <= reach_m * reach_m)
     }
 
     fn box_apart_m2(&self, it: &Cuboid, axis: (f64, f64)) -> f64 {
@@ -120,6 +177,15 @@ impl Piece {
     }
 }
 
+fn inset_m(p: &Parameters, span: Span, mapped: bool, excused_m: f64) -> f64 {
+    p.gauge
+        .iter()
+        .filter(|it| mapped || !it.mapped_only)
+        .filter(|it| it.bottom_m <= span.bottom_m && span.top_m <= it.top_m)
+        .map(|it| it.inset_m + if it.mapped_only { excused_m } else { 0.0 })
+        .fold(0.0, larger)
+}
+
 #[inline(always)]
 fn touch(
     p: &Parameters,
@@ -127,24 +193,33 @@ fn touch(
     so_far: Contact,
     piece: &Piece,
     apart_m2: f64,
-    (bottom_m, top_m): (f64, f64),
+    span: Span,
+    toward: f64,
 ) -> Contact {
-    let within = |half_width_m: f64| {
-        let reach_m = half_width_m + piece.throw_m + ROUNDING_M;
-        apart_m2 <= reach_m * reach_m
+    let span = piece.above_rails(p, span);
+    let within = |half_width_m: f64, up_to_m: f64| {
+        piece.reaches(apart_m2, span, toward, half_width_m + size.widening_m, up_to_m)
     };
-    let rises = top_m + ROUNDING_M >= piece.low_m + p.least_height_m;
-    let at_body = rises & (bottom_m - ROUNDING_M <= piece.high_m + p.roof_m);
-    let at_wire = rises & (bottom_m - ROUNDING_M <= piece.high_m + p.overhead_m);
-    let in_path = at_body & within(p.half_width_m + size.widening_m);
-    let in_line = at_wire & within(p.pantograph_half_width_m + size.widening_m);
-    let in_strip = at_body & within(p.half_width_m + size.widening_m + size.zone_2_m);
+    let in_path = within(p.half_width_m - inset_m(p, span, false, 0.0), p.roof_m);
+    let in_line = within(p.pantograph_half_width_m, p.overhead_m);
+    let in_strip = within(p.half_width_m + size.zone_2_m, p.roof_m);
     let start_if = |touches| if touches { piece.start_m } else { NOWHERE_M };
     Contact {
         path_m: smaller(start_if(in_path | in_line), so_far.path_m),
         strip_m: smaller(start_if(in_strip), so_far.strip_m),
-        in_gauge: so_far.in_gauge | (at_body & within(p.half_width_m)),
     }
+}
+
+/// Whether the body or the pantograph would hit a box anywhere along the path.
+pub fn box_hits(p: &Parameters, pieces: &[Piece], it: &Cuboid, span: Span, excused_m: f64) -> bool {
+    let (axis, reach_m) = ((it.yaw.cos(), it.yaw.sin()), p.half_width_m + it.radius_m());
+    pieces.iter().filter(|piece| piece.may_reach(it.x, it.y, reach_m)).any(|piece| {
+        let (apart_m2, toward) = (piece.box_apart_m2(it, axis), piece.box_lean(it, axis));
+        let span = piece.above_rails(p, span);
+        let body_m = p.half_width_m - inset_m(p, span, true, excused_m);
+        piece.reaches(apart_m2, span, toward, body_m, p.roof_m)
+            || piece.reaches(apart_m2, span, toward, p.pantograph_half_width_m, p.wire_m)
+    })
 }
 
 /// The contact of a box with the path, once one more piece is counted.
@@ -157,16 +232,23 @@ pub fn piece_contact(
     piece: &Piece,
     it: &Cuboid,
     axis: (f64, f64),
+    span: Span,
 ) -> Contact {
-    touch(p, size, so_far, piece, piece.box_apart_m2(it, axis), (it.bottom_m(), it.top_m()))
+    touch(p, size, so_far, piece, piece.box_apart_m2(it, axis), span, piece.box_lean(it, axis))
 }
 
-pub fn box_contact(p: &Parameters, size: &Dimensions, pieces: &[Piece], it: &Cuboid) -> Contact {
+pub fn box_contact(
+    p: &Parameters,
+    size: &Dimensions,
+    pieces: &[Piece],
+    it: &Cuboid,
+    span: Span,
+) -> Contact {
     let (axis, reach_m) = ((it.yaw.cos(), it.yaw.sin()), outer_reach_m(p, size) + it.radius_m());
     pieces
         .iter()
         .filter(|piece| piece.may_reach(it.x, it.y, reach_m))
-        .fold(UNTOUCHED, |so_far, piece| piece_contact(p, size, so_far, piece, it, axis))
+        .fold(UNTOUCHED, |so_far, piece| piece_contact(p, size, so_far, piece, it, axis, span))
 }
 
 pub fn point_contact(
@@ -175,27 +257,12 @@ pub fn point_contact(
     piece: &Piece,
     [x, y, z]: Point,
 ) -> Contact {
-    touch(p, size, UNTOUCHED, piece, piece.apart_m2(x, y), (z, z))
+    let span = Span { bottom_m: z, top_m: z, floor_m: p.least_height_m };
+    let toward = piece.lean(piece.sees(x, y).1, 0.0);
+    touch(p, size, UNTOUCHED, piece, piece.apart_m2(x, y), span, toward)
 }
 
 /// The distance from the middle of the path to the outer edge of the strip, on straight track.
 pub fn outer_reach_m(p: &Parameters, size: &Dimensions) -> f64 {
     p.half_width_m + size.widening_m + size.zone_2_m
-}
-
-pub fn is_landmark(p: &Parameters, it: &Cuboid, landmark: &Cuboid) -> bool {
-    let clear_m = landmark.length + landmark.width + 2.0 * p.map_error_m + CLEARLY_M;
-    if (it.x - landmark.x).abs() > clear_m
-        || (it.top_m() - landmark.top_m()).abs() > p.map_error_m
-        || it.bottom_m() < landmark.bottom_m() - p.map_error_m
-    {
-        return false;
-    }
-    let axis = (landmark.yaw.cos(), landmark.yaw.sin());
-    let (u, v) = turned(it.x - landmark.x, it.y - landmark.y, axis.0, axis.1);
-    let (cos, sin) = turned(it.yaw.cos(), it.yaw.sin(), axis.0, axis.1);
-    let (cos, sin) = (cos.abs(), sin.abs());
-    u.abs() + (it.length * cos + it.width * sin) / 2.0 <= landmark.length / 2.0 + p.map_error_m
-        && v.abs() + (it.length * sin + it.width * cos) / 2.0
-            <= landmark.width / 2.0 + p.map_error_m
 }

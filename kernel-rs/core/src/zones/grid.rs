@@ -83,7 +83,7 @@ impl Axis {
 impl Grid {
     /// A grid for things that reach up to `radius_m` from their centre.
     pub fn new(p: &Parameters, size: &Dimensions, pieces: &[Piece], radius_m: f64) -> Self {
-        let throw_m = pieces.iter().map(|it| it.throw_m).fold(0.0, larger);
+        let throw_m = pieces.iter().map(|it| it.throw_m + it.sway_m).fold(0.0, larger);
         let reach_m = outer_reach_m(p, size) + throw_m + radius_m + CLEARLY_M;
         let span = |of: fn(&Piece) -> f64| {
             let (least, most) = pieces.iter().fold((f64::MAX, f64::MIN), |(least, most), it| {
@@ -112,7 +112,7 @@ impl Grid {
             }
         }
 
-        let empty = Slab::new(size, pieces, 0..0);
+        let empty = Slab::new(p, size, pieces, 0..0);
         let outside = Cell::new(&empty, (0.0, 0.0), 0.0);
         let (mut slabs, mut known) = (vec![empty.clone()], BTreeMap::new());
         let centres = y
@@ -125,7 +125,7 @@ impl Grid {
             let Some(run) = run else { continue };
             *slab = *known.entry((run.start, run.end)).or_insert(slabs.len());
             if *slab == slabs.len() {
-                slabs.push(Slab::new(size, pieces, run));
+                slabs.push(Slab::new(p, size, pieces, run));
             }
             *cell = Cell::new(slabs.get(*slab).unwrap_or(&empty), centre, corner_m);
         }

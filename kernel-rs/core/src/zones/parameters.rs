@@ -1,6 +1,24 @@
 //! The figures of `onboard/parameters.py`, which checks their ranges.
 
+/// A range of heights in which the vehicle is narrower than at its widest.
 #[derive(Debug, Clone, Copy)]
+pub struct GaugeBand {
+    pub bottom_m: f64,
+    pub top_m: f64,
+    pub inset_m: f64,
+    pub mapped_only: bool,
+}
+
+/// A range of sizes that marks an object as an obstacle, or, with `top_m`, as track equipment.
+#[derive(Debug, Clone, Copy)]
+pub struct SizeCategory {
+    pub along_m: (f64, f64),
+    pub across_m: (f64, f64),
+    pub height_m: (f64, f64),
+    pub top_m: Option<f64>,
+}
+
+#[derive(Debug, Clone)]
 pub struct Parameters {
     pub emergency_mps2: f64,
     pub build_up_s: f64,
@@ -34,11 +52,24 @@ pub struct Parameters {
     pub person_stop_m: f64,
     pub approach_mps: f64,
     pub approach_m: f64,
+    pub height_error_m: f64,
+    pub pitch_error_mrad: f64,
+    pub ground_m: f64,
+    pub wire_m: f64,
+    pub unstated_cant_m: f64,
+    pub least_radius_m: f64,
+    pub buffer_speed_kmh: f64,
+    pub gauge: Vec<GaugeBand>,
+    pub size_categories: Vec<SizeCategory>,
 }
 
 impl Parameters {
     /// Builds the parameters by asking for each figure by its name.
-    pub fn read<E>(figure: impl Fn(&str) -> Result<f64, E>) -> Result<Self, E> {
+    pub fn read<E>(
+        figure: impl Fn(&str) -> Result<f64, E>,
+        gauge: Vec<GaugeBand>,
+        size_categories: Vec<SizeCategory>,
+    ) -> Result<Self, E> {
         Ok(Self {
             emergency_mps2: figure("emergency_mps2")?,
             build_up_s: figure("build_up_s")?,
@@ -72,6 +103,15 @@ impl Parameters {
             person_stop_m: figure("person_stop_m")?,
             approach_mps: figure("approach_mps")?,
             approach_m: figure("approach_m")?,
+            height_error_m: figure("height_error_m")?,
+            pitch_error_mrad: figure("pitch_error_mrad")?,
+            ground_m: figure("ground_m")?,
+            wire_m: figure("wire_m")?,
+            unstated_cant_m: figure("unstated_cant_m")?,
+            least_radius_m: figure("least_radius_m")?,
+            buffer_speed_kmh: figure("buffer_speed_kmh")?,
+            gauge,
+            size_categories,
         })
     }
 }

@@ -96,6 +96,11 @@ impl Profile {
 }
 
 impl Bounds {
+    /// Whether something with this top is surely high enough to count, whatever its size.
+    pub fn is_risen(&self, profile: &Profile, top_m: f32) -> bool {
+        top_m - self.rails_m[0] >= profile.least_height_m
+    }
+
     /// Converts distance, bottom and top to the form in which `Profile` takes them.
     #[inline(always)]
     pub fn seen(
@@ -115,7 +120,7 @@ impl Bounds {
 
 impl Slab {
     /// The slab around these pieces. If there are none, nothing can touch it.
-    pub fn new(size: &Dimensions, all: &[Piece], pieces: Range<usize>) -> Self {
+    pub fn new(p: &Parameters, size: &Dimensions, all: &[Piece], pieces: Range<usize>) -> Self {
         let run = all.get(pieces.clone()).unwrap_or(&[]);
         let (dx, dy) = run.iter().fold((0.0, 0.0), |(dx, dy), it| {
             (dx + it.length_m * it.cos, dy + it.length_m * it.sin)
@@ -125,8 +130,12 @@ impl Slab {
             if chord_m > CLEARLY_M { (dx / chord_m, dy / chord_m) } else { (1.0, 0.0) };
         let corners = || run.iter().flat_map(ends).map(|(x, y)| turned(x, y, cos, sin));
         let (along, across) = (span(corners().map(|it| it.0)), span(corners().map(|it| it.1)));
-        let rails = span(run.iter().flat_map(|it| [it.low_m, it.high_m]));
-        let throws = span(run.iter().map(|it| it.throw_m + size.widening_m));
+        let rails =
+            span(run.iter().flat_map(|it| [it.low_m - it.tilt_m(p), it.high_m + it.tilt_m(p)]));
+        let bands = p.gauge.iter().filter(|it| !it.mapped_only);
+        let inset_m = bands.map(|it| it.inset_m).fold(0.0, larger);
+        let reaches = |it: &Piece| [it.throw_m - inset_m, it.throw_m + it.sway_m];
+        let throws = span(run.iter().flat_map(reaches).map(|it| it + size.widening_m));
         let starts = span(run.iter().map(|it| it.start_m));
         let error_m = (across.1 - across.0) / 2.0 + CLEARLY_M;
         let some = Bounds {

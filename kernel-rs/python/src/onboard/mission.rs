@@ -1,45 +1,47 @@
-//! The state machine, in the tuples of `reference/zones/automaton.py`.
+//! One cycle of a mission, in the tuples of `reference/zones/automaton.py` and `signals.py`.
 
 use pyo3::prelude::*;
-use railkernel_core::zones::automaton::{self, Signals, State};
+use railkernel_core::zones::Parameters;
+use railkernel_core::zones::automaton::{self, State};
+use railkernel_core::zones::signals::{Figures, Flags, causes, grade, signals};
 
-type PyState = (u8, bool, bool, bool, bool, bool);
+use super::parameters;
 
-/// The next state, and what it permits. `flags` are the signals before `fault` and `brake`.
-#[pyfunction]
-pub fn advance(
-    state: PyState,
-    flags: [bool; 17],
-    fault: u8,
-    brake: u8,
-) -> (PyState, (bool, u8, bool, bool)) {
-    let (step, paused, finishing, slowing, emergency, aborted) = state;
-    let signals = Signals {
-        plausible: flags[0],
-        time_to_prepare: flags[1],
-        front_tested: flags[2],
-        rear_tested: flags[3],
-        brakes_tested: flags[4],
-        cab_active: flags[5],
-        data_as_expected: flags[6],
-        indicator_on: flags[7],
-        time_to_depart: flags[8],
-        authority: flags[9],
-        standstill: flags[10],
-        arrived: flags[11],
-        more_runs: flags[12],
-        parked: flags[13],
-        shut_down: flags[14],
-        resume: flags[15],
-        abort: flags[16],
-        fault,
-        brake,
-    };
-    let state = State { step, paused, finishing, slowing, emergency, aborted };
-    let next = automaton::advance(state, &signals);
-    let it = automaton::permissions(next, &signals);
-    (
-        (next.step, next.paused, next.finishing, next.slowing, next.emergency, next.aborted),
-        (it.may_move, it.brake, it.parking_brake, it.indicator),
-    )
+type PyState = (u8, bool, bool, bool, bool, bool, bool, bool);
+
+/// The state machine of a mission, for one set of parameters. It keeps no state itself.
+#[pyclass(frozen, module = "railkernel._kernel.onboard")]
+pub struct Automaton(Parameters);
+
+#[pymethods]
+impl Automaton {
+    #[new]
+    fn new(figures: &Bound<'_, PyAny>) -> PyResult<Self> {
+        parameters(figures).map(Self)
+    }
+
+    /// The next state, what it permits, and the faults that were found.
+    fn advance(
+        &self,
+        state: PyState,
+        figures: [f64; 15],
+        flags: [bool; 21],
+        reported: u8,
+        brake: u8,
+    ) -> (PyState, (bool, u8, bool, bool), [bool; 14]) {
+        let (step, paused, finishing, slowing, emergency, aborted, secured, runaway) = state;
+        let state =
+            State { step, paused, finishing, slowing, emergency, aborted, secured, runaway };
+        let (at, told) = (Figures::from(figures), Flags::from(flags));
+        let found = causes(&self.0, state, &at, &told);
+        let signals = signals(&self.0, &at, &told, grade(found, reported), brake);
+        let next = automaton::advance(state, &signals);
+        let it = automaton::permissions(next, &signals);
+        let State { step, paused, finishing, slowing, emergency, aborted, secured, runaway } = next;
+        (
+            (step, paused, finishing, slowing, emergency, aborted, secured, runaway),
+            (it.may_move, it.brake, it.parking_brake, it.indicator),
+            found.flags(),
+        )
+    }
 }

@@ -84,13 +84,21 @@ impl Zones {
     fn new(
         figures: &Bound<'_, PyAny>,
         path: Vec<[f64; 3]>,
+        cant_m: Vec<f64>,
         speed_mps: f64,
         gradient_permille: f64,
         uncertainty_m: f64,
     ) -> PyResult<Self> {
-        core::Zones::new(parameters(figures)?, &path, speed_mps, gradient_permille, uncertainty_m)
-            .map(Self)
-            .map_err(refusal)
+        core::Zones::new(
+            parameters(figures)?,
+            &path,
+            &cant_m,
+            speed_mps,
+            gradient_permille,
+            uncertainty_m,
+        )
+        .map(Self)
+        .map_err(refusal)
     }
 
     fn layout(&self) -> (PyDimensions, f64) {

@@ -40,6 +40,17 @@ class _Cycle(BaseModel):
     commands: Commands
 
 
+class _Line(BaseModel):
+    model_config = ConfigDict(extra="forbid", defer_build=True)
+
+    inputs: Inputs
+
+
+def inputs_from(line: bytes) -> Inputs:
+    """Read one cycle's inputs from JSON, in the form that a log has them."""
+    return checked(_Line, {"inputs": read_json(line)}).inputs
+
+
 class DataLogger:
     """A wrapper around a supervisor that logs the inputs and commands of each cycle.
 
@@ -52,11 +63,15 @@ class DataLogger:
 
     Raises:
         TypeError: If `stream` is a path.
+        ValueError: If the supervisor has run a cycle, since the log could not be replayed.
     """
 
     def __init__(self, supervisor: Supervisor, stream: TextIO) -> None:
         if isinstance(stream, str | os.PathLike):
             raise TypeError('stream must be an open text file, not a path; pass open(path, "w")')
+        require_type("supervisor", supervisor, Supervisor)
+        if supervisor.cycles:
+            raise ValueError("the supervisor has already run; wrap it before its first cycle")
         self._supervisor, self._stream, self._count = supervisor, stream, 0
         mission, parameters = supervisor.mission, supervisor.parameters
         header = _Header(format="railkernel-run", version=1, mission=mission, parameters=parameters)

@@ -24,25 +24,31 @@ class Line:
         turns = [
             k * _SPACING_M for long, k in sections for _ in range(math.ceil(long / _SPACING_M))
         ]
-        self._headings = np.cumsum(turns)
-        self._points = np.cumsum(np.append(0, _SPACING_M * np.exp(1j * self._headings)))
+        steps = _SPACING_M * np.exp(1j * np.cumsum(turns))
+        self._points: list[complex] = np.cumsum(np.append(0, steps)).tolist()
 
-    def _pose(self, at_m: float) -> tuple[complex, complex]:
-        index = min(max(int((at_m + _BEHIND_M) // _SPACING_M), 0), len(self._headings) - 1)
-        start, end = complex(self._points[index]), complex(self._points[index + 1])
+    def pose(self, at_m: float) -> tuple[complex, complex]:
+        """The place of an odometer reading, and the direction there."""
+        index = min(max(int((at_m + _BEHIND_M) // _SPACING_M), 0), len(self._points) - 2)
+        start, end = self._points[index], self._points[index + 1]
         direction = (end - start) / _SPACING_M
         return start + direction * (at_m + _BEHIND_M - index * _SPACING_M), direction
 
     def path(self, front_m: float, sight_m: float) -> list[Point]:
         """The path as a train with its front here sees it."""
-        origin, direction = self._pose(front_m)
+        origin, direction = self.pose(front_m)
         first, last = max(front_m, 0) // _SPACING_M, (front_m + _BEHIND_M + sight_m) // _SPACING_M
-        seen = (self._points[int(first) : int(last) + 2] - origin) / direction
-        return [(it.real, it.imag, 0.0) for it in seen.tolist()]
+        seen = [(it - origin) / direction for it in self._points[int(first) : int(last) + 2]]
+        return [(it.real, it.imag, 0.0) for it in seen]
 
-    def box(self, front_m: float, at_m: float, left_m: float, size: Point) -> Box:
-        """Something that stands on the ground, turned with the track, as the train sees it."""
-        (origin, ahead), (foot, direction) = self._pose(front_m), self._pose(at_m)
+    def box(
+        self, front_m: float, at_m: float, left_m: float, size: Point, on: "Line | None" = None
+    ) -> Box:
+        """Something that stands on the ground, turned with the track, as the train sees it.
+
+        With `on`, it stands along that line, which begins as this one does.
+        """
+        (origin, ahead), (foot, direction) = self.pose(front_m), (on or self).pose(at_m)
         centre, turn = (foot + 1j * direction * left_m - origin) / ahead, direction / ahead
         return Box(centre.real, centre.imag, size[2] / 2, *size, math.atan2(turn.imag, turn.real))
 
@@ -93,6 +99,7 @@ class Train:
         if commands.stop_at_m is None:
             wanted_mps = 0.0
         elif self.has_service_brake:
+            wanted_mps = min(wanted_mps, commands.max_speed_mps or math.inf)
             room_m = commands.stop_at_m - _STOP_SHORT_M - self.position_m - self.speed_mps * for_s
             wanted_mps = min(wanted_mps, math.sqrt(1.8 * braking_mps2 * max(room_m, 0.0)))
         if wanted_mps == 0:

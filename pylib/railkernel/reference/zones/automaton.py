@@ -12,6 +12,7 @@ STEPS = (
     "brake-test",
     "activate-cab",
     "train-data",
+    "etcs-start",
     "indicate",
     "report-ready",
     "await-departure",
@@ -27,6 +28,7 @@ STEPS = (
     BRAKE_TEST,
     ACTIVATE_CAB,
     TRAIN_DATA,
+    ETCS_START,
     INDICATE,
     REPORT_READY,
     AWAIT_DEPARTURE,
@@ -49,6 +51,10 @@ class State(NamedTuple):
     """The service brake was asked for because of an object."""
     emergency: bool = False
     aborted: bool = False
+    secured: bool = False
+    """It has come to a stand, and has had no leave to move since."""
+    runaway: bool = False
+    """It moves, and should not."""
 
 
 class Signals(NamedTuple):
@@ -61,12 +67,17 @@ class Signals(NamedTuple):
     brakes_tested: bool
     cab_active: bool
     data_as_expected: bool
+    needs_etcs: bool
+    etcs_started: bool
     indicator_on: bool
     time_to_depart: bool
     authority: bool
     standstill: bool
     arrived: bool
+    first_leg: bool
     more_runs: bool
+    turns: bool
+    """The next leg is led by the other cab."""
     parked: bool
     shut_down: bool
     resume: bool
@@ -95,6 +106,7 @@ def is_done(step: int, s: Signals) -> bool:
         | ((step == BRAKE_TEST) & s.brakes_tested)
         | ((step == ACTIVATE_CAB) & s.cab_active)
         | ((step == TRAIN_DATA) & s.data_as_expected)
+        | ((step == ETCS_START) & s.etcs_started)
         | ((step == INDICATE) & s.indicator_on)
         | (step == REPORT_READY)
         | ((step == AWAIT_DEPARTURE) & s.time_to_depart & s.authority)
@@ -107,17 +119,23 @@ def is_done(step: int, s: Signals) -> bool:
 def advance(state: State, s: Signals) -> State:
     """The state after one more cycle.
 
-    A release counts only at a standstill, and any cause that remains pauses the train again.
+    A release counts only at a standstill and without a major fault, and any other cause that
+    remains pauses the train again.
     """
-    released = state.paused & s.resume & s.standstill
+    released = state.paused & s.resume & s.standstill & (s.fault < MAJOR)
+    stays_paused = state.paused & no(released)
     aborted = state.aborted | (s.abort & (state.step != END))
     is_free = no(state.paused) & (s.fault != CRITICAL)
     moves_on = is_done(state.step, s) & (is_free | aborted)
-    following = pick((state.step == RUN) & s.more_runs, AWAIT_DEPARTURE, state.step + 1)
+    next_leg = pick(s.turns, ACTIVATE_CAB, AWAIT_DEPARTURE)
+    in_order = pick((state.step == TRAIN_DATA) & no(s.needs_etcs), INDICATE, state.step + 1)
+    following = pick((state.step == RUN) & s.more_runs, next_leg, in_order)
     step = pick(aborted & (state.step < PARK), PARK, pick(moves_on, following, state.step))
 
     is_watching = (step == RUN) | (aborted & no(s.standstill))
-    runs_away = no(s.standstill) & no((step == RUN) & s.authority) & no(aborted)
+    is_running = (step == RUN) & no(stays_paused & state.secured)
+    is_stopping = aborted & no(state.secured)
+    runs_away = no(s.standstill) & no(s.authority & (is_running | is_stopping))
     emergency = (
         (state.emergency & no(released))
         | (s.fault == CRITICAL)
@@ -125,24 +143,27 @@ def advance(state: State, s: Signals) -> State:
         | runs_away
     )
     slowing = (step == RUN) & (s.brake == SERVICE)
-    finishing = state.finishing | (s.fault == MAJOR)
+    finishing = (state.finishing & no(released)) | (s.fault == MAJOR)
     paused = (
-        (state.paused & no(released))
+        stays_paused
         | emergency
         | ((state.slowing | slowing) & s.standstill)
         | (finishing & moves_on)
         | ((step == CHECK) & no(s.plausible))
     )
-    return State(step, paused, finishing & no(moves_on), slowing & no(paused), emergency, aborted)
+    secured = (state.secured | s.standstill) & no((step == RUN) & s.authority & no(paused))
+    finishing, slowing = finishing & no(moves_on), slowing & no(paused)
+    return State(step, paused, finishing, slowing, emergency, aborted, secured, runs_away)
 
 
 def permissions(state: State, s: Signals) -> Permissions:
     """What is permitted in the state that `advance` has just returned."""
     may_move = (state.step == RUN) & s.authority & no(state.paused)
     slows = state.slowing | (no(may_move) & no(s.standstill))
+    is_lit = (state.step >= INDICATE) | no(s.first_leg) | (s.turns & s.arrived)
     return Permissions(
         may_move=may_move,
         brake=pick(state.emergency, EMERGENCY, pick(slows, SERVICE, NO_BRAKE)),
-        parking_brake=no(may_move) & s.standstill,
-        indicator=(state.step >= INDICATE) & (state.step <= PARK),
+        parking_brake=state.secured,
+        indicator=is_lit & (state.step <= PARK),
     )

@@ -8,11 +8,20 @@ from itertools import pairwise
 from railkernel.reference.zones.frame import Point
 from railkernel.reference.zones.geometry import Piece, point_apart_m2, turned
 from railkernel.reference.zones.parameters import Parameters
+from railkernel.reference.zones.rules import LONGEST_PIECE_M
 
 HORIZON_M = 2000.0
-LONGEST_PIECE_M = 1.0
 SHORTEST_LEG_M = 0.001
-LEAST_COS_AHEAD = 0.5
+RAIL_SPACING_M = 1.5
+ROUGHNESS_M = 0.1
+"""By how much a line through points of the track may miss its middle."""
+BLIND_M = 2.0
+"""A path may begin this far ahead of the front."""
+LEAST_COS_AHEAD = 0.995
+CHORD_M = 5.0
+"""Bends and slopes are measured over this length, so that rough points make none."""
+KINK_RAD = 0.05
+STEEPEST = 0.06
 THROW_FACTOR = 1.1
 """The throw is sampled, with lengths along the path and not the chord. That misses up to 5%."""
 
@@ -47,33 +56,61 @@ def length_m(pieces: Sequence[Piece]) -> float:
     return pieces[-1].start_m + pieces[-1].length_m if pieces else 0.0
 
 
-def lay(p: Parameters, path: Sequence[Point]) -> list[Piece]:
-    """Cut the path into pieces from the train's front on, each with its throw.
+def lay(
+    p: Parameters, path: Sequence[Point], cant_m: Sequence[float] = (), uncertainty_m: float = 0.0
+) -> list[Piece]:
+    """Cut the path into pieces from the train's front on, each with its throw and lean.
 
-    No pieces if the path does not lead ahead from under the train's front.
+    No pieces if the path does not lead ahead from under the front, or no train could follow it.
     """
-    legs = _legs(path)
+    legs = _legs(p, path, cant_m)
     if not legs:
         return []
     front_m, across_m, under = locate(legs, 0.0, 0.0)
-    apart_m2 = point_apart_m2(under.length_m, front_m - under.start_m, across_m)
-    if apart_m2 > p.half_width_m * p.half_width_m or under.cos < LEAST_COS_AHEAD:
+    aside_m = p.across_error_m + uncertainty_m + ROUGHNESS_M
+    if (
+        abs(across_m) > aside_m
+        or not -BLIND_M <= front_m - under.start_m <= under.length_m + BLIND_M
+        or abs(_height_m(under, front_m)) > p.height_error_m + ROUGHNESS_M
+        or under.cos < LEAST_COS_AHEAD
+    ):
         return []
     legs = [it._replace(start_m=it.start_m - front_m) for it in legs]
     pieces = [it for index, leg in enumerate(legs) for it in _cut(leg, is_first=index == 0)]
-    marks = [it.start_m for it in pieces] + [length_m(pieces)]
+    end_m = length_m(pieces)
+    marks = [it.start_m for it in pieces] + [end_m]
+    if not all(_can_follow(p, legs, it) for it in marks if it + CHORD_M <= end_m):
+        return []
     throws = [_throw_m(p, legs, it) for it in marks]
 
     def widened(piece: Piece) -> Piece:
         """A vehicle that covers this piece may be centred anywhere near it."""
         first = bisect_left(marks, piece.start_m - p.pivot_spacing_m / 2)
         last = bisect_right(marks, piece.start_m + piece.length_m + p.pivot_spacing_m / 2)
-        return piece._replace(throw_m=max(throws[first:last]) * THROW_FACTOR)
+        return piece._replace(
+            throw_m=max(throws[first:last]) * THROW_FACTOR,
+            lean_left=max(it.lean_left for it in pieces[first:last]),
+            lean_right=max(it.lean_right for it in pieces[first:last]),
+        )
 
     return list(map(widened, pieces))
 
 
-def _legs(path: Sequence[Point]) -> list[Piece]:
+def _can_follow(p: Parameters, legs: Sequence[Piece], at_m: float) -> bool:
+    """Whether the path neither bends too sharply here, nor doubles back, nor is too steep."""
+    x0, y0, _ = place(legs, at_m - CHORD_M, 0.0)
+    x, y, here = place(legs, at_m, 0.0)
+    x1, y1, there = place(legs, at_m + CHORD_M, 0.0)
+    ahead, aside = turned(x1 - x, y1 - y, x - x0, y - y0)
+    rise_m = _height_m(there, at_m + CHORD_M) - _height_m(here, at_m)
+    return (
+        ahead >= CHORD_M * CHORD_M / 2
+        and abs(aside) <= ahead * (CHORD_M / p.least_radius_m + KINK_RAD)
+        and abs(rise_m) <= STEEPEST * CHORD_M
+    )
+
+
+def _legs(p: Parameters, path: Sequence[Point], cant_m: Sequence[float]) -> list[Piece]:
     """The straight lines between the points of the path.
 
     In a leg, `low_m` and `high_m` are the heights at its start and at its end.
@@ -84,7 +121,10 @@ def _legs(path: Sequence[Point]) -> list[Piece]:
         dx, dy = x - path[last][0], y - path[last][1]
         if (long := math.sqrt(dx * dx + dy * dy)) >= SHORTEST_LEG_M:
             x0, y0, z0 = path[last]
-            legs.append(Piece(length_m(legs), long, x0, y0, dx / long, dy / long, z0, z, 0.0))
+            cants = cant_m[last : index + 1] or (-p.unstated_cant_m, p.unstated_cant_m)
+            leans = max(-min(cants), 0.0) / RAIL_SPACING_M, max(*cants, 0.0) / RAIL_SPACING_M
+            axis = dx / long, dy / long
+            legs.append(Piece(length_m(legs), long, x0, y0, *axis, z0, z, 0.0, *leans))
             last = index
     return legs
 
@@ -100,7 +140,8 @@ def _cut(leg: Piece, *, is_first: bool) -> list[Piece]:
     for a, b in pairwise(from_m + span_m * index / count for index in range(count + 1)):
         heights = [_height_m(leg, it) for it in (a, b)]
         x, y = leg.x + (a - leg.start_m) * leg.cos, leg.y + (a - leg.start_m) * leg.sin
-        pieces.append(Piece(a, b - a, x, y, leg.cos, leg.sin, min(heights), max(heights), 0.0))
+        piece = leg._replace(start_m=a, length_m=b - a, x=x, y=y)
+        pieces.append(piece._replace(low_m=min(heights), high_m=max(heights)))
     return pieces
 
 

@@ -34,13 +34,30 @@ class Detection(NamedTuple):
     """An object that the sensors have found."""
 
     id: str
-    """A name that is the same from frame to frame, and different for each object of a frame."""
+    """A name for reports, different for each object of a frame. No decision depends on it."""
     box: Box
     """A box that holds the whole object."""
     person: bool = False
     """Whether it is labelled as a person. That can add a reaction, but take none away."""
     authorised: bool = False
     """Whether the person may be beside the track. It spares only the report of zone 4."""
+
+
+class Motion(NamedTuple):
+    """An object's velocity over the ground, as the sensors' own tracker gives it."""
+
+    id: str
+    """The id of its `Detection` in the same frame."""
+    x_mps: float
+    """Its speed in the direction of x. That of the train is not included."""
+    y_mps: float
+    """Its speed in the direction of y."""
+    x_variance: float
+    """The variance of `x_mps`, in m²/s²."""
+    y_variance: float
+    """The variance of `y_mps`."""
+    xy_covariance: float = 0.0
+    """The covariance of the two."""
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -72,6 +89,14 @@ class Frame:
     """Whether there is a level crossing on the route. It must be `False`."""
     passengers: bool | None = None
     """Whether there are passengers on board. It must be `False`."""
+    cant_m: Sequence[float] = ()
+    """For each point of the path, how much higher the left rail is than the right. If it is left
+    out, the track may have `unstated_cant_m` to either side.
+    """
+    motions: Sequence[Motion] = ()
+    """The velocities of those objects for which the sensors have one."""
+    cab: str | None = None
+    """The cab whose sensors took it. A mission that changes direction needs it."""
 
 
 class ObjectAssessment(NamedTuple):

@@ -1,6 +1,47 @@
 """The figures that the zones follow from. `onboard.Parameters` explains and checks them."""
 
+from collections.abc import Sequence
 from typing import Protocol
+
+
+class GaugeBand(Protocol):
+    """A range of heights in which the vehicle is narrower than at its widest."""
+
+    @property
+    def bottom_m(self) -> float:
+        """Where the band begins, above the rails."""
+
+    @property
+    def top_m(self) -> float:
+        """Where it ends."""
+
+    @property
+    def inset_m(self) -> float:
+        """By how much each side of the vehicle is narrower there."""
+
+    @property
+    def mapped_only(self) -> bool:
+        """Whether only a mapped structure may use that room."""
+
+
+class SizeCategory(Protocol):
+    """A range of sizes that marks an object as an obstacle, or as track equipment."""
+
+    @property
+    def along_m(self) -> tuple[float, float]:
+        """The least and greatest size along the track."""
+
+    @property
+    def across_m(self) -> tuple[float, float]:
+        """The least and greatest size across it."""
+
+    @property
+    def height_m(self) -> tuple[float, float]:
+        """The least and greatest size from bottom to top."""
+
+    @property
+    def top_m(self) -> float | None:
+        """For equipment, how far it may stand above the rails. `None` for an obstacle."""
 
 
 class Parameters(Protocol):
@@ -84,11 +125,11 @@ class Parameters(Protocol):
 
     @property
     def stand_off_m(self) -> float:
-        """How far before an object the service brake aims to stop."""
+        """The least distance before an object at which the service brake aims to stop."""
 
     @property
     def least_height_m(self) -> float:
-        """What ends lower than this above the rails is no obstacle."""
+        """The height above the rails below which the vehicle passes over a thing."""
 
     @property
     def least_size_m(self) -> float:
@@ -124,7 +165,7 @@ class Parameters(Protocol):
 
     @property
     def approach_m(self) -> float:
-        """How far it must have neared the path, within a second, to count for zone 2."""
+        """The least by which it must have neared the path to count for zone 2."""
 
     @property
     def emergency_mps2(self) -> float:
@@ -133,3 +174,39 @@ class Parameters(Protocol):
     @property
     def build_up_s(self) -> float:
         """The emergency brake's build-up time: as measured, or else by that model."""
+
+    @property
+    def height_error_m(self) -> float:
+        """The greatest error of an object's height at the train's front."""
+
+    @property
+    def pitch_error_mrad(self) -> float:
+        """The greatest error of the sensors' pitch, which adds to that with distance."""
+
+    @property
+    def ground_m(self) -> float:
+        """How far the ground between the rails lies below their top."""
+
+    @property
+    def wire_m(self) -> float:
+        """The height of the contact wire, up to which the pantograph rises."""
+
+    @property
+    def unstated_cant_m(self) -> float:
+        """The most cant, to either side, of a path that states none."""
+
+    @property
+    def least_radius_m(self) -> float:
+        """The tightest curve that a path may have."""
+
+    @property
+    def buffer_speed_kmh(self) -> float:
+        """The speed up to which the train may draw up to a mapped buffer stop."""
+
+    @property
+    def gauge(self) -> Sequence[GaugeBand]:
+        """The heights at which the vehicle is narrower."""
+
+    @property
+    def size_categories(self) -> Sequence[SizeCategory]:
+        """The sizes of low obstacles, and of track equipment."""

@@ -10,6 +10,10 @@ from railkernel.reference.zones.parameters import Parameters
 
 GRAVITY_MPS2 = 9.81
 LEAST_BRAKING_MPS2 = 0.05
+LONGEST_PIECE_M = 1.0
+ARRIVED_WITHIN_M = 1.0
+ROUNDING_M = 1e-6
+"""Added to every reach, so that rounding cannot put the boundary outside."""
 NO_ZONE = 0
 NO_BRAKE, SERVICE, EMERGENCY = 0, 1, 2
 
@@ -44,8 +48,6 @@ class Contact(NamedTuple):
 
     path_m: float
     strip_m: float
-    in_gauge: bool
-    """The vehicle's body would hit it, with no allowance for uncertainty."""
 
 
 class Traits(NamedTuple):
@@ -54,7 +56,16 @@ class Traits(NamedTuple):
     tiny: bool
     walker_sized: bool
     approaching: bool
-    mapped: bool
+    equipment: bool
+    """It has the size of track equipment, and may be as low."""
+    structure: bool
+    """It is a part of landmarks that the train passes."""
+    in_gauge: bool
+    """It is measured where the vehicle or its pantograph would hit it."""
+    fixture: bool
+    """It is the whole of a landmark that the train runs over, or is to halt before."""
+    past_halt: bool
+    """The train is to halt so far before it that it would not stop sooner for it."""
     person: bool
     authorised: bool
 
@@ -106,15 +117,46 @@ def braking(p: Parameters, speed_mps: float, gradient_permille: float) -> Brakin
     )
 
 
-def zones_for(p: Parameters, stop: Braking, uncertainty_m: float) -> Dimensions:
-    """The dimensions of the zones that cover this stop."""
+def overrun_m(p: Parameters, gradient_permille: float, walk_mps: float) -> float:
+    """The most, at any speed, by which the worst emergency stop and the way of someone who walks
+    toward the train are longer than a stop at the service rate.
+
+    The difference is a parabola in the speed, so it is greatest at its vertex or the top speed.
+    """
+    rest, top_mps = braking(p, 0.0, gradient_permille), p.top_speed_kmh / 3.6
+    rate = p.emergency_mps2 - downhill_mps2(gradient_permille)
+    rise_s = rest.lag_s + p.build_up_s + (rest.peak_mps + walk_mps) / rate
+    bend = larger(1 / p.service_mps2 - 1 / rate, rise_s / top_mps)
+    worst_mps = rise_s / bend
+    worst = braking(p, worst_mps, gradient_permille)
+    return worst.metres + walk_mps * worst.seconds - worst_mps * worst_mps / p.service_mps2 / 2
+
+
+def untripped_m(p: Parameters, gradient_permille: float, uncertainty_m: float) -> float:
+    """How far before an object a service stop must end, for it never to be in zone 1."""
+    allowances_m = p.fast_walk_mps * p.hold_s + p.along_error_m + uncertainty_m + p.margin_m
+    return overrun_m(p, gradient_permille, p.fast_walk_mps) + allowances_m
+
+
+def jitter_m(p: Parameters) -> float:
+    """By how much the distance of something that stands still may change between frames."""
+    return LONGEST_PIECE_M + 2 * p.along_error_m
+
+
+def stand_off_m(p: Parameters, gradient_permille: float, uncertainty_m: float) -> float:
+    """How far before an object the service brake aims to stop."""
+    return larger(p.stand_off_m, untripped_m(p, gradient_permille, uncertainty_m) + jitter_m(p))
+
+
+def zones_for(p: Parameters, stop: Braking, uncertainty_m: float, before_m: float) -> Dimensions:
+    """The dimensions of the zones that cover this stop, and a service stop with this stand-off."""
     walked_m = p.fast_walk_mps * (p.hold_s + stop.seconds)
     zone_1_m = stop.metres + walked_m + p.along_error_m + uncertainty_m + p.margin_m
     widening_m = p.across_error_m + uncertainty_m
     warned_s = stop.lag_s + p.person_reaction_s
     leaving_s = warned_s + 2 * (p.half_width_m + widening_m) / p.slow_walk_mps
     to_leave_m = zone_1_m + (stop.peak_mps + p.fast_walk_mps) * leaving_s
-    zone_3_m = larger(to_leave_m, stop.service_m + p.stand_off_m)
+    zone_3_m = larger(to_leave_m, stop.service_m + before_m)
     zone_2_m = p.fast_walk_mps * warned_s + p.person_stop_m
     return Dimensions(stop.metres, zone_1_m, zone_3_m, widening_m, zone_2_m)
 
@@ -123,11 +165,12 @@ def dimensions(
     p: Parameters, speed_mps: float, gradient_permille: float, uncertainty_m: float
 ) -> Dimensions:
     """The dimensions of the zones at this speed and gradient."""
-    return zones_for(p, braking(p, speed_mps, gradient_permille), uncertainty_m)
+    before_m = stand_off_m(p, gradient_permille, uncertainty_m)
+    return zones_for(p, braking(p, speed_mps, gradient_permille), uncertainty_m, before_m)
 
 
 def not_shrunk(size: Dimensions, zone_3_m: float) -> Dimensions:
-    """The dimensions, with zone 3 at least as long as it has been for an object.
+    """The dimensions, with zone 3 at least as long as it has been since braking began.
 
     Braking for an object shortens the zones, which must not be what releases the brake.
     """
@@ -141,22 +184,40 @@ def area(size: Dimensions, contact: Contact) -> int:
     return pick(contact.path_m <= size.zone_1_m, 1, far)
 
 
-def is_filtered(contact: Contact, traits: Traits) -> bool:
+def has_neared(p: Parameters, nearer_m: float) -> bool:
+    """Whether something has come nearer by more than the errors of two measurements."""
+    return nearer_m >= larger(p.approach_m, 2 * p.across_error_m + ROUNDING_M)
+
+
+def is_filtered(traits: Traits) -> bool:
     """Whether the map explains the object, so that it is no obstacle.
 
-    The map explains no person, nothing that approaches, and nothing that the body would hit.
+    The map explains no person, nothing that approaches, and nothing that the train would hit.
     """
-    return traits.mapped & no(traits.person) & no(traits.approaching) & no(contact.in_gauge)
+    is_passed = (traits.structure & no(traits.in_gauge)) | traits.fixture
+    return is_passed & no(traits.person) & no(traits.approaching)
 
 
 def zone(size: Dimensions, contact: Contact, traits: Traits) -> int:
     """The zone of an object, or `NO_ZONE`. A label can add a reaction, but take none away."""
     where = area(size, contact)
-    counts = (no(traits.tiny) | traits.person) & no(is_filtered(contact, traits))
-    in_path = (where == 1) | (where == 3)
+    counts = (no(traits.tiny | traits.equipment) | traits.person) & no(is_filtered(traits))
+    in_path = (where == 1) | ((where == 3) & (no(traits.past_halt) | traits.person))
     crossing = (where == 2) & traits.approaching & (traits.walker_sized | traits.person)
     trespassing = traits.person & no(traits.authorised)
     return pick(counts & (in_path | crossing), where, pick(trespassing, 4, NO_ZONE))
+
+
+def buffer_room_m(p: Parameters, face_m: float, uncertainty_m: float) -> float:
+    """The least distance that a mapped buffer stop may really have."""
+    return face_m - (p.map_error_m + p.along_error_m + uncertainty_m)
+
+
+def is_too_fast_for_buffer(
+    p: Parameters, size: Dimensions, speed_mps: float, room_m: float
+) -> bool:
+    """Whether the train is above the buffer speed, and must brake now to stand in this room."""
+    return no(speed_mps <= p.buffer_speed_kmh / 3.6) & no(size.stopping_m < room_m)
 
 
 def is_path_short(size: Dimensions, path_m: float) -> bool:
@@ -184,8 +245,3 @@ def respond(so_far: Response, zone: int) -> Response:
         horn=so_far.horn | (brake != NO_BRAKE),
         report=so_far.report | (zone != NO_ZONE),
     )
-
-
-def stop_within_m(p: Parameters, ahead_m: float) -> float:
-    """The distance within which to stop for an object. Zero asks for the full service brake."""
-    return larger(ahead_m - p.stand_off_m, 0.0)

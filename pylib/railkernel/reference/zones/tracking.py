@@ -1,103 +1,200 @@
 """Objects from frame to frame.
 
 An object is followed by its distance along the track and from it. The track does not move, so
-these are free of the train's own motion, its turning in curves included.
+these are free of the train's own motion, its turning in curves included. It is known again by its
+place and height. Its id plays no part, since a tracker may change or swap ids at any time.
 """
 
 import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from railkernel.reference.zones.corridor import locate, place
-from railkernel.reference.zones.frame import Box, Detection, Frame
-from railkernel.reference.zones.geometry import Piece, is_landmark, turned
+from railkernel.reference.zones import kalman
+from railkernel.reference.zones.corridor import place
+from railkernel.reference.zones.frame import Box, Detection, Frame, Motion
+from railkernel.reference.zones.geometry import Piece, turned
 from railkernel.reference.zones.parameters import Parameters
+from railkernel.reference.zones.rules import has_neared
 
-WINDOW_S = 1.0
-MAX_FIXES = 32
+WINDOW_S = 2.0
+MAX_FIXES = 64
+BASELINE_M = 10.0
+"""This much of the path ahead is taken to be the same in two frames, to lay one over the other."""
+LEAST_SHIFT_M = 0.2
+UNLIKE_HEIGHT_M = 0.3
+FILTER_SIGMAS, TRACKER_SIGMAS = 2.0, 3.0
 
 
-class Fix(NamedTuple):
-    """Where an object was in one frame, along the track and to its left."""
+class Sight(NamedTuple):
+    """A detection, placed along the track (on the odometer's scale) and to its left."""
 
+    seen: Detection
     time_s: float
     along_m: float
-    """On the odometer's scale."""
     left_m: float
+    piece: Piece
 
 
 class Track(NamedTuple):
-    """An object as it was last seen, with its recent fixes."""
+    """An object as it was last seen, and how it moves."""
 
-    seen: Detection
-    fixes: tuple[Fix, ...]
-    piece: Piece
-    """The piece of that frame's path beside which it was last seen."""
-    mapped: bool
-    zone_3_m: float
-    """The longest that zone 3 has been since the object began to call for the brake; or 0."""
+    last: Sight
+    along: kalman.Estimate
+    left: kalman.Estimate
+    fixes: tuple[tuple[float, float], ...]
+    """The time of each recent sight, and how far to the left it was."""
+    closing_mps: float
+    approaching: bool
+    onward_mps: float
+    """Its speed along the track, or 0 unless it clearly moves."""
+    shift: tuple[float, float] = (0.0, 0.0)
+    """What a change of path since it was seen adds to its place, along and to the left."""
+    is_steady: bool = True
+    """Whether the path beside it was the same in the last two frames."""
+    is_explained: bool = False
+    """Whether it is tiny, track equipment or on the map."""
 
 
-def follow(
-    p: Parameters, before: Track | None, seen: Detection, frame: Frame, pieces: Sequence[Piece]
+def carried_over(
+    track: Track, old: Sequence[Piece], old_m: float, new: Sequence[Piece], new_m: float
 ) -> Track:
-    """The object's track once this frame's detection is added."""
-    ahead_m, left_m, piece = locate(pieces, seen.box.x, seen.box.y)
-    earlier = before.fixes[1 - MAX_FIXES :] if before else ()
-    recent = (it for it in earlier if 0 < frame.time_s - it.time_s <= WINDOW_S)
-    fixes = (*recent, Fix(frame.time_s, frame.position_m + ahead_m, left_m))
-    mapped = any(is_landmark(p, seen.box, it) for it in frame.landmarks)
-    return Track(seen, fixes, piece, mapped, before.zone_3_m if before else 0.0)
+    """The track with the shift that a change of path gives it. The metres are odometer readings.
 
-
-def is_held(p: Parameters, track: Track, time_s: float) -> bool:
-    """Whether an unseen object was seen recently enough to count still."""
-    return time_s - track.fixes[-1].time_s <= p.hold_s
-
-
-def is_approaching(p: Parameters, track: Track) -> bool:
-    """Whether the object has come clearly nearer to the path since some recent frame.
-
-    The least distance keeps jitter out.
+    A path that differs from frame to frame is only noisy, and shifts nothing.
     """
-    now = track.fixes[-1]
-    return any(
-        _nearer_m(fix, now) >= max(p.approach_m, p.approach_mps * (now.time_s - fix.time_s))
-        for fix in track.fixes[:-1]
+
+    def from_front(pieces: Sequence[Piece], position_m: float) -> tuple[float, ...]:
+        x0, y0, _ = place(pieces, new_m - position_m, 0.0)
+        x1, y1, _ = place(pieces, new_m - position_m + BASELINE_M, 0.0)
+        axis = (x1 - x0) / BASELINE_M, (y1 - y0) / BASELINE_M
+        x, y, piece = place(pieces, track.last.along_m - position_m, track.last.left_m)
+        return *turned(x - x0, y - y0, *axis), *turned(piece.cos, piece.sin, *axis)
+
+    (old_x, old_y, _, _), (x, y, cos, sin) = from_front(old, old_m), from_front(new, new_m)
+    on_m, left_m = turned(old_x - x, old_y - y, cos, sin)
+    is_steady = abs(left_m) <= LEAST_SHIFT_M
+    if track.is_steady and not is_steady:
+        track = track._replace(shift=(track.shift[0] + on_m, track.shift[1] + left_m))
+    return track._replace(is_steady=is_steady)
+
+
+def _misfit(p: Parameters, track: Track, sight: Sight, shift: tuple[float, float]) -> float:
+    """How far a sight is from where the track leads. Above 1, it is another object."""
+    was, now = track.last.seen.box, sight.seen.box
+    if abs(now.height - was.height) > max(UNLIKE_HEIGHT_M, min(now.height, was.height) / 2):
+        return math.inf
+    since_s = max(sight.time_s - track.last.time_s, 0.0)
+    run_m = 2 * p.fast_walk_mps * since_s + LEAST_SHIFT_M
+    on_m = sight.along_m - (track.along.at_m + track.along.mps * since_s + shift[0])
+    left_m = sight.left_m - (track.left.at_m + track.left.mps * since_s + shift[1])
+    on, left = on_m / (2 * p.along_error_m + run_m), left_m / (2 * p.across_error_m + run_m)
+    return (on * on + left * left) / 2 if max(abs(on), abs(left)) <= 1 else math.inf
+
+
+def matched(p: Parameters, tracks: Sequence[Track], sights: Sequence[Sight]) -> list[int | None]:
+    """For each sight, the number of the track that it continues: each is nearest to the other."""
+
+    def nearest(sight: Sight) -> tuple[float, int]:
+        misfits = (
+            (min(_misfit(p, track, sight, it) for it in {(0.0, 0.0), track.shift}), number)
+            for number, track in enumerate(tracks)
+        )
+        return min(misfits, default=(math.inf, 0))
+
+    choices, least = list(map(nearest, sights)), dict[int, float]()
+    for misfit, number in choices:
+        least[number] = min(misfit, least.get(number, 1.0))
+    return [number if misfit <= least[number] else None for misfit, number in choices]
+
+
+def follow(p: Parameters, before: Track | None, sight: Sight, motion: Motion | None) -> Track:
+    """The object's track once this sight is added.
+
+    It approaches if the filter says so and it has come nearer than errors could make it seem, or
+    if the sensors' own tracker is sure of it.
+    """
+    along = kalman.first(sight.along_m, p.along_error_m)
+    left = kalman.first(sight.left_m, p.across_error_m)
+    fixes: list[tuple[float, float]] = []
+    if before:
+        is_shifted = _misfit(p, before, sight, before.shift) < _misfit(p, before, sight, (0.0, 0.0))
+        on_m, left_m = before.shift if is_shifted else (0.0, 0.0)
+        since_s = max(sight.time_s - before.last.time_s, 0.0)
+        along = before.along._replace(at_m=before.along.at_m + on_m)
+        along = kalman.updated(along, since_s, sight.along_m, p.along_error_m)
+        left = before.left._replace(at_m=before.left.at_m + left_m)
+        left = kalman.updated(left, since_s, sight.left_m, p.across_error_m)
+        fixes = [
+            (time_s, at_m + left_m)
+            for time_s, at_m in before.fixes[1 - MAX_FIXES :]
+            if 0 < sight.time_s - time_s <= WINDOW_S
+        ]
+
+    inward = -1.0 if sight.left_m >= 0 else 1.0
+    closing_mps = inward * left.mps
+    approaching = _is_clear(p, closing_mps, left.mps_variance, FILTER_SIGMAS) and any(
+        has_neared(p, inward * (sight.left_m - at_m)) for _, at_m in fixes
+    )
+    is_moving = _is_clear(p, abs(along.mps), along.mps_variance, FILTER_SIGMAS)
+    onward_mps = along.mps if is_moving else 0.0
+    if motion:
+        cos, sin = sight.piece.cos, sight.piece.sin
+        on_mps, left_mps = turned(motion.x_mps, motion.y_mps, cos, sin)
+        mixed = 2 * cos * sin * motion.xy_covariance
+        on_variance = cos * cos * motion.x_variance + sin * sin * motion.y_variance + mixed
+        left_variance = sin * sin * motion.x_variance + cos * cos * motion.y_variance - mixed
+        is_told = _is_clear(p, inward * left_mps, left_variance, TRACKER_SIGMAS)
+        if approaching:
+            closing_mps = max(closing_mps, inward * left_mps) if is_told else closing_mps
+        elif is_told or left_variance < left.mps_variance:
+            closing_mps = inward * left_mps
+        approaching = approaching or is_told
+        if _is_clear(p, abs(on_mps), on_variance, TRACKER_SIGMAS):
+            onward_mps = on_mps
+    recent = (*fixes, (sight.time_s, sight.left_m))
+    is_steady = before.is_steady if before else True
+    return Track(
+        sight, along, left, recent, closing_mps, approaching, onward_mps, (0.0, 0.0), is_steady
     )
 
 
-def closing_mps(track: Track) -> float:
-    """The object's mean speed toward the path, over its recent fixes."""
-    first, now = track.fixes[0], track.fixes[-1]
-    return _nearer_m(first, now) / (now.time_s - first.time_s) if len(track.fixes) > 1 else 0.0
+def _is_clear(p: Parameters, mps: float, variance: float, sigmas: float) -> bool:
+    return mps > 0 and mps >= p.approach_mps and mps * mps >= sigmas * sigmas * variance
 
 
-def _nearer_m(then: Fix, now: Fix) -> float:
-    return then.left_m - now.left_m if now.left_m >= 0 else now.left_m - then.left_m
+def is_held(p: Parameters, track: Track, time_s: float) -> bool:
+    """Whether an unseen object counts still: it was seen lately, and was not explained."""
+    return time_s - track.last.time_s <= p.hold_s and not track.is_explained
+
+
+def order(track: Track) -> tuple[float, ...]:
+    """A key that sorts tracks whatever the order and the ids of their detections."""
+    last = track.last
+    return last.along_m, last.left_m, last.time_s, track.left.mps, *last.seen.box
 
 
 def presumed(p: Parameters, track: Track, frame: Frame, pieces: Sequence[Piece]) -> Box:
     """A box around an unseen object, whether it has stopped or has walked on."""
-    first, last, box = track.fixes[0], track.fixes[-1], track.seen.box
+    last, box = track.last, track.last.seen.box
     unseen_s = max(frame.time_s - last.time_s, 0.0)
 
-    def walked_m(so_far_m: float) -> float:
-        speed_mps = so_far_m / (last.time_s - first.time_s) if len(track.fixes) > 1 else 0.0
-        return max(-p.fast_walk_mps, min(speed_mps, p.fast_walk_mps)) * unseen_s
+    def room(speed_mps: float, shift_m: float) -> tuple[float, float]:
+        """The middle and the size of the range in which it may be, from where it was."""
+        walked_m = max(-p.fast_walk_mps, min(speed_mps, p.fast_walk_mps)) * unseen_s
+        return (walked_m + shift_m) / 2, abs(walked_m) + abs(shift_m)
 
-    on_m, left_m = walked_m(last.along_m - first.along_m), walked_m(last.left_m - first.left_m)
-    x, y, piece = place(
-        pieces, last.along_m - frame.position_m + on_m / 2, last.left_m + left_m / 2
-    )
-    yaw = box.yaw - math.atan2(track.piece.sin, track.piece.cos)
-    longer_m, wider_m = map(abs, turned(on_m, left_m, math.cos(yaw), math.sin(yaw)))
+    inward_mps = track.closing_mps if track.approaching else 0.0
+    on_m, long_m = room(track.onward_mps, track.shift[0])
+    left_m, wide_m = room(-inward_mps if last.left_m >= 0 else inward_mps, track.shift[1])
+    x, y, piece = place(pieces, last.along_m - frame.position_m + on_m, last.left_m + left_m)
+    yaw = box.yaw - math.atan2(last.piece.sin, last.piece.cos)
+    cos, sin = abs(math.cos(yaw)), abs(math.sin(yaw))
     return Box(
         x,
         y,
-        box.z - track.piece.low_m + piece.low_m,
-        box.length + longer_m,
-        box.width + wider_m,
+        box.z - last.piece.low_m + piece.low_m,
+        box.length + (long_m * cos + wide_m * sin),
+        box.width + (long_m * sin + wide_m * cos),
         box.height,
         yaw + math.atan2(piece.sin, piece.cos),
     )

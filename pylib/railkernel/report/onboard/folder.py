@@ -24,7 +24,7 @@ def write_replay(
 ) -> Path:
     """Draw a replay into a folder, with a page `replay.html` that shows it.
 
-    A recording gets a top view of each frame. A log gets one chart of speed and zones over time.
+    A recording gets a top and a side view of each frame, and a log a chart of speed and zones.
 
     Args:
         result: What `replay`, `replay_log` or `replay_file` returns.
@@ -52,11 +52,11 @@ def _write_top_views(
     for done, frame in enumerate(replay, start=1):
         picture = top_view(frame, replay.parameters, view)
         write_file(folder / f"frame-{frame.snapshot.number:04}.svg", picture)
-        pictures.append((f"Frame {frame.snapshot.number} from above", picture))
+        pictures.append((f"Frame {frame.snapshot.number} from above and from the side", picture))
         if progress:
             progress(done, len(replay))
     title = f"{replay.recording.name or 'A recording'} at {replay.speed_mps * 3.6:g} km/h"
-    table = [words.FRAME_HEADINGS, *map(words.frame_row, replay)]
+    table = [words.FRAME_HEADINGS, *(words.frame_row(it, replay.parameters) for it in replay)]
     return _page(folder, title, replay.remarks, table, pictures)
 
 

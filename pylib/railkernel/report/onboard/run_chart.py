@@ -12,6 +12,7 @@ from railkernel.onboard.monitor import ObstacleMonitor
 from railkernel.onboard.parameters import Parameters
 from railkernel.report.common.charts import INK, RULE, chart
 from railkernel.report.onboard.top_view import COLOURS, TINTS
+from railkernel.report.onboard.words import clock_start_s
 
 _STATES = {"service brake": TINTS[2], "emergency brake": TINTS[1], "paused": RULE}
 
@@ -22,14 +23,14 @@ def run_chart(cycles: _Cycles, p: Parameters, suffix: str = ".svg") -> bytes:
     """Draw a run's speed and zones over time, from the departure on if there was one."""
     start = next((index for index, (_, it) in enumerate(cycles) if it.step == "run"), 0)
     drawn = [(inputs, it) for inputs, it in cycles[start:] if math.isfinite(inputs.now_s)]
-    start_s = next((inputs.now_s for inputs, _ in drawn), 0.0)
+    start_s = clock_start_s(cycles)
     times = [inputs.now_s - start_s for inputs, _ in drawn]
 
     def draw(figure: Figure) -> None:
         above, below = figure.subplots(2, sharex=True, height_ratios=(2, 3))
         _speed(above, times, drawn)
         _zones(below, times, drawn, p)
-        below.set(xlabel="seconds since departure", ylabel="metres ahead")
+        below.set(xlabel="seconds since the first cycle", ylabel="metres ahead")
         for axes in (above, below):
             axes.margins(x=0)
             axes.set_ylim(bottom=0)
@@ -63,14 +64,23 @@ def _zones(axes: Axes, times: Sequence[float], cycles: _Cycles, p: Parameters) -
     far = [it.dimensions.zone_3_m if it.dimensions else math.nan for it in reactions]
     axes.fill_between(times, near, far, color=TINTS[3], linewidth=0, label="zone 3")
     axes.fill_between(times, near, color=TINTS[1], linewidth=0, label="zone 1")
+    points = [
+        math.nan if commands.stop_at_m is None else commands.stop_at_m - inputs.position_m
+        for inputs, commands in cycles
+    ]
+    axes.plot(times, points, "--", color=INK, linewidth=1, label="braking point", scaley=False)
     axes.set_title("Zones, and objects in them")
     for zone, colour in COLOURS.items():
         dots = [
             (time_s, each.ahead_m)
-            for time_s, reaction in zip(times, reactions, strict=True)
+            for time_s, reaction, (_, commands) in zip(times, reactions, cycles, strict=True)
             for each in reaction.objects
-            if each.zone == zone and each.ahead_m is not None and each.ahead_m >= 0
+            if (each.id, zone) in commands.zones
+            and each.zone == zone
+            and each.ahead_m is not None
+            and each.ahead_m >= 0
         ]
         if dots:
             label = f"object in zone {zone}"
             axes.plot(*zip(*dots, strict=True), ".", markersize=3, color=colour, label=label)
+    axes.set_ylim(top=1.08 * max((it for it in far if it > 0), default=100.0))

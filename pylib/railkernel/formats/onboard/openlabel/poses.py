@@ -1,19 +1,22 @@
 """Brings cuboids and lines from a sensor's coordinates into the vehicle's."""
 
 import math
-from collections.abc import Mapping, Sequence
+import re
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
+from numpy.linalg import det
 from numpy.typing import NDArray
 
-from railkernel.errors import input_error, require_known
-from railkernel.formats.onboard.openlabel.schema import Pose, System
+from railkernel.errors import input_error
+from railkernel.formats.onboard.openlabel.schema import Pose
 from railkernel.reference.zones.frame import Box
 
 Array = NDArray[np.float64]
 
-_DEEPEST = 32
+_AXES = re.compile(r"(?!.*(.)\1)[XYZ]{3}")
+"""Three axes, none twice in a row."""
 
 
 class Mount(NamedTuple):
@@ -24,34 +27,8 @@ class Mount(NamedTuple):
     shift: Array
 
 
-def mount(systems: Mapping[str, System], name: str | None) -> Mount:
-    """Follows the parents up to the vehicle's own system, which OpenLABEL calls local."""
-    rotation, shift = np.eye(3), np.zeros(3)
-    if name is None or not systems:
-        return Mount(name, rotation, shift)
-    for _ in range(_DEEPEST):
-        require_known("coordinate system", name, systems)
-        system: System = systems[name]
-        if system.type.casefold().startswith(("scene", "geo")):
-            raise input_error(
-                "bad-value",
-                f"the coordinate system {name} is fixed to the ground, not to the train",
-                help="export the labels in the coordinates of the vehicle or of a sensor",
-            )
-        if not system.parent or system.type.casefold().startswith("local"):
-            return Mount(name, rotation, shift)
-        if system.pose_wrt_parent is None:
-            raise input_error(
-                "missing-field", f"the coordinate system {name} has no pose_wrt_parent"
-            )
-        turn, offset = _pose(system.pose_wrt_parent, name)
-        rotation, shift, name = turn @ rotation, turn @ shift + offset, system.parent
-    raise input_error(
-        "limit", f"coordinate systems form a circle, or nest more than {_DEEPEST} deep"
-    )
-
-
-def _pose(pose: Pose, name: str) -> tuple[Array, Array]:
+def rigid_motion(pose: Pose, name: str) -> tuple[Array, Array]:
+    """The rotation and the shift of a pose, in whichever notation it has."""
     turn, shift = None, np.array(pose.translation, float)
     if pose.matrix4x4:
         matrix = np.reshape(pose.matrix4x4, (4, 4)).astype(float)
@@ -59,9 +36,9 @@ def _pose(pose: Pose, name: str) -> tuple[Array, Array]:
             turn, shift = matrix[:3, :3], matrix[:3, 3]
     elif pose.quaternion:
         turn = _from_quaternion(pose.quaternion)
-    elif pose.euler_angles and sorted(pose.sequence.upper()) == list("XYZ"):
+    elif pose.euler_angles and _AXES.fullmatch(pose.sequence.upper()):
         turn = _from_angles(pose.sequence.upper(), pose.euler_angles)
-    if turn is None or not np.allclose(turn @ turn.T, np.eye(3), atol=1e-3):
+    if turn is None or not np.allclose(turn @ turn.T, np.eye(3), atol=1e-3) or det(turn) < 0:
         raise input_error(
             "bad-value", f"the pose of the coordinate system {name} is no rigid motion"
         )
@@ -92,6 +69,11 @@ def line(numbers: Sequence[float], on: Mount) -> Array:
             "bad-value", f"a poly3d has three numbers a point, not {len(numbers)} in all"
         )
     return np.asarray(np.reshape(numbers, (-1, 3)) @ on.rotation.T + on.shift)
+
+
+def is_placeholder(numbers: Sequence[float]) -> bool:
+    """Whether a cuboid stands for none: it has no numbers, or KITTI's -1000 and negative sizes."""
+    return not numbers or (max(numbers[:3]) <= -1000 and max(numbers[-3:]) < 0)
 
 
 def upright(numbers: Sequence[float], on: Mount) -> Box:

@@ -2,19 +2,18 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping
-from datetime import UTC, datetime
-from decimal import Decimal
 from typing import Any
 
 from railkernel._arguments import require_type
-from railkernel.errors import InputError, Problems, input_error, located, quote_value
+from railkernel.errors import InputError, Problems, input_error, located, printable, quote_value
 from railkernel.formats.onboard.openlabel import poses, rails, schema
+from railkernel.formats.onboard.openlabel.systems import Systems
+from railkernel.formats.onboard.openlabel.times import frame_times
 from railkernel.formats.parsing.documents import checked, read_json
 from railkernel.model.record import require_unique
 from railkernel.onboard.recording import RecordedFrame, Recording
 from railkernel.reference.zones.frame import Detection, Point
 
-FRAME_S = Decimal("0.1")
 MAX_SHAPES = 2_000_000
 
 _PEOPLE = {"person", "pedestrian", "crowd", "human", "worker", "child", "wheelchair"}
@@ -71,7 +70,11 @@ class _Reader:
             if entry.object_data.cuboid or entry.object_data.poly3d
         }
         self._uids = {name: uid for uid, name in self._ids.items()}
-        self._mounts: dict[str | None, poses.Mount] = {}
+        properties = (it.frame_properties for it in content.frames.values())
+        transforms = (each for it in properties for each in it.transforms.values())
+        self._systems = Systems(content.coordinate_systems, transforms)
+        self._roots: set[str | None] = set()
+        self._several: set[str] = set()
         self._unread: Counter[str] = Counter()
         self._notes: dict[str, list[int]] = defaultdict(list)
         self._located: set[str] = set()
@@ -83,16 +86,28 @@ class _Reader:
             raise input_error(
                 "limit", f"static shapes may appear at most {MAX_SHAPES} times in all"
             )
-        frames = _numbered(content.frames)
-        times = self._times(frames)
+        if not (content.frames or self._static):
+            raise input_error("bad-value", "it has neither frames nor static cuboids or rails")
+        frames = _numbered(content.frames or {"0": schema.Frame()})
+        times, note = frame_times({n: it.frame_properties.timestamp for n, it in frames.items()})
+        if note:
+            self._notes[note] += frames
+        self._several = {
+            uid
+            for number, frame in frames.items()
+            for uid, cuboids, _ in self._shapes(number, frame)
+            if len(cuboids) > 1
+        }
         for number, frame in frames.items():
             with problems.at(f"frame {number}"):
                 snapshots.append(self._snapshot(number, times[number], frame))
         problems.raise_any()
-        if len(roots := {it.root for it in self._mounts.values()} - {None}) > 1:
+        if len(roots := self._roots - {None}) > 1:
             names = " and ".join(sorted(map(str, roots)))
             raise input_error("ambiguous", f"nothing relates the coordinate systems {names}")
 
+        for entry in content.objects.values():
+            self._count_shapes(entry.object_data)
         for kind in ("actions", "events", "contexts", "relations", "tags"):
             if isinstance(found := (content.model_extra or {}).get(kind), dict):
                 self._unread[kind] += len(found)
@@ -105,25 +120,16 @@ class _Reader:
         unread = dict(sorted((+self._unread).items()))
         return Recording(content.metadata.name, snapshots, types, self._uids, unread, notes)
 
-    def _times(self, frames: Mapping[int, schema.Frame]) -> dict[int, float]:
-        stamps = {number: it.frame_properties.timestamp for number, it in frames.items()}
-        if all(it is None for it in stamps.values()):
-            self._notes[f"without timestamps, frames are taken to be {FRAME_S} s apart"] += frames
-            stamps = {number: number * FRAME_S for number in frames}
-        seconds = {number: _seconds(number, it) for number, it in stamps.items()}
-        first = next(iter(seconds.values()))
-        return {number: float(it - first) for number, it in seconds.items()}
-
     def _snapshot(self, number: int, time_s: float, frame: schema.Frame) -> RecordedFrame:
         objects, drawn = [], []
         own: dict[str, list[poses.Array]] = {"left": [], "right": []}
-        self._unread["transforms"] += len(frame.frame_properties.transforms)
+        self._count_unread(frame)
+        self._systems.enter(frame.frame_properties.transforms.values())
         for uid, cuboids, lines in self._shapes(number, frame):
             owner, name = self._content.objects[uid], self._ids[uid]
             try:
-                for index, shape in enumerate(cuboids, start=1):
+                for part, shape in self._parts(uid, cuboids):
                     box = poses.upright(shape.val, self._mount(shape, owner))
-                    part = name if index == 1 else f"{name}#{index}"
                     objects.append(Detection(part, box, _is_person(owner.type)))
                     self._uids[part] = uid
                     self._located.add(uid)
@@ -149,7 +155,7 @@ class _Reader:
     ) -> Iterator[tuple[str, list[schema.Shape], list[schema.Shape]]]:
         """The cuboids and lines of each object in one frame.
 
-        An object's static shapes stand in wherever the frame gives it none of that kind.
+        An object's static shapes count too, but for those that the frame gives anew by name.
         """
         lasting = (
             uid
@@ -158,19 +164,48 @@ class _Reader:
             or any(span.frame_start <= number <= span.frame_end for span in entry.frame_intervals)
         )
         for uid in dict.fromkeys([*frame.objects, *lasting]):
+            if uid in self._ids:
+                static = self._content.objects[uid].object_data
+                given = frame.objects[uid].object_data if uid in frame.objects else static
+                cuboids = (
+                    [it for it in shapes.cuboid if not poses.is_placeholder(it.val)]
+                    for shapes in (given, static)
+                )
+                yield uid, _merged(*cuboids), _merged(given.poly3d, static.poly3d)
+
+    def _count_unread(self, frame: schema.Frame) -> None:
+        if not self._content.coordinate_systems:
+            self._unread["transforms"] += len(frame.frame_properties.transforms)
+        for uid, appearance in frame.objects.items():
             if uid not in self._ids:
                 raise input_error("unknown-name", f"there is no object {quote_value(uid)}")
-            static = self._content.objects[uid].object_data
-            given = frame.objects[uid].object_data if uid in frame.objects else static
-            for kind, found in (given.model_extra or {}).items():
-                self._unread[kind] += len(found) if isinstance(found, list) else 1
-            yield uid, given.cuboid or static.cuboid, given.poly3d or static.poly3d
+            self._count_shapes(appearance.object_data)
+
+    def _count_shapes(self, shapes: schema.Shapes) -> None:
+        self._unread["empty cuboids"] += sum(
+            1 for it in shapes.cuboid if poses.is_placeholder(it.val)
+        )
+        for kind, found in (shapes.model_extra or {}).items():
+            self._unread[kind] += len(found) if isinstance(found, list) else 1
+
+    def _parts(self, uid: str, cuboids: list[schema.Shape]) -> Iterator[tuple[str, schema.Shape]]:
+        """Each cuboid with its id. Where an object has several, their names tell them apart."""
+        counts: Counter[str] = Counter()
+        for shape in cuboids:
+            name = printable(shape.name[:100]) if uid in self._several else ""
+            counts[name] += 1
+            number = str(counts[name]) if counts[name] > 1 else ""
+            yield "#".join(filter(None, (self._ids[uid], name, number))), shape
 
     def _mount(self, shape: schema.Shape, owner: schema.Object) -> poses.Mount:
-        name = shape.coordinate_system or owner.coordinate_system
-        if name not in self._mounts:
-            self._mounts[name] = poses.mount(self._content.coordinate_systems, name)
-        return self._mounts[name]
+        mount = self._systems.mount(shape.coordinate_system or owner.coordinate_system)
+        self._roots.add(mount.root)
+        return mount
+
+
+def _merged(given: list[schema.Shape], static: list[schema.Shape]) -> list[schema.Shape]:
+    names = {it.name for it in given}
+    return [*given, *(it for it in static if it.name not in names)]
 
 
 def _is_person(label: str) -> bool:
@@ -183,24 +218,6 @@ def _numbered(frames: Mapping[str, schema.Frame]) -> dict[int, schema.Frame]:
             raise input_error("bad-value", f"a frame has a number, not {quote_value(key)}")
     require_unique("frame", (str(int(key)) for key in frames))
     return {int(key): frames[key] for key in sorted(frames, key=int)}
-
-
-def _seconds(number: int, stamp: Decimal | str | None) -> Decimal:
-    place = f"frame {number}"
-    if stamp is None:
-        raise input_error("missing-field", "it has no timestamp, though others do", place=place)
-    if isinstance(stamp, Decimal):
-        if not -(10**11) < stamp < 10**11:
-            raise input_error(
-                "bad-value", f"the timestamp {stamp:.3e} is not in seconds", place=place
-            )
-        return stamp
-    try:
-        instant = datetime.fromisoformat(stamp.strip())
-    except ValueError:
-        message = f"a timestamp is seconds or an ISO 8601 time, not {quote_value(stamp)}"
-        raise input_error("bad-value", message, place=place) from None
-    return Decimal(f"{instant.replace(tzinfo=instant.tzinfo or UTC).timestamp():.6f}")
 
 
 def _frames(numbers: list[int]) -> str:

@@ -18,6 +18,17 @@ def _none_as(empty: Any) -> BeforeValidator:
     return BeforeValidator(lambda value: empty if value is None else value)
 
 
+def _tidied(empty: str | None) -> BeforeValidator:
+    """Makes any text a name: one line of at most 200 characters, or else `empty`."""
+
+    def tidy(value: Any) -> Any:
+        if not isinstance(value, str):
+            return empty if value is None else value
+        return "".join(it if it.isprintable() else " " for it in value).strip()[:200] or empty
+
+    return BeforeValidator(tidy)
+
+
 @lru_cache(256)
 def _letters(key: str) -> str:
     return "".join(filter(str.isalnum, key)).casefold()
@@ -49,6 +60,7 @@ class Attribute(_Part):
 class Shape(_Part):
     """A cuboid or a line, as its list of numbers."""
 
+    name: Annotated[str, _none_as(""), Field(coerce_numbers_to_str=True)] = ""
     val: Annotated[list[_Number], _none_as([]), Field(max_length=30_000)]
     coordinate_system: str | None = None
     attributes: Annotated[dict[str, list[Attribute]], _none_as({})] = {}
@@ -72,8 +84,8 @@ class Shapes(_Part):
 class Interval(_Part):
     """A range of frames, both ends included."""
 
-    frame_start: int
-    frame_end: int
+    frame_start: int = 0
+    frame_end: int = 10**19
 
 
 class Appearance(_Part):
@@ -85,24 +97,10 @@ class Appearance(_Part):
 class Object(Appearance):
     """An object of the recording, with the shapes that hold for all its frames."""
 
-    name: Name | None = None
-    type: Name = "unlabelled"
+    name: Annotated[Name | None, _tidied(None)] = None
+    type: Annotated[Name, _tidied("unlabelled")] = "unlabelled"
     coordinate_system: str | None = None
     frame_intervals: list[Interval] = []
-
-
-class Properties(_Part):
-    """The time of a frame, and its transforms."""
-
-    timestamp: Decimal | str | None = Field(None, union_mode="left_to_right")
-    transforms: dict[str, Any] = {}
-
-
-class Frame(_Part):
-    """One instant of the recording."""
-
-    frame_properties: Properties = Field(default_factory=lambda: Properties())
-    objects: dict[str, Appearance] = {}
 
 
 class Pose(_Part):
@@ -113,6 +111,28 @@ class Pose(_Part):
     euler_angles: list[_Number] | None = Field(None, min_length=3, max_length=3)
     sequence: str = "ZYX"
     translation: list[_Number] = Field([0, 0, 0], min_length=3, max_length=3)
+
+
+class Transform(_Part):
+    """What takes a point from one coordinate system to another, in one frame."""
+
+    src: str
+    dst: str
+    transform_src_to_dst: Pose
+
+
+class Properties(_Part):
+    """The time of a frame, and its transforms."""
+
+    timestamp: Decimal | str | None = Field(None, union_mode="left_to_right")
+    transforms: dict[str, Transform] = {}
+
+
+class Frame(_Part):
+    """One instant of the recording."""
+
+    frame_properties: Properties = Field(default_factory=lambda: Properties())
+    objects: dict[str, Appearance] = {}
 
 
 class System(_Part):
@@ -134,9 +154,9 @@ class Content(_Part):
     """Everything under the key `openlabel`."""
 
     metadata: Metadata = Field(default_factory=lambda: Metadata())
-    coordinate_systems: dict[str, System] = {}
+    coordinate_systems: dict[str, System] = Field({}, max_length=1000)
     objects: dict[Name, Object] = {}
-    frames: dict[str, Frame] = Field(min_length=1, max_length=MAX_FRAMES)
+    frames: dict[str, Frame] = Field({}, max_length=MAX_FRAMES)
 
 
 class Document(_Part):

@@ -1,14 +1,23 @@
 //! Frames in and verdicts out, as `reference/zones/frame.py` and `cycle.py` define them.
 
 use pyo3::prelude::*;
-use railkernel_core::zones::{self as core, Detection, Frame, Sighting};
+use railkernel_core::zones::{self as core, Detection, Frame, Motion, ObjectAssessment};
 
 use super::{PyDimensions, dimensions, parameters};
 
 type Distance = Option<f64>;
-type PySighting = (String, Option<u8>, Option<[f64; 7]>, Distance, Distance, f64, bool, bool, bool);
-type PyVerdict =
-    ((u8, bool, bool), Distance, Vec<&'static str>, Vec<PySighting>, Option<PyDimensions>, f64);
+type PyAssessment =
+    (String, Option<u8>, Option<[f64; 7]>, Distance, Distance, f64, bool, bool, bool);
+type PyVerdict = (
+    (u8, bool, bool),
+    Distance,
+    Vec<&'static str>,
+    Vec<PyAssessment>,
+    Option<PyDimensions>,
+    f64,
+    Option<f64>,
+);
+type PyMotion = (String, f64, f64, f64, f64, f64);
 
 #[derive(FromPyObject)]
 struct PyFrame {
@@ -23,10 +32,16 @@ struct PyFrame {
     full_supervision: Option<bool>,
     level_crossing: Option<bool>,
     passengers: Option<bool>,
+    cant_m: Vec<f64>,
+    motions: Vec<PyMotion>,
 }
 
 fn detection((id, numbers, person, authorised): (String, [f64; 7], bool, bool)) -> Detection {
     Detection { id, cuboid: numbers.into(), person, authorised }
+}
+
+fn motion((id, x_mps, y_mps, x_variance, y_variance, xy_covariance): PyMotion) -> Motion {
+    Motion { id, x_mps, y_mps, x_variance, y_variance, xy_covariance }
 }
 
 fn frame(it: PyFrame) -> Frame {
@@ -42,33 +57,42 @@ fn frame(it: PyFrame) -> Frame {
         full_supervision: it.full_supervision,
         level_crossing: it.level_crossing,
         passengers: it.passengers,
+        cant_m: it.cant_m,
+        motions: it.motions.into_iter().map(motion).collect(),
     }
 }
 
-fn sighting(it: Sighting) -> PySighting {
+fn assessment(it: ObjectAssessment) -> PyAssessment {
     let (zone, numbers) = ((it.zone != 0).then_some(it.zone), it.cuboid.map(|it| it.numbers()));
     (it.id, zone, numbers, it.ahead_m, it.offset_m, it.closing_mps, it.held, it.mapped, it.overhead)
 }
 
 #[pyclass(module = "railkernel._kernel.onboard")]
-pub struct Lookout(core::Lookout);
+pub struct ObstacleMonitor(core::ObstacleMonitor);
 
 #[pymethods]
-impl Lookout {
+impl ObstacleMonitor {
     #[new]
     fn new(figures: &Bound<'_, PyAny>) -> PyResult<Self> {
-        Ok(Self(core::Lookout::new(parameters(figures)?)))
+        Ok(Self(core::ObstacleMonitor::new(parameters(figures)?)))
     }
 
-    fn decide(&mut self, py: Python<'_>, given: Option<PyFrame>, now_s: f64) -> PyVerdict {
-        let it = py.detach(|| self.0.decide(given.map(frame).as_ref(), now_s));
+    fn decide(
+        &mut self,
+        py: Python<'_>,
+        given: Option<PyFrame>,
+        now_s: f64,
+        halt_at_m: f64,
+    ) -> PyVerdict {
+        let it = py.detach(|| self.0.decide(given.map(frame).as_ref(), now_s, halt_at_m));
         (
             (it.response.brake, it.response.horn, it.response.report),
             it.stop_within_m,
             it.hazards,
-            it.sightings.into_iter().map(sighting).collect(),
+            it.assessments.into_iter().map(assessment).collect(),
             it.size.map(dimensions),
             it.path_m,
+            it.creep_mps,
         )
     }
 }
