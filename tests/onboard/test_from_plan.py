@@ -31,9 +31,9 @@ def railway(gradients=((0, 300, -4),), calls=None, **more):
             "coordinates": coordinates(points),
         }
 
-    def route(name, from_m, to_m):
+    def route(name, from_m, to_m, back=""):
         path = [{"track": name, "from_mm": from_m * 1000, "to_mm": to_m * 1000}]
-        return {"id": f"over {name}", "equipped": True, "path": path}
+        return {"id": f"over {name}" + back, "equipped": True, "path": path}
 
     # B is described from its far end, so the train runs down it.
     angles = [it / RADIUS_M for it in range(300, -1, -5)]
@@ -46,7 +46,12 @@ def railway(gradients=((0, 300, -4),), calls=None, **more):
             track("B", [(0, 300, 8)], curve) | limits,
         ],
         switches=[{"id": "joint", "connections": [ends]}],
-        routes=[route("A", 0, 300), route("B", 300, 0)],
+        routes=[
+            route("A", 0, 300),
+            route("B", 300, 0),
+            route("B", 0, 300, " back"),
+            route("A", 300, 0, " back"),
+        ],
     )
     calls = calls or [
         {"track": "A", "offset_mm": 100_000, "departure": "05:00"},
@@ -76,12 +81,28 @@ def test_legs_gradients_and_the_buffer_stop_come_from_the_plan_and_the_network()
         ("B", 1500, -8),
     ]
     assert (itinerary.buffer_stop, itinerary.course) == (True, ())
-    assert (mission.speed_kmh, mission.authority_limit_m) == (25, 1500)
+    assert (mission.speed_kmh, mission.legs[1].authority_limit_m) == (25, 1500)
 
 
 def test_authority_ends_with_the_automatic_sections():
     mission = built(change=lambda plan: steered(plan, Steering.MANUAL, {"over B"}))
-    assert ([it.to_m for it in mission.legs], mission.authority_limit_m) == ([100, 195], 200)
+    assert [(it.to_m, it.authority_limit_m) for it in mission.legs] == [(100, 200), (195, 200)]
+
+
+def test_a_reversal_changes_cab_and_gradients():
+    calls = [
+        {"track": "A", "offset_mm": 100_000, "departure": "05:00"},
+        {"track": "B", "offset_mm": 0, "reverses": True, "departure": "05:05"},
+        {"track": "A", "offset_mm": 100_000, "arrival": "05:10"},
+    ]
+    there, back = built(railway(calls=calls)).legs
+    assert (there.cab, there.to_m, there.authority_limit_m) == ("1", 495, 500)
+    assert (back.cab, back.to_m, back.authority_limit_m) == ("2", 920, 1020)
+    assert back.depart_at.time().isoformat() == "05:05:00"
+    assert [(it.to_m, it.gradient_permille) for it in back.itinerary.stretches] == [
+        (720, 8),
+        (1020, 4),
+    ]
 
 
 UNREAD = {"unread_fields": [{"field": "slope", "attributes": [], "from_mm": 250_000}]}
@@ -159,5 +180,5 @@ def test_the_command_writes_what_python_builds(cli, tmp_path, monkeypatch):
         " --unit A --unit B --length-m 70 --brake-percentage 150 --preparation-s 2 --surveyed"
     )
     result = cli("onboard", "mission", "plan.xml", *options.split(), "--out", "mission.json")
-    assert "no authority counts beyond 500 m" in result.stdout
+    assert "at most 25 km/h" in result.stdout
     assert onboard.read_mission("mission.json") == built(surveyed=True)

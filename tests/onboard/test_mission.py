@@ -61,7 +61,10 @@ def test_each_leg_waits_for_its_time():
         ({"legs": [Leg(depart_at=at(READY_S), to_m=9)] * 2}, "leg 2 ends at 9 m"),
         ({"trailing_cab": "1"}, "both lead and trail"),
         ({"trailing_cab": "2", "legs": [Leg(depart_at=at(READY_S), to_m=9, cab="2")]}, "not led"),
-        ({"authority_limit_m": 149}, "beyond the limit of authority"),
+        (
+            {"legs": [Leg(depart_at=at(READY_S), to_m=9, authority_limit_m=8)]},
+            "beyond the limit of authority",
+        ),
     ],
 )
 def test_an_implausible_mission_never_starts(changes, cause):
@@ -330,7 +333,9 @@ def test_after_a_reversal_only_the_new_leading_end_sees(cab):
 
 
 def test_authority_ends_at_the_missions_limit():
-    run = Run(ordered=mission(authority_limit_m=150)).under_way(1)
+    run = Run(
+        ordered=mission(legs=[Leg(depart_at=at(DEPART_S), to_m=150, authority_limit_m=150)])
+    ).under_way(1)
     run.train.position_m = 150.5
     assert run.cycle().brake == "emergency"
     assert "no-authority" in run.situations

@@ -180,7 +180,8 @@ def mission(
     facts: FactsFiles = None,
     rules: RulesFile = None,
     parameters: ParametersFile = None,
-    cab: Annotated[str, typer.Option(help="The cab that leads.")] = "1",
+    cab: Annotated[str, typer.Option(help="The cab that leads at the start.")] = "1",
+    trailing_cab: Annotated[str, typer.Option(help="The cab at the other end.")] = "2",
     position_m: Annotated[float, typer.Option(help="The odometer's reading at the start.")] = 0.0,
     preparation_s: Annotated[float, typer.Option(help="The time to get ready.")] = 600.0,
     unknown_gradient_permille: Annotated[
@@ -207,6 +208,7 @@ def mission(
             ),
             _parameters(parameters),
             cab=cab,
+            trailing_cab=trailing_cab,
             position_m=position_m,
             preparation_s=preparation_s,
             unknown_gradient_permille=unknown_gradient_permille,
@@ -218,7 +220,8 @@ def mission(
         else:
             from railkernel.report.onboard import words
 
-            _print(words.LEG_HEADINGS, words.leg_rows(built), words.mission_remarks(built))
+            remark = f"{built.id}: at most {built.speed_kmh:g} km/h"
+            _print(words.LEG_HEADINGS, words.leg_rows(built), [remark])
 
 
 @app.command()

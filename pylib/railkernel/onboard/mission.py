@@ -32,6 +32,8 @@ class Leg(Record):
     """The cab that leads it; that of the leg before if left out. Another cab reverses the train."""
     itinerary: Itinerary | None = None
     """The map of its track. Later legs in the same direction keep it, or bring their own."""
+    authority_limit_m: float | None = None
+    """The odometer reading beyond which no movement authority counts, if there is one."""
 
 
 class Mission(Record):
@@ -57,8 +59,6 @@ class Mission(Record):
     """The cab at the other end. A mission that reverses needs it."""
     etcs_start: bool = False
     """Whether preparation waits for the ETCS start of mission. One that reverses always does."""
-    authority_limit_m: float | None = None
-    """The odometer reading beyond which no movement authority counts, if there is one."""
 
 
 def leading_cabs(mission: Mission) -> list[str]:
@@ -84,7 +84,6 @@ def objections(mission: Mission, p: Parameters, now_s: float, position_m: float)
         found.append(f"cab {mission.cab} cannot both lead and trail")
     if leading_cabs(mission)[0] != mission.cab:
         found.append(f"leg 1 is not led by cab {mission.cab}")
-    limit_m = mission.authority_limit_m
     earliest: datetime = mission.ready_at
     for number, leg in enumerate(mission.legs, start=1):
         if leg.depart_at.timestamp() < earliest.timestamp():
@@ -93,7 +92,7 @@ def objections(mission: Mission, p: Parameters, now_s: float, position_m: float)
             found.append(f"leg {number} ends at {leg.to_m:g} m, not ahead of {position_m:g} m")
         if leg.cab not in (None, mission.cab, mission.trailing_cab):
             found.append(f"leg {number} is led by cab {leg.cab}, which is at neither end")
-        if limit_m is not None and leg.to_m > limit_m:
+        if (limit_m := leg.authority_limit_m) is not None and leg.to_m > limit_m:
             found.append(f"leg {number} ends beyond the limit of authority at {limit_m:g} m")
         earliest, position_m = leg.depart_at, leg.to_m
     return found

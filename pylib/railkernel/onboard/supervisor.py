@@ -209,7 +209,7 @@ class Supervisor:
 
     def _authority_m(self, inputs: Inputs) -> float:
         """The end of the authority that counts, or NaN. One from before a reversal does not."""
-        given_m, limit_m = inputs.authority_m, self.mission.authority_limit_m
+        given_m, limit_m = inputs.authority_m, self.mission.legs[self._leg].authority_limit_m
         if given_m != self._stale_authority_m:
             self._stale_authority_m = None
         if given_m is None or not math.isfinite(given_m) or self._stale_authority_m is not None:

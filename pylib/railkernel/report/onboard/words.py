@@ -22,7 +22,7 @@ ENCOUNTER_HEADINGS = (
     "least clearance",
 )
 ZONE_HEADINGS = ("speed", "stopping", "zone 1", "zone 3", "path width", "zone 2 width")
-LEG_HEADINGS = ("leg", "departs", "ends at")
+LEG_HEADINGS = ("leg", "cab", "departs", "ends at", "authority up to")
 _MAX_CAUSES = 6
 
 
@@ -103,11 +103,5 @@ def encounter_remarks(trial: Trial) -> list[str]:
 def leg_rows(mission: Mission) -> Iterable[tuple[object, ...]]:
     """A mission's legs, under `LEG_HEADINGS`."""
     for number, leg in enumerate(mission.legs, start=1):
-        yield number, leg.depart_at.isoformat(sep=" "), f"{leg.to_m:.0f} m"
-
-
-def mission_remarks(mission: Mission) -> list[str]:
-    """A mission's speed, and where its authority ends."""
-    limit_m = mission.authority_limit_m
-    limit = "" if limit_m is None else f"; no authority counts beyond {limit_m:.0f} m"
-    return [f"{mission.id}: at most {mission.speed_kmh:g} km/h{limit}"]
+        ends = ("" if it is None else f"{it:.0f} m" for it in (leg.to_m, leg.authority_limit_m))
+        yield number, leg.cab or "", leg.depart_at.isoformat(sep=" "), *ends
