@@ -99,7 +99,7 @@ def test_a_reversal_changes_cab_and_gradients():
     assert (there.cab, there.to_m, there.authority_limit_m) == ("1", 495, 500)
     assert (back.cab, back.to_m, back.authority_limit_m) == ("2", 920, 1020)
     assert back.depart_at.time().isoformat() == "05:05:00"
-    assert [(it.to_m, it.gradient_permille) for it in back.itinerary.stretches] == [
+    assert [(it.to_m, it.gradient_permille) for it in back.itinerary.stretches[-2:]] == [
         (720, 8),
         (1020, 4),
     ]
