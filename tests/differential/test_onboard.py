@@ -187,8 +187,8 @@ def any_frames(dice):
         ]
         path = hilly(route.path(front_m, usually(55, 10, -40)), steepness)
         motions = [
-            Motion(it.id, dice.gauss(0, 1), dice.gauss(0, 1), 0.04, 0.09, usually(0.01, 1))
-            for it in objects
+            Motion(seen.id, dice.gauss(0, 1), dice.gauss(0, 1), 0.04, 0.09, usually(0.01, 1))
+            for seen in objects
             if dice.random() < 0.2
         ]
         frame = Frame(
@@ -214,9 +214,9 @@ def test_state_machines_agree():
     def figures():
         now_s, at_m, mps = 100.0, 50.0, dice.choice((0.0, 0.0, 3.0, 7.1, 11.2, -0.1))
         usual = now_s, at_m, mps, 60.0, at_m, mps, -5.0, 90.0, 110.0, 95.0, at_m, 7.0
-        for it in (*usual, 90.0, 95.0, 3.0):
-            others = math.nan, math.inf, it + 1, it - 1, it + dice.uniform(-20, 20)
-            yield dice.choice(others) if dice.random() < 0.1 else it
+        for value in (*usual, 90.0, 95.0, 3.0):
+            others = math.nan, math.inf, value + 1, value - 1, value + dice.uniform(-20, 20)
+            yield dice.choice(others) if dice.random() < 0.1 else value
 
     failures = {"front_failed", "rear_failed", "brakes_failed", "frame_from_other_end", "abort"}
     for step, *flags in itertools.product(range(len(automaton.STEPS)), *[(False, True)] * 6):

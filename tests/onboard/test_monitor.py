@@ -229,8 +229,8 @@ UNSAFE = [
     ("path-unknown", {"path": shapes.arc(15, 90, 1, 0)}),
     *(("bad-data", {"cant_m": it}) for it in ([0.1], [0, NAN], [0, 0.31], None)),
     *(
-        ("bad-data", {"objects": [thing(50, 9)], "motions": it})
-        for it in (
+        ("bad-data", {"objects": [thing(50, 9)], "motions": motions})
+        for motions in (
             [Motion("other", 0, 0, 1, 1)],
             [Motion("it", 0, 0, 1, 1)] * 2,
             [Motion("it", NAN, 0, 1, 1)],

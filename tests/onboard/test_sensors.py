@@ -167,8 +167,8 @@ def test_a_service_stop_never_has_its_object_in_zone_1():
         before_m = rules.stand_off_m(p, gradient, uncertainty_m) - rules.jitter_m(p)
         spare_m = [
             before_m
-            + it**2 / 2 / p.service_mps2
-            - rules.dimensions(p, it, gradient, uncertainty_m).zone_1_m
-            for it in (kmh / 3.6 for kmh in range(41))
+            + mps**2 / 2 / p.service_mps2
+            - rules.dimensions(p, mps, gradient, uncertainty_m).zone_1_m
+            for mps in (kmh / 3.6 for kmh in range(41))
         ]
         assert -1e-9 < min(spare_m) < 0.1

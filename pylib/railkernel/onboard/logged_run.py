@@ -9,6 +9,7 @@ from railkernel.engine import Engine
 from railkernel.onboard.interface import Commands, Inputs
 from railkernel.onboard.mission import Mission
 from railkernel.onboard.parameters import Parameters
+from railkernel.onboard.reaction import Report
 from railkernel.onboard.supervisor import Supervisor
 
 _MAX_STRETCHES = 10
@@ -161,17 +162,16 @@ def _essence(commands: Commands) -> dict[str, Any]:
 
     Wording may change between releases, and the last bit of a sine between machines.
     """
-    reports = [
-        " ".join(
-            (it.situation, *((it.object.id,) if it.object else ()), f"({', '.join(it.reactions)})")
-        )
-        for it in commands.reports
-    ]
     return commands.to_dict() | {
         "stop_at_m": None if commands.stop_at_m is None else round(commands.stop_at_m, 6),
         "zones": [f"{name} in zone {zone}" for name, zone in commands.zones],
-        "reports": reports,
+        "reports": list(map(_gist, commands.reports)),
     }
+
+
+def _gist(report: Report) -> str:
+    subject = f" {report.object.id}" if report.object else ""
+    return f"{report.situation}{subject} ({', '.join(report.reactions)})"
 
 
 def _plain_fields(number: int, commands: Commands) -> dict[str, Any]:
