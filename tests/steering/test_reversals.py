@@ -163,3 +163,11 @@ def test_a_reversal_that_cannot_be_is_refused():
         Run(**run | {"calls": run["calls"][:2]})
     with refused("limit", "100 times"):
         Run(**run | {"calls": [run["calls"][0], *run["calls"][1:2] * 101, run["calls"][2]]})
+
+
+def test_a_typed_timetable_gives_the_reversal_and_its_time(tmp_path):
+    rows = ["train;date;station;departure;reverses;reversal_s", "1;1.3.2027;A;8:00;;"]
+    (tmp_path / "t.csv").write_text("\n".join([*rows, ";;T;8:20;yes;240", ";;A;8:40;;"]))
+    _, call, _ = rk.read_timetable(tmp_path / "t.csv").runs[0].calls
+    assert call.reverses
+    assert call.reversal_s == 240

@@ -4,9 +4,11 @@ use super::train::{KMH, Train};
 
 /// A train that cannot hold this speed under full power has stalled.
 const CRAWL_M_S: f64 = KMH;
-/// One step of the integration changes the speed by no more than this, and lasts no longer.
+/// One step of the integration changes the speed by no more than this, and lasts no longer. Both
+/// grow with the speed above `SLOW_M_S`, where the forces change more gently.
 const STEP_M_S: f64 = 0.5;
 const STEP_S: f64 = 4.0;
+const SLOW_M_S: f64 = 5.0;
 const CLOSE: f64 = 1e-9;
 
 /// A piece of the journey with one train, one speed limit and one slope.
@@ -86,8 +88,10 @@ impl Segment<'_> {
         if first >= 0.0 && speed >= self.top_m_s {
             return Some((0.0, self.metres));
         }
-        let change = if first < 0.0 { STEP_M_S.min(speed / 2.0) } else { STEP_M_S };
-        let time_s = STEP_S.min(change / first.abs());
+        let scale = (speed / SLOW_M_S).clamp(1.0, 4.0);
+        let change =
+            if first < 0.0 { speed / 2.0 } else { f64::INFINITY }.min(STEP_M_S * scale.sqrt());
+        let time_s = (STEP_S * scale).min(change / first.abs());
         let middle = rate_at(speed + first * time_s / 2.0);
         // Where the sign changes within the step, the train has all but reached its balancing speed.
         let rate = if middle * first > 0.0 { middle } else { first / 4.0 };

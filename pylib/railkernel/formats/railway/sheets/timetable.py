@@ -32,6 +32,7 @@ _HEADINGS = {
     "rolling_stock": "stock fahrzeug zugbildung",
     "new_number": "neue_zugnummer",
     "reverses": "reverse reversal kopfmachen richtungswechsel",
+    "reversal_s": "wendezeit_s",
     "zone": "time_zone timezone zeitzone",
     "revision": "stand",
     "version": "",
@@ -113,6 +114,8 @@ def _calls(rows: Sequence[tuple[Row, int]]) -> Iterator[Call]:
                 fields["stop"] = cells.choice("stop", given["stop"], _STOPS)
             if "reverses" in given:
                 fields["reverses"] = cells.choice("reverses", given["reverses"], _FLAGS) == "yes"
+            if "reversal_s" in given:
+                fields["reversal_s"] = given["reversal_s"]
             if fields == previous:
                 raise input_error("duplicate", "this call is given more than once")
             previous, change = fields, train.change(row)
