@@ -55,6 +55,8 @@ class Position(Record):
     """The place on that track."""
     until: ClockTime | None = None
     """If given, the train stands there until this time at least."""
+    direction: Direction | None = None
+    """Its direction on the track, for a train that reverses and so comes to the place again."""
 
     @model_validator(mode="after")
     def _is_sound(self) -> Self:

@@ -88,6 +88,19 @@ class Blocking:
             found[lock.circuit] = times_ms
         return found
 
+    def visits_ms(self, circuit: int) -> list[tuple[int, int]]:
+        """The periods in which it blocks a circuit. A train that reverses may have several."""
+        if not self.path.reversals:
+            return [self.needs_ms[circuit]]
+        found: list[tuple[int, int]] = []
+        pairs = zip(self.locks, self.times_ms, strict=True)
+        for begin_ms, end_ms in sorted(times for lock, times in pairs if lock.circuit == circuit):
+            if found and begin_ms <= found[-1][1]:
+                found[-1] = found[-1][0], max(found[-1][1], end_ms)
+            else:
+                found.append((begin_ms, end_ms))
+        return found
+
     def _marks(self) -> list[Mark]:
         timing, path = self.timing, self.path
         leaving_ms = [round(1000 * it) for it in timing.leaving_s]

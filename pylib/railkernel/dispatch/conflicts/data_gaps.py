@@ -8,6 +8,7 @@ from typing import Any
 from railkernel.dispatch.conflicts.blocking import BlockingContext
 from railkernel.dispatch.conflicts.train_path import ASSUMED_LENGTH_MM, TrainPath
 from railkernel.dispatch.conflicts.trip import Trip
+from railkernel.steering.routing.layout import lay_out
 from railkernel.steering.routing.running_time import Timing, too_soon_text
 from railkernel.steering.routing.unread import unread_along
 from railkernel.steering.routing.vehicle import Figure
@@ -95,7 +96,7 @@ def _not_kept(trip: Trip) -> Iterator[tuple[str, str]]:
 
 def _without_speed(path: TrainPath) -> Iterator[str]:
     tracks = path.railway.network.tracks
-    limits = sorted(path.railway.profiles.along(path.routes, path.run.speed_tag, 0)[1])
+    limits = sorted(lay_out(path.railway, path.compiled_run, path.routes, 0).limits)
     known_mm = path.origin_mm
     for from_mm, to_mm, _ in [*limits, (path.destination_mm, path.destination_mm, 0)]:
         if known_mm < (until_mm := min(from_mm, path.destination_mm)):

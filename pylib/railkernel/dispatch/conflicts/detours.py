@@ -3,10 +3,12 @@
 from bisect import bisect_right
 from collections import defaultdict, deque
 from collections.abc import Iterable, Iterator, Sequence
-from functools import cache
+from functools import cache, cached_property
 from typing import NamedTuple
 
 from railkernel.criteria.truth import Truth, truth_of
+from railkernel.dispatch.conflicts.reversal_detours import ReversalDetours
+from railkernel.dispatch.conflicts.reversals import legs
 from railkernel.dispatch.conflicts.train_path import TrainPath
 from railkernel.model.geometry import direction_of, lies_on
 from railkernel.model.timetable import Call
@@ -14,6 +16,7 @@ from railkernel.reference.steering import acceptance
 from railkernel.reference.steering.compiled import UNBOUNDED_MM, Checkpoint, Halt, Place, Route
 from railkernel.reference.steering.evidence import evaluations_by_section
 from railkernel.reference.steering.journey import Journey
+from railkernel.reference.steering.legs import legs_of
 from railkernel.steering.compile.profiles import route_length_mm
 from railkernel.steering.compile.railway import CompiledRailway
 
@@ -82,6 +85,21 @@ class Detours:
 
     def leaving(self, path: TrainPath, first: int) -> Iterator[Detour]:
         """The detours that leave a path at route number `first`, the shortest first."""
+        if all(first != turn.section for turn in path.reversals):
+            yield from self._onward(path, first)
+        seen = {(frozenset[int](), frozenset[int]())}
+        for way in self._reversing.leaving(path, first) if path.reversals else ():
+            detour, extra_mm = Detour(first, *way), way.calls_mm[-1] - path.destination_mm
+            if extra_mm <= self._detour_mm and (key := _shape(path, detour)) not in seen:
+                seen.add(key)
+                yield detour
+
+    @cached_property
+    def _reversing(self) -> ReversalDetours:
+        return ReversalDetours(self._railway.routes.routes, self._after, self._tiers)
+
+    def _onward(self, path: TrainPath, first: int) -> Iterator[Detour]:
+        """Those that pass no reversal."""
         if first:
             starts = self._after(path.routes[first - 1])
         else:
@@ -89,9 +107,10 @@ class Detours:
             starts = list({k: v for it in tracks for k, v in self._on_track[it].items()}.values())
         if len(starts) < 2:
             return
-        planned = {route.id for route in path.routes}
+        leg = next(it for it in legs(path.reversals, len(path.routes)) if first in it)
+        planned = {route.id for route in path.routes[leg.start : leg.stop]}
         queue = deque([route] for route in starts if route.id not in planned)
-        later = {path.routes[it].start: it for it in range(len(path.routes) - 1, first, -1)}
+        later = {path.routes[it].start: it for it in range(leg.stop - 1, first, -1)}
         seen = {(frozenset[int](), frozenset[int]())}
         for _ in range(_MAX_TRIED):
             if not queue:
@@ -102,7 +121,7 @@ class Detours:
             replaced_mm = path.journey.ends_mm[until - 1] - path.entries_mm[first]
             extra_mm = sum(map(route_length_mm, routes)) - replaced_mm
             detour = Detour(first, until, routes, ())
-            calls_mm = self._calls_mm(path, detour, extra_mm)
+            calls_mm = path.may_rejoin(first, until) and self._calls_mm(path, detour, extra_mm)
             # A timetable cannot tell apart two chains that cover the same track.
             if (
                 calls_mm
@@ -118,10 +137,12 @@ class Detours:
     def verdicts(self, path: TrainPath) -> list[Truth]:
         """For each route of a path, whether the train meets every criterion on it."""
         run = path.compiled_run.compiled
-        visits = path.journey.matches(run.checkpoints)
         evidence = self._evidence if path.railway is self._railway else path.railway.pairs.evidence
-        sections = evaluations_by_section(path.journey, run, visits, evidence)
-        return [truth_of(*acceptance.verdict(it)) for it in sections]
+        return [
+            truth_of(*acceptance.verdict(section))
+            for leg in legs_of(path.routes, run)
+            for section in evaluations_by_section(leg.journey, run, leg.matches, evidence)
+        ]
 
     def _after(self, route: Route) -> list[Route]:
         return [it for at in self._railway.routes.links[route.end] for it in self._starting[at]]
@@ -142,7 +163,7 @@ class Detours:
             calls_mm.append(start_mm + along_mm)
         calls_mm += [it + extra_mm for it in path.calls_mm[len(calls_mm) :]]
         first_end_mm = path.journey.ends_mm[0] if first else route_length_mm(routes[0])
-        last = path.routes[-1] if until < len(path.routes) else routes[-1]
+        last = path.parts[-1] if until < len(path.routes) else routes[-1]
         last_begin_mm = path.journey.ends_mm[-1] + extra_mm - route_length_mm(last)
         is_tight = calls_mm[0] <= first_end_mm and calls_mm[-1] > max(last_begin_mm, calls_mm[0])
         return calls_mm if is_tight else None

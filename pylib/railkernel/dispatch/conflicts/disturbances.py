@@ -19,8 +19,11 @@ from railkernel.dispatch.conflicts.train_path import TrainPath
 from railkernel.dispatch.conflicts.trip import Trip, TripKey
 from railkernel.dispatch.scenario import Cancellation, Delay, Position, present
 from railkernel.errors import Problems, input_error, require_known
+from railkernel.model.clock import clock_text
+from railkernel.model.geometry import SIGN
 
 _DAY = timedelta(days=1)
+_MAX_EARLY_S = 300
 _Event = Delay | Position | Cancellation
 
 
@@ -80,8 +83,8 @@ class Disturbances:
             path = self._through(path, position)
         reports_mm: dict[int, Report] = {}
         for position in positions:
-            at_mm = _position_mm(path, position, max(reports_mm, default=path.origin_mm))
             time_s = self._own_s(trip, position.time)
+            at_mm = _position_mm(path, position, max(reports_mm, default=path.origin_mm), time_s)
             until_s = time_s if position.until is None else self._own_s(trip, position.until)
             first = reports_mm.get(at_mm, Report(time_s, until_s))
             reports_mm[at_mm] = Report(first.time_s, max(first.until_s, until_s))
@@ -171,15 +174,44 @@ def _time(position: Position) -> timedelta:
     return position.time
 
 
-def _position_mm(path: TrainPath, position: Position, since_mm: int) -> int:
+def _position_mm(path: TrainPath, position: Position, since_mm: int, time_s: float) -> int:
     if position.track is None or position.offset_mm is None:
-        found_mm = [path.calls_mm[call_at(path, position.at or "")]]
+        found_mm = [path.calls_mm[it] for it in _calls_like(path, call_at(path, position.at or ""))]
     else:
         offset_mm = position.offset_mm
         found_mm = [it[0] for it in path.over(position.track, offset_mm, offset_mm)]
-    if onward_mm := [it for it in found_mm if since_mm <= it <= path.destination_mm]:
-        return onward_mm[0]
+    if position.direction:
+        found_mm = [it for it in found_mm if path.place(it).direction == SIGN[position.direction]]
+        if not found_mm:
+            raise input_error(
+                "contradiction", f"it is not going {position.direction} at that place"
+            )
+    if onward_mm := sorted({it for it in found_mm if since_mm <= it <= path.destination_mm}):
+        return _meant_pass_mm(path, position, onward_mm, time_s) if path.reversals else onward_mm[0]
     raise input_error("contradiction", "a later report has it further back than an earlier one")
+
+
+def _calls_like(path: TrainPath, first: int) -> list[int]:
+    """A call, and the later ones at which a train that reverses is at its station again."""
+    calls, name = path.run.calls, path.run.calls[first].operating_point
+    again = range(first + 1, len(calls)) if name and path.reversals else ()
+    return [first, *(it for it in again if calls[it].operating_point == name)]
+
+
+def _meant_pass_mm(path: TrainPath, position: Position, passes_mm: list[int], time_s: float) -> int:
+    """Which of its passes of a place a report means. A train is not thought to be far too early."""
+    timing = path.timing(passes_mm, 0)
+    leaving_s = dict(zip(timing.marks_mm, timing.leaving_s, strict=True))
+    arrivals_s = leaving_s | {
+        mm: it[0] for mm, it in zip(path.calls_mm, timing.stops_s, strict=True)
+    }
+    due_mm = [it for it in passes_mm if arrivals_s[it] <= time_s + _MAX_EARLY_S] or passes_mm[:1]
+    if position.direction is None and len({path.place(it).direction for it in due_mm}) > 1:
+        message = f"it passes the place of its report at {clock_text(position.time)} both ways"
+        raise input_error(
+            "missing-field", message, help='give the report a direction: "up" or "down"'
+        )
+    return due_mm[-1]
 
 
 def _ending_at(path: TrainPath, name: str) -> TrainPath:

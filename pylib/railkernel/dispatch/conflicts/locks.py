@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from railkernel.dispatch.conflicts.circuits import Circuits
+from railkernel.dispatch.conflicts.reversals import Reversal, legs
 from railkernel.dispatch.conflicts.train_path import TrainPath
 from railkernel.dispatch.scenario import Scenario
 from railkernel.reference.occupation.blocking_times import Claim
@@ -44,7 +45,16 @@ class Locking:
         # A train that stands at its origin needs its track before it moves: just short of there.
         set_mm = path.origin_mm - 1 if path.stops[0] else path.origin_mm
         self.entrances = [Entrance(path.origin_mm, 0, True, set_mm, set_mm)]
-        self.locks = [*self._behind(path), *self._ahead(path, scenario)]
+        self._started = 0
+        """The number of the entrance by which the train last set out, at its origin or back."""
+        self.locks = list(self._behind(path))
+        for turn, sections in zip(
+            [None, *path.reversals], legs(path.reversals, len(path.routes)), strict=True
+        ):
+            if turn:
+                self.locks = [self._turned(lock, turn.position_mm) for lock in self.locks]
+                self.locks += self._setting_out(path, turn)
+            self.locks += self._ahead(path, scenario, sections, turn)
         self.freed_mm = [
             claim.end_mm if claim.is_overlap else claim.end_mm + path.length_mm
             for *_, claim in self.locks
@@ -80,9 +90,43 @@ class Locking:
                     claim = Claim(set_mm, far_mm, False, set_mm)
                     yield Lock(piece.circuit, 0, near_mm, far_mm, claim)
 
-    def _ahead(self, path: TrainPath, scenario: Scenario) -> Iterator[Lock]:
+    def _turned(self, lock: Lock, turn_mm: int) -> Lock:
+        """A lock that was taken before a reversal, with the release that it has after that.
+
+        What lies ahead of the train is released when it leaves. What lies under it is released when
+        the old head has cleared it; beyond the old tail, the locks of the way back take over.
+        """
+        claim, length_mm = lock.claim, self._length_mm
+        if not claim.is_overlap and claim.end_mm + length_mm > turn_mm:
+            behind_mm = min(max(turn_mm - lock.begin_mm, 0), length_mm)
+            claim = claim._replace(end_mm=turn_mm + behind_mm - length_mm)
+        ends_mm = min(lock.begin_mm, turn_mm), min(lock.end_mm, turn_mm)
+        return Lock(lock.circuit, lock.entrance, *ends_mm, claim)
+
+    def _setting_out(self, path: TrainPath, turn: Reversal) -> Iterator[Lock]:
+        """Add the entrance by which a train leaves a reversal; yield the locks up to its route."""
+        at_mm, tracks = turn.position_mm, path.railway.network.tracks
+        end_mm = min(path.journey.ends_mm[turn.section], path.destination_mm)
+        entrance_mm = turn.entry_mm if at_mm < turn.entry_mm < end_mm else at_mm
+        self._started = len(self.entrances)
+        self.entrances.append(Entrance(entrance_mm, turn.section, True, at_mm, at_mm))
+        stretches = [(tracks[it.track].id, *it[1:3]) for it in path.parts[turn.section].stretches]
+        for circuit, near_mm, far_mm in self._circuits.pieces(stretches):
+            if at_mm + near_mm < turn.entry_mm:
+                claim = Claim(at_mm, at_mm + far_mm, False, at_mm)
+                yield Lock(circuit, self._started, at_mm + near_mm, at_mm + far_mm, claim)
+
+    def _ahead(
+        self, path: TrainPath, scenario: Scenario, sections: range, turn: Reversal | None
+    ) -> Iterator[Lock]:
+        """The locks of the routes from the origin or a reversal, to the next or the destination."""
         circuits, entrances = self._circuits, self.entrances
-        routes = [(it.id, mm) for it, mm in zip(path.routes, path.entries_mm, strict=True)]
+        routes = [(path.routes[it].id, path.entries_mm[it]) for it in sections]
+        start_mm, last_mm = path.origin_mm, path.destination_mm
+        if turn:
+            start_mm, routes[0] = turn.position_mm, (routes[0][0], turn.entry_mm)
+        if sections.stop < len(path.routes):
+            last_mm = path.entries_mm[sections.stop]
         signalled_mm = [
             entry_mm + block.begin_mm
             for route, entry_mm in routes
@@ -90,15 +134,18 @@ class Locking:
             if block.has_signal
         ]
         warnings_mm = circuits.aspects.warnings_mm(routes, signalled_mm, scenario.aspects)
-        tail_mm = path.origin_mm - path.length_mm
-        for section, (route, entry_mm) in enumerate(routes):
+        tail_mm = start_mm - path.length_mm
+        for section, (route, entry_mm) in enumerate(routes, start=sections.start):
             for block in circuits.blocks(route):
                 signal_mm = entry_mm + block.begin_mm
-                if signal_mm >= path.destination_mm:
+                if signal_mm >= last_mm:
                     return
-                if signal_mm > entrances[0].set_mm:
+                if signal_mm > (
+                    entrances[self._started].position_mm if turn else entrances[0].set_mm
+                ):
                     set_mm = self._halt_before(signal_mm)
                     warned_mm = min(warnings_mm.get(signal_mm, set_mm), set_mm)
+                    warned_mm = max(warned_mm, start_mm) if turn else warned_mm
                     entrances.append(
                         Entrance(signal_mm, section, block.has_signal, set_mm, warned_mm)
                     )
@@ -108,10 +155,13 @@ class Locking:
                     held_mm = end_mm if circuits.all[circuit].is_real else max(block.end_mm, end_mm)
                     if entry_mm + held_mm > tail_mm:
                         claim = Claim(set_mm, entry_mm + held_mm, False, warned_mm)
-                        yield Lock(circuit, number, entry_mm + begin_mm, entry_mm + end_mm, claim)
+                        ends_mm = entry_mm + begin_mm, entry_mm + end_mm
+                        if turn:
+                            ends_mm = max(ends_mm[0], start_mm), max(ends_mm[1], start_mm)
+                        yield Lock(circuit, number, *ends_mm, claim)
             exit_mm = path.journey.ends_mm[section]
-            halt_mm = self._halt_before(min(exit_mm, path.destination_mm))
-            if scenario.overlaps and halt_mm > path.origin_mm:
+            halt_mm = self._halt_before(min(exit_mm, last_mm))
+            if scenario.overlaps and halt_mm > start_mm:
                 number, (*_, set_mm, warned_mm) = len(entrances) - 1, entrances[-1]
                 claim = Claim(set_mm, halt_mm, True, warned_mm)
                 for circuit, begin_mm, end_mm in circuits.overlap(route):
@@ -125,5 +175,7 @@ class Locking:
         if not (passed := bisect_right(self._stops_mm, signal_mm)):
             return signal_mm
         stop_mm = self._stops_mm[passed - 1]
-        since_mm = self.entrances[-1].position_mm + (1 if len(self.entrances) > 1 else 0)
+        since_mm = self.entrances[-1].position_mm + (
+            1 if len(self.entrances) > self._started + 1 else 0
+        )
         return stop_mm if stop_mm >= max(since_mm, signal_mm - self._reach_mm) else signal_mm

@@ -47,8 +47,8 @@ class Platforms:
         for number, trip in enumerate(trips if wanted else ()):
             needs_ms, zero_ms = trip.expected.needs_ms, trip.zero_ms
             for circuit in wanted & needs_ms.keys():
-                begin_ms, end_ms = needs_ms[circuit]
-                self._needs[circuit].append(Need(zero_ms + begin_ms, zero_ms + end_ms, number))
+                for begin_ms, end_ms in trip.expected.visits_ms(circuit):
+                    self._needs[circuit].append(Need(zero_ms + begin_ms, zero_ms + end_ms, number))
         for needs in self._needs.values():
             needs.sort()
 
@@ -59,7 +59,8 @@ class Platforms:
         """
         trip, found = self._trips[stand.trip], []
         for circuit in self.stands[stand]:
-            needs, own_ms = self._needs[circuit], trip.zero_ms + trip.expected.needs_ms[circuit][0]
+            begin_ms, _ = trip.expected.visits_ms(circuit)[-1 if stand.is_arrival else 0]
+            needs, own_ms = self._needs[circuit], trip.zero_ms + begin_ms
             index, step = bisect_left(needs, (own_ms,)), 1 if is_later else -1
             while needs[index].trip != stand.trip:
                 index += 1

@@ -168,8 +168,6 @@ class Traffic:
             path = TrainPath(railway, compiled_run, routes) if chain else None
             if path is None:
                 self._reasons[train] = "no chain of routes leads through its calls"
-            elif compiled_run.course.reverses:
-                self._reasons[train] = "it reverses"
             elif path.origin_mm == path.destination_mm:
                 self._reasons[train] = "it does not move"
             else:

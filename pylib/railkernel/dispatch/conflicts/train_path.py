@@ -1,4 +1,7 @@
-"""A run on one chain of routes. Positions count from the first route's entry."""
+"""A run on one chain of routes. Positions count from the first route's entry.
+
+Through a reversal they count on, as the distance that the train's head has covered.
+"""
 
 from bisect import bisect_left, bisect_right
 from collections.abc import Iterable, Iterator, Sequence
@@ -6,9 +9,18 @@ from copy import copy
 from itertools import pairwise
 from operator import attrgetter
 
+from railkernel.dispatch.conflicts.reversals import Reversal, driven
 from railkernel.model.timetable import Call, Run, leaves, stop_at
-from railkernel.reference.steering.compiled import UNBOUNDED_MM, Checkpoint, Halt, Place, Route
+from railkernel.reference.steering.compiled import (
+    UNBOUNDED_MM,
+    Checkpoint,
+    Halt,
+    Place,
+    ReversalTime,
+    Route,
+)
 from railkernel.reference.steering.journey import Journey
+from railkernel.reference.steering.legs import legs_of, visits_of
 from railkernel.steering.compile.checkpoints import Checkpoints
 from railkernel.steering.compile.railway import CompiledRailway, CompiledRun
 from railkernel.steering.routing.running_time import Hold, TemporaryLimit, Timing, time_run
@@ -28,16 +40,29 @@ class TrainPath:
         compiled_run: CompiledRun,
         routes: Sequence[Route],
         calls_mm: Sequence[int] | None = None,
+        phases: Sequence[int] | None = None,
     ) -> None:
         railway = railway.of(compiled_run)
         if compiled_run.in_force:
             routes = [railway.routes.routes[railway.routes.index[it.id]] for it in routes]
         self.railway, self.compiled_run, self.routes = railway, compiled_run, list(routes)
-        self.journey = Journey(routes)
+        journey = None
         if calls_mm is None:
-            visits = self.journey.matches(compiled_run.course.checkpoints)
-            calls_mm = [visits[it].position_mm for it in compiled_run.course.of_call]
+            legs = legs_of(routes, compiled_run.compiled)
+            visits, journey = list(visits_of(legs)), legs[0].journey
+            calls_mm = [visits[it][1].position_mm for it in compiled_run.course.of_call]
         self.calls_mm = list(calls_mm)
+        turns = [
+            (
+                calls_mm[index],
+                compiled_run.formations[(phases or self.phases)[index]].length_mm or 1,
+            )
+            for index, call in enumerate(compiled_run.run.calls)
+            if call.reverses
+        ]
+        self.parts, self.reversals = driven(routes, turns)
+        """The routes as far as they are driven, and the places at which the train turns back."""
+        self.journey = journey if journey and not turns else Journey(self.parts)
         self.origin_mm, self.destination_mm = calls_mm[0], calls_mm[-1]
         self.entries_mm = [0, *self.journey.ends_mm[:-1]]
         self.length_mm = max(it.length_mm or ASSUMED_LENGTH_MM for it in compiled_run.formations)
@@ -62,6 +87,25 @@ class TrainPath:
         """For each call, the number of the formation that leaves it."""
         course = self.compiled_run.course
         return [course.checkpoints[it].phase for it in course.of_call]
+
+    def reversing_call(self, reversal: Reversal) -> int:
+        """The number of the call at which the train makes a reversal."""
+        calls = [index for index, call in enumerate(self.run.calls) if call.reverses]
+        return calls[self.reversals.index(reversal)]
+
+    def reversing_length_mm(self, call: int) -> int:
+        """How far from its head the train has its new head, if it reverses at this call."""
+        return self.compiled_run.formations[self.phases[call]].length_mm or 1
+
+    def may_rejoin(self, first: int, until: int) -> bool:
+        """Whether replacing the routes from `first` to before `until` moves no reversing train."""
+        return all(
+            turn.section <= first
+            or (
+                until < turn.section and self.entries_mm[until] <= turn.position_mm - self.length_mm
+            )
+            for turn in self.reversals
+        )
 
     def place(self, position_mm: int) -> Place:
         """The track, offset and direction with which the head reaches this position."""
@@ -130,8 +174,10 @@ class TrainPath:
         phases: Sequence[int] | None = None,
     ) -> "TrainPath":
         """The same train on other routes, with its calls at these positions."""
-        path = TrainPath(self.railway, self.compiled_run._replace(run=run), routes, calls_mm)
         phases = self.phases if phases is None else phases
+        path = TrainPath(
+            self.railway, self.compiled_run._replace(run=run), routes, calls_mm, phases
+        )
         checkpoints = tuple(
             Checkpoint(
                 (path.place(position_mm),),
@@ -140,13 +186,14 @@ class TrainPath:
                 Halt[stop_at(run, index).upper()],
                 phases[index],
                 None,
+                ReversalTime(0, 0) if run.calls[index].reverses else None,
             )
             for index, (before_mm, position_mm) in enumerate(pairwise([0, *calls_mm]))
         )
         numbers = tuple(range(len(calls_mm)))
         path.limits = self.limits
         path.compiled_run = path.compiled_run._replace(
-            course=Checkpoints(checkpoints, numbers, numbers),
+            course=Checkpoints(checkpoints, numbers, numbers, bool(path.reversals)),
             compiled=self.compiled_run.compiled._replace(checkpoints=checkpoints),
         )
         return path

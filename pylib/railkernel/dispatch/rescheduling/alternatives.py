@@ -18,7 +18,6 @@ from railkernel.dispatch.rescheduling.profile import Profile
 from railkernel.dispatch.rescheduling.stages import Stage, stages
 from railkernel.model.timetable import Call, stop_at
 from railkernel.reference.steering.compiled import Route
-from railkernel.steering.compile.profiles import route_length_mm
 
 MAX_PER_SIGNAL = 8
 _AROUND_MM = 2_500_000
@@ -141,6 +140,13 @@ def _window(path: TrainPath, detour: Detour) -> _Window:
     ends_mm, around_mm = path.journey.ends_mm, _AROUND_MM + path.length_mm
     first = bisect_right(ends_mm, path.entries_mm[detour.first] - around_mm)
     until = min(bisect_left(ends_mm, ends_mm[detour.until - 1] + around_mm) + 1, len(ends_mm))
+    # A reversal needs the routes under the train, and the one by which it leaves.
+    for turn in reversed(path.reversals):
+        if first <= turn.section <= until:
+            first = min(first, bisect_left(ends_mm, turn.position_mm - path.length_mm))
+    for turn in path.reversals:
+        if first <= turn.section <= until:
+            until = max(until, min(bisect_right(ends_mm, turn.position_mm) + 1, len(ends_mm)))
     since = bisect_right(path.calls_mm, path.entries_mm[first]) if first else 0
     if not since:
         first = 0
@@ -168,7 +174,8 @@ def _part(
         update["initial_speed_kmh"] = None
     if numbers.stop < len(calls_mm):
         calls.append(Call.model_construct(stop="none"))
-        positions_mm.append(sum(map(route_length_mm, routes)))
+        extra_mm = calls_mm[-1] - path.destination_mm
+        positions_mm.append(path.journey.ends_mm[window.until - 1] + extra_mm - entry_mm)
         own_phases.append(own_phases[-1])
     run = path.run.model_copy(update=update | {"calls": tuple(calls)})
     return path.moved(routes, positions_mm, run, own_phases)

@@ -205,8 +205,9 @@ class StageGraph:
                 following = next((it for it in sections if it >= until), None)
                 ahead = [] if following is None else [it.stages[0] for it in leaving[following]]
                 joins, last = alternatives.detours.joins, leg[-1]
+                turns = any(it.section == following for it in self.trip.expected.path.reversals)
                 self.onward[last] = [
-                    it for it in ahead if it is ahead[0] or joins(last.route, it.route)
+                    it for it in ahead if it is ahead[0] or turns or joins(last.route, it.route)
                 ]
 
     def _add_halts(self, profiles: dict[Stage, Profile]) -> None:

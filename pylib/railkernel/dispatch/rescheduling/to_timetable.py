@@ -99,8 +99,9 @@ class Revision:
 
     def _needs_pin(self, position_mm: int) -> bool:
         """Whether no call leads the train over the track at this position."""
-        track = self.path.place(position_mm).track
-        return all(self.path.place(at_mm).track != track for at_mm, _ in self._calls)
+        track, _, direction = self.path.place(position_mm)
+        places = (self.path.place(at_mm) for at_mm, _ in self._calls)
+        return all((it.track, it.direction) != (track, direction) for it in places)
 
     def _driven(self, drive: Drive) -> Iterator[tuple[int, Call]]:
         """The calls of the path with their times, and one at each further mark that is timed."""
@@ -190,4 +191,4 @@ def with_runs(timetable: Timetable, revised: Mapping[TripKey, Run | None]) -> Ti
 
 
 def _extent(stretch: Stretch) -> tuple[int, int, int]:
-    return stretch.track, min(stretch[1:3]), max(stretch[1:3])
+    return stretch.track, stretch.from_mm, stretch.to_mm

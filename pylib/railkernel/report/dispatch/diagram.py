@@ -53,16 +53,25 @@ def diagram(
     keys = sorted({it.train for _, found in panels for it in found.stairway.trips})
     window_ms = _window_ms([found for _, found in panels], guide, involved)
     zone = time_zone(railway_zone(guide.expected.path.railway.timetable))
+    line = _first_leg(guide.expected.path)
 
     def draw(figure: Figure) -> None:
         every = figure.subplots(1, len(panels), sharex=True, sharey=True, squeeze=False)[0]
         for axes, (title, found) in zip(every, panels, strict=True):
-            _frame(axes, guide.expected.path, window_ms, zone)
-            _panel(axes, found, guide.expected.path, window_ms, keys)
+            _frame(axes, line, window_ms, zone)
+            _panel(axes, found, line, window_ms, keys)
             axes.set_title(title, pad=18)
         figure.legend(handles=_key(), loc="outside lower center", ncols=4)
 
     return chart(draw, (4.5 + 3.5 * len(panels), 7.5), suffix)
+
+
+def _first_leg(path: TrainPath) -> TrainPath:
+    """The path up to its first reversal. The way back is drawn over the way there."""
+    if not path.reversals:
+        return path
+    *calls, last = path.run.calls[: path.reversing_call(path.reversals[0]) + 1]
+    return path.cut([*calls, last.model_copy(update={"reverses": False})])
 
 
 def _run_mm(trip: Trip) -> int:
