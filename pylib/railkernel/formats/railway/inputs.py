@@ -141,11 +141,8 @@ def rolling_stock_in(found: Recognised, account: Account) -> list[RollingStock]:
         case Format.TRAINS_TABLE | Format.TEXT | Format.WORKBOOK:
             return read_trains(found.content, account)
         case Format.ISS:
-            return [
-                it.value
-                for it in read_iss(found.content, account).items
-                if it.kind == "traction_unit"
-            ]
+            items = read_iss(found.content, account).items
+            return [it.value for it in items if it.kind == "traction_unit"]
     raise _not("rolling stock", found)
 
 

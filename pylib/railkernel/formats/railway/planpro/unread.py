@@ -64,8 +64,8 @@ class Unread:
         except InputError:
             extents, points = [], []
         return [(it.value, on_track(fields, it.from_mm, it.to_mm)) for it in extents] + [
-            (it.track, at_point(fields, it.offset_mm, container.length_mm[it.track]))
-            for it in points
+            (track, at_point(fields, offset_mm, container.length_mm[track]))
+            for track, offset_mm, _ in points
         ]
 
     def _linked(self, elements: Iterable[Element]) -> Iterator[Element]:

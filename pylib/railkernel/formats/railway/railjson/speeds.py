@@ -12,8 +12,8 @@ from railkernel.formats.railway.railjson.layout import DIRECTIONS, SIGN, Layout
 from railkernel.formats.railway.ranges import Extent, pieces
 
 _NEXT_TAGS = dict(
-    it.split(">")
-    for it in """
+    entry.split(">")
+    for entry in """
     MA90>MA80 MA100>MA90 ME100>MA100 ME120>ME100 ME140>ME120 MV160>ME140 MVGV>MV160
     HLP>ME100 TM>MA90 EVO>MA80 V120>ME100 V140>V120 V160>V140 V200>V160
     R120>V120 R140>V140 R160>V160 R200>V200 AR120>V120 AR140>V140 AR160>V160 AR200>V200
