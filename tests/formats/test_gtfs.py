@@ -228,3 +228,10 @@ def test_feeds_that_cannot_be_used_get_a_message(feed, read, example):
     feed.row("agency")["agency_timezone"] = "Mars"
     with refused("bad-value", "agency.txt"):
         read()
+
+
+def test_a_feed_that_went_through_a_data_frame_reads_the_same(feed, read):
+    wanted = read()
+    feed.row("stops", stop_id="li3").update(parent_station="9900001.0", platform_code="3.0")
+    feed.row("calendar").update(monday="1.0", start_date="20261213.0")
+    assert read() == wanted

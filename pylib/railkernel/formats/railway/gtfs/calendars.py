@@ -71,7 +71,7 @@ class Service:
 
 
 def _choice(column: str, cell: str, meanings: Mapping[str, bool]) -> bool:
-    if (cell := cell.strip()) not in meanings:
+    if (cell := cell.strip().removesuffix(".0")) not in meanings:
         message = f"{column} is {quote_value(cell)}, not {' or '.join(meanings)}"
         raise input_error("bad-value", message)
     return meanings[cell]
@@ -83,7 +83,7 @@ def read_day(text: str) -> date:
 
     Feeds write "for ever" as a far year, so the day is held within the years that runs may have.
     """
-    is_compact = len(text := text.strip()) == 8 and text.isdecimal()
+    is_compact = len(text := text.strip().removesuffix(".0")) == 8 and text.isdecimal()
     day = read_date(f"{text[:4]}-{text[4:6]}-{text[6:]}" if is_compact else text)
     return min(max(day, date(1970, 1, 1)), date(2999, 1, 1))
 

@@ -193,8 +193,8 @@ class Feed:
                 row.get("stop_name", name),
                 row.get("stop_code"),
                 position,
-                row.get("parent_station"),
-                row.get("platform_code"),
+                records.without_point(row.get("parent_station")),
+                records.without_point(row.get("platform_code")),
                 unread,
                 fault,
             )

@@ -134,3 +134,8 @@ def complete_times(stop_times: list[StopTime], first: int, last: int) -> str | N
             stop_times[index] = stop._replace(arrival_s=arrival_s, departure_s=departure_s)
         before, left_s = index, departure_s
     return None
+
+
+def without_point(code: str | None) -> str | None:
+    """A code as it was before a data frame made 3.0 of 3, as it does in a column with gaps."""
+    return code and re.sub(r"^([0-9]+)\.0$", r"\1", code)

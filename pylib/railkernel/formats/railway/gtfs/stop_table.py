@@ -6,6 +6,7 @@ from railkernel._frames import Frame
 from railkernel.errors import Problems, input_error
 from railkernel.formats.parsing import cells
 from railkernel.formats.parsing.spreadsheet import Row, frame_rows, has_header, read_rows
+from railkernel.formats.railway.gtfs.records import without_point
 
 OUTSIDE = "outside"
 
@@ -52,7 +53,7 @@ def _matches(rows: list[Row], file: str | None) -> list[StopMatch]:
     matches, problems = dict[str, StopMatch](), Problems()
     for row in rows:
         with problems.at(row.place):
-            text = {name: str(cell) for name, cell in row.cells.items()}
+            text = {name: " ".join(str(cell).split()) for name, cell in row.cells.items()}
             if "operating_point" not in text:
                 continue
             if "stop" not in text:
@@ -60,6 +61,8 @@ def _matches(rows: list[Row], file: str | None) -> list[StopMatch]:
             if (stop := text["stop"]) in matches:
                 raise input_error("duplicate", f"stop {stop} is given more than once")
             point = text["operating_point"]
-            matches[stop] = StopMatch(stop, point, text.get("track"), file, row.place)
+            matches[stop] = StopMatch(
+                stop, point, without_point(text.get("track")), file, row.place
+            )
     problems.raise_any()
     return list(matches.values())
