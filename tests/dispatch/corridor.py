@@ -45,7 +45,12 @@ def network(stations="ABC", blocks=2, block_m=2500, distant_m=None):
     def track(name, metres, speed_kmh):
         limit = {"from_mm": 0, "to_mm": 1000 * metres, "speed_kmh": speed_kmh}
         found["tracks"].append(
-            {"id": name, "length_mm": 1000 * metres, "attributes": dict(_TRACK), "speed_limits": [limit]}
+            {
+                "id": name,
+                "length_mm": 1000 * metres,
+                "attributes": dict(_TRACK),
+                "speed_limits": [limit],
+            }
         )
 
     def signal(name, on, at_m, way, kind="main"):
@@ -98,7 +103,10 @@ def network(stations="ABC", blocks=2, block_m=2500, distant_m=None):
                 route(names[number - 1], names[number], path, overlaps[number])
             exit_m = 500 + 400 * sign
             for loop in "12":
-                out = [span(start + loop, exit_m, 500 + 500 * sign), span(line, near_m, places_m[0])]
+                out = [
+                    span(start + loop, exit_m, 500 + 500 * sign),
+                    span(line, near_m, places_m[0]),
+                ]
                 route(f"{start}{loop} {way}", names[0], out, overlaps[0])
                 into = [span(line, places_m[-1], far_m), span(end + loop, 500 - 500 * sign, exit_m)]
                 overlap = span(end + loop, exit_m, exit_m + 50 * sign)
@@ -117,7 +125,12 @@ def call(track, arrival=None, departure=None, **fields):
 
 
 def run(train, kind, *calls, days=None):
-    return {"train": train, "rolling_stock": kind, "days": days or {"first": DAY}, "calls": list(calls)}
+    return {
+        "train": train,
+        "rolling_stock": kind,
+        "days": days or {"first": DAY},
+        "calls": list(calls),
+    }
 
 
 def timetable(*runs):
@@ -156,5 +169,7 @@ def random_runs(draw, stations, count):
             if station == way[-1]:
                 calls.append(call(station + draw.choice("12"), clock(time_s)))
             elif draw.random() < 0.5:
-                calls.append(call(station + draw.choice("12"), clock(time_s), clock(time_s := time_s + 40)))
+                calls.append(
+                    call(station + draw.choice("12"), clock(time_s), clock(time_s := time_s + 40))
+                )
         yield run(f"T{number}", kind, *calls)

@@ -65,9 +65,13 @@ class Line:
         places = [call]
         for point in self.network["operating_points"]:
             if point["id"] == call.get("operating_point"):
-                places = [it for it in point["locations"] if call.get("track") in (None, it["track"])]
+                places = [
+                    it for it in point["locations"] if call.get("track") in (None, it["track"])
+                ]
         offsets = [(place["track"], place["offset_mm"] / 1000) for place in places]
-        found = (near for track, at in offsets for near, _ in self.shared(self.spans, track, at, at))
+        found = (
+            near for track, at in offsets for near, _ in self.shared(self.spans, track, at, at)
+        )
         return min(at for at in found if at >= since)
 
     def limits(self):
@@ -100,7 +104,9 @@ class Train:
         for number, call in enumerate(calls):
             stock = stocks[(call.get("change") or {}).get("rolling_stock", stock["id"])]
             times = [seconds(call[key]) for key in ("arrival", "departure") if call.get(key)]
-            stops = call.get("stop", "yes" if times or number == len(calls) - 1 else "none") != "none"
+            stops = (
+                call.get("stop", "yes" if times or number == len(calls) - 1 else "none") != "none"
+            )
             at = self.line.position(call, at)
             self.calls.append({"at": at, "times": times, "stops": stops, **stock["dynamics"]})
         self.plan()
@@ -138,7 +144,9 @@ class Train:
         for a, b in pairwise(call for call in self.calls if call["times"]):
             low, high = grid.index(a["at"]), grid.index(b["at"])
             pace = (b["times"][0] - a["times"][-1]) / (fastest[high] - fastest[low])
-            self.times += [a["times"][-1] + pace * (it - fastest[low]) for it in fastest[low : high + 1]]
+            self.times += [
+                a["times"][-1] + pace * (it - fastest[low]) for it in fastest[low : high + 1]
+            ]
             self.places += grid[low : high + 1]
 
     def planned(self, time):
@@ -166,7 +174,9 @@ class Train:
         index = min(bisect_right(self.grid, self.head + self.speed * STEP_S), len(self.grid) - 1)
         allowed = math.sqrt(self.ceiling[index] ** 2 + 2 * down * STEP_M)
         to_stop = math.sqrt(2 * down * max(stop - self.head - self.speed * STEP_S / 2, 0))
-        wanted = min(wanted, self.speed + up * STEP_S, allowed, to_stop, rates["max_speed_kmh"] / 3.6)
+        wanted = min(
+            wanted, self.speed + up * STEP_S, allowed, to_stop, rates["max_speed_kmh"] / 3.6
+        )
         speed = max(wanted, self.speed - 1.05 * down * STEP_S, 0)
         self.head, self.speed = self.head + (self.speed + speed) / 2 * STEP_S, speed
         if stop - self.head < 0.5:
@@ -230,7 +240,11 @@ def simulate(network, timetable, routes):
                 train.stood_since = None
             elif train.stood_since is None and train.head > train.calls[0]["at"]:
                 train.stood_since = time
-            late = time + STEP_S - train.times[min(bisect_left(train.places, train.head), len(train.places) - 1)]
+            late = (
+                time
+                + STEP_S
+                - train.times[min(bisect_left(train.places, train.head), len(train.places) - 1)]
+            )
             if train.speed and late > LATE_S:
                 events.append(f"{train.name} is {late:.0f} s late at {train.head:.0f} m")
             train.is_over = train.head == train.calls[-1]["at"] or late > 3600 * 24

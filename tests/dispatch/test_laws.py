@@ -13,7 +13,11 @@ pytestmark = pytest.mark.parametrize("seed", range(6))
 
 def day(seed):
     draw = random.Random(seed)
-    return draw, network("ABCD", distant_m=draw.choice([None, 1300])), list(random_runs(draw, "ABC", 3))
+    return (
+        draw,
+        network("ABCD", distant_m=draw.choice([None, 1300])),
+        list(random_runs(draw, "ABC", 3)),
+    )
 
 
 def found_in(net, *runs, **scenario):
@@ -22,9 +26,7 @@ def found_in(net, *runs, **scenario):
 
 
 def covers(more, less):
-    return all(
-        any(a[:2] == b[:2] and a[2] <= b[2] and b[3] <= a[3] for a in more) for b in less
-    )
+    return all(any(a[:2] == b[:2] and a[2] <= b[2] and b[3] <= a[3] for a in more) for b in less)
 
 
 def test_the_order_of_inputs_changes_nothing(seed):
@@ -57,7 +59,11 @@ def test_a_restriction_never_takes_a_conflict_away(seed):
     stricter, begin_s = copy.deepcopy(net), 8 * 3600 + draw.randrange(1800)
     draw.choice(stricter["routes"])["flank_areas"] = [span(draw.choice(["B1", "B2"]), 100, 200)]
     draw.choice(stricter["signals"])["blocks_ahead"] = 3
-    closure = {"track": draw.choice(["AB", "B1"]), "begin": clock(begin_s), "end": clock(begin_s + 600)}
+    closure = {
+        "track": draw.choice(["AB", "B1"]),
+        "begin": clock(begin_s),
+        "end": clock(begin_s + 600),
+    }
     assert covers(found_in(stricter, *runs, closures=[closure], aspects=3), found_in(net, *runs))
 
 

@@ -12,7 +12,9 @@ from tests.dispatch.railways import added, run_of
 from tests.support.railways import refused
 
 NET = network()
-UP = run("up", "local", call("A1", None, "08:00"), call("B1", "08:05", "08:06"), call("C1", "08:11"))
+UP = run(
+    "up", "local", call("A1", None, "08:00"), call("B1", "08:05", "08:06"), call("C1", "08:11")
+)
 BEHIND = run("behind", "express", call("A2", None, "08:07"), call("B1"), call("C2", "08:18"))
 DOWN = run("down", "local", call("C2", None, "08:13"), call("B2"), call("A2", "08:23"))
 
@@ -99,7 +101,9 @@ def test_without_a_solution_the_trains_and_the_place_are_named():
 
 def test_a_speed_restriction_binds_only_in_its_period():
     slow = {"track": "BC", "speed_kmh": 30, "begin": "08:00", "end": "09:00"}
-    assert conflicts(NET, UP, DOWN, speed_restrictions=[slow | {"begin": "08:30"}]).verdict == "free"
+    assert (
+        conflicts(NET, UP, DOWN, speed_restrictions=[slow | {"begin": "08:30"}]).verdict == "free"
+    )
     assert conflicts(NET, UP, DOWN, speed_restrictions=[slow]).verdict == "conflict"
     result = rescheduled(NET, UP, DOWN, speed_restrictions=[slow])
     assert run_of(result, "up").calls[-1].arrival > at(6) + timedelta(seconds=5800 / (30 / 3.6))
@@ -107,7 +111,9 @@ def test_a_speed_restriction_binds_only_in_its_period():
 
 
 def test_a_train_is_cancelled_wholly_or_from_a_stop():
-    result = rescheduled(NET, UP, DOWN, cancellations=[{"train": "down"}, {"train": "up", "at": "B"}])
+    result = rescheduled(
+        NET, UP, DOWN, cancellations=[{"train": "down"}, {"train": "up", "at": "B"}]
+    )
     (short,) = result.timetable.runs
     assert [it.operating_point for it in short.calls] == ["A", "B"]
     assert {it.train for it in result.changes if it.cancelled} == {"up", "down"}
@@ -156,7 +162,14 @@ def test_interpolated_times_are_no_constraints():
 def test_a_revision_is_free_of_conflicts_on_the_next_day_too():
     tomorrow = {"first": "2027-03-02"}
     evening = run("evening", "local", call("B2", None, "23:30"), call("A2", "23:36"))
-    night = run("night", "goods", call("A1", None, "00:01"), call("B1", "00:09", "02:00"), call("C1"), days=tomorrow)
+    night = run(
+        "night",
+        "goods",
+        call("A1", None, "00:01"),
+        call("B1", "00:09", "02:00"),
+        call("C1"),
+        days=tomorrow,
+    )
     night["calls"][1] = call("B1", dwell_s=6600)
     early = run("early", "local", call("C2", None, "02:06"), call("B2"), days=tomorrow)
     assume = {"assume": ["standing"]}
@@ -169,9 +182,12 @@ def test_a_revision_is_free_of_conflicts_on_the_next_day_too():
 
 
 @pytest.mark.parametrize(
-    ("attribute", "value", "arrival"), [("closed", "yes", at(34)), ("speed_limit", "30 km/h", at(17))]
+    ("attribute", "value", "arrival"),
+    [("closed", "yes", at(34)), ("speed_limit", "30 km/h", at(17))],
 )
-def test_restrictions_come_from_the_register_with_their_periods(tmp_path, attribute, value, arrival):
+def test_restrictions_come_from_the_register_with_their_periods(
+    tmp_path, attribute, value, arrival
+):
     later = run("later", "local", call("C1", None, "12:00"), call("B1", "12:05"))
     table = Timetable(**timetable(UP, later))
     (tmp_path / "timetable.json").write_text(table.model_dump_json())

@@ -46,9 +46,15 @@ def test_the_approach_begins_as_many_blocks_back_as_the_aspects_need(blocks):
 def crossing(tail_m, clearance_m=None, **scenario):
     """P stands with its tail this far beyond a diamond, while Q runs across."""
     ways = [
-        {"a": {"track": a, "end": "end"}, "b": {"track": b, "end": "begin"}} for a, b in ("we", "sn")
+        {"a": {"track": a, "end": "end"}, "b": {"track": b, "end": "begin"}}
+        for a, b in ("we", "sn")
     ]
-    points = [{**it, "distance_mm": 1000 * clearance_m} for way in ways for it in way.values() if clearance_m]
+    points = [
+        {**it, "distance_mm": 1000 * clearance_m}
+        for way in ways
+        for it in way.values()
+        if clearance_m
+    ]
     model = network()["tracks"][0]
     net = Network(
         tracks=[model | {"id": it} for it in "wesn"],

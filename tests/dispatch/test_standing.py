@@ -43,7 +43,10 @@ def test_there_is_no_doubt_where_nobody_needs_the_track_or_the_working_is_plain(
 
 
 def test_other_stock_is_no_plain_working():
-    assert kinds(conflicts(NET, IN, OUT | {"rolling_stock": "express"})) == ("unknown", {"standing"})
+    assert kinds(conflicts(NET, IN, OUT | {"rolling_stock": "express"})) == (
+        "unknown",
+        {"standing"},
+    )
 
 
 def test_a_late_arrival_delays_the_return():
@@ -57,18 +60,25 @@ def test_a_late_arrival_delays_the_return():
 
 def test_a_train_that_waits_for_its_return_keeps_others_from_its_platform():
     early, late = passing("07:45"), [{"train": "other", "delay_s": 1500}]
-    assert ("in", "other") in [it.trains for it in conflicts(NET, IN, OUT, early, delays=late).conflicts]
+    assert ("in", "other") in [
+        it.trains for it in conflicts(NET, IN, OUT, early, delays=late).conflicts
+    ]
     assert added(rescheduled(NET, IN, OUT, early, delays=late, reroute=False))
 
 
 def test_a_cancelled_arrival_leaves_the_return_in_doubt():
-    assert kinds(conflicts(NET, IN, OUT, cancellations=[{"train": "in"}])) == ("unknown", {"standing"})
+    assert kinds(conflicts(NET, IN, OUT, cancellations=[{"train": "in"}])) == (
+        "unknown",
+        {"standing"},
+    )
 
 
 @pytest.mark.parametrize("at", ["A", "B", "C"])
 def test_a_late_departure_never_moves_the_arrival_before_it(at):
     calls = call("A1", "07:55", "08:00"), call("B1", "08:06", "08:07"), call("C1", "08:13", "08:15")
-    result = rescheduled(NET, run("1", "local", *calls), delays=[{"train": "1", "delay_s": 600, "at": at}])
+    result = rescheduled(
+        NET, run("1", "local", *calls), delays=[{"train": "1", "delay_s": 600, "at": at}]
+    )
     index = "ABC".index(at)
     revised, planned = run_of(result, "1").calls[index], calls[index]
     assert f"{revised.arrival}"[:4] == planned["arrival"][1:]
@@ -77,6 +87,8 @@ def test_a_late_departure_never_moves_the_arrival_before_it(at):
 
 def test_rescheduling_sends_no_train_through_one_that_has_ended_there():
     first, late = passing("07:45"), [{"train": "other", "delay_s": 720}]
-    result = rescheduled(NET, IN, first, delays=late, reroute=False, trains=[{"train": "in", "priority": 50}])
+    result = rescheduled(
+        NET, IN, first, delays=late, reroute=False, trains=[{"train": "in", "priority": 50}]
+    )
     assert result.timetable
     assert {it.kind for it in result.data_gaps} <= {it.kind for it in result.before.data_gaps}

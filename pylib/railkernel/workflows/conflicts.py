@@ -21,7 +21,7 @@ from railkernel.model.clock import to_ms
 from railkernel.model.extent import extent_of
 from railkernel.model.settings import Settings
 from railkernel.steering.compile.railway import CompiledRailway
-from railkernel.workflows.registered_restrictions import restrictions_in
+from railkernel.workflows.registered_restrictions import restrictions_in, without_registered_limits
 
 if TYPE_CHECKING:
     from railkernel.workflows.timeline import Timeline, VersionVector
@@ -91,7 +91,10 @@ def restrictions_around(timeline: "Timeline", days: Collection[date]) -> Restric
 
 
 def railway_at(timeline: "Timeline", vector: "VersionVector") -> CompiledRailway:
-    """The railway on these versions. Raises `InputError` if the inputs do not fit them."""
+    """The railway on these versions. Raises `InputError` if the inputs do not fit them.
+
+    The register's speed restrictions are left out, since they count with their periods.
+    """
     if isinstance(railway := timeline.railway(vector), InputError):
         raise railway
-    return railway
+    return without_registered_limits(railway, timeline)

@@ -99,6 +99,8 @@ class Circuits:
             number for number, it in enumerate(self.all) if it.role in ("closure", "near-switch")
         }
         """The circuits that two trains may hold at once without a conflict."""
+        self.plain = {n for n, it in enumerate(network.track_circuits) if len(it.spans) == 1}
+        """The track circuits that lie on one track alone."""
         self.stand_ins = {number for number, it in enumerate(self.all) if not it.is_real}
         self.blocks, self.overlap = cache(self._blocks), cache(self._overlap)
 

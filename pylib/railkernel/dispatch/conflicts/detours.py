@@ -3,7 +3,7 @@
 from bisect import bisect_right
 from collections import defaultdict, deque
 from collections.abc import Iterable, Iterator, Sequence
-from functools import cache, cached_property
+from functools import cache, cached_property, partial
 from typing import NamedTuple
 
 from railkernel.criteria.truth import Truth, truth_of
@@ -12,8 +12,16 @@ from railkernel.dispatch.conflicts.reversals import legs
 from railkernel.dispatch.conflicts.train_path import TrainPath
 from railkernel.model.geometry import direction_of, lies_on
 from railkernel.model.timetable import Call
+from railkernel.reference.criteria.evaluation import Evidence
 from railkernel.reference.steering import acceptance
-from railkernel.reference.steering.compiled import UNBOUNDED_MM, Checkpoint, Halt, Place, Route
+from railkernel.reference.steering.compiled import (
+    UNBOUNDED_MM,
+    Checkpoint,
+    Halt,
+    Place,
+    Route,
+    Situation,
+)
 from railkernel.reference.steering.evidence import evaluations_by_section
 from railkernel.reference.steering.journey import Journey
 from railkernel.reference.steering.legs import legs_of
@@ -49,7 +57,7 @@ class Detours:
 
     def __init__(self, railway: CompiledRailway, detour_km: float) -> None:
         self._railway, self._detour_mm = railway, round(detour_km * 1_000_000)
-        self._evidence, self._elsewhere = cache(railway.pairs.evidence), cache(self._places)
+        self._evidence, self._elsewhere = cache(_evidence), cache(self._places)
         self._starting: dict[int, list[Route]] = defaultdict(list)
         self._on_track: dict[int, dict[str, Route]] = defaultdict(dict)
         self._found_mm: dict[tuple[object, ...], int | None] = {}
@@ -137,12 +145,18 @@ class Detours:
     def verdicts(self, path: TrainPath) -> list[Truth]:
         """For each route of a path, whether the train meets every criterion on it."""
         run = path.compiled_run.compiled
-        evidence = self._evidence if path.railway is self._railway else path.railway.pairs.evidence
+        evidence = partial(self._evidence, path.railway)
         return [
             truth_of(*acceptance.verdict(section))
             for leg in legs_of(path.routes, run)
             for section in evaluations_by_section(leg.journey, run, leg.matches, evidence)
         ]
+
+    def fitness(self, path: TrainPath, track_row: int) -> tuple[object, ...]:
+        """What the criteria say of a train on one kind of track, in each phase and situation."""
+        phases, railway = path.compiled_run.compiled.phases, path.railway
+        rows = (phase.first_row + situation for phase in phases for situation in Situation)
+        return tuple(self._evidence(railway, row, track_row) for row in rows)
 
     def _after(self, route: Route) -> list[Route]:
         return [it for at in self._railway.routes.links[route.end] for it in self._starting[at]]
@@ -199,6 +213,12 @@ class Detours:
         spans = [] if stops else [span for path in paths for span in path.path]
         borders = [Place(numbers[it.track], it.from_mm, direction_of(it)) for it in spans]
         return [tuple(dict.fromkeys(tier)) for tier in (halts, marks, borders) if tier]
+
+
+def _evidence(railway: CompiledRailway, train_row: int, track_row: int) -> tuple[Evidence, ...]:
+    """The value of each criterion that is not true."""
+    findings = railway.pairs.findings(train_row, track_row)
+    return tuple(Evidence(holds=False, fails=it.verdict is Truth.FALSE) for it in findings)
 
 
 def _shape(path: TrainPath, detour: Detour) -> tuple[frozenset[int], frozenset[int]]:

@@ -5,6 +5,7 @@ Times are whole numbers from 0, in any one unit.
 
 from collections.abc import Iterable, Mapping, Sequence
 from functools import partial
+from operator import itemgetter
 from types import MappingProxyType
 from typing import Any, Literal, NamedTuple
 
@@ -15,6 +16,7 @@ from railkernel.reference.occupation.feasibility import LATEST, PLACES, Place, S
 
 MAX_OPERATIONS = PLACES - 1
 _MAX_COST = 2**62
+_RELEASE = itemgetter(1)
 
 
 class Use(NamedTuple):
@@ -162,10 +164,9 @@ def _horizon(problem: Problem) -> int:
     for train in problem.trains:
         longest = [0] * len(train)
         for index, operation in reversed(list(enumerate(train))):
-            ahead = max((longest[later] for later in operation.successors), default=0)
-            longest[index] = (
-                ahead + operation.duration + max((use[1] for use in operation.uses), default=0)
-            )
+            ahead = max(map(longest.__getitem__, operation.successors), default=0)
+            release = max(map(_RELEASE, operation.uses), default=0)
+            longest[index] = ahead + operation.duration + release
         horizon += longest[0]
     worst = sum(it.weight * (horizon + abs(it.threshold)) + it.step for it in problem.costs)
     if horizon > LATEST or worst > _MAX_COST:
@@ -226,7 +227,23 @@ def _check_train(train: Sequence[Operation]) -> None:
         reached.update(operation.successors)
 
 
+def _is_usual(operation: Operation, later: range) -> bool:
+    """A quick test that nearly every sound operation passes, and no unsound one."""
+    duration, successors, uses, earliest, latest, may_wait = operation
+    if not (type(duration) is type(earliest) is int and type(may_wait) is bool and latest is None):
+        return False
+    for successor in successors:
+        if type(successor) is not int or successor not in later:
+            return False
+    for resource, release in uses:
+        if type(resource) is not str or type(release) is not int or not 0 <= release <= LATEST:
+            return False
+    return bool(successors) and 0 <= duration <= LATEST and 0 <= earliest <= LATEST
+
+
 def _check_operation(operation: Operation, later: range) -> None:
+    if _is_usual(operation, later):
+        return
     _check_number("the duration", operation.duration)
     _check_number("the earliest start", operation.earliest)
     _check_number("the latest start", 0 if operation.latest is None else operation.latest)

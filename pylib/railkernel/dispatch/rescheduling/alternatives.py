@@ -4,9 +4,9 @@ A detour is judged and timed on the few kilometres around it, and once for all t
 """
 
 from bisect import bisect_left, bisect_right
-from collections.abc import Iterator, Sequence
-from copy import copy
+from collections.abc import Callable, Iterator, Sequence
 from datetime import timedelta
+from functools import cache
 from itertools import islice
 from typing import NamedTuple
 
@@ -51,35 +51,48 @@ class Alternatives:
     def of(self, path: TrainPath, since: int) -> Iterator[tuple[int, Alternative]]:
         """The alternatives that leave a path at route number `since` or later, with that number."""
         kind, phases = self._kind(path), path.phases
+        fitness = cache(lambda row: self._number(self.detours.fitness(path, row)))
         calls = [
             (call.operating_point, stop_at(path.run, index), phases[index], call.reverses)
             for index, call in enumerate(path.run.calls)
         ]
         for first in range(since, len(path.routes)):
             found = (
-                self._offered(path, it, kind, calls) for it in self.detours.leaving(path, first)
+                self._offered(path, it, kind, calls, fitness)
+                for it in self.detours.leaving(path, first)
             )
             yield from ((first, it) for it in islice(filter(None, found), MAX_PER_SIGNAL))
 
     def _kind(self, path: TrainPath) -> int:
-        """A number that trains share if neither the criteria nor their motion tell them apart."""
-        names = (*path.railway.catalogue.names["train"], "train.mass", "train.length")
+        """A number that trains share if their motion does not tell them apart."""
         formations = [
-            (id(formation.dynamics), *map(formation.values.get, names))
+            (id(formation.dynamics), formation.length_mm, formation.values.get("train.mass"))
             for formation in path.compiled_run.formations
         ]
-        key = *formations, path.run.speed_tag, path.run.initial_speed_kmh, path.limits
+        run = path.run
+        key = id(path.railway), *formations, run.speed_tag, run.initial_speed_kmh, path.limits
+        return self._number(key)
+
+    def _number(self, key: tuple[object, ...]) -> int:
         return self._kinds.setdefault(key, len(self._kinds))
 
     def _offered(
-        self, path: TrainPath, detour: Detour, kind: int, calls: Sequence[object]
+        self,
+        path: TrainPath,
+        detour: Detour,
+        kind: int,
+        calls: Sequence[object],
+        fitness: Callable[[int], int],
     ) -> Alternative | None:
         window = _window(path, detour)
         entry_mm, numbers = path.entries_mm[window.first], window.calls
+        routes = (*path.routes[window.first : window.until], *detour.routes)
+        rows = {stretch.row for route in routes for stretch in route.stretches}
         key = (
             kind,
+            *map(fitness, sorted(rows)),
             detour.first - window.first,
-            *(route.id for route in (*path.routes[window.first : window.until], *detour.routes)),
+            *(route.id for route in routes),
             *((calls[it], path.calls_mm[it] - entry_mm) for it in numbers),
             numbers.start == 0,
             numbers.stop == len(calls),
@@ -90,7 +103,7 @@ class Alternatives:
             return None
         # Unless the window has the origin, its first call is one that was added.
         shift = max(numbers.start - 1, 0)
-        leg = list(map(copy, measured[0]))
+        leg = [stage.copied() for stage in measured[0]]
         for stage in leg:
             stage.call = None if stage.call is None else stage.call + shift
             stage.next_call = None if stage.next_call is None else stage.next_call + shift

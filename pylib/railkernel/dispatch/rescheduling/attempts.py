@@ -117,7 +117,7 @@ def search(
 ) -> Outcome:
     """Find the best timetable for these trips that the time allows."""
     searches, is_baseline = len(options.searches), options.method not in ("search", "milp")
-    graphs = scope.graphs(Driving(may_hurry=not is_baseline))
+    graphs = scope.graphs(Driving(may_hurry=not is_baseline, is_coarse=not _is_small(scope)))
     if barred := [obstacles.barred(it.trip.train, it.barred_by) for it in graphs if it.barred_by]:
         return Outcome("infeasible", obstacles=tuple(barred))
     is_refined = _is_small(scope) and not is_baseline

@@ -62,6 +62,7 @@ class Wait(NamedTuple):
     """The overlap's release time if the train keeps it until it runs on."""
     expiry_s: int = 0
     """Its release time if the train stands until it expires."""
+    may_expire: bool = True
 
 
 class Entry(NamedTuple):
@@ -84,6 +85,10 @@ class Uses:
         self._circuits, self._train = context.circuits, train
         self.closures: dict[int, str] = {}
         """The resource of each closure that the train may meet."""
+
+    def are_plain(self, circuits: Iterable[int]) -> bool:
+        """Whether these circuits have no switch, so that no other train crosses or joins there."""
+        return self._circuits.plain.issuperset(circuits)
 
     def of(self, releases_s: Iterable[tuple[int, int]]) -> list[Use]:
         """The uses of these circuits, each with its release time."""
@@ -126,7 +131,7 @@ class Train:
         for number in self._expiring:
             self._onward[number].reverse()
         pairs = zip(self._operations, self._onward, strict=True)
-        return [it._replace(successors=tuple(onward)) for it, onward in pairs]
+        return [Operation(it.duration, tuple(onward), *it[2:]) for it, onward in pairs]
 
     def add(
         self,
@@ -161,8 +166,9 @@ class Train:
                 starts += [Start(start, stop, 0, {})] if stop else []
                 starts.append(Start(start, stage, lead_s, releases_s))
                 circuits = tuple(dict.fromkeys(it.circuit for it in kept))
+                may_expire = not (graph.is_coarse and self._uses.are_plain(overlap))
                 for after in onward:
-                    wait = self._wait(stage, lead_s, after, circuits, overlap)
+                    wait = self._wait(stage, lead_s, after, circuits, overlap, may_expire)
                     entries[after].append(Entry(start, wait, kept))
                 if not onward:
                     track = stage.ends_on if roles[1] and roles[1].is_host else None
@@ -242,6 +248,7 @@ class Train:
         after: Stage,
         circuits: tuple[int, ...],
         overlap: tuple[int, ...],
+        may_expire: bool,
     ) -> Wait:
         if after.is_past:
             return Wait()
@@ -251,7 +258,7 @@ class Train:
             return Wait(duration_s, circuits, after.may_hold)
         expiry_s = max(arrival_s + self._overlap_s - duration_s, 0)
         margins_s = after.lead_s + self._margin_s, expiry_s + self._margin_s
-        return Wait(duration_s, circuits, after.may_hold, overlap, *margins_s)
+        return Wait(duration_s, circuits, after.may_hold, overlap, *margins_s, may_expire)
 
     def _waits(self, entries: Sequence[Entry]) -> list[int]:
         """Add the operations that lead up to a stage, and return the last of each.
@@ -267,7 +274,7 @@ class Train:
             ends.append(
                 self._add(Operation(wait.duration_s, (), passing, may_wait=wait.may_wait), before)
             )
-            if wait.overlap and wait.may_wait:
+            if wait.overlap and wait.may_wait and wait.may_expire:
                 expiring = uses + self._uses.of((it, wait.expiry_s) for it in wait.overlap)
                 self._expiring.append(ends[-1])
                 stands = self._add(Operation(0, (), expiring), ends[-1:])

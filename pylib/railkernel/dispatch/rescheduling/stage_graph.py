@@ -31,6 +31,8 @@ class Driving(NamedTuple):
     With "never" it comes later and passes at speed. With "either" it may halt there instead, and
     with "only" it must. With "ideal" it has the better of the two, which no real train can beat.
     """
+    is_coarse: bool = False
+    """Whether an overlap on plain track is held until the train goes on, however long it waits."""
 
 
 class StageGraph:
@@ -51,7 +53,7 @@ class StageGraph:
         """`waits_at` is the entrance that the train has not passed, whatever the forecast says."""
         self.trip, self._context, self._driving = trip, context, driving
         self.now_s = -math.inf if now_ms is None else (now_ms - trip.zero_ms) / 1000
-        self.waits_at = waits_at
+        self.waits_at, self.is_coarse = waits_at, driving.is_coarse
         self.floors_s, self.stays_s = _floors_s(trip), _stays_s(trip, context)
         """For each call, the time before which the train may not leave, and its shortest stop."""
         self.profile = Profile(trip.expected.path, context, trip.expected.locking)

@@ -6,7 +6,6 @@ the rounding does not add up.
 
 import math
 from bisect import bisect_left
-from copy import copy
 from dataclasses import dataclass, field
 from itertools import pairwise
 from typing import Literal, NamedTuple
@@ -77,6 +76,12 @@ class Stage:
     braking_s: int | None = None
     """If the train starts it from a halt at its signal, the time that it loses in braking."""
 
+    def copied(self) -> "Stage":
+        """Another stage like this one."""
+        stage = object.__new__(Stage)
+        vars(stage).update(vars(self))
+        return stage
+
     def time_to(self, offset_mm: int) -> int:
         """The minimum time from the stage's beginning to an offset, in seconds."""
         offsets_mm, offsets_s = self.offsets_mm, self.offsets_s
@@ -146,7 +151,7 @@ def from_a_halt(stage: Stage, profile: Profile, begin_mm: int) -> Stage:
     """
     halting, first = profile.halting(begin_mm), profile.index(begin_mm)
     losses_s = [b - a for a, b in zip(profile.running_s, halting.running_s, strict=True)]
-    halted = copy(stage)
+    halted = stage.copied()
     halted.lead_s, halted.braking_s = 0, whole_s(losses_s[first])
     halted.offsets_s = [
         time_s + whole_s(losses_s[profile.index(begin_mm + offset_mm)] - losses_s[first])

@@ -10,9 +10,11 @@ from matplotlib.axes import Axes
 from matplotlib.collections import PolyCollection
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
-from matplotlib.patches import Patch
+from matplotlib.patches import Patch, PathPatch
+from matplotlib.path import Path
 from matplotlib.ticker import FuncFormatter, MultipleLocator
 
+from railkernel.dispatch.conflicts.circuits import Circuits
 from railkernel.dispatch.conflicts.detection import ConflictCheck
 from railkernel.dispatch.conflicts.occupations import BlockingInterval
 from railkernel.dispatch.conflicts.traffic import railway_zone
@@ -139,7 +141,14 @@ def _panel(
     for number, axis in drawn.items():
         trip = stairway.trips[number]
         colour = SERIES[names.index(trip.train) % len(SERIES)]
-        _train(axes, trip, axis, colour, window_ms if len(drawn) <= _MAX_NAMED else None)
+        _train(
+            axes,
+            trip,
+            stairway.context.circuits,
+            axis,
+            colour,
+            window_ms if len(drawn) <= _MAX_NAMED else None,
+        )
     for interval in stairway.intervals:
         if interval.opening is None and interval.trip in drawn:
             trip = stairway.trips[interval.trip]
@@ -164,20 +173,27 @@ def _panel(
 
 
 def _train(
-    axes: Axes, trip: Trip, axis: _Axis, colour: str, window_ms: tuple[int, int] | None
+    axes: Axes,
+    trip: Trip,
+    circuits: Circuits,
+    axis: _Axis,
+    colour: str,
+    window_ms: tuple[int, int] | None,
 ) -> None:
     blocking, zero_ms = trip.expected, trip.zero_ms
+    ends_km = axis([(lock.begin_mm, lock.end_mm) for lock in blocking.locks])
+    periods_ms = zero_ms + np.array(blocking.times_ms)
+    corners = np.stack([ends_km[:, [0, 1, 1, 0]], periods_ms[:, [0, 0, 1, 1]]], axis=-1)
+    is_drawn = np.isfinite(ends_km).all(axis=1)
+    is_drawn &= [circuits.all[lock.circuit].role == "track" for lock in blocking.locks]
+    overlaps = np.array([lock.claim.is_overlap for lock in blocking.locks])
     for is_overlap in (False, True):
-        boxes = [
-            _box(axis([lock.begin_mm, lock.end_mm]), zero_ms + begin_ms, zero_ms + end_ms)
-            for lock, (begin_ms, end_ms) in zip(blocking.locks, blocking.times_ms, strict=True)
-            if lock.claim.is_overlap == is_overlap
-        ]
-        style: dict[str, Any] = {"facecolors": (colour, 0.18), "edgecolors": (colour, 0.45)}
+        # As one path, since a file with an element for each box is slow to write and to show.
+        outline = Path.make_compound_path_from_polys(corners[is_drawn & (overlaps == is_overlap)])
+        style: dict[str, Any] = {"facecolor": (colour, 0.18), "edgecolor": (colour, 0.45)}
         if is_overlap:
-            style = {"facecolors": "none", "edgecolors": (colour, 0.6), "hatch": "/////"}
-        finite = [it for it in boxes if np.isfinite(it).all()]
-        axes.add_collection(PolyCollection(finite, linewidths=0.4, **style))
+            style = {"facecolor": "none", "edgecolor": (colour, 0.6), "hatch": "/////"}
+        axes.add_artist(PathPatch(outline, linewidth=0.4, **style))
     kms = axis([it.position_mm for it in blocking.marks for _ in range(2)])
     times_ms = zero_ms + np.ravel([(it.arrival_ms, it.departure_ms) for it in blocking.marks])
     axes.plot(kms, times_ms, color=colour, linewidth=1.5, zorder=4)

@@ -13,7 +13,7 @@ from railkernel.workflows.planning import Planned, Planning
 
 PLAN_HEADINGS = ("train", "plan", "automatic", "manual because")
 MAX_TRAINS = 500
-_MAX_MISSING, _MAX_NOTES = 8, 2
+_MAX_MISSING, _MAX_NOTES, _MAX_WARNINGS = 8, 2, 12
 
 
 def plan_rows(planning: Planning) -> list[tuple[str, str, str, str]]:
@@ -41,6 +41,13 @@ def print_planning(planning: Planning, written: PlanFiles) -> None:
     _print_missing(planning)
     for note in (*planning.railway.timetable.notes[:_MAX_NOTES], *caveats(planning)):
         print(printable(f"note: {note}"))
+    warnings = [
+        (it.proposal.train, text) for it in planning.planned for text in it.proposal.warnings
+    ]
+    for train, text in warnings[:_MAX_WARNINGS]:
+        print(printable(f"warning: {train}: {text}"))
+    if len(warnings) > _MAX_WARNINGS:
+        print(f"and {len(warnings) - _MAX_WARNINGS} more warnings; --json lists all")
     accepted = sum(file is not None for file in written.plans)
     print(f"{accepted} of {count} plans accepted and written to {written.page.parent}")
     print(f"report: {written.page}")
