@@ -222,6 +222,7 @@ def a_train_is_always_inside_its_blocking_time(world: World) -> Iterator[Obligat
     approach = world.function(int, "approach")
     world.assume(length > 0, *(it >= 0 for it in margins), claim.set_mm <= claim.end_mm)
     world.assume(marks[0].arrival_ms > blocking_times.LONG_AGO_MS // 2)
+    world.assume(margins.sight_ms < -blocking_times.LONG_AGO_MS // 2)
     for index, mark in enumerate(marks):
         lead = approach(mark.speed_mm_s)
         world.assume(

@@ -4,6 +4,7 @@ Stations A, B, C... have two tracks of 1000 m, with exit signals 100 m from thei
 """
 
 import json
+from itertools import pairwise
 
 import railkernel as rk
 from railkernel.dispatch import Scenario, find_conflicts, reschedule
@@ -75,7 +76,7 @@ def network(stations="ABC", blocks=2, block_m=2500, distant_m=None):
                 route(None, f"{name} up", [span(name, 0, 900)], span(name, 900, 950))
             if station == stations[-1]:
                 route(None, f"{name} down", [span(name, 1000, 100)], span(name, 100, 50))
-    for west, east in zip(stations, stations[1:], strict=False):
+    for west, east in pairwise(stations):
         line, cuts_m = west + east, [400 + block_m * it for it in range(blocks + 1)]
         track(line, length_m, 120)
         for station, near, far, inside in ((west, "begin", "end", 950), (east, "end", "begin", 0)):
@@ -159,7 +160,7 @@ def clock(seconds):
 
 
 def random_runs(draw, stations, count):
-    """Trains of all kinds within half an hour, with times that they can keep, but in each other's way."""
+    """Trains of all kinds within half an hour, with times that each could keep alone."""
     for number in range(count):
         kind, way = draw.choice(["local", "express", "goods"]), stations[:: draw.choice([1, -1])]
         time_s = 8 * 3600 + draw.randrange(1800)

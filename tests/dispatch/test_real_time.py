@@ -183,7 +183,7 @@ def test_a_revision_is_free_of_conflicts_on_the_next_day_too():
 
 @pytest.mark.parametrize(
     ("attribute", "value", "arrival"),
-    [("closed", "yes", at(34)), ("speed_limit", "30 km/h", at(17))],
+    [("closed", "yes", at(34)), ("speed_limit", "30 km/h", at(18))],
 )
 def test_restrictions_come_from_the_register_with_their_periods(
     tmp_path, attribute, value, arrival

@@ -18,7 +18,7 @@ def lead_s(net, **scenario):
     """For how long the third block is locked before a train at 120 km/h gets to its signal."""
     passing = through("1", "08:00")
     passing["calls"][1]["departure"] = "08:04:45"
-    ((begin_s, _),) = held(conflicts(net, passing, **scenario), "1", "AB/4")
+    ((begin_s, _),) = held(conflicts(net, passing, overlaps=False, **scenario), "1", "AB/4")
     return (7900 - 500) * 0.03 - begin_s
 
 
