@@ -12,8 +12,10 @@ from itertools import pairwise
 
 STEP_S, STEP_M = 0.5, 10
 FORMATION_S, RELEASE_S, OVERLAP_S = 10, 5, 60
+ERROR_S = 1.5
+"""What the steps and the driver's reaction may add to a time."""
 LATE_S = 6
-"""The drivers' allowance. They are given none of the 10 s for sighting, which covers it."""
+"""How far a train may fall behind the timetable's times."""
 
 
 def seconds(text):
@@ -203,7 +205,7 @@ def simulate(network, timetable, routes):
         """`until` is where the tail frees it, or for an overlap the signal before it."""
         others = {name for name, _ in held.get(circuit, {})} - {train.name}
         name, free = freed.get(circuit, (train.name, 0))
-        if name != train.name and time - FORMATION_S < free:
+        if name != train.name and time - FORMATION_S + ERROR_S < free:
             others.add(name)
         events.extend(f"{train.name} finds {circuit} locked for {it} at {time}" for it in others)
         held.setdefault(circuit, {})[train.name, until[0]] = until[1]

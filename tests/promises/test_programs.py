@@ -35,7 +35,14 @@ def test_commands_arguments_and_flags(release):
 
 def test_exit_statuses_and_json_keys(release, tmp_path):
     old = recorded(release, "commands")["answers"]
-    hold(broken_answers(old, commands.answers(release, tmp_path, old)))
+    # The release took trains to vanish where their runs end. That is now a doubt, and only with
+    # that doubt accepted must the answer be the old one.
+    asked = {
+        line: f"{line} --assume standing" if line.startswith("dispatch reschedule") else line
+        for line in old
+    }
+    new = commands.answers(release, tmp_path, list(asked.values()))
+    hold(broken_answers(old, {line: new[as_asked] for line, as_asked in asked.items()}))
 
 
 def test_every_command_with_json_was_run(release):

@@ -63,6 +63,7 @@ class Drive:
         """The times on which other trains already count."""
         self._deadlines, self._expected_s = deadlines, expected.timing.stops_s
         self._approaches: list[int] = []
+        self._eased: list[int] = []
         self._may_leave_later: int | None = None
         self.is_rerouted = [it.id for it in path.routes] != [it.id for it in expected.path.routes]
         self.first_stay_s = graph.stays_s[0]
@@ -185,11 +186,13 @@ class Drive:
                 continue
             shares = [(it - running_s[begin]) / needed_s for it in running_s[begin + 1 : end + 1]]
             shifts_s = [loss_s * it for it in shares] + [loss_s] * (signal - end)
-            if not (is_forced or self._is_harmless(begin + 1, shifts_s)):
+            lagging_s = [it + MAX_CATCHING_UP_S for it in shifts_s]
+            if not (is_forced or self._is_harmless(begin + 1, lagging_s)):
                 return False
             for mark, shift_s in enumerate(shifts_s[: end - begin], start=begin + 1):
                 self.arrivals_s[mark] = times_s[mark] = times_s[mark] + shift_s
             self.timed |= {begin, end}
+            self._eased.append(end)
             self._lose(signal, loss_s)
             self._shift(end + 1, signal, loss_s)
             return True
@@ -228,6 +231,12 @@ class Drive:
         self.timed.add(signal)
         restart_s = new_s[-1] - old_s[-1] - (new_s[signal] - old_s[signal])
         self.leave(signal, whole_s(max(until_s, self.arrivals_s[signal])), was_s - restart_s)
+
+    def lag_s(self, mark: int) -> float:
+        """How far behind its times the train may be at a mark, if it has eased off before."""
+        speeds_kmh = self.profile.timing.speeds_kmh
+        lasting = [end for end in self._eased if end <= mark and all(speeds_kmh[end:mark])]
+        return MAX_CATCHING_UP_S * len(lasting)
 
     def braking_loss_s(self, mark: int, signal: int) -> float:
         """How much later the head may reach a mark if the train halts at a signal ahead."""

@@ -260,6 +260,7 @@ class Realisation:
             may_halt = self._is_cautious or ahead.is_held or not has_left
             if ahead.stage.kind == "signal" and may_halt and freed_mm <= ahead.begin_mm:
                 delay_s += drive.braking_loss_s(mark, profile.index(ahead.begin_mm))
+        delay_s += drive.lag_s(mark)
         time_s = drive.departure_s(mark) + delay_s
         if is_overlap:
             arrival_s = drive.arrivals_s[mark] + delay_s if mark <= drive.reached else time_s

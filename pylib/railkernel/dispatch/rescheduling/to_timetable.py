@@ -42,7 +42,9 @@ class Revision:
             self.arrivals_s = [drive.arrivals_s[mark] for mark in drive.call_marks]
             self._calls = list(self._driven(drive))
         self._pins_mm: set[int] = set()
-        self.differs = drive is not None or trip.expected is not trip.planned or trip.ends_short
+        is_retimed = self.path.run.calls != trip.planned.path.run.calls
+        is_rerouted = self.path.routes != trip.booked.path.routes
+        self.differs = drive is not None or is_retimed or is_rerouted or trip.ends_short
         """Whether the timetable needs another run for it."""
         if self.differs and not trip.ends_short:
             self.pin_routes(trip.booked.path.routes)
