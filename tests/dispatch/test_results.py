@@ -17,10 +17,10 @@ from tests.dispatch.problems import busy_line
 from tests.dispatch.railways import Line
 from tests.support.railways import refused
 
-LATE = Scenario(delays=[{"train": "RE 4799", "delay_s": 300}])
+LATE = Scenario(delays=[{"train": "RE 4799", "delay_s": 300}], assume=["standing"])
 FILES = {name: Path(valley.__file__).with_name(file) for name, file in valley.INPUTS.items()}
 OPTIONS = [word for name, path in FILES.items() for word in (f"--{name}", path)]
-OPTIONS += ["--delay", "RE 4799=5 min", "--json"]
+OPTIONS += ["--delay", "RE 4799=5 min", "--assume", "standing", "--json"]
 
 
 @pytest.fixture(scope="module")
@@ -47,7 +47,7 @@ def test_a_railway_brings_its_facts_and_the_plans_fit_it(railway, result):
     assert result
     assert result.all_plans_accepted
     assert result.after.verdict == "free"
-    assert (result.automatic_sections, len(result.plans)) == (36, 7)
+    assert (result.automatic_sections, len(result.plans)) == (35, 7)
     revised = rk.Railway(railway.network, result.timetable, facts=railway.facts)
     assert all(rk.validate_many(revised, result.plans))
 
@@ -91,8 +91,8 @@ def test_without_facts_the_result_and_the_log_say_that_nothing_is_automatic(rail
 
 
 def test_a_result_without_a_schedule_is_false(tmp_path):
-    # Both trains have already entered the same track.
-    stuck = Line().train("1", "08:00").train("2", "08:00").rescheduled(now="08:02")
+    inside = [{"train": it, "in_area": True} for it in "12"]
+    stuck = Line().train("1", "08:00").train("2", "08:00").rescheduled(trains=inside)
     assert stuck.status == "infeasible"
     assert not stuck
     assert not stuck.all_plans_accepted

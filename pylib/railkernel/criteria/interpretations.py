@@ -83,7 +83,7 @@ def _classes(codes: frozenset[str]) -> frozenset[str] | None:
     for code in codes:
         if match := _CLASS.fullmatch(code):
             found.add(Code.of(match[1]))
-        elif not _OTHER_CLASS.fullmatch(code):
+        elif not (_OTHER_CLASS.fullmatch(code) or re.fullmatch("[0-9]", code)):
             return None
     return frozenset(found) | _class_list(codes)
 
