@@ -1,5 +1,6 @@
 PYTHON ?= python3
 SECONDS ?= 300
+NETS ?= 100
 FROM ?= wheel
 BIN := .venv/bin
 INSTALL := $(BIN)/uv pip install --quiet --python $(BIN)/python
@@ -7,7 +8,7 @@ RUST := Cargo.toml Cargo.lock $(shell find kernel-rs/core kernel-rs/engines kern
 
 export PYO3_PYTHON := $(abspath $(BIN)/python)
 
-.PHONY: demo test test-data docs lint prove mutants fuzz bench encounters displib wheel check-install schemas clean
+.PHONY: demo test test-data docs lint prove mutants fuzz bench encounters displib wheel check-install schemas clean intervals
 
 demo: .venv/.built
 	$(BIN)/railkernel demo --out build/demo
@@ -43,6 +44,9 @@ fuzz: .venv/.built .venv/.dev
 	$(BIN)/python -m tests.fuzz build/fuzz $(SECONDS)
 	cargo fuzz --version || cargo install --locked cargo-fuzz
 	cargo fuzz run --fuzz-dir kernel-rs/fuzz --sanitizer none plan_xml build/fuzz/plans -- -max_total_time=$(SECONDS)
+
+intervals: .venv/.built
+	$(BIN)/python -m tests.dependability.coverage $(NETS)
 
 bench: .venv/.built
 	$(INSTALL) --group bench

@@ -8,6 +8,7 @@ from typing import Any
 from proofs.claims import Mutant, Obligation, theorem
 from proofs.world import World
 from railkernel.reference.logic import every, no, some
+from railkernel.reference.petri.dependence import joined
 from railkernel.reference.petri.firing import (
     MAX_TOKENS,
     Arc,
@@ -22,6 +23,7 @@ from railkernel.reference.petri.firing import (
 from railkernel.symbolic.symbols import all_true, implies
 
 fault = partial(Mutant, "reference/petri/firing.py")
+varying_fault = partial(Mutant, "reference/petri/dependence.py")
 
 
 def one_of(world: World, items: Any) -> Any:
@@ -117,3 +119,33 @@ def only_its_own_places_change(world: World) -> Iterator[Obligation]:
         for place, (old, new, arc) in enumerate(zip(marking, tokens, arcs, strict=True)):
             claims.append(new - old == (arc.gives - arc.takes if place in own else 0))
     yield Obligation("any of its places", all_true(claims))
+
+
+@theorem(fault(" & rule.guard", ""), fault(" & rule.guard", " | rule.guard"))
+def a_guard_only_restricts(world: World) -> Iterator[Obligation]:
+    """A transition never fires against its guard, and a guard that holds changes nothing."""
+    rules, rule, marking = any_net(world)
+    yield Obligation("it bars", rule.guard, [is_enabled(rules, rule, marking)])
+    by_arcs = every(rule.arcs, lambda arc: allows(arc, marking[arc.place]))
+    yield Obligation("it permits nothing", is_allowed(rule, marking) == by_arcs, [rule.guard])
+
+
+@theorem(
+    varying_fault("takes=arc.takes + weight", "takes=weight"),
+    varying_fault("gives=arc.gives + weight", "gives=arc.gives - weight"),
+    varying_fault("pick(weight > arc.tests, weight, arc.tests)", "weight"),
+    varying_fault("weight < arc.below", "weight > arc.below"),
+)
+def a_varying_arc_acts_with_its_weight(world: World) -> Iterator[Obligation]:
+    """Whatever weight a marking gives an arc, it asks for and moves just that much more."""
+    arc, tokens, weight = world.any(Arc, "arc"), world.any(int, "tokens"), world.any(int, "weight")
+    world.assume(weight >= 0)
+    for kind, is_met, change in (
+        ("takes", tokens >= arc.takes + weight, 0 - weight),
+        ("gives", True, weight),
+        ("tests", tokens >= weight, 0),
+        ("unless", tokens < weight, 0),
+    ):
+        both = joined(arc, kind, weight)
+        yield Obligation(f"{kind} asks", allows(both, tokens) == (allows(arc, tokens) & is_met))
+        yield Obligation(f"{kind} moves", after(both, tokens) == after(arc, tokens) + change)

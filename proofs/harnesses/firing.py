@@ -61,7 +61,7 @@ def kernel_fires_as_the_reference_at_the_boundaries() -> Iterator[tuple[Any, Any
     ):
         rules = [Rule([Arc(0, takes, gives, tests, below)], 2), Rule([Arc(0, tests=2)], rival)]
         timing = ("immediate", (1.0, 1.0), 1.0, 1, False, False)
-        kernel = petri.Net([0], [(rule, timing) for rule in rules])
+        kernel = petri.Net([0], [((rule.arcs, rule.priority), timing) for rule in rules])
         for marking in ([tokens] for tokens in edges):
             ours = enabled(rules, marking), _outcome(partial(fire, rules, 0, marking))
             theirs = kernel.enabled(marking), _outcome(partial(kernel.fire, [0], marking))

@@ -40,7 +40,7 @@ def test_a_long_way_keeps_its_digits():
 
 def test_every_method_of_solution_agrees(monkeypatch):
     net = independent([(1e-4 * it, 50 + it) for it in range(1, 8)])
-    goal = "m0.down + m1.down + m2.down >= 2"
+    goal = " + ".join(f"m{it}.down" for it in range(7)) + " >= 2"
     questions = dp.Steady(goal), dp.MeanTimeTo(goal), dp.Reach(goal, 40)
     expected = [dp.solve(net, it).value for it in questions]
     monkeypatch.setattr(chains, "_EFFORTS", [(0, 10**9)])
@@ -55,7 +55,8 @@ def test_every_method_of_solution_agrees(monkeypatch):
 def test_iteration_gives_up_rather_than_stop_early(monkeypatch):
     monkeypatch.setattr(chains, "_EFFORTS", [(0, 10**6)])
     with pytest.raises(Undecided, match="too stiff"):
-        dp.solve(independent([(1e-9, 2e-9), (1e4, 1e4), (1e4, 1e4)]), dp.Steady("m0.down"))
+        net = independent([(1e-9, 2e-9), (1e4, 1e4), (1e4, 1e4)])
+        dp.solve(net, dp.Steady("m0.down + m1.down * m2.down"))
 
 
 def test_each_end_counts_with_its_probability():
@@ -114,12 +115,13 @@ def test_an_instant_without_its_tokens_throws_a_clock_away():
 
 def test_what_has_no_exact_solution_is_refused_by_name():
     together = machines(2, delay="deterministic")
-    together.deterministic("inspect", 5, tests="up")
+    together.deterministic("inspect", 5, takes="up", gives="down")
     for net, question, words in [
         (together, dp.Steady("up"), "inspect and mend|mend and inspect"),
         (machines(2, delay="deterministic", servers=2), dp.Steady("up"), "several clocks"),
         (timeout(memory="age"), dp.Steady("waiting"), "keeps its age"),
-        (timeout(), dp.Reach("expired", 1), "time bound"),
+        (timeout(memory="age"), dp.Reach("expired", 2), "keeps its age"),
+        (machines(2, delay="deterministic", servers=2), dp.Average("up", 1), "several clocks"),
         (once("weibull", 2, 1), dp.MeanTimeTo("after"), "go has a weibull delay"),
     ]:
         code, text = refusal(lambda: dp.solve(net, question))  # noqa: B023

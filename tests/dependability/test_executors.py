@@ -4,7 +4,7 @@ import multiprocessing
 import os
 import signal
 import socket
-from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
+from concurrent.futures import Future, ProcessPoolExecutor, ThreadPoolExecutor
 
 import pytest
 
@@ -46,12 +46,13 @@ def test_any_executor_gives_the_same_answers():
 
 def test_a_cluster_gives_the_same_answers(cluster, cli):
     assert studies(executor=cluster.scheduler_address) == studies(threads=1)
-    arguments = "hazard", "--lambda-s", 1e-5, "--lambda-v", 1, "--method", "rare", "--json"
+    arguments = "hazard", "--lambda-s", 1e-5, "--lambda-v", 1, "--method", "simulate", "--json"
+    arguments += "--max-events", 1e6
     assert cli(*arguments, "--cluster", cluster.scheduler_address).json() == cli(*arguments).json()
 
 
 def test_a_cluster_that_loses_a_worker_gives_the_same_answer(cluster):
-    options = {"horizon": 1e5, "precision": 0, "max_events": 3e7}
+    options = {"horizon": 1e5, "precision": 0, "max_events": 1.2e7}
     victim, killed = cluster.workers[0], []
 
     def kill_a_busy_worker(_events):
@@ -65,6 +66,19 @@ def test_a_cluster_that_loses_a_worker_gives_the_same_answer(cluster):
     )
     assert killed and killed[0] not in cluster.scheduler.workers
     assert answer == dp.simulate(NET, QUESTION, **options)
+
+
+def test_a_job_that_dask_gives_up_is_undecided():
+    distributed = pytest.importorskip("distributed")
+
+    class Losing(ThreadPoolExecutor):
+        def submit(self, *_):
+            lost = Future()
+            lost.set_exception(distributed.KilledWorker("job", None, 0))
+            return lost
+
+    with Losing() as executor, pytest.raises(Undecided, match="workers were lost"):
+        dp.simulate(NET, QUESTION, executor=executor)
 
 
 def test_a_workers_refusal_reaches_the_caller(cluster):

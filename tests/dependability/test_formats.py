@@ -112,10 +112,18 @@ def test_greatspn_has_infinite_servers_unless_it_says_otherwise():
         (PNML, "pnml", "html", "unknown-format", "<html>"),
         (PIPE, "Default,0", "Default,0,Red,1", "unsupported", "coloured marking"),
         (PIPE, "<definition", '<token id="Red"/><definition', "unsupported", "several colours"),
-        (PIPE, ">speed<", ">2*#(queue)<", "unsupported", "depends on the marking"),
+        (PIPE, ">speed<", ">cap(queue)<", "unsupported", "no function cap"),
         (PIPE, ">speed<", ">0,5<", "ambiguous", "decimal comma"),
-        (PNPRO, 'type="EXP"', 'type="EXP" guard="#up > 1"', "unsupported", "guard="),
-        (PNPRO, "I[20*wear]", "Erlang[2, 3]", "unsupported", "Erlang"),
+        (PNPRO, "I[20*wear]", "I[#up]", "unsupported", "depends on the marking"),
+        (PNPRO, 'delay="wear"', 'delay="#up / 2"', "ambiguous", "whole numbers or real ones"),
+        (
+            PIPE,
+            "<capacity>",
+            "<tagged><value>true</value></tagged><capacity>",
+            "unsupported",
+            "tag",
+        ),
+        (PNPRO, "I[20*wear]", "Pareto[2, 3]", "unsupported", "Pareto"),
         (PNPRO, 'name="down"', 'name="down" domain="C"', "unsupported", "domain="),
         (PNPRO, 'name="down"', 'name="down" type="CONTINUOUS"', "unsupported", "CONTINUOUS"),
         (PNPRO, 'type="INPUT"', 'type="RESET"', "unsupported", "RESET"),
@@ -142,7 +150,7 @@ def test_parameters_survive_and_a_foreign_edit_does_not_go_unnoticed():
         machines(5, 0.2, 2)
     )
     assert refusal(lambda: read(written.replace("<text>2<", "<text>3<")))[0] == "contradiction"
-    assert refusal(lambda: read(written.replace('version="1"', 'version="2"')))[0] == "version"
+    assert refusal(lambda: read(written.replace('version="1"', 'version="3"')))[0] == "version"
 
 
 def test_names_stay_text(tmp_path):
@@ -163,3 +171,69 @@ def test_a_file_is_summarised_for_inspect():
     assert "<color-class> is not supported" in refused["problems"][0]
     assert [summarise_nets(it.encode())["format"] for it in (PNML, PIPE)] == ["PNML", "PIPE"]
     assert summarise_nets(b"<plan/>") is summarise_nets(b"{}") is None
+
+
+@pytest.mark.parametrize(
+    ("text", "old", "new"),
+    [
+        (PNPRO, 'type="EXP"', 'type="EXP" height="2.0" width="0.9" text-size="HEADER3"'),
+        (PIPE, "<capacity>", "<tagged><value>false</value></tagged><capacity>"),
+        (PIPE, "<value>2</value></capacity>", "<value>Default,2</value></capacity>"),
+    ],
+    ids=["sizes", "untagged", "storm"],
+)
+def test_labels_without_meaning_change_nothing(text, old, new):
+    assert old in text
+    assert compile_net(read(text.replace(old, new))) == compile_net(read(text))
+
+
+@pytest.mark.parametrize(
+    ("start", "tool"),
+    [
+        ('<net xmlns="http://pdv.cs.tu-berlin.de/TimeNET/schema/eDSPN"/>', "TimeNET"),
+        ('<tpn-editor xmlns="http://www.oris-tool.org"/>', "ORIS"),
+    ],
+)
+def test_the_files_of_other_tools_are_named(start, tool):
+    assert f"a net of {tool}" in refusal(lambda: read(start))[1]
+
+
+@pytest.mark.parametrize(
+    ("marking", "tokens"),
+    [
+        ("7 / N", 3),
+        ("7 / N * N", 6),
+        ("5 + -7 / N", 2),
+        ("Floor[7 / 2.0 * N]", 7),
+        ("Max[N, 1]", 2),
+    ],
+)
+def test_greatspn_divides_whole_numbers_as_such(marking, tokens):
+    net = read(PNPRO.replace('marking="N"', f'marking="{marking}"').replace('"0.1"', '"1 / N"'))
+    assert dp.fire(net) == {"up": tokens}
+    assert compile_net(net).timings[0].values[0] == 0.5
+
+
+def test_greatspns_guards_varying_amounts_and_stages_are_read():
+    text = PNPRO.replace('delay="wear"', 'delay="If[#up > 1, wear, 3]" guard="#down / 2 == 0"')
+    text = text.replace("I[20*wear]", "Erlang[1.5, 3]").replace('mult="1"', 'mult="#down"')
+    net = read(text.replace('type="INPUT"', 'type="INPUT" mult="Max[#down, 1]"'))
+    assert dp.fire(net, "fail", "fail", "mend") == {"up": 2}
+    assert dp.enabled(net, {"up": 1, "down": 2}) == ("mend",)
+    second_first = 1 - (1.5 / 4.5) ** 3
+    expected = (1 / 0.2 + second_first / 3) / second_first
+    assert dp.solve(net, dp.MeanTimeTo("up = 0")).value == pytest.approx(expected)
+
+
+def test_pipe_has_functional_rates_and_cuts_weights_off():
+    net = read(PIPE.replace(">speed<", ">1 + #(queue)<").replace("Default,1<", "Default,3/2<"))
+    assert dp.solve(net, dp.Steady("queue")).value == pytest.approx(1)
+
+
+def test_only_new_features_get_a_new_version(tmp_path):
+    net = machines()
+    dp.write_net(net, path := tmp_path / "net.pnml")
+    assert 'version="2"' not in path.read_text()
+    net.exponential("more", "down", gives={"up": "down"}, guard="up < 3")
+    dp.write_net(net, path)
+    assert path.read_text().count('version="2"') == 2

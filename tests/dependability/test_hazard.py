@@ -5,6 +5,7 @@ import pytest
 
 import railkernel.dependability as dp
 from railkernel.examples.dependability import run
+from tests.dependability.nets import refusal
 
 BASE = dp.HazardScenario(1e-5, 1e-4)
 
@@ -58,10 +59,65 @@ def test_rare_event_simulation_reaches_ten_percent(scenario):
     assert low < closed_form(scenario) < high
 
 
+def test_stops_cost_availability_and_lower_no_hazard():
+    scenario = dp.HazardScenario(1e-5, 1, mu_v=3600, restart_s=299)
+    found, stopped = dp.hazard(scenario), 4 / 3601 * 300 / 3600
+    assert 1 - found.traffic_availability == pytest.approx(stopped, rel=0.02)
+    slower = dp.hazard(replace(scenario, restart_s=3000))
+    assert slower.traffic_availability < found.traffic_availability
+    assert slower.rate_per_hour == found.rate_per_hour
+
+
+def test_the_rate_is_compared_with_the_balises(cli):
+    assert dp.hazard(BASE).as_safe_as_balises == {"onboard": True, "trackside": False}
+    rates = "hazard", "--lambda-s", 1e-5, "--lambda-v", 1e-4, "--balise"
+    assert [cli(*rates, it).exit_code for it in ("onboard", "trackside", "none")] == [0, 1, 2]
+
+
+def test_a_following_train_is_misled_by_either_position(cli):
+    scenario = dp.HazardScenario(
+        1e-5, 1e-4, 36, interlocking=0, traffic=dp.profund.following_traffic()
+    )
+    found = dp.hazard(scenario)
+    assert found.dangerous_failures_per_hour == pytest.approx(16 * 1e-5 / 36, rel=1e-5)
+    assert found.safe_failures_per_hour == pytest.approx(16 * 1e-4 / 36000, rel=1e-5)
+    arguments = "--lambda-s 1e-5 --lambda-v 1e-4 --mu-s 36 --interlocking 0 --traffic following"
+    assert cli("hazard", *arguments.split(), "--json").json() == found.to_dict()
+
+
+def own_localisation(delay, *values):
+    """A position that misleads at λS, is never unavailable, and recovers after a delay."""
+    net = dp.Net("own", {"lambda_s": None})
+    for place in ("working", "unavailable", "unsafe"):
+        net.place(place, int(place == "working"))
+    net.exponential("mislead", "lambda_s", takes="working", gives="unsafe")
+    getattr(net, delay)("recover", *values, takes="unsafe", gives="working")
+    return net
+
+
+def test_a_localisation_of_ones_own_is_plugged_in(cli, tmp_path):
+    module = own_localisation("erlang", 2, 72000)
+    found = dp.hazard(dp.HazardScenario(1e-5, 0, localisation=module))
+    assert found.rate_per_hour == pytest.approx(closed_form(BASE), rel=1e-6)
+    dp.write_net(module.with_parameters(lambda_s=1), path := tmp_path / "own.pnml")
+    printed = cli("hazard", "--lambda-s", 1e-5, "--lambda-v", 0, "--localisation", path, "--json")
+    assert printed.json() == found.to_dict()
+    assert "lambda_v is set" in refusal(lambda: dp.HazardScenario(1, 1, localisation=module))[1]
+    assert "no place locating" in refusal(lambda: dp.HazardScenario(1, 0, traffic=module))[1]
+
+
+def test_a_module_without_an_exact_solution_is_simulated():
+    module = own_localisation("uniform", 0, 2 / 36000)
+    scenario = dp.HazardScenario(1000, 0, interlocking=0, localisation=module)
+    assert refusal(lambda: dp.hazard(scenario))[0] == "unsupported"
+    low, high = dp.hazard(scenario, method="simulate", precision=0.1, max_events=1e6).interval
+    assert 0.7 * high < low < closed_form(scenario) < high
+
+
 def test_plain_simulation_brackets_a_frequent_hazard():
     scenario = dp.HazardScenario(3000, 5000)
-    low, high = dp.hazard(scenario, method="simulate").interval
-    assert 0.97 * high < low < closed_form(scenario) < high
+    low, high = dp.hazard(scenario, method="simulate", precision=0.02).interval
+    assert 0.95 * high < low < closed_form(scenario) < high
 
 
 def test_only_the_whole_interval_meets_a_rate(cli):

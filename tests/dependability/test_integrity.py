@@ -2,7 +2,7 @@ import math
 
 import numpy as np
 import pytest
-from scipy import stats
+from scipy import integrate, signal, stats
 
 import railkernel.dependability as dp
 from railkernel.formats.dependability.positions import positions_from
@@ -99,6 +99,13 @@ def with_times(form):
         with_times(lambda it: f"2025-03-30T00:59:{it:02}Z"),
         with_times(lambda it: f"12:00:{it:02}"),
         with_times(lambda it: str(it * 1000)).replace("time", "time_ms"),
+        with_times(lambda it: str(1_700_000_000_000 + it * 1000)),
+        with_times(lambda it: str((1_700_000_000 + it) * 10**6)),
+        with_times(lambda it: f"{123555 + it if it < 5 else 123595 + it}.00"),
+        with_times(lambda it: f"{235955 + it if it < 5 else it - 5:06}"),
+        with_times(lambda it: f"23:59:{55 + it}" if it < 5 else f"00:00:{it - 5:02}"),
+        RECORD.replace("7,,", "7,0,0"),
+        RECORD.replace("1.5,4", "0.412,4.000"),
     ],
 )
 def test_a_record_reads_as_people_save_it(saved):
@@ -112,6 +119,7 @@ def test_a_record_reads_as_people_save_it(saved):
         ("4,1,4", "3,1,4", "duplicate", "line 6"),
         ("4,1,4", "4,1,-4", "bad-value", "line 6"),
         ("4,1,4", "4,one,4", "bad-value", "line 6, position_error"),
+        ("4,1,4", "4,1,0", "bad-value", "0 means no position"),
         ("4,1,4", '4,1,"4,000"', "ambiguous", "thousands separator"),
         ("level_m", "level_ft", "missing-field", "protection_level"),
         ("time_s", "number", "missing-field", "--step"),
@@ -134,3 +142,46 @@ def test_the_command_hands_its_rates_to_hazard(cli, tmp_path):
     )
     rate = cli("hazard", *found["hazard_arguments"], "--json").json()["rate_per_hour"]
     assert dp.hazard(assess(RECORD).scenario()).rate_per_hour <= rate <= 4
+
+
+def test_intervals_hold_when_errors_are_correlated():
+    level, phi, records = 3.0, math.exp(-1 / 100), 60
+    spread, random = math.sqrt(1 - phi * phi), np.random.default_rng(2)
+    back, _ = integrate.quad(
+        lambda x: stats.norm.pdf(x) * stats.norm.cdf((level - phi * x) / spread), level, level + 1
+    )
+    truth, missed = 2 * back / (1 - 2 * stats.norm.sf(level)) * 3600, 0
+    for _ in range(records):
+        errors = signal.lfilter([spread], [1, -phi], random.standard_normal(8200))[1000:]
+        found = dp.assess_integrity(dp.Positions(errors, np.full(7200, level)), 12, step_s=1)
+        low, high = found.rates["lambda_s"].interval
+        missed += not low <= truth <= high
+    assert missed <= 1
+    independent = dp.Positions(random.standard_normal(7200), np.full(7200, level))
+    assert dp.assess_integrity(independent, 12, step_s=1).burst_sizes["lambda_s"] < 2.5
+
+
+def test_a_record_of_the_required_length_shows_the_wanted_rate():
+    def flawless(epochs):
+        record = dp.Positions([1] * epochs, [5] * epochs)
+        return dp.assess_integrity(record, 10, step_s=36, wanted_lambda_s=0.1)
+
+    enough = math.ceil(flawless(10).required_hours * 100)
+    assert flawless(enough).rates["lambda_s"].interval[1] <= 0.1
+    assert flawless(enough - 1).rates["lambda_s"].interval[1] > 0.1
+
+
+def test_epochs_count_with_their_duration():
+    times = [*np.arange(0, 10, 0.1), *range(10, 21)]
+    levels = [5] * 100 + [np.nan] * 10 + [5]
+    found = dp.assess_integrity(dp.Positions([1] * 111, levels, times), 10)
+    assert found.gaps == 0
+    assert found.availability == pytest.approx(10.1 / 20.1)
+    assert found.rates["mu_v"].hours * 3600 == pytest.approx(10)
+
+
+def test_times_that_contradict_their_unit_are_refused():
+    text = with_times(lambda it: str(1_700_000_000_000 + it * 1000)).replace("time", "time_s")
+    assert "Unix milliseconds" in refusal(lambda: assess(text))[1]
+    record = dp.Positions([1, 1], [5, 5], [1.7e12, 1.7e12 + 1000])
+    assert "Unix milliseconds" in refusal(lambda: dp.assess_integrity(record, 10))[1]

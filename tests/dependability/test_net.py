@@ -94,7 +94,7 @@ def test_expressions_mean_what_they_say(expression, value):
         (lambda it: it.place("p", 2**31), "bad-value", "whole number"),
         (lambda it: it.exponential("t", -1), "bad-value", "transition t: its rate"),
         (lambda it: it.exponential("t", float("nan")), "bad-value", "finite"),
-        (lambda it: it.exponential("t", "#up"), "unsupported", "depends on the marking"),
+        (lambda it: it.deterministic("t", "#up"), "unsupported", "depends on the marking"),
         (lambda it: it.exponential("t", "failur"), "unknown-name", "did you mean failure"),
         (lambda it: it.exponential("t", "1 / (count - 1)"), "bad-value", "divides by zero"),
         (lambda it: it.exponential("t", 1, take="up"), "unknown-name", "did you mean takes"),

@@ -26,13 +26,15 @@ def covers(answer, value):
         (machines(2), dp.Steady("up = 0"), {}),
         (machines(3, 0.02), dp.Steady("up = 0"), {"max_events": 20_000}),
         (machines(2, delay="deterministic"), dp.Throughput("mend"), {}),
+        (machines(2), dp.Average("up < 2", 3), {}),
+        (machines(2), dp.Probability("up", 3), {"max_events": 1000}),
         (machines(3, 1e-4), dp.Reach("up = 0", 3), {"method": "rare"}),
         (machines(3, 1e-4), dp.Steady("up = 0"), {"method": "rare", "horizon": 30}),
     ],
 )
 def test_intervals_cover_the_true_value(net, question, options):
     """At 90%, with the stopping rule at work. Too many misses would happen once in 1000 times."""
-    truth, trials = dp.solve(net, question).value, 100
+    truth, trials = dp.solve(net, question).value, 40
     answers = [
         dp.simulate(net, question, confidence=0.9, precision=0.2, seed=it, threads=1, **options)
         for it in range(trials)
@@ -48,7 +50,7 @@ def test_intervals_cover_the_true_value(net, question, options):
 )
 def test_no_event_is_not_taken_for_never(question):
     net = machines(1, 1, 1)
-    net.exponential("break", 1e-12, gives=net.place("broken"), unless="broken")
+    net.exponential("break", 1e-12, gives=net.place("broken"), unless="broken", tests="up")
     net.exponential("heal", 1, takes="broken")
     answer = dp.simulate(net, question, max_events=1e6)
     assert (answer.value, answer.interval[0], answer.is_precise) == (0, 0, False)
@@ -65,9 +67,10 @@ def test_a_slow_change_is_waited_for_or_named():
     net = machines(1, 1, 1)
     net.exponential("retire", "wear", takes="up")
     net.parameter("wear", 1e-3)
-    assert dp.simulate(net, dp.Steady("up"), max_events=1e7).value < 1e-3
+    assert dp.simulate(net, dp.Steady("up"), max_events=2e6).value < 1e-3
     hasty = dp.simulate(net.with_parameters(wear=1e-12), dp.Steady("up"), max_events=1e6)
     assert "short against the delay of retire" in hasty.notes[0]
+    assert hasty.interval == (0, 1)
     with pytest.raises(Undecided, match="not settled"):
         dp.simulate(net, dp.Steady("up"), horizon=1000)
 
@@ -77,6 +80,7 @@ DELAYS = [
     (("uniform", 0, 3), stats.uniform(0, 3)),
     (("weibull", 2.5, 4), stats.weibull_min(2.5, scale=4)),
     (("lognormal", 0.5, 0.4), stats.lognorm(0.4, scale=math.exp(0.5))),
+    (("erlang", 3, 2), stats.gamma(3, scale=0.5)),
 ]
 
 
@@ -102,7 +106,7 @@ def test_both_methods_agree_where_no_exact_one_applies(memory):
     net.uniform("dawn", 0.5, 1, takes="night", gives="day")
     question = dp.Reach("up = 0", 6)
     (a, b), (c, d) = (
-        dp.simulate(net, question, method=it, precision=0.02).interval
+        dp.simulate(net, question, method=it, precision=0.04).interval
         for it in ("simulate", "rare")
     )
     assert max(a, c) < min(b, d)

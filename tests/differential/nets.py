@@ -1,5 +1,7 @@
 """Random nets with every kind of arc and delay."""
 
+from collections import Counter
+
 from hypothesis import strategies as st
 
 from railkernel.dependability import Net
@@ -13,11 +15,15 @@ DELAYS = {
     "uniform": st.just({"low": 0.2, "high": 1.5}),
     "weibull": st.just({"shape": 1.7, "scale": 0.8}),
     "lognormal": st.just({"mu": -0.5, "sigma": 0.6}),
+    "erlang": st.just({"stages": 3, "rate": 4}),
 }
+GUARDS = ["p0 > p1", "p0 + p1 != 2", "not p1 or 3 / p1 >= 2", "floor(p0 / 2) = 0 and p1 < 3"]
+SHARES = ["p0", "if(p1, 1 / p1, 0.3)", "max(2 - p0, 0) * 0.7"]
+WEIGHTS = ["p0", "min(p1, 2)", "if(p0 > 1, 2, 1)"]
 
 
 @st.composite
-def nets(draw, kinds=(*DELAYS, "exponential", "exponential"), conserving=False):
+def nets(draw, kinds=(*DELAYS, "exponential", "exponential"), conserving=False, varying=True):
     """A conserving net gives as many tokens as it takes, and so is bounded."""
     net = Net()
     places = [net.place(f"p{it}", draw(st.integers(0, 3))) for it in range(draw(st.integers(2, 5)))]
@@ -36,5 +42,26 @@ def nets(draw, kinds=(*DELAYS, "exponential", "exponential"), conserving=False):
             options["memory"] = draw(st.sampled_from(["enabling", "age"]))
             options["weight"] = draw(st.sampled_from([1, 4]))
         gives = [draw(place) for _ in range(count)]
+        if varying and draw(st.integers(0, 3)) == 0:
+            gives = _vary(draw, kind, options, takes, gives, place)
         getattr(net, kind)(f"t{number}", takes=takes, gives=gives, **options)
     return net
+
+
+def _vary(draw, kind, options, takes, gives, place):
+    """Make one thing depend on the marking, and return what the transition then gives."""
+    what, weight = (
+        draw(st.sampled_from(["guard", "share", "move", "test"])),
+        st.sampled_from(WEIGHTS),
+    )
+    if what == "share" and kind in ("immediate", "exponential"):
+        options["rate" if kind == "exponential" else "weight"] = draw(st.sampled_from(SHARES))
+    elif what == "move" and options.get("servers") != "mass-action":
+        source, target, moved = draw(place), draw(place), draw(weight)
+        takes[source], gives = f"{takes.get(source, 0)} + {moved}", Counter(gives)
+        return {**gives, target: f"{gives[target]} + {moved}"}
+    elif what == "test":
+        options[draw(st.sampled_from(["tests", "unless"]))] = {draw(place): f"1 + {draw(weight)}"}
+    else:
+        options["guard"] = draw(st.sampled_from(GUARDS))
+    return gives

@@ -8,10 +8,11 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import railkernel.dependability as dp
-from railkernel import Undecided
+from railkernel import InputError, Undecided
 from railkernel._kernel import petri
 from railkernel.dependability.petri.compiled import compile_net
 from railkernel.reference.petri import firing, timing
+from railkernel.reference.petri.dependence import rules_in
 from tests.differential.nets import nets
 
 FEWER = settings(max_examples=settings().max_examples // 3)
@@ -19,10 +20,10 @@ FEWER = settings(max_examples=settings().max_examples // 3)
 
 def markings(net):
     """Each reachable marking with its firings, breadth first."""
-    rules, graph = net.rules, {}
-    waiting = [net.initial]
+    graph, waiting = {}, [net.initial]
     for marking in waiting:
         if marking not in graph:
+            rules = rules_in(net.rules, net.dependences, marking)
             fired = firing.enabled(rules, marking)
             graph[marking] = {it: tuple(firing.fire(rules, it, marking)) for it in fired}
             waiting += graph[marking].values()
@@ -119,13 +120,17 @@ def test_exact_answers_are_those_of_the_matrix_exponential(net):
         return
     numbers, rates = {it: at for at, it in enumerate(graph)}, np.zeros((len(graph),) * 2)
     for marking, firings in graph.items():
+        transitions = zip(compiled.rules, compiled.timings, compiled.dependences, strict=True)
+        rules, timings = timing.in_marking(list(transitions), marking)
         for it, target in firings.items():
-            rate = timing.share(compiled.rules[it], compiled.timings[it], marking)
+            rate = timing.share(rules[it], timings[it], marking)
             rates[numbers[marking], numbers[target]] += rate
             rates[numbers[marking], numbers[marking]] -= rate
     tokens = np.array([it[0] for it in graph])
     expected = expm(rates * 1e7)[0] @ tokens
     assert dp.solve(net, dp.Steady("p0")).value == pytest.approx(expected, abs=1e-4)
+    later = expm(rates * 0.7)[0] @ tokens
+    assert dp.solve(net, dp.Probability("p0", 0.7)).value == pytest.approx(later, abs=1e-10)
     rates[is_goal := tokens == compiled.initial[0] + 1] = 0
     found = dp.solve(net, dp.Reach(f"p0 = {compiled.initial[0] + 1}", 0.7)).value
     assert found == pytest.approx(expm(rates * 0.7)[0] @ is_goal, abs=1e-12)
@@ -145,6 +150,32 @@ def test_both_engines_halt_alike(engine):
     net.deterministic("wait", 1, takes="full", servers="infinite")
     with pytest.raises(Undecided, match="wait would run more than 100000 clocks"):
         dp.trace(net, 1, engine=engine)
+
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        {"rate": "1 - p"},
+        {"rate": "1 / (2 - p)"},
+        {"rate": 1, "takes": {"q": "p / 4"}},
+        {"rate": 1, "unless": {"q": "2 - p"}},
+        {"rate": 1, "guard": "1 / (2 - p) > 0"},
+    ],
+)
+def test_a_value_out_of_range_halts_every_engine(engine, options):
+    net = dp.Net()
+    net.place("p")
+    net.place("q")
+    net.immediate("fill", gives={"p": 2}, unless="p")
+    net.exponential("odd", gives="p", **options)
+    for halts in (
+        lambda: dp.trace(net, 2, engine=engine),
+        lambda: dp.enabled(net, {"p": 2}, engine=engine),
+        lambda: dp.explore(net),
+        lambda: dp.simulate(net, dp.Reach("p > 2", 1), method="rare"),
+    ):
+        with pytest.raises(InputError, match="a value of odd is out of range"):
+            halts()
 
 
 @pytest.mark.parametrize(

@@ -33,6 +33,21 @@ class HazardOptions:
     sil: Annotated[
         int | None, typer.Option(min=1, max=4, help="Keep this level's rate: 1e-9 for SIL 4.")
     ] = None
+    balise: Annotated[
+        str | None,
+        typer.Option(
+            metavar="onboard|trackside", help="Keep this rate of a balise group: 1e-7 or 1e-9."
+        ),
+    ] = None
+    restart: Annotated[float, typer.Option(help="Seconds that a stopped train needs to go on.")] = (
+        60
+    )
+    traffic: Annotated[
+        str, typer.Option(metavar="opposing|following|NET", help="The module of each train.")
+    ] = "opposing"
+    localisation: Annotated[
+        Path | None, typer.Option(metavar="NET", help="Your own module of each train's position.")
+    ] = None
     exposure: Annotated[
         float | None, typer.Option(help="The probability that a hazard leads to damage.")
     ] = None
@@ -45,8 +60,17 @@ class HazardOptions:
 
     def scenario(self, lambda_s: float, lambda_v: float) -> "dp.HazardScenario":
         """The scenario with these two rates."""
+        ready = {"opposing": None, "following": dp.profund.following_traffic()}
         return dp.HazardScenario(
-            lambda_s, lambda_v, self.mu_s, self.mu_v, self.interlocking, self.trains_per_hour
+            lambda_s,
+            lambda_v,
+            self.mu_s,
+            self.mu_v,
+            self.interlocking,
+            self.trains_per_hour,
+            restart_s=self.restart,
+            traffic=ready[self.traffic] if self.traffic in ready else dp.read_net(self.traffic),
+            localisation=dp.read_net(self.localisation) if self.localisation else None,
         )
 
     def keywords(self) -> dict[str, Any]:
@@ -55,6 +79,7 @@ class HazardOptions:
             "method": self.method.value,
             "tolerable_per_hour": self.tolerable,
             "sil": self.sil,
+            "balise": self.balise,
             "exposure": self.exposure,
             "severity": self.severity,
         }
@@ -72,13 +97,13 @@ def hazard(
     ] = False,
     solve: Annotated[bool, typer.Option("--solve", help="Do as hazard-limit does.")] = False,
 ) -> None:
-    """The hazard rate of two opposing trains that locate themselves. All rates are per hour.
+    """The hazard rate of two trains that locate themselves. All rates are per hour.
 
-    With --tolerable or --sil, exits with 1 if the rate is higher, and 3 if it may be.
+    With --tolerable, --sil or --balise, exits with 1 if the rate is higher, and 3 if it may be.
     """
     with reporting(options.as_json):
         if solve:
-            has_limit = options.tolerable is not None or options.sil is not None
+            has_limit = (options.tolerable, options.sil, options.balise) != (None, None, None)
             if lambda_s or sweep or not (has_limit and lambda_v and len(lambda_v) == 1):
                 message = "--solve takes one --lambda-v, --tolerable or --sil, and no --lambda-s"
                 raise input_error("bad-value", message)
@@ -113,7 +138,7 @@ def hazard_sweep(
 ) -> None:
     """The hazard rate for every combination of several λS and λV. All rates are per hour.
 
-    With --tolerable or --sil, exits with 1 if some rate is higher, and 3 if one may be.
+    With --tolerable, --sil or --balise, exits with 1 if some rate is higher, and 3 if one may be.
     """
     with reporting(options.as_json):
         _sweep(lambda_s, lambda_v, options, simulation)
@@ -205,6 +230,9 @@ def integrity(
         float, typer.Option(help="Seconds for which a position must stay usable.")
     ] = 15,
     confidence: shared.Confidence = 0.999,
+    wanted_lambda_s: Annotated[
+        float, typer.Option(help="Say how long a record this λS per hour needs.")
+    ] = 1e-5,
     chart: shared.Chart = None,
     as_json: AsJson = False,
 ) -> None:
@@ -216,7 +244,12 @@ def integrity(
         positions = dp.read_positions(file)
         try:
             found = dp.assess_integrity(
-                positions, alarm_limit, step_s=step, window_s=window, confidence=confidence
+                positions,
+                alarm_limit,
+                step_s=step,
+                window_s=window,
+                confidence=confidence,
+                wanted_lambda_s=wanted_lambda_s,
             )
         except InputError as error:
             raise located(error, file=str(file)) from None

@@ -33,7 +33,28 @@ MaxStates = Annotated[int, typer.Option(help="Past this many markings, exit with
 Reach = Annotated[
     str | None, typer.Option(metavar="EXPR", help="Ask for its probability --within a time.")
 ]
-Within = Annotated[float | None, typer.Option(help="The time for --reach.")]
+Within = Annotated[
+    float | None, typer.Option(help="The period for --reach, --average or a reward.")
+]
+Probability = Annotated[
+    str | None, typer.Option(metavar="EXPR", help="Ask for its probability or mean --at a time.")
+]
+At = Annotated[float | None, typer.Option(help="The time for --probability.")]
+Average = Annotated[
+    str | None, typer.Option(metavar="EXPR", help="Ask for its average --within a period.")
+]
+Reward = Annotated[
+    str | None,
+    typer.Option(
+        metavar="EXPR", help="Ask what it earns as a rate, --within a period or in the long run."
+    ),
+]
+FiringReward = Annotated[
+    list[str] | None,
+    typer.Option(
+        metavar="TRANSITION=AMOUNT", help="Add this to the reward for each firing. Repeatable."
+    ),
+]
 MeanTimeTo = Annotated[
     str | None, typer.Option(metavar="EXPR", help="Ask for the mean time until it holds.")
 ]
@@ -57,7 +78,7 @@ def _assignments(given: list[str] | None) -> dict[str, str]:
         if not (name and sign and value):
             raise input_error("syntax", f"{quote_value(text)} is not NAME=VALUE")
         if name in found:
-            raise input_error("duplicate", f"parameter {name} is given more than once")
+            raise input_error("duplicate", f"a value for {name} is given more than once")
         found[name] = value
     return found
 
@@ -84,26 +105,44 @@ class NetOptions:
 
 @dataclass(frozen=True)
 class QuestionOptions:
-    """The four questions, of which a command takes one."""
+    """The questions, of which a command takes one."""
 
     reach: Reach = None
     within: Within = None
     mean_time_to: MeanTimeTo = None
     steady: Steady = None
     throughput: Throughput = None
+    probability: Probability = None
+    at: At = None
+    average: Average = None
+    reward: Reward = None
+    firing_reward: FiringReward = None
 
     def question(self) -> "Question":
         """The one question that was asked."""
-        if (self.reach is None) != (self.within is None):
-            raise input_error("missing-field", "--reach and --within go together")
+        is_reward = self.reward is not None or bool(self.firing_reward)
+        needs_period = self.reach is not None or self.average is not None
+        if needs_period != (self.within is not None) and not is_reward:
+            option = "--reach" if self.average is None else "--average"
+            raise input_error("missing-field", f"{option} and --within go together")
+        if (self.probability is None) != (self.at is None):
+            raise input_error("missing-field", "--probability and --at go together")
         asked: list[Question | None] = [
             None if self.reach is None else dp.Reach(self.reach, self.within or 0),
             None if self.mean_time_to is None else dp.MeanTimeTo(self.mean_time_to),
             None if self.steady is None else dp.Steady(self.steady),
             dp.Throughput(*self.throughput) if self.throughput else None,
+            None if self.probability is None else dp.Probability(self.probability, self.at or 0),
+            None if self.average is None else dp.Average(self.average, self.within or 0),
+            dp.Reward(self.reward, _assignments(self.firing_reward), self.within)
+            if is_reward
+            else None,
         ]
         if len(given := [it for it in asked if it is not None]) != 1:
-            message = "ask one question: --reach, --mean-time-to, --steady or --throughput"
+            message = (
+                "ask one question: --reach, --mean-time-to, --steady, --throughput, "
+                "--probability, --average or --reward"
+            )
             raise input_error("ambiguous" if given else "missing-field", message)
         return given[0]
 
@@ -248,6 +287,38 @@ def sweep(
         else:
             shared.print_tabulated(sweep_table(points))
         raise typer.Exit(Exit.YES if points else Exit.UNDECIDED)
+
+
+@app.command()
+@with_option_groups
+def curve(
+    source: NetOptions,
+    expression: Annotated[str, typer.Argument(metavar="EXPR", help='Such as "up = 0".')],
+    within: Annotated[float, typer.Option(help="The length of the period.")],
+    simulation: SimulationOptions,
+    points: Annotated[
+        int | None, typer.Option(help="Steps of time: 200, or 20 for a simulation.")
+    ] = None,
+    default_rate: Rate = None,
+    method: shared.MethodOption = MethodName.EXACT,
+    max_states: MaxStates = 5_000_000,
+    chart: shared.Chart = None,
+    as_json: AsJson = False,
+) -> None:
+    """Follow a probability through a period and average it: PFD(t) and PFDavg."""
+    with reporting(as_json):
+        from railkernel.report.common.console import counting
+
+        shared.check_chart(chart)
+        keywords = simulation.keywords() | {"points": points, "max_states": max_states}
+        with source.opened(default_rate) as net, counting("points") as progress:
+            found = dp.curve(
+                net, expression, within, method=method.value, progress=progress, **keywords
+            )
+        if chart:
+            dp.write_chart(found, chart)
+        print_result(found, as_json)
+        raise typer.Exit(Exit.YES if found else Exit.UNDECIDED)
 
 
 @app.command()

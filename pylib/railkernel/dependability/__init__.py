@@ -1,9 +1,9 @@
 """Stochastic Petri nets, hazard rates, and the integrity of recorded positions.
 
 Build a `Net` or read one with `read_net`. `explore` and `prove` tell what can happen in it;
-`solve`, `simulate` and `sweep` tell how likely that is. `hazard` rates the ready-made model of two
-trains that locate themselves, whose parts are in `profund`, and `assess_integrity` estimates that
-model's rates from a receiver's record.
+`solve`, `simulate`, `curve` and `sweep` tell how likely that is. `hazard` rates the ready-made
+model of two trains that locate themselves, whose parts are in `profund`, and `assess_integrity`
+estimates that model's rates from a receiver's record.
 """
 
 from typing import TYPE_CHECKING
@@ -12,6 +12,7 @@ from railkernel._lazy import exports
 
 if TYPE_CHECKING:
     from railkernel.dependability import profund
+    from railkernel.dependability.curves import Curve, curve
     from railkernel.dependability.exact.solution import solve
     from railkernel.dependability.hazard_results import Hazard, HazardLimit, HazardSweep
     from railkernel.dependability.hazards import (
@@ -44,20 +45,30 @@ if TYPE_CHECKING:
         process_control,
         traffic,
     )
-    from railkernel.dependability.questions import Answer, MeanTimeTo, Reach, Steady, Throughput
+    from railkernel.dependability.questions import (
+        Answer,
+        Average,
+        MeanTimeTo,
+        Probability,
+        Reach,
+        Reward,
+        Steady,
+        Throughput,
+    )
     from railkernel.dependability.scenario import HazardScenario, Scenario
     from railkernel.dependability.simulation.estimation import simulate
     from railkernel.dependability.sweeps import Point, Sweep, sweep
+    from railkernel.report.dependability.files import write_chart, write_net
     from railkernel.workflows.dependability import (
         assess_integrity,
         read_net,
         read_positions,
-        write_chart,
-        write_net,
     )
 
 __all__ = [
     "Answer",
+    "Average",
+    "Curve",
     "Firing",
     "Hazard",
     "HazardLimit",
@@ -70,9 +81,11 @@ __all__ = [
     "PartialDeadlock",
     "Point",
     "Positions",
+    "Probability",
     "Proof",
     "Rate",
     "Reach",
+    "Reward",
     "Scenario",
     "StateSpace",
     "Steady",
@@ -81,6 +94,7 @@ __all__ = [
     "Trace",
     "Witness",
     "assess_integrity",
+    "curve",
     "enabled",
     "explore",
     "fire",
@@ -107,6 +121,7 @@ __all__ = [
 
 _MODULES = {
     "dependability": "profund",
+    "dependability.curves": "Curve curve",
     "dependability.exact.solution": "solve",
     "dependability.hazard_results": "Hazard HazardLimit HazardSweep",
     "dependability.hazards": "hazard hazard_limit hazard_sweep required_lambda_s",
@@ -116,11 +131,14 @@ _MODULES = {
     "dependability.petri.space": "ImmediateLoop PartialDeadlock StateSpace explore",
     "dependability.petri.token_game": "Firing Trace Witness enabled fire trace",
     "dependability.profund": "localisation measurement opposing_movement process_control traffic",
-    "dependability.questions": "Answer MeanTimeTo Reach Steady Throughput",
+    "dependability.questions": (
+        "Answer Average MeanTimeTo Probability Reach Reward Steady Throughput"
+    ),
     "dependability.scenario": "HazardScenario Scenario",
     "dependability.simulation.estimation": "simulate",
     "dependability.sweeps": "Point Sweep sweep",
-    "workflows.dependability": "assess_integrity read_net read_positions write_chart write_net",
+    "workflows.dependability": "assess_integrity read_net read_positions",
+    "report.dependability.files": "write_chart write_net",
 }
 
 if not TYPE_CHECKING:

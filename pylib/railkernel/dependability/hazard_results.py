@@ -2,16 +2,20 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from railkernel.dependability.figures import finite, one_line, percent, span, table_text
 from railkernel.dependability.questions import Answer, caveats
-from railkernel.dependability.scenario import HazardScenario
-from railkernel.errors import input_error, quote_value
+from railkernel.dependability.scenario import HazardScenario, figures_of
+from railkernel.errors import input_error, quote_value, require_known
 
 SIL_RATES = {1: 1e-6, 2: 1e-7, 3: 1e-8, 4: 1e-9}
 """For each safety integrity level, the strict end of its band of tolerable hazards per hour."""
+BALISE_RATES = {"onboard": 1e-7, "trackside": 1e-9}
+"""The tolerable rates per hour of a balise group, from table 1 of the paper that `profund` cites:
+of a group that the train does not detect, and of a group's own failure.
+"""
 _MEETS = {True: "met", False: "not met", None: "undecided"}
 
 
@@ -28,8 +32,14 @@ def demands_from(
     sil: int | None,
     exposure: float | None,
     severity: float | None,
+    balise: str | None,
 ) -> Demands:
-    """Check a caller's demands, and turn a SIL into its rate."""
+    """Check a caller's demands, and turn a SIL or a balise into its rate."""
+    if balise is not None:
+        if tolerable_per_hour is not None or sil is not None:
+            raise input_error("ambiguous", "give only one of a tolerable rate, a SIL and a balise")
+        require_known("balise rate", balise, BALISE_RATES)
+        tolerable_per_hour = BALISE_RATES[balise]
     if tolerable_per_hour is not None and sil is not None:
         raise input_error("ambiguous", "give a tolerable rate or a SIL, not both")
     if sil is not None and sil not in SIL_RATES:
@@ -60,7 +70,7 @@ def check_tolerable(rate_per_hour: float) -> None:
 class Hazard:
     """The hazard rate of a scenario, with its availability and its failure rates.
 
-    Rates are per hour on the line. All but the hazard rate are solved exactly, whatever the method.
+    Rates are per hour. All but the hazard rate are solved exactly wherever they can be.
     If a tolerable rate was given, `if hazard:` could be read either way and raises `TypeError`;
     test `verdict`.
     """
@@ -85,6 +95,10 @@ class Hazard:
     """The probability that a hazard leads to damage, if one was given."""
     severity: float = 1
     """The damage that a hazard then does, in any unit."""
+    traffic_availability: float | None = None
+    """The part of the time in which no train of one direction stands after a safe failure. `None`
+    if the traffic module has no place `stopped`.
+    """
 
     def __bool__(self) -> bool:
         if self.tolerable_per_hour is not None:
@@ -119,6 +133,11 @@ class Hazard:
     def sil(self) -> int | None:
         """The highest SIL whose rate the whole interval keeps, or `None` if there is none."""
         return max((level for level, it in SIL_RATES.items() if self.meets(it)), default=None)
+
+    @property
+    def as_safe_as_balises(self) -> dict[str, bool | None]:
+        """Whether the rate is at most that of a balise group, `onboard` and `trackside`."""
+        return {name: self.meets(rate) for name, rate in BALISE_RATES.items()}
 
     def meets(self, tolerable_per_hour: float) -> bool | None:
         """Tell whether the hazard rate keeps a tolerable rate.
@@ -165,11 +184,13 @@ class Hazard:
             "events": self.answer.events,
             "is_precise": self.answer.is_precise,
             "availability": self.availability,
+            "traffic_availability": self.traffic_availability,
             "safe_failures_per_hour": self.safe_failures_per_hour,
             "dangerous_failures_per_hour": self.dangerous_failures_per_hour,
             "safe_failure_fraction": self.safe_failure_fraction,
             "sil": self.sil,
-            "scenario": asdict(self.scenario) | {"factor": self.scenario.factor},
+            "as_safe_as_balises": self.as_safe_as_balises,
+            "scenario": figures_of(self.scenario) | {"factor": self.scenario.factor},
         }
         if (tolerable := self.tolerable_per_hour) is not None:
             result |= {"tolerable_per_hour": tolerable, "meets": self.meets(tolerable)}
@@ -236,7 +257,7 @@ class HazardSweep(list[Hazard]):
         """Return a row for each point: the scenario's rates, then the keys of `Hazard.to_dict`.
 
         The interval is `low` and `high`, that of the damage `damage_low` and `damage_high`.
-        `meets` is "met", "not met" or "undecided".
+        `meets`, `balise_onboard` and `balise_trackside` are "met", "not met" or "undecided".
         """
         return [_record(it) for it in self]
 
@@ -244,7 +265,8 @@ class HazardSweep(list[Hazard]):
 def _record(found: Hazard) -> dict[str, Any]:
     figures = found.to_dict()
     record: dict[str, Any] = {name: float(it) for name, it in figures.pop("scenario").items()}
-    record |= figures
+    balises = figures.pop("as_safe_as_balises")
+    record |= figures | {f"balise_{name}": _MEETS[meets] for name, meets in balises.items()}
     record["low"], record["high"] = record.pop("interval")
     if "damage_interval" in record:
         record["damage_low"], record["damage_high"] = record.pop("damage_interval")
@@ -266,6 +288,8 @@ def _hazard_lines(found: Hazard) -> Iterator[str]:
 
     yield f"hazard rate: {figure(found.rate_per_hour, *found.interval)}"
     yield f"availability: {percent(found.availability, 12)}"
+    if found.traffic_availability is not None:
+        yield f"traffic availability: {percent(found.traffic_availability, 12)}"
     yield f"safe failures: {found.safe_failures_per_hour:.6g} per hour"
     yield f"dangerous failures: {found.dangerous_failures_per_hour:.6g} per hour"
     if found.safe_failure_fraction is not None:
@@ -273,6 +297,8 @@ def _hazard_lines(found: Hazard) -> Iterator[str]:
     if found.exposure is not None:
         yield f"damage rate: {figure(*found.damage_per_hour(found.exposure, found.severity))}"
     yield f"keeps the rate of: {_sil_text(found)}"
+    for name, meets in found.as_safe_as_balises.items():
+        yield f"balise rate, {name} ({BALISE_RATES[name]:g} per hour): {_MEETS[meets]}"
     if (tolerable := found.tolerable_per_hour) is not None:
         meets = found.meets(tolerable)
         cause = ": the interval lies on both sides" if meets is None else ""

@@ -1,10 +1,10 @@
-"""The hazard rate of the opposing-movement scenario, and what follows from it."""
+"""The hazard rate of a scenario of two trains, and what follows from it."""
 
 import math
 from collections.abc import Iterable
 from dataclasses import replace
 from functools import partial
-from typing import Unpack
+from typing import Literal, Unpack
 
 from railkernel._arguments import require_type
 from railkernel.dependability import profund
@@ -23,6 +23,7 @@ from railkernel.dependability.questions import (
     Answer,
     Method,
     Question,
+    Reward,
     Steady,
     Throughput,
     measure_of,
@@ -36,12 +37,14 @@ from railkernel.dependability.simulation.estimation import (
 )
 from railkernel.dependability.simulation.workers import Where, Workers, workers
 from railkernel.dependability.sweeps import Values, at_each, grid
-from railkernel.errors import input_error
+from railkernel.errors import InputError, input_error
 
 # The values of table 3 in the paper that `profund` cites.
 SWEPT_LAMBDA_S = (1e-5, 1e-4, 1e-3, 1e-2, 1e-1)
 SWEPT_LAMBDA_V = (1e-4, 1e-3, 1e-2, 1e-1, 1.0)
 _CYCLES_PER_RUN = {"simulate": 1000, "rare": 40}
+
+Balise = Literal["onboard", "trackside"]
 
 
 def hazard(
@@ -50,6 +53,7 @@ def hazard(
     method: Method = "exact",
     tolerable_per_hour: float | None = None,
     sil: int | None = None,
+    balise: Balise | None = None,
     exposure: float | None = None,
     severity: float | None = None,
     threads: int | None = None,
@@ -57,13 +61,15 @@ def hazard(
     progress: Progress | None = None,
     **effort: Unpack[Effort],
 ) -> Hazard:
-    """Compute how often one of two opposing trains that locate themselves enters a block wrongly.
+    """Compute how often one of two trains that locate themselves enters a block wrongly.
 
     Args:
-        scenario: The rates of the model.
+        scenario: The rates of the model, and any modules of your own.
         method: "exact", "simulate" for plain Monte Carlo, or "rare" for rare-event simulation.
         tolerable_per_hour: The hazard rate that is to be kept.
         sil: A safety integrity level from 1 to 4, in place of `tolerable_per_hour`.
+        balise: In place of either, demand at least the safety of a balise group: "onboard" (1e-7
+            per hour) or "trackside" (1e-9).
         exposure: The probability that a hazard leads to damage, for a damage rate.
         severity: The damage that a hazard then does, in any unit; 1 if left out.
         threads: How many threads to use; one for each core if left out.
@@ -82,7 +88,7 @@ def hazard(
         Undecided: If a simulation runs out of events before it has any interval.
     """
     _require_scenario(scenario)
-    demands = demands_from(tolerable_per_hour, sil, exposure, severity)
+    demands = demands_from(tolerable_per_hour, sil, exposure, severity, balise)
     settings = settings_from(method, **effort)
     with workers(executor, threads) as pool:
         return _hazard(scenario, demands, settings, pool, progress)
@@ -96,6 +102,7 @@ def hazard_sweep(
     method: Method = "exact",
     tolerable_per_hour: float | None = None,
     sil: int | None = None,
+    balise: Balise | None = None,
     exposure: float | None = None,
     severity: float | None = None,
     threads: int | None = None,
@@ -112,6 +119,8 @@ def hazard_sweep(
         method: "exact", "simulate" for plain Monte Carlo, or "rare" for rare-event simulation.
         tolerable_per_hour: The hazard rate that is to be kept.
         sil: A safety integrity level from 1 to 4, in place of `tolerable_per_hour`.
+        balise: In place of either, demand at least the safety of a balise group: "onboard" (1e-7
+            per hour) or "trackside" (1e-9).
         exposure: The probability that a hazard leads to damage, for a damage rate.
         severity: The damage that a hazard then does, in any unit; 1 if left out.
         threads: How many threads to use; one for each core if left out.
@@ -130,10 +139,10 @@ def hazard_sweep(
         Undecided: If a simulation runs out of events before it has any interval.
     """
     _require_scenario(scenario)
-    demands = demands_from(tolerable_per_hour, sil, exposure, severity)
+    demands = demands_from(tolerable_per_hour, sil, exposure, severity, balise)
     points = grid({"lambda_v": lambda_v, "lambda_s": lambda_s})
     for values in points:
-        replace(scenario, **values)
+        _with_rates(scenario, values)
     work = partial(_hazard_at, scenario, demands, settings_from(method, **effort))
     return HazardSweep(at_each(work, points, threads, executor, progress))
 
@@ -160,7 +169,7 @@ def required_lambda_s(scenario: HazardScenario, tolerable_per_hour: float) -> fl
     def excess(lambda_s: float) -> float:
         changed = replace(scenario, lambda_s=min(max(lambda_s, LEAST_RATE), GREATEST_RATE))
         (answer,) = _solved(changed, Throughput(profund.HAZARD))
-        return math.log(answer.interval[1] / scenario.factor / tolerable_per_hour)
+        return math.log(max(answer.interval[1] / scenario.factor / tolerable_per_hour, 1e-300))
 
     if excess(LEAST_RATE) > 0:
         return None
@@ -181,6 +190,7 @@ def hazard_limit(
     method: Method = "exact",
     tolerable_per_hour: float | None = None,
     sil: int | None = None,
+    balise: Balise | None = None,
     exposure: float | None = None,
     severity: float | None = None,
     threads: int | None = None,
@@ -197,6 +207,8 @@ def hazard_limit(
         method: "exact", "simulate" for plain Monte Carlo, or "rare" for rare-event simulation.
         tolerable_per_hour: The hazard rate that is to be kept.
         sil: A safety integrity level from 1 to 4, in place of `tolerable_per_hour`.
+        balise: In place of either, demand at least the safety of a balise group: "onboard" (1e-7
+            per hour) or "trackside" (1e-9).
         exposure: The probability that a hazard leads to damage, for a damage rate.
         severity: The damage that a hazard then does, in any unit; 1 if left out.
         threads: How many threads to use; one for each core if left out.
@@ -216,7 +228,7 @@ def hazard_limit(
         Undecided: If a simulation runs out of events before it has any interval.
     """
     _require_scenario(scenario)
-    demands = demands_from(tolerable_per_hour, sil, exposure, severity)
+    demands = demands_from(tolerable_per_hour, sil, exposure, severity, balise)
     if demands.tolerable_per_hour is None:
         raise input_error("missing-field", "the greatest λS needs a tolerable rate or a SIL")
     settings = settings_from(method, **effort)
@@ -234,13 +246,19 @@ def _require_scenario(scenario: object) -> None:
 
 def _solved(scenario: HazardScenario, *questions: Question) -> list[Answer]:
     net = scenario.net()
-    return solve_long_run(compile_net(net), [measure_of(it, net) for it in questions])
+    return solve_long_run(
+        compile_net(net, needs_time=True), [measure_of(it, net) for it in questions]
+    )
+
+
+def _with_rates(scenario: HazardScenario, values: Values) -> HazardScenario:
+    return replace(scenario, lambda_s=values["lambda_s"], lambda_v=values["lambda_v"])
 
 
 def _hazard_at(
     scenario: HazardScenario, demands: Demands, settings: SimulationSettings, values: Values
 ) -> Hazard:
-    return _hazard(replace(scenario, **values), demands, settings, Workers(None), None)
+    return _hazard(_with_rates(scenario, values), demands, settings, Workers(None), None)
 
 
 def _hazard(
@@ -250,21 +268,37 @@ def _hazard(
     pool: Workers,
     progress: Progress | None,
 ) -> Hazard:
-    question, factor = Throughput(profund.HAZARD), scenario.factor
-    answer, available, safe, dangerous = _solved(
-        scenario,
+    net, question, factor = scenario.net(), Throughput(profund.HAZARD), scenario.factor
+
+    def answered(*questions: Question) -> list[Answer]:
+        try:
+            return solve_long_run(
+                compile_net(net, needs_time=True), [measure_of(it, net) for it in questions]
+            )
+        except InputError as error:
+            if settings.method == "exact" or error.problems[0].code != "unsupported":
+                raise
+        return [estimate(net, it, settings, pool, progress) for it in questions]
+
+    stops = dict.fromkeys((it for it in profund.SAFE_FAILURES if it in net.transitions), 1.0)
+    answer, available, safe, dangerous = answered(
         question,
         Steady("position1.unavailable = 0"),
-        Throughput(*profund.SAFE_FAILURES),
+        Reward("0", stops),
         Throughput(profund.HAZARD, "same_hazard"),
     )
-    if settings.method != "exact":
-        # A settled net needs no long warm-up, however slowly its measurements recover. But a
-        # measurement that stays hazardous for many cycles brings as many hazards in a row.
-        cycles = _CYCLES_PER_RUN[settings.method]
-        burst = min(1 + 2 / (scenario.mu_s * scenario.cycle_h), cycles)
-        settings = replace(settings, horizon=cycles * scenario.cycle_h, burst=burst)
-        answer = estimate(scenario.net(is_settled=True), question, settings, pool, progress)
+    running = None
+    if profund.STOPPED in net.places:
+        running = answered(Steady(f"{profund.STOPPED} = 0"))[0].value
+    if settings.method != "exact" and answer.method == "exact":
+        if scenario.traffic is None and scenario.localisation is None:
+            # A settled net needs no long warm-up, however slowly its measurements recover. But a
+            # measurement that stays hazardous for many cycles brings as many hazards in a row.
+            cycles = _CYCLES_PER_RUN[settings.method]
+            burst = min(1 + 2 / (scenario.mu_s * scenario.cycle_h), cycles)
+            horizon, net = cycles * scenario.cycle_h, scenario.net(is_settled=True)
+            settings = replace(settings, horizon=horizon, burst=burst, is_settled=True)
+        answer = estimate(net, question, settings, pool, progress)
     low, high = answer.interval
     return Hazard(
         scenario,
@@ -277,4 +311,5 @@ def _hazard(
         demands.tolerable_per_hour,
         demands.exposure,
         demands.severity,
+        running,
     )

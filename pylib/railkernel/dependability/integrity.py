@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from railkernel.dependability.bursts import burst_size, count_interval, hours_to_show
 from railkernel.dependability.figures import finite, one_line, percent, rounded, span, table_text
 from railkernel.dependability.scenario import HazardScenario
 from railkernel.dependability.simulation import intervals
@@ -20,7 +21,9 @@ AGGREGATED_STATES = {
     "unsafe": ("misleading", "hazardously_misleading"),
 }
 GAP_STEPS = 2.5
-"""A longer time between two epochs is a gap in the record."""
+"""A longer time between two epochs is a gap, unless the receiver keeps that pace for a while."""
+_STEPS_OF_A_PACE = 3
+_LATEST_TIME_S = 1e11
 _SYMBOLS = {"lambda_s": "λS", "mu_s": "μS", "lambda_v": "λV", "mu_v": "μV"}
 
 Table = list[Sequence[str]]
@@ -33,7 +36,7 @@ class Positions(NamedTuple):
     errors_m: ArrayLike
     """How far each position was from the truth, in metres. The sign is ignored."""
     protection_levels_m: ArrayLike
-    """The bound that the receiver gave on each error, in metres; NaN if it had no position."""
+    """The bound that the receiver gave on each error, in metres; NaN or 0 without a position."""
     times_s: ArrayLike | None = None
     """The time of each epoch in seconds, or `None` if the epochs are evenly spaced."""
 
@@ -62,7 +65,7 @@ class Rate(NamedTuple):
     per_hour: float | None
     """Changes per hour; `None` if the record never was in the state that they leave."""
     interval: tuple[float, float]
-    """Its confidence interval, per hour."""
+    """Its confidence interval, per hour. It allows for changes that come in bursts."""
     events: int
     """How many changes were seen."""
     hours: float
@@ -82,7 +85,7 @@ class Integrity:
     gaps: int
     """How often two epochs lie more than 2.5 steps apart. That time counts in no figure."""
     continuity: float | None
-    """Of the usable epochs, the part that stays usable for the window. `None` if none was seen."""
+    """Of the usable time, the part that stays usable for the window. `None` if none was seen."""
     window_s: float
     """The time over which continuity is judged."""
     rates: dict[str, Rate]
@@ -93,6 +96,20 @@ class Integrity:
     """The size of each epoch's position error."""
     protection_levels_m: Floats = field(repr=False, compare=False)
     """Each epoch's protection level; NaN where there was no position."""
+    durations_s: Floats | None = field(default=None, repr=False, compare=False)
+    """How long each epoch lasted; `None` if all are alike."""
+    burst_sizes: dict[str, float] = field(default_factory=dict)
+    """For each rate, how many changes count as one independent event in its interval."""
+    wanted_lambda_s: float = 1e-5
+    """The λS per hour that `required_hours` is about."""
+    zero_levels: int = field(default=0, compare=False)
+    """How many epochs had a protection level of 0, which was taken for no position."""
+
+    @property
+    def required_hours(self) -> float:
+        """The usable hours without a misleading epoch that would show `wanted_lambda_s`."""
+        burst = self.burst_sizes.get("lambda_s", 1)
+        return hours_to_show(self.wanted_lambda_s, burst, self.confidence)
 
     @property
     def epochs(self) -> int:
@@ -106,8 +123,9 @@ class Integrity:
 
     @property
     def availability(self) -> float:
-        """The share of epochs with a position whose protection level is below the alarm limit."""
-        return 1 - self.aggregated["unavailable"] / self.epochs
+        """The share of the time with a position whose protection level is below the alarm limit."""
+        is_usable = self.protection_levels_m < self.alarm_limit_m
+        return float(np.average(is_usable, weights=self.durations_s))
 
     def cautious_rates(self) -> dict[str, float]:
         """Pick, from each rate's interval, the end that gives more hazard.
@@ -133,7 +151,7 @@ class Integrity:
         Raises:
             InputError: If a rate that it needs is neither bounded by the record nor given.
         """
-        rates = self.cautious_rates() | given
+        rates: dict[str, Any] = self.cautious_rates() | given
         needed = ("lambda_s", "mu_s", "mu_v") if rates["lambda_v"] else ("lambda_s", "mu_s")
         if lacking := [name for name in needed if name not in rates]:
             raise input_error("missing-field", f"the record does not bound {' and '.join(lacking)}")
@@ -163,6 +181,9 @@ class Integrity:
             "gaps": self.gaps,
             "confidence": self.confidence,
             "rates": {name: it._asdict() for name, it in self.rates.items()},
+            "burst_sizes": self.burst_sizes,
+            "wanted_lambda_s": self.wanted_lambda_s,
+            "required_hours": self.required_hours,
             "hazard_arguments": _hazard_arguments(self),
             "notes": list(_notes(self)),
         }
@@ -185,13 +206,17 @@ def integrity_of(
     step_s: float | None = None,
     window_s: float = 15,
     confidence: float = 0.999,
+    wanted_lambda_s: float = 1e-5,
 ) -> Integrity:
     """Sort a record's epochs into states, and estimate the rates between them."""
     intervals.check_confidence(confidence)
-    for name, value in (("alarm limit", alarm_limit_m), ("window", window_s), ("step", step_s)):
+    positive = {"alarm limit": alarm_limit_m, "window": window_s, "step": step_s}
+    for name, value in (*positive.items(), ("wanted λS", wanted_lambda_s)):
         if value is not None and not 0 < value < math.inf:
             raise input_error("bad-value", f"the {name} must be positive, not {value:g}")
     errors, levels = _checked(positions)
+    is_zero = levels == 0
+    levels = np.where(is_zero, np.nan, levels)
     times, step_s = _timed(positions.times_s, len(errors), step_s)
     is_trusted, is_misleading = levels < alarm_limit_m, errors > levels
     states = {
@@ -202,23 +227,38 @@ def integrity_of(
         "unavailable_and_misleading": ~is_trusted & is_misleading,
     }
     steps = np.diff(times, append=times[-1] + step_s)
-    is_gap = steps > GAP_STEPS * step_s
+    is_gap = (steps > GAP_STEPS * step_s) & ~_is_steady(steps)
     steps[is_gap] = step_s
     # Behind an alarm, whether a position misleads has no effect, and is often not even recorded.
-    lambda_s, mu_s = _rates(is_misleading[is_trusted], steps[is_trusted], confidence)
-    lambda_v, mu_v = _rates(~is_trusted, steps, confidence)
+    burst_s = burst_size(is_misleading[is_trusted], (errors / levels)[is_trusted])
+    burst_v = burst_size(~is_trusted, levels)
+    lambda_s, mu_s = _rates(is_misleading[is_trusted], steps[is_trusted], burst_s, confidence)
+    lambda_v, mu_v = _rates(~is_trusted, steps, burst_v, confidence)
     return Integrity(
         alarm_limit_m,
         step_s,
         {state: int(np.count_nonzero(is_in)) for state, is_in in states.items()},
         int(is_gap.sum()),
-        _continuity(times, is_trusted, is_gap, window_s),
+        _continuity(times, steps, is_trusted, is_gap, window_s),
         window_s,
         {"lambda_s": lambda_s, "mu_s": mu_s, "lambda_v": lambda_v, "mu_v": mu_v},
         confidence,
         errors,
         levels,
+        steps,
+        {"lambda_s": burst_s, "mu_s": burst_s, "lambda_v": burst_v, "mu_v": burst_v},
+        wanted_lambda_s,
+        int(is_zero.sum()),
     )
+
+
+def _is_steady(steps: Floats) -> NDArray[np.bool_]:
+    """Whether each step is one of several in a row that are about as long."""
+    if len(steps) < _STEPS_OF_A_PACE:
+        return np.zeros(len(steps), dtype=np.bool_)
+    rows = np.lib.stride_tricks.sliding_window_view(steps, _STEPS_OF_A_PACE)
+    is_even = rows.max(axis=1) <= 1.25 * rows.min(axis=1)
+    return np.convolve(is_even, np.ones(_STEPS_OF_A_PACE)) > 0
 
 
 def _checked(positions: Positions) -> tuple[Floats, Floats]:
@@ -230,7 +270,14 @@ def _checked(positions: Positions) -> tuple[Floats, Floats]:
         )
     for is_wrong, cause in (
         (levels < 0, "a protection level cannot be negative"),
-        (np.isfinite(levels) & np.isnan(errors), "a position without its error cannot be judged"),
+        (
+            (levels == 0) & (errors > 0),
+            "a protection level of 0 means no position, which cannot have an error",
+        ),
+        (
+            np.isfinite(levels) & (levels > 0) & np.isnan(errors),
+            "a position without its error cannot be judged",
+        ),
     ):
         if is_wrong.any():
             raise input_error("bad-value", cause, place=f"epoch {is_wrong.argmax() + 1}")
@@ -254,6 +301,9 @@ def _timed(given: ArrayLike | None, count: int, step_s: float | None) -> tuple[F
     times = None if given is None else _seconds(given)
     if times is not None and (times.shape != (count,) or not np.isfinite(times).all()):
         raise input_error("bad-value", "each epoch needs a time")
+    if times is not None and times.max() >= _LATEST_TIME_S:
+        message = f"a time of {times.max():.3g} s lies thousands of years ahead"
+        raise input_error("bad-value", message, help="give seconds, not Unix milliseconds")
     if times is None or count == 1:
         if step_s is None:
             help = "add a column time_s, or give --step"
@@ -271,7 +321,9 @@ def _timed(given: ArrayLike | None, count: int, step_s: float | None) -> tuple[F
     return times - times[0], step_s or float(f"{usual:.6g}")
 
 
-def _rates(is_bad: NDArray[np.bool_], steps_s: Floats, confidence: float) -> tuple[Rate, Rate]:
+def _rates(
+    is_bad: NDArray[np.bool_], steps_s: Floats, burst: float, confidence: float
+) -> tuple[Rate, Rate]:
     """The rates into a bad state and out of it.
 
     A bad start counts as a change, so that no episode is lost.
@@ -281,7 +333,7 @@ def _rates(is_bad: NDArray[np.bool_], steps_s: Floats, confidence: float) -> tup
     def rate(events: int, hours: float) -> Rate:
         if not hours:
             return Rate(None, (0.0, math.inf), events, 0.0)
-        low, high = intervals.poisson(events, confidence)
+        low, high = count_interval(events, burst, confidence)
         return Rate(events / hours, (low / hours, high / hours), events, hours)
 
     return (
@@ -291,9 +343,13 @@ def _rates(is_bad: NDArray[np.bool_], steps_s: Floats, confidence: float) -> tup
 
 
 def _continuity(
-    times: Floats, is_trusted: NDArray[np.bool_], is_gap: NDArray[np.bool_], window_s: float
+    times: Floats,
+    steps: Floats,
+    is_trusted: NDArray[np.bool_],
+    is_gap: NDArray[np.bool_],
+    window_s: float,
 ) -> float | None:
-    """The share of usable epochs that stay usable for the window.
+    """The share of the usable time that stays usable for the window.
 
     Only windows that lie wholly within one stretch of the record count.
     """
@@ -303,7 +359,8 @@ def _continuity(
     counts = is_trusted & (times + window_s - rounding <= stretch_ends)
     lasts = np.searchsorted(times, times + window_s + rounding, side="right") - 1
     alarms = np.cumsum(~is_trusted)
-    return float((alarms[lasts] == alarms)[counts].mean()) if counts.any() else None
+    stays = (alarms[lasts] == alarms)[counts]
+    return float(np.average(stays, weights=steps[counts])) if counts.any() else None
 
 
 def _hazard_arguments(found: Integrity) -> list[str]:
@@ -317,6 +374,10 @@ def _hazard_arguments(found: Integrity) -> list[str]:
 def _notes(found: Integrity) -> Iterator[str]:
     if found.gaps:
         yield f"the record has {found.gaps} gaps, whose time is left out of every figure"
+    if found.zero_levels:
+        yield f"{found.zero_levels:,} epochs with a protection level of 0 count as no position"
+    if (burst := found.burst_sizes.get("lambda_s", 1)) >= 2:
+        yield f"the errors are correlated, so {burst:.2g} changes count as one in λS and μS"
     if "lambda_s" not in (cautious := found.cautious_rates()):
         yield "no position was both usable and safe, so the record does not bound λS"
     elif "mu_s" not in cautious:
@@ -351,6 +412,8 @@ def integrity_lines(found: Integrity) -> Iterator[str]:
     yield f"availability: {percent(found.availability, 6)}"
     continuity = "unknown" if found.continuity is None else percent(found.continuity, 6)
     yield f"continuity over {found.window_s:g} s: {continuity}"
+    needed = rounded(found.required_hours, up=True, digits=2)
+    yield f"λS ≤ {found.wanted_lambda_s:g} needs {needed} usable hours with no misleading epoch"
     if "lambda_s" in found.cautious_rates():
         yield "the hazard rate at the cautious end of each interval:"
         yield f"  railkernel hazard {' '.join(_hazard_arguments(found))}"

@@ -1,15 +1,23 @@
 """What can be asked of a net in time, and the form of the answer."""
 
 import math
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Literal, NamedTuple
 
 from railkernel._arguments import require_type
 from railkernel.dependability.figures import finite, one_line, percent, span
-from railkernel.dependability.petri.compiled import LARGEST, Formula, compile_formula, listed
-from railkernel.dependability.petri.expression import parse
+from railkernel.dependability.petri.compiled import (
+    CompiledNet,
+    compile_formula,
+    listed,
+    parameter_values,
+)
+from railkernel.dependability.petri.expression import amount, evaluate, parse
 from railkernel.dependability.petri.net import Net
+from railkernel.dependability.petri.slicing import renumbered, sliced
 from railkernel.errors import input_error, require_known
+from railkernel.reference.petri.dependence import LARGEST, SMALLEST, Formula
 
 Method = Literal["exact", "simulate", "rare"]
 
@@ -65,7 +73,57 @@ class Throughput:
         return f"throughput of {listed(self.transitions)}"
 
 
-Question = Reach | MeanTimeTo | Steady | Throughput
+@dataclass(frozen=True)
+class Probability:
+    """The probability that a condition holds at a time, or the mean of a number then.
+
+    Of a condition that means "failed", it is the probability of failure on demand, PFD(t). Whatever
+    fires at that very time has already fired.
+    """
+
+    expression: str
+    """A condition such as "up = 0", or a number such as "up + spare"."""
+    at: float
+    """The time, in the net's unit."""
+
+    def __str__(self) -> str:
+        return f"value of {self.expression} at {self.at:g}"
+
+
+@dataclass(frozen=True)
+class Average:
+    """The share of a period in which a condition holds, or the mean of a number over it.
+
+    Of a condition that means "failed", it is the average probability of failure on demand, PFDavg.
+    """
+
+    expression: str
+    """A condition such as "up = 0", or a number such as "up + spare"."""
+    within: float
+    """The length of the period, which starts at time 0."""
+
+    def __str__(self) -> str:
+        return f"average of {self.expression} within {self.within:g}"
+
+
+@dataclass(frozen=True)
+class Reward:
+    """The mean cost or gain from time spent in markings and from firings."""
+
+    rate: str | None = None
+    """What is earned per unit of time, such as "200 * down"."""
+    firings: Mapping[str, float | str] = field(default_factory=dict, hash=False)
+    """What each firing earns, by transition: a number, or arithmetic over parameters."""
+    within: float | None = None
+    """The period over which it is added up. If left out, it is per unit of time in the long run."""
+
+    def __str__(self) -> str:
+        parts = [f"{value} for each {name}" for name, value in self.firings.items()]
+        period = "in the long run" if self.within is None else f"within {self.within:g}"
+        return f"reward of {listed([self.rate, *parts] if self.rate else parts)} {period}"
+
+
+Question = Reach | MeanTimeTo | Steady | Throughput | Probability | Average | Reward
 
 
 @dataclass(frozen=True)
@@ -148,32 +206,78 @@ def caveats(answer: Answer) -> tuple[str, ...]:
 class Measure(NamedTuple):
     """A question as the engines take it."""
 
-    kind: Literal["passage", "average", "firings"]
+    kind: Literal["passage", "instant", "reward"]
+    """The first time that the formula holds; its value at a time; or its mean over time."""
     formula: Formula = ()
-    counted: tuple[int, ...] = ()
+    firings: tuple[tuple[int, float], ...] = ()
+    """For a reward: transitions, with what each of their firings adds."""
     within: float = math.inf
     is_condition: bool = False
+    scale: float = 1
+    """The factor from the engine's value to the answer."""
 
 
 def measure_of(question: Question, net: Net) -> Measure:
     """Check a question against a net, and compile it."""
-    if isinstance(question, Throughput):
-        numbers = {name: number for number, name in enumerate(net.transitions)}
-        if not question.transitions:
-            raise input_error("missing-field", "a throughput needs a transition")
-        for name in question.transitions:
-            require_known("transition", name, numbers)
-        return Measure("firings", counted=tuple(numbers[it] for it in question.transitions))
-    if isinstance(question, Steady):
-        parsed = parse(question.expression)
-        return Measure("average", compile_formula(parsed, net), is_condition=parsed.is_condition)
-    if not isinstance(question, Reach | MeanTimeTo):
-        raise TypeError("a question is a Reach, MeanTimeTo, Steady or Throughput")
-    goal = compile_formula(parse(question.condition).as_condition(), net)
-    if isinstance(question, MeanTimeTo):
-        return Measure("passage", goal)
-    if not 0 <= question.within <= LARGEST:
-        raise input_error(
-            "bad-value", f"a time lies from 0 to {LARGEST:g}, not at {question.within}"
+    match question:
+        case Reach(condition, within):
+            goal = compile_formula(parse(condition).as_condition(), net)
+            return Measure("passage", goal, within=_time(within), is_condition=True)
+        case MeanTimeTo(condition):
+            return Measure("passage", compile_formula(parse(condition).as_condition(), net))
+        case Steady(expression):
+            return _mean_of(expression, net)
+        case Average(expression, within):
+            return _mean_of(expression, net)._replace(within=_time(within, least=SMALLEST))
+        case Probability(expression, at):
+            return _mean_of(expression, net)._replace(kind="instant", within=_time(at))
+        case Throughput(transitions=names):
+            if not names:
+                raise input_error("missing-field", "a throughput needs a transition")
+            return Measure("reward", firings=_firings(dict.fromkeys(names, 1.0).items(), net))
+        case Reward(rate, firings, period):
+            if rate is None and not firings:
+                raise input_error("missing-field", "a reward needs a rate or a firing")
+            formula = () if rate is None else compile_formula(parse(rate), net)
+            measure = Measure("reward", formula, _firings(firings.items(), net))
+            if period is None:
+                return measure
+            return measure._replace(within=_time(period, least=SMALLEST), scale=float(period))
+    raise TypeError(
+        "a question is a Reach, MeanTimeTo, Steady, Throughput, Probability, Average or Reward"
+    )
+
+
+def _mean_of(expression: str, net: Net) -> Measure:
+    parsed = parse(expression)
+    return Measure("reward", compile_formula(parsed, net), is_condition=parsed.is_condition)
+
+
+def _time(time: float, least: float = 0) -> float:
+    if not least <= time <= LARGEST:
+        raise input_error("bad-value", f"a time lies from {least:g} to {LARGEST:g}, not at {time}")
+    return float(time)
+
+
+def _firings(given: Iterable[tuple[str, float | str]], net: Net) -> tuple[tuple[int, float], ...]:
+    numbers, values = {name: at for at, name in enumerate(net.transitions)}, parameter_values(net)
+    found = []
+    for name, earned in given:
+        require_known("transition", name, numbers)
+        found.append((numbers[name], evaluate(amount(earned), values)))
+    return tuple(found)
+
+
+def cut_down(net: CompiledNet, measures: Sequence[Measure]) -> tuple[CompiledNet, list[Measure]]:
+    """The part of a net that can influence the measures, and the measures for that part."""
+    counted = {index for measure in measures for index, _ in measure.firings}
+    part, places, transitions = sliced(net, [it.formula for it in measures], counted)
+    return part, [
+        measure._replace(
+            formula=renumbered(measure.formula, places),
+            firings=tuple(
+                (transitions[at], earned) for at, earned in measure.firings if at in transitions
+            ),
         )
-    return Measure("passage", goal, within=float(question.within), is_condition=True)
+        for measure in measures
+    ]

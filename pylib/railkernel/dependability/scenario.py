@@ -1,23 +1,24 @@
-"""The rates of the opposing-movement scenario."""
+"""The rates and the modules of a scenario of two trains."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 
 from railkernel.dependability import profund
 from railkernel.dependability.petri.net import Net
 from railkernel.errors import input_error
 
 LEAST_RATE, GREATEST_RATE = 1e-30, 1e9
+_RATES = ("lambda_s", "lambda_v", "mu_s", "mu_v", "interlocking")
 
 
 @dataclass(frozen=True)
 class HazardScenario:
-    """The rates of two opposing trains that locate themselves. All are per hour.
+    """Two trains that locate themselves, by default on opposing courses. Rates are per hour.
 
     The defaults are those of Dodinoiu, Geffert, Lan and Becker (2021).
 
     Raises:
         InputError: If a value lies outside 1e-30 to 1e9. `lambda_s`, `lambda_v` and `interlocking`
-            may also be 0.
+            may also be 0. Also if a module lacks a place, or a rate is set that no module has.
     """
 
     lambda_s: float
@@ -35,12 +36,47 @@ class HazardScenario:
     step_s: float = profund.STEP_S
     """The length of each of the four steps of the net's cycle, in seconds."""
 
+    restart_s: float = profund.RESTART_S
+    """The mean time that a stopped train needs to go on once the alarm is over, in seconds."""
+    traffic: Net | None = None
+    """Each train's module, if not `profund.traffic()`. See `profund.following_traffic()`."""
+    localisation: Net | None = None
+    """The module of each train's position, if not `profund.localisation()`."""
+
+    def __repr__(self) -> str:
+        given = ((it, getattr(self, it.name)) for it in fields(self))
+        named = (f"{field.name}={value!r}" for field, value in given if value != field.default)
+        return f"HazardScenario({', '.join(named)})"
+
     def __post_init__(self) -> None:
-        for name, value in vars(self).items():
+        for name, value in figures_of(self).items():
             may_be_zero = name in ("lambda_s", "lambda_v", "interlocking")
             if not (LEAST_RATE <= value <= GREATEST_RATE or (may_be_zero and value == 0)):
                 span = f"{'0 or ' if may_be_zero else ''}from {LEAST_RATE:g} to {GREATEST_RATE:g}"
                 raise input_error("bad-value", f"{name} must be {span}, not {value:g}")
+        if self.traffic is not None or self.localisation is not None:
+            profund.check_modules(*(modules := self._modules()))
+            defaults = {"lambda_s": 0, "lambda_v": 0} | {
+                it: getattr(HazardScenario, it) for it in _RATES[2:]
+            }
+            for name in _RATES:
+                is_used = any(name in module.parameters for module in modules)
+                if not is_used and getattr(self, name) != defaults[name]:
+                    message = f"{name} is set, but neither module has such a parameter"
+                    raise input_error(
+                        "contradiction", message, help=f"leave it at {defaults[name]:g}"
+                    )
+
+    def _modules(self, *, is_settled: bool = False) -> tuple[Net, Net]:
+        return (
+            self.traffic or profund.traffic(),
+            self.localisation or profund.localisation(is_settled=is_settled),
+        )
+
+    @property
+    def title(self) -> str:
+        """The scenario's name in charts."""
+        return "Opposing movement" if self.traffic is None else f"Traffic: {self.traffic.name}"
 
     @property
     def cycle_h(self) -> float:
@@ -60,11 +96,20 @@ class HazardScenario:
                 safe and trusted. A simulation then needs no warm-up.
 
         Returns:
-            The net of `profund.opposing_movement`, with these rates.
+            The net of `profund.opposing_movement`, or of the given modules, with these rates.
         """
-        names = ("lambda_s", "lambda_v", "mu_s", "mu_v", "interlocking")
-        net = profund.opposing_movement(is_settled=is_settled)
-        return net.with_parameters({it: getattr(self, it) for it in names}, step=self.step_s / 3600)
+        name = "opposing_movement" if self.traffic is None else self.traffic.name
+        net = profund.two_trains(name, *self._modules(is_settled=is_settled))
+        # A stop lasts for the rest of the alarm and the restart, and is sped up as the traffic is.
+        restart = self.factor / (1 / self.mu_v + self.restart_s / 3600)
+        rates = {it: getattr(self, it) for it in _RATES}
+        return net.with_parameters(rates, step=self.step_s / 3600, restart=restart)
+
+
+def figures_of(scenario: HazardScenario) -> dict[str, float]:
+    """A scenario's fields without its modules."""
+    modules = ("traffic", "localisation")
+    return {name: value for name, value in vars(scenario).items() if name not in modules}
 
 
 Scenario = HazardScenario

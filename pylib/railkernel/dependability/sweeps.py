@@ -122,7 +122,7 @@ def sweep(
 
     Args:
         net: The net.
-        question: A `Reach`, `MeanTimeTo`, `Steady` or `Throughput`.
+        question: What is asked, such as a `Reach` or a `Steady`.
         parameters: The values of each parameter to vary. There may be 10,000 combinations.
         method: "exact", "simulate" for plain Monte Carlo, or "rare" for rare-event simulation.
         horizon: The length of a run for a long-run question. If left out, runs are lengthened until

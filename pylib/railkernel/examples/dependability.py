@@ -13,7 +13,8 @@ from railkernel.dependability.scenario import HazardScenario
 from railkernel.examples.chapter import Chapter
 from railkernel.formats.parsing.spreadsheet import write_csv
 from railkernel.report.dependability.charts import hazard_chart, stanford_chart
-from railkernel.workflows.dependability import assess_integrity, read_positions, write_net
+from railkernel.report.dependability.files import write_net
+from railkernel.workflows.dependability import assess_integrity, read_positions
 
 _EPOCHS = 7200
 _ALARM_LIMIT_M = 12

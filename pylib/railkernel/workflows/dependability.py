@@ -1,23 +1,18 @@
-"""Nets, records of positions and charts, from and to the user's files and data frames."""
+"""Nets and records of positions, from the user's files and data frames."""
 
 import os
 from functools import partial
-from pathlib import Path
 from typing import TYPE_CHECKING
 
 from railkernel._arguments import require_type
 from railkernel._frames import Frame, is_frame
-from railkernel._io import PathLike, read_file, write_file
-from railkernel.dependability.petri.net import Net, require_net
-from railkernel.errors import input_error
+from railkernel._io import PathLike, read_file
+from railkernel.dependability.petri.net import Net
 from railkernel.formats.dependability.petri.recognise import net_from
-from railkernel.formats.dependability.petri.writing import write_pnml
 
 # These load SciPy, which reading a net does without; so the functions import them when called.
 if TYPE_CHECKING:
-    from railkernel.dependability.hazard_results import Hazard, HazardSweep
     from railkernel.dependability.integrity import Integrity, Positions
-    from railkernel.dependability.sweeps import Sweep
 
 
 def read_net(path: PathLike, name: str | None = None) -> Net:
@@ -33,35 +28,8 @@ def read_net(path: PathLike, name: str | None = None) -> Net:
     Raises:
         InputError: If the file cannot be read, or uses a feature that is not supported.
     """
-    _require_path(path)
+    require_path(path)
     return read_file(path, partial(net_from, name=name))
-
-
-def write_net(net: Net, path: PathLike) -> None:
-    """Write a net as PNML, or draw it.
-
-    Args:
-        net: The net.
-        path: The file. Its suffix chooses PNML (.pnml, .xml), a picture (.svg, .png, .pdf) or input
-            for Graphviz (.dot).
-
-    Raises:
-        InputError: If the suffix is unknown, the net is faulty or too large to draw, or the file
-            cannot be written.
-    """
-    require_net(net)
-    _require_path(path)
-    suffix = Path(path).suffix.lower()
-    if suffix in (".pnml", ".xml"):
-        data = write_pnml(net)
-    elif suffix in (".svg", ".png", ".pdf", ".dot"):
-        from railkernel.report.dependability.drawing import as_dot, drawing
-
-        data = as_dot(net) if suffix == ".dot" else drawing(net, suffix)
-    else:
-        message = f"a net is written as .pnml, .svg, .png, .pdf or .dot, not {suffix or 'nameless'}"
-        raise input_error("unknown-format", message)
-    write_file(Path(path), data)
 
 
 def read_positions(path: PathLike) -> "Positions":
@@ -79,7 +47,7 @@ def read_positions(path: PathLike) -> "Positions":
     """
     from railkernel.formats.dependability.positions import positions_from
 
-    _require_path(path, "give the file's path; a data frame goes straight to assess_integrity")
+    require_path(path, "give the file's path; a data frame goes straight to assess_integrity")
     return read_file(path, positions_from)
 
 
@@ -90,6 +58,7 @@ def assess_integrity(
     step_s: float | None = None,
     window_s: float = 15,
     confidence: float = 0.999,
+    wanted_lambda_s: float = 1e-5,
 ) -> "Integrity":
     """Sort recorded positions into the Stanford diagram, and estimate a scenario's rates.
 
@@ -100,6 +69,7 @@ def assess_integrity(
         step_s: The time between epochs. Only a record without times needs it.
         window_s: How long a position must stay usable to count for continuity.
         confidence: The confidence level of the rates' intervals.
+        wanted_lambda_s: The λS per hour for which to say how long a record has to be.
 
     Returns:
         The counts of states, availability, continuity and rates.
@@ -115,38 +85,15 @@ def assess_integrity(
     require_type("positions", record, Positions, help=help)
     assert isinstance(record, Positions)
     return integrity_of(
-        record, alarm_limit_m, step_s=step_s, window_s=window_s, confidence=confidence
+        record,
+        alarm_limit_m,
+        step_s=step_s,
+        window_s=window_s,
+        confidence=confidence,
+        wanted_lambda_s=wanted_lambda_s,
     )
 
 
-def write_chart(result: "Sweep | HazardSweep | Hazard | Integrity", path: PathLike) -> None:
-    """Draw a result as a chart, as the commands' `--chart` does.
-
-    Args:
-        result: A sweep or a hazard rate, which is plotted against the varied parameters; or an
-            `Integrity`, which gives the Stanford diagram.
-        path: The file: .svg, .png or .pdf.
-
-    Raises:
-        InputError: If the suffix is another, or the file cannot be written.
-    """
-    from railkernel.dependability.hazard_results import Hazard, HazardSweep
-    from railkernel.dependability.integrity import Integrity
-    from railkernel.dependability.sweeps import Sweep
-    from railkernel.report.dependability import charts
-
-    help = "a net is drawn with write_net"
-    require_type("result", result, Sweep, HazardSweep, Hazard, Integrity, help=help)
-    _require_path(path)
-    suffix = Path(path).suffix
-    if isinstance(result, Integrity):
-        data = charts.stanford_chart(result, suffix)
-    elif isinstance(result, Sweep):
-        data = charts.sweep_chart(result, suffix)
-    else:
-        data = charts.hazard_chart([result] if isinstance(result, Hazard) else result, suffix)
-    write_file(Path(path), data)
-
-
-def _require_path(path: object, help: str = "give the file's path") -> None:
+def require_path(path: object, help: str = "give the file's path") -> None:
+    """Raise `TypeError` unless the argument is a path."""
     require_type("path", path, str, os.PathLike, help=help)

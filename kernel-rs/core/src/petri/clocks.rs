@@ -3,9 +3,10 @@
 use super::{Halt, Transition};
 
 pub const MAX_CLOCKS: u32 = 100_000;
-/// Clocks that run out within this part of their delay do so together, whatever rounding did.
+/// The part of their delay within which clocks run out together, whatever rounding did.
 const SIMULTANEOUS: f64 = 1e-12;
 
+/// The delay of one busy server, and how much of it has passed.
 #[derive(Debug, Clone, Copy)]
 pub struct Clock {
     pub transition: usize,
@@ -15,7 +16,7 @@ pub struct Clock {
 }
 
 impl Clock {
-    /// Infinite while it is stopped.
+    /// The time until it runs out, which is infinite while it is stopped.
     #[inline]
     pub fn left(&self) -> f64 {
         if self.is_running { (self.delay - self.age).max(0.0) } else { f64::INFINITY }
@@ -27,12 +28,12 @@ impl Clock {
     }
 }
 
-/// In the order in which they were started.
+/// All clocks of a run, in the order in which they were started.
 #[derive(Debug, Clone, Default)]
 pub struct Clocks(pub Vec<Clock>);
 
 impl Clocks {
-    /// The oldest `degree` clocks of the transition run. The others are stopped or thrown away.
+    /// Lets a transition's oldest `degree` clocks run, and stops or throws away the others.
     pub fn wind(
         &mut self,
         index: usize,

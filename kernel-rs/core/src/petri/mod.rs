@@ -2,6 +2,8 @@
 
 mod clocks;
 mod delay;
+mod dependence;
+mod expression;
 mod net;
 mod race;
 mod run;
@@ -9,6 +11,8 @@ mod wiring;
 
 pub use clocks::{Clock, Clocks, MAX_CLOCKS};
 pub use delay::{Chance, Delay, Tape};
+pub use dependence::{Dependence, Role, VaryingArc};
+pub use expression::{Term, is_well_formed};
 pub use net::{Arc, Halt, MAX_TOKENS, Net, Transition};
 pub use run::{Run, Step};
 pub use wiring::Wiring;

@@ -1,6 +1,8 @@
 //! Which transitions may fire in a marking, and what firing does.
 
-use super::Delay;
+use std::borrow::Cow;
+
+use super::{Delay, Dependence, Role};
 use crate::Error;
 use crate::error::require;
 
@@ -15,6 +17,8 @@ pub enum Halt {
     NotEnabled(usize),
     #[error("transition {0} would run too many clocks")]
     Clocks(usize),
+    #[error("a value of transition {0} is out of range in this marking")]
+    OutOfRange(usize),
 }
 
 /// All arcs between one transition and one place.
@@ -45,21 +49,38 @@ impl Arc {
     }
 }
 
+/// A transition: its arcs, its delay, and how it is served.
 #[derive(Debug, Clone)]
 pub struct Transition {
-    /// In the order of their places, each place at most once.
+    /// Its arcs in the order of their places, each place at most once.
     pub arcs: Vec<Arc>,
     pub delay: Delay,
-    /// 0 for a timed transition, and at least 1 for an immediate one.
+    /// Its priority: 0 for a timed transition, and at least 1 for an immediate one.
     pub priority: u32,
     pub weight: f64,
     pub servers: u32,
-    /// Its rate counts once for each way to choose one token from every input.
+    /// Whether its rate counts once for each way to choose one token from every input.
     pub is_mass_action: bool,
     pub keeps_age: bool,
+    /// What depends on the marking. `degree` and `share` need it settled by `Net::resolved`.
+    pub dependence: Option<Box<Dependence>>,
 }
 
 impl Transition {
+    /// The places whose tokens have a say in its enabling, its share or its weights.
+    pub fn reads(&self) -> impl Iterator<Item = usize> {
+        let fixed = self.arcs.iter().filter(|arc| arc.reads()).map(|arc| arc.place);
+        fixed.chain(self.dependence.iter().flat_map(|it| it.reads()))
+    }
+
+    /// The places whose tokens its firing can change.
+    pub fn changes(&self) -> impl Iterator<Item = usize> {
+        let varying = self.dependence.iter().flat_map(|it| &it.arcs);
+        let moving = varying.filter(|arc| matches!(arc.role, Role::Takes | Role::Gives));
+        let fixed = self.arcs.iter().filter(|arc| arc.takes != arc.gives);
+        fixed.map(|arc| arc.place).chain(moving.map(|arc| arc.place))
+    }
+
     /// How many firings the arcs allow at once, up to the number of servers. Priority plays no part.
     #[inline]
     pub fn degree(&self, marking: &[u32]) -> u32 {
@@ -93,6 +114,7 @@ impl Transition {
     }
 }
 
+/// A net that has been checked: its initial marking and its transitions.
 #[derive(Debug, Clone)]
 pub struct Net {
     initial: Vec<u32>,
@@ -112,6 +134,8 @@ impl Net {
             require(it.servers > 0, "a transition has no server")?;
             let is_immediate = it.delay == Delay::Immediate;
             require(is_immediate == (it.priority > 0), "only immediate transitions have priority")?;
+            let is_sound = it.dependence.as_ref().is_none_or(|own| own.is_sound(it, initial.len()));
+            require(is_sound, "an expression is malformed")?;
         }
         Ok(Self { initial, transitions })
     }
@@ -124,23 +148,40 @@ impl Net {
         &self.transitions
     }
 
-    /// Those that their arcs allow, and that no such transition of higher priority overrules.
-    pub fn enabled(&self, marking: &[u32]) -> Vec<usize> {
-        let allowed = || self.transitions.iter().enumerate().filter(|it| it.1.degree(marking) > 0);
-        let highest = allowed().map(|(_, it)| it.priority).max();
-        allowed().filter(|(_, it)| Some(it.priority) == highest).map(|(index, _)| index).collect()
+    /// The plain transition that this one is in a marking.
+    pub fn resolved(&self, index: usize, marking: &[u32]) -> Result<Cow<'_, Transition>, Halt> {
+        let transition = self.transitions.get(index).ok_or(Halt::NotEnabled(index))?;
+        match &transition.dependence {
+            None => Ok(Cow::Borrowed(transition)),
+            Some(own) => {
+                own.resolve(transition, marking).map(Cow::Owned).ok_or(Halt::OutOfRange(index))
+            }
+        }
     }
 
+    /// The transitions that may fire: they are allowed, and none of higher priority is.
+    pub fn enabled(&self, marking: &[u32]) -> Result<Vec<usize>, Halt> {
+        let mut allowed = Vec::new();
+        for (index, transition) in self.transitions.iter().enumerate() {
+            if self.resolved(index, marking)?.degree(marking) > 0 {
+                allowed.push((transition.priority, index));
+            }
+        }
+        let highest = allowed.iter().map(|it| it.0).max();
+        Ok(allowed.into_iter().filter(|it| Some(it.0) == highest).map(|it| it.1).collect())
+    }
+
+    /// Fires a transition, which must be enabled.
     pub fn fire(&self, index: usize, marking: &mut [u32]) -> Result<(), Halt> {
-        if !self.enabled(marking).contains(&index) {
+        if !self.enabled(marking)?.contains(&index) {
             return Err(Halt::NotEnabled(index));
         }
         self.move_tokens(index, marking)
     }
 
-    /// Firing, for a caller that has already settled priority. A `Halt` changes nothing.
+    /// Fires a transition for a caller that has already settled priority. A `Halt` changes nothing.
     pub fn move_tokens(&self, index: usize, marking: &mut [u32]) -> Result<(), Halt> {
-        let arcs = &self.transitions.get(index).ok_or(Halt::NotEnabled(index))?.arcs;
+        let arcs = &self.resolved(index, marking)?.arcs;
         for arc in arcs {
             let tokens = marking.get(arc.place).filter(|&&tokens| arc.allows(tokens));
             arc.after(*tokens.ok_or(Halt::NotEnabled(index))?).ok_or(Halt::Overflow(arc.place))?;

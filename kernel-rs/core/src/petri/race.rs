@@ -8,6 +8,7 @@ const LEAVES: usize = 16;
 /// A block's cells: where each share ends, and then the shares.
 const CELLS: usize = 32;
 
+/// Up to 16 shares that are added up together.
 #[derive(Debug)]
 struct Block {
     /// Contenders, or the blocks below.

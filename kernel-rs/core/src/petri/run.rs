@@ -1,16 +1,17 @@
 //! A net in time: what fires next, and when.
 
 use super::race::Races;
-use super::wiring::Review;
-use super::{Chance, Clocks, Halt, MAX_TOKENS, Wiring};
+use super::wiring::{Review, Task};
+use super::{Chance, Clocks, Halt, MAX_TOKENS, Net, Wiring};
 
+/// One step of a run: the wait, and the transition that ended it unless the time was up first.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Step {
     pub waited: f64,
     pub fired: Option<usize>,
 }
 
-/// After a `Halt` it must be restarted.
+/// One run of a net, with its marking and its clocks. After a `Halt` it must be restarted.
 #[derive(Debug)]
 pub struct Run<'a> {
     wiring: &'a Wiring,
@@ -43,7 +44,7 @@ impl<'a> Run<'a> {
             && !self.clocks.0.iter().any(|clock| clock.is_running)
     }
 
-    /// That of the highest priority at which a transition is allowed.
+    /// The race of the highest priority at which a transition is allowed.
     #[inline(always)]
     fn immediate_race(&self) -> Option<usize> {
         self.wiring.immediate.iter().copied().find(|&it| Races::total(it, &self.cells) > 0.0)
@@ -76,7 +77,7 @@ impl<'a> Run<'a> {
         Ok(Step { waited, fired })
     }
 
-    /// Of clocks that run out together, one is drawn by the weights of their transitions.
+    /// Ends the clock that is due. Of several, one is drawn by the weights of their transitions.
     fn expire(&mut self, waited: f64, chance: &mut impl Chance) -> Option<usize> {
         let due = || self.clocks.0.iter().enumerate().filter(|(_, clock)| clock.is_due(waited));
         let mut seat = 0;
@@ -104,13 +105,23 @@ impl<'a> Run<'a> {
                 *share = so_far * it.at(tokens);
             }
         }
-        for &(index, seat) in &review.others {
-            let it = self.wiring.net.transitions().get(index).ok_or(Halt::NotEnabled(index))?;
-            match seat.and_then(|seat| cells.get_mut(seat)) {
-                Some(share) => *share = it.share(marking),
-                None => {
-                    self.clocks.wind(index, it, it.degree(marking), || it.delay.draw(chance))?
+        let net = &self.wiring.net;
+        let plain = |index: usize| net.transitions().get(index).ok_or(Halt::NotEnabled(index));
+        for task in &review.others {
+            match *task {
+                Task::Share(index, seat) => {
+                    *cells.get_mut(seat).ok_or(Halt::NotEnabled(index))? =
+                        plain(index)?.share(marking);
                 }
+                Task::Wind(index) => {
+                    let it = plain(index)?;
+                    self.clocks.wind(index, it, it.degree(marking), || it.delay.draw(chance))?;
+                }
+                Task::Resolve(index, seat) => {
+                    let share = seat.and_then(|seat| cells.get_mut(seat));
+                    resolve(net, index, marking, share, &mut self.clocks, chance)?;
+                }
+                Task::Move(index) => net.move_tokens(index, marking)?,
             }
         }
         for &block in &review.blocks {
@@ -118,4 +129,22 @@ impl<'a> Run<'a> {
         }
         Ok(())
     }
+}
+
+/// Brings the share, or else the clocks, of a transition that depends on the marking up to date.
+#[cold]
+fn resolve(
+    net: &Net,
+    index: usize,
+    marking: &[u32],
+    share: Option<&mut f64>,
+    clocks: &mut Clocks,
+    chance: &mut impl Chance,
+) -> Result<(), Halt> {
+    let plain = net.resolved(index, marking)?;
+    match share {
+        Some(share) => *share = plain.share(marking),
+        None => clocks.wind(index, &plain, plain.degree(marking), || plain.delay.draw(chance))?,
+    }
+    Ok(())
 }

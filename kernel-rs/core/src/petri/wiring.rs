@@ -33,11 +33,24 @@ impl Factor {
 pub(super) struct Review {
     pub changes: Vec<(usize, i32)>,
     pub factors: Vec<Factor>,
-    /// Transitions that run clocks, or whose share is no such product; the latter with their cell.
-    pub others: Vec<(usize, Option<usize>)>,
+    pub others: Vec<Task>,
     pub blocks: Vec<usize>,
 }
 
+/// A step of a review that is no product of factors.
+#[derive(Debug, Clone, Copy)]
+pub(super) enum Task {
+    /// Works out a transition's share, and puts it in this cell.
+    Share(usize, usize),
+    /// Starts and stops a transition's clocks.
+    Wind(usize),
+    /// Does one of the two for a transition that depends on the marking.
+    Resolve(usize, Option<usize>),
+    /// Moves the tokens of a transition whose arcs depend on the marking.
+    Move(usize),
+}
+
+/// A net with its races and reviews, ready to be run.
 #[derive(Debug)]
 pub struct Wiring {
     pub(super) net: Net,
@@ -75,19 +88,20 @@ impl Wiring {
         for ((index, it), &seat) in all().zip(&seats) {
             products.push((seat, seat.and_then(|seat| factors(it, cells.len(), seat))));
             cells.push(if let Delay::Exponential { rate } = it.delay { rate } else { it.weight });
-            for arc in it.arcs.iter().filter(|arc| arc.reads()) {
-                readers.get_mut(arc.place).into_iter().for_each(|readers| readers.push(index));
+            for place in it.reads() {
+                readers.get_mut(place).into_iter().for_each(|readers| readers.push(index));
             }
         }
         let (start, mut after) =
-            (review((0..all().len()).collect(), &products, &races), Vec::new());
+            (review(&net, (0..all().len()).collect(), None, &products, &races), Vec::new());
         let mut count = 0_usize;
         for (index, it) in all() {
-            let changed = || it.arcs.iter().filter(|arc| arc.takes != arc.gives);
-            let readers = changed().filter_map(|arc| readers.get(arc.place)).flatten().copied();
+            let readers = it.changes().filter_map(|place| readers.get(place)).flatten().copied();
             let affected = readers.chain(it.delay.has_clock().then_some(index)).collect();
-            let mut next = review(affected, &products, &races);
-            next.changes = changed()
+            let varies = it.dependence.as_ref().is_some_and(|own| !own.arcs.is_empty());
+            let mut next = review(&net, affected, varies.then_some(index), &products, &races);
+            let changed = it.arcs.iter().filter(|arc| arc.takes != arc.gives && !varies);
+            next.changes = changed
                 .map(|it| (it.place, it.gives.wrapping_sub(it.takes).cast_signed()))
                 .collect();
             count = count.saturating_add(next.factors.len()).saturating_add(next.others.len());
@@ -105,19 +119,37 @@ impl Wiring {
 /// A transition's cell, if it races, and the factors of its share, if that is a product.
 type Product = (Option<usize>, Option<Vec<Factor>>);
 
-fn review(mut affected: Vec<usize>, products: &[Product], races: &Races) -> Review {
+/// The review of the affected transitions.
+///
+/// Factors come before tasks, so where a task still has to move tokens, all shares are tasks.
+fn review(
+    net: &Net,
+    mut affected: Vec<usize>,
+    moving: Option<usize>,
+    products: &[Product],
+    races: &Races,
+) -> Review {
     affected.sort_unstable();
     affected.dedup();
     let affected = || affected.iter().filter_map(|&index| Some((index, products.get(index)?)));
-    Review {
-        changes: Vec::new(),
-        factors: affected().filter_map(|(_, it)| it.1.as_ref()).flatten().copied().collect(),
-        others: affected().filter(|(_, it)| it.1.is_none()).map(|(at, it)| (at, it.0)).collect(),
+    let mut review = Review {
+        others: moving.map(Task::Move).into_iter().collect(),
         blocks: races.blocks_over(affected().filter_map(|(_, it)| it.0)),
+        ..Review::default()
+    };
+    for (index, (seat, factors)) in affected() {
+        let depends = net.transitions().get(index).is_some_and(|it| it.dependence.is_some());
+        match (*seat, factors) {
+            _ if depends => review.others.push(Task::Resolve(index, *seat)),
+            (_, Some(factors)) if moving.is_none() => review.factors.extend(factors),
+            (Some(seat), _) => review.others.push(Task::Share(index, seat)),
+            (None, _) => review.others.push(Task::Wind(index)),
+        }
     }
+    review
 }
 
-/// Several servers make a share the least of several inputs, or a quotient: that is no product.
+/// The factors of a share. With several servers it may be a minimum or a quotient, and have none.
 fn factors(transition: &Transition, scale: usize, seat: usize) -> Option<Vec<Factor>> {
     let inputs = transition.arcs.iter().map(|arc| u64::from(arc.takes)).sum::<u64>();
     let most = match transition.delay {

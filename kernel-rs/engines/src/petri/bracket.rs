@@ -7,9 +7,11 @@
 
 use super::{Matrix, Poll, Stop};
 
-/// Below 1, so that a periodic chain settles too.
+/// The length of a step. It is below 1, so that a periodic chain settles too.
 const PACE: f64 = 0.95;
 
+/// Bounds on a long-run ratio of rewards, by iteration.
+///
 /// `rewards` holds numerator and denominator for each state of an irreducible chain with no loops.
 pub fn bracket(
     matrix: Matrix,

@@ -8,6 +8,7 @@ const NEW: u32 = 0;
 const DONE: u32 = u32::MAX;
 const MAX_LOOPS: usize = 100;
 
+/// What can become of a net in the long run.
 #[derive(Default)]
 pub struct Fates {
     /// Whether the initial marking can be reached again from everywhere.
@@ -18,16 +19,18 @@ pub struct Fates {
     pub loops: Vec<Loop>,
 }
 
+/// Immediate transitions that can fire round and round.
 pub struct Loop {
     pub transitions: Vec<usize>,
     pub state: usize,
-    /// No firing leaves it, so time stops.
+    /// Whether no firing leaves it, so time stops.
     pub is_trap: bool,
 }
 
+/// A state on the walk's path, and how far its edges have been followed.
 struct Frame {
     state: u32,
-    /// 0 stands for the lowest successor, and n + 1 for transition n.
+    /// The next edge: 0 stands for the lowest successor, and n + 1 for transition n.
     next: u32,
     reaches: u32,
 }
@@ -124,7 +127,7 @@ impl<'a> Walk<'a> {
     }
 }
 
-/// The space must be complete and have no goals.
+/// The fates of a net, whose space must be complete and have no goals.
 pub fn fates(space: &Space, poll: Poll) -> Result<Fates, Stop> {
     let count = space.net.transitions().len();
     let mut deaths = vec![usize::MAX; count];

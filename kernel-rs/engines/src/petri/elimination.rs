@@ -10,19 +10,20 @@ use super::{Matrix, Poll, Stop};
 
 const MAX_ENTRIES: usize = 100_000_000;
 const MAX_DENSE_STATES: usize = 10_000;
-/// A step of the dense form is about this many times cheaper than a sparse one.
+/// How many times cheaper a step of the dense form is than a sparse one.
 const DENSE_GAIN: u64 = 12;
 const RESCALE_ABOVE: f64 = 1e100;
 
 pub type Row = Vec<(u32, f64)>;
 
+/// A chain from which states are being removed one by one.
 struct Reduction {
     rows: Vec<Row>,
-    /// May still name states that are gone.
+    /// The sources of each state. They may still name states that are gone.
     sources: Vec<Vec<u32>>,
     source_counts: Vec<u32>,
     is_gone: Vec<bool>,
-    /// Columns from here on are rewards: they are passed on like rates, but are no way out.
+    /// The first column of rewards, which are passed on like rates but are no way out.
     exits_end: usize,
     entries: usize,
     work: u64,
@@ -30,7 +31,7 @@ struct Reduction {
 }
 
 impl Reduction {
-    /// The columns of each row must be in order.
+    /// The whole chain. The columns of each row must be in order.
     fn new(matrix: Matrix, exits_end: usize, may_go: impl Fn(usize) -> bool) -> Self {
         let count = matrix.rows();
         let (mut rows, mut sources) = (Vec::with_capacity(count), vec![Vec::new(); count]);
@@ -180,7 +181,7 @@ pub fn stationary(matrix: Matrix, most_work: u64, poll: Poll) -> Result<Option<V
     Ok(measure.iter().all(|it| it.is_finite()).then_some(measure))
 }
 
-/// The state that was left till last may be very unlikely, and the others too large beside it.
+/// Keeps a measure in range: the state that was left till last may be very unlikely.
 fn settle(measure: &mut [f64], state: usize, value: f64) {
     measure[state] = value;
     if value > RESCALE_ABOVE {

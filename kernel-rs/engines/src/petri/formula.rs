@@ -1,37 +1,15 @@
 //! A number or a condition over a marking, in postfix order. True is 1 and false is 0.
 
-use railkernel_core::petri::{Net, Transition};
+use railkernel_core::petri::{Net, Term, Transition, is_well_formed};
 
-#[derive(Debug, Clone, Copy, PartialEq)]
-pub enum Term {
-    Number(f64),
-    Tokens(usize),
-    Deadlock,
-    Not,
-    Add,
-    Subtract,
-    Multiply,
-    Divide,
-    Less,
-    AtMost,
-    Equal,
-    And,
-    Or,
-}
-
+/// The expression of a question, checked against its net.
 #[derive(Debug, Clone)]
 pub struct Formula(Vec<Term>);
 
 impl Formula {
-    /// `None` unless the terms leave exactly one value and name only places of the net.
+    /// The formula of these terms, if they leave exactly one value and name only places of the net.
     pub fn new(terms: Vec<Term>, net: &Net) -> Option<Self> {
-        let depth = terms.iter().try_fold(0_usize, |depth, term| match term {
-            Term::Tokens(place) if *place >= net.initial().len() => None,
-            Term::Number(_) | Term::Tokens(_) | Term::Deadlock => Some(depth + 1),
-            Term::Not => (depth > 0).then_some(depth),
-            _ => (depth > 1).then(|| depth - 1),
-        });
-        (depth == Some(1)).then_some(Self(terms))
+        is_well_formed(&terms, net.initial().len()).then_some(Self(terms))
     }
 
     /// For each transition, whether firing it can change the value.
@@ -42,12 +20,11 @@ impl Formula {
                 is_read[*place] = true;
             }
         }
-        let changes = |it: &Transition| {
-            it.arcs.iter().any(|arc| arc.takes != arc.gives && is_read[arc.place])
-        };
+        let changes = |it: &Transition| it.changes().any(|place| is_read[place]);
         net.transitions().iter().map(changes).collect()
     }
 
+    /// The value in a marking.
     #[inline]
     pub fn value(
         &self,
@@ -66,8 +43,12 @@ impl Formula {
                     top = truth(top == 0.0);
                     continue;
                 }
+                Term::Floor | Term::If => {
+                    top = seldom(term, top, stack);
+                    continue;
+                }
                 _ => {
-                    top = apply(term, stack.pop().unwrap_or(f64::NAN), top);
+                    top = term.apply(stack.pop().unwrap_or(f64::NAN), top);
                     continue;
                 }
             };
@@ -93,6 +74,11 @@ impl Formula {
                     let (to_true, to_false) = pop();
                     (to_false, to_true)
                 }
+                Term::Floor => (pop().0.floor(), 0.0),
+                Term::If => {
+                    let (b, a, (to_true, _)) = (pop(), pop(), pop());
+                    if to_true == 0.0 { a } else { b }
+                }
                 _ => {
                     let ((b, not_b), (a, not_a)) = (pop(), pop());
                     match term {
@@ -101,7 +87,7 @@ impl Formula {
                         Term::Equal => ((a - b).abs(), truth(a == b)),
                         Term::And => (a + b, not_a.min(not_b)),
                         Term::Or => (a.min(b), not_a + not_b),
-                        _ => (apply(term, a, b), 0.0),
+                        _ => (term.apply(a, b), 0.0),
                     }
                 }
             };
@@ -115,18 +101,12 @@ fn truth(holds: bool) -> f64 {
     f64::from(u8::from(holds))
 }
 
-#[inline]
-fn apply(term: Term, a: f64, b: f64) -> f64 {
-    match term {
-        Term::Add => a + b,
-        Term::Subtract => a - b,
-        Term::Multiply => a * b,
-        Term::Divide => a / b,
-        Term::Less => truth(a < b),
-        Term::AtMost => truth(a <= b),
-        Term::Equal => truth(a == b),
-        Term::And => truth(a != 0.0 && b != 0.0),
-        Term::Or => truth(a != 0.0 || b != 0.0),
-        Term::Number(_) | Term::Tokens(_) | Term::Deadlock | Term::Not => f64::NAN,
+/// The result of `Floor` or `If`, whose last operand is `top`.
+#[cold]
+fn seldom(term: Term, top: f64, stack: &mut Vec<f64>) -> f64 {
+    if term == Term::Floor {
+        return top.floor();
     }
+    let (then, condition) = (stack.pop(), stack.pop());
+    then.filter(|_| condition != Some(0.0)).unwrap_or(top)
 }

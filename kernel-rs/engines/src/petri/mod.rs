@@ -35,7 +35,7 @@ impl From<Halt> for Stop {
     }
 }
 
-/// Long work calls this now and then with how much it has done, and ends if it gets an error.
+/// A callback that long work tells how much it has done. An error from it ends the work.
 pub type Poll<'a> = &'a mut dyn FnMut(u64) -> Result<(), Stop>;
 
 /// A sparse matrix by rows.

@@ -6,10 +6,11 @@
 
 use std::collections::BTreeMap;
 
-use railkernel_core::petri::{Arc, Net};
+use railkernel_core::petri::{Arc, Halt, Net};
 
 const FEW_WORDS: usize = 3;
 
+/// Where the tokens of one place lie in a packed marking.
 #[derive(Clone, Copy)]
 struct Field {
     word: usize,
@@ -23,6 +24,7 @@ impl Field {
     }
 }
 
+/// For each value of one byte, which of 64 transitions it allows.
 struct Sieve {
     word: usize,
     shift: u32,
@@ -30,6 +32,7 @@ struct Sieve {
     allowed: [u64; 256],
 }
 
+/// What one firing does to one word.
 #[derive(Clone, Copy)]
 struct Change {
     word: usize,
@@ -39,6 +42,7 @@ struct Change {
     tops: u64,
 }
 
+/// A layout of places in words, with the net's firing rule for it.
 pub struct Packing {
     pub words: usize,
     fields: Vec<Field>,
@@ -50,6 +54,8 @@ pub struct Packing {
     changes: Vec<Vec<Change>>,
     /// For a marking of few words: each transition's change to every one of them.
     full_changes: Vec<Change>,
+    /// The net, if some transition of it depends on the marking.
+    dependent: Option<Box<Net>>,
 }
 
 pub fn bits_for(tokens: u32) -> u32 {
@@ -65,7 +71,7 @@ pub fn members(set: &[u64]) -> impl Iterator<Item = usize> {
 }
 
 impl Packing {
-    /// Wide enough for the initial marking, and for what any one firing adds.
+    /// The narrowest fields that suffice for the initial marking, and for what any one firing adds.
     pub fn narrowest(net: &Net) -> Vec<u32> {
         let mut bits: Vec<u32> = net.initial().iter().map(|&tokens| bits_for(tokens)).collect();
         for arc in net.transitions().iter().flat_map(|it| &it.arcs) {
@@ -74,6 +80,8 @@ impl Packing {
         bits
     }
 
+    /// Widens the fields ahead of need.
+    ///
     /// Tokens tend to gather in every place as they do in the fullest. Where that takes no more
     /// than two words, making room for it at once saves packing everything anew, again and again.
     pub fn anticipate(bits: &mut [u32]) {
@@ -128,7 +136,9 @@ impl Packing {
         let sieve = |((group, word, shift), allowed)| Sieve { word, shift, group, allowed };
         let sieves = sieves.into_iter().map(sieve).collect();
         let ranks = ranks.into_values().rev().collect();
-        Self { words, fields, sieves, wide_arcs, all, ranks, changes, full_changes }
+        let depends = net.transitions().iter().any(|it| it.dependence.is_some());
+        let dependent = depends.then(|| Box::new(net.clone()));
+        Self { words, fields, sieves, wide_arcs, all, ranks, changes, full_changes, dependent }
     }
 
     pub fn no_transitions(&self) -> Vec<u64> {
@@ -146,7 +156,7 @@ impl Packing {
         marking.extend((0..self.fields.len()).map(|place| self.tokens(state, place)));
     }
 
-    /// False if a field is too narrow.
+    /// Packs a marking. False if a field is too narrow.
     pub fn pack(&self, marking: &[u32], state: &mut [u64]) -> bool {
         state.fill(0);
         self.fields.iter().zip(marking).all(|(field, &tokens)| {
@@ -155,9 +165,41 @@ impl Packing {
         })
     }
 
+    /// Whether some transition depends on the marking, so that the tables do not suffice.
+    pub fn is_dependent(&self) -> bool {
+        self.dependent.is_some()
+    }
+
     /// Fills in the enabled transitions, and tells whether they are immediate.
+    ///
+    /// A transition with a value out of range counts as the only one, so that its firing halts.
     #[inline]
     pub fn enabled(&self, state: &[u64], set: &mut [u64]) -> bool {
+        match &self.dependent {
+            Some(net) => self.enabled_unpacked(net, state, set),
+            None => self.enabled_by_tables(state, set),
+        }
+    }
+
+    #[cold]
+    fn enabled_unpacked(&self, net: &Net, state: &[u64], set: &mut [u64]) -> bool {
+        let mut marking = Vec::new();
+        self.unpack(state, &mut marking);
+        let enabled = net.enabled(&marking).unwrap_or_else(|halt| {
+            let (Halt::OutOfRange(index)
+            | Halt::NotEnabled(index)
+            | Halt::Clocks(index)
+            | Halt::Overflow(index)) = halt;
+            vec![index]
+        });
+        set.fill(0);
+        enabled.iter().for_each(|index| set[index / 64] |= 1 << (index % 64));
+        enabled.first().is_some_and(|&index| net.transitions()[index].priority > 0)
+    }
+
+    /// `enabled`, for a net in which nothing depends on the marking.
+    #[inline]
+    pub fn enabled_by_tables(&self, state: &[u64], set: &mut [u64]) -> bool {
         let mut sieves = self.sieves.iter().peekable();
         for (group, (set, &all)) in set.iter_mut().zip(&self.all).enumerate() {
             let mut left = all;
@@ -181,6 +223,22 @@ impl Packing {
     /// Fires an enabled transition in place. False if a field is too narrow for the result.
     #[inline(always)]
     pub fn fire(&self, transition: usize, state: &mut [u64]) -> bool {
+        match &self.dependent {
+            Some(net) => self.fire_unpacked(net, transition, state),
+            None => self.fire_by_tables(transition, state),
+        }
+    }
+
+    #[cold]
+    fn fire_unpacked(&self, net: &Net, transition: usize, state: &mut [u64]) -> bool {
+        let mut marking = Vec::new();
+        self.unpack(state, &mut marking);
+        net.move_tokens(transition, &mut marking).is_ok() && self.pack(&marking, state)
+    }
+
+    /// `fire`, for a net in which nothing depends on the marking.
+    #[inline(always)]
+    pub fn fire_by_tables(&self, transition: usize, state: &mut [u64]) -> bool {
         let mut carries = 0;
         let mut apply = |word: &mut u64, &Change { minus, plus, tops, .. }: &Change| {
             let less = *word - minus;
@@ -218,7 +276,7 @@ impl Packing {
     }
 }
 
-/// With the widest fields first, none of them straddles a byte or a word.
+/// The fields and the number of words. With the widest first, none straddles a byte or a word.
 fn lay_out(bits: &[u32]) -> (Vec<Field>, usize) {
     let mut places: Vec<usize> = (0..bits.len()).collect();
     places.sort_by_key(|&place| std::cmp::Reverse(bits[place]));

@@ -5,6 +5,7 @@ use rand::{RngExt, SeedableRng};
 use rand_distr::{Exp1, StandardNormal};
 use rand_xoshiro::{SplitMix64, Xoshiro256PlusPlus};
 
+/// The random numbers of one job.
 pub struct Random(Xoshiro256PlusPlus);
 
 impl Random {

@@ -14,10 +14,26 @@ const BETWEEN_POLLS: u64 = 1 << 20;
 pub enum Measure {
     /// Whether, or when, a condition first holds.
     Passage(Formula),
-    /// A value over time.
-    Average(Formula),
-    /// The firings of the marked transitions.
-    Firings(Vec<bool>),
+    /// A value at the end of the time.
+    Instant(Formula),
+    /// A value over time, if one is given, and an amount for each firing of each transition.
+    Reward(Option<Formula>, Vec<f64>),
+}
+
+impl Measure {
+    /// The formula that is watched, if there is one.
+    pub fn formula(&self) -> Option<&Formula> {
+        match self {
+            Self::Passage(formula) | Self::Instant(formula) => Some(formula),
+            Self::Reward(formula, _) => formula.as_ref(),
+        }
+    }
+
+    /// What one firing of a transition adds.
+    #[inline]
+    pub fn amount(&self, transition: usize) -> f64 {
+        if let Self::Reward(_, amounts) = self { amounts[transition] } else { 0.0 }
+    }
 }
 
 /// The window over which a long run is measured, in two halves that should agree.
@@ -28,6 +44,7 @@ pub fn window(horizon: f64, random: &mut Random) -> [f64; 3] {
     [start, start + horizon / 2.0, start + horizon]
 }
 
+/// The outcome of runs that each went on until a condition held.
 #[derive(Default)]
 pub struct Passages {
     pub hits: u64,
@@ -37,10 +54,12 @@ pub struct Passages {
     pub sums: [f64; 3],
 }
 
+/// Plain runs of one net for one measure.
 pub struct Simulation<'a> {
     run: Run<'a>,
     random: Random,
     measure: &'a Measure,
+    formula: Option<&'a Formula>,
     is_watched: Vec<bool>,
     stack: Vec<f64>,
     poll: Poll<'a>,
@@ -57,10 +76,11 @@ impl<'a> Simulation<'a> {
         most_events: u64,
         poll: Poll<'a>,
     ) -> Result<Self, Stop> {
-        let is_watched = match measure {
-            Measure::Passage(it) | Measure::Average(it) => it.changed_by(wiring.net()),
-            Measure::Firings(is_counted) => is_counted.clone(),
-        };
+        let (net, formula) = (wiring.net(), measure.formula());
+        let is_changed = formula.map(|it| it.changed_by(net));
+        let is_watched = (0..net.transitions().len())
+            .map(|at| measure.amount(at) != 0.0 || is_changed.as_ref().is_some_and(|it| it[at]))
+            .collect();
         Ok(Self {
             run: Run::new(wiring, &mut random)?,
             stack: Vec::new(),
@@ -68,6 +88,7 @@ impl<'a> Simulation<'a> {
             last_timed: 0,
             random,
             measure,
+            formula,
             is_watched,
             poll,
             most_events,
@@ -97,9 +118,7 @@ impl<'a> Simulation<'a> {
 
     #[inline]
     fn value(&mut self) -> f64 {
-        let (Measure::Passage(formula) | Measure::Average(formula)) = self.measure else {
-            return 0.0;
-        };
+        let Some(formula) = self.formula else { return 0.0 };
         formula.value(|place| self.run.marking()[place], || self.run.is_dead(), &mut self.stack)
     }
 
@@ -114,7 +133,7 @@ impl<'a> Simulation<'a> {
         Ok(now)
     }
 
-    /// Runs that are neither hits nor misses were cut off by the limit on events.
+    /// Runs until the condition holds. Those neither hits nor misses ran out of events.
     pub fn passages(&mut self, runs: u64, within: f64) -> Result<Passages, Stop> {
         let mut passages = Passages::default();
         for _ in 0..runs {
@@ -148,21 +167,34 @@ impl<'a> Simulation<'a> {
         Ok(Some([first, second]))
     }
 
+    /// The marking in which the last run ended.
+    pub fn marking(&self) -> &[u32] {
+        self.run.marking()
+    }
+
+    /// The value at the end of a time from the start, or the reward per unit of that time.
+    pub fn period(&mut self, within: f64) -> Result<Option<f64>, Stop> {
+        self.restart()?;
+        let mean = self.stretch(within)?;
+        Ok(if matches!(self.measure, Measure::Instant(_)) {
+            mean.map(|_| self.value())
+        } else {
+            mean
+        })
+    }
+
     fn stretch(&mut self, length: f64) -> Result<Option<f64>, Stop> {
-        let (mut now, mut area, mut firings, mut value) = (0.0, 0.0, 0_u64, self.value());
+        let (mut now, mut area, mut value) = (0.0, 0.0, self.value());
         while self.events < self.most_events {
             let Step { waited, fired } = self.step((length - now).max(0.0))?;
             now += waited;
             area += value * waited;
             match fired {
                 Some(fired) if self.is_watched[fired] => {
-                    firings += 1;
+                    area += self.measure.amount(fired);
                     value = self.value();
                 }
                 Some(_) => {}
-                None if matches!(self.measure, Measure::Firings(_)) => {
-                    return Ok(Some(firings as f64 / length));
-                }
                 None => return Ok(Some(area / now)),
             }
         }

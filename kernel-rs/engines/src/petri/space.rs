@@ -8,22 +8,24 @@ use super::store::{Store, hash};
 use super::{Poll, Stop};
 
 const BATCH: usize = 512;
-/// Up to here, the newest marking is checked now and then for a sign that the net is unbounded.
+/// The rounds in which the newest marking is checked for a sign that the net is unbounded.
 const PUMP_ROUNDS: u64 = 4096;
 const MAX_WORDS: usize = 1 << 29;
-/// After this much work on repacking, all fields of a width grow together, which ends it soon.
+/// The work on repacking after which all fields of a width grow together, which ends it soon.
 const REPACKING_WORK: usize = 400_000_000;
 
+/// How far a search goes.
 #[derive(Default)]
 pub struct Search<'a> {
     pub most_states: usize,
-    /// Markings in which this holds are not left.
+    /// A condition whose markings are not left.
     pub goal: Option<&'a Formula>,
     pub ends_at_goal: bool,
     /// Whether to go on in a net that is seen to be unbounded.
     pub may_be_unbounded: bool,
 }
 
+/// The markings that a search has found, numbered from the initial one.
 pub struct Space {
     pub(super) net: Net,
     pub(super) packing: Packing,
@@ -50,6 +52,7 @@ pub struct Graph {
     pub shares: Vec<f64>,
 }
 
+/// Successors that are looked up in the store together.
 #[derive(Default)]
 struct Batch {
     states: Vec<u64>,
@@ -90,10 +93,13 @@ impl Space {
             }
             // A constant number of words lets the compiler unroll every copy and comparison.
             let too_narrow = match space.packing.words {
-                1 => space.expand(1, &mut batch, search.goal),
-                2 => space.expand(2, &mut batch, search.goal),
-                3 => space.expand(3, &mut batch, search.goal),
-                words => space.expand(words, &mut batch, search.goal),
+                words if space.packing.is_dependent() => {
+                    space.expand::<true>(words, &mut batch, search.goal)
+                }
+                1 => space.expand::<false>(1, &mut batch, search.goal),
+                2 => space.expand::<false>(2, &mut batch, search.goal),
+                3 => space.expand::<false>(3, &mut batch, search.goal),
+                words => space.expand::<false>(words, &mut batch, search.goal),
             };
             if let Some(transition) = too_narrow {
                 space.widen(transition, search)?;
@@ -128,14 +134,23 @@ impl Space {
 
     /// Adds the successors of the next states. It ends early at a firing that does not fit.
     #[inline(always)]
-    fn expand(&mut self, words: usize, batch: &mut Batch, goal: Option<&Formula>) -> Option<usize> {
+    fn expand<const IS_DEPENDENT: bool>(
+        &mut self,
+        words: usize,
+        batch: &mut Batch,
+        goal: Option<&Formula>,
+    ) -> Option<usize> {
         batch.states.clear();
         batch.sources.clear();
         let mut too_narrow = None;
         'states: while batch.sources.len() < BATCH && !self.is_complete() {
             let (number, before) = (self.lowest.len(), batch.sources.len());
             let state = &self.store.states[number * words..][..words];
-            let is_vanishing = self.packing.enabled(state, &mut batch.enabled);
+            let is_vanishing = if IS_DEPENDENT {
+                self.packing.enabled(state, &mut batch.enabled)
+            } else {
+                self.packing.enabled_by_tables(state, &mut batch.enabled)
+            };
             let is_dead = batch.enabled.iter().all(|&group| group == 0);
             let tokens = |place| self.packing.tokens(state, place);
             if goal.is_some_and(|goal| goal.value(tokens, || is_dead, &mut batch.stack) != 0.0) {
@@ -150,7 +165,13 @@ impl Space {
                     let at = batch.states.len();
                     batch.states.extend_from_slice(state);
                     batch.sources.push(number as u32);
-                    if !self.packing.fire(transition, &mut batch.states[at..][..words]) {
+                    let next = &mut batch.states[at..][..words];
+                    let fits = if IS_DEPENDENT {
+                        self.packing.fire(transition, next)
+                    } else {
+                        self.packing.fire_by_tables(transition, next)
+                    };
+                    if !fits {
                         batch.sources.truncate(before);
                         batch.states.truncate(before * words);
                         too_narrow = Some(transition);
@@ -213,6 +234,8 @@ impl Space {
         Ok(())
     }
 
+    /// Stops if the newest marking shows that the net is unbounded.
+    ///
     /// A marking that exceeds one on the way to it can be pumped for ever, unless the extra tokens
     /// could hold a transition back, through an inhibitor or by enabling a higher priority.
     fn refuse_pump(&self, source: usize, last: usize, marking: &[u32]) -> Result<(), Stop> {
@@ -222,6 +245,10 @@ impl Space {
             for arc in it.arcs.iter().filter(|arc| arc.reads()) {
                 may_grow[arc.place] &= arc.below > MAX_TOKENS && Some(it.priority) == least;
             }
+            it.dependence
+                .iter()
+                .flat_map(|own| own.reads())
+                .for_each(|place| may_grow[place] = false);
         }
         for (steps, ancestor) in self.ancestors(source).enumerate() {
             let before = |place| self.packing.tokens(self.store.state(ancestor), place);
@@ -290,7 +317,7 @@ impl Space {
         self.store.states.chunks_exact(self.packing.words).map(value).collect()
     }
 
-    /// Goals, and states beyond the limit, have no edges.
+    /// The edges between the markings. Goals, and states beyond the limit, have no edges.
     pub fn graph(&self, poll: Poll) -> Result<Graph, Stop> {
         let (mut set, mut scratch) = (self.packing.no_transitions(), vec![0; self.packing.words]);
         let (mut graph, mut marking) = (Graph { starts: vec![0], ..Graph::default() }, Vec::new());
@@ -299,7 +326,7 @@ impl Space {
                 self.packing.enabled(self.store.state(number), &mut set);
                 self.packing.unpack(self.store.state(number), &mut marking);
                 for index in members(&set) {
-                    let transition = &self.net.transitions()[index];
+                    let transition = self.net.resolved(index, &marking)?;
                     let target = self.after(number, index, &mut scratch);
                     graph.targets.push(target.ok_or(Halt::NotEnabled(index))? as u32);
                     graph.transitions.push(index as u32);

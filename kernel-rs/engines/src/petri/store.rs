@@ -3,14 +3,16 @@
 //! A general hash set would hide its slots. With them in reach, the lookups of a whole batch can
 //! wait for memory together, and that wait is most of the cost of a large state space.
 
+/// A set of packed markings, each with a number.
 pub struct Store {
     pub words: usize,
     pub states: Vec<u64>,
     count: usize,
-    /// 0 where empty. The low bits hold a state's number plus 1, and the rest are from its hash.
+    /// The table: 0 where empty, else a state's number plus 1 in the low bits, below its hash.
     slots: Vec<u32>,
 }
 
+/// The hash of a packed marking.
 #[inline(always)]
 pub fn hash(state: &[u64]) -> u64 {
     state.iter().fold(0x243f_6a88_85a3_08d3, |hash, &word| {
@@ -20,7 +22,7 @@ pub fn hash(state: &[u64]) -> u64 {
 }
 
 impl Store {
-    /// From states that all differ.
+    /// A store of states that all differ.
     pub fn new(words: usize, states: Vec<u64>) -> Self {
         let mut store = Self { words, count: states.len() / words, states, slots: Vec::new() };
         store.reserve(1);

@@ -12,7 +12,7 @@ type PyMatrix<'py> =
     (PyReadonlyArray1<'py, i64>, PyReadonlyArray1<'py, u32>, PyReadonlyArray1<'py, f64>);
 type PyRows<'py> = (Array<'py, i64>, Array<'py, u32>, Array<'py, f64>);
 
-/// `states` is the length of what goes with the matrix, where something does.
+/// A checked matrix. `states` is the length of what goes with the matrix, where something does.
 fn matrix<'a>(
     (starts, columns, values): &'a PyMatrix,
     states: Option<usize>,

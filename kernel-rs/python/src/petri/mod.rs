@@ -22,6 +22,7 @@ fn stopped(stop: Stop) -> PyErr {
         Stop::Halted(Halt::Overflow(place)) => ("overflow", place, Vec::new()),
         Stop::Halted(Halt::NotEnabled(transition)) => ("not-enabled", transition, Vec::new()),
         Stop::Halted(Halt::Clocks(transition)) => ("clocks", transition, Vec::new()),
+        Stop::Halted(Halt::OutOfRange(transition)) => ("out-of-range", transition, Vec::new()),
         Stop::Unbounded { place, pump } => ("unbounded", place, pump),
         Stop::Timeless(transition) => ("timeless", transition, Vec::new()),
         Stop::Interrupted => ("interrupted", 0, Vec::new()),

@@ -13,6 +13,7 @@ type Array<'py, T> = Bound<'py, PyArray1<T>>;
 type PyGraph<'py> = (Array<'py, i64>, Array<'py, u32>, Array<'py, u32>, Array<'py, f64>);
 type PyFates = (bool, Vec<usize>, Vec<(usize, usize)>, Vec<(Vec<usize>, usize, bool)>);
 
+/// The markings that a search has found.
 #[pyclass(frozen, module = "railkernel._kernel.petri")]
 pub struct Space {
     space: engine::Space,
@@ -63,6 +64,10 @@ impl Space {
 
     fn bounds(&self, py: Python<'_>) -> Vec<u32> {
         py.detach(|| self.space.bounds())
+    }
+
+    fn find(&self, marking: Vec<u32>) -> Option<usize> {
+        self.space.find(&marking)
     }
 
     fn trace(&self, state: usize) -> PyResult<Vec<usize>> {

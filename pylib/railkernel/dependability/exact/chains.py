@@ -51,6 +51,11 @@ def _rows(matrix: Matrix) -> tuple[NDArray[np.int64], NDArray[np.uint32], Floats
     return matrix.indptr.astype(np.int64), matrix.indices.astype(np.uint32), matrix.data
 
 
+def stationary(rates: Matrix, max_steps: int) -> Floats | None:
+    """The long-run measure of an irreducible chain, up to a factor, if so many steps find it."""
+    return petri.stationary(_rows(rates), max_steps)
+
+
 def timeless() -> InputError:
     """The error for a net in which time can stop."""
     message = "the net can get into a loop of immediate transitions that it never leaves"
@@ -90,13 +95,18 @@ def reachable(rates: Matrix, start: int = 0) -> Flags:
     return is_reached
 
 
-def _ends(chain: Chain) -> tuple[NDArray[Any], Flags]:
+def final_parts(rates: Matrix) -> tuple[NDArray[Any], Flags]:
     """The strongly connected part of each state, and whether the state is in a final one."""
-    count, parts = csgraph.connected_components(chain.rates, connection="strong")
-    is_final = ~_is_left(chain.rates, parts, count)
-    if (np.bincount(parts, chain.rewards[:, 0], count)[is_final] == 0).any():
+    count, parts = csgraph.connected_components(rates, connection="strong")
+    return parts, ~_is_left(rates, parts, count)[parts]
+
+
+def _ends(chain: Chain) -> tuple[NDArray[Any], Flags]:
+    """The `final_parts` of a chain, in each of which time must pass."""
+    parts, is_final = final_parts(chain.rates)
+    if (np.bincount(parts, chain.rewards[:, 0])[parts[is_final]] == 0).any():
         raise timeless()
-    return parts, is_final[parts]
+    return parts, is_final
 
 
 def within(chain: Chain, is_kept: Flags | NDArray[np.intp]) -> Chain:

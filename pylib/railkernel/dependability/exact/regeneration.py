@@ -14,9 +14,9 @@ from scipy.sparse import csgraph
 
 from railkernel.dependability.exact.chains import Chain, Flags, Floats, Matrix, bypassed, tidied
 from railkernel.dependability.exact.transient import evolve
-from railkernel.dependability.petri.compiled import CompiledNet, Formula
+from railkernel.dependability.petri.compiled import CompiledNet, allowing_arcs
 from railkernel.errors import InputError, Undecided, input_error
-from railkernel.reference.petri.firing import NO_INHIBITOR, Arc
+from railkernel.reference.petri.dependence import Formula
 
 _BATCH_STATES = 100
 _MAX_ENTRIES = 100_000_000
@@ -41,12 +41,50 @@ def not_exact(cause: str) -> InputError:
     )
 
 
+class Clocks(NamedTuple):
+    """The deterministic clocks of a net in which at most one runs at a time."""
+
+    running: Numbers
+    """For each marking, the transition whose clock runs there, or -1."""
+    leads_to: Numbers
+    """For each marking, the marking after that clock has run out."""
+    lives_in: dict[int, Flags]
+    """For each clock, the markings in which it is not thrown away, vanishing ones included."""
+
+
+def clocks_of(net: CompiledNet, graph: Graph, holds: Callable[[Formula], Flags]) -> Clocks:
+    """Find where each clock runs, or refuse a net in which several can run at once."""
+    count, is_clocked = len(graph.is_vanishing), graph.shares == 0
+    running, leads_to = np.full(count, -1), np.zeros(count, dtype=np.intp)
+    running[graph.sources[is_clocked]] = graph.transitions[is_clocked]
+    leads_to[graph.sources[is_clocked]] = graph.targets[is_clocked]
+    if (clash := np.flatnonzero(is_clocked & (running[graph.sources] != graph.transitions))).size:
+        a, b = net.named([graph.transitions[clash[0]], running[graph.sources[clash[0]]]])
+        raise not_exact(f"the deterministic {a} and {b} can be enabled together")
+    lives_in = {}
+    for clock in np.unique(running[running >= 0]).tolist():
+        runs, own = running == clock, net.dependences[clock]
+        inputs = [arc._replace(takes=2 * arc.takes) for arc in net.rules[clock].arcs if arc.takes]
+        has_input = inputs or (own and any(arc.kind == "takes" for arc in own.arcs))
+        may_be_several = net.timings[clock].servers > 1 and has_input
+        if may_be_several and (runs & holds(allowing_arcs(inputs))).any():
+            name = net.transitions[clock]
+            raise not_exact(f"the deterministic {name} can run several clocks at once")
+        lives_in[clock] = runs | graph.is_vanishing & holds(net.allowing(clock))
+    return Clocks(running, leads_to, lives_in)
+
+
+def keeping_age(name: str) -> InputError:
+    """The error for a clock that can be paused."""
+    return not_exact(f"the deterministic {name} keeps its age when it is disabled")
+
+
 def embedded(
     net: CompiledNet,
     graph: Graph,
     chain: Chain,
     counts: Floats,
-    holds: Callable[[Formula], Flags],
+    clocks: Clocks,
 ) -> Chain:
     """Build the Markov chain that is embedded at the instants when clocks start.
 
@@ -54,48 +92,24 @@ def embedded(
 
     In the result, a marking with a clock stands for that marking with the clock just started.
     """
-    count = len(graph.is_vanishing)
-    is_clocked = graph.shares == 0
-    clock_of = np.full(count, -1)
-    clock_of[graph.sources[is_clocked]] = graph.transitions[is_clocked]
-    if (clash := np.flatnonzero(is_clocked & (clock_of[graph.sources] != graph.transitions))).size:
-        a, b = net.named([graph.transitions[clash[0]], clock_of[graph.sources[clash[0]]]])
-        raise not_exact(f"the deterministic {a} and {b} can be enabled together")
-    goes_to = np.zeros(count, dtype=np.intp)
-    goes_to[graph.sources[is_clocked]] = graph.targets[is_clocked]
-
+    count, (clock_of, goes_to, lives_in) = len(graph.is_vanishing), clocks
     is_plain = (clock_of < 0).astype(np.float64)
     kept = sparse.coo_array(sparse.diags_array(is_plain) @ chain.rates)
     pieces, rewards = [(kept.data, kept.row, kept.col)], chain.rewards.copy()
     # A clock cannot start in every marking. Those where it cannot are never reached below.
     rewards[clock_of >= 0] = np.nan
-    for clock in np.unique(clock_of[clock_of >= 0]):
-        name, timing, arcs = net.transitions[clock], net.timings[clock], net.rules[clock].arcs
-        runs = clock_of == clock
-        inputs = [arc._replace(takes=2 * arc.takes) for arc in arcs if arc.takes]
-        if timing.servers > 1 and inputs and (runs & holds(_allowing(inputs))).any():
-            raise not_exact(f"the deterministic {name} can run several clocks at once")
-        inside = runs | graph.is_vanishing & holds(_allowing(list(arcs)))
+    for clock, inside in lives_in.items():
+        timing = net.timings[clock]
         for starts, delay_ends, exits, earned in _periods(
             chain, graph.is_vanishing, inside, goes_to, timing.values[0]
         ):
             if timing.keeps_age and exits.nnz:
-                raise not_exact(f"the deterministic {name} keeps its age when it is disabled")
+                raise keeping_age(net.transitions[clock])
             rewards[starts] = earned + delay_ends.sum(axis=1)[:, None] * counts[clock]
             pieces.append((delay_ends.data, starts[delay_ends.row], goes_to[delay_ends.col]))
             pieces.append((exits.data, starts[exits.row], exits.col))
     values, sources, targets = map(np.concatenate, zip(*pieces, strict=True))
     return Chain(tidied(sparse.coo_array((values, (sources, targets)), (count, count))), rewards)
-
-
-def _allowing(arcs: list[Arc]) -> Formula:
-    terms: list[tuple[str, float]] = [("number", 1.0)]
-    for arc in arcs:
-        least, tokens = ("number", max(arc.takes, arc.tests)), ("tokens", arc.place)
-        terms += [least, tokens, ("<=", 0), ("and", 0)]
-        if arc.below != NO_INHIBITOR:
-            terms += [tokens, ("number", arc.below), ("<", 0), ("and", 0)]
-    return tuple(terms)
 
 
 def _periods(

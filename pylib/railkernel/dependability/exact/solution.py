@@ -9,13 +9,23 @@ from scipy import sparse
 
 from railkernel._kernel import petri
 from railkernel.dependability.exact import chains
-from railkernel.dependability.exact.chains import Chain, Flags
-from railkernel.dependability.exact.regeneration import Graph, embedded, not_exact
+from railkernel.dependability.exact.chains import Chain, Flags, Floats
+from railkernel.dependability.exact.flows import Flows, flows_of
+from railkernel.dependability.exact.regeneration import (
+    Clocks,
+    Graph,
+    clocks_of,
+    embedded,
+    not_exact,
+)
+from railkernel.dependability.exact.stages import with_stages
+from railkernel.dependability.exact.timeline import Moment, moments
 from railkernel.dependability.exact.transient import absorption
-from railkernel.dependability.petri.compiled import CompiledNet, compile_net
+from railkernel.dependability.figures import span
+from railkernel.dependability.petri.compiled import CompiledNet, compile_net, explaining
 from railkernel.dependability.petri.net import Net
 from railkernel.dependability.petri.space import Progress, search, state_limit
-from railkernel.dependability.questions import Answer, Measure, Question, measure_of
+from railkernel.dependability.questions import Answer, Measure, Question, cut_down, measure_of
 from railkernel.errors import Undecided, input_error
 
 MAX_SOLVED_STATES = 5_000_000
@@ -32,12 +42,13 @@ def solve(
 ) -> Answer:
     """Answer a question exactly, from the Markov chain of the net's markings.
 
-    Immediate and exponential transitions always suit it. Deterministic ones do if at most one such
-    delay runs at a time and the question is not `Reach`. For other nets use `simulate`.
+    Immediate, exponential and Erlang delays suit it. Deterministic ones do if at most one such
+    delay runs at a time. For other nets use `simulate`. Only the part of the net that can influence
+    the question counts.
 
     Args:
         net: The net.
-        question: A `Reach`, `MeanTimeTo`, `Steady` or `Throughput`.
+        question: What is asked, such as a `Reach` or a `Steady`.
         max_states: The most markings to solve for; 5 million if left out.
         most_states: The older name of `max_states`.
         progress: Called now and then with the number of markings found so far.
@@ -58,7 +69,11 @@ def _solve(
     compiled: CompiledNet, measure: Measure, max_states: int, progress: Progress | None
 ) -> Answer:
     if measure.kind != "passage":
-        return solve_long_run(compiled, [measure], max_states, progress)[0]
+        if measure.within == math.inf:
+            return solve_long_run(compiled, [measure], max_states, progress)[0]
+        flows, states = flows_for(compiled, measure, max_states, progress)
+        return answer_at(next(moments(flows, [measure.within])), measure, states)
+    compiled, (measure,) = _prepared(compiled, [measure])
     space = search(compiled, max_states, progress, measure.formula)
     is_goal = space.values(measure.formula) != 0
     is_bounded = measure.within < math.inf
@@ -66,13 +81,62 @@ def _solve(
         return _answer((1.0, 1.0) if is_bounded else (0.0, 0.0), space)
     graph = _graph(compiled, space)
     if is_bounded:
-        if (clocked := graph.transitions[graph.shares == 0]).size:
-            name = compiled.transitions[clocked[0]]
-            raise not_exact(f"{name} is deterministic, and the question has a time bound")
+        if not graph.shares.all():
+            flows = _flows(compiled, space, graph, measure)
+            return answer_at(next(moments(flows, [measure.within])), measure, space.counts[0])
         return _answer(_reach(graph, is_goal, measure.within), space)
     chain = _chain(compiled, space, graph, [], is_goal)
     is_reached = chains.reachable(chain.rates)
     return _answer(chains.mean_time(chains.within(chain, is_reached), is_goal[is_reached]), space)
+
+
+def _prepared(net: CompiledNet, measures: Sequence[Measure]) -> tuple[CompiledNet, list[Measure]]:
+    part, adapted = cut_down(net, measures)
+    return with_stages(part), adapted
+
+
+def flows_for(
+    net: CompiledNet, measure: Measure, max_states: int, progress: Progress | None
+) -> tuple[Flows, int]:
+    """The flows that answer a question about a time or a period, and the number of markings."""
+    net, (measure,) = _prepared(net, [measure])
+    space = search(net, max_states, progress)
+    return _flows(net, space, _graph(net, space), measure), space.counts[0]
+
+
+def answer_at(moment: Moment, measure: Measure, states: int) -> Answer:
+    """The answer to a question about the time of a moment, or about the period up to it."""
+    value, error = moment.value, moment.value_error
+    if measure.kind == "reward":
+        factor = measure.scale / measure.within
+        value, error = moment.earned * factor, moment.earned_error * factor
+    figures = np.array([value, value - error, value + error])
+    if not np.isfinite(figures).all():
+        raise Undecided("the answer lies beyond the range of floating-point numbers")
+    value, low, high = (figures.clip(0, 1) if measure.is_condition else figures).tolist()
+    is_rough = error > chains.LOOSEST_TOLERANCE * abs(value)
+    notes = (f"rounding leaves the value open from {span((low, high))}",) if is_rough else ()
+    return Answer(value, (low, high), "exact", states=states, notes=notes)
+
+
+def _flows(net: CompiledNet, space: petri.Space, graph: Graph, measure: Measure) -> Flows:
+    values, amounts = rewards_of(net, space, measure)
+    return flows_of(net, graph, _clocks(net, space, graph), values, amounts)
+
+
+def _clocks(net: CompiledNet, space: petri.Space, graph: Graph) -> Clocks:
+    return clocks_of(net, graph, lambda formula: space.values(formula) != 0)
+
+
+def rewards_of(net: CompiledNet, space: petri.Space, measure: Measure) -> tuple[Floats, Floats]:
+    """A measure's value in each marking, and what a firing of each transition adds."""
+    values = space.values(measure.formula) if measure.formula else np.zeros(space.counts[0])
+    if not np.isfinite(values).all():
+        raise input_error("bad-value", "the expression is not finite in every marking")
+    amounts = np.zeros(len(net.rules))
+    for transition, earned in measure.firings:
+        amounts[transition] = earned
+    return values, amounts
 
 
 def solve_long_run(
@@ -82,6 +146,7 @@ def solve_long_run(
     progress: Progress | None = None,
 ) -> list[Answer]:
     """Answer several long-run questions from one chain."""
+    net, measures = _prepared(net, measures)
     space = search(net, max_states, progress)
     is_goal = np.zeros(space.counts[0], dtype=np.bool_)
     chain = _chain(net, space, _graph(net, space), measures, is_goal)
@@ -102,10 +167,17 @@ def _answer(bounds: Sequence[float], space: petri.Space) -> Answer:
 def _graph(net: CompiledNet, space: petri.Space) -> Graph:
     if space.counts[1] > _MAX_EDGES:
         raise Undecided(f"the chain has more than {_MAX_EDGES} edges; use petri simulate")
-    starts, targets, transitions, shares = space.graph()
-    for index in np.unique(transitions[shares == 0]):
+    graph = graph_of(net, space)
+    for index in np.unique(graph.transitions[graph.shares == 0]):
         if (kind := net.timings[index].kind) != "deterministic":
             raise not_exact(f"{net.transitions[index]} has a {kind} delay")
+    return graph
+
+
+def graph_of(net: CompiledNet, space: petri.Space) -> Graph:
+    """The firings between the markings that a search has found."""
+    with explaining(net):
+        starts, targets, transitions, shares = space.graph()
     sources = np.repeat(np.arange(len(starts) - 1, dtype=np.int32), np.diff(starts))
     is_immediate = np.array([rule.priority > 0 for rule in net.rules], dtype=np.bool_)
     is_vanishing = np.zeros(len(starts) - 1, dtype=np.bool_)
@@ -125,18 +197,15 @@ def _chain(
     counts = np.zeros((len(net.rules), 1 + len(measures)))
     rewards[:, 0] = ~graph.is_vanishing
     for column, measure in enumerate(measures, start=1):
-        if measure.kind == "average":
-            rewards[:, column] = space.values(measure.formula) * rewards[:, 0]
-        else:
-            counts[list(measure.counted), column] = 1
+        values, counts[:, column] = rewards_of(net, space, measure)
+        rewards[:, column] = values * rewards[:, 0]
+        if measure.firings:
             counted = graph.shares * counts[graph.transitions, column]
-            rewards[:, column] = np.bincount(graph.sources, counted, len(is_goal))
-    if not np.isfinite(rewards).all():
-        raise input_error("bad-value", "the expression is not finite in every marking")
+            rewards[:, column] += np.bincount(graph.sources, counted, len(is_goal))
     chain = Chain(_rates(graph), rewards)
     if graph.shares.all():
         return chain
-    return embedded(net, graph, chain, counts, lambda formula: space.values(formula) != 0)
+    return embedded(net, graph, chain, counts, _clocks(net, space, graph))
 
 
 def _reach(graph: Graph, is_goal: Flags, within: float) -> tuple[float, float]:

@@ -83,7 +83,7 @@ def _costs(step: Matrix, steps: float, starts: int) -> tuple[float, float]:
     return by_steps, min(by_squares, _MAX_WORK) if count <= MAX_DENSE_STATES else math.inf
 
 
-def _poisson(mean: float, count: int) -> tuple[Floats, Floats]:
+def poisson(mean: float, count: int) -> tuple[Floats, Floats]:
     """The probabilities of exactly, and of more than, 0, 1, 2 ... steps."""
     numbers = np.arange(count, dtype=np.float64)
     exactly = np.exp(special.xlogy(numbers, mean) - special.gammaln(numbers + 1) - mean)
@@ -94,7 +94,7 @@ def _poisson(mean: float, count: int) -> tuple[Floats, Floats]:
 def _stepped(step: Matrix, starts: Floats, steps: float, floor: float) -> tuple[Floats, Floats]:
     onward, here = sparse.csr_array(step.T), np.ascontiguousarray(starts.T)
     ends, spent = np.zeros_like(here), np.zeros_like(here)
-    for exactly, more in zip(*_poisson(steps, int(steps + 40 * steps**0.5 + 300)), strict=True):
+    for exactly, more in zip(*poisson(steps, int(steps + 40 * steps**0.5 + 300)), strict=True):
         if exactly:
             ends += exactly * here
         spent += more * here
@@ -109,7 +109,7 @@ def _squared(step: Matrix, leaving: Floats, gains: Matrix, steps: float) -> tupl
     halvings = _halvings(len(leaving), steps)
     power, earning = np.eye(len(leaving)), np.column_stack([gains.toarray(), leaving])
     ends, earned = np.zeros_like(power), np.zeros_like(earning)
-    for exactly, more in zip(*_poisson(math.ldexp(steps, -halvings), _TERMS), strict=True):
+    for exactly, more in zip(*poisson(math.ldexp(steps, -halvings), _TERMS), strict=True):
         ends += exactly * power
         earned += more * earning
         power, earning = step @ power, step @ earning

@@ -3,11 +3,13 @@
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from graphlib import CycleError, TopologicalSorter
+from itertools import pairwise
 from typing import NamedTuple
 
 from railkernel._kernel import petri
-from railkernel.dependability.petri.expression import OPERATIONS, Expression, evaluate
+from railkernel.dependability.petri.expression import Expression, amount, evaluate
 from railkernel.dependability.petri.net import (
+    ARC_KINDS,
     DELAYS,
     Link,
     Net,
@@ -16,15 +18,23 @@ from railkernel.dependability.petri.net import (
     require_net,
 )
 from railkernel.errors import Problems, Undecided, did_you_mean, input_error
-from railkernel.reference.petri.firing import MAX_TOKENS, Arc, Halt, Rule
+from railkernel.reference.petri.dependence import (
+    LARGEST,
+    OPERATIONS,
+    SMALLEST,
+    Dependence,
+    Formula,
+    VaryingArc,
+    joined,
+    operands,
+)
+from railkernel.reference.petri.firing import MAX_TOKENS, NO_INHIBITOR, Arc, Halt, Rule
 from railkernel.reference.petri.timing import MAX_CLOCKS, Timing
 
-SMALLEST, LARGEST = 1e-100, 1e100
+_MAX_STAGES = 1000
 _MAX_MASS_ACTION_INPUTS = 16
 _MAX_NAMED = 8
-
-Formula = tuple[tuple[str, float], ...]
-"""An expression in which places are numbers and parameters are values."""
+_ARITHMETIC = ("+", "-", "*", "/", "min", "max", "floor")
 
 
 class CompiledNet(NamedTuple):
@@ -35,11 +45,30 @@ class CompiledNet(NamedTuple):
     initial: tuple[int, ...]
     rules: tuple[Rule, ...]
     timings: tuple[Timing, ...]
+    dependences: tuple[Dependence | None, ...]
 
     def kernel(self) -> petri.Net:
         """The same net in the Rust kernel."""
         rules = [(list(rule.arcs), rule.priority) for rule in self.rules]
-        return petri.Net(self.initial, list(zip(rules, self.timings, strict=True)))
+        return petri.Net(
+            self.initial, list(zip(rules, self.timings, strict=True)), self.dependences
+        )
+
+    def allowing(self, transition: int) -> Formula:
+        """The condition in which a transition may fire, priorities aside."""
+        arcs, own = self.rules[transition].arcs, self.dependences[transition] or Dependence()
+        conditions = [allowing_arcs(arcs), own.guard]
+        taken: dict[int, Formula] = {arc.place: (("number", arc.takes),) for arc in arcs}
+        for place, kind, weight in own.arcs:
+            if kind == "takes":
+                taken[place] += (*weight, ("+", 0))
+                conditions.append((*taken[place], ("tokens", place), ("<=", 0)))
+            elif kind == "tests":
+                conditions.append((*weight, ("tokens", place), ("<=", 0)))
+            elif kind == "unless":
+                conditions.append((("tokens", place), *weight, ("<", 0)))
+        first, *others = filter(None, [*conditions, own.share])
+        return first + tuple(term for condition in others for term in (*condition, ("and", 0)))
 
     def named(self, transitions: Iterable[int]) -> tuple[str, ...]:
         """The names of transitions that are given by number."""
@@ -48,6 +77,17 @@ class CompiledNet(NamedTuple):
     def marked(self, marking: Sequence[int]) -> dict[str, int]:
         """A marking by the places' names, without the empty places."""
         return {place: tokens for place, tokens in zip(self.places, marking, strict=True) if tokens}
+
+
+def allowing_arcs(arcs: Iterable[Arc]) -> Formula:
+    """The condition in which all of these arcs allow a firing."""
+    terms: list[tuple[str, float]] = [("number", 1.0)]
+    for arc in arcs:
+        least, tokens = ("number", max(arc.takes, arc.tests)), ("tokens", arc.place)
+        terms += [least, tokens, ("<=", 0), ("and", 0)]
+        if arc.below != NO_INHIBITOR:
+            terms += [tokens, ("number", arc.below), ("<", 0), ("and", 0)]
+    return tuple(terms)
 
 
 def compile_net(net: Net, *, needs_time: bool = False) -> CompiledNet:
@@ -63,18 +103,20 @@ def compile_net(net: Net, *, needs_time: bool = False) -> CompiledNet:
         help = "give them one with --default-rate, or with Net.with_rates"
         raise input_error("missing-field", f"these have no delay: {listed(untimed)}", help=help)
     numbers = {name: number for number, name in enumerate(net.places)}
-    initial, rules, timings = [], [], []
+    initial, rules, timings, dependences = [], [], [], []
     for name, tokens in net.places.items():
         with problems.at(f"place {name}"):
             initial.append(_whole("the tokens", evaluate(tokens, values), least=0))
     for name, transition in net.transitions.items():
         with problems.at(f"transition {name}"):
-            rule, timing = _transition(transition, numbers, values)
+            fixed, dependence = _split(transition, numbers, values)
+            rule, timing = _transition(fixed, dependence, numbers, values)
+            dependences.append(dependence if any(dependence) else None)
             rules.append(rule)
             timings.append(timing)
     problems.raise_any()
     names = tuple(net.places), tuple(net.transitions)
-    return CompiledNet(*names, tuple(initial), tuple(rules), tuple(timings))
+    return CompiledNet(*names, tuple(initial), tuple(rules), tuple(timings), tuple(dependences))
 
 
 def parameter_values(net: Net) -> dict[str, float]:
@@ -110,10 +152,45 @@ def _whole(what: str, value: float, *, least: int) -> int:
     return int(value)
 
 
-def _transition(
+def _split(
     transition: Transition, numbers: Mapping[str, int], values: Mapping[str, float]
+) -> tuple[Transition, Dependence]:
+    """A transition's fixed part, and all of it that depends on the marking."""
+
+    def varying(expression: Expression) -> Formula:
+        """Its formula if it depends on the marking. In an amount, a parameter hides a place."""
+        if len(expression.terms) == 1 and expression.terms[0][0] == "number":
+            return ()
+        marked = expression.with_places(numbers, values)
+        return _resolved(marked, numbers, values) if marked.has_places else ()
+
+    guard: Formula = ()
+    share: Formula = ()
+    if transition.guard:
+        condition = transition.guard.with_places(numbers, values).as_condition()
+        guard = _resolved(condition, numbers, values)
+    if transition.delay == "exponential" and (share := varying(transition.values[0])):
+        transition = transition._replace(values=(amount(1),))
+    if transition.delay == "immediate" and (share := varying(transition.weight)):
+        transition = transition._replace(weight=amount(1))
+    links, arcs = [], []
+    for link in transition.links:
+        if weight := varying(link.weight):
+            arcs.append(VaryingArc(numbers[link.place], link.kind, weight))
+        else:
+            links.append(link)
+    arcs.sort(key=lambda arc: ARC_KINDS.index(arc.kind))
+    return transition._replace(links=tuple(links)), Dependence(guard, share, tuple(arcs))
+
+
+def _transition(
+    transition: Transition,
+    dependence: Dependence,
+    numbers: Mapping[str, int],
+    values: Mapping[str, float],
 ) -> tuple[Rule, Timing]:
-    arcs = _arcs(transition.links, numbers, values)
+    arcs = {it.place: Arc(it.place) for it in dependence.arcs}
+    arcs |= _arcs(transition.links, numbers, values)
     given = dict(
         zip(
             DELAYS[transition.delay],
@@ -131,6 +208,8 @@ def _transition(
             raise input_error("bad-value", message)
     if transition.delay == "uniform" and given["low"] >= given["high"]:
         raise input_error("bad-value", "its low end must lie below its high end")
+    if transition.delay == "erlang" and given["stages"] not in range(1, _MAX_STAGES + 1):
+        raise input_error("bad-value", f"its stages must be a whole number from 1 to {_MAX_STAGES}")
     if 0 in (given.get("rate"), given["weight"]):
         # No marking has fewer than no tokens, so it never fires.
         arcs[0] = arcs.get(0, Arc(0))._replace(below=0)
@@ -139,6 +218,7 @@ def _transition(
     if transition.servers == "mass-action" and (
         transition.delay != "exponential"
         or set(inputs) - {1}
+        or any(it.kind == "takes" for it in dependence.arcs)
         or len(inputs) > _MAX_MASS_ACTION_INPUTS
     ):
         limit = _MAX_MASS_ACTION_INPUTS
@@ -163,50 +243,47 @@ def _transition(
 def _arcs(
     links: Iterable[Link], numbers: Mapping[str, int], values: Mapping[str, float]
 ) -> dict[int, Arc]:
-    """Merge a transition's arcs into one for each place.
-
-    Arcs side by side add up; of tests and inhibitors, the strictest counts.
-    """
+    """Merge a transition's arcs into one for each place."""
     arcs: dict[int, Arc] = {}
     for kind, name, expression in links:
-        what = f"the weight of its arc with {name}"
+        what, place = f"the weight of its arc with {name}", numbers[name]
         weight = _whole(what, evaluate(expression, values), least=1)
-        place, takes, gives, tests, below = arcs.get(numbers[name]) or Arc(numbers[name])
-        arcs[place] = Arc(
-            place,
-            _whole(what, takes + weight, least=1) if kind == "takes" else takes,
-            _whole(what, gives + weight, least=1) if kind == "gives" else gives,
-            max(tests, weight) if kind == "tests" else tests,
-            min(below, weight) if kind == "unless" else below,
-        )
+        arcs[place] = arc = joined(arcs.get(place) or Arc(place), kind, weight)
+        _whole(what, max(arc.takes, arc.gives), least=0)
     return arcs
 
 
 def compile_formula(expression: Expression, net: Net) -> Formula:
-    """Resolve an expression's names against a net.
-
-    A name is a place if there is one, and a parameter otherwise.
-    """
-    values = parameter_values(net)
+    """Resolve the names in a question's expression: places first, and otherwise parameters."""
     numbers = {name: number for number, name in enumerate(net.places)}
     numbers = {alias: numbers[name] for alias, name in definition_of(net).aliases.items()} | numbers
+    terms = _resolved(expression.with_places(numbers), numbers, parameter_values(net))
+    if any(kind == "/" and divisor != "number" for (divisor, _), (kind, _) in pairwise(terms)):
+        raise input_error("bad-value", "a divisor in a question must not depend on the marking")
+    return terms
+
+
+def _resolved(
+    expression: Expression, numbers: Mapping[str, int], values: Mapping[str, float]
+) -> Formula:
+    """An expression with its places numbered, and its constant arithmetic worked out."""
     terms: list[tuple[str, float]] = []
     for kind, operand in expression.terms:
-        is_constant = [term[0] == "number" for term in terms[-2:]]
-        if kind in ("name", "place") and operand in numbers:
+        last = terms[-operands(kind) :]
+        if kind == "place" and operand in numbers:
             terms.append(("tokens", numbers[operand]))
         elif kind == "name" and operand in values:
             terms.append(("number", values[operand]))
         elif kind in ("name", "place"):
             help = (
                 did_you_mean(operand, [*numbers, *values])
-                or f"its places are {listed(list(net.places))}"
+                or f"its places are {listed(list(numbers))}"
             )
             raise input_error("unknown-name", f"there is no place {operand}", help=help)
-        elif kind == "/" and not (is_constant[-1] and terms[-1][1]):
-            raise input_error("bad-value", "a divisor must not be 0, nor depend on the marking")
-        elif kind in ("+", "-", "*", "/") and all(is_constant):
-            terms[-2:] = [("number", OPERATIONS[kind](terms[-2][1], terms[-1][1]))]
+        elif kind == "/" and terms[-1] == ("number", 0):
+            raise input_error("bad-value", "a divisor must not be 0")
+        elif kind in _ARITHMETIC and all(term[0] == "number" for term in last):
+            terms[-len(last) :] = [("number", float(OPERATIONS[kind](*(it[1] for it in last))))]
         else:
             terms.append((kind, operand))
     return tuple(terms)
@@ -224,6 +301,13 @@ def explaining(net: CompiledNet) -> Iterator[None]:
             raise input_error(
                 "not-enabled", f"transition {name} may not fire in this marking"
             ) from None
+        if cause == "out-of-range":
+            message = f"in a marking that the net reaches, a value of {name} is out of range"
+            help = (
+                "rates and weights must not be negative, an arc's weight must be whole and an "
+                "inhibitor's at least 1, and no divisor may be 0"
+            )
+            raise input_error("bad-value", message, help=help) from None
         messages = {
             "entangled": "more than 20 million pairs of transitions depend on each other",
             "overflow": f"place {name} would hold more than {MAX_TOKENS} tokens",

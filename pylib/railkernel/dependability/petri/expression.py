@@ -1,31 +1,22 @@
 """Arithmetic and conditions over parameters and places, held in postfix order."""
 
 import math
-import operator
 import re
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterator, Mapping
 from functools import cache
 from typing import Any, NamedTuple
 
 from railkernel._arguments import require_type
 from railkernel.errors import input_error, quote_value, require_known
+from railkernel.reference.petri.dependence import OPERATIONS, operands
 
 MAX_CHARACTERS = 100_000
 
 Term = tuple[str, Any]
-"""A number, a name, a name marked as a `place`, `deadlock`, `not`, or one of `OPERATIONS`."""
+"""A number, a name, a name marked as a `place`, `deadlock`, or one of `OPERATIONS`."""
 
-OPERATIONS: dict[str, Callable[[Any, Any], Any]] = {
-    "+": operator.add,
-    "-": operator.sub,
-    "*": operator.mul,
-    "/": operator.truediv,
-    "<": operator.lt,
-    "<=": operator.le,
-    "=": operator.eq,
-    "and": operator.and_,
-    "or": operator.or_,
-}
+_FUNCTIONS = {"min": 2, "max": 2, "floor": 1, "ceil": 1, "abs": 1, "if": 3}
+"""How many arguments each function takes. `min` and `max` take more too."""
 
 _GRAMMAR = r"""
 ?any: all | any ("or"i | "||" | "|") all -> either
@@ -37,6 +28,7 @@ _GRAMMAR = r"""
 ?signed: atom | MINUS signed -> minus
 ?atom: NUMBER -> number | NAME -> name | QUOTED -> quoted | PLACE -> place | "(" any ")"
     | "deadlock"i -> deadlock | "true"i -> true | "false"i -> false
+    | NAME "(" any ("," any)* ")" -> call | NAME "[" any ("," any)* "]" -> call
 RELATION.2: /<=|>=|==|!=|<>|[<>=≤≥≠]/
 PLUS: "+"
 MINUS: "-"
@@ -64,10 +56,28 @@ class Expression(NamedTuple):
         """The names that it uses, other than those marked as places."""
         return (value for kind, value in self.terms if kind == "name")
 
-    def renamed(self, prefix: str) -> "Expression":
-        """The same expression with a prefix before each name."""
-        terms = ((kind, prefix + it if kind == "name" else it) for kind, it in self.terms)
+    def renamed(self, prefix: str, fuse: Mapping[str, str] | None = None) -> "Expression":
+        """The same expression with a prefix before each name, but for places that are fused."""
+        terms = []
+        for kind, operand in self.terms:
+            if kind == "place" and fuse and operand in fuse:
+                terms.append((kind, fuse[operand]))
+            else:
+                terms.append((kind, prefix + operand if kind in ("name", "place") else operand))
         return self._replace(terms=tuple(terms))
+
+    def with_places(self, places: Collection[str], but: Collection[str] = ()) -> "Expression":
+        """The same expression, with the names of these places marked as places."""
+        terms = (
+            ("place" if kind == "name" and name in places and name not in but else kind, name)
+            for kind, name in self.terms
+        )
+        return self._replace(terms=tuple(terms))
+
+    @property
+    def has_places(self) -> bool:
+        """Whether it has a name that is marked as a place."""
+        return any(kind == "place" for kind, _ in self.terms)
 
     def as_condition(self) -> "Expression":
         """The expression as a condition. A number holds unless it is 0."""
@@ -79,20 +89,24 @@ class Expression(NamedTuple):
         return Expression((*self.as_condition().terms, _NOT), is_condition=True)
 
     def __str__(self) -> str:
-        """Arithmetic over parameters as text, which `parse` reads back as the same."""
+        """The expression as text, which `parse` reads back as the same."""
         stack: list[str] = []
         for kind, operand in self.terms:
             if kind == "number":
                 stack.append(repr(operand).removesuffix(".0"))
-            elif kind == "name":
-                stack.append(
-                    operand
-                    if _PLAIN_NAME.fullmatch(operand)
-                    else '"' + operand.replace('"', '""') + '"'
-                )
+            elif kind in ("name", "place"):
+                quoted = '"' + operand.replace('"', '""') + '"'
+                mark = "#" if kind == "place" else ""
+                stack.append(mark + (operand if _PLAIN_NAME.fullmatch(operand) else quoted))
+            elif kind == "deadlock":
+                stack.append(kind)
+            elif kind in _FUNCTIONS:
+                stack[-operands(kind) :] = [f"{kind}({', '.join(stack[-operands(kind) :])})"]
+            elif kind == "not":
+                stack[-1] = f"(not {stack[-1]})"
             else:
                 stack[-2:] = [f"({stack[-2]} {kind} {stack[-1]})"]
-        return stack[0][1:-1] if len(self.terms) > 1 else stack[0]
+        return stack[0][1:-1] if stack[0].startswith("(") else stack[0]
 
 
 def parse(text: str) -> Expression:
@@ -112,14 +126,16 @@ def parse(text: str) -> Expression:
     return parsed
 
 
-def amount(given: "float | str | Expression") -> Expression:
-    """Read a number, or arithmetic over parameters. It may not depend on the marking."""
+def amount(given: "float | str | Expression", *, may_vary: bool = False) -> Expression:
+    """Read a number, or arithmetic over parameters; with `may_vary`, over places too."""
     if isinstance(given, Expression):
         return given
     if isinstance(given, str) and not _NUMBER.fullmatch(given):
         parsed = parse(given)
-        if any(kind not in ("number", "name", "+", "-", "*", "/") for kind, _ in parsed.terms):
-            help = "use numbers, parameters and + - * /"
+        if ("deadlock", 0.0) in parsed.terms:
+            raise input_error("unsupported", "only a question can ask for deadlock")
+        if parsed.has_places and not may_vary:
+            help = "only guards, rates, and the weights of arcs and immediate transitions can"
             raise input_error(
                 "unsupported", f"{quote_value(given)} depends on the marking", help=help
             )
@@ -139,10 +155,13 @@ def evaluate(expression: Expression, parameters: Mapping[str, float]) -> float:
             stack.append(parameters[operand])
         elif kind == "number":
             stack.append(operand)
+        elif kind not in OPERATIONS:
+            raise input_error("unsupported", f"{expression} depends on the marking")
         elif kind == "/" and stack[-1] == 0:
             raise input_error("bad-value", f"{expression} divides by zero")
         else:
-            stack[-2:] = [_finite(OPERATIONS[kind](*stack[-2:]))]
+            count = operands(kind)
+            stack[-count:] = [_finite(float(OPERATIONS[kind](*stack[-count:])))]
     return stack[0]
 
 
@@ -165,6 +184,29 @@ def _compared(left: Expression, spelt: str, right: Expression) -> Expression:
     return _joined(relation, left, right)
 
 
+def _negative(operand: Expression) -> Expression:
+    return _joined("-", Expression((_ZERO,)), operand)
+
+
+def _called(spelt: str, *arguments: Expression) -> Expression:
+    if (name := spelt.lower()) not in _FUNCTIONS:
+        help = f"the functions are {', '.join(_FUNCTIONS)}"
+        raise input_error("unsupported", f"there is no function {spelt}", help=help)
+    count = _FUNCTIONS[name]
+    if len(arguments) < count or (len(arguments) > count and name not in ("min", "max")):
+        raise input_error("bad-value", f"{spelt} takes {count} arguments, not {len(arguments)}")
+    if name == "ceil":
+        return _negative(_called("floor", _negative(arguments[0])))
+    if name == "abs":
+        if len(arguments[0].terms) > MAX_CHARACTERS:
+            raise input_error("limit", "abs is nested too deeply")
+        return _called("max", arguments[0], _negative(arguments[0]))
+    if name == "if":
+        arguments = arguments[0].as_condition(), *arguments[1:]
+    terms = [term for argument in arguments for term in argument.terms]
+    return Expression((*terms, *[(name, 0.0)] * (len(arguments) - count + 1)))
+
+
 def _quoted(text: str) -> Expression:
     name = text.removeprefix("#")[1:-1].replace('""', '"')
     return Expression((("place" if text[0] == "#" else "name", name),))
@@ -181,7 +223,8 @@ def _parser() -> Any:
         "negate": Expression.negated,
         "compare": _compared,
         "combine": lambda a, sign, b: _joined(str(sign), a, b),
-        "minus": lambda _, operand: _joined("-", Expression((_ZERO,)), operand),
+        "minus": lambda _, operand: _negative(operand),
+        "call": _called,
         "number": lambda token: amount(float(token)),
         "name": lambda token: Expression((("name", str(token)),)),
         "quoted": _quoted,

@@ -6,19 +6,15 @@ from textwrap import indent
 from typing import Any, Literal, NamedTuple
 
 from railkernel.dependability.figures import one_line
-from railkernel.dependability.petri.compiled import (
-    CompiledNet,
-    Formula,
-    compile_formula,
-    compile_net,
-)
-from railkernel.dependability.petri.expression import OPERATIONS, parse
+from railkernel.dependability.petri.compiled import CompiledNet, compile_formula, compile_net
+from railkernel.dependability.petri.expression import parse
 from railkernel.dependability.petri.net import Net
 from railkernel.dependability.petri.space import MAX_STATES, Progress, search, state_limit
 from railkernel.dependability.petri.token_game import Witness, witness
 from railkernel.engine import Engine, check_engine
 from railkernel.errors import Undecided
 from railkernel.reference.logic import no, pick
+from railkernel.reference.petri.dependence import OPERATIONS, Formula, VaryingArc
 from railkernel.reference.petri.firing import NO_INHIBITOR, is_allowed
 
 _MAX_TRAPS = 200
@@ -149,6 +145,12 @@ def _traps_that_exclude(net: CompiledNet, broken: Formula, time_limit_s: float) 
             if arc.gives != arc.takes:
                 sums[arc.place].append((arc.gives - arc.takes) * count)
     given = [Symbol(count >= 0) for count in counts] + [tokens >= 0 for tokens in marking]
+    for number, (place, kind, _) in enumerate(_varying(net)):
+        # All that is known of what a varying arc has moved is its direction.
+        if kind in ("takes", "gives"):
+            moved = z3.Int(f"v{number}")
+            sums[place].append(moved if kind == "gives" else -moved)
+            given.append(Symbol(moved >= 0))
     given += [it == Symbol(z3.Sum(parts)) for it, parts in zip(marking, sums, strict=True)]
     solver = Solver([*given, _value(broken, net, marking) != 0], time_limit_s)
     traps: list[Any] = []
@@ -161,12 +163,16 @@ def _traps_that_exclude(net: CompiledNet, broken: Formula, time_limit_s: float) 
     return len(traps)
 
 
+def _varying(net: CompiledNet) -> list[VaryingArc]:
+    return [arc for own in net.dependences if own for arc in own.arcs]
+
+
 def _largest_trap(net: CompiledNet, places: set[int]) -> set[int]:
     """The largest trap among these places.
 
     Whatever takes from a trap leaves a token in it, so a marked trap stays marked.
     """
-    size = -1
+    size, places = -1, places - {arc.place for arc in _varying(net) if arc.kind == "takes"}
     while size != len(places):
         size = len(places)
         for rule in net.rules:
@@ -187,6 +193,8 @@ def _value(formula: Formula, net: CompiledNet, marking: Sequence[Any]) -> Any:
             stack.append(int(operand) if float(operand).is_integer() else Fraction(repr(operand)))
         elif kind == "tokens":
             stack.append(marking[int(operand)])
+        elif kind in ("min", "max", "floor", "if") or (kind == "deadlock" and any(net.dependences)):
+            raise Undecided(f"the state equation cannot express {kind} here")
         elif kind == "deadlock":
             # The equation knows no limit on tokens, so a missing inhibitor must not act as one.
             is_alive = any_true(
@@ -199,7 +207,7 @@ def _value(formula: Formula, net: CompiledNet, marking: Sequence[Any]) -> Any:
         elif kind == "not":
             stack[-1] = pick(stack[-1] == 0, 1, 0)
         elif kind in ("and", "or"):
-            stack[-2:] = [pick(OPERATIONS[kind](stack[-2] != 0, stack[-1] != 0), 1, 0)]
+            stack[-2:] = [pick(OPERATIONS[kind](*stack[-2:]), 1, 0)]
         elif kind == "/":
             stack[-2:] = [stack[-2] * (1 / Fraction(stack[-1]))]
         else:

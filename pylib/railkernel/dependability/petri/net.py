@@ -33,12 +33,13 @@ DELAYS = {
     "uniform": ("low", "high"),
     "weibull": ("shape", "scale"),
     "lognormal": ("mu", "sigma"),
+    "erlang": ("stages", "rate"),
 }
 SERVER_WORDS = ("infinite", "mass-action")
 
 
 class Arcs(TypedDict, total=False):
-    """The arcs that any transition may have."""
+    """The arcs and the guard that any transition may have."""
 
     takes: Places
     gives: Places
@@ -46,6 +47,8 @@ class Arcs(TypedDict, total=False):
     """These need their tokens, and keep them."""
     unless: Places
     """Inhibitors: these must hold fewer tokens than the weight."""
+    guard: str
+    """A condition on the marking that must hold too."""
 
 
 class Served(Arcs, total=False):
@@ -82,6 +85,7 @@ class Transition(NamedTuple):
     priority: Expression
     servers: Expression | str
     memory: str
+    guard: Expression | None = None
 
 
 @dataclass
@@ -110,7 +114,11 @@ class Net:
 
     A transition's arcs are keywords: it `takes` tokens from places, `gives` tokens to places,
     `tests` for tokens without taking them, and fires only `unless` a place holds tokens. Each is
-    one place, a list of places, or a dict from places to numbers of tokens.
+    one place, a list of places, or a dict from places to numbers of tokens. A `guard` is a further
+    condition, such as `"down >= 2 or not power"`.
+
+    Rates of exponential transitions, weights of immediate ones and weights of arcs may depend on
+    the marking, as in `"failure * #up"`. A rate or weight of 0 disables the transition.
 
     `servers` says how many firings of a timed transition can be under way at once: 1 by default,
     any number, "infinite", or for an exponential delay "mass-action". `memory` says what happens to
@@ -192,7 +200,7 @@ class Net:
             name: A name that no other transition has.
             weight: Its share in the draw among enabled transitions of the same priority.
             priority: A whole number from 1. Only the highest priority that is enabled may fire.
-            **arcs: `takes`, `gives`, `tests` and `unless`, as described for `Net`.
+            **arcs: `takes`, `gives`, `tests`, `unless` and `guard`, as described for `Net`.
 
         Returns:
             The name.
@@ -209,7 +217,7 @@ class Net:
         Args:
             name: A name that no other transition has.
             rate: Firings per unit of time, for each busy server. With 0 it never fires.
-            **options: The arcs and `servers`, as described for `Net`.
+            **options: The arcs, `guard` and `servers`, as described for `Net`.
 
         Returns:
             The name.
@@ -226,7 +234,7 @@ class Net:
         Args:
             name: A name that no other transition has.
             delay: How long it must be enabled.
-            **options: The arcs, `servers`, `memory` and `weight`, as described for `Net`.
+            **options: The arcs, `guard`, `servers`, `memory` and `weight`; see `Net`.
 
         Returns:
             The name.
@@ -244,7 +252,7 @@ class Net:
             name: A name that no other transition has.
             low: The shortest delay.
             high: The longest delay.
-            **options: The arcs, `servers`, `memory` and `weight`, as described for `Net`.
+            **options: The arcs, `guard`, `servers`, `memory` and `weight`; see `Net`.
 
         Returns:
             The name.
@@ -262,7 +270,7 @@ class Net:
             name: A name that no other transition has.
             shape: Above 1 for wear, below 1 for early failures.
             scale: The time by which 63% of the delays have ended.
-            **options: The arcs, `servers`, `memory` and `weight`, as described for `Net`.
+            **options: The arcs, `guard`, `servers`, `memory` and `weight`; see `Net`.
 
         Returns:
             The name.
@@ -280,7 +288,7 @@ class Net:
             name: A name that no other transition has.
             mu: The mean of the delay's natural logarithm.
             sigma: The standard deviation of that logarithm.
-            **options: The arcs, `servers`, `memory` and `weight`, as described for `Net`.
+            **options: The arcs, `guard`, `servers`, `memory` and `weight`; see `Net`.
 
         Returns:
             The name.
@@ -291,6 +299,24 @@ class Net:
         """
         return self._add(name, "lognormal", (mu, sigma), options)
 
+    def erlang(self, name: str, stages: Amount, rate: Amount, **options: Unpack[Clocked]) -> str:
+        """Add a transition whose delay is the sum of several exponential stages.
+
+        Args:
+            name: A name that no other transition has.
+            stages: How many stages there are, from 1 to 1000.
+            rate: The rate of each stage. The mean delay is `stages / rate`.
+            **options: The arcs, `guard`, `servers`, `memory` and `weight`; see `Net`.
+
+        Returns:
+            The name.
+
+        Raises:
+            InputError: If the name is taken, a place or option is unknown, or an amount cannot be
+                read.
+        """
+        return self._add(name, "erlang", (stages, rate), options)
+
     def untimed(self, name: str, **arcs: Unpack[Arcs]) -> str:
         """Add a transition with no delay yet, which suffices for `explore` and `prove`.
 
@@ -298,7 +324,7 @@ class Net:
 
         Args:
             name: A name that no other transition has.
-            **arcs: `takes`, `gives`, `tests` and `unless`, as described for `Net`.
+            **arcs: `takes`, `gives`, `tests`, `unless` and `guard`, as described for `Net`.
 
         Returns:
             The name.
@@ -339,7 +365,10 @@ class Net:
         values = {key: it and it.renamed(prefix) for key, it in module.parameters.items()}
         values |= {key: amount(it) for key, it in (parameters or {}).items()}
         places = {key: it.renamed(prefix) for key, it in module.places.items() if key not in fuse}
-        transitions = {key: _inside(it, prefix, fuse) for key, it in module.transitions.items()}
+        transitions = {
+            key: _inside(transition, module, prefix, fuse)
+            for key, transition in module.transitions.items()
+        }
         for kind, added, known in (
             ("parameter", values, self._definition.parameters),
             ("place", places, self._definition.places),
@@ -391,7 +420,9 @@ class Net:
         for name, rate in rates.items():
             require_known("transition", name, self.transitions)
             definition_of(net).transitions[name] = self._definition.transitions[name]._replace(
-                delay="exponential", values=(amount(rate),), servers=_servers(servers)
+                delay="exponential",
+                values=(amount(rate, may_vary=True),),
+                servers=_servers(servers),
             )
         return net
 
@@ -419,12 +450,13 @@ class Net:
                 help = did_you_mean(option, allowed.__annotations__)
                 raise input_error("unknown-name", f"{delay} takes no option {option}", help=help)
             links = tuple(
-                Link(kind, place, amount(multiplicity))
+                Link(kind, place, amount(multiplicity, may_vary=True))
                 for kind in ARC_KINDS
                 for place, multiplicity in _weighted(given.get(kind, ()))
             )
             for link in links:
                 require_known("place", link.place, self.places)
+            guard = options.get("guard")
             clocked = Clocked(servers=1, memory="enabling", weight=weight)
             clocked.update(options)  # type: ignore[typeddict-item]
             if (memory := clocked["memory"]) not in ("enabling", "age"):
@@ -433,12 +465,13 @@ class Net:
                 )
             self._definition.transitions[name] = Transition(
                 delay,
-                tuple(map(amount, values)),
+                tuple(amount(it, may_vary=delay == "exponential") for it in values),
                 links,
-                amount(clocked["weight"]),
+                amount(clocked["weight"], may_vary=delay == "immediate"),
                 amount(priority),
                 _servers(clocked["servers"]),
                 memory,
+                None if guard is None else amount(guard, may_vary=True).with_places(self.places),
             )
         except InputError as error:
             raise located(error, place=f"transition {name}") from None
@@ -467,15 +500,22 @@ def _servers(servers: Amount) -> Expression | str:
     return servers if isinstance(servers, str) and servers in SERVER_WORDS else amount(servers)
 
 
-def _inside(transition: Transition, prefix: str, fuse: Mapping[str, str]) -> Transition:
+def _inside(
+    transition: Transition, module: Net, prefix: str, fuse: Mapping[str, str]
+) -> Transition:
     """A module's transition as it is named and connected in the net that includes it."""
+
+    def moved(expression: Expression) -> Expression:
+        return expression.with_places(module.places, module.parameters).renamed(prefix, fuse)
+
     return transition._replace(
-        values=tuple(value.renamed(prefix) for value in transition.values),
+        values=tuple(map(moved, transition.values)),
         links=tuple(
-            Link(kind, fuse.get(place, prefix + place), weight.renamed(prefix))
+            Link(kind, fuse.get(place, prefix + place), moved(weight))
             for kind, place, weight in transition.links
         ),
-        weight=transition.weight.renamed(prefix),
+        guard=transition.guard and moved(transition.guard),
+        weight=moved(transition.weight),
         priority=transition.priority.renamed(prefix),
         servers=transition.servers
         if isinstance(transition.servers, str)

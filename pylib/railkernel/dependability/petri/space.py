@@ -10,17 +10,12 @@ from typing import Any, NamedTuple
 
 from railkernel._kernel import petri
 from railkernel.dependability.figures import one_line
-from railkernel.dependability.petri.compiled import (
-    CompiledNet,
-    Formula,
-    compile_net,
-    explaining,
-    listed,
-)
+from railkernel.dependability.petri.compiled import CompiledNet, compile_net, explaining, listed
 from railkernel.dependability.petri.net import Net
 from railkernel.dependability.petri.token_game import Witness, enabled_in, replay, witness
 from railkernel.engine import Engine, EngineDisagreement, check_engine
 from railkernel.errors import Undecided, input_error
+from railkernel.reference.petri.dependence import Formula
 
 MAX_STATES = 20_000_000
 HIGHEST_LIMIT = 500_000_000

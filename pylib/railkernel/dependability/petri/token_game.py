@@ -12,6 +12,7 @@ from railkernel.dependability.petri.net import Net
 from railkernel.engine import Engine, decide
 from railkernel.errors import input_error, require_known
 from railkernel.reference.petri import firing, timing
+from railkernel.reference.petri.dependence import rules_in
 
 MAX_TRACED_TOKENS = 50_000_000
 _MAX_STEPS_PRINTED = 40
@@ -171,11 +172,16 @@ def trace(
     if numbers is None:
         source = random.Random(seed)
         # Enough for every firing to start a few clocks; past them, the numbers repeat.
-        numbers = [source.random() for _ in range(8 * firings + 4 * timing.MAX_CLOCKS // 100)]
+        stages = max(
+            (int(it.values[0]) for it in compiled.timings if it.kind == "erlang"), default=0
+        )
+        count = 8 * firings + min(4 * stages * firings, MAX_TRACED_TOKENS // 5)
+        numbers = [source.random() for _ in range(count + 4 * timing.MAX_CLOCKS // 100)]
     tape = [it + 0.0 for it in numbers]
     if not tape or not all(0 <= it < 1 for it in tape):
         raise input_error("bad-value", "random numbers lie from 0 up to, but without, 1")
-    steps = timing.run(compiled.rules, compiled.timings, compiled.initial, cycle(tape).__next__)
+    transitions = list(zip(compiled.rules, compiled.timings, compiled.dependences, strict=True))
+    steps = timing.run(transitions, compiled.initial, cycle(tape).__next__)
     with explaining(compiled):
         found = decide(
             engine,
@@ -191,9 +197,12 @@ def trace(
 
 def enabled_in(net: CompiledNet, marking: Sequence[int], engine: Engine) -> list[int]:
     """The numbers of the transitions that may fire in a marking."""
-    return decide(
-        engine, lambda: net.kernel().enabled(marking), lambda: firing.enabled(net.rules, marking)
-    )
+    with explaining(net):
+        return decide(
+            engine,
+            lambda: net.kernel().enabled(marking),
+            lambda: firing.enabled(rules_in(net.rules, net.dependences, marking), marking),
+        )
 
 
 def replay(
@@ -205,7 +214,7 @@ def replay(
     def by_reference() -> list[int]:
         marking = first
         for index in steps:
-            marking = firing.fire(net.rules, index, marking)
+            marking = firing.fire(rules_in(net.rules, net.dependences, marking), index, marking)
         return marking
 
     with explaining(net):

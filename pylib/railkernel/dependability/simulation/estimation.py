@@ -4,16 +4,19 @@ import math
 from dataclasses import dataclass
 from typing import Any, Literal, TypedDict, Unpack
 
-from railkernel.dependability.petri.compiled import LARGEST, SMALLEST, compile_formula, compile_net
+from railkernel.dependability.petri.compiled import compile_formula, compile_net
 from railkernel.dependability.petri.expression import parse
 from railkernel.dependability.petri.net import Net, require_net
 from railkernel.dependability.petri.space import Progress
-from railkernel.dependability.questions import Answer, Question, measure_of
+from railkernel.dependability.questions import Answer, Measure, Question, cut_down, measure_of
 from railkernel.dependability.simulation import stopping
+from railkernel.dependability.simulation.doubts import structure
 from railkernel.dependability.simulation.intervals import check_confidence
 from railkernel.dependability.simulation.sampling import Sampling, Study
+from railkernel.dependability.simulation.structure import MAX_STATES
 from railkernel.dependability.simulation.workers import Where, Workers, workers
 from railkernel.errors import did_you_mean, input_error, quote_value
+from railkernel.reference.petri.dependence import LARGEST, SMALLEST
 
 PRECISIONS = {"simulate": 0.01, "rare": 0.05}
 MAX_EVENTS = 400_000_000
@@ -43,6 +46,7 @@ class SimulationSettings:
     horizon: float | None = None
     importance: str | None = None
     burst: float = 1
+    is_settled: bool = False
 
     def __post_init__(self) -> None:
         check_confidence(self.confidence)
@@ -89,7 +93,7 @@ def simulate(
 
     Args:
         net: The net.
-        question: A `Reach`, `MeanTimeTo`, `Steady` or `Throughput`.
+        question: What is asked, such as a `Reach` or a `Steady`.
         method: "simulate" for plain Monte Carlo, or "rare" for rare-event simulation.
         horizon: The length of a run for a long-run question. If left out, runs are lengthened until
             they settle.
@@ -105,6 +109,7 @@ def simulate(
 
     Returns:
         The estimate. If the events ran out first, `is_precise` is false and the interval is wider.
+        It is widened too for what the net can do and the runs did not show; `notes` then say what.
 
     Raises:
         InputError: If the net, the question or an argument is faulty.
@@ -127,11 +132,14 @@ def estimate(
 ) -> Answer:
     """Simulate on workers that are already open, by the stopping rule that suits the question."""
     measure, is_rare = measure_of(question, net), settings.method == "rare"
-    importance = compile_formula(parse(settings.importance), net) if settings.importance else None
-    study = Study(compile_net(net, needs_time=True), measure, is_rare, importance)
+    measures = [measure]
+    if settings.importance:
+        measures.append(Measure("instant", compile_formula(parse(settings.importance), net)))
+    part, (measure, *guides) = cut_down(compile_net(net, needs_time=True), measures)
+    study = Study(part, measure, is_rare, guides[0].formula if guides else None)
     sampling = Sampling(study, settings.seed, int(settings.max_events), pool, progress)
     precision = PRECISIONS[settings.method] if settings.precision is None else settings.precision
-    goal = stopping.Goal(settings.confidence, precision, settings.burst)
+    goal = stopping.Goal(settings.confidence, precision, settings.burst, settings.is_settled)
     if measure.kind == "passage" and not is_rare:
         found = stopping.by_passages(sampling, goal)
     elif measure.within < math.inf:
@@ -140,15 +148,18 @@ def estimate(
         found = stopping.by_replications(sampling, goal, settings.horizon)
     else:
         found = stopping.by_lengthening(sampling, goal)
+    notes, (low, high) = found.notes, found.interval
+    if measure.within == math.inf and not (settings.is_settled or structure(study).is_complete):
+        notes += (f"only the first {MAX_STATES:,} markings were checked for points of no return",)
     return Answer(
-        found.value,
-        found.interval,
+        found.value * measure.scale,
+        (low * measure.scale, high * measure.scale),
         "rare" if is_rare else "simulate",
         confidence=settings.confidence,
         runs=found.runs,
         events=sampling.events,
         is_precise=found.shortfall(precision) <= 1,
-        notes=found.notes,
+        notes=notes,
         question=question,
         required_precision=settings.precision,
     )

@@ -31,13 +31,6 @@ def binomial(hits: int, runs: int, confidence: float) -> Interval:
     return float(low), float(high)
 
 
-def poisson(events: int, confidence: float) -> Interval:
-    """Garwood's interval for the mean number of events."""
-    tail = (1 - confidence) / 2
-    low = special.gammaincinv(events, tail) if events else 0.0
-    return float(low), float(special.gammainccinv(events + 1, tail))
-
-
 def student(runs: int, tail: float) -> float:
     """The quantile of Student's distribution that leaves this tail above it."""
     return float(special.stdtrit(runs - 1, 1 - tail))

@@ -6,7 +6,7 @@ earlier ones found. So the results are the same wherever the jobs run.
 
 import math
 import threading
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from functools import lru_cache, partial
 from typing import NamedTuple, TypeVar
 
@@ -14,10 +14,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from railkernel._kernel import petri
-from railkernel.dependability.petri.compiled import CompiledNet, Formula, explaining
+from railkernel.dependability.petri.compiled import CompiledNet, explaining
 from railkernel.dependability.petri.space import Progress
 from railkernel.dependability.questions import Measure
 from railkernel.dependability.simulation.workers import Workers, poll
+from railkernel.reference.petri.dependence import Formula
+from railkernel.reference.petri.timing import SIMULTANEOUS
 
 _EVENTS_PER_JOB = 1 << 21
 _LEAST_EVENTS_PER_JOB = 1 << 16
@@ -45,6 +47,30 @@ class Job(NamedTuple):
     max_events: int
 
 
+class Batch(NamedTuple):
+    """The outcome of runs of one length."""
+
+    halves: NDArray[np.float64]
+    """For each run, the value in each half of its time."""
+    tallies: dict[int, NDArray[np.float64]]
+    """For each clock of a rare-event simulation, the rows of `ensemble/ways.rs`."""
+    ceiling: float
+    """The greatest value that a run of a rare-event simulation can have."""
+
+
+def merged(batches: Sequence[Batch]) -> Batch:
+    """The outcome of all these runs together."""
+    tallies: dict[int, NDArray[np.float64]] = {}
+    for batch in batches:
+        for transition, rows in batch.tallies.items():
+            short, long = sorted([rows, tallies.get(transition, rows[:0])], key=len)
+            tallies[transition] = both = long.copy()
+            both[: len(short), 0] += short[:, 0]
+            both[: len(short), 1] = np.hypot(both[: len(short), 1], short[:, 1])
+    halves = np.concatenate([it.halves for it in batches])
+    return Batch(halves, tallies, max(it.ceiling for it in batches))
+
+
 class Passages(NamedTuple):
     """The outcome of runs that each went on until a condition held."""
 
@@ -57,8 +83,10 @@ class Passages(NamedTuple):
 @lru_cache(maxsize=4)
 def _built(study: Study) -> petri.Sampler:
     kernel, measure = study.net.kernel(), study.measure
-    asked = measure.kind, measure.formula, measure.counted
-    return petri.Sampler(kernel, asked, measure.within, study.is_rare, study.importance)
+    asked = measure.kind, measure.formula, measure.firings
+    # What is due at the very end counts, whatever rounding did to the sum of the waits.
+    within = measure.within * (1 + SIMULTANEOUS)
+    return petri.Sampler(kernel, asked, within, study.is_rare, study.importance)
 
 
 def _sampler(study: Study) -> petri.Sampler:
@@ -72,10 +100,13 @@ def _passages(study: Study, job: Job) -> tuple[Passages, int]:
     return Passages(hits, misses, (a, b, c)), events
 
 
-def _halves(study: Study, horizon: float, job: Job) -> tuple[NDArray[np.float64] | None, int]:
+def _batch(study: Study, horizon: float, job: Job) -> tuple[Batch | None, int]:
     with explaining(study.net):
-        values, events = _sampler(study).runs(job, horizon, poll)
-    return None if values is None else values.reshape(-1, 2), events
+        values, events, tallies, ceiling = _sampler(study).runs(job, horizon, poll)
+    if values is None:
+        return None, events
+    rows = {transition: np.array(it) for transition, it in tallies.items()}
+    return Batch(values.reshape(-1, 2), rows, ceiling), events
 
 
 class Sampling:
@@ -103,14 +134,21 @@ class Sampling:
         work = partial(_passages, self.study)
         return list(self._each(work, self._cut(runs, events_per_run, is_even=False)))
 
-    def halves(
-        self, runs: int, horizon: float, events_per_run: float
-    ) -> NDArray[np.float64] | None:
-        """For each run, the value in each half of its time. `None` if the events run out."""
-        work = partial(_halves, self.study, horizon)
+    def endings(self, runs: int, time: float) -> list[list[int]]:
+        """The markings of plain runs after a time. There are fewer if they take too many events."""
+        self._jobs += 1
+        job = Job(self._seed, self._jobs, runs, self.max_events // 4)
+        with explaining(self.study.net):
+            markings, events = _sampler(self.study).endings(job, time)
+        self.events += events
+        return markings
+
+    def batch(self, runs: int, horizon: float, events_per_run: float) -> Batch | None:
+        """Simulate runs of one length. `None` if the events run out."""
+        work = partial(_batch, self.study, horizon)
         found = list(self._each(work, self._cut(runs, events_per_run, is_even=True)))
         whole = [it for it in found if it is not None]
-        return np.concatenate(whole) if len(whole) == len(found) else None
+        return merged(whole) if len(whole) == len(found) else None
 
     def _cut(self, runs: int, events_per_run: float, *, is_even: bool) -> list[Job]:
         """Divide runs into jobs.

@@ -1,17 +1,18 @@
 """The stopping rules: runs are added, or made longer, until the interval is narrow enough."""
 
 import math
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from railkernel.dependability.petri.compiled import LARGEST, listed
-from railkernel.dependability.simulation import intervals
+from railkernel.dependability.simulation import doubts, intervals
+from railkernel.dependability.simulation.doubts import Doubt
 from railkernel.dependability.simulation.intervals import Interval
-from railkernel.dependability.simulation.sampling import Sampling
+from railkernel.dependability.simulation.sampling import Batch, Sampling, Study, merged
 from railkernel.errors import Undecided
-from railkernel.reference.petri.timing import Timing
+from railkernel.reference.petri.dependence import LARGEST
 
 LEAST_RUNS = 64
 LEAST_PASSAGES = 1000
@@ -20,6 +21,8 @@ DELAYS_PER_HORIZON = 20
 _FIRST_FIRINGS = 100
 _MAX_GROWTH = 8
 _MAX_ROUNDS = 200
+_PATIENCE = 8
+"""How many times the work that met the precision is spent on removing a doubt."""
 
 Halves = NDArray[np.float64]
 
@@ -31,6 +34,8 @@ class Goal(NamedTuple):
     precision: float
     burst: float = 1
     """How many counted firings come together, for the bound when none is seen."""
+    is_settled: bool = False
+    """Whether the net is known to start in its long-run distribution."""
 
 
 class Estimate(NamedTuple):
@@ -87,27 +92,43 @@ def by_passages(sampling: Sampling, goal: Goal) -> Estimate:
             found = Estimate(float(sums[0]) / runs, (0.0, 0.0) if is_at_once else interval, runs)
         shortfall = found.shortfall(goal.precision)
         more = 0 if cut else _more_runs(sampling, runs, shortfall, LEAST_PASSAGES)
-    return found
+    if is_bounded or not found.value:
+        return found
+    study, total, rate = sampling.study, float(sums[0]), _inverted(found)
+    doubted = [
+        *doubts.of_no_return(sampling, total),
+        *doubts.of_remainder(study, total, total, rate.value),
+    ]
+    widened = _widened(study, goal, rate, doubted)
+    return _inverted(widened)._replace(value=found.value) if doubted else found
 
 
 def by_replications(sampling: Sampling, goal: Goal, horizon: float) -> Estimate:
     """Estimate from ever more runs of one length."""
-    halves, more = np.zeros((0, 2)), 1
+    batch, runs, more, enough_at = None, 0, 1, math.inf
     while more:
-        added = sampling.halves(more, horizon, sampling.events / max(len(halves), 1))
-        if added is None:
+        if (added := sampling.batch(more, horizon, sampling.events / max(runs, 1))) is None:
             break
-        halves = np.concatenate([halves, added])
-        shortfall = math.inf
-        if len(halves) >= LEAST_RUNS:
-            shortfall = _estimate(sampling, goal, halves, horizon).shortfall(goal.precision)
-        more = _more_runs(sampling, len(halves), shortfall, LEAST_RUNS)
-        more = min(more, MAX_RUNS - len(halves))
-    if len(halves) < intervals.FEW:
+        batch = added if batch is None else merged([batch, added])
+        runs, shortfall = len(batch.halves), math.inf
+        if runs >= LEAST_RUNS:
+            sampled = _sampled(sampling.study, goal, batch, horizon)
+            doubted = _of_sample(sampling.study, goal, batch)
+            shortfall = _answer(sampling.study, goal, sampled, doubted).shortfall(goal.precision)
+            if sampling.study.is_rare and sampled.shortfall(goal.precision) <= 1:
+                enough_at = min(enough_at, _PATIENCE * runs)
+        more = _more_runs(sampling, runs, shortfall, LEAST_RUNS)
+        more = int(min(more, MAX_RUNS - runs, max(enough_at - runs, 0)))
+    if batch is None or runs < intervals.FEW:
         raise _out_of_events(sampling, f"fewer than {intervals.FEW} runs ended")
-    if _drifts(halves, goal, 1e-6):
+    if _drifts(batch.halves, goal, 1e-6):
         raise Undecided("the runs have not settled within this horizon; give a longer one")
-    return _estimate(sampling, goal, halves, horizon)
+    sampled = _sampled(sampling.study, goal, batch, horizon)
+    doubted = _of_sample(sampling.study, goal, batch)
+    if sampling.study.measure.within == math.inf and not goal.is_settled:
+        doubted += doubts.of_horizon(sampling.study, horizon, runs, sampled.value)
+        doubted += doubts.of_no_return(sampling, horizon)
+    return _answer(sampling.study, goal, sampled, doubted)
 
 
 def by_lengthening(sampling: Sampling, goal: Goal) -> Estimate:
@@ -115,86 +136,116 @@ def by_lengthening(sampling: Sampling, goal: Goal) -> Estimate:
 
     The bias from the start shrinks faster with the length than the interval does.
     """
-    net = sampling.study.net
-    delays = {
-        name: _typical_delay(timing)
-        for name, rule, timing in zip(net.transitions, net.rules, net.timings, strict=True)
-        if not rule.priority and all(arc.below for arc in rule.arcs)
-    }
-    long_enough = DELAYS_PER_HORIZON * max(delays.values(), default=0)
-    horizon = sampling.pace(_FIRST_FIRINGS) or long_enough or 1.0
+    study = sampling.study
+    long_enough = DELAYS_PER_HORIZON * doubts.structure(study).longest_clock[0]
+    first_firings = _FIRST_FIRINGS // 4 if study.is_rare else _FIRST_FIRINGS
+    horizon = sampling.pace(first_firings) or long_enough or 1.0
     runs, cost, last = LEAST_RUNS, float(LEAST_RUNS * 50 * _FIRST_FIRINGS), None
+    enough_at = math.inf
     for _ in range(_MAX_ROUNDS):
         before = sampling.events
-        if (halves := sampling.halves(runs, horizon, cost / runs)) is None:
+        if (batch := sampling.batch(runs, horizon, cost / runs)) is None:
             break
-        cost, last = max(sampling.events - before, runs), (halves, horizon)
-        shortfall = _estimate(sampling, goal, halves, horizon).shortfall(goal.precision)
-        is_short = horizon < long_enough or _drifts(halves, goal, 1e-2)
-        if shortfall <= 1 and not is_short:
-            break
-        wanted = max(1.3 * shortfall, 1.01 * long_enough / horizon, 4 if is_short else 2)
+        sampled, of_sample = _sampled(study, goal, batch, horizon), _of_sample(study, goal, batch)
+        of_length = list(doubts.of_horizon(study, horizon, runs, sampled.value))
+        no_return = list(doubts.of_no_return(sampling, horizon))
+        found = _answer(study, goal, sampled, of_sample + of_length + no_return)
+        cost, last = max(sampling.events - before, runs), (batch.halves, found)
         affordable = 0.95 * sampling.left / cost
+        at_best = doubts.of_horizon(study, horizon * max(affordable, 1), runs, sampled.value)
+        is_hopeless = _matter(at_best, goal, sampled) or (no_return and _is_mean_time(study))
+        is_short = horizon < long_enough or bool(_matter(of_length + no_return, goal, sampled))
+        is_short = (is_short and not is_hopeless) or _drifts(batch.halves, goal, 1e-2)
+        shortfall = sampled.shortfall(goal.precision)
+        if shortfall <= 1 and not is_short:
+            enough_at = min(enough_at, _PATIENCE * sampling.events)
+            if is_hopeless or found.shortfall(goal.precision) <= 1 or sampling.events > enough_at:
+                break
+        to_clocks = 0 if is_hopeless else 1.01 * long_enough / horizon
+        wanted = max(1.3 * shortfall, to_clocks, 4 if is_short else 2)
         growth = _MAX_GROWTH if min(wanted, affordable) > 4 * _MAX_GROWTH else wanted
         if (growth := min(growth, affordable)) < 1.2 or runs >= MAX_RUNS:
             break
-        # Runs that keep to their own value, or that have died, gain nothing from length alone.
-        wider = 1.0 if is_short or _forgets(halves) else math.sqrt(growth)
+        wider = 1.0 if is_short else _widening(study, batch.halves, growth)
         runs, horizon = min(int(runs * wider), MAX_RUNS), min(horizon * growth / wider, LARGEST)
         cost *= growth
     if last is None:
         raise _out_of_events(sampling, "the first runs did not end")
-    halves, horizon = last
+    halves, found = last
     if _drifts(halves, goal, 1e-4):
         raise _out_of_events(sampling, "the runs did not settle")
-    found = _estimate(sampling, goal, halves, horizon)
-    if slow := [name for name, it in delays.items() if DELAYS_PER_HORIZON * it > horizon]:
-        note = (
-            f"runs of length {horizon:.3g} are short against the delay of {listed(slow)}; "
-            "the interval holds only if the net forgets its start within such a run"
-        )
-        return found._replace(notes=(note,))
     return found
 
 
-def _typical_delay(timing: Timing) -> float:
-    a, b = timing.values
-    match timing.kind:
-        case "exponential":
-            return 1 / a
-        case "uniform":
-            return b
-        case "weibull":
-            return b * math.gamma(1 + min(1 / a, 100))
-        case "lognormal":
-            return math.exp(min(a + b * b / 2, 200))
-    return a
+def _widening(study: Study, halves: Halves, growth: float) -> float:
+    """The part of a growth in work that goes into more runs, not into longer ones.
+
+    Runs that keep to their own value, or that have died, gain nothing from length alone. An
+    ensemble tells times apart less finely as its run grows.
+    """
+    return 1.0 if _forgets(halves) and not study.is_rare else math.sqrt(growth)
 
 
-def _estimate(sampling: Sampling, goal: Goal, halves: Halves, horizon: float) -> Estimate:
-    measure, values = sampling.study.measure, halves.mean(axis=1)
-    is_mean_time = measure.kind == "passage" and measure.within == math.inf
-    if is_mean_time and np.isinf(values).all():
-        return Estimate(0.0, (0.0, 0.0), len(values))
+def _is_mean_time(study: Study) -> bool:
+    return study.measure.kind == "passage" and study.measure.within == math.inf
+
+
+def _sampled(study: Study, goal: Goal, batch: Batch, horizon: float) -> Estimate:
+    """The estimate from the runs alone. For a mean time it is that of the rate of passages."""
+    measure, values = study.measure, batch.halves.mean(axis=1)
+    if _is_mean_time(study) and np.isinf(values).all():
+        return Estimate(math.inf, (math.inf, math.inf), len(values))
     if not np.isfinite(values).all():
         raise Undecided("a run's value lies beyond the range of floating-point numbers")
-    is_count = is_mean_time or measure.kind == "firings"
-    value, unseen = float(values.mean()), goal.burst / horizon if is_count else 1.0
-    if sampling.study.is_rare and values.all():
+    value, unseen = float(values.mean()), 1.0
+    if _is_mean_time(study) or not measure.formula:
+        unseen = max((abs(it) for _, it in measure.firings), default=1) * goal.burst / horizon
+    if study.is_rare and values.all():
         unseen = abs(value)
     low, high = intervals.of_mean(values, unseen, goal.confidence)
-    if (
-        is_count
-        or measure.is_condition
-        or all(kind != "-" and it >= 0 for kind, it in measure.formula)
-    ):
+    if doubts.is_never_negative(study):
         # Markov's inequality holds however few the events are.
         low = max(low, value * (1 - goal.confidence) / 2)
     if measure.is_condition:
         value, low, high = min(value, 1.0), min(low, 1.0), min(high, 1.0)
-    if is_mean_time:
-        value, low, high = (1 / it if it else math.inf for it in (value, high, low))
     return Estimate(value, (low, high), len(values))
+
+
+def _of_sample(study: Study, goal: Goal, batch: Batch) -> list[Doubt]:
+    """The doubts that more runs can remove."""
+    if study.is_rare:
+        return list(doubts.of_ways(study, batch))
+    if study.measure.within < math.inf:
+        return list(doubts.of_unseen_values(study, batch, goal.confidence))
+    return []
+
+
+def _matter(doubted: Iterable[Doubt], goal: Goal, sampled: Estimate) -> list[Doubt]:
+    """The doubts that are not small against the wanted precision or the interval."""
+    low, high = sampled.interval
+    small = max(goal.precision * abs(sampled.value), (high - low) / 2) / 4
+    return [it for it in doubted if max(it.below, it.above) > small]
+
+
+def _widened(study: Study, goal: Goal, sampled: Estimate, doubted: Sequence[Doubt]) -> Estimate:
+    if not doubted or math.isinf(sampled.value):
+        return sampled
+    (low, high), (least, greatest) = sampled.interval, doubts.possible_values(study)
+    below, above = sum(it.below for it in doubted), sum(it.above for it in doubted)
+    interval = max(low - below, min(least, low)), min(high + above, max(greatest, high))
+    notes = (f"{it.note}; the interval allows for that" for it in _matter(doubted, goal, sampled))
+    return sampled._replace(interval=interval, notes=tuple(notes))
+
+
+def _inverted(found: Estimate) -> Estimate:
+    """A mean time from a rate, or a rate from a mean time."""
+    value, high, low = (1 / it if it else math.inf for it in (found.value, *found.interval))
+    return found._replace(value=value, interval=(low, high))
+
+
+def _answer(study: Study, goal: Goal, sampled: Estimate, doubted: Sequence[Doubt]) -> Estimate:
+    found = _widened(study, goal, sampled, doubted)
+    return _inverted(found) if _is_mean_time(study) else found
 
 
 def _drifts(halves: Halves, goal: Goal, false_alarms: float) -> bool:

@@ -1,10 +1,19 @@
 """Runs independent jobs on threads, on any executor, or on a Dask cluster."""
 
 import os
+import sys
 import threading
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import BrokenExecutor, CancelledError, Executor, Future, ThreadPoolExecutor
+from concurrent.futures import (
+    BrokenExecutor,
+    CancelledError,
+    Executor,
+    Future,
+    ThreadPoolExecutor,
+    wait,
+)
 from contextlib import ExitStack, contextmanager
+from functools import partial
 from typing import Any, TypeVar
 
 from railkernel.errors import Undecided, input_error, needing
@@ -26,11 +35,22 @@ def poll(_done: int = 0) -> None:
         raise CancelledError
 
 
-class Workers:
-    """Runs jobs on an executor, or without one in the calling thread."""
+def _losses() -> tuple[type[BaseException], ...]:
+    """The errors with which executors report lost workers. Dask's can come only if it is loaded."""
+    errors: tuple[type[BaseException], ...] = (BrokenExecutor, CancelledError)
+    if dask := sys.modules.get("distributed"):
+        errors += (dask.KilledWorker, dask.comm.CommClosedError)
+    return errors
 
-    def __init__(self, executor: Executor | None) -> None:
-        self._executor = executor
+
+class Workers:
+    """Runs jobs on an executor, or without one in the calling thread.
+
+    `check` is called while a result is long in coming, and raises if none can come any more.
+    """
+
+    def __init__(self, executor: Executor | None, check: Callable[[], None] | None = None) -> None:
+        self._executor, self._check = executor, check
 
     def map(self, work: Callable[[_Job], _Result], jobs: Sequence[_Job]) -> Iterator[_Result]:
         """Do each job, and yield the results in the order of the jobs."""
@@ -41,8 +61,10 @@ class Workers:
         try:
             futures += (self._executor.submit(work, job) for job in jobs)
             for future in futures:
+                while self._check and not wait([future], CONNECTING_S).done:
+                    self._check()
                 yield future.result()
-        except (BrokenExecutor, CancelledError) as error:
+        except _losses() as error:
             raise Undecided(f"the workers were lost: {error!r}") from None
         finally:
             for future in futures:
@@ -61,7 +83,7 @@ def workers(where: Where, threads: int | None) -> Iterator[Workers]:
         if isinstance(where, str):
             client = _connect(where)
             stack.callback(client.close)
-            yield Workers(client.get_executor(pure=False))
+            yield Workers(client.get_executor(pure=False), partial(_await_worker, client))
         elif where is None and (threads := threads or _cores()) > 1:
             ended = threading.Event()
             pool = stack.enter_context(
@@ -71,6 +93,14 @@ def workers(where: Where, threads: int | None) -> Iterator[Workers]:
             yield Workers(pool)
         else:
             yield Workers(where)
+
+
+def _await_worker(client: Any) -> None:
+    """Give a cluster that has no worker left some time to start one."""
+    try:
+        client.wait_for_workers(1, timeout=6 * CONNECTING_S)
+    except OSError:
+        raise Undecided("the workers were lost, and the cluster has started no other") from None
 
 
 def _cores() -> int:

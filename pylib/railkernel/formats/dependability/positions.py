@@ -9,16 +9,29 @@ from typing import Any
 from railkernel._frames import Frame, cells_of, columns_of
 from railkernel.dependability.integrity import Positions
 from railkernel.errors import InputError, Problems, input_error, located, quote_value
+from railkernel.formats.dependability.time_stamps import as_seconds
 from railkernel.formats.parsing.spreadsheet import Row, read_rows
 
 _ERRORS = "position_error error pe hpe horizontal_position_error horizontal_error"
 _LEVELS = "protection_level pl hpl horizontal_protection_level"
 _LENGTHS = {"m": 1.0, "cm": 0.01, "mm": 0.001, "meters": 1.0, "metres": 1.0}
-_DURATIONS = {"s": 1.0, "sec": 1.0, "ms": 0.001, "min": 60.0, "h": 3600.0, "utc": 1.0}
+_DURATIONS = {
+    "s": 1.0,
+    "sec": 1.0,
+    "ms": 0.001,
+    "min": 60.0,
+    "h": 3600.0,
+    "us": 1e-6,
+    "ns": 1e-9,
+    "utc": 1.0,
+}
 _QUANTITIES = {
     "position_error": (f"{_ERRORS} positionserror positionsabweichung positionsfehler", _LENGTHS),
     "protection_level": (f"{_LEVELS} protectionlevel schutzniveau", _LENGTHS),
-    "time": ("time t timestamp zeit zeitstempel gps_time tow seconds", _DURATIONS),
+    "time": (
+        "time t timestamp zeit zeitstempel gps_time tow seconds utc utc_time unix_time",
+        _DURATIONS,
+    ),
 }
 _REQUIRED = ("position_error", "protection_level")
 _ABSENT = ("nan", "na", "n/a", "#n/a", "null", "none", "-", "inf", "infinity")
@@ -42,11 +55,15 @@ class _Columns(Mapping[str, str]):
             for suffix, scale in [("", 1.0), *((f"_{it}", units[it]) for it in units)]
         }
         self.scales: dict[str, float] = {}
+        self.has_time_unit = False
 
     def __getitem__(self, heading: str) -> str:
         name, scale = self._known.get(heading, ("", 1.0))
         # The header is the last line that is looked up, so its units are the ones that stay.
         self.scales[name] = scale
+        if name == "time":
+            unit = heading.rpartition("_")[2]
+            self.has_time_unit = unit in (*_DURATIONS, "seconds") and unit != "utc"
         return name
 
     def __iter__(self) -> Iterator[str]:
@@ -91,13 +108,17 @@ def _in_unit(time: Any, unit_s: float) -> Any:
 def _positions(rows: Sequence[Row], columns: _Columns) -> Positions:
     if not rows:
         raise input_error("missing-field", "the record has no epoch")
-    errors, levels = (_column(rows, it, columns.scales[it]) for it in _REQUIRED)
-    has_times = any("time" in row.cells for row in rows)
-    times = _column(rows, "time", columns.scales["time"]) if has_times else None
+    marks = _decimal_marks(rows)
+    errors, levels = (_column(rows, it, columns.scales[it], marks) for it in _REQUIRED)
+    times = None
+    if stamps := [str(row.cells["time"]) for row in rows if "time" in row.cells]:
+        times = _column(rows, "time", columns.scales["time"], marks)
+        is_clock = bool(_CLOCK.fullmatch(stamps[0].replace(",", ".")))
+        times = as_seconds(times, has_unit=columns.has_time_unit, is_clock=is_clock)
     for index, row in enumerate(rows):
         if levels[index] < 0:
             raise input_error("bad-value", "a protection level cannot be negative", place=row.place)
-        if math.isnan(errors[index]) and not math.isnan(levels[index]):
+        if math.isnan(errors[index]) and levels[index] > 0:
             message = "a position without its error cannot be judged"
             raise input_error("missing-field", message, place=row.place)
         if times and math.isnan(times[index]):
@@ -108,7 +129,14 @@ def _positions(rows: Sequence[Row], columns: _Columns) -> Positions:
     return Positions(errors, levels, times)
 
 
-def _column(rows: Sequence[Row], name: str, scale: float) -> list[float]:
+def _decimal_marks(rows: Sequence[Row]) -> set[str]:
+    """The marks that some cell, in any column, uses where no thousands separator could stand."""
+    cells = {cell for row in rows for cell in row.cells.values() if isinstance(cell, str)}
+    numbers = (it for it in cells if _NUMBER.fullmatch(it) and not _GROUPED.fullmatch(it))
+    return {mark for number in numbers for mark in ".," if mark in number}
+
+
+def _column(rows: Sequence[Row], name: str, scale: float, marks: set[str]) -> list[float]:
     """One column in metres or seconds, with NaN where a cell is empty."""
     values, problems, faults = [], Problems(), 0
     plain: dict[str, Row] = {}
@@ -139,7 +167,8 @@ def _column(rows: Sequence[Row], name: str, scale: float) -> list[float]:
         raise input_error("ambiguous", "some times have a time zone and some have none")
     for mark, row in grouped.items():
         # Alone, 1.234 is an ordinary measurement. Beside 12 or 0,5 it may be a thousand times that.
-        if mark not in plain and (plain or len(grouped) > 1):
+        is_settled = mark in plain or marks == {mark}
+        if not is_settled and (plain or marks or len(grouped) > 1):
             raise located(_ambiguous(row.cells[name]), place=f"{row.place}, {name}")
     return values
 

@@ -25,12 +25,14 @@ class Arc(NamedTuple):
 
 
 class Rule(NamedTuple):
-    """What decides whether a transition may fire: its arcs and its priority."""
+    """What decides whether a transition may fire: its arcs, its priority and its guard."""
 
     arcs: Sequence[Arc]
     """Each place at most once."""
     priority: int
     """0 for a timed transition, and at least 1 for an immediate one."""
+    guard: bool = True
+    """Whether its guard holds in the marking at hand; `dependence.resolve` works that out."""
 
 
 class Halt(Exception):
@@ -48,8 +50,8 @@ def after(arc: Arc, tokens: int) -> int:
 
 
 def is_allowed(rule: Rule, marking: Marking) -> bool:
-    """Whether all of a transition's arcs allow it to fire, priorities aside."""
-    return every(rule.arcs, lambda arc: allows(arc, marking[arc.place]))
+    """Whether a transition's guard and all of its arcs allow it to fire, priorities aside."""
+    return every(rule.arcs, lambda arc: allows(arc, marking[arc.place])) & rule.guard
 
 
 def is_enabled(rules: Sequence[Rule], rule: Rule, marking: Marking) -> bool:

@@ -11,6 +11,7 @@ from dataclasses import dataclass
 from itertools import accumulate
 from typing import NamedTuple
 
+from railkernel.reference.petri.dependence import Dependence, resolve
 from railkernel.reference.petri.firing import Halt, Marking, Rule, enabled, fire, is_allowed
 
 MAX_CLOCKS = 100_000
@@ -35,6 +36,9 @@ class Timing(NamedTuple):
     def has_clock(self) -> bool:
         """Whether the delay has a memory, so that it is drawn once and then counted down."""
         return self.kind not in ("immediate", "exponential")
+
+
+Transition = tuple[Rule, Timing, Dependence | None]
 
 
 @dataclass
@@ -77,6 +81,8 @@ def draw(timing: Timing, uniform: Uniform) -> float:
             case "lognormal":
                 normal = math.sqrt(2 * _exponential(uniform)) * math.cos(math.tau * uniform())
                 return math.exp(a + b * normal)
+            case "erlang":
+                return list(accumulate(_exponential(uniform) for _ in range(int(a))))[-1] / b
     except OverflowError:
         return math.inf
     return a
@@ -118,10 +124,21 @@ def winner(shares: Sequence[float], point: float) -> int:
     return block * len(blocks[0]) + winner(blocks[block], rest)
 
 
+def in_marking(net: Sequence[Transition], marking: Marking) -> tuple[list[Rule], list[Timing]]:
+    """The plain rules and timings that a net's transitions have in a marking."""
+    rules, timings = [], []
+    for index, (rule, timing, dependence) in enumerate(net):
+        plain, varied = resolve(index, rule, dependence, marking)
+        rules.append(plain)
+        timings.append(timing._replace(values=(varied, 1.0), weight=varied) if varied else timing)
+    return rules, timings
+
+
 def run(
-    rules: Sequence[Rule], timings: Sequence[Timing], marking: Marking, uniform: Uniform
+    net: Sequence[Transition], marking: Marking, uniform: Uniform
 ) -> Iterator[tuple[float, int, list[int]]]:
     """Run a net: yield the wait before each firing, the transition, and the marking after it."""
+    rules, timings = in_marking(net, marking)
     clocks = _updated_clocks([], rules, timings, marking, uniform)
     while True:
         priority = max((rules[it].priority for it in enabled(rules, marking)), default=0)
@@ -144,6 +161,7 @@ def run(
         for clock in clocks:
             clock.age += waited if clock.is_running else 0.0
         marking = fire(rules, fired, marking)
+        rules, timings = in_marking(net, marking)
         clocks = _updated_clocks(clocks, rules, timings, marking, uniform)
         yield waited, fired, marking
 

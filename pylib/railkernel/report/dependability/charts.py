@@ -1,4 +1,4 @@
-"""The charts of a sweep and of a record of positions."""
+"""The charts of a sweep, of a value over time, and of a record of positions."""
 
 import math
 from collections.abc import Sequence
@@ -10,6 +10,7 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Patch, Polygon
 from matplotlib.ticker import FuncFormatter, NullFormatter
 
+from railkernel.dependability.curves import Curve
 from railkernel.dependability.figures import percent
 from railkernel.dependability.hazard_results import SIL_RATES, Hazard
 from railkernel.dependability.integrity import Integrity
@@ -104,7 +105,9 @@ def hazard_chart(hazards: Sequence[Hazard], suffix: str = ".svg") -> bytes:
         left.set_ylabel("hazards per hour")
         is_unseen = any(not it.rate_per_hour and it.interval[1] for it in hazards)
         note = "; ▼ none seen, upper bound" if is_unseen else ""
-        figure.suptitle(f"Opposing movement: {_bands(hazards[0].answer)}{note}", x=0.01, ha="left")
+        figure.suptitle(
+            f"{hazards[0].scenario.title}: {_bands(hazards[0].answer)}{note}", x=0.01, ha="left"
+        )
 
     return chart(draw, (9, 4.6), suffix)
 
@@ -124,6 +127,31 @@ def sweep_chart(points: Sequence[Point], suffix: str = ".svg") -> bytes:
         axes.set(xlabel=along, title=f"{question[:70]}: {_bands(points[0].answer)}")
         if others and len(lines) <= 16:
             figure.legend(axes.lines[::2], list(lines), loc="outside right center", fontsize=8)
+
+    return chart(draw, (7.5, 4.4), suffix)
+
+
+def curve_chart(found: Curve, suffix: str = ".svg") -> bytes:
+    """Plot a value against time, with its average over the period."""
+    values = [it.value for it in found.answers]
+    low, high = np.array([it.interval for it in found.answers]).T
+
+    def draw(figure: Figure) -> None:
+        axes, average = figure.subplots(), found.average.value
+        marker = "" if found.average.confidence is None else "o"
+        axes.plot(found.times, values, color=BLUE, marker=marker, markersize=3, label="at the time")
+        axes.fill_between(found.times, low, high, color=BLUE, alpha=0.15, linewidth=0)
+        axes.axhline(
+            average, color=RED, linestyle="--", linewidth=1, label=f"average: {average:.4g}"
+        )
+        title = f"{found.expression[:70]}: {_bands(found.average)}"
+        axes.set(
+            xlabel="time", ylabel="probability or mean", title=title, xlim=(0, found.times[-1])
+        )
+        axes.set_ylim(bottom=min(0, *low))
+        axes.yaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:.3g}"))
+        axes.grid()
+        figure.legend(loc="outside lower center", ncols=2, fontsize=8)
 
     return chart(draw, (7.5, 4.4), suffix)
 

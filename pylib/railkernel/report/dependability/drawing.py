@@ -169,7 +169,7 @@ def _timing(transition: Transition) -> str:
         str(value).rpartition(".")[2] if _is_name(value) else str(value)
         for value in transition.values
     )
-    if transition.delay in ("uniform", "weibull", "lognormal"):
+    if transition.delay in ("uniform", "weibull", "lognormal", "erlang"):
         values = f"{transition.delay}({values})"
     notes = [values]
     if transition.delay == "immediate":
@@ -181,6 +181,8 @@ def _timing(transition: Transition) -> str:
         notes.append("∞" if transition.servers == "infinite" else f"servers={transition.servers}")
     if transition.memory == "age":
         notes.append("age")
+    if transition.guard:
+        notes.append(f"[{transition.guard}]")
     return " ".join(notes).strip()
 
 

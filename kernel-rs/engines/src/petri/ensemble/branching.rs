@@ -8,12 +8,17 @@ use super::markings::Node;
 use crate::petri::lifetime::Lifetime;
 use crate::petri::random::Random;
 
+/// The hazard of the quickest rival after which a copy pauses, so that long waits get copies too.
+const PAUSE_HAZARD: f64 = 2.0;
+
+/// One thing that can happen next.
 #[derive(Clone, Copy)]
 pub struct Branch {
     pub chance: f64,
     pub waited: f64,
-    /// None if the time is up first.
+    /// The transition; none in a pause, or if the time is up first.
     pub fired: Option<usize>,
+    pub is_last: bool,
     /// The position of the clock that ran out.
     pub clock: Option<usize>,
 }
@@ -23,9 +28,11 @@ pub struct Branch {
 struct Rival {
     lifetime: Lifetime,
     clock: Option<usize>,
-    median: f64,
+    /// The time in which it builds up `PAUSE_HAZARD`.
+    pause: f64,
 }
 
+/// The branches of one copy, and room to work them out.
 #[derive(Default)]
 pub struct Branching {
     rivals: Vec<Rival>,
@@ -49,6 +56,7 @@ impl Branching {
                 chance: chance * part,
                 waited,
                 fired: Some(it),
+                is_last: false,
                 clock: None,
             })
         };
@@ -57,19 +65,28 @@ impl Branching {
         }
         self.line_up(net, node, clocks);
         let soonest = clocks.soonest();
-        self.compete(soonest.min(left), random);
+        let pause = self.rivals.last().map_or(f64::INFINITY, |it| it.pause);
+        let pauses = pause > 0.0 && pause < soonest.min(left);
+        self.compete(if pauses { pause } else { soonest.min(left) }, random);
         for &(chance, waited, winner) in self.outcomes.iter().filter(|it| it.0 > 0.0) {
             let ends = |chance, at: usize| Branch {
                 chance,
                 waited,
                 fired: Some(clocks.0[at].transition),
+                is_last: false,
                 clock: Some(at),
             };
             match winner.map(|rival| rival.clock) {
                 Some(None) => self.branches.extend(race(chance, waited)),
                 Some(Some(at)) => self.branches.push(ends(chance, at)),
-                None if soonest > left => {
-                    self.branches.push(Branch { chance, waited, fired: None, clock: None });
+                None if pauses || soonest > left => {
+                    self.branches.push(Branch {
+                        chance,
+                        waited,
+                        fired: None,
+                        is_last: !pauses,
+                        clock: None,
+                    });
                 }
                 None => {
                     let due = || (0..clocks.0.len()).filter(|&at| clocks.0[at].is_due(soonest));
@@ -81,12 +98,12 @@ impl Branching {
         }
     }
 
-    /// The slowest rival first.
+    /// Lists the rivals, the slowest first.
     fn line_up(&mut self, net: &Net, node: &Node, clocks: &Clocks) {
         self.rivals.clear();
         let mut add = |delay, age, clock| {
             let lifetime = Lifetime { delay, age };
-            self.rivals.push(Rival { lifetime, clock, median: lifetime.median() });
+            self.rivals.push(Rival { lifetime, clock, pause: lifetime.time(PAUSE_HAZARD) });
         };
         if node.total > 0.0 {
             add(Delay::Exponential { rate: node.total }, 0.0, None);
@@ -96,9 +113,11 @@ impl Branching {
                 add(net.transitions()[clock.transition].delay, clock.age, Some(at));
             }
         }
-        self.rivals.sort_by(|a, b| b.median.total_cmp(&a.median));
+        self.rivals.sort_by(|a, b| b.pause.total_cmp(&a.pause));
     }
 
+    /// Lists the outcomes of the rivals' race against a deadline.
+    ///
     /// The quickest rival ends before the deadline or does not. Either way it sets a time, and
     /// each slower one is made to beat that time in one outcome, however unlikely that is.
     fn compete(&mut self, deadline: f64, random: &mut Random) {

@@ -4,7 +4,7 @@ import math
 from collections.abc import Collection, Mapping, Sequence
 
 from railkernel.dependability.petri.compiled import listed
-from railkernel.dependability.petri.expression import Expression, amount
+from railkernel.dependability.petri.expression import MAX_CHARACTERS, Expression, Term, amount
 from railkernel.dependability.petri.net import Link, Net, Transition, definition_of
 from railkernel.errors import InputError, did_you_mean, input_error, quote_value
 from railkernel.formats.parsing.xml import Element, name_of, place_of
@@ -37,10 +37,10 @@ def parts(element: Element, known: Collection[str]) -> dict[str, Element]:
     return found
 
 
-def quantity(what: str, text: str) -> Expression:
-    """Read a number or arithmetic over parameters. `what` names it in errors."""
+def quantity(what: str, text: str, *, may_vary: bool = False) -> Expression:
+    """Read arithmetic over parameters, or with `may_vary` places. `what` names it in errors."""
     try:
-        return amount(text)
+        return amount(text, may_vary=may_vary)
     except InputError as error:
         if error.problems[0].code != "syntax":
             raise input_error(
@@ -53,7 +53,18 @@ def quantity(what: str, text: str) -> Expression:
         raise input_error(
             "ambiguous", message, help="write it with a decimal point, or with neither"
         )
-    raise unsupported(f"the {what} {quote_value(text)}", "use numbers, parameters and + - * /")
+    raise unsupported(
+        f"the {what} {quote_value(text)}", "use numbers, parameters, + - * /, min, max and if"
+    )
+
+
+def truncated(terms: Sequence[Term]) -> list[Term]:
+    """The terms of a value that is rounded towards 0, as a cast to an integer does."""
+    if len(terms) > MAX_CHARACTERS:
+        raise input_error("limit", "quotients are nested too deeply")
+    zero, floor, minus = ("number", 0.0), ("floor", 0.0), ("-", 0.0)
+    upwards = [zero, zero, *terms, minus, floor, minus]
+    return [*terms, zero, ("<", 0.0), *upwards, *terms, floor, ("if", 0.0)]
 
 
 def position(element: Element | None) -> tuple[float, float] | None:

@@ -12,11 +12,14 @@ from railkernel.formats.dependability.petri.elements import (
     attribute,
     parts,
     quantity,
+    truncated,
     unsupported,
 )
 from railkernel.formats.parsing.xml import Element, name_of
 
 TOOL, VERSION = "railkernel", "1"
+VARYING_VERSION = "2"
+"""The version of elements with a guard, an Erlang delay, a function or a place in an amount."""
 COMMON = ("name", "graphics", "toolspecific")
 
 _ARC_KINDS = {
@@ -54,11 +57,11 @@ def own(element: Element, name: str) -> list[Element]:
     found = []
     for tool in element.iterchildren("{*}toolspecific"):
         if tool.get("tool") == TOOL:
-            if (version := tool.get("version")) != VERSION:
-                message = f"version {version} cannot be read; this release reads {VERSION}"
+            if (version := tool.get("version")) not in (VERSION, VARYING_VERSION):
+                message = f"version {version} cannot be read; this release reads 1 and 2"
                 raise input_error("version", message)
             for child in tool:
-                if name_of(child) not in ("parameter", "timing", "amount"):
+                if name_of(child) not in ("parameter", "timing", "amount", "varying"):
                     raise unsupported(f"<{name_of(child)}>")
             found += [it for it in tool if name_of(it) == name]
     return found
@@ -82,7 +85,15 @@ def tokens(
         text = match[2]
     elif re.match(r"[^\W\d][\w ]*,", text):
         raise unsupported(f"the coloured {what} {quote_value(text)}")
-    number = quantity(what, text)
+    may_vary = name_of(element) == "arc"
+    number = quantity(what, text, may_vary=may_vary)
+    for written in own(element, "varying"):
+        if number != ONE:
+            raise input_error("contradiction", f"the {what} is {text}, but also {written.text}")
+        return quantity(what, written.text or "", may_vary=may_vary)
+    if may_vary and ("/", 0.0) in number.terms:
+        # PIPE computes a weight as a real number, and then cuts its fraction off.
+        number = Expression(tuple(truncated(number.terms)))
     for written in own(element, "amount"):
         # Another tool would change the number and keep our expression.
         if evaluate(expression := quantity(what, written.text or ""), values) != evaluate(
@@ -102,9 +113,14 @@ def arc_kind(arc: Element, labels: Mapping[str, Element]) -> str:
         raise unsupported(f"an arc of type {quote_value(unknown)}")
     if len(kinds := {_ARC_KINDS[it] for it in spelt}) > 1:
         raise input_error("contradiction", "the arc has two types")
-    if _flag(labels.get("tagged")):
-        raise unsupported("a tagged arc")
+    refuse_tag(labels, "arc")
     return kinds.pop() if kinds else "normal"
+
+
+def refuse_tag(labels: Mapping[str, Element], what: str) -> None:
+    """Refuse a node or arc that takes part in PIPE's tagged tokens."""
+    if _flag(labels.get("tagged")):
+        raise unsupported(f"a tagged {what}")
 
 
 def arc_labels(arc: Element) -> dict[str, Element]:
@@ -126,7 +142,8 @@ def transition_of(element: Element) -> Transition:
     only_attributes(element, ("id",))
     _refuse_foreign(element, _TIMING_MEANINGS)
     pipe = ("rate", "timed", "infiniteServer", "priority")
-    labels = parts(element, (*COMMON, "orientation", *pipe))
+    labels = parts(element, (*COMMON, "orientation", "tagged", *pipe))
+    refuse_tag(labels, "transition")
     timings, has_pipe_timing = own(element, "timing"), any(it in labels for it in pipe)
     if len(timings) > 1 or (timings and has_pipe_timing):
         raise input_error("contradiction", "the transition has two timings")
@@ -142,27 +159,35 @@ def transition_of(element: Element) -> Transition:
     rate = next(filter(None, named), None) or text_of(labels.get("rate"))
     if not is_timed:
         priority = quantity("priority", text_of(labels.get("priority")) or "1")
-        weight = quantity("weight", rate or "1")
+        weight = quantity("weight", rate or "1", may_vary=True)
         return UNTIMED._replace(delay="immediate", weight=weight, priority=priority)
     if rate is None:
         raise input_error("missing-field", "a timed transition needs a <rate>")
     servers = "infinite" if _flag(labels.get("infiniteServer")) else ONE
-    return UNTIMED._replace(delay="exponential", values=(quantity("rate", rate),), servers=servers)
+    return UNTIMED._replace(
+        delay="exponential", values=(quantity("rate", rate, may_vary=True),), servers=servers
+    )
 
 
 def _own_timing(timing: Element) -> Transition:
     if (kind := attribute(timing, "kind")) not in DELAYS:
         raise unsupported(f"the delay {quote_value(kind)}")
-    only_attributes(timing, ("kind", "weight", "priority", "servers", "memory", *DELAYS[kind]))
+    only_attributes(
+        timing, ("kind", "weight", "priority", "servers", "memory", "guard", *DELAYS[kind])
+    )
     servers, memory = timing.get("servers", "1"), timing.get("memory", "enabling")
     if memory not in ("enabling", "age"):
         raise unsupported(f"the memory {quote_value(memory)}")
     return Transition(
         kind,
-        tuple(quantity(it, attribute(timing, it)) for it in DELAYS[kind]),
+        tuple(
+            quantity(it, attribute(timing, it), may_vary=kind == "exponential")
+            for it in DELAYS[kind]
+        ),
         (),
-        quantity("weight", timing.get("weight", "1")),
+        quantity("weight", timing.get("weight", "1"), may_vary=kind == "immediate"),
         quantity("priority", timing.get("priority", "1")),
         servers if servers in SERVER_WORDS else quantity("number of servers", servers),
         memory,
+        quantity("guard", guard, may_vary=True) if (guard := timing.get("guard")) else None,
     )

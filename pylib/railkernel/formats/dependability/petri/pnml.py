@@ -135,10 +135,13 @@ class _Reading:
 
     def _place(self, place: Element, name: str) -> None:
         labels.only_attributes(place, ("id",))
-        given = parts(place, (*labels.COMMON, "initialMarking", "capacity"))
+        given = parts(place, (*labels.COMMON, "initialMarking", "capacity", "tagged"))
+        labels.refuse_tag(given, "place")
         marking = text_of(given.get("initialMarking")) or "0"
         self._net.place(name, labels.tokens(place, "marking", marking, self._colour, self._values))
-        if capacity := evaluate(quantity("capacity", text_of(given.get("capacity")) or "0"), {}):
+        # Storm names the colour here too, and writes -1 where PIPE has 0 for no limit.
+        limit = (text_of(given.get("capacity")) or "0").removeprefix("Default,")
+        if (capacity := evaluate(quantity("capacity", limit), {})) not in (0, -1):
             if not capacity.is_integer() or evaluate(self._net.places[name], {}) > capacity:
                 raise input_error(
                     "bad-value", f"a capacity of {capacity:g} cannot hold its marking"
@@ -177,6 +180,10 @@ class _Reading:
         gains: dict[str, float] = defaultdict(float)
         for kind, place, weight in links:
             if place in self._capacities and kind in ("takes", "gives"):
+                if weight.has_places:
+                    raise unsupported(
+                        f"a weight that depends on the marking, with the capacity of {place}"
+                    )
                 gains[place] += evaluate(weight, {}) * (1 if kind == "gives" else -1)
         rooms = {place: self._capacities[place] - it for place, it in gains.items() if it > 0}
         for place in (place for place, room in rooms.items() if room < 0):

@@ -15,15 +15,16 @@ from railkernel.formats.dependability.petri.elements import (
     link,
     parts,
     position,
-    quantity,
     unsupported,
 )
+from railkernel.formats.dependability.petri.greatspn import expression
 from railkernel.formats.parsing.xml import Element, name_of, place_of
 
 _ARC_KINDS = {"INPUT": "takes", "OUTPUT": "gives", "INHIBITOR": "unless", "TEST": "tests"}
-_GENERAL = {("I", 1): "deterministic", ("Uniform", 2): "uniform"}
+_GENERAL = {("I", 1): "deterministic", ("Uniform", 2): "uniform", ("Erlang", 2): "erlang"}
 _LOOKS = re.compile(
     r"(.*-)?[xy]|.*magnets?|.*-tags|mult-k|rotation|broken|partition|shown-as|alt-name-fn|.*color"
+    r"|(.*-)?(width|height|size)|bold|italic|locked|shadow|shape|(horiz|vert)-(pos|align)|label"
 )
 _SERVERS: dict[str, Expression | str] = {"infinite": "infinite", "massaction": "mass-action"}
 _PIXELS_PER_UNIT = 12
@@ -40,15 +41,20 @@ def read_pnpro(root: Element, wanted: str | None) -> Net:
     net, problems = Net(page.get("name", "net")), Problems()
     sections = parts(page, ("nodes", "edges"))
     transitions: dict[str, Transition] = {}
+    reals = {
+        node.get("name", "")
+        for node in sections.get("nodes", ())
+        if node.get("consttype", node.get("type")) != "INTEGER"
+    }
     for node in sections.get("nodes", ()):
         with problems.at(place_of(node)):
-            _read_node(node, net, transitions, root)
+            _read_node(node, net, transitions, root, reals)
     problems.raise_any()
     links: dict[str, list[Link]] = defaultdict(list)
     nodes = {*net.places, *transitions}
     for arc in sections.get("edges", ()):
         with problems.at(place_of(arc)):
-            transition, found = _read_arc(arc, net.places, nodes)
+            transition, found = _read_arc(arc, net.places, nodes, reals)
             links[transition].append(found)
     problems.raise_any()
     assemble(net, transitions, links)
@@ -57,12 +63,17 @@ def read_pnpro(root: Element, wanted: str | None) -> Net:
 
 def _only(element: Element, *known: str) -> None:
     for name, value in element.items():
-        is_empty = not value.strip() or (name, value.strip().lower()) == ("guard", "true")
-        if name not in known and not is_empty and not _LOOKS.fullmatch(name):
+        if name not in known and value.strip() and not _LOOKS.fullmatch(name):
             raise unsupported(f"{name}={quote_value(value)}")
 
 
-def _read_node(node: Element, net: Net, transitions: dict[str, Transition], root: Element) -> None:
+def _read_node(
+    node: Element,
+    net: Net,
+    transitions: dict[str, Transition],
+    root: Element,
+    reals: Collection[str],
+) -> None:
     if (kind := name_of(node)) == "text-box":
         return
     if kind not in ("place", "transition", "constant", "template"):
@@ -73,16 +84,26 @@ def _read_node(node: Element, net: Net, transitions: dict[str, Transition], root
     parts(node, ())
     if kind == "constant":
         _only(node, "name", "consttype", "value")
-        net.parameter(name, quantity("value", attribute(node, "value")))
+        net.parameter(
+            name,
+            expression(
+                "value", attribute(node, "value"), reals, "real" if name in reals else "whole"
+            ),
+        )
     elif kind == "template":
         _only(node, "name", "type", "last-binding")
-        net.parameter(name, _binding(root, net.name, node))
+        net.parameter(name, _binding(root, net.name, node, reals))
     elif kind == "place":
         discrete = ("type",) if node.get("type") == "DISCRETE" else ()
         _only(node, "name", "marking", *discrete)
-        net.place(name, quantity("marking", node.get("marking", "").strip() or "0"))
+        net.place(
+            name, expression("marking", node.get("marking", "").strip() or "0", reals, "whole")
+        )
     else:
-        transitions[name] = _transition(node)
+        transitions[name] = _transition(node, reals)
+        if (guard := node.get("guard", "").strip()).lower() not in ("", "true"):
+            condition = expression("guard", guard, reals, "whole", may_vary=True)
+            transitions[name] = transitions[name]._replace(guard=condition)
     if at := position(node):
         definition_of(net).coordinates[kind, name] = (
             at[0] * _PIXELS_PER_UNIT,
@@ -90,7 +111,9 @@ def _read_node(node: Element, net: Net, transitions: dict[str, Transition], root
         )
 
 
-def _binding(root: Element, net: str, template: Element) -> Expression | None:
+def _binding(
+    root: Element, net: str, template: Element, reals: Collection[str]
+) -> Expression | None:
     """The value that the project gives a template, if it gives one and no other."""
     values = {template.get("last-binding", "").strip()}
     for measures in root:
@@ -100,43 +123,56 @@ def _binding(root: Element, net: str, template: Element) -> Expression | None:
                     if given.get("bind-model", "SINGLE_VALUE") != "SINGLE_VALUE":
                         return None
                     values.add(given.get("single-val", "").strip())
-    bound = {quantity("binding", given) for given in values if given}
+    bound = {
+        expression("binding", given, reals, "real" if template.get("name") in reals else "whole")
+        for given in values
+        if given
+    }
     return bound.pop() if len(bound) == 1 else None
 
 
-def _transition(node: Element) -> Transition:
+def _transition(node: Element, reals: Collection[str]) -> Transition:
     """Read a transition. The editor's defaults are a rate of 1 and infinitely many servers."""
-    _only(node, "name", "type", "delay", "nservers", "weight", "priority")
+    _only(node, "name", "type", "delay", "nservers", "weight", "priority", "guard")
     kind, delay = attribute(node, "type").upper(), node.get("delay", "1").strip()
-    weight = quantity("weight", node.get("weight", "1"))
+    weight = expression("weight", node.get("weight", "1"), reals, "real", may_vary=kind == "IMM")
     if kind == "IMM":
-        priority = quantity("priority", node.get("priority", "1"))
+        priority = expression("priority", node.get("priority", "1"), reals, "whole")
         return UNTIMED._replace(delay="immediate", weight=weight, priority=priority)
     if kind == "EXP":
         given = node.get("nservers", "Infinite")
-        servers = _SERVERS.get(given.strip().lower()) or quantity("number of servers", given)
+        servers = _SERVERS.get(given.strip().lower()) or expression(
+            "number of servers", given, reals, "whole"
+        )
         return UNTIMED._replace(
-            delay="exponential", values=(quantity("rate", delay),), servers=servers
+            delay="exponential",
+            values=(expression("rate", delay, reals, "real", may_vary=True),),
+            servers=servers,
         )
     if kind == "DET":
         delay = delay if delay.startswith("I[") else f"I[{delay}]"
     elif kind != "GEN":
         raise unsupported(f"a transition of type {kind}")
     function, _, inside = delay.removesuffix("]").partition("[")
-    arguments = inside.split(",")
+    arguments = re.split(r",(?![^\[]*\])", inside)
     if (general := _GENERAL.get((function.strip(), len(arguments)))) is None:
         raise unsupported(
-            f"the delay {quote_value(delay)}", "general delays are I[t] and Uniform[a, b]"
+            f"the delay {quote_value(delay)}",
+            "general delays are I[t], Uniform[a, b] and Erlang[rate, k]",
         )
     if node.get("nservers", "1").strip() != "1":
         raise unsupported("a general delay with several servers")
     if node.get("priority", "1").strip() != "1":
         raise unsupported("a general delay with a priority")
-    values = tuple(quantity("delay", it) for it in arguments)
+    values = tuple(expression("delay", it, reals, "real") for it in arguments)
+    # GreatSPN writes the rate of a stage first.
+    values = values[::-1] if general == "erlang" else values
     return UNTIMED._replace(delay=general, values=values, weight=weight)
 
 
-def _read_arc(arc: Element, places: Collection[str], nodes: Collection[str]) -> tuple[str, Link]:
+def _read_arc(
+    arc: Element, places: Collection[str], nodes: Collection[str], reals: Collection[str]
+) -> tuple[str, Link]:
     if name_of(arc) != "arc":
         raise unsupported(f"<{name_of(arc)}>")
     _only(arc, "head", "tail", "kind", "type", "mult")
@@ -152,5 +188,7 @@ def _read_arc(arc: Element, places: Collection[str], nodes: Collection[str]) -> 
     for end in (tail, head):
         require_known("place or transition", end, nodes)
     place, transition = (tail, head) if tail in places else (head, tail)
-    weight = quantity("multiplicity", arc.get("mult", "").strip() or "1")
+    weight = expression(
+        "multiplicity", arc.get("mult", "").strip() or "1", reals, "whole", may_vary=True
+    )
     return transition, link(tail in places, head in places, _ARC_KINDS[kind], place, weight)

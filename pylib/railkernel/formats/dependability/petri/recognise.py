@@ -13,6 +13,11 @@ def net_from(data: bytes, name: str | None = None) -> Net:
     """Read a net from a file's bytes. `name` chooses among the nets of one file."""
     root = read_xml(data)
     if (kind := _format(root)) is None:
+        if tool := _other_tool(root):
+            help = "export the net as PNML, or build it with railkernel.dependability.Net"
+            raise input_error(
+                "unsupported", f"this is a net of {tool}, which is not read", help=help
+            )
         message = f"<{name_of(root)}> does not start a Petri net"
         raise input_error(
             "unknown-format", message, help="nets are PNML, PIPE or GreatSPN PNPRO files"
@@ -45,6 +50,14 @@ def _format(root: Element) -> str | None:
     if name_of(root) == "pnml":
         return "PIPE" if pnml.is_pipe(root) else "PNML"
     return None
+
+
+def _other_tool(root: Element) -> str | None:
+    """The name of the tool that wrote this file, if it is one of nets that is not read."""
+    marks = " ".join([str(root.tag), *root.attrib.values()]).lower()
+    if name_of(root) == "net" and any(it in marks for it in ("timenet", "edspn", "scpn")):
+        return "TimeNET"
+    return "ORIS" if name_of(root) == "tpn-editor" or "oris-tool" in marks else None
 
 
 def _summary(net: Net) -> dict[str, Any]:

@@ -9,11 +9,13 @@ from railkernel.dependability.petri.compiled import compile_net, parameter_value
 from railkernel.dependability.petri.expression import Expression, evaluate
 from railkernel.dependability.petri.net import DELAYS, Net, Transition, definition_of
 from railkernel.errors import printable
-from railkernel.formats.dependability.petri.labels import TOOL, VERSION
+from railkernel.formats.dependability.petri.labels import TOOL, VARYING_VERSION, VERSION
 from railkernel.formats.parsing.xml import Element
 
 _GRAMMAR = "http://www.pnml.org/version-2009/grammar/"
 _ARC_TYPES = {"tests": "test", "unless": "inhibitor"}
+_FIRST_TERMS = ("number", "name", "+", "-", "*", "/")
+"""All that expressions can have in version 1."""
 _ID = re.compile(r"[A-Za-z][A-Za-z0-9_.-]*")
 
 
@@ -25,7 +27,7 @@ def write_pnml(net: Net) -> bytes:
     element = _add(root, "net", id="_net", type=f"{_GRAMMAR}ptnet")
     _label(element, "name", printable(net.name))
     if net.parameters:
-        tool = _tool(element)
+        tool = _tool(element, *net.parameters.values())
         for name, value in net.parameters.items():
             _add(tool, "parameter", name=name, value=str(value))
     page, ids = _add(element, "page", id="_page"), _ids(net.places, net.transitions)
@@ -36,9 +38,13 @@ def write_pnml(net: Net) -> bytes:
             _add(_add(node, "graphics"), "position", x=f"{at[0]:.1f}", y=f"{at[1]:.1f}")
         if kind == "place":
             _amount(node, "initialMarking", net.places[name], 0, values)
-        elif net.transitions[name].delay != "untimed":
-            _add(_tool(node), "timing", **_timing(net.transitions[name]))
-    links = ((name, link) for name, it in net.transitions.items() for link in it.links)
+        else:
+            _add_timing(node, _with_places(net.transitions[name], net))
+    links = (
+        (name, link)
+        for name, transition in net.transitions.items()
+        for link in _with_places(transition, net).links
+    )
     for number, (name, link) in enumerate(links):
         ends = ids["place", link.place], ids["transition", name]
         source, target = ends[::-1] if link.kind == "gives" else ends
@@ -66,17 +72,43 @@ def _label(parent: Element, name: str, text: str) -> None:
     _add(_add(parent, name), "text").text = text
 
 
-def _tool(parent: Element) -> Element:
-    return _add(parent, "toolspecific", tool=TOOL, version=VERSION)
+def _tool(parent: Element, *amounts: Expression | str | None, is_new: bool = False) -> Element:
+    """An element of our own, of the lowest version that can hold these amounts."""
+    kinds = {kind for it in amounts if isinstance(it, Expression) for kind, _ in it.terms}
+    version = VARYING_VERSION if is_new or kinds.difference(_FIRST_TERMS) else VERSION
+    return _add(parent, "toolspecific", tool=TOOL, version=version)
+
+
+def _with_places(transition: Transition, net: Net) -> Transition:
+    """The transition with each place in its amounts marked as one."""
+
+    def marked(amount: Expression) -> Expression:
+        return amount.with_places(net.places, net.parameters)
+
+    return transition._replace(
+        values=tuple(map(marked, transition.values)),
+        links=tuple(link._replace(weight=marked(link.weight)) for link in transition.links),
+        weight=marked(transition.weight),
+    )
+
+
+def _add_timing(node: Element, transition: Transition) -> None:
+    if transition.delay != "untimed" or transition.guard:
+        amounts = *transition.values, transition.weight, transition.priority, transition.servers
+        tool = _tool(node, *amounts, is_new=bool(transition.guard) or transition.delay == "erlang")
+        _add(tool, "timing", **_timing(transition))
 
 
 def _amount(
     parent: Element, name: str, amount: Expression, usual: int, values: Mapping[str, float]
 ) -> None:
+    if amount.has_places:
+        _add(_tool(parent, amount), "varying").text = str(amount)
+        return
     if (number := int(evaluate(amount, values))) != usual:
         _label(parent, name, str(number))
     if any(amount.names()):
-        _add(_tool(parent), "amount").text = str(amount)
+        _add(_tool(parent, amount), "amount").text = str(amount)
 
 
 def _timing(transition: Transition) -> dict[str, str]:
@@ -90,5 +122,6 @@ def _timing(transition: Transition) -> dict[str, str]:
         "servers": transition.servers,
     }
     given |= {name: str(value) for name, value in options.items() if str(value) != "1"}
+    given |= {"guard": str(transition.guard)} if transition.guard else {}
     is_clocked = transition.delay not in ("immediate", "exponential")
     return given | ({"memory": transition.memory} if is_clocked else {})
