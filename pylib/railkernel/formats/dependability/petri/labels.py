@@ -181,8 +181,8 @@ def _own_timing(timing: Element) -> Transition:
     return Transition(
         kind,
         tuple(
-            quantity(it, attribute(timing, it), may_vary=kind == "exponential")
-            for it in DELAYS[kind]
+            quantity(name, attribute(timing, name), may_vary=kind == "exponential")
+            for name in DELAYS[kind]
         ),
         (),
         quantity("weight", timing.get("weight", "1"), may_vary=kind == "immediate"),
