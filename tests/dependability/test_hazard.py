@@ -60,9 +60,9 @@ def test_rare_event_simulation_reaches_ten_percent(scenario):
 
 
 def test_stops_cost_availability_and_lower_no_hazard():
-    scenario = dp.HazardScenario(1e-5, 1, mu_v=3600, restart_s=299)
-    found, stopped = dp.hazard(scenario), 4 / 3601 * 300 / 3600
-    assert 1 - found.traffic_availability == pytest.approx(stopped, rel=0.02)
+    scenario = dp.HazardScenario(1e-5, 1, mu_v=360_000, restart_s=299.99)
+    found, stopped = dp.hazard(scenario), 4 / 360_001 * 300 / 3600
+    assert 1 - found.traffic_availability == pytest.approx(stopped, rel=1e-5)
     slower = dp.hazard(replace(scenario, restart_s=3000))
     assert slower.traffic_availability < found.traffic_availability
     assert slower.rate_per_hour == found.rate_per_hour
