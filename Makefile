@@ -2,13 +2,16 @@ PYTHON ?= python3
 SECONDS ?= 300
 NETS ?= 100
 FROM ?= wheel
+SEED ?= 0
+STEPS ?= 100000
+DB ?= sqlite
 BIN := .venv/bin
 INSTALL := $(BIN)/uv pip install --quiet --python $(BIN)/python
 RUST := Cargo.toml Cargo.lock $(shell find kernel-rs/core kernel-rs/engines kernel-rs/python -name '*.rs' -o -name Cargo.toml)
 
 export PYO3_PYTHON := $(abspath $(BIN)/python)
 
-.PHONY: demo test test-data docs lint prove mutants fuzz bench encounters displib wheel check-install schemas clean intervals
+.PHONY: demo test test-data docs lint prove mutants fuzz bench encounters displib wheel check-install schemas clean intervals simulate
 
 demo: .venv/.built
 	$(BIN)/railkernel demo --out build/demo
@@ -31,6 +34,9 @@ lint: .venv/.built .venv/.dev
 
 docs: .venv/.built .venv/.dev
 	NO_MKDOCS_2_WARNING=1 $(BIN)/mkdocs build --strict
+
+simulate: .venv/.built .venv/.dev
+	$(BIN)/python -m tests.simulation --seed $(SEED) --steps $(STEPS) --db $(DB)
 
 prove: .venv/.built .venv/.dev
 	$(BIN)/python -m proofs

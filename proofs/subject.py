@@ -43,6 +43,11 @@ class _Mutating:
         return spec
 
 
+def install(mutant: Mutant) -> None:
+    """Put the fault into its file when that is next imported."""
+    sys.meta_path.insert(0, _Mutating(mutant))  # type: ignore[arg-type]
+
+
 def reloaded(claim: Claim, world: World | None, mutant: Mutant | None) -> Claim:
     """This changes what the process imports from then on, so each job has a process of its own."""
     module = claim.function.__module__
@@ -54,7 +59,7 @@ def reloaded(claim: Claim, world: World | None, mutant: Mutant | None) -> Claim:
     for name in railkernel.__all__:
         vars(railkernel).pop(name, None)
     if mutant:
-        sys.meta_path.insert(0, _Mutating(mutant))  # type: ignore[arg-type]
+        install(mutant)
     if world:
         world.install(import_module("railkernel.reference.logic"))
     again: Claim = getattr(import_module(module), claim.function.__name__)

@@ -133,6 +133,19 @@ def test_a_late_repeat_of_a_labelled_revision_changes_nothing(line):
     assert merge(line, run(load="25 t")) == [] and state(line) == before
 
 
+def test_a_late_repeat_does_not_undo_a_revision_of_rolling_stock(empty):
+    ride = run() | {"rolling_stock": "unit"}
+    del ride["attributes"]["axle_load"]
+    stock = [{"id": "unit", "attributes": {"axle_load": "18 t"}}]
+    first = timetable(ride, revision="first", rolling_stock=stock)
+    start(empty)
+    empty.submit_timetable(first, generate=True)
+    merge(empty, stock=[{"id": "unit", "attributes": {"axle_load": "25 t"}}])
+    with refused("superseded"):
+        empty.submit_timetable(first)
+    assert heavy(empty) == list(WHOLE_WEEK)
+
+
 def test_a_revision_out_of_order_makes_manual_what_no_later_one_names(line):
     merge(line, run(days=DAY, times=LATE), sequence=7, generate=True)
     runs = (

@@ -78,19 +78,19 @@ def survey(rng, line):
     """What is so along one line, and how it is cut into tracks."""
     length, attributes, ranges = LINES[line], dict(TRACK), []
     for begin in {500: [0], 1200: [0, 700]}.get(length, []):
-        near, far = rng.choice([(100, 400)] * 5 + [(0, 500), (200, 400), (100, 390)])
+        near, far = rng.choice([(100, 400)] * 9 + [(0, 500), (200, 400), (100, 390)])
         platform = {
             "platform_length": f"{rng.choice([far - near] * 4 + [450])} m",
-            "platform_height": rng.choice(["760 mm"] * 9 + ["380 mm"]),
+            "platform_height": rng.choice(["760 mm"] * 19 + ["380 mm"]),
         }
         limits = {"from_mm": 1000 * (begin + near), "to_mm": 1000 * (begin + far)}
         ranges.append(limits | {"attributes": platform})
-    if rng.random() < 0.25:
+    if rng.random() < 0.15:
         fault = rng.choice(
             [{"line_category": "B1"}, {"neutral_section": True}, {"power_systems": []}]
         )
         ranges.append(extent(rng, length) | {"attributes": fault})
-    if rng.random() < 0.15:
+    if rng.random() < 0.08:
         del attributes["freight_allowed"]
     speed_kmh = rng.choice([40, 60, 100])
     return {"attributes": attributes, "ranges": ranges, "kmh": speed_kmh, "cuts": {0: line}}
@@ -172,12 +172,12 @@ def network(surveys):
 
 def stock(rng, name):
     is_freight = name == "wagons"
-    length = rng.choice([80, 140, 140] if name == "unit" else [140, 280, 300, 402, 480])
+    length = rng.choice([80, 140, 140] if name == "unit" else [140, 140, 280, 300, 402, 480])
     attributes = {
         "length": f"{length} m",
         "traction": rng.choice(["electric", "electric", "thermal"]),
         "line_category": rng.choice(["C2", "D4"] if is_freight else ["B1", "B1", "C2"]),
-        "axle_load": rng.choice(["17 t"] * 5 + ["20 t", "30 t"]),
+        "axle_load": rng.choice(["17 t"] * 10 + ["20 t", "30 t"]),
         "carries_passengers": not is_freight,
         "freight": is_freight,
     }

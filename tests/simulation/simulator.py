@@ -16,6 +16,7 @@ from railkernel.model import Fact, Network, Settings, Timetable
 from tests.simulation import railways
 from tests.simulation.archive import FOREVER, Archive, Delivery, days_of, placed, readings
 from tests.simulation.checks import Checks, is_displaced
+from tests.simulation.judge import chainage
 from tests.simulation.railways import DAYS, FIRST, STOCKS, TRAINS
 
 WEIGHTS = {
@@ -64,7 +65,7 @@ class Simulator:
         """Raises `AssertionError` with the story so far if a check fails."""
         try:
             self._deliver(
-                self.now - 1440, FOREVER, "released", network=railways.network(self.surveys)
+                self.now - 14400, FOREVER, "released", network=railways.network(self.surveys)
             )
             chosen = self.rng.choices(list(WEIGHTS), list(WEIGHTS.values()), k=steps - 2)
             for name in ["replace_timetable", "generate", *chosen]:
@@ -93,20 +94,21 @@ class Simulator:
 
     def deliver_network(self):
         self.surveys = railways.resurveyed(self.rng, self.surveys, self._fresh())
-        begin, end = self._period()
+        begin, end, _ = self._period()
         end = self.rng.choice([end, FOREVER])
         return self._deliver(begin, end, self._status(), network=railways.network(self.surveys))
 
     def restrict(self):
         earlier = [it for it in self.archive.deliveries if it.facts]
-        begin, end = self._period()
-        tracks = (meant := self.archive.version_at(begin).network)["tracks"]
-        if earlier and self.rng.random() < 0.4:
-            last = earlier[-1]
+        begin, end, plan = self._period()
+        lines = plan.lines if plan and self.rng.random() < 0.8 else railways.LINES
+        last = earlier[-1] if earlier and self.rng.random() < 0.4 else None
+        if last:
             begin, end = last.begin, last.end + self.rng.choice([0, 30])
-            tracks = (meant := self.archive.version_at(begin).network)["tracks"]
-            tracks = [it for it in tracks if it["id"] == last.facts[0]["id"]] or tracks
-        facts = (railways.restriction(self.rng, self.rng.choice(tracks)),)
+            lines = [placed(last.facts[0], last.meant)["id"]]
+        meant = self.archive.version_at(begin).network
+        track = self.rng.choice([it for it in meant["tracks"] if chainage(it)[0] in lines])
+        facts = tuple(railways.restriction(self.rng, track) for _ in range(self.rng.randint(1, 2)))
         return self._deliver(begin, end, self._status(), facts=facts, meant=meant)
 
     def change_status(self):
@@ -252,7 +254,7 @@ class Simulator:
         return self.counts["entries"]
 
     def _period(self):
-        """Mostly one that begins or ends close to where some run's window does."""
+        """Mostly one that begins or ends at the edge of a run's window; and that run's plan."""
         running = [(it, day) for it in TRAINS for day in DAYS if self._has_run(it, day)]
         train, day = self.rng.choice(running or [(None, FIRST)])
         first, last = readings(day, 0)[0], readings(day, 1440)[0]
@@ -270,12 +272,10 @@ class Simulator:
             ]
         )
         length = self.rng.choice([1, 20, 200, 3000])
-        return self.rng.choice(
-            [(edge, edge + length), (edge, edge + length), (edge - length, edge)]
-        )
+        begin = self.rng.choice([edge, edge, edge - length])
+        return begin, begin + length, self.served.get((train, day))
 
     def _deliver(self, begin, end, status, **content):
-        begin = max(begin, readings(FIRST, 0)[0] - 1560)
         self._tell(
             instant(begin),
             instant(end),

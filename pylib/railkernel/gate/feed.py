@@ -29,9 +29,11 @@ def revise(
     new, label = outcome.trains, revision.timetable.revision
     changes = revisions.differences(old, new, outcome.named, usable=True)
     notes = {name for name in outcome.named if _notes(old, name) != _notes(new, name)}
+    reuse = json.dumps({"version": 1, "reused": label}).encode()
     if writing.has(digest_of(outcome.receipt)):
+        was_reused = writing.has(digest_of(reuse))
         undone = revisions.differences(old, new, outcome.named, usable=False)
-        is_new = not outcome.error and revisions.is_going_back(old, revision, undone)
+        is_new = not outcome.error and revisions.is_going_back(old, revision, undone, was_reused)
         if undone and not is_new:
             message = f"revision {label} was submitted before, and has been revised since"
             return input_error(
@@ -45,6 +47,8 @@ def revise(
         runs = revisions.concerned(old, revision, outcome)
         _refuse(writing, loader, old, outcome.receipt, runs, label, outcome.error)
         return outcome.error
+    elif revisions.reuses_label(old, revision, outcome.named):
+        writing.keep(reuse)
     writing.keep(outcome.receipt)
     names = None if revision.is_whole else sorted(outcome.named)
     _store(

@@ -104,10 +104,17 @@ def differences(old: Trains, new: Trains, names: Iterable[str], *, usable: bool)
     return found
 
 
-def is_going_back(old: Trains, revision: Revision, changes: RunDays) -> bool:
+def reuses_label(old: Trains, revision: Revision, named: Collection[str]) -> bool:
+    """Whether a new submission has the label of the timetable, or of a train that it names."""
+    bookings = (booking for name in named for booking in old.by_name.get(name, Train()).bookings)
+    return revision.timetable.revision in {old.revision, *(it.run.revision for it in bookings)}
+
+
+def is_going_back(old: Trains, revision: Revision, changes: RunDays, was_reused: bool) -> bool:
     """Whether a submission that was accepted before is a new revision, and not a late repeat.
 
-    It is if nothing tells it from one: it has no number, and its label says nothing.
+    It is if nothing tells it from one: it has no number, and its label says nothing. With
+    `was_reused`, the sender has given that label to other content too.
     """
     if revision.sequence is not None:
         return False
@@ -118,7 +125,7 @@ def is_going_back(old: Trains, revision: Revision, changes: RunDays) -> bool:
         if not booking.days.isdisjoint(days)
     }
     is_reused = bool(changes) and (replaced or {old.revision}) == {revision.timetable.revision}
-    return is_reused or not revision.has_label
+    return (was_reused and is_reused) or not revision.has_label
 
 
 def concerned(old: Trains, revision: Revision, outcome: Outcome) -> RunDays:
