@@ -57,8 +57,8 @@ def test_trains_that_reverse_at_one_time_take_different_platforms(tmp_path):
 
 def test_coupled_trains_stay_together_and_are_named(tmp_path):
     feed = Feed()
-    for name in ("X 1", "X 2"):
-        feed.trip(name, ("li", "12:00:00"), ("kr", "12:09:00"))
+    for name, leaving in (("X 1", "12:11:00"), ("X 2", "12:15:00")):
+        feed.trip(name, ("li", "12:00:00"), ("kr", "12:09:00", leaving), ("we", "13:00:00"))
     result = rk.plan(load(feed.write(tmp_path / "feed")))
     assert routes(result)["X 1"] == routes(result)["X 2"]
     assert (

@@ -1,6 +1,7 @@
 """Which trains run where and when."""
 
 from datetime import date, datetime, timedelta
+from itertools import pairwise
 from typing import Annotated, Literal, Self
 
 from pydantic import Field, StrictBool, model_validator
@@ -279,3 +280,11 @@ def wanted_days(timetable: Timetable, run: Run | UnreadRun) -> OperatingDays | N
 def unread_runs(timetable: Timetable) -> list[UnreadRun]:
     """The runs that could not be read, but for those known not to start on the timetable's day."""
     return [it for it in timetable.unread if it.days is None or wanted_days(timetable, it)]
+
+
+def movements(run: Run) -> tuple[object, ...]:
+    """When a run leaves each call and reaches the next. Coupled trains have the same."""
+    return tuple(
+        (here.operating_point, here.track, here.departure, there.operating_point, there.arrival)
+        for here, there in pairwise(run.calls)
+    )

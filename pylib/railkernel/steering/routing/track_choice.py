@@ -13,7 +13,7 @@ from functools import cache, partial
 from railkernel.criteria.truth import Truth
 from railkernel.model.geometry import SIGN
 from railkernel.model.settings import Settings
-from railkernel.model.timetable import Call, leaves, wanted_days
+from railkernel.model.timetable import leaves, movements, wanted_days
 from railkernel.reference.steering.compiled import UNBOUNDED_MM
 from railkernel.steering.compile.railway import CompiledRailway, CompiledRun
 from railkernel.steering.routing.bookings import Booking, Bookings
@@ -133,10 +133,10 @@ class TrackChoice:
         self._add_kinds({it: samples[it] for it in numbers if it not in self._kinds})
         kinds = [self._kinds[it] for it in numbers]
         trains = [self._train(*it) for it in zip(runs, kinds, strict=True) if it[1].usual]
-        # Trains with the very same calls are coupled, or one train under two numbers.
+        # Trains that move at the very same times are coupled, or one train under two numbers.
         twins: dict[object, set[int]] = defaultdict(set)
         for train in trains:
-            train.partners = twins[tuple(_call_key(it) for it in train.run.run.calls)]
+            train.partners = twins[movements(train.run.run)]
             train.partners.add(train.run.position)
             self._bookings.add(train.run.position, train.days, map(train.booking, train.steps))
         waiting = trains
@@ -243,7 +243,3 @@ class TrackChoice:
 def _start_s(run: CompiledRun) -> int:
     departure = leaves(run.run.calls[0])
     return round(departure.total_seconds()) if departure else 0
-
-
-def _call_key(call: Call) -> object:
-    return call.operating_point, call.track, call.arrival, call.departure

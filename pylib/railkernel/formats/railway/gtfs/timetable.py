@@ -17,7 +17,7 @@ from railkernel.formats.railway.gtfs.stop_table import StopMatch
 from railkernel.model.clock import SECOND
 from railkernel.model.days import on_dates
 from railkernel.model.network import Network
-from railkernel.model.timetable import Call, Run, Timetable, UnreadRun
+from railkernel.model.timetable import Call, Run, Timetable, UnreadRun, movements
 from railkernel.model.train import RollingStock
 
 SHORTEST_STOP_S = 30
@@ -141,11 +141,9 @@ def _with_twins_noted(runs: Sequence[Run]) -> Iterator[Run]:
     """Feeds give coupled trains as separate trips, which then conflict all along."""
     alike: dict[object, list[Run]] = defaultdict(list)
     for run in runs:
-        alike[tuple(map(id, run.calls))].append(run)
+        alike[movements(run)].append(run)
     for run in runs:
-        others = [
-            it for it in alike[tuple(map(id, run.calls))][:_MAX_TWINS] if it.train != run.train
-        ]
+        others = [it for it in alike[movements(run)][:_MAX_TWINS] if it.train != run.train]
         days = set(run.days.dates()) if others else set()
         if twin := next((it for it in others if not days.isdisjoint(it.days.dates())), None):
             note = f"on some days {twin.train} has the same calls and times; they may be coupled"
