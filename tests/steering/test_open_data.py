@@ -63,7 +63,7 @@ def test_coupled_trains_stay_together_and_are_named(tmp_path):
     assert routes(result)["X 1"] == routes(result)["X 2"]
     assert (
         "X 2 has the same calls"
-        in next(it for it in result.proposals if it.train == "X 1").warnings[0]
+        in next(it for it in result.proposals if it.train == "X 1").warnings[1]
     )
 
 
