@@ -113,6 +113,9 @@ def test_planpro_1_10_in_two_containers(cli, public_data, state):
 
 def test_a_delay_on_cross_is_resolved(cli, iss, tmp_path):
     inputs = "--infra", iss[0], "--timetable", iss[1], "--json"
+    (doubt,) = cli("dispatch", "conflicts", *inputs).json()["doubts"]
+    assert "sooner than the train can manage" in doubt["message"]
+    inputs += "--assume", "running-times"
     assert cli("dispatch", "conflicts", *inputs).json()["verdict"] == "free"
     late = *inputs, "--delay", "100/0=10 min"
     assert cli("dispatch", "conflicts", *late).json()["verdict"] == "conflict"

@@ -58,8 +58,8 @@ class Alternatives:
         ]
         for first in range(since, len(path.routes)):
             found = (
-                self._offered(path, it, kind, calls, fitness)
-                for it in self.detours.leaving(path, first)
+                self._offered(path, detour, kind, calls, fitness)
+                for detour in self.detours.leaving(path, first)
             )
             yield from ((first, it) for it in islice(filter(None, found), MAX_PER_SIGNAL))
 

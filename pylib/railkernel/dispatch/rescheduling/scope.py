@@ -33,10 +33,12 @@ class Scope:
         self.breaches: list[Cause] = [cause for _, cause in breaches(self.stairway, traffic.zone)]
         """The connections and turns that are broken as things stand."""
         numbers = {old: new for new, old in enumerate(sorted(chosen))}
+        stands = () if "standing" in self.context.scenario.assume else around.open_stands()
         self.lone_stands = [
-            Stand(numbers[it.trip], it.is_arrival)
-            for it in (() if "standing" in self.context.scenario.assume else around.open_stands())
-            if it.trip in numbers and not around.platforms.neighbour(it, it.is_arrival, True)
+            Stand(numbers[stand.trip], stand.is_arrival)
+            for stand in stands
+            if stand.trip in numbers
+            and not around.platforms.neighbour(stand, stand.is_arrival, others_only=True)
         ]
         """Where a train stands for as long as it likes, since no other needs that track."""
 
@@ -44,8 +46,10 @@ class Scope:
         """The stages of each trip."""
         waiting, context = self.past.waiting, self.context
         return [
-            StageGraph(it, context, self._alternatives, driving, self.now_ms, waiting.get(it.key))
-            for it in self.trips
+            StageGraph(
+                trip, context, self._alternatives, driving, self.now_ms, waiting.get(trip.key)
+            )
+            for trip in self.trips
         ]
 
 

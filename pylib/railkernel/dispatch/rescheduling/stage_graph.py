@@ -76,10 +76,10 @@ class StageGraph:
         if driving.halting != "never":
             self._add_halts(
                 {
-                    stage: it.profile
+                    stage: alternative.profile
                     for each in leaving.values()
-                    for it in each
-                    for stage in it.stages
+                    for alternative in each
+                    for stage in alternative.stages
                 }
             )
         self.barred_by = self._drop_closed()
