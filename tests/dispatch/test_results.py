@@ -162,6 +162,7 @@ def test_results_are_exported_short_picklable_and_fit_data_frames(result, tmp_pa
         records = table.to_records()
         assert len(pd.DataFrame(records)) == len(pl.DataFrame(records)) == len(records) > 0
         assert {type(cell) for row in records for cell in row.values()} <= {
+            bool,
             str,
             int,
             float,
@@ -190,7 +191,7 @@ def test_delays_come_from_a_data_frame(frame):
 def test_a_scenario_and_delays_are_read_from_paths(tmp_path):
     (tmp_path / "late.toml").write_text('[[delays]]\ntrain = "RE 4799"\ndelay_s = 300\n')
     (tmp_path / "late.csv").write_text("train,delay\nRE 4799,5 min\n")
-    assert dispatch.read_scenario(str(tmp_path / "late.toml")) == LATE
+    assert dispatch.read_scenario(str(tmp_path / "late.toml")) == Scenario(delays=LATE.delays)
     assert Scenario(delays=dispatch.read_delays(tmp_path / "late.csv")) == LATE
 
 
