@@ -192,7 +192,7 @@ def test_a_scenario_and_delays_are_read_from_paths(tmp_path):
     (tmp_path / "late.toml").write_text('[[delays]]\ntrain = "RE 4799"\ndelay_s = 300\n')
     (tmp_path / "late.csv").write_text("train,delay\nRE 4799,5 min\n")
     assert dispatch.read_scenario(str(tmp_path / "late.toml")) == Scenario(delays=LATE.delays)
-    assert Scenario(delays=dispatch.read_delays(tmp_path / "late.csv")) == LATE
+    assert dispatch.read_delays(tmp_path / "late.csv") == list(LATE.delays)
 
 
 @pytest.mark.parametrize(
