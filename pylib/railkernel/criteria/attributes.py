@@ -3,7 +3,7 @@
 import math
 import numbers
 import re
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from decimal import Decimal
 from fractions import Fraction
@@ -297,10 +297,12 @@ class Vocabulary:
             return row | {EXCEPTIONAL: 1}
         return row
 
-    def as_written(self) -> "Vocabulary":
-        """The same attributes, with none of them interpreted."""
+    def as_written(self, but: Collection[str] = ()) -> "Vocabulary":
+        """The same attributes, with none of them interpreted `but` these."""
         named = self.attributes.items()
-        return Vocabulary({name: replace(it, interpreted=False) for name, it in named})
+        return Vocabulary(
+            {name: it if name in but else replace(it, interpreted=False) for name, it in named}
+        )
 
     def read_row(self, side: Side, values: Mapping[str, Any]) -> dict[str, Typed]:
         """The typed values of one train or track, by the attributes' full names."""

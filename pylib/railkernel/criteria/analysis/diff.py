@@ -1,16 +1,18 @@
 """Compares what two catalogues permit, for every train on every track."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import asdict, dataclass
 from typing import Any, Literal
 
+from railkernel.criteria.analysis import readings
 from railkernel.criteria.analysis.situation import Situation
 from railkernel.criteria.catalogue import Catalogue, Judgement, Pairs, compiled_catalogue
 from railkernel.criteria.compiled import SIDES
 from railkernel.criteria.tables import read_table
 from railkernel.criteria.truth import Truth
 from railkernel.engine import EngineDisagreement
-from railkernel.errors import InputError
+from railkernel.errors import InputError, Undecided
+from railkernel.reference.criteria.evaluation import Datum
 from railkernel.reference.logic import no
 from railkernel.symbolic.solver import Solver
 from railkernel.symbolic.symbols import all_true
@@ -60,7 +62,7 @@ class Comparison:
     relation: Relation
     """What the new catalogue is beside the old: equivalent, stricter, looser or incomparable."""
     differences: tuple[RuleDifference, ...]
-    """An example for each criterion that makes a difference."""
+    """An example for each criterion, and each interpreted attribute, that makes a difference."""
 
     @property
     def permits_more(self) -> bool:
@@ -108,14 +110,19 @@ def diff_rules(old: Catalogue, new: Catalogue, *, time_limit_s: float = 60) -> C
         The relation between them, and the examples.
 
     Raises:
-        Undecided: The solver reached the time limit.
+        Undecided: The solver reached the time limit, or only one of the two interprets an
+            attribute, and there is neither an example of a difference nor a proof of none.
         InputError: An attribute has another type in each, or a phrase is too long to be analysed.
         TypeError: An argument is not a `Catalogue`.
     """
-    situation = Situation(old, new)
+    read_twice = readings.read_differently(old, new)
+    situation = Situation(old, new, read_twice=read_twice)
     solver = Solver(situation.assumptions, time_limit_s)
     looser = tuple(_differences(situation, solver, "new", new, old))
     stricter = tuple(_differences(situation, solver, "old", old, new))
+    if read_twice:
+        looser += _by_interpreting(situation, solver, "new", new, old, read_twice, bool(looser))
+        stricter += _by_interpreting(situation, solver, "old", old, new, read_twice, bool(stricter))
     if looser:
         return Comparison("incomparable" if stricter else "looser", looser + stricter)
     return Comparison("stricter" if stricter else "equivalent", stricter)
@@ -145,22 +152,74 @@ def _differences(
         yield _replayed(side, None, situation.example(model), permitting, refusing)
 
 
+def _by_interpreting(
+    situation: Situation,
+    solver: Solver,
+    side: Literal["old", "new"],
+    permitting: Catalogue,
+    refusing: Catalogue,
+    names: Sequence[str],
+    is_shown: bool,
+) -> tuple[RuleDifference, ...]:
+    """An example for each attribute on which only one side's `interpret` makes a difference.
+
+    Unless a difference `is_shown` already, finding none takes a proof that there is none.
+    """
+
+    def holding(rules: Catalogue, data: Mapping[str, Datum]) -> dict[str, Any]:
+        criteria = compiled_catalogue(rules).criteria
+        return {it.name: situation.evaluate(it.expression, data).holds for it in criteria}
+
+    def example(ours: Mapping[str, Datum], theirs: Mapping[str, Datum]) -> Any:
+        permits, refuses = holding(permitting, ours), holding(refusing, theirs)
+        return solver.example(*readable, all_true(permits.values()), no(all_true(refuses.values())))
+
+    def sampled(name: str) -> Iterator[RuleDifference]:
+        for sample in readings.samples(name, *both):
+            ours, theirs = (readings.reading(rules, sample) for rules in both)
+            if ours is None or theirs is None or example(ours, theirs) is None:
+                continue
+            permits = all_true(holding(permitting, ours).values())
+            for criterion, holds in holding(refusing, theirs).items():
+                if (model := solver.example(*readable, permits, no(holds))) is not None:
+                    values = situation.example(model) | sample
+                    yield _replayed(side, criterion, values, *both, interpreted=[name])
+
+    both = permitting, refusing
+    readable = [situation.is_readable(rules) for rules in both]
+    understood = {name: readings.any_reading(name, situation.data[name]) for name in names}
+    ours, theirs = (
+        {name: it for name, it in understood.items() if readings.is_interpreted(rules, name)}
+        for rules in both
+    )
+    if example(ours, theirs) is None:
+        return ()
+    found = tuple(filter(None, (next(sampled(name), None) for name in names)))
+    if not found and not is_shown:
+        raise Undecided(
+            f"only one of the catalogues interprets {', '.join(names)}, "
+            f"and the {side} one may permit more because of that"
+        )
+    return found
+
+
 def _replayed(
     side: Literal["old", "new"],
     criterion: str | None,
     values: dict[str, str],
     permitting: Catalogue,
     refusing: Catalogue,
+    interpreted: Collection[str] = (),
 ) -> RuleDifference:
     def outcome(values: Mapping[str, str]) -> tuple[Truth | None, str] | None:
         """How the one refuses these values, if the other permits them."""
         try:
-            if not _judge(permitting, values):
+            if not _judge(permitting, values, interpreted):
                 return None
         except InputError:
             return None
         try:
-            findings = _judge(refusing, values).findings
+            findings = _judge(refusing, values, interpreted).findings
         except InputError as error:
             return None if criterion else (None, error.problems[0].message)
         return next(((it.verdict, str(it)) for it in findings if it.criterion == criterion), None)
@@ -174,10 +233,10 @@ def _replayed(
     return RuleDifference(side, criterion, refusal[1], _of("train", values), _of("track", values))
 
 
-def _judge(rules: Catalogue, values: Mapping[str, str]) -> Judgement:
-    """The kernel's judgement on a solver's example, whose values need no interpreting."""
+def _judge(rules: Catalogue, values: Mapping[str, str], interpreted: Collection[str]) -> Judgement:
+    """The kernel's judgement on an example. The values that a solver chose need no interpreting."""
     catalogue = compiled_catalogue(rules)
-    vocabulary = catalogue.vocabulary.as_written()
+    vocabulary = catalogue.vocabulary.as_written(but=interpreted)
     declared = {name: value for name, value in values.items() if name in vocabulary.attributes}
     tables = (read_table([_of(it, declared)], it, catalogue.names[it], vocabulary) for it in SIDES)
     pairs = Pairs(rules, *tables)

@@ -1,13 +1,14 @@
 """Every train and track at once, as far as some catalogues can tell them apart."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import replace
 from itertools import count, islice
 from typing import Any
 
 import z3
 
+from railkernel.criteria.analysis.readings import SAMPLE_CLASSES
 from railkernel.criteria.analysis.values import Codes, Text, at_most_one, choice
 from railkernel.criteria.attributes import Attribute
 from railkernel.criteria.catalogue import Catalogue, compiled_catalogue
@@ -25,16 +26,16 @@ class Situation:
 
     A set ranges over the codes that the rules mention and as many others as there are tests and
     attributes about it. A test needs at most one code as its witness, so no further one could
-    change an answer.
+    change an answer. Those that are `read_twice`, as written and as interpreted, get twice as many.
     """
 
-    def __init__(self, *catalogues: Catalogue) -> None:
+    def __init__(self, *catalogues: Catalogue, read_twice: Collection[str] = ()) -> None:
         self.attributes = _attributes(catalogues)
         expressions = (
             it.expression for rules in catalogues for it in compiled_catalogue(rules).criteria
         )
         tests = list(dict.fromkeys(test for it in expressions for test in tests_in(it)))
-        codes, phrases = _universes(tests, self.attributes), defaultdict(list)
+        codes, phrases = _universes(tests, self.attributes, read_twice), defaultdict(list)
         for test in tests:
             if isinstance(test.right, Words):
                 phrases[test.left].append(test.right)
@@ -72,9 +73,11 @@ class Situation:
                     claims.append(implies(known & applies, value.issubset(attribute.one_of)))
         return all_true(claims)
 
-    def evaluate(self, expression: Expression) -> Evidence:
-        """The reference's own `evaluate`, on symbols."""
-        return evaluation.evaluate(lifted(expression), self.data)
+    def evaluate(
+        self, expression: Expression, instead: Mapping[str, Datum] | None = None
+    ) -> Evidence:
+        """The reference's own `evaluate`, on symbols, or on what some attributes are `instead`."""
+        return evaluation.evaluate(lifted(expression), {**self.data, **(instead or {})})
 
     def example(self, model: Any) -> dict[str, str]:
         """The known attributes of a solver's model, written as a user would write them."""
@@ -121,7 +124,9 @@ def _attributes(catalogues: Sequence[Catalogue]) -> dict[str, Attribute]:
     return attributes
 
 
-def _universes(tests: Sequence[Test], attributes: Mapping[str, Attribute]) -> dict[str, list[str]]:
+def _universes(
+    tests: Sequence[Test], attributes: Mapping[str, Attribute], read_twice: Collection[str]
+) -> dict[str, list[str]]:
     """The codes that each set or code could have. Attributes that are compared share theirs."""
     groups = {name: {name} for name, it in attributes.items() if it.kind in ("code", "set")}
     about: dict[str, list[Test]] = defaultdict(list)
@@ -138,6 +143,10 @@ def _universes(tests: Sequence[Test], attributes: Mapping[str, Attribute]) -> di
             named |= {code for test in own for code in _mentioned(test)}
             # Against literals, one foreign code for each attribute is enough.
             witnesses = sum(isinstance(it.left, str) and isinstance(it.right, str) for it in own)
+            if not group.isdisjoint(read_twice):
+                witnesses = 2 * witnesses + len(group)
+                if any(member.endswith("classes") for member in group):
+                    named.update(map(Code.of, SAMPLE_CLASSES))
             others = (code for code in _foreign(attributes[name]) if code not in named)
             codes = [*sorted(named), *islice(others, witnesses + len(group))]
             universes |= dict.fromkeys(group, codes)
