@@ -108,14 +108,26 @@ def test_the_analysis_covers_what_each_interpretation_does(name):
     side, _, key = name.partition(".")
     rules = rk.Catalogue(f"interpret {name} criterion a require {name} is empty")
     vocabulary, effect = compiled_catalogue(rules).vocabulary, readings.EFFECTS[name]
-    texts = ["nein", "0", "kein KV", "KV", "AS 1", "Linie A", "BR 401", "5401", "DBpza", "B 17"]
+    texts = [
+        "none",
+        "nein",
+        "0",
+        "kein KV",
+        "KV",
+        "AS 1",
+        "Linie A",
+        "BR 401",
+        "5401",
+        "DBpza",
+        "B 17",
+    ]
     for text in texts:
         (_, written), (_, meant) = (
             it.read(side, key, text) for it in (vocabulary.as_written(), vocabulary)
         )
         assert (
             meant == written
-            or (effect.doubts and meant is None)
+            or (effect.doubts and meant is None and len(written) > 0)
             or (effect.empties and len(meant) == 0)
             or (effect.adds and meant > written)
         )

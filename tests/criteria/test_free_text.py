@@ -3,7 +3,7 @@
 import pytest
 
 import railkernel as rk
-from tests.support.line import TRACK, TRAIN, Line
+from tests.support.line import TRACK, TRAIN, Line, fact
 
 NO_ORDER = {
     "number": "4711",
@@ -48,7 +48,12 @@ ORDER = {"exceptional": True, "carriage_order_text": "Bza", "carriage_order_ids"
         ({"classes": "401", "category": "Linie A"}, "unknown"),
         *(({"coach_types": it}, "false") for it in ("DBpza", "dabpbzfa", "DApza 753")),
         ({"coach_types": "Bpmz; WRmz; Habbins"}, "true"),
-        ({"coach_types": "Dosto"}, "unknown"),
+        ({"coach_types": "BPMZ; ARkimbz; WLABmz 173.1; Sggmrss; Eanos; Res; Dm; n"}, "true"),
+        *(
+            ({"coach_types": it}, "unknown")
+            for it in ("Dosto", "Twindexx", "Bilevel", "KISS", "Kiss", "IC2", "Unklar", "Fehlt")
+        ),
+        ({"classes": "Tz 401"}, "unknown"),
         ({"oversize_code": "D"}, "false"),
         ({"exceptional_consignment": True}, "false"),
         ({"exceptional_consignment": True, "number": "aS 47"}, "true"),
@@ -83,3 +88,19 @@ def test_rules_that_do_not_ask_for_it_read_text_as_it_is_written():
     plain, careful = rk.Catalogue(text), rk.Catalogue(f"interpret train.remarks {text}")
     assert plain.check({"remarks": "15 kV"}, {}) and not careful.check({"remarks": "15 kV"}, {})
     assert plain.digest != careful.digest
+
+
+def test_a_default_does_not_fill_in_what_is_not_understood_but_a_fact_does():
+    stated, changed = Line(coach_types="Dosto"), Line()
+    changed.run["calls"][1]["change"] = {"attributes": {"coach_types": "Dosto"}}
+    for line in (stated, changed):
+        line.facts = [fact("*", "coach_types", "none", "train")]
+        assert {it[1:] for it in line.findings()} == {("carriage-order", "unknown")}
+        line.facts.append(fact("RE 1", "coach_types", "none", "train"))
+        assert not line.findings()
+
+
+def test_a_fact_that_is_not_understood_is_not_ignored():
+    line = Line()
+    line.facts = [fact("RE 1", "coach_types", "Dosto", "train")]
+    assert {it[1:] for it in line.findings()} == {("carriage-order", "unknown")}

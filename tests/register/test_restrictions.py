@@ -126,3 +126,37 @@ def test_ranges_that_contradict_each_other_stop_only_their_own_place(register):
     line.facts = [fact("*", "line_category", "D4")]
     deliver(register, line.network)
     assert manual(register, line) == {"A-B"}
+
+
+def test_a_restriction_on_a_track_that_is_turned_waits_to_be_placed(register):
+    deliver(register, [fact("BC", "closed", "yes", direction="up")])
+    deliver(register, [fact("C1", "closed", "yes", direction="down")])
+    network = Line().network
+    for connection in (it for points in network["switches"] for it in points["connections"]):
+        for end in (it for it in connection.values() if it["track"] == "BC"):
+            end["end"] = "begin" if end["end"] == "end" else "end"
+    for span in (it for way in network["routes"] for it in way["path"] if it["track"] == "BC"):
+        span |= {name: 20_000_000 - span[name] for name in ("from_mm", "to_mm")}
+    deliver(register, network, SPLIT)
+    assert manual(register) == OVER_BC
+    register.set_status(2, "withdrawn")
+    assert not manual(register)
+
+
+def test_a_fact_outlasts_its_track_in_whatever_order_the_versions_came(register):
+    deliver(register, split("p", "q"), SPLIT)
+    deliver(register, split("west", "east"), FEBRUARY)
+    line = Line()
+    line.other["days"] = {"first": "2027-02-10"}
+    line.facts = [fact("east", "line_category", "B1", override=True)]
+    assert manual(register, line) == OVER_BC
+
+
+def test_a_fact_outlasts_its_track_when_another_owner_takes_over(tmp_path):
+    line = Line()
+    line.other["days"] = {"first": "2027-02-10"}
+    line.facts = [fact("BC", "line_category", "B1", override=True)]
+    with rk.Register(tmp_path / "rail.db") as register:
+        deliver(register, line.network, JANUARY, SPLIT)
+        register.add(Network(**split("p", "q")), owner="new", status="released", valid_from=SPLIT)
+        assert manual(register, line) == OVER_BC

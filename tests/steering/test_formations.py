@@ -65,3 +65,24 @@ def test_a_users_attribute_is_worse_the_way_that_its_criteria_say():
         "attribute train.radius: length criterion a require train.radius < 150 m"
     )
     assert spoilt(line) == {("a", "false")}
+
+
+def test_what_a_vehicle_states_and_is_not_understood_is_unknown_of_the_train():
+    line = hauled({"classes": "425"}, {"classes": "ICE 1"})
+    assert spoilt(line) == {("carriage-order", "unknown")}
+    line.facts = [fact("RE 1", "classes", "425", "train", override=True)]
+    assert not spoilt(line)
+
+
+@pytest.mark.parametrize(
+    ("condition", "good", "bad"),
+    [
+        ("train.tilting", {"tilting": True}, {"tilting": False}),
+        ("train.axle_load >= 5 t", {"axle_load": "18 t"}, {"axle_load": "4 t"}),
+    ],
+)
+def test_the_worst_vehicle_counts_where_a_criterion_points_the_other_way(condition, good, bad):
+    for other, findings in ((good, set()), (bad, {("own", "false")})):
+        line = hauled(good, other, **good)
+        line.rules = rk.Catalogue(f"criterion own require {condition}")
+        assert spoilt(line) == findings

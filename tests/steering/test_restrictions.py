@@ -150,3 +150,19 @@ def test_a_row_that_cannot_mean_anything_is_refused(header, row, phrase):
     with pytest.raises(rk.InputError, match=phrase):
         line.facts = facts(header, row)
         line.railway()
+
+
+def test_unknown_for_a_day_does_not_bring_back_what_was_overridden():
+    line = Line()
+    line.facts = [
+        fact("BC", "line_category", "B1", override=True),
+        fact("BC", "line_category", "unknown", first_day="2027-03-01"),
+    ]
+    assert {it[1:] for it in line.findings()} == {("line-category", "unknown")}
+
+
+def test_an_unknown_speed_restriction_counts_where_the_rules_declare_that_attribute():
+    line = Line()
+    line.rules = rk.Catalogue("use default attribute track.speed_limit: speed")
+    line.facts = [fact("BC", "speed_limit", "unknown", restriction=True)]
+    assert {it[1] for it in line.findings()} == {"inputs-usable"}

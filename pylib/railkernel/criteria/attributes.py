@@ -75,6 +75,14 @@ class Attribute:
             return value
         return INTERPRETATIONS[self.name](value)
 
+    def is_obscure(self, value: Any) -> bool:
+        """Whether a written value says something that its interpretation does not understand."""
+        return (
+            self.interpreted
+            and self.read(value) is None
+            and self._as_written(value, "") is not None
+        )
+
     def _as_written(self, value: Any, unit: str) -> Typed:
         if value is None or (isinstance(value, float) and math.isnan(value)):
             return None
@@ -290,6 +298,12 @@ class Vocabulary:
             if type(value) in (bool, int, float, str, tuple) and len(self._read) < 100_000:
                 self._read[memo] = found
         return found
+
+    def obscure(self, side: Side, values: Mapping[str, Any]) -> frozenset[str]:
+        """The attributes of one train or track that are stated, but not understood."""
+        unknown = (key for key, value in values.items() if self.read(side, key, value)[1] is None)
+        named = ((self.find(side, key)[0], values[key]) for key in unknown)
+        return frozenset(it.name for it, value in named if it.is_obscure(value))
 
     def completed(self, row: dict[str, Typed]) -> dict[str, Typed]:
         """A whole train's values, with what follows from them together."""

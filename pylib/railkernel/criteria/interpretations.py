@@ -34,7 +34,7 @@ _CLASS_PREFIX = r"(?:BR|BAUREIHE|REIHE|CLASS)[.:-]?"
 _CLASS = re.compile(
     rf"(?:{_CLASS_PREFIX}|ET|VT)?[05]?([0-9]{{3}})(?:[./-][0-9]{{1,3}}|[0-9]{{3}}(?:-[0-9])?)?"
 )
-_OTHER_CLASS = re.compile(rf"(?:{_CLASS_PREFIX}|[A-Z]{{1,2}})?[0-9]{{2,5}}")
+_OTHER_CLASS = re.compile(rf"(?:{_CLASS_PREFIX}|(?!TZ)[A-Z]{{1,2}})?[0-9]{{2,5}}")
 _COACH = re.compile(r"[A-CE-Z][A-Z]{0,3}[a-z]{0,9}( ?[0-9.]+)?|[a-z]{1,3}|Dm?[a-z]?")
 
 
@@ -93,12 +93,27 @@ def _class_list(codes: frozenset[str]) -> frozenset[str]:
     return codes | {Code.of(code) for code in bare}
 
 
+def _is_coach_code(text: str) -> bool:
+    """Whether this is built like the letter code of a coach or a wagon, and so is no word.
+
+    A coach's begins with A, B or W and has hardly a vowel. A wagon's index letters are in
+    alphabetical order, as it happens are those of the double-deck train Kiss.
+    """
+    if not _COACH.fullmatch(text) or _is_in_doubt(Words.of(text)) or text.startswith("Kiss"):
+        return False
+    letters = text.rstrip("0123456789. ")
+    if letters[0] in "ABW":
+        return len(set(letters.lstrip("ABW").lower()) & set("aeiou")) <= 1
+    index = letters[1:]
+    return letters[0] == "D" or letters.islower() or index == "".join(sorted(index.lower()))
+
+
 def _coach_types(codes: frozenset[str]) -> frozenset[str] | None:
     found = set(codes)
     for code in codes:
         if double_deck := re.match("DAB|DA|DB", code):
             found.add(Code.of(double_deck[0]))
-        elif not _COACH.fullmatch(spelt(code)):
+        elif not _is_coach_code(spelt(code)):
             return None
     return frozenset(found)
 

@@ -63,10 +63,20 @@ class Strictness:
             for name in attributes_in(criterion.expression):
                 self._reading.setdefault(name, []).append(criterion.expression)
         self._strictest = lru_cache(1 << 14)(self._find)
+        self.is_as_strict = lru_cache(1 << 14)(self._is_as_strict)
 
     def strictest(self, name: str, values: Iterable[Typed]) -> Typed:
         """The most permissive value that is at least as strict as each of these; else unknown."""
         return self._strictest(name, frozenset(values))
+
+    def _is_as_strict(self, name: str, value: Typed, other: Typed) -> bool:
+        """Whether one value is shown to permit nothing that the other does not."""
+        return value == other or all(
+            _implies(
+                _condition(expression, name, value, True), _condition(expression, name, other, True)
+            )
+            for expression in self._reading.get(name, ())
+        )
 
     def _find(self, name: str, values: frozenset[Typed]) -> Typed:
         if len(values) == 1:
@@ -157,7 +167,7 @@ def _implies(a: _Condition, b: _Condition) -> bool:
         return _test_implies(a, b)
     premises = a.parts if isinstance(a, _Junction) else [a]
     conclusions = b.parts if isinstance(b, _Junction) else [b]
-    return any(_implies(*pair) for pair in product(premises, conclusions))
+    return b in premises or any(_implies(*pair) for pair in product(premises, conclusions))
 
 
 def _test_implies(a: _Shown, b: _Shown) -> bool:

@@ -107,12 +107,28 @@ class _Placement:
         return list(dict.fromkeys(vectors))
 
     def _earlier(self) -> list[_Vector]:
-        """The version vector with one owner's version set back, the latest first."""
-        in_force = {self._known.version(number).owner: number for number in self._vector}
+        """The version vector with one owner's version set back, the latest first.
+
+        A version is earlier if it was delivered or began earlier. Its owner may have none by now.
+        """
+        in_force = {it.owner: it for it in map(self._known.version, self._vector)}
+
+        def is_earlier(version: Version) -> bool:
+            if (current := in_force.get(version.owner)) is None:
+                return any(version.valid_from < it.valid_from for it in in_force.values())
+            return version.number < current.number or version.valid_from < current.valid_from
+
+        def set_back(version: Version) -> _Vector:
+            if version.owner not in in_force:
+                # Whoever took its tracks over must not count as having had them.
+                kept = (it for it in in_force.values() if it.valid_from <= version.valid_from)
+                return tuple(sorted(it.number for it in (*kept, version)))
+            return tuple(sorted(it.number for it in (in_force | {version.owner: version}).values()))
+
         return [
-            tuple(sorted((in_force | {version.owner: version.number}).values()))
+            set_back(version)
             for version in reversed(self._known.versions.values())
-            if not version.is_restriction and version.number < in_force.get(version.owner, 0)
+            if not version.is_restriction and is_earlier(version)
         ]
 
     def _read_moves(self) -> list[tuple[int, int]]:

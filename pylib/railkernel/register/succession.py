@@ -24,6 +24,7 @@ class Succession:
             {route.id: route.path for route in network.routes} for network in (old, new)
         )
         self._old_joints, self._new_joints = _joints(old), _joints(new)
+        self._turned = self._kept & _turned(old, new)
         self._old_ids = {
             "track": {name.casefold(): name for name in self._old_tracks},
             "route": {name.casefold(): name for name in self._old_paths},
@@ -34,16 +35,18 @@ class Succession:
         return name.casefold() in self._old_ids[kind]
 
     def has_kept(self, kind: str, name: str) -> bool:
-        """Whether a track has kept its id and length, or a route its id and path."""
+        """Whether a track has kept its id, length and direction, or a route its id and path."""
         if kind == "track":
-            return name in self._kept
+            return name in self._kept and name not in self._turned
         return name in self._new_paths and self._old_paths.get(name) == self._new_paths[name]
 
     def tracks_for(self, name: str) -> set[str]:
         """The changed tracks that fill the gap which a track and its changed neighbours leave.
 
-        If none can be told to, it is all changed tracks.
+        If none can be told to, it is all changed tracks. A track that was turned is its own.
         """
+        if name in self._turned:
+            return {name}
         name = (
             name if name in self._old_tracks else self._old_ids["track"].get(name.casefold(), name)
         )
@@ -83,6 +86,27 @@ class Succession:
                     region.add(track)
                     waiting.append(track)
         return region
+
+
+def _turned(old: Network, new: Network) -> set[str]:
+    """The tracks that are now measured from their other end: a neighbour has changed ends."""
+    other = {"begin": "end", "end": "begin"}
+    before, after = _sides(old), _sides(new)
+    return {
+        track
+        for (track, neighbour), ends in before.items()
+        if len(ends) == 1 and after.get((track, neighbour)) == {other[end] for end in ends}
+    }
+
+
+def _sides(network: Network) -> dict[tuple[str, str | TrackEnd], set[str]]:
+    """The ends of each track at which another track lies, and at which each end of that does."""
+    sides: dict[tuple[str, str | TrackEnd], set[str]] = defaultdict(set)
+    for connection in (it for switch in network.switches for it in switch.connections):
+        for near, far in ((connection.a, connection.b), (connection.b, connection.a)):
+            sides[near.track, far.track].add(near.end)
+            sides[near.track, far].add(near.end)
+    return sides
 
 
 def _joints(network: Network) -> _Joints:

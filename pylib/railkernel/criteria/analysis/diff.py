@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import asdict, dataclass
+from functools import cache
 from typing import Any, Literal
 
 from railkernel.criteria.analysis import readings
@@ -166,9 +167,16 @@ def _by_interpreting(
     Unless a difference `is_shown` already, finding none takes a proof that there is none.
     """
 
+    as_written = cache(situation.evaluate)
+
     def holding(rules: Catalogue, data: Mapping[str, Datum]) -> dict[str, Any]:
-        criteria = compiled_catalogue(rules).criteria
-        return {it.name: situation.evaluate(it.expression, data).holds for it in criteria}
+        catalogue = compiled_catalogue(rules)
+        return {
+            criterion.name: as_written(criterion.expression).holds
+            if data.keys().isdisjoint(reads)
+            else situation.evaluate(criterion.expression, data).holds
+            for criterion, reads in zip(catalogue.criteria, catalogue.reads, strict=True)
+        }
 
     def example(ours: Mapping[str, Datum], theirs: Mapping[str, Datum]) -> Any:
         permits, refuses = holding(permitting, ours), holding(refusing, theirs)

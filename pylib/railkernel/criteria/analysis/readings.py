@@ -10,6 +10,8 @@ from railkernel.errors import InputError
 from railkernel.reference.criteria.evaluation import Datum
 from railkernel.reference.criteria.expression import Typed, tests_in
 from railkernel.reference.criteria.words import Words, spelt
+from railkernel.reference.logic import no
+from railkernel.symbolic.symbols import any_true
 
 PLAIN_CLASS = "401"
 SAMPLE_CLASSES = (PLAIN_CLASS, f"BR {PLAIN_CLASS}")
@@ -78,12 +80,14 @@ def any_reading(name: str, written: Datum) -> Datum:
         return Datum(known | is_consignment, applies | is_consignment, yes)
     effect = EFFECTS[name]
     stays = choice() if effect.empties else True
+    is_empty = no(any_true(value.has.values()) if isinstance(value, Codes) else value.has_words())
+    is_understood = choice() | is_empty if effect.doubts else True
     if isinstance(value, Codes):
         has = value.has.items()
         value = Codes({code: stays & it | (effect.adds and choice()) for code, it in has})
     else:
         value = _Emptied(value, stays)
-    return Datum(known & choice() if effect.doubts else known, applies, value)
+    return Datum(known & is_understood, applies, value)
 
 
 def samples(name: str, *catalogues: Catalogue) -> Iterator[dict[str, str]]:

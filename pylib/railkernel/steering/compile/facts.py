@@ -158,11 +158,18 @@ def apply_facts(
     for name in [name for name, value in row.items() if value is None]:
         del row[name]
     dated = {it.attribute.name for it in facts if period_of(it.fact) != ALWAYS}
+    unknown = {
+        it.attribute.name for it in facts if it.value is None and period_of(it.fact) != ALWAYS
+    }
     overridden: dict[str, Typed] = {}
+    discredited = set()
     contested = set()
     for typed in sorted(facts, key=lambda fact: fact.value is None):
         name = typed.attribute.name
         if name in dated and period_of(typed.fact) == ALWAYS:
+            if typed.fact.override and name in unknown:
+                # "Unknown" on these days does not bring back the value that was overridden.
+                discredited.add(name)
             continue
         known = overridden if typed.fact.override else row
         if typed.value is None and not typed.fact.override:
@@ -176,7 +183,7 @@ def apply_facts(
                 raise error
             troubles.report("misfit", error)
             contested.add(name)
-    row.update(overridden)
+    row.update(dict.fromkeys(discredited) | overridden)
     return contested
 
 

@@ -13,7 +13,7 @@ from railkernel.model.geometry import SIGN
 from railkernel.model.track import SpeedLimit, Track
 from railkernel.reference.criteria.expression import Typed
 from railkernel.reference.steering.compiled import BLANK_TRACK, Stretch
-from railkernel.steering.compile.facts import SPEED_LIMIT, Facts, TypedFact, apply_facts
+from railkernel.steering.compile.facts import Facts, TypedFact, apply_facts
 from railkernel.steering.compile.unread import in_doubt, withhold
 
 
@@ -159,7 +159,7 @@ class Tracks:
                         from_mm=from_mm, to_mm=to_mm, direction=direction, speed_kmh=speed_kmh
                     )
                 )
-            elif typed.attribute is SPEED_LIMIT:
+            elif typed.is_speed and typed.value is None and typed.fact.restriction:
                 self.blocked[track.id] = "the speed of a restriction on it is unknown"
         if not limits:
             return track

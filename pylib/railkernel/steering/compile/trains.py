@@ -45,6 +45,10 @@ class Formation(NamedTuple):
     """The attributes that these make unknown."""
     units: tuple[Row, ...] = ()
     """The values of each of its traction units; none for one that the network lacks."""
+    obscure: frozenset[str] = frozenset()
+    """The attributes that are stated of the train, but not understood."""
+    obscure_in_units: frozenset[str] = frozenset()
+    """Those that are stated of one of its traction units, but not understood."""
 
     @property
     def length_mm(self) -> int | None:
@@ -84,6 +88,9 @@ def _stated(
             raise located(error, place=owner) from None
         return row
 
+    def obscure(given: Mapping[str, Value], row: Row) -> frozenset[str]:
+        return vocabulary.obscure("train", given) if None in row.values() else frozenset()
+
     def fresh(number: str, name: str | None) -> Formation:
         if name is None:
             return Formation(number, None, {}, USUAL_DYNAMICS)
@@ -93,39 +100,56 @@ def _stated(
         stock = stocks[name]
         values = read(stock.attributes, f"rolling stock {name}")
         rows = tuple(
-            read(units[it].attributes, f"traction unit {it}") if it in units else {}
-            for it in stock.traction_units
+            read(units[unit].attributes, f"traction unit {unit}") if unit in units else {}
+            for unit in stock.traction_units
         )
-        if not stock.traction_units or not all(it in units for it in stock.traction_units):
-            return Formation(number, stock, values, stock.dynamics or USUAL_DYNAMICS, units=rows)
-        working = [units[it] for it in stock.traction_units]
+        working = [units[it] for it in stock.traction_units if it in units]
+        formation = Formation(
+            number,
+            stock,
+            values,
+            stock.dynamics or USUAL_DYNAMICS,
+            units=rows,
+            obscure=obscure(stock.attributes, values),
+            obscure_in_units=frozenset().union(
+                *(vocabulary.obscure("train", it.attributes) for it in working)
+            ),
+        )
+        if not working or len(working) < len(rows):
+            return formation
         dynamics = coupled(stock.dynamics, [it.dynamics for it in working], USUAL_DYNAMICS)
         # A timetable may give the mass of the whole train without that of the load.
         if isinstance(kg := values.get("train.mass"), int) and kg > (dynamics.mass_kg or kg):
             dynamics = dynamics.model_copy(update={"mass_kg": kg})
-        length_mm = length_alone_mm(rows, values)
-        return Formation(number, stock, hauled_by(rows, values), dynamics, length_mm, units=rows)
+        return formation._replace(
+            values=hauled_by(rows, values),
+            dynamics=dynamics,
+            inferred_length_mm=length_alone_mm(rows, values),
+        )
+
+    def restated(formation: Formation, given: Mapping[str, Value], owner: str) -> Formation:
+        row = read(given, owner)
+        settled = (name for name in formation.obscure if row.get(name) is not None)
+        return formation._replace(
+            values=formation.values | row,
+            obscure=formation.obscure.difference(settled) | obscure(given, row),
+            inferred_length_mm=None if given else formation.inferred_length_mm,
+        )
 
     current = fresh(run.train, run.rolling_stock or (run.train if run.train in stocks else None))
-    current = current._replace(
-        values=current.values | read(run.attributes, "attributes"),
-        dynamics=overridden(current.dynamics, run.dynamics),
-        inferred_length_mm=None if run.attributes else current.inferred_length_mm,
-    )
+    current = restated(current, run.attributes, "attributes")
+    current = current._replace(dynamics=overridden(current.dynamics, run.dynamics))
     yield current
     for index, call in enumerate(run.calls):
         if change := call.change:
             number = change.number or current.number
             if change.rolling_stock is not None:
                 current = fresh(number, change.rolling_stock)
-            values = current.values | read(change.attributes, f"call {index + 1}")
-            length_mm = None if change.attributes else current.inferred_length_mm
+            current = restated(current, change.attributes, f"call {index + 1}")
             dynamics = current.dynamics
             if change.dynamics:
                 dynamics = dynamics.model_copy(update=stated_figures(change.dynamics))
-            current = current._replace(
-                number=number, values=values, dynamics=dynamics, inferred_length_mm=length_mm
-            )
+            current = current._replace(number=number, dynamics=dynamics)
             yield current
 
 
@@ -149,8 +173,15 @@ def with_facts(
         values.setdefault("train.length", formation.inferred_length_mm)
     if formation.units:
         values = from_units_alone(formation.units, is_light, catalogue.strictness) | values
-    if formation.doubted:
-        withhold(values, formation.doubted, named)
+    if doubted := formation.doubted | formation.obscure:
+        withhold(values, doubted, named)
+    if named or formation.obscure_in_units:
+        # These stand beside the train's own value, so it takes an override to set them aside.
+        obscure = (
+            it for it in named if it.value is None and it.attribute.is_obscure(it.fact.value)
+        )
+        doubted = formation.obscure_in_units.union(it.attribute.name for it in obscure)
+        withhold(values, doubted, [it for it in named if it.fact.override])
     facts.fill_in("train", values)
     if formation.units:
         overridden = {typed.attribute.name for typed in named if typed.fact.override}

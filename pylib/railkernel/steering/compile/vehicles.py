@@ -15,6 +15,11 @@ _OF_UNITS_ALONE = ("train.classes", "train.protection")
 """What traction units haul has no bearing on these."""
 _ANY = ("tilting", "open_car_carriers", "exceptional", "exceptional_consignment")
 _FLAGS = tuple(f"train.{name}" for name in (*_ANY, "freight", "carries_passengers"))
+_OF_THE_WHOLE = (
+    *_SUMMED,
+    *(f"train.{it}" for it in ("classes", "exceptional_consignment", "carries_passengers")),
+)
+"""These describe the train as a whole, whichever way the criteria read them."""
 _WORST: dict[str, Callable[..., Any]] = {
     **dict.fromkeys((*_FLAGS, *_SUMMED), max),
     "train.axle_load": max,
@@ -70,9 +75,17 @@ def _worst(name: str, values: Sequence[Typed], strictness: Strictness) -> Typed:
         codes := [it for it in values if isinstance(it, frozenset)]
     ):
         return codes[0] if len(set(codes)) == 1 else _SEVERAL
+    worst: Typed
+    possible: Sequence[Typed]
     if name in _FLAGS and 1 in values:
-        return 1
-    if name not in _WORST or len(set(values)) == 1:
+        worst, possible = 1, [it or 0 for it in values]
+    elif name not in _WORST or len(set(values)) == 1:
         return strictness.strictest(name, values)
-    worst: Typed = None if None in values else _WORST[name](*values)
-    return worst
+    elif None in values:
+        return None
+    else:
+        worst, possible = _WORST[name](*values), values
+    # A user's criterion may point the other way: it may ask for tilting, or a least axle load.
+    if name in _OF_THE_WHOLE or all(strictness.is_as_strict(name, worst, it) for it in possible):
+        return worst
+    return strictness.strictest(name, values)
