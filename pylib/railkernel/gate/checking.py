@@ -115,8 +115,8 @@ def answer(timeline: Timeline, questions: Sequence[Question], engine: Engine) ->
         for index in known
     }
     again = {index: some for index, some in finer.items() if len(some) > len(plans[index])}
-    for index, pieces in zip(again, _decided(timeline, list(again.values()), engine), strict=True):
-        answers[index] = pieces
+    for index, parts in zip(again, _decided(timeline, list(again.values()), engine), strict=True):
+        answers[index] = parts
     return answers
 
 
