@@ -163,7 +163,8 @@ class Archive:
         self.stocks = (self.stocks if merge else {}) | {
             it["id"]: it for it in document["rolling_stock"]
         }
-        self.doubted -= words.keys()
+        if document["runs"] or not (merge and document["rolling_stock"]):
+            self.doubted -= words.keys()
         for (train, day), word in words.items():
             if word is None:
                 del self.words[train][day]
