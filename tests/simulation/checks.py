@@ -77,6 +77,9 @@ class Checks:
         """The plan in service for each train, on each day on which things happen."""
         served = {}
         for plan in plans:
+            if word := self.archive.word(plan.train, first := plan.days[0]):
+                last = word.run and self.archive.window(word.run, first)[1]
+                assert plan.expires_at.timestamp() >= 60 * (last or 0), f"{plan} expires too soon"
             for day in plan.days:
                 word = self.archive.word(plan.train, day)
                 assert word and word.run, f"{plan.train} is served on {day}, when it does not run"

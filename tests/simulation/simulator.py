@@ -14,7 +14,15 @@ from xml.etree import ElementTree
 import railkernel as rk
 from railkernel.model import Fact, Network, Settings, Timetable
 from tests.simulation import railways
-from tests.simulation.archive import FOREVER, Archive, Delivery, days_of, placed, readings
+from tests.simulation.archive import (
+    FOREVER,
+    Archive,
+    Delivery,
+    days_of,
+    placed,
+    readings,
+    stock_names,
+)
 from tests.simulation.checks import Checks, is_displaced
 from tests.simulation.judge import chainage
 from tests.simulation.railways import DAYS, FIRST, STOCKS, TRAINS
@@ -130,7 +138,11 @@ class Simulator:
         return self._revise([run], stocks)
 
     def revise_stock(self):
-        return self._revise([], [railways.stock(self.rng, self.rng.choice(STOCKS))])
+        """Mostly that which some train in service takes on along the way."""
+        used = [stock_names(self.archive.word(*key).run) for key in sorted(self.served)]
+        taken_on = [names[-1] for names in used if names[-1] != names[0]]
+        name = self.rng.choice(taken_on if taken_on and self.rng.random() < 0.7 else STOCKS)
+        return self._revise([], [railways.stock(self.rng, name)])
 
     def cancel(self):
         words = self.archive.words
@@ -339,6 +351,8 @@ class Simulator:
         changed = self.archive.differing(words)
         self.archive.rejected -= {train for train, _ in words} if merge else set(TRAINS)
         self.archive.accept(document, merge, words)
+        stale = changed.intersection(self.checks.served(self.gate.plans()))
+        assert not stale, f"{sorted(stale)} are served with plans for what they were before"
         return lambda train, day, plan: (train, day) in changed
 
     def _edited(self, xml, edit):
