@@ -310,7 +310,8 @@ def curve(
         from railkernel.report.common.console import counting
 
         shared.check_chart(chart)
-        keywords = simulation.keywords() | {"points": points, "max_states": max_states}
+        keywords = simulation.keywords()
+        keywords.update(points=points, max_states=max_states)
         with source.opened(default_rate) as net, counting("points") as progress:
             found = dp.curve(
                 net, expression, within, method=method.value, progress=progress, **keywords
