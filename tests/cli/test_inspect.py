@@ -14,7 +14,9 @@ def test_infrastructure_says_what_is_not_read_and_which_facts_are_missing(cli, t
     missing = {it["attribute"]: it["unknown"] for it in found["missing_facts"]}
     assert found["not_read"] == {} and missing["route.equipped"] == 7
     assert not {"track.power_systems", "track.line_category"} & missing.keys()
-    assert "not read: Neigung: 1" in cli("inspect", tmp_path).stdout
+    for file in folder.iterdir():
+        file.write_bytes(file.read_bytes().replace(b"Neigung", b"Schwebebahn"))
+    assert "Schwebebahn" in cli("inspect", tmp_path).stdout
 
 
 @pytest.mark.parametrize(

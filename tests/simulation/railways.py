@@ -196,7 +196,7 @@ def days(rng, single):
 
 def run(rng, train, single=False):
     stations = (
-        "XY" if train == "RB 4" else rng.choice(["ABC", "ABC", "CBA", "AB", "BC", "BA", "CB"])
+        "XY" if train == "RB 4" else rng.choice(["ABC", "CBA"] * 3 + ["AB", "BC", "BA", "CB"])
     )
     name = "wagons" if train == "GZ 3" else rng.choice(["unit", "unit", "long unit"])
     minutes, calls = rng.choice([110, 150, 480, 490, 1425]), []
@@ -219,7 +219,7 @@ def run(rng, train, single=False):
             call["track"] = rng.choice(["platform 1", "platform 2"])
         calls.append(call)
     if len(calls) == 3 and rng.random() < 0.5:
-        calls[1]["change"] = {"rolling_stock": rng.choice(STOCKS)}
+        calls[1]["change"] = {"rolling_stock": rng.choice([it for it in STOCKS if it != name])}
     elif len(calls) == 3 and rng.random() < 0.3:
         calls[1] = {"operating_point": "B", "stop": "none"}
     if rng.random() < 0.15:
