@@ -29,7 +29,8 @@ def cells_of(column: Any) -> list[Any]:
     """The cells of a series, array or list as Python values.
 
     In a series, whatever marks a missing value becomes `None`. Whole floats become integers, since
-    pandas turns a column of integers into floats as soon as one is missing.
+    pandas turns a column of integers into floats as soon as one is missing. An array in a cell,
+    which is how pandas holds a list from Parquet, becomes a list.
     """
     if isinstance(column, list):
         return column
@@ -46,5 +47,5 @@ def cells_of(column: Any) -> list[Any]:
 
 def _plain(cell: Any) -> Any:
     if not isinstance(cell, float):
-        return cell
+        return cell.tolist() if getattr(cell, "ndim", 0) == 1 else cell
     return None if math.isnan(cell) else int(cell) if cell.is_integer() else cell

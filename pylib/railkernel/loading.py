@@ -4,6 +4,7 @@ import os
 from collections.abc import Callable, Iterable
 from datetime import date
 from functools import partial
+from numbers import Number
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
@@ -11,7 +12,7 @@ from railkernel._arguments import require_type
 from railkernel._frames import Frame, cells_of, columns_of, is_frame
 from railkernel._io import MAX_BYTES, PathLike, files_in, read_file, unusable
 from railkernel.criteria.catalogue import Catalogue
-from railkernel.errors import InputError, Problem, input_error, located
+from railkernel.errors import InputError, Problem, input_error, located, quote_value
 from railkernel.formats.parsing.documents import configuration_from
 from railkernel.formats.parsing.spreadsheet import write_csv
 from railkernel.formats.parsing.text import decode
@@ -273,9 +274,16 @@ def read_facts(path: PathLike | Frame) -> list[Fact]:
 def _as_csv(frame: Frame) -> bytes:
     """A data frame as the file that says the same."""
 
+    def member(value: object) -> str:
+        if not isinstance(value, str | Number) or value != value:
+            message = f"a list has the member {quote_value(value)}, which is no value"
+            help = "complete the list, or leave the whole cell empty if it is unknown"
+            raise InputError(Problem("bad-value", message, "data frame", help=help))
+        return str(cell(value))
+
     def cell(value: object) -> object:
         if isinstance(value, list | tuple | set | frozenset):
-            return "; ".join(str(cell(member)) for member in value) or "none"
+            return "; ".join(map(member, value)) or "none"
         # Exactly three decimals would read as a possible thousands separator.
         return f"{value:.12f}" if isinstance(value, float) else value
 

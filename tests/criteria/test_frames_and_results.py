@@ -2,6 +2,7 @@
 
 import pickle
 
+import numpy as np
 import pandas as pd
 import polars as pl
 import pytest
@@ -75,3 +76,32 @@ def test_cases_run_from_python(cli, tmp_path):
     assert not rk.run_rule_tests(rk.Catalogue("criterion always require 1 < 2"), cases)
     with pytest.raises(TypeError, match="give cases"):
         rk.run_rule_tests(rk.Catalogue(OLD))
+
+
+def test_the_index_of_a_frame_turned_into_dicts_is_not_read_as_its_values():
+    rules = rk.Catalogue("criterion fits require train.length <= track.platform_length")
+    trains = pd.DataFrame({"length_m": [400, 600]}, index=[1, 2])
+    with pytest.raises(rk.InputError, match="column length_m is a dict"):
+        rules.prepare(trains.to_dict(), [{"platform_length_m": 100}])
+    pairs = rules.prepare(trains.to_dict("list"), [{"platform_length_m": 100}])
+    assert pairs.verdict(0, 0) is rk.Truth.FALSE
+
+
+def test_a_list_that_pandas_holds_as_an_array_reads_as_the_list():
+    rules = rk.Catalogue("criterion fed require train.power_systems intersects track.power_systems")
+    both, one, neither = (np.array(it, dtype=object) for it in (["AC", "DC"], ["DC"], []))
+    trains = pd.DataFrame({"power_systems": [both, one, neither, None]})
+    pairs = rules.prepare(trains, [{"power_systems": ["AC"]}])
+    verdicts = [str(pairs.verdict(row, 0)) for row in range(4)]
+    assert verdicts == ["true", "false", "false", "unknown"]
+
+    row = {"object": "track", "id": "A", "attribute": "power_systems"}
+    facts = pd.DataFrame([row | {"value": both}, row | {"value": neither}])
+    assert [fact.value for fact in rk.read_facts(facts)] == ["AC; DC", "none"]
+
+
+@pytest.mark.parametrize("missing", [None, float("nan"), pd.NA])
+def test_a_missing_member_of_a_list_of_facts_is_not_read_as_a_code(missing):
+    row = {"object": "track", "id": "A", "attribute": "power_systems", "value": ["AC", missing]}
+    with pytest.raises(rk.InputError, match="which is no value"):
+        rk.read_facts(pd.DataFrame([row]))

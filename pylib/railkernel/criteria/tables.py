@@ -76,6 +76,10 @@ def _read_columns(
         if isinstance(cells, str) or not isinstance(cells, Iterable):
             help = "give a list of dicts, or a dict of lists"
             raise input_error("bad-value", f"column {key} is not a list of values", help=help)
+        if isinstance(cells, Mapping):
+            # Its keys would be read as the values.
+            help = 'give the data frame itself, or its to_dict("list")'
+            raise input_error("bad-value", f"column {key} is a dict, not a list", help=help)
         columns[attribute.name] = _read_column(attribute, unit, cells, side, key)
     lengths = {len(column.ids) for column in columns.values()}
     if len(lengths) > 1:
