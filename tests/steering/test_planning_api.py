@@ -62,6 +62,12 @@ def test_a_result_with_an_unplanned_train_is_false(example):
     assert "ICE 591 has no plan" in str(result)
 
 
+def test_a_generation_is_true_only_without_an_unplanned_train(example):
+    assert rk.generate(example.railway())
+    example.run("ICE 591")["rolling_stock"] = "ghost"
+    assert not rk.generate(example.railway())
+
+
 def test_a_register_shows_only_the_statuses_asked_for(railway, tmp_path):
     with rk.Register(tmp_path / "rail.db") as register:
         register.add(

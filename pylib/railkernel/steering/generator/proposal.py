@@ -159,7 +159,10 @@ class Unplanned:
 
 @dataclass(frozen=True)
 class Generation:
-    """What `generate` proposes for a timetable. Nothing in it is validated. It can be pickled."""
+    """What `generate` proposes for a timetable. Nothing in it is validated.
+
+    It is true in an `if` only if no train is left unplanned. It can be pickled.
+    """
 
     proposals: tuple[Proposal, ...]
     """One for each run that has a chain of routes."""
@@ -181,6 +184,9 @@ class Generation:
     def to_records(self) -> list[dict[str, Any]]:
         """One flat dict for each section of each proposal; see `Proposal.to_records`."""
         return [record for proposal in self.proposals for record in proposal.to_records()]
+
+    def __bool__(self) -> bool:
+        return not self.unplanned
 
     def __repr__(self) -> str:
         return f"<Generation: {len(self.proposals)} proposals, {len(self.unplanned)} unplanned>"
