@@ -43,6 +43,16 @@ def test_a_new_database_is_announced_or_refused(kind, tmp_path, caplog):
     assert warnings == [f"created a new, empty database at {path}"]
 
 
+def test_classes_may_be_one_name_or_an_iterator(gate):
+    register, before = gate.register, "1999-01-01T00:00Z"
+    tracks = register.snapshot(MARCH, classes=["track"]).objects()
+    added = register.diff(before, MARCH, classes=["track"])
+    assert len(added) == len(tracks) > 0
+    for classes in (lambda: "track", lambda: iter(["track"])):
+        assert register.snapshot(MARCH, classes=classes()).objects() == tracks
+        assert register.diff(before, MARCH, classes=classes()) == added
+
+
 def test_a_new_postgresql_database_is_announced_once(postgres):
     url = postgres()
     with rk.Register(url) as first, rk.Register(url) as second:
@@ -89,6 +99,7 @@ def test_wrong_types_are_named_and_change_nothing(gate):
         (lambda: gate.submit_rules("my.rules"), "read_rules"),
         (lambda: gate.register.add("network.json", **delivery), "read_delivery"),
         (lambda: gate.register.configure("policy.toml"), "read_policy"),
+        (lambda: gate.plans(date(2027, 3, 2)), "day="),
         (lambda: rk.create_app("rail.db"), "Gate"),
         (lambda: rk.inspect(xml), "name"),
     ]:

@@ -339,7 +339,9 @@ class Gate:
 
         Raises:
             InputError: The day is not a date.
+            TypeError: The area is not a string.
         """
+        require_type("area", area, str, None, help="give one control area, and a day as day=")
         with self._database.reading() as connection:
             found = serving.active_plans(connection, self._parts.now_ms(), area, _day(day))
         return ResultList(found, "plans")

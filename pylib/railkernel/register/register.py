@@ -273,6 +273,7 @@ class Register:
         Raises:
             InputError: An instant, a status or a class cannot be read.
         """
+        classes = _listed(classes)
         with self._database.reading() as connection:
             known = knowledge(connection, known_at)
             known.require_classes(classes or ())
@@ -371,6 +372,7 @@ class Register:
         Raises:
             InputError: An instant, a status or a class cannot be read.
         """
+        classes = _listed(classes)
         with self._database.reading() as connection:
             known = knowledge(connection, known_at)
             known.require_classes(classes or ())
@@ -425,6 +427,13 @@ def _period(valid_from: Instant | None, valid_until: Instant | None) -> tuple[in
     if begin_ms >= end_ms:
         raise input_error("contradiction", f"the period ends at {valid_until}, before it begins")
     return begin_ms, end_ms
+
+
+def _listed(classes: Iterable[str] | None) -> list[str] | None:
+    """The classes as a list. An iterator would be used up by the check, and then select nothing."""
+    if classes is None:
+        return None
+    return [classes] if isinstance(classes, str) and classes else list(classes)
 
 
 def _end(ms: int) -> datetime | None:
