@@ -182,6 +182,17 @@ def test_inputs_that_contradict_each_other_stop_only_what_depends_on_them(gate, 
     assert served(gate) == TRAINS
 
 
+def test_a_version_that_cannot_be_compiled_accepts_nothing(gate, example, monkeypatch):
+    def refuse(*arguments, **options):
+        raise rk.InputError(rk.InputProblem("limit", "it is too large"))
+
+    plan = edited(plan_of(gate, "RE 4711"), lambda it: it.update(id="again"))
+    example.item("tracks", "OH2")["name"] = "bay"
+    deliver(gate.register, example.network)
+    monkeypatch.setattr("railkernel.steering.compile.railway.CompiledRailway.__init__", refuse)
+    assert "unusable-inputs" in codes(gate.submit(plan).decision)
+
+
 def test_each_departure_is_checked_once_also_after_a_restart(gate, db, clock):
     clock.set("2026-12-14T06:54+01:00")
     assert gate.check_departures() == 0

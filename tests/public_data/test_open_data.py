@@ -42,8 +42,11 @@ def test_aachen_has_its_stations_and_platforms(public_data):
     }
     assert {it.name for it in points["Aachen Hauptbahnhof"].locations} >= set("1236789")
     tracks = {track.id: track for track in network.tracks}
+    longest_mm = {}
     for location in points["Aachen Hauptbahnhof"].locations:
-        beside = (
-            it for it in tracks[location.track].ranges if it.from_mm < location.offset_mm < it.to_mm
-        )
-        assert 150_000 < max(it.attributes.get("platform_length_mm", 0) for it in beside) < 500_000
+        ranges = tracks[location.track].ranges
+        beside = (it for it in ranges if it.from_mm < location.offset_mm < it.to_mm)
+        length_mm = max(it.attributes.get("platform_length_mm", 0) for it in beside)
+        # A short stub lies along the end of platform 1, and shares its number.
+        longest_mm[location.name] = max(length_mm, longest_mm.get(location.name, 0))
+    assert all(150_000 < it < 500_000 for it in longest_mm.values())
