@@ -75,10 +75,9 @@ def test_the_small_railjson_timetable_is_rescheduled_with_its_doubts(cli, public
     inputs = ["--infra", small / "infra.json", "--rolling-stock", small / "rolling_stock", "--json"]
     given = [*inputs, "--timetable", small / "timetable.json"]
     before = cli("dispatch", "conflicts", *given, "--engine", "both")
-    assert (before.exit_code, before.json()["conflicts"][0]["trains"]) == (
-        1,
-        ["Train 8", "Train 9"],
-    )
+    assert before.exit_code == 1
+    pairs = [conflict["trains"] for conflict in before.json()["conflicts"]]
+    assert pairs == [["Train 8", "Train 7"], ["Train 17", "Train 16"]]
     result = cli("dispatch", "reschedule", *given, "--out", tmp_path)
     assert (result.exit_code, len(result.json()["plans"])) == (3, 16)
     after = cli("dispatch", "conflicts", *inputs, "--timetable", result.json()["timetable"])

@@ -145,9 +145,9 @@ def routes(gate: Gate) -> APIRouter:
         gate.heartbeat(by=require_role(caller, "timetable"))
         return schemas.Changed(changed=False)
 
-    @router.put("/settings", responses=_WRITING, openapi_extra=takes("application/toml"))
+    @router.put("/settings", responses=_WRITING, openapi_extra=takes("text/plain"))
     async def submit_settings(request: Request, caller: Caller) -> schemas.Changed:
-        """Replaces the operator's settings. Their manual marks reach the plans in service."""
+        """Replaces the settings, from TOML or JSON. Manual marks reach the plans in service."""
         by, body = require_role(caller, "settings"), await body_of(request)
         changed = await run_in_threadpool(
             lambda: gate.submit_settings(checked(Settings, read_toml(body)), by=by)
