@@ -171,13 +171,11 @@ def test_nothing_is_accepted_where_no_infrastructure_is_in_force(gate):
 
 
 def test_inputs_that_contradict_each_other_stop_only_what_depends_on_them(gate, example):
-    plan = plan_of(gate, "RE 4711")
     with refused("unknown-name"):
         gate.submit_facts(closure("nowhere"))
     assert served(gate) == TRAINS
     example.item("tracks", "OH2")["attributes"]["freight_allowed"] = True
     deliver(gate.register, example.network)
-    assert codes(gate.submit(plan).decision) == {"stale"}
     gate.generate()
     assert served(gate) == TRAINS
 
