@@ -213,7 +213,9 @@ def unfit_sections(ground, run, stocks, sections):
         points += [position] if sources[before] else []
     heads = _heads(ground, run, way)
     for index, section in enumerate(sections):
-        if section.speed_kmh > max(ground.speed_kmh(it) for at, it in way if at == index):
+        # A speed restriction whose track is gone makes the section manual, and no longer binds it.
+        binding = ground if section.automatic else Ground(ground.network, ground.facts, ())
+        if section.speed_kmh > max(binding.speed_kmh(it) for at, it in way if at == index):
             raise Broken(f"{section.route} is too fast")
 
     unfit = {at for at, it in enumerate(sections) if not ground.routes[it.route]["equipped"]}
