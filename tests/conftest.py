@@ -7,7 +7,7 @@ from hypothesis import HealthCheck, Phase, settings
 from typer.testing import CliRunner
 
 from railkernel.cli import app
-from tests.public import ABSENT, DATA
+from tests.public import ABSENT, DATA, FETCHED
 from tests.support import postgresql
 from tests.support.railways import Example
 
@@ -33,6 +33,18 @@ def public_data():
     if not DATA.is_dir():
         pytest.skip(ABSENT)
     return DATA
+
+
+@pytest.fixture(scope="session")
+def published_table(public_data):
+    """The text of a table of published figures. No repository has these, so none is fetched."""
+
+    def read(name):
+        if public_data == FETCHED and not (public_data / name).is_file():
+            pytest.skip(f"`make test-data` cannot fetch {name}; see CONTRIBUTING.md")
+        return (public_data / name).read_text()
+
+    return read
 
 
 @pytest.fixture(scope="session")

@@ -5,7 +5,6 @@ of the result, and its `licence`.
 
 - `ARCHIVE!MEMBER` is a path into a zip or tar file. With `*` in it, the hash picks the match.
 - `replace` and `with` change one piece of text, where one file must name another.
-- The repository `.` is the list's own folder, for tables of published figures.
 """
 
 import argparse
@@ -29,9 +28,9 @@ HOST = "https://github.com"
 GIT_LIMIT_S = 900
 _FORMS = {
     "file": r"[^\\:]+",
-    "repository": r"\.|\w[\w.-]*/\w[\w.-]*",
+    "repository": r"\w[\w.-]*/\w[\w.-]*",
     "path": r".+",
-    "commit": r"[0-9a-f]{12,40}|",
+    "commit": r"[0-9a-f]{12,40}",
     "sha256": r"[0-9a-f]{64}",
     "licence": r".+",
 }
@@ -50,8 +49,6 @@ def read_sources(path=SOURCES):
         file = PurePosixPath(row.get("file", ""))
         if file.is_absolute() or ".." in file.parts or file in seen:
             wrong.append("file")
-        if not row.get("commit") and row.get("repository") != ".":
-            wrong.append("commit")
         if wrong:
             raise FetchError(f"{path}, line {line}: the {wrong[0]} cannot be {row.get(wrong[0])!r}")
         seen.add(file)
@@ -150,20 +147,17 @@ def fetch(sources, folder, host):
         url, clone = f"{host.rstrip('/')}/{repository}", work / "clones" / repository
         work.mkdir(exist_ok=True)
         try:
-            if repository != ".":
-                _update(url, clone)
+            _update(url, clone)
         except FetchError as error:
             faults.append(f"{url} cannot be fetched: {error}")
             continue
         for row in wanted:
             try:
-                own = sources.parent / row["path"]
-                found = [own.read_bytes()] if repository == "." else _candidates(row, clone)
-                (work / "file").write_bytes(_verified(row, found))
+                (work / "file").write_bytes(_verified(row, _candidates(row, clone)))
                 (target / row["file"]).parent.mkdir(parents=True, exist_ok=True)
                 (work / "file").replace(target / row["file"])
             except (FetchError, OSError) as error:
-                origin = " ".join(filter(None, (repository, row["commit"], row["path"])))
+                origin = " ".join((repository, row["commit"], row["path"]))
                 faults.append(f"{row['file']} (from {origin}): {error}")
     if not faults:
         if target != folder:

@@ -1,4 +1,5 @@
 import csv
+import io
 import json
 import random
 
@@ -10,9 +11,9 @@ from tests.dispatch.problems import by_the_letter
 
 
 @pytest.fixture(scope="module")
-def instances(public_data):
+def instances(public_data, published_table):
     folder = public_data / "displib"
-    with (folder / "best_known.tsv").open() as file:
+    with io.StringIO(published_table("displib/best_known.tsv")) as file:
         return {
             row["instance"]: (
                 problem_from_json((folder / "problems" / f"{row['instance']}.json").read_bytes()),

@@ -63,12 +63,10 @@ class World:
             "2.zip": zipped("new/case.json", b"case"),
         }
         packed = commit(self.host / "b/packed", archives)
-        (root / "own.tsv").write_bytes(b"figures")
         self.add("nets/net.xml", NET, "a/nets", "in/net.xml", first)
         self.add("stock.json", b'"slow_2"', "a/nets", "stock.json", first, '"slow"', '"slow_2"')
         self.add("model.pnml", b"model", "b/packed", "m.tgz!m/model.pnml", packed)
         self.add("case.json", b"case", "b/packed", "*.zip!*case.json", packed)
-        self.add("figures.tsv", b"figures", ".", "own.tsv", "")
 
     def add(self, file, data, repository, path, at, *change):
         cells = [file, repository, path, at, hashlib.sha256(data).hexdigest(), "MIT", *change]
@@ -167,11 +165,8 @@ def test_the_variable_goes_before_the_fetched_folder(tmp_path, monkeypatch):
     assert data_folder(tmp_path) == tmp_path / "mine"
 
 
-def test_the_shipped_list_is_sound_and_its_own_tables_match_it():
-    own = [it for it in fetch.read_sources() if it["repository"] == "."]
-    assert own and all(
-        fetch.is_intact(fetch.SOURCES.parent, it | {"file": it["path"]}) for it in own
-    )
+def test_the_shipped_list_is_sound():
+    assert fetch.read_sources()
 
 
 def test_where_the_folder_is_present_every_listed_file_is(public_data):

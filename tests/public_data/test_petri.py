@@ -20,9 +20,11 @@ REFERENCES = [
 ]
 
 
-def test_every_state_space_is_as_expected(public_data):
+def test_every_state_space_is_as_expected(public_data, published_table):
     folder = public_data / "petri" / "pnml"
-    rows = list(csv.reader((folder / "expected.tsv").read_text().splitlines(), delimiter="\t"))[1:]
+    rows = list(
+        csv.reader(published_table("petri/pnml/expected.tsv").splitlines(), delimiter="\t")
+    )[1:]
     assert len(rows) == len(list(folder.glob("*.pnml")))
     for name, *expected in rows:
         space = dp.explore(dp.read_net(folder / f"{name}.pnml"))

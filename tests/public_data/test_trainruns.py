@@ -5,9 +5,11 @@ import pytest
 import railkernel as rk
 
 
-def test_running_times_are_within_one_percent_of_trainruns(public_data):
+def test_running_times_are_within_one_percent_of_trainruns(public_data, published_table):
     folder = public_data / "trainruns"
-    rows = list(csv.DictReader((folder / "expected.tsv").read_text().splitlines(), delimiter="\t"))
+    rows = list(
+        csv.DictReader(published_table("trainruns/expected.tsv").splitlines(), delimiter="\t")
+    )
     assert len(rows) == 9
     for row in rows:
         train, path = folder / f"trains/{row['train']}.yaml", folder / f"paths/{row['path']}.yaml"
