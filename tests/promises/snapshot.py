@@ -71,6 +71,9 @@ def lost_shape(old, new, place=""):
     if old is None or new is None:
         return
     if isinstance(old, dict) and isinstance(new, dict):
+        if "permitted_by" in old:
+            # Which attributes an example gives values to is the solver's free choice.
+            old = old | {"train": {}, "track": {}}
         for key, value in old.items():
             if key in new:
                 yield from lost_shape(value, new[key], f"{place}.{key}")
