@@ -47,14 +47,14 @@ def test_a_new_version_touches_the_trains_on_the_tracks_that_differ(line):
     assert set(out_of_service(line)) == {("RB 9", 7), ("RE 1", 7)}
 
 
-def test_a_closure_of_a_track_that_was_cut_may_concern_any_train(empty):
+def test_a_closure_of_a_track_that_was_cut_long_ago_stays_local(empty):
     start(empty)
     cut = network()
     cut["tracks"][0] |= {"length_mm": 400_000, "speed_limits": []}
     deliver(empty.register, cut, start="2027-02-01T00:00Z")
     empty.recheck()
     close(empty, "yard")
-    assert set(out_of_service(empty)) == {("RB 9", 1), ("RE 1", 1)}
+    assert set(out_of_service(empty)) == {("RE 1", 1)}
 
 
 @pytest.mark.parametrize(
@@ -137,3 +137,19 @@ def test_a_manual_setting_reaches_plans_in_service_and_outlives_the_process(line
         assert restarted.submit_settings(Settings()) and not restarted.submit_settings(Settings())
     line.generate()
     assert (manual_routes(line), manual_routes(line, day=NEXT)) == (["A-B"], [])
+
+
+def test_the_xml_of_a_plan_names_only_its_days_in_service(line):
+    close(line, "BC", "2027-03-02T00:00Z", "2027-03-02T20:00Z")
+    (served,) = (it for it in line.plans() if it.train == "RE 1")
+    assert NEXT not in served.days
+    assert served.plan.days.dates() == list(served.days)
+
+
+def test_a_manual_mark_under_the_number_that_a_train_takes_reaches_it(empty):
+    renumbered = run()
+    change = {"operating_point": "B", "departure": "08:15", "change": {"number": "RE 3"}}
+    renumbered["calls"].insert(1, change)
+    start(empty, renumbered)
+    empty.submit_settings(Settings(sections=[{"train": "RE 3", "route": "B-C", "manual": True}]))
+    assert manual_routes(empty) == ["B-C"]

@@ -20,7 +20,7 @@ def history(seed, db):
     logging.getLogger("railkernel").setLevel(logging.ERROR)
     with tempfile.TemporaryDirectory() as folder:
         try:
-            return Simulator(seed, db or Path(folder, "rail.db")).run(STEPS_PER_SEED)
+            return Simulator(seed, Path(folder), db).run(STEPS_PER_SEED)
         except Exception as error:
             error.add_note(f"To replay it: make simulate SEED={seed} STEPS={STEPS_PER_SEED}")
             raise

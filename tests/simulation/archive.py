@@ -7,11 +7,12 @@ minutes since 1970.
 from collections import defaultdict
 from dataclasses import dataclass
 from datetime import date, datetime, time, timedelta
-from functools import cache
+from functools import cache, cached_property
+from itertools import compress
 from typing import NamedTuple
 from zoneinfo import ZoneInfo
 
-from tests.simulation.judge import Ground, chainage
+from tests.simulation.judge import Ground, Layout, chainage
 
 ZONE = ZoneInfo("Europe/Berlin")
 FOREVER = 10**9
@@ -29,6 +30,14 @@ class Delivery:
     facts: tuple = ()
     meant: dict | None = None
     """The network that the author of the restriction had in mind."""
+
+    @cached_property
+    def layout(self):
+        return Layout(self.network)
+
+    @cached_property
+    def placed(self):
+        return [placed(fact, self.meant) for fact in self.facts]
 
     def holds(self, minute):
         return self.status == "released" and self.begin <= minute < self.end
@@ -80,9 +89,17 @@ def placed(fact, network):
     }
 
 
+def latest(deliveries):
+    """The version of the network that counts among these."""
+    versions = [it for it in deliveries if it.network]
+    return max(versions, key=lambda version: (version.begin, version.number), default=None)
+
+
 class Archive:
     def __init__(self):
         self.deliveries, self.facts, self.margin = [], [], 30
+        self.about_track = None
+        """The gate's own fact about a track, if it has one, in the form of a restriction."""
         self.words = defaultdict(dict)
         self.stocks = {}
         self.doubted = set()
@@ -91,27 +108,24 @@ class Archive:
         self.manual_marks = []
 
     def version_at(self, minute):
-        versions = [it for it in self.deliveries if it.network and it.holds(minute)]
-        return max(versions, key=lambda version: (version.begin, version.number), default=None)
+        return latest([it for it in self.deliveries if it.holds(minute)])
 
     def in_force(self, first, last):
         """Each version, with its restrictions, that holds at some minute from first to last."""
-        near = [it for it in self.deliveries if it.facts and it.begin <= last and first < it.end]
-        return {
-            (self.version_at(minute), tuple(it for it in near if it.holds(minute)))
-            for minute in range(first, last + 1)
-        }
+        found = [it for it in self.deliveries if it.begin <= last and first < it.end]
+        states = {tuple([it.holds(minute) for it in found]) for minute in range(first, last + 1)}
+        holding = [list(compress(found, state)) for state in states]
+        return {(latest(some), tuple(it for it in some if it.facts)) for some in holding}
 
     def facts_on(self, day):
+        facts = [*self.facts, *(self.about_track.placed if self.about_track else ())]
         return [
-            it
-            for it in self.facts
-            if it.get("first_day", "") <= str(day) <= it.get("last_day", "9")
+            it for it in facts if it.get("first_day", "") <= str(day) <= it.get("last_day", "9")
         ]
 
     def ground(self, version, restrictions, day):
-        facts = [placed(fact, it.meant) for it in restrictions for fact in it.facts]
-        return Ground(version.network, self.facts_on(day), facts)
+        facts = [fact for restriction in restrictions for fact in restriction.placed]
+        return Ground(version.layout, self.facts_on(day), facts)
 
     def window(self, run, day):
         """The first and last minute at which the run must be reckoned with."""

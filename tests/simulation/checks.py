@@ -1,16 +1,23 @@
 """What must hold after every step: safety, and availability."""
 
-from functools import cache
+from datetime import date
+from functools import lru_cache
 from typing import NamedTuple
+from xml.etree import ElementTree
 
 from tests.simulation import judge
-from tests.simulation.archive import clock_minutes
+from tests.simulation.archive import clock_minutes, days_of
 from tests.simulation.railways import DAYS, ROUTES, SWITCHES
 
 SLACK = 75
 """Minutes by which the gate may be more cautious than the judge, where times are uncertain."""
 
-sections_of = cache(judge.sections_of)
+sections_of = lru_cache(1000)(judge.sections_of)
+
+
+@lru_cache(1000)
+def days_in(xml):
+    return days_of({"days": ElementTree.fromstring(xml).find("days").attrib})
 
 
 class Served(NamedTuple):
@@ -57,11 +64,12 @@ class Checks:
 
     def unfit(self, train, day, plan, window):
         """The sections that do not fit at some minute of the window."""
-        word, found = self.archive.word(train, day), set()
-        for version, restrictions in self.in_force(*window):
+        word, found, lines = self.archive.word(train, day), set(), plan.lines
+        facts = repr(self.archive.facts_on(day))
+        for version, everywhere in self.in_force(*window):
             if version is None:
                 raise judge.Broken("no infrastructure is in force")
-            facts = repr(self.archive.facts_on(day))
+            restrictions = tuple(it for it in everywhere if it.placed[0]["id"] in lines)
             key = version, restrictions, facts, id(word.run), id(word.stocks), plan.sections
             if key not in self._verdicts:
                 if key[:3] not in self._grounds:
@@ -80,6 +88,8 @@ class Checks:
             if word := self.archive.word(plan.train, first := plan.days[0]):
                 last = word.run and self.archive.window(word.run, first)[1]
                 assert plan.expires_at.timestamp() >= 60 * (last or 0), f"{plan} expires too soon"
+            named = set(days_in(plan.xml)).difference(plan.days)
+            assert max(named, default=date.min) < first, f"the XML of {plan} names other days"
             for day in plan.days:
                 word = self.archive.word(plan.train, day)
                 assert word and word.run, f"{plan.train} is served on {day}, when it does not run"
@@ -133,7 +143,8 @@ class Checks:
             assert (train, day) in served, f"{train} has no plan on {day}"
             plan, window = served[train, day], self.wide_window(train, day)
             eras = self.in_force(*window)
-            if any(is_displaced(it, version) for version, some in eras for it in some):
+            own = [archive.about_track] if archive.about_track else []
+            if any(is_displaced(it, version) for version, some in eras for it in (*some, *own)):
                 continue
             try:
                 fits = not self.unfit(train, day, plan, window)

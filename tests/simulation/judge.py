@@ -5,7 +5,7 @@ knows only the attributes that `railways.py` varies, and lengths in whole metres
 """
 
 from functools import cache
-from itertools import pairwise
+from itertools import compress, groupby, pairwise
 from typing import NamedTuple
 from xml.etree import ElementTree
 
@@ -103,83 +103,115 @@ def fits(train, track, stop):
     return True
 
 
-class Ground:
-    """One delivery of the network, with the facts and restrictions that hold at one minute.
+class Layout:
+    """How the tracks and routes of one delivery of the network lie."""
 
-    Each restriction is a fact about a stretch of line, given by its chainage.
-    """
-
-    def __init__(self, network, facts, restrictions):
-        self.network, self.facts, self.restrictions = network, facts, restrictions
+    def __init__(self, network):
+        self.network = network
         self.tracks = {track["id"]: track for track in network["tracks"]}
-        self.values = cache(self.values)
         self.routes = {route["id"]: route for route in network["routes"]}
-
-    def restrictions_on(self, metre):
-        line, begin = chainage(self.tracks[metre.track])
-        for fact in self.restrictions:
-            if fact["id"] == line and covers(fact, begin + metre.at, metre.direction):
-                yield fact
-
-    def values(self, metre):
-        track = self.tracks[metre.track]
-        values = dict(track["attributes"])
-        for extent in track["ranges"]:
-            if covers(extent, metre.at, metre.direction):
-                values |= extent["attributes"]
-        for fact in self.facts:
-            if fact["object"] == "track" and fact["id"] == "*":
-                values.setdefault(fact["attribute"], fact["value"])
-            elif fact["id"] == metre.track and covers(fact, metre.at, metre.direction):
-                values[fact["attribute"]] = fact["value"]
-        for fact in self.restrictions_on(metre):
-            if (name := fact["attribute"]) != "speed_limit":
-                values[name] = stricter(name, values.get(name), fact["value"])
-        return values
-
-    def speed_kmh(self, metre):
-        limits = self.tracks[metre.track]["speed_limits"]
-        speeds = [it["speed_kmh"] for it in limits if covers(it, metre.at, metre.direction)]
-        temporary = [it for it in self.restrictions_on(metre) if it["attribute"] == "speed_limit"]
-        return min([1000, *speeds, *(number(it["value"]) for it in temporary)])
+        self.walk, self.places = cache(self.walk), cache(self.places)
 
     def behind(self, metre):
         """Each metre from which a train can come onto this one, and whether over points."""
-        step = -1 if metre.direction == "up" else 1
-        if 0 <= metre.at + step < self.tracks[metre.track]["length_mm"] // 1000:
-            return [(metre._replace(at=metre.at + step), False)]
+        at = metre.at + (-1 if metre.direction == "up" else 1)
+        if 0 <= at < self.tracks[metre.track]["length_mm"] // 1000:
+            return {Metre(metre.track, at, metre.direction): False}
         end = {"track": metre.track, "end": "begin" if metre.direction == "up" else "end"}
-        found = []
+        found = {}
         for switch in self.network["switches"]:
             for connection in switch["connections"]:
                 if end in (connection["a"], connection["b"]):
                     other = connection["a" if connection["b"] == end else "b"]
                     last = self.tracks[other["track"]]["length_mm"] // 1000 - 1
                     place = (last, "up") if other["end"] == "end" else (0, "down")
-                    found.append((Metre(other["track"], *place), len(switch["connections"]) > 1))
+                    found[Metre(other["track"], *place)] = len(switch["connections"]) > 1
         return found
+
+    def walk(self, routes):
+        """Each metre of these routes with the number of its section, and where points lie."""
+        if not all(route in self.routes for route in routes):
+            raise Broken("a route does not exist")
+        way = [
+            (index, metre)
+            for index, route in enumerate(routes)
+            for metre in metres_of(self.routes[route])
+        ]
+        points = []
+        for position, ((_, before), (_, after)) in enumerate(pairwise(way), start=1):
+            if before not in (sources := self.behind(after)):
+                raise Broken(f"no train can run from {before} to {after}")
+            points += [position] if sources[before] else []
+        return way, points
+
+    def places(self, operating_point, track):
+        """The metres over which the head of a train reaches a call's place."""
+        point = next(it for it in self.network["operating_points"] if it["id"] == operating_point)
+        return {
+            Metre(place["track"], place["offset_mm"] // 1000 - (way == "up"), way)
+            for place in point["locations"]
+            for way in [place["direction"]]
+            if track in (None, place["name"])
+        }
+
+
+class Ground:
+    """A layout, with the facts and restrictions that hold at one minute.
+
+    Those about track name a stretch of line by its chainage.
+    """
+
+    def __init__(self, layout, facts, restrictions):
+        self.layout, self.facts, self.restrictions = layout, facts, restrictions
+        self.layers, self.merged = cache(self.layers), cache(self.merged)
+
+    def layers(self, name):
+        """All that is said of parts of a track, in the order in which it counts."""
+        track = self.layout.tracks[name]
+        line, begin = chainage(track)
+
+        def on_track(fact):
+            return fact | {end: fact[end] - 1000 * begin for end in ("from_mm", "to_mm")}
+
+        return [
+            *(("range", extent) for extent in track["ranges"]),
+            *(("limit", limit) for limit in track["speed_limits"]),
+            *(("fact", on_track(fact)) for fact in self.facts if fact["id"] == line),
+            *(("restriction", on_track(it)) for it in self.restrictions if it["id"] == line),
+        ]
+
+    def values(self, metre):
+        """The attributes of one metre, with its speed before and after restrictions."""
+        track, at, direction = metre
+        return self.merged(track, *[covers(it, at, direction) for _, it in self.layers(track)])
+
+    def merged(self, track, *covering):
+        filling = [it for it in self.facts if (it["object"], it["id"]) == ("track", "*")]
+        values = {fact["attribute"]: fact["value"] for fact in filling}
+        values |= self.layout.tracks[track]["attributes"] | {"line_kmh": 1000, "kmh": 1000}
+        for kind, said in compress(self.layers(track), covering):
+            name = said.get("attribute")
+            if kind == "range":
+                values |= said["attributes"]
+            elif kind == "limit":
+                values["line_kmh"] = values["kmh"] = min(values["kmh"], said["speed_kmh"])
+            elif kind == "fact":
+                values[name] = said["value"]
+            elif name == "speed_limit":
+                values["kmh"] = min(values["kmh"], number(said["value"]))
+            else:
+                values[name] = stricter(name, values.get(name), said["value"])
+        return values
 
     def rear(self, metre, length):
         """The values on all track within `length` metres behind this one."""
         front = [metre]
         for _ in range(length):
-            if any(not self.behind(it) for it in front):
+            behind = [self.layout.behind(it) for it in front]
+            if not all(behind):
                 yield self.values(front[0]) | {"platform_length": None, "platform_height": None}
-            front = [before for it in front for before, _ in self.behind(it)]
+            front = [before for some in behind for before in some]
             yield from map(self.values, front)
-
-    def is_at(self, call, metre):
-        """Whether the head has reached the call's place when it has run over this metre."""
-        point = next(
-            it for it in self.network["operating_points"] if it["id"] == call["operating_point"]
-        )
-        head = metre.at + (metre.direction == "up")
-        return any(
-            (place["track"], place["offset_mm"], place["direction"])
-            == (metre.track, 1000 * head, metre.direction)
-            and call.get("track") in (None, place["name"])
-            for place in point["locations"]
-        )
 
 
 def chainage(track):
@@ -197,35 +229,30 @@ def formation(run, stock, facts):
     return values
 
 
+def unlike(metres):
+    """These metres, but for each that is just like the one before it."""
+    return [metre for metre, _ in groupby(metres)]
+
+
 def unfit_sections(ground, run, stocks, sections):
     """The numbers of the sections that must be manual. `stocks` has the run's rolling stock."""
-    if not all(section.route in ground.routes for section in sections):
-        raise Broken("a route does not exist")
-    way = [
-        (index, metre)
-        for index, section in enumerate(sections)
-        for metre in metres_of(ground.routes[section.route])
-    ]
-    points = []
-    for position, ((_, before), (_, after)) in enumerate(pairwise(way), start=1):
-        if before not in (sources := dict(ground.behind(after))):
-            raise Broken(f"no train can run from {before} to {after}")
-        points += [position] if sources[before] else []
-    heads = _heads(ground, run, way)
+    layout = ground.layout
+    way, points = layout.walk(tuple(section.route for section in sections))
+    heads = _heads(layout, run, way)
+    along = [(index, ground.values(metre)) for index, metre in way]
     for index, section in enumerate(sections):
-        # A speed restriction whose track is gone makes the section manual, and no longer binds it.
-        binding = ground if section.automatic else Ground(ground.network, ground.facts, ())
-        if section.speed_kmh > max(binding.speed_kmh(it) for at, it in way if at == index):
+        # A speed restriction whose track is gone makes the section manual and does not bind it.
+        binding = "kmh" if section.automatic else "line_kmh"
+        if section.speed_kmh > max(values[binding] for at, values in unlike(along) if at == index):
             raise Broken(f"{section.route} is too fast")
 
-    unfit = {at for at, it in enumerate(sections) if not ground.routes[it.route]["equipped"]}
+    unfit = {at for at, it in enumerate(sections) if not layout.routes[it.route]["equipped"]}
 
     def judge(train, begin, end, stop):
-        for index, metre in way[max(begin, 0) : end]:
-            if not fits(train, ground.values(metre), stop):
+        behind = [(0, values) for values in ground.rear(way[0][1], -begin)]
+        for index, values in unlike([*behind, *along[max(begin, 0) : end]]):
+            if not fits(train, values, stop):
                 unfit.add(index)
-        if not all(fits(train, values, stop) for values in ground.rear(way[0][1], -begin)):
-            unfit.add(0)
 
     def stand(train, head, stop, is_origin):
         tail = head - int(number(train["length"]))
@@ -248,13 +275,13 @@ def unfit_sections(ground, run, stocks, sections):
     return unfit
 
 
-def _heads(ground, run, way):
+def _heads(layout, run, way):
     """How many metres the head has run at each call."""
-    behind = [metre for metre, _ in ground.behind(way[0][1])]
-    heads = [0] if any(ground.is_at(run["calls"][0], metre) for metre in behind) else []
-    for call in run["calls"][len(heads) :]:
+    stops = [(it, layout.places(it["operating_point"], it.get("track"))) for it in run["calls"]]
+    heads = [] if stops[0][1].isdisjoint(layout.behind(way[0][1])) else [0]
+    for call, places in stops[len(heads) :]:
         onward = range(heads[-1] if heads else 0, len(way))
-        head = next((at + 1 for at in onward if ground.is_at(call, way[at][1])), None)
+        head = next((at + 1 for at in onward if way[at][1] in places), None)
         if head is None:
             raise Broken(f"it does not pass {call['operating_point']}")
         heads.append(head)

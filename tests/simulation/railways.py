@@ -97,7 +97,14 @@ def survey(rng, line):
 
 
 def resurveyed(rng, surveys, fresh):
-    """With one line changed: other values, another name, or cut in two. `fresh` is a new name."""
+    """With one line changed: other values, another name, or cut in two. `fresh` is a new name.
+
+    Or else the two lines of a station swap their tracks' names.
+    """
+    one, two = rng.choice([STATIONS["B"], STATIONS["C"]])
+    if rng.random() < 0.15:
+        swapped = {one: surveys[two]["cuts"], two: surveys[one]["cuts"]}
+        return surveys | {line: surveys[line] | {"cuts": swapped[line]} for line in swapped}
     line = rng.choice(list(LINES))
     cuts = dict(surveys[line]["cuts"])
     if (kind := rng.choice(["values", "values", "rename", "split", "shorten"])) == "values":
@@ -252,6 +259,17 @@ def restriction(rng, track):
     if rng.random() < 0.4:
         fact["direction"] = rng.choice(["up", "down"])
     return fact
+
+
+def fact_about(rng, track):
+    """A fact that overrides what a delivery says of a track, for better or for worse."""
+    attribute, value = rng.choice(
+        [("closed", True), ("line_category", "B1"), ("line_category", "D4")]
+    )
+    fact = {"object": "track", "id": track["id"], "attribute": attribute, "value": value}
+    if rng.random() < 0.4 and track["length_mm"] >= 10_000:
+        fact |= extent(rng, track["length_mm"] // 1000)
+    return fact | {"override": True}
 
 
 def fact(rng):

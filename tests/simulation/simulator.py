@@ -18,12 +18,11 @@ from tests.simulation.archive import (
     FOREVER,
     Archive,
     Delivery,
-    days_of,
     placed,
     readings,
     stock_names,
 )
-from tests.simulation.checks import Checks, is_displaced
+from tests.simulation.checks import Checks, days_in, is_displaced
 from tests.simulation.judge import chainage
 from tests.simulation.railways import DAYS, FIRST, STOCKS, TRAINS
 
@@ -45,6 +44,7 @@ WEIGHTS = {
     "recheck": 8,
     "let_time_pass": 10,
     "restart": 1,
+    "restore": 0.2,
 }
 EDITS = ["none", "automatic", "automatic", "manual", "days", "track", "speed", "times", "further"]
 
@@ -58,8 +58,8 @@ def everything(train, day, plan):
 
 
 class Simulator:
-    def __init__(self, seed, db):
-        self.rng, self.db = random.Random(seed), db
+    def __init__(self, seed, folder, db=None):
+        self.rng, self.folder, self.db = random.Random(seed), folder, db or folder / "rail.db"
         self.engine = {1: "python", 2: "both"}.get(seed % 8, "rust")
         self.archive = Archive()
         self.checks = Checks(self.archive)
@@ -177,11 +177,29 @@ class Simulator:
             for it in facts
             if it["id"] == "*" or any(word.run for word in self.archive.words[it["id"]].values())
         ]
-        self._tell(facts)
-        self.gate.submit_facts([Fact(**fact) for fact in facts])
+        before = self.archive.about_track
+        self.archive.about_track = after = self._fact_about_track(before)
+        given = [*facts, *(after.facts if after else ())]
+        self._tell(given)
+        self.gate.submit_facts([Fact(**fact) for fact in given])
         old, self.archive.facts = self.archive.facts, facts
         named = {fact["id"] for fact in (*old, *facts) if (fact in old) != (fact in facts)}
-        return lambda train, day, plan: "*" in named or train in named
+        moved = [self._touched_by(it) for it in (before, after) if it and before is not after]
+        return lambda train, day, plan: (
+            "*" in named or train in named or any(it(train, day, plan) for it in moved)
+        )
+
+    def _fact_about_track(self, before):
+        """Mostly the one that the gate has, which may be about a track that has changed since."""
+        meant = self.archive.version_at(self.now).network
+        names = [track["id"] for track in meant["tracks"]]
+        if before and before.facts[0]["id"] in names and self.rng.random() < 0.6:
+            return before
+        facts = (railways.fact_about(self.rng, self.rng.choice(meant["tracks"])),)
+        if before and before.facts == facts:
+            return before
+        new = Delivery(0, "released", 0, FOREVER, facts=facts, meant=meant)
+        return self.rng.choice([new, new, None])
 
     def change_settings(self):
         marks = [(self.rng.choice([None, *TRAINS]), self.rng.choice(list(railways.ROUTES)))]
@@ -208,7 +226,7 @@ class Simulator:
         self.edited.add(train)
         self.counts["accepted" if receipt else "rejected"] += 1
         if receipt:
-            days = days_of({"days": ElementTree.fromstring(xml).find("days").attrib})
+            days = days_in(xml)
             beyond = [day for day in days if not self._has_run(train, day)]
             assert edit != "days" or days[-1] not in beyond, f"accepted for {days[-1]}"
             self.sent.append(lambda: self.gate.submit(xml))
@@ -243,6 +261,15 @@ class Simulator:
     def restart(self):
         self.gate.close()
         self.gate = self._open(create=False)
+
+    def restore(self):
+        """The gate goes on from a backup, in a SQLite file."""
+        backup, self.db = (self.folder / f"{self._fresh()}.db" for _ in range(2))
+        assert self.gate.backup(backup), "the backup does not verify"
+        rk.Gate.restore(backup, self.db, clock=lambda: instant(self.now))
+        self.restart()
+        assert not self.gate.plans(), "a restored plan is served before it is checked again"
+        self.gate.recheck()
 
     def _open(self, create):
         return rk.Gate(self.db, create=create, engine=self.engine, clock=lambda: instant(self.now))

@@ -86,3 +86,14 @@ def test_the_worst_vehicle_counts_where_a_criterion_points_the_other_way(conditi
         line = hauled(good, other, **good)
         line.rules = rk.Catalogue(f"criterion own require {condition}")
         assert spoilt(line) == findings
+
+
+def test_a_unit_that_the_network_lacks_may_be_as_bad_as_any():
+    line = hauled({"axle_load": "10 t"})
+    assert spoilt(line) == set()
+    line.rolling_stock[0]["traction_units"].append("u 9")
+    assert {name for name, _ in spoilt(line)} == {"line-category"}
+    warnings = rk.generate(rk.Railway(*line.models())).proposals[0].warnings
+    assert "the network has no traction unit u 9" in warnings
+    line.facts = [fact("RE 1", "axle_load", "18 t", "train", override=True)]
+    assert spoilt(line) == set()

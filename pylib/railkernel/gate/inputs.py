@@ -3,7 +3,7 @@ are replaced.
 """
 
 import json
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from functools import partial
 from typing import Any, NamedTuple
 
@@ -16,8 +16,8 @@ from railkernel.model.facts import EVERY, Fact
 from railkernel.model.record import content
 from railkernel.model.settings import Settings
 from railkernel.register.changes import stored_rules
+from railkernel.register.placement import Arrival, Arrivals
 from railkernel.register.versions import RegisterAsOf
-from railkernel.steering.compile.railway import CompiledRailway
 from railkernel.storage import journal, tables
 from railkernel.storage.database import Database
 from railkernel.storage.journal import Inputs, Transaction
@@ -76,27 +76,44 @@ class Loader:
         return self.timeline(journal.current_inputs(connection))
 
     def _sources(self, connection: sa.Connection, inputs: Inputs) -> Sources:
-        trains, facts = self.trains(inputs.timetable), []
-        if self._latest and self._latest.inputs.facts == inputs.facts:
-            facts = list(self._latest.timeline.sources.facts)
-        elif inputs.facts:
-            stored = json.loads(journal.document(connection, inputs.facts))["facts"]
-            facts = [Fact.model_validate(it) for it in stored]
+        trains, before = self.trains(inputs.timetable), self._latest
+        if before and before.inputs.facts == inputs.facts:
+            facts, arrivals = before.timeline.sources.facts, before.timeline.sources.arrivals
+        else:
+            facts, arrivals = _stored_facts(connection, inputs.facts)
         rules = stored_rules(connection, inputs.rules)
         margin = journal.stored_settings(connection, inputs).lateness_margin_s * SECOND
-        return Sources(self._database, trains.timetable, rules, facts, margin, trains.bookings)
+        return Sources(
+            self._database, trains.timetable, rules, facts, margin, trains.bookings, arrivals
+        )
+
+
+def _stored_facts(connection: sa.Connection, digest: str | None) -> tuple[Sequence[Fact], Arrivals]:
+    if not digest:
+        return [], {}
+    document = json.loads(journal.document(connection, digest))
+    facts = [Fact.model_validate(it) for it in document["facts"]]
+    if document["version"] == 1:
+        # It does not say when its facts arrived, so they count from the entry that stored it.
+        log = tables.log
+        naming = sa.select(log.c.seq, log.c.at_ms).where(log.c.body.contains(digest))
+        first = connection.execute(naming.order_by(log.c.seq).limit(1)).first()
+        document["arrivals"] = [first or (0, 0)] * len(facts)
+    pairs = zip(facts, document["arrivals"], strict=True)
+    return facts, {content(fact): Arrival(*arrival) for fact, arrival in pairs}
 
 
 def replace_facts(writing: Transaction, current: Timeline, facts: Sequence[Fact]) -> bool:
     """Store new facts, and say whether they differ from the current ones."""
-    listed = {content(fact): fact for fact in facts}
-    document = f'{{"version":1,"facts":[{",".join(sorted(map(content, facts)))}]}}'.encode()
-    if journal.digest_of(document) == writing.inputs.facts or not (facts or writing.inputs.facts):
+    old, texts = current.sources, sorted(map(content, facts))
+    if texts == sorted(map(content, old.facts)):
         return False
-    new = _usable(writing, current, current.sources.rules, facts, check_names=True)
-    before = {content(fact): fact for fact in current.sources.facts}
-    differing = [(listed | before)[key] for key in listed.keys() ^ before.keys()]
-    _replace(writing, "facts", document, [_impact(writing, new, differing)])
+    now = Arrival(writing.inputs.register, writing.now_ms)
+    arrivals = {text: old.arrivals.get(text, now) for text in texts}
+    new = _usable(writing, current, old.rules, facts, arrivals, check_names=True)
+    listed = json.dumps([arrivals[text] for text in texts])
+    document = f'{{"version":2,"facts":[{",".join(texts)}],"arrivals":{listed}}}'.encode()
+    _replace(writing, "facts", document, [_impact(writing, current, new)])
     return True
 
 
@@ -105,7 +122,8 @@ def replace_rules(writing: Transaction, current: Timeline, rules: Catalogue) -> 
     document = compiled_catalogue(rules).text.encode()
     if journal.digest_of(document) == writing.inputs.rules:
         return False
-    _usable(writing, current, rules, current.sources.facts, check_names=False)
+    old = current.sources
+    _usable(writing, current, rules, old.facts, old.arrivals, check_names=False)
     _replace(writing, "rules", document, [Impact()])
     return True
 
@@ -125,12 +143,13 @@ def _usable(
     current: Timeline,
     rules: Catalogue,
     facts: Sequence[Fact],
+    arrivals: Arrivals,
     *,
     check_names: bool,
 ) -> Timeline:
     """The timeline with other criteria or facts. Raises `InputError` if they do not fit."""
     old = current.sources
-    sources = Sources(old.database, old.timetable, rules, facts, old.margin, old.bookings)
+    sources = Sources(old.database, old.timetable, rules, facts, old.margin, old.bookings, arrivals)
     timeline = Timeline(sources, current.known)
     require_usable(timeline, writing.now_ms, FOREVER_MS, check_names=check_names)
     return timeline
@@ -143,21 +162,23 @@ def _replace(writing: Transaction, name: str, document: bytes, impacts: Sequence
     writing.record(name, document=stored, outdated=writing.outdate(*impacts))
 
 
-def _impact(writing: Transaction, timeline: Timeline, differing: Sequence[Fact]) -> Impact:
-    """What these facts are about. One about a track that a version lacks may concern anything."""
+def _differing(old: Iterable[Fact], new: Iterable[Fact]) -> list[Fact]:
+    before, after = ({content(fact): fact for fact in facts} for facts in (old, new))
+    either = before | after
+    return [either[text] for text in before.keys() ^ after.keys()]
+
+
+def _impact(writing: Transaction, before: Timeline, timeline: Timeline) -> Impact:
+    """What the facts that come or go are about, and what stands in for them in any version."""
+    differing = _differing(before.sources.facts, timeline.sources.facts)
     begin_ms = writing.connection.scalar(sa.select(sa.func.min(tables.plans.c.from_ms)))
     if begin_ms is None or any(fact.id == EVERY for fact in differing):
         return Impact()
     subjects = {subject(it.object, it.id) for it in differing if it.object != "train"}
     vectors = timeline.met(begin_ms, FOREVER_MS) if subjects else ()
-    for vector in {timeline.known.without_restrictions(it): it for it in vectors}.values():
-        railway = timeline.railway(vector)
-        if not isinstance(railway, CompiledRailway):
-            return Impact()
-        present = {subject("track", it.id) for it in railway.network.tracks}
-        present |= {subject("route", it.id) for it in railway.network.routes}
-        if present and not subjects <= present:
-            return Impact()
+    for vector in set(map(timeline.known.without_restrictions, vectors)):
+        old, new = (it.placed_facts(vector) for it in (before, timeline))
+        subjects.update(subject(it.object, it.id) for it in _differing(old, new))
     names = {fact.id.casefold() for fact in differing if fact.object == "train"}
     trains = {
         train: [None]

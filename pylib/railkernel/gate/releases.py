@@ -9,7 +9,7 @@ from railkernel.storage.journal import Transaction
 from railkernel.storage.plans import Impact
 from railkernel.storage.tables import head, plans
 
-CORRECTIONS = 2
+CORRECTIONS = 3
 """Raise this with each correction that can change a decision, as the version may stay the same."""
 
 

@@ -1,7 +1,7 @@
 """What the gate tells its readers: the plans in service, and the trains without one."""
 
 import json
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date, datetime
@@ -10,19 +10,20 @@ from typing import Any, Literal
 
 import sqlalchemy as sa
 
-from railkernel.formats.steering.plan_xml import as_text, plan_from_xml, plan_to_xml
+from railkernel.formats.steering.plan_xml import as_text, plan_from_xml
 from railkernel.gate import feed
+from railkernel.gate.documents import Marks, as_served, read_outline
 from railkernel.gate.parts import GateParts
 from railkernel.gate.trains import Train
 from railkernel.model.clock import from_ms
 from railkernel.model.plan import Plan, Steering, steered
 from railkernel.model.settings import SectionSetting
+from railkernel.model.timetable import new_numbers
 from railkernel.reference import gate
 from railkernel.register.results import iso
 from railkernel.storage import journal
 from railkernel.storage.plans import IS_ACTIVE, Row, in_parts, rows_of
 from railkernel.storage.tables import documents, plans, rejections
-from railkernel.workflows.outline import outline_of, plain_outline
 from railkernel.workflows.timeline import Timeline, narrowed
 
 Cause = Literal["rejected", "stale", "failed", "no-plan", "refused", "expired", "silent"]
@@ -47,7 +48,8 @@ class ActivePlan:
     entry: int
     """The entry of the log that accepted it."""
     xml: bytes
-    """The document that was accepted, with the manual marks of the operator's settings."""
+    """The document that was accepted, with the manual marks of the operator's settings and without
+    the days that have gone out of service."""
     expires_at: datetime | None = None
     """When it expires for the first of its days. Fetch the plans again by then."""
 
@@ -167,17 +169,22 @@ class Standings:
     ) -> list[tuple[date, ActivePlan]]:
         """Up to `limit` runs on these days whose plan is in service and has a manual section."""
         sections = self.settings.sections
+        marks = Marks(sections)
         runs = [
             (day, row)
             for name, rows in ({} if self._is_silent else self.rows).items()
             for row in rows
-            if row.manual_routes or _marks_for(name, sections)
+            if row.manual_routes or marks.of(name, self._new_numbers(name))
             for day in days_of(name)
             if _is_served([row], day, self.now_ms)
         ]
         served = _served(connection, [[row] for _, row in runs], sections, self.now_ms)
         pairs = zip((day for day, _ in runs), served, strict=True)
-        return list(islice((pair for pair in pairs if _manual_routes(pair[1].xml)), limit))
+        return list(islice((it for it in pairs if read_outline(it[1].xml).manual_routes), limit))
+
+    def _new_numbers(self, name: str) -> list[str]:
+        bookings = self.trains.bookings.get(name, ())
+        return [number for booking in bookings for number in new_numbers(booking.run)]
 
     def _causes(
         self, name: str, train: Train, days: frozenset[date]
@@ -225,6 +232,7 @@ def _served(
     now_ms: int,
 ) -> Iterator[ActivePlan]:
     """Each plan, from its rows, as readers get it."""
+    marks = Marks(sections)
     for some in in_parts(chosen):
         digests = {rows[0].document for rows in some}
         stored = connection.execute(documents.select().where(documents.c.digest.in_(digests)))
@@ -240,31 +248,6 @@ def _served(
                 tuple(sorted(day for days, _ in parts for day in days)),
                 row.is_day_plan,
                 row.seq,
-                _marked(xml, _marks_for(row.train, sections)),
+                as_served(xml, {day for it in rows for day in it.days}, marks),
                 from_ms(row.stored(first).until_ms),
             )
-
-
-def _marks_for(train: str, sections: Sequence[SectionSetting]) -> list[SectionSetting]:
-    """The settings that decide on this train's manual marks; none unless one sets a mark."""
-    marks = [it for it in sections if it.manual is not None and it.train in (None, train)]
-    return marks if any(it.manual for it in marks) else []
-
-
-def _marked(xml: bytes, marks: Sequence[SectionSetting]) -> bytes:
-    """The document with the operator's marks. Making a section manual needs no check."""
-    if not marks:
-        return xml
-    outline = plain_outline(xml) or outline_of(plan_from_xml(xml))
-    routes = {
-        route
-        for route in outline.routes
-        if next((it.manual for it in reversed(marks) if it.route in (None, route)), False)
-    }
-    if not Counter(it for it in outline.routes if it in routes) - Counter(outline.manual_routes):
-        return xml
-    return plan_to_xml(steered(plan_from_xml(xml), Steering.MANUAL, routes))
-
-
-def _manual_routes(xml: bytes) -> tuple[str, ...]:
-    return (plain_outline(xml) or outline_of(plan_from_xml(xml))).manual_routes

@@ -184,6 +184,11 @@ class Run(Record):
         return self
 
 
+def new_numbers(run: Run) -> list[str]:
+    """The numbers that a train takes on its way."""
+    return [call.change.number for call in run.calls if call.change and call.change.number]
+
+
 def stop_at(run: Run, index: int) -> Stop:
     """The kind of stop that a run makes at one of its calls, whether stated or implied."""
     call = run.calls[index]

@@ -1,14 +1,13 @@
 """Works out which tracks and routes a version changes, and when, so that other plans stay."""
 
-import json
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from functools import cache
 from itertools import groupby, pairwise
 
 import sqlalchemy as sa
 
-from railkernel.model.facts import Fact
 from railkernel.model.network import LISTS, Network
+from railkernel.register.placement import Placement
 from railkernel.register.snapshot import Snapshot
 from railkernel.register.versions import RegisterAsOf, Version, period_of
 from railkernel.storage import tables
@@ -40,7 +39,8 @@ def impacts(connection: sa.Connection, before: RegisterAsOf, version: Version) -
     @cache
     def changed(old: _Vector, new: _Vector) -> _Subjects:
         if version.is_restriction:
-            return _restricted(connection, after, version, new, network)
+            placed = Placement(connection, after, new, network).of_restriction(version)
+            return frozenset(subject(fact.object, fact.id) for fact in placed)
         return frozenset() if old == new else _differing(network(old), network(new))
 
     def changed_in(era: tuple[int, int]) -> _Subjects:
@@ -50,35 +50,6 @@ def impacts(connection: sa.Connection, before: RegisterAsOf, version: Version) -
         eras = list(group)
         if subjects is None or subjects:
             yield Impact(subjects, eras[0][0], eras[-1][1])
-
-
-def _restricted(
-    connection: sa.Connection,
-    known: RegisterAsOf,
-    version: Version,
-    vector: _Vector,
-    network: Callable[[_Vector], Network],
-) -> _Subjects:
-    """What a restriction names. Where that is gone or was cut, it may concern anything."""
-
-    owners = [it.owner for it in known.versions.values() if not it.is_restriction]
-
-    def is_in_place(fact: Fact) -> bool:
-        records = tables.records
-        is_named = (records.c.kind == fact.object) & (records.c.key == fact.id) & records.c.is_own
-        texts = connection.scalars(sa.select(records.c.content).where(is_named))
-        field = "length_mm" if fact.object == "track" else "path"
-        shapes = {json.dumps(json.loads(it)[field]) for it in texts}
-        if fact.object == "track":
-            track = Snapshot(connection, known, vector, ["track"], fact.id).get("track", fact.id)
-            return track is not None and len(shapes) == 1
-        # A route that is derived has no record, and may have changed with any new version.
-        is_unchanged = len(shapes) == 1 if shapes else len(owners) == len(set(owners))
-        return is_unchanged and any(route.id == fact.id for route in network(vector).routes)
-
-    facts = Snapshot(connection, known, (version.number,)).restrictions
-    named = {subject(fact.object, fact.id): fact for fact in facts}
-    return frozenset(named) if all(map(is_in_place, named.values())) else None
 
 
 def _differing(old: Network, new: Network) -> _Subjects:

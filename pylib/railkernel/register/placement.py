@@ -1,111 +1,176 @@
 """Carries restrictions and facts over to versions in which their track or route has changed."""
 
 from collections import defaultdict
-from collections.abc import Collection, Iterable, Iterator, Sequence
-from functools import cache
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import suppress
+from datetime import UTC, date, datetime, time
+from functools import cache, cached_property
+from itertools import chain, islice
+from typing import NamedTuple
 
 import sqlalchemy as sa
 
+from railkernel.errors import InputError
+from railkernel.model.clock import FOREVER_MS, to_ms
 from railkernel.model.facts import EVERY, Fact
-from railkernel.model.policy import RESTRICTION
+from railkernel.model.network import Network
+from railkernel.model.record import content
 from railkernel.register.contents import Contents
-from railkernel.register.snapshot import Snapshot
 from railkernel.register.succession import Succession
 from railkernel.register.versions import RegisterAsOf, Version, period_of
+from railkernel.steering.compile.dated import period_of as days_of
+from railkernel.steering.compile.facts import EQUIPPED
 from railkernel.storage import tables
 
 _Vector = tuple[int, ...]
 
 
-def placed_facts(
-    connection: sa.Connection, known: RegisterAsOf, snapshot: Snapshot, facts: Sequence[Fact]
-) -> list[Fact]:
-    """The facts and the restrictions in force, made to fit the snapshot's network.
+class Arrival(NamedTuple):
+    """When a fact reached the gate: the register's last entry of the log then, and the instant."""
 
-    A restriction that has lost its place becomes one on each route that it may concern, which
-    leaves open whether that route may be set.
+    register: int
+    at_ms: int
+
+
+Arrivals = Mapping[str, Arrival]
+"""By the `content` of each fact."""
+
+
+class Placement:
+    """Finds the networks that restrictions and facts were meant for, and compares them with one.
+
+    A restriction or fact that has lost its place becomes a restriction on each track and route
+    that it may concern, which leaves its attribute unknown and the route not set automatically.
     """
-    placement = _Placement(connection, known, snapshot)
-    restrictions = defaultdict(list)
-    for item in snapshot.objects(RESTRICTION):
-        fact = Fact.model_validate_json(item.text)
-        restrictions[item.version].append(fact.model_copy(update={"restriction": True}))
-    placed = [*facts, *placement.for_orphans(facts)]
-    for number, listed in restrictions.items():
-        placed += placement.of_restriction(known.version(number), listed)
-    return placed
 
-
-class _Placement:
-    """Finds the networks that restrictions and facts were meant for, and compares them."""
-
-    def __init__(self, connection: sa.Connection, known: RegisterAsOf, snapshot: Snapshot) -> None:
-        self._connection, self._known, self._network = connection, known, snapshot.network
-        self._vector = tuple(it.number for it in snapshot.versions if not it.is_restriction)
-        self._ids = {
-            "track": {track.id for track in self._network.tracks},
-            "route": {route.id for route in self._network.routes},
-        }
+    def __init__(
+        self,
+        connection: sa.Connection,
+        known: RegisterAsOf,
+        vector: _Vector,
+        network_of: Callable[[_Vector], Network] | None = None,
+    ) -> None:
+        self._connection, self._known = connection, known
+        self._vector = known.without_restrictions(vector)
+        self._network_of = network_of or cache(self._read_network)
         self._succession = cache(self._succeed)
         self._known_at = cache(lambda seq: RegisterAsOf(connection, seq))
-        self._moves = cache(self._read_moves)
+        self._homes_at = cache(self._find_homes)
 
-    def of_restriction(self, version: Version, facts: Sequence[Fact]) -> Iterator[Fact]:
+    def of_restriction(self, version: Version) -> list[Fact]:
         """The facts of one restriction, each as it is or as what stands in for it."""
-        homes = self._homes(version)
-        displaced = {fact: self._displacement(fact, homes) for fact in facts}
+        stored = Contents(self._connection, self._known, (version.number,)).objects()
+        facts = [
+            Fact.model_validate_json(item.text).model_copy(update={"restriction": True})
+            for item in stored
+        ]
+        homes = self._homes_of_restriction(version)
+        displaced = {fact: self._displacement(fact.object, fact.id, homes) for fact in facts}
         placed = [fact for fact, succession in displaced.items() if succession is None]
-        yield from placed
+        anew = _by_attribute(placed)
         for fact, succession in displaced.items():
             if succession is not None:
                 cause = (
                     f"restriction {version.number} on {fact.object} {fact.id} must be placed "
                     f"again, as that {fact.object} has changed or gone"
                 )
-                yield from _in_doubt(fact, _routes(succession, fact, placed), cause)
+                placed += _in_doubt(fact, succession, _settled(fact, anew), cause)
+        return placed
 
-    def for_orphans(self, facts: Sequence[Fact]) -> Iterator[Fact]:
-        """What stands in for the facts about tracks and routes that earlier versions had."""
-        folded = {kind: {it.casefold() for it in ids} for kind, ids in self._ids.items()}
-        named = [fact for fact in facts if fact.object != "train" and fact.id != EVERY]
-        placed = [fact for fact in named if fact.id.casefold() in folded[fact.object]]
-        orphans = [fact for fact in named if fact.id.casefold() not in folded[fact.object]]
-        earlier = self._earlier() if orphans else []
-        for fact in orphans:
-            successions = (self._succession(vector) for vector in earlier)
-            if succession := next((it for it in successions if it.had(fact.object, fact.id)), None):
+    def of_facts(self, facts: Sequence[Fact], arrivals: Arrivals) -> list[Fact]:
+        """The facts that have their place, and what stands in for the others.
+
+        A fact that has no arrival is meant for whichever version has the id that it names.
+        """
+        placed: list[Fact] = []
+        displaced: list[tuple[Fact, Succession]] = []
+        for fact in facts:
+            if succession := self._displacement_of_fact(fact, arrivals):
+                displaced.append((fact, succession))
+            else:
+                placed.append(fact)
+        anew = _by_attribute(placed)
+        for fact, succession in displaced:
+            name, settled = self._spelt(fact), _settled(fact, anew)
+            if name is None or _holds_for_what_is_left(fact, name, succession):
+                placed.append(fact)
+                settled.add(fact.id.casefold())
+            if name is None:
                 cause = f"{fact.object} {fact.id} has gone, so its {fact.attribute} needs a place"
-                yield from _in_doubt(fact, _routes(succession, fact, placed), cause)
+            elif _says_equipped(fact):
+                continue
+            else:
+                cause = f"{fact.object} {name} has changed, so its {fact.attribute} needs a place"
+            placed += _in_doubt(fact, succession, settled, cause)
+        return placed
 
-    def _displacement(self, fact: Fact, homes: Sequence[_Vector]) -> Succession | None:
-        """How the network has changed since the fact was placed; `None` if its place has not."""
+    def _displacement_of_fact(self, fact: Fact, arrivals: Arrivals) -> Succession | None:
+        if fact.object == "train" or fact.id == EVERY:
+            return None
+        homes = self._homes_of_fact(fact, arrivals.get(content(fact)))
+        if (name := self._spelt(fact)) is None:
+            # A fact about what only a coming version has says nothing of this one.
+            successions = map(self._succession, (*islice(homes, 1), *self._earlier))
+            return next((it for it in successions if it.had(fact.object, fact.id)), None)
+        return self._displacement(fact.object, name, homes)
+
+    def _homes_of_fact(self, fact: Fact, arrival: Arrival | None) -> Iterator[_Vector]:
+        """The infrastructure from a fact's arrival on, as it was known then, and as known later."""
+        if arrival is None:
+            return
+        # By noon of its first day, that day's version is in force in any zone.
+        noon = datetime.combine(fact.first_day or date(1970, 1, 1), time(12), UTC)
+        from_ms = max(arrival.at_ms, to_ms(noon))
+        later = (seq for seq in self._infrastructure_moves if seq > arrival.register)
+        for seq in chain([arrival.register], later):
+            yield from self._homes_at(seq, from_ms, FOREVER_MS)
+
+    def _spelt(self, fact: Fact) -> str | None:
+        """The id of the fact's track or route as the network spells it, if it has that."""
+        ids = self._ids[fact.object]
+        return ids.get(fact.id) or ids.get(fact.id.casefold())
+
+    @cached_property
+    def _ids(self) -> dict[str, dict[str, str]]:
+        network = self._network_of(self._vector)
+        names = {
+            "track": [it.id for it in network.tracks],
+            "route": [it.id for it in network.routes],
+        }
+        return {
+            kind: {it.casefold(): it for it in ids} | {it: it for it in ids}
+            for kind, ids in names.items()
+        }
+
+    def _displacement(self, kind: str, name: str, homes: Iterable[_Vector]) -> Succession | None:
+        """How the network has changed since something was placed; `None` if its place has not."""
+        is_there = self._ids[kind].get(name) == name
         for vector in homes:
             if vector == self._vector:
-                if fact.id in self._ids[fact.object]:
+                if is_there:
                     return None
-            elif (succession := self._succession(vector)).had(fact.object, fact.id):
-                return None if succession.has_kept(fact.object, fact.id) else succession
-        return None if fact.id in self._ids[fact.object] else self._succession(())
+            elif (succession := self._succession(vector)).had(kind, name):
+                return None if succession.has_kept(kind, name) else succession
+        return None if is_there else self._succession(())
 
-    def _homes(self, restriction: Version) -> list[_Vector]:
+    def _homes_of_restriction(self, restriction: Version) -> list[_Vector]:
         """The infrastructure of a restriction's period, as it was known when that was delivered."""
-        moves = self._moves()
-        delivered = min(seq for seq, number in moves if number == restriction.number)
-        versions = self._known.versions
-        before = (
-            seq
-            for seq, number in moves
-            if seq < delivered and number in versions and not versions[number].is_restriction
-        )
-        then, period = self._known_at(max(before, default=0)), period_of(restriction)
-        eras = [
-            era
+        own = (seq for seq, number in self._moves if number == restriction.number)
+        delivered, period = min(own, default=FOREVER_MS), period_of(restriction)
+        before = max((it for it in self._infrastructure_moves if it < delivered), default=0)
+        return self._homes_at(before, period.from_ms, period.until_ms)
+
+    def _find_homes(self, seq: int, from_ms: int, until_ms: int) -> list[_Vector]:
+        """The infrastructure of a period as it was known at an entry, the released first."""
+        then = self._known_at(seq)
+        vectors = (
+            then.without_restrictions(era.vector)
             for statuses in ("released", ("provisional", "released"))
-            for era in then.eras(period.from_ms, period.until_ms, statuses)
-        ]
-        vectors = (tuple(n for n in it.vector if not versions[n].is_restriction) for it in eras)
+            for era in then.eras(from_ms, until_ms, statuses)
+        )
         return list(dict.fromkeys(vectors))
 
+    @cached_property
     def _earlier(self) -> list[_Vector]:
         """The version vector with one owner's version set back, the latest first.
 
@@ -131,40 +196,72 @@ class _Placement:
             if not version.is_restriction and is_earlier(version)
         ]
 
-    def _read_moves(self) -> list[tuple[int, int]]:
+    @cached_property
+    def _moves(self) -> list[tuple[int, int]]:
         """The log entry and the version of each change of status."""
-        query = sa.select(tables.statuses.c.seq, tables.statuses.c.version)
+        query = sa.select(tables.statuses.c.seq, tables.statuses.c.version).order_by("seq")
         return [(seq, number) for seq, number in self._connection.execute(query)]
 
+    @cached_property
+    def _infrastructure_moves(self) -> list[int]:
+        numbers = {it.number for it in self._known.versions.values() if not it.is_restriction}
+        return [seq for seq, number in self._moves if number in numbers]
+
+    def _read_network(self, vector: _Vector) -> Network:
+        return Contents(self._connection, self._known, vector).network
+
     def _succeed(self, vector: _Vector) -> Succession:
-        return Succession(Contents(self._connection, self._known, vector).network, self._network)
+        return Succession(self._network_of(vector), self._network_of(self._vector))
 
 
-def _routes(succession: Succession, fact: Fact, placed: Iterable[Fact]) -> Collection[str]:
-    """The routes that a displaced fact may concern, but for places that have such a fact anew."""
-    attribute = _spelt(fact)
-    settled = {
-        it.id.casefold() for it in placed if (it.object, _spelt(it)) == (fact.object, attribute)
+def _holds_for_what_is_left(fact: Fact, name: str, succession: Succession) -> bool:
+    """Whether a fact is about a route, or about the whole of a track that has only shrunk."""
+    is_whole = (fact.from_mm, fact.to_mm, fact.direction) == (None, None, None)
+    return fact.object == "route" or (is_whole and succession.has_shrunk(name))
+
+
+def _says_equipped(fact: Fact) -> bool:
+    with suppress(InputError):
+        return fact.object == "route" and EQUIPPED.read(fact.value) == 1
+    return False
+
+
+def _by_attribute(facts: Iterable[Fact]) -> dict[tuple[str, str], list[Fact]]:
+    filed = defaultdict(list)
+    for fact in facts:
+        filed[_attribute(fact)].append(fact)
+    return filed
+
+
+def _attribute(fact: Fact) -> tuple[str, str]:
+    return fact.object, fact.attribute.casefold().removeprefix(f"{fact.object}.")
+
+
+def _settled(fact: Fact, anew: Mapping[tuple[str, str], Sequence[Fact]]) -> set[str]:
+    """The ids, in lower case, that have a fact on the same attribute for all the fact's days."""
+    first, last = days_of(fact)
+    return {
+        other.id.casefold()
+        for other in anew.get(_attribute(fact), ())
+        if days_of(other)[0] <= first and last <= days_of(other)[1]
     }
-    if fact.object == "route":
-        return [it for it in succession.routes_for(fact.id) if it.casefold() not in settled]
-    tracks = succession.tracks_for(fact.id)
-    return succession.routes_over({it for it in tracks if it.casefold() not in settled})
 
 
-def _spelt(fact: Fact) -> str:
-    return fact.attribute.casefold().removeprefix(f"{fact.object}.")
+def _in_doubt(fact: Fact, succession: Succession, settled: set[str], cause: str) -> Iterator[Fact]:
+    """What stands in for a displaced fact, wherever it may belong and nothing has `settled` it."""
 
-
-def _in_doubt(fact: Fact, routes: Iterable[str], cause: str) -> Iterator[Fact]:
-    for route in routes:
-        yield Fact(
-            object="route",
-            id=route,
-            attribute="equipped",
-            value=None,
-            restriction=True,
-            first_day=fact.first_day,
-            last_day=fact.last_day,
-            place=cause,
+    def unknown(kind: str, name: str, attribute: str) -> Fact:
+        whole = {"from_mm": None, "to_mm": None, "direction": None, "override": False}
+        about = {"object": kind, "id": name, "attribute": attribute, "value": None}
+        return fact.model_copy(
+            update=whole | about | {"restriction": True, "file": None, "place": cause}
         )
+
+    if fact.object == "route":
+        routes = [it for it in succession.routes_for(fact.id) if it.casefold() not in settled]
+    else:
+        tracks = {it for it in succession.tracks_for(fact.id) if it.casefold() not in settled}
+        # A train may stand on these tracks without taking a route over them.
+        yield from (unknown("track", track, fact.attribute) for track in sorted(tracks))
+        routes = succession.routes_over(tracks)
+    yield from (unknown("route", route, "equipped") for route in routes)

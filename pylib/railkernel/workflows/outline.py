@@ -23,6 +23,7 @@ class Outline(NamedTuple):
     areas: tuple[str, ...]
     routes: tuple[str, ...]
     manual_routes: tuple[str, ...]
+    new_numbers: tuple[str, ...]
     claims: Any
     """All that the plan claims, as the kernel takes it."""
 
@@ -57,5 +58,6 @@ def _outline(claims: Any) -> Outline:
         tuple(dict.fromkeys(area.area for area in areas)),
         tuple(section.route for section in sections),
         tuple(section.route for section in sections if not section.automatic),
+        tuple(area.new_number for area in areas if area.new_number),
         claims,
     )

@@ -26,6 +26,7 @@ from railkernel.steering.generator.proposal import (
     ProposalSource,
     Unplanned,
 )
+from railkernel.steering.generator.section_settings import renumbered
 from railkernel.steering.validator.decision import slowed
 from railkernel.steering.validator.reasons import Reason
 from railkernel.workflows.bookings import days_in
@@ -125,7 +126,8 @@ def _applicable(settings: Settings, railway: CompiledRailway) -> Settings:
     """The settings without those for a train or route that this railway lacks, which are logged."""
     sections = []
     for position, setting in enumerate(settings.sections, start=1):
-        if setting.train is not None and setting.train not in railway.by_train:
+        runs = setting.train in railway.by_train or renumbered(railway, setting)
+        if setting.train is not None and not runs:
             _log.warning("section setting %d: no train %s runs", position, setting.train)
         elif setting.route is not None and setting.route not in railway.routes.index:
             _log.warning("section setting %d: there is no route %s", position, setting.route)

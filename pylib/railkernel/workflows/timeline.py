@@ -16,12 +16,13 @@ from railkernel.model.clock import LATEST, SECOND, from_ms
 from railkernel.model.days import on_dates
 from railkernel.model.extent import Extent, extent_of, has_timed_end
 from railkernel.model.facts import Fact
+from railkernel.model.network import Network
 from railkernel.model.plan import Basis, Plan
 from railkernel.model.record import digest
 from railkernel.model.settings import Settings
 from railkernel.model.timetable import Run, Timetable
-from railkernel.register.placement import placed_facts
-from railkernel.register.snapshot import Snapshot
+from railkernel.register.contents import Contents
+from railkernel.register.placement import Arrivals, Placement
 from railkernel.register.versions import RegisterAsOf, Statuses
 from railkernel.steering.compile.facts import Facts
 from railkernel.steering.compile.railway import CompiledRailway, RunOrigin, ids_in
@@ -54,6 +55,7 @@ class Sources:
     """Everything but the infrastructure, and the railways that it makes with some versions.
 
     `bookings` are the timetable's runs by train, if it is pieced together from revisions.
+    `arrivals` say which version each fact was meant for.
     """
 
     def __init__(
@@ -64,9 +66,10 @@ class Sources:
         facts: Sequence[Fact],
         margin: timedelta = LATENESS_MARGIN,
         bookings: Mapping[str, Sequence[Booking]] | None = None,
+        arrivals: Arrivals | None = None,
     ) -> None:
         self.database, self.timetable, self.rules, self.facts = database, timetable, rules, facts
-        self.margin = margin
+        self.margin, self.arrivals = margin, arrivals or {}
         self.bookings = _by_train(timetable) if bookings is None else bookings
         self._origin_of = None if bookings is None else self._origin
         self.digests: dict[tuple[VersionVector, str], tuple[str, str, str]] = {}
@@ -90,11 +93,19 @@ class Sources:
 
     def _compile(self, of: "_Version") -> CompiledRailway | InputError:
         with self.database.reading() as connection:
-            snapshot = Snapshot(connection, of.known, of.vector)
-            facts = placed_facts(connection, of.known, snapshot, self.facts)
+
+            @cache
+            def network_of(vector: VersionVector) -> Network:
+                return Contents(connection, of.known, vector).network
+
+            network = network_of(of.known.without_restrictions(of.vector))
+            placement = Placement(connection, of.known, of.vector, network_of)
+            facts = placement.of_facts(self.facts, self.arrivals)
+            for version in map(of.known.version, of.vector):
+                facts += placement.of_restriction(version) if version.is_restriction else ()
         try:
             return CompiledRailway(
-                snapshot.network,
+                network,
                 self.timetable,
                 rules=self.rules,
                 facts=facts,
@@ -140,6 +151,12 @@ class Timeline:
         if isinstance(made, CompiledRailway):
             self.sources.digests[vector, self._policy] = made.digests
         return made
+
+    def placed_facts(self, vector: VersionVector) -> list[Fact]:
+        """The facts as one version of the infrastructure has them."""
+        with self.sources.database.reading() as connection:
+            placement = Placement(connection, self.known, vector)
+            return placement.of_facts(self.sources.facts, self.sources.arrivals)
 
     def met(self, begin_ms: int, end_ms: int) -> VersionsMet:
         """The versions that are in force at some time of a half-open period."""

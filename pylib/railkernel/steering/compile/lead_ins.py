@@ -50,7 +50,7 @@ class LeadIns:
             ]
             if length_mm := min(to_end_mm, left_mm, *to_barriers_mm):
                 from_mm = back.offset_mm + back.direction * length_mm
-                found[:0] = self._tracks.stretches(back.track, from_mm, back.offset_mm)
+                found[:0] = self._tracks.stood_on(back.track, from_mm, back.offset_mm)
             onward = self._topology.beyond(far)
             if to_barriers_mm or len(onward) != 1 or (found and self._topology.is_at_points(far)):
                 break

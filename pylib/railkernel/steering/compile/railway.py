@@ -16,7 +16,7 @@ from railkernel.model.facts import Fact
 from railkernel.model.network import Network, network_digest
 from railkernel.model.record import digest
 from railkernel.model.settings import Settings
-from railkernel.model.timetable import Run, Timetable
+from railkernel.model.timetable import Run, Timetable, new_numbers
 from railkernel.model.topology import Topology
 from railkernel.model.train import RollingStock
 from railkernel.reference.steering import compiled
@@ -249,6 +249,15 @@ class CompiledRailway:
         first = min(compiled.day_numbers(days), default=None)
         then = (it for it in runs if first in compiled.day_numbers(it.compiled.days))
         return next(then, runs[0] if runs else None)
+
+    @cached_property
+    def takers(self) -> dict[str, list[str]]:
+        """For each number that a train takes on its way, the trains that do."""
+        takers = defaultdict(list)
+        for run in self.timetable.runs:
+            for number in new_numbers(run):
+                takers[number].append(run.train)
+        return dict(takers)
 
     @cached_property
     def stations(self) -> dict[str, list[tuple[int, str]]]:

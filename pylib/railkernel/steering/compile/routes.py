@@ -109,7 +109,7 @@ class Routes:
     def _outside(self, end: Point, length_mm: int, of_stops: Collection[str]) -> Stretch:
         """Track beyond the network's end: like the last inside it, but with no known platform."""
         inside_mm = end.offset_mm - end.direction
-        (last,) = self._tracks.stretches(end.track, end.offset_mm, inside_mm)
+        (last,) = self._tracks.stood_on(end.track, end.offset_mm, inside_mm)
         far_mm = end.offset_mm + end.direction * length_mm
         return Stretch(last.track, far_mm, end.offset_mm, self._tracks.without(last.row, of_stops))
 
@@ -127,7 +127,7 @@ class Routes:
             far = self._topology.track_end(point)
             stretches: list[Stretch] = []
             if far != point:
-                stretches = self._tracks.stretches(point.track, far.offset_mm, point.offset_mm)
+                stretches = self._tracks.stood_on(point.track, far.offset_mm, point.offset_mm)
             for stretch in reversed(stretches):
                 if behind_mm < longest_mm:
                     yield Rear(stretch, behind_mm)

@@ -82,6 +82,13 @@ class Tracks:
             return [Stretch(track, a, b, row) for (a, b), row in pieces]
         return [Stretch(track, b, a, row) for (a, b), row in pieces][::-1]
 
+    def stood_on(self, name: str, from_mm: int, to_mm: int) -> list[Stretch]:
+        """The `stretches` of track off a train's routes. All is unknown on a blocked track."""
+        stretches = self.stretches(name, from_mm, to_mm)
+        if name in self.blocked:
+            return [stretch._replace(row=BLANK_TRACK) for stretch in stretches]
+        return stretches
+
     def without(self, row: int, names: Collection[str]) -> int:
         """The number of the row that is like this one, but with these attributes unknown."""
         pairs = zip(self._names, self._values[row], strict=True)

@@ -19,7 +19,7 @@ from railkernel.steering.compile.dynamics import coupled, overridden, stated_fig
 from railkernel.steering.compile.facts import Facts, apply_facts, require_describable
 from railkernel.steering.compile.traction import Row, hauled_by, length_alone_mm
 from railkernel.steering.compile.unread import in_doubt, withhold
-from railkernel.steering.compile.vehicles import from_units_alone, with_units
+from railkernel.steering.compile.vehicles import SUMMED, from_units_alone, with_units
 
 USUAL_DYNAMICS = Dynamics()
 DOUBTFUL = (
@@ -48,7 +48,9 @@ class Formation(NamedTuple):
     obscure: frozenset[str] = frozenset()
     """The attributes that are stated of the train, but not understood."""
     obscure_in_units: frozenset[str] = frozenset()
-    """Those that are stated of one of its traction units, but not understood."""
+    """Those that are not understood of one of its traction units, or not known of a lacking one."""
+    lacking_units: tuple[str, ...] = ()
+    """The traction units that it names and the network does not have."""
 
     @property
     def length_mm(self) -> int | None:
@@ -115,7 +117,12 @@ def _stated(
                 *(vocabulary.obscure("train", it.attributes) for it in working)
             ),
         )
-        if not working or len(working) < len(rows):
+        if lacking := tuple(it for it in stock.traction_units if it not in units):
+            # Such a unit may be worse in anything that the network says of its other units.
+            stated = (read(it.attributes, f"traction unit {it.id}") for it in units.values())
+            doubted = formation.obscure_in_units.union(*stated).difference(SUMMED)
+            return formation._replace(obscure_in_units=doubted, lacking_units=lacking)
+        if not working:
             return formation
         dynamics = coupled(stock.dynamics, [it.dynamics for it in working], USUAL_DYNAMICS)
         # A timetable may give the mass of the whole train without that of the load.

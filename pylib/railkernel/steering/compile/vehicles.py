@@ -10,18 +10,18 @@ from railkernel.steering.compile.traction import ELECTRIC, Row
 
 _SEVERAL = frozenset({Code.of("several")})
 """The oversize code of a train whose vehicles have different ones."""
-_SUMMED = ("train.length", "train.mass")
+SUMMED = ("train.length", "train.mass")
 _OF_UNITS_ALONE = ("train.classes", "train.protection")
 """What traction units haul has no bearing on these."""
 _ANY = ("tilting", "open_car_carriers", "exceptional", "exceptional_consignment")
 _FLAGS = tuple(f"train.{name}" for name in (*_ANY, "freight", "carries_passengers"))
 _OF_THE_WHOLE = (
-    *_SUMMED,
+    *SUMMED,
     *(f"train.{it}" for it in ("classes", "exceptional_consignment", "carries_passengers")),
 )
 """These describe the train as a whole, whichever way the criteria read them."""
 _WORST: dict[str, Callable[..., Any]] = {
-    **dict.fromkeys((*_FLAGS, *_SUMMED), max),
+    **dict.fromkeys((*_FLAGS, *SUMMED), max),
     "train.axle_load": max,
     "train.mass_per_metre": max,
     "train.min_platform_height": max,
@@ -65,7 +65,7 @@ def _of_units(name: str, units: Sequence[Row]) -> list[Any]:
         # A unit that has power of its own does not need the line's.
         units = [unit for unit in units if unit.get("train.traction") in (None, ELECTRIC)]
     values: list[Any] = [unit[name] for unit in units if unit.get(name) is not None]
-    return [sum(values)] if values and name in _SUMMED else values
+    return [sum(values)] if values and name in SUMMED else values
 
 
 def _worst(name: str, values: Sequence[Typed], strictness: Strictness) -> Typed:

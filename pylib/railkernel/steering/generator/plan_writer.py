@@ -56,7 +56,9 @@ class PlanWriter:
         days = wanted_days(self._railway.timetable, run) or run.days
         rows = partial(self._rows, draft, days)
         source = ProposalSource(days, rows, partial(self._assess, draft))
-        return Proposal(run.train, (*run.notes, *draft.warnings), source)
+        lacking = (unit for it in draft.compiled_run.formations for unit in it.lacking_units)
+        notes = [f"the network has no traction unit {unit}" for unit in dict.fromkeys(lacking)]
+        return Proposal(run.train, (*run.notes, *notes, *draft.warnings), source)
 
     def _rows(self, draft: Draft, days: OperatingDays) -> PlanRows:
         run, sections = draft.compiled_run.compiled, []

@@ -20,12 +20,13 @@ class SectionSettings:
         problems = Problems()
         for position, setting in enumerate(settings):
             with problems.at(f"section setting {position + 1}"):
-                if setting.train is not None:
+                if setting.train is not None and not renumbered(railway, setting):
                     require_known("train", setting.train, trains)
                 if setting.route is not None:
                     require_known("route", setting.route, railway.routes.index)
             values = setting.model_dump(exclude_none=True, exclude={"train", "route"})
-            self._by_key[setting.train, setting.route].append((position, values))
+            for train in {setting.train, *renumbered(railway, setting)}:
+                self._by_key[train, setting.route].append((position, values))
         problems.raise_any()
 
     def of(self, train: str, route: str) -> dict[str, Any]:
@@ -35,3 +36,8 @@ class SectionSettings:
         keys = ((None, None), (train, None), (None, route), (train, route))
         matching = sorted(it for key in keys for it in self._by_key.get(key, ()))
         return {name: value for _, values in matching for name, value in values.items()}
+
+
+def renumbered(railway: CompiledRailway, setting: SectionSetting) -> list[str]:
+    """The trains that a manual mark reaches because they take its train's number on the way."""
+    return railway.takers.get(setting.train, []) if setting.manual and setting.train else []
