@@ -1,6 +1,6 @@
 """CrossHair, which runs a function along each of its paths."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import Any
 
 from crosshair.core_and_libs import analyze_function, run_checkables
@@ -30,11 +30,20 @@ def explore(function: Callable[..., Any], patience: int = 1) -> tuple[str, str]:
     return _OUTCOMES.get(messages[0].state, "broken"), messages[0].message
 
 
-def inputs_by_path(function: Callable[..., Any], most: int = MAX_PATHS) -> list[tuple[Any, ...]]:
-    """Arguments that send the function along different paths, one set for each."""
-    options = DEFAULT_OPTIONS.overlay(_options(most))
-    found = path_cover(FunctionInfo.from_fn(function), options, CoverageType.PATH)
-    return [tuple(path.args.arguments.values()) for path in found]
+def inputs_by_path(
+    function: Callable[..., Any], most: int = MAX_PATHS
+) -> Iterator[tuple[Any, ...]]:
+    """Arguments that send the function along different paths, one set for each.
+
+    A short search comes first, since its inputs show most faults.
+    """
+    seen = []
+    for limit in (most // 8, most):
+        options = DEFAULT_OPTIONS.overlay(_options(limit))
+        for path in path_cover(FunctionInfo.from_fn(function), options, CoverageType.PATH):
+            if (values := tuple(path.args.arguments.values())) not in seen:
+                seen.append(values)
+                yield values
 
 
 def _options(most_paths: int) -> AnalysisOptionSet:

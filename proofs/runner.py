@@ -1,5 +1,6 @@
 """Checks claims on all cores, each job in a process of its own."""
 
+import gc
 import multiprocessing
 import os
 import time
@@ -79,6 +80,9 @@ def _run(work: Sequence[Callable[[], str]]) -> Iterator[tuple[int, bool, str, fl
 
 
 def _answer(job: Callable[[], str], writer: Connection) -> None:
+    # What the process inherits stays until it ends, so the collector need not visit it.
+    gc.freeze()
+    gc.set_threshold(50_000)
     try:
         writer.send((True, job()))
     except jobs.Failure as failure:

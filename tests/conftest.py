@@ -1,6 +1,9 @@
+import fcntl
+import gc
 import json
 import os
 import shutil
+from types import SimpleNamespace
 
 import pytest
 from hypothesis import HealthCheck, Phase, settings
@@ -21,6 +24,8 @@ settings.register_profile(
 )
 settings.register_profile("unshrunk", settings.get_profile("seeded"), phases=[Phase.generate])
 settings.load_profile("unshrunk" if "RAILKERNEL_MUTANT_TESTS" in os.environ else "seeded")
+# As on the command line. A test process holds many libraries, which the collector need not visit.
+gc.set_threshold(50_000, 20, 20)
 
 
 @pytest.fixture(params=["rust", "python"])
@@ -61,12 +66,17 @@ def cli():
 
 @pytest.fixture(scope="session")
 def demo(cli, tmp_path_factory):
-    """The result of `railkernel demo`, with its `folder`. Copy that before changing it."""
-    folder = tmp_path_factory.mktemp("demo")
-    result = cli("demo", "--out", folder)
-    assert result.exit_code == 0, result.output
-    result.folder = folder
-    return result
+    """The `stdout` and `folder` of `railkernel demo`. All workers share it: change only a copy."""
+    base = tmp_path_factory.getbasetemp()
+    shared = base.parent if "PYTEST_XDIST_WORKER" in os.environ else base
+    folder, printed = shared / "demo", shared / "demo.txt"
+    with (shared / "demo.lock").open("w") as lock:
+        fcntl.flock(lock, fcntl.LOCK_EX)
+        if not printed.exists():
+            result = cli("demo", "--out", folder)
+            assert result.exit_code == 0, result.output
+            printed.write_text(result.stdout, encoding="utf-8")
+    return SimpleNamespace(folder=folder, stdout=printed.read_text(encoding="utf-8"), exit_code=0)
 
 
 @pytest.fixture(scope="session")

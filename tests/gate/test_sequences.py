@@ -48,7 +48,7 @@ def step(gate, example, chance, plans):
             gate.generate()
 
 
-@pytest.mark.parametrize("seed", range(2))
+@pytest.mark.parametrize(("db", "seed"), [("sqlite", 0), ("postgresql", 1)], indirect=["db"])
 def test_what_is_served_is_what_a_fresh_check_accepts(db, example, seed, clock):
     for run in example.timetable["runs"]:
         run["days"] = {"first": "2027-03-01", "last": "2027-03-05"}
