@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING
 from railkernel._lazy import exports
 
 if TYPE_CHECKING:
+    from railkernel.compatible import Compatibility, compatibility
     from railkernel.criteria.analysis.cases import Coverage, RuleTestResults
     from railkernel.criteria.analysis.check import Flaw, check_rules
     from railkernel.criteria.analysis.diff import Comparison, RuleDifference, diff_rules
@@ -50,6 +51,11 @@ if TYPE_CHECKING:
     from railkernel.register.snapshot import Snapshot
     from railkernel.register.versions import Transition, Version
     from railkernel.report.steering.folder import PlanFiles
+    from railkernel.route_check.by_hand import CheckByHand
+    from railkernel.route_check.changes import TrackChange
+    from railkernel.route_check.missing import MissingAttribute
+    from railkernel.route_check.verdicts import PointVerdict, TrackVerdict
+    from railkernel.route_check.way import Leg, Way
     from railkernel.running import RunningTime, running_time
     from railkernel.service.app import create_app
     from railkernel.service.tokens import add_token, revoke_token
@@ -68,7 +74,9 @@ __all__ = [
     "ActivePlan",
     "Assessment",
     "Catalogue",
+    "CheckByHand",
     "Comparison",
+    "Compatibility",
     "Coverage",
     "Decision",
     "Difference",
@@ -86,13 +94,16 @@ __all__ = [
     "InputProblem",
     "Inspection",
     "Judgement",
+    "Leg",
     "ManualTrain",
+    "MissingAttribute",
     "MissingFact",
     "ObjectState",
     "Pairs",
     "Place",
     "PlanFiles",
     "PlanningResult",
+    "PointVerdict",
     "Problem",
     "Proposal",
     "Railway",
@@ -107,6 +118,8 @@ __all__ = [
     "RuleTestResults",
     "RunningTime",
     "Snapshot",
+    "TrackChange",
+    "TrackVerdict",
     "Transition",
     "Truth",
     "Undecided",
@@ -114,8 +127,10 @@ __all__ = [
     "Verification",
     "Version",
     "VersionPeriod",
+    "Way",
     "add_token",
     "check_rules",
+    "compatibility",
     "create_app",
     "diff_rules",
     "generate",
@@ -153,6 +168,12 @@ _MODULES = {
     "errors": "InputError InputProblem Problem Undecided",
     "loading": "load read_delivery read_facts read_network read_policy read_rules read_settings "
     "read_timetable",
+    "compatible": "Compatibility compatibility",
+    "route_check.by_hand": "CheckByHand",
+    "route_check.changes": "TrackChange",
+    "route_check.missing": "MissingAttribute",
+    "route_check.verdicts": "PointVerdict TrackVerdict",
+    "route_check.way": "Leg Way",
     "running": "RunningTime running_time",
     "planning": "PlanningResult plan",
     "workflows.registered": "RegisteredRailway load_registered",

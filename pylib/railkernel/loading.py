@@ -29,13 +29,14 @@ from railkernel.model.network import Network
 from railkernel.model.policy import Policy
 from railkernel.model.record import require_unique
 from railkernel.model.settings import Settings
-from railkernel.model.timetable import Timetable, for_day
+from railkernel.model.timetable import Run, Timetable, for_day
 from railkernel.model.train import RollingStock
+from railkernel.route_check.formation import with_formations
 from railkernel.steering.railway import Railway
 
 Paths = PathLike | Iterable[PathLike]
 FactSources = PathLike | Fact | Frame | Iterable[PathLike | Fact | Frame]
-_STOCK_SUFFIXES = (".json", ".csv", ".xlsx", ".yaml", ".yml")
+_STOCK_SUFFIXES = (".json", ".csv", ".xlsx", ".yaml", ".yml", ".xml")
 _Read = TypeVar("_Read")
 
 
@@ -96,12 +97,15 @@ def facts_of(sources: FactSources) -> list[Fact]:
     return facts
 
 
-def read_network(path: PathLike, *, state: State | None = None) -> Network:
-    """Read a network: railkernel JSON, RailJSON, XML-ISS, PlanPro or OpenStreetMap.
+def read_network(
+    path: PathLike, *, state: State | None = None, day: date | str | None = None
+) -> Network:
+    """Read a network: railkernel JSON, RailJSON, XML-ISS, PlanPro, OpenStreetMap or RINF.
 
     Args:
         path: The file, or a folder of XML-ISS files.
         state: Which state of a PlanPro file to read: `"start"`, or else `"target"`.
+        day: The day whose state a RINF file is read in; else the latest on which something starts.
 
     Returns:
         The infrastructure. What had to be left out is logged as a warning.
@@ -110,16 +114,19 @@ def read_network(path: PathLike, *, state: State | None = None) -> Network:
         InputError: The file cannot be read, or has a mistake.
         TypeError: `path` is not a path.
     """
-    return read_input(path, partial(inputs.network_from, state=state))
+    return read_input(path, partial(inputs.network_from, state=state, day=_day(day)))
 
 
-def read_delivery(path: PathLike, *, state: State | None = None) -> Delivery | list[Fact]:
+def read_delivery(
+    path: PathLike, *, state: State | None = None, day: date | str | None = None
+) -> Delivery | list[Fact]:
     """Read what an owner delivers to a register.
 
     Args:
         path: Infrastructure in a format of `read_network`, which need not be whole; or a facts
             file.
         state: Which state of a PlanPro file to read: `"start"`, or else `"target"`.
+        day: The day whose state a RINF file is read in; else the latest on which something starts.
 
     Returns:
         The infrastructure, or the facts of a restriction, for `Register.add`.
@@ -129,7 +136,8 @@ def read_delivery(path: PathLike, *, state: State | None = None) -> Delivery | l
         TypeError: `path` is not a path.
     """
     _require_path(path)
-    return read_input(path, partial(inputs.delivery_from, file=os.fspath(path), state=state))
+    read = partial(inputs.delivery_from, file=os.fspath(path), state=state, day=_day(day))
+    return read_input(path, read)
 
 
 def read_policy(path: PathLike) -> Policy:
@@ -187,21 +195,26 @@ def timetable_of(
     stops: PathLike | Frame | None = None,
 ) -> Timetable:
     """The timetable that the arguments of `load` stand for."""
-    chosen = None if day is None else read_date(day)
+    chosen = _day(day)
     if not isinstance(timetable, Timetable) and is_feed(timetable):
         if network is None:
             message = "a GTFS feed can be read only together with a network"
             help = "give --infra, or --db and --day; in Python, read_timetable takes network="
             raise InputError(Problem("missing-field", message, os.fspath(timetable), help=help))
-        stock = _with_stock((), rolling_stock)
+        stock = with_formations(_with_stock((), rolling_stock), ())
         return inputs.feed_from(Path(timetable), network, stock, _stop_table(stops), chosen)
     if stops is not None:
         raise input_error("bad-value", "a stop table goes only with a GTFS feed")
     if not isinstance(timetable, Timetable):
         timetable = read_input(timetable, inputs.timetable_from)
-    stock = _with_stock(timetable.rolling_stock, rolling_stock)
+    wanted = (name for run in timetable.runs for name in _stock_names(run))
+    stock = with_formations(_with_stock(timetable.rolling_stock, rolling_stock), wanted)
     timetable = timetable.model_copy(update={"rolling_stock": stock})
     return timetable if chosen is None else for_day(timetable, chosen)
+
+
+def _day(day: date | str | None) -> date | None:
+    return None if day is None else read_date(day)
 
 
 def is_feed(path: PathLike) -> bool:
@@ -219,10 +232,27 @@ def _stop_table(stops: PathLike | Frame | None) -> list[StopMatch]:
     return read_file(file, partial(read_stop_table, file=os.fspath(file)))
 
 
+def stock_files(path: PathLike) -> list[Path]:
+    """A file of rolling stock, or those of a folder. Of its XML files, only ERATV records count."""
+
+    def counts(file: Path) -> bool:
+        if file == Path(path) or file.suffix.lower() != ".xml":
+            return True
+        return b"<VehicleType" in read_file(file, bytes)[:8192].replace(b"\0", b"")
+
+    if not (files := list(filter(counts, files_in(path, *_STOCK_SUFFIXES)))):
+        raise InputError(Problem("file", "the folder has no rolling stock", os.fspath(path)))
+    return files
+
+
+def _stock_names(run: Run) -> list[str]:
+    changed = (it.change.rolling_stock for it in run.calls if it.change)
+    return [it for it in (run.rolling_stock, *changed) if it]
+
+
 def _with_stock(own: tuple[RollingStock, ...], paths: Paths) -> tuple[RollingStock, ...]:
     stock = own
-    files = [file for path in _each(paths) for file in files_in(path, *_STOCK_SUFFIXES)]
-    for file in files:
+    for file in (it for path in _each(paths) for it in stock_files(path)):
         # A revised timetable carries the rolling stock with which it was made.
         given = read_file(file, inputs.rolling_stock_from)
         stock += tuple(it for it in given if it not in own)

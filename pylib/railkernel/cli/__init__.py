@@ -8,6 +8,7 @@ from typing import Annotated
 import typer
 
 from railkernel.cli import (
+    compatibility,
     demo,
     dispatch,
     gate,
@@ -35,6 +36,7 @@ app.command()(inspection.inspect)
 app.command()(steering.plan)
 app.command()(steering.validate)
 app.command()(running_time.running_time)
+app.command()(compatibility.compatibility)
 app.add_typer(rules.app, name="rules")
 app.add_typer(register.app, name="register")
 app.command()(gate.serve)

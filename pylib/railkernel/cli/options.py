@@ -32,6 +32,9 @@ KnownAt = Annotated[str | None, typer.Option(help="Answer as the register would 
 StateOption = Annotated[
     State | None, typer.Option(help="Of a PlanPro file; the target if left out.")
 ]
+RinfDay = Annotated[
+    str | None, typer.Option(help="Read RINF as it is on this day, not on its latest start date.")
+]
 RulesFile = Annotated[
     Path | None, typer.Option(help="Criteria to use in place of the default ones.")
 ]

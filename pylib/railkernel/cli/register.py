@@ -10,6 +10,7 @@ from railkernel.cli.database import Create, noting_creation
 from railkernel.cli.options import (
     Db,
     KnownAt,
+    RinfDay,
     RulesFile,
     StateOption,
     Status,
@@ -39,6 +40,7 @@ def add(
     until: Annotated[str | None, typer.Option(help="Open-ended if left out.")] = None,
     rules: RulesFile = None,
     state: StateOption = None,
+    day: RinfDay = None,
     create: Create = True,
     as_json: AsJson = False,
 ) -> None:
@@ -54,7 +56,7 @@ def add(
         from railkernel.report.register import text as report
 
         begin, end = read_instant(valid_from), None if until is None else read_instant(until)
-        data = read_delivery(path, state=state.value if state else None)
+        data = read_delivery(path, state=state.value if state else None, day=day)
         catalogue = read_rules(rules) if rules else None
         delivery: dict[str, Any] = {"data": data, "owner": owner, "status": status}
         delivery |= {"valid_from": begin, "valid_until": end, "rules": catalogue}

@@ -1,5 +1,6 @@
 """`rules ...`."""
 
+from enum import StrEnum
 from pathlib import Path
 from typing import Annotated
 
@@ -9,23 +10,33 @@ from railkernel.cli.contract import AsJson, Exit, print_json, reporting
 
 app = typer.Typer(help="Prove and test catalogues of criteria.", no_args_is_help=True)
 
-RulesFile = Annotated[Path, typer.Argument(help='A rules file, or "default" for the shipped one.')]
+RulesFile = Annotated[
+    Path, typer.Argument(help='A rules file, or a shipped one: "default" or "compatibility".')
+]
 TimeLimit = Annotated[
     float, typer.Option(min=0, max=1e6, help="Seconds for the solver; past them, exit with 3.")
 ]
 
 
+class Shipped(StrEnum):
+    """The catalogues that come with the package."""
+
+    DEFAULT = "default"
+    COMPATIBILITY = "compatibility"
+
+
 @app.command()
 def show(
+    catalogue: Annotated[Shipped, typer.Argument(help="Which one.")] = Shipped.DEFAULT,
     attributes: Annotated[
         bool, typer.Option("--attributes", help="Print the standard attributes.")
     ] = False,
     cases: Annotated[bool, typer.Option("--cases", help="Print its example cases.")] = False,
 ) -> None:
-    """Print the default catalogue, as a start for your own."""
+    """Print a shipped catalogue, as a start for your own."""
     from railkernel.criteria.language.statements import shipped
 
-    name = "standard.rules" if attributes else "default.cases.toml" if cases else "default.rules"
+    name = "standard.rules" if attributes else f"{catalogue}.{'cases.toml' if cases else 'rules'}"
     print(shipped(name).read_text(encoding="utf-8"), end="")
 
 
@@ -99,7 +110,7 @@ def test(
 
 
 def _rules_path(path: Path) -> Path:
-    """The file that an argument names: "default" is the shipped one, unless a file is so named."""
+    """The file that an argument names: a shipped catalogue, unless a file is so named."""
     from railkernel.criteria.language.statements import shipped
 
-    return shipped("default.rules") if str(path) == "default" and not path.is_file() else path
+    return shipped(f"{path}.rules") if str(path) in list(Shipped) and not path.is_file() else path

@@ -85,6 +85,12 @@ class Catalogue:
         """The shipped catalogue: a starting point, not an approved rule book."""
         return Catalogue(shipped_text("default"))
 
+    @staticmethod
+    @cache
+    def compatibility() -> "Catalogue":
+        """The shipped catalogue for `compatibility`: what RINF and ERATV state of appendix D1."""
+        return Catalogue(shipped_text("compatibility"))
+
     def __reduce__(self) -> tuple[type["Catalogue"], tuple[str]]:
         return Catalogue, (self._compiled.text,)
 

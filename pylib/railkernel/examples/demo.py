@@ -41,7 +41,7 @@ def chapters(folder: Path) -> Iterator[Chapter]:
     """Run each part of the demo in turn, with its files in `folder`."""
     shipped = {option: Path(__file__).with_name(name) for option, name in valley.INPUTS.items()}
     here = Path(__file__).parent
-    for path in (*shipped.values(), *here.glob("open-data/**/*.*")):
+    for path in (*shipped.values(), *here.glob("open-data/**/*.*"), *here.glob("europe/*.*")):
         # Someone may be trying things out on these.
         if not (copy := folder / path.relative_to(here)).exists():
             write_file(copy, path.read_bytes())

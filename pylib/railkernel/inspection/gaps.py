@@ -25,7 +25,7 @@ def of_network(network: Network, rules: Catalogue) -> list[dict[str, Any]]:
             counts[EQUIPPED.name] += 1
         spans = (tracks.stretches(it.track, it.from_mm, it.to_mm) for it in route.path)
         counts.update({name for part in spans for it in part for name in tracks.unknown(it.row)})
-    return _listed(counts, len(network.routes), "routes")
+    return ranked(counts, len(network.routes), "routes")
 
 
 def of_timetable(
@@ -43,7 +43,7 @@ def of_timetable(
         else:
             rows = (it.values | dict.fromkeys(it.doubted | it.obscure_in_units) for it in phases)
             counts.update({name for row in rows for name in _unknown(row, rules)})
-    return _listed(counts, len(timetable.runs), "runs")
+    return ranked(counts, len(timetable.runs), "runs")
 
 
 def of_rolling_stock(stock: Sequence[RollingStock], rules: Catalogue) -> list[dict[str, Any]]:
@@ -54,7 +54,7 @@ def of_rolling_stock(stock: Sequence[RollingStock], rules: Catalogue) -> list[di
         | dict.fromkeys(in_doubt(formation.unread_fields, "train", vocabulary))
         for formation in stock
     )
-    return _listed(Counter(it for row in rows for it in _unknown(row, rules)), len(stock), "trains")
+    return ranked(Counter(it for row in rows for it in _unknown(row, rules)), len(stock), "trains")
 
 
 def _unknown(row: dict[str, Any], rules: Catalogue) -> list[str]:
@@ -65,8 +65,9 @@ def _unknown(row: dict[str, Any], rules: Catalogue) -> list[str]:
     ]
 
 
-def _listed(counts: Counter[str], total: int, things: str) -> list[dict[str, Any]]:
-    ranked = sorted((-count, name) for name, count in counts.items() if count)
+def ranked(counts: Counter[str], total: int, things: str) -> list[dict[str, Any]]:
+    """The entries of `missing_facts`, with the most frequent first."""
+    order = sorted((-count, name) for name, count in counts.items() if count)
     return [
-        {"attribute": name, "unknown": -count, "of": total, "in": things} for count, name in ranked
+        {"attribute": name, "unknown": -count, "of": total, "in": things} for count, name in order
     ]

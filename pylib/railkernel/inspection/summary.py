@@ -26,13 +26,14 @@ from railkernel.formats.railway.planpro.container import State, version_of
 from railkernel.formats.railway.railtoolkit.paths import read_paths
 from railkernel.formats.railway.recognise import Format, Input, Recognised, recognise
 from railkernel.formats.steering.plan_xml import plan_from_xml
-from railkernel.inspection import gaps
+from railkernel.inspection import gaps, registers
 from railkernel.inspection.onboard import onboard_summary
 from railkernel.model.delivery import Delivery
 from railkernel.model.network import LISTS
 from railkernel.model.plan import Steering
 from railkernel.model.policy import Policy
 from railkernel.model.settings import Settings
+from railkernel.route_check.formation import names_of
 from railkernel.steering.compile.facts import typed_fact
 
 Summary = dict[str, Any]
@@ -65,11 +66,17 @@ def _summary(data: Input, rules: Catalogue, state: State | None) -> Summary:
         for summary in _other_tables(found.content):
             return summary
     notes = [_NOTES[found.format]] if found.format in _NOTES else []
+    if found.format in (Format.RINF, Format.ERATV) and rules is Catalogue.default():
+        rules = Catalogue.compatibility()
     match found.format:
         case Format.NETWORK | Format.JSON if _says_delivery(found.content):
             return _delivery(data)
         case Format.NETWORK | Format.RAILJSON | Format.ISS | Format.PLANPRO | Format.OSM:
             return _network(found, rules, state, notes)
+        case Format.RINF:
+            return _rinf(found, rules, notes)
+        case Format.ERATV:
+            return _eratv(found, rules, notes)
         case Format.TIMETABLE | Format.RAILJSON_SCHEDULES | Format.KSS | Format.TIMETABLE_TABLE:
             return _timetable(found, rules, notes)
         case Format.RAILTOOLKIT_PATHS:
@@ -101,6 +108,35 @@ def _network(found: Recognised, rules: Catalogue, state: State | None, notes: li
         "not_read": source.not_read,
         "missing_facts": gaps.of_network(network, rules),
         **_accounted(account, notes + source.notes),
+    }
+
+
+def _rinf(found: Recognised, rules: Catalogue, notes: list[str]) -> Summary:
+    network, source = inputs.network_in(found, account := Account())
+    sections = [it.section for it in network.tracks if it.section]
+    inner = [it for point in network.operating_points for it in point.tracks]
+    return {
+        "format": found.format,
+        **{name: len(getattr(network, name)) for name in LISTS},
+        "sections_of_line": len({(it.start, it.end, it.line) for it in sections}),
+        "track_km": round(sum(it.length_mm for it in network.tracks) / 1e6, 3),
+        "tracks_in_points": len(inner),
+        "platforms": sum(len(it.platforms) for it in inner),
+        "tunnels": len(set(chain(*(it.tunnels for it in sections), *(it.tunnels for it in inner)))),
+        "left_out": source.left_out,
+        "missing_facts": registers.gaps_of_sections(network, rules),
+        **_accounted(account, notes + source.notes),
+    }
+
+
+def _eratv(found: Recognised, rules: Catalogue, notes: list[str]) -> Summary:
+    stock = inputs.rolling_stock_in(found, account := Account())
+    return {
+        "format": found.format,
+        "rolling_stock": len(stock),
+        "types": [{"id": it.id, "names": names_of(it)[1:], **it.attributes} for it in stock],
+        "missing_facts": registers.gaps_of_types(stock, rules),
+        **_accounted(account, notes),
     }
 
 

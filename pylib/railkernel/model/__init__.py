@@ -9,6 +9,15 @@ from railkernel.model.days import OperatingDays
 from railkernel.model.delivery import Border, Delivery, Item
 from railkernel.model.facts import Fact
 from railkernel.model.geometry import Location, Span, TrackEnd
+from railkernel.model.interoperability import (
+    LineTrack,
+    LoadCapability,
+    Platform,
+    PointTrack,
+    Supply,
+    TopSpeed,
+    VehicleType,
+)
 from railkernel.model.network import Network
 from railkernel.model.plan import AreaPlan, Basis, Plan, Section, Steering
 from railkernel.model.policy import ObjectClass, Policy, Selection
@@ -56,6 +65,8 @@ __all__ = [
     "Fact",
     "Gradient",
     "Item",
+    "LineTrack",
+    "LoadCapability",
     "Location",
     "Margin",
     "Network",
@@ -63,6 +74,8 @@ __all__ = [
     "OperatingDays",
     "OperatingPoint",
     "Plan",
+    "Platform",
+    "PointTrack",
     "Policy",
     "Resistance",
     "RollingStock",
@@ -77,13 +90,16 @@ __all__ = [
     "SpeedLimit",
     "StationPath",
     "Steering",
+    "Supply",
     "Switch",
     "SwitchPosition",
     "Timetable",
+    "TopSpeed",
     "Track",
     "TrackCircuit",
     "TrackEnd",
     "UnreadField",
     "UnreadRange",
     "UnreadRun",
+    "VehicleType",
 ]

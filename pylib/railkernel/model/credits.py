@@ -4,7 +4,9 @@ from railkernel.model.network import Network
 
 NOTICES = {
     "OpenStreetMap": "Track data © OpenStreetMap contributors, under the Open Database License. "
-    "It is volunteers' data, fit for studies and not for operation."
+    "It is volunteers' data, fit for studies and not for operation.",
+    "RINF": "Track data from RINF, the register of infrastructure of the European Union Agency for "
+    "Railways.",
 }
 
 

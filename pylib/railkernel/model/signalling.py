@@ -5,6 +5,7 @@ from typing import Annotated, Literal
 from pydantic import Field, StrictBool, StrictInt
 
 from railkernel.model.geometry import Direction, Location, Span
+from railkernel.model.interoperability import PointTrack
 from railkernel.model.record import Millimetres, Name, Record
 from railkernel.model.unread import UnreadFields
 
@@ -100,6 +101,8 @@ class OperatingPoint(Record):
     """Other codes by which timetables call it. Several operating points may share one."""
     locations: Annotated[tuple[Location, ...], Field(max_length=1000)] = ()
     """Its reference point on each of its tracks."""
+    tracks: Annotated[tuple[PointTrack, ...], Field(max_length=10_000)] = ()
+    """Its own tracks, for the compatibility check, where only sections of line are laid out."""
 
 
 class StationPath(Record):

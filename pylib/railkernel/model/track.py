@@ -5,6 +5,7 @@ from typing import Annotated, Self
 from pydantic import Field, StrictBool, model_validator
 
 from railkernel.model.geometry import Direction, TrackEnd
+from railkernel.model.interoperability import LineTrack
 from railkernel.model.record import Attributes, Millimetres, Name, Record
 from railkernel.model.unread import UnreadRange
 
@@ -99,6 +100,8 @@ class Track(Record):
     """Whether it is a siding, yard track or crossover, which passing trains avoid."""
     source: Name | None = None
     """Who supplied the data, such as OpenStreetMap. Reports credit it."""
+    section: LineTrack | None = None
+    """Its section of line, with what only the compatibility check reads."""
 
 
 class Connection(Record):

@@ -5,6 +5,7 @@ from typing import Annotated, Self
 
 from pydantic import Field, model_validator
 
+from railkernel.model.interoperability import VehicleType
 from railkernel.model.record import Attributes, Name, Record
 from railkernel.model.unread import UnreadFields
 
@@ -77,3 +78,5 @@ class RollingStock(Record):
     """What the source says about it that was not understood."""
     used_for: Annotated[tuple[Name, ...], Field(max_length=10_000)] = ()
     """The trains, routes or categories of a GTFS feed that it runs; `*` for all others."""
+    vehicle_type: VehicleType | None = None
+    """Its entry in the register of vehicle types, with what only the compatibility check reads."""

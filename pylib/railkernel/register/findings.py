@@ -1,6 +1,7 @@
 """What the register's queries return."""
 
 import json
+from collections.abc import Iterator, Mapping
 from datetime import datetime
 from typing import Any, NamedTuple
 
@@ -167,14 +168,29 @@ def change_text(before: RegisterObject | None, after: RegisterObject | None) -> 
     """What happened to an object, in a few words."""
     if before is None or after is None:
         return "removed" if before else "added"
-    old, new = before.content, after.content
-    changes = [
-        name
-        if isinstance(new.get(name, old.get(name)), list | dict)
-        else f"{name} {old.get(name)} → {new.get(name)}"
-        for name in differing(before, after)
-    ]
+    changes = list(_changes(before.content, after.content))
     return ", ".join(changes) or f"owner {before.owner} → {after.owner}"
+
+
+def _changes(old: Mapping[str, Any], new: Mapping[str, Any]) -> Iterator[str]:
+    """Each field that differs, with both values if they are short, also within attributes."""
+    for name in {**old, **new}:
+        values = old.get(name), new.get(name)
+        if values[0] == values[1]:
+            continue
+        if name in ("attributes", "section"):
+            yield from _changes(values[0] or {}, values[1] or {})
+        elif all(map(_is_short, values)):
+            texts = ("; ".join(map(str, it)) or "none" if type(it) is list else it for it in values)
+            yield "{} {} → {}".format(name, *texts)
+        else:
+            yield name
+
+
+def _is_short(value: object) -> bool:
+    if isinstance(value, list):
+        return len(value) <= 8 and all(isinstance(it, str | int) for it in value)
+    return not isinstance(value, dict)
 
 
 def state_record(state: ObjectState) -> dict[str, Any]:

@@ -8,7 +8,7 @@ from railkernel._arguments import require_type
 from railkernel._io import PathLike, read_file
 from railkernel.criteria.analysis.cases import Cases, RuleTestResults, run_cases
 from railkernel.criteria.catalogue import Catalogue
-from railkernel.criteria.language.statements import shipped
+from railkernel.criteria.language.statements import SHIPPED, shipped, shipped_text
 from railkernel.formats.parsing.documents import checked, read_toml
 from railkernel.loading import catalogue_of
 
@@ -21,7 +21,7 @@ def run_rule_tests(
     Args:
         rules: A rules file or a `Catalogue`.
         cases: A TOML file of cases. Left out, it is NAME.cases.toml beside NAME.rules, or the
-            shipped cases for `Catalogue.default()`.
+            cases of a shipped catalogue.
         min_coverage: The percentage of verdicts that the cases must cover.
 
     Returns:
@@ -42,6 +42,7 @@ def run_rule_tests(
 def _usual_cases(rules: PathLike | Catalogue) -> Path:
     if not isinstance(rules, Catalogue):
         return Path(rules).with_suffix(".cases.toml")
-    if rules.text != Catalogue.default().text:
-        raise TypeError("a Catalogue has no file beside which to look; give cases as well")
-    return shipped("default.cases.toml")
+    for name in SHIPPED:
+        if rules.text == shipped_text(name):
+            return shipped(f"{name}.cases.toml")
+    raise TypeError("a Catalogue has no file beside which to look; give cases as well")

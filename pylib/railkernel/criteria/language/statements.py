@@ -25,6 +25,9 @@ CLEAR_OF_POINTS = "clear-of-points"
 INPUTS_USABLE = "inputs-usable"
 """Findings about a route under a mistake in the inputs, or a displaced restriction, carry this."""
 
+SHIPPED = ("default", "compatibility")
+"""The catalogues that come with the package."""
+
 _PLAIN_TYPES: dict[str, Kind] = {"flag": "flag", "code": "code", "text": "text"}
 
 
@@ -86,10 +89,10 @@ def _declare(statement: Tree[Token], rules: Rules) -> None:
                 "version", f"rules of version {name} cannot be read; this release reads 1"
             )
         case "use":
-            require_known("catalogue", name, ["default"])
+            require_known("catalogue", name, SHIPPED)
             if rules.criteria or scope.orders or scope.definitions:
                 raise input_error("syntax", '"use" must come once, before any other rule')
-            _run(_shipped("default"), rules)
+            _run(_shipped(str(name)), rules)
         case "only":
             for kept in tokens(statement):
                 require_known("criterion", kept, rules.criteria)

@@ -25,6 +25,7 @@ DIMENSIONS = {
     "mass": Dimension({"kg": 1, "t": 1000}, "t"),
     "mass per metre": Dimension({"kg/m": 1, "t/m": 1000}, "t/m"),
     "speed": Dimension({"m/h": 1, "km/h": 1000, "m/s": 3600}, "km/h"),
+    "acceleration": Dimension({"mm/s2": 1, "m/s2": 1000, "m/s²": 1000}, "m/s2"),
     "duration": Dimension({"ms": 1, "s": 1000, "min": 60_000, "h": 3_600_000}, "s"),
     "voltage": Dimension({"V": 1, "kV": 1000}, "kV"),
     "current": Dimension({"A": 1, "kA": 1000}, "A"),

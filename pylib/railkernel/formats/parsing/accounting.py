@@ -8,6 +8,7 @@ tracks, routes, runs or rolling stock that the object touches. An undeclared fie
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping
 from fnmatch import fnmatchcase
+from functools import cached_property, reduce
 from typing import Any, Literal, NamedTuple
 
 from railkernel.formats.parsing.xml import Element, name_of
@@ -68,6 +69,14 @@ class Fields:
         """Whether the objects of this name, at the top of the declarations, are read."""
         return _Place(self, "", USED, self.paths).step(name).treatment is USED
 
+    def treatment_of(self, path: str) -> Treatment:
+        """The treatment of the field at a path, for a reader that counts its fields itself."""
+        return reduce(_Place.step, filter(None, path.split(".")), self._root).treatment
+
+    @cached_property
+    def _root(self) -> "_Place":
+        return _Place(self, "", USED, self.paths)
+
 
 class _Place:
     """A field's path, with the declarations that go on from it."""
@@ -123,14 +132,16 @@ class Account:
         """Account for the tags of an object, or for the filled columns of a row."""
         return self._unread(map(self._place(fields, at).step, names))
 
-    def enter(self, field: str, treatment: Treatment = UNHEARD_OF) -> list[UnreadField]:
+    def enter(
+        self, field: str, treatment: Treatment = UNHEARD_OF, *, count: int = 1
+    ) -> list[UnreadField]:
         """Account for what only the reader can judge, such as a value outside an enumeration."""
         if treatment.kind == "used":
             return []
         if not field.isprintable():
             field = "".join(it if it.isprintable() else "?" for it in field[:200])
         field = field[:200].strip() or "a field without a name"
-        self._counts[field, treatment] += 1
+        self._counts[field, treatment] += count
         if treatment.kind == "irrelevant":
             return []
         return [UnreadField(field=field, attributes=treatment.attributes, times=treatment.times)]

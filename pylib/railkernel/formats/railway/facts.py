@@ -1,6 +1,7 @@
 """Facts files: CSV or xlsx with the columns object, id, attribute and value."""
 
 from collections.abc import Iterable
+from typing import TYPE_CHECKING
 
 from railkernel.criteria.attributes import Attribute
 from railkernel.criteria.language.units import quantity_text
@@ -17,7 +18,9 @@ from railkernel.formats.parsing.spreadsheet import (
     write_csv,
 )
 from railkernel.model.facts import EVERY, Fact
-from railkernel.steering.generator.missing import MissingFact
+
+if TYPE_CHECKING:
+    from railkernel.steering.generator.missing import MissingFact
 
 _REQUIRED = ("object", "id", "attribute", "value")
 _OFFSETS = [f"{end}{unit}" for end in ("from", "to") for unit in ("", "_mm", "_m", "_km")]
@@ -101,7 +104,7 @@ def _with_unit(value: Cell, unit: Cell) -> str:
     return "; ".join(f"{part} {unit}" if part[-1:].isdigit() else part for part in parts)
 
 
-def write_missing(missing: Iterable[MissingFact], *, in_detail: bool = False) -> bytes:
+def write_missing(missing: Iterable["MissingFact"], *, in_detail: bool = False) -> bytes:
     """Write the missing facts as a facts file whose values are yet to be filled in.
 
     Unless `in_detail`, one row with the id `*` stands for all gaps that it would fill.

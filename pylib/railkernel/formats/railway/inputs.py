@@ -1,4 +1,7 @@
-"""Infrastructure, timetables and rolling stock, from whichever format they come in."""
+"""Infrastructure, timetables and rolling stock, from whichever format they come in.
+
+The larger readers are imported when they are needed, so that a command starts quickly.
+"""
 
 import logging
 from collections.abc import Sequence
@@ -13,17 +16,8 @@ from railkernel.formats.parsing.documents import checked
 from railkernel.formats.railway import native
 from railkernel.formats.railway.delivery import read_delivery
 from railkernel.formats.railway.facts import read_facts
-from railkernel.formats.railway.gtfs.reading import read_gtfs
 from railkernel.formats.railway.gtfs.stop_table import StopMatch
-from railkernel.formats.railway.iss.infrastructure import read_iss
-from railkernel.formats.railway.kss.timetable import read_kss
-from railkernel.formats.railway.osm.infrastructure import read_osm
 from railkernel.formats.railway.planpro.container import State
-from railkernel.formats.railway.planpro.infrastructure import read_planpro
-from railkernel.formats.railway.railjson.infrastructure import read_infrastructure
-from railkernel.formats.railway.railjson.rolling_stock import read_rolling_stock
-from railkernel.formats.railway.railjson.schedules import read_schedules
-from railkernel.formats.railway.railtoolkit import rolling_stock as railtoolkit
 from railkernel.formats.railway.railtoolkit.paths import RunningPath, read_paths
 from railkernel.formats.railway.recognise import Format, Input, Recognised, recognise
 from railkernel.formats.railway.sheets import timetable
@@ -43,18 +37,21 @@ _UNNAMED = (Format.JSON, Format.XML, Format.TEXT, Format.WORKBOOK)
 _log = logging.getLogger("railkernel")
 
 
-def network_from(data: Input, state: State | None = None) -> Network:
+def network_from(
+    data: Input, state: State | None = None, day: date | None = None, account: Account | None = None
+) -> Network:
     """Read a network in any known format, and log a warning for what is left out."""
-    network, source = network_in(recognise(data), account := Account(), state)
+    account = account or Account()
+    network, source = network_in(recognise(data), account, state, day)
     _warn(account, source.left_out)
     return network
 
 
 def network_in(
-    found: Recognised, account: Account, state: State | None = None
+    found: Recognised, account: Account, state: State | None = None, day: date | None = None
 ) -> tuple[Network, Delivery]:
     """Read a recognised input as a network. The delivery holds its reader's notes."""
-    if (parts := _parts(found, account, state)) is not None:
+    if (parts := _parts(found, account, state, day)) is not None:
         return _assembled(parts), parts
     if found.format is Format.NETWORK:
         network = checked(Network, found.content)
@@ -62,16 +59,18 @@ def network_in(
         return network, Delivery()
     if found.format is Format.RAILJSON and isinstance(found.content, dict):
         source = Delivery()
+        from railkernel.formats.railway.railjson.infrastructure import read_infrastructure
+
         return read_infrastructure(found.content, account, source.left_out), source
     raise _not("infrastructure", found)
 
 
 def delivery_from(
-    data: Input, file: str | None = None, state: State | None = None
+    data: Input, file: str | None = None, state: State | None = None, day: date | None = None
 ) -> Delivery | list[Fact]:
     """Read what is handed to the register: part of a network, or a restriction's facts."""
     found, account = recognise(data), Account()
-    if (parts := _parts(found, account, state)) is not None:
+    if (parts := _parts(found, account, state, day)) is not None:
         _warn(account, parts.left_out)
         return parts
     if found.format in (Format.FACTS, Format.TEXT, Format.WORKBOOK):
@@ -99,8 +98,12 @@ def timetable_in(found: Recognised, account: Account) -> Timetable:
             _restate(account, read.runs, read.rolling_stock)
             return read
         case Format.RAILJSON_SCHEDULES:
+            from railkernel.formats.railway.railjson.schedules import read_schedules
+
             return read_schedules(content, account)
         case Format.KSS:
+            from railkernel.formats.railway.kss.timetable import read_kss
+
             return read_kss(list(content.values()), account)
         case Format.TIMETABLE_TABLE | Format.TRAINS_TABLE | Format.TEXT | Format.WORKBOOK:
             return timetable.read_timetable(content, account)
@@ -115,14 +118,16 @@ def feed_from(
     day: date | None,
 ) -> Timetable:
     """Read a GTFS feed onto a network."""
+    from railkernel.formats.railway.gtfs.reading import read_gtfs
+
     read = read_gtfs(path, network, stock, stop_table, day, account := Account())
     _warn(account)
     return read
 
 
-def rolling_stock_from(data: Input) -> list[RollingStock]:
+def rolling_stock_from(data: Input, account: Account | None = None) -> list[RollingStock]:
     """Read rolling stock in any known format."""
-    stock = rolling_stock_in(recognise(data), account := Account())
+    stock = rolling_stock_in(recognise(data), account := account or Account())
     _warn(account)
     return stock
 
@@ -131,8 +136,12 @@ def rolling_stock_in(found: Recognised, account: Account) -> list[RollingStock]:
     """Read a recognised input as rolling stock."""
     match found.format:
         case Format.RAILJSON_STOCK:
+            from railkernel.formats.railway.railjson.rolling_stock import read_rolling_stock
+
             return [read_rolling_stock(entry, account) for entry in _listed(found.content)]
         case Format.RAILTOOLKIT_STOCK:
+            from railkernel.formats.railway.railtoolkit import rolling_stock as railtoolkit
+
             return railtoolkit.read_rolling_stock(found.content, account)
         case Format.ROLLING_STOCK:
             stock = [checked(RollingStock, entry) for entry in _listed(found.content)]
@@ -140,7 +149,13 @@ def rolling_stock_in(found: Recognised, account: Account) -> list[RollingStock]:
             return stock
         case Format.TRAINS_TABLE | Format.TEXT | Format.WORKBOOK:
             return read_trains(found.content, account)
+        case Format.ERATV:
+            from railkernel.formats.railway.eratv.vehicle_type import read_vehicle_type
+
+            return [read_vehicle_type(root, account) for root in found.content.values()]
         case Format.ISS:
+            from railkernel.formats.railway.iss.infrastructure import read_iss
+
             items = read_iss(found.content, account).items
             return [it.value for it in items if it.kind == "traction_unit"]
     raise _not("rolling stock", found)
@@ -156,14 +171,26 @@ def paths_from(data: Input) -> list[RunningPath]:
     return paths
 
 
-def _parts(found: Recognised, account: Account, state: State | None) -> Delivery | None:
+def _parts(
+    found: Recognised, account: Account, state: State | None, day: date | None
+) -> Delivery | None:
     if state not in (None, "start", "target") or (state and found.format is not Format.PLANPRO):
         raise input_error("bad-value", "only a PlanPro file has a state, which is start or target")
     if found.format is Format.PLANPRO:
+        from railkernel.formats.railway.planpro.infrastructure import read_planpro
+
         parts = read_planpro(found.content, account, state or "target")
     elif found.format is Format.ISS:
+        from railkernel.formats.railway.iss.infrastructure import read_iss
+
         parts = read_iss(found.content, account)
+    elif found.format is Format.RINF:
+        from railkernel.formats.railway.rinf.infrastructure import read_rinf
+
+        parts = read_rinf(list(found.content.values()), account, day)
     elif found.format is Format.OSM:
+        from railkernel.formats.railway.osm.infrastructure import read_osm
+
         parts = read_osm(found.content, account)
     else:
         return None
@@ -193,9 +220,14 @@ def _restate(account: Account, *lists: Sequence[Track | Route | Run | RollingSto
     account.restate(it for objects in lists for owner in objects for it in owner.unread_fields)
 
 
+def warnings_of(account: Account) -> list[str]:
+    """What every command says of an input: its reader's warnings, and its unread fields."""
+    return [*account.warnings, *map(unread_text, account.summary()["unread_fields"])]
+
+
 def _warn(account: Account, left_out: Sequence[str] = ()) -> None:
-    texts = [f"left out {it}" for it in left_out] + account.warnings
-    texts += map(unread_text, account.summary()["unread_fields"])
+    account.warnings[:0] = (f"left out {it}" for it in left_out)
+    texts = warnings_of(account)
     for text in texts[:_MAX_WARNINGS]:
         _log.warning("warning: %s", printable(text))
     if len(texts) > _MAX_WARNINGS:

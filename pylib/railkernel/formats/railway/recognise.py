@@ -10,10 +10,10 @@ from railkernel.formats.parsing.archive import Archive, is_zip
 from railkernel.formats.parsing.documents import read_json
 from railkernel.formats.parsing.text import decode
 from railkernel.formats.parsing.xml import Element, is_xml, name_of, read_xml
-from railkernel.formats.parsing.yaml import read_yaml
 from railkernel.formats.railway.facts import is_facts
 from railkernel.formats.railway.gtfs.stop_table import is_stop_table
 from railkernel.formats.railway.osm.extract import is_osm
+from railkernel.formats.railway.rinf.folding import is_rinf, read_folded
 from railkernel.formats.railway.sheets.timetable import is_timetable
 from railkernel.formats.railway.sheets.trains import has_trains
 
@@ -37,6 +37,8 @@ class Format(StrEnum):
     KSS = "XML-KSS"
     PLANPRO = "PlanPro"
     OSM = "OpenStreetMap"
+    RINF = "RINF XML"
+    ERATV = "ERATV XML"
     GTFS = "GTFS"
     STOP_TABLE = "stop table"
     FACTS = "facts table"
@@ -53,7 +55,7 @@ class Recognised(NamedTuple):
 
     format: Format
     content: Any
-    """A JSON document; an XML root, or for ISS and KSS those of the files by name; or bytes."""
+    """A JSON document; an XML root, or those of several files by name; or bytes."""
 
 
 _BY_KEY = {
@@ -74,12 +76,14 @@ _BY_ROOT = {
     "XmlIssIndex": Format.ISS,
     "KSS": Format.KSS,
     "PlanPro_Schnittstelle": Format.PLANPRO,
+    "RINFData": Format.RINF,
+    "VehicleType": Format.ERATV,
     "steeringPlan": Format.PLAN,
 }
+_OF_SEVERAL_FILES = (Format.ISS, Format.KSS, Format.RINF, Format.ERATV)
 _FOREIGN_ROOTS = {
     "railml": "railML",
     "publicationdelivery": "NeTEx",
-    "rinfdata": "RINF XML",
     "siri": "SIRI",
     "html": "an HTML page",
 }
@@ -115,12 +119,14 @@ def recognise(data: Input) -> Recognised:
             raise _foreign(name)
     if is_xml(data):
         kind, root = _xml(data)
-        return Recognised(kind, {"": root} if kind in (Format.ISS, Format.KSS) else root)
+        return Recognised(kind, {"": root} if kind in _OF_SEVERAL_FILES else root)
     if not re.match(r'\s*(\{|\[\s*[\[\]{"0-9])', text := decode(data)):
         if not text.strip():
             raise input_error("unknown-format", "the file is empty")
         if not re.search(_RAILTOOLKIT_YAML, text):
             return _table(data, Format.TEXT)
+        from railkernel.formats.parsing.yaml import read_yaml
+
         document = read_yaml(data)
     else:
         document = read_json(data)
@@ -146,7 +152,7 @@ def _table(data: bytes, otherwise: Format) -> Recognised:
 
 
 def _xml(data: bytes) -> tuple[Format, Element]:
-    root = read_xml(data)
+    root = read_folded(data) if is_rinf(data) else read_xml(data)
     if name := _FOREIGN_ROOTS.get(name_of(root).casefold()):
         version = (
             re.fullmatch(r"[0-9.]{1,10}", root.get("version", "")) if name == "railML" else None
@@ -169,13 +175,14 @@ def _folder(files: Mapping[str, bytes]) -> Recognised:
             except InputError as error:
                 raise located(error, place=path) from None
             found.setdefault(kind, {})[path] = root
-    for kind in (Format.ISS, Format.KSS):
+    for kind in _OF_SEVERAL_FILES:
         if kind in found:
             return Recognised(kind, found[kind])
     if len(plans := found.get(Format.PLANPRO, {})) == 1:
         return Recognised(Format.PLANPRO, *plans.values())
     raise input_error(
-        "unknown-format", "it holds neither XML-ISS, nor XML-KSS, nor one PlanPro file"
+        "unknown-format",
+        "it holds neither XML-ISS, nor XML-KSS, nor RINF, nor ERATV, nor one PlanPro file",
     )
 
 

@@ -3,14 +3,12 @@
 import json
 import re
 import unicodedata
-from itertools import count
 from pathlib import Path
 from typing import NamedTuple
 
 from railkernel._io import remove_file, write_file
-from railkernel.errors import InputError
 from railkernel.formats.railway.facts import write_missing
-from railkernel.loading import read_facts
+from railkernel.report.common.unfilled import unfilled
 from railkernel.report.steering.page import planning_page
 from railkernel.workflows.planning import Planning
 
@@ -50,7 +48,7 @@ def write_folder(planning: Planning, folder: Path) -> PlanFiles:
     _list(folder, current)
     write_file(folder / "report.html", page)
 
-    template, in_detail = (_unfilled(folder, it) for it in ("missing-facts", "missing-in-detail"))
+    template, in_detail = (unfilled(folder, it) for it in ("missing-facts", "missing-in-detail"))
     short, long = write_missing(planning.missing), write_missing(planning.missing, in_detail=True)
     for path, content in (
         (template, planning.missing and short),
@@ -87,16 +85,3 @@ def _listed(folder: Path) -> set[str]:
 
 def _list(folder: Path, names: set[str]) -> None:
     write_file(folder / _INDEX, json.dumps({"version": 1, "plans": sorted(names)}).encode())
-
-
-def _unfilled(folder: Path, stem: str) -> Path:
-    """A name for the facts to fill in that does not overwrite what someone has filled in."""
-
-    def is_free(path: Path) -> bool:
-        try:
-            return not path.exists() or not read_facts(path)
-        except InputError:
-            return False
-
-    names = (f"{stem}{f'-{number}' if number > 1 else ''}.csv" for number in count(1))
-    return next(folder / name for name in names if is_free(folder / name))

@@ -98,6 +98,10 @@ class Tracks:
             self._values.append(values)
         return self._rows[values]
 
+    def values(self, row: int) -> tuple[Typed, ...]:
+        """One row of the table."""
+        return self._values[row]
+
     def unknown(self, row: int) -> list[str]:
         """The attributes that are unknown in one row."""
         return [name for name, it in zip(self._names, self._values[row], strict=True) if it is None]

@@ -1,0 +1,1 @@
+"""What the readers of RINF and ERATV share: names for the same things, and what they state."""

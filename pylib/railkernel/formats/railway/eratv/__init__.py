@@ -1,0 +1,1 @@
+"""ERATV XML: the European register of authorised types of vehicles."""

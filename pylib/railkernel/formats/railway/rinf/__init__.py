@@ -1,0 +1,1 @@
+"""RINF XML: the European register of infrastructure."""
