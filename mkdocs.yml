@@ -50,6 +50,7 @@ nav:
   - Parts:
       - steering.md
       - criteria.md
+      - compatibility.md
       - register.md
       - gate.md
       - upgrading.md

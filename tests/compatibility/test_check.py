@@ -1,5 +1,7 @@
 """A train on tracks: sets, pairs, speeds, facts and several vehicles."""
 
+from pathlib import Path
+
 import pytest
 
 import railkernel as rk
@@ -169,3 +171,9 @@ def test_any_network_can_be_judged():
 def test_mistakes_are_named(options, message):
     with pytest.raises(rk.InputError, match=message):
         eu.judged(**options)
+
+
+def test_the_manual_has_every_criterion_and_every_item():
+    page = (Path(__file__).parents[2] / "docs/compatibility.md").read_text()
+    assert [it for it in rk.Catalogue.compatibility().criteria if f"`{it}`" not in page] == []
+    assert [it for it, what in ITEMS.items() if f"| `{it}` | {what} |" not in page] == []

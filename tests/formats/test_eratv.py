@@ -156,7 +156,7 @@ def test_a_timetable_may_name_a_train_of_several_types(tmp_path):
     assert train.attributes["line_category"] == "D2"
     assert train.attributes["traction"] == "electric"
     assert train.attributes["carries_passengers"] == "yes"
-    assert train.attributes["max_platform_height"] == "0.76 m"
+    assert train.attributes["max_platform_height"] == "760 mm"
     assert train.dynamics.max_speed_kmh == 140
     assert stock["railcar"].attributes["traction"] == "thermal"
     assert len(rk.generate(railway).plans) == 2

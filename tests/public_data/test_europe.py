@@ -19,7 +19,7 @@ def netherlands(public_data):
 
 def test_the_locomotive_lacks_power_exactly_where_there_is_none(netherlands, public_data):
     assert len(netherlands.operating_points) == 431
-    assert sum(len(it.section.supplies) == 2 for it in netherlands.tracks) == 22
+    assert sum(len(it.section.supplies) == 2 for it in netherlands.tracks) == 23
     result = rk.compatibility(netherlands, public_data / "eratv/vectron.xml")
     assert verdicts(result, "power-supply") == {"true": 777, "false": 140, "unknown": 4}
     unwired = {it.id for it in netherlands.tracks if it.attributes.get("power_systems") == ()}

@@ -194,3 +194,15 @@ def test_five_thousand_tracks_make_a_small_map():
     }
     assert len(data["tracks"]) == 5000
     assert len(render("conflicts.html", values)) < 500_000
+
+
+def test_the_compatibility_map_has_each_verdict_and_opens_on_the_way(visit, tmp_path):
+    files = SAMPLE.with_name("europe")
+    inputs = files / "rinf.xml", files / "locomotive.xml"
+    page = visit(rk.compatibility(*inputs).write(tmp_path)["report"])
+    tracks = "XXBE-XXDO/100/1", "XXDO-XXHA/400/1", "XXEI-XXDO/200/1"
+    assert [colour(page, it, 12_000) for it in tracks] == [GREEN, AMBER, RED]
+    page.click("#settled >> text=power-supply")
+    assert [colour(page, it, 12_000) for it in tracks] == [GREEN, GREEN, RED]
+    page = visit(rk.compatibility(*inputs, through=["XXAL", "XXFU"]).write(tmp_path)["report"])
+    assert "Altstadt - Furt is true" in page.inner_text("#map aside")

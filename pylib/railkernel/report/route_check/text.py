@@ -72,11 +72,16 @@ def _way(way: Way) -> Iterator[str]:
 def _changes(check: Check) -> Iterator[str]:
     changes = check.changes or []
     gained, lost = (km_text(changed_mm(check, it)) for it in ("gained", "lost"))
-    yield f"It has gained {gained} km and lost {lost} km; {len(changes)} tracks differ."
+    yield f"It has gained {gained} km and lost {lost} km; tracks that differ: {len(changes)}."
     order = ("lost", "gained", "changed", "removed", "added")
     rows = [
-        (it.kind, it.track.name or it.id, km_text(it.track.length_mm or 0), ", ".join(it.causes))
-        for it in sorted(changes, key=lambda change: order.index(change.kind))
+        (
+            change.kind,
+            change.track.name or change.id,
+            km_text(change.track.length_mm or 0),
+            ", ".join(change.causes),
+        )
+        for change in sorted(changes, key=lambda own: order.index(own.kind))
     ]
     if rows:
         yield _table(("change", "track", "km", "because"), rows)
