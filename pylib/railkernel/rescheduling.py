@@ -15,7 +15,7 @@ from railkernel.conflicts import Conflicts, conflicts_of
 from railkernel.criteria.catalogue import Catalogue
 from railkernel.dispatch.conflicts.data_gaps import DataGap
 from railkernel.dispatch.problem.definition import Problem
-from railkernel.dispatch.rescheduling.attempts import SolverOptions
+from railkernel.dispatch.rescheduling.budget import SolverOptions
 from railkernel.dispatch.rescheduling.changes import Change
 from railkernel.dispatch.rescheduling.obstacles import Obstacle
 from railkernel.dispatch.scenario import Scenario

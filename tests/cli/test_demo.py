@@ -33,7 +33,7 @@ def test_a_second_run_keeps_edited_inputs_and_gives_its_figures_as_json(cli, dem
     assert not results["tampered"]["accepted"]
     first, second = results["priorities"].values()
     assert first["order"] != second["order"]
-    assert {it["status"] for it in (results["delay"], first, second)} <= {"optimal", "feasible"}
+    assert {it["status"] for it in (results["delay"], first, second)} == {"optimal"}
     assert results["onboard"]["clearance_m"] > 3 and results["onboard"]["replays_the_same"]
     assert (tmp_path / "facts.csv").read_text() == "mine"
 

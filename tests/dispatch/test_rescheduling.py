@@ -36,7 +36,8 @@ def test_the_two_priorities_of_the_paper_give_two_orders_each_optimal():
         )
         assert search.solution.status == milp.solution.status == "optimal"
         assert search.solution.objective == milp.solution.objective
-        assert 0.85 * search.objective < search.bound <= search.objective
+        assert search.status == milp.status == "optimal"
+        assert search.bound == search.objective
         assert len(inputs[0].track_circuits) == 17
         assert len(search.plans) == 3
         assert search.data_gaps == ()

@@ -9,11 +9,26 @@ import pytest
 
 from railkernel.dispatch import Cost, Operation, Problem, Use, solve, verify
 from railkernel.dispatch.solvers.milp.highs import to_mps
+from railkernel.dispatch.solvers.solver import Restart, lower_bound, relaxed_optimum, run_method
 from tests.dispatch.problems import brute_force, busy_line, by_the_letter, random_problem
 from tests.support.railways import refused
 
 EXAMPLES = int(os.environ.get("RAILKERNEL_EXAMPLES", 150))
 METHODS = ["search", "milp", "fcfs", "on-time-first"]
+
+
+def check_the_bounds(problem, best, seed):
+    """No bound is above the optimum. Both reach it, where they leave no rule out."""
+    may_wait = all(it.may_wait for train in problem.trains for it in train)
+    # Where a train may not wait, the proof that there is no schedule can go on for ever.
+    limit_s = 60 if may_wait else 0.02
+    proof = relaxed_optimum(problem, limit_s)
+    for bound in (lower_bound(problem, limit_s), proof.bound):
+        assert best is None or bound <= best, seed
+        if may_wait and not (problem.links or problem.orders):
+            assert bound == best, seed
+    if proof.events and not (problem.links or problem.orders):
+        assert by_the_letter(problem, proof.events) == best, seed
 
 
 @pytest.mark.parametrize("extended", [False, True])
@@ -27,8 +42,37 @@ def test_milp_search_and_brute_force_agree(extended):
             found = solve(problem, method, time_limit_s=60, engine="both")
             assert (found.status, found.objective) == wanted, (seed, method)
             assert best is None or by_the_letter(problem, found.events) == best, (seed, method)
+        check_the_bounds(problem, best, seed)
         outcomes.add(wanted[0])
     assert outcomes == {"optimal", "infeasible"}
+
+
+def test_the_bound_of_many_trains_is_never_above_the_optimum():
+    """The optimum is that of the other search tree, which brute force checks on fewer trains."""
+    reached = 0
+    for seed in range(EXAMPLES // 3):
+        problem = random_problem(seed, seed % 2, most_trains=6)
+        if found := solve(problem, time_limit_s=0.2, threads=1):
+            bound = lower_bound(problem, 0.02)
+            assert bound <= found.objective, seed
+            reached += bound == found.objective
+    assert reached
+
+
+def test_a_line_that_is_too_busy_to_solve_gets_a_bound_above_zero():
+    problem = busy_line()
+    assert 0 < lower_bound(problem, 0.1) <= solve(problem, time_limit_s=0.3).objective
+
+
+def test_the_search_leaves_room_for_a_restart_and_avoids_one_that_is_dear():
+    def first_and_cost(restarts):
+        found = run_method(crossing(), "search", (60, 1, 0), (), "both", None, restarts)
+        return next(it.train for it in found.events if it.operation == 1), found.objective
+
+    assert first_and_cost([]) == (1, 37)
+    assert first_and_cost([Restart((0, 1), 0, 0, 4, 0)]) == (1, 41)
+    assert first_and_cost([Restart((0, 1), 0, 7, 4, 0)]) == (1, 37)
+    assert first_and_cost([Restart((0, 1), 0, 0, 0, 60)]) == (0, 48)
 
 
 def test_the_programme_finds_the_optimum_with_no_warm_start():

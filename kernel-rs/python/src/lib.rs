@@ -29,6 +29,7 @@ fn _kernel(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_class::<running_time::Train>()?;
     module.add_function(wrap_pyfunction!(distinct::distinct, module)?)?;
     module.add_function(wrap_pyfunction!(steering::read_plain, module)?)?;
+    module.add_function(wrap_pyfunction!(running_time::approach_speeds_mm_s, module)?)?;
     module.add_function(wrap_pyfunction!(running_time::time_run, module)?)?;
     add_part(module, "dispatch", dispatch::register)?;
     add_part(module, "onboard", onboard::register)?;

@@ -70,6 +70,19 @@ fn call<'a>(given: &'a PyCall<'_>) -> Call<'a> {
 }
 
 #[pyfunction]
+pub fn approach_speeds_mm_s(
+    marks_mm: Vec<i64>,
+    speeds_kmh: Vec<f64>,
+    peaks_kmh: Vec<f64>,
+    braking_mm_s2: f64,
+) -> PyResult<Vec<i64>> {
+    if speeds_kmh.len() != marks_mm.len() || peaks_kmh.len() + 1 < marks_mm.len() {
+        return Err(PyValueError::new_err("each mark needs a speed, and each gap a peak"));
+    }
+    Ok(engine::approach_speeds_mm_s(&marks_mm, &speeds_kmh, &peaks_kmh, braking_mm_s2))
+}
+
+#[pyfunction]
 pub fn time_run(
     calls: Vec<PyCall<'_>>,
     limits: Vec<(i64, i64, f64)>,

@@ -8,11 +8,27 @@ from typing_extensions import disjoint_base
 from railkernel.criteria.truth import Truth
 from railkernel.engine import Engine
 
-__all__ = ["Pairs", "Program", "Railway", "Slopes", "Train", "distinct", "read_plain", "time_run"]
+__all__ = [
+    "Pairs",
+    "Program",
+    "Railway",
+    "Slopes",
+    "Train",
+    "approach_speeds_mm_s",
+    "distinct",
+    "read_plain",
+    "time_run",
+]
 
 _Instruction = tuple[str, Any, Any, Sequence[tuple[str, frozenset[str], frozenset[str]]]]
 _Table = tuple[int, Sequence[tuple[Sequence[object], Sequence[int]]]]
 
+def approach_speeds_mm_s(
+    marks_mm: Sequence[int],
+    speeds_kmh: Sequence[float],
+    peaks_kmh: Sequence[float],
+    braking_mm_s2: float,
+) -> list[int]: ...
 def distinct(cells: list[Any]) -> tuple[list[Any], bytes]: ...
 def read_plain(document: bytes) -> tuple[Any, ...] | None: ...
 def time_run(

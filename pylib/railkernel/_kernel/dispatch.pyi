@@ -4,7 +4,7 @@ from typing import Self, final
 import numpy as np
 from numpy.typing import NDArray
 
-__all__ = ["Problem", "blocking_times", "conflicts"]
+__all__ = ["Problem", "blocking_times", "conflicts", "is_usual"]
 
 _Event = tuple[int, int, int]
 
@@ -16,6 +16,7 @@ def blocking_times(
 def conflicts(
     columns: Sequence[NDArray[np.int64]], count: int, most: int, threads: int
 ) -> NDArray[np.uint32]: ...
+def is_usual(train: Sequence[tuple[object, ...]]) -> bool: ...
 
 @final
 class Problem:
@@ -24,13 +25,16 @@ class Problem:
         trains: Sequence[Sequence[tuple[object, ...]]],
         costs: Sequence[tuple[int, int, int, int, int]],
         links: Sequence[tuple[tuple[int, int], tuple[int, int], int | None]],
+        orders: dict[str, tuple[int, ...]],
         greatest: bool,
     ) -> Self: ...
+    def span(self) -> int: ...
     def verify(self, events: Sequence[_Event]) -> tuple[list[tuple[str, int, int]], int | None]: ...
     def solve(
         self,
         method: str,
         limits: tuple[float, int, int],
         start: Sequence[_Event],
+        restarts: Sequence[tuple[tuple[int, int], int, int, int, int]],
         progress: Callable[[int | None], object],
     ) -> tuple[list[_Event] | None, int | None, float, bool]: ...

@@ -1,9 +1,11 @@
 """`dispatch solve`, `verify`, `conflicts` and `reschedule`."""
 
+import gc
 import os
 import sys
 import time
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from enum import StrEnum
 from importlib import import_module
 from pathlib import Path
@@ -202,7 +204,7 @@ def reschedule(
     time ran out or doubts remain.
     """
     began = time.monotonic()
-    with reporting(as_json):
+    with reporting(as_json), _without_collection():
         from railkernel import dispatch, read_timetable
         from railkernel.errors import require_known
         from railkernel.report.common.console import searching
@@ -229,7 +231,7 @@ def reschedule(
                 settings,
                 previous=earlier,
                 method=method.value,
-                time_limit_s=max(time_limit - (time.monotonic() - began), 0.9 * time_limit),
+                time_limit_s=max(time_limit - (time.monotonic() - began), time_limit / 4),
                 threads=threads,
                 seed=seed,
                 engine=engine.value,
@@ -246,6 +248,17 @@ def reschedule(
                 print(f"plans: {files.plans.page.parent}\nrevised timetable: {files.timetable}")
             print(f"report: {files.page}")
         raise typer.Exit(_exit_status(result))
+
+
+@contextmanager
+def _without_collection() -> Iterator[None]:
+    """Spare the garbage collector the millions of objects that last until the command ends."""
+    gc.disable()
+    try:
+        yield
+    finally:
+        gc.freeze()
+        gc.enable()
 
 
 def _exit_status(result: "Rescheduling") -> Exit:

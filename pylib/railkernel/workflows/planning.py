@@ -12,6 +12,7 @@ from railkernel.steering.compile.railway import CompiledRailway
 from railkernel.steering.generator.generation import propose_plans
 from railkernel.steering.generator.missing import MissingFact, rank_missing_facts
 from railkernel.steering.generator.proposal import Proposal, Unplanned
+from railkernel.steering.routing.route_search import Routing
 from railkernel.steering.validator.decision import Decision
 from railkernel.workflows.validation import validate_documents
 
@@ -63,9 +64,10 @@ def plan_all(
     settings: Settings | None = None,
     engine: Engine = "rust",
     progress: Callable[[int, int], None] | None = None,
+    routed: Sequence[Routing] = (),
 ) -> Planning:
     """Generate and validate the plans of every run of a railway."""
-    generation = propose_plans(railway, settings, engine=engine, progress=progress)
+    generation = propose_plans(railway, settings, engine, progress=progress, routed=routed)
     planned = validate_proposals(
         generation.proposals, partial(validate_documents, railway, engine=engine)
     )

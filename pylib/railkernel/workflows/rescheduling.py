@@ -8,7 +8,7 @@ from railkernel.dispatch.conflicts.data_gaps import DataGap
 from railkernel.dispatch.conflicts.detection import traffic_of
 from railkernel.dispatch.conflicts.traffic import Traffic, chosen_day
 from railkernel.dispatch.conflicts.trip import Trip, TripKey
-from railkernel.dispatch.rescheduling.attempts import SolverOptions
+from railkernel.dispatch.rescheduling.budget import SolverOptions
 from railkernel.dispatch.rescheduling.resolve import Rebuild, Resolution, resolve
 from railkernel.dispatch.scenario import Scenario, present
 from railkernel.engine import Engine
@@ -89,7 +89,7 @@ def reschedule_day(
         traffic_of(inputs, scenario, settings, engine), rebuild, options, previous
     )
     revised = resolution.railway
-    planning = plan_all(revised, settings, engine) if revised else None
+    planning = plan_all(revised, settings, engine, routed=resolution.routings) if revised else None
     return RescheduledDay(resolution, planning, resolution.data_gaps)
 
 

@@ -125,7 +125,9 @@ impl<'a> Annealer<'a> {
         trains.iter().for_each(|&it| current.remove(it));
         if random.random_bool(CLOSE_GAPS) {
             let before = current.sum;
-            current.settle();
+            if !current.settle() {
+                return false;
+            }
             spare += before - current.sum;
         }
         let spare = spare as f64 * 2.0 + allowance + self.pace;
@@ -158,8 +160,7 @@ impl<'a> Annealer<'a> {
             }
             spent += cost(current, train) - least;
         }
-        current.settle();
-        true
+        current.settle()
     }
 }
 
@@ -172,10 +173,8 @@ pub fn tidy(schedule: &mut Schedule, random: &mut Random, is_over: &dyn Fn() -> 
         for train in (0..schedule.graph.trains.len() as u32).take_while(|_| !is_over()) {
             schedule.remove(train);
             let fits = router.find(schedule, (train, &[]), Manner::YIELDING, random)
-                && schedule.insert(&router.way);
-            if fits {
-                schedule.settle();
-            }
+                && schedule.insert(&router.way)
+                && schedule.settle();
             if fits && schedule.score() <= score {
                 schedule.commit();
                 score = schedule.score();

@@ -18,10 +18,26 @@ pub struct Op {
     /// It may not be waited in, and something could make the train want to.
     pub rigid: bool,
     pub linked: bool,
+    restart: Option<Restart>,
     uses: Range<u32>,
     edges: Range<u32>,
     costs: Range<u32>,
     pub outlook: Outlook,
+}
+
+/// What it costs a train to be held before an operation: it must brake, and gather speed again.
+///
+/// The problem does not demand this time. The search leaves room for it all the same.
+#[derive(Clone, Copy)]
+pub struct Restart {
+    /// Until this time the train is not thought to be held.
+    pub due: i64,
+    /// A wait that it can absorb by easing off. A proof allows it even where no wait is allowed.
+    pub tolerated: i64,
+    /// After any longer wait, the operation takes at least this much longer.
+    pub least: i64,
+    /// The wait and that further time are at least this long together.
+    pub total: i64,
 }
 
 /// What lies ahead of a train that is alone, from the start of an operation.
@@ -36,6 +52,7 @@ pub struct Outlook {
 
 impl Outlook {
     /// A lower bound on the cost from here on.
+    #[inline]
     pub fn cost(&self, time: i64) -> i64 {
         (self.weight * (time - self.due).max(0)).max(self.least_cost)
     }
@@ -71,6 +88,7 @@ pub struct Graph {
     pub greatest: bool,
     pub has_rigid: bool,
     pub has_turns: bool,
+    pub has_restarts: bool,
 }
 
 fn wide(range: &Range<u32>) -> Range<usize> {
@@ -94,47 +112,90 @@ impl Graph {
         graph
     }
 
+    #[inline]
     pub fn op(&self, op: u32) -> &Op {
         &self.ops[op as usize]
     }
 
+    /// The same problem, with restarts for some (train, operation).
+    pub fn with_restarts(mut self, restarts: &[((usize, usize), Restart)]) -> Self {
+        for &((train, operation), restart) in restarts {
+            let op = self.trains.get(train).and_then(|it| it.clone().nth(operation));
+            if let Some(op) = op {
+                self.ops[op as usize].restart = Some(restart);
+                self.has_restarts = true;
+            }
+        }
+        self
+    }
+
+    #[inline]
+    pub fn restarts(&self, op: u32) -> bool {
+        self.op(op).restart.is_some()
+    }
+
+    /// How long a train may wait between two operations, if there is a limit.
+    pub fn patience(&self, from: u32, to: u32) -> Option<i64> {
+        self.op(from).rigid.then(|| self.op(to).restart.map_or(0, |it| it.tolerated))
+    }
+
+    /// How long an operation takes that starts at `time`, when the train was `ready` before.
+    #[inline]
+    pub fn duration(&self, op: u32, ready: i64, time: i64) -> i64 {
+        let it = self.op(op);
+        let Some(restart) = &it.restart else { return it.duration };
+        let wait = time - ready.max(restart.due).max(it.earliest);
+        let loss = restart.least.max(restart.total - wait);
+        it.duration + if wait > restart.tolerated { loss } else { 0 }
+    }
+
+    #[inline]
     pub fn used(&self, id: u32) -> &Use {
         &self.uses[id as usize]
     }
 
+    #[inline]
     pub fn uses_of(&self, op: u32) -> Range<u32> {
         self.op(op).uses.clone()
     }
 
+    #[inline]
     pub fn edges(&self, op: u32) -> Range<usize> {
         wide(&self.op(op).edges)
     }
 
+    #[inline]
     pub fn successors(&self, op: u32) -> &[u32] {
         &self.targets[self.edges(op)]
     }
 
+    #[inline]
     pub fn costs(&self, op: u32) -> &[Cost] {
         &self.costs[wide(&self.op(op).costs)]
     }
 
+    #[inline]
     pub fn sum(&self, op: u32, time: i64) -> i64 {
         self.costs(op).iter().map(|it| charge(it, time)).sum()
     }
 
     /// Joins two costs as the objective does.
+    #[inline]
     pub fn join(&self, a: i64, b: i64) -> i64 {
         if self.greatest { a.max(b) } else { a + b }
     }
 
+    #[inline]
     pub fn cost(&self, op: u32, time: i64) -> i64 {
         self.costs(op).iter().fold(0, |so_far, it| self.join(so_far, charge(it, time)))
     }
 
+    #[inline]
     pub fn entry(&self, train: u32) -> u32 {
         self.trains[train as usize].start
     }
 
+    #[inline]
     pub fn exit(&self, train: u32) -> u32 {
         self.trains[train as usize].end - 1
     }

@@ -55,6 +55,8 @@ struct Label {
     /// The label settled at this operation before it.
     rival: u32,
     time: i64,
+    /// When the operation could end.
+    end: i64,
     /// How late it could start, which matters only in a rigid operation.
     until: i64,
     /// The last event that the train has waited for, and the most recent few.
@@ -73,6 +75,7 @@ const OUTSIDE: Label = Label {
     places: 0,
     rival: NONE,
     time: 0,
+    end: 0,
     until: FAR,
     frontier: -1,
     leaders: [NONE; 4],
@@ -197,7 +200,7 @@ impl Probe<'_> {
         let gaps = |it: &Label| &places[it.places as usize..][..graph.uses_of(label.op).len()];
         let mut rival = settled[label.op as usize];
         while let Some(it) = labels.get(rival as usize) {
-            let is_better = it.time <= label.time && it.cost <= label.cost;
+            let is_better = it.time <= label.time && it.end <= label.end && it.cost <= label.cost;
             let lasts = !graph.op(label.op).rigid || it.until >= label.until;
             if is_better && lasts && gaps(it).iter().eq(gaps(label)) {
                 return false;
@@ -229,8 +232,7 @@ impl Probe<'_> {
         if op == self.manner.avoid || (it.linked && excluded()) {
             return;
         }
-        let ready = if from.op == NONE { 0 } else { from.time + graph.op(from.op).duration };
-        let (start, frontier) = (ready.max(it.earliest), from.frontier);
+        let (start, frontier) = (from.end.max(it.earliest), from.frontier);
         self.inherit(parent, op);
         for ((place, is_free), id) in self.router.cut.iter_mut().zip(graph.uses_of(op)) {
             if *is_free {
@@ -279,7 +281,7 @@ impl Probe<'_> {
             for (index, id) in graph.uses_of(op).enumerate() {
                 let (place, is_free) = self.router.cut[index];
                 let Some(behind) = self.behind(id, place) else { continue };
-                let freed = label.time + it.duration + graph.used(id).release;
+                let freed = label.end + graph.used(id).release;
                 if stays || !self.push(&mut label, behind, freed) {
                     if !is_free {
                         return;
@@ -303,7 +305,7 @@ impl Probe<'_> {
         let mut label = Label { op, parent, time: it.earliest, until: it.latest, ..*from };
         if from.op != NONE {
             let before = graph.op(from.op);
-            label.time = label.time.max(from.time + before.duration);
+            label.time = label.time.max(from.end);
             label.cost += graph.sum(from.op, from.time) as f32;
             if before.rigid {
                 label.until = label.until.min(from.until + before.duration);
@@ -328,6 +330,7 @@ impl Probe<'_> {
         if label.time > label.until || label.time >= FAR {
             return None;
         }
+        label.end = label.time + graph.duration(op, from.end, label.time);
         if from.op != NONE {
             let places = &self.router.places[from.places as usize..];
             for (id, &place) in graph.uses_of(from.op).zip(places) {
@@ -412,9 +415,10 @@ impl Probe<'_> {
     fn offer(&mut self, mut label: Label) {
         let (graph, router) = (self.schedule.graph, &mut *self.router);
         let outlook = &graph.op(label.op).outlook;
-        let finish = (label.time + outlook.remaining).max(outlook.finish);
+        let time = label.end - graph.op(label.op).duration;
+        let finish = (time + outlook.remaining).max(outlook.finish);
         let soonest = graph.op(graph.entry(graph.op(label.op).train)).outlook.finish;
-        let ahead = outlook.cost(label.time).max(graph.sum(label.op, label.time));
+        let ahead = outlook.cost(time).max(graph.sum(label.op, label.time));
         let estimate = label.cost + ahead as f32 + HURRY * (finish - soonest).max(0) as f32;
         if estimate > self.manner.budget && !label.has_sibling {
             return;

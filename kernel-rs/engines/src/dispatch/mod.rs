@@ -2,9 +2,11 @@
 //!
 //! `insertion` finds one train a way through the others, `schedule` keeps routes and orders with
 //! their earliest times, `annealing` takes a few trains out and puts them back, and `tree` branches
-//! on conflicts to prove what it can. `search` puts these together.
+//! on conflicts to prove what it can. `bound` proves less, but of larger problems. `search` puts
+//! these together.
 
 mod annealing;
+mod bound;
 mod construction;
 mod graph;
 mod insertion;
@@ -15,6 +17,7 @@ mod schedule;
 mod search;
 mod tree;
 
+pub use graph::Restart;
 pub use search::{Control, Method, Options, Outcome, solve};
 
 type Random = rand_xoshiro::Xoshiro256PlusPlus;

@@ -10,14 +10,17 @@ pub const NEVER: Moment = i64::MAX;
 /// Later than any time of a valid problem, and still safe to add to.
 pub const FAR: i64 = 1 << 41;
 
+#[inline]
 pub fn at(time: i64) -> Moment {
     time << PLACE_BITS
 }
 
+#[inline]
 pub fn time(moment: Moment) -> i64 {
     moment >> PLACE_BITS
 }
 
+#[inline]
 pub fn after(moment: Moment, gap: i64) -> Moment {
     if gap == 0 { moment + 1 } else { at(time(moment) + gap) }
 }

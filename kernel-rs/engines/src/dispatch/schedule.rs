@@ -86,14 +86,17 @@ impl<'a> Schedule<'a> {
         }
     }
 
+    #[inline]
     pub fn node(&self, op: u32) -> &Node {
         &self.nodes[op as usize]
     }
 
+    #[inline]
     pub fn has(&self, op: u32) -> bool {
         self.node(op).moment != UNPLACED
     }
 
+    #[inline]
     pub fn time(&self, op: u32) -> i64 {
         moment::time(self.node(op).moment)
     }
@@ -178,19 +181,40 @@ impl<'a> Schedule<'a> {
     }
 
     /// Moves everything as early as the orders allow.
-    pub fn settle(&mut self) {
+    ///
+    /// A train that comes sooner to where it is held may have to restart, and so go on later. After
+    /// `false`, which means that this breaks a rule, the schedule must be rolled back.
+    #[must_use]
+    pub fn settle(&mut self) -> bool {
         while let Some(op) = self.loose.pop() {
             self.enqueue(op);
         }
-        let mut behind = vec![];
+        let (graph, mut behind, mut is_sound) = (self.graph, vec![], true);
         while let Some(op) = self.dequeue() {
-            let earliest = self.earliest(op);
-            if earliest != self.node(op).moment {
+            let (earliest, node) = (self.earliest(op), *self.node(op));
+            if moment::time(earliest) > moment::time(node.moment) {
+                let is_bound = node.previous != NONE && graph.op(node.previous).rigid;
+                is_sound &= !is_bound && !graph.op(op).rigid;
+                is_sound &= moment::time(earliest) <= graph.op(op).latest;
+            }
+            if earliest != node.moment {
                 self.shift(op, earliest);
                 self.followers(op, |to, _| behind.push(to));
                 behind.drain(..).for_each(|it| self.enqueue(it));
+            } else if graph.restarts(op) && node.next != NONE {
+                self.enqueue(node.next);
             }
         }
+        is_sound
+    }
+
+    /// How long an operation takes, with any restart.
+    fn duration(&self, op: u32) -> i64 {
+        let (graph, previous) = (self.graph, self.node(op).previous);
+        if !graph.restarts(op) || previous == NONE {
+            return graph.op(op).duration;
+        }
+        graph.duration(op, self.time(previous) + graph.op(previous).duration, self.time(op))
     }
 
     /// Each event of another train that this one waits for, with the time between them.
@@ -223,7 +247,7 @@ impl<'a> Schedule<'a> {
     pub fn followers(&self, op: u32, mut visit: impl FnMut(u32, i64)) {
         let (graph, node, it) = (self.graph, self.node(op), self.graph.op(op));
         if node.next != NONE {
-            visit(node.next, it.duration);
+            visit(node.next, self.duration(op));
         }
         if node.previous != NONE {
             for id in graph.uses_of(node.previous) {
@@ -280,7 +304,7 @@ impl<'a> Schedule<'a> {
         let node = self.node(op);
         let mut earliest = at(node.floor);
         if node.previous != NONE {
-            let duration = self.graph.op(node.previous).duration;
+            let duration = self.duration(node.previous);
             earliest = earliest.max(after(self.node(node.previous).moment, duration));
         }
         self.leaders(op, |from, gap| earliest = earliest.max(after(self.node(from).moment, gap)));

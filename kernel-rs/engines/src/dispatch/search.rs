@@ -12,8 +12,9 @@ use rand::{RngExt, SeedableRng};
 
 use super::Random;
 use super::annealing::{Annealer, tidy};
+use super::bound::{Bounder, prove_all};
 use super::construction::{Builder, adopt, arrival};
-use super::graph::Graph;
+use super::graph::{Graph, Restart};
 use super::insertion::{Manner, Router};
 use super::schedule::Schedule;
 use super::tree::{Progress, Rule, Tree};
@@ -35,6 +36,14 @@ const TREE_WORK_PER_STEP: f64 = 500.0;
 const LOOKS_PER_PAUSE: u64 = 16;
 const RULE_WORK: u64 = 60_000_000;
 const STEPS_PER_LOOK: usize = 16;
+/// The share of the time in which a search with restarts does without them.
+const PLAIN_SHARE: f64 = 0.5;
+/// If that part ends early, the other gets three times as long, or this.
+const BRIEFLY: Duration = Duration::from_millis(300);
+/// After this share of the time, the schedule is good enough to guide the work on the bound.
+const BOUND_FROM: f64 = 0.05;
+/// The share of all threads' time that goes to the bound, in a small problem and in a large one.
+const BOUND_SHARES: [f64; 2] = [0.25, 0.04];
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Method {
@@ -43,6 +52,10 @@ pub enum Method {
     Opening,
     /// Only the last step of the search, for a schedule that was found otherwise.
     Tidy,
+    /// No schedule, but only a bound.
+    Bound,
+    /// The bound of a small problem, and a schedule that keeps all rules but links and orders.
+    Proof,
     FirstCome,
     OnTimeFirst,
 }
@@ -54,6 +67,8 @@ pub struct Options {
     pub seed: u64,
     /// An earlier schedule, whose routes and orders are kept as far as they still work.
     pub start: Vec<Event>,
+    /// By (train, operation). The later part of a search leaves room for them.
+    pub restarts: Vec<((usize, usize), Restart)>,
 }
 
 /// What another thread may do to a running search.
@@ -80,13 +95,47 @@ struct Search<'a> {
     graph: &'a Graph,
     options: &'a Options,
     control: &'a Control,
+    start: &'a [Event],
     began: Instant,
+    limit: Duration,
+    /// Whether `limit` ends only the improving, and a first schedule may take all the time.
+    is_hurried: bool,
     is_proved: AtomicBool,
+    /// The best bound that groups of trains have given.
+    bound: AtomicI64,
 }
 
 pub fn solve(problem: &Problem, options: &Options, control: &Control) -> Outcome {
-    let (began, graph) = (Instant::now(), &Graph::new(problem));
-    let search = Search { graph, options, control, began, is_proved: AtomicBool::new(false) };
+    let (began, plain) = (Instant::now(), &Graph::new(problem));
+    let search = Search::new(plain, options, control, began);
+    if options.restarts.is_empty() {
+        return run(search);
+    }
+    let graph = &Graph::new(problem).with_restarts(&options.restarts);
+    if options.method != Method::Search {
+        return run(Search { graph, ..search });
+    }
+    // Without restarts the search is quicker to find good orders, and can prove a bound.
+    let share = Search { is_hurried: true, limit: options.limit.mul_f64(PLAIN_SHARE), ..search };
+    let first = run(share);
+    let (Some(start), Some(bound)) = (&first.events, first.bound) else { return first };
+    let left = options.limit.saturating_sub(began.elapsed());
+    let (limit, bound) = (left.min(BRIEFLY.max(3 * began.elapsed())), AtomicI64::new(bound));
+    let second =
+        run(Search { start, limit, bound, ..Search::new(graph, options, control, Instant::now()) });
+    Outcome { events: second.events.or(first.events), ..first }
+}
+
+fn run(search: Search) -> Outcome {
+    let Search { graph, options, control, began, limit, .. } = search;
+    if matches!(options.method, Method::Bound | Method::Proof) {
+        let (bound, events) = match options.method {
+            Method::Bound => (search.raise_bound(None, 1.0), None),
+            _ => prove_all(graph, &|| search.is_over()),
+        };
+        let bound = Some(bound).filter(|&it| it < i64::MAX);
+        return Outcome { events, bound, first_after: began.elapsed() };
+    }
     let is_punctual = options.method == Method::OnTimeFirst;
     let mut tree = Tree::new(graph, if is_punctual { Rule::OnTimeFirst } else { Rule::FirstCome });
     let mut random = Random::seed_from_u64(options.seed);
@@ -99,7 +148,7 @@ pub fn solve(problem: &Problem, options: &Options, control: &Control) -> Outcome
         if options.method != Method::Tidy {
             schedule = search.improve(schedule, &mut tree);
         }
-        let is_late = &|| control.stop.load(Relaxed) || began.elapsed() >= options.limit;
+        let is_late = &|| control.stop.load(Relaxed) || began.elapsed() >= limit;
         if graph.greatest {
             // The greatest cost leaves the others free, but they should be no higher than need be.
             let mut annealer = Annealer::new(schedule, Random::seed_from_u64(options.seed));
@@ -108,18 +157,24 @@ pub fn solve(problem: &Problem, options: &Options, control: &Control) -> Outcome
         }
         tidy(&mut schedule, &mut random, is_late);
     }
-    let bound = Some(tree.bound().min(schedule.score().0));
+    let bound = Some(tree.bound().max(search.bound.into_inner()).min(schedule.score().0));
     Outcome { events: Some(schedule.events()), bound, first_after }
 }
 
 impl<'a> Search<'a> {
+    fn new(graph: &'a Graph, options: &'a Options, control: &'a Control, began: Instant) -> Self {
+        let (is_proved, bound) = (AtomicBool::new(false), AtomicI64::new(0));
+        let (start, limit) = (&options.start, options.limit);
+        Self { graph, options, control, start, began, limit, is_hurried: false, is_proved, bound }
+    }
+
     fn is_baseline(&self) -> bool {
         matches!(self.options.method, Method::FirstCome | Method::OnTimeFirst)
     }
 
     /// The share of the time that is used, of which the last hundredth is kept for tidying.
     fn used(&self) -> f64 {
-        self.began.elapsed().as_secs_f64() / (0.99 * self.options.limit.as_secs_f64())
+        self.began.elapsed().as_secs_f64() / (0.99 * self.limit.as_secs_f64())
     }
 
     fn is_over(&self) -> bool {
@@ -128,8 +183,9 @@ impl<'a> Search<'a> {
 
     /// Inserts trains and explores the tree by turns, since each finds what the other misses.
     fn first(&self, tree: &mut Tree, random: &mut Random) -> Option<Schedule<'a>> {
-        let (graph, is_over) = (self.graph, &|| self.is_over());
-        let (mut base, mut order) = adopt(graph, &self.options.start);
+        let may_go_on = || self.is_hurried && self.began.elapsed() < self.options.limit;
+        let is_over = &|| self.control.stop.load(Relaxed) || (self.is_over() && !may_go_on());
+        let (graph, (mut base, mut order)) = (self.graph, adopt(self.graph, self.start));
         let (mut work, mut attempts) = (if self.is_baseline() { RULE_WORK } else { 0 }, 20);
         let mut router = Router::new(graph);
         loop {
@@ -147,7 +203,7 @@ impl<'a> Search<'a> {
             let (router, manner) = (&mut router, Manner::YIELDING);
             let built = Builder { router, random, manner, is_over, base: &base }
                 .build(&mut order, attempts);
-            if built.is_some() || self.is_over() {
+            if built.is_some() || is_over() || graph.has_restarts {
                 return built;
             }
             (base, order) = adopt(graph, &[]);
@@ -162,7 +218,8 @@ impl<'a> Search<'a> {
             self.descend(&mut annealer, tree.bound(), &|| self.is_over());
             self.prove(&mut annealer, tree, OPENING_WORK);
         }
-        let is_settled = self.is_over() || annealer.best_score.0 <= tree.bound();
+        let is_settled =
+            self.is_over() || annealer.best_score.0 <= tree.bound().max(self.bound.load(Relaxed));
         if is_settled || self.options.method == Method::Opening {
             return annealer.best;
         }
@@ -186,11 +243,29 @@ impl<'a> Search<'a> {
     }
 
     fn prove(&self, annealer: &mut Annealer<'a>, tree: &mut Tree, mut work: u64) {
-        loop {
+        // The tree knows of no restarts, so it would find schedules that have no room for them.
+        while !self.graph.has_restarts {
             match tree.explore(annealer.best_score.0, &mut work, &|| self.is_over()) {
                 Progress::Found(events) => annealer.resume(&adopt(self.graph, &events).0),
                 Progress::Finished => return self.is_proved.store(true, Relaxed),
                 Progress::Paused => return,
+            }
+        }
+    }
+
+    /// Works on the bound for a share of the time, or until it can rise no further.
+    fn raise_bound(&self, best: Option<&Mutex<Schedule<'a>>>, share: f64) -> i64 {
+        let until = self.used() + share;
+        let is_over = &|| self.is_over() || self.used() >= until;
+        let mut bounder = Bounder::new(self.graph, is_over);
+        loop {
+            if let Some(schedule) = best.and_then(|it| it.lock().ok()) {
+                bounder.learn(&schedule);
+            }
+            let may_rise = bounder.round();
+            self.bound.fetch_max(bounder.bound, Relaxed);
+            if !may_rise {
+                return bounder.bound;
             }
         }
     }
@@ -207,6 +282,7 @@ impl<'a> Search<'a> {
         let mut random = Random::seed_from_u64(self.options.seed.wrapping_add(thread + 1));
         let mut annealer = Annealer::new(shared().clone(), Random::from_rng(&mut random));
         let mut length = FIRST_STEPS_PER_TRAIN * self.graph.trains.len() as f64;
+        let mut owes_bound = tree.is_some() && !self.graph.has_restarts;
         while !self.is_over() {
             let (since, first_step) = (self.used(), annealer.steps);
             let (hot, cold) = (HOT * 2f64.powf(random.random_range(-1.0..1.0)), COLD);
@@ -217,8 +293,15 @@ impl<'a> Search<'a> {
                 if progress >= 1.0 || self.is_over() {
                     break;
                 }
+                if owes_bound && self.used() > BOUND_FROM {
+                    owes_bound = false;
+                    self.publish(&annealer, &mut shared());
+                    let share =
+                        BOUND_SHARES[usize::from(self.graph.ops.len() > MAX_OPS_FOR_OPENING)];
+                    self.raise_bound(Some(best), (share * self.options.threads as f64).min(0.6));
+                }
                 annealer.run(STEPS_PER_LOOK, scale * hot * (cold / hot).powf(progress));
-                if annealer.best_score.0 <= bound {
+                if annealer.best_score.0 <= bound.max(self.bound.load(Relaxed)) {
                     self.is_proved.store(true, Relaxed);
                 }
                 if look % LOOKS_PER_PAUSE == 0 {

@@ -1,9 +1,11 @@
 //! When a train is where: a running-time calculation, stretched to meet the timetable's times.
 
+mod approach;
 mod clock;
 mod motion;
 mod train;
 
+pub use approach::approach_speeds_mm_s;
 use clock::{Clock, Step};
 use motion::Segment;
 use train::KMH;

@@ -6,25 +6,20 @@ use std::time::Duration;
 
 use pyo3::exceptions::{PyKeyboardInterrupt, PyRuntimeError, PyValueError};
 use pyo3::prelude::*;
-use railkernel_core::occupation::{self as core, Cost, Event, Fault, Link, Operation, Use};
-use railkernel_engines::dispatch::{Control, Method, Options, solve};
+use railkernel_core::occupation::{self as core, Cost, Event, Fault, Link};
+use railkernel_engines::dispatch::{Control, Method, Options, Restart, solve};
 
+use super::operations::{self, Orders};
 use crate::batch::thread_count;
 use crate::refusal;
 
 const LOOK_EVERY: Duration = Duration::from_millis(50);
 
-type PyOperation = (i64, Vec<usize>, Vec<(usize, i64, Option<usize>)>, i64, Option<i64>, bool);
 type PyLink = ((usize, usize), (usize, usize), Option<i64>);
 type PyEvent = (i64, usize, usize);
+type PyRestart = ((usize, usize), i64, i64, i64, i64);
 /// The events, the bound, the seconds until the first schedule, and whether Ctrl-C ended it.
 type PyOutcome = (Option<Vec<PyEvent>>, Option<i64>, f64, bool);
-
-fn operation((duration, successors, uses, earliest, latest, may_wait): PyOperation) -> Operation {
-    let used = |(resource, release, turn)| Use { resource, release, turn };
-    let uses = uses.into_iter().map(used).collect();
-    Operation { duration, successors, uses, earliest, latest, may_wait }
-}
 
 fn listed(events: Vec<PyEvent>) -> Vec<Event> {
     events.into_iter().map(|(time, train, operation)| Event { time, train, operation }).collect()
@@ -37,11 +32,12 @@ pub struct Problem(core::Problem);
 impl Problem {
     #[new]
     fn new(
-        trains: Vec<Vec<PyOperation>>,
+        trains: Vec<Vec<Bound<'_, PyAny>>>,
         costs: Vec<(usize, usize, i64, i64, i64)>,
         links: Vec<PyLink>,
+        orders: Orders,
         greatest: bool,
-    ) -> Self {
+    ) -> PyResult<Self> {
         let cost = |(train, operation, threshold, weight, step)| Cost {
             train,
             operation,
@@ -49,12 +45,19 @@ impl Problem {
             weight,
             step,
         };
-        Self(core::Problem {
-            trains: trains.into_iter().map(|it| it.into_iter().map(operation).collect()).collect(),
+        Ok(Self(core::Problem {
+            trains: operations::numbered(&trains, &orders)?,
             costs: costs.into_iter().map(cost).collect(),
             links: links.into_iter().map(|(first, then, gap)| Link { first, then, gap }).collect(),
             greatest,
-        })
+        }))
+    }
+
+    /// The latest earliest start, and the longest ways of all trains with their release times.
+    fn span(&self) -> i128 {
+        let earliest = self.0.trains.iter().flatten().map(|it| it.earliest).max().unwrap_or(0);
+        let ways = self.0.trains.iter().map(|it| i128::from(operations::longest(it)));
+        i128::from(earliest) + ways.sum::<i128>()
     }
 
     /// The faults of a schedule and, if there are none, its objective.
@@ -75,12 +78,15 @@ impl Problem {
         method: &str,
         limits: (f64, usize, u64),
         start: Vec<PyEvent>,
+        restarts: Vec<PyRestart>,
         progress: &Bound<'_, PyAny>,
     ) -> PyResult<PyOutcome> {
         let method = match method {
             "search" => Method::Search,
             "opening" => Method::Opening,
             "tidy" => Method::Tidy,
+            "bound" => Method::Bound,
+            "proof" => Method::Proof,
             "fcfs" => Method::FirstCome,
             "on-time-first" => Method::OnTimeFirst,
             _ => return Err(PyValueError::new_err("no such method")),
@@ -88,8 +94,12 @@ impl Problem {
         let (seconds, threads, seed) = limits;
         let limit = Duration::try_from_secs_f64(seconds)
             .map_err(|error| PyValueError::new_err(error.to_string()))?;
+        let restart = |(place, due, tolerated, least, total)| {
+            (place, Restart { due, tolerated, least, total })
+        };
+        let (start, restarts) = (listed(start), restarts.into_iter().map(restart).collect());
         let options =
-            Options { method, limit, threads: thread_count(threads), seed, start: listed(start) };
+            Options { method, limit, threads: thread_count(threads), seed, start, restarts };
         let (control, (running, ended)) = (Control::default(), mpsc::channel::<()>());
         let ended = Mutex::new(ended);
         let is_running = || {

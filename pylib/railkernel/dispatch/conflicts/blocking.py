@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from functools import cached_property
 from typing import NamedTuple
 
+import railkernel._kernel as _kernel
 from railkernel.dispatch.conflicts.circuits import Circuits
 from railkernel.dispatch.conflicts.locks import Locking
 from railkernel.dispatch.conflicts.sweep import blocking_times
@@ -16,8 +17,6 @@ from railkernel.model.settings import Settings
 from railkernel.reference.occupation.blocking_times import Margins, Mark, Movement
 from railkernel.steering.routing.running_time import TemporaryLimit, Timing
 
-APPROACH_MM = 1_000_000
-"""No approach counts as slower than the highest speed within this distance before the signal."""
 KMH_PER_MM_S = 0.0036
 
 
@@ -48,9 +47,12 @@ class BlockingContext(NamedTuple):
         )
 
     def locking(self, path: TrainPath) -> Locking:
-        """The locks that a train path takes."""
-        reach_mm = round(1000 * self.settings.departure_reach_m)
-        return Locking(path, self.circuits, self.scenario, reach_mm)
+        """The locks that a train path takes. Paths that differ only in their times share them."""
+        reach_mm, scenario = round(1000 * self.settings.departure_reach_m), self.scenario
+        key = path.outline, reach_mm, scenario.aspects, scenario.overlaps
+        if (found := self.circuits.lockings.get(key)) is None:
+            found = self.circuits.lockings[key] = Locking(path, self.circuits, scenario, reach_mm)
+        return found
 
 
 class Blocking:
@@ -106,10 +108,10 @@ class Blocking:
         leaving_ms = [round(1000 * it) for it in timing.leaving_s]
         arrivals_ms = leaving_ms.copy()
         speeds_mm_s = [math.ceil(it / KMH_PER_MM_S) or 1 for it in timing.speeds_kmh]
-        braking = braking_mm_s2(path)
+        approaches_mm_s = approach_speeds_mm_s(timing, braking_mm_s2(path))
         for entrance in self.locking.entrances:
             index = bisect_left(timing.marks_mm, entrance.set_mm)
-            speeds_mm_s[index] = approach_speed_mm_s(timing, index, braking)
+            speeds_mm_s[index] = approaches_mm_s[index]
         for call in reversed(range(len(path.calls_mm))):
             index = bisect_left(timing.marks_mm, path.calls_mm[call])
             arrivals_ms[index] = round(1000 * timing.stops_s[call][0])
@@ -124,36 +126,10 @@ def braking_mm_s2(path: TrainPath) -> int:
     return math.floor(1000 * braking_m_s2)
 
 
-def approach_speed_mm_s(timing: Timing, index: int, braking: int) -> int:
-    """The steady speed whose approach to a mark takes as long as the train's own, or longer."""
-    marks_mm, peaks_kmh, speeds_kmh = timing.marks_mm, timing.peaks_kmh, timing.speeds_kmh
-    highest_kmh = peaks_kmh[0] if index == 0 else 0
-    lowest_kmh, signal_mm = speeds_kmh[index], marks_mm[index]
-    farthest_mm = max(APPROACH_MM, (max(peaks_kmh) / KMH_PER_MM_S) ** 2 / (2 * braking))
-    while index and (distance_mm := signal_mm - marks_mm[index]) < farthest_mm and lowest_kmh:
-        index -= 1
-        peak_kmh = peaks_kmh[index]
-        if distance_mm * 2 * braking < (peak_kmh / KMH_PER_MM_S) ** 2:
-            ends_kmh = peak_kmh, speeds_kmh[index + 1], lowest_kmh
-            highest_kmh = max(highest_kmh, _slowing_kmh(*ends_kmh, distance_mm, braking))
-        elif distance_mm < APPROACH_MM:
-            highest_kmh = max(highest_kmh, peak_kmh)
-        lowest_kmh = min(lowest_kmh, speeds_kmh[index])
-    return max(math.ceil(highest_kmh / KMH_PER_MM_S - 1e-6), 1)
-
-
-def _slowing_kmh(
-    peak_kmh: float, then_kmh: float, lowest_kmh: float, distance_mm: int, braking: int
-) -> float:
-    """The steady speed for a train that slows from its peak on the way to a signal.
-
-    At `distance_mm` before the signal it has `then_kmh`. It loses the most time if it brakes
-    on from there to its lowest speed, and keeps that.
-    """
-    peak, then, lowest = (it / KMH_PER_MM_S for it in (peak_kmh, then_kmh, lowest_kmh))
-    slow_mm = max(distance_mm - (then**2 - lowest**2) / (2 * braking), 0)
-    crawling = 2 * braking * slow_mm * (1 / lowest - 1 / peak)
-    return KMH_PER_MM_S * min(peak + (peak - lowest) ** 2 / peak + crawling, 2 * peak - lowest)
+def approach_speeds_mm_s(timing: Timing, braking: int) -> list[int]:
+    """For each mark, the steady speed whose approach takes as long as the train's, or longer."""
+    speeds_kmh = timing.speeds_kmh, timing.peaks_kmh
+    return _kernel.approach_speeds_mm_s(timing.marks_mm, *speeds_kmh, braking)
 
 
 def marks_beyond(path: TrainPath, locking: Locking, timing: Timing) -> Iterator[Mark]:

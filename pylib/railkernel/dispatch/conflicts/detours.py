@@ -2,8 +2,8 @@
 
 from bisect import bisect_right
 from collections import defaultdict, deque
-from collections.abc import Iterable, Iterator, Sequence
-from functools import cache, cached_property, partial
+from collections.abc import Collection, Iterable, Iterator, Sequence
+from functools import cache, cached_property, lru_cache, partial
 from typing import NamedTuple
 
 from railkernel.criteria.truth import Truth, truth_of
@@ -11,19 +11,10 @@ from railkernel.dispatch.conflicts.reversal_detours import ReversalDetours
 from railkernel.dispatch.conflicts.reversals import legs
 from railkernel.dispatch.conflicts.train_path import TrainPath
 from railkernel.model.geometry import direction_of, lies_on
-from railkernel.model.timetable import Call
 from railkernel.reference.criteria.evaluation import Evidence
 from railkernel.reference.steering import acceptance
-from railkernel.reference.steering.compiled import (
-    UNBOUNDED_MM,
-    Checkpoint,
-    Halt,
-    Place,
-    Route,
-    Situation,
-)
+from railkernel.reference.steering.compiled import Place, Route, Situation
 from railkernel.reference.steering.evidence import evaluations_by_section
-from railkernel.reference.steering.journey import Journey
 from railkernel.reference.steering.legs import legs_of
 from railkernel.steering.compile.profiles import route_length_mm
 from railkernel.steering.compile.railway import CompiledRailway
@@ -32,6 +23,8 @@ MAX_ROUTES = 8
 _MAX_TRIED = 400
 
 _Tiers = list[tuple[Place, ...]]
+_Wish = tuple[Place, str | None, bool]
+"""Where a call is made, its operating point, and whether the train stops."""
 
 
 class Detour(NamedTuple):
@@ -52,6 +45,16 @@ class Detour(NamedTuple):
         return path.moved(self.chain(path), self.calls_mm, path.run)
 
 
+class _Goal(NamedTuple):
+    """Where the detours of one path must lead."""
+
+    wishes: list[_Wish]
+    steps: dict[str, int]
+    """For each route near enough, how many more it takes to the path or to its destination."""
+    endings: Collection[str]
+    """The routes on which the run could end."""
+
+
 class Detours:
     """The search for detours on one railway."""
 
@@ -60,9 +63,14 @@ class Detours:
         self._evidence, self._elsewhere = cache(_evidence), cache(self._places)
         self._starting: dict[int, list[Route]] = defaultdict(list)
         self._on_track: dict[int, dict[str, Route]] = defaultdict(dict)
-        self._found_mm: dict[tuple[object, ...], int | None] = {}
+        self._offsets_mm: dict[tuple[str, _Wish], list[list[int]]] = {}
+        self._goals = lru_cache(maxsize=1024)(self._goal_of)
+        self._lengths_mm = {it.id: route_length_mm(it) for it in railway.routes.routes}
+        self._before: dict[int, list[Route]] = defaultdict(list)
         for route in railway.routes.routes:
             self._starting[route.start].append(route)
+            for start in railway.routes.links[route.end]:
+                self._before[start].append(route)
             for stretch in route.stretches:
                 self._on_track[stretch.track][route.id] = route
 
@@ -115,9 +123,12 @@ class Detours:
             starts = list({k: v for it in tracks for k, v in self._on_track[it].items()}.values())
         if len(starts) < 2:
             return
+        wishes, steps, endings = self._goals(path)
+        if not first:
+            starts = [it for it in starts if any(self._offsets(it, wishes[0]))]
         leg = next(it for it in legs(path.reversals, len(path.routes)) if first in it)
         planned = {route.id for route in path.routes[leg.start : leg.stop]}
-        queue = deque([route] for route in starts if route.id not in planned)
+        queue = deque([route] for route in starts if route.id not in planned and route.id in steps)
         later = {path.routes[it].start: it for it in range(leg.stop - 1, first, -1)}
         seen = {(frozenset[int](), frozenset[int]())}
         for _ in range(_MAX_TRIED):
@@ -126,28 +137,41 @@ class Detours:
             routes = queue.popleft()
             onward = (later[it] for it in self._railway.routes.links[routes[-1].end] if it in later)
             until = min(onward, default=len(path.routes))
-            replaced_mm = path.journey.ends_mm[until - 1] - path.entries_mm[first]
-            extra_mm = sum(map(route_length_mm, routes)) - replaced_mm
-            detour = Detour(first, until, routes, ())
-            calls_mm = path.may_rejoin(first, until) and self._calls_mm(path, detour, extra_mm)
-            # A timetable cannot tell apart two chains that cover the same track.
-            if (
-                calls_mm
-                and extra_mm <= self._detour_mm
-                and (key := _shape(path, detour)) not in seen
-            ):
-                seen.add(key)
-                yield Detour(first, until, routes, calls_mm)
-            elif until == len(path.routes) and len(routes) < MAX_ROUTES:
-                taken = planned | {it.id for it in routes}
-                queue += ([*routes, it] for it in self._after(routes[-1]) if it.id not in taken)
+            if until < len(path.routes) or routes[-1].id in endings:
+                detour = self._placed(path, Detour(first, until, routes, ()), wishes)
+                # A timetable cannot tell apart two chains that cover the same track.
+                if detour and (key := _shape(path, detour)) not in seen:
+                    seen.add(key)
+                    yield detour
+                    continue
+            if until == len(path.routes):
+                left, taken = MAX_ROUTES - len(routes), {it.id for it in routes}
+                queue += (
+                    [*routes, it]
+                    for it in self._after(routes[-1])
+                    if steps.get(it.id, left) < left and not (it.id in planned or it.id in taken)
+                )
+
+    def _goal_of(self, path: TrainPath) -> _Goal:
+        calls = zip(path.calls_mm, path.run.calls, path.stops, strict=True)
+        wishes = [(path.place(at_mm), call.operating_point, stops) for at_mm, call, stops in calls]
+        tracks = {it.track for tier in self._tiers(path, -1) for it in tier}
+        near = {name: it for track in tracks for name, it in self._on_track[track].items()}
+        endings = {name: it for name, it in near.items() if any(self._offsets(it, wishes[-1]))}
+        level = endings | {it.id: it for own in path.routes[1:] for it in self._before[own.start]}
+        steps: dict[str, int] = {}
+        for count in range(MAX_ROUTES):
+            steps |= dict.fromkeys(level, count)
+            earlier = (it for route in level.values() for it in self._before[route.start])
+            level = {it.id: it for it in earlier if it.id not in steps}
+        return _Goal(wishes, steps, endings.keys())
 
     def verdicts(self, path: TrainPath) -> list[Truth]:
         """For each route of a path, whether the train meets every criterion on it."""
         run = path.compiled_run.compiled
         evidence = partial(self._evidence, path.railway)
         return [
-            truth_of(*acceptance.verdict(section))
+            _verdict(frozenset(map(tuple, section)))
             for leg in legs_of(path.routes, run)
             for section in evaluations_by_section(leg.journey, run, leg.matches, evidence)
         ]
@@ -161,41 +185,53 @@ class Detours:
     def _after(self, route: Route) -> list[Route]:
         return [it for at in self._railway.routes.links[route.end] for it in self._starting[at]]
 
-    def _calls_mm(self, path: TrainPath, detour: Detour, extra_mm: int) -> list[int] | None:
-        """The positions of the calls with a detour, or `None` if one has no place.
+    def _placed(self, path: TrainPath, detour: Detour, wishes: Sequence[_Wish]) -> Detour | None:
+        """The detour with the positions of the calls, unless it is too long or one has no place.
 
         Calls beside the detour stay where they are, and the others need a place on it.
         """
         first, until, routes, _ = detour
         left_mm = path.entries_mm[first] if first else -1
         rejoined_mm, start_mm = path.journey.ends_mm[until - 1], max(left_mm, 0)
+        lengths_mm = [self._lengths_mm[it.id] for it in routes]
+        extra_mm = start_mm + sum(lengths_mm) - rejoined_mm
+        if extra_mm > self._detour_mm or not path.may_rejoin(first, until):
+            return None
         calls_mm = path.calls_mm[: bisect_right(path.calls_mm, left_mm)]
         for index in range(len(calls_mm), bisect_right(path.calls_mm, rejoined_mm)):
             least_mm = max(calls_mm[-1] - start_mm + 1, min(first, 1)) if calls_mm else 0
-            if (along_mm := self._along_mm(routes, self._tiers(path, index), least_mm)) is None:
+            if (along_mm := self._along_mm(routes, wishes[index], least_mm)) is None:
                 return None
             calls_mm.append(start_mm + along_mm)
         calls_mm += [it + extra_mm for it in path.calls_mm[len(calls_mm) :]]
-        first_end_mm = path.journey.ends_mm[0] if first else route_length_mm(routes[0])
-        last = path.parts[-1] if until < len(path.routes) else routes[-1]
-        last_begin_mm = path.journey.ends_mm[-1] + extra_mm - route_length_mm(last)
+        first_end_mm = path.journey.ends_mm[0] if first else lengths_mm[0]
+        last_begin_mm = path.entries_mm[-1] + extra_mm
+        if until == len(path.routes):
+            last_begin_mm = rejoined_mm + extra_mm - lengths_mm[-1]
         is_tight = calls_mm[0] <= first_end_mm and calls_mm[-1] > max(last_begin_mm, calls_mm[0])
-        return calls_mm if is_tight else None
+        return Detour(first, until, routes, calls_mm) if is_tight else None
 
-    def _along_mm(self, routes: Sequence[Route], tiers: _Tiers, least_mm: int) -> int | None:
-        """How far along some routes the best of these places lies."""
-        key = *(route.id for route in routes), *tiers, least_mm
-        if key not in self._found_mm:
-            journey = Journey(routes)
-            points = (Checkpoint(it, least_mm, UNBOUNDED_MM, Halt.NONE, 0, None) for it in tiers)
-            visits = (journey.matches([it])[0] for it in points)
-            self._found_mm[key] = next((it.position_mm for it in visits if it.found), None)
-        return self._found_mm[key]
+    def _along_mm(self, routes: Sequence[Route], wish: _Wish, least_mm: int) -> int | None:
+        """How far along some routes the best place for a call lies."""
+        for tier in zip(*(self._offsets(it, wish) for it in routes), strict=True):
+            entry_mm = 0
+            for route, offsets_mm in zip(routes, tier, strict=True):
+                for offset_mm in offsets_mm:
+                    if entry_mm + offset_mm >= least_mm:
+                        return entry_mm + offset_mm
+                entry_mm += self._lengths_mm[route.id]
+        return None
+
+    def _offsets(self, route: Route, wish: _Wish) -> list[list[int]]:
+        """For each tier of a call's places, how far along a route they lie."""
+        if (found := self._offsets_mm.get((route.id, wish))) is None:
+            tiers = (wish[0],), *self._elsewhere(*wish[1:])
+            found = self._offsets_mm[route.id, wish] = [sorted(_on(route, it)) for it in tiers]
+        return found
 
     def _tiers(self, path: TrainPath, index: int) -> _Tiers:
         """Where a call could be made, in order of preference."""
-        call: Call = path.run.calls[index]
-        others = self._elsewhere(call.operating_point, path.stops[index])
+        others = self._elsewhere(path.run.calls[index].operating_point, path.stops[index])
         return [(path.place(path.calls_mm[index]),), *others]
 
     def _places(self, name: str | None, stops: bool) -> _Tiers:
@@ -213,6 +249,23 @@ class Detours:
         spans = [] if stops else [span for path in paths for span in path.path]
         borders = [Place(numbers[it.track], it.from_mm, direction_of(it)) for it in spans]
         return [tuple(dict.fromkeys(tier)) for tier in (halts, marks, borders) if tier]
+
+
+def _on(route: Route, places: Sequence[Place]) -> Iterator[int]:
+    """How far along a route it passes each of these places that it passes at all."""
+    begin_mm = 0
+    for track, from_mm, to_mm, _ in route.stretches:
+        sign, length_mm = 1 if to_mm > from_mm else -1, abs(to_mm - from_mm)
+        for place in places:
+            is_met = place.track == track and place.direction in (0, sign)
+            if is_met and 0 <= (into_mm := (place.offset_mm - from_mm) * sign) <= length_mm:
+                yield begin_mm + into_mm
+        begin_mm += length_mm
+
+
+@lru_cache(maxsize=256)
+def _verdict(evaluations: frozenset[tuple[Evidence, ...]]) -> Truth:
+    return truth_of(*acceptance.verdict(list(evaluations)))
 
 
 def _evidence(railway: CompiledRailway, train_row: int, track_row: int) -> tuple[Evidence, ...]:

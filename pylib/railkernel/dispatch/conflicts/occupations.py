@@ -1,7 +1,8 @@
 """The occupations of some trips as instants, and the pairs of them that conflict."""
 
 from collections.abc import Iterator, Sequence
-from typing import NamedTuple
+from functools import cached_property
+from typing import Any, NamedTuple
 
 from railkernel.dispatch.conflicts.blocking import Blocking, BlockingContext
 from railkernel.dispatch.conflicts.connections import ConnectionOrTurn, mark_of
@@ -32,6 +33,9 @@ class BlockingInterval(NamedTuple):
         return Occupation(self.circuit, self.trip, self.begin_ms, self.end_ms)
 
 
+_END, _IS_OVERLAP = map(BlockingInterval._fields.index, ("end_ms", "is_overlap"))
+
+
 class BlockingTimeStairway:
     """The blocking intervals of some trips, with those of stock that stands between two runs."""
 
@@ -59,6 +63,10 @@ class BlockingTimeStairway:
 
     def conflicts(self) -> list[tuple[BlockingInterval, BlockingInterval]]:
         """The pairs of intervals that overlap, each with the earlier one first."""
+        return self._pairs
+
+    @cached_property
+    def _pairs(self) -> list[tuple[BlockingInterval, BlockingInterval]]:
         intervals, holders, closures = self.intervals, self._holders, self.context.circuits.closures
         circuits, _, begins, ends, *_ = zip(*intervals, strict=True) if intervals else [()] * 4
         pairs = overlapping_pairs(circuits, holders, begins, ends, engine=self.context.engine)
@@ -106,17 +114,15 @@ def _intervals(blocking: Blocking, trip: int, zero_ms: int) -> list[BlockingInte
 
     An overlap and the route that follows it lock the same circuit, without a break.
     """
-    found: list[BlockingInterval] = []
-    latest: dict[int, int] = {}
+    rows: list[list[Any]] = []
+    latest: dict[int, list[Any]] = {}
     for (begin_ms, end_ms), lock in sorted(zip(blocking.times_ms, blocking.locks, strict=True)):
-        circuit, is_overlap, opening = lock.circuit, lock.claim.is_overlap, lock
+        circuit, is_overlap = lock.circuit, lock.claim.is_overlap
         begin_ms, end_ms = zero_ms + begin_ms, zero_ms + end_ms
-        if circuit in latest and (held := found[latest[circuit]]).end_ms >= begin_ms:
-            times_ms = held.begin_ms, max(held.end_ms, end_ms)
-            is_overlap = is_overlap and held.is_overlap
-            merged = BlockingInterval(circuit, trip, *times_ms, is_overlap, held.opening)
-            found[latest[circuit]] = merged
+        if (held := latest.get(circuit)) and held[_END] >= begin_ms:
+            held[_END] = max(held[_END], end_ms)
+            held[_IS_OVERLAP] &= is_overlap
         else:
-            latest[circuit] = len(found)
-            found.append(BlockingInterval(circuit, trip, begin_ms, end_ms, is_overlap, opening))
-    return found
+            latest[circuit] = [circuit, trip, begin_ms, end_ms, is_overlap, lock]
+            rows.append(latest[circuit])
+    return list(map(BlockingInterval._make, rows))

@@ -7,7 +7,6 @@ from bisect import bisect_left, bisect_right
 from collections.abc import Iterable, Iterator, Sequence
 from copy import copy
 from itertools import pairwise
-from operator import attrgetter
 
 from railkernel.dispatch.conflicts.reversals import Reversal, driven
 from railkernel.model.timetable import Call, Run, leaves, stop_at
@@ -27,8 +26,6 @@ from railkernel.steering.routing.running_time import Hold, TemporaryLimit, Timin
 
 ASSUMED_LENGTH_MM = 750_000
 """For a train of unknown length, which is always reported as a data gap."""
-
-_END_MM = attrgetter("end_mm")
 
 
 class TrainPath:
@@ -63,6 +60,7 @@ class TrainPath:
         self.parts, self.reversals = driven(routes, turns)
         """The routes as far as they are driven, and the places at which the train turns back."""
         self.journey = journey if journey and not turns else Journey(self.parts)
+        self._stretch_ends_mm = [it.end_mm for it in self.journey.placed]
         self.origin_mm, self.destination_mm = calls_mm[0], calls_mm[-1]
         self.entries_mm = [0, *self.journey.ends_mm[:-1]]
         self.length_mm = max(it.length_mm or ASSUMED_LENGTH_MM for it in compiled_run.formations)
@@ -81,6 +79,14 @@ class TrainPath:
     def stops_mm(self) -> list[int]:
         """The positions at which the train stops."""
         return [at_mm for at_mm, stops in zip(self.calls_mm, self.stops, strict=True) if stops]
+
+    @property
+    def outline(self) -> tuple[object, ...]:
+        """Where the train runs, stands and turns back, and how long it is."""
+        behind = ((it.begin_mm, *it.stretch[:3]) for it in self.journey.rear)
+        turning = (it.stretches for it in self.parts) if self.reversals else ()
+        ways = [it.id for it in self.routes], self.stops_mm, self.reversals, behind, turning
+        return self.origin_mm, self.destination_mm, self.length_mm, *map(tuple, ways)
 
     @property
     def phases(self) -> list[int]:
@@ -110,7 +116,7 @@ class TrainPath:
     def place(self, position_mm: int) -> Place:
         """The track, offset and direction with which the head reaches this position."""
         placed = self.journey.placed
-        index = min(bisect_left(placed, position_mm, key=_END_MM), len(placed) - 1)
+        index = bisect_left(self._stretch_ends_mm, position_mm, hi=len(placed) - 1)
         track, from_mm, to_mm, _ = placed[index].stretch
         sign = 1 if to_mm > from_mm else -1
         return Place(track, from_mm + sign * (position_mm - placed[index].begin_mm), sign)
@@ -231,7 +237,7 @@ class TrainPath:
             self.routes,
             self.calls_mm,
             supplement,
-            [*marks_mm, *map(_END_MM, self.journey.placed)],
+            [*marks_mm, *self._stretch_ends_mm],
             holds=holds,
             temporary_limits=self.limits,
         )

@@ -3,9 +3,8 @@
 Times are whole numbers from 0, in any one unit.
 """
 
-from collections.abc import Iterable, Mapping, Sequence
-from functools import partial
-from operator import itemgetter
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from functools import cache, partial
 from types import MappingProxyType
 from typing import Any, Literal, NamedTuple
 
@@ -16,7 +15,6 @@ from railkernel.reference.occupation.feasibility import LATEST, PLACES, Place, S
 
 MAX_OPERATIONS = PLACES - 1
 _MAX_COST = 2**62
-_RELEASE = itemgetter(1)
 
 
 class Use(NamedTuple):
@@ -103,8 +101,10 @@ class Problem:
         self.costs, self.links, self.objective = tuple(costs), tuple(links), objective
         self.orders = MappingProxyType({name: tuple(it) for name, it in (orders or {}).items()})
         _check(self)
-        numbered = _numbered(self)
-        self._compiled = CompiledProblem(numbered, _horizon(self), _kernel.Problem(*numbered))
+        parts = self.trains, self.costs, self.links, dict(self.orders), objective == "max"
+        kernel = _kernel.Problem(*parts)
+        numbering = cache(partial(_numbered, *parts))
+        self._compiled = CompiledProblem(numbering, _horizon(self, kernel.span()), kernel)
 
     def __reduce__(self) -> tuple[Any, ...]:
         rest = partial(
@@ -120,9 +120,14 @@ class Problem:
 class CompiledProblem(NamedTuple):
     """A problem as the reference and the kernel take it."""
 
-    numbered: ScheduleProblem
+    numbering: Callable[[], ScheduleProblem]
     horizon: int
     kernel: _kernel.Problem
+
+    @property
+    def numbered(self) -> ScheduleProblem:
+        """The reference's form, which is made when it is first needed."""
+        return self.numbering()
 
 
 def compiled_problem(problem: Problem) -> CompiledProblem:
@@ -131,11 +136,17 @@ def compiled_problem(problem: Problem) -> CompiledProblem:
     return problem._compiled  # noqa: SLF001
 
 
-def _numbered(problem: Problem) -> ScheduleProblem:
+def _numbered(
+    trains: Sequence[Sequence[Operation]],
+    costs: Sequence[Cost],
+    links: Sequence[Link],
+    orders: Mapping[str, Sequence[int]],
+    is_greatest: bool,
+) -> ScheduleProblem:
     numbers: dict[str, int] = {}
     turns = {
         (resource, train): turn
-        for resource, order in problem.orders.items()
+        for resource, order in orders.items()
         for turn, train in enumerate(order)
     }
 
@@ -153,21 +164,13 @@ def _numbered(problem: Problem) -> ScheduleProblem:
             operation.may_wait,
         )
 
-    trains = [[step(index, it) for it in train] for index, train in enumerate(problem.trains)]
-    return ScheduleProblem(trains, problem.costs, problem.links, problem.objective == "max")
+    steps = [[step(index, it) for it in train] for index, train in enumerate(trains)]
+    return ScheduleProblem(steps, costs, links, is_greatest)
 
 
-def _horizon(problem: Problem) -> int:
+def _horizon(problem: Problem, span: int) -> int:
     """A time after which no schedule without needless waiting has an event."""
-    horizon = max((it.earliest for train in problem.trains for it in train), default=0)
-    horizon += sum(link.gap or 0 for link in problem.links)
-    for train in problem.trains:
-        longest = [0] * len(train)
-        for index, operation in reversed(list(enumerate(train))):
-            ahead = max(map(longest.__getitem__, operation.successors), default=0)
-            release = max(map(_RELEASE, operation.uses), default=0)
-            longest[index] = ahead + operation.duration + release
-        horizon += longest[0]
+    horizon = span + sum(link.gap or 0 for link in problem.links)
     worst = sum(it.weight * (horizon + abs(it.threshold)) + it.step for it in problem.costs)
     if horizon > LATEST or worst > _MAX_COST:
         raise input_error(
@@ -187,8 +190,9 @@ def _check(problem: Problem) -> None:
         raise input_error("limit", f"a problem may have at most {MAX_OPERATIONS} operations")
     problems = Problems()
     for index, train in enumerate(problem.trains):
-        with problems.at(f"train {index}"):
-            _check_train(train)
+        if not _kernel.is_usual(train):
+            with problems.at(f"train {index}"):
+                _check_train(train)
     for index, cost in enumerate(problem.costs):
         with problems.at(f"cost {index}"):
             _check_place(problem, (cost.train, cost.operation))
@@ -227,23 +231,7 @@ def _check_train(train: Sequence[Operation]) -> None:
         reached.update(operation.successors)
 
 
-def _is_usual(operation: Operation, later: range) -> bool:
-    """A quick test that nearly every sound operation passes, and no unsound one."""
-    duration, successors, uses, earliest, latest, may_wait = operation
-    if not (type(duration) is type(earliest) is int and type(may_wait) is bool and latest is None):
-        return False
-    for successor in successors:
-        if type(successor) is not int or successor not in later:
-            return False
-    for resource, release in uses:
-        if type(resource) is not str or type(release) is not int or not 0 <= release <= LATEST:
-            return False
-    return bool(successors) and 0 <= duration <= LATEST and 0 <= earliest <= LATEST
-
-
 def _check_operation(operation: Operation, later: range) -> None:
-    if _is_usual(operation, later):
-        return
     _check_number("the duration", operation.duration)
     _check_number("the earliest start", operation.earliest)
     _check_number("the latest start", 0 if operation.latest is None else operation.latest)

@@ -113,7 +113,7 @@ def verify(
         InputError: There are more than 2^20 events.
         TypeError: An argument is of another type.
     """
-    compiled = compiled_problem(problem)
+    compiled_problem(problem)
     help = "give a solution's events, or read a file with read_solution"
     require_type("events", events, Iterable, help=help)
     if isinstance(events, str | bytes):
@@ -124,7 +124,18 @@ def verify(
     listed = [Event(*map(index, event)) for event in events]
     if len(listed) > PLACES:
         raise input_error("limit", f"a schedule may have at most {PLACES} events")
-    bounded = list(map(in_range, listed))
+    return judged(problem, list(map(in_range, listed)), engine, listed, claimed)
+
+
+def judged(
+    problem: Problem,
+    bounded: Sequence[Event],
+    engine: Engine,
+    listed: Sequence[Event] = (),
+    claimed: int | None = None,
+) -> Verdict:
+    """The verdict on events that the kernel can hold. `listed` has them as they were given."""
+    compiled = compiled_problem(problem)
 
     def reference() -> tuple[list[Fault], int | None]:
         faults = feasibility.faults(compiled.numbered, bounded)
@@ -139,7 +150,7 @@ def verify(
             False, None, (Reason("conflict", "there are over ten million conflicts", ()),), claimed
         )
     faults.sort(key=lambda fault: fault[2])
-    reasons = tuple(_reason(problem, listed, *it) for it in faults[:MAX_REASONS])
+    reasons = tuple(_reason(problem, listed or bounded, *it) for it in faults[:MAX_REASONS])
     return Verdict(not faults, objective, reasons, claimed)
 
 

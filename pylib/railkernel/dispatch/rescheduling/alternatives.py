@@ -3,11 +3,11 @@
 A detour is judged and timed on the few kilometres around it, and once for all trains of a kind.
 """
 
+import time
 from bisect import bisect_left, bisect_right
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from datetime import timedelta
-from functools import cache
-from itertools import islice
+from functools import cache, lru_cache
 from typing import NamedTuple
 
 from railkernel.criteria.truth import Truth
@@ -18,9 +18,12 @@ from railkernel.dispatch.rescheduling.profile import Profile
 from railkernel.dispatch.rescheduling.stages import Stage, stages
 from railkernel.model.timetable import Call, stop_at
 from railkernel.reference.steering.compiled import Route
+from railkernel.steering.routing.running_time import Timing
 
 MAX_PER_SIGNAL = 8
 _AROUND_MM = 2_500_000
+_LEAST_WORK_S = 1.0
+"""However short the time limit, this much processor time may go into alternatives."""
 
 
 class Alternative(NamedTuple):
@@ -40,28 +43,95 @@ class _Window(NamedTuple):
     calls: range
 
 
+class _Measured(NamedTuple):
+    stages: list[Stage]
+    profile: Profile
+
+
+class _Traits(NamedTuple):
+    """What decides how a path fares on a detour. Equal things have equal numbers."""
+
+    kind: int
+    calls: list[object]
+    fitness: Callable[[str], int]
+    """What the criteria say of the train on a route, by its id."""
+    whole: int
+    """Shared by the paths that have the same alternatives."""
+
+
 class Alternatives:
-    """Finds the alternatives of train paths, and remembers what it has judged and timed."""
+    """Finds the alternatives of train paths, and remembers what it has judged and timed.
 
-    def __init__(self, detours: Detours, context: BlockingContext) -> None:
-        self.detours, self._context = detours, context
+    After `deadline`, by the monotonic clock, it offers only what it has found by then.
+    """
+
+    def __init__(self, detours: Detours, context: BlockingContext, deadline: float) -> None:
+        self.detours, self._context, self.deadline = detours, context, deadline
         self._kinds: dict[tuple[object, ...], int] = {}
-        self._measured: dict[tuple[object, ...], tuple[list[Stage], Profile] | None] = {}
+        self._measured: dict[tuple[object, ...], _Measured | None] = {}
+        self._found: dict[tuple[int, int], list[Alternative]] = {}
+        self._traits, self._worked_s = cache(self._traits_of), 0.0
+        self._planned = lru_cache(maxsize=8)(_planned)
 
-    def of(self, path: TrainPath, since: int) -> Iterator[tuple[int, Alternative]]:
-        """The alternatives that leave a path at route number `since` or later, with that number."""
-        kind, phases = self._kind(path), path.phases
-        fitness = cache(lambda row: self._number(self.detours.fitness(path, row)))
-        calls = [
+    def prepare(self, path: TrainPath, sections: Iterable[int]) -> None:
+        """Find the alternatives at these routes now, lest the time run out before."""
+        for first in sections:
+            self._leaving(path, first)
+
+    def of(self, path: TrainPath, since: int) -> tuple[list[tuple[int, Alternative]], bool]:
+        """The alternatives that leave a path at route number `since` or later, with that number.
+
+        Also whether those are all.
+        """
+        found, is_complete = [], True
+        for first in range(since, len(path.routes)):
+            alternatives, are_all = self._leaving(path, first)
+            is_complete &= are_all
+            for leg, until, profile in alternatives:
+                found.append((first, Alternative([it.copied() for it in leg], until, profile)))
+        return found, is_complete
+
+    def _leaving(self, path: TrainPath, first: int) -> tuple[list[Alternative], bool]:
+        traits = self._traits(path)
+        if (found := self._found.get((traits.whole, first))) is not None:
+            return found, True
+        found, began_s = [], time.thread_time()
+        try:
+            if self._is_late(began_s):
+                return found, False
+            for detour in self.detours.leaving(path, first):
+                if offered := self._offered(path, detour, traits):
+                    found.append(offered)
+                if len(found) == MAX_PER_SIGNAL:
+                    break
+                if self._is_late(began_s):
+                    return found, False
+        finally:
+            self._worked_s += time.thread_time() - began_s
+        self._found[traits.whole, first] = found
+        return found, True
+
+    def _is_late(self, began_s: float) -> bool:
+        if time.monotonic() < self.deadline:
+            return False
+        return self._worked_s + time.thread_time() - began_s > _LEAST_WORK_S
+
+    def _traits_of(self, path: TrainPath) -> _Traits:
+        routes, phases, kind = path.railway.routes, path.phases, self._kind(path)
+        on_row = cache(lambda row: self._number(self.detours.fitness(path, row)))
+
+        @cache
+        def fitness(name: str) -> int:
+            stretches = routes.routes[routes.index[name]].stretches
+            return self._number(tuple(map(on_row, sorted({it.row for it in stretches}))))
+
+        calls: list[object] = [
             (call.operating_point, stop_at(path.run, index), phases[index], call.reverses)
             for index, call in enumerate(path.run.calls)
         ]
-        for first in range(since, len(path.routes)):
-            found = (
-                self._offered(path, detour, kind, calls, fitness)
-                for detour in self.detours.leaving(path, first)
-            )
-            yield from ((first, it) for it in islice(filter(None, found), MAX_PER_SIGNAL))
+        values = [it.values for it in path.compiled_run.formations]
+        whole = kind, repr(values), path.outline, *calls, *path.calls_mm
+        return _Traits(kind, calls, fitness, self._number(whole))
 
     def _kind(self, path: TrainPath) -> int:
         """A number that trains share if their motion does not tell them apart."""
@@ -76,24 +146,16 @@ class Alternatives:
     def _number(self, key: tuple[object, ...]) -> int:
         return self._kinds.setdefault(key, len(self._kinds))
 
-    def _offered(
-        self,
-        path: TrainPath,
-        detour: Detour,
-        kind: int,
-        calls: Sequence[object],
-        fitness: Callable[[int], int],
-    ) -> Alternative | None:
-        window = _window(path, detour)
+    def _offered(self, path: TrainPath, detour: Detour, traits: _Traits) -> Alternative | None:
+        window, calls = _window(path, detour), traits.calls
         entry_mm, numbers = path.entries_mm[window.first], window.calls
-        routes = (*path.routes[window.first : window.until], *detour.routes)
-        rows = {stretch.row for route in routes for stretch in route.stretches}
+        names = [it.id for it in (*path.routes[window.first : window.until], *detour.routes)]
         key = (
-            kind,
-            *map(fitness, sorted(rows)),
+            traits.kind,
             detour.first - window.first,
-            *(route.id for route in routes),
-            *((calls[it], path.calls_mm[it] - entry_mm) for it in numbers),
+            *names,
+            *map(traits.fitness, names),
+            *[(calls[it], path.calls_mm[it] - entry_mm) for it in numbers],
             numbers.start == 0,
             numbers.stop == len(calls),
         )
@@ -103,7 +165,7 @@ class Alternatives:
             return None
         # Unless the window has the origin, its first call is one that was added.
         shift = max(numbers.start - 1, 0)
-        leg = [stage.copied() for stage in measured[0]]
+        leg = [stage.copied() for stage in measured.stages]
         for stage in leg:
             stage.call = None if stage.call is None else stage.call + shift
             stage.next_call = None if stage.next_call is None else stage.next_call + shift
@@ -111,11 +173,9 @@ class Alternatives:
             if numbers.stop < len(calls):
                 stage.ends_on, stage.is_last_block = path.track(path.destination_mm), False
         leg[0].detour = detour
-        return Alternative(leg, detour.until, measured[1])
+        return Alternative(leg, detour.until, measured.profile)
 
-    def _measure(
-        self, path: TrainPath, detour: Detour, window: _Window
-    ) -> tuple[list[Stage], Profile] | None:
+    def _measure(self, path: TrainPath, detour: Detour, window: _Window) -> _Measured | None:
         """The stages of a detour, unless a criterion is not true on it or gets worse beside it.
 
         The detour also bears the time that it costs on the planned routes before and after.
@@ -124,10 +184,8 @@ class Alternatives:
         end = detour.until - window.first
         routes = path.routes[window.first : window.until]
         chain = [*routes[:begin], *detour.routes, *routes[end:]]
-        old, new = (
-            _part(path, routes, path.calls_mm, window),
-            _part(path, chain, detour.calls_mm, window),
-        )
+        old, timing = self._planned(path, window)
+        new = _part(path, chain, detour.calls_mm, window)
         verdicts = self.detours.verdicts(new)
         if any(it is not Truth.TRUE for it in verdicts):
             # A stop on the detour can leave the tail on a planned route, which must not suffer.
@@ -142,11 +200,11 @@ class Alternatives:
         if {it.section for it in leg} != set(sections):
             return None
         loss_s = _beside_s(new, profile.marks_mm, profile.timing.leaving_s, sections)
-        timing = old.fastest()
         loss_s -= _beside_s(old, timing.marks_mm, timing.leaving_s, range(begin, end))
         if running := [it for it in leg if it.length_mm and not it.is_short]:
-            running[-1].offsets_s[-1] += max(round(loss_s), 0)
-        return leg, profile
+            running[-1].surcharge_s = max(round(loss_s), 0)
+            running[-1].offsets_s[-1] += running[-1].surcharge_s
+        return _Measured(leg, profile)
 
 
 def _window(path: TrainPath, detour: Detour) -> _Window:
@@ -167,6 +225,12 @@ def _window(path: TrainPath, detour: Detour) -> _Window:
     return _Window(
         first, until, range(since, len(path.calls_mm) if until == len(ends_mm) else stop)
     )
+
+
+def _planned(path: TrainPath, window: _Window) -> tuple[TrainPath, Timing]:
+    """The run over a window's planned routes, and its least times."""
+    part = _part(path, path.routes[window.first : window.until], path.calls_mm, window)
+    return part, part.fastest()
 
 
 def _part(

@@ -1,12 +1,13 @@
 """Solves the problem of some trips, and drives the trains by its schedule.
 
-A large problem is solved once. A small one is also solved with halts at signals as choices of
-their own, which gives a bound that holds for real trains and often a better timetable.
+A large problem is solved once, with room for what halts cost. A small one is also solved with halts
+at signals as choices of their own, which gives a bound that holds for real trains and often a
+better timetable.
 """
 
 import time
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 from typing import NamedTuple
 
 from railkernel.dispatch.conflicts.standing import Stand
@@ -14,7 +15,9 @@ from railkernel.dispatch.conflicts.trip import Trip, TripKey
 from railkernel.dispatch.problem.definition import Problem
 from railkernel.dispatch.problem.verifier import verify
 from railkernel.dispatch.rescheduling import objective, obstacles
+from railkernel.dispatch.rescheduling.budget import SHARE_OF_REPEATS, SolverOptions
 from railkernel.dispatch.rescheduling.obstacles import Obstacle
+from railkernel.dispatch.rescheduling.parted_bound import PartedBound
 from railkernel.dispatch.rescheduling.realisation import Realisation
 from railkernel.dispatch.rescheduling.restoring import untroubled
 from railkernel.dispatch.rescheduling.schedule import Visit, visits_of
@@ -23,44 +26,14 @@ from railkernel.dispatch.rescheduling.stage_graph import Driving, StageGraph
 from railkernel.dispatch.rescheduling.to_problem import Translation
 from railkernel.dispatch.rescheduling.to_timetable import Revision
 from railkernel.dispatch.rescheduling.warm_start import earlier_events
-from railkernel.dispatch.solvers.solution import Method, Solution, Status
-from railkernel.dispatch.solvers.solver import Progress, solve
+from railkernel.dispatch.solvers.solution import Solution, Status
+from railkernel.dispatch.solvers.solver import relaxed_optimum, run_method
+from railkernel.reference.occupation.feasibility import Event
 
-MAX_BLOCKS_OF_SMALL = 400
+MAX_BLOCKS_OF_SMALL, MAX_BLOCKS_OF_EXACT = 400, 150
 _ROUNDING_S = 0.05
-_LEAST_SHARE = 0.55
-"""Of the time limit, this much goes to the first search however long the other work takes."""
-_SHARE_OF_FIRST, _SHARE_OF_REPEATS = 0.8, 0.1
+_SHARE_OF_FIRST = 0.8
 _BRIEF_S = 0.4
-_WORK_AFTER = 1.5
-"""How long driving, checking, planning and writing take, compared with all before the search."""
-
-
-@dataclass(frozen=True)
-class SolverOptions:
-    """The arguments that rescheduling passes on to `solve`, and when its time began to run."""
-
-    method: Method
-    time_limit_s: float
-    threads: int | None
-    seed: int
-    progress: Progress | None
-    began: float = field(default_factory=time.monotonic)
-    searches: list[float] = field(default_factory=list)
-    """How long each search so far has taken."""
-
-    def from_now(self) -> "SolverOptions":
-        """The same options, with the whole time limit ahead."""
-        return replace(self, began=time.monotonic(), searches=[])
-
-    def time_left_s(self) -> float:
-        """How long may still be searched, so that all the work after it ends in time."""
-        spent_s, searched_s = time.monotonic() - self.began, sum(self.searches)
-        after_s = _WORK_AFTER * (spent_s - searched_s) / (len(self.searches) + 1)
-        least_s = max(
-            _LEAST_SHARE * self.time_limit_s - searched_s, _SHARE_OF_REPEATS * self.time_limit_s
-        )
-        return max(self.time_limit_s - spent_s - after_s, least_s)
 
 
 class Attempt(NamedTuple):
@@ -118,22 +91,28 @@ def search(
     """Find the best timetable for these trips that the time allows."""
     searches, is_baseline = len(options.searches), options.method not in ("search", "milp")
     graphs = scope.graphs(Driving(may_hurry=not is_baseline, is_coarse=not _is_small(scope)))
+    is_complete = all(it.is_complete for it in graphs)
     if barred := [obstacles.barred(it.trip.train, it.barred_by) for it in graphs if it.barred_by]:
-        return Outcome("infeasible", obstacles=tuple(barred))
-    is_refined = _is_small(scope) and not is_baseline
-    share = (_SHARE_OF_FIRST if is_refined else 1) if has_conflicts else _SHARE_OF_REPEATS
-    stands = scope.lone_stands
-    outcome = _attempted(scope, graphs, stands, options, share, previous)
+        return Outcome("infeasible", obstacles=tuple(barred)) if is_complete else Outcome("unknown")
+    is_refined = _is_small(scope) and not is_baseline and is_complete
+    share = (_SHARE_OF_FIRST if is_refined else 1) if has_conflicts else SHARE_OF_REPEATS
+    stands, is_large = scope.lone_stands, not is_refined
+    parts = None if is_refined or is_baseline else PartedBound(scope, graphs)
+    outcome = _attempted(scope, graphs, stands, options, share, previous, parts, is_large)
     if outcome.best is None and stands and not _is_interrupted(outcome):
-        outcome = _attempted(scope, graphs, stands := [], options, share, previous)
-    outcome = outcome._replace(bound=objective.unavoidable(scope.trips, scope.context.scenario))
+        outcome = _attempted(scope, graphs, stands := [], options, share, previous, parts, is_large)
+    bound = parts.value if parts else objective.unavoidable(scope.trips, scope.context.scenario)
+    outcome = outcome._replace(bound=bound)
     if is_refined and not _is_interrupted(outcome):
-        outcome = _refined(scope, outcome, stands, options, previous)
+        outcome = _refined(scope, graphs, outcome, stands, options, previous)
+    if outcome.status == "infeasible" and not is_complete:
+        outcome = outcome._replace(status="unknown")
     return outcome._replace(seconds=sum(options.searches[searches:]))
 
 
 def _refined(
     scope: Scope,
+    graphs: Sequence[StageGraph],
     first: Outcome,
     stands: Sequence[Stand],
     options: SolverOptions,
@@ -145,26 +124,49 @@ def _refined(
         return best is not None and best.is_sound and best.objective <= bound
 
     best, bound, status = first.best, first.bound, first.status
+    may_ease = scope.context.scenario.holding != "outside"
+    if not is_settled() and may_ease and _blocks(scope) <= MAX_BLOCKS_OF_EXACT:
+        exact_bound, found = _exact(scope, stands, options)
+        best = min(filter(None, (best, found)), key=_rank, default=None)
+        bound = max(bound, exact_bound)
     if status in ("optimal", "infeasible") and not is_settled():
-        graphs = scope.graphs(Driving(halting="ideal"))
-        ideal = _attempted(scope, graphs, [], options, _SHARE_OF_FIRST, previous)
-        if ideal.status == "infeasible":
+        better = scope.graphs(Driving(halting="ideal"))
+        ideal = _attempted(scope, better, [], options, _SHARE_OF_FIRST, previous)
+        if ideal.status == "infeasible" and best is first.best:
             return first
         status, bound = "unknown", max(bound, ideal.bound)
         if ideal.best and not stands:
             best = min(filter(None, (best, ideal.best)), key=_rank)
-    for halting in ("either", "only"):
-        has_paid = best and first.solution and best.objective > (first.solution.objective or 0)
-        if not is_settled() and (halting == "either" or has_paid):
-            graphs = scope.graphs(Driving(halting=halting))
-            share = min(_BRIEF_S / options.time_left_s(), 0.5)
-            found = _attempted(scope, graphs, stands, options, share, previous).best
-            best = min(filter(None, (best, found)), key=_rank, default=None)
+    if not is_settled() and options.method == "search":
+        share = min(_BRIEF_S / options.time_left_s(), 0.5)
+        found = _attempted(scope, graphs, stands, options, share, previous, restarts=True).best
+        best = min(filter(None, (best, found)), key=_rank, default=None)
     return first._replace(status=status, best=best, bound=bound)
 
 
+def _exact(
+    scope: Scope, stands: Sequence[Stand], options: SolverOptions
+) -> tuple[int, Attempt | None]:
+    """The bound with each halt as a choice of its own, and the timetable that reaches it."""
+    graphs = scope.graphs(Driving(halting="exact"))
+    translation = Translation(graphs, scope.dependencies, stands, scope.context, scope.now_ms)
+    if any(it.barred_by for it in graphs) or (problem := translation.problem()) is None:
+        return 0, None
+    began, limit_s = time.monotonic(), _SHARE_OF_FIRST * options.time_left_s()
+    events, bound, *_ = relaxed_optimum(problem, limit_s, list(translation.patiences()))
+    options.searches.append(time.monotonic() - began)
+    if events is None or problem.links or problem.orders:
+        return bound or 0, None
+    visits = visits_of(translation, problem, list(map(Event._make, events)))
+    return bound or 0, Attempt(scope, graphs, visits, _ROUNDING_S).driven()
+
+
+def _blocks(scope: Scope) -> int:
+    return sum(len(it.expected.locking.entrances) for it in scope.trips)
+
+
 def _is_small(scope: Scope) -> bool:
-    return sum(len(it.expected.locking.entrances) for it in scope.trips) <= MAX_BLOCKS_OF_SMALL
+    return _blocks(scope) <= MAX_BLOCKS_OF_SMALL
 
 
 def _is_interrupted(outcome: Outcome) -> bool:
@@ -182,30 +184,36 @@ def _attempted(
     options: SolverOptions,
     share: float,
     previous: Mapping[TripKey, Trip],
+    parts: PartedBound | None = None,
+    restarts: bool = False,
 ) -> Outcome:
-    """Solve one problem. No train may come where one of `stands` could be."""
+    """Solve one problem. No train may come where one of `stands` could be.
+
+    With `restarts` the search leaves room for what halts cost. `parts` are worked on meanwhile.
+    """
     translation = Translation(graphs, scope.dependencies, stands, scope.context, scope.now_ms)
     if (problem := translation.problem()) is None:
         return Outcome("infeasible")
     # Which of two trains is on time is a matter of the timetable, whatever the objective.
     by_lateness = options.method == "on-time-first" and translation.problem(by_lateness=True)
     start = earlier_events(translation, problem, previous) if previous else []
-    searched_s, progress = time.monotonic() - options.began, options.progress
-    solution = solve(
-        by_lateness or problem,
-        options.method,
-        time_limit_s=share * options.time_left_s(),
-        start=start,
-        threads=options.threads,
-        seed=options.seed,
-        engine=scope.context.engine,
-        progress=progress and (lambda gone_s, best: progress(searched_s + gone_s, best)),
-    )
+    losses = list(translation.restarts()) if restarts else []
+    spent_s, limit_s = time.monotonic() - options.began, share * options.time_left_s()
+
+    def meanwhile(gone_s: float, best: int | None) -> None:
+        if options.progress:
+            options.progress(spent_s + gone_s, best)
+        if parts:
+            parts.advance(gone_s, limit_s)
+
+    limits, engine = (limit_s, options.threads or 0, options.seed), scope.context.engine
+    solved = by_lateness or problem
+    solution = run_method(solved, options.method, limits, start, engine, meanwhile, losses)
     options.searches.append(solution.seconds)
     if solution.objective is None:
         return Outcome(solution.status, None, problem, solution)
     if by_lateness:
-        cost = verify(problem, solution.events, engine=scope.context.engine).objective
+        cost = verify(problem, solution.events, engine=engine).objective
         solution = replace(solution, status="feasible", objective=cost, bound=0)
     visits = visits_of(translation, problem, solution.events)
     best = Attempt(scope, graphs, visits, _ROUNDING_S).driven()

@@ -8,6 +8,7 @@ second runs to that place, and holds the rest for as long as the train must wait
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from functools import lru_cache
+from itertools import repeat
 from typing import NamedTuple
 
 from railkernel.dispatch.conflicts.blocking import BlockingContext
@@ -75,6 +76,19 @@ class Entry(NamedTuple):
     """A stop just before, which has no operations since the train waits there for this stage."""
 
 
+class Passage(NamedTuple):
+    """What a train does with its circuits in one stage."""
+
+    releases_s: Mapping[int, int]
+    kept: tuple[Carried, ...]
+    circuits: tuple[int, ...]
+    """Those that it keeps."""
+    overlap: tuple[int, ...]
+    """One that the train may stand before."""
+    uses: tuple[Use, ...] | None
+    """Those of its first operation, unless they differ from train to train."""
+
+
 class Uses:
     """The circuits as resources of one train.
 
@@ -90,7 +104,15 @@ class Uses:
         """Whether these circuits have no switch, so that no other train crosses or joins there."""
         return self._circuits.plain.issuperset(circuits)
 
-    def of(self, releases_s: Iterable[tuple[int, int]]) -> list[Use]:
+    def alike(self, circuits: tuple[int, ...], release_s: int) -> tuple[Use, ...]:
+        """The uses of these circuits, all with one release time."""
+        return self.of(zip(circuits, repeat(release_s))) if circuits else ()
+
+    def are_common(self, circuits: Iterable[int]) -> bool:
+        """Whether these circuits are the same resources for every train."""
+        return self._circuits.closures.keys().isdisjoint(circuits)
+
+    def of(self, releases_s: Iterable[tuple[int, int]]) -> tuple[Use, ...]:
         """The uses of these circuits, each with its release time."""
         special = self._circuits.unrivalled
         found = []
@@ -100,7 +122,7 @@ class Uses:
             elif circuit in self._circuits.closures:
                 name = self.closures.setdefault(circuit, f"closure {circuit} for {self._train}")
                 found.append(Use(name, release_s))
-        return found
+        return tuple(found)
 
 
 @lru_cache(maxsize=2**16)
@@ -116,22 +138,24 @@ def margin_s(context: BlockingContext) -> int:
 class Train:
     """The operations of trips that one set of vehicles runs in turn."""
 
-    def __init__(self, context: BlockingContext, now_s: int | None, uses: Uses) -> None:
+    def __init__(
+        self, context: BlockingContext, now_s: int | None, uses: Uses, known: dict[object, Passage]
+    ) -> None:
+        """`known` has the passages that this train and others have worked out."""
         self._overlap_s, self._now_s = context.scenario.overlap_s, now_s
-        self._margin_s, self._uses = margin_s(context), uses
+        self._margin_s, self._uses, self._known = margin_s(context), uses, known
         self._onward: list[list[int]] = [[]]
-        self._operations = [Operation(0)]
+        self._operations = [Operation(0, self._onward[0])]
         self._expiring: list[int] = []
         self._ends: list[tuple[str | None, Entry]] = [(None, Entry(0, Wait()))]
 
     def finished(self) -> list[Operation]:
         """All the operations, with their successors and a common last one."""
-        self._add(Operation(0), [it.source for _, it in self._ends])
+        self._add([it.source for _, it in self._ends], 0, ())
         # The first successor is the planned one: an overlap expires only where that helps.
         for number in self._expiring:
             self._onward[number].reverse()
-        pairs = zip(self._operations, self._onward, strict=True)
-        return [Operation(it.duration, tuple(onward), *it[2:]) for it, onward in pairs]
+        return self._operations
 
     def add(
         self,
@@ -159,13 +183,16 @@ class Train:
                         entries[after] += [it._replace(carried=kept, stop=stage) for it in alike]
                     continue
                 lead_s = stop.run_s if stop else stage.lead_s
-                held = [*carried, *(Carried(*it) for it in _holds(stage, roles))]
-                releases_s, kept, overlap = self._released(graph, stage, lead_s, held)
-                operation = self._first(graph, stage, zero_s + stage.claim_s, releases_s, tokens)
-                start = self._add(operation, self._waits(alike))
-                starts += [Start(start, stop, 0, {})] if stop else []
+                passage = self._passage(stage, lead_s, not onward, carried, roles)
+                releases_s, kept, circuits, overlap, uses = passage
+                claim_s = zero_s + stage.claim_s
+                if uses is None or tokens or stage.is_past:
+                    uses = self._claimed(stage, onward, claim_s, releases_s, tokens)
+                latest_s, may_wait = claim_s if stage.is_past else None, _may_hold(onward)
+                start = self._add(self._waits(alike), 0, uses, claim_s, latest_s, may_wait)
+                if stop:
+                    starts.append(Start(start, stop, 0, {}))
                 starts.append(Start(start, stage, lead_s, releases_s))
-                circuits = tuple(dict.fromkeys(it.circuit for it in kept))
                 may_expire = not (graph.is_coarse and self._uses.are_plain(overlap))
                 for after in onward:
                     wait = self._wait(stage, lead_s, after, circuits, overlap, may_expire)
@@ -182,18 +209,41 @@ class Train:
             for track, entry in self._ends
         ]
 
-    def _add(self, operation: Operation, sources: Iterable[int]) -> int:
-        for source in dict.fromkeys(sources):
-            self._onward[source].append(len(self._operations))
-        self._operations.append(operation)
-        self._onward.append([])
-        return len(self._operations) - 1
+    def _add(
+        self,
+        sources: Iterable[int],
+        duration_s: int,
+        uses: tuple[Use, ...],
+        earliest_s: int = 0,
+        latest_s: int | None = None,
+        may_wait: bool = True,
+    ) -> int:
+        number, onward = len(self._onward), list[int]()
+        for source in sources:
+            if number not in self._onward[source]:
+                self._onward[source].append(number)
+        self._onward.append(onward)
+        self._operations.append(Operation(duration_s, onward, uses, earliest_s, latest_s, may_wait))
+        return number
+
+    def _passage(
+        self,
+        stage: Stage,
+        lead_s: int,
+        is_last: bool,
+        carried: tuple[Carried, ...],
+        roles: tuple[Role | None, Role | None],
+    ) -> Passage:
+        holds, ends = _holds(stage, roles), (lead_s, stage.stay_s, is_last, stage.reaches_end)
+        key = carried, ends, *holds, *stage.offsets_mm, *stage.offsets_s
+        if (found := self._known.get(key)) is None:
+            held = [*carried, *(Carried(*it) for it in holds)]
+            found = self._known[key] = self._released(stage, lead_s, is_last, held)
+        return found
 
     def _released(
-        self, graph: StageGraph, stage: Stage, lead_s: int, held: Sequence[Carried]
-    ) -> tuple[dict[int, int], tuple[Carried, ...], tuple[int, ...]]:
-        """The release times, what is carried on, and an overlap that the train may stand before."""
-        is_last, is_end = not graph.onward[stage], stage.reaches_end
+        self, stage: Stage, lead_s: int, is_last: bool, held: Sequence[Carried]
+    ) -> Passage:
         releases_s: dict[int, int] = {}
         kept, overlap = set(), []
         for carried in held:
@@ -202,7 +252,7 @@ class Train:
                 kept.add(carried._replace(ahead_mm=0) if is_last else carried)
                 after_s = 0
             elif not is_last and carried.is_overlap and carried.ahead_mm == stage.length_mm:
-                if is_end or stage.stay_s >= self._overlap_s:
+                if stage.reaches_end or stage.stay_s >= self._overlap_s:
                     after_s += self._overlap_s
                 else:
                     overlap.append(carried.circuit)
@@ -211,21 +261,21 @@ class Train:
                 kept.add(_carried_on(carried, stage))
                 after_s = 0
             releases_s[carried.circuit] = max(after_s, releases_s.get(carried.circuit, 0))
-        return releases_s, tuple(sorted(kept)), tuple(overlap)
+        ordered = tuple(sorted(kept))
+        circuits = tuple(dict.fromkeys(it.circuit for it in ordered))
+        uses = self._uses.of(releases_s.items()) if self._uses.are_common(releases_s) else None
+        return Passage(releases_s, ordered, circuits, tuple(overlap), uses)
 
-    def _first(
+    def _claimed(
         self,
-        graph: StageGraph,
         stage: Stage,
+        onward: Sequence[Stage],
         claim_s: int,
         releases_s: Mapping[int, int],
         tokens: Mapping[int, Sequence[str]],
-    ) -> Operation:
-        """The operation that claims a stage's circuits.
-
-        What was released before the present is nobody's concern.
-        """
-        onward, now_s = graph.onward[stage], self._now_s
+    ) -> tuple[Use, ...]:
+        """What a stage claims. What was released before the present is nobody's concern."""
+        now_s = self._now_s
 
         def is_current(release_s: int) -> bool:
             if now_s is None or not stage.is_past:
@@ -237,9 +287,8 @@ class Train:
         uses = self._uses.of(it for it in releases_s.items() if is_current(it[1]))
         if tokens and not stage.is_past:
             routed = (it.circuit for it in stage.holds if not it.is_overlap)
-            uses += [Use(name) for circuit in routed for name in tokens.get(circuit, ())]
-        latest_s = claim_s if stage.is_past else None
-        return Operation(0, (), uses, claim_s, latest_s, all(it.may_hold for it in onward))
+            uses += tuple(Use(name) for circuit in routed for name in tokens.get(circuit, ()))
+        return uses
 
     def _wait(
         self,
@@ -252,7 +301,7 @@ class Train:
     ) -> Wait:
         if after.is_past:
             return Wait()
-        arrival_s = lead_s + stage.run_s + (after.braking_s or 0)
+        arrival_s = lead_s + stage.run_s
         duration_s = max(arrival_s + stage.stay_s - after.lead_s, 0)
         if not overlap:
             return Wait(duration_s, circuits, after.may_hold)
@@ -265,21 +314,23 @@ class Train:
 
         To let its overlap expire, a train takes a further pair of operations.
         """
-        sources, ends = defaultdict(list), []
+        sources: dict[Wait, list[int]] = {}
         for entry in entries:
-            sources[entry.wait].append(entry.source)
+            sources.setdefault(entry.wait, []).append(entry.source)
+        ends = []
         for wait, before in sources.items():
-            uses = self._uses.of((it, 0) for it in wait.circuits)
-            passing = uses + self._uses.of((it, wait.passing_s) for it in wait.overlap)
-            ends.append(
-                self._add(Operation(wait.duration_s, (), passing, may_wait=wait.may_wait), before)
-            )
+            uses = self._uses.alike(wait.circuits, 0)
+            passing = uses + self._uses.alike(wait.overlap, wait.passing_s)
+            ends.append(self._add(before, wait.duration_s, passing, 0, None, wait.may_wait))
             if wait.overlap and wait.may_wait and wait.may_expire:
-                expiring = uses + self._uses.of((it, wait.expiry_s) for it in wait.overlap)
                 self._expiring.append(ends[-1])
-                stands = self._add(Operation(0, (), expiring), ends[-1:])
-                ends.append(self._add(Operation(0, (), uses), [stands]))
+                expiring = uses + self._uses.alike(wait.overlap, wait.expiry_s)
+                ends.append(self._add([self._add(ends[-1:], 0, expiring)], 0, uses))
         return ends
+
+
+def _may_hold(stages: Sequence[Stage]) -> bool:
+    return stages[0].may_hold if len(stages) == 1 else all(it.may_hold for it in stages)
 
 
 def _carried_on(carried: Carried, stage: Stage) -> Carried:

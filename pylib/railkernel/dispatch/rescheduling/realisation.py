@@ -295,7 +295,7 @@ class Realisation:
             drive.leave_later(signal, loss_s, is_forced=True)
             return
         end = drive.mark_before(claim_s)
-        must_halt = stage.braking_s is not None or self.graphs[trip].waits_at == entrance
+        must_halt = stage.is_after_halt or self.graphs[trip].waits_at == entrance
         if not must_halt and (drive.ease(end, signal, loss_s) or drive.leave_later(signal, loss_s)):
             return
         if stage.may_hold or stage.has_twin:

@@ -12,7 +12,8 @@ from railkernel.dispatch.conflicts.trip import TripKey
 from railkernel.dispatch.problem.definition import Problem
 from railkernel.dispatch.rescheduling import obstacles
 from railkernel.dispatch.rescheduling.alternatives import Alternatives
-from railkernel.dispatch.rescheduling.attempts import Attempt, Outcome, SolverOptions, search
+from railkernel.dispatch.rescheduling.attempts import Attempt, Outcome, search
+from railkernel.dispatch.rescheduling.budget import SolverOptions
 from railkernel.dispatch.rescheduling.changes import Change, cancellation_of, change_of
 from railkernel.dispatch.rescheduling.obstacles import Obstacle
 from railkernel.dispatch.rescheduling.scope import Scope, open_trips
@@ -21,10 +22,10 @@ from railkernel.dispatch.scenario import Scenario, present
 from railkernel.dispatch.solvers.solution import Solution, Status
 from railkernel.model.timetable import Run, Timetable
 from railkernel.steering.compile.railway import CompiledRailway
-from railkernel.steering.routing.route_search import search_routes
+from railkernel.steering.routing.route_search import Routing, search_routes
 
 _MAX_ROUNDS = 6
-_MAX_SUSPECTS = 20
+_LEAST_SUSPECTS, _MAX_SUSPECTS = 3, 20
 _SUSPECT_S = 0.2
 
 Rebuild = Callable[[Timetable], CompiledRailway]
@@ -47,6 +48,8 @@ class Resolution:
     scenario: Scenario | None = None
     """For checking that timetable: the delays are in it, and so no longer here."""
     after: ConflictCheck | None = None
+    routings: Sequence[Routing] = field(default=(), repr=False)
+    """The routes of that timetable's runs."""
     changes: tuple[Change, ...] = ()
     objective: int | None = None
     bound: int | None = None
@@ -72,6 +75,7 @@ class _Written(NamedTuple):
     railway: CompiledRailway
     scenario: Scenario
     after: ConflictCheck
+    routings: Sequence[Routing]
 
 
 def resolve(traffic: Traffic, rebuild: Rebuild, options: SolverOptions) -> Resolution:
@@ -85,11 +89,12 @@ def resolve(traffic: Traffic, rebuild: Rebuild, options: SolverOptions) -> Resol
     assert before.around is not None
     keys = open_trips(before, now_ms, traffic.horizon_ms(day))
     known = {it.key for it in before.around.trips}
-    alternatives, seconds = Alternatives(traffic.detours, traffic.context), 0.0
-    outcome, conflicts = None, before.conflicts
+    deadline = options.deadline_of_alternatives()
+    alternatives = Alternatives(traffic.detours, traffic.context, deadline)
+    outcome, conflicts, seconds = None, before.conflicts, 0.0
     for _ in range(_MAX_ROUNDS):
         if outcome is None:
-            scope = Scope(traffic, before.around, keys, alternatives, now_ms)
+            scope = Scope(traffic, before, keys, alternatives, now_ms)
             outcome = search(scope, options, traffic.previous, bool(before.conflicts))
             seconds += outcome.seconds
         if (best := outcome.best) is None:
@@ -177,7 +182,7 @@ def _written(
             break
     scenario = _revised_scenario(traffic.context.scenario, before.day, railway, runs)
     revised = Traffic(railway, traffic.context._replace(scenario=scenario), routings=routings)
-    return _Written(railway, scenario, conflicts_on_day(revised, before.day, differing))
+    return _Written(railway, scenario, conflicts_on_day(revised, before.day, differing), routings)
 
 
 def _revised_scenario(
@@ -218,10 +223,14 @@ def _obstacles(
     assert before.around is not None and before.day is not None
     suspects = obstacles.first_of_each(before.conflicts)[:_MAX_SUSPECTS]
     found = []
-    for conflict in suspects:
+    for number, conflict in enumerate(suspects):
+        if number >= _LEAST_SUSPECTS and options.is_over():
+            break
         keys = {it.key for it in before.stairway.trips if it.train in conflict.trains}
-        scope = Scope(traffic, before.around, keys, alternatives, traffic.now_ms(before.day))
+        scope = Scope(traffic, before, keys, alternatives, traffic.now_ms(before.day))
         brief = replace(options, method="search", time_limit_s=_SUSPECT_S, progress=None)
         if search(scope, brief.from_now(), {}, has_conflicts=False).status == "infeasible":
             found.append(obstacles.from_conflict(conflict, is_proved=True))
-    return tuple(found or (obstacles.from_conflict(it, is_proved=False) for it in suspects[:3]))
+    return tuple(
+        found or (obstacles.from_conflict(it, is_proved=False) for it in suspects[:_LEAST_SUSPECTS])
+    )

@@ -49,7 +49,7 @@ def visits_of(
         visits, begin_mm, ready_s = [], starts[0][1].stage.begin_mm, math.inf
         for order, (_, stage, lead_s, _) in starts:
             time_s = events[order].time - zero_s
-            is_held = time_s + lead_s > ready_s or stage.braking_s is not None
+            is_held = time_s + lead_s > ready_s or stage.is_after_halt
             latest_s = overall_s[order] - zero_s, local_s[order] - zero_s
             visits.append(Visit(stage, begin_mm, order, time_s, lead_s, *latest_s, is_held))
             begin_mm, ready_s = begin_mm + stage.length_mm, time_s + lead_s + stage.run_s

@@ -1,8 +1,11 @@
 """The trips that rescheduling may change, with the stages that each may run."""
 
-from collections.abc import Collection
+from collections import defaultdict
+from collections.abc import Collection, Sequence
+from functools import cached_property
 
-from railkernel.dispatch.conflicts.day import Surroundings, members
+from railkernel.dispatch.conflicts.connections import ConnectionOrTurn
+from railkernel.dispatch.conflicts.day import members
 from railkernel.dispatch.conflicts.detection import Cause, ConflictCheck, breaches
 from railkernel.dispatch.conflicts.occupations import BlockingTimeStairway
 from railkernel.dispatch.conflicts.standing import Stand
@@ -10,8 +13,11 @@ from railkernel.dispatch.conflicts.traffic import Traffic
 from railkernel.dispatch.conflicts.trip import TripKey
 from railkernel.dispatch.rescheduling.alternatives import Alternatives
 from railkernel.dispatch.rescheduling.past import Past
-from railkernel.dispatch.rescheduling.stage_graph import Driving, StageGraph
+from railkernel.dispatch.rescheduling.stage_graph import Driving, StageGraph, restricted_path
 from railkernel.model.clock import FOREVER_MS
+
+_ROUTES_BEFORE = 3
+"""A detour round a conflict is first looked for this far before it."""
 
 
 class Scope:
@@ -20,15 +26,20 @@ class Scope:
     def __init__(
         self,
         traffic: Traffic,
-        around: Surroundings,
+        before: ConflictCheck,
         keys: Collection[TripKey],
         alternatives: Alternatives,
         now_ms: int | None,
     ) -> None:
+        around, stairway = before.around, before.stairway
+        assert around is not None
         chosen = {number for number, it in enumerate(around.trips) if it.key in keys}
         self.context, self.now_ms, self._alternatives = traffic.context, now_ms, alternatives
         self.trips, self.dependencies = around.among(chosen)
-        self.stairway = BlockingTimeStairway(self.trips, self.dependencies, self.context)
+        self._around, self._chosen = around, sorted(chosen)
+        if (self.trips, self.dependencies) != (stairway.trips, stairway.dependencies):
+            stairway = BlockingTimeStairway(self.trips, self.dependencies, self.context)
+        self.stairway = stairway
         self.past = Past(self.stairway, now_ms)
         self.breaches: list[Cause] = [cause for _, cause in breaches(self.stairway, traffic.zone)]
         """The connections and turns that are broken as things stand."""
@@ -42,9 +53,29 @@ class Scope:
         ]
         """Where a train stands for as long as it likes, since no other needs that track."""
 
+    @cached_property
+    def troubles(self) -> list[tuple[int, int]]:
+        """Each trip that is in a conflict, with the number of the route. Closures come first."""
+        intervals = [interval for interval, _ in self.stairway.on_closed_track()]
+        intervals += (it for pair in self.stairway.conflicts() for it in pair)
+        found = {}
+        for _, trip, _, _, _, lock in intervals:
+            entrances = self.trips[trip].expected.locking.entrances
+            found[trip, entrances[lock.entrance if lock else -1].section] = None
+        return list(found)
+
+    def dependencies_among(self, trips: Sequence[int]) -> list[ConnectionOrTurn]:
+        """The connections and turns of some of the trips, numbered among these."""
+        return self._around.among({self._chosen[it] for it in trips})[1]
+
     def graphs(self, driving: Driving) -> list[StageGraph]:
         """The stages of each trip."""
         waiting, context = self.past.waiting, self.context
+        urgent: dict[int, list[int]] = defaultdict(list)
+        for trip, section in self.troubles if context.scenario.reroute else ():
+            urgent[trip] += range(section, max(section - _ROUTES_BEFORE - 1, -1), -1)
+        for trip, sections in urgent.items():
+            self._alternatives.prepare(restricted_path(self.trips[trip], context), sections)
         return [
             StageGraph(
                 trip, context, self._alternatives, driving, self.now_ms, waiting.get(trip.key)

@@ -2,7 +2,8 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
+from copy import copy
 from itertools import pairwise
 from typing import Literal, NamedTuple
 
@@ -11,11 +12,14 @@ from railkernel.dispatch.conflicts.forecast import setting_of, shortest_stop_s
 from railkernel.dispatch.conflicts.train_path import TrainPath
 from railkernel.dispatch.conflicts.trip import Trip
 from railkernel.dispatch.rescheduling.alternatives import Alternative, Alternatives
+from railkernel.dispatch.rescheduling.halts import HaltingStages
 from railkernel.dispatch.rescheduling.profile import Profile
-from railkernel.dispatch.rescheduling.stages import Stage, from_a_halt, stages, whole_s
+from railkernel.dispatch.rescheduling.stages import Stage, stages, whole_s
 from railkernel.model.clock import FOREVER_MS
 from railkernel.model.timetable import least_stay_s, leaves
 
+_SLOWEST_PACE = 2
+"""Without a halt, a train takes at most this many times as long as its timetable's slowest pace."""
 _ROUNDING_S = 3
 """The most by which rounding to seconds can lengthen a blocking time."""
 
@@ -25,11 +29,11 @@ class Driving(NamedTuple):
 
     may_hurry: bool = True
     """Whether a train may be ahead of times that are only interpolated."""
-    halting: Literal["never", "either", "only", "ideal"] = "never"
+    halting: Literal["never", "ideal", "exact"] = "never"
     """How a train loses time before a signal.
 
-    With "never" it comes later and passes at speed. With "either" it may halt there instead, and
-    with "only" it must. With "ideal" it has the better of the two, which no real train can beat.
+    With "never" it comes later and passes at speed. With "ideal" it has the better of that and of
+    a halt. With "exact" it halts, or else passes after no more than easing off can lose.
     """
     is_coarse: bool = False
     """Whether an overlap on plain track is held until the train goes on, however long it waits."""
@@ -63,9 +67,12 @@ class StageGraph:
             if not leaving[stage.section]:
                 leaving[stage.section].append(Alternative([], stage.section + 1, self.profile))
             leaving[stage.section][0].stages.append(stage)
+        self.is_complete = True
+        """Whether there was time to find all its alternatives."""
         if context.scenario.reroute:
             since = max((it.section + 1 for it in planned if it.is_past), default=0)
-            for first, alternative in alternatives.of(self._restricted(), since):
+            found, self.is_complete = alternatives.of(restricted_path(trip, context), since)
+            for first, alternative in found:
                 if first in leaving:
                     self._time_detour(alternative.stages, leaving[first][0].stages[0])
                     leaving[first].append(alternative)
@@ -73,28 +80,29 @@ class StageGraph:
         self.onward: dict[Stage, list[Stage]] = {}
         self._link(leaving, alternatives)
         self.firsts = [it.stages[0] for it in leaving[0]]
-        if driving.halting != "never":
-            self._add_halts(
-                {
-                    stage: alternative.profile
-                    for each in leaving.values()
-                    for alternative in each
-                    for stage in alternative.stages
-                }
-            )
+        legs = (it for section in sorted(leaving) for it in leaving[section])
+        profiles = {stage: leg.profile for leg in legs for stage in leg.stages}
+        if driving.halting == "ideal":
+            self._idealise(profiles)
+        elif driving.halting == "exact":
+            exact = HaltingStages(self.firsts, self.onward, profiles, context.scenario)
+            self.stages, self.firsts, self.onward = exact.stages, exact.firsts, exact.onward
         self.barred_by = self._drop_closed()
         """The closed track that leaves the trip no way at all, if there is any."""
 
-    def _restricted(self) -> TrainPath:
-        """The path under the speed restrictions that it meets, or would meet on other tracks."""
-        path, (begin_ms, end_ms) = self.trip.expected.path, self.trip.window_ms
-        elsewhere = [
-            limit._replace(begin_s=-math.inf, end_s=math.inf)
-            for limit in self._context.limits
-            if begin_ms < 1000 * limit.end_s and 1000 * limit.begin_s < end_ms
-            if not any(path.over(limit.track, limit.from_mm, limit.to_mm))
-        ]
-        return path.with_limits([*path.limits, *elsewhere]) if elsewhere else path
+    def without_approaches(self) -> "StageGraph":
+        """The same for a train that needs a signal clear only as it passes, at full speed.
+
+        No real train does better, whether it halts or not.
+        """
+        graph, twins = copy(self), {it: it.copied() for it in self.stages}
+        for stage in twins.values():
+            if stage.kind == "signal" and not stage.is_past:
+                stage.lead_s = 0
+        graph.stages, graph.firsts = list(twins.values()), [twins[it] for it in self.firsts]
+        graph.onward = {new: [twins[it] for it in self.onward[old]] for old, new in twins.items()}
+        graph.is_coarse = False
+        return graph
 
     def _planned(self) -> list[Stage]:
         """The stages on the planned routes. Those that have begun keep their expected times."""
@@ -171,7 +179,7 @@ class StageGraph:
             stage.due_s = replaced.due_s + replaced.lead_s - leg[0].lead_s
         self._time(leg, is_planned=False)
         if replaced.kind == "origin" or not self._driving.may_hurry:
-            leg[0].claim_s = max(leg[0].claim_s, leg[0].due_s)
+            leg[0].claim_s = leg[0].floor_s = max(leg[0].claim_s, leg[0].due_s)
 
     def _time(self, leg: Sequence[Stage], is_planned: bool) -> None:
         """Give each stage its earliest start, and the shortest stop at its end."""
@@ -191,6 +199,7 @@ class StageGraph:
                 times_s.append(floors_s[stage.call])
             if before and before.is_short:
                 times_s.append(before.claim_s)
+            stage.floor_s = whole_s(max(times_s))
             times_s += (
                 floors_s[call] - stage.time_to(offset_mm) - stage.lead_s
                 for call, offset_mm in stage.calls
@@ -212,37 +221,35 @@ class StageGraph:
                     it for it in ahead if it is ahead[0] or turns or joins(last.route, it.route)
                 ]
 
-    def _add_halts(self, profiles: dict[Stage, Profile]) -> None:
-        """Give each stage that begins at a signal a twin, which begins with a halt there."""
+    def _idealise(self, profiles: dict[Stage, Profile]) -> None:
+        """Give each stage that begins at a signal the better times of halting there and passing.
+
+        All the time that the train loses in gathering speed is counted within that stage.
+        """
         awaited = {after for it in self.stages if it.is_short for after in self.onward[it]}
-        twins: dict[Stage, Stage] = {}
+        for stage, profile in profiles.items():
+            if stage.kind != "signal" or not stage.may_hold or stage.is_past or stage in awaited:
+                continue
+            halting_s = profile.halting(stage.begin_mm).running_s
+            marks = [*(profile.index(stage.begin_mm + it) for it in stage.offsets_mm[:-1]), -1]
+            behind_s = [halting_s[it] - profile.running_s[it] for it in marks]
+            leads_s = [min(stage.lead_s, whole_s(it - behind_s[0])) for it in behind_s]
+            pairs = zip(stage.offsets_s, leads_s, strict=True)
+            stage.offsets_s = [time_s + lead_s - leads_s[-1] for time_s, lead_s in pairs]
+            stage.lead_s = leads_s[-1]
+
+    def patiences_s(self) -> dict[Stage, int]:
+        """For each stage, how much time a train can lose on the way there without a halt."""
+        expected_s, running_s = self.trip.expected.timing.stops_s, self.profile.running_s
+        least_s = [running_s[self.profile.index(it)] for it in self.profile.path.calls_mm]
+        legs = zip(pairwise(expected_s), pairwise(least_s), strict=True)
+        pace = max([1, *((b[0] - a[1]) / (d - c) for (a, b), (c, d) in legs if d > c)])
+        found: dict[Stage, int] = defaultdict(int)
         for stage in self.stages:
-            if (
-                stage.kind == "signal"
-                and stage.may_hold
-                and not (stage.is_past or stage in awaited)
-            ):
-                halted = from_a_halt(stage, profiles[stage], stage.begin_mm)
-                if self._driving.halting == "only":
-                    twins[stage], stage.may_hold, stage.has_twin = halted, False, True
-                elif self._driving.halting == "ideal":
-                    lead_s = min(stage.lead_s, halted.run_s - stage.run_s)
-                    pairs = zip(stage.offsets_s, halted.offsets_s, strict=True)
-                    stage.offsets_s = [min(stage.lead_s + a, b) - lead_s for a, b in pairs]
-                    stage.lead_s = lead_s
-                elif halted.run_s < stage.lead_s + stage.run_s:
-                    twins[stage] = halted
-
-        def with_twins(some: Sequence[Stage]) -> Iterator[Stage]:
-            for stage in some:
-                yield from (stage, twins[stage]) if stage in twins else (stage,)
-
-        self.onward = {
-            each: list(with_twins(onward))
-            for stage, onward in self.onward.items()
-            for each in with_twins([stage])
-        }
-        self.stages = list(with_twins(self.stages))
+            spare_s = math.ceil((_SLOWEST_PACE * pace - 1) * max(stage.run_s, 1))
+            for after in self.onward[stage]:
+                found[after] = max(found[after], spare_s)
+        return found
 
     def _drop_closed(self) -> str | None:
         """Leave out the stages over track that is closed for good before the train can come."""
@@ -265,6 +272,18 @@ class StageGraph:
         self.stages = [it for it in self.stages if it not in barred]
         self.firsts = [it for it in self.firsts if it not in barred]
         return None
+
+
+def restricted_path(trip: Trip, context: BlockingContext) -> TrainPath:
+    """The path under the speed restrictions that it meets, or would meet on other tracks."""
+    path, (begin_ms, end_ms) = trip.expected.path, trip.window_ms
+    elsewhere = [
+        limit._replace(begin_s=-math.inf, end_s=math.inf)
+        for limit in context.limits
+        if begin_ms < 1000 * limit.end_s and 1000 * limit.begin_s < end_ms
+        if not any(path.over(limit.track, limit.from_mm, limit.to_mm))
+    ]
+    return path.with_limits([*path.limits, *elsewhere]) if elsewhere else path
 
 
 def _is_there(trip: Trip, context: BlockingContext) -> bool:

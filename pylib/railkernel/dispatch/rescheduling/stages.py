@@ -44,11 +44,15 @@ class Stage:
     """The number of the entrance at which it begins, unless it leaves a stop."""
     holds: list[HeldCircuit] = field(default_factory=list)
     lead_s: int = 0
+    losses_s: tuple[float, float] = 0, 0
+    """About what a halt at its signal costs: in braking, and in gathering speed again."""
     is_short: bool = False
     """It leads from a stop to a signal, for which the train waits at the stop."""
     offsets_mm: list[int] = field(default_factory=list)
     offsets_s: list[int] = field(default_factory=list)
     """The least time to each mark, the last being the end of the stage."""
+    surcharge_s: int = 0
+    """What the last of these includes for the time that a detour costs before and after it."""
     calls: list[tuple[int, int]] = field(default_factory=list)
     """The calls that it reaches, each with its distance."""
     next_call: int | None = None
@@ -64,6 +68,8 @@ class Stage:
 
     claim_s: int = 0
     """Its earliest start."""
+    floor_s: int = 0
+    """The same, but for the calls that it passes."""
     due_s: int = 0
     """When it is expected to start."""
     is_past: bool = False
@@ -73,13 +79,13 @@ class Stage:
     """The detour of which it is the first stage."""
     has_twin: bool = False
     """Whether the same stage exists for a train that has halted at its signal."""
-    braking_s: int | None = None
-    """If the train starts it from a halt at its signal, the time that it loses in braking."""
+    is_after_halt: bool = False
+    """Whether the train starts it from a halt at its signal."""
 
     def copied(self) -> "Stage":
         """Another stage like this one."""
         stage = object.__new__(Stage)
-        vars(stage).update(vars(self))
+        stage.__dict__ = self.__dict__.copy()
         return stage
 
     def time_to(self, offset_mm: int) -> int:
@@ -112,7 +118,7 @@ def whole_s(time_s: float) -> int:
 
 def stages(profile: Profile, scenario: Scenario) -> list[Stage]:
     """Cut a train path into stages, with the times of its fastest run and no timetable."""
-    path, locking, marks_mm = profile.path, profile.locking, profile.marks_mm
+    path, marks_mm = profile.path, profile.marks_mm
     found = _beginnings(profile, scenario)
     running_s, started_s = profile.running_s, -math.inf
     indices = [*(profile.index(it.begin_mm) for it in found), len(marks_mm) - 1]
@@ -121,18 +127,15 @@ def stages(profile: Profile, scenario: Scenario) -> list[Stage]:
         if stage.kind == "stop":
             started_s = running_s[first]
         zero_s = max(started_s, 0)
-        times_s = [whole_s(it - zero_s) for it in running_s[first : last + 1]]
-        stage.offsets_mm = [it - stage.begin_mm for it in marks_mm[first : last + 1]]
-        stage.offsets_s = [it - times_s[0] for it in times_s]
+        begun_s, begin_mm = whole_s(running_s[first] - zero_s), stage.begin_mm
+        stage.offsets_mm = [it - begin_mm for it in marks_mm[first : last + 1]]
+        stage.offsets_s = [whole_s(it - zero_s) - begun_s for it in running_s[first : last + 1]]
         stage.starts_on, stage.ends_on = tracks
         stage.reaches_end = path.stops[-1] and marks_mm[last] == path.destination_mm
         if stage.entrance is not None and (stage.entrance or not path.stops[0]):
-            *_, set_mm, warned_mm = locking.entrances[stage.entrance]
-            index = profile.index(set_mm)
-            claim_s = running_s[index] - profile.approach_s(index)
-            if warned_mm < set_mm:
-                claim_s = min(claim_s, running_s[profile.index(warned_mm)] - scenario.sight_s)
-            stage.lead_s = times_s[0] - math.floor(max(claim_s, started_s) - zero_s)
+            needed_s = max(claim_s(profile, stage.entrance, scenario), started_s)
+            stage.lead_s = begun_s - math.floor(needed_s - zero_s)
+            stage.losses_s = profile.halting_losses_s(first)
     if not path.stops[-1]:
         last_stage, gone_mm = found[-1], path.destination_mm + path.length_mm
         last_stage.offsets_mm.append(gone_mm - last_stage.begin_mm)
@@ -144,21 +147,14 @@ def stages(profile: Profile, scenario: Scenario) -> list[Stage]:
     return found
 
 
-def from_a_halt(stage: Stage, profile: Profile, begin_mm: int) -> Stage:
-    """The same stage for a train that has halted at its signal, which is at `begin_mm` of a path.
-
-    All the time that the train loses in gathering speed is counted within this stage.
-    """
-    halting, first = profile.halting(begin_mm), profile.index(begin_mm)
-    losses_s = [b - a for a, b in zip(profile.running_s, halting.running_s, strict=True)]
-    halted = stage.copied()
-    halted.lead_s, halted.braking_s = 0, whole_s(losses_s[first])
-    halted.offsets_s = [
-        time_s + whole_s(losses_s[profile.index(begin_mm + offset_mm)] - losses_s[first])
-        for offset_mm, time_s in zip(stage.offsets_mm, stage.offsets_s, strict=True)
-    ]
-    halted.offsets_s[-1] = stage.run_s + whole_s(losses_s[-1] - losses_s[first])
-    return halted
+def claim_s(profile: Profile, entrance: int, scenario: Scenario) -> float:
+    """The running time after which a train needs the way beyond an entrance to be clear."""
+    _, _, _, set_mm, warned_mm = profile.locking.entrances[entrance]
+    index = profile.index(set_mm)
+    time_s = profile.running_s[index] - profile.approach_s(index)
+    if warned_mm < set_mm:
+        return min(time_s, profile.running_s[profile.index(warned_mm)] - scenario.sight_s)
+    return time_s
 
 
 def _beginnings(profile: Profile, scenario: Scenario) -> list[Stage]:

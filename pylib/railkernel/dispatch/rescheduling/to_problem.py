@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
-from itertools import pairwise, product
+from itertools import count, pairwise, product
 
 from railkernel.dispatch.conflicts.blocking import BlockingContext
 from railkernel.dispatch.conflicts.connections import ConnectionOrTurn, TripCall
@@ -13,6 +13,7 @@ from railkernel.dispatch.rescheduling.objective import arrival_s, dues
 from railkernel.dispatch.rescheduling.operations import (
     ARRIVING,
     LEAVING,
+    Passage,
     Role,
     Start,
     Train,
@@ -21,12 +22,15 @@ from railkernel.dispatch.rescheduling.operations import (
 )
 from railkernel.dispatch.rescheduling.stage_graph import StageGraph
 from railkernel.dispatch.rescheduling.stages import Stage
+from railkernel.dispatch.solvers.solver import Restart
 from railkernel.errors import input_error
 from railkernel.model.clock import FOREVER_MS
 from railkernel.reference.occupation.feasibility import Place, charge
 
 _Anchor = tuple[Place, int]
 """Something that happens so many seconds after an operation starts."""
+_EASED_S = 5
+"""A wait that a train is thought to absorb by easing off."""
 _NEAR_S = 3600
 """Trains that are further apart than this are not thought to change their order."""
 
@@ -53,7 +57,7 @@ class Translation:
         epoch_s = min(claims_s, default=0) - 1
         self.zeros_s = [it.zero_ms // 1000 - epoch_s for it in trips]
         self.starts: dict[int, list[Start]] = {}
-        self.train_of: dict[int, int] = {}
+        self._places: dict[int, list[tuple[Place, Start]]] = {}
 
         turns = [it for it in dependencies if it.is_turn]
         onward = {it.arrivals[0].trip: it for it in turns}
@@ -65,18 +69,19 @@ class Translation:
             raise input_error("contradiction", "the turns lead round in a circle")
         tokens, self._orders = self._planned_orders()
         leaving, arriving = self._roles(turns)
-        self._trains = []
+        self._finished, known = [], dict[object, Passage]()
+        now_s = None if now_ms is None else now_ms // 1000 - epoch_s
         closed: dict[int, list[str]] = defaultdict(list)
         for number, chain in enumerate(chains):
             uses = Uses(context, number)
-            train = Train(context, None if now_ms is None else now_ms // 1000 - epoch_s, uses)
+            train = Train(context, now_s, uses, known)
             for member in chain:
                 roles = leaving.get(member), arriving.get(member)
                 self.starts[member] = train.add(
                     graphs[member], self.zeros_s[member], roles, tokens[member]
                 )
                 train.hand_over(onward[member].minimum_s if member in onward else 0)
-            self._trains.append(train)
+            self._finished.append(train.finished())
             for circuit, name in uses.closures.items():
                 closed[circuit].append(name)
         since_ms, formation_s = max(1000 * epoch_s, now_ms or 0), context.scenario.formation_s
@@ -94,11 +99,14 @@ class Translation:
 
         `by_lateness` counts all delay against the timetable, whatever the scenario's objective.
         """
-        finished = [it.finished() for it in self._trains]
+        finished = self._finished
         kept = [_reachable([it.successors for it in train]) for train in finished]
         if not all(kept):
             return None
-        self.numbers = [{old: new for new, old in enumerate(it)} for it in kept]
+        numbers = [dict(zip(it, count())) for it in kept]
+        for trip, starts in self.starts.items():
+            own, new = self.train_of[trip], numbers[self.train_of[trip]]
+            self._places[trip] = [((own, new[it[0]]), it) for it in starts if it[0] in new]
         trains = [
             train
             if len(new) == len(train)
@@ -108,7 +116,7 @@ class Translation:
                 )
                 for old in new
             ]
-            for train, new in zip(finished, self.numbers, strict=True)
+            for train, new in zip(finished, numbers, strict=True)
         ]
         is_greatest = self._scenario.objective == "greatest" and not by_lateness
         return Problem(
@@ -121,12 +129,29 @@ class Translation:
             objective="max" if is_greatest else "sum",
         )
 
-    def places(self, trip: int) -> Iterator[tuple[Place, Start]]:
+    def places(self, trip: int) -> list[tuple[Place, Start]]:
         """The (train, operation) with which each stage of a trip starts."""
-        train = self.train_of[trip]
-        for start in self.starts[trip]:
-            if start.operation in self.numbers[train]:
-                yield (train, self.numbers[train][start.operation]), start
+        return self._places[trip]
+
+    def restarts(self) -> Iterator[Restart]:
+        """What a train loses at each signal at which it is held, beyond what the problem says.
+
+        There it passes at speed, `lead_s` after the signal has cleared.
+        """
+        for trip, zero_s in enumerate(self.zeros_s):
+            for place, (_, stage, lead_s, _) in self._places[trip]:
+                braking_s, regaining_s = stage.losses_s
+                if stage.kind == "signal" and stage.may_hold and braking_s and not stage.is_past:
+                    least_s, total_s = round(regaining_s) - lead_s, round(braking_s + regaining_s)
+                    yield Restart(place, zero_s + stage.due_s, _EASED_S, max(least_s, 0), total_s)
+
+    def patiences(self) -> Iterator[Restart]:
+        """How long a train may wait before each signal that it is to pass without a halt."""
+        for trip, graph in enumerate(self.graphs):
+            patiences_s = graph.patiences_s()
+            for place, (_, stage, _, _) in self._places[trip]:
+                if stage.kind == "signal" and not stage.may_hold:
+                    yield Restart(place, 0, patiences_s[stage], 0, 0)
 
     def _arrivals(self, trip_call: TripCall) -> Iterator[_Anchor]:
         for place, (_, stage, lead_s, _) in self.places(trip_call.trip):
@@ -201,7 +226,7 @@ class Translation:
         users: dict[int, list[tuple[int, Place, int]]] = defaultdict(list)
         for trip in range(len(self._trips) if wanted else 0):
             for place, (_, stage, *_) in self.places(trip):
-                for circuit in wanted.intersection(it.circuit for it in stage.holds):
+                for circuit in wanted.intersection([it.circuit for it in stage.holds]):
                     users[circuit].append((trip, place, self.zeros_s[trip] + stage.due_s))
         for (trip, is_arrival), own, stage in stops:
             due_s, train = self.zeros_s[trip] + stage.due_s, self._trips[trip].train
@@ -288,6 +313,8 @@ def _vehicles(trip: int, onward: dict[int, ConnectionOrTurn]) -> Iterator[int]:
 
 def _reachable(successors: Sequence[Sequence[int]]) -> list[int]:
     """The operations on some path from the first to the last."""
+    if all(successors[:-1]) and len(set().union(*successors)) == len(successors) - 1:
+        return list(range(len(successors)))
     leads_on = {len(successors) - 1}
     for index in reversed(range(len(successors))):
         if not leads_on.isdisjoint(successors[index]):

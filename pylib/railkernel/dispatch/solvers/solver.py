@@ -4,15 +4,15 @@ import math
 import time
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
-from typing import get_args
+from typing import NamedTuple, get_args
 
 from railkernel.dispatch.problem.definition import Problem, compiled_problem
-from railkernel.dispatch.problem.verifier import in_range, verify
+from railkernel.dispatch.problem.verifier import in_range, judged
 from railkernel.dispatch.solvers.candidate import Candidate
 from railkernel.dispatch.solvers.solution import Method, Solution, Status
 from railkernel.engine import Engine, check_engine
 from railkernel.errors import input_error, quote_value
-from railkernel.reference.occupation.feasibility import Event
+from railkernel.reference.occupation.feasibility import Event, Place
 
 Progress = Callable[[float, int | None], object]
 """Called with the seconds gone and the best objective so far."""
@@ -21,6 +21,20 @@ MAX_TIME_LIMIT_S = 10**7
 MAX_THREADS = 1024
 _CHECKING_S_PER_OPERATION = 5e-6
 _SHARE_FOR_WARM_START = 0.2
+
+
+class Restart(NamedTuple):
+    """What a train loses if it is held before an operation. The search leaves room for that."""
+
+    place: Place
+    due: int
+    """Until this time the train is not thought to be held."""
+    tolerated: int
+    """A wait that costs nothing further."""
+    least: int
+    """After any longer wait, the operation takes at least this much longer."""
+    total: int
+    """The wait and that further time are at least this long together."""
 
 
 def solve(
@@ -55,10 +69,25 @@ def solve(
         InputError: The method is unknown, or an option is out of range.
         TypeError: The problem is no `Problem`.
     """
-    began = time.monotonic()
-    kernel = compiled_problem(problem).kernel
+    compiled_problem(problem)
     check_engine(engine)
     check_options(method, time_limit_s, threads or 0, seed)
+    return run_method(problem, method, (time_limit_s, threads or 0, seed), start, engine, progress)
+
+
+def run_method(
+    problem: Problem,
+    method: Method,
+    limits: tuple[float, int, int],
+    start: Iterable[tuple[int, int, int]],
+    engine: Engine,
+    progress: Progress | None,
+    restarts: Sequence[Restart] = (),
+) -> Solution:
+    """`solve`, with the time limit, threads and seed as `limits`. Only "search" heeds restarts."""
+    began, kernel = time.monotonic(), compiled_problem(problem).kernel
+    time_limit_s, threads, seed = limits
+    restarts = restarts if method == "search" else ()
     earlier = [in_range(Event(*it)) for it in start] if method in ("search", "milp") else []
     checking_s = _CHECKING_S_PER_OPERATION * sum(map(len, problem.trains))
     deadline = began + max(time_limit_s - checking_s, time_limit_s / 2)
@@ -68,8 +97,8 @@ def solve(
             progress(time.monotonic() - began, objective)
 
     def run(name: str, until: float, events: Sequence[tuple[int, int, int]]) -> Candidate:
-        limits = max(until - time.monotonic(), 0), threads or 0, seed
-        return Candidate(*kernel.solve(name, limits, events, report))
+        left = max(until - time.monotonic(), 0), threads, seed
+        return Candidate(*kernel.solve(name, left, events, restarts, report))
 
     if method == "milp":
         from railkernel.dispatch.solvers.milp.highs import improve
@@ -82,6 +111,30 @@ def solve(
     else:
         candidate = run(method, deadline, earlier)
     return replace(_checked(problem, candidate, engine, began), method=method)
+
+
+def lower_bound(problem: Problem, time_limit_s: float) -> int | None:
+    """A cost below which there is no schedule, or `None` if there is found to be none at all."""
+    found = _bounded(problem, "bound", time_limit_s, ())
+    if found.interrupted:
+        raise KeyboardInterrupt
+    return found.bound
+
+
+def relaxed_optimum(
+    problem: Problem, time_limit_s: float, patiences: Sequence[Restart] = ()
+) -> Candidate:
+    """A bound for a small problem, and the schedule that reaches it if a fixed effort finds one.
+
+    That schedule knows of no links or fixed orders. Before an operation with a patience, the train
+    may wait for the time that is tolerated even if the problem forbids it.
+    """
+    return _bounded(problem, "proof", time_limit_s, patiences)
+
+
+def _bounded(problem: Problem, name: str, limit_s: float, waits: Sequence[Restart]) -> Candidate:
+    kernel = compiled_problem(problem).kernel
+    return Candidate(*kernel.solve(name, (limit_s, 1, 0), (), waits, lambda _: None))
 
 
 def check_options(method: str, time_limit_s: float, threads: int, seed: int) -> None:
@@ -106,7 +159,8 @@ def _checked(problem: Problem, candidate: Candidate, engine: Engine, began: floa
     if events is None:
         status: Status = "infeasible" if bound is None else "unknown"
         return Solution(status, None, bound, (), time.monotonic() - began, None, interrupted, note)
-    verdict = verify(problem, events, engine=engine)
+    listed = tuple(map(Event._make, events))
+    verdict = judged(problem, listed, engine)
     if verdict.objective is None:
         raise RuntimeError(
             f"the kernel rejected the solver's schedule: {verdict.reasons[0].message}"
@@ -114,5 +168,5 @@ def _checked(problem: Problem, candidate: Candidate, engine: Engine, began: floa
     if bound is None or bound > verdict.objective:
         raise RuntimeError("the solver's schedule contradicts its own bound")
     status = "optimal" if bound == verdict.objective else "feasible"
-    listed, seconds = tuple(Event(*it) for it in events), time.monotonic() - began
+    seconds = time.monotonic() - began
     return Solution(status, verdict.objective, bound, listed, seconds, first_s, interrupted, note)

@@ -3,12 +3,12 @@
 import io
 import warnings
 from collections.abc import Callable
-from typing import Any
-
-import matplotlib
-from matplotlib.figure import Figure
+from typing import TYPE_CHECKING, Any
 
 from railkernel.errors import input_error
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 INK, FAINT, RULE = "#1c2430", "#5a6575", "#dde1e7"
 GREEN, AMBER, RED, BLUE = "#17703f", "#c98a00", "#b3261e", "#1f5fa8"
@@ -32,9 +32,12 @@ _STYLE: Any = {
 
 
 def chart(
-    draw: Callable[[Figure], object], size_inches: tuple[float, float], suffix: str = ".svg"
+    draw: Callable[["Figure"], object], size_inches: tuple[float, float], suffix: str = ".svg"
 ) -> bytes:
     """What `draw` puts on an empty figure, in the format that a file with this suffix has."""
+    import matplotlib
+    from matplotlib.figure import Figure
+
     if (kind := suffix.lower().removeprefix(".")) not in _FORMATS:
         raise input_error(
             "unknown-format", f"a chart is .svg, .png or .pdf, not {suffix or 'nameless'}"

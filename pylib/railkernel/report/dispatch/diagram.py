@@ -1,18 +1,13 @@
 """Time-distance diagrams with blocking-time stairways, along the path of one train."""
 
-from collections import Counter
-from collections.abc import Callable, Iterable, Sequence
+import math
+from collections import Counter, defaultdict
+from collections.abc import Callable, Iterator, Sequence
 from datetime import tzinfo
-from typing import Any
+from functools import cached_property
+from typing import Any, NamedTuple
 
 import numpy as np
-from matplotlib.axes import Axes
-from matplotlib.collections import PolyCollection
-from matplotlib.figure import Figure
-from matplotlib.lines import Line2D
-from matplotlib.patches import Patch, PathPatch
-from matplotlib.path import Path
-from matplotlib.ticker import FuncFormatter, MultipleLocator
 
 from railkernel.dispatch.conflicts.circuits import Circuits
 from railkernel.dispatch.conflicts.detection import ConflictCheck
@@ -22,17 +17,83 @@ from railkernel.dispatch.conflicts.train_path import TrainPath
 from railkernel.dispatch.conflicts.trip import Trip
 from railkernel.errors import require_known
 from railkernel.model.clock import from_ms, time_zone
-from railkernel.model.geometry import Location
-from railkernel.report.common.charts import FAINT, RED, RULE, SERIES, chart
+from railkernel.report.common.charts import FAINT, RED, RULE, SERIES
+from railkernel.report.dispatch.drawing import (
+    Boxes,
+    Frame,
+    Label,
+    Layer,
+    Line,
+    Points,
+    Shape,
+    drawn,
+)
 
 MAX_WINDOW_MS = 3 * 3_600_000
 _MARGIN_MS = 60_000
 _ASIDE_MM = 1_500_000
 _MAX_NAMED = 40
 _TICKS_MIN = (1, 2, 5, 10, 15, 30, 60)
+_TICKS_KM = (0.1, 0.2, 0.5, 1, 2, 5, 10, 20, 50, 100, 200)
+_HEIGHT, _TOP, _BOTTOM, _LEFT, _GAP = 540, 42, 478, 56, 16
+"""The layout, in points."""
 
 _Axis = Callable[[Any], Any]
 """From positions on a train's own path to kilometres on the diagram."""
+
+
+class _Guide:
+    """The path along which the diagram runs."""
+
+    def __init__(self, path: TrainPath) -> None:
+        self.path, self._on_track = path, defaultdict(list)
+        for placed in path.journey.placed:
+            self._on_track[placed.stretch.track].append(placed)
+        self.from_mm = path.origin_mm - max(path.length_mm, 300_000)
+        self.to_mm = path.destination_mm + 500_000
+
+    def position_mm(self, track: int, offset_mm: int) -> int | None:
+        """Where it first passes a place, if it does."""
+        for _, begin_mm, _, (_, from_mm, to_mm, _) in self._on_track.get(track, ()):
+            if from_mm <= offset_mm <= to_mm or to_mm <= offset_mm <= from_mm:
+                return begin_mm + abs(offset_mm - from_mm)
+        return None
+
+    @cached_property
+    def stations(self) -> dict[str, int]:
+        """Where it passes each operating point, by name."""
+        numbers, found = self.path.railway.tracks.index, dict[str, int]()
+        for point in self.path.railway.network.operating_points:
+            for place in point.locations:
+                if (at_mm := self.position_mm(numbers[place.track], place.offset_mm)) is not None:
+                    found.setdefault(point.name or point.id, at_mm)
+        return found
+
+
+class _Panel(NamedTuple):
+    """A frame, and the distances and times that it shows."""
+
+    frame: Frame
+    guide: _Guide
+    window_ms: tuple[int, int]
+
+    def x(self, km: Any) -> Any:
+        """From kilometres to points."""
+        (left, _, right, _), guide = self.frame, self.guide
+        return left + (right - left) * (1e6 * km - guide.from_mm) / (guide.to_mm - guide.from_mm)
+
+    def y(self, time_ms: Any) -> Any:
+        """From instants to points."""
+        (_, top, _, bottom), (begin_ms, end_ms) = self.frame, self.window_ms
+        return top + (bottom - top) * (time_ms - begin_ms) / (end_ms - begin_ms)
+
+    def boxes(self, ends_km: Points, periods_ms: Points) -> Points:
+        """The frames of those that can be seen."""
+        xs, ys = np.sort(self.x(ends_km)), self.y(periods_ms)
+        frames, (left, top, right, bottom) = np.hstack([xs, ys])[:, [0, 2, 1, 3]], self.frame
+        is_seen = (frames[:, :2] < (right, bottom)) & (frames[:, 2:] > (left, top))
+        seen: Points = frames[is_seen.all(axis=1)]
+        return seen
 
 
 def diagram(
@@ -47,25 +108,20 @@ def diagram(
     if along is not None:
         require_known("train", along, {it.train for it in trips})
     if not trips:
-        return chart(
-            lambda figure: figure.text(0.4, 0.5, "No train could be placed."), (8, 1), suffix
-        )
+        return drawn([Layer([Label(230, 40, "No train could be placed.")])], (576, 72), suffix)
     involved = Counter(name for it in first.conflicts for name in it.trains)
     guide = max(trips, key=lambda trip: (trip.train == along, involved[trip.train], _run_mm(trip)))
     keys = sorted({it.train for _, found in panels for it in found.stairway.trips})
     window_ms = _window_ms([found for _, found in panels], guide, involved)
     zone = time_zone(railway_zone(guide.expected.path.railway.timetable))
-    line = _first_leg(guide.expected.path)
-
-    def draw(figure: Figure) -> None:
-        every = figure.subplots(1, len(panels), sharex=True, sharey=True, squeeze=False)[0]
-        for axes, (title, found) in zip(every, panels, strict=True):
-            _frame(axes, line, window_ms, zone)
-            _panel(axes, found, line, window_ms, keys)
-            axes.set_title(title, pad=18)
-        figure.legend(handles=_key(), loc="outside lower center", ncols=4)
-
-    return chart(draw, (4.5 + 3.5 * len(panels), 7.5), suffix)
+    line, width = _Guide(_first_leg(guide.expected.path)), 324 + 252 * len(panels)
+    pitch, layers = (width - _LEFT) / len(panels), []
+    for number, (title, found) in enumerate(panels):
+        left = _LEFT + number * pitch
+        panel = _Panel((left, _TOP, left + pitch - _GAP, _BOTTOM), line, window_ms)
+        layers.append(Layer([Label(left, 18, title, size=11), *_scales(panel, zone, not number)]))
+        layers.append(Layer(_traffic(panel, found, keys), panel.frame))
+    return drawn([*layers, Layer(list(_key(width / 2 - 200)))], (width, _HEIGHT), suffix)
 
 
 def _first_leg(path: TrainPath) -> TrainPath:
@@ -94,138 +150,100 @@ def _window_ms(
     return begin_ms - _MARGIN_MS, end_ms + _MARGIN_MS
 
 
-def _frame(axes: Axes, guide: TrainPath, window_ms: tuple[int, int], zone: tzinfo) -> None:
-    minutes = (window_ms[1] - window_ms[0]) / 60_000
-    step = next((it for it in _TICKS_MIN if minutes <= 14 * it), 120)
-    axes.yaxis.set_major_locator(MultipleLocator(60_000 * step))
-    clock = FuncFormatter(lambda ms, _: f"{from_ms(round(ms)).astimezone(zone):%H:%M}")
-    axes.yaxis.set_major_formatter(clock)
-    axes.set_ylim(window_ms[1], window_ms[0])
-    from_mm = min(guide.origin_mm - guide.length_mm, guide.origin_mm - 300_000)
-    axes.set_xlim(from_mm / 1e6, (guide.destination_mm + 500_000) / 1e6)
-    axes.set_xlabel(f"km along the path of {guide.run.train}")
-    if axes.get_subplotspec().is_first_col():  # type: ignore[union-attr]
-        axes.set_ylabel(f"time ({zone})")
-    axes.grid(axis="y", linewidth=0.5)
-    axes.set_axisbelow(True)
-    last_mm, room_mm = -(2**62), (guide.destination_mm - from_mm) // 7
-    for position_mm, name in sorted((at, name) for name, at in _stations(guide).items()):
-        axes.axvline(position_mm / 1e6, color=RULE, linewidth=1, zorder=0)
-        if position_mm - last_mm > room_mm:
-            where = axes.get_xaxis_transform()
-            axes.text(
-                position_mm / 1e6,
-                1.005,
-                name[:18],
-                transform=where,
-                ha="center",
-                va="bottom",
-                color=FAINT,
-                size=8,
-            )
-            last_mm = position_mm
+def _line(*points: tuple[float, float], colour: str, width: float = 0.8) -> Line:
+    return Line(np.array(points), colour, width)
 
 
-def _panel(
-    axes: Axes,
-    found: ConflictCheck,
-    guide: TrainPath,
-    window_ms: tuple[int, int],
-    names: Sequence[str],
-) -> None:
-    stairway, drawn = found.stairway, {}
+def _scales(panel: _Panel, zone: tzinfo, has_times: bool) -> Iterator[Shape]:
+    (left, top, right, bottom), guide, (begin_ms, end_ms) = panel
+    minutes = (end_ms - begin_ms) / 60_000
+    step_ms = 60_000 * next((it for it in _TICKS_MIN if minutes <= 14 * it), 120)
+    for time_ms in range(-(-begin_ms // step_ms) * step_ms, end_ms, step_ms):
+        y, clock = panel.y(time_ms), f"{from_ms(time_ms).astimezone(zone):%H:%M}"
+        yield _line((left - 3, y), (right, y), colour=RULE, width=0.5)
+        yield from [Label(left - 6, y + 3, clock, anchor="end")] * has_times
+    if has_times:
+        yield Label(14, (top + bottom) / 2, f"time ({zone})", anchor="middle", is_upright=True)
+    from_km, to_km = guide.from_mm / 1e6, guide.to_mm / 1e6
+    step_km = next((it for it in _TICKS_KM if to_km - from_km <= 9 * it), 500)
+    for count in range(math.ceil(from_km / step_km), math.floor(to_km / step_km) + 1):
+        x = panel.x(count * step_km)
+        yield _line((x, bottom), (x, bottom + 3), colour=FAINT)
+        yield Label(x, bottom + 14, f"{count * step_km:g}", anchor="middle")
+    caption = f"km along the path of {guide.path.run.train}"
+    yield Label((left + right) / 2, bottom + 28, caption, anchor="middle")
+    free_x = -math.inf
+    for at_mm, name in sorted((at_mm, name[:18]) for name, at_mm in guide.stations.items()):
+        if left <= (x := panel.x(at_mm / 1e6)) <= right:
+            yield _line((x, top), (x, bottom), colour=RULE, width=1)
+            half = 2.4 * len(name)
+            if (x := min(max(x, left + half - 6), right - half + 6)) - half > free_x:
+                yield Label(x, top - 4, name, FAINT, 8, "middle")
+                free_x = x + half + 8
+    yield _line((left, top), (left, bottom), (right, bottom), colour=FAINT)
+
+
+def _traffic(panel: _Panel, found: ConflictCheck, names: Sequence[str]) -> list[Shape]:
+    """The blocking times, over them the conflicts, then the trains' heads, then their names."""
+    stairway, window_ms, axes = found.stairway, panel.window_ms, {}
     for number, trip in enumerate(stairway.trips):
         is_visible = trip.window_ms[0] < window_ms[1] and trip.window_ms[1] > window_ms[0]
-        if is_visible and (axis := _axis(trip.expected.path, guide)):
-            drawn[number] = axis
-    for number, axis in drawn.items():
-        trip = stairway.trips[number]
-        colour = SERIES[names.index(trip.train) % len(SERIES)]
-        _train(
-            axes,
-            trip,
-            stairway.context.circuits,
-            axis,
-            colour,
-            window_ms if len(drawn) <= _MAX_NAMED else None,
-        )
-    for interval in stairway.intervals:
-        if interval.opening is None and interval.trip in drawn:
-            trip = stairway.trips[interval.trip]
-            at_km = drawn[interval.trip](trip.expected.path.destination_mm)
-            colour = SERIES[names.index(trip.train) % len(SERIES)]
-            axes.plot(
-                [at_km] * 2,
-                [interval.begin_ms, interval.end_ms],
-                color=colour,
-                linewidth=1.4,
-                linestyle=":",
-            )
-    boxes = []
+        if is_visible and (axis := _axis(trip.expected.path, panel.guide)):
+            axes[number] = axis
+    colours = {it: SERIES[names.index(stairway.trips[it].train) % len(SERIES)] for it in axes}
+    stairs, heads, labels = list[Shape](), list[Shape](), list[Shape]()
+    for number, axis in axes.items():
+        trip, colour = stairway.trips[number], colours[number]
+        stairs += _stairs(panel, trip, stairway.context.circuits, axis, colour)
+        heads.append(head := _head(panel, trip, axis, colour))
+        labels += _name(panel.frame, head, trip.train) if len(axes) <= _MAX_NAMED else ()
+    for _, number, begin_ms, end_ms, _, opening in stairway.intervals:
+        if opening is None and number in axes:
+            x = panel.x(axes[number](stairway.trips[number].expected.path.destination_mm))
+            points = np.array([(x, panel.y(begin_ms)), (x, panel.y(end_ms))])
+            heads.append(Line(points, colours[number], 1.4, is_dotted=True))
+    rows = []
     for a, b in found.causes:
-        if not (isinstance(a, BlockingInterval) and isinstance(b, BlockingInterval)):
-            continue
-        marked = b if b.opening else a
-        if marked.opening and marked.trip in drawn and window_ms[0] < b.begin_ms < window_ms[1]:
-            ends_km = drawn[marked.trip]([marked.opening.begin_mm, marked.opening.end_mm])
-            boxes.append(_box(ends_km, b.begin_ms, min(a.end_ms, b.end_ms)))
-    axes.add_collection(PolyCollection(boxes, facecolors=(RED, 0.45), edgecolors=RED, zorder=3))
+        if isinstance(a, BlockingInterval) and isinstance(b, BlockingInterval):
+            marked = b if b.opening else a
+            if marked.opening and marked.trip in axes:
+                ends_km = axes[marked.trip]([marked.opening.begin_mm, marked.opening.end_mm])
+                rows.append([*ends_km, b.begin_ms, min(a.end_ms, b.end_ms)])
+    clashes = panel.boxes(*np.hsplit(np.reshape(rows, (-1, 4)), 2))
+    return [*stairs, Boxes(clashes, RED, 0.45, 1), *heads, *labels]
 
 
-def _train(
-    axes: Axes,
-    trip: Trip,
-    circuits: Circuits,
-    axis: _Axis,
-    colour: str,
-    window_ms: tuple[int, int] | None,
-) -> None:
-    blocking, zero_ms = trip.expected, trip.zero_ms
+def _stairs(panel: _Panel, trip: Trip, circuits: Circuits, axis: _Axis, colour: str) -> list[Boxes]:
+    blocking = trip.expected
     ends_km = axis([(lock.begin_mm, lock.end_mm) for lock in blocking.locks])
-    periods_ms = zero_ms + np.array(blocking.times_ms)
-    corners = np.stack([ends_km[:, [0, 1, 1, 0]], periods_ms[:, [0, 0, 1, 1]]], axis=-1)
-    is_drawn = np.isfinite(ends_km).all(axis=1)
-    is_drawn &= [circuits.all[lock.circuit].role == "track" for lock in blocking.locks]
-    overlaps = np.array([lock.claim.is_overlap for lock in blocking.locks])
-    for is_overlap in (False, True):
-        # As one path, since a file with an element for each box is slow to write and to show.
-        outline = Path.make_compound_path_from_polys(corners[is_drawn & (overlaps == is_overlap)])
-        style: dict[str, Any] = {"facecolor": (colour, 0.18), "edgecolor": (colour, 0.45)}
-        if is_overlap:
-            style = {"facecolor": "none", "edgecolor": (colour, 0.6), "hatch": "/////"}
-        axes.add_artist(PathPatch(outline, linewidth=0.4, **style))
-    kms = axis([it.position_mm for it in blocking.marks for _ in range(2)])
-    times_ms = zero_ms + np.ravel([(it.arrival_ms, it.departure_ms) for it in blocking.marks])
-    axes.plot(kms, times_ms, color=colour, linewidth=1.5, zorder=4)
-    low, high = axes.get_xlim()
-    inside = (low < kms) & (kms < high)
-    if (
-        window_ms
-        and (inside := inside & (window_ms[0] < times_ms) & (times_ms < window_ms[1])).any()
-    ):
-        index = np.flatnonzero(inside)[-1]
-        side = "right" if kms[index] > (low + high) / 2 else "left"
-        box = {"facecolor": "white", "alpha": 0.75, "edgecolor": "none", "pad": 0.8}
-        axes.text(
-            kms[index],
-            times_ms[index],
-            trip.train[:24],
-            color=colour,
-            ha=side,
-            va="top",
-            size=8,
-            weight="bold",
-            bbox=box,
-            zorder=5,
-        )
+    periods_ms = trip.zero_ms + np.array(blocking.times_ms, float)
+    is_track = np.array([circuits.all[it.circuit].role == "track" for it in blocking.locks])
+    is_overlap = np.array([it.claim.is_overlap for it in blocking.locks])
+    routes, overlaps = (
+        panel.boxes(ends_km[it], periods_ms[it])
+        for it in (is_track & ~is_overlap, is_track & is_overlap)
+    )
+    return [Boxes(routes, colour, 0.18, 0.45), Boxes(overlaps, colour, 0, 0.6, is_hatched=True)]
 
 
-def _box(ends_km: Iterable[float], begin_ms: int, end_ms: int) -> list[tuple[float, int]]:
-    from_km, to_km = ends_km
-    return [(from_km, begin_ms), (to_km, begin_ms), (to_km, end_ms), (from_km, end_ms)]
+def _head(panel: _Panel, trip: Trip, axis: _Axis, colour: str) -> Line:
+    marks = np.array(trip.expected.marks, float)
+    xs, ys = panel.x(axis(marks[:, 0].repeat(2))), panel.y(trip.zero_ms + marks[:, 1:3].ravel())
+    return Line(np.column_stack([xs, ys]), colour, 1.5)
 
 
-def _axis(path: TrainPath, guide: TrainPath) -> _Axis | None:
+def _name(frame: Frame, head: Line, train: str) -> list[Label]:
+    """The train's name, at the last place where its head is seen."""
+    is_inside = ((head.points > frame[:2]) & (head.points < frame[2:])).all(axis=1)
+    if not is_inside.any():
+        return []
+    x, y = head.points[is_inside][-1].tolist()
+    is_right = x > (frame[0] + frame[2]) / 2
+    place = x, min(y + 8, frame[3] - 2)
+    return [Label(*place, train[:24], head.colour, 8, "end" if is_right else "start", True)]
+
+
+def _axis(path: TrainPath, guide: _Guide) -> _Axis | None:
     """The mapping of a path onto the guide's, or `None` if they have too little in common.
 
     Track that both run on, or else their stations, line the two up. The rest is left out.
@@ -234,11 +252,11 @@ def _axis(path: TrainPath, guide: TrainPath) -> _Axis | None:
     for placed in path.journey.placed:
         track, from_mm, to_mm, _ = placed.stretch
         for position_mm, offset_mm in ((placed.begin_mm, from_mm), (placed.end_mm, to_mm)):
-            if (there_mm := _position_mm(guide, track, offset_mm)) is not None:
+            if (there_mm := guide.position_mm(track, offset_mm)) is not None:
                 anchors[position_mm] = there_mm
     if len(anchors) < 2:
-        there = _stations(guide)
-        anchors = {at: there[name] for name, at in _stations(path).items() if name in there}
+        there = guide.stations
+        anchors = {at: there[name] for name, at in _Guide(path).stations.items() if name in there}
     if len(anchors) < 2:
         return None
     own = sorted(anchors)
@@ -249,29 +267,14 @@ def _axis(path: TrainPath, guide: TrainPath) -> _Axis | None:
     return lambda positions_mm: np.interp(positions_mm, own, kms, np.nan, np.nan)
 
 
-def _position_mm(path: TrainPath, track: int, offset_mm: int) -> int | None:
-    for placed in path.journey.placed:
-        stretch = placed.stretch
-        low_mm, high_mm = sorted((stretch.from_mm, stretch.to_mm))
-        if stretch.track == track and low_mm <= offset_mm <= high_mm:
-            return placed.begin_mm + abs(offset_mm - stretch.from_mm)
-    return None
-
-
-def _stations(path: TrainPath) -> dict[str, int]:
-    numbers, found = path.railway.tracks.index, {}
-    for point in path.railway.network.operating_points:
-        places: Sequence[Location] = point.locations
-        positions_mm = (_position_mm(path, numbers[it.track], it.offset_mm) for it in places)
-        if (position_mm := next((it for it in positions_mm if it is not None), None)) is not None:
-            found[point.name or point.id] = position_mm
-    return found
-
-
-def _key() -> list[Any]:
-    return [
-        Line2D([], [], color=FAINT, label="head of the train"),
-        Patch(facecolor=(FAINT, 0.18), edgecolor=FAINT, linewidth=0.4, label="blocking time"),
-        Patch(facecolor="none", edgecolor=FAINT, linewidth=0.4, hatch="/////", label="overlap"),
-        Patch(facecolor=(RED, 0.45), edgecolor=RED, label="conflict"),
-    ]
+def _key(left: float) -> Iterator[Shape]:
+    y = _HEIGHT - 14
+    yield _line((left, y), (left + 18, y), colour=FAINT, width=1.5)
+    yield Label(left + 24, y + 3, "head of the train")
+    for offset, name, style in (
+        (122, "blocking time", (FAINT, 0.18, 0.6, False)),
+        (228, "overlap", (FAINT, 0, 0.6, True)),
+        (310, "conflict", (RED, 0.45, 1, False)),
+    ):
+        yield Boxes(np.array([(left + offset, y - 4, left + offset + 18, y + 4)]), *style)
+        yield Label(left + offset + 24, y + 3, name)

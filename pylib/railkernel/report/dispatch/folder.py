@@ -9,6 +9,7 @@ from railkernel._io import remove_file, write_file
 from railkernel.model.record import Record
 from railkernel.report.common.html import render
 from railkernel.report.dispatch import text
+from railkernel.report.dispatch.diagram import diagram
 from railkernel.report.dispatch.map import conflicts_map
 from railkernel.report.steering.folder import PlanFiles, write_folder
 from railkernel.workflows.planning import Planning
@@ -38,8 +39,6 @@ class ReschedulingFiles(NamedTuple):
 
 def write_rescheduling(day: RescheduledDay, folder: Path, along: str | None) -> ReschedulingFiles:
     """Write the folder. With no schedule, the timetable and plans of an earlier run are removed."""
-    from railkernel.report.dispatch.diagram import diagram
-
     resolution = day.resolution
     panels = [("Before", resolution.before)]
     if resolution.after is not None:

@@ -1,6 +1,6 @@
 """The generator: it proposes a plan for each run. Only the validator can accept one."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Sequence
 
 from railkernel._arguments import require_type
 from railkernel.engine import Engine, EngineDisagreement, check_engine
@@ -14,7 +14,7 @@ from railkernel.steering.generator.plan_writer import PlanWriter
 from railkernel.steering.generator.priorities import MergePriorities
 from railkernel.steering.generator.proposal import Generation, Unplanned
 from railkernel.steering.railway import Railway, compiled_railway
-from railkernel.steering.routing.route_search import search_routes
+from railkernel.steering.routing.route_search import Routing, search_routes
 
 
 def generate(
@@ -52,8 +52,9 @@ def propose_plans(
     engine: Engine,
     threads: int | None = None,
     progress: Callable[[int, int], None] | None = None,
+    routed: Sequence[Routing] = (),
 ) -> Generation:
-    """`generate`, on a compiled railway."""
+    """`generate`, on a compiled railway. `routed` has all its runs, if they have been routed."""
     check_engine(engine)
     settings = settings or Settings()
     merges = MergePriorities(settings.priority_window_s)
@@ -64,7 +65,9 @@ def propose_plans(
     unplanned = [Unplanned(train, reason) for train, reason in railway.unusable if train in wanted]
     runs = [it for it in railway.runs if wanted_days(timetable, it.run)]
     proposals = []
-    routings = search_routes(railway, settings, threads or 0, runs)
+    routings: Iterable[Routing] = search_routes(railway, settings, threads or 0, runs)
+    if routed:
+        routings = (routed[it.position] for it in runs)
     for done, (compiled_run, chain, unreached) in enumerate(routings, start=1):
         outcome = _draft(railway.of(compiled_run), compiled_run, chain, unreached, settings, engine)
         if isinstance(outcome, Draft):

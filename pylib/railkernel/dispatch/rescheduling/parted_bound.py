@@ -1,0 +1,71 @@
+"""A bound for a large problem: the sum of the bounds of its parts, each with ideal trains."""
+
+import time
+from collections.abc import Iterator, Sequence
+
+from railkernel.dispatch.conflicts.day import members
+from railkernel.dispatch.rescheduling import objective
+from railkernel.dispatch.rescheduling.scope import Scope
+from railkernel.dispatch.rescheduling.stage_graph import StageGraph
+from railkernel.dispatch.rescheduling.to_problem import Translation
+from railkernel.dispatch.solvers.solver import lower_bound
+
+_TRIPS_PER_PART = 30
+_SHARE = 0.3
+"""Of the time of the search, this much may go into the bound, on one core."""
+_PROVING_S_PER_TRIP = 0.002
+
+
+class PartedBound:
+    """Takes one part after another, while the search is running on other threads."""
+
+    def __init__(self, scope: Scope, graphs: Sequence[StageGraph]) -> None:
+        self._scope, self._graphs, self._spent_s = scope, graphs, 0.0
+        self._scenario = scope.context.scenario
+        self._waiting = list(self._parts())
+        self._done: set[int] = set()
+        self._bounds: list[int] = []
+
+    @property
+    def value(self) -> int:
+        """No timetable has a lower objective."""
+        rest = (trip for number, trip in enumerate(self._scope.trips) if number not in self._done)
+        alone = objective.unavoidable(rest, self._scenario)
+        return objective.combined([alone, *self._bounds], self._scenario)
+
+    def advance(self, gone_s: float, limit_s: float) -> None:
+        """Take the next part, if a search that has `limit_s` and is `gone_s` old can spare it."""
+        is_due = not self._done or (self._spent_s < _SHARE * limit_s and gone_s < limit_s / 2)
+        if not (self._waiting and is_due):
+            return
+        began, scope, part = time.monotonic(), self._scope, sorted(self._waiting.pop())
+        graphs = [self._graphs[it].without_approaches() for it in part]
+        dependencies = scope.dependencies_among(part)
+        problem = Translation(graphs, dependencies, [], scope.context, scope.now_ms).problem()
+        proving_s = max(_PROVING_S_PER_TRIP * len(part), 0.02 * limit_s / (len(self._waiting) + 1))
+        alone = objective.unavoidable((it.trip for it in graphs), self._scenario)
+        self._bounds.append(max((problem and lower_bound(problem, proving_s)) or 0, alone))
+        self._done.update(part)
+        self._spent_s += time.monotonic() - began
+
+    def _parts(self) -> Iterator[set[int]]:
+        """Trips that run at about the same time, and of which some are in conflict."""
+        scope, part = self._scope, set[int]()
+        troubled = {trip for trip, _ in scope.troubles}
+        for group in sorted(self._groups(), key=lambda trips: scope.trips[min(trips)].window_ms):
+            # A trip that has further alternatives could do better than its graph says.
+            if all(self._graphs[it].is_complete for it in group) and group & troubled:
+                part |= group
+            if len(part) >= _TRIPS_PER_PART:
+                yield part
+                part = set()
+        if part:
+            yield part
+
+    def _groups(self) -> list[set[int]]:
+        """The trips, joined by their connections and turns."""
+        groups = {trip: {trip} for trip in range(len(self._scope.trips))}
+        for dependency in self._scope.dependencies:
+            joined = set[int]().union(*(groups[it] for it in members(dependency)))
+            groups |= dict.fromkeys(joined, joined)
+        return [group for trip, group in groups.items() if trip == min(group)]
