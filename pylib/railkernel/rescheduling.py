@@ -144,7 +144,7 @@ class Rescheduling:
     def solution(self) -> Solution | None:
         """What the solver made of `problem`, before the trains were driven by it.
 
-        Its objective leaves out some of what braking and starting again cost.
+        Its objective has at best an estimate of what braking and starting again cost.
         """
         return self._day.resolution.solution
 
@@ -267,8 +267,8 @@ def reschedule(  # type: ignore[misc]  # The two forms name their first argument
         previous: The revised timetable of an earlier call for the same timetable. The trains are
             taken to have followed it until the scenario's `now`, and the search goes on from it.
         method: The solver, as for `solve`.
-        time_limit_s: How long the call may take, with time left to write the result. However long
-            checking and planning take, the search gets a little over half of it.
+        time_limit_s: How long the call may take, with time left to write the result. Checking and
+            planning are never cut short, and the search always gets a tenth of it.
         threads: How many threads the search uses. Left out, it uses all cores.
         seed: The seed of the search.
         engine: Decide with the `"rust"` kernel, the `"python"` reference, or `"both"`.

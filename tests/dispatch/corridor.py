@@ -27,7 +27,22 @@ def stock(name, metres, speed_kmh, acceleration, braking):
     }
 
 
+def hauled(name, metres, speed_kmh, tonnes, braking):
+    """Stock that moves by its forces: 240 kN, and from 45 km/h on 3 MW."""
+    found, mass_kg = stock(name, metres, speed_kmh, None, braking), 1000 * tonnes
+    del found["dynamics"]["acceleration_m_s2"]
+    found["dynamics"] |= {
+        "tractive_effort": [[0, 260_000], [45, 240_000]],
+        "mass_kg": mass_kg,
+        "rotating_mass_factor": 1.08,
+        "resistance": {"a_n": 0.015 * mass_kg, "b_n_s_m": 60, "c_n_s2_m2": 14},
+    }
+    return found
+
+
 STOCK = [
+    hauled("push-pull", 200, 140, 400, 0.5),
+    hauled("heavy goods", 380, 90, 1300, 0.3),
     stock("local", 120, 120, 0.8, 0.6),
     stock("express", 300, 140, 0.4, 0.5),
     stock("goods", 380, 90, 0.15, 0.3),
@@ -39,11 +54,12 @@ def span(track, from_m, to_m):
     return {"track": track, "from_mm": 1000 * from_m, "to_mm": 1000 * to_m}
 
 
-def network(stations="ABC", blocks=2, block_m=2500, distant_m=None):
+def network(stations="ABC", blocks=2, block_m=2500, distant_m=None, per_mille=0):
+    """Each line rises by `per_mille` in its first half, and falls as much in its second."""
     found = {key: [] for key in ("tracks", "switches", "signals", "track_circuits", "routes")}
     length_m = blocks * block_m + 800
 
-    def track(name, metres, speed_kmh):
+    def track(name, metres, speed_kmh, slope=0):
         limit = {"from_mm": 0, "to_mm": 1000 * metres, "speed_kmh": speed_kmh}
         found["tracks"].append(
             {
@@ -51,6 +67,10 @@ def network(stations="ABC", blocks=2, block_m=2500, distant_m=None):
                 "length_mm": 1000 * metres,
                 "attributes": dict(_TRACK),
                 "speed_limits": [limit],
+                "gradients": [
+                    {"from_mm": 0, "to_mm": 500 * metres, "per_mille": slope},
+                    {"from_mm": 500 * metres, "to_mm": 1000 * metres, "per_mille": -slope},
+                ],
             }
         )
 
@@ -78,7 +98,7 @@ def network(stations="ABC", blocks=2, block_m=2500, distant_m=None):
                 route(None, f"{name} down", [span(name, 1000, 100)], span(name, 100, 50))
     for west, east in pairwise(stations):
         line, cuts_m = west + east, [400 + block_m * it for it in range(blocks + 1)]
-        track(line, length_m, 120)
+        track(line, length_m, 120, per_mille)
         for station, near, far, inside in ((west, "begin", "end", 950), (east, "end", "begin", 0)):
             legs = [
                 {"a": {"track": line, "end": near}, "b": {"track": station + loop, "end": far}}
@@ -159,14 +179,14 @@ def clock(seconds):
     return f"{seconds // 3600:02}:{seconds // 60 % 60:02}:{seconds % 60:02}"
 
 
-def random_runs(draw, stations, count):
+def random_runs(draw, stations, count, kinds=("local", "express", "goods")):
     """Trains of all kinds within half an hour, with times that each could keep alone."""
     for number in range(count):
-        kind, way = draw.choice(["local", "express", "goods"]), stations[:: draw.choice([1, -1])]
+        kind, way = draw.choice(kinds), stations[:: draw.choice([1, -1])]
         time_s = 8 * 3600 + draw.randrange(1800)
         calls = [call(way[0] + draw.choice("12"), None, clock(time_s))]
         for station in way[1:]:
-            time_s += draw.randrange(*(500, 560) if kind == "goods" else (370, 420))
+            time_s += draw.randrange(*(500, 560) if "goods" in kind else (370, 420))
             if station == way[-1]:
                 calls.append(call(station + draw.choice("12"), clock(time_s)))
             elif draw.random() < 0.5:

@@ -1,16 +1,18 @@
 """Drives the trains of a timetable step by step, and tells what they meet that was not planned.
 
 It reads a network and a timetable as plain JSON, with the names of each train's routes, and imports
-nothing of railkernel. Trains have constant rates. Each driver follows the timetable's times, with
-the time between them shared out in proportion to the fastest run, as far as the train can. The
-interlocking sets a route when the driver must see it clear, and releases it circuit by circuit.
+nothing of railkernel. A train moves by its forces, or else at a constant rate. Each driver follows
+the timetable's times, with the time between them shared out in proportion to the fastest run, as
+far as the train can. The interlocking sets a route when the driver must see it clear, and releases
+it circuit by circuit. A train that reverses goes on from its tail, which must be on the same track
+as its head.
 """
 
 import math
 from bisect import bisect_left, bisect_right
 from itertools import pairwise
 
-STEP_S, STEP_M = 0.5, 10
+STEP_S, STEP_M, GRAVITY = 0.5, 10, 9.81
 FORMATION_S, RELEASE_S, OVERLAP_S = 10, 5, 60
 ERROR_S = 1.5
 """What the steps and the driver's reaction may add to a time."""
@@ -26,13 +28,26 @@ def metres(span):
     return span["track"], span["from_mm"] / 1000, span["to_mm"] / 1000
 
 
+def acceleration(rates, speed, climb):
+    """The most that a train can do at this speed, on a slope in per mille."""
+    if not (effort := rates.get("tractive_effort")):
+        return rates["acceleration_m_s2"]
+    kmh = 3.6 * speed
+    force = effort[-1][1] * effort[-1][0] / max(kmh, 1)
+    for (low, pull), (high, then) in pairwise(effort):
+        if low <= kmh <= high:
+            force = pull + (then - pull) * (kmh - low) / (high - low)
+    terms, mass = rates["resistance"], rates["mass_kg"]
+    force -= terms["a_n"] + terms["b_n_s_m"] * speed + terms["c_n_s2_m2"] * speed**2
+    return (force - mass * GRAVITY * climb / 1000) / (mass * rates["rotating_mass_factor"])
+
+
 class Line:
     """Some routes, laid end to end."""
 
-    def __init__(self, network, names):
-        routes = {route["id"]: route for route in network["routes"]}
+    def __init__(self, network, routes):
         self.network, self.spans, self.blocks, at = network, [], [], 0
-        for route in map(routes.get, names):
+        for route in routes:
             own = self.lay(route["path"], at)
             end = own[-1][1]
             overlap = self.circuits(self.lay(route.get("overlap", []), end))
@@ -74,7 +89,19 @@ class Line:
         found = (
             near for track, at in offsets for near, _ in self.shared(self.spans, track, at, at)
         )
-        return min(at for at in found if at >= since)
+        return min((at for at in found if at >= since), default=None)
+
+    def place(self, at):
+        """The track, the offset and the sign of the direction."""
+        begin, _, track, a, b = next(it for it in self.spans if at <= it[1])
+        sign = 1 if b > a else -1
+        return track, a + sign * (at - begin), sign
+
+    def climb(self, at):
+        name, offset, sign = self.place(at)
+        slopes = next(it for it in self.network["tracks"] if it["id"] == name).get("gradients", [])
+        met = (it for it in slopes if it["from_mm"] <= 1000 * offset <= it["to_mm"])
+        return max((sign * it["per_mille"] for it in met), default=0)
 
     def limits(self):
         for track in self.network["tracks"]:
@@ -98,24 +125,57 @@ class Line:
         return min((at for at in found if before <= at < signal), default=signal)
 
 
-class Train:
-    def __init__(self, network, stocks, run, routes):
-        self.name, self.line, calls = run["train"], Line(network, routes), run["calls"]
-        stock, self.calls, at = stocks[run["rolling_stock"]], [], 0
-        self.length = float(stock["attributes"]["length"].split()[0])
-        for number, call in enumerate(calls):
-            stock = stocks[(call.get("change") or {}).get("rolling_stock", stock["id"])]
-            times = [seconds(call[key]) for key in ("arrival", "departure") if call.get(key)]
-            stops = (
-                call.get("stop", "yes" if times or number == len(calls) - 1 else "none") != "none"
+def legs(network, stocks, run, names):
+    """A run as one train from each start or reversal to the next."""
+    known = {route["id"]: route for route in network["routes"]}
+    routes, stock, calls = [known[it] for it in names], stocks[run["rolling_stock"]], []
+    length, before = float(stock["attributes"]["length"].split()[0]), None
+    for number, call in enumerate(run["calls"]):
+        stock = stocks[(call.get("change") or {}).get("rolling_stock", stock["id"])]
+        times = [seconds(call[key]) for key in ("arrival", "departure") if call.get(key)]
+        is_last = number == len(run["calls"]) - 1
+        stops = call.get("stop", "yes" if times or is_last else "none") != "none"
+        calls.append(call | {"times": times, "stops": stops, **stock["dynamics"]})
+        if is_last:
+            yield Train(run["train"], length, Line(network, routes), calls, before)
+        elif call.get("reverses"):
+            lines = (Line(network, routes[:count]) for count in range(1, len(routes)))
+            line = next(it for it in lines if None not in positions(it, calls))
+            yield (before := Train(run["train"], length, line, calls, before))
+            track, head, sign = line.place(before.calls[-1]["at"])
+            tail = {"track": track, "offset_mm": round(1000 * (head - sign * length))}
+            calls, routes = (
+                [calls[-1] | tail | {"operating_point": None}],
+                routes[len(line.blocks) :],
             )
-            at = self.line.position(call, at)
-            self.calls.append({"at": at, "times": times, "stops": stops, **stock["dynamics"]})
+            start_mm = routes[0]["path"][0]["from_mm"]
+            if (1000 * head - start_mm) * sign > 0:
+                lead_in = {"track": track, "from_mm": round(1000 * head), "to_mm": start_mm}
+                routes = [{"path": [lead_in]}, *routes]
+
+
+def positions(line, calls):
+    found = [0]
+    for call in calls:
+        found.append(line.position(call, found[-1] or 0))
+    return found[1:]
+
+
+class Train:
+    def __init__(self, name, length, line, calls, before):
+        """`before` is the train that this one has been until it reversed."""
+        self.name, self.length, self.line, self.before = name, length, line, before
+        places = positions(line, calls)
+        self.calls = [call | {"at": at} for call, at in zip(calls, places, strict=True)]
         self.plan()
         self.stops = [call for call in self.calls if call["stops"]]
         self.head, self.speed = self.calls[0]["at"], 0
         self.set, self.is_over, self.stood_since = 0, False, None
         self.warnings = [self.line.warning(block["signal"]) for block in self.line.blocks]
+        self.appears = before.times[-1] - LATE_S if before else self.times[0]
+
+    def is_there(self, time):
+        return self.before.is_over if self.before else self.appears <= time
 
     def rates(self, at):
         return self.calls[max(bisect_right([it["at"] for it in self.calls], at) - 1, 0)]
@@ -137,9 +197,10 @@ class Train:
         for index in reversed(range(len(gaps))):
             braked = ceiling[index + 1] ** 2 + 2 * rates[index]["braking_m_s2"] * gaps[index]
             ceiling[index] = min(ceiling[index], math.sqrt(braked))
-        speed, fastest = ceiling[0], [0]
+        speed, fastest, self.climbs = ceiling[0], [0], list(map(self.line.climb, grid))
         for index, gap in enumerate(gaps):
-            gained = math.sqrt(speed**2 + 2 * rates[index]["acceleration_m_s2"] * gap)
+            rate = acceleration(rates[index], speed, self.climbs[index])
+            gained = math.sqrt(speed**2 + 2 * rate * gap)
             before, speed = speed, min(gained, ceiling[index + 1])
             fastest.append(fastest[-1] + 2 * gap / max(before + speed, 0.1))
         self.times, self.places = [], []
@@ -160,7 +221,14 @@ class Train:
 
     def is_standing(self, time):
         stop = self.stops[0]
-        return self.head == stop["at"] and (time < stop["times"][-1] or len(self.stops) == 1)
+        ready = (
+            self.before.stood_since + stop["reversal_s"]
+            if stop.get("reverses") and self.before
+            else 0
+        )
+        return self.head == stop["at"] and (
+            time < max(stop["times"][-1], ready) or len(self.stops) == 1
+        )
 
     def move(self, time):
         """One step toward where the timetable will have the train in a moment."""
@@ -169,10 +237,12 @@ class Train:
         if self.head == self.stops[0]["at"]:
             self.stops.pop(0)
         rates, stop = self.rates(self.head), self.stops[0]["at"]
-        up, down = rates["acceleration_m_s2"], rates["braking_m_s2"]
+        climb = self.climbs[bisect_right(self.grid, self.head) - 1]
+        up, down = acceleration(rates, self.speed, climb), rates["braking_m_s2"]
         pace = (self.planned(time + STEP_S) - self.planned(time)) / STEP_S
         behind = self.planned(time) - self.head
-        wanted = pace + math.copysign(min(abs(behind) / 2, math.sqrt(up * abs(behind))), behind)
+        change = min(abs(behind) / 2, math.sqrt(max(up, 0.05) * abs(behind)))
+        wanted = pace + math.copysign(change, behind)
         index = min(bisect_right(self.grid, self.head + self.speed * STEP_S), len(self.grid) - 1)
         allowed = math.sqrt(self.ceiling[index] ** 2 + 2 * down * STEP_M)
         to_stop = math.sqrt(2 * down * max(stop - self.head - self.speed * STEP_S / 2, 0))
@@ -198,7 +268,8 @@ class Train:
 def simulate(network, timetable, routes):
     """What goes wrong, in words. `routes` has the names of the routes of each train."""
     stocks = {stock["id"]: stock for stock in timetable["rolling_stock"]}
-    trains = [Train(network, stocks, run, routes[run["train"]]) for run in timetable["runs"]]
+    runs = timetable["runs"]
+    trains = [it for run in runs for it in legs(network, stocks, run, routes[run["train"]])]
     events, held, freed = [], {}, {}
 
     def take(train, circuit, until, time):
@@ -225,10 +296,10 @@ def simulate(network, timetable, routes):
                     del locks[train.name, kind]
                     freed[circuit] = train.name, time + RELEASE_S
 
-    time, waiting = 0, sorted(trains, key=lambda train: train.times[0])
+    time, waiting = 0, sorted(trains, key=lambda train: train.appears)
     while waiting:
-        time = max(time + STEP_S, waiting[0].times[0])
-        for train in (it for it in waiting if it.times[0] <= time):
+        time = max(time + STEP_S, waiting[0].appears)
+        for train in (it for it in waiting if it.is_there(time)):
             blocks = train.line.blocks
             while train.set < len(blocks) and (not train.set or train.needs(time)):
                 for circuit, far in blocks[train.set]["path"].items():

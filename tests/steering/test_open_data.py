@@ -101,6 +101,14 @@ def test_the_last_train_of_the_evening_before_is_met(tmp_path):
     assert {"X 1", "X 2"} in [set(it.trains) for it in found.conflicts]
 
 
+def test_dispatching_says_that_the_data_is_from_volunteers(tmp_path):
+    result = rk.dispatch.reschedule(load(), time_limit_s=1)
+    for answer in (result, result.before):
+        assert "volunteers' data" in str(answer)
+        assert "volunteers' data" in answer.to_dict()["notes"][0]
+    assert "data, fit for studies" in result.write(tmp_path).page.read_text()
+
+
 def test_a_feed_runs_on_a_register(tmp_path):
     with rk.Register(tmp_path / "rail.db") as register:
         register.add(

@@ -1,7 +1,7 @@
 """Rolling stock."""
 
 from itertools import pairwise
-from typing import Annotated, Self
+from typing import Annotated, Any, Self
 
 from pydantic import Field, model_validator
 
@@ -80,3 +80,28 @@ class RollingStock(Record):
     """The trains, routes or categories of a GTFS feed that it runs; `*` for all others."""
     vehicle_type: VehicleType | None = None
     """Its entry in the register of vehicle types, with what only the compatibility check reads."""
+
+
+def stated_fields(record: Record) -> dict[str, Any]:
+    """A record as plain JSON values, without the fields that are at their defaults.
+
+    A figure of a train's dynamics stays if it was stated, since one that is left out is assumed.
+    """
+    fields = record.model_dump(mode="json", exclude_defaults=True)
+    for name in ("runs", "rolling_stock", "traction_units"):
+        if isinstance(owners := getattr(record, name, ()), tuple):
+            for owner, written in zip(owners, fields.get(name, ()), strict=True):
+                _restate(owner, written)
+    _restate(record, fields)
+    return fields
+
+
+def _restate(owner: Record, written: dict[str, Any]) -> None:
+    if isinstance(calls := getattr(owner, "calls", ()), tuple):
+        for call, own in zip(calls, written.get("calls", ()), strict=True):
+            if call.change:
+                _restate(call.change, own["change"])
+    if (dynamics := getattr(owner, "dynamics", None)) is not None:
+        stated = dynamics.model_dump(mode="json", exclude_unset=True)
+        rates = {name: value for name, value in stated.items() if isinstance(value, int | float)}
+        written["dynamics"] = rates | written.get("dynamics", {})

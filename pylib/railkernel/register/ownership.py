@@ -4,12 +4,15 @@ import re
 from collections.abc import Sequence
 from functools import cache
 
+from pydantic_core import to_json
+
 from railkernel.criteria.attributes import Vocabulary
 from railkernel.errors import Problems, input_error, quote_value, require_known
 from railkernel.model.delivery import KINDS, Delivery, Item, key_of
 from railkernel.model.policy import Policy
 from railkernel.model.record import content
 from railkernel.model.track import Track
+from railkernel.model.train import stated_fields
 from railkernel.register.records import Records, canonical
 
 
@@ -35,6 +38,8 @@ def split(delivery: Delivery, deliverer: str, policy: Policy, vocabulary: Vocabu
 
 
 def _keyed(item: Item, policy: Policy) -> tuple[tuple[str, str], str]:
+    if item.kind == "traction_unit":
+        return (item.kind, key_of(item.value)), to_json(stated_fields(item.value)).decode()
     if item.kind in KINDS:
         return (item.kind, key_of(item.value)), content(item.value)
     require_known("class", item.kind, policy.classes)

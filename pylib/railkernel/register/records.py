@@ -8,7 +8,9 @@ from typing import Any
 
 import sqlalchemy as sa
 
+from railkernel.model import record
 from railkernel.model.policy import RESTRICTION
+from railkernel.model.train import RollingStock
 from railkernel.storage.tables import records
 
 LIVE = 2**62
@@ -27,8 +29,15 @@ def digest_of(rows: Iterable[Iterable[Any]]) -> str:
 
 
 def whole_digest(given: Records) -> str:
-    """The digest of all records of a delivery."""
-    return digest_of((*name, *value) for name, value in given.items())
+    """The digest of all records of a delivery. A figure that is at its default is no part of it."""
+
+    def plain(kind: str, text: str) -> str:
+        is_unit = kind == "traction_unit"
+        return record.content(RollingStock.model_validate_json(text)) if is_unit else text
+
+    return digest_of(
+        (*name, is_own, plain(name[0], text)) for name, (is_own, text) in given.items()
+    )
 
 
 def store(

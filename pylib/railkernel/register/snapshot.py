@@ -11,6 +11,7 @@ from railkernel._io import PathLike, write_file
 from railkernel.model.facts import Fact
 from railkernel.model.network import Network
 from railkernel.model.policy import RESTRICTION
+from railkernel.model.train import stated_fields
 from railkernel.register.checks import CHECKS
 from railkernel.register.contents import Contents
 from railkernel.register.findings import Inconsistency, RegisterObject
@@ -105,7 +106,7 @@ class Snapshot:
             InputError: The file cannot be written.
         """
         heading = {"format": self.network.format, "version": self.network.version}
-        document = heading | self.network.model_dump(mode="json", exclude_defaults=True)
+        document = heading | stated_fields(self.network)
         write_file(Path(path), json.dumps(document, indent=1).encode())
 
     def to_dict(self, *, classes: Collection[str] = (), owner: str | None = None) -> dict[str, Any]:

@@ -101,7 +101,9 @@ def search(
     outcome = _attempted(scope, graphs, stands, options, share, previous, parts, is_large)
     if outcome.best is None and stands and not _is_interrupted(outcome):
         outcome = _attempted(scope, graphs, stands := [], options, share, previous, parts, is_large)
-    bound = parts.value if parts else objective.unavoidable(scope.trips, scope.context.scenario)
+    bound = (
+        parts.finished() if parts else objective.unavoidable(scope.trips, scope.context.scenario)
+    )
     outcome = outcome._replace(bound=bound)
     if is_refined and not _is_interrupted(outcome):
         outcome = _refined(scope, graphs, outcome, stands, options, previous)
@@ -124,6 +126,8 @@ def _refined(
         return best is not None and best.is_sound and best.objective <= bound
 
     best, bound, status = first.best, first.bound, first.status
+    if best and not is_settled():
+        bound = max(bound, PartedBound(scope, graphs).finished())
     may_ease = scope.context.scenario.holding != "outside"
     if not is_settled() and may_ease and _blocks(scope) <= MAX_BLOCKS_OF_EXACT:
         exact_bound, found = _exact(scope, stands, options)

@@ -1,4 +1,4 @@
-"""A bound for a large problem: the sum of the bounds of its parts, each with ideal trains."""
+"""A quick bound for real trains: the sum of the bounds of some parts, with ideal trains."""
 
 import time
 from collections.abc import Iterator, Sequence
@@ -13,7 +13,7 @@ from railkernel.dispatch.solvers.solver import lower_bound
 _TRIPS_PER_PART = 30
 _SHARE = 0.3
 """Of the time of the search, this much may go into the bound, on one core."""
-_PROVING_S_PER_TRIP = 0.002
+_LEAST_PROVING_S = 0.06
 
 
 class PartedBound:
@@ -26,9 +26,9 @@ class PartedBound:
         self._done: set[int] = set()
         self._bounds: list[int] = []
 
-    @property
-    def value(self) -> int:
-        """No timetable has a lower objective."""
+    def finished(self) -> int:
+        """An objective below which there is no timetable. At least one part has gone into it."""
+        self.advance(0, 0)
         rest = (trip for number, trip in enumerate(self._scope.trips) if number not in self._done)
         alone = objective.unavoidable(rest, self._scenario)
         return objective.combined([alone, *self._bounds], self._scenario)
@@ -42,7 +42,7 @@ class PartedBound:
         graphs = [self._graphs[it].without_approaches() for it in part]
         dependencies = scope.dependencies_among(part)
         problem = Translation(graphs, dependencies, [], scope.context, scope.now_ms).problem()
-        proving_s = max(_PROVING_S_PER_TRIP * len(part), 0.02 * limit_s / (len(self._waiting) + 1))
+        proving_s = max(_LEAST_PROVING_S, 0.02 * limit_s / (len(self._waiting) + 1))
         alone = objective.unavoidable((it.trip for it in graphs), self._scenario)
         self._bounds.append(max((problem and lower_bound(problem, proving_s)) or 0, alone))
         self._done.update(part)

@@ -7,6 +7,7 @@ from pydantic_core import to_json
 
 from railkernel._io import remove_file, write_file
 from railkernel.model.record import Record
+from railkernel.model.train import stated_fields
 from railkernel.report.common.html import render
 from railkernel.report.dispatch import text
 from railkernel.report.dispatch.diagram import diagram
@@ -68,6 +69,7 @@ def _page(day: RescheduledDay, picture: bytes) -> str:
         "before": before,
         "outcome": text.rescheduling_headline(day),
         "finding": text.conflicts_headline(before),
+        "notices": text.notes(before),
         "picture": picture,
         "map": conflicts_map(before),
         "conflicts": (text.conflict_headings(before), text.conflict_rows(before)),
@@ -79,14 +81,6 @@ def _page(day: RescheduledDay, picture: bytes) -> str:
 
 
 def document(record: Record) -> bytes:
-    """A record as railkernel's own JSON, without the fields that are at their defaults.
-
-    A figure of a train's dynamics stays if it was stated, since one that is left out is assumed.
-    """
-    fields = record.model_dump(mode="json", exclude_defaults=True)
-    for name in ("runs", "rolling_stock", "traction_units"):
-        for owner, written in zip(getattr(record, name, ()), fields.get(name, ()), strict=True):
-            if owner.dynamics is not None:
-                written["dynamics"] = owner.dynamics.model_dump(mode="json", exclude_unset=True)
+    """A record as railkernel's own JSON."""
     heading = record.model_dump(mode="json", include={"format", "version"})
-    return to_json(heading | fields, indent=1) + b"\n"
+    return to_json(heading | stated_fields(record), indent=1) + b"\n"

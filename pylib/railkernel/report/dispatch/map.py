@@ -7,7 +7,6 @@ from typing import Any
 from railkernel.dispatch.conflicts.conflict import Conflict
 from railkernel.dispatch.conflicts.detection import ConflictCheck
 from railkernel.dispatch.conflicts.train_path import TrainPath
-from railkernel.model.credits import notices
 from railkernel.model.network import Network
 from railkernel.report.common.html import render
 from railkernel.report.dispatch import text
@@ -32,26 +31,19 @@ _LAYER = Layer(
 
 def conflicts_page(check: ConflictCheck) -> str:
     """The HTML of a page with the map and the list of conflicts."""
-    network = network_of(check)
     values = {
         "check": check,
         "headline": text.conflicts_headline(check),
-        "notices": notices(network) if network else [],
+        "notices": text.notes(check),
         "map": conflicts_map(check),
         "max_rows": MAX_ROWS,
     }
     return render("conflicts.html", values)
 
 
-def network_of(check: ConflictCheck) -> Network | None:
-    """The network on which the trains run, if any do."""
-    trips = check.stairway.trips
-    return trips[0].planned.path.railway.network if trips else None
-
-
 def conflicts_map(check: ConflictCheck) -> dict[str, Any] | None:
     """The data for the macro `network_map`. A marker's title is the place of its conflicts."""
-    if (network := network_of(check)) is None:
+    if (network := text.network_of(check)) is None:
         return None
     by_place: dict[str, list[Conflict]] = defaultdict(list)
     for conflict in check.conflicts:

@@ -6,6 +6,7 @@ from railkernel.dispatch.conflicts.conflict import Conflict
 from railkernel.dispatch.conflicts.detection import ConflictCheck
 from railkernel.dispatch.rescheduling.changes import Change
 from railkernel.report.dispatch.folder import ReschedulingFiles
+from railkernel.report.dispatch.text import notes
 from railkernel.report.steering.records import planning_json
 from railkernel.workflows.rescheduling import RescheduledDay
 
@@ -19,6 +20,7 @@ def conflicts_json(check: ConflictCheck) -> dict[str, Any]:
         "trains": check.trains,
         "conflicts": [conflict.to_dict() for conflict in check.conflicts],
         "doubts": [gap.to_dict() for gap in check.data_gaps],
+        "notes": notes(check),
     }
 
 
@@ -50,6 +52,7 @@ def rescheduling_json(day: RescheduledDay, files: ReschedulingFiles | None) -> d
         "changes": [change.to_dict() for change in resolution.changes],
         "automatic_sections": day.section_counts.automatic,
         "total_sections": day.section_counts.total,
+        "notes": notes(resolution.before),
         **plans,
         **{name: None if path is None else str(path) for name, path in paths.items()},
     }

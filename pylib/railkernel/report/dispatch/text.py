@@ -10,6 +10,8 @@ from railkernel.dispatch.conflicts.detection import ConflictCheck
 from railkernel.dispatch.rescheduling.changes import Change
 from railkernel.dispatch.scenario import Gap
 from railkernel.errors import printable
+from railkernel.model.credits import notices
+from railkernel.model.network import Network
 from railkernel.report.common.console import table_text
 from railkernel.workflows.rescheduling import RescheduledDay
 
@@ -20,13 +22,16 @@ _MAX_ROWS, _MAX_GAPS, _MAX_NAMES = 100, 12, 4
 def conflicts_text(check: ConflictCheck) -> str:
     """The table of conflicts, the gaps in the data, and the verdict."""
     table = _table(conflict_headings(check), conflict_rows(check))
-    return "\n".join([*table, *_gap_lines(check.data_gaps), conflicts_headline(check)])
+    return "\n".join(
+        [*_note_lines(check), *table, *_gap_lines(check.data_gaps), conflicts_headline(check)]
+    )
 
 
 def rescheduling_text(day: RescheduledDay) -> str:
     """The conflicts before, the changes, how the search ended, and what the plans are worth."""
     before = day.resolution.before
     lines = [
+        *_note_lines(before),
         *_table(conflict_headings(before), conflict_rows(before)),
         f"before: {conflicts_headline(before)}\n",
         *_table(CHANGE_HEADINGS, change_rows(day.resolution.changes)),
@@ -46,6 +51,21 @@ def rescheduling_text(day: RescheduledDay) -> str:
     if day.missing_facts:
         lines.append(missing_text(day))
     return "\n".join(lines)
+
+
+def network_of(check: ConflictCheck) -> Network | None:
+    """The network on which the trains run, if any do."""
+    trips = check.stairway.trips
+    return trips[0].planned.path.railway.network if trips else None
+
+
+def notes(check: ConflictCheck) -> list[str]:
+    """What a reader must know about the sources of the network."""
+    return notices(network) if (network := network_of(check)) else []
+
+
+def _note_lines(check: ConflictCheck) -> list[str]:
+    return [printable(f"note: {it}") for it in notes(check)]
 
 
 def missing_text(day: RescheduledDay) -> str:

@@ -45,7 +45,7 @@ def coupled(load: Dynamics | None, units: Sequence[Dynamics | None], usual: Dyna
     given = [stated_figures(vehicle) for vehicle in vehicles]
     figures = {name: value for each in reversed(given) for name, value in each.items()}
     if tops_kmh := [it["max_speed_kmh"] for it in given if "max_speed_kmh" in it]:
-        # A stored unit whose top speed equals the default no longer shows that it was stated.
+        # A unit that states no top speed may have the default: an older register leaves that out.
         figures["max_speed_kmh"] = min(*tops_kmh, *(it.max_speed_kmh for it in powered))
     figures["tractive_effort"] = total_effort([it.tractive_effort for it in powered])
     weighed = [it for it in vehicles if it.mass_kg]
