@@ -105,7 +105,7 @@ def test_dispatching_says_that_the_data_is_from_volunteers(tmp_path):
     result = rk.dispatch.reschedule(load(), time_limit_s=1)
     for answer in (result, result.before):
         assert "volunteers' data" in str(answer)
-        assert "volunteers' data" in answer.to_dict()["notes"][0]
+        assert "volunteers' data" in answer.to_dict()["notes"][-1]
     assert "data, fit for studies" in result.write(tmp_path).page.read_text()
 
 

@@ -244,7 +244,10 @@ impl<'a> Search<'a> {
 
     fn prove(&self, annealer: &mut Annealer<'a>, tree: &mut Tree, mut work: u64) {
         // The tree knows of no restarts, so it would find schedules that have no room for them.
-        while !self.graph.has_restarts {
+        if self.graph.has_restarts {
+            return;
+        }
+        loop {
             match tree.explore(annealer.best_score.0, &mut work, &|| self.is_over()) {
                 Progress::Found(events) => annealer.resume(&adopt(self.graph, &events).0),
                 Progress::Finished => return self.is_proved.store(true, Relaxed),

@@ -147,9 +147,10 @@ class Detours:
             if until == len(path.routes):
                 left, taken = MAX_ROUTES - len(routes), {it.id for it in routes}
                 queue += (
-                    [*routes, it]
-                    for it in self._after(routes[-1])
-                    if steps.get(it.id, left) < left and not (it.id in planned or it.id in taken)
+                    [*routes, route]
+                    for route in self._after(routes[-1])
+                    if steps.get(route.id, left) < left
+                    and not (route.id in planned or route.id in taken)
                 )
 
     def _goal_of(self, path: TrainPath) -> _Goal:
@@ -213,10 +214,11 @@ class Detours:
 
     def _along_mm(self, routes: Sequence[Route], wish: _Wish, least_mm: int) -> int | None:
         """How far along some routes the best place for a call lies."""
-        for tier in zip(*(self._offsets(it, wish) for it in routes), strict=True):
+        places = [self._offsets(it, wish) for it in routes]
+        for tier in range(len(places[0])):
             entry_mm = 0
-            for route, offsets_mm in zip(routes, tier, strict=True):
-                for offset_mm in offsets_mm:
+            for route, offsets_mm in zip(routes, places, strict=True):
+                for offset_mm in offsets_mm[tier]:
                     if entry_mm + offset_mm >= least_mm:
                         return entry_mm + offset_mm
                 entry_mm += self._lengths_mm[route.id]

@@ -97,8 +97,10 @@ class HaltingStages:
             started_s = _running_s(begun, stage.begin_mm - since_mm)
             begun_s = whole_s(_running_s(begun, stage.begin_mm) - started_s)
             timed.offsets_s = [
-                whole_s(_running_s(whole, it) - started_s) + whole_s(whole.beyond_s(it)) - begun_s
-                for it in ends_mm
+                whole_s(_running_s(whole, end_mm) - started_s)
+                + whole_s(whole.beyond_s(end_mm))
+                - begun_s
+                for end_mm in ends_mm
             ]
             timed.offsets_s[-1] += stage.surcharge_s
         elif ends_halted:

@@ -58,7 +58,7 @@ class Scope:
         """Each trip that is in a conflict, with the number of the route. Closures come first."""
         intervals = [interval for interval, _ in self.stairway.on_closed_track()]
         intervals += (it for pair in self.stairway.conflicts() for it in pair)
-        found = {}
+        found: dict[tuple[int, int], None] = {}
         for _, trip, _, _, _, lock in intervals:
             entrances = self.trips[trip].expected.locking.entrances
             found[trip, entrances[lock.entrance if lock else -1].section] = None

@@ -220,8 +220,8 @@ def _stairs(panel: _Panel, trip: Trip, circuits: Circuits, axis: _Axis, colour: 
     is_track = np.array([circuits.all[it.circuit].role == "track" for it in blocking.locks])
     is_overlap = np.array([it.claim.is_overlap for it in blocking.locks])
     routes, overlaps = (
-        panel.boxes(ends_km[it], periods_ms[it])
-        for it in (is_track & ~is_overlap, is_track & is_overlap)
+        panel.boxes(ends_km[chosen], periods_ms[chosen])
+        for chosen in (is_track & ~is_overlap, is_track & is_overlap)
     )
     return [Boxes(routes, colour, 0.18, 0.45), Boxes(overlaps, colour, 0, 0.6, is_hatched=True)]
 
