@@ -231,6 +231,7 @@ def arrival_is_at_the_end_of_the_leg(world: World) -> Iterator[Obligation]:
 @theorem(
     signal_fault("(at.speed_mps >= 0) &", ""),
     signal_fault("smaller(top_mps, at.ordered_mps + p.speed_error_mps)", "top_mps"),
+    signal_fault("abs(at.drift_m) > jitter_m(p)", "at.drift_m > jitter_m(p)"),
     signal_fault("is_number & is_under_way & lags", "False"),
     signal_fault("is_under_way & told.frame_from_other_end", "False"),
     signal_fault(
@@ -242,9 +243,10 @@ def arrival_is_at_the_end_of_the_leg(world: World) -> Iterator[Obligation]:
     signal_fault("pick(found.indicator_off, MAJOR,", "pick(found.indicator_off, CRITICAL,"),
 )
 def faults_follow_from_the_readings(world: World) -> Iterator[Obligation]:
-    """Rolling back, overspeed and a reported critical fault bring the emergency brake in any step.
-    On a run, so do a failed test, a lost cab or ETCS start, other train data, and a frame from the
-    other end or from another place. An unlit indicator is a major fault.
+    """Rolling back, overspeed, an odometer that outruns the speed, and a reported critical fault
+    bring the emergency brake in any step. On a run, so do a failed test, a lost cab or ETCS start,
+    other train data, and a frame from the other end or from another place. An unlit indicator is a
+    major fault.
     """
     c = any_cycle(world)
     p, at, told = c.p, c.at, c.told
@@ -252,6 +254,7 @@ def faults_follow_from_the_readings(world: World) -> Iterator[Obligation]:
         "rolls back": at.speed_mps < 0,
         "above the order": at.speed_mps > at.ordered_mps + p.speed_error_mps,
         "above the top speed": at.speed_mps > p.top_speed_kmh / 3.6,
+        "odometer": abs(at.drift_m) > 1 + 2 * p.along_error_m,
         "reported": c.reported == a.CRITICAL,
     }.items():
         yield Obligation(case, c.is_tripped, [cause])

@@ -201,7 +201,7 @@ def the_gauge_narrows_only_within_its_bands(world: World) -> Iterator[Obligation
     yield Obligation("from a band", is_owed)
 
 
-@theorem(fault("2 * p.across_error_m + ROUNDING_M", "p.across_error_m + ROUNDING_M"))
+@theorem(fault("2 * p.across_error_m + CORNER_M", "p.across_error_m + CORNER_M"))
 def jitter_is_no_approach(world: World) -> Iterator[Obligation]:
     """Two measurements of something that stands still, each within the error across the track,
     never show it to have come nearer.

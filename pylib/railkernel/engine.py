@@ -5,6 +5,7 @@ from typing import Literal, TypeVar, get_args
 
 Engine = Literal["rust", "python", "both"]
 """What decides: the Rust kernel, the Python reference, or both, which must then agree."""
+_ENGINES = get_args(Engine)
 _Result = TypeVar("_Result")
 
 
@@ -14,7 +15,7 @@ class EngineDisagreement(RuntimeError):
 
 def check_engine(engine: str) -> None:
     """Raise `ValueError` unless this names an engine."""
-    if engine not in get_args(Engine):
+    if engine not in _ENGINES:
         raise ValueError(f'engine must be "rust", "python" or "both", not {engine!r}')
 
 

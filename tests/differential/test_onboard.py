@@ -214,7 +214,7 @@ def test_state_machines_agree():
     def figures():
         now_s, at_m, mps = 100.0, 50.0, dice.choice((0.0, 0.0, 3.0, 7.1, 11.2, -0.1))
         usual = now_s, at_m, mps, 60.0, at_m, mps, -5.0, 90.0, 110.0, 95.0, at_m, 7.0
-        for value in (*usual, 90.0, 95.0, 3.0):
+        for value in (*usual, 90.0, 95.0, 3.0, 0.0):
             others = math.nan, math.inf, value + 1, value - 1, value + dice.uniform(-20, 20)
             yield dice.choice(others) if dice.random() < 0.1 else value
 

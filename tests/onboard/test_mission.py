@@ -1,4 +1,5 @@
 import math
+import random
 from itertools import groupby
 
 import pytest
@@ -108,6 +109,7 @@ def test_both_ends_are_tested_and_lateness_is_reported():
         ("run", {"position_m": 9}, "not the train's"),
         ("run", {"faults": [("fire", "grave")]}, "fire"),
         ("run", {"faults": None}, "cannot be read"),
+        ("run", {"order": "stop"}, "the order 'stop' is not known"),
     ],
 )
 def test_what_is_a_critical_fault(engine, step, told, cause):
@@ -254,6 +256,36 @@ def test_a_train_that_rolls_keeps_its_parking_brake_and_is_tripped(engine, how):
     assert "no-authority" in [it.situation for it in commands.reports]
 
 
+@pytest.mark.parametrize("step_m", [0.2, -0.2])
+def test_a_parked_train_whose_odometer_runs_is_tripped(engine, step_m):
+    run = Run(engine, withheld=["await-departure"])
+    run.until_step("await-departure")
+    rolling = [run.cycle(position_m=it * step_m) for it in range(1, 20)]
+    assert [it.brake for it in rolling[13:17:3]] == ["none", "emergency"]
+    assert "the odometer shows" in run.reports[1].message
+    assert run.cycle(position_m=20 * step_m, order="resume").paused
+    run.train.position_m = 20 * step_m
+    run.wait(60)
+    assert not run.cycle(order="resume").paused
+
+
+def test_a_speed_that_sticks_at_zero_is_no_arrival():
+    run = Run(ordered=mission(legs=[Leg(depart_at=at(DEPART_S), to_m=30)])).under_way()
+    for _ in range(100):
+        run.train.position_m, run.train.speed_mps = run.train.position_m + 0.3, 0.0
+        commands = run.cycle()
+    assert commands.brake == "emergency"
+    assert "arrived" not in run.situations
+    assert "the odometer shows" in run.reports[1].message
+
+
+def test_jitter_and_corrections_of_the_odometer_are_no_fault():
+    run, dice = Run(), random.Random(0)
+    for number in range(200):
+        run.train.position_m += 8 if number == 120 else 0
+        assert run.cycle(position_m=run.train.position_m + dice.uniform(-1, 1)).brake == "none"
+
+
 def test_an_aborted_train_that_does_not_slow_is_tripped():
     run = Run().under_way(2)
     run.cycle(order="abort")
@@ -363,6 +395,14 @@ def test_a_train_that_does_not_slow_is_stopped_before_the_buffer_stop():
     run.train.has_service_brake = False
     run.under_way().until_standing()
     assert "buffer-stop" in run.situations
+    assert run.train.position_m < 155
+
+
+def test_a_leg_through_a_mapped_buffer_stop_is_stopped_though_the_sensors_miss_it():
+    run = Run(ordered=mission(legs=[Leg(depart_at=at(DEPART_S), to_m=300)]))
+    run.landmarks = [BUFFER.box]
+    run.under_way().until_standing()
+    assert "path-barred" in run.situations
     assert run.train.position_m < 155
 
 

@@ -166,7 +166,8 @@ def test_an_object_that_drops_out_is_held_where_it_stands(engine):
 
 def test_a_walker_who_drops_out_may_walk_on_into_the_path(engine):
     seen = watch(engine, 9, lambda t, way: [walker(60 - way, 3.1 - 1.5 * t)] * (t < 0.35))
-    assert [zones(it)[0] for it in seen] == [None, None, None, 2, 2, 2, 2, 2, 1]
+    assert [zones(it)[0] for it in seen] == [None, None, None, 2, 2, 2, 2, 1, 1]
+    assert seen[7].objects[0].box.width == pytest.approx(0.5 + 0.4 * P.fast_walk_mps)
 
 
 def test_braking_does_not_take_an_object_out_of_zone_3(engine):
@@ -243,6 +244,7 @@ UNSAFE = [
     ("path-short", {"path": [(-50, 0, 0), (SIZE.zone_1_m - 0.01, 0, 0)]}),
     ("too-fast", {"speed_mps": 40.01 / 3.6, "path": [(0, 0, 0), (200, 0, 0)]}),
     ("too-steep", {"gradient_permille": -50}),
+    ("path-barred", {"landmarks": [thing(80, 0, (1, 2.5, 1.2)).box]}),
     *(("no-supervision", {"full_supervision": it}) for it in (False, None, "yes")),
     *(("level-crossing", {"level_crossing": it}) for it in (True, None, "")),
     *(("passengers", {"passengers": it}) for it in (True, None, 3)),

@@ -53,6 +53,23 @@ def test_no_label_switches_zone_1_off(kind):
 
 
 @pytest.mark.parametrize(
+    ("kind", "zone"),
+    [
+        ("Person_sitting", 4),
+        ("human.pedestrian.adult", 4),
+        ("track worker", 4),
+        ("PersonLying", 4),
+        ("PEDESTRIANS", 4),
+        ("Cyclist", 4),
+        ("personnel_hut", None),
+    ],
+)
+def test_which_labels_name_people(kind, zone):
+    recording = read(scene((50, 9, 1, *UPRIGHT, 1, 1, 2), kind=kind))
+    assert replay(recording, 5)[0].reaction.objects[0].zone == zone
+
+
+@pytest.mark.parametrize(
     ("val", "zone"),
     [
         ((50, 4, 1, *UPRIGHT, 6, 0.2, 2), None),

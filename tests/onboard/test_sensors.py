@@ -56,6 +56,44 @@ def test_what_is_not_taken_for_equipment(engine, detection):
     assert see(engine, detection).brake == "emergency"
 
 
+@pytest.mark.parametrize("ahead_m", [10, 45, 80])
+@pytest.mark.parametrize("share", [-1, 0, 1])
+@pytest.mark.parametrize("size", [(0.45, 0.15, 0.11), (0.5, 0.4, 0.15), (0.3, 0.3, 0.28)])
+def test_what_may_lie_on_a_rail_is_no_equipment(size, share, ahead_m):
+    left_m = 0.75 + share * P.across_error_m
+    lying = thing(ahead_m, left_m, size, bottom=share * error_m(ahead_m))
+    assert see("rust", lying).brake == "emergency"
+    assert Zones(STRAIGHT, SPEED_MPS).boxes([lying.box]) == 1
+
+
+@pytest.mark.parametrize(
+    "lying",
+    [
+        thing(80, 0, (5, 2.6, 0.12)),
+        thing(80, -0.75, (15, 0.15, 0.17)),
+        thing(80, 0, (0.5, 2, 0.08), bottom=0.05),
+        thing(80, 0.75, (0.45, 0.15, 0.11), bottom=-0.18),
+        thing(80, 0, (0.3, 0.38, 0.25), bottom=-0.38),
+        thing(80, 0, (1.0, 0.3, 0.14), bottom=-0.38),
+    ],
+    ids=["panel", "rail", "plank", "brake shoe", "head and shoulders", "child"],
+)
+def test_an_obstacle_of_the_size_of_equipment_is_found_in_time(engine, lying):
+    assert see(engine, lying).brake == "emergency"
+
+
+def test_equipment_at_a_rail_needs_the_map(engine):
+    counter = thing(80, 0.85, (0.3, 0.3, 0.2), bottom=-0.22)
+    assert see(engine, counter).brake == "emergency"
+    assert see(engine, counter, landmarks=[counter.box]).brake == "none"
+
+
+def test_an_uncertain_place_may_be_on_a_rail(engine):
+    slab = thing(80, 0.2, (0.5, 0.4, 0.14))
+    assert see(engine, slab).brake == "none"
+    assert see(engine, slab, uncertainty_m=0.5).brake == "emergency"
+
+
 def test_other_low_equipment_needs_the_map(engine):
     machine = thing(40, 1.3, (1.0, 0.5, 0.3), bottom=-0.3)
     assert see(engine, machine).brake == "emergency"
@@ -109,6 +147,42 @@ def test_jitter_at_the_declared_limit_is_no_approach(seed):
         return [walker(130 - way_m + error, 3 + dice.choice((-0.2, 0.2)), id=str(dice.random()))]
 
     assert brakes(watch("rust", 180, worker)) == {"none"}
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_a_gang_that_stands_close_together_is_no_approach(seed):
+    dice = random.Random(seed)
+
+    def gang(time_s, way_m):
+        places = [(dice.uniform(-1, 1), it + dice.uniform(-0.2, 0.2)) for it in (3, 3.5, 4)]
+        return [walker(100 - way_m + x, y, id=str(y)) for x, y in places]
+
+    assert brakes(watch("rust", 120, gang)) == {"none"}
+
+
+@pytest.mark.parametrize(
+    ("others_at", "delay_s"),
+    [
+        (lambda time_s: [], 0.4),
+        (lambda time_s: [5.5, 6], 0.4),
+        (lambda time_s: [5 - 1.4 * max(time_s - 2, 0)], 0.4),
+        (lambda time_s: [3 + 1.4 * time_s], 0.4),
+        (lambda time_s: [4.5, 4], 1.1),
+    ],
+    ids=["alone", "the nearest", "abreast", "past one who leaves", "from behind"],
+)
+def test_one_who_sets_off_from_a_group_is_warned(others_at, delay_s):
+    def group(time_s, way_m):
+        places = enumerate([5 - 1.4 * max(time_s - 2, 0), *others_at(time_s)])
+        return [walker(100 - way_m + number, y, id=str(number)) for number, y in places]
+
+    horns = [it.horn for it in watch("rust", 35, group)]
+    assert horns.index(True) / 10 - 2 == pytest.approx(delay_s)
+
+
+def test_a_rough_path_is_not_askew(engine):
+    path = [(it / 2, 0.03 * (-1) ** it, 0) for it in range(200)]
+    assert see(engine, path=path).brake == "none"
 
 
 @pytest.mark.parametrize("aside_m", [0.6, 4.5])

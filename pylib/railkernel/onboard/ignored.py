@@ -30,14 +30,15 @@ def ignored_objects(p: Parameters, path: Sequence[Point], reaction: Reaction) ->
         ]
         if under and under[0].start_m <= size.zone_3_m:
             piece = corridor.locate(pieces, box.x, box.y)[2]
-            reasons[each.id] = "on the map" if each.mapped else _by_size(p, box, piece)
+            why = "on the map" if each.mapped else _by_size(p, box, piece, size.widening_m)
+            reasons[each.id] = why
     return reasons
 
 
-def _by_size(p: Parameters, box: Box, piece: Piece) -> str:
+def _by_size(p: Parameters, box: Box, piece: Piece, aside_m: float) -> str:
     if geometry.is_tiny(p, box):
         return "too small"
-    if sizes.is_equipment(p, box, piece):
+    if sizes.is_equipment(p, box, piece, aside_m):
         kinds = (it for it in p.size_categories if it.top_m is not None)
         return "low, and sized like a " + next(
             it.name for it in kinds if sizes.fits(it, box, piece)

@@ -65,12 +65,13 @@ class SizeCategory(Record):
 _SIZE_CATEGORIES = tuple(
     SizeCategory(name=name, along_m=along, across_m=across, height_m=height, top_m=top_m)
     for name, along, across, height, top_m in (
-        ("person along the track", (0.65, 3.9), (0.25, 10), (0.16, 10), None),
-        ("person across the track", (0.25, 3.9), (0.65, 10), (0.16, 10), None),
+        ("person along the track", (0.65, 3.9), (0.25, 10), (0.12, 10), None),
+        ("person across the track", (0.25, 3.9), (0.65, 10), (0.12, 10), None),
+        ("person seen end on", (0, 0.65), (0.33, 0.65), (0.16, 10), None),
         ("switch", (4, 200), (1.4, 10), (0, 0.35), 0.05),
         ("check rail or duct", (2.6, 200), (0, 1.4), (0, 0.2), 0.05),
         ("balise or magnet", (0.15, 1.2), (0.15, 0.55), (0, 0.15), 0.04),
-        ("axle counter", (0.15, 0.4), (0.15, 0.4), (0, 0.3), 0.0),
+        ("axle counter", (0.15, 0.4), (0.15, 0.32), (0, 0.3), 0.0),
         ("plate or rod", (0, 200), (0, 10), (0, 0.09), 0.04),
     )
 )

@@ -15,6 +15,7 @@ from railkernel.reference.zones.frame import Box, Detection, Frame, Motion, Poin
 _NO_BOX = Box(*[math.nan] * 7)
 _NO_OBJECT = Detection("unreadable object", _NO_BOX)
 _NO_MOTION = Motion("unreadable motion", *[math.nan] * 5)
+_NO_FAULTS = Fault("the faults cannot be read", "critical")
 _UNREADABLE = (TypeError, ValueError, OverflowError)
 _Item = TypeVar("_Item")
 
@@ -51,6 +52,11 @@ def frame(given: Frame | None) -> Frame | None:
 
 def inputs(given: Inputs, plain_frame: Frame | None) -> Inputs:
     """A copy of the inputs that holds only plain values, and the given frame."""
+    faults = _each(given.faults, _fault, _NO_FAULTS)
+    order = given.order if given.order in ("resume", "abort") else None
+    if given.order and not order:
+        # It may have been meant as an abort.
+        faults.append(Fault(f"the order {_text(given.order)[:50]!r} is not known", "critical"))
     return Inputs(
         now_s=number(given.now_s),
         position_m=number(given.position_m),
@@ -66,8 +72,8 @@ def inputs(given: Inputs, plain_frame: Frame | None) -> Inputs:
         indicator_on=_flag(given.indicator_on) is True,
         parked=_flag(given.parked) is True,
         shut_down=_flag(given.shut_down) is True,
-        faults=_each(given.faults, _fault, Fault("the faults cannot be read", "critical")),
-        order=given.order if given.order in ("resume", "abort") else None,
+        faults=faults,
+        order=order,
     )
 
 
@@ -91,6 +97,8 @@ def _flag(given: Any) -> bool | None:
 
 
 def _text(given: Any) -> str:
+    if type(given) is str and given.isascii():
+        return given
     return str(given).encode(errors="backslashreplace").decode()
 
 

@@ -19,6 +19,7 @@ HAZARDS = {
     "path-unknown": "the path is missing, not under the train, or not one that a train can follow",
     "path-short": "the known path is too short",
     "buffer-stop": "the train nears a buffer stop too fast",
+    "path-barred": "the map bars the track within zone 1, and the train is not to halt before it",
     "too-fast": "the train is faster than driverless running allows",
     "too-steep": "the service brake cannot hold the train on this gradient",
     "no-supervision": "ETCS level 2 is not known to be in full supervision",

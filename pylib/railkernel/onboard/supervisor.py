@@ -13,6 +13,7 @@ from railkernel.onboard.interface import Commands, Fault, Inputs
 from railkernel.onboard.itinerary import LOOKAHEAD_M, Itinerary, completed
 from railkernel.onboard.mission import Mission, TrainData, leading_cabs, objections
 from railkernel.onboard.monitor import Watch
+from railkernel.onboard.odometry import Odometry
 from railkernel.onboard.parameters import Parameters, parameters_or_default
 from railkernel.onboard.reaction import BRAKES, Report, reactions
 from railkernel.reference.zones import automaton, signals
@@ -24,6 +25,7 @@ _GRADES = {"minor": automaton.MINOR, "major": automaton.MAJOR, "critical": autom
 _FAULTS = {
     "no_number": Fault("the time, position or speed is no number", "critical"),
     "wrong_speed": Fault("the train is too fast, or rolls back", "critical"),
+    "drifts": Fault("the odometer shows a movement that the speed does not", "critical"),
     "frame_lags": Fault("the frame's speed or position is not the train's", "critical"),
     "wrong_end": Fault("the frame is not known to be from the leading cab {cab}", "critical"),
     "overran": Fault("the train has passed the end of its leg", "critical"),
@@ -119,6 +121,7 @@ class Supervisor:
         """The figures from which its zones follow."""
         self._watch = Watch(self.parameters, engine)
         self._machine = StateMachine(self.parameters, engine)
+        self._odometry = Odometry(self.parameters)
         self._stages = list(_stages(mission))
         self._reverses = any(it.turns for it in self._stages)
         self._ready_s = mission.ready_at.timestamp()
@@ -165,7 +168,7 @@ class Supervisor:
             before,
             self._figures(inputs, stage, authority_m),
             told,
-            max((_GRADES[it.grade] for it in inputs.faults), default=automaton.NO_FAULT),
+            max(_GRADES[it.grade] for it in inputs.faults) if inputs.faults else automaton.NO_FAULT,
             BRAKES.index(reaction.brake),
         )
         self._remember(state, inputs)
@@ -177,10 +180,12 @@ class Supervisor:
         situations: list[_Situation] = []
         if is_watching and reaction.report:
             situations += ((it.situation, it.message, it.object) for it in reaction.reports)
-        situations += (("implausible", it, None) for it in implausible)
-        faults = (*inputs.faults, *(_worded(found, inputs, stage) if any(found) else ()))
-        situations += ((f"{it.grade}-fault", it.name, None) for it in faults)
-        situations += ((*it, None) for it in _changes(before, state, told, stands))
+        if implausible or inputs.faults or any(found):
+            situations += (("implausible", it, None) for it in implausible)
+            faults = *inputs.faults, *_worded(found, inputs, stage)
+            situations += ((f"{it.grade}-fault", it.name, None) for it in faults)
+        for code, message in _changes(before, state, told, stands):
+            situations.append((code, message, None))
         stop_at_m = halt_at_m if reaction.stop_at_m is None else min(halt_at_m, reaction.stop_at_m)
         max_speed_mps = min(self.mission.speed_kmh / 3.6, creep_mps or math.inf)
         return Commands(
@@ -193,7 +198,7 @@ class Supervisor:
             horn=horn,
             parking_brake=allowed.parking_brake,
             indicator=allowed.indicator,
-            zones=tuple((it.id, it.zone) for it in reaction.objects if it.zone),
+            zones=tuple([(it.id, it.zone) for it in reaction.objects if it.zone]),
             reports=self._news(situations, reactions(brake, horn), inputs),
             cab=self._stages[self._leg].cab,
             trailing_cab=self._stages[self._leg].trailing_cab,
@@ -223,7 +228,7 @@ class Supervisor:
         return self._reverses if cab is None else str(cab) != stage.cab
 
     def _figures(self, inputs: Inputs, stage: _Stage, authority_m: float) -> Figures:
-        frame = inputs.frame
+        frame, motion = inputs.frame, (inputs.now_s, inputs.position_m, inputs.speed_mps)
         return Figures(
             now_s=inputs.now_s,
             position_m=inputs.position_m,
@@ -240,6 +245,7 @@ class Supervisor:
             slowed_s=self._slowed_s,
             aborted_s=self._aborted_s,
             aborted_mps=self._aborted_mps,
+            drift_m=self._odometry.drift_m(*motion, self._state.secured),
         )
 
     def _flags(self, inputs: Inputs, stage: _Stage, is_plausible: bool) -> Flags:
@@ -288,14 +294,18 @@ class Supervisor:
         self, situations: Sequence[_Situation], done: tuple[str, ...], inputs: Inputs
     ) -> tuple[Report, ...]:
         """The reports of the situations that have begun in this cycle."""
-        present = {}
+        known, present = self._reported, {}
         for code, message, assessment in situations:
             subject = assessment.id if assessment else "" if code == "path-short" else message
-            present[code, subject] = Report(
-                code, message, done, inputs.now_s, inputs.position_m, assessment
-            )
-        known, self._reported = self._reported, set(present)
-        return tuple(report for key, report in present.items() if key not in known)
+            present[code, subject] = message, assessment
+        self._reported = set(present)
+        if self._reported <= known:
+            return ()
+        return tuple(
+            Report(key[0], message, done, inputs.now_s, inputs.position_m, assessment)
+            for key, (message, assessment) in present.items()
+            if key not in known
+        )
 
 
 def _worded(found: Causes, inputs: Inputs, stage: _Stage) -> Iterator[Fault]:

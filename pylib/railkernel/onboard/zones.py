@@ -136,7 +136,7 @@ class Zones:
             return 1
         p, size, pieces = self._layout
         _, _, piece = corridor.locate(pieces, box.x, box.y)
-        if geometry.is_tiny(p, box) or sizes.is_equipment(p, box, piece):
+        if geometry.is_tiny(p, box) or sizes.is_equipment(p, box, piece, size.widening_m):
             return rules.NO_ZONE
         span = sizes.span(p, box, piece, person=False)
         return rules.area(size, geometry.box_contact(p, size, pieces, box, span))

@@ -206,7 +206,7 @@ impl Zones {
     #[inline(never)]
     fn sized_area(&self, it: &Cuboid) -> u8 {
         let (p, size, piece) = (&self.p, &self.size, self.corridor.locate(it.x, it.y).2);
-        if sizes::is_equipment(p, it, piece) {
+        if sizes::is_equipment(p, it, piece, size.widening_m) {
             return NO_ZONE;
         }
         area(size, box_contact(p, size, self.watched(), it, sizes::span(p, it, piece, false)))

@@ -56,16 +56,20 @@ impl Corridor {
     pub fn lay(p: &Parameters, path: &[Point], cant_m: &[f64], uncertainty_m: f64) -> Option<Self> {
         let legs = Self::new(legs(p, path, cant_m))?;
         let (front_m, across_m, under) = legs.locate(0.0, 0.0);
+        let ((x0, y0, _), (x1, y1, _)) =
+            (legs.place(front_m, 0.0), legs.place(front_m + CHORD_M, 0.0));
+        let chord_m =
+            larger(((x1 - x0) * (x1 - x0) + (y1 - y0) * (y1 - y0)).sqrt(), SHORTEST_LEG_M);
         if across_m.abs() > p.across_error_m + uncertainty_m + ROUGHNESS_M
             || !(-BLIND_M..=under.length_m + BLIND_M).contains(&(front_m - under.start_m))
             || height_m(under, front_m).abs() > p.height_error_m + ROUGHNESS_M
-            || under.cos < LEAST_COS_AHEAD
+            || larger(under.cos, (x1 - x0) / chord_m) < LEAST_COS_AHEAD
         {
             return None;
         }
         let shifted = |it: &Piece| Piece { start_m: it.start_m - front_m, ..*it };
         let legs = Self::new(legs.pieces.iter().map(shifted).collect())?;
-        let mut pieces = Vec::with_capacity(256);
+        let mut pieces = Vec::with_capacity(320);
         for (index, leg) in legs.pieces.iter().enumerate() {
             cut(leg, index == 0, &mut pieces);
         }
@@ -84,13 +88,23 @@ impl Corridor {
         let leans: Vec<(f64, f64)> =
             pieces.iter().map(|it| (it.lean_left, it.lean_right)).collect();
         let is_canted = leans.iter().any(|it| larger(it.0, it.1) > 0.0);
-        let (mut first, mut last) = (0, 0);
+        let (mut first, mut last, mut widest) = (0, 0, (0, 0.0));
         for it in &mut pieces {
             let from_m = it.start_m - p.pivot_spacing_m / 2.0;
             let to_m = it.start_m + it.length_m + p.pivot_spacing_m / 2.0;
             first = skipped(&marks, first, |at| at < from_m);
+            // While the widest throw is still in the window, only those that enter it can beat it.
+            let unseen = if widest.0 < first { first } else { last };
+            if widest.0 < first {
+                widest = (first, 0.0);
+            }
             last = skipped(&marks, last, |at| at <= to_m);
-            it.throw_m = throws.get(first..last)?.iter().copied().fold(0.0, larger) * THROW_FACTOR;
+            for (index, &throw_m) in (unseen..last).zip(throws.get(unseen..last)?) {
+                if throw_m >= widest.1 {
+                    widest = (index, throw_m);
+                }
+            }
+            it.throw_m = widest.1 * THROW_FACTOR;
             if is_canted {
                 let near = leans.get(first..last.min(leans.len()))?;
                 it.lean_left = near.iter().map(|lean| lean.0).fold(0.0, larger);
@@ -209,13 +223,14 @@ fn cut(leg: &Piece, is_first: bool, pieces: &mut Vec<Piece>) {
     let count = (span_m / LONGEST_PIECE_M).ceil();
     for index in (0..u16::MAX).map(f64::from).take_while(|&it| it < count) {
         let (a, b) = (from_m + span_m * index / count, from_m + span_m * (index + 1.0) / count);
+        let (from_z, to_z) = (height_m(leg, a), height_m(leg, b));
         pieces.push(Piece {
             start_m: a,
             length_m: b - a,
             x: leg.x + (a - leg.start_m) * leg.cos,
             y: leg.y + (a - leg.start_m) * leg.sin,
-            low_m: smaller(height_m(leg, a), height_m(leg, b)),
-            high_m: larger(height_m(leg, a), height_m(leg, b)),
+            low_m: smaller(from_z, to_z),
+            high_m: larger(from_z, to_z),
             ..*leg
         });
     }

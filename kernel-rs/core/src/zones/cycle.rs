@@ -35,6 +35,7 @@ struct Memory {
     tracks: Vec<Track>,
     path: Option<(Corridor, f64)>,
     zone_3_m: f64,
+    ended: Vec<Track>,
 }
 
 /// Decides frame after frame, for one train.
@@ -52,6 +53,7 @@ struct Scene<'a> {
     corridor: &'a Corridor,
     past_halt_m: f64,
     buffer: Option<BufferStop>,
+    is_barred: bool,
 }
 
 impl ObstacleMonitor {
@@ -78,15 +80,15 @@ impl ObstacleMonitor {
         let size = (is_sound && can_brake)
             .then(|| rules::dimensions(p, frame.speed_mps, gradient, uncertainty_m));
         let path_m = corridor.as_ref().map(Corridor::length_m);
-        let (assessments, buffer) = match size.zip(corridor) {
+        let (assessments, buffer, is_barred) = match size.zip(corridor) {
             Some((size, corridor)) => {
                 let size = rules::not_shrunk(&size, memory.zone_3_m);
                 let scene = Scene::new(p, frame, size, &corridor, halt_at_m - frame.position_m);
-                let found = (scene.assess(memory), scene.buffer);
+                let found = (scene.assess(memory), scene.buffer, scene.is_barred);
                 memory.path = Some((corridor, frame.position_m));
                 found
             }
-            None => (frame.objects.iter().map(unplaced).collect(), None),
+            None => (frame.objects.iter().map(unplaced).collect(), None, false),
         };
 
         let room_m =
@@ -104,6 +106,7 @@ impl ObstacleMonitor {
             ("path-unknown", is_sound && path_m.is_none()),
             ("path-short", is_short && buffer.is_none()),
             ("buffer-stop", size.is_some_and(overruns)),
+            ("path-barred", is_barred),
             ("too-fast", is_sound && frame.speed_mps > p.top_speed_kmh / 3.6),
             ("too-steep", is_sound && !can_brake),
             ("no-supervision", frame.full_supervision != Some(true)),
@@ -156,13 +159,16 @@ impl<'a> Scene<'a> {
         corridor: &'a Corridor,
         halt_m: f64,
     ) -> Self {
-        let (mut buffer, mut past_halt_m) = (None, f64::INFINITY);
+        let bar = landmarks::buffer_stop(p, corridor, &frame.landmarks);
+        let buffer =
+            bar.filter(|it| halt_m.is_finite() && it.ahead_m > halt_m + rules::ARRIVED_WITHIN_M);
+        let is_barred = buffer.is_none() && bar.is_some_and(|it| it.ahead_m <= size.zone_1_m);
+        let mut past_halt_m = f64::INFINITY;
         if halt_m.is_finite() {
-            buffer = landmarks::buffer_stop(p, corridor, &frame.landmarks, halt_m);
             let untripped_m = rules::untripped_m(p, frame.gradient_permille, frame.uncertainty_m);
             past_halt_m = larger(halt_m, 0.0) + larger(p.stand_off_m, untripped_m);
         }
-        Self { p, frame, size, corridor, past_halt_m, buffer }
+        Self { p, frame, size, corridor, past_halt_m, buffer, is_barred }
     }
 
     /// Tracks and assesses the objects of this frame in their order, then the held ones by id.
@@ -181,11 +187,13 @@ impl<'a> Scene<'a> {
         let sights: Vec<_> =
             placed().zip(&places).map(|(it, &at)| Sight::new(it, frame, at)).collect();
         let numbers = matched(p, &before, &sights);
+        memory.ended.retain(|it| it.is_recent(frame.time_s));
         let (mut judged, mut continued) = (Vec::new(), BTreeSet::new());
         for ((sight, number), place) in sights.into_iter().zip(numbers).zip(places) {
             let earlier = number.and_then(|it| before.get(it));
             let motion = motions.get(sight.seen.id.as_str()).copied();
-            let mut track = Track::follow(p, earlier, sight, motion);
+            let mut track =
+                Track::follow(p, before.iter().chain(&memory.ended), earlier, sight, motion);
             let (assessment, is_explained) =
                 self.judge(&track, track.last.seen.cuboid, place, false);
             track.is_explained = is_explained;
@@ -217,8 +225,11 @@ impl<'a> Scene<'a> {
                 if assessment.calls_for_brake() || !ids.contains(assessment.id.as_str()) {
                     held.push(assessment);
                 }
+            } else if !continued.contains(&number) {
+                memory.ended.push(track);
             }
         }
+        memory.ended.drain(..memory.ended.len().saturating_sub(MAX_TRACKS));
         held.sort_by(|a, b| a.id.cmp(&b.id));
         assessments.append(&mut held);
         let is_braking = assessments.iter().any(ObjectAssessment::calls_for_brake);
@@ -249,7 +260,7 @@ impl<'a> Scene<'a> {
             tiny: seen.cuboid.is_tiny(p),
             walker_sized: (p.shortest_walker_m..=p.tallest_walker_m).contains(&it.height),
             approaching: track.approaching && !is_fixed,
-            equipment: !held && sizes::is_equipment(p, &it, piece),
+            equipment: !held && sizes::is_equipment(p, &it, piece, self.size.widening_m),
             structure,
             in_gauge: structure && landmarks::is_in_gauge(p, pieces, &it, piece, span),
             fixture,

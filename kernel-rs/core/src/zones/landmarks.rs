@@ -5,7 +5,7 @@ use std::cmp::Ordering;
 use super::Parameters;
 use super::corridor::Corridor;
 use super::geometry::{CLEARLY_M, Cuboid, Piece, Span, box_hits, turned};
-use super::rules::{ARRIVED_WITHIN_M, larger, smaller};
+use super::rules::{larger, smaller};
 use super::sizes::{self, HALF_TRACK_M, LONGEST_PERSON_M};
 
 const SLICE_M: f64 = 2.0;
@@ -116,12 +116,11 @@ pub fn is_buffer_stop(p: &Parameters, it: &Cuboid, piece: &Piece, landmark: &Cub
         && lies_within(p, it, piece, landmark)
 }
 
-/// The first landmark that bars the track, provided that the train is to halt before it.
+/// The first landmark that bars the track.
 pub fn buffer_stop(
     p: &Parameters,
     corridor: &Corridor,
     landmarks: &[Cuboid],
-    halt_m: f64,
 ) -> Option<BufferStop> {
     let barring = |it: &Cuboid| {
         let (ahead_m, left_m, piece) = corridor.locate(it.x, it.y);
@@ -138,5 +137,4 @@ pub fn buffer_stop(
         .iter()
         .filter_map(barring)
         .min_by(|a, b| key(a).partial_cmp(&key(b)).unwrap_or(Ordering::Equal))
-        .filter(|it| it.ahead_m > halt_m + ARRIVED_WITHIN_M)
 }

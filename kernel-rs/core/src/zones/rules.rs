@@ -7,6 +7,7 @@ const LEAST_BRAKING_MPS2: f64 = 0.05;
 pub const LONGEST_PIECE_M: f64 = 1.0;
 pub const ARRIVED_WITHIN_M: f64 = 1.0;
 pub const ROUNDING_M: f64 = 1e-6;
+pub const CORNER_M: f64 = 0.01;
 pub const NO_ZONE: u8 = 0;
 pub const NO_BRAKE: u8 = 0;
 pub const SERVICE: u8 = 1;
@@ -145,7 +146,7 @@ pub fn area(size: &Dimensions, contact: Contact) -> u8 {
 }
 
 pub fn has_neared(p: &Parameters, nearer_m: f64) -> bool {
-    nearer_m >= larger(p.approach_m, 2.0 * p.across_error_m + ROUNDING_M)
+    nearer_m >= larger(p.approach_m, 2.0 * p.across_error_m + CORNER_M)
 }
 
 pub fn is_filtered(it: Traits) -> bool {

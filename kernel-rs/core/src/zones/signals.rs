@@ -2,7 +2,7 @@
 
 use super::Parameters;
 use super::automaton::{self as steps, CRITICAL, MAJOR, MINOR, Signals, State};
-use super::rules::{ARRIVED_WITHIN_M, NO_BRAKE, SERVICE, downhill_mps2, larger, smaller};
+use super::rules::{ARRIVED_WITHIN_M, NO_BRAKE, SERVICE, downhill_mps2, jitter_m, larger, smaller};
 
 const LARGEST: f64 = 1e300;
 
@@ -24,9 +24,10 @@ pub struct Figures {
     slowed_s: f64,
     aborted_s: f64,
     aborted_mps: f64,
+    drift_m: f64,
 }
 
-impl From<[f64; 15]> for Figures {
+impl From<[f64; 16]> for Figures {
     fn from(
         [
             now_s,
@@ -44,7 +45,8 @@ impl From<[f64; 15]> for Figures {
             slowed_s,
             aborted_s,
             aborted_mps,
-        ]: [f64; 15],
+            drift_m,
+        ]: [f64; 16],
     ) -> Self {
         Self {
             now_s,
@@ -62,6 +64,7 @@ impl From<[f64; 15]> for Figures {
             slowed_s,
             aborted_s,
             aborted_mps,
+            drift_m,
         }
     }
 }
@@ -149,6 +152,7 @@ impl From<[bool; 21]> for Flags {
 pub struct Causes {
     no_number: bool,
     wrong_speed: bool,
+    drifts: bool,
     frame_lags: bool,
     wrong_end: bool,
     overran: bool,
@@ -165,10 +169,11 @@ pub struct Causes {
 
 impl Causes {
     /// The fields in their order.
-    pub fn flags(self) -> [bool; 14] {
+    pub fn flags(self) -> [bool; 15] {
         [
             self.no_number,
             self.wrong_speed,
+            self.drifts,
             self.frame_lags,
             self.wrong_end,
             self.overran,
@@ -206,6 +211,7 @@ pub fn causes(p: &Parameters, state: State, at: &Figures, told: &Flags) -> Cause
     Causes {
         no_number: !is_number,
         wrong_speed: is_number && !(0.0..=limit_mps).contains(&at.speed_mps),
+        drifts: at.drift_m.abs() > jitter_m(p),
         frame_lags: is_number && is_under_way && lags,
         wrong_end: is_under_way && told.frame_from_other_end,
         overran: is_under_way && at.position_m > at.leg_end_m + ARRIVED_WITHIN_M,

@@ -7,6 +7,8 @@ use super::rules::{larger, smaller};
 pub const LONGEST_PERSON_M: f64 = 2.5;
 const ASKEW: f64 = 0.26;
 pub const HALF_TRACK_M: f64 = 0.75;
+const HALF_RAIL_M: f64 = 0.04;
+const LONGEST_LOOSE_M: f64 = 10.0;
 
 /// The cosine and sine of the angle between a box and the track, without their signs.
 pub fn turn(it: &Cuboid, piece: &Piece) -> (f64, f64) {
@@ -41,7 +43,23 @@ pub fn may_be_equipment(p: &Parameters, it: &Cuboid) -> bool {
     })
 }
 
-pub fn is_equipment(p: &Parameters, it: &Cuboid, piece: &Piece) -> bool {
+/// The share of its error of height by which a box may be taken to be lower than measured.
+fn benefit(p: &Parameters, it: &Cuboid, piece: &Piece, aside_m: f64) -> f64 {
+    let ((cos, sin), along_m) = (turn(it, piece), sides(it, piece).0);
+    let left_m = piece.sees(it.x, it.y).1.abs();
+    let spans = left_m + HALF_TRACK_M <= (it.length * sin + it.width * cos) / 2.0 + aside_m;
+    let rests = (left_m - HALF_TRACK_M).abs() <= HALF_RAIL_M + aside_m;
+    if !(spans || rests) || (spans && along_m >= LONGEST_LOOSE_M) {
+        1.0
+    } else if along_m > LONGEST_PERSON_M || it.height < p.least_height_m {
+        0.0
+    } else {
+        -1.0
+    }
+}
+
+/// `aside_m` is the error of its place across the track.
+pub fn is_equipment(p: &Parameters, it: &Cuboid, piece: &Piece, aside_m: f64) -> bool {
     if !may_be_equipment(p, it) {
         return false;
     }
@@ -51,11 +69,12 @@ pub fn is_equipment(p: &Parameters, it: &Cuboid, piece: &Piece) -> bool {
         return false;
     }
     let rail_m = piece.high_m + (piece.lean_left - piece.lean_right).abs() * HALF_TRACK_M;
-    let lowest_m = it.top_m() - it.height_error_m(p) - rail_m;
-    p.size_categories.iter().any(|kind| {
-        kind.top_m.is_some_and(|top_m| lowest_m <= smaller(top_m, p.least_height_m))
-            && fits(kind, sides(it, piece), it.height)
-    })
+    let (above_m, error_m) = (it.top_m() - rail_m, it.height_error_m(p));
+    above_m - benefit(p, it, piece, aside_m) * error_m < p.least_height_m
+        && p.size_categories.iter().any(|kind| {
+            kind.top_m.is_some_and(|top_m| above_m - error_m <= smaller(top_m, p.least_height_m))
+                && fits(kind, sides(it, piece), it.height)
+        })
 }
 
 pub fn may_be_person(p: &Parameters, it: &Cuboid, piece: &Piece) -> bool {

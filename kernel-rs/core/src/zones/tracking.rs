@@ -8,9 +8,11 @@ use super::corridor::Corridor;
 use super::frame::{Detection, Frame, Motion};
 use super::geometry::{Cuboid, Piece, turned};
 use super::kalman::Estimate;
-use super::rules::{has_neared, larger, smaller};
+use super::rules::{CORNER_M, has_neared, larger, smaller};
 
 const WINDOW_S: f64 = 2.0;
+const KEPT_S: f64 = 4.0;
+const GROUP_REACHES: f64 = 4.0;
 const MAX_EARLIER_FIXES: usize = 63;
 const BASELINE_M: f64 = 10.0;
 const LEAST_SHIFT_M: f64 = 0.2;
@@ -52,6 +54,37 @@ impl Sight {
     ) -> Self {
         let along_m = frame.position_m + ahead_m;
         Self { seen: seen.clone(), time_s: frame.time_s, along_m, left_m, piece: *piece }
+    }
+
+    fn is_like(&self, now: &Self) -> bool {
+        let (was_m, now_m) = (self.seen.cuboid.height, now.seen.cuboid.height);
+        (now_m - was_m).abs() <= larger(UNLIKE_HEIGHT_M, smaller(now_m, was_m) / 2.0)
+    }
+
+    /// The earliest time at which a neighbour was seen where this object is, within the errors.
+    fn taken_since_s<'a>(
+        &self,
+        p: &Parameters,
+        tracks: impl Iterator<Item = &'a Track>,
+        own: Option<&Track>,
+    ) -> f64 {
+        let reach_m = 2.0 * p.across_error_m + CORNER_M;
+        let is_neighbour = |it: &&Track| {
+            (it.along.at_m - self.along_m).abs() <= 4.0 * p.along_error_m + LEAST_SHIFT_M
+                && (it.last.left_m - self.left_m).abs() <= GROUP_REACHES * reach_m
+                && it.last.is_like(self)
+                && !own.is_some_and(|own| std::ptr::eq(own, *it))
+        };
+        let mut neighbours = tracks.filter(is_neighbour).peekable();
+        let own = own.filter(|_| neighbours.peek().is_some());
+        let steps = own.into_iter().flat_map(|it| it.fixes.iter().zip(it.fixes.iter().skip(1)));
+        let jumps = steps.filter(|(a, b)| b.1.abs() - a.1.abs() > reach_m).map(|step| *step.0);
+        neighbours
+            .flat_map(|it| it.fixes.iter().copied())
+            .chain(jumps)
+            .filter(|fix| (fix.1 - self.left_m).abs() <= reach_m)
+            .map(|fix| fix.0)
+            .fold(f64::INFINITY, smaller)
     }
 }
 
@@ -111,11 +144,9 @@ impl Track {
         if on_m.abs() > 2.0 * along_gate_m {
             return f64::INFINITY;
         }
-        let (was_m, now_m) = (self.last.seen.cuboid.height, sight.seen.cuboid.height);
-        let is_like = (now_m - was_m).abs() <= larger(UNLIKE_HEIGHT_M, smaller(now_m, was_m) / 2.0);
         let left_m = sight.left_m - (self.left.at_m + self.left.mps * since_s + shift.1);
         let (on, left) = (on_m / along_gate_m, left_m / (2.0 * p.across_error_m + run_m));
-        if is_like && larger(on.abs(), left.abs()) <= 1.0 {
+        if self.last.is_like(sight) && larger(on.abs(), left.abs()) <= 1.0 {
             (on * on + left * left) / 2.0
         } else {
             f64::INFINITY
@@ -123,8 +154,9 @@ impl Track {
     }
 
     /// The object's track once this sight is added.
-    pub fn follow(
+    pub fn follow<'a>(
         p: &Parameters,
+        tracks: impl Iterator<Item = &'a Self>,
         before: Option<&Self>,
         sight: Sight,
         motion: Option<&Motion>,
@@ -143,15 +175,22 @@ impl Track {
                 it.fixes
                     .iter()
                     .skip(it.fixes.len().saturating_sub(MAX_EARLIER_FIXES))
-                    .filter(|fix| sight.time_s > fix.0 && sight.time_s - fix.0 <= WINDOW_S)
+                    .filter(|fix| sight.time_s > fix.0 && sight.time_s - fix.0 <= KEPT_S)
                     .map(|&(time_s, at_m)| (time_s, at_m + left_m)),
             );
         }
 
         let inward = if sight.left_m >= 0.0 { -1.0 } else { 1.0 };
         let mut closing_mps = inward * left.mps;
-        let mut approaching = is_clear(p, closing_mps, left.mps_variance, FILTER_SIGMAS)
-            && fixes.iter().any(|fix| has_neared(p, inward * (sight.left_m - fix.1)));
+        let mut approaching = is_clear(p, closing_mps, left.mps_variance, FILTER_SIGMAS) && {
+            let goes_on = before.is_some_and(|it| it.approaching);
+            let taken_s =
+                if goes_on { f64::INFINITY } else { sight.taken_since_s(p, tracks, before) };
+            fixes
+                .iter()
+                .filter(|fix| sight.time_s - fix.0 <= WINDOW_S && fix.0 < taken_s)
+                .any(|fix| has_neared(p, inward * (sight.left_m - fix.1)))
+        };
         let is_moving = is_clear(p, along.mps.abs(), along.mps_variance, FILTER_SIGMAS);
         let mut onward_mps = if is_moving { along.mps } else { 0.0 };
         if let Some(it) = motion {
@@ -190,6 +229,10 @@ impl Track {
         time_s - self.last.time_s <= p.hold_s && !self.is_explained
     }
 
+    pub fn is_recent(&self, time_s: f64) -> bool {
+        (0.0..=KEPT_S).contains(&(time_s - self.last.time_s))
+    }
+
     /// Sorts tracks whatever the order and the ids of their detections.
     pub fn order(&self, other: &Self) -> Ordering {
         let key = |it: &Self| {
@@ -207,7 +250,7 @@ impl Track {
             let walked_m = larger(-p.fast_walk_mps, smaller(mps, p.fast_walk_mps)) * unseen_s;
             ((walked_m + shift_m) / 2.0, walked_m.abs() + shift_m.abs())
         };
-        let inward_mps = if self.approaching { self.closing_mps } else { 0.0 };
+        let inward_mps = if self.approaching { p.fast_walk_mps } else { 0.0 };
         let (on_m, long_m) = room(self.onward_mps, self.shift.0);
         let left_mps = if last.left_m >= 0.0 { -inward_mps } else { inward_mps };
         let (left_m, wide_m) = room(left_mps, self.shift.1);

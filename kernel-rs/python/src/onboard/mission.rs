@@ -24,11 +24,11 @@ impl Automaton {
     fn advance(
         &self,
         state: PyState,
-        figures: [f64; 15],
+        figures: [f64; 16],
         flags: [bool; 21],
         reported: u8,
         brake: u8,
-    ) -> (PyState, (bool, u8, bool, bool), [bool; 14]) {
+    ) -> (PyState, (bool, u8, bool, bool), [bool; 15]) {
         let (step, paused, finishing, slowing, emergency, aborted, secured, runaway) = state;
         let state =
             State { step, paused, finishing, slowing, emergency, aborted, secured, runaway };

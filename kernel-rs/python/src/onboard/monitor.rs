@@ -1,6 +1,7 @@
 //! Frames in and verdicts out, as `reference/zones/frame.py` and `cycle.py` define them.
 
 use pyo3::prelude::*;
+use pyo3::types::{PyList, PyTuple};
 use railkernel_core::zones::{self as core, Detection, Frame, Motion, ObjectAssessment};
 
 use super::{PyDimensions, dimensions, parameters};
@@ -25,6 +26,7 @@ struct PyFrame {
     position_m: f64,
     speed_mps: f64,
     gradient_permille: f64,
+    #[pyo3(from_py_with = points)]
     path: Vec<[f64; 3]>,
     objects: Vec<(String, [f64; 7], bool, bool)>,
     landmarks: Vec<[f64; 7]>,
@@ -34,6 +36,16 @@ struct PyFrame {
     passengers: Option<bool>,
     cant_m: Vec<f64>,
     motions: Vec<PyMotion>,
+}
+
+/// The points of a path. A list of tuples is read several times as fast as any other sequence.
+fn points(given: &Bound<'_, PyAny>) -> PyResult<Vec<[f64; 3]>> {
+    let Ok(list) = given.cast::<PyList>() else { return given.extract() };
+    let point = |it: Bound<'_, PyAny>| match it.cast::<PyTuple>() {
+        Ok(tuple) if tuple.len() == 3 => tuple.extract::<(f64, f64, f64)>().map(Into::into),
+        _ => it.extract(),
+    };
+    list.iter().map(point).collect()
 }
 
 fn detection((id, numbers, person, authorised): (String, [f64; 7], bool, bool)) -> Detection {

@@ -8,6 +8,7 @@ from railkernel.engine import Engine
 from railkernel.onboard.parameters import Parameters
 from railkernel.onboard.simulation.loop import Encounter, Loop, Thing
 from railkernel.reference.zones.frame import Point
+from railkernel.reference.zones.sizes import HALF_TRACK_M
 
 KINDS = (
     "stops when warned",
@@ -17,7 +18,10 @@ KINDS = (
     "sets off toward the path",
     "lies between the rails",
     "lies across the rails",
+    "lies on a rail",
 )
+_LIKE_EQUIPMENT = (0.45, 0.15, 0.05), (0.5, 0.4, 0.05), (0.3, 0.3, 0.2)
+"""The length and width of a brake shoe, a slab and a stone, and the most that they are too high."""
 _LONGEST_S = 600.0
 _STANDS_S = 2.0
 
@@ -56,7 +60,7 @@ def encounter(seed: int, p: Parameters, brake_share: float, engine: Engine) -> E
     train.brake_share, train.has_service_brake = brake_share, rng.random() < 0.4
     train.speed_mps = rng.uniform(loop.top_mps / 8, loop.top_mps)
     other = _meet(rng, p, loop, kind)
-    is_labelled = kind != "lies in the path" and rng.random() < 0.5
+    is_labelled = kind not in ("lies in the path", "lies on a rail") and rng.random() < 0.5
 
     share, (was_at_m, was_left_m) = loop.age_s / loop.cycle_s, (other.at_m, other.left_m)
     ahead_m = beside_m = math.inf
@@ -95,6 +99,10 @@ def _meet(rng: random.Random, p: Parameters, loop: Loop, kind: str) -> _Other:
         body, left_m, bottom_m = (long_m, wide_m, thick_m), rng.uniform(-0.4, 0.4), -p.ground_m
     elif kind == "lies across the rails":
         body, left_m = (wide_m, long_m, thick_m), rng.uniform(-1, 1)
+    elif kind == "lies on a rail":
+        along_m, across_m, high_m = rng.choice(_LIKE_EQUIPMENT)
+        body = along_m, across_m, p.least_height_m + high_m * rng.uniform(0.01, 1)
+        left_m = side * HALF_TRACK_M
     elif kind == "steps into the path":
         left_m = side * (p.half_width_m + 0.3 + walk_mps * 0.3 * rng.random())
         at_m += 0.3 * speed_mps

@@ -140,8 +140,8 @@ class Loop:
         return share if self._noise == "even" else math.copysign(1, share)
 
     def _box(self, front_m: float, thing: Thing) -> Box:
-        box = self.line.box(front_m, thing.at_m, thing.left_m, thing.size, self.ground)
-        return box._replace(z=box.z + thing.bottom_m)
+        x, y, z, *rest = self.line.box(front_m, thing.at_m, thing.left_m, thing.size, self.ground)
+        return Box(x, y, z + thing.bottom_m, *rest)
 
     def _detections(self, front_m: float, things: Iterable[Thing]) -> list[Detection]:
         rng, found, pitch = self._rng, [], self._pitch * self._error(-1)

@@ -14,10 +14,14 @@ KINDS = (
     "mapped platform",
     "mapped bridge",
     "track equipment",
+    "mapped equipment at a rail",
+    "a gang beside the line",
 )
 _PERSON = (0.4, 0.6, 1.8)
-_EQUIPMENT = ((15.0, 3.3, 0.3), 0.03), ((0.5, 0.4, 0.1), -0.05), ((5.0, 0.15, 0.17), 0.04)
-"""The size of a switch, a balise and a check rail, and the height of their tops."""
+_EQUIPMENT = ((15.0, 3.3, 0.3), 0.03), ((0.5, 0.4, 0.1), -0.05)
+"""The size of a switch and a balise, and the height of their tops."""
+_AT_A_RAIL = ((5.0, 0.15, 0.17), 0.04, 0.62), ((1.0, 0.2, 0.15), 0.035, 1.0)
+"""Those of a check rail and a magnet, and how far they are from the middle of the track."""
 _BRANCH_M = 4.5
 
 
@@ -43,6 +47,10 @@ def harmless_pass(seed: int, p: Parameters, engine: Engine) -> Encounter:
     things = [Thing(at_m, left_m, _PERSON, 0.0, rng.random() < 0.5)]
     if kind == "walks along the line":
         walk_mps = rng.uniform(-p.fast_walk_mps, min(p.fast_walk_mps, train.speed_mps / 4))
+    elif kind == "a gang beside the line":
+        for _ in range(2):
+            left_m += side * rng.uniform(0.5, 1.2)
+            things.append(things[0]._replace(at_m=at_m + rng.uniform(-1, 1), left_m=left_m))
     elif kind == "stands as the route changes":
         changes_m = rng.uniform(0, at_m / 4)
         things = [things[0]._replace(left_m=left_m + side * _BRANCH_M)]
@@ -56,13 +64,18 @@ def harmless_pass(seed: int, p: Parameters, engine: Engine) -> Encounter:
     elif kind == "track equipment":
         size, top_m = rng.choice(_EQUIPMENT)
         things, clear_m = [Thing(at_m, 0.0, size, top_m - size[2])], p.least_height_m - top_m
+    elif kind == "mapped equipment at a rail":
+        size, top_m, left_m = rng.choice(_AT_A_RAIL)
+        things = mapped = [Thing(at_m, side * left_m, size, top_m - size[2])]
+        clear_m = p.least_height_m - top_m
 
+    is_seen_in_part = kind in ("mapped platform", "mapped bridge")
     while train.speed_mps > 0 and train.position_m < things[0].at_m + 10:
         if train.position_m >= changes_m and loop.line is loop.ground:
             bend = side * _BRANCH_M / 25**2
             straight = (int(changes_m // 5) * 5 + 20, 0.0)
             loop.line = Line([straight, (25, bend), (25, -bend), (3 * loop.sight_m, 0.0)])
-        loop.cycle([_part(rng, it) for it in mapped] or things, mapped)
+        loop.cycle([_part(rng, it) for it in mapped] if is_seen_in_part else things, mapped)
         if walk_mps:
             things = [things[0]._replace(at_m=things[0].at_m + walk_mps * loop.cycle_s)]
     return Encounter(seed, kind, loop.hardest, clear_m)

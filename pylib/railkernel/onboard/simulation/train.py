@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from itertools import repeat
 
 import numpy as np
 
@@ -25,11 +26,13 @@ class Line:
             k * _SPACING_M for long, k in sections for _ in range(math.ceil(long / _SPACING_M))
         ]
         steps = _SPACING_M * np.exp(1j * np.cumsum(turns))
-        self._points: list[complex] = np.cumsum(np.append(0, steps)).tolist()
+        self._array = np.cumsum(np.append(0, steps))
+        self._points: list[complex] = self._array.tolist()
 
     def pose(self, at_m: float) -> tuple[complex, complex]:
         """The place of an odometer reading, and the direction there."""
-        index = min(max(int((at_m + _BEHIND_M) // _SPACING_M), 0), len(self._points) - 2)
+        index, last = int((at_m + _BEHIND_M) // _SPACING_M), len(self._points) - 2
+        index = 0 if index < 0 else last if index > last else index
         start, end = self._points[index], self._points[index + 1]
         direction = (end - start) / _SPACING_M
         return start + direction * (at_m + _BEHIND_M - index * _SPACING_M), direction
@@ -38,8 +41,8 @@ class Line:
         """The path as a train with its front here sees it."""
         origin, direction = self.pose(front_m)
         first, last = max(front_m, 0) // _SPACING_M, (front_m + _BEHIND_M + sight_m) // _SPACING_M
-        seen = [(it - origin) / direction for it in self._points[int(first) : int(last) + 2]]
-        return [(it.real, it.imag, 0.0) for it in seen]
+        seen = (self._array[int(first) : int(last) + 2] - origin) / direction
+        return list(zip(seen.real.tolist(), seen.imag.tolist(), repeat(0.0)))
 
     def box(
         self, front_m: float, at_m: float, left_m: float, size: Point, on: "Line | None" = None

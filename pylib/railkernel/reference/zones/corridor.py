@@ -19,7 +19,7 @@ BLIND_M = 2.0
 """A path may begin this far ahead of the front."""
 LEAST_COS_AHEAD = 0.995
 CHORD_M = 5.0
-"""Bends and slopes are measured over this length, so that rough points make none."""
+"""The heading, bends and slopes are measured over this length, so that rough points make none."""
 KINK_RAD = 0.05
 STEEPEST = 0.06
 THROW_FACTOR = 1.1
@@ -68,11 +68,13 @@ def lay(
         return []
     front_m, across_m, under = locate(legs, 0.0, 0.0)
     aside_m = p.across_error_m + uncertainty_m + ROUGHNESS_M
+    (x0, y0, _), (x1, y1, _) = place(legs, front_m, 0.0), place(legs, front_m + CHORD_M, 0.0)
+    chord_m = max(math.sqrt((x1 - x0) * (x1 - x0) + (y1 - y0) * (y1 - y0)), SHORTEST_LEG_M)
     if (
         abs(across_m) > aside_m
         or not -BLIND_M <= front_m - under.start_m <= under.length_m + BLIND_M
         or abs(_height_m(under, front_m)) > p.height_error_m + ROUGHNESS_M
-        or under.cos < LEAST_COS_AHEAD
+        or max(under.cos, (x1 - x0) / chord_m) < LEAST_COS_AHEAD
     ):
         return []
     legs = [it._replace(start_m=it.start_m - front_m) for it in legs]

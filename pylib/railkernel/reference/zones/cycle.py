@@ -31,6 +31,8 @@ class Memory(NamedTuple):
     """The path along which the tracks were last placed, and the odometer's reading then."""
     zone_3_m: float = 0.0
     """The longest that zone 3 has been since objects began to call for the brake; or 0."""
+    ended: Sequence[tracking.Track] = ()
+    """The tracks that have lately ended, oldest first."""
 
 
 class Verdict(NamedTuple):
@@ -73,13 +75,16 @@ def decide(
     is_sound, gradient = _is_sound(frame), frame.gradient_permille
     can_brake = rules.can_brake(p, gradient)
     pieces = corridor.lay(p, frame.path, frame.cant_m, frame.uncertainty_m) if is_sound else []
-    size, buffer, after = None, None, memory
+    size, buffer, after, is_barred = None, None, memory, False
     if is_sound and can_brake:
         size = rules.dimensions(p, frame.speed_mps, gradient, frame.uncertainty_m)
     if size and pieces:
         halt_m, past_halt_m = halt_at_m - frame.position_m, math.inf
+        if bar := landmarks.buffer_stop(p, pieces, frame.landmarks):
+            halts_short = math.isfinite(halt_m) and bar.ahead_m > halt_m + rules.ARRIVED_WITHIN_M
+            buffer = bar if halts_short else None
+            is_barred = not halts_short and bar.ahead_m <= size.zone_1_m
         if math.isfinite(halt_m):
-            buffer = landmarks.buffer_stop(p, pieces, frame.landmarks, halt_m)
             untripped_m = rules.untripped_m(p, gradient, frame.uncertainty_m)
             past_halt_m = max(halt_m, 0.0) + max(p.stand_off_m, untripped_m)
         scene = _Scene(frame, rules.not_shrunk(size, memory.zone_3_m), pieces, past_halt_m, buffer)
@@ -99,6 +104,7 @@ def decide(
         "buffer-stop": bool(
             size and rules.is_too_fast_for_buffer(p, size, frame.speed_mps, room_m)
         ),
+        "path-barred": is_barred,
         "too-fast": is_sound and rules.is_too_fast(p, frame.speed_mps),
         "too-steep": is_sound and not can_brake,
         "no-supervision": frame.full_supervision is not True,
@@ -178,10 +184,11 @@ def _assess(p: Parameters, scene: _Scene, memory: Memory) -> tuple[Memory, list[
 
     sights = [sight(it) for it in frame.objects if is_box(it.box)]
     numbers = tracking.matched(p, before, sights)
-    tracks, judged, continued = [], [], set()
+    ended = [it for it in memory.ended if tracking.is_recent(it, frame.time_s)]
+    tracks, judged, continued, known = [], [], set(), [*before, *ended]
     for now, number in zip(sights, numbers, strict=True):
         earlier = None if number is None else before[number]
-        track = tracking.follow(p, earlier, now, motions.get(now.seen.id))
+        track = tracking.follow(p, known, earlier, now, motions.get(now.seen.id))
         assessment, is_explained = _judge(p, scene, track, now.seen.box, held=False)
         tracks.append(track._replace(is_explained=is_explained))
         judged.append(assessment)
@@ -199,11 +206,14 @@ def _assess(p: Parameters, scene: _Scene, memory: Memory) -> tuple[Memory, list[
             tracks.append(track)
             if assessment.zone in (1, 2, 3) or assessment.id not in ids:
                 held.append(assessment)
+        elif number not in continued:
+            ended.append(track)
     assessments += sorted(held, key=lambda assessment: assessment.id)
     is_braking = any(it.zone in (1, 2, 3) for it in assessments)
     zone_3_m = scene.size.zone_3_m if is_braking else 0.0
     tracks.sort(key=tracking.order)
-    return Memory(memory.time_s, tracks, pieces, frame.position_m, zone_3_m), assessments
+    after = Memory(memory.time_s, tracks, pieces, frame.position_m, zone_3_m, ended[-MAX_TRACKS:])
+    return after, assessments
 
 
 def _judge(
@@ -226,7 +236,7 @@ def _judge(
         tiny=geometry.is_tiny(p, seen.box),
         walker_sized=p.shortest_walker_m <= box.height <= p.tallest_walker_m,
         approaching=track.approaching and not is_fixed,
-        equipment=not held and sizes.is_equipment(p, box, piece),
+        equipment=not held and sizes.is_equipment(p, box, piece, scene.size.widening_m),
         structure=structure,
         in_gauge=structure and landmarks.is_in_gauge(p, pieces, box, piece, span),
         fixture=fixture,

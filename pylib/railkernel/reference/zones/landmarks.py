@@ -9,7 +9,6 @@ from railkernel.reference.zones.corridor import locate
 from railkernel.reference.zones.frame import Box
 from railkernel.reference.zones.geometry import Piece, Span, box_hits, height_error_m, turned
 from railkernel.reference.zones.parameters import Parameters
-from railkernel.reference.zones.rules import ARRIVED_WITHIN_M
 
 SLICE_M = 2.0
 MAX_SLICES = 250
@@ -125,9 +124,9 @@ def is_buffer_stop(p: Parameters, box: Box, piece: Piece, landmark: Box) -> bool
 
 
 def buffer_stop(
-    p: Parameters, pieces: Sequence[Piece], landmarks: Sequence[Box], halt_m: float
+    p: Parameters, pieces: Sequence[Piece], landmarks: Sequence[Box]
 ) -> BufferStop | None:
-    """The first landmark that bars the track, provided that the train is to halt before it."""
+    """The first landmark that bars the track."""
     found = []
     for landmark in landmarks:
         ahead_m, left_m, piece = locate(pieces, landmark.x, landmark.y)
@@ -140,5 +139,4 @@ def buffer_stop(
         ):
             face_m = ahead_m - (landmark.length * cos + landmark.width * sin) / 2
             found.append(BufferStop(face_m, landmark))
-    first = min(found, default=None)
-    return first if first and first.ahead_m > halt_m + ARRIVED_WITHIN_M else None
+    return min(found, default=None)

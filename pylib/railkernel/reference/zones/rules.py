@@ -14,6 +14,8 @@ LONGEST_PIECE_M = 1.0
 ARRIVED_WITHIN_M = 1.0
 ROUNDING_M = 1e-6
 """Added to every reach, so that rounding cannot put the boundary outside."""
+CORNER_M = 0.01
+"""By how much the corners of a path change the distance of something that keeps to the track."""
 NO_ZONE = 0
 NO_BRAKE, SERVICE, EMERGENCY = 0, 1, 2
 
@@ -186,7 +188,7 @@ def area(size: Dimensions, contact: Contact) -> int:
 
 def has_neared(p: Parameters, nearer_m: float) -> bool:
     """Whether something has come nearer by more than the errors of two measurements."""
-    return nearer_m >= larger(p.approach_m, 2 * p.across_error_m + ROUNDING_M)
+    return nearer_m >= larger(p.approach_m, 2 * p.across_error_m + CORNER_M)
 
 
 def is_filtered(traits: Traits) -> bool:

@@ -14,6 +14,7 @@ from railkernel.reference.zones.rules import (
     NO_BRAKE,
     SERVICE,
     downhill_mps2,
+    jitter_m,
     larger,
     smaller,
 )
@@ -41,6 +42,8 @@ class Figures(NamedTuple):
     aborted_s: float
     aborted_mps: float
     """The time of the abort, and the speed then."""
+    drift_m: float
+    """How far the odometer has run beyond what the measured speed explains."""
 
 
 class Flags(NamedTuple):
@@ -74,6 +77,7 @@ class Causes(NamedTuple):
 
     no_number: bool
     wrong_speed: bool
+    drifts: bool
     frame_lags: bool
     wrong_end: bool
     overran: bool
@@ -113,6 +117,7 @@ def causes(p: Parameters, state: State, at: Figures, told: Flags) -> Causes:
     return Causes(
         no_number=no(is_number),
         wrong_speed=is_number & no((at.speed_mps >= 0) & (at.speed_mps <= limit_mps)),
+        drifts=abs(at.drift_m) > jitter_m(p),
         frame_lags=is_number & is_under_way & lags,
         wrong_end=is_under_way & told.frame_from_other_end,
         overran=is_under_way & (at.position_m > at.leg_end_m + ARRIVED_WITHIN_M),

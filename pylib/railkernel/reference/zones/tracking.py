@@ -7,6 +7,7 @@ place and height. Its id plays no part, since a tracker may change or swap ids a
 
 import math
 from collections.abc import Sequence
+from itertools import pairwise
 from typing import NamedTuple
 
 from railkernel.reference.zones import kalman
@@ -14,9 +15,12 @@ from railkernel.reference.zones.corridor import place
 from railkernel.reference.zones.frame import Box, Detection, Frame, Motion
 from railkernel.reference.zones.geometry import Piece, turned
 from railkernel.reference.zones.parameters import Parameters
-from railkernel.reference.zones.rules import has_neared
+from railkernel.reference.zones.rules import CORNER_M, has_neared
 
 WINDOW_S = 2.0
+KEPT_S = 4.0
+"""An approach is measured within the window. Where neighbours stood is kept for longer."""
+GROUP_REACHES = 4.0
 MAX_FIXES = 64
 BASELINE_M = 10.0
 """This much of the path ahead is taken to be the same in two frames, to lay one over the other."""
@@ -78,10 +82,38 @@ def carried_over(
     return track._replace(is_steady=is_steady)
 
 
+def _is_like(was: Sight, now: Sight) -> bool:
+    was_m, now_m = was.seen.box.height, now.seen.box.height
+    return abs(now_m - was_m) <= max(UNLIKE_HEIGHT_M, min(now_m, was_m) / 2)
+
+
+def _taken_since_s(
+    p: Parameters, tracks: Sequence[Track], own: Track | None, sight: Sight
+) -> float:
+    """The earliest time at which a neighbour was seen where this object is, within the errors.
+
+    The trail of one who has walked off does not count. Tracks mix neighbours up, so one may be off
+    along the track by their errors too, and a place that the own track jumped out of may be theirs.
+    """
+    reach_m = 2 * p.across_error_m + CORNER_M
+    neighbours = [
+        track
+        for track in tracks
+        if track is not own
+        and abs(track.along.at_m - sight.along_m) <= 4 * p.along_error_m + LEAST_SHIFT_M
+        and abs(track.last.left_m - sight.left_m) <= GROUP_REACHES * reach_m
+        and _is_like(track.last, sight)
+    ]
+    fixes = [fix for track in neighbours for fix in track.fixes]
+    if own and neighbours:
+        fixes += (a for a, b in pairwise(own.fixes) if abs(b[1]) - abs(a[1]) > reach_m)
+    times_s = (time_s for time_s, at_m in fixes if abs(at_m - sight.left_m) <= reach_m)
+    return min(times_s, default=math.inf)
+
+
 def _misfit(p: Parameters, track: Track, sight: Sight, shift: tuple[float, float]) -> float:
     """How far a sight is from where the track leads. Above 1, it is another object."""
-    was, now = track.last.seen.box, sight.seen.box
-    if abs(now.height - was.height) > max(UNLIKE_HEIGHT_M, min(now.height, was.height) / 2):
+    if not _is_like(track.last, sight):
         return math.inf
     since_s = max(sight.time_s - track.last.time_s, 0.0)
     run_m = 2 * p.fast_walk_mps * since_s + LEAST_SHIFT_M
@@ -107,11 +139,18 @@ def matched(p: Parameters, tracks: Sequence[Track], sights: Sequence[Sight]) -> 
     return [number if misfit <= least[number] else None for misfit, number in choices]
 
 
-def follow(p: Parameters, before: Track | None, sight: Sight, motion: Motion | None) -> Track:
+def follow(
+    p: Parameters,
+    tracks: Sequence[Track],
+    before: Track | None,
+    sight: Sight,
+    motion: Motion | None,
+) -> Track:
     """The object's track once this sight is added.
 
     It approaches if the filter says so and it has come nearer than errors could make it seem, or
-    if the sensors' own tracker is sure of it.
+    if the sensors' own tracker is sure of it. In a group, jitter mixes the tracks up, so an
+    approach does not begin at a place where a neighbour already stood.
     """
     along = kalman.first(sight.along_m, p.along_error_m)
     left = kalman.first(sight.left_m, p.across_error_m)
@@ -127,14 +166,19 @@ def follow(p: Parameters, before: Track | None, sight: Sight, motion: Motion | N
         fixes = [
             (time_s, at_m + left_m)
             for time_s, at_m in before.fixes[1 - MAX_FIXES :]
-            if 0 < sight.time_s - time_s <= WINDOW_S
+            if 0 < sight.time_s - time_s <= KEPT_S
         ]
 
     inward = -1.0 if sight.left_m >= 0 else 1.0
     closing_mps = inward * left.mps
-    approaching = _is_clear(p, closing_mps, left.mps_variance, FILTER_SIGMAS) and any(
-        has_neared(p, inward * (sight.left_m - at_m)) for _, at_m in fixes
-    )
+    if approaching := _is_clear(p, closing_mps, left.mps_variance, FILTER_SIGMAS):
+        goes_on = before is not None and before.approaching
+        taken_s = math.inf if goes_on else _taken_since_s(p, tracks, before, sight)
+        approaching = any(
+            has_neared(p, inward * (sight.left_m - at_m))
+            for time_s, at_m in fixes
+            if sight.time_s - time_s <= WINDOW_S and time_s < taken_s
+        )
     is_moving = _is_clear(p, abs(along.mps), along.mps_variance, FILTER_SIGMAS)
     onward_mps = along.mps if is_moving else 0.0
     if motion:
@@ -167,6 +211,11 @@ def is_held(p: Parameters, track: Track, time_s: float) -> bool:
     return time_s - track.last.time_s <= p.hold_s and not track.is_explained
 
 
+def is_recent(track: Track, time_s: float) -> bool:
+    """Whether a track that has ended still says where a neighbour stood."""
+    return 0 <= time_s - track.last.time_s <= KEPT_S
+
+
 def order(track: Track) -> tuple[float, ...]:
     """A key that sorts tracks whatever the order and the ids of their detections."""
     last = track.last
@@ -183,7 +232,8 @@ def presumed(p: Parameters, track: Track, frame: Frame, pieces: Sequence[Piece])
         walked_m = max(-p.fast_walk_mps, min(speed_mps, p.fast_walk_mps)) * unseen_s
         return (walked_m + shift_m) / 2, abs(walked_m) + abs(shift_m)
 
-    inward_mps = track.closing_mps if track.approaching else 0.0
+    # The filter lags behind someone who has just set off, so its speed would be too low.
+    inward_mps = p.fast_walk_mps if track.approaching else 0.0
     on_m, long_m = room(track.onward_mps, track.shift[0])
     left_m, wide_m = room(-inward_mps if last.left_m >= 0 else inward_mps, track.shift[1])
     x, y, piece = place(pieces, last.along_m - frame.position_m + on_m, last.left_m + left_m)

@@ -1,5 +1,6 @@
 """Reads frames with cuboids and rails, and says what else the file held."""
 
+import re
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping
 from typing import Any
@@ -17,6 +18,7 @@ from railkernel.reference.zones.frame import Detection, Point
 MAX_SHAPES = 2_000_000
 
 _PEOPLE = {"person", "pedestrian", "crowd", "human", "worker", "child", "wheelchair"}
+_PEOPLE |= {"people", "children", "trespasser", "cyclist", "bicyclist"}
 _SIDES = {"leftrail": "left", "left": "left", "rightrail": "right", "right": "right"}
 
 
@@ -209,7 +211,9 @@ def _merged(given: list[schema.Shape], static: list[schema.Shape]) -> list[schem
 
 
 def _is_person(label: str) -> bool:
-    return not _PEOPLE.isdisjoint(label.casefold().replace(".", "_").split("_"))
+    """Whether a word of the label names people, as in "Person_sitting" or "TrackWorkers"."""
+    words = map(str.casefold, re.findall(r"[A-Z]?[a-z]+|[A-Z]+(?![a-z])", label))
+    return any(it in _PEOPLE or it.removesuffix("s") in _PEOPLE for it in words)
 
 
 def _numbered(frames: Mapping[str, schema.Frame]) -> dict[int, schema.Frame]:
