@@ -163,10 +163,10 @@ def test_a_gang_that_stands_close_together_is_no_approach(seed):
 @pytest.mark.parametrize(
     ("others_at", "delay_s"),
     [
-        (lambda time_s: [], 0.4),
-        (lambda time_s: [5.5, 6], 0.4),
-        (lambda time_s: [5 - 1.4 * max(time_s - 2, 0)], 0.4),
-        (lambda time_s: [3 + 1.4 * time_s], 0.4),
+        (lambda time_s: [], 0.3),
+        (lambda time_s: [5.5, 6], 0.3),
+        (lambda time_s: [5 - 1.4 * max(time_s - 2, 0)], 0.3),
+        (lambda time_s: [3 + 1.4 * time_s], 0.3),
         (lambda time_s: [4.5, 4], 1.1),
     ],
     ids=["alone", "the nearest", "abreast", "past one who leaves", "from behind"],
