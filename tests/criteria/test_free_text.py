@@ -28,6 +28,10 @@ ORDER = {"exceptional": True, "carriage_order_text": "Bza", "carriage_order_ids"
         (KV | {"remarks": "Lok nur 15 kV; KV P400"}, "true"),
         (KV | {"remarks": "Lok nur 15 kV"}, "unknown"),
         (KV | {"remarks": "KV: nein"}, "unknown"),
+        (KV | {"remarks": "KV, gestrichen"}, "unknown"),
+        (KV | {"remarks": "Fahrdraht 15\nkV"}, "unknown"),
+        (ORDER | {"carriage_order_text": "wird nachgereicht"}, "unknown"),
+        (ORDER | {"carriage_order_text": "required"}, "unknown"),
         (AK | {"remarks": "Ersatzzug, AK-Zug"}, "true"),
         (AK | {"remarks": "kein AK-Zug"}, "unknown"),
         (AK | {"remarks": "AK-Zug beantragt"}, "unknown"),
@@ -40,7 +44,7 @@ ORDER = {"exceptional": True, "carriage_order_text": "Bza", "carriage_order_ids"
         (ORDER | {"carriage_order_ids": "0"}, "false"),
         *(
             ({"classes": it}, "false")
-            for it in ("BR 401", "Baureihe 401", "401.1", "5401", "401012")
+            for it in ("BR 401", "Baureihe 401", "DB 401", "401.1", "5401", "401012")
         ),
         *(({"classes": it}, "true") for it in ("BR 425", "V 90", "1116")),
         ({"classes": "ICE 1"}, "unknown"),

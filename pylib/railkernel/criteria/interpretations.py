@@ -24,6 +24,9 @@ _RESERVATIONS = frozenset(
     | {"folgt", "offen", "ungueltig", "ausstehend", "unbekannt", "unklar", "evtl", "ggf"}
     | {"requested", "refused", "rejected", "expired", "cancelled", "revoked", "withdrawn"}
     | {"missing", "pending", "invalid", "unknown", "maybe", "tbd"}
+    | {"gestrichen", "entfallen", "abgesagt", "zurueckgezogen", "erloschen", "verboten", "geplant"}
+    | {"erforderlich", "noetig", "beantragen", "angefragt", "nachgereicht", "nachreichen"}
+    | {"canceled", "deleted", "denied", "forbidden", "planned", "required", "needed", "awaited"}
 )
 _MARKS = {
     Words.of("KV"): re.compile(r"kv( zug)?(( ?[pc])+ ?[0-9]{2,3})*"),
@@ -32,7 +35,7 @@ _MARKS = {
 }
 _CLASS_PREFIX = r"(?:BR|BAUREIHE|REIHE|CLASS)[.:-]?"
 _CLASS = re.compile(
-    rf"(?:{_CLASS_PREFIX}|ET|VT)?[05]?([0-9]{{3}})(?:[./-][0-9]{{1,3}}|[0-9]{{3}}(?:-[0-9])?)?"
+    rf"(?:{_CLASS_PREFIX}|DB|ET|VT)?[05]?([0-9]{{3}})(?:[./-][0-9]{{1,3}}|[0-9]{{3}}(?:-[0-9])?)?"
 )
 _OTHER_CLASS = re.compile(rf"(?:{_CLASS_PREFIX}|(?!TZ)[A-Z]{{1,2}})?[0-9]{{2,5}}")
 _COACH = re.compile(r"[A-CE-Z][A-Z]{0,3}[a-z]{0,9}( ?[0-9.]+)?|[a-z]{1,3}|Dm?[a-z]?")
@@ -44,7 +47,9 @@ def _is_in_doubt(text: Words) -> bool:
 
 def _remarks(text: Words) -> Words | None:
     """A mark such as KV counts only as a clause of its own, in a text that denies nothing."""
-    clauses = [" ".join(Words.of(it)) for it in re.split(r"[;,.\n]", text.spelling)]
+    written = re.split(r"[;,.\n]", text.spelling)
+    # Spelt so, it is the unit of a voltage whose number stands before a comma or a line's end.
+    clauses = [" ".join(Words.of(it)) for it in written if it.strip() != "kV"]
     for mark, pattern in _MARKS.items():
         if text.contains(mark) and (_is_in_doubt(text) or not any(map(pattern.fullmatch, clauses))):
             return None
