@@ -3,7 +3,7 @@
 import pytest
 
 import railkernel as rk
-from tests.support.line import TRAIN, Line, fact
+from tests.support.line import DAY, TRAIN, Line, fact
 
 
 def hauled(*units, **own):
@@ -96,4 +96,36 @@ def test_a_unit_that_the_network_lacks_may_be_as_bad_as_any():
     warnings = rk.generate(rk.Railway(*line.models())).proposals[0].warnings
     assert "the network has no traction unit u 9" in warnings
     line.facts = [fact("RE 1", "axle_load", "18 t", "train", override=True)]
+    assert spoilt(line) == set()
+
+
+@pytest.mark.parametrize(
+    ("units", "of_run", "of_change", "top_kmh"),
+    [
+        (["slow", "lacking"], None, None, 60),
+        (["slow"], {"max_speed_kmh": 110}, None, 60),
+        (["slow"], None, {"max_speed_kmh": 110}, 60),
+        ([], {"braking_m_s2": 0.4}, None, 100),
+        ([], {"max_speed_kmh": 110}, None, 110),
+    ],
+)
+def test_a_vehicles_top_speed_is_not_lost(units, of_run, of_change, top_kmh):
+    line = Line()
+    line.network["traction_units"] = [{"id": "slow", "dynamics": {"max_speed_kmh": 60}}]
+    stock = {"id": "RE 1", "traction_units": units, "dynamics": {"max_speed_kmh": 100}}
+    line.rolling_stock, line.run["dynamics"] = [stock], of_run
+    line.run["calls"][1]["change"] = {"dynamics": of_change}
+    assert max(it.speed_kmh for it in line.proposal().plan.sections) == top_kmh
+
+
+def test_a_fact_about_stock_for_certain_days_does_not_displace_the_trains_own():
+    line = hauled(axle_load=None)
+    line.rolling_stock[0]["id"] = line.run["rolling_stock"] = "stock"
+    line.facts = [
+        fact("RE 1", "axle_load", "25 t", "train", override=True),
+        fact("stock", "axle_load", "18 t", "train", first_day=DAY),
+    ]
+    with pytest.raises(rk.InputError, match="18 t for the stock of train RE 1, which has 25 t"):
+        line.railway()
+    line.facts.append(fact("RE 1", "axle_load", "18 t", "train", first_day=DAY))
     assert spoilt(line) == set()

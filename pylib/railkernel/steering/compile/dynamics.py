@@ -20,11 +20,18 @@ def overridden(stock: Dynamics, run: Dynamics | None) -> Dynamics:
     if run is None:
         return stock
     if not stock.tractive_effort:
-        return run
+        return run if "max_speed_kmh" in run.model_fields_set else capped(run, stock.max_speed_kmh)
     figures = stated_figures(run)
     if "acceleration_m_s2" in figures:
         figures.setdefault("tractive_effort", ())
     return stock.model_copy(update=figures)
+
+
+def capped(dynamics: Dynamics, top_kmh: float) -> Dynamics:
+    """The same dynamics, but no faster than this."""
+    if dynamics.max_speed_kmh <= top_kmh:
+        return dynamics
+    return dynamics.model_copy(update={"max_speed_kmh": top_kmh})
 
 
 def coupled(load: Dynamics | None, units: Sequence[Dynamics | None], usual: Dynamics) -> Dynamics:

@@ -187,6 +187,21 @@ def apply_facts(
     return contested
 
 
+def require_agreement(
+    of_stock: Sequence[TypedFact], of_train: Sequence[TypedFact], train: str
+) -> None:
+    """Raise `InputError` if a fact about stock for certain days would displace the train's own."""
+    dated = {it.attribute.name for it in of_train if period_of(it.fact) != ALWAYS}
+    own = {it.attribute.name: it.value for it in of_train if it.value is not None}
+    for typed in of_stock:
+        name = typed.attribute.name
+        displaces = period_of(typed.fact) != ALWAYS and name in own and name not in dated
+        if displaces and typed.value not in (None, own[name]):
+            new, old = typed.attribute.text(typed.value), typed.attribute.text(own[name])
+            message = f"{name} is given as {new} for the stock of train {train}, which has {old}"
+            raise typed.complaint("contradiction", message, "give the train a fact for these days")
+
+
 def require_describable(name: str) -> None:
     """Raise `InputError` for an attribute that only the timetable can settle."""
     if name in FROM_TIMETABLE:

@@ -15,8 +15,13 @@ from railkernel.model.unread import UnreadField
 from railkernel.reference.criteria.expression import Typed
 from railkernel.reference.criteria.words import Words
 from railkernel.reference.steering.compiled import Situation
-from railkernel.steering.compile.dynamics import coupled, overridden, stated_figures
-from railkernel.steering.compile.facts import Facts, apply_facts, require_describable
+from railkernel.steering.compile.dynamics import capped, coupled, overridden, stated_figures
+from railkernel.steering.compile.facts import (
+    Facts,
+    apply_facts,
+    require_agreement,
+    require_describable,
+)
 from railkernel.steering.compile.traction import Row, hauled_by, length_alone_mm
 from railkernel.steering.compile.unread import in_doubt, withhold
 from railkernel.steering.compile.vehicles import SUMMED, from_units_alone, with_units
@@ -68,7 +73,10 @@ def formations(
     """The train as it starts and after each change, as the timetable has it."""
     for formation in _stated(run, stocks, units, vocabulary):
         stock = formation.stock
-        parts = [stock, *(units[it] for it in stock.traction_units if it in units)] if stock else []
+        working = [units[it] for it in stock.traction_units if it in units] if stock else []
+        if tops_kmh := [it.dynamics.max_speed_kmh for it in working if it.dynamics]:
+            formation = formation._replace(dynamics=capped(formation.dynamics, min(tops_kmh)))
+        parts = [stock, *working] if stock else []
         if unread := (*run.unread_fields, *(it for part in parts for it in part.unread_fields)):
             yield formation._replace(unread=unread, doubted=in_doubt(unread, "train", vocabulary))
         else:
@@ -167,10 +175,12 @@ def with_facts(
     values = dict(formation.values)
     stock = formation.stock.id if formation.stock else train
     of_stock = facts.about("train", stock) if stock != train else []
-    named = [*of_stock, *facts.about("train", train)]
+    of_train = facts.about("train", train)
+    named = [*of_stock, *of_train]
     for name in (train, stock):
         if cause := facts.troubles.blocked.get(("train", name)):
             raise input_error("bad-value", f"{name}: {cause}")
+    require_agreement(of_stock, of_train, train)
     apply_facts(values, named, f"train {train}")
     is_light = (
         bool(formation.inferred_length_mm)
