@@ -6,8 +6,10 @@ import pytest
 
 from railkernel.gate.gate import parts_of
 from railkernel.model import Fact
+from railkernel.model.policy import Policy
 from tests.support.gate_line import DAY, close, manual_routes, network, plan_of, run, start
 from tests.support.gates import deliver
+from tests.support.line import Line
 
 CHANGE = "2027-02-01T00:00Z"
 
@@ -106,3 +108,31 @@ def test_a_closure_is_not_lost_when_two_tracks_of_one_length_swap_their_ids(empt
 def test_a_train_does_not_stand_on_track_of_which_a_restriction_cannot_be_read(line):
     line.submit_facts([Fact(object="track", id="yard", attribute="speed_limit", value="unknown")])
     assert replanned(line) == ["A-B"]
+
+
+@pytest.mark.parametrize("is_registered", [True, False])
+def test_a_closure_is_not_lost_when_the_policy_selects_another_owners_track(line, is_registered):
+    rival = network()
+    rival["tracks"][-1]["length_mm"] += 10_000_000
+    rival["routes"][-1]["path"][0].update(from_mm=10_000_000, to_mm=19_000_000)
+    for point in rival["operating_points"][-2:]:
+        point["locations"][0]["offset_mm"] += 10_000_000
+    deliver(line.register, rival, "rival")
+    closed = [fact("XY", from_mm=1_000_000, to_mm=2_000_000)]
+    if is_registered:
+        deliver(line.register, closed)
+    else:
+        line.submit_facts(closed)
+    line.register.configure(Policy(selection={"prefer": ["rival"]}))
+    assert replanned(line) == []
+    assert manual_routes(line, "RB 9") == ["X-Y"]
+
+
+def test_points_stay_points_when_the_track_of_their_other_leg_is_missing(empty):
+    line = Line(carries_passengers=False)
+    line.stop_at_b(50)
+    _, timetable = line.models()
+    line.network["tracks"].remove(line.item("tracks", "B2"))
+    deliver(empty.register, line.network)
+    empty.submit_timetable(timetable)
+    assert replanned(empty) == ["in-B1"]

@@ -10,13 +10,13 @@ from railkernel.model.derivation import derived_routes
 from railkernel.model.network import LISTS, Flaws, Network, flaws
 from railkernel.model.record import Record
 from railkernel.model.signalling import OperatingPoint
-from railkernel.model.track import Connection, Switch
+from railkernel.model.track import ClearancePoint, Connection, Switch
 
 
 def assemble(objects: Iterable[Record], name: str | None = None) -> tuple[Network, Flaws]:
     """The network of these objects, and those that were left out because they do not fit.
 
-    Leaving something out can only take routes away, so it never permits more.
+    Leaving something out takes routes away. Points that lose a leg are still points.
     """
     lists: dict[str, list[Any]] = {kind.field: [] for kind in KINDS.values()}
     for item in objects:
@@ -72,11 +72,20 @@ def _without(network: Network, culprits: set[int]) -> Network:
 def _rest(item: Record, tracks: set[str]) -> Record | None:
     """A switch or an operating point that reaches onto absent track still serves on the rest."""
     if isinstance(item, Switch):
-        connections = tuple(it for it in item.connections if {it.a.track, it.b.track} <= tracks)
-        points = tuple(it for it in item.clearance_points if it.track in tracks)
-        rest = {"connections": connections, "clearance_points": points}
-        return item.model_copy(update=rest) if connections else None
+        return _rest_of_switch(item, tracks)
     if isinstance(item, OperatingPoint):
         places = tuple(it for it in item.locations if it.track in tracks)
         return item.model_copy(update={"locations": places}) if places != item.locations else None
     return None
+
+
+def _rest_of_switch(switch: Switch, tracks: set[str]) -> Switch | None:
+    connections = tuple(it for it in switch.connections if {it.a.track, it.b.track} <= tracks)
+    if not connections:
+        return None
+    points = tuple(it for it in switch.clearance_points if it.track in tracks)
+    if not points and len({frozenset((it.a, it.b)) for it in connections}) == 1:
+        # One at the switch itself adds no margin, and tells these points from a plain joint.
+        end = connections[0].a
+        points = (ClearancePoint(track=end.track, end=end.end, distance_mm=0),)
+    return switch.model_copy(update={"connections": connections, "clearance_points": points})

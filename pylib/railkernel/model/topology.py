@@ -21,7 +21,7 @@ class Topology:
                     end = self.leaving(mark)
                     self.clearance_mm[end] = max(mark.distance_mm, self.clearance_mm.get(end, 0))
             ways = {frozenset(map(self.leaving, (it.a, it.b))) for it in switch.connections}
-            if len(ways) > 1:
+            if len(ways) > 1 or switch.clearance_points:
                 self._forks.update(*ways)
             for connection in switch.connections:
                 for near, far in ((connection.a, connection.b), (connection.b, connection.a)):

@@ -36,6 +36,14 @@ Arrivals = Mapping[str, Arrival]
 """By the `content` of each fact."""
 
 
+class _Home(NamedTuple):
+    """The infrastructure on which something was placed."""
+
+    vector: _Vector
+    selected_at: int | None = None
+    """An entry of the log, if the policy then chose otherwise between the owners' objects."""
+
+
 class Placement:
     """Finds the networks that restrictions and facts were meant for, and compares them with one.
 
@@ -110,11 +118,11 @@ class Placement:
         homes = self._homes_of_fact(fact, arrivals.get(content(fact)))
         if (name := self._spelt(fact)) is None:
             # A fact about what only a coming version has says nothing of this one.
-            successions = map(self._succession, (*islice(homes, 1), *self._earlier))
+            successions = map(self._succession, (*islice(homes, 1), *map(_Home, self._earlier)))
             return next((it for it in successions if it.had(fact.object, fact.id)), None)
         return self._displacement(fact.object, name, homes)
 
-    def _homes_of_fact(self, fact: Fact, arrival: Arrival | None) -> Iterator[_Vector]:
+    def _homes_of_fact(self, fact: Fact, arrival: Arrival | None) -> Iterator[_Home]:
         """The infrastructure from a fact's arrival on, as it was known then, and as known later."""
         if arrival is None:
             return
@@ -142,25 +150,26 @@ class Placement:
             for kind, ids in names.items()
         }
 
-    def _displacement(self, kind: str, name: str, homes: Iterable[_Vector]) -> Succession | None:
+    def _displacement(self, kind: str, name: str, homes: Iterable[_Home]) -> Succession | None:
         """How the network has changed since something was placed; `None` if its place has not."""
         is_there = self._ids[kind].get(name) == name
-        for vector in homes:
-            if vector == self._vector:
+        for home in homes:
+            if home == _Home(self._vector):
                 if is_there:
                     return None
-            elif (succession := self._succession(vector)).had(kind, name):
+            elif (succession := self._succession(home)).had(kind, name):
                 return None if succession.has_kept(kind, name) else succession
-        return None if is_there else self._succession(())
+        return None if is_there else self._succession(_Home(()))
 
-    def _homes_of_restriction(self, restriction: Version) -> list[_Vector]:
+    def _homes_of_restriction(self, restriction: Version) -> list[_Home]:
         """The infrastructure of a restriction's period, as it was known when that was delivered."""
         own = (seq for seq, number in self._moves if number == restriction.number)
         delivered, period = min(own, default=FOREVER_MS), period_of(restriction)
-        before = max((it for it in self._infrastructure_moves if it < delivered), default=0)
+        changes = chain(self._infrastructure_moves, self._policies)
+        before = max((it for it in changes if it < delivered), default=0)
         return self._homes_at(before, period.from_ms, period.until_ms)
 
-    def _find_homes(self, seq: int, from_ms: int, until_ms: int) -> list[_Vector]:
+    def _find_homes(self, seq: int, from_ms: int, until_ms: int) -> list[_Home]:
         """The infrastructure of a period as it was known at an entry, the released first."""
         then = self._known_at(seq)
         vectors = (
@@ -168,7 +177,12 @@ class Placement:
             for statuses in ("released", ("provisional", "released"))
             for era in then.eras(from_ms, until_ms, statuses)
         )
-        return list(dict.fromkeys(vectors))
+        old, new = then.policy, self._known.policy
+        is_alike = (old.selection, old.selection_by_class) == (
+            new.selection,
+            new.selection_by_class,
+        )
+        return [_Home(vector, None if is_alike else seq) for vector in dict.fromkeys(vectors)]
 
     @cached_property
     def _earlier(self) -> list[_Vector]:
@@ -207,11 +221,20 @@ class Placement:
         numbers = {it.number for it in self._known.versions.values() if not it.is_restriction}
         return [seq for seq, number in self._moves if number in numbers]
 
+    @cached_property
+    def _policies(self) -> list[int]:
+        """The log entry of each policy."""
+        return list(self._connection.scalars(sa.select(tables.policies.c.seq)))
+
     def _read_network(self, vector: _Vector) -> Network:
         return Contents(self._connection, self._known, vector).network
 
-    def _succeed(self, vector: _Vector) -> Succession:
-        return Succession(self._network_of(vector), self._network_of(self._vector))
+    def _succeed(self, home: _Home) -> Succession:
+        if home.selected_at is None:
+            old = self._network_of(home.vector)
+        else:
+            old = Contents(self._connection, self._known_at(home.selected_at), home.vector).network
+        return Succession(old, self._network_of(self._vector))
 
 
 def _holds_for_what_is_left(fact: Fact, name: str, succession: Succession) -> bool:
