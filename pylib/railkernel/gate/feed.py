@@ -1,22 +1,22 @@
 """The timetable feed: takes in its revisions, and notes when it was last heard."""
 
 import json
-import re
 from collections.abc import Collection
+from dataclasses import replace
 
 import sqlalchemy as sa
 
 from railkernel.errors import InputError, input_error
 from railkernel.gate import revisions
 from railkernel.gate.inputs import Loader
+from railkernel.gate.mentions import Mentions
 from railkernel.gate.revisions import Outcome, Revision, RunDays
 from railkernel.gate.trains import Train, Trains, packed
 from railkernel.model.settings import Settings
 from railkernel.storage.journal import Transaction, digest_of
 from railkernel.storage.plans import Impact, in_parts
 from railkernel.storage.tables import head, rejections
-
-_BETWEEN_VALUES = re.compile(r'[\x00-\x1f",;<>]+')
+from railkernel.workflows.bookings import stock_names
 
 
 def revise(
@@ -45,7 +45,9 @@ def revise(
             return []
     elif outcome.error:
         runs = revisions.concerned(old, revision, outcome)
-        _refuse(writing, loader, old, outcome.receipt, runs, label, outcome.error)
+        _refuse(
+            writing, loader, old, outcome.receipt, runs, label, revision.sequence, outcome.error
+        )
         return outcome.error
     elif revisions.reuses_label(old, revision, outcome.named):
         writing.keep(reuse)
@@ -66,17 +68,21 @@ def refuse_unreadable(
     old: Trains,
     data: bytes,
     cancel: Collection[str],
+    sequence: int | None,
     error: InputError,
 ) -> None:
-    """Make the trains manual whose names occur in a file that cannot be read, or in `cancel`."""
-    texts = [data.decode(it, "replace") for it in ("utf-8", "cp1252", "utf-16")]
-    values = {value.strip(" '") for text in texts for value in _BETWEEN_VALUES.split(text)}
-    runs = {
-        name: train.days
-        for name, train in old.by_name.items()
-        if name in cancel or _is_among(name, values)
-    }
-    _refuse(writing, loader, old, data + json.dumps(sorted(cancel)).encode(), runs, None, error)
+    """Make the runs manual that are in `cancel`, or whose train or stock a broken file names."""
+    mentions, runs = Mentions(data), {}
+    for name, train in old.by_name.items():
+        concerned = (
+            booking.days
+            for booking in train.bookings
+            if name in cancel or any(it in mentions for it in (name, *stock_names(booking.run)))
+        )
+        runs[name] = frozenset().union(*concerned)
+    number = "" if sequence is None else str(sequence)
+    submitted = data + f"{json.dumps(sorted(cancel))}{number}".encode()
+    _refuse(writing, loader, old, submitted, runs, None, sequence, error)
 
 
 def hear(writing: Transaction) -> None:
@@ -107,6 +113,12 @@ def log_silence(writing: Transaction, settings: Settings) -> None:
         writing.connection.execute(head.update().values(silent_since_ms=writing.now_ms))
 
 
+def end_excused_silence(writing: Transaction, settings: Settings) -> None:
+    """Forget a logged silence that new settings allow, so that it is logged if it outlasts them."""
+    if not is_silent(writing.connection, settings, writing.now_ms):
+        writing.connection.execute(head.update().values(silent_since_ms=0))
+
+
 def _refuse(
     writing: Transaction,
     loader: Loader,
@@ -114,6 +126,7 @@ def _refuse(
     submitted: bytes,
     runs: RunDays,
     label: str | None,
+    sequence: int | None,
     error: InputError,
 ) -> None:
     """Put the runs in doubt that a refused submission concerns, unless it was refused before."""
@@ -121,9 +134,14 @@ def _refuse(
     if writing.has(digest_of(receipt)):
         return
     writing.keep(receipt)
-    if runs := {name: days for name, days in runs.items() if days}:
+    runs = {name: days for name, days in runs.items() if days}
+    # A lower number that comes late is not the latest word. The same number may correct this one.
+    is_ahead = sequence is not None and (old.sequence is None or old.sequence < sequence - 1)
+    if runs or is_ahead:
         why = error.problems[0].message
         new = revisions.in_doubt(old, runs, f"the latest revision was refused: {why}")
+        if sequence is not None and is_ahead:
+            new = replace(new, sequence=sequence - 1)
         document = packed(old, writing.inputs.timetable, new, sorted(runs))
         _store(writing, loader, document, runs, revision=label, refused=why)
 
@@ -151,12 +169,3 @@ def _notes(trains: Trains, name: str) -> tuple[object, ...]:
 
 def _stock(trains: Trains) -> dict[str, str]:
     return {name: it.digest for name, it in trains.stock.items()}
-
-
-def _is_among(name: str, values: Collection[str]) -> bool:
-    """Whether a name is one of a file's values, as it is or with JSON's escapes."""
-    spellings = (name, json.dumps(name)[1:-1])
-    return any(
-        all(part.strip(" '") in values for part in _BETWEEN_VALUES.split(spelling) if part)
-        for spelling in spellings
-    )

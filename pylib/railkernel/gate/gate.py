@@ -150,7 +150,7 @@ class Gate:
         if days is not None and not (days and trains):
             raise input_error("missing-field", "cancel_days needs a day, and a train in cancel")
         if isinstance(timetable, bytes):
-            timetable = self._read_timetable(timetable, trains, by)
+            timetable = self._read_timetable(timetable, trains, sequence, by)
         revision, loader = (
             revisions.Revision(timetable, merge, trains, days, sequence),
             self._loader,
@@ -195,7 +195,9 @@ class Gate:
         """
         require_type("settings", settings, Settings, help="read a file with read_settings")
         with self._parts.transaction(by) as writing:
-            return inputs.replace_settings(writing, settings)
+            is_changed = inputs.replace_settings(writing, settings)
+            feed.end_excused_silence(writing, settings)
+            return is_changed
 
     def submit_facts(self, facts: FactSources, *, by: str | None = None) -> bool:
         """Replace all facts. The plans that a change touches go out of service until `recheck`.
@@ -466,13 +468,15 @@ class Gate:
         require_type("db", db, str, os.PathLike, help="give a SQLite file or a PostgreSQL URL")
         return backup.restore(Path(path), db, clock, by)
 
-    def _read_timetable(self, data: bytes, cancel: Collection[str], by: str | None) -> Timetable:
+    def _read_timetable(
+        self, data: bytes, cancel: Collection[str], sequence: int | None, by: str | None
+    ) -> Timetable:
         try:
             return timetable_from(data)
         except InputError as error:
             with self._parts.transaction(by) as writing:
                 old = self._loader.trains(writing.inputs.timetable)
-                feed.refuse_unreadable(writing, self._loader, old, data, cancel, error)
+                feed.refuse_unreadable(writing, self._loader, old, data, cancel, sequence, error)
             raise
 
     def _stored(self, trains: Collection[str]) -> dict[str, list[Row]]:

@@ -151,7 +151,7 @@ def _usable(
     old = current.sources
     sources = Sources(old.database, old.timetable, rules, facts, old.margin, old.bookings, arrivals)
     timeline = Timeline(sources, current.known)
-    require_usable(timeline, writing.now_ms, FOREVER_MS, check_names=check_names)
+    require_usable(timeline, writing.now_ms, FOREVER_MS, check_names=check_names, before=current)
     return timeline
 
 

@@ -2,7 +2,7 @@
 
 import json
 from collections import defaultdict
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from datetime import date
 from typing import NamedTuple
@@ -63,8 +63,9 @@ def applied(old: Trains, revision: Revision) -> Outcome:
     runs: dict[str, list[Booking]] = defaultdict(list)
     for booking in bookings_of(given, stock):
         is_day_run = not revision.is_whole and len(booking.days) == 1
+        inherited = frozenset(booking.stock.keys() - sent.keys())
         runs[booking.run.train].append(
-            replace(booking, is_day_run=is_day_run, sequence=revision.sequence)
+            replace(booking, is_day_run=is_day_run, sequence=revision.sequence, inherited=inherited)
         )
     lay = _replaced if revision.is_whole else _merged
     changed = {name: lay(old.by_name.get(name, Train()), some) for name, some in runs.items()}
@@ -144,7 +145,22 @@ def concerned(old: Trains, revision: Revision, outcome: Outcome) -> RunDays:
             if booking.sequence is not None and booking.sequence > revision.sequence
         )
         found[name] = days.difference(train.cancelled, *later)
+    for name, days in _inheriting(old, revision.timetable, revision.sequence):
+        found[name] = days.union(found.get(name, ()))
     return {name: days for name, days in found.items() if days}
+
+
+def _inheriting(
+    old: Trains, timetable: Timetable, sequence: int
+) -> Iterator[tuple[str, frozenset[date]]]:
+    """The runs of higher numbers that would have had this stock, had it come in its turn."""
+    sent = stock_by_id(timetable.rolling_stock)
+    for name, train in old.by_name.items():
+        for booking in train.bookings:
+            shared = booking.inherited & sent.keys()
+            is_later = booking.sequence is not None and booking.sequence > sequence
+            if is_later and any(sent[it].digest != booking.stock[it].digest for it in shared):
+                yield name, booking.days
 
 
 def in_doubt(old: Trains, runs: RunDays, cause: str) -> Trains:

@@ -16,7 +16,14 @@ from railkernel.model.timetable import Run, Timetable, UnreadRun
 from railkernel.model.train import RollingStock
 from railkernel.reference.steering.compiled import Days
 from railkernel.storage.plans import dates_of, mask_of
-from railkernel.workflows.bookings import NO_TIMETABLE, Booking, Stock, bookings_of, stock_by_id
+from railkernel.workflows.bookings import (
+    NO_TIMETABLE,
+    Booking,
+    Stock,
+    bookings_of,
+    stated_usual_speeds,
+    stock_by_id,
+)
 
 _FORMAT = "railkernel-trains"
 _SHORTEST_CHAIN = 100
@@ -54,7 +61,7 @@ class Trains:
     revision: str = NO_TIMETABLE.revision
     zone: str = NO_TIMETABLE.zone
     sequence: int | None = None
-    """The highest number of an accepted revision."""
+    """The number that the next revision must exceed."""
     submission: str | None = None
     """The digest of the last accepted submission."""
     depth: int = 0
@@ -112,7 +119,7 @@ def packed(
         "version": 1,
         "previous": old_digest,
         **{name: getattr(new, name) for name in ("revision", "zone", "sequence", "submission")},
-        "descriptions": {key: content(it) for it, key in {it.digest: it for it in stock}.values()},
+        "descriptions": {key: _text(it) for it, key in {it.digest: it for it in stock}.values()},
         "stock": {name: it.digest for name, it in sent.items()},
         "trains": {name: train and _plain(train) for name, train in trains.items()},
     }
@@ -165,14 +172,21 @@ def _of_timetable(timetable: Timetable) -> Trains:
     return Trains(by_name, stock, timetable.revision, timetable.zone)
 
 
+def _text(record: Run | RollingStock) -> str:
+    if stated_usual_speeds(record):
+        return record.model_dump_json(exclude_unset=True)
+    return content(record)
+
+
 def _plain(train: Train) -> dict[str, Any]:
     bookings = [
         {
-            "run": content(booking.run),
+            "run": _text(booking.run),
             "stock": [it.digest for it in booking.stock.values()],
             "days": mask_of(booking.days),
             "is_day_run": booking.is_day_run,
             "sequence": booking.sequence,
+            "inherited": sorted(booking.inherited),
         }
         for booking in train.bookings
     ]
@@ -191,6 +205,7 @@ def _train(plain: dict[str, Any], described: Mapping[str, Stock]) -> Train:
             _day_set(Days(*booking["days"])),
             booking["is_day_run"],
             booking["sequence"],
+            frozenset(booking.get("inherited", ())),
         )
         for booking in plain["runs"]
     )

@@ -1,4 +1,4 @@
-"""What a request must pass before it is read: its token, and the size of its body."""
+"""What a request must pass before it is read: its token, its parameters and its size."""
 
 from collections.abc import Mapping
 from typing import Annotated
@@ -6,6 +6,7 @@ from typing import Annotated
 from fastapi import Depends, HTTPException, Request
 from fastapi.security import HTTPAuthorizationCredentials, HTTPBearer
 
+from railkernel.errors import did_you_mean, input_error, quote_value
 from railkernel.service.tokens import Token, hashed
 
 _BEARER = HTTPBearer(auto_error=False, description="A token from `railkernel token`.")
@@ -24,7 +25,19 @@ async def _token(
             else "this gate has no token, so it is read-only"
         )
         raise HTTPException(401, cause, {"WWW-Authenticate": "Bearer"})
+    _refuse_misspelt(request)
     return token
+
+
+def _refuse_misspelt(request: Request) -> None:
+    """A write that ignored `?canel=` or `?valid_until=` would succeed, and do something else."""
+    known = [it.alias for it in request.scope["route"].dependant.query_params]
+    for name in sorted(request.query_params.keys() - {*known, ""}):
+        meant = [it for it in known if len(name) > 2 and it.startswith(name.casefold())]
+        if help := f"did you mean {meant[0]}?" if meant else did_you_mean(name, known):
+            raise input_error(
+                "unknown-name", f"there is no parameter {quote_value(name)}", help=help
+            )
 
 
 Caller = Annotated[Token, Depends(_token)]

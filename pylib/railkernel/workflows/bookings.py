@@ -9,11 +9,12 @@ from typing import NamedTuple
 from railkernel.model.days import OperatingDays, on_dates
 from railkernel.model.record import digest
 from railkernel.model.timetable import Run, Timetable
-from railkernel.model.train import RollingStock
+from railkernel.model.train import Dynamics, RollingStock
 from railkernel.steering.compile.railway import RunOrigin, run_basis
 
 NO_TIMETABLE = Timetable(revision="none", zone="UTC", runs=())
 _ANY_DAY = OperatingDays(first=date(2000, 1, 1))
+_USUAL_SPEED_KMH = Dynamics().max_speed_kmh
 
 
 class Stock(NamedTuple):
@@ -34,6 +35,8 @@ class Booking:
     is_day_run: bool = False
     sequence: int | None = None
     """The number of the revision that brought it, if the sender numbers them."""
+    inherited: frozenset[str] = frozenset()
+    """The ids of the stock that an earlier revision described for it."""
 
     @property
     def zone(self) -> str:
@@ -50,7 +53,9 @@ class Booking:
     def content(self) -> str:
         """A digest of all that is said about the run, but for its label and its days."""
         _, run_digest = self._basis(self.run.model_copy(update={"days": _ANY_DAY}))
-        return run_digest
+        of_stock = (stated_usual_speeds(it.model) for it in self.stock.values())
+        stated = [stated_usual_speeds(self.run), *of_stock]
+        return digest(run_digest, stated) if any(stated) else run_digest
 
     @cached_property
     def current(self) -> Run:
@@ -61,6 +66,21 @@ class Booking:
 
     def _basis(self, run: Run) -> tuple[str, str]:
         return run_basis(NO_TIMETABLE, run, {name: it.digest for name, it in self.stock.items()})
+
+
+def stated_usual_speeds(record: Run | RollingStock) -> list[int]:
+    """Which of its dynamics state a top speed that equals the default, and so leaves no trace.
+
+    Such a speed takes the place of a higher one, while one that is left out does not.
+    """
+    changes = (it.change for it in record.calls) if isinstance(record, Run) else ()
+    all_dynamics = (record.dynamics, *(change and change.dynamics for change in changes))
+    return [
+        position
+        for position, dynamics in enumerate(all_dynamics)
+        if dynamics and "max_speed_kmh" in dynamics.model_fields_set
+        if dynamics.max_speed_kmh == _USUAL_SPEED_KMH
+    ]
 
 
 @lru_cache(maxsize=4096)

@@ -18,7 +18,7 @@ from railkernel.model.extent import Extent, extent_of, has_timed_end
 from railkernel.model.facts import Fact
 from railkernel.model.network import Network
 from railkernel.model.plan import Basis, Plan
-from railkernel.model.record import digest
+from railkernel.model.record import content, digest
 from railkernel.model.settings import Settings
 from railkernel.model.timetable import Run, Timetable
 from railkernel.register.contents import Contents
@@ -26,6 +26,7 @@ from railkernel.register.placement import Arrivals, Placement
 from railkernel.register.versions import RegisterAsOf, Statuses
 from railkernel.steering.compile.facts import Facts
 from railkernel.steering.compile.railway import CompiledRailway, RunOrigin, ids_in
+from railkernel.steering.compile.troubles import Kind
 from railkernel.steering.routing.running_time import time_run
 from railkernel.steering.validator.decision import Decision, validate_plans
 from railkernel.steering.validator.reasons import Reason, stale
@@ -338,26 +339,42 @@ class Timeline:
         return self.sources.booking_on(train, day) or first
 
 
-def is_made_for(booking: Booking, run_digest: str, content: str) -> bool:
+def is_made_for(booking: Booking, run_digest: str, run_content: str) -> bool:
     """Whether a plan is for this run, by the digest that it names or by its content."""
     _, current = booking.origin.basis
-    return run_digest == current or content == booking.content
+    return run_digest == current or run_content == booking.content
 
 
-def require_usable(timeline: Timeline, begin_ms: int, end_ms: int, *, check_names: bool) -> None:
+def require_usable(
+    timeline: Timeline,
+    begin_ms: int,
+    end_ms: int,
+    *,
+    check_names: bool,
+    before: Timeline | None = None,
+) -> None:
     """Raise `InputError` unless the inputs fit each version of the period.
 
-    With `check_names`, each fact must also be about something in one of them.
+    With `check_names`, each fact must also be about something in one of them. The mistakes of
+    the inputs `before` are contained already, and do not count against these.
     """
+    kinds: tuple[Kind, ...] = ("unreadable", "misfit") if check_names else ("unreadable",)
     ids: dict[str, set[str]] = defaultdict(set)
     for vector in timeline.met(begin_ms, end_ms):
         if isinstance(railway := timeline.railway(vector), InputError):
             raise railway
-        railway.troubles.require_none("unreadable", "misfit" if check_names else "unreadable")
+        found = railway.troubles.of(*kinds)
+        if found and before and isinstance(earlier := before.railway(vector), CompiledRailway):
+            contained = {it.message for it in earlier.troubles.of(*kinds)}
+            found = [it for it in found if it.message not in contained]
+        if found:
+            raise InputError(*found)
         for kind, names in ids_in(railway.network, railway.timetable).items():
             ids[kind] |= names
     if check_names:
-        Facts(timeline.sources.facts, compiled_catalogue(timeline.sources.rules).vocabulary, ids)
+        taken = set(map(content, before.sources.facts if before else ()))
+        facts = [it for it in timeline.sources.facts if not taken or content(it) not in taken]
+        Facts(facts, compiled_catalogue(timeline.sources.rules).vocabulary, ids)
 
 
 def require_timetable_usable(timeline: Timeline) -> None:

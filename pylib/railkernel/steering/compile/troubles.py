@@ -31,7 +31,6 @@ class Troubles:
             raise error
         self._found |= dict.fromkeys(error.problems, kind)
 
-    def require_none(self, *kinds: Kind) -> None:
-        """Raise `InputError` for the mistakes of these kinds that were contained."""
-        if found := [problem for problem, kind in self._found.items() if kind in kinds]:
-            raise InputError(*found)
+    def of(self, *kinds: Kind) -> list[Problem]:
+        """The mistakes of these kinds that were contained."""
+        return [problem for problem, kind in self._found.items() if kind in kinds]
