@@ -87,6 +87,7 @@ def test_wording(read, text, meaning):
         ({"4.5.3.3": "21.500|kg"}, "line-category", "4.5.3.3=21.500"),
         ({"4.8.4": "150|ft"}, "curve-radius", "4.8.4=150 ft"),
         ({"4.13.1.5": "Indusi/PZB"}, "train-protection", "4.13.1.5=Indusi/PZB"),
+        ({"4.13.2.7": None}, "train-protection", "4.13.1.1"),
         ({"4.16.1": "True"}, "track-gauge", "4.16.1"),
         ({"4.8.4.1": "300|m"}, "curve-radius", "4.8.4.1"),
     ],
@@ -168,6 +169,14 @@ def test_a_row_of_a_trains_table_may_be_such_a_train(tmp_path):
     (train,) = (it for it in timetable.rolling_stock if it.id == "2 x railcar")
     assert train.attributes["mass"] == "112 t"
     assert len([it for it in train.attributes if it.startswith("length")]) == 1
+
+
+def test_a_record_can_be_timed():
+    limit = {"from_mm": 0, "to_mm": 10_000_000, "speed_kmh": 200}
+    track = rk.model.Track(id="line", length_mm=10_000_000, speed_limits=[limit])
+    assert rk.running_time(RECORDS / "railcar.xml", track).to_dict()[
+        "peak_speed_kmh"
+    ] == pytest.approx(120)
 
 
 def test_inspect_says_what_a_record_lacks(cli):

@@ -83,6 +83,7 @@ def test_silence_on_what_every_track_has_is_unknown(parameter, criterion, silenc
         ({"ILL_GaugeCheckLoc": "km 4"}, "loading-gauge", "ILL_GaugeCheckLoc"),
         ({"CPO_MultipleRequired": "Y"}, "train-protection", "CPO_MultipleRequired=Y"),
         ({"EPA_NewLimit": "7"}, "pantograph-head", "EPA_NewLimit"),
+        ({"IPP_NewLimit": "7"}, "line-category", "IPP_NewLimit"),
         ({"XYZ_Ban": "Y"}, "track-gauge", "XYZ_Ban"),
         ({"more": '<SOLTrackClosed Value="Y"/>'}, "temperature", "SOLTrackClosed"),
         ({"first": "soon"}, "temperature", "ValidityDateStart=soon"),

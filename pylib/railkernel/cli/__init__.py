@@ -1,5 +1,6 @@
 """The command line. Commands import what they need when they run, so that `--help` is quick."""
 
+import atexit
 import gc
 import io
 import sys
@@ -78,6 +79,8 @@ def main() -> None:
     """Run the command line on the process's arguments."""
     # Large inputs are millions of long-lived objects, which the collector need not visit so often.
     gc.set_threshold(50_000, 20, 20)
+    # Nor need it visit them once more when the process ends.
+    atexit.register(gc.freeze)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")

@@ -46,7 +46,8 @@ class TrackChange:
         ]
         speeds = [it.speed_kmh or it.speed_at_most_kmh or 0 for it in (self.before, self.after)]
         if all(speeds) and speeds[0] != speeds[1]:
-            found.append("speed {:g} → {:g} km/h".format(*speeds))
+            label = "speed" if self.before.speed_kmh and self.after.speed_kmh else "speed at most"
+            found.append(f"{label} {speeds[0]:g} → {speeds[1]:g} km/h")
         return found
 
     def __repr__(self) -> str:

@@ -10,7 +10,7 @@ from railkernel.criteria.catalogue import Catalogue, compiled_catalogue
 from railkernel.model.facts import EVERY, Fact
 from railkernel.model.interoperability import Supply
 from railkernel.model.network import Network
-from railkernel.model.record import NOT_APPLICABLE, Value
+from railkernel.model.record import NOT_APPLICABLE, Value, require_unique
 from railkernel.model.train import RollingStock
 from railkernel.model.unread import UnreadField
 from railkernel.route_check.formation import names_of
@@ -106,9 +106,10 @@ def _ids(networks: Iterable[Network], stock: Sequence[RollingStock]) -> dict[str
     ids: dict[str, set[str]] = {"track": set(), "route": set(), "train": {it.id for it in stock}}
     for network in networks:
         inner = [it for point in network.operating_points for it in point.tracks]
-        ids["track"].update(it.id for it in network.tracks)
-        ids["track"].update(it.id for it in inner)
-        ids["track"].update(it.id for track in inner for it in track.platforms)
+        names = [it.id for it in network.tracks] + [it.id for it in inner]
+        names += [it.id for track in inner for it in track.platforms]
+        require_unique("track or platform", names)
+        ids["track"].update(names)
         ids["route"].update(it.id for it in network.routes)
     for vehicle in stock:
         supplies = vehicle.vehicle_type.supplies if vehicle.vehicle_type else ()

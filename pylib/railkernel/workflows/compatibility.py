@@ -157,10 +157,10 @@ def read_vehicles(
 def read_infrastructure(
     path: PathLike, state: State | None, day: date | None, warnings: list[str]
 ) -> Network:
-    """The network in a file or folder. Its reader's warnings are logged, and added to the list."""
+    """The network in a file or folder. Its reader's warnings are logged, and put first."""
     read = partial(inputs.network_from, state=state, day=day, account=(account := Account()))
     network = loading.read_input(path, read)
-    warnings += inputs.warnings_of(account)
+    warnings[:0] = inputs.warnings_of(account)
     return network
 
 

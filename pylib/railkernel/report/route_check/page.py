@@ -62,11 +62,11 @@ def check_page(check: Check) -> str:
 def _map(check: Check, criteria: list[str]) -> dict[str, Any] | None:
     survey, missing = check.survey, [it.attribute for it in check.missing]
     changes = {it.id: it for it in check.changes or ()}
-    layers = [Layer("verdict", _LEGEND, "")]
+    layers = [Layer("verdict", _LEGEND, "other track")]
     if check.changes is not None:
         legend: dict[Tone, str] = {"automatic": "gained", "false": "lost", "kept": "changed"}
         layers.append(Layer("changes", legend, "the same"))
-    layers += [Layer(it, _LEGEND, "", "Criterion") for it in criteria]
+    layers += [Layer(it, _LEGEND, "other track", "Criterion") for it in criteria]
     layers += [Layer(it, {"unknown": "waits for it"}, "does not", "Missing fact") for it in missing]
     stretches = []
     for track in survey.tracks.values():
@@ -90,7 +90,9 @@ def _map(check: Check, criteria: list[str]) -> dict[str, Any] | None:
         ]
         paths.append(Path("way", str(check.way), legs))
     network = _side_by_side(survey.network)
-    return map_data(network, layers, stretches, paths, _markers(check), "no track of it fits")
+    return map_data(
+        network, layers, stretches, paths, _markers(check), "a point in which no track fits"
+    )
 
 
 def _details(track: TrackVerdict) -> tuple[Detail, ...]:

@@ -92,7 +92,9 @@ def _etcs_levels(given: Values, said: Statements) -> list[str]:
 
     def level(text: str) -> int | None:
         if wording.etcs_version(text) or wording.is_specification(text):
-            return 1 if said.attributes.get("data_radio") is False else 2
+            if (has_radio := said.attributes.get("data_radio")) is None:
+                raise NotUnderstood("4.13.1.1", "without 4.13.2.7, its ETCS level is not known")
+            return 2 if has_radio else 1
         return wording.etcs_level(text)
 
     highest = max(given.meanings("4.13.1.1", level), default=0)

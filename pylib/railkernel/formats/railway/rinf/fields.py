@@ -111,6 +111,8 @@ OTHER_PARAMETERS = Fields(
         "RUL_* IHS_RedLights IHS_QuietRoute IHS_AccelerationLevelCrossing",
     ),
     _in_group("loading_gauges lower_gauges min_curve_radius", "ILL_*"),
+    _in_group("line_category min_temperature max_temperature", "IPP_*"),
+    _in_group("min_wheel_diameter", "ISC_*"),
     _in_group("max_deceleration eddy_current_brakes magnetic_brakes", "ILR_*"),
     _in_group("tunnel_category thermal_traction_allowed", "ITU_*"),
     _in_group("platform_length platform_height", "IPL_*"),

@@ -191,7 +191,7 @@ class _Reader:
         said = self._objects.statements(node, placed.doubts)
         found = [
             (
-                f"{key}/{platform.value('OPTrackPlatformIdentification')}",
+                f"{key[:150]}/platform {platform.value('OPTrackPlatformIdentification')}",
                 _Placed(platform, node, []),
             )
             for platform in node.within("OPTrackPlatform")
