@@ -115,4 +115,5 @@ def _named(network: Network, legs: list[_Leg], signals: Mapping[str, Signal]) ->
         if seen[name] > 1:
             name += f" ({seen[name]})"
         if name not in given:
-            yield Route(id=name, path=leg.spans, entry=leg.entry, exit=leg.exit)
+            overlap = signals[leg.exit].overlap if leg.exit else ()
+            yield Route(id=name, path=leg.spans, entry=leg.entry, exit=leg.exit, overlap=overlap)

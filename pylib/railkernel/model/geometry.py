@@ -19,7 +19,7 @@ class Point(NamedTuple):
 
     def reversed(self) -> "Point":
         """The same place, travelled the other way."""
-        return self._replace(direction=-self.direction)
+        return Point(self.track, self.offset_mm, -self.direction)
 
 
 class Location(Record):

@@ -181,6 +181,7 @@ def _broken(network: Network) -> Flaws:
     areas = {area.id: area for area in network.control_areas}
     points = {point.id: point for point in network.operating_points}
     found: Flaws = []
+    joined: set[tuple[int, int]] = set()
     for route in network.routes:
         with _blaming(found, route):
             ends = ((route.entry, start_of(route.path[0])), (route.exit, end_of(route.path[-1])))
@@ -188,7 +189,10 @@ def _broken(network: Network) -> Flaws:
                 if name is not None:
                     require_known("signal or detector", name, marks)
                     _check_mark(topology, marks[name], point)
-            _check_joined(topology, route.path + route.overlap)
+            _check_joined(topology, route.path + route.overlap, joined)
+            last = marks.get(route.exit or "")
+            if isinstance(last, Signal) and last.overlap and not route.overlap:
+                raise input_error("missing-field", f"it has no overlap, though {last.id} has one")
             if route.control_area is not None:
                 require_known("control area", route.control_area, areas)
             elif areas:
@@ -196,7 +200,7 @@ def _broken(network: Network) -> Flaws:
     for path in network.station_paths:
         with _blaming(found, path):
             require_known("operating point", path.operating_point, points)
-            _check_joined(topology, path.path)
+            _check_joined(topology, path.path, joined)
             _check_stop(path.stop, path.path)
             _check_stop(path.freight_stop, path.path)
             for name in path.signals or ():
@@ -204,14 +208,20 @@ def _broken(network: Network) -> Flaws:
     return found
 
 
-def _check_joined(topology: Topology, spans: tuple[Span, ...]) -> None:
+def _check_joined(
+    topology: Topology, spans: tuple[Span, ...], joined: set[tuple[int, int]]
+) -> None:
+    """Routes often share their spans, so `joined` keeps the identities of those that do join."""
     for before, after in pairwise(spans):
+        if (pair := (id(before), id(after))) in joined:
+            continue
         if not topology.joins(end_of(before), start_of(after)):
             raise input_error(
                 "broken-path",
                 f"no train can run from {before.track} at {before.to_mm} mm "
                 f"on to {after.track} at {after.from_mm} mm",
             )
+        joined.add(pair)
 
 
 def _check_mark(topology: Topology, mark: Signal | Detector, point: Point) -> None:

@@ -13,6 +13,7 @@ from pydantic import (
     BeforeValidator,
     ConfigDict,
     Field,
+    GetJsonSchemaHandler,
     StrictBool,
     StrictFloat,
     StrictInt,
@@ -22,6 +23,7 @@ from pydantic import (
 )
 
 from railkernel.errors import InputError, Problem
+from railkernel.model.docstrings import field_docstrings
 from railkernel.model.problems import model_error
 
 NOT_APPLICABLE: Final = "does not apply"
@@ -77,8 +79,17 @@ class Record(BaseModel):
         extra="forbid",
         allow_inf_nan=False,
         defer_build=True,
-        use_attribute_docstrings=True,
     )
+
+    @classmethod
+    def __get_pydantic_json_schema__(cls, schema: Any, handler: GetJsonSchemaHandler) -> Any:
+        """Describes each field by its docstring. pydantic's own option reads them on import."""
+        described = handler(schema)
+        docstrings = field_docstrings(cls)
+        for name, field in handler.resolve_ref_schema(described).get("properties", {}).items():
+            if name in docstrings:
+                field.setdefault("description", docstrings[name])
+        return described
 
     # Type checkers keep pydantic's signatures, which name each model's fields.
     if not TYPE_CHECKING:

@@ -34,6 +34,8 @@ class Signal(Record):
     """
     blocks_ahead: Annotated[StrictInt, Field(ge=1, le=10)] | None = None
     """Of how many main signals ahead it gives warning: 1 with three aspects, 2 with four."""
+    overlap: Annotated[tuple[Span, ...], Field(max_length=1000)] = ()
+    """Track beyond it that is kept clear. Routes that are derived from station paths take it."""
 
 
 class Detector(Record):

@@ -37,7 +37,8 @@ class Topology:
 
     def track_end(self, point: Point) -> Point:
         """Where a train at this point runs off its track."""
-        return point._replace(offset_mm=self.length_mm[point.track] if point.direction > 0 else 0)
+        track, _, direction = point
+        return Point(track, self.length_mm[track] if direction > 0 else 0, direction)
 
     def beyond(self, point: Point) -> list[Point]:
         """The starts of the tracks that follow, if the point is at the end of its own."""

@@ -5,8 +5,10 @@ comes back are the object's unread fields, which the reader puts into the `unrea
 tracks, routes, runs or rolling stock that the object touches. An undeclared field is unread.
 """
 
+import re
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass
 from fnmatch import fnmatchcase
 from functools import cached_property, reduce
 from typing import Any, Literal, NamedTuple
@@ -14,7 +16,7 @@ from typing import Any, Literal, NamedTuple
 from railkernel.formats.parsing.xml import Element, name_of
 from railkernel.model.unread import EVERY_ATTRIBUTE, UnreadField
 
-_ANYWHERE = "**"
+_ANYWHERE, _WILDCARD = "**", re.compile(r"[*?\[]")
 _SCHEMA_INSTANCE = "{http://www.w3.org/2001/XMLSchema-instance}"
 
 
@@ -96,7 +98,7 @@ class _Place:
         return self._within.get(name) or self._within.setdefault(name, self._find(name))
 
     def _find(self, name: str) -> "_Place":
-        matching = [it for it in self._onward if fnmatchcase(name, it[0][0])]
+        matching = [it for it in self._onward if _fits(name, it[0][0])]
         matching.sort(key=lambda declared: declared[0][0] != name)
         onward = [(steps[1:], treatment) for steps, treatment in matching if steps[1:]]
         treatment = next((it for steps, it in matching if not steps[1:]), None)
@@ -105,6 +107,22 @@ class _Place:
             treatment = self.treatment
         treatment = treatment or (USED if onward else UNHEARD_OF)
         return _Place(self._fields, f"{self.path}.{name}".removeprefix("."), treatment, onward)
+
+
+def _fits(name: str, step: str) -> bool:
+    """Most steps are plain names or prefixes, and need no regular expression."""
+    if _WILDCARD.search(stem := step.removesuffix("*")):
+        return fnmatchcase(name, step)
+    return name == step if stem == step else name.startswith(stem)
+
+
+@dataclass
+class _Shown:
+    """The names that some objects have, where they are declared, and which of them are unread."""
+
+    places: list[_Place]
+    unread: list[UnreadField]
+    repeats: int = 0
 
 
 class Account:
@@ -117,6 +135,7 @@ class Account:
         """For every command that reads the input."""
         self._counts = Counter[tuple[str, Treatment]]()
         self._roots: dict[Fields, _Place] = {}
+        self._shown: dict[tuple[object, ...], _Shown] = {}
 
     def of_json(self, fields: Fields, value: Any, at: str = "") -> list[UnreadField]:
         """Account for a JSON value at this path. Null and empty lists state nothing."""
@@ -130,7 +149,13 @@ class Account:
 
     def of_names(self, fields: Fields, names: Iterable[str], at: str = "") -> list[UnreadField]:
         """Account for the tags of an object, or for the filled columns of a row."""
-        return self._unread(map(self._place(fields, at).step, names))
+        names = tuple(names)
+        if shown := self._shown.get((fields, at, names)):
+            shown.repeats += 1
+        else:
+            places = list(dict.fromkeys(map(self._place(fields, at).step, names)))
+            shown = self._shown[fields, at, names] = _Shown(places, self._unread(places))
+        return list(shown.unread)
 
     def enter(
         self, field: str, treatment: Treatment = UNHEARD_OF, *, count: int = 1
@@ -138,10 +163,7 @@ class Account:
         """Account for what only the reader can judge, such as a value outside an enumeration."""
         if treatment.kind == "used":
             return []
-        if not field.isprintable():
-            field = "".join(it if it.isprintable() else "?" for it in field[:200])
-        field = field[:200].strip() or "a field without a name"
-        self._counts[field, treatment] += count
+        self._counts[field := _as_name(field), treatment] += count
         if treatment.kind == "irrelevant":
             return []
         return [UnreadField(field=field, attributes=treatment.attributes, times=treatment.times)]
@@ -155,7 +177,11 @@ class Account:
     def summary(self) -> dict[str, list[dict[str, Any]]]:
         """The unread and the irrelevant fields, as `inspect --json` lists them."""
         listed: dict[str, list[dict[str, Any]]] = {"unread_fields": [], "irrelevant_fields": []}
-        for (field, treatment), count in sorted(self._counts.items()):
+        counts = self._counts.copy()
+        for shown in self._shown.values():
+            for place in (it for it in shown.places if it.treatment.kind != "used"):
+                counts[_as_name(place.path), place.treatment] += shown.repeats
+        for (field, treatment), count in sorted(counts.items()):
             entry = {"field": field, "objects": count, "reason": treatment.reason}
             if treatment.kind == "unread":
                 entry |= {"attributes": list(treatment.attributes), "times": treatment.times}
@@ -173,6 +199,12 @@ class Account:
     def _unread(self, places: Iterable[_Place]) -> list[UnreadField]:
         found = [it for at in dict.fromkeys(places) for it in self.enter(at.path, at.treatment)]
         return sorted(found, key=lambda entry: entry.field)
+
+
+def _as_name(field: str) -> str:
+    if not field.isprintable():
+        field = "".join(it if it.isprintable() else "?" for it in field[:200])
+    return field[:200].strip() or "a field without a name"
 
 
 def unread_text(entry: Mapping[str, Any]) -> str:
@@ -193,7 +225,7 @@ def on_track(
 ) -> list[dict[str, Any]]:
     """Unread fields as the `unread_fields` of a track: on all of it, or between two offsets."""
     extent = {"from_mm": from_mm, "to_mm": to_mm, "direction": direction}
-    return [dict(it) | extent for it in fields]
+    return [vars(it) | extent for it in fields]
 
 
 def at_point(

@@ -6,8 +6,8 @@ from itertools import accumulate
 from operator import itemgetter
 
 from railkernel.model.geometry import SIGN
-from railkernel.model.track import Track
-from railkernel.reference.steering.compiled import UNLIMITED_KMH, Route
+from railkernel.model.track import SpeedLimit, Track
+from railkernel.reference.steering.compiled import UNLIMITED_KMH, Route, Stretch
 from railkernel.reference.steering.journey import length_mm
 
 _ROUNDING_KMH = 0.0005
@@ -61,6 +61,34 @@ def _limits(route: Route, tracks: Sequence[Track], tag: str | None) -> Iterator[
                 near_mm, far_mm = sorted(abs(end - from_mm) for end in ends)
                 yield begin_mm + near_mm, begin_mm + far_mm, limit.speed_kmh
         begin_mm += high - low
+
+
+class TopSpeeds:
+    """Works out `top_speeds` for many routes, which share most of their stretches."""
+
+    def __init__(self, tracks: Sequence[Track]) -> None:
+        self._tracks = tracks
+        self._known: dict[Stretch, tuple[tuple[str | None, int], ...]] = {}
+        self._particular = {
+            number
+            for number, track in enumerate(tracks)
+            if any(map(_is_particular, track.speed_limits))
+        }
+        """The tracks with a limit for certain trains or routes."""
+
+    def of(self, route: Route) -> tuple[tuple[str | None, int], ...]:
+        """Where limits hold for all, a route's top speed is that of its fastest stretch."""
+        if not self._particular.isdisjoint(it.track for it in route.stretches):
+            return top_speeds(route, self._tracks)
+        for stretch in set(route.stretches).difference(self._known):
+            self._known[stretch] = top_speeds(route._replace(stretches=(stretch,)), self._tracks)
+        tops = set(map(self._known.__getitem__, route.stretches))
+        return ((None, UNLIMITED_KMH),) if () in tops and len(tops) > 1 else max(tops)
+
+
+def _is_particular(limit: SpeedLimit) -> bool:
+    is_bound = (limit.tag, limit.routes, limit.within) != (None, None, None)
+    return is_bound or bool(limit.other_tags or limit.except_tags)
 
 
 def top_speeds(route: Route, tracks: Sequence[Track]) -> tuple[tuple[str | None, int], ...]:

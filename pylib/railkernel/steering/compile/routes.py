@@ -2,7 +2,9 @@
 
 import heapq
 from collections import defaultdict
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator
+from functools import cache, partial
+from itertools import chain
 
 from railkernel.errors import Problems
 from railkernel.model import signalling
@@ -14,7 +16,7 @@ from railkernel.reference.steering.compiled import Place, Points, Rear, Route, S
 from railkernel.reference.steering.journey import length_mm
 from railkernel.steering.compile.facts import EQUIPPED, Facts, apply_facts
 from railkernel.steering.compile.lead_ins import MAX_LEAD_IN_MM, LeadIns, tracks_near
-from railkernel.steering.compile.profiles import top_speeds
+from railkernel.steering.compile.profiles import TopSpeeds
 from railkernel.steering.compile.tracks import Tracks
 from railkernel.steering.compile.unread import withhold
 
@@ -41,14 +43,18 @@ class Routes:
         areas = {area.id: area for area in network.control_areas}
         starts: dict[_Node, int] = {}
         ends: dict[_Node, int] = {}
-        problems = Problems()
+        problems, top_speeds = Problems(), TopSpeeds(tracks.tracks)
+        stretches_of, clearance_of = (
+            cache(tracks.stretches),
+            cache(partial(_clearance_mm, topology)),
+        )
         for route in network.routes:
             with problems.at():
                 self.equipped.append(is_equipped(route, facts))
                 if cause := _blocked(route, tracks, facts):
                     self.blocked[route.id] = cause
                 area = areas[route.control_area] if route.control_area else WHOLE_NETWORK
-                stretches = [tracks.stretches(it.track, it.from_mm, it.to_mm) for it in route.path]
+                stretches = [stretches_of(it.track, it.from_mm, it.to_mm) for it in route.path]
                 compiled = Route(
                     route.id,
                     starts.setdefault((start_of(route.path[0]), route.entry), len(starts)),
@@ -56,12 +62,11 @@ class Routes:
                     area.id,
                     area.version,
                     equipped=self.equipped[-1] is True and not cause,
-                    stretches=tuple(stretch for part in stretches for stretch in part),
+                    stretches=tuple(chain.from_iterable(stretches)),
                     rear=(),
-                    points=tuple(_points(route, topology)),
+                    points=tuple(_points(route, clearance_of)),
                 )
-                speeds = top_speeds(compiled, tracks.tracks)
-                self.routes.append(compiled._replace(top_speeds=speeds))
+                self.routes.append(compiled._replace(top_speeds=top_speeds.of(compiled)))
         problems.raise_any()
         self.links = _links(topology, ends, starts)
 
@@ -138,13 +143,21 @@ class Routes:
                 heapq.heappush(queue, (behind_mm, onward))
 
 
-def _points(route: signalling.Route, topology: Topology) -> Iterator[Points]:
+def _points(
+    route: signalling.Route, clearance_of: Callable[[str, int, int], int | None]
+) -> Iterator[Points]:
     """The points from which a route leads on, those at its very entry too."""
     along_mm = 0
     for span in route.path:
-        if topology.is_at_points(end := start_of(span).reversed()):
-            yield Points(along_mm, along_mm + topology.clearance_mm.get(end, 0))
-        along_mm += span.length_mm
+        if (clearance_mm := clearance_of(span.track, span.from_mm, span.to_mm)) is not None:
+            yield Points(along_mm, along_mm + clearance_mm)
+        along_mm += abs(span.to_mm - span.from_mm)
+
+
+def _clearance_mm(topology: Topology, track: str, from_mm: int, to_mm: int) -> int | None:
+    """How far into a span the points at its start reach; `None` if there are none."""
+    end = Point(track, from_mm, -1 if to_mm > from_mm else 1)
+    return topology.clearance_mm.get(end, 0) if topology.is_at_points(end) else None
 
 
 def is_equipped(route: signalling.Route, facts: Facts) -> bool | None:

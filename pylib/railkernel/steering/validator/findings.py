@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Iterable, Sequence
 from dataclasses import replace
+from functools import cache, partial
 
 from railkernel.criteria.findings import Finding, Place
 from railkernel.criteria.language.statements import CLEAR_OF_POINTS, INPUTS_USABLE, ROUTE_EQUIPPED
@@ -52,8 +53,13 @@ def _leg_findings(
                 places[placed.section].setdefault(finding, set()).add(
                     (placed.begin_mm, placed.stretch)
                 )
+    ranges_of = cache(partial(_ranges, railway))
     findings = {
-        section: [it for finding, on in found.items() for it in _with_places(railway, finding, on)]
+        section: [
+            finding if place is None else replace(finding, place=place)
+            for finding, on in found.items()
+            for place in ranges_of(frozenset(on))
+        ]
         for section, found in places.items()
     }
     for fouling in journey.foulings(run.phases, matches):
@@ -139,10 +145,10 @@ def _for_want_of_track(finding: Finding) -> Finding:
     return replace(finding, values=values, missing=missing)
 
 
-def _with_places(
-    railway: CompiledRailway, finding: Finding, stretches: Iterable[tuple[int, Stretch]]
-) -> list[Finding]:
-    """One finding for each unbroken range of a track."""
+def _ranges(
+    railway: CompiledRailway, stretches: Iterable[tuple[int, Stretch]]
+) -> list[Place | None]:
+    """The place of each unbroken range of a track; `None` for one that is on none."""
     ranges: list[Stretch] = []
     for _, stretch in sorted(stretches):
         if ranges and (ranges[-1].track, ranges[-1].to_mm) == (stretch.track, stretch.from_mm):
@@ -150,9 +156,7 @@ def _with_places(
         else:
             ranges.append(stretch)
     return [
-        finding
-        if part is UNCHARTED.stretch or _is_outside(railway, part)
-        else replace(finding, place=_place(railway, part))
+        None if part is UNCHARTED.stretch or _is_outside(railway, part) else _place(railway, part)
         for part in ranges
     ]
 
