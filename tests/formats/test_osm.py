@@ -100,6 +100,14 @@ def test_tags_become_attributes_and_an_absent_tag_none(tmp_path, tags, attribute
         ({"railway__pzb": "no"}, "protection"),
         ({"maxheight": "4"}, "loading_gauges"),
         ({"railway__never_heard_of": "yes"}, "*"),
+        ({"never_heard_of": "yes"}, "*"),
+        ({"railway": "narrow_gauge"}, "track_gauges"),
+        ({"electrified": "yes", "voltage": "750", "frequency": "0"}, "power_systems"),
+        (WIRED | {"deelectrified": "2009"}, "power_systems"),
+        ({"disused__railway": "rail"}, "closed"),
+        ({"end_date": "2001"}, "closed"),
+        ({"proposed": "yes"}, "closed"),
+        ({"railway__bidirectional": "no"}, "closed"),
     ],
 )
 def test_a_tag_that_is_not_understood_makes_its_attribute_unknown(tmp_path, tags, attribute):

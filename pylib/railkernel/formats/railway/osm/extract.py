@@ -47,6 +47,10 @@ class Extract:
     """For each node that is a member of a named stop area, the tags of that area."""
     other_ways: Counter[str] = field(default_factory=Counter)
     """How many ways have each other value of `railway`, such as tram."""
+    other_legs: dict[int, list[int]] = field(default_factory=dict)
+    """For each node of track at which such ways end, their next nodes."""
+    signals_aside: int = 0
+    """How many signals are no node of track."""
 
 
 def is_pbf(data: bytes) -> bool:
@@ -90,6 +94,7 @@ class _Reader:
         self._deleted = set() if is_pbf(data) else set(_deleted(data))
         self._extract = Extract()
         self._features: dict[str, Feature] = {}
+        self._on_track: set[int] = set()
 
     def read(self) -> Extract:
         extract = self._extract
@@ -130,30 +135,48 @@ class _Reader:
                     feature.outlines.append([it.ref for it in way.nodes])
 
     def _ways(self) -> None:
-        extract, ways = self._extract, dict[int, Way]()
+        extract, ways, other_ends = self._extract, dict[int, Way](), list[tuple[int, int]]()
         for way in self._tagged("WAY"):
-            tags, nodes = dict(way.tags), [it.ref for it in way.nodes]
-            if tags.get("railway") in TRACK_KINDS:
-                if ways.setdefault(way.id, read := Way(way.id, nodes, tags)) != read:
+            kind, listed = way.tags.get("railway"), way.nodes
+            if kind in TRACK_KINDS:
+                read = Way(way.id, self._nodes_of(listed), dict(way.tags))
+                if ways.setdefault(way.id, read) != read:
                     message = f"way {way.id} is given twice, and differently"
                     raise input_error("duplicate", message, help="use a file without history")
                 if len(ways) > MAX_WAYS:
                     raise input_error("limit", f"a file may have at most {MAX_WAYS} ways of track")
-            elif not self._feature(f"w{way.id}", [nodes], tags):
-                extract.other_ways.update([tags["railway"]] if "railway" in tags else [])
-                continue
-            # Overpass can write the coordinates into the ways.
-            located = (it for it in way.nodes if it.location.valid())
-            extract.coordinates |= {it.ref: (it.lon, it.lat) for it in located}
+            elif _is_feature(way.tags):
+                self._feature(f"w{way.id}", [self._nodes_of(listed)], dict(way.tags))
+            elif kind:
+                extract.other_ways[kind] += 1
+                if len(listed) > 1:
+                    other_ends += [(listed[0].ref, listed[1].ref), (listed[-1].ref, listed[-2].ref)]
         extract.ways = sorted(ways.values())
+        self._on_track = {node for way in extract.ways for node in way.nodes}
+        for end, neighbour in other_ends:
+            if end in self._on_track:
+                extract.other_legs.setdefault(end, []).append(neighbour)
+
+    def _nodes_of(self, listed: Any) -> list[int]:
+        """The ids of a way's nodes. Overpass can write their coordinates into the way."""
+        nodes = list(listed)
+        if nodes and any(it.location.valid() for it in (nodes[0], nodes[-1])):
+            located = (it for it in nodes if it.location.valid())
+            self._extract.coordinates |= {it.ref: (it.lon, it.lat) for it in located}
+        return [it.ref for it in nodes]
 
     def _nodes(self) -> None:
         for node in self._tagged("NODE"):
-            tags = self._extract.node_tags[node.id] = dict(node.tags)
-            self._feature(f"n{node.id}", [[node.id]], tags)
+            if node.id in self._on_track:
+                tags = self._extract.node_tags[node.id] = dict(node.tags)
+                self._feature(f"n{node.id}", [[node.id]], tags)
+            elif _is_feature(node.tags):
+                self._feature(f"n{node.id}", [[node.id]], dict(node.tags))
+            elif node.tags.get("railway") == "signal":
+                self._extract.signals_aside += 1
 
     def _feature(self, name: str, outlines: list[list[int]], tags: Tags) -> Feature | None:
-        if _kind(tags) not in (*PLATFORM_KINDS, "station", "halt") or not is_for_trains(tags):
+        if not _is_feature(tags):
             return None
         return self._features.setdefault(name, Feature(name, outlines, tags))
 
@@ -161,9 +184,7 @@ class _Reader:
         """Find the coordinates. A table of all nodes takes less memory than osmium's filter."""
         extract, osmium = self._extract, self._osmium
         outlines = [outline for it in self._features.values() for outline in it.outlines]
-        needed = {
-            node for nodes in (*outlines, *(it.nodes for it in extract.ways)) for node in nodes
-        }
+        needed = self._on_track.union(*outlines, *extract.other_legs.values())
         if min(needed, default=0) < 0:
             located = (it for it in self._objects("NODE") if it.id in needed)
             extract.coordinates |= {it.id: (it.lon, it.lat) for it in located}
@@ -186,6 +207,10 @@ class _Reader:
 
 def _kind(tags: Tags) -> str | None:
     return tags.get("railway") or (tags.get("public_transport") if "train" in tags else None)
+
+
+def _is_feature(tags: Tags) -> bool:
+    return _kind(tags) in (*PLATFORM_KINDS, "station", "halt") and is_for_trains(tags)
 
 
 def _deleted(data: bytes) -> Iterator[tuple[str, int]]:

@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 
 from railkernel.errors import input_error
-from railkernel.formats.parsing.accounting import Account
-from railkernel.formats.railway.osm.extract import TRACK_KINDS, read_extract
+from railkernel.formats.parsing.accounting import Account, unread
+from railkernel.formats.railway.osm.extract import TRACK_KINDS, Extract, read_extract
 from railkernel.formats.railway.osm.layout import Arc, Layout
 from railkernel.formats.railway.osm.nearby import TrackGrid
 from railkernel.formats.railway.osm.platforms import platform_edges
@@ -17,6 +17,11 @@ from railkernel.model.credits import NOTICES
 from railkernel.model.delivery import Delivery
 from railkernel.model.geometry import TrackEnd
 from railkernel.model.track import Connection, Switch
+from railkernel.model.unread import UnreadField
+
+_BY_HAND = unread(
+    "points that are thrown by hand may not be set automatically", "equipped", times=False
+)
 
 
 def read_osm(data: bytes, account: Account) -> Delivery:
@@ -36,16 +41,31 @@ def read_osm(data: bytes, account: Account) -> Delivery:
     directed = list(signals(extract, layout, delivery.left_out))
     stopping = StoppingPlaces(layout, edges, directed)
     points = list(operating_points(extract, layout, grid, edges, stopping))
-    routes = RouteBuilder(layout, directed, [it for point in points for it in point.locations])
+    stops = [it for point in points for it in point.locations]
+    routes = RouteBuilder(layout, directed, stops, _thrown_by_hand(extract, layout, account))
     delivery.add(*tracks.tracks(), *_switches(layout), *directed, *points)
     delivery.add(*routes.detectors, *routes.routes)
     if routes.stand_ins:
         layout.remarks["places without a signal end routes, which would else multiply"] = (
             routes.stand_ins
         )
+    if extract.signals_aside:
+        layout.remarks["signals are no node of a track that is read"] = extract.signals_aside
     delivery.notes.append(NOTICES[SOURCE])
     delivery.notes.extend(f"{count} {text}" for text, count in sorted(layout.remarks.items()))
     return delivery
+
+
+def _thrown_by_hand(
+    extract: Extract, layout: Layout, account: Account
+) -> dict[Arc, list[UnreadField]]:
+    """The arcs that end at such points."""
+    arcs: dict[Arc, list[UnreadField]] = {}
+    for node, _, pairs in layout.junctions:
+        if (value := extract.node_tags.get(node, {}).get("railway:local_operated", "no")) != "no":
+            doubts = account.enter(f"railway:local_operated={value}", _BY_HAND)
+            arcs |= {leg.reversed(): doubts for pair in pairs for leg in pair}
+    return arcs
 
 
 def _switches(layout: Layout) -> Iterator[Switch]:

@@ -1,7 +1,9 @@
 """Joins ways into tracks from junction to junction, and finds which legs of a junction connect."""
 
+import heapq
 import math
 from bisect import bisect_left
+from cmath import phase
 from collections import Counter, defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -15,9 +17,9 @@ from railkernel.model.track import Coordinate
 
 MAX_TURN_DEGREES = 40
 """No train turns more sharply than this at a junction."""
-MAX_BEND_DEGREES = 80
-"""Plain track may be drawn coarsely, so it counts as broken only at a bend beyond this."""
 
+_MAX_BEND = math.radians(80)
+"""Plain track may be drawn coarsely, so it counts as broken only at a bend beyond this."""
 _BEARING_OVER_M = 4
 _MAX_LEGS = 12
 
@@ -102,19 +104,45 @@ class Layout:
         """For each tagged node, its tracks and offsets."""
         self.onward: dict[Arc, list[Arc]] = defaultdict(list)
         """The arcs that may follow each, the straightest first."""
+        self.doubled: dict[int, int] = {}
+        """For a way on which a second lies that has other tags, that second way."""
         self._steps = self._steps_by_node()
         self._add_chains()
         self._add_junctions()
 
+    def around(self, track: int, offset_mm: int, reach_mm: int) -> Iterator[tuple[int, int, int]]:
+        """Each track with the range of it that lies within so much running of a place."""
+        beyond_mm = self.chains[track].length_mm - offset_mm
+        queue, seen = [(-offset_mm, Arc(track, 1)), (-beyond_mm, Arc(track, -1))], set[Arc]()
+        heapq.heapify(queue)
+        while queue and queue[0][0] < reach_mm:
+            entry_mm, arc = heapq.heappop(queue)
+            if arc not in seen:
+                seen.add(arc)
+                length_mm = self.chains[arc.track].length_mm
+                near_mm, far_mm = max(-entry_mm, 0), min(reach_mm - entry_mm, length_mm)
+                if near_mm < far_mm and arc.sign > 0:
+                    yield arc.track, near_mm, far_mm
+                elif near_mm < far_mm:
+                    yield arc.track, length_mm - far_mm, length_mm - near_mm
+                for onward in self.onward.get(arc, ()):
+                    heapq.heappush(queue, (entry_mm + length_mm, onward))
+
     def _steps_by_node(self) -> dict[int, list[_Step]]:
+        """Ways that share two neighbouring nodes are one track there, and not two."""
         steps, known = defaultdict(list), self._extract.coordinates
+        drawn: dict[tuple[int, int], Way] = {}
         for way in self._extract.ways:
-            if not all(node in known for node in way.nodes):
+            if not all(map(known.__contains__, way.nodes)):
                 self.remarks["ways have nodes that the file lacks, and end before those"] += 1
-            for start, end in dict.fromkeys(pairwise(way.nodes)):
-                if start != end and start in known and end in known:
-                    steps[start].append(step := _Step(start, end, way.id, 1))
-                    steps[end].append(step.reversed())
+            for start, end in pairwise(way.nodes):
+                if first := drawn.get(pair := (start, end) if start < end else (end, start)):
+                    if first.tags != way.tags:
+                        self.doubled[first.id] = way.id
+                elif start != end and start in known and end in known:
+                    drawn[pair] = way
+                    steps[start].append(_Step(start, end, way.id, 1))
+                    steps[end].append(_Step(end, start, way.id, -1))
         return steps
 
     def _is_plain(self, node: int) -> bool:
@@ -122,9 +150,9 @@ class Layout:
         steps, known = self._steps[node], self._extract.coordinates
         if len(steps) != 2 or self._kind(node) == "buffer_stop":
             return False
-        a, b = (displacement_m(known[node], known[step.end]) for step in steps)
-        is_tiny = min(math.hypot(*a), math.hypot(*b)) < 1
-        return is_tiny or _turn_degrees(_bearing(a), _bearing(b)) <= MAX_BEND_DEGREES
+        back = complex(*displacement_m(known[steps[0].end], known[node]))
+        ahead = complex(*displacement_m(known[node], known[steps[1].end]))
+        return abs(back) < 1 or abs(ahead) < 1 or abs(phase(ahead / back)) <= _MAX_BEND
 
     def _kind(self, node: int) -> str | None:
         return self._extract.node_tags.get(node, {}).get("railway")
@@ -137,9 +165,9 @@ class Layout:
             for first in self._steps[node]:
                 if first not in used:
                     steps = self._follow(first, plain)
-                    used.update(steps, (step.reversed() for step in steps))
+                    used.update(steps, back := [step.reversed() for step in reversed(steps)])
                     if (named := min(steps, key=lambda step: step.way)).sign < 0:
-                        steps = [step.reversed() for step in reversed(steps)]
+                        steps = back
                     numbers[named.way] += 1
                     self._add_chain(f"w{named.way}-{numbers[named.way]}", steps)
 
@@ -147,7 +175,7 @@ class Layout:
         steps = [first]
         while (last := steps[-1]).end in plain and last.end != first.start:
             one, other = self._steps[last.end]
-            steps.append(other if one == last.reversed() else one)
+            steps.append(other if one.end == last.start else one)
         return steps
 
     def _add_chain(self, name: str, steps: list[_Step]) -> None:
@@ -172,9 +200,14 @@ class Layout:
             legs[chain.nodes[0]][Arc(number, 1)] = _leaving(chain.coordinates)
             legs[chain.nodes[-1]][Arc(number, -1)] = _leaving(chain.coordinates[::-1])
         for node, bearings in sorted(legs.items()):
+            if len(bearings) > _MAX_LEGS:
+                self.remarks[f"junctions have more than {_MAX_LEGS} legs, and join none"] += 1
             if self._kind(node) == "buffer_stop" or not 2 <= len(bearings) <= _MAX_LEGS:
                 continue
-            kind, pairs = self._connect(self._extract.node_tags.get(node, {}), bearings)
+            tags = self._extract.node_tags.get(node, {})
+            if "railway" not in tags and self._is_crossed(node, list(bearings.values())):
+                tags = {"railway": "railway_crossing"}
+            kind, pairs = self._connect(tags, bearings)
             if len({leg for pair in pairs for leg in pair}) < len(bearings):
                 self.remarks["junctions have a leg at too sharp an angle to connect"] += 1
             if pairs:
@@ -182,6 +215,17 @@ class Layout:
             for one, other in pairs:
                 self.onward[one.reversed()].append(other)
                 self.onward[other.reversed()].append(one)
+
+    def _is_crossed(self, node: int, bearings: list[float]) -> bool:
+        """Whether a fourth leg that is not read, such as a tram's, makes a crossing of three."""
+        known = self._extract.coordinates
+        if len(bearings) != 3 or node not in self._extract.other_legs:
+            return False
+        for other in filter(known.__contains__, self._extract.other_legs[node]):
+            legs = sorted([*bearings, _leaving([known[node], known[other]])])
+            if max(map(_turn_degrees, legs[:2], legs[2:])) <= MAX_TURN_DEGREES:
+                return True
+        return False
 
     def _connect(self, tags: Tags, bearings: dict[Arc, float]) -> tuple[str, list[tuple[Arc, Arc]]]:
         """The kind of a junction, and the pairs of its legs that connect."""

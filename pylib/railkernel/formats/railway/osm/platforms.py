@@ -1,7 +1,6 @@
 """Which track each platform lies along, and over what length."""
 
 import math
-import re
 from collections import defaultdict
 from collections.abc import Iterator
 from itertools import pairwise
@@ -57,15 +56,6 @@ def platform_edges(extract: Extract, layout: Layout, grid: TrackGrid) -> list[Ed
         edges += [Edge(it, platform) for it in _joined(parts, layout)]
     long = (edge for edge in edges if edge.length_mm >= _SHORTEST_MM)
     return sorted(long, key=lambda edge: -edge.length_mm)
-
-
-def height_mm(tags: Tags) -> int | None:
-    """A platform's height above the rails, if it is stated as one plausible figure."""
-    match = re.fullmatch(r"([0-9]{1,4}(?:[.,][0-9]{1,3})?) ?(m|cm|mm|)", tags["height"].strip())
-    if not match:
-        return None
-    height = round(float(match[1].replace(",", ".")) * {"cm": 10, "mm": 1}.get(match[2], 1000))
-    return height if height <= 1500 else None
 
 
 def _feet(platform: Feature, extract: Extract, layout: Layout, grid: TrackGrid) -> Iterator[Foot]:

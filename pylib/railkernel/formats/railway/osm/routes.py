@@ -7,12 +7,15 @@ detector, which no blocking time takes for a signal.
 
 import heapq
 from collections import Counter, defaultdict, deque
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from functools import cache
 from typing import NamedTuple
 
 from railkernel.formats.railway.osm.layout import Arc, Layout
+from railkernel.formats.railway.osm.tags import only_sign
 from railkernel.model.geometry import SIGN, Location, Span
 from railkernel.model.signalling import Detector, Route, Signal
+from railkernel.model.unread import UnreadField
 
 MAX_ROUTES_FROM_A_SIGNAL = 48
 MAX_ROUTES_FROM_A_STAND_IN = 6
@@ -47,12 +50,19 @@ class RouteBuilder:
     """Works out the `routes`, and the `detectors` at which those without a signal start or end."""
 
     def __init__(
-        self, layout: Layout, signals: Sequence[Signal], stops: Sequence[Location]
+        self,
+        layout: Layout,
+        signals: Sequence[Signal],
+        stops: Sequence[Location],
+        by_hand: Mapping[Arc, Sequence[UnreadField]],
     ) -> None:
+        """`by_hand` has the arcs that lead onto points which no interlocking throws."""
+        self._by_hand = by_hand
         self._layout, self._chains = layout, layout.chains
         numbers = {chain.id: number for number, chain in enumerate(layout.chains)}
         self._stopping = {numbers[it.track] for it in stops}
         self._closed = set(self._against_one_way())
+        self._onward, self._is_notable = cache(self._open_after), cache(self._can_wait_on)
         self._signals: dict[Arc, list[_Mark]] = defaultdict(list)
         for signal in signals:
             if signal.kind == "main":
@@ -85,7 +95,7 @@ class RouteBuilder:
     def _against_one_way(self) -> Iterator[Arc]:
         for number, chain in enumerate(self._chains):
             for part in chain.parts:
-                if allowed := {"yes": 1, "-1": -1}.get(part.way.tags.get("oneway", "")):
+                if allowed := only_sign(part.way.tags):
                     yield Arc(number, -allowed * part.sign)
 
     def _all_paths(self) -> Iterator[tuple[_Mark, _Mark, _Path]]:
@@ -142,6 +152,8 @@ class RouteBuilder:
 
     def _end_on(self, arc: Arc, start: _Mark, is_first: bool) -> _Mark | None:
         """Where a route from this start ends on the arc, if it does."""
+        if arc not in self._signals and arc not in self._stand_ins and self._onward(arc):
+            return None
         marks = list(self._signals.get(arc, ()))
         if arc in self._stand_ins and (arc in self._for_signals or not start.is_signal):
             marks.append(self._stand_ins[arc])
@@ -150,13 +162,15 @@ class RouteBuilder:
             return end
         return self._detector(arc, self._chains[arc.track].length_mm)
 
-    def _continued(self, path: _Path) -> Iterator[_Path]:
-        last = path.arcs[-1]
-        length_mm = path.length_mm + self._chains[last.track].length_mm
-        notable = (*path.notable, last) if self._is_notable(last) else path.notable
-        for arc in self._onward(last):
-            if arc not in path.arcs[1:] and arc.reversed() not in path.arcs:
-                yield _Path(length_mm, (*path.arcs, arc), notable)
+    def _continued(self, path: _Path) -> list[_Path]:
+        length_mm, arcs, notable = path
+        length_mm += self._chains[(last := arcs[-1]).track].length_mm
+        notable = (*notable, last) if self._is_notable(last) else notable
+        return [
+            _Path(length_mm, (*arcs, arc), notable)
+            for arc in self._onward(last)
+            if arc not in arcs[1:] and (arc.track, -arc.sign) not in arcs
+        ]
 
     def _middle(self, paths: list[_Path]) -> Arc:
         """The arc whose stand-in best halves these paths, if possible one to wait on."""
@@ -164,9 +178,8 @@ class RouteBuilder:
 
         def merit(arc: Arc) -> tuple[int, int]:
             weight = 4 if self._is_notable(arc) else 1
-            return weight * min(uses[arc], len(paths) - uses[arc]), self._chains[
-                arc.track
-            ].length_mm
+            halving = min(uses[arc], len(paths) - uses[arc])
+            return weight * halving, self._chains[arc.track].length_mm
 
         return max(uses, key=merit)
 
@@ -200,19 +213,22 @@ class RouteBuilder:
                 path=tuple(whole.get(it) or whole.setdefault(it, self._span(*it)) for it in keys),
                 entry=start.id,
                 exit=end.id,
+                unread_fields=tuple(
+                    {field: None for arc in path.arcs[:-1] for field in self._by_hand.get(arc, ())}
+                ),
             )
 
     def _span(self, arc: Arc, from_mm: int, to_mm: int) -> Span:
         track = self._chains[arc.track].id
         return Span(track=track, from_mm=self._along(arc, from_mm), to_mm=self._along(arc, to_mm))
 
-    def _onward(self, arc: Arc) -> list[Arc]:
+    def _open_after(self, arc: Arc) -> list[Arc]:
         return [it for it in self._layout.onward.get(arc, ()) if it not in self._closed]
 
     def _is_aside(self, arc: Arc) -> bool:
         return arc.track not in self._stopping and self._chains[arc.track].is_siding
 
-    def _is_notable(self, arc: Arc) -> bool:
+    def _can_wait_on(self, arc: Arc) -> bool:
         is_long = self._chains[arc.track].length_mm >= _LONG_MM
         return arc.track in self._stopping or (is_long and not self._is_aside(arc))
 

@@ -1,8 +1,10 @@
 """What the tags of a way say about its track. An absent tag says nothing."""
 
+import math
 import re
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from functools import lru_cache
 from typing import Any
 
 from railkernel.formats.parsing.accounting import Account, unread
@@ -18,6 +20,12 @@ _FREQUENCIES = {"0": "DC", "16.67": "16.7 Hz", "16.66": "16.7 Hz"}
 _CONTACT = {"contact_line": "", "yes": "", "rail": " third rail", "4th_rail": " fourth rail"}
 _NUMBER = r"[0-9]{1,5}(?:\.[0-9]{1,3})?"
 _SIGNS = {"forward": 1, "backward": -1}
+_CONDITIONAL = {
+    "maxspeed:conditional": (1, -1),
+    "maxspeed:forward:conditional": (1,),
+    "maxspeed:backward:conditional": (-1,),
+}
+_OVERHEAD_FROM_V = 1500
 
 
 @dataclass
@@ -35,20 +43,25 @@ class _NotUnderstood(Exception):
 
 def label(text: str | None) -> str | None:
     """A tag's value as a name, if anything printable is in it."""
-    return (
-        " ".join("".join(it if it.isprintable() else " " for it in text or "").split())[
-            :200
-        ].strip()
-        or None
-    )
+    if text and not text.isprintable():
+        text = "".join(it if it.isprintable() else " " for it in text)
+    return " ".join((text or "").split())[:200].strip() or None
 
 
+@lru_cache(maxsize=1024)
 def speed_kmh(text: str) -> float | None:
     """A speed such as "120" or "60 mph"; of several, the lowest."""
     matches = [re.fullmatch(rf"({_NUMBER}) ?(mph|km/h|kmh|kph|)", it) for it in _listed(text)]
     speeds = [it and float(it[1]) * (_KMH_PER_MPH if it[2] == "mph" else 1) for it in matches]
     known = [it for it in speeds if it and 1 <= it <= 1000]
     return round(min(known), 3) if known and len(known) == len(speeds) else None
+
+
+def length_mm(text: str) -> int | None:
+    """A length such as "0.76" or "55 cm", if it is stated as one figure."""
+    if match := re.fullmatch(r"([0-9]{1,4}(?:[.,][0-9]{1,3})?) ?(m|cm|mm|)", text.strip()):
+        return round(float(match[1].replace(",", ".")) * {"cm": 10, "mm": 1}.get(match[2], 1000))
+    return None
 
 
 def statements(tags: Tags, account: Account) -> Statements:
@@ -69,9 +82,20 @@ def statements(tags: Tags, account: Account) -> Statements:
             said.speeds_kmh[sign] = speed
         elif key in tags and (sign > 0 or key != "maxspeed" or "maxspeed:forward" in tags):
             said.unread += not_understood(tags, key, "", account)
+    _add_conditional_speeds(tags, said)
     if tags.get("oneway", "no") not in ("yes", "no", "-1"):
         said.unread += not_understood(tags, "oneway", "closed", account)
+    if tags.get("railway:bidirectional") == "no" and not only_sign(tags):
+        said.unread += not_understood(tags, "railway:bidirectional", "closed", account)
     return said
+
+
+def _add_conditional_speeds(tags: Tags, said: Statements) -> None:
+    """A speed such as "40 @ (22:00-06:00)" is taken to hold always, if it is the lower."""
+    for key, signs in _CONDITIONAL.items():
+        for text in re.findall(r"(?:^|;)([^;@]*)@", tags[key]) if key in tags else ():
+            for sign in signs if (speed := speed_kmh(text)) else ():
+                said.speeds_kmh[sign] = min(said.speeds_kmh.get(sign, math.inf), speed or math.inf)
 
 
 def not_understood(tags: Tags, key: str, attribute: str, account: Account) -> list[UnreadField]:
@@ -85,21 +109,39 @@ def usual_sign(tags: Tags) -> int:
     return _SIGNS.get(tags.get("railway:preferred_direction", ""), 0)
 
 
+def only_sign(tags: Tags) -> int:
+    """The one direction in which trains may use a way; 0 if there is no such rule."""
+    signalled = usual_sign(tags) if tags.get("railway:bidirectional") == "no" else 0
+    return {"yes": 1, "-1": -1}.get(tags.get("oneway", ""), signalled)
+
+
+def is_out_of_use(tags: Tags) -> bool:
+    """Whether a track or platform is tagged as disused, abandoned or under construction."""
+    return any(tags.get(it, "no") != "no" for it in ("disused", "abandoned", "construction"))
+
+
 def _listed(text: str) -> list[str]:
     return [it.strip() for it in text.split(";") if it.strip()]
 
 
 def _each(tags: Tags, key: str, pattern: str) -> list[str]:
-    values = _listed(tags[key])
-    if not values or not all(re.fullmatch(pattern, it) for it in values):
+    if not _all_fit(tags[key], pattern):
         raise _NotUnderstood(key)
-    return values
+    return _listed(tags[key])
+
+
+@lru_cache(maxsize=1024)
+def _all_fit(text: str, pattern: str) -> bool:
+    values = _listed(text)
+    return bool(values) and all(re.fullmatch(pattern, it) for it in values)
 
 
 def _power_systems(tags: Tags) -> list[str] | None:
     """Voltages and frequencies pair up in their order, and so do several kinds of contact."""
     if tags.get("electrified") == "no":
         return []
+    if tags.get("deelectrified", "no") != "no":
+        raise _NotUnderstood("deelectrified")
     if "voltage" not in tags or "frequency" not in tags or "electrified" not in tags:
         # Half a statement must not be completed by `*`, which might contradict it.
         for key in ("voltage", "frequency"):
@@ -123,12 +165,17 @@ def _power_systems(tags: Tags) -> list[str] | None:
 
 def _power_system(voltage: str, frequency: str, contact: str) -> str:
     volts, hertz = int(voltage), f"{float(frequency):g}"
+    if contact == "yes" and volts < _OVERHEAD_FROM_V:
+        # It may be a wire or a third rail.
+        raise _NotUnderstood("electrified")
     level = f"{volts / 1000:g} kV" if volts >= 1000 else f"{volts} V"
     return f"{level} {_FREQUENCIES.get(hertz, f'{hertz} Hz')}{_CONTACT[contact]}"
 
 
 def _track_gauges(tags: Tags) -> list[str] | None:
     if "gauge" not in tags:
+        if tags["railway"] == "narrow_gauge":
+            raise _NotUnderstood("railway")
         return None
     gauges = _each(tags, "gauge", "standard|[1-9][0-9]{2,3}( ?mm)?")
     return sorted({f"{it.replace('standard', '1435').rstrip(' m')} mm" for it in gauges})
@@ -174,9 +221,7 @@ def _freight_allowed(tags: Tags) -> bool | None:
 
 
 def _closed(tags: Tags) -> bool | None:
-    return (
-        any(tags.get(it, "no") != "no" for it in ("disused", "abandoned", "construction")) or None
-    )
+    return is_out_of_use(tags) or None
 
 
 _READERS: dict[str, Callable[[Tags], Any]] = {

@@ -8,9 +8,11 @@ from railkernel.formats.parsing.accounting import Account, at_point, on_track, u
 from railkernel.formats.railway.osm import fields
 from railkernel.formats.railway.osm.extract import Extract, Tags
 from railkernel.formats.railway.osm.layout import Arc, Chain, Layout
-from railkernel.formats.railway.osm.platforms import Edge, height_mm
+from railkernel.formats.railway.osm.platforms import Edge
 from railkernel.formats.railway.osm.tags import (
+    is_out_of_use,
     label,
+    length_mm,
     not_understood,
     speed_kmh,
     statements,
@@ -24,8 +26,12 @@ SOURCE = "OpenStreetMap"
 
 _DIRECTIONS: dict[int, Direction | None] = {1: "up", -1: "down", 0: None}
 _POINTS_MM, _NEUTRAL_REACH_MM = 30_000, 500_000
+_SWITCH_SPEEDS = ("railway:maxspeed:straight", "railway:maxspeed:diverging")
 _POWER_OFF = ("el1", "el2", "el4", "el5", "power_off", "power_on", "pantograph_down")
 _NEUTRAL = unread("a neutral section lies near it", "neutral_section", times=False)
+_DOUBLED = unread("the two differ in their tags")
+_NO_PLATFORM = unread("it is out of use", "platform_length platform_height", times=False)
+_HIGHEST_PLATFORM_MM = 1500
 
 
 class TrackBuilder:
@@ -37,6 +43,8 @@ class TrackBuilder:
         self._unread: dict[int, list[dict[str, Any]]] = defaultdict(list)
         self._limits: dict[int, list[dict[str, Any]]] = defaultdict(list)
         self._platforms: dict[int, list[Extent]] = defaultdict(list)
+        for way, other in layout.doubled.items():
+            self._said[way].unread += account.enter(f"way {other} lies on way {way}", _DOUBLED)
         for node, places in layout.places.items():
             self._add_node(extract.node_tags[node], places)
         for node, _, pairs in layout.junctions:
@@ -46,13 +54,19 @@ class TrackBuilder:
         """State length and height along each edge. Where two meet a track, the longer counts."""
         for edge in edges:
             tags = edge.platform.tags
-            height = height_mm(tags) if "height" in tags else None
-            doubts = []
-            if "height" in tags and height is None:
-                doubts = not_understood(tags, "height", "platform_height", self._account)
+            doubts = self._account.of_names(fields.PLATFORM, tags)
+            height_mm, usable_mm = (length_mm(tags.get(it, "")) for it in ("height", "length"))
+            if "height" in tags and (height_mm is None or height_mm > _HIGHEST_PLATFORM_MM):
+                height_mm = None
+                doubts += not_understood(tags, "height", "platform_height", self._account)
+            if "length" in tags and not usable_mm:
+                doubts += not_understood(tags, "length", "platform_length", self._account)
+            if is_out_of_use(tags):
+                doubts += self._account.enter("a platform that is not in use", _NO_PLATFORM)
+            stated = min(edge.length_mm, usable_mm or edge.length_mm), height_mm
             for arc, *ends_mm in edge.parts:
                 low, high = sorted(ends_mm)
-                self._platforms[arc.track].append(Extent(low, high, (edge.length_mm, height)))
+                self._platforms[arc.track].append(Extent(low, high, stated))
                 self._unread[arc.track] += on_track(doubts, low, high)
 
     def tracks(self) -> Iterator[Track]:
@@ -90,6 +104,9 @@ class TrackBuilder:
                     extents[name, sign * drawn].append(Extent(from_mm, to_mm, value))
         whole, partial = dict[str, Any](), []
         for (name, sign), stated in sorted(extents.items()):
+            if not sign and len(chain.parts) == 1:
+                whole[name] = stated[0].value
+                continue
             for entry in ranges(name, stated, min, _DIRECTIONS[sign]):
                 if (entry["from_mm"], entry["to_mm"], sign) == (0, chain.length_mm, 0):
                     whole |= entry["attributes"]
@@ -108,43 +125,40 @@ class TrackBuilder:
                 yield entry | speed
 
     def _platform_ranges(self, track: int) -> Iterator[dict[str, Any]]:
-        def longest(platforms: list[tuple[int, int | None]]) -> tuple[int, int | None]:
-            return max(platforms, key=lambda platform: (platform[0], platform[1] or 0))
+        def height_mm(platforms: list[tuple[int, int | None]]) -> int | None:
+            """An edge with a height is often drawn on an area without one."""
+            return max((it for it in platforms if it[1] is not None), default=(0, None))[1]
 
         if platforms := self._platforms.get(track):
-            yield from ranges("platform_length_mm", platforms, lambda found: longest(found)[0])
-            yield from ranges("platform_height_mm", platforms, lambda found: longest(found)[1])
+            yield from ranges(
+                "platform_length_mm", platforms, lambda each: max(it[0] for it in each)
+            )
+            yield from ranges("platform_height_mm", platforms, height_mm)
 
     def _add_node(self, tags: Tags, places: list[tuple[int, int]]) -> None:
         account, kind = self._account, tags.get("railway")
-        doubts = account.of_names(fields.NODE, tags)
+        declared = fields.EQUIPMENT if kind in fields.EQUIPMENT_NODES else fields.NODE
+        doubts = account.of_names(declared, tags)
         if kind in fields.HARMLESS_NODES:
             account.enter(f"railway={kind}", fields.HARMLESS_NODE)
         elif kind not in (None, *fields.USED_NODES):
             doubts += account.enter(f"railway={kind}")
-        sign = tags.get("railway:signal:electricity:type") or tags.get(
-            "railway:signal:electricity", ""
-        )
-        neutral = []
+        for track, offset_mm in places if doubts else ():
+            self._unread[track] += at_point(doubts, offset_mm, self._layout.chains[track].length_mm)
+        key = "railway:signal:electricity"
+        sign = tags.get(f"{key}:type") or tags.get(key, "")
         if sign.rpartition(":")[2] in _POWER_OFF:
-            neutral = account.enter(f"railway:signal:electricity={sign}", _NEUTRAL)
-        for track, offset_mm in places:
-            length_mm = self._layout.chains[track].length_mm
-            reach = (
-                max(offset_mm - _NEUTRAL_REACH_MM, 0),
-                min(offset_mm + _NEUTRAL_REACH_MM, length_mm),
-            )
-            self._unread[track] += at_point(doubts, offset_mm, length_mm) + on_track(
-                neutral, *reach
-            )
+            neutral = account.enter(f"{key}={sign}", _NEUTRAL)
+            for track, from_mm, to_mm in self._layout.around(*places[0], _NEUTRAL_REACH_MM):
+                self._unread[track] += on_track(neutral, from_mm, to_mm)
 
     def _add_switch_speeds(self, tags: Tags, pairs: list[tuple[Arc, Arc]]) -> None:
         """Limit the start of the straight leg and of the diverging ones."""
+        if not (keys := [it for it in _SWITCH_SPEEDS if it in tags]):
+            return
         legs = Counter(leg for pair in pairs for leg in pair)
         branches = [leg for leg, uses in legs.items() if uses == 1]
-        for key in ("railway:maxspeed:straight", "railway:maxspeed:diverging"):
-            if key not in tags:
-                continue
+        for key in keys:
             is_straight, speed = key.endswith("straight"), speed_kmh(tags[key])
             meant = [it for it in branches if (it in pairs[0]) == is_straight]
             if speed is None or not meant:
@@ -157,9 +171,9 @@ class TrackBuilder:
                 self._limits[leg.track].append(limit)
 
     def _start_of(self, leg: Arc) -> tuple[int, int]:
-        length_mm = self._layout.chains[leg.track].length_mm
-        reach_mm = min(_POINTS_MM, length_mm)
-        return (0, reach_mm) if leg.sign > 0 else (length_mm - reach_mm, length_mm)
+        end_mm = self._layout.chains[leg.track].length_mm
+        reach_mm = min(_POINTS_MM, end_mm)
+        return (0, reach_mm) if leg.sign > 0 else (end_mm - reach_mm, end_mm)
 
 
 def _usual_direction(chain: Chain) -> Direction | None:
