@@ -1,7 +1,7 @@
 """The days on which each service runs, and GTFS's rule for the days of a clock change."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date, datetime, time, timedelta
 from functools import lru_cache
@@ -88,18 +88,27 @@ def read_day(text: str) -> date:
     return min(max(day, date(1970, 1, 1)), date(2999, 1, 1))
 
 
-def by_zone(days: Iterable[date], zone: str, start: timedelta) -> dict[str | None, list[date]]:
+def by_zone(
+    days: frozenset[date], zone: str, start: timedelta
+) -> dict[str | None, frozenset[date]]:
     """The days, by the zone in which a run must be stated: `None` for the feed's own.
 
     GTFS counts times from 12 hours before noon, and a run counts from the wall clock. Where a
     clock change parts the two, the offset that holds at noon serves as the zone.
     """
-    groups: dict[str | None, list[date]] = defaultdict(list)
-    for day in days:
-        offset = _offset_near_change(day, zone, start.days)
-        is_same = not offset or _seconds(day, zone, start) == _seconds(day, offset, start)
-        groups[None if is_same else offset].append(day)
-    return groups
+    apart: dict[str, set[date]] = defaultdict(set)
+    for day, offset in _near_changes(days, zone, start.days):
+        if _seconds(day, zone, start) != _seconds(day, offset, start):
+            apart[offset].add(day)
+    rest = days.difference(*apart.values()) if apart else days
+    groups = {None: rest} | {offset: frozenset(own) for offset, own in apart.items()}
+    return {offset: own for offset, own in groups.items() if own}
+
+
+@lru_cache(maxsize=1024)
+def _near_changes(days: frozenset[date], zone: str, days_later: int) -> list[tuple[date, str]]:
+    offsets = ((day, _offset_near_change(day, zone, days_later)) for day in sorted(days))
+    return [(day, offset) for day, offset in offsets if offset]
 
 
 def _seconds(day: date, zone: str, start: timedelta) -> float:

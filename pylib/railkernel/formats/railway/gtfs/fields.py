@@ -52,12 +52,14 @@ COLUMNS = Fields(
             agency="*",
             feed_info="*",
             stops="tts_* stop_desc zone_id stop_url wheelchair_* level_id stop_access vehicle_type "
-            "original_stop_id didok",
+            "original_stop_id didok stop_address stop_city stop_direction municipality_id",
             routes="agency_id route_desc route_url route_*color route_sort_order network_id "
-            "continuous_* cemv_support route_branding_url",
+            "continuous_* cemv_support route_branding_url route_fare_class",
             trips="*headsign trip_long_name wheelchair_* bikes_allowed cars_allowed hints "
-            "original_trip_id realtime_trip_id ticketing_*",
-            stop_times="*headsign continuous_* *_booking_rule_id fare_* ticketing_*",
+            "original_trip_id realtime_trip_id ticketing_* "
+            "trip_type trip_direction_name peak_offpeak route_direction note_id trip_note",
+            stop_times="*headsign continuous_* *_booking_rule_id fare_* ticketing_* "
+            "local_zone_id note_id stop_note",
             calendar="service_name",
             calendar_dates="holiday_name",
         ),

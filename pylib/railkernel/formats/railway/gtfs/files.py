@@ -4,7 +4,7 @@ import csv
 import io
 import zipfile
 import zlib
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Container, Iterator, Sequence
 from contextlib import contextmanager
 from functools import partial
 from itertools import chain
@@ -17,6 +17,8 @@ from railkernel.formats.parsing.text import decode
 MAX_TABLE_BYTES = 8 << 30
 MAX_LINE_LENGTH = 1 << 20
 
+SURPLUS = "a cell stands under no heading; put quotes around commas"
+
 _WHOLE_UP_TO_BYTES = 16 << 20
 _MARKER = "stop_times.txt"
 _HEADER_WITHIN = 20
@@ -28,11 +30,46 @@ class _File(NamedTuple):
     open: Callable[[], IO[bytes]]
 
 
-class Table(NamedTuple):
-    """The columns of a table, and its rows with their line numbers. Cells are not trimmed."""
+class Table:
+    """The columns of a table, and its rows. `header` is the number of the line before those."""
 
-    columns: list[str]
-    lines: Iterator[tuple[int, list[str]]]
+    def __init__(
+        self, columns: list[str], text: Iterator[str], separator: str, header: int
+    ) -> None:
+        self.columns, self._text, self._separator, self._line = columns, text, separator, header
+        self.width = max((index for index, name in enumerate(columns, start=1) if name), default=0)
+        """A row with more cells has the mistake `SURPLUS`."""
+
+    def lines(self, key: str = "", skipped: Container[str] = ()) -> Iterator[tuple[int, list[str]]]:
+        """The line number and untrimmed cells of each row, with at least `width` cells.
+
+        Empty rows are left out. So may those be whose `key` is among the `skipped`.
+        """
+        text = self._without(skipped if self.columns[:1] == [key] else ())
+        reader = csv.reader(text, delimiter=self._separator, skipinitialspace=True)
+        done, width = 0, self.width
+        try:
+            for cells in reader:
+                further = reader.line_num - done - 1
+                # GTFS allows no line break in a cell, so this is a quote that swallows rows.
+                if further and any(it.count(self._separator) > 2 for it in cells):
+                    raise csv.Error("a quote is not closed")
+                if len(cells) != width and not any(map(str.strip, cells[width:])):
+                    cells[width:] = [""] * (width - len(cells))
+                if cells and (cells[0].strip() or any(map(str.strip, cells))):
+                    yield self._line - further, cells
+                done = reader.line_num
+        except csv.Error as error:
+            line = self._line - (reader.line_num - done - 1)
+            raise input_error("syntax", str(error), place=f"line {line}") from None
+
+    def _without(self, skipped: Container[str]) -> Iterator[str]:
+        """Most rows of a national feed are for buses, and need not be taken apart."""
+        separator = self._separator
+        for number, line in enumerate(self._text, start=self._line + 1):
+            if not skipped or line.partition(separator)[0].strip('"') not in skipped:
+                self._line = number
+                yield line
 
     def row(self, cells: list[str]) -> dict[str, str]:
         """The filled cells of a line, by column."""
@@ -129,36 +166,13 @@ def _table(text: IO[str], required: Sequence[str]) -> Table:
     lacking, is_empty = list(required), True
     for number, line in zip(range(1, _HEADER_WITHIN), lines, strict=False):
         separator = max(",;\t|", key=line.count)
-        _, cells = next(_rows(iter([line]), separator, number - 1, None), (0, []))
+        _, cells = next(Table([], iter([line]), separator, number - 1).lines(), (0, []))
         columns, is_empty = [it.strip().casefold() for it in cells], is_empty and not cells
         lacking = min(lacking, [it for it in required if it not in columns], key=len)
         if not lacking:
             if repeated := [it for it in columns if it and columns.count(it) > 1]:
                 raise input_error("duplicate", f"column {repeated[0]} is given more than once")
-            width = max(index for index, name in enumerate(columns, start=1) if name)
-            return Table(columns, _rows(lines, separator, number, width))
+            return Table(columns, lines, separator, number)
     if is_empty:
-        return Table(list(required), iter(()))
+        return Table(list(required), iter(()), ",", 0)
     raise input_error("missing-field", f"no header row has {', '.join(lacking)}")
-
-
-def _rows(
-    lines: Iterator[str], separator: str, before: int, width: int | None
-) -> Iterator[tuple[int, list[str]]]:
-    """The rows that are not empty, each at least as wide as the header."""
-    reader = csv.reader(lines, delimiter=separator, skipinitialspace=True)
-    done = 0
-    try:
-        for cells in reader:
-            # GTFS allows no line break in a cell, so this is a quote that swallows rows.
-            if reader.line_num > done + 1 and any(it.count(separator) > 2 for it in cells):
-                raise csv.Error("a quote is not closed")
-            if width is not None and len(cells) != width:
-                if any(map(str.strip, cells[width:])):
-                    raise csv.Error("a cell stands under no heading; put quotes around commas")
-                cells += [""] * (width - len(cells))
-            if cells and (cells[0].strip() or any(map(str.strip, cells))):
-                yield before + done + 1, cells
-            done = reader.line_num
-    except csv.Error as error:
-        raise input_error("syntax", str(error), place=f"line {before + done + 1}") from None

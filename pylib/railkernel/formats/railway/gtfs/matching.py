@@ -26,6 +26,8 @@ class Match(NamedTuple):
     by: str = ""
     doubt: str | None = None
     remark: str | None = None
+    options: "tuple[Match, ...]" = ()
+    """All that it may be, if there is more than one, for the track of each trip to settle."""
 
 
 class StopMatcher:
@@ -43,6 +45,8 @@ class StopMatcher:
         for point in self._points.values():
             self._index(point)
         self._table = self._checked(table)
+        self._namesakes: dict[str, set[str]] = {}
+        """By station: the operating points near it that have its code, or its name or one alike."""
         stations = {it.id: it for it in map(self._station, stops.values())}
         self._found = {name: self._find(station) for name, station in stations.items()}
         self._claims: dict[str, list[Stop]] = defaultdict(list)
@@ -111,9 +115,11 @@ class StopMatcher:
         words = name_words(stop.name)
         coded = plausible(it for code in _codes(stop) for it in self._by_code.get(code, ()))
         named = plausible(self._by_name.get(words, ()))
+        alike = {it for it in within(ALIKE_WITHIN_M) if self._is_alike(words, it)}
+        self._namesakes[stop.id] = coded | named | alike
         if coded or named:
             return self._one(stop, (coded & named) or (coded | named), "code" if coded else "name")
-        if alike := {it for it in within(ALIKE_WITHIN_M) if self._is_alike(words, it)}:
+        if alike:
             return self._one(stop, alike, "part of the name")
         return self._one(stop, within(POSITION_WITHIN_M), "position")
 
@@ -132,22 +138,38 @@ class StopMatcher:
         found = self._table.get(stop.id, self._found[station.id])
         if {stop.id, station.id}.isdisjoint(self._table) and (fault := stop.fault or station.fault):
             return Match(doubt=fault)
-        if found.point is None:
-            return found
-        point, name = found.point, found.point.id
-        if found.by in ("position", "part of the name"):
-            words = name_words(station.name)
-            if rivals := [it for it in self._claims[name] if name_words(it.name) != words]:
-                return _doubt(station, f"lies close to {name}, which may be {rivals[0].name}")
-        if found.by == "position":
-            found = found._replace(remark=f"{station.name} is taken for {name}, by position alone")
-        if found.track or not stop.platform:
-            return found
-        if track := self._track_names(point).get(stop.platform.casefold()):
-            return found._replace(track=track)
-        return found._replace(
-            remark=found.remark or f"{name} has no track {stop.platform}; one is chosen"
-        )
+        if found.point and found.by in ("position", "part of the name"):
+            if rival := self._rival(station, name := found.point.id):
+                return _doubt(station, f"lies close to {name}, which may be {rival}")
+            if found.by == "position":
+                remark = f"{station.name} is taken for {name}, by position alone"
+                found = found._replace(remark=remark)
+        namesakes = () if stop.id in self._table else self._namesakes.get(station.id, ())
+        others = [
+            Match(self._points[name], by="the track that leads there")
+            for name in sorted(namesakes)
+            if self._points[name] is not found.point and not self._rival(station, name)
+        ]
+        choices = [found, *others] if found.point else others if others[1:] else []
+        options = tuple(it for choice in choices for it in self._at_platform(choice, stop))
+        first = options[0] if found.point else found
+        return first._replace(options=options if options[1:] else ())
+
+    def _rival(self, station: Stop, point: str) -> str | None:
+        """The name of another station that is matched to an operating point."""
+        words = name_words(station.name)
+        return next((it.name for it in self._claims[point] if name_words(it.name) != words), None)
+
+    def _at_platform(self, found: Match, stop: Stop) -> list[Match]:
+        """The match at the feed's platform, and at any for the trips that cannot get there."""
+        if found.point is None or found.track or not stop.platform:
+            return [found]
+        name = found.point.id
+        if track := self._track_names(found.point).get(stop.platform.casefold()):
+            remark = f"some trips find no way by track {track} of {name}, and get another"
+            return [found._replace(track=track), found._replace(remark=remark)]
+        remark = found.remark or f"{name} has no track {stop.platform}; one is chosen"
+        return [found._replace(remark=remark)]
 
     def _track_names(self, point: OperatingPoint) -> dict[str, str]:
         names = (it.name or self._tracks[it.track].name or it.track for it in point.locations)

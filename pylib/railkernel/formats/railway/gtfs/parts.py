@@ -14,6 +14,7 @@ from railkernel.formats.railway.gtfs.feed import Feed
 from railkernel.formats.railway.gtfs.fleet import plain, train_name
 from railkernel.formats.railway.gtfs.matching import Match
 from railkernel.formats.railway.gtfs.records import Trip, complete_times
+from railkernel.formats.railway.gtfs.settling import settled
 from railkernel.model.clock import SECOND, clock_text
 
 MAX_RUNS = 500_000
@@ -29,6 +30,8 @@ class Part(NamedTuple):
     days: frozenset[date]
     """Empty if they are unknown."""
     fault: str | None = None
+    matches: Sequence[Match] = ()
+    """What each stop of the trip is in the network."""
 
     @property
     def start_s(self) -> int:
@@ -53,19 +56,24 @@ class Cutter:
         self, feed: Feed, matches: Mapping[str, Match], courses: Courses, day: date | None
     ) -> None:
         self._matches, self._courses, self._since, self._day = matches, courses, feed.since, day
-        self._days = cache(self._days_of)
+        self._days, self._settled = cache(self._days_of), cache(self._settle)
         self.remarks: dict[str, None] = {}
         self.parts: list[Part] = []
-        for _, trip in sorted(feed.trips.items()):
+        outside = {name for name, match in matches.items() if not (match.point or match.doubt)}
+        trips = [
+            trip
+            for _, trip in sorted(feed.trips.items())
+            if len([it for it in trip.stop_times if it.stop not in outside]) > 1
+        ]
+        feed.read_calendars(trips)
+        for trip in trips:
             self.parts += self._parts_of(trip)
             if len(self.parts) > MAX_RUNS:
                 raise input_error("limit", f"at most {MAX_RUNS} runs may lie in the network")
 
     def _parts_of(self, trip: Trip) -> Iterator[Part]:
-        matches = [self._matches.get(it.stop) or _absent(it.stop) for it in trip.stop_times]
+        matches = self._settled(tuple(it.stop for it in trip.stop_times))
         inside = [index for index, match in enumerate(matches) if match.point or match.doubt]
-        if len(inside) < 2:
-            return
         if trip.service.fault:
             yield Part(trip, Leg(inside[0], inside[-1]), 0, frozenset(), trip.service.fault)
         elif days := self._days(trip.service):
@@ -80,8 +88,14 @@ class Cutter:
             origin_s = trip.stop_times[0].departure_s or trip.stop_times[0].arrival_s or 0
             for leg in self._legs(matches):
                 yield from (
-                    Part(trip, leg, it - origin_s, days) for it in trip.starts_s or [origin_s]
+                    Part(trip, leg, start_s - origin_s, days, matches=matches)
+                    for start_s in trip.starts_s or [origin_s]
                 )
+
+    def _settle(self, stops: Sequence[str]) -> list[Match]:
+        matches = settled([self._matches.get(it) or _absent(it) for it in stops], self._courses)
+        self.remarks |= dict.fromkeys(it.remark for it in matches if it.remark)
+        return matches
 
     def _days_of(self, service: Service) -> frozenset[date]:
         days, is_long = service.days(self._since, self._day)
@@ -93,10 +107,10 @@ class Cutter:
         """Each series of two or more stops that lie in the network and that track joins up."""
         for _, group in groupby(enumerate(matches), lambda pair: pair[1].point is None):
             indexes, found = zip(*group, strict=True)
-            points, base = tuple(it.point.id for it in found if it.point), indexes[0]
+            points, base = tuple((it.point.id, it.track) for it in found if it.point), indexes[0]
             for first, last, reversals in self._courses.legs(points) if points else ():
                 if first:
-                    ends = f"{points[first - 1]} to {points[first]}"
+                    ends = f"{points[first - 1][0]} to {points[first][0]}"
                     self.remarks[f"no track leads from {ends}, so trips are cut there"] = None
                 if first < last:
                     yield Leg(base + first, base + last, tuple(base + it for it in reversals))

@@ -1,7 +1,8 @@
 """Reads a feed from its path: onto a network, or by itself for `inspect`."""
 
 import os
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from datetime import date
 from pathlib import Path
 from typing import Any
@@ -28,17 +29,14 @@ def read_gtfs(
     account: Account,
 ) -> Timetable:
     """The trips of a feed that run in the network."""
-    feed = _feed(path, account)
-    try:
+    with _feed(path, account) as feed:
         return FeedReader(feed, network, stop_table, day).timetable(stock, account)
-    except InputError as error:
-        raise located(error, file=os.fspath(path)) from None
 
 
 def feed_summary(path: Path, account: Account) -> dict[str, Any]:
     """What a feed holds, by the keys of `inspect --json`."""
-    feed = _feed(path, account)
-    trips = feed.trips.values()
+    with _feed(path, account) as feed:
+        feed.read_calendars(trips := feed.trips.values())
     days = [day for it in {trip.service for trip in trips} for day in it.days(feed.since, None)[0]]
     faults = ((trip.id, _fault(trip)) for trip in trips)
     return {
@@ -52,10 +50,11 @@ def feed_summary(path: Path, account: Account) -> dict[str, Any]:
     }
 
 
-def _feed(path: Path, account: Account) -> Feed:
+@contextmanager
+def _feed(path: Path, account: Account) -> Iterator[Feed]:
     try:
         with opened(path) as files:
-            return Feed(files, account)
+            yield Feed(files, account)
     except OSError as error:
         raise unusable(path, error) from None
     except InputError as error:

@@ -33,8 +33,8 @@ class FeedReader:
         self, feed: Feed, network: Network, stop_table: Sequence[StopMatch], day: date | None
     ) -> None:
         self._feed, self._day = feed, day
-        self._matches = StopMatcher(network, feed.stops, stop_table).matches
-        self._cutter = Cutter(feed, self._matches, Courses(network), day)
+        matches = StopMatcher(network, feed.stops, stop_table).matches
+        self._cutter = Cutter(feed, matches, Courses(network), day)
         self._operating_days, self._call = cache(on_dates), cache(_call)
         if not (parts := self._cutter.parts):
             message = f"none of its {len(feed.trips)} rail trips calls twice in the network"
@@ -58,7 +58,7 @@ class FeedReader:
                 days = on_dates(part.days) if part.days else None
                 reason = f"trip {part.trip.id}: {error}"
                 unread.append(UnreadRun(train=name, reason=reason, days=days))
-        account.warnings += self._remarks()
+        account.warnings += self._cutter.remarks
         return Timetable(
             revision=f"GTFS {plain(self._feed.version or '')}",
             zone=self._feed.zone,
@@ -67,7 +67,7 @@ class FeedReader:
             unread=tuple(unread),
             day=self._day,
             other_trains=tuple(sorted(others)),
-            notes=(*self._overview(), *self._remarks()),
+            notes=(*self._overview(), *self._cutter.remarks),
         )
 
     def _is_on_the_day(self, part: Part) -> bool:
@@ -86,7 +86,7 @@ class FeedReader:
         calls, unread = [], [*trip.unread, *trip.service.unread]
         for index in range(first, last + 1):
             _, stop, arrival_s, departure_s, is_public = trip.stop_times[index]
-            match = self._matches[stop]
+            match = part.matches[index]
             assert match.point and arrival_s is not None and departure_s is not None
             times_s = arrival_s + part.shift_s, departure_s + part.shift_s
             end = "first" if index == first else "last" if index == last else None
@@ -96,11 +96,11 @@ class FeedReader:
                 *stops[stop].unread,
                 *stops.get(stops[stop].parent or "", stops[stop]).unread,
             ]
-        groups = by_zone(sorted(part.days), self._feed.zone, part.start_s * SECOND)
+        groups = by_zone(part.days, self._feed.zone, part.start_s * SECOND)
         for zone, days in groups.items():
             yield Run(
                 train=name,
-                days=self._operating_days(tuple(days)),
+                days=self._operating_days(days),
                 calls=tuple(calls),
                 rolling_stock=fleet.of(trip),
                 attributes={"carries_passengers": True, "freight": False},
@@ -129,12 +129,13 @@ class FeedReader:
             + (f" on {self._day}" if self._day else "")
             + (f"; {len(cut)} of them are cut to the part inside it" if cut else "")
         )
-        if ways := Counter(it.by for it in self._matches.values() if it.by):
+        matched = {
+            (call.stop, match.by)
+            for part in self._cutter.parts
+            for call, match in zip(part.trip.stop_times, part.matches, strict=False)
+        }
+        if ways := Counter(by for _, by in matched if by):
             yield "stops are matched by " + ", ".join(f"{by} ({ways[by]})" for by in sorted(ways))
-
-    def _remarks(self) -> list[str]:
-        on_stops = {it.remark for it in self._matches.values() if it.remark}
-        return [*self._cutter.remarks, *sorted(on_stops)]
 
 
 def _with_twins_noted(runs: Sequence[Run]) -> Iterator[Run]:
