@@ -5,6 +5,7 @@ import pytest
 import railkernel as rk
 from railkernel.formats.railway.inputs import timetable_from
 from railkernel.formats.railway.ranges import Extent, pieces
+from railkernel.model import Network
 from railkernel.steering.railway import compiled_railway
 from tests.formats.test_iss import network
 from tests.formats.test_kss import read
@@ -178,3 +179,31 @@ def test_a_train_that_breaks_in_has_its_starting_speed():
     start = "<sequence><breakin>true</breakin><startingVelocity>60</startingVelocity>"
     text = german.KSS.replace("<sequence>", start).replace("<stopMode>H</stopMode>", "", 1)
     assert timetable_from(text.encode()).runs[0].initial_speed_kmh == 60
+
+
+def overlaps(read_network):
+    spans = ((route.exit, route.overlap) for route in read_network.routes if route.overlap)
+    return {exit: [(it.track, it.from_mm, it.to_mm) for it in own] for exit, own in spans}
+
+
+def test_an_overlap_reaches_to_the_signals_clearing_point():
+    assert overlaps(network()) == {"XA/4": [("XA/1", 500_000, 700_000)]}
+
+
+@pytest.mark.parametrize(
+    ("km", "spans"),
+    [("4,050", [("XC/21", 900_000, 1_000_000), ("XC/41", 0, 50_000)]), ("4,250", None)],
+)
+def test_an_overlap_leads_over_points_but_not_far(km, spans):
+    point = german.POINTS["XC"].replace("3,500", "3,900")
+    stop = "<HalteplatzRzLinksS><ID>42"
+    point = point.replace(stop, node("SignalZugschlussstelleS", 45, km) + stop)
+    assert overlaps(network(german.POINTS["XC"], point)).get("XC/22") == spans
+
+
+def test_a_route_may_not_drop_the_overlap_of_its_signal():
+    fields = network().model_dump()
+    for route in fields["routes"]:
+        route["overlap"] = ()
+    with pytest.raises(rk.InputError, match="no overlap, though XA/4 has one"):
+        Network.model_validate(fields)

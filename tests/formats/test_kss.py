@@ -66,3 +66,11 @@ def test_a_train_may_change_on_its_way():
     assert stock[timetable.runs[0].calls[1].change.rolling_stock].attributes == {
         "length_mm": 402_500
     }
+
+
+def test_a_stop_between_two_calls_at_one_place_is_a_reversal():
+    time = "<departure><time>00:10:00</time></departure>"
+    back = "<servicePoint>XB</servicePoint><trackSystem>down</trackSystem>"
+    end = "</sequenceServicePoint>\n</sequenceServicePoints>"
+    (run,) = read(end, f"{time}</sequenceServicePoint><sequenceServicePoint>{back}{end}").runs
+    assert [it.reverses for it in run.calls] == [False, False, True, False]

@@ -3,6 +3,7 @@
 import pytest
 
 from railkernel.formats.railway.inputs import network_from
+from railkernel.model.globe import displacement_m, distance_m
 from tests.support import german
 from tests.support.german import edge, over, signal, tags, thing, values
 
@@ -225,3 +226,29 @@ def test_a_route_from_a_signal_without_direction_is_named(caplog):
 def test_a_way_that_no_route_uses_is_named(caplog):
     network(german.way("W9", "A", "N1", ("E0", 700, 1000)))
     assert "1 Fstr_Fahrweg give no route" in caplog.text
+
+
+def drawn(east_m, radius_m):
+    """Edge E0 as one element of 1 km, which leads north from the central meridian."""
+    ends = values(ID_GEO_Art="E0", ID_GEO_Knoten_A="G0", ID_GEO_Knoten_B="G1")
+    shape = values(GEO_Form="Bogen", GEO_Laenge=1000, GEO_Radius_A=radius_m)
+    objects = [thing("GEO_Kante", "GE", ends, tags(GEO_Kante_Allg=shape))]
+    for number, north_m in enumerate((5_650_000, 5_651_000)):
+        node, place = values(ID_GEO_Knoten=f"G{number}"), values(GK_X=east_m, GK_Y=north_m)
+        objects.append(thing("TOP_Knoten", f"K{number}", node))
+        objects.append(thing("GEO_Punkt", f"GP{number}", node, tags(GEO_Punkt_Allg=place)))
+    return track(network(*objects), "E0").coordinates
+
+
+def test_the_geometry_gives_coordinates():
+    start, end = drawn(4_500_000, 0)
+    assert start == pytest.approx((11.99850, 50.98523), abs=5e-5)
+    assert distance_m(start, end) == pytest.approx(1000, abs=1)
+    bent = drawn(4_500_000, 5000)
+    assert (bent[0], bent[-1]) == (start, end)
+    assert displacement_m(start, bent[20]) == pytest.approx((-25, 500), abs=1)
+
+
+@pytest.mark.parametrize("east_m", [3373, "far", "nan"])
+def test_a_point_outside_the_grid_gives_none(east_m):
+    assert drawn(east_m, 0) == ()

@@ -12,6 +12,7 @@ from railkernel.formats.railway.iss import attributes, master_data
 from railkernel.formats.railway.iss.declared import ISS
 from railkernel.formats.railway.iss.layout import SIGNALS, Layout
 from railkernel.formats.railway.iss.master_data import Defaults
+from railkernel.formats.railway.iss.overlaps import overlap
 from railkernel.formats.railway.iss.paths import station_path
 from railkernel.formats.railway.iss.profiles import gradients, speed_limits
 from railkernel.formats.railway.iss.speeds import SPEED_NODES, path_limits, unread_values
@@ -170,7 +171,13 @@ def _objects(
         if kind := SIGNALS.get(node.kind[:-1]):
             name = text_at(node.element, "Name")
             yield made(
-                Signal, node.element, **place, name=name, direction=node.direction, kind=kind
+                Signal,
+                node.element,
+                **place,
+                name=name,
+                direction=node.direction,
+                kind=kind,
+                overlap=overlap(layout, node) if kind == "main" else (),
             )
         else:
             yield made(Detector, node.element, **place)

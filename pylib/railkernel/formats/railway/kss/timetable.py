@@ -96,6 +96,10 @@ def _run(
 
     points = element.findall("sequence/sequenceServicePoints/sequenceServicePoint")
     calls, mode = list(_calls(element, points)), text_at(element, "characteristic/" + _MODE)
+    # The format has no word for a reversal. A stop between two calls at one place is one.
+    for before, call, after in zip(calls, calls[1:], calls[2:], strict=False):
+        is_return = before["operating_point"] == after["operating_point"] != call["operating_point"]
+        call["reverses"] = is_return and call["stop"] != "none"
     first = stock(child_at(element, "characteristic"))
     for point, call in zip(points, calls, strict=True):
         mode = text_at(point, "characteristic/" + _MODE) or mode

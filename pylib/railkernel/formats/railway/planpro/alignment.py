@@ -73,16 +73,12 @@ def _to_next_height(
 
 def curves(container: Container, found: Unread) -> dict[str, list[dict[str, Any]]]:
     """The curves of each track. A transition curve counts with its tighter radius."""
-    elements_of = defaultdict(list)
-    for element in container.by_kind["GEO_Kante"]:
-        elements_of[(value(element, "ID_GEO_Art") or "").upper()].append(element)
     read = defaultdict(list)
-    for edge in container.by_kind["TOP_Kante"]:
+    for edge, chain, loose in geometry(container):
         track, from_mm = key_of(edge), 0
-        chain = _in_order(elements_of[track], container.get(edge, "ID_TOP_Knoten_A"))
-        if any(_radius_m(it) for it in elements_of[track] if it not in chain):
+        if any(map(_radius_m, loose)):
             found.enter(edge, "GEO_Kante", unread("the curves do not join up along the track", ""))
-        for element in chain:
+        for element, _, _ in chain:
             length_mm = round(
                 abs(float(number_at(element, "GEO_Kante_Allg/GEO_Laenge/Wert") or 0)) * 1000
             )
@@ -93,7 +89,21 @@ def curves(container: Container, found: Unread) -> dict[str, list[dict[str, Any]
     return read
 
 
-def _in_order(elements: list[Element], start: Element | None) -> dict[Element, None]:
+def geometry(
+    container: Container,
+) -> Iterator[tuple[Element, list[tuple[Element, str, str]], list[Element]]]:
+    """Each topological edge, its geometric elements in order with their nodes, and loose ones."""
+    elements_of = defaultdict(list)
+    for element in container.by_kind["GEO_Kante"]:
+        elements_of[(value(element, "ID_GEO_Art") or "").upper()].append(element)
+    for edge in container.by_kind["TOP_Kante"]:
+        elements = elements_of[key_of(edge)]
+        chain = _in_order(elements, container.get(edge, "ID_TOP_Knoten_A"))
+        loose = [it for it in elements if it not in chain]
+        yield edge, [(element, *nodes) for element, nodes in chain.items()], loose
+
+
+def _in_order(elements: list[Element], start: Element | None) -> dict[Element, tuple[str, str]]:
     """The geometric elements that follow each other from this topological node."""
     at_node = defaultdict(list)
     for element in elements:
@@ -101,10 +111,10 @@ def _in_order(elements: list[Element], start: Element | None) -> dict[Element, N
         at_node[a].append((element, b))
         at_node[b].append((element, a))
     node = "" if start is None else (value(start, "ID_GEO_Knoten") or "").upper()
-    chain: dict[Element, None] = {}
+    chain: dict[Element, tuple[str, str]] = {}
     while node and (step := next((it for it in at_node[node] if it[0] not in chain), None)):
-        element, node = step
-        chain[element] = None
+        element, onward = step
+        chain[element], node = (node, onward), onward
     return chain
 
 

@@ -57,8 +57,9 @@ PLANPRO = Fields(
         + under("Hoehenpunkt.Hoehenpunkt_Allg", "Hoehenpunkt_Datum HSystem GEO_PAD")
         + under("GEO_Kante.GEO_Kante_Allg", "GEO_Form GEO_Richtungswinkel GEO_KAD")
         + "Bahnsteig_Kante.ID_Bahnsteig_Anlage Sonstiger_Punkt.ID_Beginn_Bereich Anhang "
-        "Bearbeitungsvermerk Binaerdaten Regelzeichnung* Proxy_Objekt GEO_Knoten GEO_Punkt",
+        "Bearbeitungsvermerk Binaerdaten Regelzeichnung* Proxy_Objekt GEO_Knoten",
     ),
+    (irrelevant("it only places the track on the map"), "GEO_Punkt"),
     (
         irrelevant("the place along the track is read"),
         under("**", "Punkt_Objekt_Strecke Seitlicher_Abstand Seitliche_Lage Lage_Zum_Gleis")

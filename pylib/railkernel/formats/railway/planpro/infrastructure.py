@@ -1,7 +1,7 @@
 """Puts one state of a PlanPro file together."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 from railkernel.errors import InputError, input_error
@@ -16,6 +16,7 @@ from railkernel.formats.railway.planpro.container import (
     value,
     version_of,
 )
+from railkernel.formats.railway.planpro.coordinates import coordinates
 from railkernel.formats.railway.planpro.declared import PLANPRO
 from railkernel.formats.railway.planpro.platforms import platforms, stops
 from railkernel.formats.railway.planpro.routes import Routes, train_routes
@@ -50,13 +51,14 @@ def read_planpro(root: Element, account: Account, state: State = "target") -> De
     edges = list(platforms(container, topology, found))
     signals = list(_signals(container, routes, found, delivery.left_out))
     station = _station(root, container, list(stops(edges, names)))
-    along = {
+    along: dict[str, Mapping[str, Sequence[Any]]] = {
         "ranges": attributes.ranges(container, edges, nodes, found),
         "speed_limits": _with_route_speeds(
             attributes.speed_limits(container, found), routes, container
         ),
         "gradients": alignment.gradients(container, topology),
         "curves": alignment.curves(container, found),
+        "coordinates": coordinates(container),
         "unread_fields": {track: distinct(it) for track, it in found.of_track.items()},
     }
     delivery.add(*_tracks(container, station, names, along), *switches, *signals)
@@ -99,7 +101,7 @@ def _tracks(
     container: Container,
     station: OperatingPoint,
     names: attributes.ByTrack,
-    along: dict[str, _Along],
+    along: Mapping[str, Mapping[str, Sequence[Any]]],
 ) -> Iterator[Track]:
     for edge in container.by_kind["TOP_Kante"]:
         key = key_of(edge)
