@@ -1,5 +1,6 @@
 //! Searches that propose. They may be wrong: nothing they find counts until the core accepts it.
 
+pub mod bookings;
 pub mod dispatch;
 pub mod petri;
 pub mod route_search;

@@ -1,7 +1,7 @@
 //! Finds a chain of routes through a run's checkpoints, preferring one that the train fits.
 //!
 //! The search goes checkpoint by checkpoint and keeps the best chain into each route that passes
-//! the next one. Each step looks only as far as the nearest such route plus a permitted detour,
+//! the next one. Each step looks only as far as the nearest pass of it plus a permitted detour,
 //! so its cost depends on the distance between checkpoints and not on the size of the network.
 
 use std::borrow::Cow;
@@ -90,6 +90,7 @@ impl RouteSearch {
         let near = attempt(detour_mm.min(NEAR_DETOUR_MM))?;
         let best = match near {
             Ok((cost, _)) if cost.manual_mm == 0 => near,
+            _ if detour_mm <= NEAR_DETOUR_MM => near,
             _ => [near, attempt(detour_mm)?].into_iter().min().expect("two attempts"),
         };
         // A later checkpoint may be reachable only after a long way round to an earlier one.
@@ -181,24 +182,35 @@ impl<'a> Attempt<'a> {
         starts.filter_map(|start| index.by_start.get(start)).flatten().copied()
     }
 
-    /// The least distance from the last checkpoint to a route that passes the next one.
+    /// The least distance from the last checkpoint to the next one.
+    ///
+    /// It counts up to the checkpoint itself. The entry of a long route lies far before that, and
+    /// would rule out a line of the same length that has shorter routes.
     fn nearest_mm(&self, passed: usize) -> Option<i64> {
         let sources = self.waiting[passed].iter().map(|&label| &self.labels[label]);
         let mut queue: BinaryHeap<_> = sources.map(|l| Reverse((l.since_mm, l.route))).collect();
-        let mut settled = HashSet::new();
+        let (mut settled, mut nearest_mm) = (HashSet::new(), None);
         while let Some(Reverse((since_mm, route))) = queue.pop() {
+            if nearest_mm.is_some_and(|nearest_mm| nearest_mm <= since_mm) {
+                break;
+            }
             if !settled.insert(route) {
                 continue;
             }
             for next in self.successors(route) {
-                match self.step(&self.railway.routes()[next], passed, since_mm, None) {
-                    Some(step) if !step.visits.is_empty() => return Some(since_mm),
-                    Some(step) => queue.push(Reverse((step.since_mm, next))),
-                    None => {}
+                let Some(step) = self.step(&self.railway.routes()[next], passed, since_mm, None)
+                else {
+                    continue;
+                };
+                match step.visits.first().map(|visit| since_mm + visit.position_mm) {
+                    Some(found_mm) => {
+                        nearest_mm = Some(found_mm.min(nearest_mm.unwrap_or(found_mm)))
+                    }
+                    None => queue.push(Reverse((step.since_mm, next))),
                 }
             }
         }
-        None
+        nearest_mm
     }
 
     /// Continues the waiting chains, cheapest first, until each passes a further checkpoint.

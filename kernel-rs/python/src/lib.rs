@@ -1,6 +1,7 @@
 //! `railkernel._kernel`: conversions between Python and the Rust crates, and nothing else.
 
 mod batch;
+mod bookings;
 mod criteria;
 mod dispatch;
 mod distinct;
@@ -22,6 +23,7 @@ fn refusal(error: Error) -> PyErr {
 
 #[pymodule]
 fn _kernel(module: &Bound<'_, PyModule>) -> PyResult<()> {
+    module.add_class::<bookings::Bookings>()?;
     module.add_class::<criteria::Program>()?;
     module.add_class::<criteria::Pairs>()?;
     module.add_class::<steering::Railway>()?;

@@ -9,6 +9,7 @@ from railkernel.criteria.truth import Truth
 from railkernel.engine import Engine
 
 __all__ = [
+    "Bookings",
     "Pairs",
     "Program",
     "Railway",
@@ -50,6 +51,14 @@ def time_run(
     int | None,
     list[tuple[float, float, float]],
 ]: ...
+
+@final
+class Bookings:
+    def __new__(cls) -> Self: ...
+    def add_route(self, pieces: Sequence[int]) -> int: ...
+    def add_run(self, days: Sequence[int], start_s: int, group: int) -> int: ...
+    def book(self, run: int, bookings: Sequence[tuple[int, int, int]]) -> None: ...
+    def overlaps_s(self, run: int, bookings: Sequence[tuple[int, int, int]]) -> list[int]: ...
 
 @final
 class Slopes:

@@ -6,9 +6,8 @@ from collections.abc import Callable, Iterator, Sequence
 from functools import cache
 from typing import NamedTuple
 
-from railkernel.reference.steering.compiled import Place, Run
+from railkernel.reference.steering.compiled import Place, Run, Stretch
 from railkernel.reference.steering.legs import reversing_length_mm
-from railkernel.steering.compile.profiles import route_length_mm
 from railkernel.steering.compile.railway import CompiledRailway
 
 SLACK_MM, SLACK_SHARE = 2_000_000, 0.05
@@ -38,13 +37,17 @@ class RouteGraph:
 
     def __init__(self, railway: CompiledRailway) -> None:
         self._routes, self._links = railway.routes.routes, railway.routes.links
-        self.lengths_mm = list(map(route_length_mm, self._routes))
+        self.lengths_mm: list[int] = []
         self._by_start: dict[int, list[int]] = defaultdict(list)
-        self._by_track: dict[int, dict[int, None]] = defaultdict(dict)
+        self._by_track: dict[int, list[tuple[int, int, Stretch]]] = defaultdict(list)
+        """Each route over a track, with how far into it its stretch there begins."""
         for number, route in enumerate(self._routes):
             self._by_start[route.start].append(number)
+            begin_mm = 0
             for stretch in route.stretches:
-                self._by_track[stretch.track][number] = None
+                self._by_track[stretch.track].append((number, begin_mm, stretch))
+                begin_mm += abs(stretch.to_mm - stretch.from_mm)
+            self.lengths_mm.append(begin_mm)
         self.passing = cache(self._passing)
         self._after_end = cache(self._starting)
 
@@ -68,15 +71,11 @@ class RouteGraph:
         """The routes that pass one of the places, each with the distances from its entry."""
         found = defaultdict(list)
         for place in places:
-            for number in self._by_track.get(place.track, ()):
-                begin_mm = 0
-                for track, from_mm, to_mm, _ in self._routes[number].stretches:
-                    sign = 1 if to_mm > from_mm else -1
-                    into_mm, length_mm = (place.offset_mm - from_mm) * sign, abs(to_mm - from_mm)
-                    is_met = track == place.track and place.direction in (0, sign)
-                    if is_met and 0 <= into_mm <= length_mm:
-                        found[number].append(begin_mm + into_mm)
-                    begin_mm += length_mm
+            for number, begin_mm, (_, from_mm, to_mm, _) in self._by_track.get(place.track, ()):
+                sign = 1 if to_mm > from_mm else -1
+                into_mm = (place.offset_mm - from_mm) * sign
+                if place.direction in (0, sign) and 0 <= into_mm <= abs(to_mm - from_mm):
+                    found[number].append(begin_mm + into_mm)
         return {number: sorted(positions_mm) for number, positions_mm in found.items()}
 
 

@@ -5,20 +5,20 @@ cheapest way round, if there is one. No time is changed, and nothing here decide
 """
 
 from bisect import bisect_left, bisect_right
-from collections import defaultdict
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
-from functools import cache, partial
+from functools import cache
 
+from railkernel import _kernel
 from railkernel.criteria.truth import Truth
 from railkernel.model.geometry import SIGN
 from railkernel.model.settings import Settings
 from railkernel.model.timetable import leaves, movements, wanted_days
 from railkernel.reference.steering.compiled import UNBOUNDED_MM
 from railkernel.steering.compile.railway import CompiledRailway, CompiledRun
-from railkernel.steering.routing.bookings import Booking, Bookings
 from railkernel.steering.routing.corridor import SLACK_MM, Corridor, RouteGraph, Step
 from railkernel.steering.routing.likeness import Likeness
+from railkernel.steering.routing.pieces import Pieces
 from railkernel.steering.routing.running_time import time_run
 
 # What a step costs beside its length, as shares of that length or in millimetres.
@@ -27,6 +27,7 @@ _CLASH, _UNFIT_MM, _SHORTEST_CLASH_MM = 100, 10**12, 200_000
 
 _APPROACH_S, _SETTING_S, _CLEARING_S, _NEAR_SIGNAL_MM = 70, 30, 20, 1_000_000
 _SWEEPS, _ATTEMPTS, _ROUNDED_S = 2, 4, 60
+_NEAR_DAYS = range(-3, 2)
 
 
 @dataclass
@@ -49,13 +50,22 @@ class _Schedule:
     """When runs of one kind and with the same running times hold each step, from their start."""
 
     def __init__(
-        self, railway: CompiledRailway, kind: _Kind, run: CompiledRun, start_s: int
+        self,
+        railway: CompiledRailway,
+        kind: _Kind,
+        run: CompiledRun,
+        numbered: Callable[[int], int],
     ) -> None:
+        """`numbered` gives a route's number among the bookings."""
         routes = [railway.routes.routes[it] for it in kind.chain]
         self._calls_mm = [kind.positions_mm[it] for it in run.course.of_call]
         self._timing = time_run(railway, run, routes, self._calls_mm, 0)
-        self._kind, self._start_s = kind, start_s
-        self.window_s = cache(self._window_s)
+        self._kind, self._start_s = kind, _start_s(run)
+        self._booking = cache(lambda step: (numbered(step.route), *self._window_s(step)))
+
+    def bookings(self, steps: Iterable[Step]) -> list[tuple[int, int, int]]:
+        """The route of each step, with the begin and the end of its hold."""
+        return list(map(self._booking, steps))
 
     def _window_s(self, step: Step) -> tuple[int, int]:
         assert self._kind.corridor
@@ -87,15 +97,9 @@ class _Train:
     run: CompiledRun
     kind: _Kind
     schedule: _Schedule
-    start_s: int
-    days: int
+    number: int
+    """Its number among the bookings."""
     steps: list[Step]
-    partners: set[int] = field(default_factory=set)
-    """The positions of the runs that it need not avoid, with its own."""
-
-    def booking(self, step: Step) -> Booking:
-        begin_s, end_s = self.schedule.window_s(step)
-        return Booking(step.route, self.start_s + begin_s, self.start_s + end_s)
 
 
 def has_free_tracks(run: CompiledRun) -> bool:
@@ -109,13 +113,14 @@ class TrackChoice:
     def __init__(self, railway: CompiledRailway, settings: Settings) -> None:
         self._railway = railway
         self._detour_mm = round(settings.detour_km * 1_000_000)
-        self._graph, self._bookings = RouteGraph(railway), Bookings(railway)
+        self._graph, self._bookings = RouteGraph(railway), _kernel.Bookings()
+        pieces = Pieces(railway)
+        self._numbered = cache(lambda route: self._bookings.add_route(pieces.of(route)))
         self._likeness = Likeness(railway)
         self._kinds: dict[int, _Kind] = {}
         self._schedules: dict[object, _Schedule] = {}
         self._signs: dict[int, int] = {}
         """The direction in which each track was first used."""
-        self._first_day = min(it.compiled.days.first for it in railway.runs)
 
     def chains(self, runs: Sequence[CompiledRun]) -> dict[int, tuple[list[int], int]]:
         """The outcome by each run's position.
@@ -132,13 +137,13 @@ class TrackChoice:
         samples = dict(reversed(list(zip(numbers, runs, strict=True))))
         self._add_kinds({it: samples[it] for it in numbers if it not in self._kinds})
         kinds = [self._kinds[it] for it in numbers]
-        trains = [self._train(*it) for it in zip(runs, kinds, strict=True) if it[1].usual]
         # Trains that move at the very same times are coupled, or one train under two numbers.
-        twins: dict[object, set[int]] = defaultdict(set)
-        for train in trains:
-            train.partners = twins[movements(train.run.run)]
-            train.partners.add(train.run.position)
-            self._bookings.add(train.run.position, train.days, map(train.booking, train.steps))
+        groups: dict[object, int] = {}
+        trains = [
+            self._train(run, kind, groups.setdefault(movements(run.run), run.position))
+            for run, kind in zip(runs, kinds, strict=True)
+            if kind.usual
+        ]
         waiting = trains
         for _ in range(_SWEEPS):
             waiting = [train for train in waiting if self._move(train)]
@@ -159,48 +164,60 @@ class TrackChoice:
                 kind.positions_mm = self._railway.of(run).kernel.judge(run.position, chain)[0]
                 kind.is_unfit = Truth.FALSE in self._verdicts(run, chain)
                 kind.corridor = Corridor(self._graph, run.compiled, kind.positions_mm)
-                kind.usual = self._cheapest(kind, None)
+                kind.usual = self._cheapest(kind, {})
             for step in kind.usual:
                 for track, from_mm, to_mm, _ in self._railway.routes.routes[step.route].stretches:
                     self._signs.setdefault(track, 1 if to_mm > from_mm else -1)
 
-    def _train(self, run: CompiledRun, kind: _Kind) -> _Train:
+    def _train(self, run: CompiledRun, kind: _Kind, group: int) -> _Train:
+        """Book a run on its usual steps. It need not avoid the others of its group."""
         start_s = _start_s(run)
         times = (time for it in run.run.calls for time in (it.arrival, it.departure))
         key = id(kind), tuple(None if it is None else it.total_seconds() - start_s for it in times)
         if key not in self._schedules:
-            self._schedules[key] = _Schedule(self._railway.of(run), kind, run, start_s)
-        days, day = run.compiled.days, self._railway.timetable.day
-        bits = int(days.mask[::-1], 2) << (days.first - self._first_day)
-        if day is not None:
-            # Who else runs on days far from the one that is planned does not matter.
-            bits &= ((1 << 5) - 1 << max(day.toordinal() - self._first_day, 0)) >> 3
-        return _Train(run, kind, self._schedules[key], start_s, bits, kind.usual)
+            self._schedules[key] = _Schedule(self._railway.of(run), kind, run, self._numbered)
+        first, mask, day = (
+            run.compiled.days.first,
+            run.compiled.days.mask,
+            self._railway.timetable.day,
+        )
+        # Who else runs on days far from the one that is planned does not matter.
+        near = (
+            range(len(mask)) if day is None else [day.toordinal() - first + it for it in _NEAR_DAYS]
+        )
+        days = [first + it for it in near if 0 <= it < len(mask) and mask[it] == "1"]
+        number, schedule = self._bookings.add_run(days, start_s, group), self._schedules[key]
+        self._bookings.book(number, schedule.bookings(kind.usual))
+        return _Train(run, kind, schedule, number, kind.usual)
 
     def _move(self, train: _Train) -> bool:
         """Take a train out of the way of others if that can be done. Says if it still clashes."""
-        clash_mm = cache(partial(self._clash_mm, train))
-        if not any(map(clash_mm, train.steps)):
+        if not self._clashes_mm(train, train.steps):
             return False
-        if (steps := self._cheapest(train.kind, clash_mm)) and steps != train.steps:
-            self._bookings.remove(train.run.position, map(train.booking, train.steps))
-            self._bookings.add(train.run.position, train.days, map(train.booking, steps))
+        assert train.kind.corridor
+        clashes_mm = self._clashes_mm(train, list(train.kind.corridor.steps))
+        if (steps := self._cheapest(train.kind, clashes_mm)) and steps != train.steps:
+            self._bookings.book(train.number, train.schedule.bookings(steps))
             train.steps = steps
-        return any(map(clash_mm, train.steps))
+        return not clashes_mm.keys().isdisjoint(train.steps)
 
-    def _clash_mm(self, train: _Train, step: Step) -> int:
-        overlap_s = self._bookings.overlap_s(train.partners, train.days, train.booking(step))
+    def _clashes_mm(self, train: _Train, steps: Sequence[Step]) -> dict[Step, int]:
+        """What those of the steps cost on which the train would meet another."""
+        overlaps_s = self._bookings.overlaps_s(train.number, train.schedule.bookings(steps))
         # By length, or one long block would count for less than the same track in short ones.
-        length_mm = _SHORTEST_CLASH_MM + self._graph.lengths_mm[step.route]
-        return overlap_s and length_mm * (_CLASH + overlap_s)
+        return {
+            step: (_SHORTEST_CLASH_MM + self._graph.lengths_mm[step.route]) * (_CLASH + overlap_s)
+            for step, overlap_s in zip(steps, overlaps_s, strict=True)
+            if overlap_s
+        }
 
-    def _cheapest(self, kind: _Kind, clash_mm: Callable[[Step], int] | None) -> list[Step]:
+    def _cheapest(self, kind: _Kind, clashes_mm: Mapping[Step, int]) -> list[Step]:
         """The cheapest chain that the train fits, if it fits the one of the route search."""
 
         def cost_mm(step: Step) -> float:
             if (own_mm := kind.costs_mm.get(step)) is None:
                 own_mm = kind.costs_mm[step] = self._cost_mm(kind.sample, step.route)
-            return own_mm + clash_mm(step) if clash_mm else own_mm
+            return own_mm + clashes_mm.get(step, 0)
 
         assert kind.corridor
         kernel = self._railway.of(kind.sample).kernel
