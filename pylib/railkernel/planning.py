@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from railkernel._arguments import require_type
 from railkernel._io import PathLike
@@ -10,6 +10,7 @@ from railkernel.engine import Engine, check_engine
 from railkernel.model.plan import Plan
 from railkernel.model.settings import Settings
 from railkernel.report.steering.folder import PlanFiles, write_folder
+from railkernel.report.steering.page import ShownConflicts
 from railkernel.report.steering.records import planning_json
 from railkernel.steering.compile.railway import CompiledRailway
 from railkernel.steering.generator.missing import MissingFact
@@ -18,6 +19,9 @@ from railkernel.steering.railway import Railway
 from railkernel.steering.validator.decision import Decision
 from railkernel.workflows.planning import Planning, plan_all
 from railkernel.workflows.registered import RegisteredRailway, inputs_of
+
+if TYPE_CHECKING:
+    from railkernel.conflicts import Conflicts
 
 
 class PlanningResult:
@@ -54,21 +58,25 @@ class PlanningResult:
         """The facts that would settle unknown criteria, those that block the most first."""
         return list(self._planning.missing)
 
-    def write(self, folder: PathLike) -> PlanFiles:
+    def write(self, folder: PathLike, *, conflicts: "Conflicts | None" = None) -> PlanFiles:
         """Write the accepted plans as XML, the HTML report, and the facts to fill in.
 
         Plans that an earlier call wrote there and this one does not are removed; nothing else is.
 
         Args:
             folder: Where to write. It is created if need be.
+            conflicts: What `dispatch.find_conflicts` found for the same railway, for the report to
+                list and to show on its map.
 
         Returns:
             The paths of the files.
 
         Raises:
             InputError: The folder cannot be written.
+            TypeError: An argument is of another type.
         """
-        return write_folder(self._planning, Path(folder))
+        shown = None if conflicts is None else _shown(conflicts, self._planning)
+        return write_folder(self._planning, Path(folder), shown)
 
     def to_dict(self, files: PlanFiles | None = None) -> dict[str, Any]:
         """The object that `railkernel plan --json` prints.
@@ -107,6 +115,18 @@ class PlanningResult:
     def _headline(self) -> str:
         accepted = sum(decision.accepted for decision in self.decisions)
         return f"{accepted} of {len(self.decisions) + len(self.unplanned)} plans accepted"
+
+
+def _shown(conflicts: "Conflicts", planning: Planning) -> ShownConflicts:
+    # Here, so that planning alone does not wait for dispatching to load.
+    from railkernel.conflicts import Conflicts, conflict_check
+    from railkernel.report.dispatch.map import conflicts_overlay
+    from railkernel.report.dispatch.text import conflicts_headline
+
+    require_type("conflicts", conflicts, Conflicts, help="make them with dispatch.find_conflicts")
+    check = conflict_check(conflicts)
+    overlay = conflicts_overlay(check, planning.railway.network)
+    return ShownConflicts(check, conflicts_headline(check), overlay)
 
 
 def planning_of(result: PlanningResult) -> Planning:

@@ -164,6 +164,19 @@ def test_conflicts_show_on_the_map(cli, visit, tmp_path):
     assert "route conflict" in page.locator("#map aside").inner_text()
     assert "volunteers' data" in page.locator("main").inner_text()
 
+    cli("plan", *inputs, "--day", "2026-12-14", "--conflicts", "--out", tmp_path)
+    page = visit(tmp_path / "report.html")
+    assert colour(page, "w8-1", 1000) == AMBER
+    page.select_option("[name=layer]", "conflicts")
+    assert colour(page, "w8-1", 1000) == RED
+    click(page, "w8-1", 1000)
+    assert "route conflict" in page.locator("#map aside").inner_text()
+    page.select_option("[name=show]", "conflict")
+    assert {"X 1", "X 2"} <= set(listed(page))
+    assert "ICE 502" not in listed(page)
+    page.locator("#conflicts [data-path]", has_text="X 2").first.click()
+    assert page.locator("#map aside h3").inner_text() == "X 2"
+
 
 def test_a_schematic_keeps_tracks_joined_and_apart(example):
     network = example.railway().network

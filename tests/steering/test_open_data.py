@@ -1,12 +1,16 @@
 """Planning on the shipped OpenStreetMap and GTFS samples: a day, free tracks, and studies."""
 
 import pickle
+import re
 from datetime import date
+from itertools import pairwise
 
 import pytest
 
 import railkernel as rk
+from railkernel import _kernel
 from railkernel.formats.railway.facts import read_facts, write_missing
+from railkernel.model import Fact, Network, Settings, Timetable
 from tests.support.open_data import SAMPLE, Feed
 from tests.support.railways import INPUTS, codes, refused
 
@@ -170,3 +174,64 @@ def test_trains_that_differ_only_in_number_are_judged_by_their_numbers(example):
         it["train"] for it in rk.plan(example.railway()).to_records() if "odd" in it["criteria"]
     }
     assert found == {"RE 4799"}
+
+
+def test_a_line_with_short_routes_is_not_lost_beside_one_with_a_long_route():
+    """Both are 10 km long, and only the second is wired."""
+    ends_km = {"long": [0, 1, 10], "short": list(range(11))}
+    tracks = [
+        {"id": name, "length_mm": 10_000_000, "attributes": {"power_systems": power}}
+        for name, power in (("long", "none"), ("short", "15 kV 16.7 Hz"))
+    ]
+    listed = [
+        {"id": f"{name} {a}", "path": [{"track": name, "from_mm": a * 10**6, "to_mm": b * 10**6}]}
+        for name, ends in ends_km.items()
+        for a, b in pairwise(ends)
+    ]
+    points = [
+        {"id": point, "locations": [{"track": it, "offset_mm": at_mm} for it in ends_km]}
+        for point, at_mm in (("A", 500_000), ("B", 9_500_000))
+    ]
+    network = Network(tracks=tracks, routes=listed, operating_points=points)
+    run = {
+        "train": "E",
+        "days": {"first": DAY},
+        "attributes": {"traction": "electric", "power_systems": "15 kV 16.7 Hz", "length": "90 m"},
+        "calls": [{"operating_point": "A", "departure": "08:00"}, {"operating_point": "B"}],
+    }
+    timetable = Timetable(revision="1", zone="UTC", runs=[run])
+    facts = [Fact(object="track", id="*", attribute="neutral_section", value="no")]
+    result = rk.plan(rk.Railway(network, timetable, facts=facts), Settings(detour_km=1))
+    assert routes(result)["E"] == [f"short {it}" for it in range(10)]
+
+
+@pytest.mark.parametrize(
+    ("days", "start_s", "group", "overlap_s"),
+    [([11], 300, 1, 300), ([10], 300, 1, 0), ([11], 300, 0, 0), ([10], 86_000, 1, 200)],
+)
+def test_bookings_meet_across_midnight_and_only_on_shared_days(days, start_s, group, overlap_s):
+    bookings = _kernel.Bookings()
+    held, crossing, apart = map(bookings.add_route, ([0, 1], [1, 2], [3]))
+    night = bookings.add_run([10], 86_400, 0)
+    bookings.book(night, [(held, 0, 600)])
+    other = bookings.add_run(days, start_s, group)
+    assert bookings.overlaps_s(other, [(crossing, 0, 600), (apart, 0, 600)]) == [overlap_s, 0]
+    bookings.book(night, [])
+    assert bookings.overlaps_s(other, [(crossing, 0, 600)]) == [0]
+
+
+def test_a_first_result_says_what_to_do_next_and_repeats_no_warning(cli, tmp_path):
+    feed = Feed()
+    for hour in range(12, 16):
+        feed.trip(f"X {hour}", ("kr", f"{hour}:00:00"), ("li", f"{hour}:20:00"), ("we", "18:00:00"))
+    inputs = ["--infra", OSM, "--timetable", feed.write(tmp_path / "feed"), "--day", DAY]
+    first = cli("plan", *inputs, "--out", tmp_path).stdout
+    assert "passed with --rolling-stock" in first
+    assert first.count("cut to the network") == 1
+    assert "and 5 others: cut to the network" in first
+    (facts := tmp_path / "equipped.csv").write_text(
+        "object,id,attribute,value\nroute,*,equipped,yes"
+    )
+    inputs += ["--facts", facts, "--rolling-stock", KNOWN["rolling_stock"], "--out", tmp_path]
+    criteria = re.search(r"add --only (\S+)", cli("plan", *inputs).stdout)[1]
+    assert '"automatic"' in cli("plan", *inputs, "--only", criteria, "--json").stdout

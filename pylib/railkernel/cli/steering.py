@@ -49,6 +49,9 @@ def plan(
     day: Day = None,
     stops: StopTable = None,
     settings: SettingsFile = None,
+    conflicts: Annotated[
+        bool, typer.Option("--conflicts", help="Also find conflicts, and show them in the report.")
+    ] = False,
     engine: EngineOption = EngineName.RUST,
     as_json: AsJson = False,
 ) -> None:
@@ -57,7 +60,7 @@ def plan(
     Exits with 1 if a train is left without an accepted plan; the other plans are still written.
     """
     with reporting(as_json):
-        from railkernel import planning
+        from railkernel import dispatch, planning
         from railkernel.loading import read_settings
         from railkernel.report.common.console import progress_bar
         from railkernel.report.steering.text import print_planning
@@ -79,11 +82,21 @@ def plan(
                 only=only,
             )
             result = planning.plan(railway, chosen, engine=engine.value, progress=progress)
-            files = result.write(out)
+            found = None
+            if conflicts:
+                found = dispatch.find_conflicts(
+                    railway, None, chosen, engine=engine.value, progress=progress
+                )
+            files = result.write(out, conflicts=found)
         if as_json:
-            print_json(result.to_dict(files))
+            print_json(
+                result.to_dict(files)
+                | ({} if found is None else {"conflict_check": found.to_dict()})
+            )
         else:
             print_planning(planning.planning_of(result), files)
+            if found is not None:
+                print(f"conflict check: {found.verdict}; {len(found.conflicts)} found")
         _exit(result.decisions, bool(result))
 
 

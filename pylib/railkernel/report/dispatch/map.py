@@ -16,6 +16,7 @@ from railkernel.report.map.component import (
     Layer,
     Leg,
     Marker,
+    Overlay,
     Path,
     Stretch,
     map_data,
@@ -45,26 +46,30 @@ def conflicts_map(check: ConflictCheck) -> dict[str, Any] | None:
     """The data for the macro `network_map`. A marker's title is the place of its conflicts."""
     if (network := text.network_of(check)) is None:
         return None
-    by_place: dict[str, list[Conflict]] = defaultdict(list)
-    for conflict in check.conflicts:
-        by_place[conflict.place].append(conflict)
-    extents = _extents(check, network, set(by_place))
-    details = {place: _details(conflicts) for place, conflicts in by_place.items()}
+    overlay = conflicts_overlay(check, network)
     involved = {train for conflict in check.conflicts for train in conflict.trains}
     trips = sorted(check.stairway.trips, key=lambda trip: trip.train not in involved)
     paths = {trip.train: trip.expected.path for trip in reversed(trips)}
     legs = {train: list(_legs(path)) for train, path in reversed(paths.items())}
     used = {part for own in legs.values() for leg in own for part in map(_upward, leg.extents)}
-    stretches = [
-        Stretch(it, ("false",), details[place]) for place in extents for it in extents[place]
-    ]
-    stretches += [Stretch(extent, ("kept",)) for extent in sorted(used)]
-    markers = [
-        Marker(track, (low_mm + high_mm) // 2, place, details[place])
-        for place, ((track, low_mm, high_mm), *_) in extents.items()
-    ]
+    stretches = [*overlay.stretches, *(Stretch(extent, ("kept",)) for extent in sorted(used))]
     listed = [Path(train, train, own) for train, own in list(legs.items())[:_MAX_PATHS]]
-    return map_data(network, [_LAYER], stretches, listed, markers, "conflict")
+    return map_data(network, [_LAYER], stretches, listed, overlay.markers, overlay.marker_label)
+
+
+def conflicts_overlay(check: ConflictCheck, network: Network) -> Overlay:
+    """The places of the conflicts, as far as they lie in this network."""
+    by_place: dict[str, list[Conflict]] = defaultdict(list)
+    for conflict in check.conflicts:
+        by_place[conflict.place].append(conflict)
+    tracks = {track.id for track in network.tracks}
+    stretches, markers = list[Stretch](), []
+    for place, extents in _extents(check, network, set(by_place)).items():
+        if own := [it for it in extents if it[0] in tracks]:
+            details, (track, low_mm, high_mm) = _details(by_place[place]), own[0]
+            stretches += [Stretch(it, ("false",), details) for it in own]
+            markers.append(Marker(track, (low_mm + high_mm) // 2, place, details))
+    return Overlay(_LAYER, stretches, markers, "conflict")
 
 
 def _details(conflicts: list[Conflict]) -> tuple[Detail, ...]:

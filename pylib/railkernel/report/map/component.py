@@ -78,6 +78,16 @@ class Marker(NamedTuple):
     details: tuple[Detail, ...] = ()
 
 
+class Overlay(NamedTuple):
+    """What one part adds to the map of another: a layer of its own, and markers."""
+
+    layer: Layer
+    stretches: Sequence[Stretch]
+    """Each has one tone, for this layer."""
+    markers: Sequence[Marker]
+    marker_label: str
+
+
 class Numbered(Generic[_Item]):
     """Numbers distinct things in the order of their first use, so that a page holds each once."""
 

@@ -9,7 +9,7 @@ from typing import NamedTuple
 from railkernel._io import remove_file, write_file
 from railkernel.formats.railway.facts import write_missing
 from railkernel.report.common.unfilled import unfilled
-from railkernel.report.steering.page import planning_page
+from railkernel.report.steering.page import ShownConflicts, planning_page
 from railkernel.workflows.planning import Planning
 
 _INDEX = ".railkernel-plans"
@@ -31,13 +31,15 @@ class PlanFiles(NamedTuple):
         return f"<PlanFiles: {count} plans in {self.page.parent}>"
 
 
-def write_folder(planning: Planning, folder: Path) -> PlanFiles:
+def write_folder(
+    planning: Planning, folder: Path, conflicts: ShownConflicts | None = None
+) -> PlanFiles:
     """Write the accepted plans, the page and the facts to fill in.
 
     Plans of an earlier run that are not written again are removed; nothing else is.
     """
     names = _file_names(planning)
-    page = planning_page(planning).encode()
+    page = planning_page(planning, conflicts).encode()
     earlier, current = _listed(folder), {name for name in names if name}
     _list(folder, earlier | current)
     for planned, name in zip(planning.planned, names, strict=True):

@@ -2,14 +2,18 @@
 
 from collections import Counter
 from collections.abc import Callable
-from typing import Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from railkernel.model.clock import clock_text
 from railkernel.report.common.html import render
-from railkernel.report.steering.settled import caveats, distinct_sections, settled
+from railkernel.report.map.component import Overlay
+from railkernel.report.steering.settled import caveats, distinct_sections, next_steps, settled
 from railkernel.report.steering.stretches import PlanningMap, state
 from railkernel.report.steering.trains import TrainList, urgency
 from railkernel.workflows.planning import Planning
+
+if TYPE_CHECKING:
+    from railkernel.dispatch.conflicts.detection import ConflictCheck
 
 MAX_TRAINS = 2000
 
@@ -17,13 +21,25 @@ FILTERS: dict[str, Callable[..., Any]] = {"clock": clock_text, "state": state}
 """What the macro in `path.html` needs."""
 
 
-def planning_page(planning: Planning) -> str:
+class ShownConflicts(NamedTuple):
+    """A conflict check, as the report shows it."""
+
+    check: "ConflictCheck"
+    headline: str
+    overlay: Overlay
+
+
+def planning_page(planning: Planning, conflicts: ShownConflicts | None = None) -> str:
     """The HTML of the report. Of too many trains, it lists those that most need attention."""
     trains, drawing = TrainList(planning), PlanningMap(planning)
     unplanned = enumerate(planning.unplanned[:MAX_TRAINS])
     listed = list(enumerate(sorted(planning.planned, key=urgency)[:MAX_TRAINS]))
     rows = [trains.unplanned(f"none-{number}", train) for number, train in unplanned]
     rows += [trains.planned(str(number), planned) for number, planned in listed]
+    involved = {it for each in conflicts.check.conflicts for it in each.trains} if conflicts else ()
+    for row in (it for it in rows if it.train in involved):
+        row.tags.append("conflict")
+    paths = [(str(number), planned.proposal) for number, planned in listed]
     states = Counter[str]()
     for section, uses in distinct_sections(planning):
         states[state(section)] += uses
@@ -36,7 +52,10 @@ def planning_page(planning: Planning) -> str:
         "settled": settled(planning),
         "missing": planning.missing,
         "layers": drawing.attributes,
-        "map": drawing.data([(str(number), planned.proposal) for number, planned in listed]),
+        "map": drawing.data(paths, conflicts.overlay if conflicts else None),
+        "conflicts": conflicts,
+        "keys": {proposal.train: key for key, proposal in reversed(paths)},
+        "next_steps": next_steps(planning),
         "rows": rows,
         "trains": trains.data,
     }

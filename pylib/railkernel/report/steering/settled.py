@@ -64,3 +64,22 @@ def caveats(planning: Planning) -> list[str]:
             f"not pass under the full catalogue. Not checked: {', '.join(left_out)}."
         )
     return texts
+
+
+def next_steps(planning: Planning) -> list[str]:
+    """What gets a newcomer furthest, while no section is automatic for want of facts."""
+    verdicts = {section.verdict for section, _ in distinct_sections(planning)}
+    if Truth.TRUE in verdicts or not planning.missing:
+        return []
+    steps, railway = [], planning.railway
+    of_trains = sum(it.attribute.startswith("train.") for it in planning.missing)
+    if of_trains and not railway.timetable.rolling_stock:
+        steps.append(
+            f"{of_trains} of the missing facts are about trains. A table of rolling stock, passed "
+            "with --rolling-stock, states them once for each kind of train."
+        )
+    rows = {row.criterion: row for row in settled(planning)}
+    known = [it for it in railway.rules.criteria if not rows[it].unknown]
+    if 0 < len(known) < len(railway.rules.criteria) and rows[ROUTE_EQUIPPED].true:
+        steps.append(f"To study only what the data settles, add --only {','.join(known)}")
+    return steps

@@ -18,6 +18,7 @@ from railkernel.report.map.component import (
     Layer,
     Leg,
     Numbered,
+    Overlay,
     Path,
     Stretch,
     Tone,
@@ -88,7 +89,9 @@ class PlanningMap:
         self._routes = {route.id: route for route in railway.network.routes}
         self._extents = cache(self._extents_of)
 
-    def data(self, listed: Sequence[tuple[str, Proposal]]) -> dict[str, Any] | None:
+    def data(
+        self, listed: Sequence[tuple[str, Proposal]], overlay: Overlay | None
+    ) -> dict[str, Any] | None:
         """The map, with a path for each of these proposals under its key."""
         network = self._planning.railway.network
         if len(network.tracks) > MAX_TRACKS:
@@ -106,7 +109,14 @@ class PlanningMap:
             )
             for key, proposal in listed
         )
-        return map_data(network, layers, self._stretches(), paths)
+        if overlay is None:
+            return map_data(network, layers, self._stretches(), paths)
+        stretches = [
+            *(it._replace(tones=(*it.tones, it.tones[0] and "kept")) for it in self._stretches()),
+            *(it._replace(tones=(None,) * len(layers) + it.tones) for it in overlay.stretches),
+        ]
+        layers.append(overlay.layer)
+        return map_data(network, layers, stretches, paths, overlay.markers, overlay.marker_label)
 
     def _extents_of(self, route: str) -> tuple[Extent, ...]:
         """Empty for a route that only another version of a register has."""

@@ -1,19 +1,19 @@
 """The result of planning, as text."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 
 from railkernel.criteria.truth import Truth
 from railkernel.errors import printable
 from railkernel.model.plan import Steering
 from railkernel.report.common.console import print_table
 from railkernel.report.steering.folder import PlanFiles
-from railkernel.report.steering.settled import caveats, settled
+from railkernel.report.steering.settled import caveats, next_steps, settled
 from railkernel.report.steering.trains import days_text, urgency
 from railkernel.workflows.planning import Planned, Planning
 
 PLAN_HEADINGS = ("train", "plan", "automatic", "manual because")
 MAX_TRAINS = 500
-_MAX_MISSING, _MAX_NOTES, _MAX_WARNINGS = 8, 2, 12
+_MAX_MISSING, _MAX_NOTES, _MAX_WARNINGS, _MAX_ALIKE = 8, 2, 12, 3
 
 
 def plan_rows(planning: Planning) -> list[tuple[str, str, str, str]]:
@@ -41,11 +41,11 @@ def print_planning(planning: Planning, written: PlanFiles) -> None:
     _print_missing(planning)
     for note in (*planning.railway.timetable.notes[:_MAX_NOTES], *caveats(planning)):
         print(printable(f"note: {note}"))
-    warnings = [
-        (it.proposal.train, text) for it in planning.planned for text in it.proposal.warnings
-    ]
-    for train, text in warnings[:_MAX_WARNINGS]:
-        print(printable(f"warning: {train}: {text}"))
+    for step in next_steps(planning):
+        print(printable(f"help: {step}"))
+    warnings = _warnings(planning)
+    for text in warnings[:_MAX_WARNINGS]:
+        print(printable(f"warning: {text}"))
     if len(warnings) > _MAX_WARNINGS:
         print(f"and {len(warnings) - _MAX_WARNINGS} more warnings; --json lists all")
     accepted = sum(file is not None for file in written.plans)
@@ -55,15 +55,29 @@ def print_planning(planning: Planning, written: PlanFiles) -> None:
         print(f"facts to fill in and pass with --facts: {written.missing_facts}")
 
 
+def _warnings(planning: Planning) -> list[str]:
+    """Those that begin alike for many trains share a line."""
+    alike: dict[str, list[tuple[str, str]]] = defaultdict(list)
+    for planned in planning.planned:
+        for text in planned.proposal.warnings:
+            alike[text.partition(";")[0]].append((planned.proposal.train, text))
+    lines = []
+    for beginning, warned in alike.items():
+        if len(warned) > _MAX_ALIKE:
+            lines.append(f"{warned[0][0]} and {len(warned) - 1} others: {beginning}")
+        else:
+            lines += [f"{train}: {text}" for train, text in warned]
+    return lines
+
+
 def _print_settled(planning: Planning) -> None:
-    """Count the sections by verdict. The criteria that are true throughout share a row."""
+    """Count the sections by verdict. Where most criteria are true throughout, those share a row."""
     rows = settled(planning)
     holding = [row for row in rows if not row.false and not row.unknown]
     if doubtful := [row for row in rows if row not in holding]:
-        shared = (
-            [holding[0]._replace(criterion=f"{len(holding)} others")] if holding[3:] else holding
-        )
-        table = [*shared, *doubtful] if shared is holding else [*doubtful, *shared]
+        table = [*holding, *doubtful]
+        if len(holding) > max(len(doubtful), 3):
+            table = [*doubtful, holding[0]._replace(criterion=f"{len(holding)} others")]
         print_table(("criterion", "true on", "false on", "unknown on sections"), table)
 
 

@@ -220,9 +220,10 @@ const networkMap = (() => {
     tracks.forEach((track, number) => {
       const { distance, offsetMm } = nearestOn(track, x, y);
       if (distance > REACH_PX) return;
-      const stretch = track.stretches.find(it => it.fromMm <= offsetMm && offsetMm <= it.toMm);
       // Where lines lie on each other, the one that is drawn on top is meant.
-      const rank = distance - 0.7 * (TONES.indexOf(stretch?.tones[layer]) + 1);
+      const height = it => TONES.indexOf(it?.tones[layer]) + 1;
+      const here = track.stretches.filter(it => it.fromMm <= offsetMm && offsetMm <= it.toMm);
+      const [stretch] = here.sort((a, b) => height(b) - height(a)), rank = distance - 0.7 * height(stretch);
       if (!best || rank < best.rank) best = { rank, number, stretch };
     });
     if (best) showStretch(best.number, best.stretch);
