@@ -109,6 +109,7 @@ impl Sampler {
         py: Python<'py>,
         job: Job,
         horizon: f64,
+        max_copies: usize,
         progress: Option<Py<PyAny>>,
     ) -> PyResult<PyRuns<'py>> {
         let (seed, number, runs, most_events) = job;
@@ -126,7 +127,8 @@ impl Sampler {
                     let values = values.collect::<Result<_, Stop>>()?;
                     return Ok((values, plain.events, Tallies::new(), 0.0));
                 };
-                let mut ensemble = Ensemble::new(net, measure, guide, random, most_events, poll);
+                let mut ensemble =
+                    Ensemble::new(net, measure, guide, random, most_events, max_copies, poll);
                 let values = (0..runs).map(|_| match is_long_run {
                     true => ensemble.long_run(horizon),
                     false => Ok(ensemble.period(self.within)?.map(twice)),

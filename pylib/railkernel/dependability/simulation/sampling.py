@@ -21,6 +21,8 @@ from railkernel.dependability.simulation.workers import Workers, poll
 from railkernel.reference.petri.dependence import Formula
 from railkernel.reference.petri.timing import SIMULTANEOUS
 
+MAX_COPIES = 2000
+"""The copies in a run of a rare-event simulation from which on they are grouped more coarsely."""
 _EVENTS_PER_JOB = 1 << 21
 _LEAST_EVENTS_PER_JOB = 1 << 16
 _LEAST_JOBS, _MAX_JOBS = 16, 1024
@@ -100,9 +102,9 @@ def _passages(study: Study, job: Job) -> tuple[Passages, int]:
     return Passages(hits, misses, (a, b, c)), events
 
 
-def _batch(study: Study, horizon: float, job: Job) -> tuple[Batch | None, int]:
+def _batch(study: Study, horizon: float, copies: int, job: Job) -> tuple[Batch | None, int]:
     with explaining(study.net):
-        values, events, tallies, ceiling = _sampler(study).runs(job, horizon, poll)
+        values, events, tallies, ceiling = _sampler(study).runs(job, horizon, copies, poll)
     if values is None:
         return None, events
     rows = {transition: np.array(it) for transition, it in tallies.items()}
@@ -143,9 +145,11 @@ class Sampling:
         self.events += events
         return markings
 
-    def batch(self, runs: int, horizon: float, events_per_run: float) -> Batch | None:
+    def batch(
+        self, runs: int, horizon: float, events_per_run: float, copies: int = MAX_COPIES
+    ) -> Batch | None:
         """Simulate runs of one length. `None` if the events run out."""
-        work = partial(_batch, self.study, horizon)
+        work = partial(_batch, self.study, horizon, copies)
         found = list(self._each(work, self._cut(runs, events_per_run, is_even=True)))
         whole = [it for it in found if it is not None]
         return merged(whole) if len(whole) == len(found) else None

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from railkernel.dependability.simulation import doubts, intervals
 from railkernel.dependability.simulation.doubts import Doubt
 from railkernel.dependability.simulation.intervals import Interval
-from railkernel.dependability.simulation.sampling import Batch, Sampling, Study, merged
+from railkernel.dependability.simulation.sampling import MAX_COPIES, Batch, Sampling, Study, merged
 from railkernel.errors import Undecided
 from railkernel.reference.petri.dependence import LARGEST
 
@@ -20,6 +20,11 @@ MAX_RUNS = 1 << 22
 DELAYS_PER_HORIZON = 20
 _FIRST_FIRINGS = 100
 _MAX_GROWTH = 8
+_LENGTHENINGS = (4, 6, 8, 12, 16, 24, 32)
+_FEWEST_LONG_RUNS = 24
+"""To how many its runs may be cut so that a rare-event simulation can afford their length."""
+_FIRST_COPIES = 250
+"""The copies with which a long run of a net without clocks starts. It has no ages to tell apart."""
 _MAX_ROUNDS = 200
 _PATIENCE = 8
 """How many times the work that met the precision is spent on removing a doubt."""
@@ -141,10 +146,11 @@ def by_lengthening(sampling: Sampling, goal: Goal) -> Estimate:
     first_firings = _FIRST_FIRINGS // 4 if study.is_rare else _FIRST_FIRINGS
     horizon = sampling.pace(first_firings) or long_enough or 1.0
     runs, cost, last = LEAST_RUNS, float(LEAST_RUNS * 50 * _FIRST_FIRINGS), None
-    enough_at = math.inf
+    has_clocks = any(it.has_clock for it in study.net.timings)
+    enough_at, copies = math.inf, MAX_COPIES if has_clocks else _FIRST_COPIES
     for _ in range(_MAX_ROUNDS):
         before = sampling.events
-        if (batch := sampling.batch(runs, horizon, cost / runs)) is None:
+        if (batch := sampling.batch(runs, horizon, cost / runs, copies)) is None:
             break
         sampled, of_sample = _sampled(study, goal, batch, horizon), _of_sample(study, goal, batch)
         of_length = list(doubts.of_horizon(study, horizon, runs, sampled.value))
@@ -152,7 +158,8 @@ def by_lengthening(sampling: Sampling, goal: Goal) -> Estimate:
         found = _answer(study, goal, sampled, of_sample + of_length + no_return)
         cost, last = max(sampling.events - before, runs), (batch.halves, found)
         affordable = 0.95 * sampling.left / cost
-        at_best = doubts.of_horizon(study, horizon * max(affordable, 1), runs, sampled.value)
+        longest = affordable * (runs / _FEWEST_LONG_RUNS if study.is_rare else 1)
+        at_best = doubts.of_horizon(study, horizon * max(longest, 1), runs, sampled.value)
         is_hopeless = _matter(at_best, goal, sampled) or (no_return and _is_mean_time(study))
         is_short = horizon < long_enough or bool(_matter(of_length + no_return, goal, sampled))
         is_short = (is_short and not is_hopeless) or _drifts(batch.halves, goal, 1e-2)
@@ -162,12 +169,19 @@ def by_lengthening(sampling: Sampling, goal: Goal) -> Estimate:
             if is_hopeless or found.shortfall(goal.precision) <= 1 or sampling.events > enough_at:
                 break
         to_clocks = 0 if is_hopeless else 1.01 * long_enough / horizon
-        wanted = max(1.3 * shortfall, to_clocks, 4 if is_short else 2)
+        to_settle = _lengthening(study, goal, sampled, horizon) if is_short else 2
+        wanted = max(1.3 * shortfall, to_clocks, to_settle)
         growth = _MAX_GROWTH if min(wanted, affordable) > 4 * _MAX_GROWTH else wanted
-        if (growth := min(growth, affordable)) < 1.2 or runs >= MAX_RUNS:
+        growth = min(growth, affordable)
+        if is_short:
+            longer = max(growth, min(to_settle, longest))
+        else:
+            longer = growth / _widening(study, batch.halves, growth)
+        if max(growth, longer) < 1.2 or runs >= MAX_RUNS:
             break
-        wider = 1.0 if is_short else _widening(study, batch.halves, growth)
-        runs, horizon = min(int(runs * wider), MAX_RUNS), min(horizon * growth / wider, LARGEST)
+        if not is_short and affordable > _MAX_GROWTH * growth and _matter(of_sample, goal, sampled):
+            copies = MAX_COPIES
+        runs, horizon = min(round(runs * growth / longer), MAX_RUNS), min(horizon * longer, LARGEST)
         cost *= growth
     if last is None:
         raise _out_of_events(sampling, "the first runs did not end")
@@ -175,6 +189,18 @@ def by_lengthening(sampling: Sampling, goal: Goal) -> Estimate:
     if _drifts(halves, goal, 1e-4):
         raise _out_of_events(sampling, "the runs did not settle")
     return found
+
+
+def _lengthening(study: Study, goal: Goal, sampled: Estimate, horizon: float) -> float:
+    """By what factor to lengthen runs that are too short.
+
+    An ensemble is too dear to feel its way, so it goes straight to a length that the net needs.
+    """
+    for factor in _LENGTHENINGS if study.is_rare else ():
+        left = doubts.of_horizon(study, horizon * factor, sampled.runs, sampled.value)
+        if not _matter(left, goal, sampled):
+            return factor
+    return _LENGTHENINGS[0]
 
 
 def _widening(study: Study, halves: Halves, growth: float) -> float:
@@ -203,6 +229,11 @@ def _sampled(study: Study, goal: Goal, batch: Batch, horizon: float) -> Estimate
     if study.is_rare and values.all():
         unseen = abs(value)
     low, high = intervals.of_mean(values, unseen, goal.confidence)
+    if study.is_rare and measure.within == math.inf and not goal.is_settled:
+        # An ensemble's runs are no longer than they must be, so the start can still show in their
+        # first halves, by less than a test for drift detects.
+        drift = float(batch.halves[:, 1].mean()) - value
+        low, high = low + min(drift, 0), high + max(drift, 0)
     if doubts.is_never_negative(study):
         # Markov's inequality holds however few the events are.
         low = max(low, value * (1 - goal.confidence) / 2)

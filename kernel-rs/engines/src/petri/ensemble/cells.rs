@@ -6,7 +6,6 @@
 use super::markings::Node;
 use crate::petri::guide::Ageing;
 
-const MAX_COPIES: usize = 2000;
 /// The steps with few copies after which a finer grain is tried again.
 const PATIENCE: u32 = 64;
 /// A shift that leaves nothing of a class of age.
@@ -44,16 +43,26 @@ pub fn mix(hash: u64, number: u64) -> u64 {
 }
 
 /// The grain of the cells, which follows the number of copies.
-#[derive(Default)]
 pub struct Cells {
+    max_copies: usize,
     grain: usize,
     quiet_steps: u32,
 }
 
 impl Cells {
+    /// The finest cells, which get coarser whenever there are more copies than this.
+    pub fn new(max_copies: usize) -> Self {
+        Self { max_copies, grain: 0, quiet_steps: 0 }
+    }
+
     /// The copies that a cell gets at its greatest weight.
     pub fn copies(&self) -> f64 {
         if self.merges_markings() { 6.0 } else { 2.0 }
+    }
+
+    /// Whether nothing has had to be merged.
+    pub fn is_finest(&self) -> bool {
+        self.grain == 0
     }
 
     /// Whether different markings can share a cell.
@@ -83,8 +92,8 @@ impl Cells {
 
     /// Makes the cells coarser or finer after a step that left this many copies.
     pub fn adapt(&mut self, copies: usize) {
-        self.quiet_steps = if copies < MAX_COPIES / 4 { self.quiet_steps + 1 } else { 0 };
-        if copies > MAX_COPIES {
+        self.quiet_steps = if copies < self.max_copies / 4 { self.quiet_steps + 1 } else { 0 };
+        if copies > self.max_copies {
             self.grain = (self.grain + 1).min(GRAINS.len() - 1);
         } else if self.quiet_steps > PATIENCE {
             (self.grain, self.quiet_steps) = (self.grain.saturating_sub(1), 0);

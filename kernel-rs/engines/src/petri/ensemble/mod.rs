@@ -94,13 +94,14 @@ impl<'a> Ensemble<'a> {
         guide: &'a Guide,
         random: Random,
         most_events: u64,
+        max_copies: usize,
         poll: Poll<'a>,
     ) -> Self {
         let transitions = net.transitions().len();
         Self {
             markings: Markings::new(net, measure, guide),
             branching: Branching::default(),
-            cells: Cells::default(),
+            cells: Cells::new(max_copies),
             ways: Ways::new(transitions),
             children: Vec::new(),
             ranking: Vec::new(),
@@ -266,7 +267,13 @@ impl<'a> Ensemble<'a> {
                 (node, clocks) = (self.markings.number(self.net.initial())?, 0);
             }
             let there = &self.markings.nodes[node];
-            let cell = self.cells.of(there, clocks, (then / end * stretches) as u8);
+            // In the long run, copies that differ only in their time have the same future, so they
+            // are the first to be merged. Those of the start stay apart, as their weights will fade.
+            let stretch = match account.repeats && !self.cells.is_finest() {
+                true => u8::from(then > start / 2.0),
+                false => (then / end * stretches) as u8,
+            };
+            let cell = self.cells.of(there, clocks, stretch);
             self.ranking.push((cell, there.key as u32, self.children.len() as u32));
             self.children.push(Child { parent, branch, node, weight, starts_anew });
         }
