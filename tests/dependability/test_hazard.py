@@ -79,6 +79,7 @@ def test_a_following_train_is_misled_by_either_position(cli):
         1e-5, 1e-4, 36, interlocking=0, traffic=dp.profund.following_traffic()
     )
     found = dp.hazard(scenario)
+    assert found.rate_per_hour == pytest.approx(16 * 1e-5 / 36, rel=1e-5)
     assert found.dangerous_failures_per_hour == pytest.approx(16 * 1e-5 / 36, rel=1e-5)
     assert found.safe_failures_per_hour == pytest.approx(16 * 1e-4 / 36000, rel=1e-5)
     arguments = "--lambda-s 1e-5 --lambda-v 1e-4 --mu-s 36 --interlocking 0 --traffic following"

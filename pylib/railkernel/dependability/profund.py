@@ -213,7 +213,8 @@ def check_modules(train: Net, position: Net) -> None:
 def two_trains(name: str, train: Net, position: Net) -> Net:
     """The net of two trains at one block, from a traffic and a localisation module.
 
-    Each module gets those of the net's parameters that it has itself.
+    Each module gets those of the net's parameters that it has itself. Wrong entries in one cycle
+    are one hazard, unless the trains read each other's position.
     """
     shared = {"interlocking": INTERLOCKING_PER_HOUR, "step": STEP_S / 3600, "restart": _RESTART}
     net = Net(name, {**_RATES, **shared})
@@ -238,5 +239,9 @@ def two_trains(name: str, train: Net, position: Net) -> Net:
         net.include(f"train{number}", train, fuse=fuse, parameters=handed_to(train))
     net.immediate(HAZARD, takes="intrusion", gives="endangered", unless="endangered")
     net.immediate("same_hazard", takes="intrusion", tests="endangered")
-    net.immediate("clear_block", takes="endangered", tests="control.generating")
+    if any(place in train.places for place in _OTHER_POSITIONS):
+        # One position can mislead both such trains, but on the line they come minutes apart.
+        net.immediate("clear_block", takes="endangered", unless="intrusion")
+    else:
+        net.immediate("clear_block", takes="endangered", tests="control.generating")
     return net
