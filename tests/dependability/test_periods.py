@@ -93,6 +93,12 @@ def test_the_curve_of_a_proof_test_is_a_sawtooth(cli, tmp_path):
     assert rare.answers[1].interval[0] < math.expm1(-8e-3) ** 2 < rare.answers[1].interval[1]
 
 
+@pytest.mark.parametrize(("method", "tolerance"), [("exact", 1e-6), ("rare", 0.1)])
+def test_a_curve_finds_the_peak_though_each_even_step_follows_a_test(method, tolerance):
+    found = dp.curve(proof_tested(2, 1e-6, 730), "up = 0", 4 * 730, points=2, method=method)
+    assert found.peak[1] == pytest.approx(math.expm1(-730e-6) ** 2, rel=tolerance)
+
+
 @pytest.mark.parametrize(
     ("options", "question"),
     [

@@ -9,10 +9,17 @@ import numpy as np
 from railkernel.dependability.exact.solution import MAX_SOLVED_STATES, answer_at, flows_for
 from railkernel.dependability.exact.timeline import common_slot, moments
 from railkernel.dependability.figures import one_line, percent, span, table_text
-from railkernel.dependability.petri.compiled import compile_net
+from railkernel.dependability.petri.compiled import CompiledNet, compile_net
 from railkernel.dependability.petri.net import Net, require_net
 from railkernel.dependability.petri.space import Progress
-from railkernel.dependability.questions import Answer, Average, Method, Probability, measure_of
+from railkernel.dependability.questions import (
+    Answer,
+    Average,
+    Method,
+    Probability,
+    cut_down,
+    measure_of,
+)
 from railkernel.dependability.simulation.estimation import Effort, estimate, settings_from
 from railkernel.dependability.simulation.workers import Where, workers
 from railkernel.errors import input_error
@@ -21,6 +28,7 @@ MAX_POINTS = 10_000
 _POINTS = {"exact": 200, "simulate": 20, "rare": 20}
 _JUST_BEFORE = 1 - 1e-9
 _ROWS_PRINTED = 10
+_MAX_PERIODS = 3
 
 
 @dataclass(frozen=True)
@@ -54,7 +62,7 @@ class Curve:
             interval = [span(answer.interval)] if confidence else []
             table.append([f"{self.times[at]:g}", f"{answer.value:.6g}", *interval])
         time, value = self.peak
-        return f"{table_text(table)}\n\nhighest: {value:.6g} at {time:g}\n{self.average}"
+        return f"{table_text(table)}\n\nhighest found: {value:.6g} at {time:g}\n{self.average}"
 
     @property
     def peak(self) -> tuple[float, float]:
@@ -101,8 +109,8 @@ def curve(
         net: The net.
         expression: A condition such as "up = 0", or a number such as "up + spare".
         within: The length of the period, which starts at time 0.
-        points: Into how many equal steps to cut it: 200, or 20 for a simulation. An exact curve
-            also gets the times at and just before those at which a periodic clock can run out.
+        points: Into how many equal steps to cut it: 200, or 20 for a simulation. A curve also
+            gets up to as many times just before a periodic clock can run out, where peaks lie.
         method: "exact", "simulate" for plain Monte Carlo, or "rare" for rare-event simulation.
         max_states: The most markings to solve for.
         threads: How many threads to use; one for each core if left out.
@@ -125,21 +133,39 @@ def curve(
         raise input_error("limit", f"a curve has from 1 to {MAX_POINTS} points")
     times, answers = np.linspace(0, within, steps + 1).tolist(), list[Answer]()
     report = progress or (lambda _done: None)
+    compiled = compile_net(net, needs_time=True)
+    ends = _ends_of_periods(cut_down(compiled, [measure])[0], within, steps)
     if method != "exact":
-        settings = replace(settings, max_events=max(settings.max_events / (steps + 1), 1000))
+        times = sorted({*times, *(it * _JUST_BEFORE for it in ends)})
+        settings = replace(settings, max_events=max(settings.max_events / len(times), 1000))
         with workers(executor, threads) as pool:
             for time in times[1:]:
                 answers.append(estimate(net, Probability(expression, time), settings, pool))
                 report(len(answers))
             average = estimate(net, question, settings, pool)
         return Curve(expression, tuple(times[1:]), tuple(answers), average)
-    flows, states = flows_for(compile_net(net, needs_time=True), measure, max_states, None)
+    flows, states = flows_for(compiled, measure, max_states, None)
     if (jumps := math.floor(within / (slot := common_slot(flows, within)))) <= steps:
         ends = [min(slot * it, within) for it in range(1, jumps + 1)]
-        times = sorted({*times, *ends, *(it * _JUST_BEFORE for it in ends)})
+    times = sorted({*times, *ends, *(it * _JUST_BEFORE for it in ends)})
     for time, moment in zip(times, moments(flows, times), strict=True):
         answer = answer_at(moment, measure._replace(kind="instant"), states)
         answers.append(replace(answer, question=Probability(expression, time)))
         report(len(answers))
     average = replace(answer_at(moment, measure, states), question=question)
     return Curve(expression, tuple(times), tuple(answers), average)
+
+
+def _ends_of_periods(net: CompiledNet, within: float, limit: int) -> list[float]:
+    """About so many multiples of the longest deterministic delays, with each one's first and last.
+
+    Even steps alone can all fall just after a proof test, and so miss every peak.
+    """
+    delays = {it.values[0] for it in net.timings if it.kind == "deterministic"}
+    periods = sorted(it for it in delays if 0 < it <= within / _JUST_BEFORE)[-_MAX_PERIODS:]
+    ends = []
+    for period in periods:
+        last = math.floor(within / _JUST_BEFORE / period)
+        multiples = np.linspace(1, float(last), max(limit // len(periods), 2)).round()
+        ends += np.minimum(np.unique(multiples) * period, within).tolist()
+    return ends
