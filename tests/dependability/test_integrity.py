@@ -185,3 +185,23 @@ def test_times_that_contradict_their_unit_are_refused():
     assert "Unix milliseconds" in refusal(lambda: assess(text))[1]
     record = dp.Positions([1, 1], [5, 5], [1.7e12, 1.7e12 + 1000])
     assert "Unix milliseconds" in refusal(lambda: dp.assess_integrity(record, 10))[1]
+
+
+@pytest.mark.parametrize(
+    "stamp",
+    [
+        lambda it: 1000 * it,
+        lambda it: 345_600_000 + 100 * it + it % 2,
+        lambda it: 45_000 + it / 86_400,
+        lambda it: 20_240_131_120_000 + it,
+    ],
+    ids=["milliseconds", "milliseconds of the week", "days", "digits of a date"],
+)
+def test_numbers_that_may_not_be_seconds_are_refused(stamp):
+    assert refusal(lambda: assess(with_times(lambda it: str(stamp(it)))))[0] == "ambiguous"
+
+
+@pytest.mark.parametrize(("heading", "step"), [("time", 0.02), ("time", 30), ("time_s", 1000)])
+def test_usual_steps_and_named_seconds_are_read(heading, step):
+    text = with_times(lambda it: str(step * it)).replace("time", heading)
+    assert assess(text).step_s == pytest.approx(step)

@@ -56,6 +56,7 @@ class _Columns(Mapping[str, str]):
         }
         self.scales: dict[str, float] = {}
         self.has_time_unit = False
+        self.has_durations = False
 
     def __getitem__(self, heading: str) -> str:
         name, scale = self._known.get(heading, ("", 1.0))
@@ -93,6 +94,7 @@ def positions_from_frame(frame: Frame) -> Positions:
         raise input_error("missing-field", f"the data frame has no column {', '.join(lacking)}")
     if "time" in cells:
         unit_s = columns.scales["time"]
+        columns.has_durations = any(isinstance(it, timedelta) for it in cells["time"])
         cells["time"] = [_in_unit(it, unit_s) for it in cells["time"]]
     rows = [
         Row(f"epoch {number}", dict(zip(cells, values, strict=True)))
@@ -114,7 +116,10 @@ def _positions(rows: Sequence[Row], columns: _Columns) -> Positions:
     if stamps := [str(row.cells["time"]) for row in rows if "time" in row.cells]:
         times = _column(rows, "time", columns.scales["time"], marks)
         is_clock = bool(_CLOCK.fullmatch(stamps[0].replace(",", ".")))
-        times = as_seconds(times, has_unit=columns.has_time_unit, is_clock=is_clock)
+        is_number = bool(_NUMBER.fullmatch(stamps[0])) and not columns.has_durations
+        times = as_seconds(
+            times, has_unit=columns.has_time_unit, is_clock=is_clock, is_number=is_number
+        )
     for index, row in enumerate(rows):
         if levels[index] < 0:
             raise input_error("bad-value", "a protection level cannot be negative", place=row.place)

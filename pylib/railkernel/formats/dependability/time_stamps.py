@@ -12,12 +12,22 @@ _UNIX_UNITS = (
     (1e11, 1e-3, "milliseconds"),
 )
 """From which size on a number is a Unix time in which unit. In seconds it would be past 5000 AD."""
+_LATEST_UNIX_S = 4.2e9
+"""The year 2103. Digits such as 20240131235959 would be Unix milliseconds long after it."""
+_LEAST_PLAIN_STEP_S, _MAX_PLAIN_STEP_S = 1e-3, 15
+_ROUND_STEPS_S = (30, 60, 120, 300, 600)
+"""With the range above, the steps at which plain numbers with no unit are taken for seconds."""
 
 Floats = NDArray[np.float64]
 
 
-def as_seconds(given: list[float], *, has_unit: bool, is_clock: bool) -> list[float]:
-    """Times in seconds. `has_unit` says that the heading named one, which has been applied."""
+def as_seconds(
+    given: list[float], *, has_unit: bool, is_clock: bool, is_number: bool
+) -> list[float]:
+    """Times in seconds. `has_unit` says that the heading named one, which has been applied.
+
+    `is_clock` and `is_number` say how they were written. If neither, they were dates.
+    """
     times = np.array(given)
     if np.isnan(times).any():
         return given
@@ -31,7 +41,24 @@ def as_seconds(given: list[float], *, has_unit: bool, is_clock: bool) -> list[fl
     if form and has_unit:
         message = f"the times look like {form}, which is not the unit in their heading"
         raise input_error("contradiction", message, help="call the column time, without a unit")
+    if form and found.max() > _LATEST_UNIX_S:
+        message = f"as {form}, the times would lie after the year 2100"
+        raise input_error("ambiguous", message, help="write dates like 2024-01-31T23:59:59")
+    if is_number and not (form or has_unit):
+        _require_seconds(times)
     return list((_past_midnight(found) if is_clock else found).tolist())
+
+
+def _require_seconds(numbers: Floats) -> None:
+    """Refuse numbers whose steps are likelier to be milliseconds, or parts of a day."""
+    steps = np.diff(numbers)
+    if not len(steps) or (steps <= 0).any():
+        return
+    usual = float(f"{np.quantile(steps, 0.5, method='lower'):.3g}")
+    if not (_LEAST_PLAIN_STEP_S <= usual <= _MAX_PLAIN_STEP_S or usual in _ROUND_STEPS_S):
+        message = f"the times have no unit, and their steps of {usual:g} may not be seconds"
+        help = "name the unit in the heading, as in time_s or time_ms"
+        raise input_error("ambiguous", message, help=help)
 
 
 def _past_midnight(times: Floats) -> Floats:
