@@ -52,6 +52,13 @@ def test_every_method_of_solution_agrees(monkeypatch):
     assert extrapolated.value == close(dp.solve(net, dp.Reach(goal, 1e9)).value, 7)
 
 
+def test_iteration_leaps_ahead_on_a_slow_chain(monkeypatch):
+    monkeypatch.setattr(chains, "_EFFORTS", [(0, 400_000)])
+    net = independent([(0.01, 0.03), (1, 1), (1, 2)])
+    found = dp.solve(net, dp.Steady("m0.down * m1.down * m2.down"))
+    assert found.value == close(1 / 24)
+
+
 def test_iteration_gives_up_rather_than_stop_early(monkeypatch):
     monkeypatch.setattr(chains, "_EFFORTS", [(0, 10**6)])
     with pytest.raises(Undecided, match="too stiff"):
