@@ -72,13 +72,10 @@ def hazard(
             per hour) or "trackside" (1e-9).
         exposure: The probability that a hazard leads to damage, for a damage rate.
         severity: The damage that a hazard then does, in any unit; 1 if left out.
-        threads: How many threads to use; one for each core if left out.
-        executor: A `concurrent.futures` executor, or the address of a Dask scheduler, to use
-            instead of threads.
-        progress: Called now and then with the number of events simulated so far.
-        **effort: For a simulation: `confidence` (0.999); `precision`, the relative half-width of
-            the interval at which to stop (0.01, or 0.05 for rare events); `max_events` (4e8; its
-            older name is `most_events`); and `seed` (0).
+        threads: As for `simulate`.
+        executor: As for `simulate`.
+        progress: As for `simulate`.
+        **effort: For a simulation, as for `simulate`.
 
     Returns:
         The hazard rate and what follows from it. `verdict` says whether the tolerable rate is kept.
@@ -116,20 +113,16 @@ def hazard_sweep(
         scenario: The other rates of the model. Its own λS and λV are not used.
         lambda_s: The values of λS; by default the powers of ten from 1e-5 to 0.1.
         lambda_v: The values of λV; by default the powers of ten from 1e-4 to 1.
-        method: "exact", "simulate" for plain Monte Carlo, or "rare" for rare-event simulation.
-        tolerable_per_hour: The hazard rate that is to be kept.
-        sil: A safety integrity level from 1 to 4, in place of `tolerable_per_hour`.
-        balise: In place of either, demand at least the safety of a balise group: "onboard" (1e-7
-            per hour) or "trackside" (1e-9).
-        exposure: The probability that a hazard leads to damage, for a damage rate.
-        severity: The damage that a hazard then does, in any unit; 1 if left out.
-        threads: How many threads to use; one for each core if left out.
-        executor: A `concurrent.futures` executor, or the address of a Dask scheduler, to use
-            instead of threads.
+        method: As for `hazard`.
+        tolerable_per_hour: As for `hazard`.
+        sil: As for `hazard`.
+        balise: As for `hazard`.
+        exposure: As for `hazard`.
+        severity: As for `hazard`.
+        threads: As for `hazard`.
+        executor: As for `hazard`.
         progress: Called after each point with the number of points done.
-        **effort: For a simulation: `confidence` (0.999); `precision`, the relative half-width of
-            the interval at which to stop (0.01, or 0.05 for rare events); `max_events` (4e8; its
-            older name is `most_events`); and `seed` (0).
+        **effort: As for `hazard`.
 
     Returns:
         A `Hazard` for each combination, with λS varying fastest.
@@ -204,20 +197,16 @@ def hazard_limit(
 
     Args:
         scenario: The other rates of the model. Its own λS is not used.
-        method: "exact", "simulate" for plain Monte Carlo, or "rare" for rare-event simulation.
-        tolerable_per_hour: The hazard rate that is to be kept.
-        sil: A safety integrity level from 1 to 4, in place of `tolerable_per_hour`.
-        balise: In place of either, demand at least the safety of a balise group: "onboard" (1e-7
-            per hour) or "trackside" (1e-9).
-        exposure: The probability that a hazard leads to damage, for a damage rate.
-        severity: The damage that a hazard then does, in any unit; 1 if left out.
-        threads: How many threads to use; one for each core if left out.
-        executor: A `concurrent.futures` executor, or the address of a Dask scheduler, to use
-            instead of threads.
-        progress: Called now and then with the number of events simulated so far.
-        **effort: For a simulation: `confidence` (0.999); `precision`, the relative half-width of
-            the interval at which to stop (0.01, or 0.05 for rare events); `max_events` (4e8; its
-            older name is `most_events`); and `seed` (0).
+        method: As for `hazard`.
+        tolerable_per_hour: As for `hazard`.
+        sil: As for `hazard`.
+        balise: As for `hazard`.
+        exposure: As for `hazard`.
+        severity: As for `hazard`.
+        threads: As for `hazard`.
+        executor: As for `hazard`.
+        progress: As for `hazard`.
+        **effort: As for `hazard`.
 
     Returns:
         The `Hazard` at that λS, with `required_lambda_s`.
@@ -272,9 +261,7 @@ def _hazard(
 
     def answered(*questions: Question) -> list[Answer]:
         try:
-            return solve_long_run(
-                compile_net(net, needs_time=True), [measure_of(it, net) for it in questions]
-            )
+            return _solved(scenario, *questions)
         except InputError as error:
             if settings.method == "exact" or error.problems[0].code != "unsupported":
                 raise
