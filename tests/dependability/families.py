@@ -137,6 +137,20 @@ def late_stages(source):
     return net, question, stats.gamma(stages).sf(deadline)
 
 
+def backlogs(source):
+    """Two queues in a row, with a server that breaks down: too many markings for a copy each."""
+    room, net = source.randint(8, 11), net_of(first=0, second=0, up=1, down=0)
+    net.exponential(
+        "come", between(source, 0.05, 0.2), gives="first", guard=f"first + second < {room}"
+    )
+    net.exponential("pass_on", source.uniform(0.8, 2), takes="first", gives="second")
+    net.exponential("serve", 1, takes="second", tests="up")
+    net.exponential("fail", between(source, 1e-7, 1e-3), takes="up", gives="down")
+    net.exponential("mend", source.uniform(0.3, 1), takes="down", gives="up")
+    full = f"second >= {room - 2}"
+    return solved(net, source.choice([dp.Steady(full), dp.MeanTimeTo(full)]))
+
+
 def no_return(source):
     """A machine that is seldom down is, in the long run, broken for good."""
     net = net_of(up=1, struck=0, down=0, broken=0)
@@ -155,6 +169,7 @@ FAMILIES = (
     imperfect_coverage,
     unlike_causes,
     late_stages,
+    backlogs,
     no_return,
 )
 

@@ -13,6 +13,7 @@ from railkernel.dependability.exact import solution
 from railkernel.dependability.petri.net import definition_of
 from tests.dependability.coverage import trial
 from tests.dependability.families import FAMILIES, net_of, proof_tested, radio, with_cycle
+from tests.dependability.nets import machines
 from tests.differential.nets import nets
 
 FEW = settings(max_examples=15)
@@ -167,3 +168,14 @@ def test_a_simulation_stops_when_its_precision_is_met():
     assert covers(answer, -math.expm1(-((1e-8 * 8760) ** 2)))
     assert answer.events < 2e6
     assert answer.notes == ()
+
+
+def test_many_ways_side_by_side_are_no_barrier():
+    """Ten parts forget their start as quickly as one, though each single edge is seldom taken."""
+    net = net_of()
+    for number in range(10):
+        net.include(f"m{number}", machines(1, 1, 1))
+    question = dp.Steady(" + ".join(f"m{it}.up" for it in range(10)))
+    answer = dp.simulate(net, question, horizon=250, threads=1)
+    assert covers(answer, 5)
+    assert answer.is_precise

@@ -38,15 +38,7 @@ def test_the_references_are_matched_and_bracketed(public_data, name, question, v
     # The published steady state of the rare marking is 1.4e-5 below that of a direct solve.
     tolerance = 2e-5 if question == dp.Steady(RARE) else 1e-6
     assert dp.solve(net, question).value == pytest.approx(value, rel=tolerance, abs=0)
-    if method == "rare" and not isinstance(question, dp.Reach):
-        # These runs cannot outlast the net's slowest failures, so the interval must stay wide.
-        answer = dp.simulate(net, question, method=method, precision=0.3, max_events=1.6e8)
-        assert answer.interval[0] < value < answer.interval[1]
-        assert value / 2 < answer.value < value * 2
-        assert "short against the delay" in answer.notes[0]
-        return
-    most = 1.6e8 if method == "rare" else 1.5e7
-    low, high = dp.simulate(net, question, method=method, precision=0.3, most_events=most).interval
+    low, high = dp.simulate(net, question, method=method, precision=0.3, most_events=1.5e7).interval
     assert value / 2 < low < value < high < value * 2
 
 

@@ -117,6 +117,8 @@ def by_replications(sampling: Sampling, goal: Goal, horizon: float) -> Estimate:
         batch = added if batch is None else merged([batch, added])
         runs, shortfall = len(batch.halves), math.inf
         if runs >= LEAST_RUNS:
+            if _drifts(batch.halves, goal, 1e-9):
+                break
             sampled = _sampled(sampling.study, goal, batch, horizon)
             doubted = _of_sample(sampling.study, goal, batch)
             shortfall = _answer(sampling.study, goal, sampled, doubted).shortfall(goal.precision)
