@@ -115,6 +115,7 @@ def test_greatspn_has_infinite_servers_unless_it_says_otherwise():
         (PIPE, ">speed<", ">cap(queue)<", "unsupported", "no function cap"),
         (PIPE, ">speed<", ">0,5<", "ambiguous", "decimal comma"),
         (PNPRO, "I[20*wear]", "I[#up]", "unsupported", "depends on the marking"),
+        (PNPRO, 'delay="wear"', 'delay="#up" nservers="2"', "ambiguous", "ignores nservers"),
         (PNPRO, 'delay="wear"', 'delay="#up / 2"', "ambiguous", "whole numbers or real ones"),
         (
             PIPE,
@@ -221,8 +222,33 @@ def test_greatspns_guards_varying_amounts_and_stages_are_read():
     assert dp.fire(net, "fail", "fail", "mend") == {"up": 2}
     assert dp.enabled(net, {"up": 1, "down": 2}) == ("mend",)
     second_first = 1 - (1.5 / 4.5) ** 3
-    expected = (1 / 0.2 + second_first / 3) / second_first
+    expected = (1 / 0.1 + second_first / 3) / second_first
     assert dp.solve(net, dp.MeanTimeTo("up = 0")).value == pytest.approx(expected)
+
+
+@pytest.mark.parametrize("servers", ["", ' nservers="Infinite"', ' nservers="1"'])
+def test_greatspn_gives_a_varying_rate_one_server(servers):
+    net = read(PNPRO.replace('delay="wear"', f'delay="wear * #up"{servers}'))
+    assert dp.solve(net, dp.MeanTimeTo("down")).value == pytest.approx(1 / 0.2)
+
+
+@pytest.mark.parametrize(
+    ("weight", "tokens", "left"),
+    [
+        ("#(queue)", 0, None),
+        ("#(queue)", 3, 0),
+        ("0.5 * #(queue)", 3, 2),
+        ("3/2", 1, None),
+        ("3/2", 2, 1),
+    ],
+)
+def test_an_input_arc_of_pipe_needs_a_token_and_its_uncut_weight(weight, tokens, left):
+    inscription = f"<inscription><value>Default,{weight}</value></inscription>"
+    text = PIPE.replace('<type value="normal"/>', inscription).replace("<value>2<", "<value>0<")
+    net = read(text.replace("Default,0<", f"Default,{tokens}<"))
+    assert ("go" in dp.enabled(net)) == (left is not None)
+    if left is not None:
+        assert dp.fire(net, "go").get("queue", 0) == left
 
 
 def test_pipe_has_functional_rates_and_cuts_weights_off():

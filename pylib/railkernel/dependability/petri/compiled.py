@@ -7,16 +7,9 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from railkernel._kernel import petri
+from railkernel.dependability.petri.definition import ARC_KINDS, DELAYS, Link, Transition
 from railkernel.dependability.petri.expression import Expression, amount, evaluate
-from railkernel.dependability.petri.net import (
-    ARC_KINDS,
-    DELAYS,
-    Link,
-    Net,
-    Transition,
-    definition_of,
-    require_net,
-)
+from railkernel.dependability.petri.net import Net, definition_of, require_net
 from railkernel.errors import Problems, Undecided, did_you_mean, input_error
 from railkernel.reference.petri.dependence import (
     LARGEST,

@@ -2,11 +2,18 @@
 
 from collections.abc import Iterable, Mapping
 from copy import copy
-from dataclasses import dataclass, field
 from types import MappingProxyType
-from typing import Literal, NamedTuple, TypedDict, Unpack
+from typing import Literal, TypedDict, Unpack
 
 from railkernel._arguments import require_type
+from railkernel.dependability.petri.definition import (
+    ARC_KINDS,
+    SERVER_WORDS,
+    Link,
+    NetDefinition,
+    Transition,
+    require_new,
+)
 from railkernel.dependability.petri.expression import Expression, amount
 from railkernel.errors import (
     InputError,
@@ -17,25 +24,10 @@ from railkernel.errors import (
     require_known,
 )
 
-MAX_NODES = 200_000
-
 Amount = float | str | Expression
 """A number, or arithmetic over parameters such as "2 * rate"."""
 Places = str | Iterable[str] | Mapping[str, Amount]
 """One place, several, or places with the weights of their arcs."""
-
-ARC_KINDS = ("takes", "gives", "tests", "unless")
-DELAYS = {
-    "untimed": (),
-    "immediate": (),
-    "exponential": ("rate",),
-    "deterministic": ("delay",),
-    "uniform": ("low", "high"),
-    "weibull": ("shape", "scale"),
-    "lognormal": ("mu", "sigma"),
-    "erlang": ("stages", "rate"),
-}
-SERVER_WORDS = ("infinite", "mass-action")
 
 
 class Arcs(TypedDict, total=False):
@@ -65,45 +57,6 @@ class Clocked(Served, total=False):
     """When it is disabled, its clock is thrown away (the default), or stopped."""
     weight: Amount
     """Decides between clocks that run out together."""
-
-
-class Link(NamedTuple):
-    """One arc of a transition. Its kind is one of `ARC_KINDS`."""
-
-    kind: str
-    place: str
-    weight: Expression
-
-
-class Transition(NamedTuple):
-    """A transition as it was defined, with its amounts not yet evaluated."""
-
-    delay: str
-    values: tuple[Expression, ...]
-    links: tuple[Link, ...]
-    weight: Expression
-    priority: Expression
-    servers: Expression | str
-    memory: str
-    guard: Expression | None = None
-
-
-@dataclass
-class NetDefinition:
-    """What a `Net` holds, for the readers, the writers and the compiler."""
-
-    parameters: dict[str, Expression | None] = field(default_factory=dict)
-    places: dict[str, Expression] = field(default_factory=dict)
-    transitions: dict[str, Transition] = field(default_factory=dict)
-    aliases: dict[str, str] = field(default_factory=dict)
-    """The names of places by their ids in a PNML file. An expression may use either."""
-    coordinates: dict[tuple[str, str], tuple[float, float]] = field(default_factory=dict)
-    """Where a file drew each node, by its kind ("place" or "transition") and its name."""
-
-    def add_transition(self, name: str, transition: Transition) -> None:
-        """Add a finished transition, under a name that must be new."""
-        _require_new("transition", name, self.transitions)
-        self.transitions[name] = transition
 
 
 class Net:
@@ -170,7 +123,7 @@ class Net:
         Raises:
             InputError: If the name is taken or the value cannot be read.
         """
-        _require_new("parameter", name, self.parameters)
+        require_new("parameter", name, self.parameters)
         self._definition.parameters[name] = None if value is None else amount(value)
         return name
 
@@ -187,7 +140,7 @@ class Net:
         Raises:
             InputError: If the name is taken or the amount cannot be read.
         """
-        _require_new("place", name, self.places)
+        require_new("place", name, self.places)
         self._definition.places[name] = amount(tokens)
         return name
 
@@ -375,7 +328,7 @@ class Net:
             ("transition", transitions, self._definition.transitions),
         ):
             for key in added:
-                _require_new(kind, prefix + key, known, len(added))
+                require_new(kind, prefix + key, known, len(added))
         self._definition.parameters |= {prefix + key: it for key, it in values.items()}
         self._definition.places |= {prefix + key: it for key, it in places.items()}
         self._definition.transitions |= {prefix + key: it for key, it in transitions.items()}
@@ -442,7 +395,7 @@ class Net:
         weight: Amount = 1,
         priority: Amount = 1,
     ) -> str:
-        _require_new("transition", name, self.transitions)
+        require_new("transition", name, self.transitions)
         given: dict[str, object] = dict(options)
         allowed = {"untimed": Arcs, "immediate": Arcs, "exponential": Served}.get(delay, Clocked)
         try:
@@ -521,12 +474,3 @@ def _inside(
         if isinstance(transition.servers, str)
         else transition.servers.renamed(prefix),
     )
-
-
-def _require_new(kind: str, name: str, known: Mapping[str, object], count: int = 1) -> None:
-    if not isinstance(name, str) or not name or not name.isprintable() or name != name.strip():
-        raise input_error("bad-value", f"{quote_value(name)} cannot name a {kind}")
-    if name in known:
-        raise input_error("duplicate", f"{kind} {name} is given more than once")
-    if len(known) + count > MAX_NODES:
-        raise input_error("limit", f"a net may have at most {MAX_NODES} {kind}s")

@@ -10,8 +10,9 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Circle, FancyArrowPatch, Rectangle
 
 from railkernel.dependability.petri.compiled import parameter_values
+from railkernel.dependability.petri.definition import Transition
 from railkernel.dependability.petri.expression import Expression, evaluate
-from railkernel.dependability.petri.net import Net, Transition, definition_of
+from railkernel.dependability.petri.net import Net, definition_of
 from railkernel.errors import InputError, input_error
 from railkernel.report.common.charts import BLUE, FAINT, INK, RED, SERIES, chart
 from railkernel.report.dependability.layout import Points, lay_out

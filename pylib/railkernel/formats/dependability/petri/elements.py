@@ -4,8 +4,9 @@ import math
 from collections.abc import Collection, Mapping, Sequence
 
 from railkernel.dependability.petri.compiled import listed
+from railkernel.dependability.petri.definition import Link, Transition
 from railkernel.dependability.petri.expression import MAX_CHARACTERS, Expression, Term, amount
-from railkernel.dependability.petri.net import Link, Net, Transition, definition_of
+from railkernel.dependability.petri.net import Net, definition_of
 from railkernel.errors import InputError, did_you_mean, input_error, quote_value
 from railkernel.formats.parsing.xml import Element, name_of, place_of
 

@@ -3,8 +3,8 @@
 import re
 from collections.abc import Collection, Mapping
 
+from railkernel.dependability.petri.definition import DELAYS, SERVER_WORDS, Transition
 from railkernel.dependability.petri.expression import Expression, evaluate
-from railkernel.dependability.petri.net import DELAYS, SERVER_WORDS, Transition
 from railkernel.errors import input_error, quote_value
 from railkernel.formats.dependability.petri.elements import (
     ONE,
@@ -81,17 +81,14 @@ def tokens(
     element: Element, what: str, text: str, colour: str, values: Mapping[str, float]
 ) -> Expression:
     """A marking or an arc's weight. PIPE puts the token's colour and a comma before it."""
-    if (match := _NORMAL_WITH.fullmatch(text)) and match[1] in (colour, "Default"):
-        text = match[2]
-    elif re.match(r"[^\W\d][\w ]*,", text):
-        raise unsupported(f"the coloured {what} {quote_value(text)}")
+    text = _without_colour(what, text, colour)
     may_vary = name_of(element) == "arc"
     number = quantity(what, text, may_vary=may_vary)
     for written in own(element, "varying"):
         if number != ONE:
             raise input_error("contradiction", f"the {what} is {text}, but also {written.text}")
         return quantity(what, written.text or "", may_vary=may_vary)
-    if may_vary and ("/", 0.0) in number.terms:
+    if may_vary and _is_functional(number):
         # PIPE computes a weight as a real number, and then cuts its fraction off.
         number = Expression(tuple(truncated(number.terms)))
     for written in own(element, "amount"):
@@ -102,6 +99,26 @@ def tokens(
             raise input_error("contradiction", f"the {what} is {text}, but also {expression}")
         return expression
     return number
+
+
+def needed_tokens(text: str, colour: str) -> Expression | None:
+    """What an input arc with a functional weight needs in PIPE: the weight uncut, and a token."""
+    text = _without_colour("weight", text, colour)
+    if not _is_functional(quantity("weight", text, may_vary=True)):
+        return None
+    return quantity("weight", f"max(ceil({text}), 1)", may_vary=True)
+
+
+def _without_colour(what: str, text: str, colour: str) -> str:
+    if (match := _NORMAL_WITH.fullmatch(text)) and match[1] in (colour, "Default"):
+        return match[2]
+    if re.match(r"[^\W\d][\w ]*,", text):
+        raise unsupported(f"the coloured {what} {quote_value(text)}")
+    return text
+
+
+def _is_functional(weight: Expression) -> bool:
+    return weight.has_places or ("/", 0.0) in weight.terms
 
 
 def arc_kind(arc: Element, labels: Mapping[str, Element]) -> str:

@@ -6,8 +6,9 @@ from collections.abc import Iterator, Mapping
 from contextlib import suppress
 
 from railkernel.dependability.petri.compiled import parameter_values
+from railkernel.dependability.petri.definition import Link, Transition
 from railkernel.dependability.petri.expression import amount, evaluate
-from railkernel.dependability.petri.net import Link, Net, Transition, definition_of
+from railkernel.dependability.petri.net import Net, definition_of
 from railkernel.errors import InputError, Problems, input_error, located, require_known
 from railkernel.formats.dependability.petri import labels
 from railkernel.formats.dependability.petri.elements import (
@@ -121,7 +122,7 @@ class _Reading:
                 if (key := arc.get("id", "")) and seen.setdefault(key, arc) is not arc:
                     raise input_error("duplicate", f"arc {key} is given more than once")
                 transition, joined = self._arc(arc, places)
-                links[names[transition]].append(joined)
+                links[names[transition]] += joined
         for name, joined_to in links.items():
             with problems.at(f"transition {name}"):
                 joined_to += self._within_capacity(joined_to)
@@ -148,16 +149,17 @@ class _Reading:
                 )
             self._capacities[name] = capacity
 
-    def _arc(self, arc: Element, places: Mapping[str, str]) -> tuple[str, Link]:
+    def _arc(self, arc: Element, places: Mapping[str, str]) -> tuple[str, list[Link]]:
         given = labels.arc_labels(arc)
         source, target = (self._resolve(attribute(arc, it)) for it in ("source", "target"))
         place, transition = (source, target) if source in places else (target, source)
         text = text_of(given.get("inscription")) or "1"
         weight = labels.tokens(arc, "weight", text, self._colour, self._values)
         kind = labels.arc_kind(arc, given)
-        return transition, link(
-            source in places, target in places, kind, places.get(place, ""), weight
-        )
+        joined = link(source in places, target in places, kind, places.get(place, ""), weight)
+        if joined.kind == "takes" and (needed := labels.needed_tokens(text, self._colour)):
+            return transition, [joined, Link("tests", joined.place, needed)]
+        return transition, [joined]
 
     def _resolve(self, key: str) -> str:
         """The place or transition behind any references."""

@@ -4,10 +4,12 @@ import re
 from collections import defaultdict
 from collections.abc import Collection
 
+from railkernel.dependability.petri.definition import Link, Transition
 from railkernel.dependability.petri.expression import Expression
-from railkernel.dependability.petri.net import Link, Net, Transition, definition_of
+from railkernel.dependability.petri.net import Net, definition_of
 from railkernel.errors import Problems, input_error, quote_value, require_known
 from railkernel.formats.dependability.petri.elements import (
+    ONE,
     UNTIMED,
     assemble,
     attribute,
@@ -140,15 +142,9 @@ def _transition(node: Element, reals: Collection[str]) -> Transition:
         priority = expression("priority", node.get("priority", "1"), reals, "whole")
         return UNTIMED._replace(delay="immediate", weight=weight, priority=priority)
     if kind == "EXP":
-        given = node.get("nservers", "Infinite")
-        servers = _SERVERS.get(given.strip().lower()) or expression(
-            "number of servers", given, reals, "whole"
-        )
-        return UNTIMED._replace(
-            delay="exponential",
-            values=(expression("rate", delay, reals, "real", may_vary=True),),
-            servers=servers,
-        )
+        rate = expression("rate", delay, reals, "real", may_vary=True)
+        servers = _servers(node.get("nservers", "Infinite").strip(), rate, reals)
+        return UNTIMED._replace(delay="exponential", values=(rate,), servers=servers)
     if kind == "DET":
         delay = delay if delay.startswith("I[") else f"I[{delay}]"
     elif kind != "GEN":
@@ -168,6 +164,16 @@ def _transition(node: Element, reals: Collection[str]) -> Transition:
     # GreatSPN writes the rate of a stage first.
     values = values[::-1] if general == "erlang" else values
     return UNTIMED._replace(delay=general, values=values, weight=weight)
+
+
+def _servers(given: str, rate: Expression, reals: Collection[str]) -> Expression | str:
+    """The servers of an exponential transition. GreatSPN's solvers give a varying rate just one."""
+    if not rate.has_places:
+        return _SERVERS.get(given.lower()) or expression("number of servers", given, reals, "whole")
+    if given.lower() not in ("infinite", "1"):
+        message = f"GreatSPN ignores nservers={quote_value(given)} beside a rate with a place in it"
+        raise input_error("ambiguous", message, help="put the servers into the rate")
+    return ONE
 
 
 def _read_arc(

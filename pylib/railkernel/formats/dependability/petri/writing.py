@@ -6,8 +6,9 @@ from collections.abc import Iterable, Mapping
 from lxml import etree
 
 from railkernel.dependability.petri.compiled import compile_net, parameter_values
+from railkernel.dependability.petri.definition import DELAYS, Transition
 from railkernel.dependability.petri.expression import Expression, evaluate
-from railkernel.dependability.petri.net import DELAYS, Net, Transition, definition_of
+from railkernel.dependability.petri.net import Net, definition_of
 from railkernel.errors import printable
 from railkernel.formats.dependability.petri.labels import TOOL, VARYING_VERSION, VERSION
 from railkernel.formats.parsing.xml import Element
