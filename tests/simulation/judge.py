@@ -111,6 +111,9 @@ class Layout:
         self.tracks = {track["id"]: track for track in network["tracks"]}
         self.routes = {route["id"]: route for route in network["routes"]}
         self.walk, self.places = cache(self.walk), cache(self.places)
+        self.metres = cache(lambda route: list(metres_of(self.routes[route])))
+        self.walked = {}
+        """The values along each route, by all that is said of its tracks."""
 
     def behind(self, metre):
         """Each metre from which a train can come onto this one, and whether over points."""
@@ -132,11 +135,7 @@ class Layout:
         """Each metre of these routes with the number of its section, and where points lie."""
         if not all(route in self.routes for route in routes):
             raise Broken("a route does not exist")
-        way = [
-            (index, metre)
-            for index, route in enumerate(routes)
-            for metre in metres_of(self.routes[route])
-        ]
+        way = [(index, metre) for index, route in enumerate(routes) for metre in self.metres(route)]
         points = []
         for position, ((_, before), (_, after)) in enumerate(pairwise(way), start=1):
             if before not in (sources := self.behind(after)):
@@ -163,6 +162,7 @@ class Ground:
 
     def __init__(self, layout, facts, restrictions):
         self.layout, self.facts, self.restrictions = layout, facts, restrictions
+        self.filling = [it for it in facts if (it["object"], it["id"]) == ("track", "*")]
         self.layers, self.merged = cache(self.layers), cache(self.merged)
 
     def layers(self, name):
@@ -186,8 +186,7 @@ class Ground:
         return self.merged(track, *[covers(it, at, direction) for _, it in self.layers(track)])
 
     def merged(self, track, *covering):
-        filling = [it for it in self.facts if (it["object"], it["id"]) == ("track", "*")]
-        values = {fact["attribute"]: fact["value"] for fact in filling}
+        values = {fact["attribute"]: fact["value"] for fact in self.filling}
         values |= self.layout.tracks[track]["attributes"] | {"line_kmh": 1000, "kmh": 1000}
         for kind, said in compress(self.layers(track), covering):
             name = said.get("attribute")
@@ -202,6 +201,13 @@ class Ground:
             else:
                 values[name] = stricter(name, values.get(name), said["value"])
         return values
+
+    def along(self, route):
+        """The values of each metre of a route."""
+        said = [self.layers(span["track"]) for span in self.layout.routes[route]["path"]]
+        if (key := (route, repr([self.filling, said]))) not in self.layout.walked:
+            self.layout.walked[key] = list(map(self.values, self.layout.metres(route)))
+        return self.layout.walked[key]
 
     def rear(self, metre, length):
         """The values on all track within `length` metres behind this one."""
@@ -239,11 +245,12 @@ def unfit_sections(ground, run, stocks, sections):
     layout = ground.layout
     way, points = layout.walk(tuple(section.route for section in sections))
     heads = _heads(layout, run, way)
-    along = [(index, ground.values(metre)) for index, metre in way]
+    along = [(at, values) for at, it in enumerate(sections) for values in ground.along(it.route)]
+    changes = unlike(along)
     for index, section in enumerate(sections):
         # A speed restriction whose track is gone makes the section manual and does not bind it.
         binding = "kmh" if section.automatic else "line_kmh"
-        if section.speed_kmh > max(values[binding] for at, values in unlike(along) if at == index):
+        if section.speed_kmh > max(values[binding] for at, values in changes if at == index):
             raise Broken(f"{section.route} is too fast")
 
     unfit = {at for at, it in enumerate(sections) if not layout.routes[it.route]["equipped"]}

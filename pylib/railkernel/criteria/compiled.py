@@ -15,7 +15,7 @@ from railkernel.reference.criteria.evaluation import Evidence, evaluate
 from railkernel.reference.criteria.expression import Expression, Not, Test, attributes_in
 
 SIDES: tuple[Side, Side] = ("train", "track")
-_MAX_FINDINGS_KEPT = 100_000
+_MAX_KEPT = 100_000
 
 
 class CompiledCatalogue:
@@ -67,13 +67,23 @@ class CompiledPairs:
         self.catalogue = catalogue
         self.tables = {"train": trains, "track": tracks}
         self._explained: dict[tuple[int, ...], Finding | None] = {}
+        self._evaluated: dict[tuple[int, ...], Evidence] = {}
 
     def evidence(self, train: int, track: int) -> Sequence[Evidence]:
         """The reference's value of each criterion, for one row of each table."""
-        attributes = self.catalogue.vocabulary.attributes
-        ids = self._ids(train, track).items()
-        data = {name: attributes[name].datum(self._value(name, it)) for name, it in ids}
-        return [evaluate(criterion.expression, data) for criterion in self.catalogue.criteria]
+        catalogue, ids, values = self.catalogue, self._ids(train, track), []
+        attributes = catalogue.vocabulary.attributes
+        if len(self._evaluated) > _MAX_KEPT:
+            self._evaluated.clear()
+        for index, names in enumerate(catalogue.reads):
+            key = (index, *(ids[name] for name in names))
+            if (value := self._evaluated.get(key)) is None:
+                data = {
+                    name: attributes[name].datum(self._value(name, ids[name])) for name in names
+                }
+                value = self._evaluated[key] = evaluate(catalogue.criteria[index].expression, data)
+            values.append(value)
+        return values
 
     def findings(self, train: int, track: int) -> tuple[Finding, ...]:
         """One finding for each criterion that is false or unknown on the pair."""
@@ -85,7 +95,7 @@ class CompiledPairs:
             try:
                 finding = self._explained[key]
             except KeyError:
-                if len(self._explained) > _MAX_FINDINGS_KEPT:
+                if len(self._explained) > _MAX_KEPT:
                     self._explained.clear()
                 row = {name: self._value(name, ids[name]) for name in names}
                 finding = explain(catalogue.criteria[index], row, catalogue.vocabulary.attributes)

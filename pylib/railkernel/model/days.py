@@ -46,15 +46,17 @@ class OperatingDays(Record):
         Returns:
             The days, in order.
         """
-        digits = enumerate(day_mask(self))
-        return [self.first + timedelta(days=index) for index, digit in digits if digit == "1"]
+        numbered = enumerate(day_mask(self), start=self.first.toordinal())
+        return [date.fromordinal(number) for number, digit in numbered if digit == "1"]
 
 
 def on_dates(dates: Collection[date]) -> OperatingDays:
     """The operating days that are exactly these dates."""
-    first, chosen = min(dates), set(dates)
-    days = (first + timedelta(days=index) for index in range((max(dates) - first).days + 1))
-    return OperatingDays(first=first, mask="".join("1" if day in chosen else "0" for day in days))
+    first = min(dates)
+    digits = ["0"] * ((max(dates) - first).days + 1)
+    for day in dates:
+        digits[(day - first).days] = "1"
+    return OperatingDays(first=first, mask="".join(digits))
 
 
 @lru_cache(maxsize=4096)

@@ -29,10 +29,7 @@ class Extent(NamedTuple):
         It covers each reading of the times: off the wall clock or as elapsed since the start, and
         with either offset where the clocks change.
         """
-        starts_ms = _readings_ms(self.zone, day, self.start)
-        elapsed_ms = max(starts_ms) + (self.end - self.start) // MILLISECOND
-        end_ms = max(elapsed_ms, *_readings_ms(self.zone, day, self.end))
-        return min(starts_ms), end_ms + self.margin // MILLISECOND + 1
+        return _window_ms(self, day)
 
     def until(self, end: timedelta) -> "Extent":
         """The same extent, lengthened to this time if it ends sooner."""
@@ -50,6 +47,14 @@ def extent_of(run: Run, zone: str, margin: timedelta = timedelta()) -> Extent:
 def has_timed_end(run: Run) -> bool:
     """Whether the timetable says when the run ends."""
     return leaves(run.calls[-1]) is not None
+
+
+@lru_cache(maxsize=1 << 16)
+def _window_ms(extent: Extent, day: date) -> tuple[int, int]:
+    starts_ms = _readings_ms(extent.zone, day, extent.start)
+    elapsed_ms = max(starts_ms) + (extent.end - extent.start) // MILLISECOND
+    end_ms = max(elapsed_ms, *_readings_ms(extent.zone, day, extent.end))
+    return min(starts_ms), end_ms + extent.margin // MILLISECOND + 1
 
 
 @lru_cache(maxsize=1 << 16)

@@ -23,6 +23,20 @@ Status = Literal["provisional", "released", "withdrawn"]
 STATUSES: tuple[Status, ...] = get_args(Status)
 Statuses = str | Iterable[str]
 
+_VERSIONS = tables.versions.select().order_by("number")
+_TRANSITIONS = (
+    sa.select(tables.statuses.c.version, tables.statuses.c.status, tables.log.c.at_ms)
+    .join(tables.log, tables.log.c.seq == tables.statuses.c.seq)
+    .where(tables.statuses.c.seq <= sa.bindparam("seq"))
+    .order_by(tables.statuses.c.seq)
+)
+_POLICY = (
+    sa.select(tables.policies.c.document)
+    .where(tables.policies.c.seq <= sa.bindparam("seq"))
+    .order_by(tables.policies.c.seq.desc())
+    .limit(1)
+)
+
 
 @dataclass(frozen=True)
 class Transition:
@@ -123,14 +137,8 @@ class RegisterAsOf:
     """The versions and the policy as they were known at one entry of the log."""
 
     def __init__(self, connection: sa.Connection, seq: int = FOREVER_MS) -> None:
-        statuses, log, policies = tables.statuses, tables.log, tables.policies
         transitions = defaultdict(list)
-        for number, status, at_ms in connection.execute(
-            sa.select(statuses.c.version, statuses.c.status, log.c.at_ms)
-            .join(log, log.c.seq == statuses.c.seq)
-            .where(statuses.c.seq <= seq)
-            .order_by(statuses.c.seq)
-        ):
+        for number, status, at_ms in connection.execute(_TRANSITIONS, {"seq": seq}):
             transitions[number].append(Transition(status, from_ms(at_ms)))
         self.versions = {
             row.number: Version(
@@ -144,12 +152,11 @@ class RegisterAsOf:
                 row.digest,
                 tuple(transitions[row.number]),
             )
-            for row in connection.execute(tables.versions.select().order_by("number"))
+            for row in connection.execute(_VERSIONS)
             if row.number in transitions
         }
         self.periods = [period_of(version) for version in self.versions.values()]
-        latest = sa.select(policies.c.document).where(policies.c.seq <= seq)
-        stored = connection.scalar(latest.order_by(policies.c.seq.desc()).limit(1))
+        stored = connection.scalar(_POLICY, {"seq": seq})
         self.policy = Policy.model_validate_json(document(connection, stored) if stored else "{}")
 
     def version(self, number: int) -> Version:
