@@ -235,3 +235,19 @@ def test_a_feed_that_went_through_a_data_frame_reads_the_same(feed, read):
     feed.row("stops", stop_id="li3").update(parent_station="9900001.0", platform_code="3.0")
     feed.row("calendar").update(monday="1.0", start_date="20261213.0")
     assert read() == wanted
+
+
+def test_an_entry_of_the_fleet_table_does_not_fall_to_the_star_unnoticed(
+    feed, read, tmp_path, caplog
+):
+    feed.trip("Süd 1", ("li", "12:00:00"), ("kr", "12:10:00"))
+    (fleet := tmp_path / "fleet.csv").write_text(
+        "name,used for\nsouth,Su\u0308d\u00a01\nlong,IEC\nany,*\n", "utf-8"
+    )
+    assert run_of(read(rolling_stock=fleet), "Süd 1").rolling_stock == "south"
+    assert "given for IEC, which no trip is called; that for * goes to ICE, RB, S" in caplog.text
+
+
+def test_a_stop_table_may_write_accents_apart(read, twins, tmp_path):
+    (table := tmp_path / "stops.csv").write_text("stop,station\ner,Su\u0308dtor\n", "utf-8")
+    assert places(read(network=twins, stops=table), "RB 7199")[1] == "Südtor"

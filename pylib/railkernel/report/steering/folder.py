@@ -50,8 +50,9 @@ def write_folder(
     _list(folder, current)
     write_file(folder / "report.html", page)
 
-    template, in_detail = (unfilled(folder, it) for it in ("missing-facts", "missing-in-detail"))
     short, long = write_missing(planning.missing), write_missing(planning.missing, in_detail=True)
+    template = unfilled(folder, "missing-facts", short)
+    in_detail = unfilled(folder, "missing-in-detail", long)
     for path, content in (
         (template, planning.missing and short),
         (in_detail, long != short and long),

@@ -176,14 +176,16 @@ class Feed:
                     continue
                 if (count := count + 1) > MAX_STOP_TIMES:
                     raise input_error("limit", f"trains may have at most {MAX_STOP_TIMES} stops")
-                columns.note(cells, trip.unread)
+                if columns.is_watched:
+                    columns.note(cells, trip.unread)
                 sequence, stop, arrival, departure = pick(cells)
                 is_public = not (
                     closed and cells[closed[0]].strip() == cells[closed[1]].strip() == "1"
                 )
                 stop = names.get(stop) or names.setdefault(stop, stop.strip())
                 try:
-                    _require_no_surplus(cells, table.width)
+                    if len(cells) > table.width:
+                        raise input_error("syntax", SURPLUS)
                     number = records.whole_number(sequence)
                     read = StopTime(number, stop, seconds(arrival), seconds(departure), is_public)
                 except InputError as error:

@@ -77,11 +77,13 @@ class LongTable:
             for index, column in enumerate(columns)
             if column and Account().of_names(COLUMNS, [column], name)
         ]
+        self.is_watched = bool(self._watched)
+        """Whether it has a column that is unread."""
         account.of_names(COLUMNS, set(columns) - {"", *(it for _, it in self._watched)}, name)
 
     def note(self, cells: list[str], known: list[UnreadField]) -> None:
         """Add a row's unread fields to those known of its trip or service."""
-        if self._watched:
+        if self.is_watched:
             filled = (column for index, column in self._watched if cells[index].strip())
             found = self._account.of_names(COLUMNS, filled, self._name)
             known += [it for it in found if it not in known]

@@ -45,30 +45,31 @@ class Table:
 
         Empty rows are left out. So may those be whose `key` is among the `skipped`.
         """
-        text = self._without(skipped if self.columns[:1] == [key] else ())
+        text = self._without(skipped) if skipped and self.columns[0] == key else self._text
         reader = csv.reader(text, delimiter=self._separator, skipinitialspace=True)
         done, width = 0, self.width
         try:
             for cells in reader:
-                further = reader.line_num - done - 1
                 # GTFS allows no line break in a cell, so this is a quote that swallows rows.
-                if further and any(it.count(self._separator) > 2 for it in cells):
+                if reader.line_num > done + 1 and any(
+                    it.count(self._separator) > 2 for it in cells
+                ):
                     raise csv.Error("a quote is not closed")
                 if len(cells) != width and not any(map(str.strip, cells[width:])):
                     cells[width:] = [""] * (width - len(cells))
                 if cells and (cells[0].strip() or any(map(str.strip, cells))):
-                    yield self._line - further, cells
+                    yield self._line + done + 1, cells
                 done = reader.line_num
         except csv.Error as error:
-            line = self._line - (reader.line_num - done - 1)
-            raise input_error("syntax", str(error), place=f"line {line}") from None
+            raise input_error("syntax", str(error), place=f"line {self._line + done + 1}") from None
 
     def _without(self, skipped: Container[str]) -> Iterator[str]:
         """Most rows of a national feed are for buses, and need not be taken apart."""
         separator = self._separator
-        for number, line in enumerate(self._text, start=self._line + 1):
-            if not skipped or line.partition(separator)[0].strip('"') not in skipped:
-                self._line = number
+        for line in self._text:
+            if line.partition(separator)[0].strip('"') in skipped:
+                self._line += 1
+            else:
                 yield line
 
     def row(self, cells: list[str]) -> dict[str, str]:

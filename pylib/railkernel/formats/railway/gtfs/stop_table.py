@@ -1,5 +1,6 @@
 """The stop table, which says for stops of a feed what they are in the network."""
 
+import unicodedata
 from typing import NamedTuple
 
 from railkernel._frames import Frame
@@ -48,12 +49,17 @@ def stop_table_of(frame: Frame) -> list[StopMatch]:
     return _matches(frame_rows(frame, _COLUMNS, _REQUIRED), "data frame")
 
 
+def _composed(text: str) -> str:
+    """Feeds and maps write an accented letter as one character, and macOS may write two."""
+    return " ".join(unicodedata.normalize("NFC", text).split())
+
+
 def _matches(rows: list[Row], file: str | None) -> list[StopMatch]:
     cells.require_version(rows)
     matches, problems = dict[str, StopMatch](), Problems()
     for row in rows:
         with problems.at(row.place):
-            text = {name: " ".join(str(cell).split()) for name, cell in row.cells.items()}
+            text = {name: _composed(str(cell)) for name, cell in row.cells.items()}
             if "operating_point" not in text:
                 continue
             if "stop" not in text:

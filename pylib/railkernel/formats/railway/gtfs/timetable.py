@@ -59,6 +59,8 @@ class FeedReader:
                 reason = f"trip {part.trip.id}: {error}"
                 unread.append(UnreadRun(train=name, reason=reason, days=days))
         account.warnings += self._cutter.remarks
+        trips = {it.trip.id: it.trip for it in self._cutter.parts if self._is_on_the_day(it)}
+        account.warnings += fleet.slips(self._feed.trips.values(), trips.values())
         return Timetable(
             revision=f"GTFS {plain(self._feed.version or '')}",
             zone=self._feed.zone,

@@ -159,15 +159,16 @@ class Layout:
 
     def _add_chains(self) -> None:
         plain, used = set(filter(self._is_plain, self._steps)), set[_Step]()
-        numbers = Counter[int]()
+        numbers, passed = Counter[int](), set[int]()
         # What is left after the junctions is rings, which are cut anywhere.
         for node in sorted(self._steps, key=lambda node: (node in plain, node)):
-            for first in self._steps[node]:
+            for first in () if node in passed else self._steps[node]:
                 if first not in used:
                     steps = self._follow(first, plain)
-                    used.update(steps, back := [step.reversed() for step in reversed(steps)])
+                    used.add(steps[-1].reversed())
+                    passed.update(step.end for step in steps[:-1])
                     if (named := min(steps, key=lambda step: step.way)).sign < 0:
-                        steps = back
+                        steps = [step.reversed() for step in reversed(steps)]
                     numbers[named.way] += 1
                     self._add_chain(f"w{named.way}-{numbers[named.way]}", steps)
 

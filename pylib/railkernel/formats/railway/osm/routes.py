@@ -199,28 +199,36 @@ class RouteBuilder:
 
     def _named(self, found: Iterator[tuple[_Mark, _Mark, _Path]]) -> Iterator[Route]:
         """Such as "A to N3". Further routes of the same name are numbered."""
-        uses, whole = Counter[str](), dict[tuple[Arc, int, int], Span]()
+        uses, span = Counter[str](), cache(self._span)
         for start, end, path in found:
-            froms_mm = [start.along_mm] + [0] * (len(path.arcs) - 1)
-            tos_mm = [*(self._chains[it.track].length_mm for it in path.arcs[:-1]), end.along_mm]
-            extents = zip(path.arcs, froms_mm, tos_mm, strict=True)
-            if not (keys := [(arc, a, b) for arc, a, b in extents if a != b]):
+            spans = list(map(span, path.arcs))
+            spans[-1] = span(path.arcs[-1], 0, end.along_mm)
+            to_mm = end.along_mm if len(spans) == 1 else None
+            spans[0] = span(path.arcs[0], start.along_mm, to_mm)
+            if not (own := tuple(filter(None, spans))):
                 continue
             name = f"{start.label[:90]} to {end.label[:90]}"
             uses[name] += 1
+            thrown = filter(self._by_hand.__contains__, path.arcs[:-1])
             yield Route(
                 id=name if uses[name] == 1 else f"{name} ({uses[name]})",
-                path=tuple(whole.get(it) or whole.setdefault(it, self._span(*it)) for it in keys),
+                path=own,
                 entry=start.id,
                 exit=end.id,
                 unread_fields=tuple(
-                    {field: None for arc in path.arcs[:-1] for field in self._by_hand.get(arc, ())}
+                    {field: None for arc in thrown for field in self._by_hand[arc]}
                 ),
             )
 
-    def _span(self, arc: Arc, from_mm: int, to_mm: int) -> Span:
-        track = self._chains[arc.track].id
-        return Span(track=track, from_mm=self._along(arc, from_mm), to_mm=self._along(arc, to_mm))
+    def _span(self, arc: Arc, from_mm: int = 0, to_mm: int | None = None) -> Span | None:
+        """A part of an arc, up to its end unless told otherwise; `None` if it has no length."""
+        chain = self._chains[arc.track]
+        ends_mm = [
+            self._along(arc, chain.length_mm if it is None else it) for it in (from_mm, to_mm)
+        ]
+        if ends_mm[0] == ends_mm[1]:
+            return None
+        return Span(track=chain.id, from_mm=ends_mm[0], to_mm=ends_mm[1])
 
     def _open_after(self, arc: Arc) -> list[Arc]:
         return [it for it in self._layout.onward.get(arc, ()) if it not in self._closed]

@@ -163,6 +163,7 @@ def _power_systems(tags: Tags) -> list[str] | None:
     return sorted({_power_system(*row) for row in rows})
 
 
+@lru_cache(maxsize=256)
 def _power_system(voltage: str, frequency: str, contact: str) -> str:
     volts, hertz = int(voltage), f"{float(frequency):g}"
     if contact == "yes" and volts < _OVERHEAD_FROM_V:
