@@ -48,7 +48,8 @@ class Feed:
         self._services: dict[str, Service] = defaultdict(Service)
         self._service_names: set[str] = set()
         if not any(f"{it}.txt" in files.names for it in _CALENDARS):
-            raise input_error("missing-field", "the feed has no calendar.txt or calendar_dates.txt")
+            message = "this GTFS feed has no calendar.txt or calendar_dates.txt"
+            raise input_error("missing-field", message)
         for name in files.names:
             if name not in USED_FILES:
                 account.enter(name, OTHER_FILE)
