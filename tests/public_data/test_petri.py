@@ -6,6 +6,7 @@ import pytest
 from lxml import etree
 
 import railkernel.dependability as dp
+from railkernel.dependability.exact import chains
 
 RARE = "M2on > 0 and M2go = 0 and Spares = 0"
 REFERENCES = [
@@ -33,7 +34,11 @@ def test_every_state_space_is_as_expected(public_data, published_table):
 
 
 @pytest.mark.parametrize(("name", "question", "value", "method"), REFERENCES)
-def test_the_references_are_matched_and_bracketed(public_data, name, question, value, method):
+def test_the_references_are_matched_and_bracketed(
+    public_data, monkeypatch, name, question, value, method
+):
+    # The references have seven digits, and three more would take a million markings much longer.
+    monkeypatch.setattr(chains, "TOLERANCE", 1e-7)
     net = dp.read_net(public_data / "petri" / "gspn" / f"{name}.PNPRO")
     # The published steady state of the rare marking is 1.4e-5 below that of a direct solve.
     tolerance = 2e-5 if question == dp.Steady(RARE) else 1e-6
