@@ -37,6 +37,24 @@ ORDER = {"exceptional": True, "carriage_order_text": "Bza", "carriage_order_ids"
         (AK | {"remarks": "AK-Zug beantragt"}, "unknown"),
         (AK | {"remarks": "AK-Zug?"}, "unknown"),
         (AK | {"remarks": "AK-Zug", "oversize_code": "D"}, "false"),
+        *(
+            (KV | {"remarks": it}, "unknown")
+            for it in ("KV, ab 2028", "KV. Nur leer", "bis Hamm; KV", "(KV)", "KV*", "KV \u2717")
+        ),
+        (AK | {"remarks": "AK-Zug, in Prüfung"}, "unknown"),
+        *(
+            (ORDER | {"carriage_order_text": it}, "unknown")
+            for it in ("in Bearbeitung", "Bza ab 2028", "BZA BIS 2026", "k. A.", "(Bza)")
+        ),
+        *(
+            (ORDER | {"carriage_order_text": it}, "true")
+            for it in ("ja", "Bza liegt vor", "gemäß Beförderungsanordnung Nr. 17/26")
+        ),
+        *((ORDER | {"carriage_order_ids": it}, "unknown") for it in ("ab 2028", "B 17 alt")),
+        *((ORDER | {"carriage_order_ids": it}, "true") for it in ("Bza 4711/26", "NL-17; 18")),
+        ({"classes": "401", "category": "ab 2028 ICE-A"}, "unknown"),
+        ({"exceptional_consignment": True, "number": "47 aS ab 2028"}, "unknown"),
+        ({"exceptional_consignment": True, "number": "DGS 47 aS"}, "true"),
         (ORDER, "true"),
         (ORDER | {"carriage_order_text": "nein", "carriage_order_ids": "nein"}, "false"),
         (ORDER | {"carriage_order_text": "liegt nicht vor"}, "unknown"),

@@ -5,6 +5,7 @@ it, what it stands for, or `None` if it is not understood.
 """
 
 import re
+import unicodedata
 from collections.abc import Callable, Mapping
 from typing import Any
 
@@ -33,6 +34,14 @@ _MARKS = {
     Words.of("AK-Zug"): re.compile(r"ak ?zug"),
     Words.of("AK-Schwerwagenzug"): re.compile(r"ak ?schwerwagenzug"),
 }
+_HARMLESS = re.compile(r"(ersatz|sonder|gueter|leer|ganz)zug|(lok )?(nur )?[0-9]+ ?kv|")
+"""The clauses that are known to take nothing from a mark beside them."""
+_ORDER_NAMES = frozenset({"bza", "bef", "befo", "befoerderungsanordnung", "order", "nr"})
+_AFFIRMATION = re.compile(
+    r"\b(ja|yes|liegt vor|vorhanden|erteilt|genehmigt|gemaess|gem|laut|siehe|carriage order"
+    r"|issued|granted|approved|see|as (agreed|ordered|per))\b"
+)
+_SEPARATORS = frozenset(",;.:/_#")
 _CLASS_PREFIX = r"(?:BR|BAUREIHE|REIHE|CLASS)[.:-]?"
 _CLASS = re.compile(
     rf"(?:{_CLASS_PREFIX}|DB|ET|VT)?[05]?([0-9]{{3}})(?:[./-][0-9]{{1,3}}|[0-9]{{3}}(?:-[0-9])?)?"
@@ -45,21 +54,42 @@ def _is_in_doubt(text: Words) -> bool:
     return "?" in text.spelling or not (_DENIALS | _RESERVATIONS).isdisjoint(text)
 
 
+def _has_signs(text: Words) -> bool:
+    """Whether a text has a sign that may qualify it, such as a bracket, an asterisk or a cross."""
+    kinds = (unicodedata.category(it) for it in text.spelling if it not in _SEPARATORS)
+    return any(kind[0] in "PS" and kind != "Pd" for kind in kinds)
+
+
 def _remarks(text: Words) -> Words | None:
-    """A mark such as KV counts only as a clause of its own, in a text that denies nothing."""
-    written = re.split(r"[;,.\n]", text.spelling)
+    """A mark such as KV counts only as a clause of its own, and if every clause is understood."""
+    marks = [pattern for mark, pattern in _MARKS.items() if text.contains(mark)]
+    if not marks:
+        return text
+    written = [it.strip() for it in re.split(r"[;,.\n]", text.spelling)]
+    clauses = [" ".join(Words.of(it)) for it in written]
+    has_marks = all(any(map(pattern.fullmatch, clauses)) for pattern in marks)
+    is_understood = all(
+        any(it.fullmatch(clause) for it in (*marks, _HARMLESS)) for clause in clauses
+    )
     # Spelt so, it is the unit of a voltage whose number stands before a comma or a line's end.
-    clauses = [" ".join(Words.of(it)) for it in written if it.strip() != "kV"]
-    for mark, pattern in _MARKS.items():
-        if text.contains(mark) and (_is_in_doubt(text) or not any(map(pattern.fullmatch, clauses))):
-            return None
-    return text
+    is_unit = "kV" in written
+    return text if has_marks and is_understood and not (is_unit or _has_signs(text)) else None
+
+
+def _names_an_order(text: Words) -> bool:
+    """Whether a text has nothing but affirmations, names for an order, and references."""
+    # In "NL-4711" the capitals are part of a reference, while "BIS 2026" is a reservation.
+    bare = Words.of(re.sub(r"\b[A-Z]{2,4}(?=[-/]?[0-9])", "", text.spelling))
+    words = re.findall(r"[^\W\d]+", _AFFIRMATION.sub("", " ".join(bare)))
+    is_known = all(it in _ORDER_NAMES or (len(it) == 1 and it.isascii()) for it in words)
+    return is_known and not (_is_in_doubt(text) or _has_signs(text))
 
 
 def _order_text(text: Words) -> Words | None:
     if _DENIALS.issuperset(text) or text == ("0",):
         return Words()
-    return None if _is_in_doubt(text) else text
+    is_said = any(len(word) > 1 for word in text)
+    return text if is_said and _names_an_order(text) else None
 
 
 def _order_ids(codes: frozenset[str]) -> frozenset[str] | None:
@@ -67,19 +97,20 @@ def _order_ids(codes: frozenset[str]) -> frozenset[str] | None:
     if all(_order_text(text) == () for text in texts):
         return frozenset()
     is_numbered = all(re.search("[1-9]", code) for code in codes)
-    return codes if is_numbered and not any(map(_is_in_doubt, texts)) else None
+    return codes if is_numbered and all(map(_names_an_order, texts)) else None
 
 
 def _category(text: Words) -> Words | None:
-    """A last letter announces something only after a hyphen: "Linie A" is no "-A"."""
+    """A last letter announces something only after a category and a hyphen, as in "ICE-A"."""
     ends_in_letter = len(text) > 1 and len(text[-1]) == 1 and text[-1].isalpha()
-    is_suffix = re.search(r"\w ?[-\u2010-\u2015] ?\w$", text.spelling.strip())
+    is_suffix = re.fullmatch(r"\w+( [0-9]{1,3})?( ?[-\u2010-\u2015] ?\w)+", text.spelling.strip())
     return None if ends_in_letter and (not is_suffix or _is_in_doubt(text)) else text
 
 
 def _number(text: Words) -> Words | None:
-    """The mark of a consignment is spelt "aS". "AS 1402" may be anything."""
-    is_marked = re.search(r"(?<![^\W_])aS(?![^\W_])", text.spelling)
+    """The mark of a consignment is spelt "aS", beside a plain number. "AS 1402" may be anything."""
+    rest, marks = re.subn(r"(?<![^\W_])aS(?![^\W_])", "", text.spelling)
+    is_marked = marks and re.fullmatch(r"[-\s_/]*([A-Z]{1,4}[-\s_/]*)?([0-9]+[-\s_/]*)?", rest)
     return None if "as" in text and (not is_marked or _is_in_doubt(text)) else text
 
 
