@@ -178,6 +178,10 @@ class PlaceIndex:
         paths = {name: (it, path) for it in points for name, path in self._paths[it.id].items()}
         name = _spelt(call.station_path, paths)
         require_known(f"station path of {call.operating_point} named", name, paths)
+        if len(owners := sorted(it.id for it in points if name in self._paths[it.id])) > 1:
+            message = f"{' and '.join(owners)} each have a station path {name}"
+            help = f"name the operating point by its id, not as {call.operating_point}"
+            raise input_error("ambiguous", message, help=help)
         point, path = paths[name]
         stop = (path.freight_stop if call.at_freight_stop else None) or path.stop
         marks = list(_along(path, [stop] if stop else list(point.locations)))
