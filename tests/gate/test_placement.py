@@ -4,10 +4,20 @@ import json
 
 import pytest
 
+import railkernel as rk
 from railkernel.gate.gate import parts_of
 from railkernel.model import Fact
 from railkernel.model.policy import Policy
-from tests.support.gate_line import DAY, close, manual_routes, network, plan_of, run, start
+from tests.support.gate_line import (
+    DAY,
+    close,
+    manual_routes,
+    network,
+    plan_of,
+    run,
+    start,
+    timetable,
+)
 from tests.support.gates import deliver
 from tests.support.line import Line
 
@@ -136,3 +146,11 @@ def test_points_stay_points_when_the_track_of_their_other_leg_is_missing(empty):
     deliver(empty.register, line.network)
     empty.submit_timetable(timetable)
     assert replanned(empty) == ["in-B1"]
+
+
+def test_planning_on_a_gates_register_warns_of_the_facts_that_it_was_not_given(line, caplog):
+    line.submit_facts([fact("AB")])
+    rk.load_registered(line.register, timetable(run()), facts=[fact("AB")])
+    assert "facts of the gate" not in caplog.text
+    rk.load_registered(line.register, timetable(run()))
+    assert "1 of the facts of the gate" in caplog.text

@@ -345,7 +345,7 @@ class Gate:
         """
         require_type("area", area, str, None, help="give one control area, and a day as day=")
         with self._database.reading() as connection:
-            found = serving.active_plans(connection, self._parts.now_ms(), area, _day(day))
+            found = serving.active_plans(connection, self._parts, area, _day(day))
         return ResultList(found, "plans")
 
     def manual(self, day: date | None = None) -> ResultList[ManualTrain]:

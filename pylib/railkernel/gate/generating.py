@@ -11,11 +11,13 @@ from railkernel.gate.parts import GateParts
 from railkernel.gate.serving import Standings
 from railkernel.gate.store import Receipt, Store
 from railkernel.model.plan import Steering, steered
+from railkernel.register.placement import Arrival
 from railkernel.steering.generator.proposal import Proposal, Unplanned
 from railkernel.storage.journal import Transaction
 from railkernel.storage.plans import Row
+from railkernel.workflows.marks import MarkPlaces
 from railkernel.workflows.plan_across_versions import propose_for_days
-from railkernel.workflows.timeline import narrowed
+from railkernel.workflows.timeline import Timeline, narrowed
 
 
 class GeneratedPlans(NamedTuple):
@@ -84,9 +86,16 @@ def generate(parts: GateParts, by: str | None) -> GeneratedPlans:
                 wanted[row.train].update(row.served(standings.now_ms))
     timeline = parts.loader.timeline(standings.inputs)
     candidates: list[_Candidate] = []
+    with parts.database.reading() as connection:
+        places = MarkPlaces(connection, timeline)
+        marked = {
+            train: [_with_placed_marks(row, timeline, places) for row in rows]
+            for train, rows in standings.rows.items()
+            if train in wanted
+        }
     for outcome in propose_for_days(timeline, wanted, standings.settings, parts.engine):
         if isinstance(outcome, Proposal):
-            rows = standings.rows.get(outcome.train, [])
+            rows = marked.get(outcome.train, [])
             candidates += _candidates(outcome, rows, lacking.get(outcome.train, set()))
         elif outcome.train in lacking:
             unplanned.append(outcome)
@@ -113,6 +122,16 @@ def generate(parts: GateParts, by: str | None) -> GeneratedPlans:
     return parts.write(
         lambda inputs: check(parts.loader.timeline(inputs), documents, parts.engine), finish, by
     )
+
+
+def _with_placed_marks(row: Row, timeline: Timeline, places: MarkPlaces) -> Row:
+    """The row, with its marks on whatever has taken the place of their routes since it was made."""
+    if not row.marks:
+        return row
+    arrival, met = Arrival(row.seq, row.from_ms), timeline.met(row.from_ms, row.until_ms)
+    marks = row.marks.split("\n")
+    concerned = (it for route in marks for it in places.concerned(route, arrival, met) or ())
+    return row._replace(marks="\n".join(sorted({*marks, *concerned})))
 
 
 def _candidates(

@@ -14,7 +14,7 @@ from railkernel.gate.trains import Trains, unpacked
 from railkernel.model.clock import FOREVER_MS, SECOND
 from railkernel.model.facts import EVERY, Fact
 from railkernel.model.record import content
-from railkernel.model.settings import Settings
+from railkernel.model.settings import SectionSetting, Settings
 from railkernel.register.changes import stored_rules
 from railkernel.register.placement import Arrival, Arrivals
 from railkernel.register.versions import RegisterAsOf
@@ -134,8 +134,25 @@ def replace_settings(writing: Transaction, settings: Settings) -> bool:
     if settings == old:
         return False
     impacts = [] if settings.lateness_margin_s == old.lateness_margin_s else [Impact()]
-    _replace(writing, "settings", content(settings).encode(), impacts)
+    arrivals = mark_arrivals(writing.connection, writing.inputs)
+    known = {_mark(old.sections[position]): it for position, it in arrivals.items()}
+    now = Arrival(writing.inputs.register, writing.now_ms)
+    listed = [known.get(_mark(setting), now) for setting in settings.sections]
+    document = json.loads(content(settings)) | {"arrivals": listed}
+    _replace(writing, "settings", json.dumps(document).encode(), impacts)
     return True
+
+
+def mark_arrivals(connection: sa.Connection, inputs: Inputs) -> dict[int, Arrival]:
+    """When each setting for sections reached the gate, by its position."""
+    stored = json.loads(journal.document(connection, inputs.settings) if inputs.settings else "{}")
+    # Where the document does not say, they count from the beginning.
+    listed = stored.get("arrivals") or [(0, 0)] * len(stored.get("sections", ()))
+    return {position: Arrival(*arrival) for position, arrival in enumerate(listed)}
+
+
+def _mark(setting: SectionSetting) -> tuple[str | None, str | None, bool | None]:
+    return setting.train, setting.route, setting.manual
 
 
 def _usable(

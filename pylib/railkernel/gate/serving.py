@@ -5,6 +5,7 @@ from collections import defaultdict
 from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date, datetime
+from functools import cache
 from itertools import islice
 from typing import Any, Literal
 
@@ -13,20 +14,22 @@ import sqlalchemy as sa
 from railkernel.formats.steering.plan_xml import as_text, plan_from_xml
 from railkernel.gate import feed
 from railkernel.gate.documents import Marks, as_served, read_outline
+from railkernel.gate.inputs import Loader, mark_arrivals
 from railkernel.gate.parts import GateParts
 from railkernel.gate.trains import Train
 from railkernel.model.clock import from_ms
 from railkernel.model.plan import Plan, Steering, steered
-from railkernel.model.settings import SectionSetting
 from railkernel.model.timetable import new_numbers
 from railkernel.reference import gate
 from railkernel.register.results import iso
 from railkernel.storage import journal
 from railkernel.storage.plans import IS_ACTIVE, Row, in_parts, rows_of
 from railkernel.storage.tables import documents, plans, rejections
+from railkernel.workflows.marks import MarkPlaces
 from railkernel.workflows.timeline import Timeline, narrowed
 
 Cause = Literal["rejected", "stale", "failed", "no-plan", "refused", "expired", "silent"]
+_MarksFor = Callable[[Sequence[Row]], Marks]
 _REASONS: dict[Cause, str] = {
     "stale": "the inputs have changed, and the plan has not been checked again yet",
     "expired": "the plan was not checked for a train that runs this late",
@@ -111,10 +114,11 @@ def _days_text(days: tuple[date, ...]) -> str:
 
 
 def active_plans(
-    connection: sa.Connection, now_ms: int, area: str | None, day: date | None
+    connection: sa.Connection, parts: GateParts, area: str | None, day: date | None
 ) -> list[ActivePlan]:
     """The plans in service that pass an area, on one day or on any."""
-    settings = journal.stored_settings(connection, journal.current_inputs(connection))
+    now_ms, inputs = parts.now_ms(), journal.current_inputs(connection)
+    settings = journal.stored_settings(connection, inputs)
     if (area is not None and not area.isprintable()) or feed.is_silent(
         connection, settings, now_ms
     ):
@@ -129,7 +133,7 @@ def active_plans(
             by_plan[row.seq].append(row)
     chosen = [it for it in by_plan.values() if day is None or _is_served(it, day, now_ms)]
     chosen.sort(key=lambda rows: (rows[0].train, not rows[0].is_day_plan, -rows[0].seq))
-    return list(_served(connection, chosen, settings.sections, now_ms))
+    return list(_served(connection, chosen, _marks_for(connection, parts.loader, inputs), now_ms))
 
 
 class Standings:
@@ -142,6 +146,7 @@ class Standings:
             parts.loader.trains(self.inputs.timetable),
             rows_of(connection, None),
         )
+        self._loader = parts.loader
         self._is_silent = feed.is_silent(connection, self.settings, self.now_ms)
         self._rejected = {it.train: it.reasons for it in connection.execute(rejections.select())}
 
@@ -168,8 +173,10 @@ class Standings:
         self, connection: sa.Connection, days_of: Callable[[str], Collection[date]], limit: int
     ) -> list[tuple[date, ActivePlan]]:
         """Up to `limit` runs on these days whose plan is in service and has a manual section."""
-        sections = self.settings.sections
-        marks = Marks(sections)
+        marks, marks_for = (
+            Marks(self.settings.sections),
+            _marks_for(connection, self._loader, self.inputs),
+        )
         runs = [
             (day, row)
             for name, rows in ({} if self._is_silent else self.rows).items()
@@ -178,7 +185,7 @@ class Standings:
             for day in days_of(name)
             if _is_served([row], day, self.now_ms)
         ]
-        served = _served(connection, [[row] for _, row in runs], sections, self.now_ms)
+        served = _served(connection, [[row] for _, row in runs], marks_for, self.now_ms)
         pairs = zip((day for day, _ in runs), served, strict=True)
         return list(islice((it for it in pairs if read_outline(it[1].xml).manual_routes), limit))
 
@@ -225,14 +232,30 @@ def _is_served(rows: Sequence[Row], day: date, now_ms: int) -> bool:
     return any(day in row.days and gate.is_served(row.stored(day), now_ms) for row in rows)
 
 
+def _marks_for(connection: sa.Connection, loader: Loader, inputs: journal.Inputs) -> _MarksFor:
+    """What gives the operator's marks, as they hold in the versions that a plan's rows meet."""
+    sections = journal.stored_settings(connection, inputs).sections
+    if all(it.route is None or it.manual is None for it in sections):
+        marks = Marks(sections)
+        return lambda _: marks
+    timeline, arrivals = loader.timeline(inputs), mark_arrivals(connection, inputs)
+    places = MarkPlaces(connection, timeline)
+    marks_in = cache(lambda met: Marks(places.placed(sections, arrivals, met)))
+
+    def marks_for(rows: Sequence[Row]) -> Marks:
+        met = (vector for row in rows for vector in timeline.met(row.from_ms, row.until_ms))
+        return marks_in(frozenset(map(timeline.known.without_restrictions, met)))
+
+    return marks_for
+
+
 def _served(
     connection: sa.Connection,
     chosen: Sequence[Sequence[Row]],
-    sections: Sequence[SectionSetting],
+    marks_for: _MarksFor,
     now_ms: int,
 ) -> Iterator[ActivePlan]:
     """Each plan, from its rows, as readers get it."""
-    marks = Marks(sections)
     for some in in_parts(chosen):
         digests = {rows[0].document for rows in some}
         stored = connection.execute(documents.select().where(documents.c.digest.in_(digests)))
@@ -248,6 +271,6 @@ def _served(
                 tuple(sorted(day for days, _ in parts for day in days)),
                 row.is_day_plan,
                 row.seq,
-                as_served(xml, {day for it in rows for day in it.days}, marks),
+                as_served(xml, {day for it in rows for day in it.days}, marks_for(rows)),
                 from_ms(row.stored(first).until_ms),
             )

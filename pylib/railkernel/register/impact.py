@@ -7,8 +7,9 @@ from itertools import groupby, pairwise
 import sqlalchemy as sa
 
 from railkernel.model.network import LISTS, Network
+from railkernel.register.contents import Contents
+from railkernel.register.open_ends import absent_versions, open_ends
 from railkernel.register.placement import Placement
-from railkernel.register.snapshot import Snapshot
 from railkernel.register.versions import RegisterAsOf, Version, period_of
 from railkernel.storage import tables
 from railkernel.storage.plans import Impact, subject
@@ -29,19 +30,32 @@ def impacts(connection: sa.Connection, before: RegisterAsOf, version: Version) -
     ).one()
     if first_ms is None:
         return
-    begin_ms, end_ms = max(first_ms, period.from_ms), min(last_ms, period.until_ms)
+    # Infrastructure also says something of other times: that a neighbour's track goes on.
+    begin_ms, end_ms = first_ms, last_ms
+    if version.is_restriction:
+        begin_ms, end_ms = max(first_ms, period.from_ms), min(last_ms, period.until_ms)
     if begin_ms >= end_ms:
         return
     instants = {*before.changes("released"), *after.changes("released")}
     cuts = [begin_ms, *sorted(it for it in instants if begin_ms < it < end_ms), end_ms]
-    network = cache(lambda vector: Snapshot(connection, after, vector).network)
+    contents = cache(lambda vector: Contents(connection, after, vector))
+
+    def network(vector: _Vector) -> Network:
+        return contents(vector).network
 
     @cache
     def changed(old: _Vector, new: _Vector) -> _Subjects:
         if version.is_restriction:
             placed = Placement(connection, after, new, network).of_restriction(version)
             return frozenset(subject(fact.object, fact.id) for fact in placed)
-        return frozenset() if old == new else _differing(network(old), network(new))
+        was_absent, absent = absent_versions(before, old), absent_versions(after, new)
+        if (old, was_absent) == (new, absent):
+            return frozenset()
+        if (subjects := _differing(network(old), network(new))) is None:
+            return None
+        were_open = open_ends(connection, contents(old), was_absent)
+        ends = were_open ^ open_ends(connection, contents(new), absent)
+        return subjects.union(subject("track", end.track) for end in ends)
 
     def changed_in(era: tuple[int, int]) -> _Subjects:
         return changed(before.infrastructure(era[0]), after.infrastructure(era[0]))

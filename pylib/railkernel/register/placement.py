@@ -26,7 +26,10 @@ _Vector = tuple[int, ...]
 
 
 class Arrival(NamedTuple):
-    """When a fact reached the gate: the register's last entry of the log then, and the instant."""
+    """When a fact reached the gate: the register's last entry of the log then, and the instant.
+
+    The entry `FOREVER_MS` stands for the register as it is known.
+    """
 
     register: int
     at_ms: int
@@ -62,7 +65,9 @@ class Placement:
         self._vector = known.without_restrictions(vector)
         self._network_of = network_of or cache(self._read_network)
         self._succession = cache(self._succeed)
-        self._known_at = cache(lambda seq: RegisterAsOf(connection, seq))
+        self._known_at = cache(
+            lambda seq: known if seq == FOREVER_MS else RegisterAsOf(connection, seq)
+        )
         self._homes_at = cache(self._find_homes)
 
     def of_restriction(self, version: Version) -> list[Fact]:
@@ -111,6 +116,19 @@ class Placement:
                 cause = f"{fact.object} {name} has changed, so its {fact.attribute} needs a place"
             placed += _in_doubt(fact, succession, settled, cause)
         return placed
+
+    def of_mark(self, route: str, arrival: Arrival) -> list[str] | None:
+        """The routes that a manual mark may concern; `None` if its own runs where it did."""
+        if arrival.register != FOREVER_MS:
+            # Marks that arrived between the same two changes share their homes.
+            arrival = arrival._replace(register=self._last_change_before(arrival.register + 1))
+        fact = Fact(object="route", id=route, attribute="equipped", value=False)
+        succession = self._displacement_of_fact(fact, {content(fact): arrival})
+        if succession is None or not succession.had("route", route):
+            return None
+        if succession.runs_as_before(route):
+            return None
+        return [it for it in succession.routes_for(route) if not succession.runs_as_before(it)]
 
     def _displacement_of_fact(self, fact: Fact, arrivals: Arrivals) -> Succession | None:
         if fact.object == "train" or fact.id == EVERY:
@@ -165,9 +183,12 @@ class Placement:
         """The infrastructure of a restriction's period, as it was known when that was delivered."""
         own = (seq for seq, number in self._moves if number == restriction.number)
         delivered, period = min(own, default=FOREVER_MS), period_of(restriction)
+        return self._homes_at(self._last_change_before(delivered), period.from_ms, period.until_ms)
+
+    def _last_change_before(self, seq: int) -> int:
+        """The last entry of the log before this one that changed infrastructure or policy."""
         changes = chain(self._infrastructure_moves, self._policies)
-        before = max((it for it in changes if it < delivered), default=0)
-        return self._homes_at(before, period.from_ms, period.until_ms)
+        return max((it for it in changes if it < seq), default=0)
 
     def _find_homes(self, seq: int, from_ms: int, until_ms: int) -> list[_Home]:
         """The infrastructure of a period as it was known at an entry, the released first."""

@@ -2,8 +2,9 @@
 
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Mapping
+from itertools import groupby
 
-from railkernel.model.geometry import TrackEnd
+from railkernel.model.geometry import Span, TrackEnd
 from railkernel.model.network import Network
 
 _Joints = Mapping[str, list[tuple[str, str]]]
@@ -47,6 +48,20 @@ class Succession:
         if kind == "track":
             return name in self._kept and name not in self._turned
         return name in self._new_paths and self._old_paths.get(name) == self._new_paths[name]
+
+    def runs_as_before(self, route: str) -> bool:
+        """Whether a route has kept its id and its way, though its tracks may be cut or renamed."""
+        if route not in self._old_paths or route not in self._new_paths:
+            return False
+        return self._way(self._old_paths[route]) == self._way(self._new_paths[route])
+
+    def _way(self, path: Iterable[Span]) -> list[Span | int]:
+        """A path's spans on kept tracks, and the lengths of what lies between them."""
+        way: list[Span | int] = []
+        for is_kept, group in groupby(path, lambda span: span.track in self._kept):
+            spans = list(group)
+            way += spans if is_kept else [sum(span.length_mm for span in spans)]
+        return way
 
     def has_shrunk(self, name: str) -> bool:
         """Whether a track has kept its id and is shorter than it was."""

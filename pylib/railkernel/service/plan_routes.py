@@ -94,7 +94,7 @@ def routes(gate: Gate) -> APIRouter:
         parts = parts_of(gate)
         with parts.database.reading() as connection:
             seq, anchor = connection.execute(sa.select(head.c.seq, head.c.hash)).one()
-            found = serving.active_plans(connection, parts.now_ms(), area, day)
+            found = serving.active_plans(connection, parts, area, day)
         plans = [schemas.ServedPlan(**it.to_dict()) for it in found]
         return schemas.ServedPlans(seq=seq, hash=anchor, plans=plans)
 

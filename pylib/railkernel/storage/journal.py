@@ -182,7 +182,9 @@ def stored_settings(connection: sa.Connection, inputs: Inputs) -> Settings:
 
 @lru_cache(maxsize=4)
 def _settings(text: bytes) -> Settings:
-    return Settings.model_validate_json(text)
+    fields = json.loads(text)
+    fields.pop("arrivals", None)
+    return Settings.model_validate_json(json.dumps(fields))
 
 
 @cache

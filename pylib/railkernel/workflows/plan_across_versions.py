@@ -11,11 +11,13 @@ from typing import NamedTuple
 from railkernel.criteria.truth import Truth
 from railkernel.engine import Engine
 from railkernel.errors import InputError
+from railkernel.model.clock import FOREVER_MS
 from railkernel.model.extent import extent_of
 from railkernel.model.plan import Plan, Steering, steered
 from railkernel.model.plan_rows import rows_of
 from railkernel.model.settings import Settings
 from railkernel.model.timetable import Run, unread_runs, wanted_days
+from railkernel.register.placement import Arrival
 from railkernel.steering.compile.railway import CompiledRailway
 from railkernel.steering.generator.generation import propose_plans
 from railkernel.steering.generator.missing import rank_missing_facts
@@ -30,6 +32,7 @@ from railkernel.steering.generator.section_settings import renumbered
 from railkernel.steering.validator.decision import slowed
 from railkernel.steering.validator.reasons import Reason
 from railkernel.workflows.bookings import days_in
+from railkernel.workflows.marks import MarkPlaces
 from railkernel.workflows.outline import outline_of
 from railkernel.workflows.planning import Planning, validate_proposals
 from railkernel.workflows.timeline import Timeline, VersionVector, narrowed
@@ -115,11 +118,28 @@ class _Planner:
             return _Offer({}, {})
         if self._is_lenient:
             settings = _applicable(settings, railway)
+        else:
+            settings = _with_placed_marks(settings, self._timeline, vector)
         generation = self.generated[vector] = propose_plans(railway, settings, engine=self._engine)
         by_train = defaultdict(list)
         for proposal in generation.proposals:
             by_train[proposal.train].append(proposal)
         return _Offer(by_train, {it.train: it.reason for it in generation.unplanned})
+
+
+def _with_placed_marks(settings: Settings, timeline: Timeline, vector: VersionVector) -> Settings:
+    """The settings in one version. Their marks are meant for the timetable's first day."""
+    if all(it.manual is None for it in settings.sections):
+        return settings
+    timetable = timeline.sources.timetable
+    begin_ms = min(
+        extent_of(run, run.zone or timetable.zone).on(run.days.dates()[0])[0]
+        for run in timetable.runs
+    )
+    arrivals = dict.fromkeys(range(len(settings.sections)), Arrival(FOREVER_MS, begin_ms))
+    with timeline.sources.database.reading() as connection:
+        sections = MarkPlaces(connection, timeline).placed(settings.sections, arrivals, [vector])
+    return settings.model_copy(update={"sections": tuple(sections)})
 
 
 def _applicable(settings: Settings, railway: CompiledRailway) -> Settings:

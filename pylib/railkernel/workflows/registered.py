@@ -1,5 +1,7 @@
 """A railway whose infrastructure comes from a register, and so may change from day to day."""
 
+import json
+import logging
 import os
 from collections.abc import Iterable
 from datetime import date
@@ -13,6 +15,7 @@ from railkernel.loading import FactSources, Paths, catalogue_of, facts_of, is_fe
 from railkernel.model.clock import SECOND
 from railkernel.model.dates import read_date
 from railkernel.model.facts import Fact
+from railkernel.model.record import content
 from railkernel.model.timetable import Timetable
 from railkernel.steering.compile.railway import CompiledRailway
 from railkernel.steering.railway import Railway, compiled_railway
@@ -20,6 +23,8 @@ from railkernel.steering.railway import Railway, compiled_railway
 if TYPE_CHECKING:
     from railkernel.register.register import Instant, Register
     from railkernel.workflows.timeline import Timeline
+
+_log = logging.getLogger("railkernel")
 
 
 class RegisteredRailway:
@@ -105,7 +110,7 @@ def load_registered(
     # Here, so that work on files alone does not wait for the database libraries to load.
     from railkernel.register.register import Register, database_of, knowledge
     from railkernel.register.versions import accepted
-    from railkernel.storage.journal import current_inputs, stored_settings
+    from railkernel.storage.journal import current_inputs, document, stored_settings
     from railkernel.workflows.timeline import Sources, Timeline, require_timetable_usable
 
     require_type("register", register, Register, str, os.PathLike)
@@ -118,8 +123,16 @@ def load_registered(
     runs = timetable_of(timetable, rolling_stock, network, day, stops)
     with database.reading() as connection:
         known = knowledge(connection, known_at)
-        margin_s = stored_settings(connection, current_inputs(connection)).lateness_margin_s
+        inputs = current_inputs(connection)
+        margin_s = stored_settings(connection, inputs).lateness_margin_s
+        of_gate = json.loads(document(connection, inputs.facts))["facts"] if inputs.facts else []
     sources = Sources(database, runs, catalogue_of(rules), facts_of(facts), margin_s * SECOND)
+    left_out = {content(Fact.model_validate(it)) for it in of_gate}
+    if left_out := left_out.difference(map(content, sources.facts)):
+        _log.warning(
+            "%d of the facts of the gate in this database were not given, and do not count here",
+            len(left_out),
+        )
     timeline = Timeline(sources, known, accepted(statuses))
     require_timetable_usable(timeline)
     return RegisteredRailway(timeline)

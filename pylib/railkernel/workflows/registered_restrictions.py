@@ -60,7 +60,12 @@ def without_registered_limits(railway: CompiledRailway, timeline: "Timeline") ->
         return railway
     inputs = railway.network, railway.timetable
     return CompiledRailway(
-        *inputs, rules=railway.rules, facts=facts, contain=True, margin=sources.margin
+        *inputs,
+        rules=railway.rules,
+        facts=facts,
+        contain=True,
+        margin=sources.margin,
+        open_ends=railway.open_ends,
     )
 
 

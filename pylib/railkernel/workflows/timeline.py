@@ -5,7 +5,7 @@ from bisect import bisect_right
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from datetime import date, timedelta
-from functools import cache, lru_cache
+from functools import cache, lru_cache, partial
 from typing import NamedTuple
 from weakref import WeakValueDictionary
 
@@ -22,13 +22,14 @@ from railkernel.model.record import content, digest
 from railkernel.model.settings import Settings
 from railkernel.model.timetable import Run, Timetable
 from railkernel.register.contents import Contents
-from railkernel.register.placement import Arrivals, Placement
+from railkernel.register.open_ends import absent_versions, open_ends
+from railkernel.register.placement import Arrival, Arrivals, Placement
 from railkernel.register.versions import RegisterAsOf, Statuses
 from railkernel.steering.compile.facts import Facts
 from railkernel.steering.compile.railway import CompiledRailway, RunOrigin, ids_in
 from railkernel.steering.compile.troubles import Kind
 from railkernel.steering.routing.running_time import time_run
-from railkernel.steering.validator.decision import Decision, validate_plans
+from railkernel.steering.validator.decision import Decision, outlasts_facts, validate_plans
 from railkernel.steering.validator.reasons import Reason, stale
 from railkernel.storage.database import Database
 from railkernel.workflows.bookings import Booking, bookings_of, days_in, stock_by_id
@@ -94,25 +95,29 @@ class Sources:
 
     def _compile(self, of: "_Version") -> CompiledRailway | InputError:
         with self.database.reading() as connection:
+            contents = Contents(connection, of.known, of.known.without_restrictions(of.vector))
 
             @cache
             def network_of(vector: VersionVector) -> Network:
+                if vector == of.known.without_restrictions(of.vector):
+                    return contents.network
                 return Contents(connection, of.known, vector).network
 
-            network = network_of(of.known.without_restrictions(of.vector))
+            ends = open_ends(connection, contents, of.absent)
             placement = Placement(connection, of.known, of.vector, network_of)
             facts = placement.of_facts(self.facts, self.arrivals)
             for version in map(of.known.version, of.vector):
                 facts += placement.of_restriction(version) if version.is_restriction else ()
         try:
             return CompiledRailway(
-                network,
+                contents.network,
                 self.timetable,
                 rules=self.rules,
                 facts=facts,
                 contain=True,
                 margin=self.margin,
                 origin_of=self._origin_of,
+                open_ends=ends,
             )
         except InputError as error:
             return error
@@ -121,11 +126,15 @@ class Sources:
 class _Version:
     """A version vector as the key of a cache.
 
-    A vector means the same infrastructure for as long as the policy stays.
+    A vector means the same infrastructure for as long as the policy stays, and what is known of
+    the owners that it lacks.
     """
 
-    def __init__(self, known: RegisterAsOf, vector: VersionVector, policy: str) -> None:
-        self.known, self.vector, self.key = known, vector, (vector, policy)
+    def __init__(
+        self, known: RegisterAsOf, vector: VersionVector, policy: str, absent: VersionVector
+    ) -> None:
+        self.known, self.vector, self.absent = known, vector, absent
+        self.key = vector, policy, absent
 
     def __hash__(self) -> int:
         return hash(self.key)
@@ -135,7 +144,10 @@ class _Version:
 
 
 class Timeline:
-    """A timetable, rules and facts on the succession of a register's versions."""
+    """A timetable, rules and facts on the succession of a register's versions.
+
+    `successors` keeps what `MarkPlaces` has found out about them.
+    """
 
     def __init__(
         self, sources: Sources, known: RegisterAsOf, statuses: Statuses = "released"
@@ -145,10 +157,14 @@ class Timeline:
         self._vector: Callable[[int], VersionVector] = cache(
             lambda era: known.vector(self._changes[era - 1], statuses) if era else ()
         )
+        self._absent = cache(partial(absent_versions, known))
+        self.successors: dict[tuple[str, Arrival, VersionVector], list[str] | None] = {}
 
     def railway(self, vector: VersionVector) -> CompiledRailway | InputError:
         """The railway on one version of the infrastructure, or why it cannot be compiled."""
-        made = self.sources.railway(_Version(self.known, vector, self._policy))
+        made = self.sources.railway(
+            _Version(self.known, vector, self._policy, self._absent(vector))
+        )
         if isinstance(made, CompiledRailway):
             self.sources.digests[vector, self._policy] = made.digests
         return made
@@ -270,7 +286,9 @@ class Timeline:
 
         A plan is accepted only if each version that it meets on any of its days accepts it.
         """
-        grouped_days = list(map(_by_versions, self.windows(list(map(outline_of, plans)))))
+        outlines = list(map(outline_of, plans))
+        windows = self.windows(outlines)
+        grouped_days = list(map(_by_versions, windows))
         waiting: dict[VersionVector, dict[int, date]] = defaultdict(dict)
         for index, groups in enumerate(grouped_days):
             for met, days in groups.items():
@@ -279,7 +297,11 @@ class Timeline:
         reasons: list[list[Reason]] = [[] for _ in plans]
         for vector, firsts in waiting.items():
             decisions = self.decide(vector, [plans[index] for index in firsts], engine)
+            railway = self.railway(vector)
             for (index, day), decision in zip(firsts.items(), decisions, strict=True):
+                if decision and isinstance(railway, CompiledRailway) and railway.has_dated_facts:
+                    outline, end = outlines[index], max(it.extent.end for it in windows[index])
+                    reasons[index] += outlasts_facts(railway, outline.train, outline.days, end)
                 is_plain = [len(met) for met in grouped_days[index]] == [1]
                 when = "" if is_plain else f"for the run of {day}, on {self.named(vector)}: "
                 reasons[index] += [_prefixed(when, it) for it in decision.reasons]

@@ -3,7 +3,7 @@
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from copy import copy
-from datetime import timedelta
+from datetime import date, timedelta
 from functools import cached_property, partial
 from typing import Any, NamedTuple, Self
 
@@ -13,6 +13,7 @@ from railkernel.criteria.compiled import CompiledPairs
 from railkernel.errors import InputError, Problems
 from railkernel.model.days import OperatingDays, day_mask, on_dates
 from railkernel.model.facts import Fact
+from railkernel.model.geometry import TrackEnd
 from railkernel.model.network import Network, network_digest
 from railkernel.model.record import digest
 from railkernel.model.settings import Settings
@@ -21,7 +22,13 @@ from railkernel.model.topology import Topology
 from railkernel.model.train import RollingStock
 from railkernel.reference.steering import compiled
 from railkernel.steering.compile.checkpoints import Checkpoints, PlaceIndex
-from railkernel.steering.compile.dated import UNDATED, InForce, Period, days_by_facts
+from railkernel.steering.compile.dated import (
+    UNDATED,
+    InForce,
+    assumed_extent,
+    days_by_facts,
+    track_periods,
+)
 from railkernel.steering.compile.facts import Facts
 from railkernel.steering.compile.profiles import Profiles, whole_kmh
 from railkernel.steering.compile.routes import Routes, is_equipped
@@ -56,6 +63,7 @@ class CompiledRailway:
     this railway does not have, as when one set of facts serves several versions of the
     infrastructure. `margin` is how late a train may be. `origin_of` is for
     a timetable that is pieced together from revisions, whose runs need not share their stock.
+    At `open_ends`, track goes on that the network lacks.
     """
 
     def __init__(
@@ -68,8 +76,9 @@ class CompiledRailway:
         contain: bool = False,
         margin: timedelta | None = None,
         origin_of: Callable[[Run], RunOrigin] | None = None,
+        open_ends: frozenset[TrackEnd] = frozenset(),
     ) -> None:
-        self._origin_of = origin_of
+        self._origin_of, self.open_ends = origin_of, open_ends
         self.network, self.timetable = network, timetable
         self.rules = rules = rules or Catalogue.default()
         self.catalogue = catalogue = compiled_catalogue(rules)
@@ -80,6 +89,7 @@ class CompiledRailway:
         self._margin = timedelta(seconds=Settings().lateness_margin_s) if margin is None else margin
         self._topology = topology = Topology(network.tracks, network.switches)
         self._lay(given)
+        self._of_track = given.periods(it for it in given.dated if it[0] != "train")
         self.slopes = Slopes(network.tracks)
 
         self.digests = (network_digest(network), given.digest, rules.digest)
@@ -106,6 +116,22 @@ class CompiledRailway:
             found = self._by_periods.setdefault(compiled_run.in_force, found)
         return found
 
+    def outrun_on(self, train: str, days: compiled.Days, end: timedelta) -> date | None:
+        """The first of these days on which a run that lasts until `end` meets other facts.
+
+        That is, other facts for certain days than those with which it is judged.
+        """
+        for compiled_run in self.by_train.get(train, ()) if self._of_track else ():
+            zone = compiled_run.compiled.zone
+            assumed = assumed_extent(compiled_run.run, zone, self._margin)
+            if (longer := assumed.until(end)) == assumed:
+                continue
+            shared = compiled.day_numbers(days) & compiled.day_numbers(compiled_run.compiled.days)
+            for day in map(date.fromordinal, sorted(shared)):
+                if track_periods(longer, day, self._of_track) != compiled_run.in_force:
+                    return day
+        return None
+
     def _check_dated_facts(self) -> None:
         """Report at once the mistakes in facts that only `of` would meet."""
         dated = self._facts.dated
@@ -120,7 +146,7 @@ class CompiledRailway:
 
     def _lay(self, facts: Facts) -> None:
         self.tracks = Tracks(self.network.tracks, self.catalogue, facts)
-        self.routes = Routes(self.network, self._topology, self.tracks, facts)
+        self.routes = Routes(self.network, self._topology, self.tracks, facts, self.open_ends)
         self.profiles = Profiles(self.tracks.tracks)
 
     def _load(self) -> None:
@@ -146,7 +172,12 @@ class CompiledRailway:
 
     def __reduce__(self) -> tuple[Any, ...]:
         compile_again = partial(
-            CompiledRailway, rules=self.rules, facts=self.facts, contain=True, margin=self._margin
+            CompiledRailway,
+            rules=self.rules,
+            facts=self.facts,
+            contain=True,
+            margin=self._margin,
+            open_ends=self.open_ends,
         )
         return compile_again, (self.network, self.timetable)
 
@@ -155,7 +186,6 @@ class CompiledRailway:
         stocks = {stock.id: stock for stock in timetable.rolling_stock}
         stock_digests = {name: digest(stock) for name, stock in stocks.items()}
         units = {unit.id: unit for unit in self.network.traction_units}
-        of_track = facts.periods(it for it in facts.dated if it[0] != "train")
         problems = Problems()
         for run in self._unambiguous_runs():
             origin = (
@@ -170,7 +200,7 @@ class CompiledRailway:
                 self.unusable.append((run.train, str(error)))
                 continue
             basis, zone = compiled.Basis(*origin.basis, *self.digests), run.zone or timetable.zone
-            for part, of_train, in_force in self._by_days(run, zone, phases, of_track):
+            for part, of_train, in_force in self._by_days(run, zone, phases):
                 with problems.at():
                     view = facts.on(of_train) if of_train else facts
                     try:
@@ -185,14 +215,14 @@ class CompiledRailway:
         problems.raise_any()
 
     def _by_days(
-        self, run: Run, zone: str, phases: Sequence[Formation], of_track: set[Period]
+        self, run: Run, zone: str, phases: Sequence[Formation]
     ) -> list[tuple[Run, InForce, InForce]]:
         """The run in parts, with the periods in force for its train and for the track."""
         names = {run.train, *(phase.stock.id for phase in phases if phase.stock)}
         of_train = self._facts.periods(("train", name) for name in names)
-        if not of_train and not of_track:
+        if not of_train and not self._of_track:
             return [(run, UNDATED, UNDATED)]
-        groups = days_by_facts(run, zone, self._margin, of_train, of_track)
+        groups = days_by_facts(run, zone, self._margin, of_train, self._of_track)
         return [
             (run if len(groups) == 1 else run.model_copy(update={"days": on_dates(days)}), *periods)
             for periods, days in groups.items()

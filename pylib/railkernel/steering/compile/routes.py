@@ -8,11 +8,11 @@ from itertools import chain
 
 from railkernel.errors import Problems
 from railkernel.model import signalling
-from railkernel.model.geometry import Point, end_of, start_of
+from railkernel.model.geometry import Point, TrackEnd, end_of, start_of
 from railkernel.model.network import Network
 from railkernel.model.topology import Topology
 from railkernel.reference.criteria.expression import Typed
-from railkernel.reference.steering.compiled import Place, Points, Rear, Route, Stretch
+from railkernel.reference.steering.compiled import BLANK_TRACK, Place, Points, Rear, Route, Stretch
 from railkernel.reference.steering.journey import length_mm
 from railkernel.steering.compile.facts import EQUIPPED, Facts, apply_facts
 from railkernel.steering.compile.lead_ins import MAX_LEAD_IN_MM, LeadIns, tracks_near
@@ -29,10 +29,19 @@ _Node = tuple[Point, str | None]
 class Routes:
     """The compiled routes, their equipment, and the `links` that say which may follow which.
 
-    `blocked` says, by id, why a route is not set automatically whatever its equipment.
+    `blocked` says, by id, why a route is not set automatically whatever its equipment. At
+    `open_ends`, track goes on that the network lacks.
     """
 
-    def __init__(self, network: Network, topology: Topology, tracks: Tracks, facts: Facts) -> None:
+    def __init__(
+        self,
+        network: Network,
+        topology: Topology,
+        tracks: Tracks,
+        facts: Facts,
+        open_ends: Iterable[TrackEnd] = (),
+    ) -> None:
+        self._open_ends = set(map(topology.leaving, open_ends))
         self._topology, self._tracks, self._given = topology, tracks, network.routes
         self._network = network
         self.index = {route.id: index for index, route in enumerate(network.routes)}
@@ -112,11 +121,15 @@ class Routes:
         return []
 
     def _outside(self, end: Point, length_mm: int, of_stops: Collection[str]) -> Stretch:
-        """Track beyond the network's end: like the last inside it, but with no known platform."""
+        """Track beyond the network's end: like the last inside it, but with no known platform.
+
+        Beyond an open end, nothing is known of it.
+        """
         inside_mm = end.offset_mm - end.direction
         (last,) = self._tracks.stood_on(end.track, end.offset_mm, inside_mm)
         far_mm = end.offset_mm + end.direction * length_mm
-        return Stretch(last.track, far_mm, end.offset_mm, self._tracks.without(last.row, of_stops))
+        row = BLANK_TRACK if end in self._open_ends else self._tracks.without(last.row, of_stops)
+        return Stretch(last.track, far_mm, end.offset_mm, row)
 
     def _behind(self, entry: Point, longest_mm: int, of_stops: Collection[str]) -> Iterator[Rear]:
         """The stretches behind an entry, as far back as the longest train reaches.
@@ -137,7 +150,8 @@ class Routes:
                 if behind_mm < longest_mm:
                     yield Rear(stretch, behind_mm)
                 behind_mm += length_mm(stretch)
-            if behind_mm < longest_mm and not self._topology.beyond(far):
+            leads_out = far in self._open_ends or not self._topology.beyond(far)
+            if behind_mm < longest_mm and leads_out:
                 yield Rear(self._outside(far, longest_mm - behind_mm, of_stops), behind_mm)
             for onward in self._topology.beyond(far):
                 heapq.heappush(queue, (behind_mm, onward))

@@ -5,6 +5,7 @@ It takes from a plan only its claims. Train, track and criteria come from the `R
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from datetime import timedelta
 from functools import cache, partial
 from typing import Any
 
@@ -168,8 +169,23 @@ def _validate(
     for plan in claims:
         parts = [_decide(found, [part], engine, 1)[0] for found, part in _by_days(railway, plan)]
         reasons = dict.fromkeys(reason for part in parts for reason in part.reasons)
-        decisions.append(Decision(plan.train, all(parts), tuple(reasons)))
+        end_s = max((it.departure_s for area in plan.areas for it in area.sections), default=0)
+        late = outlasts_facts(railway, plan.train, plan.days, end_s * SECOND)
+        decisions.append(Decision(plan.train, all(parts) and not late, (*reasons, *late)))
     return decisions
+
+
+def outlasts_facts(
+    railway: CompiledRailway, train: str, days: compiled.Days, end: timedelta
+) -> list[Reason]:
+    """The reason to reject a plan that lasts into days whose facts it is not judged with."""
+    if (day := railway.outrun_on(train, days, end)) is None:
+        return []
+    message = (
+        f"the run of {day} goes on for more than a day after the timetable's last time, "
+        "into days with other facts about track"
+    )
+    return [Reason("off-timetable", message, help="give the last call a time")]
 
 
 def _by_days(
