@@ -9,7 +9,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from functools import cache
 from itertools import pairwise
-from typing import TYPE_CHECKING, Any, Literal, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 from railkernel.dispatch.conflicts.aspects import SIGNAL_REACH_MM, Aspects
 from railkernel.dispatch.conflicts.flanks import flank_switch_locks
@@ -19,9 +19,6 @@ from railkernel.model.clearance import Clearances, End, ends_of
 from railkernel.model.geometry import SIGN, Span, end_of, start_of
 from railkernel.model.network import Network
 from railkernel.model.track import Switch
-
-if TYPE_CHECKING:
-    from railkernel.dispatch.conflicts.locks import Locking
 
 USUAL_CLEARANCE_MM = 50_000
 """The stand-in for the distance from a switch to a clearance point."""
@@ -106,8 +103,8 @@ class Circuits:
         """The track circuits that lie on one track alone."""
         self.stand_ins = {number for number, it in enumerate(self.all) if not it.is_real}
         self.blocks, self.overlap = cache(self._blocks), cache(self._overlap)
-        self.lockings: dict[object, Locking] = {}
-        """Those that have been worked out, by all that they depend on."""
+        self.lockings: dict[object, Any] = {}
+        """Each `Locking` that has been worked out on these circuits, by all that it depends on."""
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Circuits, (self._network, self._closed)
