@@ -5,7 +5,7 @@ import osmium
 import pytest
 
 import railkernel as rk
-from railkernel.formats.railway.osm import routes
+from railkernel.formats.railway.osm import extract, routes
 from railkernel.model.network import network_digest
 from tests.support.open_data import SAMPLE, Drawing
 from tests.support.railways import refused
@@ -259,7 +259,9 @@ def test_stations_come_from_stop_nodes_stop_areas_and_station_nodes(tmp_path):
     assert len(points["Celle"].locations) == 4
 
 
-def test_the_form_and_order_of_a_file_do_not_matter(tmp_path):
+@pytest.mark.parametrize("in_memory_bytes", [0, 1 << 20])
+def test_the_form_and_order_of_a_file_do_not_matter(tmp_path, monkeypatch, in_memory_bytes):
+    monkeypatch.setattr(extract, "_IN_MEMORY_BYTES", in_memory_bytes)
     drawing = ladder(4)
     wanted = drawing.network(tmp_path)
     with osmium.SimpleWriter(tmp_path / "packed.osm.pbf") as writer:

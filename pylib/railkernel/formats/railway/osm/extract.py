@@ -3,7 +3,10 @@
 import re
 from collections import Counter
 from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field
+from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import Any, NamedTuple
 
 from railkernel.errors import input_error, needing
@@ -12,6 +15,8 @@ from railkernel.model.track import Coordinate
 MAX_WAYS = 500_000
 TRACK_KINDS = ("rail", "light_rail", "narrow_gauge")
 PLATFORM_KINDS = ("platform", "platform_edge")
+
+_IN_MEMORY_BYTES = 1 << 20
 
 Tags = dict[str, str]
 
@@ -70,12 +75,28 @@ def read_extract(data: bytes) -> Extract:
         import osmium
 
     try:
-        return _Reader(osmium, data).read()
+        with _opened(osmium, data) as file:
+            return _Reader(osmium, file, data).read()
     # libosmium raises these for a damaged file, and for ids or coordinates out of range.
     except (RuntimeError, IndexError, OverflowError, osmium.InvalidLocationError) as error:
         raise input_error("syntax", f"this OpenStreetMap file is damaged: {error}") from None
     except UnicodeDecodeError:
         raise input_error("encoding", "a tag is not in UTF-8") from None
+
+
+@contextmanager
+def _opened(osmium: Any, data: bytes) -> Iterator[Any]:
+    """A large file is copied to disk: from memory, osmium's time grows with its size squared."""
+    kind = "pbf" if is_pbf(data) else "osm"
+    if len(data) <= _IN_MEMORY_BYTES:
+        yield osmium.io.FileBuffer(data, kind)
+        return
+    with TemporaryDirectory(prefix="railkernel-", ignore_cleanup_errors=True) as folder:
+        try:
+            (copy := Path(folder, f"extract.{kind}")).write_bytes(data)
+        except OSError as error:
+            raise input_error("file", f"no temporary copy can be written: {error}") from None
+        yield osmium.io.File(str(copy), kind)
 
 
 def is_for_trains(tags: Tags) -> bool:
@@ -88,9 +109,8 @@ def is_for_trains(tags: Tags) -> bool:
 
 
 class _Reader:
-    def __init__(self, osmium: Any, data: bytes) -> None:
-        self._osmium = osmium
-        self._file = osmium.io.FileBuffer(data, "pbf" if is_pbf(data) else "osm")
+    def __init__(self, osmium: Any, file: Any, data: bytes) -> None:
+        self._osmium, self._file = osmium, file
         self._deleted = set() if is_pbf(data) else set(_deleted(data))
         self._extract = Extract()
         self._features: dict[str, Feature] = {}
