@@ -52,4 +52,4 @@ def test_the_search_has_what_is_left_and_never_nothing(monkeypatch):
         monkeypatch.setattr(budget.time, "monotonic", lambda: spent_s)
         return budget.SolverOptions("search", 10, None, 0, None, began=0).time_left_s()
 
-    assert list(map(left_s, (0, 1, 2.5, 4, 60))) == pytest.approx([10, 8, 5.5, 3.5, 1])
+    assert list(map(left_s, (0, 1, 2.5, 4, 60))) == pytest.approx([10, 7.75, 5.5, 2.5, 1])

@@ -20,7 +20,10 @@ use super::schedule::Schedule;
 use super::tree::{Progress, Rule, Tree};
 
 const OPENING_STEPS: usize = 20;
-const OPENING_WORK: u64 = 40_000_000;
+/// The work of the opening: for the tree, then for the bound, then for the tree again.
+const OPENING_WORK: [u64; 3] = [300_000, 6_000_000, 10_000_000];
+/// The least and the most work of `Method::Proof`.
+const PROOF_WORK: [u64; 2] = [1_500_000, 15_000_000];
 /// With more operations the tree seldom finishes, and the threads had better start at once.
 const MAX_OPS_FOR_OPENING: usize = 2500;
 /// In the last cooling, threads take up the best schedule of all at these shares of its time.
@@ -131,7 +134,7 @@ fn run(search: Search) -> Outcome {
     if matches!(options.method, Method::Bound | Method::Proof) {
         let (bound, events) = match options.method {
             Method::Bound => (search.raise_bound(None, 1.0), None),
-            _ => prove_all(graph, &|| search.is_over()),
+            _ => prove_all(graph, PROOF_WORK, i64::MAX, &|| search.is_over()),
         };
         let bound = Some(bound).filter(|&it| it < i64::MAX);
         return Outcome { events, bound, first_after: began.elapsed() };
@@ -215,8 +218,7 @@ impl<'a> Search<'a> {
     fn improve(&self, schedule: Schedule<'a>, tree: &mut Tree) -> Schedule<'a> {
         let mut annealer = Annealer::new(schedule, Random::seed_from_u64(self.options.seed));
         if self.graph.ops.len() <= MAX_OPS_FOR_OPENING || self.options.method == Method::Opening {
-            self.descend(&mut annealer, tree.bound(), &|| self.is_over());
-            self.prove(&mut annealer, tree, OPENING_WORK);
+            self.open(&mut annealer, tree);
         }
         let is_settled =
             self.is_over() || annealer.best_score.0 <= tree.bound().max(self.bound.load(Relaxed));
@@ -232,6 +234,26 @@ impl<'a> Search<'a> {
             self.anneal(0, &best, bound, Some(tree));
         });
         best.into_inner().expect("a thread that panics ends the scope")
+    }
+
+    fn open(&self, annealer: &mut Annealer<'a>, tree: &mut Tree) {
+        let is_over = &|| self.is_over();
+        self.descend(annealer, tree.bound(), is_over);
+        self.prove(annealer, tree, OPENING_WORK[0]);
+        if is_over() || self.graph.has_restarts {
+            return;
+        }
+        let (work, ceiling) = ([0, OPENING_WORK[1]], annealer.best_score.0);
+        let (bound, events) = prove_all(self.graph, work, ceiling, is_over);
+        self.bound.fetch_max(bound, Relaxed);
+        if let Some((schedule, missing)) = events.map(|it| adopt(self.graph, &it))
+            && missing.is_empty()
+        {
+            annealer.resume(&schedule);
+        }
+        if annealer.best_score.0 > bound {
+            self.prove(annealer, tree, OPENING_WORK[2]);
+        }
     }
 
     fn descend(&self, annealer: &mut Annealer, bound: i64, is_over: &dyn Fn() -> bool) {

@@ -66,11 +66,12 @@ class Alternatives:
     """
 
     def __init__(self, detours: Detours, context: BlockingContext, deadline: float) -> None:
-        self.detours, self._context, self.deadline = detours, context, deadline
+        self.detours, self._context, self._deadline = detours, context, deadline
         self._kinds: dict[tuple[object, ...], int] = {}
         self._measured: dict[tuple[object, ...], _Measured | None] = {}
         self._found: dict[tuple[int, int], list[Alternative]] = {}
-        self._traits, self._worked_s = cache(self._traits_of), 0.0
+        self._began_s, self._has_ended = time.thread_time(), False
+        self._traits = cache(self._traits_of)
         self._planned = lru_cache(maxsize=8)(_planned)
 
     def prepare(self, path: TrainPath, sections: Iterable[int]) -> None:
@@ -95,26 +96,23 @@ class Alternatives:
         traits = self._traits(path)
         if (found := self._found.get((traits.whole, first))) is not None:
             return found, True
-        found, began_s = [], time.thread_time()
-        try:
-            if self._is_late(began_s):
+        if self._is_late():
+            return [], False
+        found = []
+        for detour in self.detours.leaving(path, first):
+            if offered := self._offered(path, detour, traits):
+                found.append(offered)
+            if len(found) == MAX_PER_SIGNAL:
+                break
+            if self._is_late():
                 return found, False
-            for detour in self.detours.leaving(path, first):
-                if offered := self._offered(path, detour, traits):
-                    found.append(offered)
-                if len(found) == MAX_PER_SIGNAL:
-                    break
-                if self._is_late(began_s):
-                    return found, False
-        finally:
-            self._worked_s += time.thread_time() - began_s
         self._found[traits.whole, first] = found
         return found, True
 
-    def _is_late(self, began_s: float) -> bool:
-        if time.monotonic() < self.deadline:
-            return False
-        return self._worked_s + time.thread_time() - began_s > _LEAST_WORK_S
+    def _is_late(self) -> bool:
+        if not self._has_ended and time.monotonic() >= self._deadline:
+            self._has_ended = time.thread_time() - self._began_s > _LEAST_WORK_S
+        return self._has_ended
 
     def _traits_of(self, path: TrainPath) -> _Traits:
         routes, phases, kind = path.railway.routes, path.phases, self._kind(path)

@@ -12,7 +12,7 @@ _DUE_SHARE, _OVERRUN = 0.55, 0.15
 """The search gets the first share of the limit, if that overruns it by no more than the second."""
 _LEAST_S = 1.0
 """This much of its share the search gets in any case."""
-_WORK_AFTER = 1.0
+_WORK_AFTER = 1.25
 """How long driving, checking, planning and writing take, compared with all before the search."""
 
 

@@ -25,16 +25,21 @@ use super::schedule::Schedule;
 const FIRST_WORK: u64 = 4000;
 const GROWTH: u64 = 4;
 const MAX_NODES: usize = 400_000;
-/// The work for all trains as one group: what is done however late it is, and the most.
-const WORK_FOR_ALL: [u64; 2] = [1_500_000, 15_000_000];
 
 /// The bound of all trains as one group, with the schedule that reaches it if that is found.
-pub fn prove_all(graph: &Graph, is_over: &dyn Fn() -> bool) -> (i64, Option<Vec<Event>>) {
+///
+/// It does the first amount of work however late it is, and no more than the second.
+pub fn prove_all(
+    graph: &Graph,
+    [least, most]: [u64; 2],
+    ceiling: i64,
+    is_over: &dyn Fn() -> bool,
+) -> (i64, Option<Vec<Event>>) {
     let all: Vec<u32> = (0..graph.trains.len() as u32).collect();
     let (group, mut estimator) = (Group::new(graph, &all), Estimator::default());
     let mut proof = Proof::default();
-    proof.deepen(&group, &mut estimator, (WORK_FOR_ALL[0], i64::MAX), &|| false);
-    proof.deepen(&group, &mut estimator, (WORK_FOR_ALL[1], i64::MAX), is_over);
+    proof.deepen(&group, &mut estimator, (least, ceiling), &|| false);
+    proof.deepen(&group, &mut estimator, (most, ceiling), is_over);
     (proof.bound(), proof.schedule(&group, &mut estimator))
 }
 
