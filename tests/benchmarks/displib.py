@@ -25,7 +25,9 @@ def main(out, *methods):
         public_data() / "displib",
         methods or ("search", "milp", "fcfs", "on-time-first"),
     )
-    print("| Instance | Operations | Best known | Limit | First |", " | ".join(methods), "|")
+    print(
+        "| Instance | Operations | Best known | Limit | First | Bound |", " | ".join(methods), "|"
+    )
     for row in csv.DictReader((folder / "best_known.tsv").read_text().splitlines(), delimiter="\t"):
         name, best = row["instance"], int(row["best_known"])
         problem = problem_from_json((folder / "problems" / f"{name}.json").read_bytes())
@@ -41,7 +43,14 @@ def main(out, *methods):
                 )
                 file.write_bytes(solution_to_json(it))
         times = f"{limit_s} s", f"{found[0].first_seconds or 0:.2f} s"
-        cells = name, row["operations"], str(best), *times, *(cell(it, best) for it in found)
+        cells = (
+            name,
+            row["operations"],
+            str(best),
+            *times,
+            str(found[0].bound),
+            *(cell(it, best) for it in found),
+        )
         print("|", " | ".join(cells), "|", flush=True)
 
 

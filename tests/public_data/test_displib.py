@@ -2,10 +2,12 @@ import csv
 import io
 import json
 import random
+from pathlib import Path
 
 import pytest
 
 from railkernel.dispatch import problem_from_json, solve, verify
+from railkernel.dispatch.solvers.solver import relaxed_optimum
 from railkernel.formats.dispatch.displib import solution_from_json
 from tests.dispatch.problems import by_the_letter
 
@@ -29,6 +31,22 @@ def instances(public_data, published_table):
 def test_every_published_solution_has_its_listed_objective(instances):
     found = {name: verify(*it[:2], engine="both").objective for name, it in instances.items()}
     assert found == {name: it[2] for name, it in instances.items()} != {}
+
+
+@pytest.mark.parametrize("name", ["wab_small_5", "wab_large_13"])
+def test_our_records_are_feasible_and_beat_the_table_of_2025_09_17(instances, name):
+    problem, _, best = instances[name]
+    file = Path(__file__).parent / "displib_records" / f"{name}.json"
+    record = solution_from_json(file.read_bytes())
+    assert verify(problem, record, engine="both").objective == record.objective < best
+    assert by_the_letter(problem, record.events) == record.objective
+
+
+def test_the_bound_reaches_the_best_known_value_of_small_instances(instances):
+    for name in ("smi_close_3", "smi_headway_3", "nor1_critical_0", "nor1_critical_1"):
+        problem, _, best = instances[name]
+        proof = relaxed_optimum(problem, 600)
+        assert proof.bound == verify(problem, proof.events).objective == best, name
 
 
 def test_damaged_solutions_are_rejected(instances):
