@@ -161,7 +161,7 @@ def test_a_restart_keeps_what_was_found():
     problem = busy_line()
     earlier = solve(problem, time_limit_s=1)
     again = solve(problem, time_limit_s=0.2, start=earlier.events, seed=5)
-    assert again.objective <= earlier.objective < solve(problem, "fcfs").objective
+    assert again.objective <= earlier.objective < solve(problem, "fcfs", time_limit_s=600).objective
     later = busy_line(late=300)
     assert not verify(later, earlier.events)
     assert solve(later, time_limit_s=0.5, start=earlier.events).status == "feasible"
