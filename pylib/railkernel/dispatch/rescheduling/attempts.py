@@ -207,13 +207,18 @@ def _attempted(
     def meanwhile(gone_s: float, best: int | None) -> None:
         if options.progress:
             options.progress(spent_s + gone_s, best)
-        if parts:
+        if parts and best is not None:
             parts.advance(gone_s, limit_s)
 
-    limits, engine = (limit_s, options.threads or 0, options.seed), scope.context.engine
-    solved = by_lateness or problem
-    solution = run_method(solved, options.method, limits, start, engine, meanwhile, losses)
-    options.searches.append(solution.seconds)
+    solved, engine = by_lateness or problem, scope.context.engine
+    while True:
+        limits = limit_s, options.threads or 0, options.seed
+        solution = run_method(solved, options.method, limits, start, engine, meanwhile, losses)
+        options.searches.append(solution.seconds)
+        # A late timetable is worth more than none, so a search that was cut short may go on.
+        if solution.status != "unknown" or solution.interrupted or options.due_s() <= limit_s:
+            break
+        limit_s = min(3 * limit_s, options.due_s())
     if solution.objective is None:
         return Outcome(solution.status, None, problem, solution)
     if by_lateness:

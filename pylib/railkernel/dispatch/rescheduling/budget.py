@@ -42,11 +42,15 @@ class SolverOptions:
         left_s = self.began + self.time_limit_s - time.monotonic()
         return time.monotonic() + _SHARE_OF_ALTERNATIVES * left_s
 
+    def due_s(self) -> float:
+        """What the search has yet to get of its share, however long the other work takes."""
+        return _DUE_SHARE * self.time_limit_s - sum(self.searches)
+
     def time_left_s(self) -> float:
         """How long may still be searched, so that all the work after it ends in time."""
         limit_s, searched_s = self.time_limit_s, sum(self.searches)
         spent_s = time.monotonic() - self.began
         after_s = _WORK_AFTER * (spent_s - searched_s) / (len(self.searches) + 1)
-        left_s, due_s = limit_s - spent_s - after_s, _DUE_SHARE * limit_s - searched_s
-        granted_s = min(due_s, max(left_s + _OVERRUN * limit_s, _LEAST_S))
+        left_s = limit_s - spent_s - after_s
+        granted_s = min(self.due_s(), max(left_s + _OVERRUN * limit_s, _LEAST_S))
         return max(left_s, granted_s, SHARE_OF_REPEATS * limit_s)
