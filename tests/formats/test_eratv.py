@@ -62,6 +62,14 @@ def test_values_belong_to_the_code_before_them():
         (wording.class_b, "TVM 430", "TVM430"),
         (wording.class_b, "ATB", None),
         (wording.class_b, "PZB 90 (not fitted)", None),
+        (wording.class_b, "PZB 90 (isolated)", None),
+        (wording.class_b, "PZB 90 (I60R)", "PZB"),
+        (wording.etcs_version, "Decision 2012/463/EU Set_1", 1),
+        (wording.etcs_version, "Regulation 2016/919 Set_3 (prepared for)", None),
+        (wording.is_specification, "Regulation 2016/919 Set_3, switched off", False),
+        (wording.line_categories, "A: 39,5 t; B1 47 t, D4xL", ["A", "B1", "D4xL"]),
+        (wording.is_specification, "Regulation (EU) 2023/1695, Appendix B Baseline 1", True),
+        (wording.line_categories, "C2 when empty", None),
         (wording.head, "1950  sc DE and AT", "1950 type 1"),
         (wording.head, "1950 mm (PL)", "1950 PL"),
         (wording.head, "1951", None),
@@ -134,6 +142,30 @@ def test_coded_restrictions_make_a_vehicle_stricter_and_are_shown_to_a_person():
     assert eu.judged(eu.track(ILL_MinRadHorzCurve="700"), stock=stock).speed_kmh == 90
     result = rk.compatibility(eu.network(eu.section("A", "B")), stock)
     assert f"XX, coded restrictions: {coded[0]}" in result.needs_a_person[0].conditions
+
+
+def test_every_category_in_a_text_counts_and_so_does_the_heaviest_configuration():
+    assert eu.vehicle(WAGON | {"4.5.1.1": "A, B2, D4"}).attributes["line_category"] == "D4"
+    listed = {"4.5.1.1": {"1435mm": ["B1", "C2"], "1668mm": ["C2", "D2"]}}
+    assert eu.vehicle(eu.COACH | listed).attributes["line_category"] == "C2"
+
+
+def test_a_coded_restriction_is_never_lost():
+    odd = eu.vehicle(restrictions=["1.1 Minimum curve radius 700 m"])
+    assert eu.found(eu.judged(stock=odd)) == {"curve-radius": "unknown"}
+    slow = ["1.3 Speed restrictions in km/h: 90"]
+    renamed = eu.eratv("1", eu.COACH, restrictions=slow).replace("Coded Restr", "Restr")
+    assert inputs.rolling_stock_from(renamed.encode())[0].dynamics.max_speed_kmh == 90
+    verdict = eu.judged(stock=eu.vehicle(eu.COACH | {"4.1.2.1": None}, restrictions=slow))
+    assert verdict.speed_kmh is None
+    assert verdict.speed_at_most_kmh == 90
+
+
+def test_an_authorisation_that_is_not_in_force_is_warned_of():
+    status = "<Characteristic><Code>3.1.2.1</Code><Value>Withdrawn</Value></Characteristic>"
+    data = eu.eratv("1", eu.COACH).replace("</Authorisation>", f"{status}</Authorisation>")
+    inputs.rolling_stock_from(data.encode(), account=(account := Account()))
+    assert account.warnings == ["the authorisation of 1 for XX is: Withdrawn"]
 
 
 def test_a_record_with_entities_is_refused():

@@ -82,6 +82,10 @@ def test_silence_on_what_every_track_has_is_unknown(parameter, criterion, silenc
         ({"ILL_MinRadHorzCurve": ["600", "NYA"]}, "curve-radius", "ILL_MinRadHorzCurve"),
         ({"ILL_GaugeCheckLoc": "km 4"}, "loading-gauge", "ILL_GaugeCheckLoc"),
         ({"CPO_MultipleRequired": "Y"}, "train-protection", "CPO_MultipleRequired=Y"),
+        ({"CPO_LegacyTrainProtection": ["40", "100"]}, "train-protection", "TrainProtection"),
+        ({"CPE_Level": ["10", "30"]}, "train-protection", "CPE_Level"),
+        ({"CRG_Version": ["10", "50"]}, "voice-radio", "CRG_Version"),
+        ({"more": eu.second_system({"ECS_SystemType": "N/A"})}, "power-supply", "ECS_SystemType"),
         ({"EPA_NewLimit": "7"}, "pantograph-head", "EPA_NewLimit"),
         ({"IPP_NewLimit": "7"}, "line-category", "IPP_NewLimit"),
         ({"XYZ_Ban": "Y"}, "track-gauge", "XYZ_Ban"),
@@ -110,6 +114,16 @@ def test_values_that_change_along_a_track_count_at_their_worst():
     assert eu.judged(eu.track(more=local("IPP_MaxSpeed", "70"))).speed_kmh == 70
     verdict = eu.judged(eu.track(ITP_NomGauge="40", more=local("ITP_NomGauge", "30")))
     assert eu.found(verdict) == {"track-gauge": "unknown"}
+
+
+def test_a_system_that_stops_applying_along_a_track_is_unknown():
+    head = '<SOLTrackParameter ID="CPO_LegacyTrainProtection" IsApplicable="N">'
+    ends = f'{head}<LocationPoint Kilometer="3"/></SOLTrackParameter>'
+    assert eu.found(eu.judged(eu.track(more=ends)))["train-protection"] == "unknown"
+
+
+def test_a_load_capability_may_name_its_category():
+    assert eu.judged(eu.track(IPP_LoadCap=["C2 160", "D4-100"])).speed_kmh == 100
 
 
 def test_gauges_in_the_schema_of_2014():
@@ -164,6 +178,34 @@ def test_of_two_versions_in_force_the_later_counts_and_twins_are_both_kept():
     assert track.speed_limits[0].speed_kmh == 90
     twins = eu.network(eu.section("A", "B", eu.track(), eu.track(**eu.UNWIRED))).tracks
     assert [it.id for it in twins] == ["A-B/L/1", "A-B/L/1 (2)"]
+
+
+def test_what_gives_way_to_a_later_version_is_warned_of():
+    versions = eu.track(first="2001-01-01"), eu.track(first="2002-01-01")
+    eu.network(eu.section("A", "B", *versions), account=(account := Account()))
+    assert account.warnings == [
+        "valid, but left out for a version that starts later: 1 tracks or platforms"
+    ]
+
+
+def test_a_tunnel_outlasts_its_record():
+    old = eu.part("SOLTunnel", "T", {"ITU_FireCatReq": "20"}, last="2001-12-31")
+    new = eu.part("SOLTunnel", "T", {"ITU_FireCatReq": "10"}, first="2002-01-01")
+    lapsed = eu.judged(eu.track(more=old, first="2002-01-01"))
+    assert eu.found(lapsed) == {"tunnel-fire-safety": "unknown"}
+    assert eu.judged(eu.track(more=old + new), stock=eu.vehicle(eu.RAILCAR))
+
+
+def test_a_point_whose_tracks_have_lapsed_is_unknown():
+    point = eu.point("A", eu.part("OPTrack", "1", {"ITP_NomGauge": "40"}, last="2001-12-31"))
+    network = eu.network(point, eu.section("A", "B", first="2002-01-01"))
+    assert rk.compatibility(network, eu.vehicle(), through=["A", "B"]).verdict is rk.Truth.UNKNOWN
+
+
+def test_a_section_without_tracks_is_named():
+    data = eu.rinf(eu.section("A", "B"), eu.section("B", "C", " ")).encode()
+    (left_out,) = read_rinf([read_xml(data)], Account()).left_out
+    assert "B-C/L" in left_out
 
 
 def test_a_faulty_section_costs_only_itself():

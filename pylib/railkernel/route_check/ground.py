@@ -52,9 +52,9 @@ class Ground:
             self.rows.append(row)
         return number
 
-    def value(self, row: int, name: str) -> Typed:
-        """One attribute of one row."""
-        return self.rows[row][self.columns[name]]
+    def value(self, row: int, name: str, unless_read: Typed = None) -> Typed:
+        """One attribute of one row, or `unless_read` if no criterion reads it."""
+        return self.rows[row][self.columns[name]] if name in self.columns else unless_read
 
     def table(self, width: int) -> Table:
         """The first columns, which are those that the criteria read."""
@@ -93,6 +93,13 @@ class Site:
     def supplies(self) -> tuple[Supply, ...]:
         """What holds under each power system."""
         return self._section.supplies if self._section else ()
+
+    def singled_out(self) -> set[str]:
+        """The attributes that a fact about this very site, or an unread field of it, names."""
+        facts = self._inputs.facts
+        stated = (*facts.about("track", self.id), *facts.restrictions("track", self.id))
+        doubted = {f"track.{name}" for it in self._all_unread for name in it.attributes}
+        return doubted | {it.attribute.name for it in stated}
 
     def load_capabilities(self) -> list[LoadCapability | None]:
         """The pairs of which a vehicle needs one. A category from a fact gets the lowest speed."""

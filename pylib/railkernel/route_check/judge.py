@@ -70,17 +70,21 @@ class Survey(NamedTuple):
 def survey(network: Network, train: Train, inputs: Inputs, engine: Engine) -> Survey:
     """Judge everything."""
     judge = _Judge(train, inputs)
-    reads = list(enumerate(inputs.catalogue.reads))
-    at_platforms = [index for index, names in reads if "train.passenger_stop" in names]
-    in_points = [index for index, names in reads if OF_POINTS.intersection(names)]
+
+    def add_inner(source: PointTrack | Platform, usual: frozenset[str]) -> None:
+        site = Site(judge.ground, source)
+        stated, reads = usual | site.singled_out(), enumerate(inputs.catalogue.reads)
+        criteria = [index for index, names in reads if stated.intersection(names)]
+        judge.add(site, criteria, is_at_platform=isinstance(source, Platform))
+
     for track in network.tracks:
         judge.add(Site(judge.ground, track), None)
     twins = _Twins(inputs)
     for inner in (it for point in network.operating_points for it in point.tracks):
         if twins.is_first(inner):
-            judge.add(Site(judge.ground, inner), in_points)
+            add_inner(inner, OF_POINTS)
         for platform in filter(twins.is_first, inner.platforms if train.carries_passengers else ()):
-            judge.add(Site(judge.ground, platform), at_platforms, is_at_platform=True)
+            add_inner(platform, frozenset({"train.passenger_stop"}))
     outcomes = judge.outcomes(engine)
     for name, first in twins.first_of.items():
         outcomes[name] = [Outcome(*it[:-1], name) for it in outcomes[first]]
@@ -156,7 +160,9 @@ class _Judge:
     ) -> Iterator[_Choice]:
         offered = self.ground.value(piece.row, "track.protection")
         protections = vehicle.protection_systems(offered)
-        for power in vehicle.power_systems(self.ground.value(piece.row, "track.power_systems")):
+        fed = self.ground.value(piece.row, "track.power_systems")
+        may_use_engine = self.ground.value(piece.row, "track.thermal_traction_allowed", 1) == 1
+        for power in vehicle.power_systems(fed, may_use_engine):
             own = (it for it in site.supplies if power == frozenset({self._code(it.system)}))
             supply, options = next(own, None), []
             for pair in site.load_capabilities():
@@ -193,6 +199,7 @@ class _Judge:
                 self._lacks(findings, site, option.mode),
                 min(speed_kmh, line_kmh) if speed_kmh and line_kmh else None,
                 lowest((bound_kmh, limit_kmh)),
+                self._cases.track_gauges(case),
                 site.id,
             )
 

@@ -15,6 +15,14 @@ from railkernel.route_check.inputs import Inputs, mode_id
 from railkernel.steering.compile.traction import ELECTRIC, Row
 from railkernel.steering.compile.trains import Formation, formations, with_facts
 
+_DUAL_MODE = frozenset({Code.of("dual-mode")})
+_CONVENTIONAL_KMH = 160.0
+_CONVENTIONAL = (
+    *("PZB", "INDUSI I60", "GNT", "ATB-EG", "SHP", "Radiostop", "LS", "EVM", "EuroSIGNUM"),
+    *("EuroZUB", "Crocodile", "DAAT", "MEMOR II+", "TBL1", "TBL1+"),
+)
+"""National systems that are not taken to protect a higher speed, whatever the line allows."""
+
 
 class Vehicle:
     """One kind of vehicle in the train.
@@ -39,10 +47,11 @@ class Vehicle:
         """Its attributes under a power system."""
         return self._mode(system).values
 
-    def power_systems(self, offered: Typed) -> list[Typed]:
+    def power_systems(self, offered: Typed, may_use_engine: bool) -> list[Typed]:
         """Those that it draws from on a track: or one that does not apply, or an unknown one."""
         own, traction = self.values.get("train.power_systems"), self.values.get("train.traction")
-        if self.values.get("train.hauled") == 1 or traction not in (None, ELECTRIC):
+        drawing = (None, ELECTRIC) if may_use_engine else (None, ELECTRIC, _DUAL_MODE)
+        if self.values.get("train.hauled") == 1 or traction not in drawing:
             return [...]
         return _shared(own if traction else None, offered)
 
@@ -54,6 +63,15 @@ class Vehicle:
 
     def speeds_kmh(self, system: Typed, protection: Typed) -> tuple[float | None, float | None]:
         """Its top speed under these systems if that is known, and a speed that it cannot exceed."""
+        speed_kmh, bound_kmh = self._own_speeds_kmh(system, protection)
+        if isinstance(protection, frozenset) and _may_be(protection, _CONVENTIONAL):
+            bound_kmh = min(bound_kmh or _CONVENTIONAL_KMH, _CONVENTIONAL_KMH)
+            return speed_kmh and min(speed_kmh, _CONVENTIONAL_KMH), bound_kmh
+        return speed_kmh, bound_kmh
+
+    def _own_speeds_kmh(
+        self, system: Typed, protection: Typed
+    ) -> tuple[float | None, float | None]:
         dynamics, listed = self._plain.dynamics, self._type.top_speeds
         if not listed:
             own = dynamics.max_speed_kmh if "max_speed_kmh" in dynamics.model_fields_set else None
@@ -110,6 +128,10 @@ class Train:
         counts, by_id = Counter(it.id for it in stock), {it.id: it for it in stock}
         named = {it.id: it for it in units}
         self.vehicles = [Vehicle(by_id[it], counts[it], inputs, named) for it in sorted(counts)]
+        listed = (it.values.get("train.track_gauges") for it in self.vehicles)
+        known = [it for it in listed if isinstance(it, frozenset)]
+        self.track_gauges = known[0].intersection(*known) if known else None
+        """Those on which all of its vehicles can run, as far as they say."""
 
     @property
     def name(self) -> str:
@@ -125,7 +147,10 @@ class Train:
     def values(self, vehicle: Vehicle, system: Typed) -> Row:
         """A vehicle's attributes under a power system, with the sums of the whole train."""
         names = ("train.length", "train.mass", "train.max_current")
-        return vehicle.under(system) | {name: self._sum(name, system) for name in names}
+        values = vehicle.under(system) | {name: self._sum(name, system) for name in names}
+        if values.get("train.track_gauges") is not None:
+            values["train.track_gauges"] = self.track_gauges
+        return values
 
     def lacking(self, vehicle: Vehicle, name: str, system: Typed) -> list[tuple[str, bool]]:
         """`Vehicle.owner_of` for each vehicle through which an attribute of this one is unknown."""
@@ -135,7 +160,7 @@ class Train:
     def _adding(self, name: str, system: Typed) -> list[Vehicle]:
         if name != "train.max_current":
             return self.vehicles
-        return [it for it in self.vehicles if it.power_systems(system) != [...]]
+        return [it for it in self.vehicles if it.power_systems(system, False) != [...]]
 
     def _sum(self, name: str, system: Typed) -> Typed:
         parts: list[tuple[Any, int]] = [

@@ -1,11 +1,13 @@
 """What the check says about a track, a platform or an operating point."""
 
+import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from railkernel.criteria.findings import Finding
 from railkernel.criteria.truth import Truth
+from railkernel.reference.criteria.words import Code
 from railkernel.route_check.ground import Extent
 
 RANK = {Truth.TRUE: 0, Truth.UNKNOWN: 1, Truth.FALSE: 2}
@@ -29,6 +31,8 @@ class Outcome(NamedTuple):
     lacks: tuple[Lack, ...] = ()
     speed_kmh: float | None = None
     speed_at_most_kmh: float | None = None
+    track_gauges: frozenset[Code] | None = None
+    """Those on which the train can run there, if they are known."""
     track: str = ""
     """The id of the track or platform."""
 
@@ -125,8 +129,13 @@ def worst(verdicts: Iterable[Truth]) -> Truth:
 
 
 def best(tracks: Iterable[TrackVerdict]) -> TrackVerdict:
-    """Of tracks of which one is enough, the one with the best verdict and the fewest findings."""
-    return min(tracks, key=lambda track: (RANK[track.verdict], len(track.findings), track.id))
+    """Of tracks of which one is enough: the best verdict, the fewest findings, the most speed."""
+
+    def rank(track: TrackVerdict) -> tuple[int, int, float, str]:
+        speed_kmh = track.speed_at_most_kmh or math.inf
+        return RANK[track.verdict], len(track.findings), -speed_kmh, track.id
+
+    return min(tracks, key=rank)
 
 
 def lowest(speeds_kmh: Iterable[float | None]) -> float | None:

@@ -1,6 +1,6 @@
 """The best way between operating points, and what blocks it."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cache, partial
 from itertools import pairwise
@@ -12,6 +12,7 @@ from railkernel.errors import input_error, require_known
 from railkernel.model.geometry import SIGN
 from railkernel.model.network import Network
 from railkernel.model.signalling import OperatingPoint
+from railkernel.reference.criteria.words import Code
 from railkernel.route_check.ground import Extent
 from railkernel.route_check.judge import Survey
 from railkernel.route_check.search import Cost, Graph, Step
@@ -27,6 +28,8 @@ from railkernel.route_check.verdicts import (
 
 PLATFORM_STATED = "platform-stated"
 """Findings about a stop at a point of which no platform is known carry this name."""
+GAUGE_CHANGE = "gauge-change"
+"""Likewise, findings about a place at which the train would have to change its track gauge."""
 
 _POINT_MM = 1_000_000
 """In the search, a point that is not true weighs as much as this length of track."""
@@ -84,7 +87,8 @@ class Way:
     def speed_kmh(self) -> float | None:
         """The highest speed that is permitted on all of it; `None` unless that is certain."""
         speeds = [it.track.speed_kmh for it in self.legs]
-        return lowest(speeds) if self and None not in speeds else None
+        in_points = (it.speed_at_most_kmh for it in self.points)
+        return lowest((*speeds, *in_points)) if self and None not in speeds else None
 
     def __bool__(self) -> bool:
         return self.verdict is Truth.TRUE
@@ -142,6 +146,14 @@ def best_way(survey: Survey, through: Sequence[OperatingPoint], stops: bool) -> 
 
     Track that is used against its usual direction counts as twice as long.
     """
+    ways = [_way(survey, through, stops, None)]
+    if any(it.criterion == GAUGE_CHANGE for own in ways[0].points for it in own.findings):
+        ways += [_way(survey, through, stops, it) for it in sorted(survey.train.track_gauges or ())]
+    return min(ways, key=lambda way: (RANK[way.verdict], bool(way.gap), bool(way) * way.length_mm))
+
+
+def _way(survey: Survey, through: Sequence[OperatingPoint], stops: bool, gauge: Code | None) -> Way:
+    """The best way on one track gauge, or on any."""
     graph, names = Graph(survey.network), tuple(it.name or it.id for it in through)
     usual = {it.id: SIGN[it.usual_direction] for it in survey.network.tracks}
 
@@ -154,6 +166,8 @@ def best_way(survey: Survey, through: Sequence[OperatingPoint], stops: bool) -> 
         return Leg(verdict, step.from_mm, step.to_mm, is_against)
 
     def cost(tolerated: Truth, step: Step) -> Cost | None:
+        if gauge is not None and any(gauge not in it for it in _gauges(survey, step)):
+            return None
         own, point = leg(step), survey.points.get(step.into or "")
         length_mm = own.track.length_mm or 0
         parts = [(own.track.verdict, length_mm)]
@@ -175,7 +189,26 @@ def best_way(survey: Survey, through: Sequence[OperatingPoint], stops: bool) -> 
         [through[0].id, *(it.into for it in steps if it.into), *sorted(stopping)]
     )
     points = (_best_track(survey, it, it in stopping) for it in passed if it in survey.points)
-    return Way(names, tuple(map(leg, steps)), tuple(it for it in points if it is not None))
+    judged = (*(it for it in points if it is not None), *_gauge_changes(survey, steps))
+    return Way(names, tuple(map(leg, steps)), judged)
+
+
+def _gauges(survey: Survey, step: Step) -> list[frozenset[Code]]:
+    """For each part of a step, the track gauges on which the train is known to be able to run."""
+    return [it.track_gauges for it in outcomes_on(survey, *step[:3]) if it.track_gauges]
+
+
+def _gauge_changes(survey: Survey, steps: Sequence[Step]) -> Iterator[TrackVerdict]:
+    """The places beyond which the train cannot go on with any gauge that it may have come on."""
+    possible, place = survey.train.track_gauges or frozenset(), None
+    for step in steps:
+        for gauges in _gauges(survey, step):
+            if not possible & gauges:
+                finding = Finding(GAUGE_CHANGE, Truth.UNKNOWN, (("before track", step.track),))
+                name = survey.points[place].name if place else None
+                yield TrackVerdict(place or step.track, name, None, Truth.UNKNOWN, (finding,))
+            possible = possible & gauges or gauges
+        place = step.into
 
 
 def outcomes_on(survey: Survey, track: str, from_mm: int, to_mm: int) -> list[Outcome]:

@@ -9,7 +9,8 @@ from railkernel.formats.railway.eratv import wording
 from railkernel.formats.railway.eratv.record import Entry, Record
 
 _SHOWN = ("area of use", "status", "validity of authorisation", "restrictions", "comments")
-_CODED = re.compile(r"([0-9.]+) [^:]*: *(.*)")
+_CODED = re.compile(r"([0-9]+(?:\.[0-9]+)*)(?:[^:]*: *(.*)|.*)")
+_IN_FORCE = ("valid", "active")
 
 
 def conditions(record: Record) -> Iterator[str]:
@@ -20,6 +21,14 @@ def conditions(record: Record) -> Iterator[str]:
                 heading = name if heading == "restrictions" else heading
                 texts = dict.fromkeys(it.text for it in listed)
                 yield from (f"{authority}, {heading}: {it}" for it in texts)
+
+
+def lapses(record: Record) -> Iterator[str]:
+    """A warning for each authorisation that is suspended, withdrawn or otherwise not in force."""
+    for authority, entries in record.authorisations:
+        for entry in entries.get("status", ()):
+            if entry.text.casefold() not in _IN_FORCE:
+                yield f"the authorisation of {record.id} for {authority} is: {entry.text}"
 
 
 def restrict(record: Record, said: Statements) -> float | None:
@@ -54,4 +63,4 @@ def _coded(entries: Mapping[str, list[Entry]]) -> Iterator[tuple[str, str]]:
     for name, listed in entries.items():
         for entry in listed if name.startswith("coded") else ():
             if match := _CODED.fullmatch(entry.text):
-                yield match[1].rstrip("."), match[2]
+                yield match[1], match[0] if match[2] is None else match[2]

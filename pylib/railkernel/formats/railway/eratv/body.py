@@ -2,6 +2,8 @@
 
 import math
 import re
+from collections import defaultdict
+from collections.abc import Callable, Iterable
 from fractions import Fraction
 
 from railkernel.formats.railway.era import codes
@@ -9,7 +11,6 @@ from railkernel.formats.railway.era.statements import NotUnderstood, Statements,
 from railkernel.formats.railway.eratv import wording
 from railkernel.formats.railway.eratv.values import Values
 
-_CATEGORY = re.compile(r"(A|B[12]|C[234]|D[234]|D4xL|E[45])(\b.*)?")
 _SUBCATEGORIES = {
     r"locomotive|shunter": (False, False),
     r"self-propelled passenger trainset.*|railbus.*|other \(tramways.*": (False, True),
@@ -93,18 +94,21 @@ def _loaded_kg(given: Values, said: Statements, group: str) -> Fraction | None:
 def _line_category(given: Values, is_freight: bool) -> str | None:
     """A wagon lists a payload for each category, and is taken with its largest.
 
-    Any other vehicle lists the categories that it fits.
+    Any other vehicle lists the categories that it fits. Its heaviest configuration counts.
     """
-
-    def category(text: str) -> str | None:
-        return match[1] if (match := _CATEGORY.fullmatch(text)) else None
-
-    payloads = given.meanings("4.5.1", category)
-    if not (names := {*payloads, *given.meanings("4.5.1.1", category)}):
-        return None
-    if len(names) > 1:
-        names.discard("D4xL")
+    payloads = given.meanings("4.5.1", wording.line_categories)
+    given.meanings("4.5.1.1", wording.line_categories)
+    listed: dict[str, set[str]] = defaultdict(set)
+    for entry in (*given.entries("4.5.1"), *given.entries("4.5.1.1")):
+        listed[entry.configuration].update(wording.line_categories(entry.text) or ())
     pick = max if is_freight or payloads else min
+    needed = {_extreme(names, pick) for names in listed.values() if names}
+    return _extreme(needed, max) if needed else None
+
+
+def _extreme(names: set[str], pick: Callable[[Iterable[str]], str]) -> str:
+    """The lowest or the highest of some line categories, in both axle load and mass per metre."""
+    names = names - {"D4xL"} or names
     name = pick(it[0] for it in names) + pick(it[1:] or "1" for it in names)
     if (name := name.replace("A1", "A")) not in names:
         raise NotUnderstood(f"4.5.1.1={', '.join(sorted(names))}", "none of these covers the rest")

@@ -17,6 +17,12 @@ _SECTIONS = (
     "Characteristic",
 )
 _CODE = re.compile(r"[0-9]+(\.[0-9]+)*")
+_OF_AUTHORISATION = {
+    "3.1.2.1": "status",
+    "3.1.2.3": "coded restrictions",
+    "3.1.2.4": "non-coded restrictions",
+}
+"""What is known by its code, whatever the record calls it."""
 _REMARKS = ("Explanations", "TSI")
 _USED = frozenset(".".join(steps) for steps, it in fields.CHARACTERISTICS.paths if it is USED)
 
@@ -78,7 +84,9 @@ class Record:
                 self._unheard_of(child)
                 continue
             for code, name, entries in self._characteristics(child):
-                found[f"{name or code}".casefold()] += entries
+                found[_OF_AUTHORISATION.get(code.rstrip(".")) or (name or code).casefold()] += (
+                    entries
+                )
         self._account.enter("Authorisation", fields.CHARACTERISTICS.treatment_of("3"))
         self.authorisations.append((element.get("Title", ""), found))
 

@@ -33,6 +33,7 @@ def read_vehicle_type(root: Element, account: Account) -> RollingStock:
     stock, further = said.divided(account)
     further |= {"names": list(filter(None, names)), "supplies": supplies, "top_speeds": top_speeds}
     further["conditions"] = list(authorisations.conditions(record))
+    account.warnings += dict.fromkeys(authorisations.lapses(record))
     if top_speeds:
         # A plan does not know under which systems the train runs.
         stock["dynamics"] = {"max_speed_kmh": min(it["speed_kmh"] for it in top_speeds)}
@@ -54,4 +55,7 @@ def _top_speeds(record: Record, said: Statements, cap_kmh: float | None) -> list
                     "protection": equipment.protection_of(entry) or (),
                 }
             )
+    if cap_kmh and not found:
+        said.doubt("coded restriction 1.3", "the top speed that it restricts is not given", SPEED)
+        return [{"speed_kmh": cap_kmh}]
     return found

@@ -21,13 +21,21 @@ _GAUGE_FILLERS = re.compile(
     r"\((specific case [^()]*|[a-z]+ +network)\)|according( to)? en ?15273(-2)?|[()]"
     r"|\b((upper|lower) (parts?|sectors?)|up|down|and|with)\b| - "
 )
+_LEGAL_WORDS = re.compile(
+    r"commission|implementing|regulation|decision|e[uc]|set|of|specifications?|appendix|annex|[abd]"
+    r"|transition|regime|baseline|maintenance|release|as|amended|by|and"
+)
+"""The words that a reference to the law may have. Any other may be a reservation."""
+_MODEL = r"\((lzb|pzb?|i|ebicab|zub) ?[0-9]+ ?[a-z]{0,2}( ?/ ?[0-9]+)?\)"
+"""The model of some equipment, such as "(I60R)"."""
 _PROTECTION = {
     r"atb[ -]?\(?(eg|first generation)( ?vv)?\)?": "ATB-EG",
     r"atb[ -]?\(?(ng|new generation)\)?": "ATB-NG",
-    r"(indusi/)?pzb ?\(?90\)?( \(.*\))?|indusi/pzb \((lzb ?80 ?e?|i ?60 ?r|ebicab ?500)\)": "PZB",
-    r"lzb( \((lzb ?80 ?e?|lzb l72.*)\))?": "LZB",
+    rf"(indusi/)?pzb ?\(?90\)?( {_MODEL})?": "PZB",
+    r"indusi/pzb \((lzb ?80 ?e?|i ?60 ?r|ebicab ?500)\)": "PZB",
+    r"lzb( \((lzb ?80 ?e?|(lzb l72( ce i+)?( and |, )?)+)\))?": "LZB",
     r"(rsdd/)?scmt": "SCMT",
-    r"gnt \(.*\)": "GNT",
+    r"gnt \(geschwindigkeits.*technik\)": "GNT",
     r"pkp radio system with radiostop function": "Radiostop",
     r"(zub ?(121|262)[a-z]*|integra|signum|/)+": "ZUB/Integra",
 }
@@ -114,6 +122,8 @@ def etcs_level(text: str) -> int | None:
 
 def etcs_version(text: str) -> int | None:
     """The highest major system version that a set of specifications can work with."""
+    if not _cites_only(text):
+        return None
     if match := re.search(r"\bset[ _#]*([123])\b", text.casefold()):
         return 1 if match[1] == "1" else 2
     return 2 if re.fullmatch(r".*regulation.* 2023/1695", text.casefold()) else None
@@ -122,7 +132,15 @@ def etcs_version(text: str) -> int | None:
 def is_specification(text: str) -> bool:
     """Whether it names the law or the versions to which a GSM-R radio is built."""
     pattern = r"(commission )?(implementing )?(regulation|decision) |[0-9.]+/[0-9.]+|baseline [01]"
-    return re.match(pattern, text.casefold()) is not None
+    return bool(re.match(pattern, text.casefold()) and _cites_only(text))
+
+
+def line_categories(text: str) -> list[str] | None:
+    """The line categories in a list, each of which may have a payload in tonnes."""
+    name = r"\b(?:A|B[12]|C[234]|D4xL|D[234]|E[45])\b"
+    entry = rf"{name}(?:[ :=(]+[0-9]+(?:[.,][0-9]+)?(?: ?t)?\)?)?"
+    is_list = re.fullmatch(rf"{entry}(?:[ ,;/]+{entry})*", text)
+    return re.findall(name, text) if is_list else None
 
 
 def compatibility_type(text: str) -> str | None:
@@ -164,6 +182,10 @@ def platform_heights_mm(text: str) -> list[tuple[int, int]] | None:
         return None
     lists = [list(map(int, re.findall("[0-9]+", it))) for it in variants]
     return [(min(it), max(it)) for it in lists]
+
+
+def _cites_only(text: str) -> bool:
+    return all(map(_LEGAL_WORDS.fullmatch, re.findall(r"[^\W\d_]+", text.casefold())))
 
 
 def _squeezed(text: str) -> str:

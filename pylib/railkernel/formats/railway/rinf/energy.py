@@ -22,6 +22,8 @@ def _supplies(given: Given, said: TrackStatements) -> None:
             said.state(power_systems=(), neutral_section=False, power_in_turn=False)
         elif codes.NOT_ELECTRIFIED in kinds:
             raise NotUnderstood(_TYPE, "only a part of the track is electrified")
+        elif kinds and any(it.applies == "N" for it in given.of(_TYPE)):
+            raise NotUnderstood(_TYPE, "one of its sets names no kind of contact line")
         elif kinds:
             said.supplies = {name: _supply(name, it) for name, it in _by_system(given).items()}
             said.state(power_systems=members(said.supplies), neutral_section=False)

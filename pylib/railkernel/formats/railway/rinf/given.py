@@ -51,7 +51,9 @@ class Given:
     def offered(self, name: str) -> list[str] | None:
         """The values of a parameter of which a vehicle needs only one."""
         values = self.values(name)
-        if values and len(values) > 1 and any(it.is_local for it in self.of(name)):
+        listed = self.of(name)
+        is_varied = len({(it.applies, it.value) for it in listed}) > 1
+        if values and is_varied and any(it.is_local for it in listed):
             raise NotUnderstood(name, "its values change along the track")
         return values
 
@@ -59,6 +61,12 @@ class Given:
         """What the codes that are offered stand for. A code for "none" adds nothing."""
         values = self.offered(name)
         return values if values is None else {named(name, it, codes) for it in values} - {""}
+
+    def require_throughout(self, name: str, none: str) -> None:
+        """Beside other values, the code for "none" may mean that a part of the track has none."""
+        values = {it.lstrip("0") for it in self.values(name) or ()}
+        if none in values and len(values) > 1:
+            raise NotUnderstood(name, "it gives both a system and none")
 
     def each(self, name: str, codes: Mapping[str, _Name]) -> list[_Name]:
         """What the codes stand for, where a vehicle must suit them all."""

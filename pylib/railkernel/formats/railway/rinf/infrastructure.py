@@ -6,7 +6,7 @@ from datetime import UTC, date, datetime
 from typing import Any, NamedTuple
 
 from railkernel.errors import input_error
-from railkernel.formats.parsing.accounting import Account, on_track
+from railkernel.formats.parsing.accounting import Account, on_track, unread
 from railkernel.formats.parsing.documents import checked
 from railkernel.formats.parsing.xml import Element
 from railkernel.formats.railway.era.statements import (
@@ -16,7 +16,7 @@ from railkernel.formats.railway.era.statements import (
     label,
     number_in,
 )
-from railkernel.formats.railway.rinf.objects import TOPIC_OF, Objects, tunnel_names
+from railkernel.formats.railway.rinf.objects import TOPIC_OF, Objects
 from railkernel.formats.railway.rinf.tree import Doubt, Node, Tree
 from railkernel.model.delivery import Delivery
 from railkernel.model.record import MAX_MM
@@ -27,6 +27,7 @@ SOURCE = "RINF"
 
 _DIRECTIONS = {"10": "up", "20": "down"}
 _MAX_NAME = 190
+_LAPSED = "OPTrack", unread("none of a point's tracks is valid on the day")
 _Key = tuple[tuple[str, ...], ...]
 
 
@@ -43,6 +44,8 @@ def read_rinf(roots: Sequence[Element], account: Account, day: date | None = Non
     tree = Tree(TOPIC_OF)
     files = [tree.read(root) for root in roots]
     tree.enter_irrelevant(account)
+    points = (it for file in files for it in file.within("OperationalPoint"))
+    with_tracks = {it.value("UniqueOPID") for it in points if any(it.within("OPTrack"))}
     if day := day or max(tree.first_days(), default=None):
         files = _in_force(tree, files, day, account)
     reader = _Reader(files, account)
@@ -51,7 +54,10 @@ def read_rinf(roots: Sequence[Element], account: Account, day: date | None = Non
         when = f" on {day}" if day else ""
         raise input_error("missing-field", f"it has no track of a section of line{when}")
     delivery = Delivery(left_out=reader.left_out)
-    delivery.add(*tracks, *reader.points(tracks))
+    delivery.add(*tracks, *reader.points(tracks, with_tracks))
+    if reader.superseded:
+        cause = "valid, but left out for a version that starts later"
+        account.warnings.append(f"{cause}: {reader.superseded} tracks or platforms")
     return delivery
 
 
@@ -95,6 +101,7 @@ class _Reader:
     def __init__(self, files: Sequence[Node], account: Account) -> None:
         self._files, self._account, self._objects = files, account, Objects()
         self.left_out: list[str] = []
+        self.superseded = 0
         self._points: dict[str, list[_Placed]] = defaultdict(list)
         for file in files:
             for node in file.within("OperationalPoint"):
@@ -123,13 +130,18 @@ class _Reader:
                 # What is unread of a point may hold on the tracks that lead into it.
                 ends = (it for key in (start, end) for it in self._points.get(key, ()))
                 doubts += [it for placed in ends for it in placed.doubts]
+                if not any(section.within("SOLTrack")):
+                    self.left_out.append(f"the section {name}: it has no valid track")
                 for node in section.within("SOLTrack"):
                     key = f"{name}/{node.value('SOLTrackIdentification')}"
                     found.append((key, _Placed(node, section, doubts)))
-        return (self._track(*entry) for entry in _distinct(found))
+        return (self._track(*entry) for entry in self._latest_of(found))
 
-    def points(self, tracks: Sequence[Track]) -> Iterator[OperatingPoint]:
-        """The operational points, with those that only a section of line names."""
+    def points(self, tracks: Sequence[Track], with_tracks: set[str]) -> Iterator[OperatingPoint]:
+        """The operational points, with those that only a section of line names.
+
+        `with_tracks` has those that have tracks on some day, which need not be this one.
+        """
         places: dict[str, list[dict[str, Any]]] = {name: [] for name in self._points}
         for track in tracks:
             assert track.section is not None
@@ -148,8 +160,16 @@ class _Reader:
             point: dict[str, Any] = {"id": name, "locations": locations}
             point["name"] = self._names.get(name) or None
             point["aliases"] = sorted(set(filter(None, codes)))
-            point["tracks"] = [self._point_track(*entry) for entry in _distinct(found)]
+            point["tracks"] = [self._point_track(*entry) for entry in self._latest_of(found)]
+            if name in with_tracks and not found:
+                lapsed = Statements(doubts=[_LAPSED]).fields(self._account)
+                point["tracks"] = [{"id": f"{name[:_MAX_NAME]}/any", **lapsed}]
             yield checked(OperatingPoint, point)
+
+    def _latest_of(self, found: Sequence[tuple[str, _Placed]]) -> list[tuple[str, _Placed]]:
+        kept = list(_distinct(found))
+        self.superseded += len(found) - len(kept)
+        return kept
 
     def _track(self, key: str, placed: _Placed) -> Track:
         node, section, doubts = placed
@@ -159,7 +179,7 @@ class _Reader:
         said = self._objects.statements(node, doubts + measured.doubts)
         standard, further = said.divided(self._account)
         ends = section.value("SOLOPStart"), section.value("SOLOPEnd")
-        further |= {"start": ends[0], "end": ends[1], "tunnels": tunnel_names(node)}
+        further |= {"start": ends[0], "end": ends[1], "tunnels": node.tunnel_names()}
         further["line"] = section.value("SOLLineIdentification") or None
         further["load_capabilities"] = [
             {"category": category, "speed_kmh": speed_kmh}
@@ -198,9 +218,9 @@ class _Reader:
         ]
         platforms = [
             {"id": name, **self._objects.statements(platform.node).fields(self._account)}
-            for name, platform in _distinct(found)
+            for name, platform in self._latest_of(found)
         ]
-        parts = {"platforms": platforms, "tunnels": tunnel_names(node)} if node.parts else {}
+        parts = {"platforms": platforms, "tunnels": node.tunnel_names()} if node.parts else {}
         return {"id": key, **parts, **said.fields(self._account)}
 
 

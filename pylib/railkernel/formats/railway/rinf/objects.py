@@ -62,12 +62,6 @@ class Objects:
         return said
 
 
-def tunnel_names(track: Node) -> list[str]:
-    """The names of a track's tunnels."""
-    tunnels = (it for it in track.parts if it.own.name.endswith("Tunnel"))
-    return sorted(it.value(f"{it.own.name}Identification") or "unnamed" for it in tunnels)
-
-
 def _read(topic: _Topic, parameters: frozenset[Parameter]) -> TrackStatements:
     topic(Given(sorted(parameters)), said := TrackStatements())
     return said

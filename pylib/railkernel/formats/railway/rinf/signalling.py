@@ -11,11 +11,16 @@ from railkernel.model.record import NOT_APPLICABLE
 _ETCS_CONDITIONS = "CPE_Infill CPE_NatApplication CPE_RestrictionsConditions"
 _ETCS_CONDITIONS += " CPE_IntegrityConfirmation"
 _BASELINE_2 = "20"
+_NO_CLASS_B, _NO_ETCS, _NO_GSM_R = "100", "10", "10"
+_SERVED_BY = {"LZB": "PZB", "GNT": "PZB", "INDUSI I60": "PZB", "TVM300": "TVM430"}
+"""National systems that a vehicle can do without, where it and the track have this other one."""
 
 
 def _protection(given: Given, said: TrackStatements) -> None:
-    with said.about("protection"):
-        if given.any_is("CPO_MultipleRequired", True):
+    with said.about("protection national_protection protection_in_turn"):
+        given.require_throughout("CPO_LegacyTrainProtection", _NO_CLASS_B)
+        given.require_throughout("CPE_Level", _NO_ETCS)
+        if are_all_required := given.any_is("CPO_MultipleRequired", True):
             raise NotUnderstood("CPO_MultipleRequired=Y", "it does not say which systems")
         class_b = given.names("CPO_LegacyTrainProtection", codes.CLASS_B)
         if class_b is None and given.any_is("CPO_Installed", True) is False:
@@ -27,6 +32,10 @@ def _protection(given: Given, said: TrackStatements) -> None:
             class_b = set()
         if class_b is not None and levels is not None:
             said.state(protection=members(class_b | levels) or NOT_APPLICABLE)
+            needed = (it for it in class_b if _SERVED_BY.get(it) not in class_b)
+            said.state(national_protection=members(needed))
+            # Whether several follow each other, work together or leave a choice is rarely stated.
+            said.state(protection_in_turn=are_all_required if len(class_b) > 1 else False)
         elif class_b or levels or given.any_is("CPO_Installed", True):
             lacking = "CPO_LegacyTrainProtection" if class_b is None else "CPE_Level"
             raise NotUnderstood(lacking, "the track has protection, but this is not given")
@@ -47,9 +56,11 @@ def _etcs(given: Given, said: TrackStatements) -> None:
 
 def _radio(given: Given, said: TrackStatements) -> None:
     with said.about("gsm_r"):
+        given.require_throughout("CRG_Version", _NO_GSM_R)
         if versions := given.each("CRG_Version", codes.GSM_R):
             said.state(gsm_r=all(versions))
     with said.about("legacy_radio"):
+        given.require_throughout("CRS_Installed", _NO_CLASS_B)
         # Before 2019 it said only whether there is any.
         if (values := given.values("CRS_Installed")) == ["N"]:
             said.state(legacy_radio=())

@@ -21,6 +21,9 @@ from railkernel.model.record import NOT_APPLICABLE
 
 NEEDS_A_PERSON = "it names places or conditions that a person must check"
 
+_CATEGORIES = codes.LINE_CATEGORIES | {it.upper(): it for it in codes.LINE_CATEGORIES.values()}
+"""By code, and by name. No name is a number, so the two cannot be confused."""
+
 
 @dataclass
 class TrackStatements(Statements):
@@ -105,7 +108,7 @@ def _load(given: Given, said: TrackStatements) -> None:
         for value in given.offered("IPP_LoadCap") or ():
             code, _, speed = value.replace("-", " ").partition(" ")
             try:
-                category = named("", code, codes.LINE_CATEGORIES)
+                category = named("", code, _CATEGORIES)
                 speed_kmh = _speed_in(speed.strip(), "")
             except NotUnderstood:
                 raise NotUnderstood(f"IPP_LoadCap={value}") from None

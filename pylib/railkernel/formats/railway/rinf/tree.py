@@ -11,7 +11,14 @@ from functools import cache, lru_cache
 from typing import NamedTuple
 
 from railkernel.errors import InputError
-from railkernel.formats.parsing.accounting import UNHEARD_OF, USED, Account, Treatment, irrelevant
+from railkernel.formats.parsing.accounting import (
+    UNHEARD_OF,
+    USED,
+    Account,
+    Treatment,
+    irrelevant,
+    unread,
+)
 from railkernel.formats.parsing.xml import Element, name_of
 from railkernel.formats.railway.era.statements import NOT_UNDERSTOOD, label
 from railkernel.formats.railway.rinf import fields
@@ -55,6 +62,13 @@ class Leaf:
     """The parameters for which it stands, in a folded document."""
 
 
+_OF_TUNNELS = unread(
+    "no version of it is valid on the day", "tunnel_category thermal_traction_allowed", times=False
+)
+_LAPSED_TUNNEL = Leaf("Tunnel", doubts=(("a tunnel", _OF_TUNNELS),))
+"""A tunnel outlasts the validity of its record."""
+
+
 class Node(NamedTuple):
     """An operational point, a section of line, a track, a platform or a tunnel."""
 
@@ -80,6 +94,11 @@ class Node(NamedTuple):
     def within(self, name: str) -> Iterator["Node"]:
         """Its parts of one kind."""
         return (it for it in self.parts if it.own.name == name)
+
+    def tunnel_names(self) -> list[str]:
+        """The names of its tunnels."""
+        tunnels = (it for it in self.parts if it.own.name.endswith("Tunnel"))
+        return sorted(it.value(f"{it.own.name}Identification") or "unnamed" for it in tunnels)
 
 
 class Tree:
@@ -113,7 +132,10 @@ class Tree:
         if self._has_dated_leaves:
             elements = [it for it in elements if it.validity.has(day)]
             stated = tuple(it for it in stated if it.validity.has(day))
-        return Node(own, line, elements, stated, parts)
+        kept = Node(own, line, elements, stated, parts)
+        if len(parts) < len(node.parts) and set(node.tunnel_names()) - set(kept.tunnel_names()):
+            return kept._replace(stated=(*stated, _LAPSED_TUNNEL))
+        return kept
 
     def enter_irrelevant(self, account: Account) -> None:
         """Account for all that was read and has no bearing."""
