@@ -115,7 +115,7 @@ def check(
         surveys.append(survey(state.network, train, given, engine))
     *earlier, last = surveys
     way = best_way(last, points, stops) if points else None
-    changed = list(changes(earlier[0].tracks, last.tracks)) if earlier else None
+    changed = list(changes(earlier[0], last)) if earlier else None
     if way is None:
         inner = (it for point in last.points.values() for it in (point.tracks, point.platforms))
         tracks = [*last.tracks.values(), *map(best, filter(None, inner))]

@@ -35,7 +35,7 @@ _PROTECTION = {
     r"indusi/pzb \((lzb ?80 ?e?|i ?60 ?r|ebicab ?500)\)": "PZB",
     r"lzb( \((lzb ?80 ?e?|(lzb l72( ce i+)?( and |, )?)+)\))?": "LZB",
     r"(rsdd/)?scmt": "SCMT",
-    r"gnt \(geschwindigkeits.*technik\)": "GNT",
+    r"gnt \(geschwindigkeitsüberwachung für neitech-züge\)": "GNT",
     r"pkp radio system with radiostop function": "Radiostop",
     r"(zub ?(121|262)[a-z]*|integra|signum|/)+": "ZUB/Integra",
 }
@@ -185,7 +185,9 @@ def platform_heights_mm(text: str) -> list[tuple[int, int]] | None:
 
 
 def _cites_only(text: str) -> bool:
-    return all(map(_LEGAL_WORDS.fullmatch, re.findall(r"[^\W\d_]+", text.casefold())))
+    # One regulation corrects the German text alone, and ERATV's list says so.
+    plain = text.casefold().replace("(only german)", "")
+    return all(map(_LEGAL_WORDS.fullmatch, re.findall(r"[^\W\d_]+", plain)))
 
 
 def _squeezed(text: str) -> str:
