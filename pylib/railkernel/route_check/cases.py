@@ -11,7 +11,6 @@ from railkernel.criteria.tables import table_of
 from railkernel.criteria.truth import TRUTHS, Truth
 from railkernel.engine import Engine, EngineDisagreement
 from railkernel.reference.criteria.expression import Typed
-from railkernel.reference.criteria.words import Code
 from railkernel.route_check.ground import Ground
 from railkernel.route_check.inputs import FOLLOWS_FROM, POWER_IN_USE, PROTECTION_IN_USE
 from railkernel.route_check.train import Train, Vehicle
@@ -74,7 +73,7 @@ class Cases:
         wanted = range(len(verdicts)) if criteria is None else criteria
         return [self._finding(case, it, verdicts[it]) for it in wanted if verdicts[it] != 1]
 
-    def track_gauges(self, case: int) -> frozenset[Code] | None:
+    def track_gauges(self, case: int) -> frozenset[str] | None:
         """Those that the train and the track share, if both are known."""
         own = self._train.track_gauges
         laid = self._ground.value(self._cases[case][1], "track.track_gauges")

@@ -7,7 +7,6 @@ from typing import Any, NamedTuple
 
 from railkernel.criteria.findings import Finding
 from railkernel.criteria.truth import Truth
-from railkernel.reference.criteria.words import Code
 from railkernel.route_check.ground import Extent
 
 RANK = {Truth.TRUE: 0, Truth.UNKNOWN: 1, Truth.FALSE: 2}
@@ -31,7 +30,7 @@ class Outcome(NamedTuple):
     lacks: tuple[Lack, ...] = ()
     speed_kmh: float | None = None
     speed_at_most_kmh: float | None = None
-    track_gauges: frozenset[Code] | None = None
+    track_gauges: frozenset[str] | None = None
     """Those on which the train can run there, if they are known."""
     track: str = ""
     """The id of the track or platform."""

@@ -12,7 +12,6 @@ from railkernel.errors import input_error, require_known
 from railkernel.model.geometry import SIGN
 from railkernel.model.network import Network
 from railkernel.model.signalling import OperatingPoint
-from railkernel.reference.criteria.words import Code
 from railkernel.route_check.ground import Extent
 from railkernel.route_check.judge import Survey
 from railkernel.route_check.search import Cost, Graph, Step
@@ -152,7 +151,7 @@ def best_way(survey: Survey, through: Sequence[OperatingPoint], stops: bool) -> 
     return min(ways, key=lambda way: (RANK[way.verdict], bool(way.gap), bool(way) * way.length_mm))
 
 
-def _way(survey: Survey, through: Sequence[OperatingPoint], stops: bool, gauge: Code | None) -> Way:
+def _way(survey: Survey, through: Sequence[OperatingPoint], stops: bool, gauge: str | None) -> Way:
     """The best way on one track gauge, or on any."""
     graph, names = Graph(survey.network), tuple(it.name or it.id for it in through)
     usual = {it.id: SIGN[it.usual_direction] for it in survey.network.tracks}
@@ -193,7 +192,7 @@ def _way(survey: Survey, through: Sequence[OperatingPoint], stops: bool, gauge: 
     return Way(names, tuple(map(leg, steps)), judged)
 
 
-def _gauges(survey: Survey, step: Step) -> list[frozenset[Code]]:
+def _gauges(survey: Survey, step: Step) -> list[frozenset[str]]:
     """For each part of a step, the track gauges on which the train is known to be able to run."""
     return [it.track_gauges for it in outcomes_on(survey, *step[:3]) if it.track_gauges]
 
