@@ -120,6 +120,29 @@ def test_a_train_is_cancelled_wholly_or_from_a_stop():
     assert not rescheduled(NET, UP, cancellations=[{"train": "up"}]).timetable.runs
 
 
+def test_a_train_that_is_reported_on_the_line_cannot_be_cancelled_away():
+    failed = {"train": "up", "time": "08:08", "track": "BC", "offset_mm": 1_000_000}
+    with pytest.raises(rk.InputError, match="it is reported on the track"):
+        conflicts(NET, UP, BEHIND, positions=[failed], cancellations=[{"train": "up"}])
+
+
+def test_a_late_train_meets_a_closure_of_the_register_that_its_timetable_does_not(tmp_path):
+    later = run("later", "local", call("C2", None, "09:20"), call("B"), call("A2"))
+    (tmp_path / "timetable.json").write_text(Timetable(**timetable(UP, later)).model_dump_json())
+    with rk.Register(tmp_path / "it.db") as register:
+        owned = {"owner": "line", "status": "released"}
+        register.add(Network(**NET), **owned, valid_from="2027-01-01T00:00Z")
+        fact = Fact(object="track", id="B1", attribute="closed", value="yes")
+        period = {"valid_from": "2027-03-01T13:00+01:00", "valid_until": "2027-03-01T15:00+01:00"}
+        register.add([fact], **owned, **period)
+    registered = rk.load_registered(tmp_path / "it.db", tmp_path / "timetable.json")
+    assert find_conflicts(registered, Scenario(assume=["standing"])).verdict == "free"
+    late = Scenario(delays=[{"train": "up", "delay_s": 6 * 3600}], assume=["standing"])
+    assert [(it.kind, it.place) for it in find_conflicts(registered, late).conflicts] == [
+        ("closure", "B1")
+    ]
+
+
 def test_conflicts_beyond_the_horizon_are_left_with_a_doubt():
     late = {"delays": [{"train": "up", "delay_s": 420}], "now": "07:50"}
     near = rescheduled(NET, UP, DOWN, horizon_s=600, **late)

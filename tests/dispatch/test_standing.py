@@ -5,7 +5,7 @@ from datetime import timedelta
 import pytest
 
 from tests.dispatch.corridor import call, conflicts, network, rescheduled, run
-from tests.dispatch.railways import added, run_of
+from tests.dispatch.railways import EAST, WEST, Line, added, run_of
 
 NET = network()
 IN = run("in", "local", call("A1", None, "08:00"), call("B1", "08:06"))
@@ -40,6 +40,29 @@ def test_a_track_that_may_still_be_taken_is_a_doubt_that_can_be_assumed(runs):
 )
 def test_there_is_no_doubt_where_nobody_needs_the_track_or_the_working_is_plain(runs):
     assert conflicts(NET, *runs).verdict == "free"
+
+
+@pytest.mark.parametrize(
+    ("own", "during", "outside"),
+    [
+        (IN, {"begin": "09:00", "end": "10:00"}, {"end": "07:00"}),
+        (OUT, {"end": "07:00"}, {"begin": "09:00"}),
+    ],
+)
+def test_a_train_that_may_stand_on_closed_track_is_a_doubt(own, during, outside):
+    found = conflicts(NET, own, closures=[{"track": "B1"} | during])
+    assert kinds(found) == ("unknown", {"standing"})
+    assert conflicts(NET, own, closures=[{"track": "B1"} | outside]).verdict == "free"
+
+
+def test_a_train_that_ends_near_a_switch_without_clearance_points_is_a_doubt():
+    line = Line().train("in", "08:00", WEST, {"track": "B2", "offset_mm": 250_000})
+    line.train("other", "08:20", WEST, call("B1"), EAST)
+    spans = [span for it in line.network["track_circuits"] for span in it["spans"]]
+    line.network["track_circuits"] = [{"id": f"c{n}", "spans": [it]} for n, it in enumerate(spans)]
+    assert kinds(line.conflicts()) == ("unknown", {"clearance"})
+    assert line.conflicts(assume=["standing"]).verdict == "free"
+    assert line.conflicts(assume=["clearance"]).verdict == "free"
 
 
 def test_other_stock_is_no_plain_working():

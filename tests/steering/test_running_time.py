@@ -107,6 +107,14 @@ def test_constant_rates_give_the_textbook_time():
         rk.running_time(train, line((5000, 160, 0)), initial_speed_kmh=80)
 
 
+def test_a_speed_limit_for_certain_trains_is_named_as_left_out():
+    track = line((900, 80, 0))
+    tagged = track.speed_limits[0].model_copy(update={"speed_kmh": 30, "tag": "freight"})
+    track = track.model_copy(update={"speed_limits": (*track.speed_limits, tagged)})
+    (assumed,) = rk.running_time(stock(), track).assumptions
+    assert "for certain trains or routes" in assumed
+
+
 def test_cutting_a_section_in_two_changes_nothing():
     whole = rk.running_time(stock(), line((4000, 80, 8), (3000, 50, -3)))
     cut = rk.running_time(stock(), line((1, 80, 8), (3999, 80, 8), (2999, 50, -3), (1, 50, -3)))

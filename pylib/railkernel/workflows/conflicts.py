@@ -59,10 +59,10 @@ def check_conflicts(
     registered = restrictions_around(inputs, set[date]().union(*versions.values()))
     checks = []
     for vector, days in versions.items():
-        # Under another version the trains take other routes, so its closures are not this one's.
+        # Under another version the trains take other routes, so only late ones meet its closures.
         railway = railway_at(inputs, vector)
         own = {it[:4] for it in closed_in(railway)}
-        closed = tuple(it for it in registered.closed if it[:4] in own)
+        closed = tuple(it._replace(is_foreign=it[:4] not in own) for it in registered.closed)
         checks.append(check(railway, days, registered._replace(closed=closed)))
     return replace(
         next((it for it in checks if it.conflicts), checks[0]),

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from railkernel.dispatch.conflicts.data_gaps import DataGap
 from railkernel.dispatch.conflicts.detection import traffic_of
+from railkernel.dispatch.conflicts.scenario_clock import instant_ms
 from railkernel.dispatch.conflicts.traffic import Traffic, chosen_day
 from railkernel.dispatch.conflicts.trip import Trip, TripKey
 from railkernel.dispatch.rescheduling.budget import SolverOptions
@@ -13,7 +14,6 @@ from railkernel.dispatch.rescheduling.resolve import Rebuild, Resolution, resolv
 from railkernel.dispatch.scenario import Scenario, present
 from railkernel.engine import Engine
 from railkernel.errors import input_error
-from railkernel.model.clock import instant, to_ms
 from railkernel.model.plan import Steering
 from railkernel.model.settings import Settings
 from railkernel.model.timetable import Timetable
@@ -146,7 +146,7 @@ def _on_timeline(
     vectors = list(days_by_version(timeline, day))
     vector = vectors[0]
     if (now := present(scenario)) is not None:
-        now_ms = to_ms(instant(day, timetable.zone, now, now))
+        now_ms = instant_ms(timetable, day, now)
         (vector,) = timeline.met(now_ms, now_ms + 1)
     railway, registered = railway_at(timeline, vector), restrictions_around(timeline, [day])
     traffic = traffic_of(railway, scenario, settings, engine, registered=registered)

@@ -166,6 +166,8 @@ def _assumptions(
     for unread in (*formation.unread, *track.unread_fields):
         if unread.times:
             yield f"{unread.field} is not read, and is taken not to matter"
+    if any(it.direction != "down" and (it.tag or it.routes) for it in track.speed_limits):
+        yield f"{path} has speed limits for certain trains or routes; they are taken not to apply"
     if not _covers(limits_of(track), track.length_mm):
         yield f"{path} has no speed limit in places; the train's top speed is taken"
 

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from itertools import product
 from typing import NamedTuple
 
 from railkernel.dispatch.conflicts.forecast import call_at
@@ -10,7 +11,8 @@ from railkernel.dispatch.scenario import Scenario
 from railkernel.errors import InputError, input_error
 from railkernel.reference.occupation.blocking_times import Mark
 
-_HALF_A_DAY_MS = 43_200_000
+_HOUR_MS, _HALF_A_DAY_MS = 3_600_000, 43_200_000
+_LONGEST_TURN_MS = 23 * _HOUR_MS
 
 
 class TripCall(NamedTuple):
@@ -67,7 +69,8 @@ def turn_of(
 def dependencies(trips: Sequence[Trip], scenario: Scenario) -> Iterator[ConnectionOrTurn]:
     """The scenario's connections and turns among these trips.
 
-    Each joins the trips that are nearest in time, on the days on which all its trains run.
+    A connection joins the trips that are nearest in time, on the days on which both trains run.
+    A turn joins an arrival to the next departure, or else to one that leaves too soon for it.
     """
     by_train = defaultdict(list)
     for number, trip in enumerate(trips):
@@ -106,8 +109,24 @@ def dependencies(trips: Sequence[Trip], scenario: Scenario) -> Iterator[Connecti
                 )
             yield ConnectionOrTurn([feeder], [train], connection.minimum_s, False, connection.at)
     for turn in scenario.turns:
-        members = [*((it, -1) for it in turn.arriving), *((it, 0) for it in turn.departing)]
-        for found in together(members):
-            numbers, count = [it.trip for it in found], len(turn.arriving)
-            if not any(trips[it].ends_short for it in numbers[:count]):
-                yield turn_of(trips, numbers[:count], numbers[count:], turn.minimum_s)
+        ending, starting = (
+            {
+                min(map(planned_ms, calls)): [it.trip for it in calls]
+                for calls in together([(it, call) for it in names])
+            }
+            for names, call in ((turn.arriving, -1), (turn.departing, 0))
+        )
+        for arrival_ms, departure_ms in _paired(sorted(ending), sorted(starting)):
+            if not any(trips[it].ends_short for it in ending[arrival_ms]):
+                yield turn_of(trips, ending[arrival_ms], starting[departure_ms], turn.minimum_s)
+
+
+def _paired(arrivals_ms: Sequence[int], departures_ms: Sequence[int]) -> list[tuple[int, int]]:
+    """Each arrival of a turn with its departure, which may be that of the next morning."""
+    pairs: dict[int, int] = {}
+    for least_ms, most_ms in ((-_HOUR_MS, _LONGEST_TURN_MS), (-_HALF_A_DAY_MS, 0)):
+        for arrival_ms, departure_ms in product(arrivals_ms, departures_ms):
+            is_free = arrival_ms not in pairs and departure_ms not in pairs.values()
+            if is_free and least_ms < departure_ms - arrival_ms < most_ms:
+                pairs[arrival_ms] = departure_ms
+    return sorted(pairs.items())

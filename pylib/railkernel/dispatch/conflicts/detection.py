@@ -10,6 +10,7 @@ from typing import Literal, NamedTuple
 from railkernel.dispatch.conflicts import doubts
 from railkernel.dispatch.conflicts.blocking import Blocking, BlockingContext
 from railkernel.dispatch.conflicts.circuits import Circuits
+from railkernel.dispatch.conflicts.concern import concerned_trips
 from railkernel.dispatch.conflicts.conflict import Conflict
 from railkernel.dispatch.conflicts.connections import ConnectionOrTurn, TripCall, mark_of
 from railkernel.dispatch.conflicts.data_gaps import DataGap, data_gaps
@@ -90,16 +91,12 @@ def traffic_of(
 def conflicts_on_day(
     traffic: Traffic, day: date, changed: Collection[TripKey] = ()
 ) -> ConflictCheck:
-    """Check the trips of one day, those that it disturbs, and those that are `changed`.
+    """Check the trips of one day, those that the scenario touches, and those that are `changed`.
 
     Trips of other days count as far as they meet these.
     """
     around, now_ms, horizon_ms = traffic.around(day), traffic.now_ms(day), traffic.horizon_ms(day)
-    own = {
-        number
-        for number, trip in enumerate(around.trips)
-        if trip.day == day or trip.held_calls or trip.key in changed
-    }
+    own = concerned_trips(traffic, around.trips, day, changed)
     stairway = _stairway(around, own, traffic.context)
     trips, concerned = stairway.trips, {around.trips[it].key for it in own}
     day_ms = _period_ms(it for it in trips if it.day == day)
@@ -124,6 +121,7 @@ def conflicts_on_day(
         *traffic.unplaced([day]),
         *_near_switches(found),
         *past.values(),
+        *doubts.clock_doubts(traffic, day),
         *([doubts.horizon_doubt(later, horizon_ms, traffic.zone)] if horizon_ms and later else []),
         *doubts.standing_doubts(traffic, around, (day, day), concerned, period_ms),
     ]

@@ -14,7 +14,7 @@ from railkernel.dispatch.conflicts.forecast import (
     forecast,
     handed_over,
 )
-from railkernel.dispatch.conflicts.restrictions import instant_ms
+from railkernel.dispatch.conflicts.scenario_clock import instant_ms
 from railkernel.dispatch.conflicts.train_path import TrainPath
 from railkernel.dispatch.conflicts.trip import Trip, TripKey
 from railkernel.dispatch.scenario import Cancellation, Delay, Position, present
@@ -52,6 +52,14 @@ class Disturbances:
                     self._events[self._meant(event, running).key].append(event)
                 elif event.train not in unplaced:
                     raise input_error("contradiction", f"it does not run on {day}")
+        for key, own in self._events.items():
+            if self.is_cancelled(by_key[key]) and any(isinstance(it, Position) for it in own):
+                with problems.at(f"the cancellation of {key[0]}"):
+                    raise input_error(
+                        "contradiction",
+                        "it is reported on the track, so it cannot be taken not to run",
+                        help="end it at a stop with at; or, once it is gone, leave out its reports",
+                    )
         problems.raise_any()
 
     def is_cancelled(self, trip: Trip) -> bool:
@@ -154,16 +162,33 @@ class Disturbances:
         raise input_error("contradiction", message)
 
     def _meant(self, event: _Event, running: Sequence[Trip]) -> Trip:
-        """Of a train that runs on both days, a report means the trip that is nearer in time."""
-        if not isinstance(event, Position):
-            return running[0]
-        time_ms = instant_ms(running[0].booked.path.railway, self._day, event.time)
-        return min(
-            running, key=lambda trip: max(trip.window_ms[0] - time_ms, time_ms - trip.window_ms[1])
-        )
+        """Which trip an event means, of a train that starts on the day and on the day before.
+
+        A report means the one that is nearer in time. A delay, or an end short of the destination,
+        means the earlier one if that is reported or still under way, and the other has not begun.
+        """
+        scenario, trip, earlier = self._context.scenario, running[0], running[-1]
+        if isinstance(event, Position):
+            time_s = {it.key: self._own_s(it, event.time) for it in running}
+            return min(running, key=lambda each: _distance_ms(each, time_s[each.key]))
+        now = present(scenario)
+        if now is None or trip is earlier or (isinstance(event, Cancellation) and not event.at):
+            return trip
+        late_s = max((it.delay_s for it in scenario.delays if it.train == trip.train), default=0)
+        is_under_way = 1000 * (self._own_s(earlier, now) - late_s) < earlier.booked.window_ms[1]
+        reports = (it for it in scenario.positions if it.train == trip.train)
+        is_reported = {self._meant(it, running).key for it in reports} == {earlier.key}
+        has_begun = 1000 * self._own_s(trip, now) >= trip.booked.window_ms[0]
+        return earlier if (is_under_way or is_reported) and not has_begun else trip
 
     def _own_s(self, trip: Trip, time: timedelta) -> float:
-        return (instant_ms(trip.booked.path.railway, self._day, time) - trip.zero_ms) / 1000
+        timetable = trip.booked.path.railway.timetable
+        return (instant_ms(timetable, self._day, time) - trip.zero_ms) / 1000
+
+
+def _distance_ms(trip: Trip, time_s: float) -> float:
+    begin_ms, end_ms = trip.booked.window_ms
+    return max(begin_ms - 1000 * time_s, 1000 * time_s - end_ms)
 
 
 def _keys(train: str, day: date) -> list[TripKey]:

@@ -3,14 +3,16 @@
 from collections.abc import Collection, Iterator
 from datetime import date, tzinfo
 
-from railkernel.dispatch.conflicts.circuits import USUAL_CLEARANCE_MM
+from railkernel.dispatch.conflicts.circuits import USUAL_CLEARANCE_MM, Circuits
 from railkernel.dispatch.conflicts.conflict import Conflict
 from railkernel.dispatch.conflicts.data_gaps import DataGap
 from railkernel.dispatch.conflicts.day import Surroundings
-from railkernel.dispatch.conflicts.standing import Stand
+from railkernel.dispatch.conflicts.scenario_clock import readings_ms
+from railkernel.dispatch.conflicts.standing import Platforms, Stand, stood_on
 from railkernel.dispatch.conflicts.traffic import Traffic
 from railkernel.dispatch.conflicts.trip import Trip, TripKey
-from railkernel.model.clock import FOREVER_MS, from_ms
+from railkernel.dispatch.scenario import present
+from railkernel.model.clock import FOREVER_MS, clock_text, from_ms
 
 
 def standing_doubts(
@@ -25,21 +27,42 @@ def standing_doubts(
     `around` is that of the first of `days`, and stands for all of them. One of the two trains
     must be `concerned`, and the time in which the standing one may be there must meet the period.
     """
-    trips = around.trips
+    trips, circuits = around.trips, traffic.context.circuits
+    is_near_open = {"standing", "clearance"}.isdisjoint(traffic.context.scenario.assume)
+    has_near = is_near_open and any(it.role == "near-switch" for it in circuits.all)
+    near = Platforms(trips, circuits, ["near-switch"]) if has_near else None
+
+    def rival(platforms: Platforms, stand: Stand) -> tuple[str, str] | None:
+        """Another train that needs what this one stands on, and when."""
+        trip, is_later = trips[stand.trip], stand.is_arrival
+        if need := platforms.neighbour(stand, is_later, others_only=True):
+            other = trips[need.trip]
+            if trip.key in concerned or other.key in concerned:
+                return other.train, f"at {_clock(need.begin_ms, traffic.zone)}"
+        elif trip.key in concerned:
+            day = days[0] if is_later else days[1]
+            if user := traffic.other_user(platforms.stands[stand], trip.train, day, is_later):
+                return user[0], f"on {user[1]}"
+        return None
+
     for stand in around.open_stands():
         trip, is_later = trips[stand.trip], stand.is_arrival
         begin_ms, end_ms = trip.window_ms
         if begin_ms >= period_ms[1] if is_later else end_ms <= period_ms[0]:
             continue
-        if need := around.platforms.neighbour(stand, is_later, others_only=True):
-            other = trips[need.trip]
-            if trip.key in concerned or other.key in concerned:
-                when = f"at {_clock(need.begin_ms, traffic.zone)}"
-                yield _standing(trip, stand, other.train, when)
-        elif trip.key in concerned:
-            circuits, day = around.platforms.stands[stand], days[0] if is_later else days[1]
-            if user := traffic.other_user(circuits, trip.train, day, is_later):
-                yield _standing(trip, stand, user[0], f"on {user[1]}")
+        if found := rival(around.platforms, stand):
+            yield _standing(trip, stand, *found)
+        elif near and (found := rival(near, stand)):
+            message = (
+                f"{_where(trip, stand)}, near a switch without clearance points that {found[0]} "
+                f"needs {found[1]}; {USUAL_CLEARANCE_MM // 1000} m is taken"
+            )
+            yield DataGap("clearance", message, (trip.train, found[0]))
+        if trip.key in concerned and _meets_closure(trip, stand, circuits, period_ms):
+            then = "later; it is taken to be gone by then"
+            then = then if is_later else "before; it is taken to come after that"
+            message = f"{_where(trip, stand)}, which is closed {then}"
+            yield DataGap("standing", message, (trip.train,))
     for cancelled, trip in around.unformed:
         if trip.key in concerned or cancelled.key in concerned:
             message = (
@@ -47,6 +70,18 @@ def standing_doubts(
                 "other vehicles are taken to be at hand"
             )
             yield DataGap("standing", message, (cancelled.train, trip.train))
+
+
+def clock_doubts(traffic: Traffic, day: date) -> Iterator[DataGap]:
+    """A doubt for `now` and each report, if a change of the clocks leaves open when that is."""
+    scenario, timetable = traffic.context.scenario, traffic.railway.timetable
+    reported = (time for it in scenario.positions for time in (it.time, it.until))
+    for time in sorted(filter(None, {present(scenario), *reported})):
+        usual_ms, other_ms = readings_ms(timetable, day, time)
+        if usual_ms != other_ms:
+            taken = from_ms(usual_ms).astimezone(traffic.zone).isoformat()
+            what = f"{clock_text(time)} is in the hour in which the clocks change"
+            yield DataGap("past", f"{what}; {taken} is taken", ())
 
 
 def clearance_doubt(conflict: Conflict) -> DataGap:
@@ -80,18 +115,34 @@ def horizon_doubt(later: Collection[Conflict], horizon_ms: int, zone: tzinfo) ->
     return DataGap("horizon", message, trains)
 
 
-def _standing(trip: Trip, stand: Stand, other: str, when: str) -> DataGap:
+def _meets_closure(
+    trip: Trip, stand: Stand, circuits: Circuits, period_ms: tuple[int, int]
+) -> bool:
+    """Whether the track is closed at some time of the period at which the train may stand there."""
+    if not circuits.closures:
+        return False
+    begin_ms, end_ms = period_ms
+    if stand.is_arrival:
+        begin_ms = max(begin_ms, trip.window_ms[1])
+    else:
+        end_ms = min(end_ms, trip.window_ms[0])
+    under = stood_on(trip.expected, stand.is_arrival, circuits, ["closure"])
+    return any(
+        it.binds(trip.booked_end_ms) and max(begin_ms, it.begin_ms) < min(end_ms, it.end_ms)
+        for it in map(circuits.closures.__getitem__, under)
+    )
+
+
+def _where(trip: Trip, stand: Stand) -> str:
     path = trip.expected.path
     if stand.is_arrival:
-        message = (
-            f"{trip.train} ends on track {path.track(path.destination_mm)}, which {other} needs "
-            f"{when}; it is taken to be gone by then"
-        )
-    else:
-        message = (
-            f"{trip.train} starts from track {path.track(path.origin_mm)}, which {other} needs "
-            f"{when}; it is taken to come after that"
-        )
+        return f"{trip.train} ends on track {path.track(path.destination_mm)}"
+    return f"{trip.train} starts from track {path.track(path.origin_mm)}"
+
+
+def _standing(trip: Trip, stand: Stand, other: str, when: str) -> DataGap:
+    taken = "be gone by then" if stand.is_arrival else "come after that"
+    message = f"{_where(trip, stand)}, which {other} needs {when}; it is taken to {taken}"
     return DataGap("standing", message, (trip.train, other))
 
 

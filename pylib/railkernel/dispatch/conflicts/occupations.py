@@ -87,6 +87,7 @@ class BlockingTimeStairway:
                 closure
                 and closure.begin_ms < interval.end_ms
                 and interval.begin_ms < closure.end_ms
+                and closure.binds(self.trips[interval.trip].booked_end_ms)
             ):
                 yield interval, closure
 

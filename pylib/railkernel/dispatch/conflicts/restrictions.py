@@ -5,10 +5,12 @@ from datetime import date, timedelta
 from typing import NamedTuple
 
 from railkernel.criteria.compiled import CompiledCatalogue
+from railkernel.dispatch.conflicts.scenario_clock import instant_ms, readings_ms
 from railkernel.dispatch.scenario import Closure, Scenario, SpeedRestriction
 from railkernel.errors import Problems, input_error, require_known
-from railkernel.model.clock import FOREVER_MS, instant, to_ms
+from railkernel.model.clock import FOREVER_MS
 from railkernel.model.geometry import SIGN
+from railkernel.model.timetable import Timetable
 from railkernel.steering.compile.facts import Facts
 from railkernel.steering.compile.railway import CompiledRailway, ids_in
 from railkernel.steering.compile.tracks import Tracks
@@ -26,6 +28,12 @@ class ClosedTrack(NamedTuple):
     direction: int
     begin_ms: int = -FOREVER_MS
     end_ms: int = FOREVER_MS
+    is_foreign: bool = False
+    """It is of another version of the register, under which trains take other routes."""
+
+    def binds(self, booked_end_ms: int) -> bool:
+        """Whether it counts for a trip that, by the timetable, is over at this instant."""
+        return not self.is_foreign or booked_end_ms <= self.begin_ms
 
 
 class Restrictions(NamedTuple):
@@ -38,18 +46,21 @@ class Restrictions(NamedTuple):
 def closed_in(railway: CompiledRailway) -> Iterator[ClosedTrack]:
     """The track that the network and the facts say is closed, whatever the rules make of that."""
     vocabulary, network = railway.catalogue.vocabulary, railway.network
+    timetable = railway.timetable
     if _CLOSED in railway.catalogue.names["track"] and not railway.has_dated_facts:
         yield from _closed(railway.tracks)
         return
     rules = CompiledCatalogue(f"criterion open require not {_CLOSED}")
-    facts = Facts(railway.facts, vocabulary, ids_in(network, railway.timetable), contain=True)
+    facts = Facts(railway.facts, vocabulary, ids_in(network, timetable), contain=True)
     yield from _closed(Tracks(network.tracks, rules, facts, vocabulary))
     for track in network.tracks:
         for first, last in sorted(facts.periods([("track", track.id)])):
             then = facts.on(frozenset({((first, last), True)}))
-            begin_ms = -FOREVER_MS if first == date.min else instant_ms(railway, first, timedelta())
+            begin_ms = (
+                -FOREVER_MS if first == date.min else instant_ms(timetable, first, timedelta())
+            )
             end_ms = (
-                FOREVER_MS if last == date.max else instant_ms(railway, last, timedelta(days=1))
+                FOREVER_MS if last == date.max else instant_ms(timetable, last, timedelta(days=1))
             )
             for closure in _closed(Tracks([track], rules, then, vocabulary)):
                 yield closure._replace(begin_ms=begin_ms, end_ms=end_ms)
@@ -61,9 +72,15 @@ def _closed(tracks: Tracks) -> Iterator[ClosedTrack]:
             yield ClosedTrack(track.id, from_mm, to_mm, direction)
 
 
-def instant_ms(railway: CompiledRailway, day: date, time: timedelta) -> int:
-    """A time of the scenario, in milliseconds since 1970."""
-    return to_ms(instant(day, railway.timetable.zone, time, time))
+def period_ms(
+    timetable: Timetable, day: date, restriction: Closure | SpeedRestriction
+) -> tuple[int, int]:
+    """When a restriction holds. In the hour of a clock change, it gets the longer reading."""
+    begin, end = restriction.begin, restriction.end
+    return (
+        -FOREVER_MS if begin is None else min(readings_ms(timetable, day, begin)),
+        FOREVER_MS if end is None else max(readings_ms(timetable, day, end)),
+    )
 
 
 def restrictions_of(scenario: Scenario, railway: CompiledRailway, day: date) -> Restrictions:
@@ -79,9 +96,7 @@ def restrictions_of(scenario: Scenario, railway: CompiledRailway, day: date) -> 
             if not from_mm < to_mm <= lengths_mm[track]:
                 message = f"the range is off track {track} of {lengths_mm[track]} mm"
                 raise input_error("off-track", message)
-            begin, end = restriction.begin, restriction.end
-            begin_ms = -FOREVER_MS if begin is None else instant_ms(railway, day, begin)
-            end_ms = FOREVER_MS if end is None else instant_ms(railway, day, end)
+            begin_ms, end_ms = period_ms(railway.timetable, day, restriction)
             if isinstance(restriction, Closure):
                 closed.append(ClosedTrack(track, from_mm, to_mm, SIGN[direction], begin_ms, end_ms))
             else:

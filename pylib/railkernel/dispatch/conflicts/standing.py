@@ -6,10 +6,10 @@ from collections.abc import Collection, Iterator, Sequence
 from typing import NamedTuple
 
 from railkernel.dispatch.conflicts.blocking import Blocking
-from railkernel.dispatch.conflicts.circuits import Circuits
+from railkernel.dispatch.conflicts.circuits import Circuits, Role
 from railkernel.dispatch.conflicts.trip import Trip
 
-_STOOD_ON = ("track", "switch", "flank")
+_STOOD_ON: tuple[Role, ...] = ("track", "switch", "flank")
 
 
 class Stand(NamedTuple):
@@ -30,7 +30,9 @@ class Need(NamedTuple):
 class Platforms:
     """For each circuit on which some trip begins or ends, all trips that need it, in order."""
 
-    def __init__(self, trips: Sequence[Trip], circuits: Circuits) -> None:
+    def __init__(
+        self, trips: Sequence[Trip], circuits: Circuits, roles: Collection[Role] = _STOOD_ON
+    ) -> None:
         self._trips = trips
         self.stands: dict[Stand, list[int]] = {}
         """The circuits under each standing train."""
@@ -40,7 +42,9 @@ class Platforms:
             for is_arrival in (False, True):
                 if blocking.path.stops[-1 if is_arrival else 0]:
                     if (blocking, is_arrival) not in under:
-                        under[blocking, is_arrival] = stood_on(blocking, is_arrival, circuits)
+                        under[blocking, is_arrival] = stood_on(
+                            blocking, is_arrival, circuits, roles
+                        )
                     self.stands[Stand(number, is_arrival)] = under[blocking, is_arrival]
         wanted = {circuit for stood in under.values() for circuit in stood}
         self._needs: dict[int, list[Need]] = defaultdict(list)
@@ -96,13 +100,13 @@ class Platforms:
         return not set(rival).isdisjoint(self.stands[stand])
 
 
-def stood_on(blocking: Blocking, is_arrival: bool, circuits: Circuits) -> list[int]:
+def stood_on(
+    blocking: Blocking, is_arrival: bool, circuits: Circuits, roles: Collection[Role] = _STOOD_ON
+) -> list[int]:
     """The circuits under a train at its destination, or at its origin."""
     path = blocking.path
     head_mm = path.destination_mm if is_arrival else max(path.origin_mm, 1)
-    return sorted(
-        it for it in blocking.locking.under(head_mm) if circuits.all[it].role in _STOOD_ON
-    )
+    return sorted(it for it in blocking.locking.under(head_mm) if circuits.all[it].role in roles)
 
 
 def _could_form(arriving: Blocking, departing: Blocking) -> bool:

@@ -1,6 +1,6 @@
 """The trains of a timetable on the days on which they run, each on the routes that `plan` gives."""
 
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from datetime import date, timedelta, tzinfo
 from functools import cache, cached_property
@@ -11,7 +11,7 @@ from railkernel.dispatch.conflicts.day import Surroundings, surroundings
 from railkernel.dispatch.conflicts.detours import Detours
 from railkernel.dispatch.conflicts.disturbances import Disturbances
 from railkernel.dispatch.conflicts.forecast import handed_over
-from railkernel.dispatch.conflicts.restrictions import instant_ms
+from railkernel.dispatch.conflicts.scenario_clock import instant_ms, railway_zone
 from railkernel.dispatch.conflicts.train_path import TrainPath
 from railkernel.dispatch.conflicts.trip import Trip, TripKey
 from railkernel.dispatch.scenario import Scenario, disturbed_trains, named_trains, present
@@ -70,7 +70,7 @@ class Traffic:
     def now_ms(self, day: date) -> int | None:
         """The scenario's present on this day, in milliseconds since 1970."""
         now = present(self.context.scenario)
-        return None if now is None else instant_ms(self.railway, day, now)
+        return None if now is None else instant_ms(self.railway.timetable, day, now)
 
     def horizon_ms(self, day: date) -> int | None:
         """The instant from which conflicts are left for later, if the scenario has a horizon."""
@@ -174,14 +174,6 @@ class Traffic:
                 yield handed_over(path, train in departing, train in arriving)
             if progress:
                 progress(compiled_run.position + 1, len(railway.runs))
-
-
-def railway_zone(timetable: Timetable) -> str:
-    """The zone that the railway keeps: the timetable's, or if that is UTC, that of most runs."""
-    if timetable.zone != "UTC" or not timetable.runs:
-        return timetable.zone
-    counts = Counter(run.zone or timetable.zone for run in timetable.runs)
-    return max(sorted(counts), key=counts.__getitem__)
 
 
 def chosen_day(timetable: Timetable, scenario: Scenario) -> date:

@@ -43,3 +43,8 @@ class Trip(NamedTuple):
         """The first and last instant at which it blocks anything."""
         begin_ms, end_ms = self.expected.window_ms
         return self.zero_ms + begin_ms, self.zero_ms + end_ms
+
+    @property
+    def booked_end_ms(self) -> int:
+        """The last instant at which it blocks anything, by the timetable."""
+        return self.zero_ms + self.booked.window_ms[1]

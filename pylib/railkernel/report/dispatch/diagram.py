@@ -12,7 +12,7 @@ import numpy as np
 from railkernel.dispatch.conflicts.circuits import Circuits
 from railkernel.dispatch.conflicts.detection import ConflictCheck
 from railkernel.dispatch.conflicts.occupations import BlockingInterval
-from railkernel.dispatch.conflicts.traffic import railway_zone
+from railkernel.dispatch.conflicts.scenario_clock import railway_zone
 from railkernel.dispatch.conflicts.train_path import TrainPath
 from railkernel.dispatch.conflicts.trip import Trip
 from railkernel.errors import require_known
