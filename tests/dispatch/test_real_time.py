@@ -110,6 +110,30 @@ def test_a_speed_restriction_binds_only_in_its_period():
     assert checked_again(result).verdict == "free"
 
 
+def test_a_train_spends_its_reserve_on_a_restriction_and_not_before_it():
+    slack = run(
+        "up", "local", call("A1", None, "08:00"), call("B1", stop="none"), call("C1", "08:18")
+    )
+    slow = [{"track": "BC", "speed_kmh": 30}]
+    result = rescheduled(NET, slack, speed_restrictions=slow)
+    assert run_of(result, "up").calls[-1].arrival == at(18)
+
+
+@pytest.mark.parametrize(
+    ("restriction", "status"),
+    [
+        ({"track": "BC"}, "optimal"),
+        ({"track": "BC", "end": "08:07"}, "feasible"),
+        ({"track": "B1"}, "feasible"),
+    ],
+)
+def test_no_bound_counts_on_a_restriction_that_a_train_could_wait_out_or_go_round(
+    restriction, status
+):
+    result = rescheduled(NET, UP, speed_restrictions=[restriction | {"speed_kmh": 10}])
+    assert result.status == status
+
+
 def test_a_train_is_cancelled_wholly_or_from_a_stop():
     result = rescheduled(
         NET, UP, DOWN, cancellations=[{"train": "down"}, {"train": "up", "at": "B"}]

@@ -92,7 +92,7 @@ def forecast(
     # A restriction that binds the train may delay it into the period of another.
     while True:
         if bound or not is_on_time or planned.timing.too_soon:
-            path = _retimed(planned, bound, known, context.scenario)
+            path = _retimed(planned, bound, known, context)
             locking = planned.locking if path.stops == planned.path.stops else None
             expected = Blocking(path, context, locking)
         met = limits_met(expected.path, expected.marks, zero_ms, context.limits)
@@ -127,10 +127,15 @@ def leaving_ms(marks: Sequence[Mark], position_mm: int) -> float:
 
 
 def _retimed(
-    planned: Blocking, limits: Sequence[TemporaryLimit], known: Knowledge, scenario: Scenario
+    planned: Blocking, limits: Sequence[TemporaryLimit], known: Knowledge, context: BlockingContext
 ) -> TrainPath:
     """The path with a time at every call."""
     path, run = planned.path.with_limits(limits), planned.path.run
+    scenario, due_s = context.scenario, planned.timing.stops_s
+    if limits:
+        # Before a restriction, a train does not dawdle to keep times that are only interpolated.
+        pairs = enumerate(zip(due_s, path.timing((), context.supplement).stops_s, strict=True))
+        due_s = [a if known.delays_s.get(index) else min(a, b) for index, (a, b) in pairs]
     stops = [stop_at(run, index) for index in range(len(run.calls))]
     standing = {index for index, it in known.reports.items() if it.until_s > it.time_s}
     standing |= {index for index, (a, b) in known.followed_s.items() if b > a}
@@ -142,7 +147,7 @@ def _retimed(
             stops[index] = "operational"
             calls[index] = calls[index].model_copy(update={"stop": "operational"})
         path = path.with_calls(calls)
-    times_s = _times_s(path, planned.timing.stops_s, known, scenario)
+    times_s = _times_s(path, due_s, known, scenario)
     calls = []
     for call, stop, own_s, planned_s in zip(
         path.run.calls, stops, times_s, planned.timing.stops_s, strict=True

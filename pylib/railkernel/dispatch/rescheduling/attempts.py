@@ -16,6 +16,7 @@ from railkernel.dispatch.problem.definition import Problem
 from railkernel.dispatch.problem.verifier import verify
 from railkernel.dispatch.rescheduling import objective, obstacles
 from railkernel.dispatch.rescheduling.budget import SHARE_OF_REPEATS, SolverOptions
+from railkernel.dispatch.rescheduling.evasion import evasion_gains_s
 from railkernel.dispatch.rescheduling.obstacles import Obstacle
 from railkernel.dispatch.rescheduling.parted_bound import PartedBound
 from railkernel.dispatch.rescheduling.realisation import Realisation
@@ -101,12 +102,13 @@ def search(
     outcome = _attempted(scope, graphs, stands, options, share, previous, parts, is_large)
     if outcome.best is None and stands and not _is_interrupted(outcome):
         outcome = _attempted(scope, graphs, stands := [], options, share, previous, parts, is_large)
-    bound = (
-        parts.finished() if parts else objective.unavoidable(scope.trips, scope.context.scenario)
-    )
+    gains_s, scenario = evasion_gains_s(graphs, scope.context), scope.context.scenario
+    bound = parts.finished() if parts else objective.unavoidable(scope.trips, scenario, gains_s)
     outcome = outcome._replace(bound=bound)
     if is_refined and not _is_interrupted(outcome):
         outcome = _refined(scope, graphs, outcome, stands, options, previous)
+        if gains_s:
+            outcome = outcome._replace(bound=PartedBound(scope, graphs).finished())
     if outcome.status == "infeasible" and not is_complete:
         outcome = outcome._replace(status="unknown")
     return outcome._replace(seconds=sum(options.searches[searches:]))

@@ -1,11 +1,11 @@
 """What late arrivals and detours cost, by the scenario's objective."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 from railkernel.dispatch.conflicts.connections import has_call
 from railkernel.dispatch.conflicts.forecast import call_at, setting_of
-from railkernel.dispatch.conflicts.trip import Trip
+from railkernel.dispatch.conflicts.trip import Trip, TripKey
 from railkernel.dispatch.rescheduling.stages import whole_s
 from railkernel.dispatch.scenario import Scenario
 from railkernel.reference.occupation.feasibility import charge
@@ -51,10 +51,17 @@ def costs(
     yield from [scenario.reroute_cost] * detours
 
 
-def unavoidable(trips: Iterable[Trip], scenario: Scenario) -> int:
-    """The objective if every train had the line to itself. No timetable has a lower one."""
-    alone = (costs(it, [a for a, _ in it.expected.timing.stops_s], 0, scenario) for it in trips)
-    return combined((cost for each in alone for cost in each), scenario)
+def unavoidable(trips: Iterable[Trip], scenario: Scenario, gains_s: Mapping[TripKey, int]) -> int:
+    """The objective if every train had the line to itself. No timetable has a lower one.
+
+    `gains_s` says by how much some could arrive sooner than expected.
+    """
+    alone = (
+        charge(arrival_s(trip, call)[1] - gains_s.get(trip.key, 0), due_s, weight, step)
+        for trip in trips
+        for call, due_s, weight, step in dues(trip, scenario)
+    )
+    return combined(alone, scenario)
 
 
 def combined(single: Iterable[int], scenario: Scenario) -> int:

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 
 from railkernel.dispatch.conflicts.day import members
 from railkernel.dispatch.rescheduling import objective
+from railkernel.dispatch.rescheduling.evasion import evasion_gains_s
 from railkernel.dispatch.rescheduling.scope import Scope
 from railkernel.dispatch.rescheduling.stage_graph import StageGraph
 from railkernel.dispatch.rescheduling.to_problem import Translation
@@ -22,6 +23,7 @@ class PartedBound:
     def __init__(self, scope: Scope, graphs: Sequence[StageGraph]) -> None:
         self._scope, self._graphs, self._spent_s = scope, graphs, 0.0
         self._scenario = scope.context.scenario
+        self._gains_s = evasion_gains_s(graphs, scope.context)
         self._waiting = list(self._parts())
         self._done: set[int] = set()
         self._bounds: list[int] = []
@@ -30,7 +32,7 @@ class PartedBound:
         """An objective below which there is no timetable. At least one part has gone into it."""
         self.advance(0, 0)
         rest = (trip for number, trip in enumerate(self._scope.trips) if number not in self._done)
-        alone = objective.unavoidable(rest, self._scenario)
+        alone = objective.unavoidable(rest, self._scenario, self._gains_s)
         return objective.combined([alone, *self._bounds], self._scenario)
 
     def advance(self, gone_s: float, limit_s: float) -> None:
@@ -43,7 +45,7 @@ class PartedBound:
         dependencies = scope.dependencies_among(part)
         problem = Translation(graphs, dependencies, [], scope.context, scope.now_ms).problem()
         proving_s = max(_LEAST_PROVING_S, 0.02 * limit_s / (len(self._waiting) + 1))
-        alone = objective.unavoidable((it.trip for it in graphs), self._scenario)
+        alone = objective.unavoidable((it.trip for it in graphs), self._scenario, {})
         self._bounds.append(max((problem and lower_bound(problem, proving_s)) or 0, alone))
         self._done.update(part)
         self._spent_s += time.monotonic() - began
@@ -53,8 +55,12 @@ class PartedBound:
         scope, part = self._scope, set[int]()
         troubled = {trip for trip, _ in scope.troubles}
         for group in sorted(self._groups(), key=lambda trips: scope.trips[min(trips)].window_ms):
-            # A trip that has further alternatives could do better than its graph says.
-            if all(self._graphs[it].is_complete for it in group) and group & troubled:
+            # With further alternatives, or a restriction to escape, a trip could beat its graph.
+            is_known = all(
+                self._graphs[it].is_complete and scope.trips[it].key not in self._gains_s
+                for it in group
+            )
+            if is_known and group & troubled:
                 part |= group
             if len(part) >= _TRIPS_PER_PART:
                 yield part
