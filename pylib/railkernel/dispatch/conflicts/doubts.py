@@ -128,8 +128,9 @@ def _meets_closure(
         end_ms = min(end_ms, trip.window_ms[0])
     under = stood_on(trip.expected, stand.is_arrival, circuits, ["closure"])
     return any(
-        it.binds(trip.booked_end_ms) and max(begin_ms, it.begin_ms) < min(end_ms, it.end_ms)
-        for it in map(circuits.closures.__getitem__, under)
+        closure.binds(trip.booked_end_ms)
+        and max(begin_ms, closure.begin_ms) < min(end_ms, closure.end_ms)
+        for closure in map(circuits.closures.__getitem__, under)
     )
 
 

@@ -57,8 +57,8 @@ class PartedBound:
         for group in sorted(self._groups(), key=lambda trips: scope.trips[min(trips)].window_ms):
             # With further alternatives, or a restriction to escape, a trip could beat its graph.
             is_known = all(
-                self._graphs[it].is_complete and scope.trips[it].key not in self._gains_s
-                for it in group
+                self._graphs[trip].is_complete and scope.trips[trip].key not in self._gains_s
+                for trip in group
             )
             if is_known and group & troubled:
                 part |= group
