@@ -46,9 +46,11 @@ def test_each_line_gets_the_commands_that_python_gives(driven):
         (b"\n", "line 51 cannot be read"),
         (b'{"now_s": 1, "position_m": 0}\n', "speed_mps"),
         (b'{"now_s": 1, "position_m": 0, "speed_mps": 0, "fualts": []}\n', "fualts"),
+        (b'{"now_s": 1, "position_m": 0, "speed_mps": false}\n', "speed_mps must not be"),
+        (b'{"now_s": 1, "position_m": 0, "speed_mps": 0, "parked": "yes"}\n', "parked must be"),
         (b" " * 2 * MAX_LINE_BYTES + b"\n", "at most"),
     ],
-    ids=["broken", "empty", "incomplete", "misspelt", "too long"],
+    ids=["broken", "empty", "incomplete", "misspelt", "flag", "word", "too long"],
 )
 def test_a_bad_line_brings_the_emergency_brake_for_good(driven, line, cause):
     lines, log = driven[0], io.StringIO()

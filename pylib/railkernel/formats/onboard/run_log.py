@@ -48,7 +48,23 @@ class _Line(BaseModel):
 
 def inputs_from(line: bytes) -> Inputs:
     """Read one cycle's inputs from JSON, in the form that a log has them."""
-    return checked(_Line, {"inputs": read_json(line)}).inputs
+    given = read_json(line)
+    inputs = checked(_Line, {"inputs": given}).inputs
+    _require_flags_as_flags("inputs", given, inputs)
+    return inputs
+
+
+def _require_flags_as_flags(name: str, given: Any, read: Any) -> None:
+    """Refuse `false` for a number, which would be read as 0, and a word or number for a flag."""
+    if isinstance(given, dict):
+        for key, value in given.items():
+            _require_flags_as_flags(key, value, getattr(read, key, value))
+    elif isinstance(given, list):
+        for pair in zip(given, read, strict=False):
+            _require_flags_as_flags(name, *pair)
+    elif isinstance(given, bool) != isinstance(read, bool):
+        wanted = "be true or false" if isinstance(read, bool) else "not be true or false"
+        raise input_error("bad-value", f"{name} must {wanted}")
 
 
 class DataLogger:
