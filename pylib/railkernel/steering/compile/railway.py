@@ -1,7 +1,7 @@
 """Everything that plans are made from and checked against, compiled once."""
 
 from collections import Counter, defaultdict
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from copy import copy
 from datetime import date, timedelta
 from functools import cached_property, partial
@@ -84,6 +84,7 @@ class CompiledRailway:
         self.catalogue = catalogue = compiled_catalogue(rules)
         self.facts = tuple(facts)
         ids = ids_in(network, timetable)
+        self._trains = ids["train"]
         self._facts = given = Facts(self.facts, catalogue.vocabulary, ids, contain=contain)
         self.troubles = given.troubles
         self._margin = timedelta(seconds=Settings().lateness_margin_s) if margin is None else margin
@@ -103,6 +104,37 @@ class CompiledRailway:
         self._by_periods: dict[InForce, CompiledRailway] = {UNDATED: self}
         self.has_dated_facts = bool(given.dated)
         self._check_dated_facts()
+
+    def with_runs(
+        self, timetable: Timetable, origin_of: Callable[[Run], RunOrigin] | None = None
+    ) -> "CompiledRailway":
+        """The same network, rules and facts with other runs. The digests stay."""
+        names = (*self._trains, *timetable.other_trains)
+        return self._varied(
+            timetable.model_copy(update={"other_trains": names}), self.facts, origin_of
+        )
+
+    def with_facts(self, facts: Iterable[Fact], trains: Collection[str]) -> "CompiledRailway":
+        """The same network, rules and runs with other facts, which may name these `trains`."""
+        timetable = self.timetable.model_copy(update={"other_trains": tuple(trains)})
+        return self._varied(timetable, facts, self._origin_of)
+
+    def _varied(
+        self,
+        timetable: Timetable,
+        facts: Iterable[Fact],
+        origin_of: Callable[[Run], RunOrigin] | None,
+    ) -> "CompiledRailway":
+        return CompiledRailway(
+            self.network,
+            timetable,
+            rules=self.rules,
+            facts=facts,
+            contain=self.troubles.are_contained,
+            margin=self._margin,
+            origin_of=origin_of,
+            open_ends=self.open_ends,
+        )
 
     def of(self, compiled_run: CompiledRun) -> "CompiledRailway":
         """The railway as this run finds it, with the facts for its days.
