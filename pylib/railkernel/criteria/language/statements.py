@@ -7,13 +7,12 @@ from functools import cache
 from itertools import pairwise
 from pathlib import Path
 
-from lark import Token, Tree
-
 from railkernel.criteria.attributes import Attribute, Kind
 from railkernel.criteria.interpretations import INTERPRETATIONS
 from railkernel.criteria.language import typecheck
 from railkernel.criteria.language.orders import close_order
-from railkernel.criteria.language.syntax import parse, place_of, subtrees, tokens
+from railkernel.criteria.language.parsed import parse
+from railkernel.criteria.language.syntax import Token, Tree, place_of, subtrees, tokens
 from railkernel.criteria.language.units import DIMENSIONS
 from railkernel.errors import InputError, Problems, did_you_mean, input_error, require_known
 from railkernel.reference.criteria.expression import Criterion, Order
@@ -53,7 +52,7 @@ def shipped_text(name: str) -> str:
 
 
 @cache
-def _shipped(name: str) -> list[Tree[Token]]:
+def _shipped(name: str) -> list[Tree]:
     return parse(shipped_text(name))
 
 
@@ -70,7 +69,7 @@ def read_rules(text: str) -> Rules:
     return rules
 
 
-def _run(statements: list[Tree[Token]], rules: Rules) -> None:
+def _run(statements: list[Tree], rules: Rules) -> None:
     problems = Problems()
     for statement in statements:
         with problems.at():
@@ -81,7 +80,7 @@ def _run(statements: list[Tree[Token]], rules: Rules) -> None:
     problems.raise_any()
 
 
-def _declare(statement: Tree[Token], rules: Rules) -> None:
+def _declare(statement: Tree, rules: Rules) -> None:
     name, scope = tokens(statement)[0], rules.scope
     match statement.data:
         case "version" if name != "1":
@@ -129,7 +128,7 @@ def _require_new(kind: str, name: Token, taken: Container[str]) -> None:
         raise input_error("duplicate", f"{kind} {name} is already declared", place=place_of(name))
 
 
-def _attribute(name: Token, parts: list[Tree[Token]]) -> Attribute:
+def _attribute(name: Token, parts: list[Tree]) -> Attribute:
     if not re.fullmatch(r"(train|track)\.[a-z][a-z0-9_]*", name):
         message = "an attribute is named train.something or track.something, in lower case"
         raise input_error("syntax", message, place=place_of(name))
@@ -150,7 +149,7 @@ def _attribute(name: Token, parts: list[Tree[Token]]) -> Attribute:
     return attribute
 
 
-def _modified(attribute: Attribute, modifier: Tree[Token]) -> Attribute:
+def _modified(attribute: Attribute, modifier: Tree) -> Attribute:
     match modifier.data:
         case "optional":
             return replace(attribute, optional=True)
@@ -165,7 +164,7 @@ def _modified(attribute: Attribute, modifier: Tree[Token]) -> Attribute:
     raise input_error("type", f"this does not suit a {attribute.kind}", place=place_of(modifier))
 
 
-def _order(rows: list[Tree[Token]]) -> Order:
+def _order(rows: list[Tree]) -> Order:
     codes = [[typecheck.literal_code(token) for token in tokens(row)] for row in rows]
     pairs: dict[str, list[tuple[str, str]]] = {"chain": [], "misfit": []}
     for row, listed in zip(rows, codes, strict=True):

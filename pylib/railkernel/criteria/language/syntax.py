@@ -1,86 +1,61 @@
-"""Parses rule text, and turns the parser's complaints into ones that an engineer can act on."""
+"""The syntax tree of a rules file, and the flat list of nodes from which it is built."""
 
-import re
-from functools import cache
-from importlib.resources import files
+from collections.abc import Iterable
+from typing import NamedTuple, Self
 
-from lark import Lark, Token, Tree, UnexpectedCharacters, UnexpectedInput, UnexpectedToken
-
-from railkernel.errors import InputError, did_you_mean, input_error, quote_value
-
-MAX_TEXT_LENGTH = 1_000_000
-
-Node = Tree[Token] | Token
-
-_DESCRIPTIONS = {
-    "ATTRIBUTE": "an attribute such as train.length",
-    "COMPARISON": "a comparison",
-    "MASS_PER_METRE": "a type",
-    "NAME": "a name",
-    "NUMBER": "a number",
-    "SET_OF": "a type",
-    "STRING": "text in double quotes",
-    "UNIT": "a unit",
-}
-_HABITS = {
-    "&": 'write "and"',
-    "|": 'write "or"',
-    "!": 'write "not"',
-    "'": "use double quotes",
-    "\N{DOUBLE LOW-9 QUOTATION MARK}": "use straight double quotes",
-    "\N{LEFT DOUBLE QUOTATION MARK}": "use straight double quotes",
-    '"': "close the quotes on the same line",
-}
+Entry = tuple[str, str | int, int, int]
+"""A node: its kind; a token's text or a tree's number of children; its line and its column."""
 
 
-@cache
-def _parser() -> Lark:
-    grammar = files(__package__).joinpath("grammar.lark").read_text(encoding="utf-8")
-    return Lark(grammar, parser="lalr", propagate_positions=True)
+class Token(str):
+    """A word of the text, with the name of its terminal in the grammar, and its place."""
+
+    type: str
+    line: int
+    column: int
+
+    @classmethod
+    def at(cls, kind: str, text: str, line: int, column: int) -> Self:
+        """The token of this kind that begins at this place."""
+        token = cls(text)
+        token.type, token.line, token.column = kind, line, column
+        return token
 
 
-def parse(text: str) -> list[Tree[Token]]:
-    """The statements of a rules file."""
-    if len(text) > MAX_TEXT_LENGTH:
-        raise input_error("limit", f"rules may have at most {MAX_TEXT_LENGTH} characters")
-    text = re.sub(r"\r\n?", "\n", text.removeprefix("\ufeff"))
-    try:
-        return subtrees(_parser().parse(text))
-    except UnexpectedInput as error:
-        raise _complaint(error) from None
+class Tree(NamedTuple):
+    """A phrase of the text: the name of its rule in the grammar, its parts, and its place."""
+
+    data: str
+    children: "list[Tree | Token]"
+    line: int
+    column: int
 
 
-def subtrees(tree: Tree[Token]) -> list[Tree[Token]]:
+Node = Tree | Token
+
+
+def statements_of(entries: Iterable[Entry]) -> list[Tree]:
+    """The trees of a list in which each node follows its children."""
+    built: list[Node] = []
+    for kind, content, line, column in entries:
+        if isinstance(content, str):
+            built.append(Token.at(kind, content, line, column))
+        else:
+            first = len(built) - content
+            built[first:] = [Tree(kind, built[first:], line, column)]
+    return [node for node in built if isinstance(node, Tree)]
+
+
+def subtrees(tree: Tree) -> list[Tree]:
     """The children of a node that are not tokens."""
     return [child for child in tree.children if isinstance(child, Tree)]
 
 
-def tokens(tree: Tree[Token]) -> list[Token]:
+def tokens(tree: Tree) -> list[Token]:
     """The children of a node that are tokens."""
     return [child for child in tree.children if isinstance(child, Token)]
 
 
 def place_of(node: Node) -> str:
     """The line and column of a node, for an error message."""
-    start = node if isinstance(node, Token) else node.meta
-    return f"line {start.line}, column {start.column}"
-
-
-def _complaint(error: UnexpectedInput) -> InputError:
-    place = f"line {error.line}, column {error.column}"
-    if isinstance(error, UnexpectedCharacters):
-        message = f"{quote_value(error.char)} cannot stand here"
-        return input_error("syntax", message, place=place, help=_HABITS.get(error.char))
-    assert isinstance(error, UnexpectedToken)
-    names = (error.accepts or error.expected) - {"$END"}
-    words = [_parser().get_terminal(it).pattern.value for it in names if it not in _DESCRIPTIONS]
-    wanted = sorted({_DESCRIPTIONS[it] for it in names if it in _DESCRIPTIONS})
-    wanted += sorted(f'"{word}"' for word in words)
-    if error.token.type == "$END":
-        message, help = "the rules end too early", None
-    else:
-        message, help = (
-            f"{quote_value(str(error.token))} cannot stand here",
-            did_you_mean(error.token, words),
-        )
-    return input_error("syntax", message, place=place, help=help or "expected " + ", ".join(wanted))
+    return f"line {node.line}, column {node.column}"

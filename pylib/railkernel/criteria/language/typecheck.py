@@ -5,10 +5,8 @@ from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from typing import NamedTuple, TypeVar
 
-from lark import Token, Tree
-
 from railkernel.criteria.attributes import Attribute, Kind
-from railkernel.criteria.language.syntax import Node, place_of, subtrees, tokens
+from railkernel.criteria.language.syntax import Node, Token, Tree, place_of, subtrees, tokens
 from railkernel.criteria.language.units import find_unit, in_base_units, quantity_text
 from railkernel.errors import InputError, did_you_mean, input_error, quote_value
 from railkernel.reference.criteria.expression import (
@@ -69,7 +67,7 @@ def at(node: Node, error: InputError) -> InputError:
     return InputError(*(replace(it, place=it.place or place_of(node)) for it in error.problems))
 
 
-def check(tree: Tree[Token], scope: Scope, nesting: int = 0) -> Checked:
+def check(tree: Tree, scope: Scope, nesting: int = 0) -> Checked:
     """Type-check a parsed expression; raises `InputError` with the place of a mistake."""
     try:
         if nesting > MAX_DEPTH:
@@ -124,7 +122,7 @@ def _look_up(kind: str, name: Token, known: Mapping[str, _Found], scope: Scope) 
     return known[name]
 
 
-def _test(tree: Tree[Token], scope: Scope) -> Expression:
+def _test(tree: Tree, scope: Scope) -> Expression:
     first, *rest = tree.children
     a = _operand(first, scope)
     match tree.data:
@@ -153,7 +151,7 @@ def _test(tree: Tree[Token], scope: Scope) -> Expression:
     return _set_test(tree, a, _operand(rest[0], scope), scope)
 
 
-def _set_test(tree: Tree[Token], a: _Operand, b: _Operand, scope: Scope) -> Expression:
+def _set_test(tree: Tree, a: _Operand, b: _Operand, scope: Scope) -> Expression:
     if tree.data == "fits":
         _require(a, "code")
         _require(b, "code", "set")
@@ -228,7 +226,7 @@ def _operand(node: Node, scope: Scope) -> _Operand:
     return _Operand(node, codes, "set", dimension_of_set)
 
 
-def literal_set(tree: Tree[Token]) -> tuple[frozenset[str], str | None]:
+def literal_set(tree: Tree) -> tuple[frozenset[str], str | None]:
     """The codes in braces, and their dimension if they are quantities."""
     members = [_code(node) for node in tree.children]
     dimensions = {dimension for _, dimension in members}
@@ -265,7 +263,7 @@ def _code(node: Node) -> tuple[str, str | None]:
     return Code.of(quantity_text(amount, dimension)), dimension
 
 
-def _quantity(tree: Tree[Token]) -> tuple[int, str]:
+def _quantity(tree: Tree) -> tuple[int, str]:
     number, unit = (*tokens(tree), "")[:2]
     try:
         dimension, _ = find_unit(str(unit))
