@@ -9,7 +9,7 @@ import pytest
 from hypothesis import HealthCheck, Phase, settings
 from typer.testing import CliRunner
 
-from railkernel.cli import app
+from railkernel.cli import app_for
 from tests.public import ABSENT, DATA, FETCHED
 from tests.support import postgresql
 from tests.support.railways import Example
@@ -24,6 +24,8 @@ settings.register_profile(
 )
 settings.register_profile("unshrunk", settings.get_profile("seeded"), phases=[Phase.generate])
 settings.load_profile("unshrunk" if "RAILKERNEL_MUTANT_TESTS" in os.environ else "seeded")
+# On a busy machine, a command could take long enough to log its progress.
+os.environ["RAILKERNEL_PROGRESS"] = "off"
 # As on the command line. A test process holds many libraries, which the collector need not visit.
 gc.set_threshold(50_000, 20, 20)
 
@@ -57,7 +59,8 @@ def cli():
     """Runs the command line; `.json()` of the result parses what it printed."""
 
     def run(*arguments):
-        result = CliRunner().invoke(app, list(map(str, arguments)), catch_exceptions=False)
+        words = list(map(str, arguments))
+        result = CliRunner().invoke(app_for(words), words, catch_exceptions=False)
         result.json = lambda: json.loads(result.stdout)
         return result
 

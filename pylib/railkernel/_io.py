@@ -2,14 +2,15 @@
 
 import io
 import os
-import secrets
 from collections.abc import Callable
 from pathlib import Path
 from typing import BinaryIO, TypeVar
 
+from railkernel._progress import doing
 from railkernel.errors import InputError, Problem, input_error, located
 
 MAX_BYTES = 1 << 30
+_WORTH_SHOWING_BYTES = 1 << 20
 
 PathLike = str | os.PathLike[str]
 _Read = TypeVar("_Read")
@@ -23,7 +24,10 @@ def read_file(path: PathLike, read: Callable[[bytes], _Read]) -> _Read:
             data = _at_most(file, MAX_BYTES + 1) if is_small else b""
         if not is_small or len(data) > MAX_BYTES:
             raise input_error("limit", f"a file may have at most {MAX_BYTES >> 20} MiB")
-        return read(data)
+        if len(data) < _WORTH_SHOWING_BYTES:
+            return read(data)
+        with doing(f"reading {Path(path).name}"):
+            return read(data)
     except OSError as error:
         raise unusable(path, error) from None
     except InputError as error:
@@ -63,7 +67,7 @@ def files_in(path: PathLike, *suffixes: str) -> list[Path]:
 
 def write_file(path: Path, data: bytes) -> None:
     """Write a file whole or not at all, making its folder if needed."""
-    temporary = path.with_name(f".{secrets.token_hex(8)}.tmp")
+    temporary = path.with_name(f".{os.urandom(8).hex()}.tmp")
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
         try:

@@ -15,7 +15,6 @@ from railkernel.dispatch.scenario import Scenario
 from railkernel.engine import Engine
 from railkernel.model.settings import Settings
 from railkernel.report.dispatch import records, text
-from railkernel.report.dispatch.map import conflicts_page
 from railkernel.steering.railway import Railway
 from railkernel.workflows.conflicts import check_conflicts
 from railkernel.workflows.registered import RegisteredRailway, inputs_of
@@ -83,6 +82,8 @@ class Conflicts:
         Raises:
             InputError: The file cannot be written.
         """
+        from railkernel.report.dispatch.map import conflicts_page
+
         write_file(Path(path), conflicts_page(self._current()).encode())
 
     def to_dict(self) -> dict[str, Any]:

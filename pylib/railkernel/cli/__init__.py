@@ -1,58 +1,89 @@
-"""The command line. Commands import what they need when they run, so that `--help` is quick."""
+"""The command line. A process imports and builds only the command that it runs."""
 
 import atexit
+import copy
 import gc
 import io
+import os
 import sys
-from typing import Annotated
+from collections.abc import Iterable, Sequence
+from contextlib import nullcontext
+from importlib import import_module
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from railkernel.cli import (
-    compatibility,
-    demo,
-    dispatch,
-    gate,
-    hazard,
-    inspection,
-    onboard,
-    petri,
-    register,
-    rules,
-    running_time,
-    schema,
-    steering,
-)
+from railkernel.cli.status import showing_status
 
-app = typer.Typer(
-    help="A safety kernel for automated railway operation.\n\n"
-    "Exit status: 0 yes, 1 no, 2 bad input or usage, 3 undecided, 70 internal error.",
-    no_args_is_help=True,
-    rich_markup_mode=None,
-    pretty_exceptions_enable=False,
-    context_settings={"help_option_names": ["-h", "--help"]},
-)
-app.command()(demo.demo)
-app.command()(inspection.inspect)
-app.command()(steering.plan)
-app.command()(steering.validate)
-app.command()(running_time.running_time)
-app.command()(compatibility.compatibility)
-app.add_typer(rules.app, name="rules")
-app.add_typer(register.app, name="register")
-app.command()(gate.serve)
-app.command()(gate.token)
-app.command()(gate.backup)
-app.command()(gate.restore)
-app.add_typer(gate.log, name="log")
-app.add_typer(dispatch.app, name="dispatch")
-app.add_typer(petri.app, name="petri")
-app.command()(hazard.hazard)
-app.command()(hazard.hazard_sweep)
-app.command()(hazard.hazard_limit)
-app.command()(hazard.integrity)
-app.add_typer(onboard.app, name="onboard")
-app.command()(schema.schema)
+_COMMANDS = {
+    "demo": "demo.demo",
+    "inspect": "inspection.inspect",
+    "plan": "steering.plan",
+    "validate": "steering.validate",
+    "running-time": "running_time.running_time",
+    "compatibility": "compatibility.compatibility",
+    "rules": "rules.app",
+    "register": "register.app",
+    "serve": "gate.serve",
+    "token": "gate.token",
+    "backup": "gate.backup",
+    "restore": "gate.restore",
+    "log": "gate.log",
+    "dispatch": "dispatch.app",
+    "petri": "petri.app",
+    "hazard": "hazard.hazard",
+    "hazard-sweep": "hazard.hazard_sweep",
+    "hazard-limit": "hazard.hazard_limit",
+    "integrity": "hazard.integrity",
+    "onboard": "onboard.app",
+    "schema": "schema.schema",
+}
+"""For each command, its module in this package, and its function or group there."""
+
+app: typer.Typer
+"""All commands. It is built on first use."""
+
+
+def app_for(arguments: Sequence[str]) -> typer.Typer:
+    """The application for these arguments: with only the command that they name, or else all."""
+    if arguments and arguments[0] in _COMMANDS:
+        return _application(arguments[:1], arguments[1:2], add_completion=False)
+    return _application(_COMMANDS)
+
+
+def _application(
+    names: Iterable[str], inner: Sequence[str] = (), *, add_completion: bool = True
+) -> typer.Typer:
+    built = typer.Typer(
+        help="A safety kernel for automated railway operation.\n\n"
+        "Exit status: 0 yes, 1 no, 2 bad input or usage, 3 undecided, 70 internal error.",
+        no_args_is_help=True,
+        add_completion=add_completion,
+        rich_markup_mode=None,
+        pretty_exceptions_enable=False,
+        context_settings={"help_option_names": ["-h", "--help"]},
+    )
+    built.callback()(_options)
+    for name in names:
+        module, attribute = _COMMANDS[name].split(".")
+        command = getattr(import_module(f"{__name__}.{module}"), attribute)
+        if isinstance(command, typer.Typer):
+            built.add_typer(_narrowed(command, inner), name=name)
+        else:
+            built.command(name)(command)
+    return built
+
+
+def _narrowed(group: typer.Typer, names: Sequence[str]) -> typer.Typer:
+    """The group with only the commands of these names, or whole if it has none of them."""
+    named = [
+        command
+        for command in group.registered_commands
+        if (command.name or getattr(command.callback, "__name__", "").replace("_", "-")) in names
+    ]
+    narrowed = copy.copy(group)
+    narrowed.registered_commands = named or group.registered_commands
+    return narrowed
 
 
 def _print_version(wanted: bool) -> None:
@@ -63,7 +94,6 @@ def _print_version(wanted: bool) -> None:
         raise typer.Exit
 
 
-@app.callback()
 def _options(
     version: Annotated[
         bool,
@@ -75,13 +105,45 @@ def _options(
     """Holds the options that come before a command."""
 
 
-def main() -> None:
-    """Run the command line on the process's arguments."""
-    # Large inputs are millions of long-lived objects, which the collector need not visit so often.
-    gc.set_threshold(50_000, 20, 20)
+def _spare_the_collector() -> None:
+    """Keep the garbage collector from objects that last as long as the process."""
+
+    def settle(phase: str, counts: Any) -> None:
+        # Large inputs are millions of long-lived objects, which it need not visit so often.
+        gc.set_threshold(50_000, 20, 20)
+        gc.callbacks.remove(settle)
+
+    # A small job ends before the first collection.
+    gc.set_threshold(500_000, 20, 20)
+    gc.callbacks.append(settle)
     # Nor need it visit them once more when the process ends.
     atexit.register(gc.freeze)
+
+
+def _command_in(arguments: Sequence[str]) -> str:
+    """The words that name the command, such as "dispatch solve", or none."""
+    if not arguments or arguments[0] not in _COMMANDS:
+        return ""
+    is_group = _COMMANDS[arguments[0]].endswith((".app", ".log"))
+    return " ".join(arguments[: 1 + is_group])
+
+
+def main() -> None:
+    """Run the command line on the process's arguments."""
+    _spare_the_collector()
+    # Otherwise pydantic searches the metadata of every installed package for plugins.
+    os.environ.setdefault("PYDANTIC_DISABLE_PLUGINS", "1")
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
-    app(prog_name="railkernel")
+    arguments = sys.argv[1:]
+    with showing_status(command) if (command := _command_in(arguments)) else nullcontext():
+        app_for(arguments)(prog_name="railkernel")
+
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> object:
+        if name != "app":
+            raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+        return globals().setdefault(name, _application(_COMMANDS))

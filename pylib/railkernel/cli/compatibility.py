@@ -6,6 +6,7 @@ from typing import Annotated
 
 import typer
 
+from railkernel._progress import doing
 from railkernel.cli.contract import AsJson, EngineName, EngineOption, Exit, print_json, reporting
 from railkernel.cli.inputs import Criteria, FactsFiles, RegisterDb
 from railkernel.cli.options import KnownAt, RinfDay, StateOption, Statuses
@@ -62,6 +63,7 @@ def compatibility(
         catalogue = railkernel.read_rules(rules) if rules else railkernel.Catalogue.compatibility()
         if only:
             catalogue = catalogue.subset(name for names in only for name in names.split(","))
+        stack.enter_context(doing("judging the tracks"))
         result = railkernel.compatibility(
             infra or stack.enter_context(railkernel.Register(db or "", create=False)),
             rolling_stock,

@@ -13,6 +13,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from railkernel._progress import doing
 from railkernel.cli.contract import AsJson, EngineName, EngineOption, Exit, print_json, reporting
 from railkernel.cli.dispatch_inputs import RailwayOptions, ScenarioOptions
 from railkernel.cli.option_groups import with_option_groups
@@ -237,7 +238,8 @@ def reschedule(
                 engine=engine.value,
                 progress=progress,
             )
-        files = result.write(out, along=along)
+        with doing("writing the timetable, the plans and the report"):
+            files = result.write(out, along=along)
         if problem and result.problem:
             dispatch.write_problem(result.problem, problem)
         if as_json:

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from railkernel._progress import doing
 from railkernel.cli.options import KnownAt, RulesFile, StateOption, Statuses, released_unless
 from railkernel.errors import input_error
 
@@ -36,6 +37,7 @@ Criteria = Annotated[
 RegisterDb = Annotated[str | None, typer.Option(help="A register, in place of --infra.")]
 
 
+@doing("loading the railway")
 def load_inputs(
     infra: Path | None,
     db: str | None,

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from railkernel._progress import doing
 from railkernel.cli.contract import AsJson, EngineName, EngineOption, Exit, print_json, reporting
 from railkernel.cli.inputs import (
     Criteria,
@@ -87,7 +88,8 @@ def plan(
                 found = dispatch.find_conflicts(
                     railway, None, chosen, engine=engine.value, progress=progress
                 )
-            files = result.write(out, conflicts=found)
+            with doing("writing the plans and the report"):
+                files = result.write(out, conflicts=found)
         if as_json:
             print_json(
                 result.to_dict(files)
@@ -144,7 +146,8 @@ def validate(
             only=only,
         )
         documents = (read_file(it, bytes) for it in files)
-        decisions = validate_many(railway, documents, engine=engine.value)
+        with doing(f"validating {len(files):,} plans"):
+            decisions = validate_many(railway, documents, engine=engine.value)
         if as_json:
             print_json({"plans": list(map(decision_json, decisions, files))})
         else:

@@ -8,20 +8,17 @@ from collections.abc import Sequence
 from dataclasses import replace
 from datetime import date
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
+from railkernel._progress import doing
 from railkernel.errors import InputError, input_error, printable
 from railkernel.formats.parsing.accounting import Account, unread_text
 from railkernel.formats.parsing.documents import checked
 from railkernel.formats.railway import native
-from railkernel.formats.railway.delivery import read_delivery
 from railkernel.formats.railway.facts import read_facts
 from railkernel.formats.railway.gtfs.stop_table import StopMatch
 from railkernel.formats.railway.planpro.container import State
-from railkernel.formats.railway.railtoolkit.paths import RunningPath, read_paths
 from railkernel.formats.railway.recognise import Format, Input, Recognised, recognise
-from railkernel.formats.railway.sheets import timetable
-from railkernel.formats.railway.sheets.trains import read_trains
 from railkernel.model.assembly import assemble
 from railkernel.model.delivery import KIND_OF, Border, Delivery, key_of
 from railkernel.model.facts import Fact
@@ -32,11 +29,15 @@ from railkernel.model.timetable import Run, Timetable
 from railkernel.model.track import Track
 from railkernel.model.train import RollingStock
 
+if TYPE_CHECKING:
+    from railkernel.formats.railway.railtoolkit.paths import RunningPath
+
 _MAX_WARNINGS = 20
 _UNNAMED = (Format.JSON, Format.XML, Format.TEXT, Format.WORKBOOK)
 _log = logging.getLogger("railkernel")
 
 
+@doing("reading the network")
 def network_from(
     data: Input, state: State | None = None, day: date | None = None, account: Account | None = None
 ) -> Network:
@@ -65,6 +66,7 @@ def network_in(
     raise _not("infrastructure", found)
 
 
+@doing("reading the delivery")
 def delivery_from(
     data: Input, file: str | None = None, state: State | None = None, day: date | None = None
 ) -> Delivery | list[Fact]:
@@ -76,12 +78,15 @@ def delivery_from(
     if found.format in (Format.FACTS, Format.TEXT, Format.WORKBOOK):
         return read_facts(found.content, file)
     if found.format in (Format.NETWORK, Format.JSON) and isinstance(found.content, dict):
+        from railkernel.formats.railway.delivery import read_delivery
+
         return read_delivery(found.content)
     network, source = network_in(found, account)
     _warn(account, source.left_out)
     return replace(Delivery.of(network), left_out=source.left_out)
 
 
+@doing("reading the timetable")
 def timetable_from(data: Input) -> Timetable:
     """Read a timetable in any known format."""
     read = timetable_in(recognise(data), account := Account())
@@ -106,10 +111,13 @@ def timetable_in(found: Recognised, account: Account) -> Timetable:
 
             return read_kss(list(content.values()), account)
         case Format.TIMETABLE_TABLE | Format.TRAINS_TABLE | Format.TEXT | Format.WORKBOOK:
-            return timetable.read_timetable(content, account)
+            from railkernel.formats.railway.sheets.timetable import read_timetable
+
+            return read_timetable(content, account)
     raise _not("a timetable", found)
 
 
+@doing("reading the timetable")
 def feed_from(
     path: Path,
     network: Network,
@@ -148,6 +156,8 @@ def rolling_stock_in(found: Recognised, account: Account) -> list[RollingStock]:
             _restate(account, stock)
             return stock
         case Format.TRAINS_TABLE | Format.TEXT | Format.WORKBOOK:
+            from railkernel.formats.railway.sheets.trains import read_trains
+
             return read_trains(found.content, account)
         case Format.ERATV:
             from railkernel.formats.railway.eratv.vehicle_type import read_vehicle_type
@@ -161,8 +171,10 @@ def rolling_stock_in(found: Recognised, account: Account) -> list[RollingStock]:
     raise _not("rolling stock", found)
 
 
-def paths_from(data: Input) -> list[RunningPath]:
+def paths_from(data: Input) -> "list[RunningPath]":
     """Read running paths."""
+    from railkernel.formats.railway.railtoolkit.paths import read_paths
+
     found, account = recognise(data), Account()
     if found.format is not Format.RAILTOOLKIT_PATHS:
         raise _not("a running path", found)

@@ -10,12 +10,7 @@ from railkernel.formats.parsing.archive import Archive, is_zip
 from railkernel.formats.parsing.documents import read_json
 from railkernel.formats.parsing.text import decode
 from railkernel.formats.parsing.xml import Element, is_xml, name_of, read_xml
-from railkernel.formats.railway.facts import is_facts
-from railkernel.formats.railway.gtfs.stop_table import is_stop_table
 from railkernel.formats.railway.osm.extract import is_osm
-from railkernel.formats.railway.rinf.folding import is_rinf, read_folded
-from railkernel.formats.railway.sheets.timetable import is_timetable
-from railkernel.formats.railway.sheets.trains import has_trains
 
 Input = bytes | Mapping[str, bytes]
 """A file, or the files of a folder by name."""
@@ -142,6 +137,11 @@ def recognise(data: Input) -> Recognised:
 
 
 def _table(data: bytes, otherwise: Format) -> Recognised:
+    from railkernel.formats.railway.facts import is_facts
+    from railkernel.formats.railway.gtfs.stop_table import is_stop_table
+    from railkernel.formats.railway.sheets.timetable import is_timetable
+    from railkernel.formats.railway.sheets.trains import has_trains
+
     tests = {
         Format.TIMETABLE_TABLE: is_timetable,
         Format.FACTS: is_facts,
@@ -152,6 +152,8 @@ def _table(data: bytes, otherwise: Format) -> Recognised:
 
 
 def _xml(data: bytes) -> tuple[Format, Element]:
+    from railkernel.formats.railway.rinf.folding import is_rinf, read_folded
+
     root = read_folded(data) if is_rinf(data) else read_xml(data)
     if name := _FOREIGN_ROOTS.get(name_of(root).casefold()):
         version = (

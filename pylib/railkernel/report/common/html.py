@@ -5,12 +5,17 @@ A page runs only the shipped files that it lists as `scripts`: its policy names 
 
 from base64 import b64encode
 from collections.abc import Callable, Mapping
+from functools import lru_cache
 from hashlib import sha256
-from importlib.resources import files
-from typing import Any
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
 
-from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
+
+if TYPE_CHECKING:
+    from jinja2 import Environment
+
+_TEMPLATES = Path(__file__).parents[1] / "templates"
 
 
 def render(
@@ -22,18 +27,25 @@ def render(
 
     The filter `picture` turns the bytes of an SVG into the `src` of an image.
     """
+    return _environment(tuple((filters or {}).items())).get_template(template).render(values)
+
+
+@lru_cache(maxsize=8)
+def _environment(filters: tuple[tuple[str, Callable[..., Any]], ...]) -> "Environment":
+    """The templates with these filters. Each is compiled once, when it is first used."""
+    from jinja2 import Environment, FileSystemLoader, StrictUndefined
+
     templates = Environment(
-        loader=PackageLoader("railkernel.report"),
+        loader=FileSystemLoader(_TEMPLATES),
+        optimized=False,
         autoescape=True,
         undefined=StrictUndefined,
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    templates.filters.update(
-        filters or {}, picture=_picture, script=_script, script_hash=_script_hash
-    )
+    templates.filters.update(filters, picture=_picture, script=_script, script_hash=_script_hash)
     templates.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
-    return templates.get_template(template).render(values)
+    return templates
 
 
 def _picture(svg: bytes) -> str:
@@ -41,7 +53,7 @@ def _picture(svg: bytes) -> str:
 
 
 def _script(name: str) -> Markup:
-    return Markup(files("railkernel.report").joinpath("templates", name).read_text("utf-8"))
+    return Markup((_TEMPLATES / name).read_text("utf-8"))
 
 
 def _script_hash(name: str) -> str:

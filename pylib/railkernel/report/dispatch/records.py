@@ -1,14 +1,16 @@
 """Conflicts and reschedulings as JSON objects and as flat records."""
 
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from railkernel.dispatch.conflicts.conflict import Conflict
 from railkernel.dispatch.conflicts.detection import ConflictCheck
-from railkernel.dispatch.rescheduling.changes import Change
-from railkernel.report.dispatch.folder import ReschedulingFiles
 from railkernel.report.dispatch.text import notes
 from railkernel.report.steering.records import planning_json
-from railkernel.workflows.rescheduling import RescheduledDay
+
+if TYPE_CHECKING:
+    from railkernel.dispatch.rescheduling.changes import Change
+    from railkernel.report.dispatch.folder import ReschedulingFiles
+    from railkernel.workflows.rescheduling import RescheduledDay
 
 
 def conflicts_json(check: ConflictCheck) -> dict[str, Any]:
@@ -24,7 +26,7 @@ def conflicts_json(check: ConflictCheck) -> dict[str, Any]:
     }
 
 
-def rescheduling_json(day: RescheduledDay, files: ReschedulingFiles | None) -> dict[str, Any]:
+def rescheduling_json(day: "RescheduledDay", files: "ReschedulingFiles | None") -> dict[str, Any]:
     """What `dispatch reschedule --json` prints. Without `files`, every path is `None`."""
     resolution, solution = day.resolution, day.resolution.solution
     plans: dict[str, Any] = {"plans": [], "unplanned": []}
@@ -65,7 +67,7 @@ def conflict_record(conflict: Conflict) -> dict[str, Any]:
     return {"first_train": first, "second_train": second} | fields
 
 
-def change_record(change: Change) -> dict[str, Any]:
+def change_record(change: "Change") -> dict[str, Any]:
     """A train's change as a row of a data frame."""
     return change.to_dict() | {
         "holds": ", ".join(f"{seconds} s {place}" for place, seconds in change.holds),

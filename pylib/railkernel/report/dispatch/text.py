@@ -3,17 +3,19 @@
 import math
 from collections import Counter, defaultdict
 from collections.abc import Sequence
-from typing import get_args
+from typing import TYPE_CHECKING, get_args
 
 from railkernel.dispatch.conflicts.data_gaps import DataGap
 from railkernel.dispatch.conflicts.detection import ConflictCheck
-from railkernel.dispatch.rescheduling.changes import Change
 from railkernel.dispatch.scenario import Gap
 from railkernel.errors import printable
 from railkernel.model.credits import notices
 from railkernel.model.network import Network
 from railkernel.report.common.console import table_text
-from railkernel.workflows.rescheduling import RescheduledDay
+
+if TYPE_CHECKING:
+    from railkernel.dispatch.rescheduling.changes import Change
+    from railkernel.workflows.rescheduling import RescheduledDay
 
 CHANGE_HEADINGS = ("train", "own delay", "added delay", "held", "rerouted over")
 _MAX_ROWS, _MAX_GAPS, _MAX_NAMES = 100, 12, 4
@@ -27,7 +29,7 @@ def conflicts_text(check: ConflictCheck) -> str:
     )
 
 
-def rescheduling_text(day: RescheduledDay) -> str:
+def rescheduling_text(day: "RescheduledDay") -> str:
     """The conflicts before, the changes, how the search ended, and what the plans are worth."""
     before = day.resolution.before
     lines = [
@@ -68,7 +70,7 @@ def _note_lines(check: ConflictCheck) -> list[str]:
     return [printable(f"note: {it}") for it in notes(check)]
 
 
-def missing_text(day: RescheduledDay) -> str:
+def missing_text(day: "RescheduledDay") -> str:
     """The facts that keep most sections manual."""
     return printable(f"facts are missing for {_some([it.attribute for it in day.missing_facts])}")
 
@@ -83,7 +85,7 @@ def conflicts_headline(check: ConflictCheck) -> str:
     return f"no conflict {among}"
 
 
-def rescheduling_headline(day: RescheduledDay) -> str:
+def rescheduling_headline(day: "RescheduledDay") -> str:
     """How the search ended, in one line."""
     resolution, status = day.resolution, day.resolution.status
     if status == "infeasible":
@@ -123,7 +125,7 @@ def conflict_rows(check: ConflictCheck) -> list[tuple[str, ...]]:
     return rows
 
 
-def change_rows(changes: Sequence[Change]) -> list[tuple[str, ...]]:
+def change_rows(changes: "Sequence[Change]") -> list[tuple[str, ...]]:
     """One row for each train that is late, held or rerouted."""
     return [
         (
