@@ -145,7 +145,7 @@ impl<'a> Attempt<'a> {
             let (journey, end_mm) = self.lay_behind(Some(arrived), None);
             let checkpoint = &self.run.checkpoints[passed - 1];
             let position_mm = end_mm - self.labels[arrived].since_mm;
-            let visit = Visit { checkpoint, found: true, position_mm };
+            let visit = Visit { checkpoint, found: true, position_mm, laid: None };
             let Some(head) = journey.new_head(self.run, &visit)? else { continue };
             for &route in self.index.by_track.get(&head.track).into_iter().flatten() {
                 if let Some(label) = self.extend(Some(arrived), route, Some(head))? {
@@ -263,11 +263,11 @@ impl<'a> Attempt<'a> {
         for checkpoint in &self.run.checkpoints[passed..] {
             let to_mm = last_mm.saturating_add(checkpoint.most_mm);
             match journey.first_pass(checkpoint, last_mm + checkpoint.least_mm, to_mm) {
-                Some(position_mm) => last_mm = position_mm,
+                Some((position_mm, _)) => last_mm = position_mm,
                 None if to_mm < length_mm => return None,
                 None => break,
             }
-            visits.push(Visit { checkpoint, found: true, position_mm: last_mm });
+            visits.push(Visit { checkpoint, found: true, position_mm: last_mm, laid: None });
             if checkpoint.reversal.is_some() {
                 break;
             }

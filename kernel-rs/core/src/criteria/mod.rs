@@ -5,6 +5,7 @@ mod pair_tests;
 mod pairs;
 mod precompute;
 mod predicate;
+mod probes;
 mod program;
 mod single;
 mod swar;

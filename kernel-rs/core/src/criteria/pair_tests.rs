@@ -5,7 +5,8 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::swar::{MAX_WIDTH, Probe, Probes, Question, ones_for};
+use super::probes::{Probe, Probes};
+use super::swar::{MAX_WIDTH, Question, lower_key, ones_for};
 use super::{Column, Lanes, Side, Test, Truth, Value};
 
 /// Beyond these sizes, masks would cost more than they save.
@@ -84,15 +85,13 @@ impl PairTest {
 }
 
 /// Asks whether one number is less than another.
-///
-/// The complement of one rank plus another overflows just if the first is the lower.
 fn less((side, lower): Operand, (_, higher): Operand, probes: &mut Probes) -> Part {
     let number = |value: &Value| if let Value::Number(it) = value { *it } else { 0 };
     let mut numbers: Vec<i64> = lower.values.iter().chain(&higher.values).map(number).collect();
     numbers.sort_unstable();
     let rank = |value: &Value| numbers.partition_point(|&it| it < number(value)) as u64;
     let ones = ones_for(numbers.len() as u64);
-    let keys = (lower.per_row(|it| ones & !rank(it)), higher.per_row(rank));
+    let keys = (lower.per_row(|it| lower_key(ones, rank(it))), higher.per_row(rank));
     let holds = probes.add(Question::Overflow, ones, side, &keys.0, &keys.1);
     Part { holds, may_hold: holds }
 }

@@ -6,9 +6,10 @@
 use super::circuit::Circuit;
 use super::pair_tests::PairTest;
 use super::precompute::{self, INPUTS_PER_WORD};
+use super::probes::{Probe, Probes};
 use super::single::{Registers, Single, narrow, widen};
-use super::swar::{Layout, Probe, Probes};
-use super::truth::transpose;
+use super::swar::Layout;
+use super::truth::{completed, transpose};
 use super::{Instruction, LANES, Lanes, Operand, Program, Side, Table, Truth};
 use crate::error::{Error, find, require};
 
@@ -193,10 +194,4 @@ impl Block<'_> {
     pub fn all(&self) -> Lanes {
         self.criteria().fold(Lanes::TRUE, Lanes::and)
     }
-}
-
-/// A test of train against track, from what the rows say of their values and from its outcome.
-fn completed(of_rows: Lanes, outcome: Lanes) -> Lanes {
-    let (present, absent) = (!of_rows.holds, of_rows.fails);
-    Lanes { holds: present & outcome.holds, fails: absent | (present & outcome.fails) }
 }

@@ -4,7 +4,7 @@
 //! against track they say whether the row's value is lacking, and whether it does not apply.
 
 use super::circuit::LogicGate;
-use super::truth::transpose;
+use super::truth::{self, transpose};
 use super::{Column, Instruction, LANES, Lanes, Operand, Program, Side, Table, Test, Truth};
 use crate::error::{Error, find};
 
@@ -49,7 +49,7 @@ fn settle(program: &Program, side: Side, table: &Table) -> Result<Vec<Vec<Lanes>
 fn lacking(column: &Column) -> Vec<Lanes> {
     let applies = column.per_row(|value| Test::Applies.on(value, value));
     let planes = applies.chunks(LANES).map(|it| Lanes::pack(it.iter().copied()));
-    planes.map(|applies| Lanes { holds: !applies.holds, fails: applies.fails }).collect()
+    planes.map(truth::lacking).collect()
 }
 
 /// One test on every row; against a literal, once per distinct value.

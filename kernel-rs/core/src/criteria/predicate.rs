@@ -44,16 +44,27 @@ pub enum Test {
 }
 
 impl Test {
-    /// Runs the test. It is false on a value that does not apply, else unknown on an unknown one.
     pub fn on(&self, left: &Value, right: &Value) -> Truth {
-        use Value::{Codes, NotApplicable, Number, Unknown, Words};
+        tested(left, right, || match (left, right) {
+            (&Value::Number(a), &Value::Number(b)) => self.on_numbers(a, b),
+            _ => self.on_others(left, right),
+        })
+    }
+
+    fn on_numbers(&self, a: i64, b: i64) -> Truth {
+        match self {
+            Self::Applies => Truth::True,
+            Self::Less => (a < b).into(),
+            Self::AtMost => (a <= b).into(),
+            Self::Equal => (a == b).into(),
+            _ => Truth::Unknown,
+        }
+    }
+
+    fn on_others(&self, left: &Value, right: &Value) -> Truth {
+        use Value::{Codes, Words};
         match (self, left, right) {
-            (_, NotApplicable, _) | (_, _, NotApplicable) => Truth::False,
-            (_, Unknown, _) | (_, _, Unknown) => Truth::Unknown,
             (Self::Applies, _, _) => Truth::True,
-            (Self::Less, Number(a), Number(b)) => (a < b).into(),
-            (Self::AtMost, Number(a), Number(b)) => (a <= b).into(),
-            (Self::Equal, Number(a), Number(b)) => (a == b).into(),
             (Self::Intersects, Codes(a), Codes(b)) => (!a.is_disjoint(b)).into(),
             (Self::Subset, Codes(a), Codes(b)) => a.is_subset(b).into(),
             (Self::Fits(order), Codes(a), Codes(b)) => fits(order, a, b),
@@ -67,6 +78,15 @@ impl Test {
             // The type checker never pairs a test with such values.
             _ => Truth::Unknown,
         }
+    }
+}
+
+/// A test is false on a value that does not apply, and otherwise unknown on an unknown one.
+fn tested(left: &Value, right: &Value, outcome: impl FnOnce() -> Truth) -> Truth {
+    match (left, right) {
+        (Value::NotApplicable, _) | (_, Value::NotApplicable) => Truth::False,
+        (Value::Unknown, _) | (_, Value::Unknown) => Truth::Unknown,
+        _ => outcome(),
     }
 }
 

@@ -23,7 +23,7 @@
 //! answers              1 000    0 000       each guard, from the line that its question reads
 //! ```
 
-use super::{LANES, Side};
+use super::LANES;
 
 /// The widest field that leaves room for its guard.
 pub(super) const MAX_WIDTH: usize = LANES - 1;
@@ -34,19 +34,14 @@ pub(super) enum Question {
     Overflow,
 }
 
-/// Where the answer to one question is: in which word, and at which guard bit.
-#[derive(Debug, Clone, Copy)]
-pub(super) struct Probe {
-    pub word: usize,
-    pub guard: usize,
-}
-
 /// The fields of one word: all their bits, and the guards of each kind of question.
 #[derive(Debug, Clone, Copy, Default)]
 pub(super) struct Layout {
     ones: u64,
     meeting: u64,
     overflowing: u64,
+    /// How many of the low bits are taken.
+    used: usize,
 }
 
 impl Layout {
@@ -54,56 +49,35 @@ impl Layout {
     pub fn answers(self, a: u64, b: u64) -> u64 {
         (a & b).wrapping_add(self.ones) & self.meeting | a.wrapping_add(b) & self.overflowing
     }
-}
 
-#[derive(Debug, Default)]
-pub(super) struct Word {
-    pub layout: Layout,
-    pub of_train: Vec<u64>,
-    pub of_track: Vec<u64>,
-    used: usize,
-}
-
-#[derive(Debug, Default)]
-pub(super) struct Probes {
-    pub words: Vec<Word>,
-}
-
-impl Probes {
-    /// Adds a field for one question, in the first word with room for it.
-    ///
-    /// `own` has a key for each row of `side`, and `other` for the other's. All fit in `ones`.
-    pub fn add(
-        &mut self,
-        question: Question,
-        ones: u64,
-        side: Side,
-        own: &[u64],
-        other: &[u64],
-    ) -> Probe {
-        let width = ones.count_ones() as usize;
-        let (trains, tracks) = if side == Side::Train { (own, other) } else { (other, own) };
-        let has_room = |it: &Word| it.used.saturating_add(width) <= MAX_WIDTH;
-        let word = self.words.iter().position(has_room).unwrap_or(self.words.len());
-        if word == self.words.len() {
-            let (of_train, of_track) = (vec![0; trains.len()], vec![0; tracks.len()]);
-            self.words.push(Word { of_train, of_track, ..Word::default() });
-        }
-        let mut guard = 0;
-        if let Some(Word { layout, of_train, of_track, used }) = self.words.get_mut(word) {
-            for (rows, keys) in [(of_train, trains), (of_track, tracks)] {
-                rows.iter_mut().zip(keys).for_each(|(row, key)| *row |= key << *used);
-            }
-            guard = used.saturating_add(width);
-            layout.ones |= ones << *used;
-            match question {
-                Question::Meet => layout.meeting |= 1 << guard,
-                Question::Overflow => layout.overflowing |= 1 << guard,
-            }
-            *used = guard.saturating_add(1);
-        }
-        Probe { word, guard }
+    /// The guard bit of the next field, which holds keys up to `ones`.
+    pub fn next_guard(self, ones: u64) -> usize {
+        self.used.saturating_add(ones.count_ones() as usize)
     }
+
+    pub fn has_room(self, ones: u64) -> bool {
+        self.next_guard(ones) <= MAX_WIDTH
+    }
+
+    /// A row's word with its key in the next field.
+    pub fn with_key(self, word: u64, key: u64) -> u64 {
+        word | key << self.used
+    }
+
+    /// With the next field, for which there must be room.
+    pub fn with_field(mut self, question: Question, ones: u64) -> Self {
+        let guard = self.next_guard(ones);
+        match question {
+            Question::Meet => self.meeting |= 1 << guard,
+            Question::Overflow => self.overflowing |= 1 << guard,
+        }
+        Self { ones: self.with_key(self.ones, ones), used: guard.saturating_add(1), ..self }
+    }
+}
+
+/// The key of a rank, which overflows when a higher rank is added to it.
+pub(super) fn lower_key(ones: u64, rank: u64) -> u64 {
+    ones & !rank
 }
 
 /// All ones, in the narrowest field that holds this number.

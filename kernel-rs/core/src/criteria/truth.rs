@@ -81,6 +81,19 @@ impl Lanes {
     }
 }
 
+/// A test of train against track, from what the rows say of their values and from its outcome.
+#[inline(always)]
+pub(super) fn completed(of_rows: Lanes, outcome: Lanes) -> Lanes {
+    let (present, absent) = (!of_rows.holds, of_rows.fails);
+    Lanes { holds: present & outcome.holds, fails: absent | (present & outcome.fails) }
+}
+
+/// What the values of a column say by themselves, from whether each applies: that it is lacking,
+/// and that it does not apply. The words of train and track are joined by a bitwise OR.
+pub(super) fn lacking(applies: Lanes) -> Lanes {
+    Lanes { holds: !applies.holds, fails: applies.fails }
+}
+
 /// Transposes a 64 x 64 bit matrix: one word per pair becomes one word per bit plane.
 #[inline(always)]
 pub(super) fn transpose(words: &mut [u64; LANES]) {

@@ -2,6 +2,7 @@
 
 use std::collections::HashMap;
 
+use super::listed::{self, Listed, PLACES};
 use super::{Event, Occupations, Operation, Problem};
 use crate::Error;
 use crate::error::{find, require};
@@ -9,16 +10,14 @@ use crate::error::{find, require};
 /// The name of a check, and two numbers that say where it failed.
 pub type Fault = (&'static str, usize, usize);
 
-const LATEST: i64 = 1_000_000_000_000;
-const PLACES: i64 = 1 << 20;
 const MAX_CONFLICTS: usize = 10_000_000;
 
 /// An event, with its place in the list.
-type Listed = (usize, Event);
+type Placed = (usize, Event);
 
 /// Every fault of the first stage that has any: the list, each train's path, then the traffic.
 pub fn faults(problem: &Problem, events: &[Event]) -> Result<Vec<Fault>, Error> {
-    require(i64::try_from(events.len()).is_ok_and(|it| it <= PLACES), "too many events")?;
+    require(events.len() <= PLACES, "too many events")?;
     let mut found = Vec::new();
     let mut paths = vec![Vec::new(); problem.trains.len()];
     let mut before = 0;
@@ -27,7 +26,7 @@ pub fn faults(problem: &Problem, events: &[Event]) -> Result<Vec<Fault>, Error> 
             (Ok(_), Some(path)) => path.push((index, event)),
             _ => found.push(("unknown-operation", index, index)),
         }
-        if !(before..=LATEST).contains(&event.time) {
+        if !listed::is_in_order(before, event.time) {
             found.push(("time-runs-back", index, index));
         }
         before = event.time;
@@ -52,10 +51,8 @@ pub fn objective(problem: &Problem, events: &[Event]) -> Result<i128, Error> {
     let started = starts(events);
     let mut total = 0i128;
     for cost in &problem.costs {
-        if let Some((_, time)) = started.get(&(cost.train, cost.operation)) {
-            let late = i128::from(*time).saturating_sub(cost.threshold.into());
-            let value = late.saturating_mul(cost.weight.into()).saturating_add(cost.step.into());
-            let value = if late < 0 { 0 } else { value };
+        if let Some(start) = started.get(&(cost.train, cost.operation)) {
+            let value = listed::charge(start.time, cost.threshold, cost.weight, cost.step);
             let sum = total.checked_add(value).ok_or(Error::Malformed("the cost overflows"))?;
             total = if problem.greatest { total.max(value) } else { sum };
         }
@@ -67,15 +64,15 @@ fn operation(problem: &Problem, event: Event) -> Result<&Operation, Error> {
     find(find(&problem.trains, event.train, "train")?, event.operation, "operation")
 }
 
-fn starts(events: &[Event]) -> HashMap<(usize, usize), (usize, i64)> {
-    let listed = events.iter().enumerate();
-    listed.map(|(index, it)| ((it.train, it.operation), (index, it.time))).collect()
+fn starts(events: &[Event]) -> HashMap<(usize, usize), Listed> {
+    let placed = events.iter().enumerate();
+    placed.map(|(place, it)| ((it.train, it.operation), Listed { time: it.time, place })).collect()
 }
 
 fn check_path(
     problem: &Problem,
     train: usize,
-    path: &[Listed],
+    path: &[Placed],
     found: &mut Vec<Fault>,
 ) -> Result<(), Error> {
     let (Some(&(index, first)), Some(&(_, last))) = (path.first(), path.last()) else {
@@ -98,11 +95,13 @@ fn check_path(
         }
     }
     for (&(index, event), &(next_index, next)) in path.iter().zip(path.iter().skip(1)) {
-        let (it, spent) = (operation(problem, event)?, next.time.saturating_sub(event.time));
+        let it = operation(problem, event)?;
+        let (is_long_enough, is_short_enough) =
+            listed::stay_checks(event.time, next.time, it.duration, it.may_wait);
         let checks = [
             ("no-successor", it.successors.contains(&next.operation)),
-            ("too-short", spent >= it.duration),
-            ("held", it.may_wait || spent <= it.duration),
+            ("too-short", is_long_enough),
+            ("held", is_short_enough),
         ];
         found.extend(checks.iter().filter(|it| !it.1).map(|it| (it.0, index, next_index)));
     }
@@ -112,11 +111,11 @@ fn check_path(
 fn check_links(problem: &Problem, events: &[Event], found: &mut Vec<Fault>) {
     let started = starts(events);
     for link in &problem.links {
-        if let (Some(first), Some(then)) = (started.get(&link.first), started.get(&link.then)) {
+        if let (Some(&first), Some(&then)) = (started.get(&link.first), started.get(&link.then)) {
             match link.gap {
-                None => found.push(("excluded", first.0, then.0)),
-                Some(gap) if then.0 <= first.0 || then.1 < first.1.saturating_add(gap) => {
-                    found.push(("broken-link", first.0, then.0));
+                None => found.push(("excluded", first.place, then.place)),
+                Some(gap) if !listed::keeps_link(first, then, gap) => {
+                    found.push(("broken-link", first.place, then.place));
                 }
                 Some(_) => {}
             }
@@ -139,15 +138,9 @@ fn check_turns(problem: &Problem, events: &[Event], found: &mut Vec<Fault>) -> R
     Ok(())
 }
 
-/// Orders events by time and, within one instant, by their place in the list.
-fn moment(time: i64, place: usize) -> Result<i64, Error> {
-    let sum = time.checked_mul(PLACES).zip(i64::try_from(place).ok());
-    sum.and_then(|(time, place)| time.checked_add(place)).ok_or(Error::Malformed("time overflows"))
-}
-
 fn check_resources(
     problem: &Problem,
-    paths: &[Vec<Listed>],
+    paths: &[Vec<Placed>],
     found: &mut Vec<Fault>,
 ) -> Result<(), Error> {
     let (mut resources, mut trains, mut begins, mut ends) = (vec![], vec![], vec![], vec![]);
@@ -156,12 +149,13 @@ fn check_resources(
         let nexts = path.iter().skip(1).map(Some).chain([None]);
         for (&(index, event), next) in path.iter().zip(nexts) {
             for used in &operation(problem, event)?.uses {
-                ends.push(match next {
-                    None => i64::MAX,
-                    Some(&(place, next)) if used.release == 0 => moment(next.time, place)?,
-                    Some((_, next)) => moment(next.time.saturating_add(used.release), 0)?,
+                let end = next.map_or(Some(i64::MAX), |&(place, Event { time, .. })| {
+                    listed::freed(Listed { time, place }, used.release)
                 });
-                begins.push(moment(event.time, index)?);
+                let begin = listed::moment(Listed { time: event.time, place: index });
+                let (begin, end) = begin.zip(end).ok_or(Error::Malformed("time overflows"))?;
+                begins.push(begin);
+                ends.push(end);
                 resources.push(i64::try_from(used.resource).unwrap_or(-1));
                 count = used.resource.saturating_add(1).max(count);
                 trains.push(train);

@@ -4,6 +4,7 @@
 
 use std::ops::Range;
 
+use super::meeting::{are_rivals, goes_on, is_near};
 use super::packing::Packing;
 use super::radix;
 use crate::Error;
@@ -156,10 +157,7 @@ impl<'a> Occupations<'a> {
             let rest = keys.get(start..).ok_or(LOST)?;
             let near =
                 some.iter().zip(rest.iter().skip(1)).zip(0_u32..).map(|((&key, &next), index)| {
-                    let ((resource, begin), (next_resource, next_begin)) =
-                        (place(key), place(next));
-                    let gap = next_begin.wrapping_sub(begin).cast_unsigned();
-                    u64::from((resource == next_resource) & (gap < longest(key))) << index
+                    u64::from(is_near(place(key), longest(key), place(next))) << index
                 });
             let mut near = near.fold(0, |all, it| all | it);
             while near != 0 {
@@ -171,9 +169,9 @@ impl<'a> Occupations<'a> {
                 } else {
                     self.cell(self.ends, key)
                 };
-                for &other in later.iter().take_while(|&&it| place(it) < (resource, end)) {
-                    if train.get(key) != train.get(other)
-                        || self.cell(self.trains, key) != self.cell(self.trains, other)
+                for &other in later.iter().take_while(|&&it| goes_on((resource, end), place(it))) {
+                    if are_rivals(train.get(key), train.get(other))
+                        || are_rivals(self.cell(self.trains, key), self.cell(self.trains, other))
                     {
                         pairs.push([self.row(key), self.row(other)]);
                     }

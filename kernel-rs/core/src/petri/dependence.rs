@@ -3,20 +3,11 @@
 //! In any one marking such a transition is a plain one, to which the firing rule applies as it is.
 
 use super::expression::{is_well_formed, value};
-use super::{Arc, Delay, MAX_TOKENS, Term, Transition};
+use super::{Arc, Delay, MAX_TOKENS, Role, Term, Transition};
 
 const SHARES: std::ops::RangeInclusive<f64> = 1e-100..=1e100;
 /// An arc that allows nothing, since no place holds fewer than no tokens.
 const BAR: Arc = Arc { place: 0, takes: 0, gives: 0, tests: 0, below: 0 };
-
-/// What an arc does with its weight.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Role {
-    Takes,
-    Gives,
-    Tests,
-    Unless,
-}
 
 /// An arc whose weight depends on the marking. The transition's `arcs` must list its place too.
 #[derive(Debug, Clone)]
@@ -75,14 +66,7 @@ impl Dependence {
         let mut plain = Transition { arcs: owner.arcs.clone(), dependence: None, ..*owner };
         for varying in &self.arcs {
             let arc = plain.arcs.iter_mut().find(|arc| arc.place == varying.place)?;
-            let weight = whole(value(&varying.weight, marking))?;
-            let more = |tokens: u32| tokens.checked_add(weight).filter(|&it| it <= MAX_TOKENS);
-            match varying.role {
-                Role::Takes => arc.takes = more(arc.takes)?,
-                Role::Gives => arc.gives = more(arc.gives)?,
-                Role::Tests => arc.tests = arc.tests.max(weight),
-                Role::Unless => arc.below = arc.below.min((weight > 0).then_some(weight)?),
-            }
+            *arc = arc.joined(varying.role, whole(value(&varying.weight, marking))?)?;
         }
         if self.share.is_empty() || plain.degree(marking) == 0 {
             return Some(plain);

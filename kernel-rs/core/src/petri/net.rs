@@ -2,11 +2,10 @@
 
 use std::borrow::Cow;
 
-use super::{Delay, Dependence, Role};
+use super::arc::overrules;
+use super::{Arc, Delay, Dependence, MAX_TOKENS, Role};
 use crate::Error;
 use crate::error::require;
-
-pub const MAX_TOKENS: u32 = (1 << 31) - 1;
 
 /// Why a net cannot go on.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, thiserror::Error)]
@@ -19,34 +18,6 @@ pub enum Halt {
     Clocks(usize),
     #[error("a value of transition {0} is out of range in this marking")]
     OutOfRange(usize),
-}
-
-/// All arcs between one transition and one place.
-#[derive(Debug, Clone, Copy)]
-pub struct Arc {
-    pub place: usize,
-    pub takes: u32,
-    pub gives: u32,
-    pub tests: u32,
-    /// The inhibitor's weight; above `MAX_TOKENS` where there is none.
-    pub below: u32,
-}
-
-impl Arc {
-    #[inline]
-    pub fn allows(&self, tokens: u32) -> bool {
-        (tokens >= self.takes) & (tokens >= self.tests) & (tokens < self.below)
-    }
-
-    /// Whether the place's tokens have a say in enabling.
-    pub fn reads(&self) -> bool {
-        self.takes > 0 || self.tests > 0 || self.below <= MAX_TOKENS
-    }
-
-    #[inline]
-    fn after(&self, tokens: u32) -> Option<u32> {
-        tokens.checked_sub(self.takes)?.checked_add(self.gives).filter(|&it| it <= MAX_TOKENS)
-    }
 }
 
 /// A transition: its arcs, its delay, and how it is served.
@@ -127,8 +98,7 @@ impl Net {
         for it in &transitions {
             require(it.arcs.is_sorted_by(|a, b| a.place < b.place), "arcs are out of order")?;
             require(it.arcs.iter().all(|arc| arc.place < initial.len()), "an arc has no place")?;
-            let heaviest = it.arcs.iter().map(|arc| arc.takes.max(arc.gives).max(arc.tests)).max();
-            require(heaviest.unwrap_or(0) <= MAX_TOKENS, "an arc is too heavy")?;
+            require(it.arcs.iter().all(Arc::is_sound), "an arc is too heavy")?;
             require(it.delay.is_sound(), "a delay is out of range")?;
             require(it.weight > 0.0 && it.weight.is_finite(), "a weight is out of range")?;
             require(it.servers > 0, "a transition has no server")?;
@@ -167,8 +137,8 @@ impl Net {
                 allowed.push((transition.priority, index));
             }
         }
-        let highest = allowed.iter().map(|it| it.0).max();
-        Ok(allowed.into_iter().filter(|it| Some(it.0) == highest).map(|it| it.1).collect())
+        let highest = allowed.iter().map(|it| it.0).max().unwrap_or(0);
+        Ok(allowed.into_iter().filter(|it| !overrules(highest, it.0)).map(|it| it.1).collect())
     }
 
     /// Fires a transition, which must be enabled.

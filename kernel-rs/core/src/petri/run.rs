@@ -1,8 +1,9 @@
 //! A net in time: what fires next, and when.
 
+use super::arc::changed;
 use super::race::Races;
 use super::wiring::{Review, Task};
-use super::{Chance, Clocks, Halt, MAX_TOKENS, Net, Wiring};
+use super::{Chance, Clocks, Halt, Net, Wiring};
 
 /// One step of a run: the wait, and the transition that ended it unless the time was up first.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -94,9 +95,7 @@ impl<'a> Run<'a> {
         let (marking, cells) = (self.marking.as_mut_slice(), self.cells.as_mut_slice());
         for &(place, change) in &review.changes {
             let tokens = marking.get_mut(place).ok_or(Halt::Overflow(place))?;
-            // Below 0 it would wrap to above the limit, so one test guards both ends.
-            let next = tokens.wrapping_add_signed(change);
-            *tokens = (next <= MAX_TOKENS).then_some(next).ok_or(Halt::Overflow(place))?;
+            *tokens = changed(*tokens, change).ok_or(Halt::Overflow(place))?;
         }
         for it in &review.factors {
             if let (Some(&tokens), Some(&so_far)) = (marking.get(it.place), cells.get(it.from))

@@ -1,5 +1,6 @@
 //! What can be worked out once for all runs of a net: what to look at again after each firing.
 
+use super::arc::Allowed;
 use super::race::Races;
 use super::{Delay, MAX_TOKENS, Net, Transition};
 use crate::Error;
@@ -15,15 +16,14 @@ pub(super) struct Factor {
     /// The cell that it multiplies, and the cell that gets the product.
     pub from: usize,
     pub to: usize,
-    least: u32,
-    span: u32,
+    allowed: Allowed,
     most: u32,
 }
 
 impl Factor {
     #[inline(always)]
     pub fn at(&self, tokens: u32) -> f64 {
-        let is_allowed = tokens.wrapping_sub(self.least) < self.span;
+        let is_allowed = self.allowed.contains(tokens);
         f64::from(std::hint::select_unpredictable(is_allowed, tokens.max(1).min(self.most), 0))
     }
 }
@@ -101,9 +101,7 @@ impl Wiring {
             let varies = it.dependence.as_ref().is_some_and(|own| !own.arcs.is_empty());
             let mut next = review(&net, affected, varies.then_some(index), &products, &races);
             let changed = it.arcs.iter().filter(|arc| arc.takes != arc.gives && !varies);
-            next.changes = changed
-                .map(|it| (it.place, it.gives.wrapping_sub(it.takes).cast_signed()))
-                .collect();
+            next.changes = changed.map(|it| (it.place, it.change())).collect();
             count = count.saturating_add(next.factors.len()).saturating_add(next.others.len());
             require(count <= MAX_DEPENDENCIES, "too many transitions depend on each other")?;
             after.push(next);
@@ -160,13 +158,11 @@ fn factors(transition: &Transition, scale: usize, seat: usize) -> Option<Vec<Fac
     };
     let mut factors = Vec::new();
     for arc in transition.arcs.iter().filter(|arc| arc.reads()) {
-        let least = arc.takes.max(arc.tests);
         factors.push(Factor {
             place: arc.place,
             from: if factors.is_empty() { scale } else { seat },
             to: seat,
-            least,
-            span: arc.below.saturating_sub(least),
+            allowed: arc.allowed(),
             most: if arc.takes > 0 { most } else { 1 },
         });
     }

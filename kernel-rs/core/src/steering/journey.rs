@@ -36,6 +36,8 @@ pub struct Visit<'a> {
     pub checkpoint: &'a Checkpoint,
     pub found: bool,
     pub position_mm: i64,
+    /// The stretch on which it was found.
+    pub laid: Option<Laid>,
 }
 
 /// One state of the train on one stretch of one section.
@@ -86,14 +88,21 @@ impl Journey {
         Self { laid, ends_mm, rear: rear.collect(), points }
     }
 
-    /// The first position in the closed range at which one of the checkpoint's places lies.
-    pub fn first_pass(&self, checkpoint: &Checkpoint, from_mm: i64, to_mm: i64) -> Option<i64> {
+    /// The first position in the closed range at which one of the checkpoint's places lies,
+    /// and the stretch there.
+    pub fn first_pass(
+        &self,
+        checkpoint: &Checkpoint,
+        from_mm: i64,
+        to_mm: i64,
+    ) -> Option<(i64, Laid)> {
         let first = self.laid.partition_point(|laid| laid.end_mm < from_mm);
         let in_range = self.laid.get(first..)?.iter().take_while(|laid| laid.begin_mm <= to_mm);
         let mut passes = in_range.filter_map(|laid| {
             let reaches = checkpoint.places.iter().filter_map(|place| laid.stretch.reach_mm(place));
             let positions = reaches.map(|reach_mm| laid.begin_mm.saturating_add(reach_mm));
-            positions.filter(|position| (from_mm..=to_mm).contains(position)).min()
+            let first = positions.filter(|position| (from_mm..=to_mm).contains(position)).min();
+            Some((first?, *laid))
         });
         passes.next()
     }
@@ -109,8 +118,8 @@ impl Journey {
             let most_mm = if found { checkpoint.most_mm } else { i64::MAX };
             let from_mm = position_mm.saturating_add(checkpoint.least_mm);
             let pass = self.first_pass(checkpoint, from_mm, position_mm.saturating_add(most_mm));
-            (found, position_mm) = (pass.is_some(), pass.unwrap_or(position_mm));
-            Visit { checkpoint, found, position_mm }
+            (found, position_mm) = (pass.is_some(), pass.map_or(position_mm, |it| it.0));
+            Visit { checkpoint, found, position_mm, laid: pass.map(|it| it.1) }
         };
         start.into_iter().chain(checkpoints.iter().map(visit)).collect()
     }

@@ -3,7 +3,7 @@
 
 use std::borrow::Cow;
 
-use super::{Checkpoint, Journey, Place, Points, Rear, Route, Run, Stretch, Visit};
+use super::{Checkpoint, Journey, Laid, Place, Points, Rear, Route, Run, Stretch, Visit};
 use crate::criteria::{Pairs, Truth};
 use crate::error::{Error, find};
 
@@ -67,7 +67,12 @@ impl<'a> Legs<'a> {
         for &visit in leg.visits.iter().skip(usize::from(!self.legs.is_empty())) {
             let section = leg.journey.section_at(visit.position_mm);
             let position_mm = visit.position_mm.saturating_add(leg.shift_mm);
-            let moved = Visit { position_mm, ..visit };
+            let laid = visit.laid.map(|laid| Laid {
+                begin_mm: laid.begin_mm.saturating_add(leg.shift_mm),
+                end_mm: laid.end_mm.saturating_add(leg.shift_mm),
+                ..laid
+            });
+            let moved = Visit { position_mm, laid, ..visit };
             self.visits.push((leg.first_section.saturating_add(section), moved));
         }
         self.legs.push(leg);
@@ -95,14 +100,18 @@ impl<'a> Legs<'a> {
 }
 
 impl Journey {
+    /// The stretch that leads on from a position.
+    pub(super) fn under(&self, position_mm: i64) -> Option<&Laid> {
+        self.laid.iter().find(|laid| (laid.begin_mm..laid.end_mm).contains(&position_mm))
+    }
+
     /// Where the tail of a train that reverses at this visit stands, facing the other way.
     ///
     /// The train is the one after any change there, and 1 mm long if its length is unknown.
     pub fn new_head(&self, run: &Run, visit: &Visit) -> Result<Option<Place>, Error> {
         let length_mm = find(&run.phases, visit.checkpoint.phase, "phase")?.length_mm.unwrap_or(1);
         let tail_mm = visit.position_mm.saturating_sub(length_mm);
-        let under = self.laid.iter().find(|laid| (laid.begin_mm..laid.end_mm).contains(&tail_mm));
-        Ok(under.map(|laid| {
+        Ok(self.under(tail_mm).map(|laid| {
             let Stretch { track, from_mm, to_mm, .. } = laid.stretch;
             let sign = to_mm.saturating_sub(from_mm).signum();
             let into_mm = tail_mm.saturating_sub(laid.begin_mm);
@@ -115,9 +124,10 @@ impl Journey {
     pub fn departure<'c>(&self, checkpoint: &'c Checkpoint, head: Option<Place>) -> Visit<'c> {
         let mut first_route = self.laid.iter().take_while(|laid| laid.section == 0);
         let pass = first_route.find_map(|laid| {
-            Some(laid.begin_mm.saturating_add(laid.stretch.reach_mm(head.as_ref()?)?))
+            Some((laid.begin_mm.saturating_add(laid.stretch.reach_mm(head.as_ref()?)?), *laid))
         });
-        Visit { checkpoint, found: pass.is_some(), position_mm: pass.unwrap_or(0) }
+        let (position_mm, laid) = pass.unzip();
+        Visit { checkpoint, found: laid.is_some(), position_mm: position_mm.unwrap_or(0), laid }
     }
 }
 

@@ -1,5 +1,6 @@
 //! Validation of steering plans. Mirrors `reference/steering/journey.py` and `reference/steering/acceptance.py`.
 
+mod checks;
 mod journey;
 mod legs;
 mod plan;
