@@ -5,20 +5,32 @@ The first paragraph of a claim's docstring is its statement in the report.
 
 import inspect
 import pkgutil
+import re
 from collections.abc import Callable, Iterable, Sequence
 from importlib import import_module
 from typing import Any, Literal, NamedTuple
 
-Kind = Literal["theorem", "contract", "comparison"]
+from proofs.rust.wrappers import Wrapper
+
+Kind = Literal["theorem", "equality", "contract", "comparison"]
 PACKAGES = ("specs", "proofs.harnesses")
 
 
 class Mutant(NamedTuple):
-    """A fault in a file under `pylib/railkernel`. `old` occurs there once, spacing aside."""
+    """A fault in a file under `pylib/railkernel`, or in one of Rust under `kernel-rs/core/src`.
+
+    `old` occurs there once, spacing aside.
+    """
 
     file: str
     old: str
     new: str
+
+    def applied_to(self, source: str) -> str:
+        found = list(re.finditer(r"\s*".join(map(re.escape, self.old.split())), source))
+        if len(found) != 1:
+            raise LookupError(f"{self.old!r} occurs {len(found)} times in {self.file}, not once")
+        return source[: found[0].start()] + self.new + source[found[0].end() :]
 
 
 class Obligation(NamedTuple):
@@ -34,6 +46,7 @@ class Claim(NamedTuple):
     function: Callable[..., Any]
     strength: str
     mutants: tuple[Mutant, ...]
+    wrappers: tuple[Wrapper, ...] = ()
 
     @property
     def name(self) -> str:
@@ -51,6 +64,12 @@ def theorem(*mutants: Mutant, bound: str | None = None) -> Stating:
     """For a function that takes a `World` and yields obligations. `bound` is like "4 trains"."""
     strength = f"bounded to {bound}" if bound else "all inputs"
     return lambda function: Claim("theorem", function, strength, mutants)
+
+
+def equality(wrappers: Iterable[Wrapper], *mutants: Mutant, bound: str | None = None) -> Stating:
+    """For a function that takes a `Kernel`, calls these wrappers on it, and yields obligations."""
+    strength = f"bounded to {bound}" if bound else "all inputs"
+    return lambda function: Claim("equality", function, strength, mutants, tuple(wrappers))
 
 
 def contract(*mutants: Mutant, bound: str | None = None) -> Stating:

@@ -1,6 +1,6 @@
 """The jobs that make up the check of one claim. Each returns a note or raises `Failure`."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Any
 
@@ -20,7 +20,7 @@ class Failure(Exception):
 def establish(claim: Claim, folder: Path) -> str:
     """The claim holds of the shipped source."""
     if claim.kind == "theorem":
-        return _prove(claim, folder)
+        return prove_all(claim, _obligations(claim, None, None), folder)
     function = reloaded(claim, None, None).function
     if claim.kind == "contract":
         outcome, message = paths.explore(function)
@@ -62,9 +62,10 @@ def refute(claim: Claim, mutant: Mutant) -> str:
     raise Failure(f"it still holds with {mutant.new!r} for {mutant.old!r} in {mutant.file}")
 
 
-def _prove(claim: Claim, folder: Path) -> str:
+def prove_all(claim: Claim, obligations: Iterable[tuple[str, list[Any], Any]], folder: Path) -> str:
+    """Both solvers prove each obligation, from the text that is put into the folder."""
     count = 0
-    for count, (case, given, wanted) in enumerate(_obligations(claim, None, None), start=1):
+    for count, (case, given, wanted) in enumerate(obligations, start=1):
         script = solvers.smt_lib([*given, no(wanted)])
         file = folder / f"{claim.name}.{count}.smt2"
         heading = " ".join(f"{claim.name}, {case}: holds if this is unsat".split())

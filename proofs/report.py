@@ -8,8 +8,14 @@ from pathlib import Path
 
 from proofs import paths, solvers
 from proofs.runner import Result
+from proofs.rust import crate
 
-_CHECKED_BY = {"theorem": "Z3 and cvc5", "contract": "CrossHair", "comparison": "running both"}
+_CHECKED_BY = {
+    "theorem": "Z3 and cvc5",
+    "equality": "Z3 and cvc5, on the output of rustc",
+    "contract": "CrossHair",
+    "comparison": "running both",
+}
 
 
 def strength(result: Result) -> str:
@@ -21,9 +27,11 @@ def strength(result: Result) -> str:
 def summary(results: Sequence[Result]) -> str:
     passed = [it for it in results if not it.failures]
     kinds, outcomes = Counter(it.claim.kind for it in passed), Counter(it.outcome for it in passed)
-    bounded = sum(it.claim.kind == "theorem" and strength(it) != "all inputs" for it in passed)
+    bounded = Counter(it.claim.kind for it in passed if strength(it) != "all inputs")
     return (
-        f"{kinds['theorem']} theorems proved, {bounded} of them up to a bound. "
+        f"{kinds['theorem']} theorems proved, {bounded['theorem']} of them up to a bound. "
+        f"{kinds['equality']} parts of the Rust proved equal to the reference, "
+        f"{bounded['equality']} of them up to a bound. "
         f"{outcomes[paths.CONFIRMED]} contracts confirmed over all paths, and "
         f"{outcomes[paths.NOT_REFUTED]} with no counterexample found. "
         f"{kinds['comparison']} comparisons agree. "
@@ -33,7 +41,7 @@ def summary(results: Sequence[Result]) -> str:
 
 
 def write(results: Sequence[Result], folder: Path) -> None:
-    tools = solvers.versions() | {"CrossHair": version("crosshair-tool")}
+    tools = solvers.versions() | {"CrossHair": version("crosshair-tool"), "rustc": crate.version()}
     rows = [
         {
             "name": result.claim.name,

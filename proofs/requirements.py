@@ -52,7 +52,8 @@ def page_with_table(requirements: Sequence[Requirement], claims: Sequence[Claim]
 def _how(claim: Claim) -> str:
     if claim.kind == "contract":
         return "CrossHair"
-    return f"proved, {claim.strength}" if claim.kind == "theorem" else f"run, {claim.strength}"
+    verb = {"theorem": "proved", "equality": "proved equal", "comparison": "run"}[claim.kind]
+    return f"{verb}, {claim.strength}"
 
 
 def _exists(test: str) -> bool:

@@ -14,6 +14,7 @@ from typing import Any
 
 from proofs import jobs
 from proofs.claims import Claim
+from proofs.rust import jobs as rust_jobs
 
 JOB_LIMIT_S = 240
 
@@ -34,9 +35,11 @@ def check(claims: Sequence[Claim], folder: Path) -> Iterator[Result]:
     for index, claim in enumerate(claims):
         if not claim.mutants or not claim.statement:
             results[index].failures.append("a claim needs a docstring and at least one mutant")
-        work.append((index, partial(jobs.establish, claim, folder)))
+        checker = rust_jobs if claim.kind == "equality" else jobs
+        work.append((index, partial(checker.establish, claim, folder)))
+        work += [(index, partial(rust_jobs.calibrate, claim))] * (claim.kind == "equality")
         work += [(index, partial(jobs.exemplify, claim))] * (claim.kind == "theorem")
-        work += [(index, partial(jobs.refute, claim, mutant)) for mutant in claim.mutants]
+        work += [(index, partial(checker.refute, claim, mutant)) for mutant in claim.mutants]
     left = [sum(owner == index for owner, _ in work) for index in range(len(claims))]
     for position, is_done, note, seconds in _run([job for _, job in work]):
         index, job = work[position]
@@ -44,9 +47,9 @@ def check(claims: Sequence[Claim], folder: Path) -> Iterator[Result]:
         result.seconds += seconds
         if not is_done:
             result.failures.append(note)
-        elif job.func is jobs.establish:
+        elif job.func in (jobs.establish, rust_jobs.establish):
             result.outcome = note
-        elif job.func is jobs.refute:
+        elif job.func in (jobs.refute, rust_jobs.refute):
             result.refuted += 1
         left[index] -= 1
         if not left[index]:

@@ -1,5 +1,6 @@
 """Asks Z3 and cvc5 whether some claims can hold together: "sat", "unsat" or "unknown"."""
 
+import re
 from collections.abc import Iterable
 from typing import Any
 
@@ -10,7 +11,7 @@ from railkernel.symbolic.symbols import term_of
 
 LIMIT_MS = 60_000
 
-_INSTANTIATION = (
+_INSTANTIATION: tuple[dict[str, str], ...] = (
     {"enum-inst": "true"},
     {"enum-inst": "true", "purify-triggers": "true"},
     {"enum-inst": "true", "e-matching": "false"},
@@ -21,7 +22,10 @@ _INSTANTIATION = (
 def smt_lib(claims: Iterable[Any]) -> str:
     solver = z3.Solver()
     solver.add([term_of(claim) for claim in claims])
-    return f"(set-logic ALL)\n{solver.to_smt2()}"
+    script = solver.to_smt2()
+    sorts = set(re.findall(r"\(declare-fun (?:\|[^|]*\||\S+) (.*)\)", script))
+    are_bits = {re.sub(r" \d+", "", sort) for sort in sorts} - {"() Bool"} == {"() (_ BitVec)"}
+    return f"(set-logic {'QF_BV' if are_bits else 'ALL'})\n{script}"
 
 
 def ask_z3(script: str) -> str:
@@ -35,6 +39,8 @@ def ask_z3(script: str) -> str:
 def ask_cvc5(script: str) -> str:
     """No one way of instantiating quantifiers suits all obligations, so each gets a turn."""
     ways = _INSTANTIATION if "(forall " in script else _INSTANTIATION[:1]
+    if script.startswith("(set-logic QF_BV)"):
+        ways = ({"bitblast": "eager", "incremental": "false"},)
     limits_ms = (300, 3000, LIMIT_MS // len(ways)) if len(ways) > 1 else (LIMIT_MS,)
     answers = (_cvc5(script, way | {"tlimit-per": str(ms)}) for ms in limits_ms for way in ways)
     return next((it for it in answers if it in ("sat", "unsat")), "unknown")

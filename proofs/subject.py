@@ -1,6 +1,5 @@
 """Loads a claim afresh over the shipped source, or over that source with one fault put in."""
 
-import re
 import sys
 from collections.abc import Sequence
 from importlib import import_module
@@ -18,11 +17,7 @@ _KEPT = ("railkernel._kernel", "railkernel.symbolic.symbols")
 
 
 def mutated(mutant: Mutant) -> str:
-    source = (SOURCE / mutant.file).read_text(encoding="utf-8")
-    found = list(re.finditer(r"\s*".join(map(re.escape, mutant.old.split())), source))
-    if len(found) != 1:
-        raise LookupError(f"{mutant.old!r} occurs {len(found)} times in {mutant.file}, not once")
-    return source[: found[0].start()] + mutant.new + source[found[0].end() :]
+    return mutant.applied_to((SOURCE / mutant.file).read_text(encoding="utf-8"))
 
 
 class _Mutating:

@@ -46,8 +46,7 @@ impl Probes {
             for (rows, keys) in [(of_train, trains), (of_track, tracks)] {
                 rows.iter_mut().zip(keys).for_each(|(row, &key)| *row = layout.with_key(*row, key));
             }
-            guard = layout.next_guard(ones);
-            *layout = layout.with_field(question, ones);
+            (*layout, guard) = layout.with_field(question, ones);
         }
         Probe { word, guard }
     }

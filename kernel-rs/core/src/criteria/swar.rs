@@ -40,8 +40,8 @@ pub(super) struct Layout {
     ones: u64,
     meeting: u64,
     overflowing: u64,
-    /// How many of the low bits are taken.
-    used: usize,
+    /// The low bits that fields and guards have taken.
+    taken: u64,
 }
 
 impl Layout {
@@ -50,28 +50,28 @@ impl Layout {
         (a & b).wrapping_add(self.ones) & self.meeting | a.wrapping_add(b) & self.overflowing
     }
 
-    /// The guard bit of the next field, which holds keys up to `ones`.
-    pub fn next_guard(self, ones: u64) -> usize {
-        self.used.saturating_add(ones.count_ones() as usize)
-    }
-
+    /// Whether there is room for one more field, for keys up to `ones`, and for its guard.
     pub fn has_room(self, ones: u64) -> bool {
-        self.next_guard(ones) <= MAX_WIDTH
+        (u64::MAX >> 1).checked_shr(self.taken.trailing_ones()).is_some_and(|most| ones <= most)
     }
 
-    /// A row's word with its key in the next field.
+    /// A row's word with its key in the next field, for which there must be room.
     pub fn with_key(self, word: u64, key: u64) -> u64 {
-        word | key << self.used
+        word | key << self.taken.trailing_ones()
     }
 
-    /// With the next field, for which there must be room.
-    pub fn with_field(mut self, question: Question, ones: u64) -> Self {
-        let guard = self.next_guard(ones);
-        match question {
-            Question::Meet => self.meeting |= 1 << guard,
-            Question::Overflow => self.overflowing |= 1 << guard,
-        }
-        Self { ones: self.with_key(self.ones, ones), used: guard.saturating_add(1), ..self }
+    /// The layout with that field, and the number of its guard bit.
+    pub fn with_field(self, question: Question, ones: u64) -> (Self, usize) {
+        let below_guard = self.with_key(self.taken, ones);
+        let guard = below_guard.wrapping_add(1);
+        let guard_of = |kind| if question == kind { guard } else { 0 };
+        let grown = Self {
+            ones: self.with_key(self.ones, ones),
+            meeting: self.meeting | guard_of(Question::Meet),
+            overflowing: self.overflowing | guard_of(Question::Overflow),
+            taken: below_guard | guard,
+        };
+        (grown, guard.trailing_zeros() as usize)
     }
 }
 

@@ -96,7 +96,8 @@ impl ObstacleMonitor {
         let follows =
             memory.time_s.is_none_or(|it| frame.time_s > it && frame.time_s - it <= p.frame_gap_s);
         let is_fresh = (0.0..=p.frame_age_s).contains(&(now_s - frame.time_s));
-        let is_short = size.zip(path_m).is_some_and(|(size, path_m)| path_m < size.zone_1_m);
+        let is_short =
+            size.zip(path_m).is_some_and(|(size, path_m)| rules::is_path_short(&size, path_m));
         let overruns = |size| rules::is_too_fast_for_buffer(p, &size, frame.speed_mps, room_m);
         let is_overloaded = memory.tracks.len() > MAX_TRACKS;
         let hazards = [
@@ -107,7 +108,7 @@ impl ObstacleMonitor {
             ("path-short", is_short && buffer.is_none()),
             ("buffer-stop", size.is_some_and(overruns)),
             ("path-barred", is_barred),
-            ("too-fast", is_sound && frame.speed_mps > p.top_speed_kmh / 3.6),
+            ("too-fast", is_sound && rules::is_too_fast(p, frame.speed_mps)),
             ("too-steep", is_sound && !can_brake),
             ("no-supervision", frame.full_supervision != Some(true)),
             ("level-crossing", frame.level_crossing != Some(false)),

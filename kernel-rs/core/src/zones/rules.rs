@@ -191,5 +191,17 @@ pub fn is_too_fast_for_buffer(
     speed_mps: f64,
     room_m: f64,
 ) -> bool {
-    speed_mps > p.buffer_speed_kmh / 3.6 && size.stopping_m >= room_m
+    let is_safe = speed_mps <= p.buffer_speed_kmh / 3.6 || size.stopping_m < room_m;
+    !is_safe
+}
+
+/// Like the tests around it, this gives the severe answer for NaN.
+pub fn is_path_short(size: &Dimensions, path_m: f64) -> bool {
+    let is_safe = path_m >= size.zone_1_m;
+    !is_safe
+}
+
+pub fn is_too_fast(p: &Parameters, speed_mps: f64) -> bool {
+    let is_safe = speed_mps <= p.top_speed_kmh / 3.6;
+    !is_safe
 }
