@@ -7,6 +7,7 @@ from pathlib import Path
 
 from proofs import report, requirements, runner
 from proofs.claims import all_claims
+from proofs.reach import classes
 
 
 def main() -> int:
@@ -17,7 +18,7 @@ def main() -> int:
     options = parser.parse_args()
 
     claims, required = all_claims(), requirements.read()
-    problems = list(requirements.problems(required, claims))
+    problems = [*requirements.problems(required, claims), *classes.problems()]
     if not problems and not options.only:
         page = requirements.page_with_table(required, claims)
         if options.write_table:
@@ -36,8 +37,13 @@ def main() -> int:
             print(f"{result.claim.name:62} {result.seconds:5.1f} s  {how}", flush=True)
             problems += [f"{result.claim.name}: {why}" for why in result.failures]
             results.append(result)
-        report.write(sorted(results, key=lambda result: chosen.index(result.claim)), options.out)
-        print(f"\n{report.summary(results)}\nreport: {options.out / 'report.md'}")
+        results.sort(key=lambda result: chosen.index(result.claim))
+        reach = None if options.only else classes.measure(results)
+        report.write(results, options.out, reach)
+        print(f"\n{report.summary(results)}")
+        if reach:
+            print(report.reach_summary(reach))
+        print(f"report: {options.out / 'report.md'}")
     for problem in problems:
         print(f"error: {problem}", file=sys.stderr)
     return 1 if problems else 0

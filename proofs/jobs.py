@@ -1,14 +1,18 @@
 """The jobs that make up the check of one claim. Each returns a note or raises `Failure`."""
 
+import json
 from collections.abc import Iterable, Iterator
 from pathlib import Path
+from types import FrameType
 from typing import Any
 
 from proofs import paths, solvers
 from proofs.claims import Claim, Mutant
+from proofs.reach.calls import noted
 from proofs.subject import reloaded
-from proofs.world import World
+from proofs.world import Many, Set, World
 from railkernel.reference.logic import no
+from railkernel.symbolic.symbols import Symbol
 
 EXAMPLE_BOUND = 3
 
@@ -38,11 +42,27 @@ def establish(claim: Claim, folder: Path) -> str:
 
 
 def exemplify(claim: Claim) -> str:
-    """A theorem's assumptions can hold, so that it does not follow from a contradiction."""
-    for case, given, _ in _obligations(claim, EXAMPLE_BOUND, None):
+    """A theorem's assumptions can hold, so that it does not follow from a contradiction.
+
+    The note lists, as JSON, the functions that the theorem runs on symbols.
+    """
+    with noted(_has_symbols) as calls:
+        obligations = list(_obligations(claim, EXAMPLE_BOUND, None))
+    for case, given, _ in obligations:
         if (answer := solvers.ask_z3(solvers.smt_lib(given))) != "sat":
             raise Failure(f"{case}: the assumptions have no example; Z3 says {answer}")
-    return "satisfiable"
+    return json.dumps(sorted(calls))
+
+
+def _has_symbols(frame: FrameType) -> bool:
+    def is_symbolic(value: object) -> bool:
+        if isinstance(value, tuple | list):
+            return any(map(is_symbolic, value))
+        if isinstance(value, dict):
+            return any(map(is_symbolic, value.values()))
+        return isinstance(value, Symbol | Many | Set)
+
+    return frame.f_code.co_name != "<module>" and is_symbolic(frame.f_locals)
 
 
 def refute(claim: Claim, mutant: Mutant) -> str:

@@ -7,6 +7,7 @@ from importlib.metadata import version
 from pathlib import Path
 
 from proofs import paths, solvers
+from proofs.reach.classes import CLASSES, Reach, totals
 from proofs.runner import Result
 from proofs.rust import crate
 
@@ -40,7 +41,20 @@ def summary(results: Sequence[Result]) -> str:
     )
 
 
-def write(results: Sequence[Result], folder: Path) -> None:
+def reach_summary(reach: Reach) -> str:
+    lines = totals(reach)
+    shares = (f"{lines[it]:,} {it} ({lines[it] / lines.total():.0%})" for it in CLASSES)
+    return f"Of {lines.total():,} lines on the way from file to verdict: {', '.join(shares)}."
+
+
+def _reach_table(reach: Reach) -> list[str]:
+    rows = [["File", *map(str.capitalize, CLASSES)], ["---"] + ["--:"] * len(CLASSES)]
+    for file, lines in reach.items():
+        rows.append([f"`{file}`", *(str(lines[name] or "") for name in CLASSES)])
+    return [f"\n## Reach\n\n{reach_summary(reach)}\n", *(f"| {' | '.join(it)} |" for it in rows)]
+
+
+def write(results: Sequence[Result], folder: Path, reach: Reach | None = None) -> None:
     tools = solvers.versions() | {"CrossHair": version("crosshair-tool"), "rustc": crate.version()}
     rows = [
         {
@@ -55,7 +69,7 @@ def write(results: Sequence[Result], folder: Path) -> None:
         }
         for result in results
     ]
-    document = {"version": 1, "tools": tools, "claims": rows}
+    document = {"version": 1, "tools": tools, "claims": rows, "reach": reach}
     (folder / "report.json").write_text(json.dumps(document, indent=1), encoding="utf-8")
     lines = [
         f"# Proofs\n\n{summary(results)}\n",
@@ -68,5 +82,6 @@ def write(results: Sequence[Result], folder: Path) -> None:
         f"| {result.refuted} of {len(result.claim.mutants)} |"
         for result in results
     ]
+    lines += _reach_table(reach) if reach else []
     lines += [f"\n## {it.claim.name}\n\n```\n{why}\n```" for it in results for why in it.failures]
     (folder / "report.md").write_text("\n".join(lines) + "\n", encoding="utf-8")

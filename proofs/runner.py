@@ -1,6 +1,7 @@
 """Checks claims on all cores, each job in a process of its own."""
 
 import gc
+import json
 import multiprocessing
 import os
 import time
@@ -14,6 +15,7 @@ from typing import Any
 
 from proofs import jobs
 from proofs.claims import Claim
+from proofs.reach.calls import Call
 from proofs.rust import jobs as rust_jobs
 
 JOB_LIMIT_S = 240
@@ -26,6 +28,8 @@ class Result:
     refuted: int = 0
     seconds: float = 0
     failures: list[str] = field(default_factory=list)
+    calls: set[Call] = field(default_factory=set)
+    """The functions that a theorem runs on symbols."""
 
 
 def check(claims: Sequence[Claim], folder: Path) -> Iterator[Result]:
@@ -49,6 +53,8 @@ def check(claims: Sequence[Claim], folder: Path) -> Iterator[Result]:
             result.failures.append(note)
         elif job.func in (jobs.establish, rust_jobs.establish):
             result.outcome = note
+        elif job.func is jobs.exemplify:
+            result.calls = {(file, line) for file, line in json.loads(note)}
         elif job.func in (jobs.refute, rust_jobs.refute):
             result.refuted += 1
         left[index] -= 1

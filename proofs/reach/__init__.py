@@ -1,0 +1,1 @@
+"""How far the proofs reach: the lines between a railway's files and "accepted", by class."""
