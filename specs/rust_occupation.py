@@ -111,7 +111,7 @@ def is_recent(approach: Any) -> Any:
 
 @equality(
     [IN_RANGE[int], IN_RANGE[Mark], NEXT, SIDES],
-    claim_fault("= 2_000_000_000_000_000", "= 2_000_000_000_000_000_000"),
+    claim_fault("= 1_000_000_000_000_000", "= 1_000_000_000_000_000_000"),
     claim_fault("saturating_sub(approach_ms).max(started_ms)", "saturating_sub(approach_ms)"),
     claim_fault("self.position_mm < position_mm", "self.position_mm <= position_mm"),
 )

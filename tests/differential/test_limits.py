@@ -14,7 +14,7 @@ from railkernel.reference.occupation.blocking_times import (
 )
 from railkernel.reference.petri.firing import MAX_TOKENS, Arc
 
-LARGEST = 2 * 10**15
+LARGEST = 10**15
 SIZES = ("speed_mm_s", "length_mm", *Margins._fields)
 LEAST = dict.fromkeys((*Mark._fields, "set_mm", "end_mm", "warned_mm"), -LARGEST)
 LEAST |= dict.fromkeys(SIZES, 0) | {"braking_mm_s2": 1}

@@ -3,7 +3,7 @@
 //! `specs/rust_occupation.py` proves each step equal to the reference, for numbers that are in range.
 
 /// Keeps every sum below far from overflow.
-const LARGEST: i64 = 2_000_000_000_000_000;
+const LARGEST: i64 = 1_000_000_000_000_000;
 const LONG_AGO_MS: i64 = -(1 << 62);
 
 /// Where the head of the train is when, and how fast it comes there.

@@ -1,6 +1,6 @@
 """The firing rule: which transitions may fire in a marking, and what firing does.
 
-`kernel-rs/core/src/petri/net.rs` is the same in Rust, and `specs/petri.py` says what holds of it.
+`arc.rs` and `net.rs` in the kernel are the same in Rust. `specs/petri.py` says what holds of it.
 """
 
 from collections.abc import Sequence
