@@ -25,9 +25,8 @@ def deliver(register, owner, records, day):
     """Enters below the reading of the file, which is the same work every time."""
     period = (round((FIRST + timedelta(day)).timestamp() * 1000), journal.FOREVER_MS)
     with journal.transaction(register._database, journal.now) as writing:
-        changes.add(
-            writing, RegisterAsOf(writing.connection), records, owner, "released", period, False
-        )
+        known = RegisterAsOf(writing.connection)
+        changes.add(writing, register._networks, known, records, owner, "released", period, False)
 
 
 def rename(records, count, day, chance):

@@ -9,6 +9,7 @@ import railkernel as rk
 STATIONS_PER_LINE = 40
 STATIONS_PER_RUN = 21
 STATION_MM = 900_000
+TRACK_OF_TEN = "L0.1"
 _EXAMPLES = Path(rk.__file__).with_name("examples")
 _LISTS = ("tracks", "switches", "signals", "routes", "track_circuits", "operating_points")
 
@@ -116,6 +117,36 @@ def timetable(lines, trains, seed=2, day="2127-03-01"):
             }
         )
     return {"revision": "1", "zone": "Europe/Berlin", "rolling_stock": stock, "runs": runs}
+
+
+def with_ten_on_one_track(document):
+    """The timetable with its first ten trains, and no other, on `TRACK_OF_TEN`."""
+
+    def moved(run, first):
+        numbers = [int(it["operating_point"].partition(".")[2]) for it in run["calls"]]
+        places = (f"S0.{it - min(numbers) + first}" for it in numbers)
+        calls = zip(run["calls"], places, strict=True)
+        return run | {"calls": [call | {"operating_point": place} for call, place in calls]}
+
+    def is_near(run):
+        return any(it["operating_point"] in ("S0.0", "S0.1") for it in run["calls"])
+
+    ten, others = document["runs"][:10], document["runs"][10:]
+    runs = [moved(it, 0) for it in ten] + [moved(it, 2) if is_near(it) else it for it in others]
+    return document | {"runs": runs}
+
+
+def delayed(document, run, revision):
+    """A revision of the timetable, in which one run is a minute later."""
+
+    def later(time):
+        hours, minutes = map(int, time.split(":"))
+        return f"{hours + (minutes + 1) // 60}:{(minutes + 1) % 60:02}"
+
+    calls = [
+        it | {name: later(it[name]) for name in ("arrival", "departure")} for it in run["calls"]
+    ]
+    return {"revision": revision, "zone": document["zone"], "runs": [run | {"calls": calls}]}
 
 
 def facts():

@@ -10,7 +10,7 @@ import pytest
 import railkernel as rk
 from railkernel.model import Timetable
 from railkernel.workflows.timeline import narrowed
-from tests.support.gates import all_automatic, closure, deliver, fill
+from tests.support.gates import TRAINS, all_automatic, closure, deliver, fill
 
 FIRST = datetime(2027, 3, 1, tzinfo=UTC)
 
@@ -59,7 +59,7 @@ def test_what_is_served_is_what_a_fresh_check_accepts(db, example, seed, clock):
             served = gate.plans()
             plans += [it.plan for it in served]
             with rk.Gate(db) as fresh, fresh._database.reading() as connection:
-                timeline = fresh._loader.current(connection)
+                timeline = fresh._loader.current(connection).timeline.of(TRAINS)
                 reissued = timeline.reissued([narrowed(it.plan, it.days) for it in served])
                 assert all(timeline.validate([plan for some in reissued for plan in some], "rust"))
             checked += len(served)

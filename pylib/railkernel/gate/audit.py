@@ -11,7 +11,7 @@ import sqlalchemy as sa
 
 from railkernel.errors import InputError, input_error
 from railkernel.gate.checking import Question, answer, combined
-from railkernel.gate.inputs import Loader
+from railkernel.gate.loader import Loader
 from railkernel.gate.releases import this_release
 from railkernel.model.days import OperatingDays
 from railkernel.register import records
@@ -187,7 +187,7 @@ def replay(connection: sa.Connection, loader: Loader, seq: int) -> Replay:
     if not found or found[0].seq != seq or found[0].body["event"] != "decision":
         raise input_error("unknown-name", f"entry {seq} of the log is not a decision")
     (entry,) = found
-    timeline = loader.timeline(Inputs(**entry.body["inputs"]))
+    timeline = loader.load(Inputs(**entry.body["inputs"])).timeline
     document = journal.document(connection, entry.body["document"])
     plan = read_plan(document)
     if isinstance(plan, Decision):
@@ -197,7 +197,7 @@ def replay(connection: sa.Connection, loader: Loader, seq: int) -> Replay:
     was_current = all(reason["code"] != "stale" for reason in body["reasons"])
     if run is None and was_current and body.get("release") != this_release():
         run = ""
-    (pieces,) = answer(timeline, [Question(plan, _days_of(body), run)], "both")
+    (pieces,) = answer(timeline.of([plan.train]), [Question(plan, _days_of(body), run)], "both")
     return Replay(entry, combined(pieces))
 
 

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from railkernel.engine import Engine
 from railkernel.gate.footprints import Footprint, footprints
+from railkernel.gate.parts import PLANS_AT_ONCE
 from railkernel.model.extent import Extent
 from railkernel.model.plan import Plan
 from railkernel.model.record import digest
@@ -14,12 +15,12 @@ from railkernel.reference import gate
 from railkernel.steering.compile.railway import CompiledRailway
 from railkernel.steering.validator.decision import Decision
 from railkernel.storage.plans import Row
+from railkernel.storage.statements import in_parts
 from railkernel.workflows.bookings import days_in
 from railkernel.workflows.outline import Outline, outline_of, plain_outline
 from railkernel.workflows.timeline import Timeline, is_made_for, narrowed
 from railkernel.workflows.validation import accept_fast_path, read_plan
 
-_PLANS_AT_ONCE = 1000
 StoredRows = Callable[[Collection[str]], Mapping[str, Sequence[Row]]]
 
 
@@ -69,32 +70,50 @@ def basis_digest(plan: Outline) -> str:
 def check(
     timeline: Timeline, documents: Sequence[bytes], engine: Engine, stored: StoredRows | None = None
 ) -> list[Checked]:
-    """Decide on each document, in order. `stored` fetches the plans whose basis is still good."""
-    done = dict(_accepted_plainly(timeline, documents)) if engine == "rust" else {}
-    rest = [index for index in range(len(documents)) if index not in done]
-    for first in range(0, len(rest), _PLANS_AT_ONCE):
-        read = {
-            index: read_plan(documents[index]) for index in rest[first : first + _PLANS_AT_ONCE]
-        }
-        plans = {index: plan for index, plan in read.items() if isinstance(plan, Plan)}
-        for index, refusal in read.items():
-            if isinstance(refusal, Decision):
-                done[index] = Checked(documents[index], None, refusal)
-        rows = stored({plan.train for plan in plans.values()}) if stored else {}
-        outlines = list(map(outline_of, plans.values()))
-        questions = [
-            _question(timeline, plan, outline, rows.get(plan.train, ()))
-            for plan, outline in zip(plans.values(), outlines, strict=True)
-        ]
-        answers = answer(timeline, questions, engine)
-        accepted = [[it.plan for it in pieces] if combined(pieces) else [] for pieces in answers]
-        for index, outline, question, pieces, parts in zip(
-            plans, outlines, questions, answers, parts_of(timeline, accepted), strict=True
-        ):
-            done[index] = Checked(
-                documents[index], outline, combined(pieces), parts, question.days, question.run
-            )
-    return [done[index] for index in range(len(documents))]
+    """Decide on each document, in order. `stored` fetches the plans whose basis is still good.
+
+    Only the trains that the documents name are compiled.
+    """
+    checked = []
+    for some in in_parts(documents, PLANS_AT_ONCE):
+        done = dict(_accepted_plainly(timeline, some)) if engine == "rust" else {}
+        rest = [xml for index, xml in enumerate(some) if index not in done]
+        others = iter(_read_and_checked(timeline, rest, engine, stored) if rest else ())
+        checked += [_filed(done.get(index) or next(others)) for index in range(len(some))]
+    return checked
+
+
+def _filed(checked: Checked) -> Checked:
+    """Without what only the check needs, which takes more memory than the document."""
+    if checked.plan is None:
+        return checked
+    return checked._replace(plan=checked.plan._replace(routes=(), departures_s=(), claims=None))
+
+
+def _read_and_checked(
+    timeline: Timeline, documents: Sequence[bytes], engine: Engine, stored: StoredRows | None
+) -> list[Checked]:
+    read = list(map(read_plan, documents))
+    plans = [it for it in read if isinstance(it, Plan)]
+    trains = {plan.train for plan in plans}
+    timeline, rows = timeline.of(trains), stored(trains) if stored else {}
+    outlines = list(map(outline_of, plans))
+    questions = [
+        _question(timeline, plan, outline, rows.get(plan.train, ()))
+        for plan, outline in zip(plans, outlines, strict=True)
+    ]
+    answers = answer(timeline, questions, engine)
+    accepted = [[it.plan for it in pieces] if combined(pieces) else [] for pieces in answers]
+    outcomes = zip(outlines, questions, answers, parts_of(timeline, accepted), strict=True)
+    checked = []
+    for xml, plan in zip(documents, read, strict=True):
+        if isinstance(plan, Decision):
+            checked.append(Checked(xml, None, plan))
+        else:
+            outline, question, pieces, parts = next(outcomes)
+            decision = combined(pieces)
+            checked.append(Checked(xml, outline, decision, parts, question.days, question.run))
+    return checked
 
 
 def answer(timeline: Timeline, questions: Sequence[Question], engine: Engine) -> list[list[Piece]]:
@@ -168,8 +187,9 @@ def _accepted_plainly(
     timeline: Timeline, documents: Sequence[bytes]
 ) -> Iterator[tuple[int, Checked]]:
     """The documents that meet one version and that the kernel reads and accepts in one go."""
-    outlines = {}
-    for index, outline in enumerate(map(plain_outline, documents)):
+    outlines, read = {}, list(map(plain_outline, documents))
+    timeline = timeline.of({it.train for it in read if it})
+    for index, outline in enumerate(read):
         bookings = timeline.sources.bookings.get(outline.train, ()) if outline else ()
         if outline and any(it.zone == outline.zone for it in bookings) and "1" in outline.days.mask:
             outlines[index] = outline

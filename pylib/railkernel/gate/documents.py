@@ -1,6 +1,6 @@
 """A stored plan as readers get it: for its days in service, and with the operator's marks."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Collection, Sequence
 from datetime import date
 
@@ -8,6 +8,7 @@ from railkernel.formats.steering.plan_xml import plan_from_xml, plan_to_xml
 from railkernel.model.days import on_dates
 from railkernel.model.plan import Steering, steered
 from railkernel.model.settings import SectionSetting
+from railkernel.storage.plans import Row
 from railkernel.workflows.outline import Outline, outline_of, plain_outline
 
 
@@ -15,18 +16,20 @@ class Marks:
     """The operator's settings that set or lift a manual mark."""
 
     def __init__(self, settings: Sequence[SectionSetting]) -> None:
-        self._marks = [it for it in settings if it.manual is not None]
+        self._by_train: dict[str | None, list[tuple[int, SectionSetting]]] = defaultdict(list)
+        for position, setting in enumerate(settings):
+            if setting.manual is not None:
+                self._by_train[setting.train].append((position, setting))
 
     def of(self, train: str, new_numbers: Collection[str]) -> list[SectionSetting]:
         """Those that decide for one train; none unless one of them sets a mark.
 
         A mark under a number that the train takes on its way counts for its whole run.
         """
-        marks = [
-            mark
-            for mark in self._marks
-            if mark.train in (None, train) or (mark.manual and mark.train in new_numbers)
-        ]
+        filed = dict(it for name in (None, train) for it in self._by_train.get(name, ()))
+        for number in new_numbers:
+            filed.update(it for it in self._by_train.get(number, ()) if it[1].manual)
+        marks = [filed[position] for position in sorted(filed)]
         return marks if any(it.manual for it in marks) else []
 
     def routes(self, plan: Outline) -> set[str]:
@@ -44,8 +47,10 @@ def read_outline(xml: bytes) -> Outline:
     return plain_outline(xml) or outline_of(plan_from_xml(xml))
 
 
-def as_served(xml: bytes, days: Collection[date], marks: Marks) -> bytes:
-    """The document for these of its days, with the marks. Neither change needs a check."""
+def as_served(xml: bytes, row: Row, days: Collection[date], marks: Marks) -> bytes:
+    """The document of a row for these of its days, with the marks. Neither change needs a check."""
+    if len(days) == row.day_count and not marks.of(row.train, row.new_numbers.split("\n")):
+        return xml
     outline = read_outline(xml)
     routes = marks.routes(outline)
     unmarked = Counter(it for it in outline.routes if it in routes) - Counter(outline.manual_routes)

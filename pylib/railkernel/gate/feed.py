@@ -8,15 +8,20 @@ import sqlalchemy as sa
 
 from railkernel.errors import InputError, input_error
 from railkernel.gate import revisions
-from railkernel.gate.inputs import Loader
+from railkernel.gate.chain import Change, packed
+from railkernel.gate.loader import Loader
 from railkernel.gate.mentions import Mentions
 from railkernel.gate.revisions import Outcome, Revision, RunDays
-from railkernel.gate.trains import Train, Trains, packed
+from railkernel.gate.trains import Trains
 from railkernel.model.settings import Settings
+from railkernel.storage import agenda
 from railkernel.storage.journal import Transaction, digest_of
-from railkernel.storage.plans import Impact, in_parts
+from railkernel.storage.plans import Impact
+from railkernel.storage.statements import Among
 from railkernel.storage.tables import head, rejections
 from railkernel.workflows.bookings import stock_names
+
+_DROP_REJECTIONS = Among(rejections.delete(), rejections.c.train)
 
 
 def revise(
@@ -26,8 +31,7 @@ def revise(
 
     A refusal is returned and not raised, since what it does to the trains must be committed.
     """
-    new, label = outcome.trains, revision.timetable.revision
-    changes = revisions.differences(old, new, outcome.named, usable=True)
+    new, changes, label = outcome.trains, outcome.runs, revision.timetable.revision
     notes = {name for name in outcome.named if _notes(old, name) != _notes(new, name)}
     reuse = json.dumps({"version": 1, "reused": label}).encode()
     if writing.has(digest_of(outcome.receipt)):
@@ -39,7 +43,7 @@ def revise(
             return input_error(
                 "superseded", message, help="to go back to it, give it a new revision"
             )
-        if not (is_new and (changes or notes or _stock(old) != _stock(new))):
+        if not (is_new and (changes or notes or _is_restocked(old, new, outcome.change))):
             if is_new or old.submission in (None, new.submission):
                 hear(writing)
             return []
@@ -52,12 +56,10 @@ def revise(
     elif revisions.reuses_label(old, revision, outcome.named):
         writing.keep(reuse)
     writing.keep(outcome.receipt)
-    names = None if revision.is_whole else sorted(outcome.named)
-    _store(
-        writing, loader, packed(old, writing.inputs.timetable, new, names), changes, revision=label
-    )
-    for some in in_parts(changes):
-        writing.connection.execute(rejections.delete().where(rejections.c.train.in_(some)))
+    _store(writing, loader, old, new, outcome.change, changes, revision=label)
+    _DROP_REJECTIONS.run(writing.connection, changes)
+    doubted = {name for name in outcome.change.trains if new.train(name).doubt}
+    agenda.put_lacking(writing.connection, (notes | doubted) - changes.keys())
     hear(writing)
     return sorted({*changes, *notes})
 
@@ -142,30 +144,37 @@ def _refuse(
         new = revisions.in_doubt(old, runs, f"the latest revision was refused: {why}")
         if sequence is not None and is_ahead:
             new = replace(new, sequence=sequence - 1)
-        document = packed(old, writing.inputs.timetable, new, sorted(runs))
-        _store(writing, loader, document, runs, revision=label, refused=why)
+        _store(writing, loader, old, new, Change(sorted(runs)), runs, revision=label, refused=why)
 
 
 def _store(
     writing: Transaction,
     loader: Loader,
-    stored: tuple[bytes, Trains],
-    changes: RunDays,
+    old: Trains,
+    new: Trains,
+    change: Change,
+    runs: RunDays,
     **body: str | None,
 ) -> None:
-    document, trains = stored
+    document, trains = packed(old, writing.inputs.timetable, new, change)
     digest = writing.keep(document)
     loader.remember(digest, trains)
+    named = loader.load(writing.inputs).timeline.sources.terms.trains_named
     writing.inputs = writing.inputs._replace(timetable=digest)
-    outdated = writing.outdate(Impact((), runs=changes))
+    # Where names differ only in case, one that comes or goes changes what a fact is about.
+    renamed = (name for name in (new.renamed_since(old) if named else ()) if name in named)
+    contested = {name for name in renamed if new.spellings(name) & old.spellings(name)}
+    touched = {**runs, **dict.fromkeys(new.using(contested), (None,))}
+    outdated = writing.outdate(Impact((), runs=touched))
     writing.record("timetable", **body, document=digest, outdated=outdated)
 
 
 def _notes(trains: Trains, name: str) -> tuple[object, ...]:
     """What is said of a train besides its runs."""
-    train = trains.by_name.get(name, Train())
+    train = trains.train(name)
     return train.refused.keys(), train.unread
 
 
-def _stock(trains: Trains) -> dict[str, str]:
-    return {name: it.digest for name, it in trains.stock.items()}
+def _is_restocked(old: Trains, new: Trains, change: Change) -> bool:
+    pairs = ((old.stock.get(name), new.stock.get(name)) for name in change.stock)
+    return any((before and before.digest) != (after and after.digest) for before, after in pairs)

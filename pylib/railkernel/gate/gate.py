@@ -4,7 +4,6 @@ import os
 import time
 from collections.abc import Collection, Iterable
 from datetime import date, timedelta
-from functools import partial
 from pathlib import Path
 from typing import Any, Self
 
@@ -27,6 +26,7 @@ from railkernel.gate import (
 )
 from railkernel.gate.checking import Checked, check
 from railkernel.gate.generating import GeneratedPlans
+from railkernel.gate.loader import Loaded, Loader
 from railkernel.gate.parts import GateParts
 from railkernel.gate.serving import ActivePlan, ManualTrain
 from railkernel.gate.store import Receipt, Store
@@ -36,12 +36,15 @@ from railkernel.model.extent import MILLISECOND
 from railkernel.model.plan import Plan
 from railkernel.model.settings import Settings
 from railkernel.model.timetable import Timetable
-from railkernel.register.register import Register, database_of
+from railkernel.register.networks import Networks
+from railkernel.register.register import Register, database_of, networks_of
 from railkernel.register.results import ResultList, flat
 from railkernel.steering.generator.proposal import Proposal
 from railkernel.storage import journal
-from railkernel.storage.journal import Entry, Inputs, Transaction
+from railkernel.storage.journal import Entry, Transaction
 from railkernel.storage.plans import Row, rows_of
+
+_FEW_PLANS = 32
 
 
 class Gate:
@@ -81,13 +84,14 @@ class Gate:
         require_type("settings", settings, Settings, None, help="read a file with read_settings")
         self.register = Register(db, create=create, clock=clock)
         self._database = database_of(self.register)
-        self._loader = inputs.Loader(self._database)
+        self._loader = Loader(self._database, networks_of(self.register))
+        self._database.watchers.append(self._loader.expect_change)
         self._parts = GateParts(self._database, self._loader, clock, engine)
         with self._database.reading() as connection:
             is_taken_over = releases.is_taken_over(connection)
         if not is_taken_over:
             with self._parts.transaction() as writing:
-                releases.take_over(writing)
+                releases.take_over(writing, self._loader.load(writing.inputs).trains.by_name)
         if settings is not None:
             self.submit_settings(settings)
 
@@ -151,22 +155,18 @@ class Gate:
             raise input_error("missing-field", "cancel_days needs a day, and a train in cancel")
         if isinstance(timetable, bytes):
             timetable = self._read_timetable(timetable, trains, sequence, by)
-        revision, loader = (
-            revisions.Revision(timetable, merge, trains, days, sequence),
-            self._loader,
-        )
+        revision = revisions.Revision(timetable, merge, trains, days, sequence)
 
-        def finish(writing: Transaction, outcome: revisions.Outcome) -> list[str] | InputError:
-            old = loader.trains(writing.inputs.timetable)
-            return feed.revise(writing, loader, old, revision, outcome)
+        def finish(
+            writing: Transaction, old: Loaded, outcome: revisions.Outcome
+        ) -> list[str] | InputError:
+            return feed.revise(writing, self._loader, old.trains, revision, outcome)
 
-        changed = self._parts.write(
-            lambda now: revisions.applied(loader.trains(now.timetable), revision), finish, by
-        )
+        changed = self._parts.write(lambda old: revisions.applied(old.trains, revision), finish, by)
         if isinstance(changed, InputError):
             raise changed
         if generate:
-            self.generate(by=by)
+            generating.work_off(self._parts, by)
         return changed
 
     def heartbeat(self, *, by: str | None = None) -> None:
@@ -212,8 +212,8 @@ class Gate:
         Raises:
             InputError: A fact cannot be read, or does not fit the criteria or the infrastructure.
         """
-        replace = partial(inputs.replace_facts, facts=facts_of(facts))
-        return self._parts.write(self._loader.timeline, replace, by)
+        listed = facts_of(facts)
+        return self._parts.write(lambda _: listed, inputs.replace_facts, by)
 
     def submit_rules(self, rules: Catalogue, *, by: str | None = None) -> bool:
         """Replace the criteria. A change takes all plans out of service until `recheck`.
@@ -230,9 +230,7 @@ class Gate:
             TypeError: The rules are not a `Catalogue`.
         """
         require_type("rules", rules, Catalogue, help="read a file with read_rules")
-        return self._parts.write(
-            self._loader.timeline, partial(inputs.replace_rules, rules=rules), by
-        )
+        return self._parts.write(lambda _: rules, inputs.replace_rules, by)
 
     def submit(self, plan: Plan | Proposal | bytes, *, by: str | None = None) -> Receipt:
         """Validate a plan and, if it is accepted, put it into service.
@@ -272,17 +270,20 @@ class Gate:
             raise TypeError(f"{message}; use submit for a single plan")
         documents, parts = [_as_xml(plan) for plan in plans], self._parts
 
-        def prepare(now: Inputs) -> list[Checked]:
-            return check(parts.loader.timeline(now), documents, parts.engine, self._stored)
+        def prepare(loaded: Loaded) -> list[Checked]:
+            return check(loaded.timeline, documents, parts.engine, self._stored)
 
-        def finish(writing: Transaction, done: list[Checked]) -> list[Receipt]:
-            trains = {it.decision.train or "" for it in done}
-            store = Store(writing, parts.loader.timeline(writing.inputs), trains)
+        def finish(writing: Transaction, loaded: Loaded, done: list[Checked]) -> list[Receipt]:
+            store = Store(writing, loaded.trains, _trains_of(done))
             receipts = store.submit(done)
             store.write()
             return receipts
 
-        receipts = parts.write(prepare, finish, by) if documents else []
+        if not documents:
+            return ResultList([], "plans")
+        # To check a few plans in vain costs less than to ask each time whether the inputs stay.
+        hoped = parts.loader.latest if len(documents) <= _FEW_PLANS else None
+        receipts = parts.write(prepare, finish, by, trains_of=_trains_of, hoped=hoped)
         return ResultList(receipts, "plans")
 
     def generate(self, *, by: str | None = None) -> GeneratedPlans:
@@ -296,7 +297,6 @@ class Gate:
         Returns:
             The receipts of the new plans, and the trains that could not be planned.
         """
-        self.recheck()
         return generating.generate(self._parts, by)
 
     def recheck(self) -> int:
@@ -329,41 +329,49 @@ class Gate:
                 )
         return rechecking.check_departures(self._parts, now_ms, now_ms + lead // MILLISECOND)
 
-    def plans(self, area: str | None = None, day: date | None = None) -> ResultList[ActivePlan]:
+    def plans(
+        self, area: str | None = None, day: date | None = None, *, train: str | None = None
+    ) -> ResultList[ActivePlan]:
         """List the plans in service.
 
         Args:
             area: Only those that pass this control area.
             day: Only for the runs that start on this day.
+            train: Only those of this train.
 
         Returns:
             The plans, by train.
 
         Raises:
             InputError: The day is not a date.
-            TypeError: The area is not a string.
+            TypeError: The area or the train is not a string.
         """
         require_type("area", area, str, None, help="give one control area, and a day as day=")
+        require_type("train", train, str, None)
         with self._database.reading() as connection:
-            found = serving.active_plans(connection, self._parts, area, _day(day))
+            found = serving.active_plans(connection, self._parts, area, _day(day), train)
         return ResultList(found, "plans")
 
-    def manual(self, day: date | None = None) -> ResultList[ManualTrain]:
+    def manual(
+        self, day: date | None = None, *, train: str | None = None
+    ) -> ResultList[ManualTrain]:
         """List the trains that have no plan in service, and so are left to the signaller.
 
         Args:
             day: Only for the runs that start on this day. Only then are expired plans listed.
+            train: Only this train.
 
         Returns:
             The trains, each with its days and the cause.
 
         Raises:
             InputError: The day is not a date.
+            TypeError: The train is not a string.
         """
-        days = [] if day is None else [read_date(day)]
+        require_type("train", train, str, None)
         with self._database.reading() as connection:
-            standings = serving.Standings(connection, self._parts)
-        return ResultList(standings.manual((lambda _: days) if days else None), "trains")
+            found = serving.manual_trains(connection, self._parts, _day(day), train)
+        return ResultList(found, "trains")
 
     def changes(
         self,
@@ -425,7 +433,7 @@ class Gate:
             InputError: The entry is not a decision, or a stored document was changed.
         """
         with self._database.reading() as connection:
-            return audit.replay(connection, inputs.Loader(self._database), entry)
+            return audit.replay(connection, Loader(self._database, Networks()), entry)
 
     def backup(self, path: str | os.PathLike[str]) -> audit.Verification:
         """Write the whole gate, as it is at one instant, to a SQLite file. Writers need not stop.
@@ -475,7 +483,7 @@ class Gate:
             return timetable_from(data)
         except InputError as error:
             with self._parts.transaction(by) as writing:
-                old = self._loader.trains(writing.inputs.timetable)
+                old = self._loader.load(writing.inputs).trains
                 feed.refuse_unreadable(writing, self._loader, old, data, cancel, sequence, error)
             raise
 
@@ -492,6 +500,10 @@ def parts_of(gate: Gate) -> GateParts:
 def _day(day: date | None) -> date | None:
     """A text or a timestamp would equal no date, so that no train would seem to be manual."""
     return None if day is None else read_date(day)
+
+
+def _trains_of(done: Iterable[Checked]) -> set[str]:
+    return {it.decision.train or "" for it in done}
 
 
 def _entry_record(entry: Entry) -> dict[str, Any]:

@@ -1,23 +1,25 @@
 """Plans the runs that lack a plan, and improves on the plans that the gate made earlier."""
 
-from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
-from datetime import date
+import json
+import sys
+from collections.abc import Mapping
+from functools import partial
+from itertools import islice
 from typing import Any, NamedTuple
 
 from railkernel.formats.steering.plan_xml import plan_to_xml
 from railkernel.gate.checking import Checked, check
-from railkernel.gate.parts import GateParts
-from railkernel.gate.serving import Standings
+from railkernel.gate.drafting import Draft, draft_plans
+from railkernel.gate.loader import Loaded
+from railkernel.gate.parts import PLANS_AT_ONCE, GateParts
+from railkernel.gate.rechecking import recheck
 from railkernel.gate.store import Receipt, Store
-from railkernel.model.plan import Steering, steered
-from railkernel.register.placement import Arrival
-from railkernel.steering.generator.proposal import Proposal, Unplanned
+from railkernel.steering.generator.proposal import Unplanned
+from railkernel.storage import agenda
 from railkernel.storage.journal import Transaction
-from railkernel.storage.plans import Row
-from railkernel.workflows.marks import MarkPlaces
-from railkernel.workflows.plan_across_versions import propose_for_days
-from railkernel.workflows.timeline import Timeline, narrowed
+from railkernel.storage.statements import in_parts
+
+_Checked = dict[str, tuple[Draft, list[Checked]]]
 
 
 class GeneratedPlans(NamedTuple):
@@ -61,102 +63,65 @@ class GeneratedPlans(NamedTuple):
         return "\n".join(map(str, [*self.receipts, *self.unplanned])) or "nothing lacked a plan"
 
 
-class _Candidate(NamedTuple):
-    """A new plan, and the routes in it that an operator wants manual."""
-
-    xml: bytes
-    marks: Sequence[str]
-
-
 def generate(parts: GateParts, by: str | None) -> GeneratedPlans:
-    """Generate, validate and store plans. The stale ones must have been checked again before."""
+    """Work off the agenda, and say which trains are left without a plan."""
+    receipts = work_off(parts, by)
     with parts.database.reading() as connection:
-        standings = Standings(connection, parts)
-    lacking: dict[str, set[date]] = defaultdict(set)
-    unplanned = []
-    for train in standings.manual():
-        if train.cause == "refused" or (train.cause == "no-plan" and not train.days):
-            unplanned.append(Unplanned(train.train, train.reasons[0]))
-        elif train.cause in ("no-plan", "failed"):
-            lacking[train.train].update(train.days)
-    wanted = defaultdict(set, {train: set(days) for train, days in lacking.items()})
-    for rows in standings.rows.values():
-        for row in rows:
-            if row.is_generated and row.manual_routes:
-                wanted[row.train].update(row.served(standings.now_ms))
-    timeline = parts.loader.timeline(standings.inputs)
-    candidates: list[_Candidate] = []
-    with parts.database.reading() as connection:
-        places = MarkPlaces(connection, timeline)
-        marked = {
-            train: [_with_placed_marks(row, timeline, places) for row in rows]
-            for train, rows in standings.rows.items()
-            if train in wanted
-        }
-    for outcome in propose_for_days(timeline, wanted, standings.settings, parts.engine):
-        if isinstance(outcome, Proposal):
-            rows = marked.get(outcome.train, [])
-            candidates += _candidates(outcome, rows, lacking.get(outcome.train, set()))
-        elif outcome.train in lacking:
-            unplanned.append(outcome)
-    if not candidates:
-        return GeneratedPlans([], unplanned)
+        items = sorted(agenda.without_plan(connection))
+    unplanned = [Unplanned(item.train, it) for item in items for it in json.loads(item.reasons)]
+    return GeneratedPlans(receipts, unplanned)
 
-    def finish(writing: Transaction, done: list[Checked]) -> GeneratedPlans:
-        trains = {it.decision.train or "" for it in done}
-        store = Store(writing, parts.loader.timeline(writing.inputs), trains)
-        # A plan gives way to whatever was submitted for its train meanwhile.
-        busy = {*store.rejected, *_with_new_plans(standings.rows, store.rows)}
-        receipts, refused = [], []
-        for checked, candidate in zip(done, candidates, strict=True):
-            train = checked.decision.train or ""
-            if not checked.decision:
-                reason = "; ".join(it.message for it in checked.decision.reasons)
-                refused.append(Unplanned(train, f"the validator rejects its plan: {reason}"))
-            elif train not in busy:
+
+def work_off(parts: GateParts, by: str | None) -> list[Receipt]:
+    """Check what is stale, and generate, validate and store plans for the trains that are due.
+
+    Those that lack a plan come first. They are drafted together, since they take account of each
+    other, and stored in batches.
+    """
+    receipts: list[Receipt] = []
+    while True:
+        recheck(parts)
+        with parts.generating:
+            with parts.database.reading() as connection:
+                due = agenda.due(connection, agenda.LACKING, sys.maxsize)
+                due = due or agenda.due(connection, agenda.IMPROVABLE, PLANS_AT_ONCE)
+            if not due:
+                return receipts
+            loaded = parts.current()
+            trains = loaded.trains.by_name.in_order(due)
+            trains += sorted(set(due).difference(trains))
+            drafts = draft_plans(parts, loaded, trains)
+            for number, some in enumerate(in_parts(trains, PLANS_AT_ONCE)):
+                if number:
+                    recheck(parts)
+                prepare = partial(_checked, parts, loaded, {it: drafts.pop(it) for it in some})
+                receipts += parts.write(prepare, _store, by, trains_of=lambda checked: checked)
+
+
+def _checked(
+    parts: GateParts, drafted_on: Loaded, drafts: Mapping[str, Draft], loaded: Loaded
+) -> _Checked:
+    """The drafts with the decisions on their candidates. Other inputs need other drafts."""
+    if not loaded.is_alike_for(drafted_on, drafts):
+        drafts = draft_plans(parts, loaded, drafts)
+    documents = [plan_to_xml(it.plan) for draft in drafts.values() for it in draft.candidates]
+    checked = iter(check(loaded.timeline, documents, parts.engine))
+    return {name: (it, list(islice(checked, len(it.candidates)))) for name, it in drafts.items()}
+
+
+def _store(writing: Transaction, loaded: Loaded, outcomes: _Checked) -> list[Receipt]:
+    store, receipts = Store(writing, loaded.trains, outcomes), []
+    for train, (draft, done) in outcomes.items():
+        # A draft gives way to whatever was written for its train meanwhile. The train stays due.
+        if draft.rows != set(store.rows[train]) or draft.is_rejected != (train in store.rejected):
+            continue
+        reasons = [*draft.doubts, *draft.reasons]
+        for checked, candidate in zip(done, draft.candidates, strict=True):
+            if checked.decision:
                 receipts.append(store.add_generated(checked, candidate.marks))
-        store.write()
-        return GeneratedPlans(receipts, [*unplanned, *refused])
-
-    documents = [it.xml for it in candidates]
-    return parts.write(
-        lambda inputs: check(parts.loader.timeline(inputs), documents, parts.engine), finish, by
-    )
-
-
-def _with_placed_marks(row: Row, timeline: Timeline, places: MarkPlaces) -> Row:
-    """The row, with its marks on whatever has taken the place of their routes since it was made."""
-    if not row.marks:
-        return row
-    arrival, met = Arrival(row.seq, row.from_ms), timeline.met(row.from_ms, row.until_ms)
-    marks = row.marks.split("\n")
-    concerned = (it for route in marks for it in places.concerned(route, arrival, met) or ())
-    return row._replace(marks="\n".join(sorted({*marks, *concerned})))
-
-
-def _candidates(
-    proposal: Proposal, rows: Sequence[Row], lacking: set[date]
-) -> Iterator[_Candidate]:
-    """The proposal with the operator's marks, for the days that lack a plan or have a worse one."""
-    if not rows:
-        yield _Candidate(plan_to_xml(proposal), ())
-        return
-    plan, stored = proposal.plan, {day: row for row in rows for day in row.days}
-    sections, all_days = plan.sections, proposal.days.dates()
-    by_marks: dict[str, list[date]] = defaultdict(list)
-    for day in all_days:
-        by_marks[stored[day].marks if day in stored else ""].append(day)
-    for lines, days in by_marks.items():
-        marks = lines.split("\n") if lines else []
-        manual = sum(it.steering is Steering.MANUAL or it.route in marks for it in sections)
-        if better := [day for day in days if day in lacking or manual < stored[day].manual_routes]:
-            piece = plan if better == all_days else narrowed(plan, better)
-            yield _Candidate(plan_to_xml(steered(piece, Steering.MANUAL, marks)), marks)
-
-
-def _with_new_plans(
-    before: Mapping[str, Sequence[Row]], now: Mapping[str, Sequence[Row]]
-) -> Iterator[str]:
-    for train, rows in now.items():
-        if not {it.seq for it in rows} <= {it.seq for it in before.get(train, ())}:
-            yield train
+            else:
+                reason = "; ".join(it.message for it in checked.decision.reasons)
+                reasons.append(f"the validator rejects its plan: {reason}")
+        store.note_seen(train, reasons)
+    store.write()
+    return receipts

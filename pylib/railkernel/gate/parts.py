@@ -1,32 +1,49 @@
 """What a gate is made of, and how it writes."""
 
-from collections.abc import Callable
+import threading
+from collections.abc import Callable, Collection
 from contextlib import AbstractContextManager
-from typing import NamedTuple, TypeVar
+from dataclasses import dataclass, field
+from typing import TypeVar
 
 from railkernel.engine import Engine
-from railkernel.gate.inputs import Loader
+from railkernel.gate.loader import Loaded, Loader
 from railkernel.model.clock import to_ms
 from railkernel.storage import journal
 from railkernel.storage.database import Database
-from railkernel.storage.journal import Inputs, Transaction
+from railkernel.storage.journal import Transaction
+
+PLANS_AT_ONCE = 500
+"""How many plans are compiled for together, and how many the gate's own work writes at a time."""
 
 _TRIES_WITHOUT_LOCK = 3
 _Prepared = TypeVar("_Prepared")
 _Done = TypeVar("_Done")
 
 
-class GateParts(NamedTuple):
-    """A gate's database, loaded inputs, clock and engine."""
+@dataclass(frozen=True)
+class GateParts:
+    """A gate's database, loaded inputs, clock and engine.
+
+    The locks only keep the threads of a process from doing the same work twice.
+    """
 
     database: Database
     loader: Loader
     clock: journal.Clock
     engine: Engine
+    rechecking: AbstractContextManager[object] = field(default_factory=threading.Lock)
+    generating: AbstractContextManager[object] = field(default_factory=threading.Lock)
 
     def now_ms(self) -> int:
         """The present instant."""
         return to_ms(self.clock())
+
+    def current(self) -> Loaded:
+        """The current inputs."""
+        with self.database.reading() as connection:
+            inputs = journal.current_inputs(connection)
+        return self.loader.load(inputs)
 
     def transaction(self, by: str | None = None) -> AbstractContextManager[Transaction]:
         """A write that needs no preparation."""
@@ -34,21 +51,29 @@ class GateParts(NamedTuple):
 
     def write(
         self,
-        prepare: Callable[[Inputs], _Prepared],
-        finish: Callable[[Transaction, _Prepared], _Done],
+        prepare: Callable[[Loaded], _Prepared],
+        finish: Callable[[Transaction, Loaded, _Prepared], _Done],
         by: str | None = None,
+        *,
+        trains_of: Callable[[_Prepared], Collection[str]] | None = None,
+        hoped: Loaded | None = None,
     ) -> _Done:
         """Run `finish` under the lock, on what `prepare` made of the inputs that are current then.
 
-        `prepare` may be slow, so it first runs outside the lock, in the hope that they stay.
+        `prepare` may be slow, so it first runs outside the lock, on inputs that are `hoped` to be
+        current then. If it concerns only some trains, a revision of others does not spoil it.
         """
-        with self.database.reading() as connection:
-            hoped = journal.current_inputs(connection)
+        hoped = hoped or self.current()
         for _ in range(_TRIES_WITHOUT_LOCK):
             prepared = prepare(hoped)
             with self.transaction(by) as writing:
-                if writing.inputs == hoped:
-                    return finish(writing, prepared)
-                hoped = writing.inputs
+                if (inputs := writing.inputs) == hoped.inputs:
+                    return finish(writing, hoped, prepared)
+                if trains_of and inputs.differ_only_in_timetable(hoped.inputs):
+                    loaded = self.loader.load(inputs)
+                    if loaded.is_alike_for(hoped, trains_of(prepared)):
+                        return finish(writing, loaded, prepared)
+            hoped = self.loader.load(inputs)
         with self.transaction(by) as writing:
-            return finish(writing, prepare(writing.inputs))
+            loaded = self.loader.load(writing.inputs)
+            return finish(writing, loaded, prepare(loaded))

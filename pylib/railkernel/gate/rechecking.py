@@ -1,23 +1,41 @@
 """Checks stored plans again: the days that a change touched, and each run before it departs."""
 
-from collections.abc import Callable, Sequence
+from collections import defaultdict
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import nullcontext
 from datetime import date
 from functools import partial
+from typing import NamedTuple
 
 import sqlalchemy as sa
 
 from railkernel.engine import Engine
+from railkernel.errors import InputError
 from railkernel.formats.steering.plan_xml import plan_from_xml
 from railkernel.gate.checking import Checked, Question, answer, combined, parts_of
-from railkernel.gate.parts import GateParts
+from railkernel.gate.loader import Loaded
+from railkernel.gate.parts import PLANS_AT_ONCE, GateParts
 from railkernel.gate.store import Store
+from railkernel.reference.steering.compiled import Basis, Days
+from railkernel.reference.steering.compiled import Plan as Claims
+from railkernel.steering.validator.decision import Decision
 from railkernel.storage import journal
-from railkernel.storage.journal import Inputs, Transaction
-from railkernel.storage.plans import IS_ACTIVE, IS_STALE, Row
+from railkernel.storage.journal import Transaction
+from railkernel.storage.plans import IS_ACTIVE, IS_STALE, Row, days_of
 from railkernel.storage.tables import plans
-from railkernel.workflows.outline import outline_of
+from railkernel.workflows.bookings import Booking
+from railkernel.workflows.outline import Outline, outline_of, plain_outline
+from railkernel.workflows.railways import VersionVector
+from railkernel.workflows.timeline import Timeline
 
-_PLANS_AT_ONCE = 500
+_Outcomes = dict[Row, list[Checked]]
+
+
+class _Asked(NamedTuple):
+    """A stored plan's document, and the days on which it is to be checked."""
+
+    xml: bytes
+    days: Sequence[date]
 
 
 def recheck(parts: GateParts) -> int:
@@ -46,60 +64,100 @@ def waiting_since_ms(connection: sa.Connection) -> int | None:
 def _check_all(
     parts: GateParts,
     which: sa.ColumnElement[bool],
-    days_of: Callable[[Row], Sequence[date]],
+    due: Callable[[Row], Sequence[date]],
     after_ms: int | None,
 ) -> int:
     """With `after_ms` these are checks before departure, which settle all that leave until then."""
     checked: set[int] = set()
     query = plans.select().where(which).order_by(plans.c.departure_ms, plans.c.seq)
+    engine: Engine = parts.engine if after_ms is None else "both"
     while True:
-        with parts.database.reading() as connection:
-            rows = list(map(Row._make, connection.execute(query.limit(_PLANS_AT_ONCE))))
-            days = {row: days_of(row) for row in rows}
-            documents = {
-                row: journal.document(connection, row.document) for row in rows if days[row]
-            }
-        if not rows:
-            return len(checked)
-        engine: Engine = parts.engine if after_ms is None else "both"
-        prepare = partial(_outcomes, parts, documents, days, engine)
-        checked |= parts.write(prepare, partial(_store, parts, rows, after_ms))
+        with parts.rechecking if after_ms is None else nullcontext():
+            with parts.database.reading() as connection:
+                rows = list(map(Row._make, connection.execute(query.limit(PLANS_AT_ONCE))))
+                days = {row: some for row in rows if (some := due(row))}
+                stored = journal.documents_by_digest(connection, {row.document for row in days})
+            if not rows:
+                return len(checked)
+            asked = {row: _Asked(stored[row.document], some) for row, some in days.items()}
+            checked |= parts.write(
+                partial(_outcomes, asked, engine),
+                partial(_store, rows, after_ms),
+                trains_of=lambda outcomes: {row.train for row in outcomes},
+            )
 
 
-def _outcomes(
-    parts: GateParts,
-    documents: dict[Row, bytes],
-    days: dict[Row, Sequence[date]],
-    engine: Engine,
-    inputs: Inputs,
-) -> dict[Row, list[Checked]]:
+def _outcomes(asked: Mapping[Row, _Asked], engine: Engine, loaded: Loaded) -> _Outcomes:
     """For each row, one outcome for all days that pass, and one for each group that fails."""
-    timeline = parts.loader.timeline(inputs)
-    read = {row: plan_from_xml(xml) for row, xml in documents.items()}
-    questions = [Question(plan, days[row], row.run) for row, plan in read.items()]
+    timeline = loaded.timeline.of({row.train for row in asked})
+    outcomes = _passed_plainly(timeline, asked) if engine == "rust" else {}
+    read = {row: plan_from_xml(it.xml) for row, it in asked.items() if row not in outcomes}
+    questions = [Question(plan, asked[row].days, row.run) for row, plan in read.items()]
     groups = []
     for row, pieces in zip(read, answer(timeline, questions, engine), strict=True):
         groups += [(row, [piece]) for piece in pieces if not piece.decision]
         if passed := [piece for piece in pieces if piece.decision]:
             groups.append((row, passed))
     found = parts_of(timeline, [[it.plan for it in pieces] for _, pieces in groups])
-    outcomes: dict[Row, list[Checked]] = {row: [] for row in read}
     for (row, pieces), some in zip(groups, found, strict=True):
         dates = sorted(day for part in some for day in part.days)
-        outcomes[row].append(
-            Checked(documents[row], outline_of(read[row]), combined(pieces), some, dates, row.run)
+        outcomes.setdefault(row, []).append(
+            Checked(asked[row].xml, outline_of(read[row]), combined(pieces), some, dates, row.run)
         )
     return outcomes
 
 
+def _passed_plainly(timeline: Timeline, asked: Mapping[Row, _Asked]) -> _Outcomes:
+    """The plans that the kernel reads, and accepts on each version that they meet.
+
+    It fails none. What it leaves is parsed and decided in full.
+    """
+    plain = {}
+    for row, (xml, days) in asked.items():
+        outline, booking = plain_outline(xml), timeline.sources.booking_on(row.train, days[0])
+        if outline and booking and booking.content == row.run and booking.days.issuperset(days):
+            plain[row] = outline, booking
+    narrow = [
+        outline._replace(days=days_of(asked[row].days)) for row, (outline, _) in plain.items()
+    ]
+    waiting: dict[VersionVector, list[tuple[Row, Days]]] = defaultdict(list)
+    for row, windows in zip(plain, timeline.windows(narrow), strict=True):
+        for window, some in windows.items():
+            for vector in window.met:
+                waiting[vector].append((row, days_of(some)))
+    doubtful: set[Row] = set()
+    for vector, pairs in waiting.items():
+        railway = timeline.railway(vector)
+        if isinstance(railway, InputError) or railway.has_dated_facts:
+            doubtful.update(row for row, _ in pairs)
+            continue
+        claims = [_reissued(*plain[row], on, railway.digests) for row, on in pairs]
+        faults = railway.kernel.validate(claims, 0)
+        doubtful.update(row for (row, _), found in zip(pairs, faults, strict=True) if found)
+    passed = {row: it for row, it in zip(plain, narrow, strict=True) if row not in doubtful}
+    outcomes = {}
+    for row, parts in zip(
+        passed, parts_of(timeline, [[it] for it in passed.values()]), strict=True
+    ):
+        (xml, days), (outline, _) = asked[row], plain[row]
+        outcomes[row] = [Checked(xml, outline, Decision(row.train, True), parts, days, row.run)]
+    return outcomes
+
+
+def _reissued(outline: Outline, booking: Booking, days: Days, digests: Sequence[str]) -> Claims:
+    """What a plan claims for some of its days, under the basis of the current inputs."""
+    *_, areas = outline.claims
+    return Claims(outline.train, days, outline.zone, Basis(*booking.origin.basis, *digests), areas)
+
+
 def _store(
-    parts: GateParts,
     rows: Sequence[Row],
     after_ms: int | None,
     writing: Transaction,
-    outcomes: dict[Row, list[Checked]],
+    loaded: Loaded,
+    outcomes: _Outcomes,
 ) -> set[int]:
-    store = Store(writing, parts.loader.timeline(writing.inputs), {row.train for row in rows})
+    store = Store(writing, loaded.trains, {row.train for row in rows})
     # Another writer may have dealt with a plan meanwhile.
     unchanged = [row for row in rows if row in store.rows[row.train]]
     for row in unchanged:

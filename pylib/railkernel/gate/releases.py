@@ -1,10 +1,12 @@
 """Which release of railkernel checked a database's plans. Another one checks them again."""
 
+from collections.abc import Iterable
 from functools import cache
 from importlib.metadata import version
 
 import sqlalchemy as sa
 
+from railkernel.storage import agenda
 from railkernel.storage.journal import Transaction
 from railkernel.storage.plans import Impact
 from railkernel.storage.tables import head, plans
@@ -24,10 +26,11 @@ def is_taken_over(connection: sa.Connection) -> bool:
     return bool(connection.scalar(sa.select(head.c.release)) == this_release())
 
 
-def take_over(writing: Transaction) -> None:
-    """Make stale what another release checked, and log that."""
+def take_over(writing: Transaction, trains: Iterable[str]) -> None:
+    """Make stale what another release checked, and log that. The timetable's trains become due."""
     if not is_taken_over(writing.connection):
         outdated = writing.outdate(Impact())
+        agenda.put_lacking(writing.connection, trains)
         if writing.connection.scalar(sa.select(sa.exists(plans.select()))):
             writing.record("upgrade", state=f"to {this_release()}", outdated=outdated)
         writing.connection.execute(head.update().values(release=this_release()))

@@ -8,6 +8,7 @@ from datetime import date
 from typing import NamedTuple
 
 from railkernel.errors import InputError, Problems, input_error, require_known
+from railkernel.gate.chain import Change, Label, whole_change
 from railkernel.gate.trains import Train, Trains, without_days
 from railkernel.model.record import digest
 from railkernel.model.timetable import Timetable
@@ -51,6 +52,10 @@ class Outcome(NamedTuple):
     trains: Trains
     named: Collection[str]
     """The trains about which it says anything."""
+    change: Change
+    """What is to be stored."""
+    runs: RunDays
+    """The runs that can be planned, before or after, and differ."""
     receipt: bytes
     error: InputError | None
 
@@ -59,7 +64,7 @@ def applied(old: Trains, revision: Revision) -> Outcome:
     """Work out what a revision says, as far as it can be understood."""
     given, receipt = revision.timetable, revision.receipt()
     sent = stock_by_id(given.rolling_stock)
-    stock = sent if revision.is_whole else {**old.stock, **sent}
+    stock: Mapping[str, Stock] = sent if revision.is_whole else old.stock.changed(sent)
     runs: dict[str, list[Booking]] = defaultdict(list)
     for booking in bookings_of(given, stock):
         is_day_run = not revision.is_whole and len(booking.days) == 1
@@ -68,34 +73,41 @@ def applied(old: Trains, revision: Revision) -> Outcome:
             replace(booking, is_day_run=is_day_run, sequence=revision.sequence, inherited=inherited)
         )
     lay = _replaced if revision.is_whole else _merged
-    changed = {name: lay(old.by_name.get(name, Train()), some) for name, some in runs.items()}
-    by_name = {} if revision.is_whole else dict(old.by_name)
+    changed = {name: lay(old.train(name), some) for name, some in runs.items()}
     if revision.merge and not (given.runs or given.unread or revision.cancel):
         changed = _restocked(old, sent)
     for run in given.unread:
-        train = changed.get(run.train) or old.by_name.get(run.train, Train())
+        train = changed.get(run.train) or old.train(run.train)
         refused = dict.fromkeys(train.days, f"its latest run could not be read: {run.reason}")
         changed[run.train] = train._replace(refused={**train.refused, **refused}, unread=run.reason)
-    by_name.update(changed)
-    for name in revision.cancel & by_name.keys():
-        if revision.cancel_days is None:
-            del by_name[name]
-        else:
-            by_name[name] = _cancelled(by_name[name], revision.cancel_days)
+    words: dict[str, Train | None] = dict(changed)
+    for name in revision.cancel:
+        if (known := changed.get(name) or old.by_name.get(name)) is not None:
+            days = revision.cancel_days
+            words[name] = None if days is None else _cancelled(known, days)
     numbers = [it for it in (old.sequence, revision.sequence) if it is not None]
-    zone = given.zone if revision.is_whole or not old.by_name else old.zone
-    new = Trains(
-        by_name, stock, given.revision, zone, max(numbers, default=None), digest_of(receipt)
+    new = replace(
+        (Trains() if revision.is_whole else old).changed(words, sent),
+        revision=given.revision,
+        zone=given.zone if revision.is_whole or not old.by_name else old.zone,
+        sequence=max(numbers, default=None),
+        submission=digest_of(receipt),
     )
-    named = {*old.by_name, *by_name} if revision.is_whole else {*changed, *revision.cancel}
-    return Outcome(new, named, receipt, _objection(old, revision, runs))
+    if revision.is_whole:
+        named = {*old.by_name, *words}
+        change = whole_change(old, new, Label(given.revision, revision.sequence))
+    else:
+        named = {*changed, *revision.cancel}
+        change = Change(list(words), list(sent))
+    changes = differences(old, new, named, usable=True)
+    return Outcome(new, named, change, changes, receipt, _objection(old, revision, runs))
 
 
 def differences(old: Trains, new: Trains, names: Iterable[str], *, usable: bool) -> RunDays:
     """The days on which these trains' runs differ. With `usable`, a refused day has no run."""
     found = {}
     for name in names:
-        trains = (it.by_name.get(name, Train()) for it in (old, new))
+        trains = (it.train(name) for it in (old, new))
         before, after = (_by_content(it.usable if usable else it.bookings) for it in trains)
         unequal = (
             before.get(it, frozenset()) ^ after.get(it, frozenset()) for it in {*before, *after}
@@ -107,7 +119,7 @@ def differences(old: Trains, new: Trains, names: Iterable[str], *, usable: bool)
 
 def reuses_label(old: Trains, revision: Revision, named: Collection[str]) -> bool:
     """Whether a new submission has the label of the timetable, or of a train that it names."""
-    bookings = (booking for name in named for booking in old.by_name.get(name, Train()).bookings)
+    bookings = (booking for name in named for booking in old.train(name).bookings)
     return revision.timetable.revision in {old.revision, *(it.run.revision for it in bookings)}
 
 
@@ -122,7 +134,7 @@ def is_going_back(old: Trains, revision: Revision, changes: RunDays, was_reused:
     replaced = {
         booking.run.revision
         for name, days in changes.items()
-        for booking in old.by_name.get(name, Train()).bookings
+        for booking in old.train(name).bookings
         if not booking.days.isdisjoint(days)
     }
     is_reused = bool(changes) and (replaced or {old.revision}) == {revision.timetable.revision}
@@ -135,7 +147,7 @@ def concerned(old: Trains, revision: Revision, outcome: Outcome) -> RunDays:
     if revision.sequence is None:
         return found
     for name, days in found.items():
-        train, revised = (it.by_name.get(name, Train()) for it in (old, outcome.trains))
+        train, revised = (it.train(name) for it in (old, outcome.trains))
         day_runs = (it.days for it in revised.bookings if it.is_day_run)
         singly = revised.cancelled.union(*day_runs)
         # A day's word would have outlasted a later run of several days.
@@ -155,7 +167,7 @@ def _inheriting(
 ) -> Iterator[tuple[str, frozenset[date]]]:
     """The runs of higher numbers that would have had this stock, had it come in its turn."""
     sent = stock_by_id(timetable.rolling_stock)
-    for name, train in old.by_name.items():
+    for name, train in old.by_name.items() if sent else ():
         for booking in train.bookings:
             shared = booking.inherited & sent.keys()
             is_later = booking.sequence is not None and booking.sequence > sequence
@@ -165,11 +177,11 @@ def _inheriting(
 
 def in_doubt(old: Trains, runs: RunDays, cause: str) -> Trains:
     """The timetable with these runs marked as refused."""
-    by_name = dict(old.by_name)
+    doubted = {}
     for name, days in runs.items():
-        train = by_name.get(name, Train())
-        by_name[name] = train._replace(refused={**train.refused, **dict.fromkeys(days, cause)})
-    return replace(old, by_name=by_name)
+        train = old.train(name)
+        doubted[name] = train._replace(refused={**train.refused, **dict.fromkeys(days, cause)})
+    return old.changed(doubted)
 
 
 def _objection(

@@ -2,7 +2,7 @@
 
 import json
 from collections import defaultdict
-from collections.abc import Callable, Collection, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date, datetime
 from functools import cache
@@ -14,22 +14,24 @@ import sqlalchemy as sa
 from railkernel.formats.steering.plan_xml import as_text, plan_from_xml
 from railkernel.gate import feed
 from railkernel.gate.documents import Marks, as_served, read_outline
-from railkernel.gate.inputs import Loader, mark_arrivals
+from railkernel.gate.inputs import mark_arrivals
+from railkernel.gate.loader import Loaded, Loader
 from railkernel.gate.parts import GateParts
 from railkernel.gate.trains import Train
 from railkernel.model.clock import from_ms
 from railkernel.model.plan import Plan, Steering, steered
-from railkernel.model.timetable import new_numbers
 from railkernel.reference import gate
 from railkernel.register.results import iso
-from railkernel.storage import journal
-from railkernel.storage.plans import IS_ACTIVE, Row, in_parts, rows_of
-from railkernel.storage.tables import documents, plans, rejections
-from railkernel.workflows.marks import MarkPlaces
+from railkernel.storage import agenda, journal
+from railkernel.storage.plans import IS_ACTIVE, Row, footprints_with, rows_of, subject
+from railkernel.storage.statements import Among, in_parts
+from railkernel.storage.tables import plans, rejections
 from railkernel.workflows.timeline import Timeline, narrowed
 
 Cause = Literal["rejected", "stale", "failed", "no-plan", "refused", "expired", "silent"]
 _MarksFor = Callable[[Sequence[Row]], Marks]
+_REJECTIONS_OF = Among(rejections.select(), rejections.c.train)
+_IN_UTF_8 = b"<?xml version='1.0' encoding='UTF-8'?>"
 _REASONS: dict[Cause, str] = {
     "stale": "the inputs have changed, and the plan has not been checked again yet",
     "expired": "the plan was not checked for a train that runs this late",
@@ -67,7 +69,8 @@ class ActivePlan:
         Returns:
             One item of what `GET /plans` lists.
         """
-        texts = {"days": list(map(str, self.days)), "xml": as_text(self.xml)}
+        text = self.xml.decode() if self.xml.startswith(_IN_UTF_8) else as_text(self.xml)
+        texts = {"days": list(map(str, self.days)), "xml": text}
         return vars(self) | texts | {"expires_at": iso(self.expires_at)}
 
     def __repr__(self) -> str:
@@ -114,52 +117,103 @@ def _days_text(days: tuple[date, ...]) -> str:
 
 
 def active_plans(
-    connection: sa.Connection, parts: GateParts, area: str | None, day: date | None
+    connection: sa.Connection,
+    parts: GateParts,
+    area: str | None,
+    day: date | None,
+    train: str | None = None,
 ) -> list[ActivePlan]:
-    """The plans in service that pass an area, on one day or on any."""
+    """The plans in service that pass an area, on one day or on any, of one train or of all."""
     now_ms, inputs = parts.now_ms(), journal.current_inputs(connection)
     settings = journal.stored_settings(connection, inputs)
-    if (area is not None and not area.isprintable()) or feed.is_silent(
-        connection, settings, now_ms
-    ):
+    is_named = all(name.isprintable() for name in (area, train) if name is not None)
+    if not is_named or feed.is_silent(connection, settings, now_ms):
         return []
-    query = plans.select().where(IS_ACTIVE, plans.c.until_ms > now_ms)
-    if area is not None:
-        query = query.where(plans.c.areas.contains(f"\n{area}\n", autoescape=True))
     by_plan: dict[int, list[Row]] = defaultdict(list)
-    for row in map(Row._make, connection.execute(query)):
-        # SQLite's LIKE ignores case.
-        if area is None or f"\n{area}\n" in row.areas:
+    for row in _rows_for(connection, area, train, now_ms):
+        is_current = row.standing == gate.ACTIVE and row.until_ms > now_ms
+        if is_current and (area is None or f"\n{area}\n" in row.areas):
             by_plan[row.seq].append(row)
     chosen = [it for it in by_plan.values() if day is None or _is_served(it, day, now_ms)]
     chosen.sort(key=lambda rows: (rows[0].train, not rows[0].is_day_plan, -rows[0].seq))
     return list(_served(connection, chosen, _marks_for(connection, parts.loader, inputs), now_ms))
 
 
-class Standings:
-    """The timetable, stored plans and rejections at one instant."""
+def _rows_for(
+    connection: sa.Connection, area: str | None, train: str | None, now_ms: int
+) -> Iterable[Row]:
+    """The rows that a reader may want, through the index that leads to the fewest."""
+    if train is not None:
+        return rows_of(connection, [train])[train]
+    unexpired = plans.select().where(plans.c.until_ms > now_ms)
+    if area is None:
+        return map(Row._make, connection.execute(unexpired.where(IS_ACTIVE)))
+    footprints = footprints_with(connection, [subject("area", area)])
+    return map(Row._make, Among(unexpired, plans.c.footprint).rows(connection, footprints))
 
-    def __init__(self, connection: sa.Connection, parts: GateParts) -> None:
-        self.now_ms, self.inputs = parts.now_ms(), journal.current_inputs(connection)
-        self.settings = journal.stored_settings(connection, self.inputs)
-        self.trains, self.rows = (
-            parts.loader.trains(self.inputs.timetable),
-            rows_of(connection, None),
+
+def manual_trains(
+    connection: sa.Connection, parts: GateParts, day: date | None, train: str | None
+) -> list[ManualTrain]:
+    """The trains without a plan in service, on one day or on any unexpired: one train, or all."""
+    loaded, now_ms = parts.loader.current(connection), parts.now_ms()
+    names: Collection[str] | None = None
+    if train is not None:
+        names = [train] if train.isprintable() else []
+    elif not feed.is_silent(connection, loaded.settings, now_ms):
+        names = _perhaps_manual(connection, day, now_ms)
+    standings = Standings(connection, parts, names, loaded)
+    return list(standings.manual(None if day is None else lambda _: [day]))
+
+
+def _perhaps_manual(connection: sa.Connection, day: date | None, now_ms: int) -> set[str]:
+    """The trains that lack a plan, are rejected, or have one that is out of service or expired."""
+    trains = sa.select(plans.c.train)
+    queries = [
+        sa.select(rejections.c.train),
+        trains.where(plans.c.standing.in_([gate.STALE, gate.FAILED])),
+    ]
+    if day is not None:
+        has_begun = (plans.c.from_ms < now_ms) & (plans.c.first_day <= day.toordinal())
+        reaches = plans.c.first_day + sa.func.length(plans.c.mask) > day.toordinal()
+        queries.append(trains.where(has_begun, reaches))
+    names = {name for query in queries for name in connection.scalars(query)}
+    return names.union(item.train for item in agenda.without_plan(connection))
+
+
+class Standings:
+    """The timetable, stored plans and rejections of some trains, or of all, at one instant."""
+
+    def __init__(
+        self,
+        connection: sa.Connection,
+        parts: GateParts,
+        names: Collection[str] | None = None,
+        loaded: Loaded | None = None,
+    ) -> None:
+        self.now_ms, self.loaded = parts.now_ms(), loaded or parts.loader.current(connection)
+        self.settings, self.trains = self.loaded.settings, self.loaded.trains
+        self.rows = rows_of(connection, names)
+        rejected = (
+            connection.execute(rejections.select())
+            if names is None
+            else _REJECTIONS_OF.rows(connection, names)
         )
+        self.rejected: dict[str, str] = {it.train: it.reasons for it in rejected}
+        self._names = {*self.trains.by_name, *self.rejected} if names is None else names
         self._loader = parts.loader
         self._is_silent = feed.is_silent(connection, self.settings, self.now_ms)
-        self._rejected = {it.train: it.reasons for it in connection.execute(rejections.select())}
 
     def manual(
         self, days_of: Callable[[str], Collection[date]] | None = None
     ) -> Iterator[ManualTrain]:
         """The trains without a plan in service: on some days of each, or on any unexpired."""
-        for name in sorted({*self.trains.by_name, *self._rejected}):
-            train = self.trains.by_name.get(name, Train())
+        for name in sorted(self._names):
+            train = self.trains.train(name)
             running = train.days.union(train.refused)
             days = running.intersection(days_of(name)) if days_of else running
-            if not running and name in self._rejected:
-                yield ManualTrain(name, (), "rejected", tuple(json.loads(self._rejected[name])))
+            if not running and name in self.rejected:
+                yield ManualTrain(name, (), "rejected", tuple(json.loads(self.rejected[name])))
             elif not running and train.unread:
                 yield ManualTrain(name, (), "no-plan", (train.unread,))
             found: dict[tuple[Cause, tuple[str, ...]], list[date]] = defaultdict(list)
@@ -175,13 +229,13 @@ class Standings:
         """Up to `limit` runs on these days whose plan is in service and has a manual section."""
         marks, marks_for = (
             Marks(self.settings.sections),
-            _marks_for(connection, self._loader, self.inputs),
+            _marks_for(connection, self._loader, self.loaded.inputs),
         )
         runs = [
             (day, row)
             for name, rows in ({} if self._is_silent else self.rows).items()
             for row in rows
-            if row.manual_routes or marks.of(name, self._new_numbers(name))
+            if row.manual_routes or marks.of(name, row.new_numbers.split("\n"))
             for day in days_of(name)
             if _is_served([row], day, self.now_ms)
         ]
@@ -189,18 +243,14 @@ class Standings:
         pairs = zip((day for day, _ in runs), served, strict=True)
         return list(islice((it for it in pairs if read_outline(it[1].xml).manual_routes), limit))
 
-    def _new_numbers(self, name: str) -> list[str]:
-        bookings = self.trains.bookings.get(name, ())
-        return [number for booking in bookings for number in new_numbers(booking.run)]
-
     def _causes(
         self, name: str, train: Train, days: frozenset[date]
     ) -> Iterator[tuple[Cause, tuple[str, ...], Collection[date]]]:
         for day in sorted(days.intersection(train.refused)):
             yield "refused", (train.refused[day],), [day]
         days = days.difference(train.refused)
-        if name in self._rejected:
-            yield "rejected", tuple(json.loads(self._rejected[name])), days
+        if name in self.rejected:
+            yield "rejected", tuple(json.loads(self.rejected[name])), days
             return
         rows = sorted(self.rows.get(name, ()))
         for row in rows:
@@ -218,7 +268,8 @@ class Standings:
 
 def manual_sections(timeline: Timeline, plan: Plan, day: date) -> dict[str, list[str]]:
     """Why each manual route is so on a day: what the validator would say if it were automatic."""
-    (decision,) = timeline.validate([steered(narrowed(plan, [day]), Steering.AUTOMATIC)], "rust")
+    automatic = steered(narrowed(plan, [day]), Steering.AUTOMATIC)
+    (decision,) = timeline.validate([automatic], "rust")
     causes: dict[str, list[str]] = {
         it.route: [] for it in plan.sections if it.steering is Steering.MANUAL
     }
@@ -238,9 +289,9 @@ def _marks_for(connection: sa.Connection, loader: Loader, inputs: journal.Inputs
     if all(it.route is None or it.manual is None for it in sections):
         marks = Marks(sections)
         return lambda _: marks
-    timeline, arrivals = loader.timeline(inputs), mark_arrivals(connection, inputs)
-    places = MarkPlaces(connection, timeline)
-    marks_in = cache(lambda met: Marks(places.placed(sections, arrivals, met)))
+    loaded, arrivals = loader.load(inputs), mark_arrivals(connection, inputs)
+    timeline, places = loaded.timeline, loaded.places
+    marks_in = cache(lambda met: Marks(places.placed(connection, sections, arrivals, met)))
 
     def marks_for(rows: Sequence[Row]) -> Marks:
         met = (vector for row in rows for vector in timeline.met(row.from_ms, row.until_ms))
@@ -257,20 +308,18 @@ def _served(
 ) -> Iterator[ActivePlan]:
     """Each plan, from its rows, as readers get it."""
     for some in in_parts(chosen):
-        digests = {rows[0].document for rows in some}
-        stored = connection.execute(documents.select().where(documents.c.digest.in_(digests)))
-        packed = {it.digest: it.packed for it in stored}
+        stored = journal.documents_by_digest(connection, {rows[0].document for rows in some})
         for rows in some:
             parts = [(days, row) for row in rows if (days := row.served(now_ms))]
             if not parts:
                 continue
             (first, *_), row = min(parts)
-            xml = journal.unpacked(row.document, packed.get(row.document))
+            kept = {day for it in rows for day in it.days}
             yield ActivePlan(
                 row.train,
                 tuple(sorted(day for days, _ in parts for day in days)),
                 row.is_day_plan,
                 row.seq,
-                as_served(xml, {day for it in rows for day in it.days}, marks_for(rows)),
+                as_served(stored[row.document], row, kept, marks_for(rows)),
                 from_ms(row.stored(first).until_ms),
             )

@@ -1,7 +1,7 @@
 """The stored plans of some trains, changed in memory and written back in one transaction."""
 
 import json
-from collections.abc import Collection, Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from datetime import date
 from functools import lru_cache
 from typing import Any, NamedTuple
@@ -10,31 +10,32 @@ import sqlalchemy as sa
 
 from railkernel.gate.checking import Checked, Part, basis_digest
 from railkernel.gate.releases import this_release
-from railkernel.model.extent import MILLISECOND
+from railkernel.gate.trains import Trains
+from railkernel.model.clock import FOREVER_MS
+from railkernel.model.extent import MILLISECOND, has_timed_end
 from railkernel.model.record import digest
 from railkernel.reference import gate
 from railkernel.steering.validator.decision import Decision
 from railkernel.steering.validator.reasons import Reason
+from railkernel.storage import agenda
 from railkernel.storage.journal import Transaction, digest_of
 from railkernel.storage.plans import (
     ANY_FOOTPRINT,
     Row,
+    days_of,
     exchange,
-    in_parts,
     joined,
-    mask_of,
     rows_of,
 )
+from railkernel.storage.statements import Among, insert_rows
 from railkernel.storage.tables import plans, rejections, submissions, uses
-from railkernel.workflows.timeline import Timeline
+from railkernel.workflows.outline import Outline
 
-_NAMES = sa.bindparam("names", expanding=True)  # type: ignore[var-annotated]
-_REJECTIONS_OF = rejections.select().where(rejections.c.train.in_(_NAMES))
-_SUBMISSIONS = submissions.select().where(submissions.c.document.in_(_NAMES))
-_FOOTPRINTS = sa.select(plans.c.footprint).where(plans.c.footprint.in_(_NAMES)).distinct()
-_DROP_REJECTION = rejections.delete().where(rejections.c.train == sa.bindparam("old"))
-_DROP_SUBMISSION = submissions.delete().where(submissions.c.document == sa.bindparam("old"))
-_ADD_REJECTION, _ADD_SUBMISSION = rejections.insert(), submissions.insert()
+_REJECTIONS_OF = Among(rejections.select(), rejections.c.train)
+_SUBMISSIONS = Among(submissions.select(), submissions.c.document)
+_FOOTPRINTS = Among(sa.select(plans.c.footprint).distinct(), plans.c.footprint)
+_DROP_REJECTIONS = Among(rejections.delete(), rejections.c.train)
+_DROP_SUBMISSIONS = Among(submissions.delete(), submissions.c.document)
 _SUPERSEDED = Reason(
     "superseded",
     "this document was submitted before and is not in service now, so it changes nothing",
@@ -92,24 +93,26 @@ class Receipt(NamedTuple):
 class Store:
     """The stored plans of some trains.
 
-    `timeline` must be that of the transaction's inputs, and must have made the decisions.
+    `timetable` must be that of the transaction's inputs, on which the decisions must hold.
     """
 
-    def __init__(self, writing: Transaction, timeline: Timeline, trains: Collection[str]) -> None:
-        self._writing, self._timeline = writing, timeline
+    def __init__(self, writing: Transaction, timetable: Trains, trains: Collection[str]) -> None:
+        self._writing, self._timetable, self._trains = writing, timetable, trains
         self.rows = rows_of(writing.connection, trains)
-        self.rejected = {
-            row.train: Rejection._make(row) for row in self._select(_REJECTIONS_OF, trains)
-        }
+        rejected = map(Rejection._make, _REJECTIONS_OF.rows(writing.connection, trains))
+        self.rejected = {it.train: it for it in rejected}
         self._submitted: dict[str, Submission] = {}
         self._footprints: dict[str, frozenset[str]] = {}
+        self._seen: dict[str, Sequence[str]] = {}
         self._old_rows = {row for rows in self.rows.values() for row in rows}
         self._old_rejected, self._old_submitted = {*self.rejected.values()}, set[Submission]()
+        self._old_states = {train: self._state(train) for train in trains}
 
     def submit(self, submitted: Sequence[Checked]) -> list[Receipt]:
         """Take in submitted plans in turn. One that was submitted before changes nothing."""
         digests = [digest_of(it.xml) for it in submitted]
-        self._old_submitted = set(map(Submission._make, self._select(_SUBMISSIONS, set(digests))))
+        known = _SUBMISSIONS.rows(self._writing.connection, set(digests))
+        self._old_submitted = set(map(Submission._make, known))
         self._submitted = {it.document: it for it in self._old_submitted}
         last = {it.decision.train: key for it, key in zip(submitted, digests, strict=True)}
         receipts = []
@@ -146,35 +149,57 @@ class Store:
         for checked in outcomes:
             assert checked.plan is not None
             self._record(checked, cause, replaces=old.seq)
-            row = old._replace(basis=basis_digest(checked.plan), departure_ms=after_ms)
+            row = _described(old, checked.plan)._replace(departure_ms=after_ms)
             if not old.is_generated:
                 row = row._replace(marks=_lines(checked.plan.manual_routes))
             rows += [self._row(row, checked.decision, part) for part in checked.parts]
 
+    def note_seen(self, train: str, reasons: Sequence[str]) -> None:
+        """Note that the generator has done what it can for a train, and why that is not all."""
+        self._seen[train] = reasons
+
     def write(self) -> None:
         """Send the changes to the database."""
         connection = self._writing.connection
-        for (known,) in self._select(_FOOTPRINTS, self._footprints):
-            del self._footprints[known]
-        listed = self._footprints.items()
-        self._writing.insert_new(
-            uses, [{"subject": name, "footprint": key} for key, names in listed for name in names]
-        )
+        new = self._footprints.keys() - {row.footprint for row in self._old_rows}
+        new.difference_update(known for (known,) in _FOOTPRINTS.rows(connection, new))
+        used = sorted((name, key) for key in new for name in self._footprints[key])
+        insert_rows(connection, uses, used, unless_there=True)
         rows = {row for some in self.rows.values() for row in joined(some)}
         exchange(connection, self._old_rows, rows)
         rejected, submitted = {*self.rejected.values()}, {*self._submitted.values()}
-        for statement, values in (
-            (_DROP_REJECTION, [{"old": it.train} for it in self._old_rejected - rejected]),
-            (_ADD_REJECTION, [it._asdict() for it in rejected - self._old_rejected]),
-            (_DROP_SUBMISSION, [{"old": it.document} for it in self._old_submitted - submitted]),
-            (_ADD_SUBMISSION, [it._asdict() for it in submitted - self._old_submitted]),
-        ):
-            if values:
-                connection.execute(statement, values)
+        _DROP_REJECTIONS.run(connection, [it.train for it in self._old_rejected - rejected])
+        insert_rows(connection, rejections, rejected - self._old_rejected)
+        _DROP_SUBMISSIONS.run(connection, [it.document for it in self._old_submitted - submitted])
+        insert_rows(connection, submissions, submitted - self._old_submitted)
+        changed = (it for it in self._trains if self._state(it) != self._old_states[it])
+        items = {train: self._item(train) for train in {*changed, *self._seen}}
+        done = [train for train, item in items.items() if item is None]
+        agenda.put(connection, list(filter(None, items.values())), done)
 
-    def _select(self, query: sa.Select[Any], names: Collection[str]) -> Iterator[sa.Row[Any]]:
-        for some in in_parts(names):
-            yield from self._writing.connection.execute(query, {"names": some}).all()
+    def _state(self, train: str) -> tuple[bool, set[tuple[date, int]]]:
+        """Whether a train is rejected, and the standing of each day for which it has a plan."""
+        rows = self.rows[train]
+        return train in self.rejected, {(day, row.standing) for row in rows for day in row.days}
+
+    def _item(self, name: str) -> agenda.Item | None:
+        """What the agenda is to say of a train; `None` if there is nothing to wish for."""
+        train, reasons = self._timetable.train(name), self._seen.get(name)
+        active = [row for row in self.rows[name] if row.standing == gate.ACTIVE]
+        partly = [row for row in active if row.is_generated and row.manual_routes]
+        seen_at = self._writing.inputs.register
+        if train.doubt or reasons or train.days.difference(*(row.days for row in active)):
+            if reasons is None:
+                return agenda.Item(name, agenda.LACKING)
+            return agenda.Item(name, agenda.UNPLANNED, seen_at, reasons=json.dumps(reasons))
+        if not partly:
+            return None
+        if reasons is None:
+            return agenda.Item(name, agenda.IMPROVABLE)
+        from_ms, until_ms = min(it.from_ms for it in partly), max(it.until_ms for it in partly)
+        if not all(has_timed_end(it.run) for it in train.bookings):
+            until_ms = FOREVER_MS
+        return agenda.Item(name, agenda.PARTLY_MANUAL, seen_at, from_ms, until_ms)
 
     def _is_retry(self, before: Submission) -> bool:
         """Whether a document was rejected, and nothing was submitted for its train since."""
@@ -209,12 +234,11 @@ class Store:
         """Store an accepted plan, which takes its days from the others but for those `spared`."""
         plan, document = checked.plan, digest_of(checked.xml)
         assert plan is not None
-        blank = _BLANK._replace(
+        blank = _described(_BLANK, plan)._replace(
             seq=self._writing.seq + 1,
             train=plan.train,
             document=document,
             source=document,
-            basis=basis_digest(plan),
             is_day_plan=_is_day_plan(checked),
             is_generated=cause == "generation",
             areas="".join(f"\n{it}\n" for it in plan.areas),
@@ -236,7 +260,7 @@ class Store:
         footprint = ANY_FOOTPRINT
         if part.footprint is not None:
             self._footprints[footprint := _footprint_digest(part.footprint)] = part.footprint
-        booking = self._timeline.sources.booking_on(plan.train, part.days[0])
+        booking = self._timetable.train(plan.train).booking_on(part.days[0])
         return plan._replace(
             run=booking.content if booking and decision else plan.run,
             standing=gate.after_check(decision.accepted),
@@ -252,7 +276,7 @@ class Store:
     def _record(self, checked: Checked, cause: str, **more: Any) -> int:
         decision, plan = checked.decision, checked.plan
         if checked.days is not None:
-            first, mask = mask_of(checked.days)
+            first, mask = days_of(checked.days)
             more["days"] = {"first": str(date.fromordinal(first)), "mask": mask}
         if checked.run is not None:
             more["run"] = checked.run
@@ -271,6 +295,15 @@ class Store:
 
 
 _BLANK = Row._make(column.type.python_type() for column in plans.c)
+
+
+def _described(row: Row, plan: Outline) -> Row:
+    """The row, with what would otherwise have to be read from the plan's document."""
+    return row._replace(
+        basis=basis_digest(plan),
+        day_count=plan.days.mask.count("1"),
+        new_numbers=_lines(plan.new_numbers),
+    )
 
 
 def _is_day_plan(checked: Checked) -> bool:

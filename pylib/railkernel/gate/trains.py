@@ -1,32 +1,15 @@
-"""The timetable as the gate holds it: the latest word on each train and day, and how it is stored.
+"""The timetable as the gate holds it: the latest word on each train and day."""
 
-A stored document holds the trains that a revision changed, and names the document before it. So
-the log grows with the change, and a process that has the one before reads only the new one.
-"""
-
-import json
-from collections.abc import Callable, Collection, Mapping
+from collections import Counter
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from datetime import date
-from functools import cached_property, lru_cache
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-from railkernel.model.record import content
-from railkernel.model.timetable import Run, Timetable, UnreadRun
-from railkernel.model.train import RollingStock
-from railkernel.reference.steering.compiled import Days
-from railkernel.storage.plans import dates_of, mask_of
-from railkernel.workflows.bookings import (
-    NO_TIMETABLE,
-    Booking,
-    Stock,
-    bookings_of,
-    stated_usual_speeds,
-    stock_by_id,
-)
-
-_FORMAT = "railkernel-trains"
-_SHORTEST_CHAIN = 100
+from railkernel.gate.layered import Layered
+from railkernel.model.timetable import Timetable, UnreadRun, new_numbers
+from railkernel.workflows.bookings import NO_TIMETABLE, Booking, Stock
+from railkernel.workflows.sources import Bookings
 
 
 class Train(NamedTuple):
@@ -50,13 +33,44 @@ class Train(NamedTuple):
         """The bookings, without the days on which a revision was refused."""
         return without_days(self.bookings, self.refused.keys())
 
+    def booking_on(self, day: date) -> Booking | None:
+        """Its usable run that starts on this day, if there is one."""
+        return next((it for it in self.usable if day in it.days), None)
+
+    @property
+    def doubt(self) -> str | None:
+        """Why the latest word on some of its runs is not known, if so."""
+        return self.unread or next(iter(self.refused.values()), None)
+
+
+@dataclass(frozen=True)
+class _Tally:
+    """How often each name occurs, filed under its lower case."""
+
+    counts: Layered[Mapping[str, int]] = field(default_factory=Layered)
+
+    def like(self, name: str) -> Collection[str]:
+        return self.counts.get(name.casefold(), {}).keys()
+
+    def changed(self, gone: Iterable[str], come: Iterable[str]) -> "_Tally":
+        gains = Counter(come)
+        gains.subtract(gone)
+        changes: dict[str, dict[str, int]] = {}
+        for name, gain in gains.items():
+            if gain:
+                folded = name.casefold()
+                counts = changes.setdefault(folded, dict(self.counts.get(folded, {})))
+                if count := counts.pop(name, 0) + gain:
+                    counts[name] = count
+        return _Tally(self.counts.changed({name: it or None for name, it in changes.items()}))
+
 
 @dataclass(frozen=True, eq=False)
 class Trains:
-    """The gate's timetable. It does not change; a revision makes a new one."""
+    """The gate's timetable. It does not change: `changed` makes a new one, at the change's cost."""
 
-    by_name: Mapping[str, Train] = field(default_factory=dict)
-    stock: Mapping[str, Stock] = field(default_factory=dict)
+    by_name: Layered[Train] = field(default_factory=Layered)
+    stock: Layered[Stock] = field(default_factory=Layered)
     """The description that was last sent of each rolling stock."""
     revision: str = NO_TIMETABLE.revision
     zone: str = NO_TIMETABLE.zone
@@ -65,31 +79,80 @@ class Trains:
     submission: str | None = None
     """The digest of the last accepted submission."""
     depth: int = 0
-    """How many documents lie before this one in its chain."""
+    """How many trains the documents of its chain hold, but for the first."""
+    _names: _Tally = field(default_factory=_Tally)
+    _numbers: _Tally = field(default_factory=_Tally)
 
-    @cached_property
-    def bookings(self) -> dict[str, tuple[Booking, ...]]:
-        """The runs that can be planned, by train."""
-        return {name: some for name, train in self.by_name.items() if (some := train.usable)}
+    def train(self, name: str) -> Train:
+        """What is said about a train, which may be nothing."""
+        return self.by_name.get(name) or Train()
 
-    @cached_property
-    def timetable(self) -> Timetable:
-        """The runs that can be planned, as one timetable."""
-        bookings = [booking for some in self.bookings.values() for booking in some]
-        stock = {name: item for booking in bookings for name, item in booking.stock.items()}
+    def changed(
+        self, trains: Mapping[str, Train | None], stock: Mapping[str, Stock | None] = {}
+    ) -> "Trains":
+        """The timetable with these trains and this stock, and without those that are `None`."""
+        old = {name: self.train(name) for name in trains if name in self.by_name}
+        new = {name: train for name, train in trains.items() if train is not None}
+        gone = [*_names(old), *(name for name in stock if name in self.stock)]
+        come = [*_names(new), *(name for name, it in stock.items() if it)]
+        return replace(
+            self,
+            by_name=self.by_name.changed(trains),
+            stock=self.stock.changed(stock),
+            _names=self._names.changed(gone, come),
+            _numbers=self._numbers.changed(_numbers(old), _numbers(new)),
+        )
+
+    def part(self, trains: Collection[str]) -> tuple[Timetable, Bookings]:
+        """The runs of these trains that can be planned: as one timetable, and by train."""
+        chosen = {name: self.by_name[name] for name in self.by_name.in_order(trains)}
+        bookings = {name: some for name, train in chosen.items() if (some := train.usable)}
+        listed = [booking for some in bookings.values() for booking in some]
+        stock = {name: item for booking in listed for name, item in booking.stock.items()}
         unread = (
-            UnreadRun(train=name, reason=reason)
-            for name, train in self.by_name.items()
-            if name not in self.bookings
-            if (reason := train.unread or next(iter(train.refused.values()), None))
+            UnreadRun(train=name, reason=train.doubt)
+            for name, train in chosen.items()
+            if name not in bookings and train.doubt
         )
-        return Timetable.model_construct(
-            revision=self.revision,
-            zone=self.zone,
-            rolling_stock=tuple(it.model for it in {**stock, **self.stock}.values()),
-            runs=tuple(it.current for it in bookings),
-            unread=tuple(unread),
-        )
+        fields = {
+            "revision": self.revision,
+            "zone": self.zone,
+            "rolling_stock": tuple(it.model for it in stock.values()),
+            "runs": tuple(it.current for it in listed),
+            "unread": tuple(unread),
+        }
+        return NO_TIMETABLE.model_copy(update=fields), bookings
+
+    def names(self) -> Iterator[str]:
+        """The trains and the rolling stock that facts can be about."""
+        return (name for spellings in self._names.counts.values() for name in spellings)
+
+    def spellings(self, name: str) -> set[str]:
+        """Those of the `names` that differ from this one at most in case."""
+        return set(self._names.like(name))
+
+    def renamed_since(self, earlier: "Trains") -> list[str]:
+        """The names, in lower case, of which the `spellings` were others."""
+        names = self._names.counts.differing(earlier._names.counts)  # noqa: SLF001
+        return [name for name in names if self.spellings(name) != earlier.spellings(name)]
+
+    def spelt_otherwise(self, ids: Mapping[str, Collection[str]]) -> tuple[str, ...]:
+        """The spellings of those ids, given by lower case, that are not spelt alike everywhere."""
+        found = ((self.spellings(name), given) for name, given in ids.items())
+        unlike = (own for own, given in found if len(own.union(given)) > 1)
+        return tuple(sorted(name for spellings in unlike for name in spellings))
+
+    def using(self, names: Collection[str]) -> list[str]:
+        """The trains that have one of these names in lower case, or stock that has."""
+        return [
+            name
+            for name, train in (self.by_name.items() if names else ())
+            if any(it.casefold() in names for it in _names({name: train}))
+        ]
+
+    def is_taken(self, number: str) -> bool:
+        """Whether a train takes this number on its way."""
+        return number in self._numbers.like(number)
 
 
 def without_days(bookings: Collection[Booking], days: Collection[date]) -> tuple[Booking, ...]:
@@ -103,122 +166,17 @@ def without_days(bookings: Collection[Booking], days: Collection[date]) -> tuple
     return tuple(it for it in cut if it.days) if days else tuple(bookings)
 
 
-def packed(
-    old: Trains, old_digest: str | None, new: Trains, names: Collection[str] | None
-) -> tuple[bytes, Trains]:
-    """The document for a revision that changed these trains, or all, and what it loads as."""
-    # Once a chain is as long as the timetable, writing all of it again costs little per revision.
-    if names is None or old_digest is None or old.depth > max(_SHORTEST_CHAIN, len(new.by_name)):
-        old, old_digest, names = Trains(depth=-1), None, new.by_name
-    trains = {name: new.by_name.get(name) for name in names}
-    sent = {name: it for name, it in new.stock.items() if old.stock.get(name) is not it}
-    bookings = [booking for train in trains.values() if train for booking in train.bookings]
-    stock = [*sent.values(), *(item for booking in bookings for item in booking.stock.values())]
-    document = {
-        "format": _FORMAT,
-        "version": 1,
-        "previous": old_digest,
-        **{name: getattr(new, name) for name in ("revision", "zone", "sequence", "submission")},
-        "descriptions": {key: _text(it) for it, key in {it.digest: it for it in stock}.values()},
-        "stock": {name: it.digest for name, it in sent.items()},
-        "trains": {name: train and _plain(train) for name, train in trains.items()},
-    }
-    return json.dumps(document).encode(), replace(new, depth=old.depth + 1)
+def _names(trains: Mapping[str, Train]) -> Iterator[str]:
+    """The names by which a fact can be about these trains."""
+    for name, train in trains.items():
+        if (bookings := train.usable) or train.doubt:
+            yield name
+        for booking in bookings:
+            yield from booking.stock
+            if booking.run.rolling_stock:
+                yield booking.run.rolling_stock
 
 
-def unpacked(
-    digest: str | None, read: Callable[[str], bytes], known: Mapping[str | None, Trains]
-) -> Trains:
-    """The timetable that a document stands for. Its chain is read back to one that is `known`."""
-    chain, start = [], Trains(depth=-1)
-    while digest is not None:
-        if digest in known:
-            start = known[digest]
-            break
-        text = read(digest)
-        if (document := json.loads(text)).get("format") != _FORMAT:
-            start = _of_timetable(Timetable.model_validate_json(text))
-            break
-        chain.append(document)
-        digest = document["previous"]
-    if not chain:
-        return start
-    by_name, stock = dict(start.by_name), dict(start.stock)
-    for document in reversed(chain):
-        described = {
-            key: Stock(RollingStock.model_validate_json(text), key)
-            for key, text in document["descriptions"].items()
-        }
-        stock.update((name, described[key]) for name, key in document["stock"].items())
-        for name, train in document["trains"].items():
-            if train is None:
-                by_name.pop(name, None)
-            else:
-                by_name[name] = _train(train, described)
-    heading = {name: chain[0][name] for name in ("revision", "zone", "sequence", "submission")}
-    return Trains(by_name, stock, **heading, depth=start.depth + len(chain))
-
-
-def _of_timetable(timetable: Timetable) -> Trains:
-    """The timetable of a database of schema 0001, which stored it whole."""
-    stock, by_name = stock_by_id(timetable.rolling_stock), dict[str, Train]()
-    for booking in bookings_of(timetable, stock):
-        earlier = by_name.get(booking.run.train, Train()).bookings
-        by_name[booking.run.train] = Train((*earlier, booking))
-    for run in timetable.unread:
-        train = by_name.get(run.train, Train())
-        refused = dict.fromkeys(train.days, run.reason)
-        by_name[run.train] = train._replace(refused=refused, unread=run.reason)
-    return Trains(by_name, stock, timetable.revision, timetable.zone)
-
-
-def _text(record: Run | RollingStock) -> str:
-    if stated_usual_speeds(record):
-        return record.model_dump_json(exclude_unset=True)
-    return content(record)
-
-
-def _plain(train: Train) -> dict[str, Any]:
-    bookings = [
-        {
-            "run": _text(booking.run),
-            "stock": [it.digest for it in booking.stock.values()],
-            "days": mask_of(booking.days),
-            "is_day_run": booking.is_day_run,
-            "sequence": booking.sequence,
-            "inherited": sorted(booking.inherited),
-        }
-        for booking in train.bookings
-    ]
-    refused: dict[str, list[str]] = {}
-    for day, cause in sorted(train.refused.items()):
-        refused.setdefault(cause, []).append(str(day))
-    cancelled = sorted(map(str, train.cancelled))
-    return {"runs": bookings, "cancelled": cancelled, "refused": refused, "unread": train.unread}
-
-
-def _train(plain: dict[str, Any], described: Mapping[str, Stock]) -> Train:
-    bookings = tuple(
-        Booking(
-            Run.model_validate_json(booking["run"]),
-            {described[key].model.id: described[key] for key in booking["stock"]},
-            _day_set(Days(*booking["days"])),
-            booking["is_day_run"],
-            booking["sequence"],
-            frozenset(booking.get("inherited", ())),
-        )
-        for booking in plain["runs"]
-    )
-    refused = plain["refused"].items()
-    return Train(
-        bookings,
-        frozenset(map(date.fromisoformat, plain["cancelled"])),
-        {date.fromisoformat(day): cause for cause, days in refused for day in days},
-        plain["unread"],
-    )
-
-
-@lru_cache(maxsize=4096)
-def _day_set(days: Days) -> frozenset[date]:
-    """Shared between the runs with the same days."""
-    return frozenset(dates_of(days))
+def _numbers(trains: Mapping[str, Train]) -> Iterator[str]:
+    runs = (booking.run for train in trains.values() for booking in train.usable)
+    return (number for run in runs for number in new_numbers(run))

@@ -52,11 +52,17 @@ class OperatingDays(Record):
 
 def on_dates(dates: Collection[date]) -> OperatingDays:
     """The operating days that are exactly these dates."""
+    first, mask = mask_of(dates)
+    return OperatingDays(first=first, mask=mask)
+
+
+def mask_of(dates: Collection[date]) -> tuple[date, str]:
+    """The first of some dates, and one digit for each day from then until the last."""
     first = min(dates)
     digits = ["0"] * ((max(dates) - first).days + 1)
     for day in dates:
         digits[(day - first).days] = "1"
-    return OperatingDays(first=first, mask="".join(digits))
+    return first, "".join(digits)
 
 
 @lru_cache(maxsize=4096)

@@ -1,8 +1,9 @@
 """What can be written to the register. Each change is logged and outdates the plans it touches."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import replace
-from functools import lru_cache
+from functools import lru_cache, partial
+from itertools import product
 from typing import Any, cast
 
 import sqlalchemy as sa
@@ -16,17 +17,21 @@ from railkernel.model.policy import Policy
 from railkernel.model.record import content
 from railkernel.model.track import Track
 from railkernel.register import records, restrictions
-from railkernel.register.impact import impacts
+from railkernel.register.contents import Contents
+from railkernel.register.impact import eases_since, impacts
+from railkernel.register.networks import Networks
 from railkernel.register.ownership import split
-from railkernel.register.snapshot import Snapshot
 from railkernel.register.versions import STATUSES, RegisterAsOf, Status, Version, period_of
-from railkernel.storage import journal, tables
+from railkernel.storage import agenda, journal, tables
 from railkernel.storage.journal import Transaction
 from railkernel.storage.plans import Impact
+
+_LOOKED_UP_SINGLY = 100
 
 
 def deliver(
     writing: Transaction,
+    networks: Networks,
     data: Delivery | Sequence[Fact],
     owner: str,
     status: str,
@@ -42,12 +47,15 @@ def deliver(
     if isinstance(data, Delivery):
         given = split(data, owner, known.policy, compiled_catalogue(rules).vocabulary)
     else:
-        given = _restriction(writing.connection, known, data, owner, period, rules)
-    return add(writing, known, given, owner, status, period, not isinstance(data, Delivery))
+        given = _restriction(writing.connection, networks, known, data, owner, period, rules)
+    return add(
+        writing, networks, known, given, owner, status, period, not isinstance(data, Delivery)
+    )
 
 
 def add(
     writing: Transaction,
+    networks: Networks,
     known: RegisterAsOf,
     given: records.Records,
     owner: str,
@@ -70,6 +78,7 @@ def add(
         if is_same and any(move.status == status for move in version.transitions):
             return version
     number = max(known.versions, default=0) + 1
+    networks.forget(number)
     row = {
         "number": number,
         "owner": owner,
@@ -83,10 +92,10 @@ def add(
     change = records.store(writing.connection, owner, number, given, is_restriction=is_restriction)
     ends = clock.from_ms(from_ms), None if until_ms == clock.FOREVER_MS else clock.from_ms(until_ms)
     made = Version(number, owner, cast(Status, status), *ends, is_restriction, 0, digest, ())
-    return _record(writing, "delivery", known, made, status == "released", row | change)
+    return _record(writing, networks, "delivery", known, made, status == "released", row | change)
 
 
-def move(writing: Transaction, number: int, status: str) -> Version:
+def move(writing: Transaction, networks: Networks, number: int, status: str) -> Version:
     """Give a version a later status."""
     require_known("status", status, STATUSES)
     known = RegisterAsOf(writing.connection)
@@ -98,7 +107,7 @@ def move(writing: Transaction, number: int, status: str) -> Version:
         raise input_error("contradiction", message, help="deliver it anew")
     counts = "released" in (status, version.status)
     moved = replace(version, status=cast(Status, status))
-    return _record(writing, "status", known, moved, counts, {"number": number})
+    return _record(writing, networks, "status", known, moved, counts, {"number": number})
 
 
 def configure(writing: Transaction, policy: Policy) -> None:
@@ -122,6 +131,7 @@ def _parsed(text: bytes) -> Catalogue:
 
 def _record(
     writing: Transaction,
+    networks: Networks,
     event: str,
     known: RegisterAsOf,
     version: Version,
@@ -130,7 +140,12 @@ def _record(
 ) -> Version:
     """Log a version's new status. If that `counts` for the gate, outdate what it touches."""
     number, status = version.number, version.status
-    outdated = writing.outdate(*impacts(writing.connection, known, version)) if counts else []
+    outdated = []
+    if counts:
+        outdated = writing.outdate(*impacts(writing.connection, networks, known, version))
+        # The impacts are those on stored plans, and these trains have none.
+        if (since := eases_since(writing.connection, version)) is not None:
+            agenda.reopen_unplanned(writing.connection, since)
     seq = writing.record(event, **body, status=status, outdated=outdated)
     row = {"seq": seq, "version": number, "status": status}
     writing.connection.execute(tables.statuses.insert(), row)
@@ -142,6 +157,7 @@ def _record(
 
 def _restriction(
     connection: sa.Connection,
+    networks: Networks,
     known: RegisterAsOf,
     facts: Sequence[Fact],
     owner: str,
@@ -149,23 +165,39 @@ def _restriction(
     rules: Catalogue,
 ) -> records.Records:
     """The records of a restriction, which may name whatever exists at some time in its period."""
-    wanted = {fact.object for fact in facts}
     eras = [*known.eras(*period, "released"), *known.eras(*period, ("provisional", "released"))]
-    vectors = (tuple(n for n in it.vector if not known.version(n).is_restriction) for it in eras)
-    owners: dict[tuple[str, str], str] = {}
-    tracks: dict[str, str] = {}
-    for vector in dict.fromkeys(vectors):
-        snapshot = Snapshot(connection, known, vector, None if "route" in wanted else ["track"])
-        for track in snapshot.objects("track"):
-            owners.setdefault(("track", track.key), track.owner)
-            tracks.setdefault(track.key, track.text)
-        for route in snapshot.network.routes if "route" in wanted else ():
-            delivered = snapshot.get("route", route.id)
-            last = owners["track", route.path[-1].track]
-            owners.setdefault(("route", route.id), delivered.owner if delivered else last)
-    named = {fact.id.casefold() for fact in facts}
+    vectors = list(dict.fromkeys(known.without_restrictions(it.vector) for it in eras))
+    named = {(fact.object, fact.id) for fact in facts}
+    look_up = partial(_restrictable, connection, networks, known, vectors)
+    owners, tracks = look_up(named) if len(named) <= _LOOKED_UP_SINGLY else ({}, {})
+    if not owners.keys() >= named:
+        # A name may be spelt otherwise, and the message for a wrong one suggests the nearest.
+        owners, tracks = look_up({(kind, None) for kind, _ in named})
+    folded = {fact.id.casefold() for fact in facts}
     models = [
-        Track.model_validate_json(it) for key, it in tracks.items() if key.casefold() in named
+        Track.model_validate_json(it) for key, it in tracks.items() if key.casefold() in folded
     ]
     deliverer = None if owner in known.policy.may_restrict else owner
     return restrictions.as_records(facts, deliverer, owners, models, compiled_catalogue(rules))
+
+
+def _restrictable(
+    connection: sa.Connection,
+    networks: Networks,
+    known: RegisterAsOf,
+    vectors: Sequence[Sequence[int]],
+    wanted: Collection[tuple[str, str | None]],
+) -> tuple[dict[tuple[str, str], str], dict[str, str]]:
+    """The owners of these tracks and routes, and the tracks as JSON. `None` stands for all ids."""
+    owners: dict[tuple[str, str], str] = {}
+    tracks: dict[str, str] = {}
+    for vector, (kind, key) in product(vectors, wanted):
+        if kind == "track":
+            for track in Contents(connection, known, vector, [kind], key).objects(kind):
+                owners.setdefault((kind, track.key), track.owner)
+                tracks.setdefault(track.key, track.text)
+        elif kind == "route":
+            routes = networks.of(connection, known, vector).route_owners
+            for route in routes if key is None else routes.keys() & {key}:
+                owners.setdefault((kind, route), routes[route])
+    return owners, tracks

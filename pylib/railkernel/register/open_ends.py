@@ -26,26 +26,35 @@ def absent_versions(known: RegisterAsOf, vector: Iterable[int]) -> tuple[int, ..
     return tuple(sorted(last.values()))
 
 
-def open_ends(
-    connection: sa.Connection, contents: Contents, absent: Iterable[int]
-) -> frozenset[TrackEnd]:
-    """The ends that a switch or a border joins to track which the network lacks.
+class Joints:
+    """What the objects of one network say of the ends of its tracks."""
 
-    That switch or border may be a neighbour's, and so be known only from an `absent` version.
-    """
-    network = contents.network
-    laid = {way for switch in network.switches for way in switch.connections}
-    culprits = [it for it, _ in contents.flaws]
-    lost = {way for it in culprits if isinstance(it, Switch) for way in it.connections} - laid
-    texts = [(it.kind, it.text) for it in (*contents.views, *contents.objects("border"))]
-    for number in absent:
-        owner = contents.known.version(number).owner
-        stored = records.read(connection, owner, number, is_restriction=False, kinds=_JOINING)
-        texts += [(kind, text) for kind, _, _, text in stored]
-    named = {end for kind, text in texts if kind in _JOINING for end in _ends_named(kind, text)}
-    ends = named.difference(_ends(laid)).union(_ends(lost))
-    tracks = {track.id for track in network.tracks}
-    return frozenset(end for end in ends if end.track in tracks)
+    def __init__(self, contents: Contents) -> None:
+        network = contents.network
+        laid = {way for switch in network.switches for way in switch.connections}
+        culprits = [it for it, _ in contents.flaws]
+        lost = {way for it in culprits if isinstance(it, Switch) for way in it.connections} - laid
+        objects = (
+            it for it in (*contents.views, *contents.objects("border")) if it.kind in _JOINING
+        )
+        self._named = {end for it in objects for end in _ends_named(it.kind, it.text)}
+        self._laid, self._lost = set(_ends(laid)), set(_ends(lost))
+        self._tracks = {track.id for track in network.tracks}
+
+    def open_ends(
+        self, connection: sa.Connection, known: RegisterAsOf, absent: Iterable[int]
+    ) -> frozenset[TrackEnd]:
+        """The ends that a switch or a border joins to track which the network lacks.
+
+        That switch or border may be a neighbour's, and so be known only from an `absent` version.
+        """
+        named = set(self._named)
+        for number in absent:
+            owner = known.version(number).owner
+            stored = records.read(connection, owner, number, is_restriction=False, kinds=_JOINING)
+            named.update(end for kind, _, _, text in stored for end in _ends_named(kind, text))
+        ends = (named - self._laid) | self._lost
+        return frozenset(end for end in ends if end.track in self._tracks)
 
 
 def _ends_named(kind: str, text: str) -> Iterable[TrackEnd]:

@@ -1,10 +1,10 @@
 """Carries restrictions and facts over to versions in which their track or route has changed."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from datetime import UTC, date, datetime, time
-from functools import cache, cached_property
+from functools import cache, cached_property, partial
 from itertools import chain, islice
 from typing import NamedTuple
 
@@ -13,26 +13,17 @@ import sqlalchemy as sa
 from railkernel.errors import InputError
 from railkernel.model.clock import FOREVER_MS, to_ms
 from railkernel.model.facts import EVERY, Fact
-from railkernel.model.network import Network
 from railkernel.model.record import content
 from railkernel.register.contents import Contents
+from railkernel.register.networks import Infrastructure, Networks, network_key
 from railkernel.register.succession import Succession
 from railkernel.register.versions import RegisterAsOf, Version, period_of
 from railkernel.steering.compile.dated import period_of as days_of
 from railkernel.steering.compile.facts import EQUIPPED
 from railkernel.storage import tables
+from railkernel.storage.arrivals import Arrival
 
 _Vector = tuple[int, ...]
-
-
-class Arrival(NamedTuple):
-    """When a fact reached the gate: the register's last entry of the log then, and the instant.
-
-    The entry `FOREVER_MS` stands for the register as it is known.
-    """
-
-    register: int
-    at_ms: int
 
 
 Arrivals = Mapping[str, Arrival]
@@ -55,15 +46,10 @@ class Placement:
     """
 
     def __init__(
-        self,
-        connection: sa.Connection,
-        known: RegisterAsOf,
-        vector: _Vector,
-        network_of: Callable[[_Vector], Network] | None = None,
+        self, connection: sa.Connection, networks: Networks, known: RegisterAsOf, vector: _Vector
     ) -> None:
-        self._connection, self._known = connection, known
+        self._connection, self._networks, self._known = connection, networks, known
         self._vector = known.without_restrictions(vector)
-        self._network_of = network_of or cache(self._read_network)
         self._succession = cache(self._succeed)
         self._known_at = cache(
             lambda seq: known if seq == FOREVER_MS else RegisterAsOf(connection, seq)
@@ -78,7 +64,11 @@ class Placement:
             for item in stored
         ]
         homes = self._homes_of_restriction(version)
-        displaced = {fact: self._displacement(fact.object, fact.id, homes) for fact in facts}
+        has = partial(self._networks.has, self._connection, self._known, self._vector)
+        displaced = {
+            fact: self._displacement(fact.object, fact.id, homes, has(fact.object, fact.id))
+            for fact in facts
+        }
         placed = [fact for fact, succession in displaced.items() if succession is None]
         anew = _by_attribute(placed)
         for fact, succession in displaced.items():
@@ -138,7 +128,7 @@ class Placement:
             # A fact about what only a coming version has says nothing of this one.
             successions = map(self._succession, (*islice(homes, 1), *map(_Home, self._earlier)))
             return next((it for it in successions if it.had(fact.object, fact.id)), None)
-        return self._displacement(fact.object, name, homes)
+        return self._displacement(fact.object, name, homes, is_there=True)
 
     def _homes_of_fact(self, fact: Fact, arrival: Arrival | None) -> Iterator[_Home]:
         """The infrastructure from a fact's arrival on, as it was known then, and as known later."""
@@ -153,24 +143,16 @@ class Placement:
 
     def _spelt(self, fact: Fact) -> str | None:
         """The id of the fact's track or route as the network spells it, if it has that."""
-        ids = self._ids[fact.object]
-        return ids.get(fact.id) or ids.get(fact.id.casefold())
+        return self._infrastructure.spelt(fact.object, fact.id)
 
     @cached_property
-    def _ids(self) -> dict[str, dict[str, str]]:
-        network = self._network_of(self._vector)
-        names = {
-            "track": [it.id for it in network.tracks],
-            "route": [it.id for it in network.routes],
-        }
-        return {
-            kind: {it.casefold(): it for it in ids} | {it: it for it in ids}
-            for kind, ids in names.items()
-        }
+    def _infrastructure(self) -> Infrastructure:
+        return self._networks.of(self._connection, self._known, self._vector)
 
-    def _displacement(self, kind: str, name: str, homes: Iterable[_Home]) -> Succession | None:
+    def _displacement(
+        self, kind: str, name: str, homes: Iterable[_Home], is_there: bool
+    ) -> Succession | None:
         """How the network has changed since something was placed; `None` if its place has not."""
-        is_there = self._ids[kind].get(name) == name
         for home in homes:
             if home == _Home(self._vector):
                 if is_there:
@@ -247,15 +229,15 @@ class Placement:
         """The log entry of each policy."""
         return list(self._connection.scalars(sa.select(tables.policies.c.seq)))
 
-    def _read_network(self, vector: _Vector) -> Network:
-        return Contents(self._connection, self._known, vector).network
-
     def _succeed(self, home: _Home) -> Succession:
-        if home.selected_at is None:
-            old = self._network_of(home.vector)
-        else:
-            old = Contents(self._connection, self._known_at(home.selected_at), home.vector).network
-        return Succession(old, self._network_of(self._vector))
+        known = self._known if home.selected_at is None else self._known_at(home.selected_at)
+        new = self._infrastructure
+
+        def compare() -> Succession:
+            old = self._networks.of(self._connection, known, home.vector)
+            return Succession(old.network, new.network)
+
+        return new.successions.get(network_key(known, home.vector), compare)
 
 
 def _holds_for_what_is_left(fact: Fact, name: str, succession: Succession) -> bool:

@@ -29,6 +29,7 @@ from railkernel.register.findings import (
     differing,
     state_record,
 )
+from railkernel.register.networks import Networks
 from railkernel.register.results import ResultList
 from railkernel.register.snapshot import Snapshot
 from railkernel.register.versions import (
@@ -75,6 +76,7 @@ class Register:
     ) -> None:
         require_type("db", db, str, os.PathLike, help="give a SQLite file or a PostgreSQL URL")
         self._database, self._clock = Database(db, create=create), clock
+        self._networks = Networks()
         if self.created:
             _log.warning("created a new, empty database at %s", printable(self._database.name))
 
@@ -105,7 +107,7 @@ class Register:
             closing(Database(Path(folder, "trial.db"))) as trial,
             journal.transaction(trial, journal.now) as writing,
         ):
-            _deliver(writing, **delivery)
+            _deliver(writing, Networks(), **delivery)
         return cls(db)
 
     @property
@@ -179,7 +181,8 @@ class Register:
             InputError: One of them cannot be added.
         """
         with journal.transaction(self._database, self._clock, by) as writing:
-            return ResultList((_deliver(writing, **it) for it in deliveries), "versions")
+            added = (_deliver(writing, self._networks, **it) for it in deliveries)
+            return ResultList(added, "versions")
 
     def set_status(self, version: int, status: str, *, by: str | None = None) -> Version:
         """Release or withdraw a version.
@@ -196,7 +199,7 @@ class Register:
             InputError: There is no such version, or the status would move backward.
         """
         with journal.transaction(self._database, self._clock, by) as writing:
-            return changes.move(writing, version, str(status))
+            return changes.move(writing, self._networks, version, str(status))
 
     def configure(self, policy: Policy, *, by: str | None = None) -> None:
         """Replace the policy. A change takes all plans out of service until they are rechecked.
@@ -392,6 +395,11 @@ def database_of(register: Register) -> Database:
     return register._database  # noqa: SLF001
 
 
+def networks_of(register: Register) -> Networks:
+    """The networks that a `Register` keeps, for the rest of the package."""
+    return register._networks  # noqa: SLF001
+
+
 def knowledge(connection: sa.Connection, known_at: Instant | int | None) -> RegisterAsOf:
     """The register as it was known at an instant or at an entry of the log, or else now."""
     if known_at is None:
@@ -402,6 +410,7 @@ def knowledge(connection: sa.Connection, known_at: Instant | int | None) -> Regi
 
 def _deliver(
     writing: journal.Transaction,
+    networks: Networks,
     data: Network | Delivery | Sequence[Fact],
     owner: str,
     status: str,
@@ -418,7 +427,7 @@ def _deliver(
         for fact in data:
             require_type("each item of data", fact, Fact, help=_READ_DELIVERY)
     period = _period(read_instant(valid_from), valid_until)
-    return changes.deliver(writing, data, owner, str(status), period, rules)
+    return changes.deliver(writing, networks, data, owner, str(status), period, rules)
 
 
 def _period(valid_from: Instant | None, valid_until: Instant | None) -> tuple[int, int]:

@@ -24,9 +24,10 @@ STATUSES: tuple[Status, ...] = get_args(Status)
 Statuses = str | Iterable[str]
 
 _VERSIONS = tables.versions.select().order_by("number")
+# For a join, PostgreSQL might read the whole log.
+_MADE_AT = sa.select(tables.log.c.at_ms).where(tables.log.c.seq == tables.statuses.c.seq)
 _TRANSITIONS = (
-    sa.select(tables.statuses.c.version, tables.statuses.c.status, tables.log.c.at_ms)
-    .join(tables.log, tables.log.c.seq == tables.statuses.c.seq)
+    sa.select(tables.statuses.c.version, tables.statuses.c.status, _MADE_AT.scalar_subquery())
     .where(tables.statuses.c.seq <= sa.bindparam("seq"))
     .order_by(tables.statuses.c.seq)
 )
@@ -139,7 +140,8 @@ class RegisterAsOf:
     def __init__(self, connection: sa.Connection, seq: int = FOREVER_MS) -> None:
         transitions = defaultdict(list)
         for number, status, at_ms in connection.execute(_TRANSITIONS, {"seq": seq}):
-            transitions[number].append(Transition(status, from_ms(at_ms)))
+            if at_ms is not None:
+                transitions[number].append(Transition(status, from_ms(at_ms)))
         self.versions = {
             row.number: Version(
                 row.number,

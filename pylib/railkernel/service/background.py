@@ -7,9 +7,9 @@ from datetime import timedelta
 
 from railkernel.errors import printable
 from railkernel.gate.gate import Gate, parts_of
+from railkernel.gate.generating import work_off
 from railkernel.gate.rechecking import waiting_since_ms
 from railkernel.model.extent import MILLISECOND
-from railkernel.storage.journal import Inputs, current_inputs
 
 _PAUSE_S = 0.5
 _log = logging.getLogger("railkernel")
@@ -23,19 +23,21 @@ class BackgroundChecker:
 
     def __init__(self, gate: Gate, lead: timedelta, *, generate: bool) -> None:
         self._gate, self._lead, self._generates = gate, lead, generate
-        self._generated_for: Inputs | None = None
-        self._stopping = threading.Event()
+        self._stopping, self._woken = threading.Event(), threading.Event()
         self._thread = threading.Thread(target=self._run, name="railkernel-checker", daemon=True)
         self.failure: str | None = None
         self.last_round = 0.0
 
     def start(self) -> None:
-        """Start the thread."""
+        """Start the thread. A change through the same gate wakes it at once."""
+        parts_of(self._gate).database.watchers.append(self._woken.set)
         self._thread.start()
 
     def stop(self) -> None:
         """Ask the thread to end, and wait up to ten seconds for it."""
+        parts_of(self._gate).database.watchers.remove(self._woken.set)
         self._stopping.set()
+        self._woken.set()
         self._thread.join(10)
 
     def is_behind(self, max_lag: timedelta) -> bool:
@@ -56,14 +58,11 @@ class BackgroundChecker:
                 if self.failure != (failure := printable(f"{type(error).__name__}: {error}")):
                     _log.error("the checks in the background fail: %s", failure)
                 self.failure = failure
-            self._stopping.wait(_PAUSE_S)
+            self._woken.wait(_PAUSE_S)
+            self._woken.clear()
 
     def _round(self) -> None:
         self._gate.check_departures(self._lead)
         self._gate.recheck()
         if self._generates:
-            with parts_of(self._gate).database.reading() as connection:
-                inputs = current_inputs(connection)
-            if inputs != self._generated_for:
-                self._gate.generate()
-                self._generated_for = inputs
+            work_off(parts_of(self._gate), None)

@@ -89,19 +89,21 @@ def routes(gate: Gate) -> APIRouter:
         return schemas.Verdicts(accepted=not unplanned, plans=verdicts, unplanned=unplanned)
 
     @router.get("/plans", responses=failing(400))
-    def active_plans(area: str | None = None, day: date | None = None) -> schemas.ServedPlans:
-        """The plans in service that pass a control area, for the runs that start on a day."""
+    def active_plans(
+        area: str | None = None, day: date | None = None, train: str | None = None
+    ) -> schemas.ServedPlans:
+        """The plans in service: those through a control area, of a day's runs, of one train."""
         parts = parts_of(gate)
         with parts.database.reading() as connection:
             seq, anchor = connection.execute(sa.select(head.c.seq, head.c.hash)).one()
-            found = serving.active_plans(connection, parts, area, day)
+            found = serving.active_plans(connection, parts, area, day, train)
         plans = [schemas.ServedPlan(**it.to_dict()) for it in found]
         return schemas.ServedPlans(seq=seq, hash=anchor, plans=plans)
 
     @router.get("/manual", responses=failing(400))
-    def manual_trains(day: date | None = None) -> _Manual:
+    def manual_trains(day: date | None = None, train: str | None = None) -> _Manual:
         """The trains without a plan in service, and why."""
-        return _Manual(trains=gate.manual(day))
+        return _Manual(trains=gate.manual(day, train=train))
 
     @router.get("/changes", responses=failing(400, 409))
     async def changes(

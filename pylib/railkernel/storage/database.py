@@ -2,7 +2,7 @@
 
 import os
 import threading
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
@@ -12,7 +12,7 @@ from sqlalchemy.exc import ArgumentError, DatabaseError, OperationalError
 
 from railkernel.errors import InputError, Problem, Undecided, needing
 
-REVISION = "0002"
+REVISION = "0003"
 WAIT_S = 120
 _MIGRATION_LOCK = 0x7261696C
 
@@ -27,6 +27,7 @@ class Database:
     Attributes:
         name: Its path or URL, without any password.
         created: Whether it was empty or absent until now.
+        watchers: Each is called after a write through this pool has changed the gate's inputs.
     """
 
     def __init__(self, location: str | os.PathLike[str], *, create: bool = True) -> None:
@@ -34,6 +35,7 @@ class Database:
         self.is_sqlite = url.get_backend_name() == "sqlite"
         self.name = str(url.database) if self.is_sqlite else url.render_as_string()
         self.created = False
+        self.watchers: list[Callable[[], None]] = []
         if self.is_sqlite and not Path(self.name).is_file():
             if not create:
                 raise self._refusal("file", "there is no such database")

@@ -3,27 +3,29 @@
 import hashlib
 import json
 import zlib
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from datetime import UTC, datetime
-from functools import cache, lru_cache
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 import sqlalchemy as sa
-from sqlalchemy.dialects import postgresql, sqlite
 
 from railkernel.errors import input_error
 from railkernel.model.clock import FOREVER_MS, from_ms, to_ms
 from railkernel.model.settings import Settings
-from railkernel.storage import plans
+from railkernel.storage import agenda, plans
+from railkernel.storage.arrivals import read_with_arrivals
 from railkernel.storage.database import Database
+from railkernel.storage.statements import Among, insert_rows
 from railkernel.storage.tables import documents, head, log
 
 Clock = Callable[[], datetime]
 
 _LOCK = sa.select(head).with_for_update()
-_ADVANCE, _APPEND = head.update(), log.insert()
+_ADVANCE, _INPUTS = head.update(), sa.select(head.c.inputs)
+_DOCUMENTS = Among(documents.select(), documents.c.digest)
 
 
 class Inputs(NamedTuple):
@@ -38,6 +40,10 @@ class Inputs(NamedTuple):
     def has_documents_of(self, other: "Inputs") -> bool:
         """Whether both have the same timetable, facts, criteria and settings."""
         return self._replace(register=other.register) == other
+
+    def differ_only_in_timetable(self, other: "Inputs") -> bool:
+        """Whether both have the same register, facts, criteria and settings."""
+        return self._replace(timetable=other.timetable) == other
 
 
 @dataclass(frozen=True)
@@ -111,7 +117,7 @@ class Transaction:
         self.now_ms = to_ms(clock())
         # "As known at" needs the log's times to ascend, whatever the writers' clocks say.
         self._at_ms, self._hash = max(self.now_ms, row.at_ms), row.hash
-        self._entries: list[dict[str, Any]] = []
+        self._entries: list[tuple[int, int, str, str]] = []
         self._documents: dict[str, bytes] = {}
 
     def record(self, event: str, **body: Any) -> int:
@@ -119,9 +125,7 @@ class Transaction:
         text = json.dumps({"version": 1, "event": event, "by": self.by, **body})
         self.seq += 1
         self._hash = link(self._hash, self.seq, self._at_ms, text)
-        self._entries.append(
-            {"seq": self.seq, "at_ms": self._at_ms, "body": text, "hash": self._hash}
-        )
+        self._entries.append((self.seq, self._at_ms, text, self._hash))
         return self.seq
 
     def keep(self, document: bytes) -> str:
@@ -136,28 +140,28 @@ class Transaction:
         )
 
     def outdate(self, *impacts: plans.Impact) -> list[str]:
-        """Take what a change touches out of service, and name the trains."""
-        touched = (plans.outdate(self.connection, it, self.now_ms) for it in impacts)
-        return sorted({train for some in touched for train in some})
+        """Take what a change touches out of service, and name the trains.
 
-    def insert_new(self, table: sa.Table, rows: Sequence[dict[str, Any]]) -> None:
-        """Insert those of the rows that the table lacks."""
-        if rows:
-            self.connection.execute(_insert_new(self.connection.dialect.name, table), rows)
+        Those trains that the change may leave without a plan, or allow a better one, become due.
+        """
+        touched = set()
+        for impact in impacts:
+            touched |= plans.outdate(self.connection, impact, self.now_ms)
+            agenda.put_lacking(self.connection, impact.runs)
+            since = impact.eases_since
+            if since is not None and (impact.subjects is None or impact.subjects):
+                agenda.reopen_unplanned(self.connection, since)
+                agenda.reopen_partly_manual(self.connection, since, impact.from_ms, impact.until_ms)
+        return sorted(touched)
 
     def flush(self) -> None:
         """Send the entries and documents collected so far to the database."""
-        execute = self.connection.execute
-        if self._documents:
-            rows = [
-                {"digest": digest, "packed": zlib.compress(document, 1)}
-                for digest, document in self._documents.items()
-            ]
-            self.insert_new(documents, rows)
+        packed = [(digest, zlib.compress(it, 1)) for digest, it in self._documents.items()]
+        insert_rows(self.connection, documents, packed, unless_there=True)
         if self._entries:
-            execute(_APPEND, self._entries)
+            insert_rows(self.connection, log, self._entries)
             end = {"seq": self.seq, "hash": self._hash, "at_ms": self._at_ms}
-            execute(_ADVANCE, end | {"inputs": json.dumps(self.inputs._asdict())})
+            self.connection.execute(_ADVANCE, end | {"inputs": json.dumps(self.inputs._asdict())})
         self._entries, self._documents = [], {}
 
 
@@ -166,13 +170,16 @@ def transaction(database: Database, clock: Clock, by: str | None = None) -> Iter
     """A write that is committed when the block is left without an error."""
     with database.writing() as connection:
         started = Transaction(connection, clock, by)
+        before = started.inputs
         yield started
         started.flush()
+    for watcher in tuple(database.watchers) if started.inputs != before else ():
+        watcher()
 
 
 def current_inputs(connection: sa.Connection) -> Inputs:
     """The inputs that decisions now rest on."""
-    return Inputs(**json.loads(connection.execute(sa.select(head.c.inputs)).scalar_one()))
+    return Inputs(**json.loads(connection.execute(_INPUTS).scalar_one()))
 
 
 def stored_settings(connection: sa.Connection, inputs: Inputs) -> Settings:
@@ -182,21 +189,19 @@ def stored_settings(connection: sa.Connection, inputs: Inputs) -> Settings:
 
 @lru_cache(maxsize=4)
 def _settings(text: bytes) -> Settings:
-    fields = json.loads(text)
-    fields.pop("arrivals", None)
+    fields, _ = read_with_arrivals("settings", text)
     return Settings.model_validate_json(json.dumps(fields))
-
-
-@cache
-def _insert_new(dialect: str, table: sa.Table) -> Any:
-    insert = sqlite.insert(table) if dialect == "sqlite" else postgresql.insert(table)
-    return insert.on_conflict_do_nothing()
 
 
 def document(connection: sa.Connection, digest: str) -> bytes:
     """The stored document with this digest."""
-    found = connection.scalar(sa.select(documents.c.packed).where(documents.c.digest == digest))
-    return unpacked(digest, found)
+    return documents_by_digest(connection, [digest])[digest]
+
+
+def documents_by_digest(connection: sa.Connection, digests: Collection[str]) -> dict[str, bytes]:
+    """The stored documents with these digests."""
+    packed = {row.digest: row.packed for row in _DOCUMENTS.rows(connection, digests)}
+    return {digest: unpacked(digest, packed.get(digest)) for digest in digests}
 
 
 def unpacked(digest: str, packed: bytes | None) -> bytes:

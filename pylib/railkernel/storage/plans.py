@@ -4,14 +4,16 @@ from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator, Mapping
 from datetime import date
 from functools import lru_cache
-from typing import Any, NamedTuple, TypeVar
+from typing import Any, NamedTuple
 
 import sqlalchemy as sa
 
 from railkernel.model.clock import FOREVER_MS
+from railkernel.model.days import mask_of
 from railkernel.model.extent import MILLISECOND, Extent
 from railkernel.reference import gate
 from railkernel.reference.steering.compiled import Days, day_numbers
+from railkernel.storage.statements import Among, in_parts, insert_rows
 from railkernel.storage.tables import plans, uses
 
 ANY_FOOTPRINT = ""
@@ -19,10 +21,9 @@ ANY_FOOTPRINT = ""
 IS_ACTIVE = plans.c.standing == gate.ACTIVE
 IS_STALE = plans.c.standing == gate.STALE
 
-_NAMES_AT_ONCE = 5000
-_Name = TypeVar("_Name")
-_OF_TRAINS = plans.select().where(plans.c.train.in_(sa.bindparam("names", expanding=True)))
-_ADD = plans.insert()
+_OF_TRAINS = Among(plans.select(), plans.c.train)
+_USING = Among(sa.select(uses.c.footprint), uses.c.subject)
+_FIRST_ACTIVE = sa.select(plans.c.seq).where(IS_ACTIVE).order_by(plans.c.departure_ms).limit(1)
 _DROP = plans.delete().where(
     plans.c.seq == sa.bindparam("old"), plans.c.first_day == sa.bindparam("day")
 )
@@ -65,6 +66,10 @@ class Row(NamedTuple):
     until_ms: int
     departure_ms: int
     """The next departure that is to be checked."""
+    day_count: int
+    """How many days the document names."""
+    new_numbers: str
+    """The numbers that the document has the train take on its way, one to a line."""
 
     @property
     def days(self) -> tuple[date, ...]:
@@ -93,7 +98,7 @@ class Row(NamedTuple):
     def on(self, days: Iterable[date]) -> "Row":
         """The same row for these days, of which there must be one."""
         extent, chosen = self.extent, sorted(days)
-        first_day, mask = mask_of(chosen)
+        first_day, mask = days_of(chosen)
         starts_ms = (extent.on(day)[0] for day in chosen)
         return self._replace(
             first_day=first_day,
@@ -120,10 +125,12 @@ class Impact(NamedTuple):
     until_ms: int = FOREVER_MS
     runs: Mapping[str, Collection[date | None]] = {}
     """Trains, each with the days concerned; `None` stands for all of them."""
+    eases_since: int | None = 0
+    """Plans that were made from this entry of the log on may be bettered; `None` if none can."""
 
 
 def subject(kind: str, name: str) -> str:
-    """The name of a track or route in the table `uses`. Facts may spell an id in any case."""
+    """The name of a track, route or area in the table `uses`. Facts spell an id in any case."""
     return f"{kind} {name.casefold()}"
 
 
@@ -133,39 +140,41 @@ def dates_of(days: Days) -> tuple[date, ...]:
     return tuple(map(date.fromordinal, sorted(day_numbers(days))))
 
 
-def mask_of(days: Iterable[date]) -> Days:
-    """Some dates as a first day and a mask."""
-    numbers = {it.toordinal() for it in days}
-    period = range(min(numbers), max(numbers) + 1)
-    return Days(period.start, "".join("1" if it in numbers else "0" for it in period))
+def days_of(dates: Collection[date]) -> Days:
+    """Some dates as the number of a first day and a mask."""
+    first, mask = mask_of(dates)
+    return Days(first.toordinal(), mask)
 
 
-def in_parts(names: Collection[_Name]) -> Iterator[list[_Name]]:
-    """Names in batches that fit into one SQL statement."""
-    listed = list(names)
-    return (listed[at : at + _NAMES_AT_ONCE] for at in range(0, len(listed), _NAMES_AT_ONCE))
+def footprints_with(connection: sa.Connection, subjects: Collection[str]) -> set[str]:
+    """The footprints that have one of these subjects, or may have."""
+    found = {footprint for (footprint,) in _USING.rows(connection, subjects)}
+    return found | {ANY_FOOTPRINT} if subjects else found
 
 
 def rows_of(connection: sa.Connection, trains: Collection[str] | None) -> dict[str, list[Row]]:
     """The stored plans of these trains, or of all."""
-    results = (
-        [connection.execute(plans.select())]
+    found = (
+        connection.execute(plans.select())
         if trains is None
-        else (connection.execute(_OF_TRAINS, {"names": it}) for it in in_parts(trains))
+        else _OF_TRAINS.rows(connection, trains)
     )
     rows = defaultdict(list)
-    for result in results:
-        for row in map(Row._make, result):
-            rows[row.train].append(row)
+    for row in map(Row._make, found):
+        rows[row.train].append(row)
     return rows
+
+
+def has_active(connection: sa.Connection) -> bool:
+    """Whether any plan has passed its last check."""
+    return connection.scalar(_FIRST_ACTIVE) is not None
 
 
 def exchange(connection: sa.Connection, old: set[Row], new: set[Row]) -> None:
     """Replace some rows with others."""
     if dropped := old - new:
         connection.execute(_DROP, [{"old": it.seq, "day": it.first_day} for it in dropped])
-    if added := new - old:
-        connection.execute(_ADD, [it._asdict() for it in added])
+    insert_rows(connection, plans, new - old)
 
 
 def joined(rows: Iterable[Row]) -> Iterator[Row]:
@@ -187,10 +196,7 @@ def outdate(connection: sa.Connection, impact: Impact, now_ms: int) -> set[str]:
     if impact == Impact():
         update = plans.update().where(~IS_STALE).values(stale).returning(plans.c.train)
         return set(connection.scalars(update))
-    footprints = {ANY_FOOTPRINT} if impact.subjects else set()
-    for names in in_parts(impact.subjects or ()):
-        query = sa.select(uses.c.footprint).where(uses.c.subject.in_(names))
-        footprints.update(connection.scalars(query))
+    footprints = footprints_with(connection, impact.subjects or ())
     runs = {(train, day) for train, days in impact.runs.items() for day in days}
     subjects = frozenset({*footprints, *runs})
     change = gate.Change(impact.subjects is None, subjects, impact.from_ms, impact.until_ms)

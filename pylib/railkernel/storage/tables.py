@@ -92,6 +92,8 @@ plans = _table(
     from_ms=BigInteger,
     until_ms=BigInteger,
     departure_ms=BigInteger,
+    day_count=BigInteger,
+    new_numbers=Text,
 )
 """`storage.plans.Row` describes the columns."""
 Index("plans_by_train", plans.c.train)
@@ -99,7 +101,7 @@ Index("plans_by_footprint", plans.c.footprint)
 Index("plans_by_standing", plans.c.standing, plans.c.departure_ms)
 
 uses = _table("uses", "subject footprint", subject=Text, footprint=Text)
-"""The tracks and routes of each footprint. Plans that take the same way share one."""
+"""The tracks, routes and areas of each footprint. Plans that take the same way share one."""
 
 submissions = _table(
     "submissions", "document", document=Text, train=Text, seq=BigInteger, is_accepted=Boolean
@@ -108,3 +110,16 @@ submissions = _table(
 Index("submissions_by_train", submissions.c.train)
 
 rejections = _table("rejections", "train", train=Text, seq=BigInteger, document=Text, reasons=Text)
+
+agenda = _table(
+    "agenda",
+    "train",
+    train=Text,
+    standing=BigInteger,
+    seen_at=BigInteger,
+    from_ms=BigInteger,
+    until_ms=BigInteger,
+    reasons=Text,
+)
+"""`storage.agenda.Item` describes the columns."""
+Index("agenda_by_standing", agenda.c.standing, agenda.c.seen_at)

@@ -178,7 +178,7 @@ def registered(
 ) -> Infrastructure:
     """What is in force at an instant, or now, with the register's restrictions among the facts."""
     from railkernel.register.placement import Placement
-    from railkernel.register.register import database_of, knowledge
+    from railkernel.register.register import database_of, knowledge, networks_of
 
     moment = datetime.now(UTC) if at is None else read_instant(at) if isinstance(at, str) else at
     wanted = statuses if isinstance(statuses, str) else list(statuses)
@@ -187,7 +187,8 @@ def registered(
         raise input_error("contradiction", f"no infrastructure is in force at {moment.isoformat()}")
     with database_of(register).reading() as connection:
         vector = tuple(it.number for it in snapshot.versions)
-        placement = Placement(connection, knowledge(connection, known_at), vector)
+        known = knowledge(connection, known_at)
+        placement = Placement(connection, networks_of(register), known, vector)
         placed = placement.of_facts(facts, {})
         for version in (it for it in snapshot.versions if it.is_restriction):
             placed += placement.of_restriction(version)

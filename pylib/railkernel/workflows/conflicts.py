@@ -24,7 +24,8 @@ from railkernel.steering.compile.railway import CompiledRailway
 from railkernel.workflows.registered_restrictions import restrictions_in, without_registered_limits
 
 if TYPE_CHECKING:
-    from railkernel.workflows.timeline import Timeline, VersionVector
+    from railkernel.workflows.railways import VersionVector
+    from railkernel.workflows.timeline import Timeline
 
 _DAY = timedelta(days=1)
 

@@ -1,32 +1,38 @@
 """Keeps an operator's manual marks with the track of their routes, from version to version."""
 
-from collections.abc import Collection, Iterable, Mapping, Sequence
-from functools import cache
+from collections.abc import Collection, Iterable, Sequence
 
 import sqlalchemy as sa
 
 from railkernel.model.settings import SectionSetting
-from railkernel.register.contents import Contents
-from railkernel.register.placement import Arrival, Placement
-from railkernel.workflows.timeline import Timeline, VersionVector
+from railkernel.register.networks import Networks
+from railkernel.register.placement import Placement
+from railkernel.register.versions import RegisterAsOf
+from railkernel.storage.arrivals import Arrival
+from railkernel.workflows.railways import VersionVector
 
 
 class MarkPlaces:
-    """Finds the routes that a mark may concern, for as long as the connection is open."""
+    """Finds the routes that a mark may concern, and keeps what it has found."""
 
-    def __init__(self, connection: sa.Connection, timeline: Timeline) -> None:
-        self._timeline, known = timeline, timeline.known
-        network_of = cache(lambda vector: Contents(connection, known, vector).network)
-        self._placement = cache(lambda vector: Placement(connection, known, vector, network_of))
+    def __init__(self, networks: Networks, known: RegisterAsOf) -> None:
+        self._networks, self._known = networks, known
+        self._found: dict[tuple[str, Arrival, VersionVector], list[str] | None] = {}
 
     def concerned(
-        self, route: str, arrival: Arrival, vectors: Iterable[VersionVector]
+        self,
+        connection: sa.Connection,
+        route: str,
+        arrival: Arrival,
+        vectors: Iterable[VersionVector],
     ) -> set[str] | None:
         """The routes in the place of one, in these versions; `None` if it is as it was in all."""
-        known, found = self._timeline.known, self._timeline.successors
+        known, found = self._known, self._found
         keys = {(route, arrival, known.without_restrictions(vector)) for vector in vectors}
-        for key in keys.difference(found):
-            found[key] = self._placement(key[-1]).of_mark(route, arrival)
+        for key in keys:
+            if key not in found:
+                placement = Placement(connection, self._networks, known, key[-1])
+                found[key] = placement.of_mark(route, arrival)
         listed = [found[key] for key in keys]
         if all(routes is None for routes in listed):
             return None
@@ -34,8 +40,9 @@ class MarkPlaces:
 
     def placed(
         self,
+        connection: sa.Connection,
         settings: Sequence[SectionSetting],
-        arrivals: Mapping[int, Arrival],
+        arrivals: Sequence[Arrival],
         vectors: Collection[VersionVector],
     ) -> list[SectionSetting]:
         """The settings as they hold in these versions. `arrivals` go by a setting's position.
@@ -46,7 +53,7 @@ class MarkPlaces:
         for position, setting in enumerate(settings):
             routes = None
             if setting.route is not None and setting.manual is not None:
-                routes = self.concerned(setting.route, arrivals[position], vectors)
+                routes = self.concerned(connection, setting.route, arrivals[position], vectors)
             if routes is None:
                 placed.append(setting)
             elif setting.manual:

@@ -1,12 +1,14 @@
 """What the gate needs to know of a plan in order to file it."""
 
 from datetime import date, timedelta
+from itertools import compress
+from operator import not_
 from typing import Any, NamedTuple
 
 import railkernel._kernel as _kernel
 from railkernel.model.clock import SECOND
 from railkernel.model.plan import Plan
-from railkernel.reference.steering.compiled import AreaPlan, Basis, Days, Section, day_numbers
+from railkernel.reference.steering.compiled import AreaPlan, Basis, Days, day_numbers
 from railkernel.steering.validator.decision import claims_of
 
 
@@ -22,6 +24,7 @@ class Outline(NamedTuple):
     """The latest departure of a section."""
     areas: tuple[str, ...]
     routes: tuple[str, ...]
+    departures_s: tuple[int, ...]
     manual_routes: tuple[str, ...]
     new_numbers: tuple[str, ...]
     claims: Any
@@ -46,18 +49,20 @@ def plain_outline(document: bytes) -> Outline | None:
 def _outline(claims: Any) -> Outline:
     """The outline of a plan's claims, which the kernel gives as unnamed tuples."""
     train, days, zone, basis, unnamed = claims
-    areas = [AreaPlan(*area) for area in unnamed]
-    sections = [Section(*section) for area in areas for section in area.sections]
+    areas = list(map(AreaPlan._make, unnamed))
+    sections = [section for area in areas for section in area.sections]
+    routes, departures_s, are_automatic, _ = zip(*sections, strict=True)
     return Outline(
         train,
         Days(*days),
         zone,
         Basis(*basis),
         areas[0].entry_s * SECOND,
-        max(section.departure_s for section in sections) * SECOND,
+        max(departures_s) * SECOND,
         tuple(dict.fromkeys(area.area for area in areas)),
-        tuple(section.route for section in sections),
-        tuple(section.route for section in sections if not section.automatic),
+        routes,
+        departures_s,
+        tuple(compress(routes, map(not_, are_automatic))),
         tuple(area.new_number for area in areas if area.new_number),
         claims,
     )

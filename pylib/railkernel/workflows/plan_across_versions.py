@@ -11,13 +11,14 @@ from typing import NamedTuple
 from railkernel.criteria.truth import Truth
 from railkernel.engine import Engine
 from railkernel.errors import InputError
+from railkernel.formats.steering.plan_xml import plan_to_xml
 from railkernel.model.clock import FOREVER_MS
-from railkernel.model.extent import extent_of
+from railkernel.model.extent import Extent, extent_of, has_timed_end
 from railkernel.model.plan import Plan, Steering, steered
 from railkernel.model.plan_rows import rows_of
 from railkernel.model.settings import Settings
 from railkernel.model.timetable import Run, unread_runs, wanted_days
-from railkernel.register.placement import Arrival
+from railkernel.steering.compile.dated import assumed_extent
 from railkernel.steering.compile.railway import CompiledRailway
 from railkernel.steering.generator.generation import propose_plans
 from railkernel.steering.generator.missing import rank_missing_facts
@@ -29,13 +30,17 @@ from railkernel.steering.generator.proposal import (
     Unplanned,
 )
 from railkernel.steering.generator.section_settings import renumbered
+from railkernel.steering.routing.route_search import Routing, search_routes
+from railkernel.steering.routing.track_choice import Settled
 from railkernel.steering.validator.decision import slowed
 from railkernel.steering.validator.reasons import Reason
+from railkernel.storage.arrivals import Arrival
 from railkernel.workflows.bookings import days_in
 from railkernel.workflows.marks import MarkPlaces
-from railkernel.workflows.outline import outline_of
+from railkernel.workflows.outline import outline_of, plain_outline
 from railkernel.workflows.planning import Planning, validate_proposals
-from railkernel.workflows.timeline import Timeline, VersionVector, narrowed
+from railkernel.workflows.railways import VersionVector
+from railkernel.workflows.timeline import Timeline, narrowed
 from railkernel.workflows.validation import validate_in_batches
 
 _log = logging.getLogger("railkernel")
@@ -77,54 +82,102 @@ def plan_timeline(
 
 
 def propose_for_days(
-    timeline: Timeline, wanted: Mapping[str, Collection[date]], settings: Settings, engine: Engine
+    timeline: Timeline,
+    wanted: Mapping[str, Collection[date]],
+    settings: Settings,
+    engine: Engine,
+    neighbours: Mapping[str, Collection[str]],
 ) -> Iterator[Proposal | Unplanned]:
     """Propose plans for some days of some trains. Nothing is validated.
 
+    They take account of each other and of the `neighbours`, each given with the routes of its plan.
     A version that cannot be compiled, or lacks what a setting names, stops no other day or train.
     """
-    planner = _Planner(timeline, settings, engine, is_lenient=True)
-    for run in timeline.sources.timetable.runs:
-        if run.train in wanted and (
-            days := sorted(days_in(run.days).intersection(wanted[run.train]))
-        ):
-            yield from _for_run(timeline, run, days, planner.offer, engine)
+    timeline = timeline.of({*wanted, *neighbours})
+    runs = [
+        (booking.current, days)
+        for train, bookings in timeline.sources.bookings.items()
+        for booking in bookings
+        if (days := sorted(booking.days.intersection(wanted.get(train, ()))))
+    ]
+    offers = cache(_PartPlanner(timeline, runs, settings, engine, neighbours).offer)
+    for run, days in runs:
+        yield from _for_run(timeline, run, days, offers, engine)
 
 
 class _Planner:
     """Runs the generator once on each version that is asked for."""
 
-    def __init__(
-        self,
-        timeline: Timeline,
-        settings: Settings | None,
-        engine: Engine,
-        *,
-        is_lenient: bool = False,
-    ) -> None:
-        self._timeline, self._settings = timeline, settings or Settings()
-        self._engine, self._is_lenient = engine, is_lenient
+    def __init__(self, timeline: Timeline, settings: Settings | None, engine: Engine) -> None:
+        self._timeline, self._settings, self._engine = timeline, settings or Settings(), engine
         self.generated: dict[VersionVector, Generation] = {}
         self.offer = cache(self._offer)
 
     def _offer(self, vector: VersionVector) -> _Offer:
-        railway, settings = self._timeline.railway(vector), self._settings
-        if isinstance(railway, InputError):
-            if not self._is_lenient:
-                raise railway
-            reason = f"the inputs do not fit together: {railway}"
-            return _Offer({}, dict.fromkeys(self._timeline.sources.bookings, reason))
+        railway = _railway(self._timeline, vector)
         if not railway.network.tracks:
             return _Offer({}, {})
-        if self._is_lenient:
-            settings = _applicable(settings, railway)
-        else:
-            settings = _with_placed_marks(settings, self._timeline, vector)
-        generation = self.generated[vector] = propose_plans(railway, settings, engine=self._engine)
-        by_train = defaultdict(list)
-        for proposal in generation.proposals:
-            by_train[proposal.train].append(proposal)
-        return _Offer(by_train, {it.train: it.reason for it in generation.unplanned})
+        settings = _with_placed_marks(self._settings, self._timeline, vector)
+        self.generated[vector] = propose_plans(railway, settings, engine=self._engine)
+        return _offer_of(self.generated[vector])
+
+
+class _PartPlanner:
+    """Runs the generator on a version for the wanted runs that meet it, and those around them."""
+
+    def __init__(
+        self,
+        timeline: Timeline,
+        wanted: Sequence[tuple[Run, Sequence[date]]],
+        settings: Settings,
+        engine: Engine,
+        neighbours: Mapping[str, Collection[str]],
+    ) -> None:
+        self._timeline, self._settings = timeline, settings
+        self._engine, self._neighbours = engine, neighbours
+        self._periods_ms: dict[VersionVector, tuple[int, int]] = {}
+        for run, days in wanted:
+            extent = self._extent(run)
+            for met, some in timeline.groups(extent, days).items():
+                begin_ms, end_ms = extent.on(some[0])[0], extent.on(some[-1])[1]
+                for vector in met:
+                    first_ms, last_ms = self._periods_ms.get(vector, (begin_ms, end_ms))
+                    self._periods_ms[vector] = min(first_ms, begin_ms), max(last_ms, end_ms)
+
+    def offer(self, vector: VersionVector) -> _Offer:
+        """What the generator proposes on one version."""
+        timeline = self._timeline
+        if len(self._periods_ms) > 1:
+            timeline = timeline.of(set(self._under_way(*self._periods_ms[vector])))
+        if isinstance(railway := timeline.railway(vector), InputError):
+            reason = f"the inputs do not fit together: {railway}"
+            return _Offer({}, dict.fromkeys(timeline.sources.bookings, reason))
+        if not railway.network.tracks:
+            return _Offer({}, {})
+        settings = _applicable(self._settings, railway, timeline.sources.bookings)
+        routed: list[Routing] = []
+        if any(run.published for run in timeline.sources.timetable.runs):
+            layout = timeline.sources.railways.layout(timeline.footing(vector), railway)
+            routed += search_routes(railway, settings, settled=Settled(layout, self._neighbours))
+        return _offer_of(propose_plans(railway, settings, engine=self._engine, routed=routed))
+
+    def _extent(self, run: Run) -> Extent:
+        sources = self._timeline.sources
+        return assumed_extent(run, run.zone or sources.timetable.zone, sources.margin)
+
+    def _under_way(self, begin_ms: int, end_ms: int) -> Iterator[str]:
+        begin_ms -= round(self._settings.priority_window_s * 1000)
+        for run in self._timeline.sources.timetable.runs:
+            extent, days = self._extent(run), days_in(run.days)
+            if extent.on(min(days))[0] < end_ms and begin_ms < extent.on(max(days))[1]:
+                yield run.train
+
+
+def _offer_of(generation: Generation) -> _Offer:
+    by_train = defaultdict(list)
+    for proposal in generation.proposals:
+        by_train[proposal.train].append(proposal)
+    return _Offer(by_train, {it.train: it.reason for it in generation.unplanned})
 
 
 def _with_placed_marks(settings: Settings, timeline: Timeline, vector: VersionVector) -> Settings:
@@ -136,22 +189,21 @@ def _with_placed_marks(settings: Settings, timeline: Timeline, vector: VersionVe
         extent_of(run, run.zone or timetable.zone).on(run.days.dates()[0])[0]
         for run in timetable.runs
     )
-    arrivals = dict.fromkeys(range(len(settings.sections)), Arrival(FOREVER_MS, begin_ms))
-    with timeline.sources.database.reading() as connection:
-        sections = MarkPlaces(connection, timeline).placed(settings.sections, arrivals, [vector])
+    arrivals = [Arrival(FOREVER_MS, begin_ms)] * len(settings.sections)
+    railways = timeline.sources.railways
+    with railways.database.reading() as connection:
+        places = MarkPlaces(railways.networks, timeline.known)
+        sections = places.placed(connection, settings.sections, arrivals, [vector])
     return settings.model_copy(update={"sections": tuple(sections)})
 
 
-def _applicable(settings: Settings, railway: CompiledRailway) -> Settings:
-    """The settings without those for a train or route that this railway lacks, which are logged."""
+def _applicable(settings: Settings, railway: CompiledRailway, trains: Collection[str]) -> Settings:
+    """The settings without those for a train or route that this railway lacks."""
     sections = []
     for position, setting in enumerate(settings.sections, start=1):
-        runs = setting.train in railway.by_train or renumbered(railway, setting)
-        if setting.train is not None and not runs:
-            _log.warning("section setting %d: no train %s runs", position, setting.train)
-        elif setting.route is not None and setting.route not in railway.routes.index:
+        if setting.route is not None and setting.route not in railway.routes.index:
             _log.warning("section setting %d: there is no route %s", position, setting.route)
-        else:
+        elif setting.train is None or setting.train in trains or renumbered(railway, setting):
             sections.append(setting)
     return settings.model_copy(update={"sections": tuple(sections)})
 
@@ -178,9 +230,13 @@ def _for_run(
             (vector, proposal)
             for vector in met
             for proposal in offers(vector).proposals.get(run.train, ())
-            if days[0] in proposal.days.dates()
+            if days[0] in days_in(proposal.days)
         ]
-        tried = [_fitted(timeline, vector, it, days, engine) for vector, it in own]
+        if len(met) == len(own) == 1 and _meets_no_other(timeline, run, extent, own[0][1], days):
+            yield own[0][1]
+            continue
+        alone = timeline.of([run.train])
+        tried = [_fitted(alone, vector, it, days, engine) for vector, it in own]
         if fitting := [it for it in tried if not isinstance(it, Reason)]:
             yield from fitting[0] if len(fitting) == 1 else min(fitting, key=_manual_mm)
             continue
@@ -188,6 +244,18 @@ def _for_run(
         causes += filter(None, (offers(vector).reasons.get(run.train) for vector in met))
         cause = causes[0] if causes else "no infrastructure is in force during the run"
         yield Unplanned(run.train, cause if len(groups) == 1 else f"from {days[0]}: {cause}")
+
+
+def _meets_no_other(
+    timeline: Timeline, run: Run, extent: Extent, proposal: Proposal, days: Sequence[date]
+) -> bool:
+    """Whether a proposal is for just these days, and is over before another version begins."""
+    if len(days) != len(days_in(proposal.days)):
+        return False
+    if len(timeline.met(extent.on(days[0])[0], FOREVER_MS)) == 1:
+        return True
+    outline = plain_outline(plan_to_xml(proposal)) if has_timed_end(run) else None
+    return outline is not None and outline.end <= extent.end
 
 
 def _by_proposals(days: list[date], proposals: Sequence[Proposal]) -> list[list[date]]:

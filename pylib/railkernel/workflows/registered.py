@@ -108,10 +108,13 @@ def load_registered(
         TypeError: An argument is of another type.
     """
     # Here, so that work on files alone does not wait for the database libraries to load.
-    from railkernel.register.register import Register, database_of, knowledge
+    from railkernel.register.register import Register, database_of, knowledge, networks_of
     from railkernel.register.versions import accepted
     from railkernel.storage.journal import current_inputs, document, stored_settings
-    from railkernel.workflows.timeline import Sources, Timeline, require_timetable_usable
+    from railkernel.workflows.railways import Terms
+    from railkernel.workflows.sources import whole_sources
+    from railkernel.workflows.timeline import Eras, Timeline
+    from railkernel.workflows.usable import require_timetable_usable
 
     require_type("register", register, Register, str, os.PathLike)
     opened = register if isinstance(register, Register) else Register(register, create=False)
@@ -126,13 +129,14 @@ def load_registered(
         inputs = current_inputs(connection)
         margin_s = stored_settings(connection, inputs).lateness_margin_s
         of_gate = json.loads(document(connection, inputs.facts))["facts"] if inputs.facts else []
-    sources = Sources(database, runs, catalogue_of(rules), facts_of(facts), margin_s * SECOND)
+    terms = Terms(catalogue_of(rules), facts_of(facts), margin_s * SECOND)
+    sources = whole_sources(database, networks_of(opened), terms, runs)
     left_out = {content(Fact.model_validate(it)) for it in of_gate}
     if left_out := left_out.difference(map(content, sources.facts)):
         _log.warning(
             "%d of the facts of the gate in this database were not given, and do not count here",
             len(left_out),
         )
-    timeline = Timeline(sources, known, accepted(statuses))
+    timeline = Timeline(sources, Eras(known, accepted(statuses)))
     require_timetable_usable(timeline)
     return RegisteredRailway(timeline)

@@ -134,14 +134,12 @@ def _on_timeline(
     """
     # Here, so that work on files alone does not wait for the database libraries to load.
     from railkernel.workflows.plan_across_versions import plan_timeline
-    from railkernel.workflows.timeline import Sources, Timeline
 
     sources, timetable = timeline.sources, timeline.sources.timetable
     day = chosen_day(timetable, scenario)
 
-    def with_runs(runs: Timetable) -> Timeline:
-        revised = Sources(sources.database, runs, sources.rules, sources.facts, sources.margin)
-        return Timeline(revised, timeline.known, timeline.statuses)
+    def with_runs(runs: Timetable) -> "Timeline":
+        return timeline.with_sources(sources.with_timetable(runs))
 
     vectors = list(days_by_version(timeline, day))
     vector = vectors[0]

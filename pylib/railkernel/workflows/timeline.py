@@ -3,42 +3,34 @@
 import math
 from bisect import bisect_right
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
+from dataclasses import replace
 from datetime import date, timedelta
-from functools import cache, lru_cache, partial
+from functools import cache, partial
 from typing import NamedTuple
 from weakref import WeakValueDictionary
 
-from railkernel.criteria.catalogue import Catalogue, compiled_catalogue
 from railkernel.engine import Engine
-from railkernel.errors import InputError
+from railkernel.errors import InputError, did_you_mean
 from railkernel.model.clock import LATEST, SECOND, from_ms
 from railkernel.model.days import on_dates
 from railkernel.model.extent import Extent, extent_of, has_timed_end
-from railkernel.model.facts import Fact
-from railkernel.model.network import Network
 from railkernel.model.plan import Basis, Plan
-from railkernel.model.record import content, digest
+from railkernel.model.record import digest
 from railkernel.model.settings import Settings
-from railkernel.model.timetable import Run, Timetable
-from railkernel.register.contents import Contents
-from railkernel.register.open_ends import absent_versions, open_ends
-from railkernel.register.placement import Arrival, Arrivals, Placement
 from railkernel.register.versions import RegisterAsOf, Statuses
-from railkernel.steering.compile.facts import Facts
-from railkernel.steering.compile.railway import CompiledRailway, RunOrigin, ids_in
-from railkernel.steering.compile.troubles import Kind
+from railkernel.steering.compile.railway import CompiledRailway
 from railkernel.steering.routing.running_time import time_run
 from railkernel.steering.validator.decision import Decision, outlasts_facts, validate_plans
 from railkernel.steering.validator.reasons import Reason, stale
-from railkernel.storage.database import Database
-from railkernel.workflows.bookings import Booking, bookings_of, days_in, stock_by_id
+from railkernel.storage.cache import Cache
+from railkernel.workflows.bookings import Booking, days_in
 from railkernel.workflows.outline import Outline, outline_of
+from railkernel.workflows.railways import VersionVector, footing_of
+from railkernel.workflows.sources import PiecedSources, Sources
 
-LATENESS_MARGIN = Settings().lateness_margin_s * SECOND
-RAILWAYS_KEPT = 4
+_WHOLE_RAILWAYS_KEPT, _PARTS_KEPT = 4, 64
 
-VersionVector = tuple[int, ...]
 VersionsMet = tuple[VersionVector, ...]
 """The version vectors that one run meets, in order."""
 
@@ -53,140 +45,63 @@ class Window(NamedTuple):
 Windows = dict[Window, list[date]]
 
 
-class Sources:
-    """Everything but the infrastructure, and the railways that it makes with some versions.
+class Eras:
+    """The succession of a register's versions, as it was known at one entry of the log."""
 
-    `bookings` are the timetable's runs by train, if it is pieced together from revisions.
-    `arrivals` say which version each fact was meant for.
-    """
+    def __init__(self, known: RegisterAsOf, statuses: Statuses = "released") -> None:
+        self.known, self.changes = known, known.changes(statuses)
+        self.vector: Callable[[int], VersionVector] = cache(
+            lambda era: known.vector(self.changes[era - 1], statuses) if era else ()
+        )
+        self.footing = cache(partial(footing_of, known))
 
-    def __init__(
-        self,
-        database: Database,
-        timetable: Timetable,
-        rules: Catalogue,
-        facts: Sequence[Fact],
-        margin: timedelta = LATENESS_MARGIN,
-        bookings: Mapping[str, Sequence[Booking]] | None = None,
-        arrivals: Arrivals | None = None,
-    ) -> None:
-        self.database, self.timetable, self.rules, self.facts = database, timetable, rules, facts
-        self.margin, self.arrivals = margin, arrivals or {}
-        self.bookings = _by_train(timetable) if bookings is None else bookings
-        self._origin_of = None if bookings is None else self._origin
-        self.digests: dict[tuple[VersionVector, str], tuple[str, str, str]] = {}
-        self._in_use: WeakValueDictionary[_Version, CompiledRailway] = WeakValueDictionary()
-        self.railway = lru_cache(RAILWAYS_KEPT)(self._railway)
-
-    def booking_on(self, train: str, day: date) -> Booking | None:
-        """The train's run that starts on this day, if there is one."""
-        return next((it for it in self.bookings.get(train, ()) if day in it.days), None)
-
-    def _origin(self, run: Run) -> RunOrigin:
-        bookings = self.bookings[run.train]
-        booking = self.booking_on(run.train, run.days.dates()[0]) if bookings[1:] else None
-        return (booking or bookings[0]).origin
-
-    def _railway(self, of: "_Version") -> CompiledRailway | InputError:
-        railway = self._in_use.get(of) or self._compile(of)
-        if isinstance(railway, CompiledRailway):
-            self._in_use[of] = railway
-        return railway
-
-    def _compile(self, of: "_Version") -> CompiledRailway | InputError:
-        with self.database.reading() as connection:
-            contents = Contents(connection, of.known, of.known.without_restrictions(of.vector))
-
-            @cache
-            def network_of(vector: VersionVector) -> Network:
-                if vector == of.known.without_restrictions(of.vector):
-                    return contents.network
-                return Contents(connection, of.known, vector).network
-
-            ends = open_ends(connection, contents, of.absent)
-            placement = Placement(connection, of.known, of.vector, network_of)
-            facts = placement.of_facts(self.facts, self.arrivals)
-            for version in map(of.known.version, of.vector):
-                facts += placement.of_restriction(version) if version.is_restriction else ()
-        try:
-            return CompiledRailway(
-                contents.network,
-                self.timetable,
-                rules=self.rules,
-                facts=facts,
-                contain=True,
-                margin=self.margin,
-                origin_of=self._origin_of,
-                open_ends=ends,
-            )
-        except InputError as error:
-            return error
-
-
-class _Version:
-    """A version vector as the key of a cache.
-
-    A vector means the same infrastructure for as long as the policy stays, and what is known of
-    the owners that it lacks.
-    """
-
-    def __init__(
-        self, known: RegisterAsOf, vector: VersionVector, policy: str, absent: VersionVector
-    ) -> None:
-        self.known, self.vector, self.absent = known, vector, absent
-        self.key = vector, policy, absent
-
-    def __hash__(self) -> int:
-        return hash(self.key)
-
-    def __eq__(self, other: object) -> bool:
-        return isinstance(other, _Version) and self.key == other.key
+    def met(self, begin_ms: int, end_ms: int) -> VersionsMet:
+        """The versions that are in force at some time of a half-open period."""
+        first, last = (bisect_right(self.changes, ms) for ms in (begin_ms, end_ms - 1))
+        return tuple(dict.fromkeys(map(self.vector, range(first, last + 1))))
 
 
 class Timeline:
     """A timetable, rules and facts on the succession of a register's versions.
 
-    `successors` keeps what `MarkPlaces` has found out about them.
+    The gate's has no trains until `of` chooses some.
     """
 
-    def __init__(
-        self, sources: Sources, known: RegisterAsOf, statuses: Statuses = "released"
-    ) -> None:
-        self.sources, self.known, self.statuses = sources, known, statuses
-        self._changes, self._policy = known.changes(statuses), digest(known.policy)
-        self._vector: Callable[[int], VersionVector] = cache(
-            lambda era: known.vector(self._changes[era - 1], statuses) if era else ()
+    def __init__(self, sources: Sources, eras: Eras) -> None:
+        self.sources, self.known, self.met = sources, eras.known, eras.met
+        self.footing, self._eras = eras.footing, eras
+        self._digests: dict[VersionVector, tuple[str, str, str] | None] = {}
+        self._in_use: WeakValueDictionary[VersionVector, CompiledRailway] = WeakValueDictionary()
+        self._railways: Cache[VersionVector, CompiledRailway | InputError] = Cache(
+            _PARTS_KEPT if isinstance(sources, PiecedSources) else _WHOLE_RAILWAYS_KEPT
         )
-        self._absent = cache(partial(absent_versions, known))
-        self.successors: dict[tuple[str, Arrival, VersionVector], list[str] | None] = {}
+
+    def of(self, trains: Collection[str]) -> "Timeline":
+        """A timeline that has these trains, and no more than it must."""
+        sources = self.sources.of(trains)
+        return self if sources is self.sources else self.with_sources(sources)
+
+    def with_sources(self, sources: Sources) -> "Timeline":
+        """Other runs, criteria or facts on the same versions."""
+        return Timeline(sources, self._eras)
 
     def railway(self, vector: VersionVector) -> CompiledRailway | InputError:
         """The railway on one version of the infrastructure, or why it cannot be compiled."""
-        made = self.sources.railway(
-            _Version(self.known, vector, self._policy, self._absent(vector))
-        )
-        if isinstance(made, CompiledRailway):
-            self.sources.digests[vector, self._policy] = made.digests
-        return made
 
-    def placed_facts(self, vector: VersionVector) -> list[Fact]:
-        """The facts as one version of the infrastructure has them."""
-        with self.sources.database.reading() as connection:
-            placement = Placement(connection, self.known, vector)
-            return placement.of_facts(self.sources.facts, self.sources.arrivals)
+        def compile_() -> CompiledRailway | InputError:
+            railway = self._in_use.get(vector) or self.sources.railway(self.footing(vector))
+            if isinstance(railway, CompiledRailway):
+                self._in_use[vector], self._digests[vector] = railway, railway.digests
+            return railway
 
-    def met(self, begin_ms: int, end_ms: int) -> VersionsMet:
-        """The versions that are in force at some time of a half-open period."""
-        first, last = (bisect_right(self._changes, ms) for ms in (begin_ms, end_ms - 1))
-        return tuple(dict.fromkeys(map(self._vector, range(first, last + 1))))
+        return self._railways.get(vector, compile_)
 
     def eras(self, begin_ms: int, end_ms: int) -> list[tuple[int, int, VersionVector]]:
         """The parts of a period in which nothing changes: from, until, and the versions."""
-        first, last = (bisect_right(self._changes, ms) for ms in (begin_ms, end_ms - 1))
-        cuts_ms = [begin_ms, *self._changes[first:last], end_ms]
-        return [
-            (cuts_ms[n], cuts_ms[n + 1], self._vector(first + n)) for n in range(len(cuts_ms) - 1)
-        ]
+        changes, vector = self._eras.changes, self._eras.vector
+        first, last = (bisect_right(changes, ms) for ms in (begin_ms, end_ms - 1))
+        cuts_ms = [begin_ms, *changes[first:last], end_ms]
+        return [(cuts_ms[n], cuts_ms[n + 1], vector(first + n)) for n in range(len(cuts_ms) - 1)]
 
     def windows(self, plans: Sequence[Outline]) -> list[Windows]:
         """The days of each plan, by when it is under way and what it meets then.
@@ -329,7 +244,7 @@ class Timeline:
             named = [
                 it.model_copy(update={"basis": self._basis(it.basis, (vector,))}) for it in plans
             ]
-            return validate_plans(railway, named, engine)
+            return list(map(self._with_help, validate_plans(railway, named, engine)))
         return [Decision(plan.train, False, (reason,)) for plan in plans]
 
     def named(self, vector: VersionVector) -> str:
@@ -339,15 +254,27 @@ class Timeline:
         numbers = ", ".join(map(str, vector))
         return f"versions {numbers} (from {since:%Y-%m-%d %H:%M} UTC)" if vector else "no version"
 
+    def _with_help(self, decision: Decision) -> Decision:
+        """The decision on a train that the timetable lacks names the nearest one that it has."""
+        sources, train = self.sources, decision.train or ""
+        if decision or not isinstance(sources, PiecedSources) or train in sources.pieced.by_name:
+            return decision
+        help = did_you_mean(train, sources.pieced.by_name)
+        reasons = (
+            replace(reason, help=help) if reason.code == "unknown-train" else reason
+            for reason in decision.reasons
+        )
+        return replace(decision, reasons=tuple(reasons))
+
     def _basis(self, claimed: Basis, met: VersionsMet) -> Basis:
         """The basis that a plan must name if it meets these versions.
 
         With one version, its digests are those that the same inputs have as files.
         """
-        for vector in met:
-            if (vector, self._policy) not in self.sources.digests:
-                self.railway(vector)
-        known = [self.sources.digests.get((vector, self._policy)) for vector in met]
+        for vector in set(met) - self._digests.keys():
+            ground = self.sources.ground(self.footing(vector))
+            self._digests[vector] = None if isinstance(ground, InputError) else ground.digests
+        known = [self._digests[vector] for vector in met]
         if None in known:
             return claimed
         columns = (list(dict.fromkeys(it)) for it in zip(*filter(None, known), strict=True))
@@ -365,50 +292,6 @@ def is_made_for(booking: Booking, run_digest: str, run_content: str) -> bool:
     """Whether a plan is for this run, by the digest that it names or by its content."""
     _, current = booking.origin.basis
     return run_digest == current or run_content == booking.content
-
-
-def require_usable(
-    timeline: Timeline,
-    begin_ms: int,
-    end_ms: int,
-    *,
-    check_names: bool,
-    before: Timeline | None = None,
-) -> None:
-    """Raise `InputError` unless the inputs fit each version of the period.
-
-    With `check_names`, each fact must also be about something in one of them. The mistakes of
-    the inputs `before` are contained already, and do not count against these.
-    """
-    kinds: tuple[Kind, ...] = ("unreadable", "misfit") if check_names else ("unreadable",)
-    ids: dict[str, set[str]] = defaultdict(set)
-    for vector in timeline.met(begin_ms, end_ms):
-        if isinstance(railway := timeline.railway(vector), InputError):
-            raise railway
-        found = railway.troubles.of(*kinds)
-        if found and before and isinstance(earlier := before.railway(vector), CompiledRailway):
-            contained = {it.message for it in earlier.troubles.of(*kinds)}
-            found = [it for it in found if it.message not in contained]
-        if found:
-            raise InputError(*found)
-        for kind, names in ids_in(railway.network, railway.timetable).items():
-            ids[kind] |= names
-    if check_names:
-        taken = set(map(content, before.sources.facts if before else ()))
-        facts = [it for it in timeline.sources.facts if not taken or content(it) not in taken]
-        Facts(facts, compiled_catalogue(timeline.sources.rules).vocabulary, ids)
-
-
-def require_timetable_usable(timeline: Timeline) -> None:
-    """Raise `InputError` if the facts or rules do not fit a version that the timetable meets."""
-    timetable, margin = timeline.sources.timetable, timeline.sources.margin
-    extents = [
-        (extent_of(it, it.zone or timetable.zone, margin), it.days.dates()) for it in timetable.runs
-    ]
-    if extents:
-        begin_ms = min(extent.on(days[0])[0] for extent, days in extents)
-        end_ms = max(extent.on(days[-1])[1] for extent, days in extents)
-        require_usable(timeline, begin_ms, end_ms, check_names=True)
 
 
 def _arrival(railway: CompiledRailway | InputError, plan: Outline) -> timedelta:
@@ -437,13 +320,6 @@ def _by_versions(windows: Windows) -> dict[VersionsMet, list[date]]:
     for window, days in windows.items():
         groups[window.met] = sorted([*groups.get(window.met, ()), *days])
     return groups
-
-
-def _by_train(timetable: Timetable) -> dict[str, list[Booking]]:
-    bookings = defaultdict(list)
-    for booking in bookings_of(timetable, stock_by_id(timetable.rolling_stock)):
-        bookings[booking.run.train].append(booking)
-    return dict(bookings)
 
 
 def narrowed(plan: Plan, days: Iterable[date]) -> Plan:

@@ -31,7 +31,7 @@ def signaller_page(gate: Gate, day: date | None) -> str:
             for name in standings.trains.by_name
         }
         partly = standings.partly_manual(connection, lambda name: runs.get(name, {}), MAX_TRAINS)
-    timeline = parts.loader.timeline(standings.inputs)
+    timeline = standings.loaded.timeline.of({plan.train for _, plan in partly})
 
     def start_ms(train: str, on: date | None) -> int:
         return runs[train][on][0] if on else 0

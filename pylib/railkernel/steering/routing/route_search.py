@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from railkernel.model.settings import Settings
 from railkernel.steering.compile.railway import CompiledRailway, CompiledRun
-from railkernel.steering.routing.track_choice import TrackChoice, has_free_tracks
+from railkernel.steering.routing.track_choice import Settled, TrackChoice, has_free_tracks
 
 _RUNS_PER_SEARCH = 256
 
@@ -25,12 +25,13 @@ def search_routes(
     settings: Settings,
     threads: int = 0,
     only: Sequence[CompiledRun] | None = None,
+    settled: Settled | None = None,
 ) -> Iterator[Routing]:
     """The routing of every run, or of some, searched in batches so that progress can be shown."""
     detour_mm = round(settings.detour_km * 1_000_000)
     wanted = railway.runs if only is None else only
     free = list(filter(has_free_tracks, wanted))
-    found = TrackChoice(railway, settings).chains(free) if free else {}
+    found = TrackChoice(railway, settings, settled).chains(free) if free else {}
     for first in range(0, len(wanted), _RUNS_PER_SEARCH):
         runs = wanted[first : first + _RUNS_PER_SEARCH]
         rest = [run for run in runs if run.position not in found]

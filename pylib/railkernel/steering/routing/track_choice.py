@@ -5,9 +5,10 @@ cheapest way round, if there is one. No time is changed, and nothing here decide
 """
 
 from bisect import bisect_left, bisect_right
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cache
+from typing import NamedTuple
 
 from railkernel import _kernel
 from railkernel.criteria.truth import Truth
@@ -107,14 +108,36 @@ def has_free_tracks(run: CompiledRun) -> bool:
     return run.run.published and all(it.max_mm == UNBOUNDED_MM for it in run.compiled.checkpoints)
 
 
+class Layout(NamedTuple):
+    """How the routes of a network lie. Neither facts nor runs change that."""
+
+    graph: RouteGraph
+    pieces: Pieces
+
+    @classmethod
+    def of(cls, railway: CompiledRailway) -> "Layout":
+        """The layout of a railway's network."""
+        return cls(RouteGraph(railway), Pieces(railway))
+
+
+class Settled(NamedTuple):
+    """What is known beforehand, where tracks are chosen for a few runs among many."""
+
+    layout: Layout
+    routes: Mapping[str, Collection[str]]
+    """By train, the routes that it has been given. It keeps them, and the others give way."""
+
+
 class TrackChoice:
     """Finds the chain of each run, or else the first checkpoint that no chain reaches."""
 
-    def __init__(self, railway: CompiledRailway, settings: Settings) -> None:
+    def __init__(
+        self, railway: CompiledRailway, settings: Settings, settled: Settled | None = None
+    ) -> None:
         self._railway = railway
+        (self._graph, pieces), self._settled = settled or Settled(Layout.of(railway), {})
         self._detour_mm = round(settings.detour_km * 1_000_000)
-        self._graph, self._bookings = RouteGraph(railway), _kernel.Bookings()
-        pieces = Pieces(railway)
+        self._bookings = _kernel.Bookings()
         self._numbered = cache(lambda route: self._bookings.add_route(pieces.of(route)))
         self._likeness = Likeness(railway)
         self._kinds: dict[int, _Kind] = {}
@@ -144,7 +167,7 @@ class TrackChoice:
             for run, kind in zip(runs, kinds, strict=True)
             if kind.usual
         ]
-        waiting = trains
+        waiting = [it for it in trains if it.run.run.train not in self._settled]
         for _ in range(_SWEEPS):
             waiting = [train for train in waiting if self._move(train)]
         found = {
@@ -170,7 +193,7 @@ class TrackChoice:
                     self._signs.setdefault(track, 1 if to_mm > from_mm else -1)
 
     def _train(self, run: CompiledRun, kind: _Kind, group: int) -> _Train:
-        """Book a run on its usual steps. It need not avoid the others of its group."""
+        """Book a run on its usual or settled steps. It need not avoid the others of its group."""
         start_s = _start_s(run)
         times = (time for it in run.run.calls for time in (it.arrival, it.departure))
         key = id(kind), tuple(None if it is None else it.total_seconds() - start_s for it in times)
@@ -187,8 +210,17 @@ class TrackChoice:
         )
         days = [first + it for it in near if 0 <= it < len(mask) and mask[it] == "1"]
         number, schedule = self._bookings.add_run(days, start_s, group), self._schedules[key]
-        self._bookings.book(number, schedule.bookings(kind.usual))
-        return _Train(run, kind, schedule, number, kind.usual)
+        steps = self._steps_on(kind, self._settled.get(run.run.train))
+        self._bookings.book(number, schedule.bookings(steps))
+        return _Train(run, kind, schedule, number, steps)
+
+    def _steps_on(self, kind: _Kind, routes: Collection[str] | None) -> list[Step]:
+        """The chain that keeps closest to these routes; without any, the usual one."""
+        if routes is None:
+            return kind.usual
+        assert kind.corridor
+        numbers = set(map(self._railway.routes.index.get, routes))
+        return kind.corridor.cheapest(lambda step: step.route not in numbers)
 
     def _move(self, train: _Train) -> bool:
         """Take a train out of the way of others if that can be done. Says if it still clashes."""

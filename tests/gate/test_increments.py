@@ -1,0 +1,252 @@
+"""A gate that follows changes one by one is in the state of one that starts from nothing."""
+
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import railkernel as rk
+from railkernel.gate import serving
+from railkernel.gate.gate import parts_of
+from railkernel.gate.layered import Layered
+from railkernel.model import Fact, Settings, Timetable
+from railkernel.storage import agenda
+from railkernel.storage.arrivals import Arrival, read_with_arrivals
+from railkernel.storage.journal import document
+from tests.benchmarks import national
+from tests.simulation.simulator import Simulator, instant
+from tests.support.gate_line import (
+    DAY,
+    RULES,
+    close,
+    manual_routes,
+    network,
+    other,
+    run,
+    start,
+    timetable,
+)
+from tests.support.gates import causes, deliver
+from tests.support.railways import edited
+
+
+def all_manual(gate, day=None):
+    """What `manual` would list if it went through every train."""
+    parts = parts_of(gate)
+    with parts.database.reading() as connection:
+        return list(serving.Standings(connection, parts).manual(day and (lambda _: [day])))
+
+
+def words(gate):
+    """All that the gate holds of its timetable."""
+    trains = parts_of(gate).current().trains
+
+    def said(booking):
+        origin = booking.origin.basis, booking.content, booking.inherited
+        return *origin, booking.days, booking.is_day_run, booking.sequence
+
+    by_name = {
+        name: train._replace(bookings=list(map(said, train.bookings)))
+        for name, train in trains.by_name.items()
+    }
+    return by_name, dict(trains.stock), sorted(trains.names()), trains.sequence, trains.depth
+
+
+def assert_nothing_is_left_to_do(fresh):
+    """If the generator looks at every train, it finds no plan that it had missed."""
+    unplanned = {it.train for it in fresh.generate().unplanned}
+    parts = parts_of(fresh)
+    with parts.transaction() as writing:
+        agenda.put_lacking(writing.connection, parts.current().trains.by_name)
+    outcome = fresh.generate()
+    assert outcome.receipts == []
+    assert {it.train for it in outcome.unplanned} == unplanned
+
+
+def compare_with_fresh_gates(seed, folder, steps):
+    simulator = Simulator(seed, folder)
+    step, clock = simulator.step, lambda: instant(simulator.now)
+
+    def compared(name):
+        step(name)
+        gate = simulator.gate
+        with rk.Gate(simulator.db, create=False, clock=clock) as fresh:
+            assert words(gate) == words(fresh)
+            assert list(gate.manual()) == all_manual(fresh)
+            day = instant(simulator.now).date()
+            assert list(gate.manual(day)) == all_manual(fresh, day)
+            if name == "generate":
+                assert_nothing_is_left_to_do(fresh)
+                loaded = parts_of(fresh).current()
+                timeline, plans = loaded.timeline.of(loaded.trains.by_name), gate.plans()
+                runs = [loaded.trains.train(it.train).booking_on(it.days[0]) for it in plans]
+                pieces = timeline.reissued([it.plan for it in plans], [it.content for it in runs])
+                assert all(timeline.validate([it for some in pieces for it in some], "rust"))
+
+    simulator.step = compared
+    return simulator.run(steps)
+
+
+@pytest.mark.parametrize("seed", [11])
+def test_after_each_step_of_a_history_a_fresh_gate_agrees(seed, tmp_path):
+    assert compare_with_fresh_gates(seed, tmp_path, 30)["served"]
+
+
+@settings(max_examples=40)
+@given(
+    st.lists(st.dictionaries(st.integers(0, 40).map(str), st.none() | st.integers(), max_size=20))
+)
+def test_a_layered_mapping_is_a_dict_whose_earlier_states_stay(changes):
+    states = [(Layered(), {})]
+    for change in changes:
+        layered, plain = states[-1]
+        plain = {name: it for name, it in (plain | change).items() if it is not None}
+        states.append((layered.changed(change), plain))
+    last, final = states[-1]
+    for layered, plain in states:
+        assert list(layered.items()) == list(plain.items())
+        assert len(layered) == len(plain)
+        assert layered.in_order(map(str, range(41))) == list(plain)
+        differing = {it for it in plain | final if plain.get(it) is not final.get(it)}
+        assert set(layered.differing(last)) == differing
+
+
+def test_a_whole_timetable_stores_only_what_it_changes(line, db, clock):
+    with rk.Gate(db, clock=clock) as follower:
+        follower.manual()
+        line.submit_timetable(timetable(run(days=DAY, load="17 t"), revision="day"), merge=True)
+        for number, minute in enumerate((31, 32), start=2):
+            revised = timetable(run(times=("08:00", f"08:{minute}")), other(), revision=str(number))
+            line.submit_timetable(revised, sequence=number)
+        with line._database.reading() as connection:
+            assert b"RB 9" not in document(connection, line.changes()[-1].body["document"])
+        with rk.Gate(db, clock=clock) as fresh:
+            assert words(line) == words(follower) == words(fresh)
+
+
+def test_a_fact_follows_a_name_that_is_spelt_otherwise_as_trains_come_and_go(empty):
+    start(empty, run(), other(), run("re 1", times=("10:00", "10:30")))
+    heavy = {"object": "train", "attribute": "axle_load", "value": "25 t", "override": True}
+    empty.submit_timetable(timetable(revision="2"), merge=True, cancel=["re 1"])
+    empty.submit_facts([Fact(id="Re 1", **heavy)])
+    empty.generate()
+    assert manual_routes(empty) == ["A-B", "B-C"]
+    empty.submit_timetable(timetable(run("re 1"), revision="3"), merge=True, generate=True)
+    assert manual_routes(empty) == []
+    empty.submit_timetable(timetable(revision="4"), merge=True, cancel=["re 1"])
+    assert causes(empty) == {"RE 1": "stale"}
+
+
+def test_a_plan_has_the_same_basis_whichever_trains_are_compiled_with_it(empty):
+    start(empty)
+    facts = [Fact(object="train", id="rb 9", attribute="mass", value="90 t")]
+    empty.submit_facts(facts)
+    from_files = rk.Railway(
+        rk.model.Network(**network()), timetable(run(), other()), rules=RULES, facts=facts
+    )
+    assert [bool(empty.submit(it)) for it in rk.generate(from_files).plans] == [True, True]
+
+
+def test_a_submission_is_checked_again_if_another_process_has_revised_its_train(line, db, clock):
+    plans = {it.train: edited(it.plan, lambda plan: plan.update(id="new")) for it in line.plans()}
+    with rk.Gate(db, clock=clock) as second:
+        second.submit_timetable(timetable(run(load="25 t"), revision="2"), merge=True)
+    assert not line.submit(plans["RE 1"])
+    with rk.Gate(db, clock=clock) as second:
+        close(second, "XY")
+    assert not line.submit(plans["RB 9"])
+
+
+def test_a_draft_gives_way_to_a_change_that_comes_before_it_is_stored(empty, monkeypatch):
+    from railkernel.gate import generating
+
+    def draft_then_close(*arguments):
+        monkeypatch.undo()
+        drafts = generating.draft_plans(*arguments)
+        close(empty, "BC")
+        return drafts
+
+    monkeypatch.setattr(generating, "draft_plans", draft_then_close)
+    start(empty)
+    assert manual_routes(empty) == ["B-C"]
+    assert empty.manual() == []
+
+
+def test_a_network_of_a_delivery_that_was_rolled_back_is_not_used(line):
+    closed, renamed = network(), network()
+    closed["tracks"][-1]["attributes"]["closed"] = True
+    renamed["tracks"][-1]["name"] = "branch"
+    period = {"owner": "net", "status": "released", "valid_from": "2027-01-01T00:00Z"}
+    with pytest.raises(rk.InputError):
+        line.register.add_many(
+            [{"data": rk.model.Network(**renamed), **period}, {"data": [], **period}]
+        )
+    line.register.add(rk.model.Network(**closed), **period)
+    line.recheck()
+    assert causes(line) == {"RB 9": "failed"}
+
+
+def test_one_train_is_read_by_its_name(line):
+    close(line, "BC")
+    assert [it.train for it in line.plans(train="RB 9")] == ["RB 9"]
+    assert line.plans(day=DAY, train="RE 1") == line.plans(train="\0") == []
+    assert [it.cause for it in line.manual(train="RE 1")] == ["stale"]
+    assert line.manual(train="RB 9") == line.manual(train="nobody") == []
+
+
+def test_an_unknown_train_is_told_of_the_nearest_name(line):
+    (plan,) = line.plans(train="RE 1")
+    receipt = line.submit(plan.xml.replace(b'train="RE 1"', b'train="RE 11"'))
+    assert "did you mean RE 1?" in str(receipt)
+
+
+def test_settings_of_version_1_keep_their_arrivals():
+    stored = b'{"sections": [{"route": "A-B", "manual": true}], "arrivals": [[3, 5]]}'
+    fields, arrivals = read_with_arrivals("settings", stored)
+    assert Settings(**fields).sections[0].route == "A-B"
+    assert arrivals == [Arrival(3, 5)]
+
+
+@pytest.fixture
+def corridor(tmp_path, clock):
+    """A gate with one line of the national network."""
+    with rk.Gate(tmp_path / "corridor.db", clock=clock) as gate:
+        deliver(gate.register, national.network(1))
+        gate.submit_facts(national.facts())
+        yield gate
+
+
+def trip(train, minute, track=None, **more):
+    """From the first station, on one of its tracks, to the third, with a long stop at the second."""
+    calls = [
+        {"operating_point": "S0.0", "departure": f"8:{minute:02}", "track": track},
+        {"operating_point": "S0.1", "arrival": f"8:{minute + 8}", "departure": f"9:{minute:02}"},
+        {"operating_point": "S0.2", "arrival": f"9:{minute + 8}"},
+    ]
+    light = {"category": "RE", "length": "100 m", "axle_load": "16 t", "line_category": "B1"}
+    fields = {"train": train, "calls": calls, "attributes": light}
+    return national.timetable(1, 1)["runs"][0] | fields | more
+
+
+def merge(gate, *runs):
+    fields = national.timetable(1, 0) | {"revision": runs[0]["train"], "runs": runs}
+    gate.submit_timetable(Timetable(**fields), merge=True, generate=True)
+
+
+def sections(gate, train):
+    (plan,) = gate.plans(train=train)
+    return plan.plan.sections
+
+
+def test_a_train_that_is_planned_alone_knows_who_merges_ahead_of_it(corridor):
+    merge(corridor, trip("long before", 2, "S0.0/2"), trip("ahead", 20, "S0.0/2"))
+    merge(corridor, trip("same way", 22, "S0.0/1"), trip("behind", 30, "S0.0/2"))
+    merge(corridor, trip("new", 25, "S0.0/1"))
+    assert {it.priority_trains for it in sections(corridor, "new")} == {(), ("ahead",)}
+
+
+@pytest.mark.parametrize("minute", [12, 28])
+def test_a_published_train_keeps_clear_of_the_plans_in_service(corridor, minute):
+    merge(corridor, trip("first", 20, published=True))
+    merge(corridor, trip("second", minute, published=True))
+    first, second = (sections(corridor, it)[3].route for it in ("first", "second"))
+    assert (first, second) == ("L0.1.Au-S0.1/1u", "L0.1.Au-S0.1/2u")
