@@ -8,11 +8,10 @@ import railkernel as rk
 from railkernel.gate import serving
 from railkernel.gate.gate import parts_of
 from railkernel.gate.layered import Layered
-from railkernel.model import Fact, Settings, Timetable
+from railkernel.model import Fact, Settings
 from railkernel.storage import agenda
 from railkernel.storage.arrivals import Arrival, read_with_arrivals
 from railkernel.storage.journal import document
-from tests.benchmarks import national
 from tests.simulation.simulator import Simulator, instant
 from tests.support.gate_line import (
     DAY,
@@ -207,46 +206,79 @@ def test_settings_of_version_1_keep_their_arrivals():
 
 
 @pytest.fixture
-def corridor(tmp_path, clock):
-    """A gate with one line of the national network."""
-    with rk.Gate(tmp_path / "corridor.db", clock=clock) as gate:
-        deliver(gate.register, national.network(1))
-        gate.submit_facts(national.facts())
+def station(tmp_path, clock):
+    """A gate with a station B of two tracks between A and C. The ways from both merge after it."""
+    ways = {
+        "A": ["A"],
+        "into 1": ["B1"],
+        "into 2": ["B2"],
+        "from 1": ["C1", "C"],
+        "from 2": ["C2", "C"],
+    }
+    joints = [
+        [("A", "B1"), ("A", "B2")],
+        [("B1", "C1")],
+        [("B2", "C2")],
+        [("C1", "C"), ("C2", "C")],
+    ]
+    whole = {"from_mm": 0, "to_mm": 1_000_000}
+    track = {"length_mm": 1_000_000, "attributes": {"closed": False}}
+    track["speed_limits"] = [whole | {"speed_kmh": 100}]
+
+    def connection(a, b):
+        return {"a": {"track": a, "end": "end"}, "b": {"track": b, "end": "begin"}}
+
+    layout = {
+        "tracks": [track | {"id": it} for it in ("A", "B1", "B2", "C1", "C2", "C")],
+        "switches": [
+            {"id": f"W{number}", "connections": [connection(*it) for it in pairs]}
+            for number, pairs in enumerate(joints)
+        ],
+        "routes": [
+            {"id": name, "equipped": True, "path": [whole | {"track": it} for it in tracks]}
+            for name, tracks in ways.items()
+        ],
+        "operating_points": [
+            {"id": name, "locations": [{"track": it, "offset_mm": 600_000} for it in tracks]}
+            for name, tracks in {"A": ["A"], "B": ["B1", "B2"], "C": ["C"]}.items()
+        ],
+    }
+    with rk.Gate(tmp_path / "station.db", clock=clock) as gate:
+        gate.submit_rules(RULES)
+        deliver(gate.register, layout)
         yield gate
 
 
 def trip(train, minute, track=None, **more):
-    """From the first station, on one of its tracks, to the third, with a long stop at the second."""
+    """It stops at B for an hour."""
     calls = [
-        {"operating_point": "S0.0", "departure": f"8:{minute:02}", "track": track},
-        {"operating_point": "S0.1", "arrival": f"8:{minute + 8}", "departure": f"9:{minute:02}"},
-        {"operating_point": "S0.2", "arrival": f"9:{minute + 8}"},
+        {"operating_point": "A", "departure": f"8:{minute:02}"},
+        {"operating_point": "B", "arrival": f"8:{minute + 2:02}", "departure": f"9:{minute:02}"},
+        {"operating_point": "C", "arrival": f"9:{minute + 3:02}"},
     ]
-    light = {"category": "RE", "length": "100 m", "axle_load": "16 t", "line_category": "B1"}
-    fields = {"train": train, "calls": calls, "attributes": light}
-    return national.timetable(1, 1)["runs"][0] | fields | more
+    calls[1]["track"] = track
+    return run(train, calls=calls, **more)
 
 
 def merge(gate, *runs):
-    fields = national.timetable(1, 0) | {"revision": runs[0]["train"], "runs": runs}
-    gate.submit_timetable(Timetable(**fields), merge=True, generate=True)
+    gate.submit_timetable(timetable(*runs, revision=runs[0]["train"]), merge=True, generate=True)
 
 
-def sections(gate, train):
+def last_section(gate, train):
     (plan,) = gate.plans(train=train)
-    return plan.plan.sections
+    return plan.plan.sections[-1]
 
 
-def test_a_train_that_is_planned_alone_knows_who_merges_ahead_of_it(corridor):
-    merge(corridor, trip("long before", 2, "S0.0/2"), trip("ahead", 20, "S0.0/2"))
-    merge(corridor, trip("same way", 22, "S0.0/1"), trip("behind", 30, "S0.0/2"))
-    merge(corridor, trip("new", 25, "S0.0/1"))
-    assert {it.priority_trains for it in sections(corridor, "new")} == {(), ("ahead",)}
+def test_a_train_that_is_planned_alone_knows_who_merges_ahead_of_it(station):
+    merge(station, trip("long before", 2, "B2"), trip("ahead", 20, "B2"))
+    merge(station, trip("same way", 22, "B1"), trip("behind", 30, "B2"))
+    merge(station, trip("new", 25, "B1"))
+    assert last_section(station, "new").priority_trains == ("ahead",)
 
 
 @pytest.mark.parametrize("minute", [12, 28])
-def test_a_published_train_keeps_clear_of_the_plans_in_service(corridor, minute):
-    merge(corridor, trip("first", 20, published=True))
-    merge(corridor, trip("second", minute, published=True))
-    first, second = (sections(corridor, it)[3].route for it in ("first", "second"))
-    assert (first, second) == ("L0.1.Au-S0.1/1u", "L0.1.Au-S0.1/2u")
+def test_a_published_train_keeps_clear_of_the_plans_in_service(station, minute):
+    merge(station, trip("first", 20, published=True))
+    merge(station, trip("second", minute, published=True))
+    assert last_section(station, "first").route == "from 1"
+    assert last_section(station, "second").route == "from 2"
