@@ -12,23 +12,34 @@ RUST := Cargo.toml Cargo.lock $(shell find kernel-rs/core kernel-rs/engines kern
 export PYO3_PYTHON := $(abspath $(BIN)/python)
 
 .PHONY: demo test test-data docs lint prove mutants fuzz bench encounters displib wheel check-install schemas clean intervals simulate
+.PHONY: test-rust test-python lint-python lint-stub lint-rust
 
 demo: .venv/.built
 	$(BIN)/railkernel demo --out build/demo
 
-test: .venv/.built .venv/.dev
+test: test-rust test-python
+
+test-rust:
 	cargo test --locked --quiet -p railkernel-core -p railkernel-engines
-	$(BIN)/pytest --numprocesses auto
+
+test-python: .venv/.built .venv/.dev
+	$(BIN)/pytest --numprocesses auto --dist worksteal
 
 test-data:
 	$(PYTHON) -m tests.fetch $(FETCH)
 
-lint: .venv/.built .venv/.dev
+lint: lint-python lint-stub lint-rust
+
+lint-python: .venv/.dev
 	$(BIN)/ruff format --check
 	$(BIN)/ruff check
 	$(BIN)/mypy
+	PYTHONPATH=pylib $(BIN)/lint-imports
+
+lint-stub: .venv/.built .venv/.dev
 	$(BIN)/python -m mypy.stubtest railkernel._kernel
-	$(BIN)/lint-imports
+
+lint-rust: | $(BIN)/uv
 	cargo fmt --check
 	cargo clippy --locked --quiet --all-targets -- -D warnings
 
@@ -90,5 +101,5 @@ $(BIN)/uv:
 	touch $@
 
 .venv/.dev: pyproject.toml | $(BIN)/uv
-	$(INSTALL) --group dev
+	$(INSTALL) --requirements pyproject.toml --all-extras --group dev
 	touch $@

@@ -2,6 +2,7 @@ import fcntl
 import gc
 import json
 import os
+import pickle
 import shutil
 from types import SimpleNamespace
 
@@ -26,8 +27,14 @@ settings.register_profile("unshrunk", settings.get_profile("seeded"), phases=[Ph
 settings.load_profile("unshrunk" if "RAILKERNEL_MUTANT_TESTS" in os.environ else "seeded")
 # On a busy machine, a command could take long enough to log its progress.
 os.environ["RAILKERNEL_PROGRESS"] = "off"
+# Every core has a worker, so the threads of NumPy and SciPy would only wait for each other.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 # As on the command line. A test process holds many libraries, which the collector need not visit.
 gc.set_threshold(50_000, 20, 20)
+
+
+def pytest_collection_finish():
+    gc.freeze()
 
 
 @pytest.fixture(params=["rust", "python"])
@@ -69,17 +76,34 @@ def cli():
 
 @pytest.fixture(scope="session")
 def demo(cli, tmp_path_factory):
-    """The `stdout` and `folder` of `railkernel demo`. All workers share it: change only a copy."""
+    """The `stdout` and `folder` of `railkernel demo`. All workers share it: change only a copy.
+
+    Its `hazards` are that chapter of the story, and its `sweep` is what took most of the time.
+    """
+    from railkernel.examples import dependability
+
     base = tmp_path_factory.getbasetemp()
     shared = base.parent if "PYTEST_XDIST_WORKER" in os.environ else base
-    folder, printed = shared / "demo", shared / "demo.txt"
-    with (shared / "demo.lock").open("w") as lock:
+    folder, kept = shared / "demo", shared / "demo.pickle"
+    found = SimpleNamespace(folder=folder, exit_code=0)
+
+    def keeping(name, function):
+        def call(*arguments, **options):
+            setattr(found, name, function(*arguments, **options))
+            return getattr(found, name)
+
+        return call
+
+    with (shared / "demo.lock").open("w") as lock, pytest.MonkeyPatch.context() as patch:
         fcntl.flock(lock, fcntl.LOCK_EX)
-        if not printed.exists():
+        if not kept.exists():
+            for name, function in {"hazards": "run", "sweep": "hazard_sweep"}.items():
+                patch.setattr(dependability, function, keeping(name, vars(dependability)[function]))
             result = cli("demo", "--out", folder)
             assert result.exit_code == 0, result.output
-            printed.write_text(result.stdout, encoding="utf-8")
-    return SimpleNamespace(folder=folder, stdout=printed.read_text(encoding="utf-8"), exit_code=0)
+            found.stdout = result.stdout
+            kept.write_bytes(pickle.dumps(found))
+    return pickle.loads(kept.read_bytes())
 
 
 @pytest.fixture(scope="session")
@@ -98,7 +122,7 @@ def browser():
 def postgres():
     if postgresql.programs() is None:
         (pytest.fail if os.environ.get("CI") else pytest.skip)("PostgreSQL is not installed")
-    with postgresql.running() as create_database:
+    with postgresql.running(durable=False) as create_database:
         yield create_database
 
 

@@ -41,14 +41,14 @@ def test_public_functions_document_their_arguments_and_result(part):
 
 
 def stray_its(tree):
-    harmless = set()
-    for node in ast.walk(tree):
+    harmless, nodes = set(), list(ast.walk(tree))
+    for node in nodes:
         if isinstance(node, COMPREHENSIONS):
             first = node.key if isinstance(node, ast.DictComp) else node.elt
             last = [node.generators[-1].iter, *node.generators[-1].ifs][-1]
             if first.lineno == last.end_lineno:
                 harmless.update(it for loop in node.generators for it in ast.walk(loop.target))
-    for node in ast.walk(tree):
+    for node in nodes:
         is_bound = isinstance(node, ast.Name) and isinstance(node.ctx, ast.Store)
         name = node.id if is_bound else node.arg if isinstance(node, ast.arg) else None
         if name == "it" and node not in harmless:

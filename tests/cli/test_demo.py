@@ -2,7 +2,7 @@ import shlex
 import shutil
 
 import railkernel as rk
-from railkernel.examples import valley
+from railkernel.examples import dependability, valley
 from railkernel.examples.chapter import story_page
 from tests.promises.commands import lost_demo_keys
 
@@ -25,7 +25,11 @@ def test_the_demo_shows_all_four_outcomes(demo):
         assert phrase in demo.stdout
 
 
-def test_a_second_run_keeps_edited_inputs_and_gives_its_figures_as_json(cli, demo, tmp_path):
+def test_a_second_run_keeps_edited_inputs_and_gives_its_figures_as_json(
+    cli, demo, tmp_path, monkeypatch
+):
+    # The sweep reads no file and has a seed, so it would only come out the same.
+    monkeypatch.setattr(dependability, "hazard_sweep", lambda *_, **__: demo.sweep)
     shutil.copytree(demo.folder, tmp_path, dirs_exist_ok=True)
     (tmp_path / "facts.csv").write_text("mine")
     results = cli("demo", "--out", tmp_path, "--json").json()
@@ -43,9 +47,11 @@ def test_the_page_has_every_chapter_and_its_commands_run(cli, demo, browser):
     assert page.locator("nav a").count() == page.locator("h2").count() == 7
     widths = page.locator("img").evaluate_all("all => all.map(it => it.naturalWidth)")
     assert len(widths) == 7 and all(widths)
-    for line in "".join(page.locator("details pre").all_text_contents()).splitlines():
+    lines = "".join(page.locator("details pre").all_text_contents()).splitlines()
+    assert {f"railkernel {shlex.join(it)}" for it in demo.hazards.commands} <= set(lines)
+    for line in lines:
         _, *arguments = shlex.split(line)
-        if "rare" not in arguments and "--out" not in arguments:
+        if "--out" not in arguments:
             says_no = arguments[0] == "validate" or arguments[1] == "conflicts"
             assert cli(*arguments).exit_code == says_no, line
 

@@ -4,7 +4,6 @@ from dataclasses import replace
 import pytest
 
 import railkernel.dependability as dp
-from railkernel.examples.dependability import run
 from tests.dependability.nets import refusal
 
 BASE = dp.HazardScenario(1e-5, 1e-4)
@@ -188,10 +187,9 @@ def test_the_sweep_covers_table_3(cli, tmp_path):
     assert "SIL 4: 1e-9" in (tmp_path / "sweep.svg").read_text()
 
 
-def test_the_demo_shows_the_sweep_and_its_commands_run(cli, tmp_path):
-    chapter = run(tmp_path)
+def test_the_demo_shows_the_sweep(demo):
+    chapter = demo.hazards
     for point in chapter.results["sweep"]:
         scenario = dp.HazardScenario(point["scenario"]["lambda_s"], point["scenario"]["lambda_v"])
         assert point["interval"][0] < closed_form(scenario) < point["interval"][1]
     assert b"99.9% bands" in chapter.charts[0][1]
-    assert [cli(*it).exit_code for it in chapter.commands] == [0] * 4

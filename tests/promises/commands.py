@@ -10,7 +10,7 @@ from enum import Enum
 from typer.main import get_command
 from typer.testing import CliRunner
 
-from railkernel.cli import app
+from railkernel.cli import app, app_for
 from tests.promises import database, stored
 from tests.promises.database import LATER, START, WORKS, WORKS_END
 from tests.promises.snapshot import lost_shape, recorded, releases, shape_of
@@ -97,7 +97,8 @@ _SCRATCH = {
 
 
 def run(line):
-    return CliRunner().invoke(app, shlex.split(line), catch_exceptions=False)
+    words = shlex.split(line)
+    return CliRunner().invoke(app_for(words), words, catch_exceptions=False)
 
 
 def answers(release, folder, lines):

@@ -26,6 +26,6 @@ def client(db, tokens, example):
     example.timetable = in_a_century(example.timetable)
     with rk.Gate(db) as gate:
         fill(gate, example)
-    with serving(db, "--tokens", tokens[0], "--max-body-mib", 1) as client:
+    with serving(db, "--tokens", tokens[0], "--max-body-mib", 1, forked=True) as client:
         client.headers.update(tokens[1]["all"])
         yield client

@@ -10,7 +10,7 @@ def test_the_signaller_sees_which_trains_are_manual_and_why(tmp_path, example, b
     with rk.Gate(tmp_path / "rail.db") as gate:
         (plan,) = (it.plan for it in fill(gate, example).plans() if it.train == HOSTILE)
         gate.submit(all_automatic(plan))
-    with serving(tmp_path / "rail.db") as client:
+    with serving(tmp_path / "rail.db", forked=True) as client:
         page = browser.new_page()
         page.goto(f"{client.base_url}/?day=2127-03-03")
         (manual,) = page.locator("[data-manual]").all_inner_texts()

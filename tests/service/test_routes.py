@@ -25,7 +25,7 @@ def refusal(response):
 
 
 def test_from_an_empty_database_to_served_plans(db, tokens):
-    with serving(db, "--tokens", tokens[0], "--generate") as client:
+    with serving(db, "--tokens", tokens[0], "--generate", forked=True) as client:
         client.headers.update(tokens[1]["all"])
         network, timetable, facts = (
             (EXAMPLES / it).read_bytes().replace(b'"202', b'"212')
@@ -130,7 +130,7 @@ def test_the_check_before_departure_runs_by_itself_and_survives_a_restart(db, ex
             return [it for it in gate.changes() if it.body.get("cause") == "departure"]
 
         for lead, wanted in ((10, 0), (40, 1), (40, 1)):
-            with serving(db, "--lead-minutes", lead) as client:
+            with serving(db, "--lead-minutes", lead, forked=True) as client:
                 unrun = "railkernel_checks_timestamp_seconds 0.0"
                 eventually(
                     lambda client=client, unrun=unrun: unrun not in client.get("/metrics").text
@@ -152,7 +152,7 @@ def test_two_processes_racing_plans_against_revisions_never_serve_a_stale_plan(
         timetables.append(json.dumps(example.timetable))
         documents.append(rk.plan_to_xml(example.proposal("IC 2044").plan))
     options = ("--tokens", tokens[0])
-    with serving(db, *options) as one, serving(db, *options) as two:
+    with serving(db, *options, forked=True) as one, serving(db, *options, forked=True) as two:
         for client in (one, two):
             client.headers.update(tokens[1]["all"])
         revised, seen = [], []

@@ -12,6 +12,7 @@ import httpx
 import railkernel as rk
 from railkernel.formats.railway.inputs import delivery_from
 from railkernel.model import Fact, Timetable
+from tests.support.forked import forked_command
 
 START = "2026-12-01T00:00Z"
 TRAINS = ["GZ 60412", "IC 2044", "ICE 591", "RE 4711", "RE 4799"]
@@ -73,10 +74,15 @@ def eventually(is_so, seconds=60):
 
 
 @contextmanager
-def serving(db, *options):
-    """A client of `railkernel serve`, with the server's `process`."""
-    command = [sys.executable, "-m", "railkernel", "serve", "--db", db, "--port", 0, *options]
-    with subprocess.Popen(list(map(str, command)), stderr=subprocess.PIPE, text=True) as process:
+def serving(db, *options, forked=False):
+    """A client of `railkernel serve`, with the server's `process`. A forked one starts sooner."""
+    arguments = list(map(str, ["serve", "--db", db, "--port", 0, *options]))
+    command = [sys.executable, "-m", "railkernel", *arguments]
+    with (
+        forked_command(arguments)
+        if forked
+        else subprocess.Popen(command, stderr=subprocess.PIPE, text=True)
+    ) as process:
         try:
             line = process.stderr.readline()
             assert line.startswith("serving on http://127.0.0.1:"), line + process.stderr.read()

@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from railkernel._io import PathLike, write_file
+from railkernel._progress import doing
 from railkernel.examples import dependability, dispatch, onboard, valley
 from railkernel.examples.chapter import Chapter, chapter_text, story_page
 from railkernel.loading import read_facts, read_network, read_timetable
@@ -47,6 +48,11 @@ def chapters(folder: Path) -> Iterator[Chapter]:
             write_file(copy, path.read_bytes())
     network, timetable = read_network(shipped["infra"]), read_timetable(shipped["timetable"])
     yield from valley.run(folder, network, timetable, read_facts(shipped["facts"]))
-    yield dispatch.run(folder / "dispatch")
-    yield onboard.run(folder / "onboard")
-    yield dependability.run(folder / "dependability")
+    for text, run, name in (
+        ("rescheduling three trains", dispatch.run, "dispatch"),
+        ("driving a mission", onboard.run, "onboard"),
+        ("working out hazard rates", dependability.run, "dependability"),
+    ):
+        with doing(text):
+            chapter = run(folder / name)
+        yield chapter
