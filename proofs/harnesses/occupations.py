@@ -6,7 +6,7 @@ from itertools import combinations, product
 from typing import Any
 
 from proofs.claims import Mutant, comparison, contract
-from railkernel.dispatch.conflicts.sweep import overlapping_pairs
+from railkernel.dispatch.conflicts.columns import overlapping_pairs
 from railkernel.reference.occupation.blocking_times import Occupation, conflicts
 
 fault = partial(Mutant, "reference/occupation/blocking_times.py")

@@ -20,7 +20,7 @@ from railkernel.cli import main
 main()
 """
 _NEVER = (
-    "alembic lark matplotlib openpyxl rich scipy sqlalchemy yaml z3 railkernel.cli.gate "
+    "alembic lark matplotlib numpy openpyxl rich scipy sqlalchemy yaml z3 railkernel.cli.gate "
     "railkernel.cli.petri railkernel.dispatch.rescheduling railkernel.dispatch.solvers "
     "railkernel.formats.railway.iss railkernel.formats.railway.railjson "
     "railkernel.formats.railway.sheets railkernel.storage"
@@ -30,7 +30,7 @@ _NEVER = (
 @pytest.mark.parametrize(
     ("line", "needed", "spared"),
     [
-        (f"plan {_INPUTS} --out OUT", "jinja2", "numpy railkernel.dispatch.conflicts"),
+        (f"plan {_INPUTS} --out OUT", "jinja2", "railkernel.dispatch.conflicts"),
         (f"dispatch conflicts {_INPUTS}", "railkernel.conflicts", "jinja2"),
         (
             "compatibility --infra europe/rinf.xml --rolling-stock europe/railcar.xml",

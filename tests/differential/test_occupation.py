@@ -9,8 +9,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import railkernel._kernel.dispatch as kernel
+from railkernel import InputError
 from railkernel.dispatch import overlapping_pairs, solve, verify
-from railkernel.dispatch.conflicts.sweep import blocking_times
+from railkernel.dispatch.conflicts.sweep import blocking_times, overlapping_rows
 from railkernel.reference.occupation.blocking_times import Claim, Margins, Mark, Movement
 from tests.dispatch.problems import by_the_letter, random_problem
 
@@ -33,6 +34,16 @@ def test_the_sweep_finds_the_pairs_that_comparing_all_finds(rows):
         if a[0] == b[0] and a[1] != b[1] and max(a[2], b[2]) < min(a[3], b[3])
     ]
     assert sorted(map(sorted, found)) == wanted
+    assert overlapping_rows(columns, "both") == list(map(tuple, found))
+
+
+def test_listed_rows_must_last_and_have_few_enough_conflicts(engine):
+    with pytest.raises(InputError, match="row 1: it does not end after it begins"):
+        overlapping_rows([[0, 0], [1, 2], [5, 7], [6, 7]], engine)
+    at_once = [[0] * 4, [1, 2, 3, 4], [5] * 4, [6] * 4]
+    assert len(overlapping_rows(at_once, engine, 6)) == 6
+    with pytest.raises(InputError, match="more than 5 conflicts"):
+        overlapping_rows(at_once, engine, 5)
 
 
 @pytest.mark.parametrize(

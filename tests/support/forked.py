@@ -12,7 +12,8 @@ _LOADED = ["alembic.command", "psycopg", "railkernel.service.app", "railkernel.s
 def _run(arguments, stderr):
     from railkernel.cli import main
 
-    os.dup2(stderr.fileno(), sys.stderr.fileno())
+    os.dup2(stderr.fileno(), 2)
+    sys.stderr = os.fdopen(2, "w", buffering=1)
     sys.argv = ["railkernel", *arguments]
     main()
 

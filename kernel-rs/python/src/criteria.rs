@@ -254,6 +254,17 @@ impl Pairs {
         Ok(block.criteria().map(|lanes| lanes.lane(0) as u8).collect())
     }
 
+    /// One value for each criterion of each pair, with no NumPy.
+    #[pyo3(name = "_listed")]
+    fn listed(&self, py: Python, trains: Vec<usize>, tracks: Vec<usize>) -> PyResult<Vec<u8>> {
+        if trains.len() != tracks.len() {
+            return Err(PyValueError::new_err("unequal numbers of rows"));
+        }
+        let mut results = vec![0; trains.len() * self.0.criteria()];
+        py.detach(|| judge(&self.0, &trains, &tracks, true, &mut results)).map_err(refusal)?;
+        Ok(results)
+    }
+
     /// One value for each pair or, with `each`, one for each criterion of each pair.
     #[pyo3(name = "_verdicts")]
     fn verdicts<'py>(

@@ -4,7 +4,7 @@ from typing import Self, final
 import numpy as np
 from numpy.typing import NDArray
 
-__all__ = ["Problem", "blocking_times", "conflicts", "is_usual"]
+__all__ = ["Problem", "blocking_times", "conflicts", "is_usual", "listed_conflicts"]
 
 _Event = tuple[int, int, int]
 
@@ -14,8 +14,15 @@ def blocking_times(
     margins: tuple[int, int, int, int],
 ) -> list[tuple[int, int]]: ...
 def conflicts(
-    columns: Sequence[NDArray[np.int64]], count: int, most: int, threads: int
+    columns: Sequence[NDArray[np.int64]],
+    room: NDArray[np.uint64],
+    count: int,
+    most: int,
+    threads: int,
 ) -> NDArray[np.uint32]: ...
+def listed_conflicts(
+    columns: Sequence[Sequence[int]], count: int, most: int
+) -> list[tuple[int, int]]: ...
 def is_usual(train: Sequence[tuple[object, ...]]) -> bool: ...
 
 @final

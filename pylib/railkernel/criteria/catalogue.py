@@ -1,6 +1,6 @@
 """A set of criteria, ready to judge trains against tracks."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache
 from typing import TYPE_CHECKING, Any, Self
@@ -217,6 +217,11 @@ class Pairs(_kernel.Pairs):
             lambda: truth_of(*all_of(self._compiled.evidence(train, track))),
         )
 
+    def _by_reference(self, trains: Iterable[int], tracks: Iterable[int], each: bool) -> bytes:
+        rows = map(self._compiled.evidence, trains, tracks)
+        cells = (it for row in rows for it in (row if each else [all_of(row)]))
+        return bytes(truth_of(*cell) for cell in cells)
+
     def verdicts(
         self,
         trains: "ArrayLike",
@@ -253,9 +258,7 @@ class Pairs(_kernel.Pairs):
             return self._verdicts(left, right, by_criterion, threads or 0)
 
         def python() -> bytes:
-            rows = map(self._compiled.evidence, left.tolist(), right.tolist())
-            cells = (it for row in rows for it in (row if by_criterion else [all_of(row)]))
-            return bytes(truth_of(*cell) for cell in cells)
+            return self._by_reference(left.tolist(), right.tolist(), by_criterion)
 
         if engine == "rust":
             flat = rust()
@@ -277,6 +280,17 @@ class Pairs(_kernel.Pairs):
             IndexError: A row does not exist.
         """
         return self._compiled.findings(train, track)
+
+
+def listed_verdicts(
+    pairs: Pairs, trains: Sequence[int], tracks: Sequence[int], engine: Engine
+) -> bytes:
+    """What `Pairs.verdicts` gives by criterion, as bytes, without the wait for NumPy to load."""
+    return decide(
+        engine,
+        lambda: pairs._listed(trains, tracks),  # noqa: SLF001
+        lambda: pairs._by_reference(trains, tracks, True),  # noqa: SLF001
+    )
 
 
 def _row_numbers(given: "ArrayLike") -> "NDArray[np.uintp]":

@@ -6,9 +6,9 @@ from railkernel._lazy import exports
 
 if TYPE_CHECKING:
     from railkernel.conflicts import Conflicts, find_conflicts
+    from railkernel.dispatch.conflicts.columns import overlapping_pairs
     from railkernel.dispatch.conflicts.conflict import Conflict
     from railkernel.dispatch.conflicts.data_gaps import DataGap
-    from railkernel.dispatch.conflicts.sweep import overlapping_pairs
     from railkernel.dispatch.problem.definition import Cost, Link, Operation, Problem, Use
     from railkernel.dispatch.problem.verifier import ClaimedSolution, Reason, Verdict, verify
     from railkernel.dispatch.rescheduling.changes import Change
@@ -95,7 +95,7 @@ _MODULES = {
     "conflicts": "Conflicts find_conflicts",
     "dispatch.conflicts.conflict": "Conflict",
     "dispatch.conflicts.data_gaps": "DataGap",
-    "dispatch.conflicts.sweep": "overlapping_pairs",
+    "dispatch.conflicts.columns": "overlapping_pairs",
     "dispatch.problem.definition": "Cost Link Operation Problem Use",
     "dispatch.problem.verifier": "ClaimedSolution Reason Verdict verify",
     "dispatch.rescheduling.changes": "Change",

@@ -5,7 +5,7 @@ from dataclasses import replace
 from operator import itemgetter
 from typing import NamedTuple
 
-from railkernel.criteria.catalogue import Pairs, compiled_catalogue
+from railkernel.criteria.catalogue import Pairs, compiled_catalogue, listed_verdicts
 from railkernel.criteria.findings import Finding, explain
 from railkernel.criteria.tables import table_of
 from railkernel.criteria.truth import TRUTHS, Truth
@@ -58,8 +58,8 @@ class Cases:
             names = self._catalogue.names
             trains, tracks = table_of(self._rows, names["train"]), len(names["track"])
             pairs = Pairs(self._ground.inputs.rules, trains, self._ground.table(tracks))
-            rows = zip(*self._cases, strict=True)
-            self._verdicts = pairs.verdicts(*rows, by_criterion=True, engine=engine).tobytes()
+            modes, rows = zip(*self._cases, strict=True)
+            self._verdicts = listed_verdicts(pairs, modes, rows, engine)
 
     def verdicts(self, case: int, criteria: Sequence[int] | None) -> bytes:
         """The number of the `Truth` of these criteria, or of all."""

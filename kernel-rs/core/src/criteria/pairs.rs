@@ -7,7 +7,7 @@ use super::circuit::Circuit;
 use super::pair_tests::PairTest;
 use super::precompute::{self, INPUTS_PER_WORD};
 use super::probes::{Probe, Probes};
-use super::single::{Registers, Single, narrow, widen};
+use super::single::{Registers, Single, spread};
 use super::swar::Layout;
 use super::truth::{completed, transpose};
 use super::{Instruction, LANES, Lanes, Operand, Program, Side, Table, Truth};
@@ -92,7 +92,8 @@ impl Pairs {
         }
         let trains = Records::new("train row", trains.rows, &by_train);
         let tracks = Records::new("track row", tracks.rows, &by_track);
-        let single = Single::new(&circuit).filter(|_| layouts.len() <= FEW_PROBE_WORDS);
+        let tested: Vec<_> = pair_tests.iter().map(|it| it.0).collect();
+        let single = Single::new(&circuit, &tested).filter(|_| layouts.len() <= FEW_PROBE_WORDS);
         Ok(Self { circuit, single, trains, tracks, settled_words, layouts, pair_tests })
     }
 
@@ -116,20 +117,19 @@ impl Pairs {
         let settled = registers.chunks_exact_mut(INPUTS_PER_WORD).take(self.settled_words);
         for (bytes, (a, b)) in settled.zip(words.by_ref()) {
             for (four, it) in bytes.as_chunks_mut().0.iter_mut().zip((a | b).to_le_bytes()) {
-                *four = [it, it >> 2, it >> 4, it >> 6];
+                *four = spread(it);
             }
         }
         for ((answers, layout), (&a, &b)) in answers.iter_mut().zip(&self.layouts).zip(words) {
             *answers = layout.answers(a, b);
         }
         let answer = |it: Probe| answers.get(it.word).map_or(0, |word| word >> it.guard);
-        for (register, pair_test) in &self.pair_tests {
-            if let Some(byte) = registers.get_mut(*register) {
-                *byte =
-                    narrow(completed(widen(*byte), pair_test.outcome(&[train], &[track], answer)));
-            }
-        }
-        Ok(single.run(&mut registers))
+        Ok(single.run(&mut registers, |number, of_rows| {
+            let outcome = |it: &(_, PairTest)| it.1.outcome(&[train], &[track], answer);
+            self.pair_tests
+                .get(number)
+                .map_or(Lanes::default(), |it| completed(of_rows, outcome(it)))
+        }))
     }
 
     /// The conjunction of all criteria for each pair of rows.

@@ -20,10 +20,12 @@ impl Field {
         self.shift.saturating_add(self.ones.count_ones())
     }
 
+    #[inline(always)]
     pub fn put(self, number: i64) -> u64 {
         (number.cast_unsigned() & self.ones) << self.shift
     }
 
+    #[inline(always)]
     pub fn get(self, key: u64) -> i64 {
         (key >> self.shift & self.ones).cast_signed()
     }

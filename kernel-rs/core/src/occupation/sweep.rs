@@ -10,7 +10,10 @@ use super::radix;
 use crate::Error;
 use crate::error::require;
 
-const ROWS_PER_GROUP: usize = 4096;
+const ROWS_PER_GROUP: usize = 8192;
+const ROWS_PER_PART: usize = 16_384;
+const KEYS_PER_PIECE: usize = 64;
+const KEYS_AT_ONCE: usize = 128;
 const LOOK_AHEAD: usize = u64::BITS as usize;
 const LOST: Error = Error::Malformed("a row is out of range");
 
@@ -33,12 +36,12 @@ pub struct Occupations<'a> {
 
 /// The keys of some rows by group, and where those of each group end.
 #[derive(Debug)]
-pub struct Grouped {
-    keys: Vec<u64>,
+pub struct Grouped<'a> {
+    keys: &'a [u64],
     limits: Vec<u32>,
 }
 
-impl Grouped {
+impl Grouped<'_> {
     fn of(&self, group: usize) -> Option<&[u64]> {
         let first = group.checked_sub(1).map_or(Some(&0), |it| self.limits.get(it))?;
         self.keys.get(*first as usize..*self.limits.get(group)? as usize)
@@ -86,29 +89,51 @@ impl<'a> Occupations<'a> {
         self.groups
     }
 
-    /// All conflicts, by resource and then by time. More than `most` are an error.
-    pub fn conflicts(&self, most: usize) -> Result<Vec<Pair>, Error> {
-        self.conflicts_in(&[self.grouped(0..self.resources.len())?], 0..self.groups, most)
+    /// How many rows to group at once: few enough for the cache, yet several for each group.
+    pub fn part_rows(&self) -> usize {
+        ROWS_PER_PART.max(self.groups.saturating_mul(KEYS_PER_PIECE))
     }
 
-    /// Some of the rows, so that threads can share the work.
+    /// All conflicts, by resource and then by time. More than `most` are an error.
+    pub fn conflicts(&self, most: usize) -> Result<Vec<Pair>, Error> {
+        let mut keys = vec![0; self.resources.len()];
+        self.conflicts_in(&[self.grouped(0, &mut keys)?], 0..self.groups, most)
+    }
+
+    /// As many rows from `first` on as there is room for, so that threads can share the work.
     #[inline(always)]
-    pub fn grouped(&self, rows: Range<usize>) -> Result<Grouped, Error> {
-        let part = |column: &'a [i64]| column.get(rows.clone()).ok_or(LOST);
-        let (resources, Self { earliest, resource_bits, packing: it, .. }) =
-            (part(self.resources)?, *self);
-        let owners = resources.iter().zip(part(self.trains)?);
-        let times = part(self.begins)?.iter().zip(part(self.ends)?);
-        let (mut keys, mut limits) = (vec![0; rows.len()], vec![0; self.groups]);
-        let binned =
-            owners.zip(times).zip(rows).map(|(((&resource, &train), (&begin, &end)), row)| {
-                let place = it.resource.put(resource) | it.time.put(begin.wrapping_sub(earliest));
-                let rest = it.duration.put(end.wrapping_sub(begin)) | it.train.put(train);
-                let group = usize::try_from(resource >> resource_bits).unwrap_or(usize::MAX);
-                (group, place | rest | row as u64)
-            });
-        radix::distribute(binned, &mut limits, &mut keys)?;
+    pub fn grouped<'k>(&self, first: usize, keys: &'k mut [u64]) -> Result<Grouped<'k>, Error> {
+        let last = first.saturating_add(keys.len());
+        let group =
+            |resource: i64| usize::try_from(resource >> self.resource_bits).unwrap_or(usize::MAX);
+        let resources = self.resources.get(first..last).ok_or(LOST)?;
+        let mut limits = vec![0; self.groups];
+        radix::count(resources, group, &mut limits)?;
+        // This brings them into the cache in order, and far sooner than scattered writes would.
+        keys.fill(0);
+        let mut room = [0; KEYS_AT_ONCE];
+        for (start, some) in (first..).step_by(KEYS_AT_ONCE).zip(resources.chunks(KEYS_AT_ONCE)) {
+            let packed = room.get_mut(..some.len()).ok_or(LOST)?;
+            self.pack(start, packed)?;
+            radix::distribute((some, packed), group, &mut limits, keys)?;
+        }
         Ok(Grouped { keys, limits })
+    }
+
+    /// The keys of the rows from `first` on. By itself, this loop runs on vector registers.
+    #[inline(always)]
+    fn pack(&self, first: usize, keys: &mut [u64]) -> Result<(), Error> {
+        let (rows, it) = (first..first.saturating_add(keys.len()), self.packing);
+        let part = |column: &'a [i64]| column.get(rows.clone()).ok_or(LOST);
+        let owners = part(self.resources)?.iter().zip(part(self.trains)?);
+        let times = part(self.begins)?.iter().zip(part(self.ends)?);
+        let cells = owners.zip(times).zip(rows);
+        for (key, (((&resource, &train), (&begin, &end)), row)) in keys.iter_mut().zip(cells) {
+            let place = it.resource.put(resource) | it.time.put(begin.wrapping_sub(self.earliest));
+            let rest = it.duration.put(end.wrapping_sub(begin)) | it.train.put(train);
+            *key = place | rest | row as u64;
+        }
+        Ok(())
     }
 
     /// The conflicts in some of the groups. The parts must hold every row once, and be in order.
@@ -121,13 +146,14 @@ impl<'a> Occupations<'a> {
     ) -> Result<Vec<Pair>, Error> {
         let Self { earliest, packing, .. } = *self;
         let (mut pairs, mut keys, mut spare) = (vec![], vec![], vec![]);
+        let mut bins = [0; radix::BINS];
         for group in groups {
             keys.clear();
             for part in parts {
                 keys.extend_from_slice(part.of(group).ok_or(LOST)?);
             }
             if packing.has_place {
-                radix::sort(&mut keys, &mut spare, packing.place_bits())?;
+                radix::sort(&mut keys, &mut spare, &mut bins, packing.place_bits())?;
                 let place =
                     |key| (packing.resource.get(key), earliest.wrapping_add(packing.time.get(key)));
                 self.sweep(&keys, place, &mut pairs, most)?;
@@ -183,11 +209,13 @@ impl<'a> Occupations<'a> {
         Ok(())
     }
 
+    #[inline(always)]
     fn row(&self, key: u64) -> u32 {
         u32::try_from(self.packing.row.get(key)).unwrap_or(u32::MAX)
     }
 
     /// Every key was made from a row, and the columns are equally long.
+    #[inline(always)]
     fn cell(&self, column: &[i64], key: u64) -> i64 {
         column.get(self.row(key) as usize).copied().unwrap_or_default()
     }

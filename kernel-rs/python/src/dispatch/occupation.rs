@@ -3,7 +3,8 @@
 use std::ops::Range;
 
 use multiversion::multiversion;
-use numpy::{IntoPyArray, PyArray1, PyReadonlyArray1};
+use numpy::{IntoPyArray, PyArray1, PyReadonlyArray1, PyReadwriteArray1};
+use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use railkernel_core::Error;
 use railkernel_core::occupation::{
@@ -47,8 +48,12 @@ fn surveyed(columns: [&[i64]; 4], count: usize) -> Result<Occupations<'_>, Error
 }
 
 #[multiversion(targets("x86_64+avx2+bmi1+bmi2"))]
-fn grouped(table: &Occupations, rows: Range<usize>) -> Result<Grouped, Error> {
-    table.grouped(rows)
+fn grouped<'k>(
+    table: &Occupations,
+    first: usize,
+    keys: &'k mut [u64],
+) -> Result<Grouped<'k>, Error> {
+    table.grouped(first, keys)
 }
 
 #[multiversion(targets("x86_64+avx2+bmi1+bmi2"))]
@@ -61,25 +66,60 @@ fn swept(
     table.conflicts_in(parts, groups, most)
 }
 
+fn pairs(
+    py: Python,
+    columns: [&[i64]; 4],
+    room: &mut [u64],
+    (count, most): (usize, usize),
+    threads: usize,
+) -> PyResult<Vec<Pair>> {
+    let (rows, table) = (columns[0].len(), surveyed(columns, count).map_err(refusal)?);
+    if room.len() != rows {
+        return Err(PyValueError::new_err("the room does not suit the rows"));
+    }
+    let threads = thread_count(threads).min(rows / ROWS_PER_THREAD).max(1);
+    let parts = (0..).step_by(table.part_rows()).zip(room.chunks_mut(table.part_rows())).collect();
+    let parts = batch::run(py, parts, batch::LARGE_JOBS, threads, |(first, keys)| {
+        grouped(&table, first, keys)
+    })?;
+    let share = |it: usize| table.groups() * it / threads..table.groups() * (it + 1) / threads;
+    let shares = (0..threads).map(share).collect();
+    let found =
+        batch::run(py, shares, batch::LARGE_JOBS, threads, |it| swept(&table, &parts, it, most))?;
+    let joined = found.into_iter().reduce(|mut all, more| {
+        all.extend(more);
+        all
+    });
+    Ok(joined.unwrap_or_default())
+}
+
 /// The two rows of each conflict, in one flat array. Every resource must be below `count`.
+///
+/// `room` has a word for each row. It comes from NumPy, which asks the system for huge pages.
 #[pyfunction]
 pub fn conflicts<'py>(
     py: Python<'py>,
     columns: [Column<'py>; 4],
+    mut room: PyReadwriteArray1<'py, u64>,
     count: usize,
     most: usize,
     threads: usize,
 ) -> PyResult<Bound<'py, PyArray1<u32>>> {
     let [resources, trains, begins, ends] = &columns;
     let columns = [resources.as_slice()?, trains.as_slice()?, begins.as_slice()?, ends.as_slice()?];
-    let (rows, table) = (columns[0].len(), surveyed(columns, count).map_err(refusal)?);
-    let parts = thread_count(threads).min(rows / ROWS_PER_THREAD).max(1);
-    let shares =
-        |all: usize| (0..parts).map(|it| all * it / parts..all * (it + 1) / parts).collect();
-    let parts_of_rows =
-        batch::run(py, shares(rows), batch::LARGE_JOBS, parts, |it| grouped(&table, it))?;
-    let found = batch::run(py, shares(table.groups()), batch::LARGE_JOBS, parts, |it| {
-        swept(&table, &parts_of_rows, it, most)
-    })?;
-    Ok(found.concat().into_flattened().into_pyarray(py))
+    let found = pairs(py, columns, room.as_slice_mut()?, (count, most), threads)?;
+    Ok(found.into_flattened().into_pyarray(py))
+}
+
+/// The same from lists and to a list, which spares a small job the import of NumPy.
+#[pyfunction]
+pub fn listed_conflicts(
+    py: Python,
+    columns: [Vec<i64>; 4],
+    count: usize,
+    most: usize,
+) -> PyResult<Vec<(u32, u32)>> {
+    let (mut room, columns) = (vec![0; columns[0].len()], columns.each_ref().map(Vec::as_slice));
+    let found = pairs(py, columns, &mut room, (count, most), 1)?;
+    Ok(found.into_iter().map(Into::into).collect())
 }

@@ -8,9 +8,8 @@ from railkernel.dispatch.conflicts.blocking import Blocking, BlockingContext
 from railkernel.dispatch.conflicts.connections import ConnectionOrTurn, mark_of
 from railkernel.dispatch.conflicts.locks import Lock
 from railkernel.dispatch.conflicts.restrictions import ClosedTrack
-from railkernel.dispatch.conflicts.sweep import overlapping_pairs
+from railkernel.dispatch.conflicts.sweep import overlapping_rows
 from railkernel.dispatch.conflicts.trip import Trip
-from railkernel.errors import input_error
 from railkernel.reference.occupation.blocking_times import Occupation
 
 MAX_CONFLICTS = 1_000_000
@@ -69,12 +68,11 @@ class BlockingTimeStairway:
     def _pairs(self) -> list[tuple[BlockingInterval, BlockingInterval]]:
         intervals, holders, closures = self.intervals, self._holders, self.context.circuits.closures
         circuits, _, begins, ends, *_ = zip(*intervals, strict=True) if intervals else [()] * 4
-        pairs = overlapping_pairs(circuits, holders, begins, ends, engine=self.context.engine)
-        if len(pairs) > MAX_CONFLICTS:
-            raise input_error("limit", f"there are more than {MAX_CONFLICTS} conflicts on one day")
+        columns = circuits, holders, begins, ends
+        pairs = overlapping_rows(columns, self.context.engine, MAX_CONFLICTS)
         return [
             (intervals[a], intervals[b])
-            for a, b in pairs.tolist()
+            for a, b in pairs
             if (holders[a], holders[b]) not in self._same_stock and circuits[a] not in closures
         ]
 

@@ -7,7 +7,7 @@ from railkernel.dispatch.conflicts.connections import TripCall
 from railkernel.dispatch.conflicts.day import members
 from railkernel.dispatch.conflicts.detection import Cause
 from railkernel.dispatch.conflicts.occupations import BlockingTimeStairway
-from railkernel.dispatch.conflicts.sweep import overlapping_pairs
+from railkernel.dispatch.conflicts.sweep import overlapping_rows
 from railkernel.dispatch.rescheduling.realisation import Realisation
 
 _ROUNDING_S = 3
@@ -41,7 +41,7 @@ def untroubled(
         for circuit, begin_ms, end_ms in realisation.intervals_ms(trip)
     ]
     rows = [it for it in rows if it[3] > now_ms and it[0] not in ignored]
-    for a, b in overlapping_pairs(*zip(*rows, strict=True)).tolist() if rows else ():
+    for a, b in overlapping_rows(list(zip(*rows, strict=True))) if rows else ():
         expected, driven = sorted((rows[a][1], rows[b][1]))
         if expected < count <= driven:
             rivals[driven - count].add(expected)
