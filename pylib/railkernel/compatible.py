@@ -13,7 +13,7 @@ from railkernel.criteria.catalogue import Catalogue
 from railkernel.criteria.truth import Truth
 from railkernel.engine import Engine, check_engine
 from railkernel.errors import input_error
-from railkernel.formats.railway.planpro.container import State
+from railkernel.formats.railway.planpro.states import State
 from railkernel.loading import FactSources, catalogue_of, facts_of
 from railkernel.model.dates import read_date
 from railkernel.model.network import Network

@@ -6,7 +6,7 @@ from datetime import date
 from functools import partial
 from numbers import Number
 from pathlib import Path
-from typing import Any, TypeVar, cast
+from typing import TYPE_CHECKING, Any, TypeVar, cast
 
 from railkernel._arguments import require_type
 from railkernel._frames import Frame, cells_of, columns_of, is_frame
@@ -19,8 +19,7 @@ from railkernel.formats.parsing.text import decode
 from railkernel.formats.railway import facts as facts_format
 from railkernel.formats.railway import inputs
 from railkernel.formats.railway.gtfs import files as gtfs_files
-from railkernel.formats.railway.gtfs.stop_table import StopMatch, read_stop_table, stop_table_of
-from railkernel.formats.railway.planpro.container import State
+from railkernel.formats.railway.planpro.states import State
 from railkernel.formats.railway.recognise import Input
 from railkernel.model.dates import read_date
 from railkernel.model.delivery import Delivery
@@ -33,6 +32,9 @@ from railkernel.model.timetable import Run, Timetable, for_day
 from railkernel.model.train import RollingStock
 from railkernel.route_check.formation import with_formations
 from railkernel.steering.railway import Railway
+
+if TYPE_CHECKING:
+    from railkernel.formats.railway.gtfs.stop_table import StopMatch
 
 Paths = PathLike | Iterable[PathLike]
 FactSources = PathLike | Fact | Frame | Iterable[PathLike | Fact | Frame]
@@ -223,7 +225,9 @@ def is_feed(path: PathLike) -> bool:
     return gtfs_files.is_feed(Path(path))
 
 
-def _stop_table(stops: PathLike | Frame | None) -> list[StopMatch]:
+def _stop_table(stops: PathLike | Frame | None) -> "list[StopMatch]":
+    from railkernel.formats.railway.gtfs.stop_table import read_stop_table, stop_table_of
+
     if is_frame(stops):
         return stop_table_of(stops)
     if (file := cast(PathLike | None, stops)) is None:

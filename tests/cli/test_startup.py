@@ -23,6 +23,7 @@ _NEVER = (
     "alembic lark matplotlib numpy openpyxl rich scipy sqlalchemy yaml z3 railkernel.cli.gate "
     "railkernel.cli.petri railkernel.dispatch.rescheduling railkernel.dispatch.solvers "
     "railkernel.formats.railway.iss railkernel.formats.railway.railjson "
+    "railkernel.formats.railway.gtfs.records railkernel.formats.railway.osm.extract "
     "railkernel.formats.railway.sheets railkernel.storage"
 )
 
@@ -30,8 +31,8 @@ _NEVER = (
 @pytest.mark.parametrize(
     ("line", "needed", "spared"),
     [
-        (f"plan {_INPUTS} --out OUT", "jinja2", "railkernel.dispatch.conflicts"),
-        (f"dispatch conflicts {_INPUTS}", "railkernel.conflicts", "jinja2"),
+        (f"plan {_INPUTS} --out OUT", "jinja2", "lxml railkernel.dispatch.conflicts"),
+        (f"dispatch conflicts {_INPUTS}", "railkernel.conflicts", "jinja2 lxml"),
         (
             "compatibility --infra europe/rinf.xml --rolling-stock europe/railcar.xml",
             "railkernel.compatible",

@@ -1,7 +1,8 @@
 import pytest
 
 from railkernel import InputError
-from railkernel.formats.parsing.xml import is_xml, place_of, read_xml
+from railkernel.formats.parsing.text import is_xml
+from railkernel.formats.parsing.xml import place_of, read_xml
 
 TEXT = '<?xml version="1.0" encoding="{}"?>\r\n<a>\r\n<b name="Köln"/></a>'
 

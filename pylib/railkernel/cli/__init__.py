@@ -1,18 +1,16 @@
 """The command line. A process imports and builds only the command that it runs."""
 
-import atexit
 import copy
-import gc
 import io
-import os
 import sys
 from collections.abc import Iterable, Sequence
 from contextlib import nullcontext
 from importlib import import_module
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from railkernel.cli.process import short_lived
 from railkernel.cli.status import showing_status
 
 _COMMANDS = {
@@ -105,21 +103,6 @@ def _options(
     """Holds the options that come before a command."""
 
 
-def _spare_the_collector() -> None:
-    """Keep the garbage collector from objects that last as long as the process."""
-
-    def settle(phase: str, counts: Any) -> None:
-        # Large inputs are millions of long-lived objects, which it need not visit so often.
-        gc.set_threshold(50_000, 20, 20)
-        gc.callbacks.remove(settle)
-
-    # A small job ends before the first collection.
-    gc.set_threshold(500_000, 20, 20)
-    gc.callbacks.append(settle)
-    # Nor need it visit them once more when the process ends.
-    atexit.register(gc.freeze)
-
-
 def _command_in(arguments: Sequence[str]) -> str:
     """The words that name the command, such as "dispatch solve", or none."""
     if not arguments or arguments[0] not in _COMMANDS:
@@ -130,14 +113,12 @@ def _command_in(arguments: Sequence[str]) -> str:
 
 def main() -> None:
     """Run the command line on the process's arguments."""
-    _spare_the_collector()
-    # Otherwise pydantic searches the metadata of every installed package for plugins.
-    os.environ.setdefault("PYDANTIC_DISABLE_PLUGINS", "1")
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
     arguments = sys.argv[1:]
-    with showing_status(command) if (command := _command_in(arguments)) else nullcontext():
+    command = _command_in(arguments)
+    with short_lived(), showing_status(command) if command else nullcontext():
         app_for(arguments)(prog_name="railkernel")
 
 

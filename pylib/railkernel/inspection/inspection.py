@@ -9,7 +9,7 @@ from railkernel._arguments import require_type
 from railkernel._io import PathLike
 from railkernel.criteria.catalogue import Catalogue
 from railkernel.errors import require_known
-from railkernel.formats.railway.planpro.container import State
+from railkernel.formats.railway.planpro.states import State
 from railkernel.inspection.summary import Summary, summarise
 from railkernel.loading import read_rules
 

@@ -22,7 +22,8 @@ from railkernel.formats.railway import inputs
 from railkernel.formats.railway.facts import read_facts
 from railkernel.formats.railway.gtfs.reading import feed_summary
 from railkernel.formats.railway.gtfs.stop_table import read_stop_table
-from railkernel.formats.railway.planpro.container import State, version_of
+from railkernel.formats.railway.planpro.container import version_of
+from railkernel.formats.railway.planpro.states import State
 from railkernel.formats.railway.railtoolkit.paths import read_paths
 from railkernel.formats.railway.recognise import Format, Input, Recognised, recognise
 from railkernel.formats.steering.plan_xml import plan_from_xml

@@ -3,9 +3,9 @@
 import hashlib
 import json
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from functools import wraps
-from typing import TYPE_CHECKING, Annotated, Any, Final
+from typing import TYPE_CHECKING, Annotated, Any, Final, get_args
 
 from pydantic import (
     AfterValidator,
@@ -106,6 +106,25 @@ class Record(BaseModel):
         model_validate = _explaining(BaseModel.model_validate)
         model_validate_json = _explaining(BaseModel.model_validate_json)
         model_validate_strings = _explaining(BaseModel.model_validate_strings)
+
+
+def build_inside_out(model: type[BaseModel], around: tuple[type, ...] = ()) -> None:
+    """Build the validators of a model's parts before its own, which then reuses their schemas.
+
+    The other way round, a part that is also used alone, as for a digest, is worked out twice.
+    """
+    if not model.__pydantic_complete__ and model not in around:
+        for field in model.__pydantic_fields__.values():
+            for part in _models_in(field.annotation):
+                build_inside_out(part, (*around, model))
+        model.model_rebuild(raise_errors=False)
+
+
+def _models_in(annotation: Any) -> Iterator[type[BaseModel]]:
+    if isinstance(annotation, type) and issubclass(annotation, BaseModel):
+        yield annotation
+    for argument in get_args(annotation):
+        yield from _models_in(argument)
 
 
 def content(record: Record) -> str:

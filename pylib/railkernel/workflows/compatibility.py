@@ -18,7 +18,7 @@ from railkernel.engine import Engine
 from railkernel.errors import InputError, Problem, input_error
 from railkernel.formats.parsing.accounting import Account
 from railkernel.formats.railway import inputs
-from railkernel.formats.railway.planpro.container import State
+from railkernel.formats.railway.planpro.states import State
 from railkernel.model.clock import read_instant
 from railkernel.model.facts import Fact
 from railkernel.model.network import Network

@@ -11,10 +11,12 @@ from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from fnmatch import fnmatchcase
 from functools import cached_property, reduce
-from typing import Any, Literal, NamedTuple
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
-from railkernel.formats.parsing.xml import Element, name_of
 from railkernel.model.unread import EVERY_ATTRIBUTE, UnreadField
+
+if TYPE_CHECKING:
+    from railkernel.formats.parsing.xml import Element
 
 _ANYWHERE, _WILDCARD = "**", re.compile(r"[*?\[]")
 _SCHEMA_INSTANCE = "{http://www.w3.org/2001/XMLSchema-instance}"
@@ -142,7 +144,7 @@ class Account:
         return self._unread(_in_json(self._place(fields, at), value))
 
     def of_xml(
-        self, fields: Fields, element: Element, at: str = "", *, without: Iterable[str] = ()
+        self, fields: Fields, element: "Element", at: str = "", *, without: Iterable[str] = ()
     ) -> list[UnreadField]:
         """Account for an element at this path, but for descendants that are shown separately."""
         return self._unread(_in_xml(self._place(fields, at), element, frozenset(without)))
@@ -257,7 +259,9 @@ def _in_json(root: _Place, document: Any) -> Iterator[_Place]:
             yield place
 
 
-def _in_xml(root: _Place, top: Element, without: frozenset[str]) -> Iterator[_Place]:
+def _in_xml(root: _Place, top: "Element", without: frozenset[str]) -> Iterator[_Place]:
+    from railkernel.formats.parsing.xml import name_of
+
     waiting = [(root, top)]
     while waiting:
         place, element = waiting.pop()

@@ -2,7 +2,6 @@
 
 import json
 import re
-import tomllib
 from collections import Counter
 from contextlib import suppress
 from copy import deepcopy
@@ -16,6 +15,7 @@ from pydantic_core import ErrorDetails
 from railkernel.errors import InputError, input_error, quote_value
 from railkernel.formats.parsing.text import decode
 from railkernel.model.problems import problems_of
+from railkernel.model.record import build_inside_out
 
 _Model = TypeVar("_Model", bound=BaseModel)
 _SURROGATE = re.compile(r"\\u[dD][89a-fA-F]")
@@ -49,6 +49,8 @@ def read_json(data: bytes) -> Any:
 
 def read_toml(data: bytes) -> dict[str, Any]:
     """Parse TOML in any usual encoding."""
+    import tomllib
+
     try:
         return tomllib.loads(decode(data))
     except tomllib.TOMLDecodeError as error:
@@ -82,6 +84,8 @@ def _no_constant(name: str) -> None:
 
 def checked(model: type[_Model], document: Any) -> _Model:
     """Validate a document against a model, and raise its faults as one `InputError`."""
+    if not model.__pydantic_complete__:
+        build_inside_out(model)
     try:
         return cast(_Model, model.__pydantic_validator__.validate_python(document))
     except ValidationError as error:

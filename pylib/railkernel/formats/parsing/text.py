@@ -40,3 +40,8 @@ def _legacy(data: bytes, error: UnicodeDecodeError, *, is_marked: bool) -> str:
     line = data.count(b"\n", 0, error.start) + 1
     message = "the text is damaged, or mixes encodings"
     raise input_error("encoding", message, place=f"line {line}", help="save the file as UTF-8")
+
+
+def is_xml(data: bytes) -> bool:
+    """Whether the bytes begin with a tag, in any usual encoding."""
+    return data[:4096].lstrip(b"\xef\xbb\xbf\xff\xfe\0 \t\r\n").startswith(b"<")

@@ -25,11 +25,6 @@ _ENCODING = re.compile(rb"""\s*<\?xml\s[^>]*encoding\s*=\s*["']([\w-]+)""")
 _BY_CONTENT = re.compile(rb"(?i)utf-?(8|16|32).*|(iso-?8859-?|latin-?)1|(windows-|cp)1252|.*ascii")
 
 
-def is_xml(data: bytes) -> bool:
-    """Whether the bytes begin with a tag, in any usual encoding."""
-    return data[:4096].lstrip(b"\xef\xbb\xbf\xff\xfe\0 \t\r\n").startswith(b"<")
-
-
 def read_xml(data: bytes) -> Element:
     """Parse XML and return its root, without comments.
 

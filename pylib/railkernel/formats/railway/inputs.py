@@ -16,8 +16,7 @@ from railkernel.formats.parsing.accounting import Account, unread_text
 from railkernel.formats.parsing.documents import checked
 from railkernel.formats.railway import native
 from railkernel.formats.railway.facts import read_facts
-from railkernel.formats.railway.gtfs.stop_table import StopMatch
-from railkernel.formats.railway.planpro.container import State
+from railkernel.formats.railway.planpro.states import State
 from railkernel.formats.railway.recognise import Format, Input, Recognised, recognise
 from railkernel.model.assembly import assemble
 from railkernel.model.delivery import KIND_OF, Border, Delivery, key_of
@@ -30,6 +29,7 @@ from railkernel.model.track import Track
 from railkernel.model.train import RollingStock
 
 if TYPE_CHECKING:
+    from railkernel.formats.railway.gtfs.stop_table import StopMatch
     from railkernel.formats.railway.railtoolkit.paths import RunningPath
 
 _MAX_WARNINGS = 20
@@ -122,7 +122,7 @@ def feed_from(
     path: Path,
     network: Network,
     stock: Sequence[RollingStock],
-    stop_table: Sequence[StopMatch],
+    stop_table: "Sequence[StopMatch]",
     day: date | None,
 ) -> Timetable:
     """Read a GTFS feed onto a network."""

@@ -3,14 +3,16 @@
 import re
 from collections.abc import Mapping
 from enum import StrEnum
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from railkernel.errors import InputError, input_error, located
 from railkernel.formats.parsing.archive import Archive, is_zip
 from railkernel.formats.parsing.documents import read_json
-from railkernel.formats.parsing.text import decode
-from railkernel.formats.parsing.xml import Element, is_xml, name_of, read_xml
-from railkernel.formats.railway.osm.extract import is_osm
+from railkernel.formats.parsing.text import decode, is_xml
+from railkernel.formats.railway.osm.recognise import is_osm
+
+if TYPE_CHECKING:
+    from railkernel.formats.parsing.xml import Element
 
 Input = bytes | Mapping[str, bytes]
 """A file, or the files of a folder by name."""
@@ -151,7 +153,8 @@ def _table(data: bytes, otherwise: Format) -> Recognised:
     return Recognised(next((kind for kind, is_so in tests.items() if is_so(data)), otherwise), data)
 
 
-def _xml(data: bytes) -> tuple[Format, Element]:
+def _xml(data: bytes) -> "tuple[Format, Element]":
+    from railkernel.formats.parsing.xml import name_of, read_xml
     from railkernel.formats.railway.rinf.folding import is_rinf, read_folded
 
     root = read_folded(data) if is_rinf(data) else read_xml(data)

@@ -5,9 +5,7 @@ import threading
 from collections.abc import Mapping
 from functools import lru_cache
 from importlib.resources import files
-from typing import Any
-
-from lxml import etree
+from typing import TYPE_CHECKING, Any
 
 from railkernel._arguments import require_type
 from railkernel.errors import InputError, Problem, input_error
@@ -16,6 +14,9 @@ from railkernel.model.clock import SECOND, clock_text
 from railkernel.model.plan import Plan
 from railkernel.model.plan_rows import AreaRows, SectionRow, rows_of
 from railkernel.steering.generator.proposal import Proposal, proposal_rows
+
+if TYPE_CHECKING:
+    from lxml.etree import _Element
 
 MAX_BYTES = 8 << 20
 _PRIORITIES = ("priorityTrain1", "priorityTrain2")
@@ -134,13 +135,17 @@ def plan_from_xml(data: bytes) -> Plan:
 
 def as_text(data: bytes) -> str:
     """A plan as text that, encoded as UTF-8, is the same document."""
+    from lxml import etree
+
     root = _parse(data)
     if root.getroottree().docinfo.encoding.upper() == "UTF-8" and b"\0" not in data:
         return data.decode("utf-8-sig")
     return etree.tostring(root, encoding="unicode")
 
 
-def _parse(data: bytes) -> etree._Element:
+def _parse(data: bytes) -> "_Element":
+    from lxml import etree
+
     if len(data) > MAX_BYTES:
         raise input_error("limit", f"a plan may have at most {MAX_BYTES >> 20} MiB")
     parser = etree.XMLParser(resolve_entities=False, no_network=True, load_dtd=False)
@@ -153,7 +158,9 @@ def _parse(data: bytes) -> etree._Element:
     return root
 
 
-def _require_valid(root: etree._Element) -> None:
+def _require_valid(root: "_Element") -> None:
+    from lxml import etree
+
     if root.tag == "steeringPlan" and (version := root.get("version", "1")) != "1":
         raise input_error("version", f"version {version[:20]} cannot be read; this release reads 1")
     if not hasattr(_local, "schema"):
@@ -165,7 +172,7 @@ def _require_valid(root: etree._Element) -> None:
         )
 
 
-def _plan(root: etree._Element) -> dict[str, Any]:
+def _plan(root: "_Element") -> dict[str, Any]:
     days, basis, *areas = root.iterchildren("*")
     return {
         **{name: root.get(name) for name in ("id", "train", "zone")},
@@ -184,7 +191,7 @@ def _plan(root: etree._Element) -> dict[str, Any]:
     }
 
 
-def _section(element: etree._Element) -> dict[str, Any]:
+def _section(element: "_Element") -> dict[str, Any]:
     given = dict(element.attrib)
     return {
         **{name: given[name] for name in ("route", "departure", "steering")},

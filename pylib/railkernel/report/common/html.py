@@ -33,19 +33,10 @@ def render(
 @lru_cache(maxsize=8)
 def _environment(filters: tuple[tuple[str, Callable[..., Any]], ...]) -> "Environment":
     """The templates with these filters. Each is compiled once, when it is first used."""
-    from jinja2 import Environment, FileSystemLoader, StrictUndefined
+    from railkernel.report.common.templates import environment
 
-    templates = Environment(
-        loader=FileSystemLoader(_TEMPLATES),
-        optimized=False,
-        autoescape=True,
-        undefined=StrictUndefined,
-        trim_blocks=True,
-        lstrip_blocks=True,
-    )
-    templates.filters.update(filters, picture=_picture, script=_script, script_hash=_script_hash)
-    templates.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
-    return templates
+    own = {"picture": _picture, "script": _script, "script_hash": _script_hash}
+    return environment(dict(filters) | own)
 
 
 def _picture(svg: bytes) -> str:

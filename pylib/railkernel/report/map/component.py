@@ -7,7 +7,7 @@ path when it is clicked, and one with `data-layer="NAME"` chooses that layer.
 
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from itertools import pairwise
-from statistics import fmean
+from math import fsum
 from typing import Any, Generic, Literal, NamedTuple, TypeVar
 
 from railkernel.model.credits import notices
@@ -154,7 +154,7 @@ def map_data(
 def _projected(network: Network) -> list[Polyline]:
     """North is up, and lengths are true at the middle latitude."""
     starts = [track.coordinates[0] for track in network.tracks if track.coordinates]
-    longitude, latitude = starts[0][0], fmean(it[1] for it in starts)
+    longitude, latitude = starts[0][0], fsum(it[1] for it in starts) / len(starts)
     east, north = (it * _UNITS_PER_M for it in metres_per_degree(latitude))
     return [
         [(((x - longitude + 180) % 360 - 180) * east, (latitude - y) * north) for x, y in course]

@@ -6,7 +6,8 @@ from typing import Any
 from railkernel.dependability.petri.net import Net
 from railkernel.errors import InputError, input_error
 from railkernel.formats.dependability.petri import pnml, pnpro
-from railkernel.formats.parsing.xml import Element, is_xml, name_of, read_xml
+from railkernel.formats.parsing.text import is_xml
+from railkernel.formats.parsing.xml import Element, name_of, read_xml
 
 
 def net_from(data: bytes, name: str | None = None) -> Net:

@@ -10,6 +10,7 @@ from tempfile import TemporaryDirectory
 from typing import Any, NamedTuple
 
 from railkernel.errors import input_error, needing
+from railkernel.formats.railway.osm.recognise import is_pbf
 from railkernel.model.track import Coordinate
 
 MAX_WAYS = 500_000
@@ -56,17 +57,6 @@ class Extract:
     """For each node of track at which such ways end, their next nodes."""
     signals_aside: int = 0
     """How many signals are no node of track."""
-
-
-def is_pbf(data: bytes) -> bool:
-    """Whether the bytes begin as an .osm.pbf file does."""
-    return data[4:15] == b"\n\tOSMHeader"
-
-
-def is_osm(data: bytes) -> bool:
-    """Whether the bytes begin as an .osm.pbf or .osm file does."""
-    start = data[:4000].replace(b"\0", b"")
-    return is_pbf(data) or bool(re.match(rb"(?s)[^<]{0,10}(<[?!].*?>\s*)*<osm[\s>/]", start))
 
 
 def read_extract(data: bytes) -> Extract:

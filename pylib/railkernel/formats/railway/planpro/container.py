@@ -3,16 +3,14 @@
 import re
 from collections import defaultdict
 from collections.abc import Iterator
-from typing import Literal
 
 from lxml import etree
 
 from railkernel.errors import input_error, quote_value
 from railkernel.formats.parsing.xml import Element, complaint, needed_at, number_at, text_at
+from railkernel.formats.railway.planpro.states import State
 from railkernel.formats.railway.ranges import Extent
 from railkernel.model.geometry import Point
-
-State = Literal["start", "target"]
 
 SLACK_MM = 500
 """Planners measure one place on different objects, and the figures differ by up to this."""

@@ -1,0 +1,5 @@
+"""The two states that a PlanPro file holds."""
+
+from typing import Literal
+
+State = Literal["start", "target"]
