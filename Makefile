@@ -12,7 +12,7 @@ RUST := Cargo.toml Cargo.lock $(shell find kernel-rs/core kernel-rs/engines kern
 export PYO3_PYTHON := $(abspath $(BIN)/python)
 
 .PHONY: demo test test-data docs lint prove mutants fuzz bench encounters displib wheel check-install schemas clean intervals simulate
-.PHONY: test-rust test-python lint-python lint-stub lint-rust
+.PHONY: test-rust test-python lint-python lint-stub lint-rust stored
 
 demo: .venv/.built
 	$(BIN)/railkernel demo --out build/demo
@@ -86,6 +86,10 @@ schemas: .venv/.built
 	for name in network timetable settings plan; do \
 		$(BIN)/railkernel schema $$name > docs/schemas/$$name.json || exit; \
 	done
+
+stored: .venv/.built
+	$(BIN)/python -m railkernel.criteria.language.parsed
+	$(BIN)/python -m railkernel.report.common.templates
 
 clean:
 	rm -rf .venv build dist target pylib/railkernel/_kernel.*so

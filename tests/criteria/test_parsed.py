@@ -9,7 +9,7 @@ from railkernel.criteria.language.statements import shipped_text
 
 def test_the_stored_trees_are_those_of_the_shipped_rules():
     is_current = parsed.STORE.read_text("utf-8") == parsed.store_text()
-    assert is_current, "run `python -m railkernel.criteria.language.parsed`"
+    assert is_current, "run `make stored`, or `python -m railkernel.criteria.language.parsed`"
 
 
 def test_an_edited_copy_of_the_shipped_rules_is_parsed_anew():

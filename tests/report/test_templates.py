@@ -10,7 +10,7 @@ from railkernel.report.steering.page import planning_page
 
 def test_the_stored_code_is_that_of_the_shipped_templates():
     is_current = {*map(templates.key_of, templates.STORED), "jinja2"} == set(templates._stored())
-    assert is_current, "run `python -m railkernel.report.common.templates`"
+    assert is_current, "run `make stored`, or `python -m railkernel.report.common.templates`"
 
 
 def test_the_report_is_the_same_from_stored_code_and_from_source(example, monkeypatch):

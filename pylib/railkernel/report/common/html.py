@@ -35,8 +35,7 @@ def _environment(filters: tuple[tuple[str, Callable[..., Any]], ...]) -> "Enviro
     """The templates with these filters. Each is compiled once, when it is first used."""
     from railkernel.report.common.templates import environment
 
-    own = {"picture": _picture, "script": _script, "script_hash": _script_hash}
-    return environment(dict(filters) | own)
+    return environment(dict(filters, picture=_picture, script=_script, script_hash=_script_hash))
 
 
 def _picture(svg: bytes) -> str:

@@ -10,7 +10,6 @@ from railkernel.formats.parsing.xml import Element, complaint, made
 from railkernel.formats.railway.planpro import alignment, attributes
 from railkernel.formats.railway.planpro.container import (
     Container,
-    State,
     key_of,
     label_of,
     value,
@@ -20,6 +19,7 @@ from railkernel.formats.railway.planpro.coordinates import coordinates
 from railkernel.formats.railway.planpro.declared import PLANPRO
 from railkernel.formats.railway.planpro.platforms import platforms, stops
 from railkernel.formats.railway.planpro.routes import Routes, train_routes
+from railkernel.formats.railway.planpro.states import State
 from railkernel.formats.railway.planpro.switches import Nodes
 from railkernel.formats.railway.planpro.unread import Unread
 from railkernel.model.delivery import Delivery
