@@ -1,6 +1,5 @@
 """The tracks and routes on which the verdict on a plan depends."""
 
-import sys
 from collections import defaultdict
 from collections.abc import Sequence
 from functools import lru_cache
@@ -42,7 +41,7 @@ def footprints(timeline: Timeline, plans: Sequence[tuple[Outline, VersionsMet]])
 def _footprint(
     network: Infrastructure, railway: CompiledRailway | InputError, plan: Outline
 ) -> Footprint:
-    if isinstance(railway, InputError) or not all(it in network.route_owners for it in plan.routes):
+    if isinstance(railway, InputError) or not network.route_owners.keys() >= {*plan.routes}:
         return None
     # Any of the train's runs, since facts and revisions may give it another length on some days.
     runs = railway.by_train.get(plan.train)
@@ -58,13 +57,11 @@ def _footprint(
     if any(run.course.reverses for run in runs):
         for route in (routes[index[name]] for name in plan.routes):
             stretches += [*route.lead_in, *(rear.stretch for rear in route.rear)]
-    tracks = network.tracks_of(plan.routes)
-    tracks.update(railway.network.tracks[stretch.track].id for stretch in stretches)
-    names = [subject("track", track) for track in tracks]
-    return frozenset([*names, *(subject("route", name) for name in plan.routes)])
+    tracks = (railway.network.tracks[track] for track in {it.track for it in stretches})
+    return network.subjects_of(plan.routes).union(subject("track", it.id) for it in tracks)
 
 
 @lru_cache(maxsize=4096)
 def _shared(footprint: frozenset[str]) -> frozenset[str]:
     """One set for all plans that take the same way, so that many fit into memory."""
-    return frozenset(map(sys.intern, footprint))
+    return footprint

@@ -5,7 +5,7 @@ also keeps clear of those that are on its tracks at the same time.
 """
 
 from collections import defaultdict
-from collections.abc import Container, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Collection, Container, Iterable, Iterator, Mapping, Sequence
 from datetime import timedelta
 
 import sqlalchemy as sa
@@ -69,17 +69,18 @@ class _Surroundings:
         for route, departure_s in zip(plan.routes, plan.departures_s, strict=True):
             for rival in (name for it in networks for name in it.rivals(route)):
                 merging[rival].append(departure_s)
-        rivals = self._using("route", merging if self._window else (), is_any=True)
+        subjects = {subject("route", it) for it in merging} if self._window else set()
+        rivals = self._using(subjects, is_any=True)
         yield from (it for it in rivals if self._is_ahead(it, merging))
         if is_published(self._loaded, plan.train):
-            tracks = {track for it in networks for track in it.tracks_of(plan.routes)}
-            yield from self._using("track", tracks, is_any=False)
+            subjects = {name for it in networks for name in it.subjects_of(plan.routes)}
+            yield from self._using(subjects, is_any=False)
 
-    def _using(self, kind: str, names: Iterable[str], *, is_any: bool) -> Iterator[Outline]:
+    def _using(self, subjects: Collection[str], *, is_any: bool) -> Iterator[Outline]:
         """The plans that use one of these at about the same time: any, or the published ones."""
         from_ms, until_ms = self._period_ms
         digests = set()
-        for some in in_parts({subject(kind, it) for it in names}):
+        for some in in_parts(subjects):
             wanted = {"subjects": some, "from_ms": from_ms, "until_ms": until_ms}
             for train, digest, start_ms, end_ms in self._connection.execute(_USING, wanted):
                 is_wanted = train not in self._known and (

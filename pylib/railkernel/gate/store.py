@@ -23,19 +23,16 @@ from railkernel.storage.plans import (
     ANY_FOOTPRINT,
     Row,
     days_of,
-    exchange,
     joined,
     rows_of,
 )
-from railkernel.storage.statements import Among, insert_rows
+from railkernel.storage.statements import Among
 from railkernel.storage.tables import plans, rejections, submissions, uses
 from railkernel.workflows.outline import Outline
 
 _REJECTIONS_OF = Among(rejections.select(), rejections.c.train)
 _SUBMISSIONS = Among(submissions.select(), submissions.c.document)
 _FOOTPRINTS = Among(sa.select(plans.c.footprint).distinct(), plans.c.footprint)
-_DROP_REJECTIONS = Among(rejections.delete(), rejections.c.train)
-_DROP_SUBMISSIONS = Among(submissions.delete(), submissions.c.document)
 _SUPERSEDED = Reason(
     "superseded",
     "this document was submitted before and is not in service now, so it changes nothing",
@@ -99,7 +96,9 @@ class Store:
     def __init__(self, writing: Transaction, timetable: Trains, trains: Collection[str]) -> None:
         self._writing, self._timetable, self._trains = writing, timetable, trains
         self.rows = rows_of(writing.connection, trains)
-        rejected = map(Rejection._make, _REJECTIONS_OF.rows(writing.connection, trains))
+        # A rejection withdraws all plans of its train, and ends with the next that is accepted.
+        planless = [train for train in trains if not self.rows[train]]
+        rejected = map(Rejection._make, _REJECTIONS_OF.rows(writing.connection, planless))
         self.rejected = {it.train: it for it in rejected}
         self._submitted: dict[str, Submission] = {}
         self._footprints: dict[str, frozenset[str]] = {}
@@ -159,19 +158,16 @@ class Store:
         self._seen[train] = reasons
 
     def write(self) -> None:
-        """Send the changes to the database."""
-        connection = self._writing.connection
+        """Hand the changes to the transaction, as its last."""
+        connection, writes = self._writing.connection, self._writing.writes
         new = self._footprints.keys() - {row.footprint for row in self._old_rows}
         new.difference_update(known for (known,) in _FOOTPRINTS.rows(connection, new))
         used = sorted((name, key) for key in new for name in self._footprints[key])
-        insert_rows(connection, uses, used, unless_there=True)
+        writes.insert(uses, used, unless_there=True)
         rows = {row for some in self.rows.values() for row in joined(some)}
-        exchange(connection, self._old_rows, rows)
-        rejected, submitted = {*self.rejected.values()}, {*self._submitted.values()}
-        _DROP_REJECTIONS.run(connection, [it.train for it in self._old_rejected - rejected])
-        insert_rows(connection, rejections, rejected - self._old_rejected)
-        _DROP_SUBMISSIONS.run(connection, [it.document for it in self._old_submitted - submitted])
-        insert_rows(connection, submissions, submitted - self._old_submitted)
+        writes.exchange(plans, self._old_rows, rows)
+        writes.exchange(rejections, self._old_rejected, {*self.rejected.values()})
+        writes.exchange(submissions, self._old_submitted, {*self._submitted.values()})
         changed = (it for it in self._trains if self._state(it) != self._old_states[it])
         items = {train: self._item(train) for train in {*changed, *self._seen}}
         done = [train for train, item in items.items() if item is None]

@@ -1,5 +1,6 @@
 """The networks that versions of the infrastructure make. Each is assembled once, and kept."""
 
+import sys
 from collections import defaultdict
 from collections.abc import Hashable, Iterable, Sequence
 from functools import cached_property
@@ -14,6 +15,7 @@ from railkernel.register.open_ends import Joints
 from railkernel.register.succession import Succession
 from railkernel.register.versions import RegisterAsOf
 from railkernel.storage.cache import Cache
+from railkernel.storage.plans import subject
 
 NETWORKS_KEPT = 4
 _SUCCESSIONS_KEPT = 8
@@ -54,6 +56,7 @@ class Infrastructure:
             route.id: (routes.get(route.id) or tracks[route.path[-1].track]).owner
             for route in self.network.routes
         }
+        self._subjects: dict[str, tuple[str, ...]] = {}
         self.successions: Cache[NetworkKey, Succession] = Cache(_SUCCESSIONS_KEPT)
 
     def spelt(self, kind: str, name: str) -> str | None:
@@ -67,14 +70,20 @@ class Infrastructure:
         """The ends that a switch or a border joins to track which the network lacks."""
         return self._joints.open_ends(connection, known, absent)
 
-    def tracks_of(self, routes: Iterable[str]) -> set[str]:
-        """The tracks that these routes run over, as far as the network has the routes."""
-        paths = (self._paths.get(route, ()) for route in routes)
-        return {span.track for path in paths for span in path}
+    def subjects_of(self, routes: Iterable[str]) -> frozenset[str]:
+        """These routes and their tracks, as `subject` names them, as far as it has them."""
+        known = self._subjects
+        return frozenset().union(*[known.get(it) or self._name_subjects(it) for it in routes])
 
     def rivals(self, route: str) -> Sequence[str]:
         """The routes that lead from another place to the same signal."""
         return self._rivals.get(route, ())
+
+    def _name_subjects(self, route: str) -> tuple[str, ...]:
+        if (path := self._paths.get(route)) is None:
+            return ()
+        tracks = (sys.intern(subject("track", span.track)) for span in path)
+        return self._subjects.setdefault(route, (subject("route", route), *tracks))
 
     @cached_property
     def _ids(self) -> dict[str, dict[str, str]]:

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import sqlalchemy as sa
 
 from railkernel.model.clock import FOREVER_MS
-from railkernel.storage.statements import Among, insert_rows
+from railkernel.storage.statements import Among, Writes
 from railkernel.storage.tables import agenda
 
 LACKING, IMPROVABLE, UNPLANNED, PARTLY_MANUAL = 1, 2, 3, 4
@@ -42,7 +42,9 @@ class Item(NamedTuple):
 def put(connection: sa.Connection, items: Collection[Item], done: Iterable[str] = ()) -> None:
     """Put trains on the agenda in place of what it says of them, and take those `done` off it."""
     _DROP.run(connection, [*done, *(it.train for it in items)])
-    insert_rows(connection, agenda, items)
+    writes = Writes(connection)
+    writes.insert(agenda, items)
+    writes.send()
 
 
 def put_lacking(connection: sa.Connection, trains: Iterable[str]) -> None:

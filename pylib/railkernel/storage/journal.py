@@ -18,13 +18,13 @@ from railkernel.model.settings import Settings
 from railkernel.storage import agenda, plans
 from railkernel.storage.arrivals import read_with_arrivals
 from railkernel.storage.database import Database
-from railkernel.storage.statements import Among, insert_rows
+from railkernel.storage.statements import Among, Writes
 from railkernel.storage.tables import documents, head, log
 
 Clock = Callable[[], datetime]
 
 _LOCK = sa.select(head).with_for_update()
-_ADVANCE, _INPUTS = head.update(), sa.select(head.c.inputs)
+_INPUTS = sa.select(head.c.inputs)
 _DOCUMENTS = Among(documents.select(), documents.c.digest)
 
 
@@ -107,10 +107,13 @@ def digest_of(document: bytes) -> str:
 
 
 class Transaction:
-    """One write, which holds the lock and collects entries and documents for the log."""
+    """One write, which holds the lock and collects entries and documents for the log.
+
+    These, and whatever is put into `writes`, cannot be read back before `flush`.
+    """
 
     def __init__(self, connection: sa.Connection, clock: Clock, by: str | None) -> None:
-        self.connection, self.by = connection, by
+        self.connection, self.by, self.writes = connection, by, Writes(connection)
         row = connection.execute(_LOCK).one()
         self.seq: int = row.seq
         self.inputs = Inputs(**json.loads(row.inputs))
@@ -155,13 +158,16 @@ class Transaction:
         return sorted(touched)
 
     def flush(self) -> None:
-        """Send the entries and documents collected so far to the database."""
+        """Send what was collected so far to the database."""
         packed = [(digest, zlib.compress(it, 1)) for digest, it in self._documents.items()]
-        insert_rows(self.connection, documents, packed, unless_there=True)
+        self.writes.insert(documents, packed, unless_there=True)
         if self._entries:
-            insert_rows(self.connection, log, self._entries)
-            end = {"seq": self.seq, "hash": self._hash, "at_ms": self._at_ms}
-            self.connection.execute(_ADVANCE, end | {"inputs": json.dumps(self.inputs._asdict())})
+            self.writes.insert(log, self._entries)
+            inputs = json.dumps(self.inputs._asdict())
+            self.writes.update(
+                head, seq=self.seq, hash=self._hash, at_ms=self._at_ms, inputs=inputs
+            )
+        self.writes.send()
         self._entries, self._documents = [], {}
 
 

@@ -13,7 +13,7 @@ from railkernel.model.days import mask_of
 from railkernel.model.extent import MILLISECOND, Extent
 from railkernel.reference import gate
 from railkernel.reference.steering.compiled import Days, day_numbers
-from railkernel.storage.statements import Among, in_parts, insert_rows
+from railkernel.storage.statements import Among, Writes, in_parts
 from railkernel.storage.tables import plans, uses
 
 ANY_FOOTPRINT = ""
@@ -24,9 +24,6 @@ IS_STALE = plans.c.standing == gate.STALE
 _OF_TRAINS = Among(plans.select(), plans.c.train)
 _USING = Among(sa.select(uses.c.footprint), uses.c.subject)
 _FIRST_ACTIVE = sa.select(plans.c.seq).where(IS_ACTIVE).order_by(plans.c.departure_ms).limit(1)
-_DROP = plans.delete().where(
-    plans.c.seq == sa.bindparam("old"), plans.c.first_day == sa.bindparam("day")
-)
 
 
 class Row(NamedTuple):
@@ -170,13 +167,6 @@ def has_active(connection: sa.Connection) -> bool:
     return connection.scalar(_FIRST_ACTIVE) is not None
 
 
-def exchange(connection: sa.Connection, old: set[Row], new: set[Row]) -> None:
-    """Replace some rows with others."""
-    if dropped := old - new:
-        connection.execute(_DROP, [{"old": it.seq, "day": it.first_day} for it in dropped])
-    insert_rows(connection, plans, new - old)
-
-
 def joined(rows: Iterable[Row]) -> Iterator[Row]:
     """The rows, with those that differ only in their days made one."""
     alike: dict[Row, list[Row]] = defaultdict(list)
@@ -205,7 +195,9 @@ def outdate(connection: sa.Connection, impact: Impact, now_ms: int) -> set[str]:
         if touched := [day for day in row.days if gate.on_change(row.stored(day), change).where]:
             old.add(row)
             new.update([row._replace(**stale).on(touched), *row.without(touched)])
-    exchange(connection, old, new)
+    writes = Writes(connection)
+    writes.exchange(plans, old, new)
+    writes.send()
     return {row.train for row in old}
 
 
