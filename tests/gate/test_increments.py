@@ -11,6 +11,7 @@ from railkernel.gate.layered import Layered
 from railkernel.model import Fact, Settings
 from railkernel.storage import agenda
 from railkernel.storage.arrivals import Arrival, read_with_arrivals
+from railkernel.storage.cache import Cache
 from railkernel.storage.journal import document
 from tests.simulation.simulator import Simulator, instant
 from tests.support.gate_line import (
@@ -196,6 +197,35 @@ def test_an_unknown_train_is_told_of_the_nearest_name(line):
     (plan,) = line.plans(train="RE 1")
     receipt = line.submit(plan.xml.replace(b'train="RE 1"', b'train="RE 11"'))
     assert "did you mean RE 1?" in str(receipt)
+
+
+def test_a_database_of_schema_0002_gets_its_agenda(line, db, clock):
+    line.submit_timetable(timetable(run("RE 2"), revision="2"), merge=True)
+    plans = line.plans()
+    with line._database.writing() as connection:
+        for statement in (
+            "DROP TABLE agenda",
+            "ALTER TABLE plans DROP COLUMN day_count",
+            "ALTER TABLE plans DROP COLUMN new_numbers",
+            "UPDATE alembic_version SET version_num = '0002'",
+        ):
+            connection.exec_driver_sql(statement)
+    line.close()
+    with rk.Gate(db, create=False, clock=clock) as migrated:
+        assert causes(migrated) == {"RB 9": "stale", "RE 1": "stale", "RE 2": "no-plan"}
+        assert migrated.recheck() == 2
+        assert migrated.plans("network") == plans
+        assert len(migrated.generate().receipts) == 1
+
+
+def test_a_cache_keeps_more_values_while_they_are_small():
+    cache = Cache(2, lambda value: value)
+    for key, share in enumerate([0.25] * 6):
+        cache.get(key, lambda share=share: share)
+    assert list(cache.ready()) == [2, 3, 4, 5]
+    for key in ("large", "larger", "largest"):
+        cache.get(key, lambda: 1)
+    assert list(cache.ready()) == ["larger", "largest"]
 
 
 def test_settings_of_version_1_keep_their_arrivals():

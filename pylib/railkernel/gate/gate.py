@@ -91,7 +91,7 @@ class Gate:
             is_taken_over = releases.is_taken_over(connection)
         if not is_taken_over:
             with self._parts.transaction() as writing:
-                releases.take_over(writing, self._loader.load(writing.inputs).trains.by_name)
+                releases.take_over(writing, self._loader)
         if settings is not None:
             self.submit_settings(settings)
 

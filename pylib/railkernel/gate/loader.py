@@ -80,16 +80,18 @@ class Loader:
         """Note that the inputs are no longer those that were loaded last."""
         self.latest = None
 
+    def trains(self, connection: sa.Connection, digest: str | None) -> Trains:
+        """The timetable that is stored under a digest."""
+        read = partial(journal.document, connection)
+        return self._trains.get(digest, lambda: unpacked(digest, read, self._trains.ready()))
+
     def remember(self, digest: str, trains: Trains) -> None:
         """Keep a timetable that is about to be stored, so that it need not be read."""
         self._trains.get(digest, lambda: trains)
 
     def _load(self, inputs: Inputs) -> Loaded:
         with self._database.reading() as connection:
-            read = partial(journal.document, connection)
-            trains = self._trains.get(
-                inputs.timetable, lambda: unpacked(inputs.timetable, read, self._trains.ready())
-            )
+            trains = self.trains(connection, inputs.timetable)
             settings = journal.stored_settings(connection, inputs)
             terms = self._terms.get(
                 (inputs.facts, inputs.rules, settings.lateness_margin_s),

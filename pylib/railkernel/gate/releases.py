@@ -1,11 +1,13 @@
 """Which release of railkernel checked a database's plans. Another one checks them again."""
 
-from collections.abc import Iterable
+from contextlib import suppress
 from functools import cache
 from importlib.metadata import version
 
 import sqlalchemy as sa
 
+from railkernel.errors import InputError
+from railkernel.gate.loader import Loader
 from railkernel.storage import agenda
 from railkernel.storage.journal import Transaction
 from railkernel.storage.plans import Impact
@@ -26,11 +28,14 @@ def is_taken_over(connection: sa.Connection) -> bool:
     return bool(connection.scalar(sa.select(head.c.release)) == this_release())
 
 
-def take_over(writing: Transaction, trains: Iterable[str]) -> None:
+def take_over(writing: Transaction, loader: Loader) -> None:
     """Make stale what another release checked, and log that. The timetable's trains become due."""
     if not is_taken_over(writing.connection):
         outdated = writing.outdate(Impact())
-        agenda.put_lacking(writing.connection, trains)
+        # A gate whose timetable was tampered with must open, so that `verify` can say so.
+        with suppress(InputError):
+            trains = loader.trains(writing.connection, writing.inputs.timetable)
+            agenda.put_lacking(writing.connection, trains.by_name)
         if writing.connection.scalar(sa.select(sa.exists(plans.select()))):
             writing.record("upgrade", state=f"to {this_release()}", outdated=outdated)
         writing.connection.execute(head.update().values(release=this_release()))

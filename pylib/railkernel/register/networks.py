@@ -9,6 +9,7 @@ from typing import NamedTuple
 import sqlalchemy as sa
 
 from railkernel.model.geometry import Span, TrackEnd, end_of, start_of
+from railkernel.model.network import Network
 from railkernel.model.record import content
 from railkernel.register.contents import Contents
 from railkernel.register.open_ends import Joints
@@ -18,6 +19,8 @@ from railkernel.storage.cache import Cache
 from railkernel.storage.plans import subject
 
 NETWORKS_KEPT = 4
+_OBJECTS_KEPT, _MOST_KEPT = 200_000, 50
+"""More networks are kept while they are small: a long-term run may meet many versions."""
 _SUCCESSIONS_KEPT = 8
 
 
@@ -28,6 +31,11 @@ class NetworkKey(NamedTuple):
     deliveries: tuple[Hashable, ...]
     """What these numbers stand for, as one that was rolled back may be given again."""
     selection: tuple[Hashable, ...]
+
+
+def share_of(network: Network) -> float:
+    """How much a network takes of the room that is kept for networks."""
+    return max((len(network.tracks) + len(network.routes)) / _OBJECTS_KEPT, 1 / _MOST_KEPT)
 
 
 def network_key(known: RegisterAsOf, vector: Iterable[int]) -> NetworkKey:
@@ -115,7 +123,9 @@ class Networks:
     """The networks of one database that were used last."""
 
     def __init__(self) -> None:
-        self._kept: Cache[NetworkKey, Infrastructure] = Cache(NETWORKS_KEPT)
+        self._kept: Cache[NetworkKey, Infrastructure] = Cache(
+            NETWORKS_KEPT, lambda kept: share_of(kept.network)
+        )
 
     def of(
         self, connection: sa.Connection, known: RegisterAsOf, vector: Iterable[int]

@@ -19,6 +19,7 @@ from railkernel.register.networks import (
     NetworkKey,
     Networks,
     network_key,
+    share_of,
 )
 from railkernel.register.open_ends import absent_versions
 from railkernel.register.placement import Arrivals, Placement
@@ -30,7 +31,7 @@ from railkernel.storage.database import Database
 from railkernel.workflows.bookings import NO_TIMETABLE
 
 LATENESS_MARGIN = Settings().lateness_margin_s * SECOND
-_PERIODS_KEPT, _RESTRICTIONS_KEPT = 256, 10_000
+_PERIODS_KEPT, _WHOLE_PERIODS_KEPT, _RESTRICTIONS_KEPT = 256, 4, 10_000
 
 VersionVector = tuple[int, ...]
 
@@ -83,6 +84,13 @@ class _Compiled(NamedTuple):
     facts: Sequence[Fact]
 
 
+class _Family(NamedTuple):
+    """A railway without restrictions, and those that were derived from it."""
+
+    railway: CompiledRailway | InputError
+    restricted: Cache[Hashable, CompiledRailway | InputError]
+
+
 class Railways:
     """Compiles each network once, and derives from it those with other facts and restrictions.
 
@@ -93,11 +101,8 @@ class Railways:
         self, database: Database, networks: Networks, timetable: Timetable = NO_TIMETABLE
     ) -> None:
         self.database, self.networks, self._timetable = database, networks, timetable
-        self._compiled: Cache[Hashable, _Compiled] = Cache(NETWORKS_KEPT)
-        self._with_facts: Cache[Hashable, CompiledRailway | InputError] = Cache(NETWORKS_KEPT)
-        self._restricted: Cache[Hashable, CompiledRailway | InputError] = Cache(
-            NETWORKS_KEPT if timetable.runs else _PERIODS_KEPT
-        )
+        self._compiled: Cache[Hashable, _Compiled] = Cache(NETWORKS_KEPT, self._share)
+        self._families: Cache[Hashable, _Family] = Cache(NETWORKS_KEPT, self._share)
         self._restrictions: Cache[Hashable, list[Fact]] = Cache(_RESTRICTIONS_KEPT)
         self._layouts: Cache[NetworkKey, Layout] = Cache(NETWORKS_KEPT)
 
@@ -105,8 +110,13 @@ class Railways:
         self, footing: Footing, terms: Terms, trains: tuple[str, ...]
     ) -> CompiledRailway | InputError:
         """The railway of a version vector, or why there is none. Facts may name these `trains`."""
-        key = footing, terms, trains
-        return self._restricted.get(key, lambda: self._restrict(footing, terms, trains))
+        key = footing.network, footing.absent, footing.history, terms
+        railway, restricted = self._families.get(key, partial(self._family, footing, terms))
+        if isinstance(railway, InputError):
+            return railway
+        return restricted.get(
+            (footing.vector, trains), partial(self._restrict, railway, footing, trains)
+        )
 
     def infrastructure(self, footing: Footing) -> Infrastructure:
         """The network of a version vector."""
@@ -125,14 +135,19 @@ class Railways:
             placement = Placement(connection, self.networks, footing.known, footing.vector)
             return placement.of_facts(terms.facts, terms.arrivals)
 
+    def _share(self, kept: _Compiled | _Family) -> float:
+        if self._timetable.runs or isinstance(kept.railway, InputError):
+            return 1
+        return share_of(kept.railway.network)
+
+    def _family(self, footing: Footing, terms: Terms) -> _Family:
+        size = _WHOLE_PERIODS_KEPT if self._timetable.runs else _PERIODS_KEPT
+        return _Family(self._unrestricted(footing, terms), Cache(size))
+
     def _restrict(
-        self, footing: Footing, terms: Terms, trains: tuple[str, ...]
+        self, railway: CompiledRailway, footing: Footing, trains: tuple[str, ...]
     ) -> CompiledRailway | InputError:
-        key = footing.network, footing.absent, footing.history, terms
-        railway = self._with_facts.get(key, lambda: self._unrestricted(footing, terms))
         restrictions = self._restrictions_of(footing)
-        if isinstance(railway, InputError):
-            return railway
         if not restrictions and trains == self._timetable.other_trains:
             return railway
         try:
