@@ -91,7 +91,7 @@ class Writes:
 
     def _add(self, text: str, rows: Collection[_Row]) -> None:
         if len(rows) == 1 and not self._is_sqlite:
-            self._waiting.append((text, *rows))
+            self._waiting += [(text, row) for row in rows]
         elif rows:
             marked = text.replace("%s", "?") if self._is_sqlite else text
             self._connection.exec_driver_sql(marked, list(map(tuple, rows)))
