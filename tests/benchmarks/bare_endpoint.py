@@ -25,4 +25,4 @@ async def submit(request: Request):
     return {"accepted": True}
 
 
-run(app, "127.0.0.1", 0)
+run(app, "127.0.0.1", 0, lambda: None)
