@@ -6,17 +6,15 @@ cd "$(dirname "$0")/.."
 declare -A tests=(
     [criteria]="tests/differential/test_operations.py tests/differential/test_criteria.py tests/criteria/test_pairs.py tests/analysis/test_check.py"
     [zones]="tests/onboard/test_monitor.py tests/onboard/test_arrays.py tests/differential/test_onboard.py tests/onboard/test_shapely.py"
-    [petri]="tests/differential/test_petri.py tests/dependability/test_net.py"
+    [petri]="tests/differential/test_limits.py tests/differential/test_petri.py tests/dependability/test_net.py"
     [steering]="tests/differential/test_plain_xml.py tests/steering tests/differential/test_steering.py"
-    [occupation]="tests/differential/test_occupation.py tests/dispatch/test_verifier.py"
+    [occupation]="tests/differential/test_limits.py tests/differential/test_occupation.py tests/dispatch/test_verifier.py"
 )
 [ $# -gt 0 ] || set -- "${!tests[@]}"
-export CARGO_PROFILE_DEV_DEBUG=0
+python=${PYO3_PYTHON:-$PWD/.venv/bin/python}
 status=0
 for part in "$@"; do
-    mkdir -p "build/mutants/$part"
-    RAILKERNEL_MUTANT_TESTS=${tests[$part]} cargo mutants --package railkernel-core \
-        --file "kernel-rs/core/src/$part/**" --output "build/mutants/$part" --gitignore true \
-        --timeout "${TIMEOUT_S:-120}" ${MUTANTS_OPTIONS:-} -- -- --include-ignored || [ $? = 3 ] || status=1
+    PYO3_PYTHON=$python "$python" -m proofs.kernel_mutants --options="${MUTANTS_OPTIONS:-}" \
+        "$part" ${tests[$part]} || status=1
 done
 exit $status
