@@ -1,8 +1,8 @@
 """Puts each line on the way from file to verdict into its class.
 
 A file is on the way if a validation calls a function in it, with either engine. All its lines of
-code then count. Calls cannot be noted in Rust, so its folders are listed here, and one that is not
-listed fails the run.
+code then count. Calls cannot be noted in Rust, so `rust.toml` lists its files, and one that
+is not listed fails the run.
 
 | Class | Lines |
 |---|---|
@@ -13,9 +13,11 @@ listed fails the run.
 """
 
 import tempfile
+import tomllib
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
+from typing import NamedTuple
 
 from proofs.reach import way
 from proofs.reach.calls import PACKAGE, Call
@@ -26,17 +28,20 @@ from proofs.rust import crate
 CLASSES = PROVED, PROVED_EQUAL, COMPARED, TRUSTED = "proved", "proved equal", "compared", "trusted"
 
 RUST = crate.ROOT / "kernel-rs"
-RUST_ON_THE_WAY = {
-    "core/src": ("criteria", "error.rs", "lib.rs", "steering"),
-    "python/src": ("batch.rs", "criteria.rs", "distinct.rs", "lib.rs", "steering.rs"),
-}
-RUST_ELSEWHERE = {
-    "core/src": ("occupation", "petri", "zones"),
-    "python/src": ("bookings.rs", "dispatch", "onboard", "petri", "running_time.rs"),
-}
+_LISTED = tomllib.loads(Path(__file__).with_name("rust.toml").read_text("utf-8"))
+RUST_CLASSES = {RUST / path: name for name, paths in _LISTED.items() for path in paths}
 
 Reach = dict[str, Counter[str]]
 """For each file, its lines by class."""
+
+
+class Calls(NamedTuple):
+    """The functions that each engine calls, and those that theorems run on symbols."""
+
+    rust: set[Call]
+    python: set[Call]
+    bounded: set[Call]
+    proved: set[Call]
 
 
 def measure(results: Sequence[Result]) -> Reach:
@@ -49,38 +54,43 @@ def measure(results: Sequence[Result]) -> Reach:
     proved, bounded = ({call for it in some for call in it.calls} for some in (unbounded, passed))
     reach = {}
     for file in sorted({file for file, _ in rust | python}):
-        reach[PACKAGE / file] = in_python(file, rust & python, bounded, proved)
+        reach[PACKAGE / file] = in_python(file, Calls(rust, python, bounded, proved))
     equal = _proved_equal(unbounded)
-    for path in _rust_files():
-        lines = code_lines(path)
-        reach[path] = Counter(PROVED_EQUAL if (path, it) in equal else COMPARED for it in lines)
+    for path, listed in _rust_files():
+        if listed in CLASSES:
+            lines = code_lines(path)
+            reach[path] = Counter(PROVED_EQUAL if (path, it) in equal else listed for it in lines)
     return {path.relative_to(crate.ROOT).as_posix(): lines for path, lines in reach.items()}
 
 
-def in_python(file: str, shared: set[Call], bounded: set[Call], proved: set[Call]) -> Counter[str]:
-    """Outside the reference, one function that both engines run makes the whole file trusted."""
-    lines = code_lines(PACKAGE / file)
-    if not file.startswith("reference/"):
-        return Counter({TRUSTED if any(it == file for it, _ in shared) else COMPARED: len(lines)})
-    classes = dict.fromkeys(lines, COMPARED)
-    for extent in functions(PACKAGE / file):
-        for name, calls in ((TRUSTED, shared), (COMPARED, bounded), (PROVED, proved)):
-            if any((file, line) in calls for line in extent):
-                classes.update(dict.fromkeys(lines.intersection(extent), name))
+def in_python(file: str, calls: Calls) -> Counter[str]:
+    """Lines that nobody calls are trusted if both engines call into their file.
+
+    In the reference they are compared, since all of it has a counterpart in the kernel.
+    """
+    lines, extents = code_lines(PACKAGE / file), functions(PACKAGE / file)
+    rust, python, bounded, proved = (
+        {extent for extent in extents if any((file, line) in some for line in extent)}
+        for some in calls
+    )
+    is_reference = file.startswith("reference/")
+    classes = dict.fromkeys(lines, TRUSTED if rust and python and not is_reference else COMPARED)
+    ranked = [(COMPARED, rust ^ python), (TRUSTED, rust & python)]
+    for name, chosen in ranked + [(COMPARED, bounded), (PROVED, proved)] * is_reference:
+        classes.update((line, name) for extent in chosen for line in extent if line in lines)
     return Counter(classes.values())
 
 
 def problems() -> Iterator[str]:
-    for folder, names in RUST_ON_THE_WAY.items():
-        found = {path.name for path in (RUST / folder).iterdir() if path.name[0] != "."}
-        for name in sorted(found ^ {*names, *RUST_ELSEWHERE[folder]}):
-            yield f"proofs/reach/classes.py must list kernel-rs/{folder}/{name} just if it exists"
+    for path, listed in _rust_files():
+        if listed is None:
+            yield f"proofs/reach/rust.toml does not list {path.relative_to(RUST)}"
 
 
-def _rust_files() -> Iterator[Path]:
-    for folder, names in RUST_ON_THE_WAY.items():
-        for path in (RUST / folder / name for name in names):
-            yield from sorted(path.rglob("*.rs")) if path.is_dir() else [path]
+def _rust_files() -> Iterator[tuple[Path, str | None]]:
+    """Each with the class of itself, or else of the nearest folder that has one."""
+    for path in sorted(RUST.glob("*/src/**/*.rs")):
+        yield path, next(filter(None, map(RUST_CLASSES.get, (path, *path.parents))), None)
 
 
 def _proved_equal(results: Iterable[Result]) -> set[tuple[Path, int]]:

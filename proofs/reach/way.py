@@ -42,10 +42,10 @@ def _is_no_import(frame: FrameType) -> bool:
 
 
 def _main(folder: str, engine: Any) -> None:
-    plans = [file.read_bytes() for file in sorted(Path(folder).glob("*.xml"))]
-    # The kernel reads only plain XML, so this one takes the full parser with either engine.
-    plans.append(plans[0] + b"<!-- A comment. -->")
+    documents = [file.read_bytes() for file in sorted(Path(folder).glob("*.xml"))]
     with noted(_is_no_import) as calls:
+        # What is not plain XML takes the full parser with either engine.
+        plans: list[Any] = [*documents, rk.plan_from_xml(documents[0])]
         decisions = rk.validate_many(_railway(Path(folder)), plans, engine=engine)
     if not decisions or not all(decisions):
         sys.exit(f"the demo's plans are not all accepted: {decisions}")

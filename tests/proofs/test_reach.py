@@ -9,6 +9,7 @@ from proofs.reach import classes
 from proofs.reach.calls import PACKAGE, noted
 from proofs.reach.lines import code_lines, functions
 from proofs.world import World
+from railkernel import engine
 from railkernel.reference.criteria import evaluation
 
 PYTHON = '''"""A module."""
@@ -68,27 +69,35 @@ def test_a_theorem_covers_only_what_it_runs_on_symbols():
 
 
 @pytest.mark.parametrize(
-    ("shared", "bounded", "proved", "wanted"),
+    ("callers", "wanted"),
     [
-        (set(), set(), set(), {}),
-        (NEGATION, set(), set(), {"trusted": 2}),
-        (NEGATION, NEGATION, set(), {}),
-        (NEGATION, NEGATION, NEGATION, {"proved": 2}),
+        (["python"], {}),
+        (["rust", "python"], {"trusted": 2}),
+        (["rust", "python", "bounded"], {}),
+        (["rust", "python", "bounded", "proved"], {"proved": 2}),
     ],
 )
-def test_the_reference_is_classed_by_function(shared, bounded, proved, wanted):
+def test_the_reference_is_classed_by_function(callers, wanted):
+    calls = classes.Calls(*(NEGATION if it in callers else set() for it in classes.Calls._fields))
     rest = len(code_lines(PACKAGE / FILE)) - sum(wanted.values())
-    assert classes.in_python(FILE, shared, bounded, proved) == {"compared": rest, **wanted}
+    assert classes.in_python(FILE, calls) == {"compared": rest, **wanted}
 
 
-def test_one_shared_function_makes_any_other_file_trusted():
-    found = classes.in_python("engine.py", {("engine.py", 1)}, set(), {("engine.py", 1)})
-    assert found == {"trusted": len(code_lines(PACKAGE / "engine.py"))}
-    assert "0 compared (0%)" in report.reach_summary({"engine.py": found})
+def test_a_file_that_both_engines_call_is_trusted_but_for_what_one_alone_calls():
+    checks, decides = (
+        {("engine.py", inspect.getsourcelines(function)[1])}
+        for function in (engine.check_engine, engine.decide)
+    )
+    lines = len(code_lines(PACKAGE / "engine.py"))
+    found = classes.in_python("engine.py", classes.Calls(decides | checks, decides, checks, checks))
+    assert found == {"trusted": lines - 3, "compared": 3}
+    assert "0 proved (0%)" in report.reach_summary({"engine.py": found})
+    alone = classes.in_python("engine.py", classes.Calls(set(), decides, set(), set()))
+    assert alone == {"compared": lines}
 
 
 def test_rust_that_is_not_classed_fails_the_run(monkeypatch):
     assert list(classes.problems()) == []
-    monkeypatch.setitem(classes.RUST_ELSEWHERE, "core/src", ("petri", "zones"))
+    monkeypatch.delitem(classes.RUST_CLASSES, classes.RUST / "core/src/error.rs")
     (problem,) = classes.problems()
-    assert "core/src/occupation" in problem
+    assert "core/src/error.rs" in problem
