@@ -7,7 +7,7 @@ STEPS ?= 100000
 DB ?= sqlite
 BIN := .venv/bin
 INSTALL := $(BIN)/uv pip install --quiet --python $(BIN)/python
-RUST := Cargo.toml Cargo.lock $(shell find kernel-rs/core kernel-rs/engines kernel-rs/python -name '*.rs' -o -name Cargo.toml)
+RUST := Cargo.toml Cargo.lock $(shell find kernel-rs/core kernel-rs/compile kernel-rs/engines kernel-rs/python -name '*.rs' -o -name Cargo.toml)
 
 export PYO3_PYTHON := $(abspath $(BIN)/python)
 
@@ -20,7 +20,7 @@ demo: .venv/.built
 test: test-rust test-python
 
 test-rust:
-	cargo test --locked --quiet -p railkernel-core -p railkernel-engines
+	cargo test --locked --quiet -p railkernel-core -p railkernel-compile -p railkernel-engines
 
 test-python: .venv/.built .venv/.dev
 	$(BIN)/pytest --numprocesses auto --dist worksteal

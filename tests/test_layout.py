@@ -45,7 +45,8 @@ def test_the_reference_mirrors_the_kernel():
     def folders(path):
         return {it.name for it in path.iterdir() if it.is_dir() and it.name != "__pycache__"}
 
-    assert folders(REFERENCE) == folders(ROOT / "kernel-rs/core/src")
+    assert folders(REFERENCE) == folders(ROOT / "kernel-rs/core/src") | {"railway"}
+    assert (ROOT / "kernel-rs/compile/src").is_dir()
 
 
 def test_no_modules_import_each_other():

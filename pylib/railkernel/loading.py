@@ -4,6 +4,7 @@ import os
 from collections.abc import Callable, Iterable
 from datetime import date
 from functools import partial
+from itertools import chain
 from numbers import Number
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeVar, cast
@@ -22,6 +23,7 @@ from railkernel.formats.railway.gtfs import files as gtfs_files
 from railkernel.formats.railway.planpro.states import State
 from railkernel.formats.railway.recognise import Input
 from railkernel.model.dates import read_date
+from railkernel.model.days import OperatingDays
 from railkernel.model.delivery import Delivery
 from railkernel.model.facts import Fact
 from railkernel.model.network import Network
@@ -31,7 +33,9 @@ from railkernel.model.settings import Settings
 from railkernel.model.timetable import Run, Timetable, for_day
 from railkernel.model.train import RollingStock
 from railkernel.route_check.formation import with_formations
-from railkernel.steering.railway import Railway
+from railkernel.steering.compile.railway import CompiledRailway
+from railkernel.steering.compile.sources import NetworkSource, TimetableSource
+from railkernel.steering.railway import Railway, railway_of
 
 if TYPE_CHECKING:
     from railkernel.formats.railway.gtfs.stop_table import StopMatch
@@ -72,11 +76,12 @@ def load(
         InputError: A file cannot be read, or the inputs do not fit together.
         TypeError: An argument is of another type.
     """
-    network = infra if isinstance(infra, Network) else read_network(infra, state=state)
-    runs = timetable_of(timetable, rolling_stock, network, day, stops)
+    read = partial(inputs.network_source_from, state=state)
+    network = NetworkSource.of(infra) if isinstance(infra, Network) else read_input(infra, read)
+    runs = _timetable_source(timetable, rolling_stock, network, day, stops)
     catalogue, given = catalogue_of(rules), facts_of(facts)
     try:
-        return Railway(network, runs, rules=catalogue, facts=given)
+        return railway_of(CompiledRailway(network, runs, rules=catalogue, facts=given))
     except InputError as error:
         # Facts carry their own file, and a bad run raises nothing: what is left is the network's.
         file = None if isinstance(infra, Network) else os.fspath(infra)
@@ -210,9 +215,38 @@ def timetable_of(
     if not isinstance(timetable, Timetable):
         timetable = read_input(timetable, inputs.timetable_from)
     wanted = (name for run in timetable.runs for name in _stock_names(run))
+    return _completed(timetable, rolling_stock, wanted, chosen)
+
+
+def _timetable_source(
+    timetable: PathLike | Timetable,
+    rolling_stock: Paths,
+    network: NetworkSource,
+    day: date | str | None,
+    stops: PathLike | Frame | None,
+) -> TimetableSource:
+    """`timetable_of` for the kernel."""
+    is_model = isinstance(timetable, Timetable)
+    needs_network = not isinstance(timetable, Timetable) and is_feed(timetable)
+    if is_model or needs_network or stops is not None:
+        model = network.model if needs_network else None
+        return TimetableSource.of(timetable_of(timetable, rolling_stock, model, day, stops))
+    chosen, source = _day(day), read_input(cast(PathLike, timetable), inputs.timetable_source_from)
+    wanted = chain(*source.kernel.named_stock())
+    return source.under(_completed(source.heading, rolling_stock, wanted, chosen, source.days))
+
+
+def _completed(
+    timetable: Timetable,
+    rolling_stock: Paths,
+    wanted: Iterable[str],
+    day: date | None,
+    of_runs: Iterable[OperatingDays] = (),
+) -> Timetable:
+    """The timetable with further rolling stock, among it the `wanted` formations, and its day."""
     stock = with_formations(_with_stock(timetable.rolling_stock, rolling_stock), wanted)
     timetable = timetable.model_copy(update={"rolling_stock": stock})
-    return timetable if chosen is None else for_day(timetable, chosen)
+    return timetable if day is None else for_day(timetable, day, of_runs)
 
 
 def _day(day: date | str | None) -> date | None:

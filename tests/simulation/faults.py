@@ -12,13 +12,12 @@ from proofs.subject import install
 SHORT_RUN = range(8)
 FAULTS = {
     "a one-way restriction wipes out a two-way one": Mutant(
-        "steering/compile/tracks.py",
-        "if SIGN[it.typed.fact.direction] in (0, direction)]",
-        "if SIGN[it.typed.fact.direction] == direction"
-        " or not any(other.typed.fact.direction for other in placed)]",
+        "steering/compile/facts.py",
+        "return found",
+        "return [it for it in found if it.fact.direction] or found",
     ),
     "a run's digest leaves out stock that is taken on": Mutant(
-        "steering/compile/railway.py",
+        "steering/compile/runs.py",
         "(run.rolling_stock or run.train, *changed)",
         "(run.rolling_stock or run.train,)",
     ),

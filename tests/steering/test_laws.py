@@ -210,7 +210,8 @@ def test_trouble_stays_local(railways, mistake):
         over = {
             name for name, cells in made.cells_of.items() if any(it[0] == track for it in cells)
         }
-        assert troubled.routes.blocked.keys() == over and "train 0" in dict(troubled.unusable), seed
+        blocked = set(filter(troubled.routes.blocked_by, troubled.routes.index))
+        assert blocked == over and "train 0" in dict(troubled.unusable), seed
         generation = propose_plans(troubled, None, "rust")
         sound = refused_routes(railway_of(made.network, made.runs), generation.plans)
         for proposal, refused in zip(generation.proposals, sound, strict=True):

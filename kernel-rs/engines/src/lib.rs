@@ -2,6 +2,8 @@
 
 pub mod bookings;
 pub mod dispatch;
+pub mod drafting;
+pub mod explaining;
 pub mod petri;
 pub mod route_search;
 pub mod running_time;

@@ -5,12 +5,17 @@
 //! so its cost depends on the distance between checkpoints and not on the size of the network.
 
 use std::borrow::Cow;
+use std::cell::RefCell;
 use std::cmp::Reverse;
-use std::collections::{BinaryHeap, HashMap, HashSet};
+use std::collections::BinaryHeap;
+use std::collections::hash_map::Entry;
 
+use foldhash::{HashMap, HashSet};
 use railkernel_core::Error;
 use railkernel_core::criteria::Truth;
-use railkernel_core::steering::{Halt, Journey, Place, Railway, Route, Run, Visit, from_head};
+use railkernel_core::steering::{
+    Halt, Journey, Place, Railway, Route, Routes, Run, Visit, from_head,
+};
 
 /// A first, cheap attempt allows this detour: enough for another track of the same station.
 const NEAR_DETOUR_MM: i64 = 2_000_000;
@@ -45,109 +50,95 @@ struct Label {
 
 /// What one more route does for a chain.
 struct Step<'a> {
-    journey: Journey,
     visits: Vec<Visit<'a>>,
     length_mm: i64,
     since_mm: i64,
 }
 
-#[derive(Debug)]
-pub struct RouteSearch {
-    by_start: HashMap<usize, Vec<usize>>,
-    /// The routes that run over each track, or whose lead-in does.
-    by_track: HashMap<usize, Vec<usize>>,
+/// `detour_mm` is how much further than the shortest way a train may go between two checkpoints in
+/// order to fit.
+pub fn find(railway: &Railway, run: &Run, detour_mm: i64) -> Result<Outcome, Error> {
+    let running = RefCell::default();
+    let attempt = |detour_mm| {
+        let waiting = vec![Vec::new(); run.checkpoints.len() + 1];
+        let (routes, labels) = (railway.routes(), Vec::new());
+        Attempt { railway, routes, run, running: &running, labels, waiting }.run(detour_mm)
+    };
+    let near = attempt(detour_mm.min(NEAR_DETOUR_MM))?;
+    let best = match near {
+        (Ok((Cost { manual_mm: 0, .. }, _)), _) => near.0,
+        (found, was_cut_short) if detour_mm <= NEAR_DETOUR_MM || !was_cut_short => found,
+        (found, _) => found.min(attempt(detour_mm)?.0),
+    };
+    // A later checkpoint may be reachable only after a long way round to an earlier one.
+    let best = if best.is_ok() { best } else { attempt(i64::MAX)?.0 };
+    Ok(best.map_or_else(Outcome::Unreachable, |(_, chain)| Outcome::Chain(chain)))
 }
 
-impl RouteSearch {
-    pub fn new(railway: &Railway) -> Self {
-        let mut by_start: HashMap<_, Vec<_>> = HashMap::new();
-        let mut by_track: HashMap<_, Vec<_>> = HashMap::new();
-        for (index, route) in railway.routes().iter().enumerate() {
-            by_start.entry(route.start).or_default().push(index);
-            for stretch in route.lead_in.iter().chain(&route.stretches) {
-                let routes = by_track.entry(stretch.track).or_default();
-                if routes.last() != Some(&index) {
-                    routes.push(index);
-                }
-            }
-        }
-        Self { by_start, by_track }
-    }
-
-    /// `detour_mm` is how much further than the shortest way a train may go between two
-    /// checkpoints in order to fit.
-    pub fn find(&self, railway: &Railway, run: &Run, detour_mm: i64) -> Result<Outcome, Error> {
-        let attempt = |detour_mm| {
-            let search = Attempt {
-                index: self,
-                railway,
-                run,
-                labels: Vec::new(),
-                waiting: vec![Vec::new(); run.checkpoints.len() + 1],
-            };
-            search.run(detour_mm)
-        };
-        let near = attempt(detour_mm.min(NEAR_DETOUR_MM))?;
-        let best = match near {
-            Ok((cost, _)) if cost.manual_mm == 0 => near,
-            _ if detour_mm <= NEAR_DETOUR_MM => near,
-            _ => [near, attempt(detour_mm)?].into_iter().min().expect("two attempts"),
-        };
-        // A later checkpoint may be reachable only after a long way round to an earlier one.
-        let best = if best.is_ok() { best } else { attempt(i64::MAX)? };
-        Ok(best.map_or_else(Outcome::Unreachable, |(_, chain)| Outcome::Chain(chain)))
-    }
-}
+/// The cheapest chain with its cost, or else the checkpoint out of reach.
+type Found = Result<(Cost, Vec<usize>), usize>;
 
 struct Attempt<'a> {
-    index: &'a RouteSearch,
     railway: &'a Railway,
+    routes: &'a Routes,
     run: &'a Run,
+    /// The verdicts on the running train, by its row and the track's.
+    running: &'a RefCell<HashMap<(usize, usize), Truth>>,
     labels: Vec<Label>,
     /// The chains that have passed exactly so many checkpoints and are yet to be continued.
     waiting: Vec<Vec<usize>>,
 }
 
 impl<'a> Attempt<'a> {
-    fn run(mut self, detour_mm: i64) -> Result<Result<(Cost, Vec<usize>), usize>, Error> {
+    /// What it finds, and whether a longer detour would have let it look further.
+    fn run(mut self, detour_mm: i64) -> Result<(Found, bool), Error> {
         let places = self.run.checkpoints[0].places.iter();
-        let on_track = places.filter_map(|place| self.index.by_track.get(&place.track));
-        for &route in on_track.flatten() {
+        for route in places.flat_map(|place| self.on_track(place.track)).collect::<Vec<_>>() {
             if let Some(label) = self.extend(None, route, None)?.filter(|label| label.passed > 0) {
                 self.waiting[label.passed].push(self.labels.len());
                 self.labels.push(label);
             }
         }
-        let all = self.run.checkpoints.len();
+        let (all, mut was_cut_short) = (self.run.checkpoints.len(), false);
         for passed in 1..all {
             let reverses = self.run.checkpoints[passed - 1].reversal.is_some();
             if reverses && !self.waiting[passed].is_empty() && !self.reverse(passed)? {
-                return Ok(Err(passed));
+                return Ok((Err(passed), was_cut_short));
             }
-            if let Some(nearest_mm) = self.nearest_mm(passed) {
-                self.continue_from(passed, nearest_mm.saturating_add(detour_mm))?;
+            if let Some(nearest_mm) = self.nearest_mm(passed)? {
+                was_cut_short |=
+                    self.continue_from(passed, nearest_mm.saturating_add(detour_mm))?;
             }
         }
         let best = self.waiting[all].iter().min_by_key(|&&label| self.labels[label].cost);
         let Some(&last) = best else {
-            return Ok(Err(self.waiting.iter().rposition(|w| !w.is_empty()).unwrap_or(0)));
+            let reached = self.waiting.iter().rposition(|w| !w.is_empty());
+            return Ok((Err(reached.unwrap_or(0)), was_cut_short));
         };
         let labels = std::iter::successors(Some(last), |&label| self.labels[label].before);
         let mut chain: Vec<usize> = labels.map(|label| self.labels[label].route).collect();
         chain.reverse();
-        Ok(Ok((self.labels[last].cost, chain)))
+        Ok((Ok((self.labels[last].cost, chain)), was_cut_short))
+    }
+
+    /// The routes that run over a track, or whose lead-in does.
+    fn on_track(&self, track: usize) -> Vec<usize> {
+        let mut routes = [self.routes.over(track), self.routes.led_in_over(track)].concat();
+        routes.sort_unstable();
+        routes.dedup();
+        routes
     }
 
     /// Continues each chain that has just come to a reversal by the routes at its tail, if any.
     fn reverse(&mut self, passed: usize) -> Result<bool, Error> {
         let known = self.labels.len();
         for arrived in std::mem::take(&mut self.waiting[passed]) {
-            let (journey, end_mm) = self.lay_behind(Some(arrived), None);
+            let (journey, end_mm) = self.lay_behind(Some(arrived), None)?;
             let checkpoint = &self.run.checkpoints[passed - 1];
             let position_mm = end_mm - self.labels[arrived].since_mm;
             let visit = Visit { checkpoint, found: true, position_mm, laid: None };
             let Some(head) = journey.new_head(self.run, &visit)? else { continue };
-            for &route in self.index.by_track.get(&head.track).into_iter().flatten() {
+            for route in self.on_track(head.track) {
                 if let Some(label) = self.extend(Some(arrived), route, Some(head))? {
                     self.waiting[label.passed].push(self.labels.len());
                     self.labels.push(label);
@@ -159,13 +150,17 @@ impl<'a> Attempt<'a> {
 
     /// Lays as many routes of a chain's last leg as a train can stand on, and perhaps one more.
     /// It also gives the position at which the chain ends.
-    fn lay_behind(&self, last: Option<usize>, next: Option<&Route>) -> (Journey, i64) {
+    fn lay_behind(
+        &self,
+        last: Option<usize>,
+        next: Option<&Route>,
+    ) -> Result<(Journey, i64), Error> {
         let longest_mm = self.run.phases.iter().filter_map(|phase| phase.length_mm).max();
         let unused_mm = last.filter(|_| next.is_none()).map_or(0, |it| self.labels[it].since_mm);
         let (mut routes, mut end_mm): (Vec<Cow<Route>>, _) = (vec![], 0);
         for label in std::iter::successors(last, |&label| self.labels[label].before) {
             let Label { route, head, .. } = self.labels[label];
-            let earlier = from_head(&self.railway.routes()[route], head);
+            let earlier = from_head(self.routes.at(route)?, head);
             end_mm += length_mm(&earlier);
             routes.push(earlier);
             if head.is_some() || end_mm - unused_mm >= longest_mm.unwrap_or(1) {
@@ -173,23 +168,22 @@ impl<'a> Attempt<'a> {
             }
         }
         let routes: Vec<_> = routes.iter().rev().map(Cow::as_ref).chain(next).map(Some).collect();
-        (Journey::lay(&routes), end_mm)
+        Ok((Journey::lay(&routes), end_mm))
     }
 
-    fn successors(&self, route: usize) -> impl Iterator<Item = usize> + use<'a> {
-        let (index, railway) = (self.index, self.railway);
-        let starts = railway.starts_after(&railway.routes()[route]).iter();
-        starts.filter_map(|start| index.by_start.get(start)).flatten().copied()
+    fn successors(&self, route: usize) -> Result<impl Iterator<Item = usize> + use<'a>, Error> {
+        let (routes, starts) = (self.routes, self.railway.starts_after(self.routes.at(route)?));
+        Ok(starts.iter().flat_map(|&start| routes.starting_at(start)).copied())
     }
 
     /// The least distance from the last checkpoint to the next one.
     ///
     /// It counts up to the checkpoint itself. The entry of a long route lies far before that, and
     /// would rule out a line of the same length that has shorter routes.
-    fn nearest_mm(&self, passed: usize) -> Option<i64> {
+    fn nearest_mm(&self, passed: usize) -> Result<Option<i64>, Error> {
         let sources = self.waiting[passed].iter().map(|&label| &self.labels[label]);
         let mut queue: BinaryHeap<_> = sources.map(|l| Reverse((l.since_mm, l.route))).collect();
-        let (mut settled, mut nearest_mm) = (HashSet::new(), None);
+        let (mut settled, mut nearest_mm) = (HashSet::default(), None);
         while let Some(Reverse((since_mm, route))) = queue.pop() {
             if nearest_mm.is_some_and(|nearest_mm| nearest_mm <= since_mm) {
                 break;
@@ -197,9 +191,8 @@ impl<'a> Attempt<'a> {
             if !settled.insert(route) {
                 continue;
             }
-            for next in self.successors(route) {
-                let Some(step) = self.step(&self.railway.routes()[next], passed, since_mm, None)
-                else {
+            for next in self.successors(route)? {
+                let Some(step) = self.step(self.routes.at(next)?, passed, since_mm, None) else {
                     continue;
                 };
                 match step.visits.first().map(|visit| since_mm + visit.position_mm) {
@@ -210,24 +203,28 @@ impl<'a> Attempt<'a> {
                 }
             }
         }
-        nearest_mm
+        Ok(nearest_mm)
     }
 
     /// Continues the waiting chains, cheapest first, until each passes a further checkpoint.
-    fn continue_from(&mut self, passed: usize, most_mm: i64) -> Result<(), Error> {
+    ///
+    /// It says whether one was given up for its length.
+    fn continue_from(&mut self, passed: usize, most_mm: i64) -> Result<bool, Error> {
         let sources = self.waiting[passed].iter();
         let mut queue: BinaryHeap<_> =
             sources.map(|&l| Reverse((self.labels[l].cost, l))).collect();
         // A dearer chain is still worth continuing if it has more of the detour left.
-        let mut shortest_mm: HashMap<usize, i64> = HashMap::new();
+        let mut shortest_mm: HashMap<usize, i64> = HashMap::default();
+        let mut was_cut_short = false;
         while let Some(Reverse((_, label))) = queue.pop() {
             let Label { route, since_mm, .. } = self.labels[label];
             let shortest_mm = shortest_mm.entry(route).or_insert(i64::MAX);
+            was_cut_short |= since_mm > most_mm;
             if since_mm > most_mm || since_mm >= *shortest_mm {
                 continue;
             }
             *shortest_mm = if most_mm == i64::MAX { 0 } else { since_mm };
-            for next in self.successors(route) {
+            for next in self.successors(route)? {
                 let Some(longer) = self.extend(Some(label), next, None)? else {
                     continue;
                 };
@@ -239,7 +236,7 @@ impl<'a> Attempt<'a> {
                 self.labels.push(longer);
             }
         }
-        Ok(())
+        Ok(was_cut_short)
     }
 
     /// `None` if the route runs past the place where the next checkpoint had to be, or misses
@@ -251,9 +248,16 @@ impl<'a> Attempt<'a> {
         since_mm: i64,
         head: Option<Place>,
     ) -> Option<Step<'a>> {
+        let (length_mm, mut visits) = (length_mm(route), Vec::new());
+        let is_near = |place: &Place| route.stretches.iter().any(|it| it.track == place.track);
+        if let Some(next) = self.run.checkpoints.get(passed)
+            && head.is_none()
+            && !next.places.iter().any(is_near)
+        {
+            let since_mm = since_mm + length_mm;
+            return (since_mm <= next.most_mm).then_some(Step { visits, length_mm, since_mm });
+        }
         let journey = Journey::lay(&[Some(route)]);
-        let length_mm = journey.ends_mm[0];
-        let mut visits = Vec::new();
         let mut last_mm = -since_mm;
         if head.is_some() {
             let start = journey.departure(&self.run.checkpoints[passed - 1], head);
@@ -272,21 +276,44 @@ impl<'a> Attempt<'a> {
                 break;
             }
         }
-        Some(Step { journey, visits, length_mm, since_mm: length_mm - last_mm })
+        Some(Step { visits, length_mm, since_mm: length_mm - last_mm })
     }
 
     /// The verdict on one more route, and on the earlier ones under a train that stops on it.
     fn verdict(&self, before: Option<usize>, route: &Route, step: &Step) -> Result<Truth, Error> {
         let (pairs, passed) = (self.railway.pairs(), before.map_or(0, |it| self.labels[it].passed));
-        if step.visits.iter().all(|visit| visit.checkpoint.halt == Halt::None) {
-            return Ok(step.journey.verdicts(pairs, self.run, passed, 0, &step.visits)?[0]);
+        if step.visits.is_empty() {
+            let phase = passed.checked_sub(1).map_or(0, |last| self.run.checkpoints[last].phase);
+            return self.running_verdict(self.run.phases[phase].first_row, route);
         }
-        let (journey, entry_mm) = self.lay_behind(before, Some(route));
+        if step.visits.iter().all(|visit| visit.checkpoint.halt == Halt::None) {
+            return Ok(Journey::lay(&[Some(route)]).verdicts(
+                pairs,
+                self.run,
+                passed,
+                0,
+                &step.visits,
+            )?[0]);
+        }
+        let (journey, entry_mm) = self.lay_behind(before, Some(route))?;
         let moved =
             step.visits.iter().map(|&it| Visit { position_mm: it.position_mm + entry_mm, ..it });
         let visits: Vec<_> = moved.collect();
         let verdicts = journey.verdicts(pairs, self.run, passed, entry_mm, &visits)?;
         Ok(verdicts.into_iter().fold(Truth::True, Truth::and))
+    }
+
+    fn running_verdict(&self, train_row: usize, route: &Route) -> Result<Truth, Error> {
+        let (mut known, mut verdict) = (self.running.borrow_mut(), Truth::True);
+        for stretch in &route.stretches {
+            verdict = verdict.and(match known.entry((train_row, stretch.row)) {
+                Entry::Occupied(known) => *known.get(),
+                Entry::Vacant(new) => {
+                    *new.insert(self.railway.pairs().verdict(train_row, stretch.row)?)
+                }
+            });
+        }
+        Ok(verdict)
     }
 
     fn extend(
@@ -298,7 +325,7 @@ impl<'a> Attempt<'a> {
         let so_far = before.map(|label| &self.labels[label]);
         let (passed, since_mm, mut cost) =
             so_far.map_or_else(Default::default, |l| (l.passed, l.since_mm, l.cost));
-        let taken = from_head(&self.railway.routes()[route], head);
+        let taken = from_head(self.routes.at(route)?, head);
         let Some(step) = self.step(&taken, passed, since_mm, head) else {
             return Ok(None);
         };

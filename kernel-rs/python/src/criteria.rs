@@ -39,7 +39,7 @@ type PyInstruction<'py> = (String, Any<'py>, Any<'py>, PyOrder);
 type PyTable<'py> = (usize, Vec<(Vec<Any<'py>>, Any<'py>)>);
 
 /// `None` is unknown and `...` does not apply; a frozenset holds codes and a tuple words.
-fn value(object: &Any) -> PyResult<Value> {
+pub fn value(object: &Any) -> PyResult<Value> {
     Ok(if object.is_none() {
         Value::Unknown
     } else if object.is_instance_of::<PyEllipsis>() {
@@ -73,7 +73,7 @@ fn operand(object: &Any) -> PyResult<Operand> {
     }
 }
 
-fn side_name(side: Side) -> &'static str {
+pub fn side_name(side: Side) -> &'static str {
     match side {
         Side::Train => "train",
         Side::Track => "track",
@@ -197,14 +197,14 @@ fn judge(
 }
 
 #[pyclass(frozen, module = "railkernel._kernel")]
-pub struct Program(kernel::Program);
+pub struct Program(pub Arc<kernel::Program>);
 
 #[pymethods]
 impl Program {
     #[new]
     fn new(instructions: Vec<PyInstruction>, criteria: Vec<usize>) -> PyResult<Self> {
         let instructions = instructions.into_iter().map(instruction).collect::<PyResult<_>>()?;
-        kernel::Program::new(instructions, criteria).map(Self).map_err(refusal)
+        kernel::Program::new(instructions, criteria).map(|it| Self(Arc::new(it))).map_err(refusal)
     }
 
     /// What the kernel runs: the instructions, the side that settles each, and the circuit's

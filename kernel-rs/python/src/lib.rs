@@ -7,6 +7,7 @@ mod dispatch;
 mod distinct;
 mod onboard;
 mod petri;
+mod railway;
 mod running_time;
 mod steering;
 
@@ -35,6 +36,7 @@ fn _kernel(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_function(wrap_pyfunction!(running_time::time_run, module)?)?;
     add_part(module, "dispatch", dispatch::register)?;
     add_part(module, "onboard", onboard::register)?;
+    add_part(module, "railway", railway::register)?;
     add_part(module, "petri", petri::register)
 }
 

@@ -21,7 +21,7 @@ type PyTiming = (
 
 /// What a train can do, converted once for all its runs.
 #[pyclass(frozen, module = "railkernel._kernel")]
-pub struct Train(engine::Train);
+pub struct Train(pub engine::Train);
 
 #[pymethods]
 impl Train {

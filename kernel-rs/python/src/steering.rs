@@ -1,6 +1,6 @@
 //! Routes, runs and plans, in the tuples that `reference/steering/compiled.py` defines.
 
-use std::sync::OnceLock;
+use std::sync::Arc;
 
 use pyo3::exceptions::{PyIndexError, PyValueError};
 use pyo3::prelude::*;
@@ -10,17 +10,18 @@ use railkernel_core::steering::{
     self as core, AreaPlan, Checkpoint, Days, Fault, Halt, Legs, Phase, Place, Plan, Points, Rear,
     ReversalTime, Route, Run, Section, Stretch,
 };
-use railkernel_engines::route_search::{Outcome, RouteSearch};
+use railkernel_engines::drafting::judge;
+use railkernel_engines::route_search::{self, Outcome};
 
 use crate::criteria::Pairs;
 use crate::{batch, refusal};
 
-const PLANS: batch::Pace = batch::Pace { per_round: 8192, per_thread: 16 };
+pub const PLANS: batch::Pace = batch::Pace { per_round: 8192, per_thread: 16 };
 
 type PyStretch = (usize, i64, i64, usize);
 type PyRear = (PyStretch, i64);
 type PySpeed = (Option<String>, i64);
-type PyRoute = (
+pub type PyRoute = (
     String,
     usize,
     usize,
@@ -34,12 +35,14 @@ type PyRoute = (
     Vec<PyStretch>,
 );
 type PyCheckpoint = (Vec<(usize, i64, i64)>, i64, i64, u8, usize, Option<i64>, Option<(i64, i64)>);
-type PyDays = (i64, String);
+pub type PyDays = (i64, String);
 type PyPhase = (usize, Option<i64>, String, i64);
-type PyRun = (String, PyDays, String, [String; 5], Vec<PyCheckpoint>, Vec<PyPhase>, Option<String>);
+pub type PyRun =
+    (String, PyDays, String, [String; 5], Vec<PyCheckpoint>, Vec<PyPhase>, Option<String>);
+pub type PyJudged = (Vec<i64>, Vec<u8>, Vec<i64>);
 type PySection = (String, i64, bool, i64);
 type PyArea = (String, String, i64, i64, Option<i64>, Option<String>, Vec<PySection>);
-type PyPlan = (String, PyDays, String, [String; 5], Vec<PyArea>);
+pub type PyPlan = (String, PyDays, String, [String; 5], Vec<PyArea>);
 
 fn stretch((track, from_mm, to_mm, row): PyStretch) -> Stretch {
     Stretch { track, from_mm, to_mm, row }
@@ -79,7 +82,7 @@ fn route(given: PyRoute) -> Route {
     }
 }
 
-fn days((first, mask): PyDays) -> Days {
+pub fn days((first, mask): PyDays) -> Days {
     Days { first, mask: mask.bytes().map(|day| day == b'1').collect() }
 }
 
@@ -114,7 +117,7 @@ fn area((area, version, index, entry_s, reentry_s, new_number, sections): PyArea
     AreaPlan { area, version, index, entry_s, reentry_s, new_number, sections }
 }
 
-fn plan((train, on, zone, basis, areas): PyPlan) -> Plan {
+pub fn plan((train, on, zone, basis, areas): PyPlan) -> Plan {
     Plan { train, days: days(on), zone, basis, areas: areas.into_iter().map(area).collect() }
 }
 
@@ -124,8 +127,52 @@ fn claims(it: Plan) -> PyPlan {
         let sections = it.sections.into_iter().map(section).collect();
         (it.area, it.version, it.index, it.entry_s, it.reentry_s, it.new_number, sections)
     };
-    let mask = it.days.mask.iter().map(|&runs| if runs { '1' } else { '0' }).collect();
-    (it.train, (it.days.first, mask), it.zone, it.basis, it.areas.into_iter().map(area).collect())
+    (
+        it.train,
+        days_to_python(&it.days),
+        it.zone,
+        it.basis,
+        it.areas.into_iter().map(area).collect(),
+    )
+}
+
+fn days_to_python(days: &Days) -> PyDays {
+    (days.first, days.mask.iter().map(|&runs| if runs { '1' } else { '0' }).collect())
+}
+
+pub fn route_to_python(it: &Route) -> PyRoute {
+    let stretch = |&Stretch { track, from_mm, to_mm, row }| (track, from_mm, to_mm, row);
+    (
+        it.id.clone(),
+        it.start,
+        it.end,
+        it.area.clone(),
+        it.area_version.clone(),
+        it.equipped,
+        it.stretches.iter().map(stretch).collect(),
+        it.rear.iter().map(|rear| (stretch(&rear.stretch), rear.behind_mm)).collect(),
+        it.points.iter().map(|points| (points.at_mm, points.clear_mm)).collect(),
+        it.top_speeds.clone(),
+        it.lead_in.iter().map(stretch).collect(),
+    )
+}
+
+pub fn run_to_python(run: &Run) -> PyRun {
+    let checkpoint = |it: &Checkpoint| {
+        let places = it.places.iter().map(|it| (it.track, it.offset_mm, it.direction)).collect();
+        let reversal = it.reversal.map(|time| (time.least_s, time.ready_s));
+        (places, it.least_mm, it.most_mm, it.halt as u8, it.phase, it.time_s, reversal)
+    };
+    let phase = |it: &Phase| (it.first_row, it.length_mm, it.number.clone(), it.top_kmh);
+    (
+        run.train.clone(),
+        days_to_python(&run.days),
+        run.zone.clone(),
+        run.basis.clone(),
+        run.checkpoints.iter().map(checkpoint).collect(),
+        run.phases.iter().map(phase).collect(),
+        run.speed_tag.clone(),
+    )
 }
 
 /// What a plan claims, if its XML has the plain form.
@@ -134,15 +181,12 @@ pub fn read_plain(document: &[u8]) -> Option<PyPlan> {
     core::read_plain(document).map(claims)
 }
 
-#[pyclass(frozen, module = "railkernel._kernel")]
-pub struct Railway {
-    railway: core::Railway,
-    search: OnceLock<RouteSearch>,
-}
+#[pyclass(frozen, subclass, module = "railkernel._kernel")]
+pub struct Railway(pub core::Railway);
 
 impl Railway {
     fn run(&self, index: usize) -> Result<&Run, Error> {
-        self.railway.runs().get(index).ok_or(Error::Missing { what: "run", index })
+        self.0.runs().get(index).ok_or(Error::Missing { what: "run", index })
     }
 }
 
@@ -157,8 +201,9 @@ impl Railway {
     ) -> PyResult<Self> {
         let routes = routes.into_iter().map(route).collect();
         let runs = runs.into_iter().map(run).collect::<PyResult<_>>()?;
-        let railway = core::Railway::new(routes, links, runs, pairs.0.clone()).map_err(refusal)?;
-        Ok(Self { railway, search: OnceLock::new() })
+        let routes = core::Routes::new(routes, links).map_err(refusal)?;
+        let runs = Arc::new(core::Runs::new(runs).map_err(refusal)?);
+        Ok(Self(core::Railway::of(routes, runs, pairs.0.clone())))
     }
 
     /// The faults of each plan.
@@ -168,7 +213,7 @@ impl Railway {
         plans: Vec<PyPlan>,
         threads: usize,
     ) -> PyResult<Vec<Vec<Fault>>> {
-        batch::run(py, plans, PLANS, threads, |it| core::validate(&self.railway, &plan(it)))
+        batch::run(py, plans, PLANS, threads, |it| core::validate(&self.0, &plan(it)))
     }
 
     /// For each document its train, if it has the plain form and the plan has no fault.
@@ -180,26 +225,27 @@ impl Railway {
     ) -> PyResult<Vec<Option<String>>> {
         let documents = documents.iter().map(|it| it.as_bytes()).collect();
         batch::run(py, documents, PLANS, threads, |document| {
-            let is_sound =
-                |it: &Plan| core::validate(&self.railway, it).is_ok_and(|it| it.is_empty());
+            let is_sound = |it: &Plan| core::validate(&self.0, it).is_ok_and(|it| it.is_empty());
             Ok(core::read_plain(document).filter(is_sound).map(|it| it.train))
         })
     }
 
+    /// The number of the verdict of all criteria on one row of each table.
+    fn verdict(&self, train_row: usize, track_row: usize) -> PyResult<u8> {
+        Ok(self.0.pairs().verdict(train_row, track_row).map_err(refusal)? as u8)
+    }
+
     /// The position of each checkpoint and each section's verdict and top speed, for a run on a chain.
-    fn judge(&self, run: usize, chain: Vec<usize>) -> PyResult<(Vec<i64>, Vec<u8>, Vec<i64>)> {
+    fn judge(&self, run: usize, chain: Vec<usize>) -> PyResult<PyJudged> {
         let run = self.run(run).map_err(refusal)?;
-        let routes: Vec<_> = chain.iter().map(|&route| self.railway.routes().get(route)).collect();
+        let routes: Vec<_> = chain.iter().map(|&route| self.0.routes().at(route).ok()).collect();
         if routes.iter().any(Option::is_none) {
             return Err(PyIndexError::new_err("a route of the chain does not exist"));
         }
         let legs = Legs::cut(&routes, run).map_err(refusal)?;
-        let verdicts = legs.verdicts(self.railway.pairs(), run).map_err(refusal)?;
-        Ok((
-            legs.visits.iter().map(|(_, visit)| visit.position_mm).collect(),
-            verdicts.into_iter().map(|verdict| verdict as u8).collect(),
-            legs.top_speeds_kmh(&routes, run).map_err(refusal)?,
-        ))
+        let (positions_mm, verdicts, tops_kmh) =
+            judge(&self.0, run, &routes, &legs).map_err(refusal)?;
+        Ok((positions_mm, verdicts.into_iter().map(|verdict| verdict as u8).collect(), tops_kmh))
     }
 
     /// For each run a chain of routes or, with an empty chain, the checkpoint out of reach.
@@ -210,9 +256,8 @@ impl Railway {
         detour_mm: i64,
         threads: usize,
     ) -> PyResult<Vec<(Vec<usize>, usize)>> {
-        let search = self.search.get_or_init(|| RouteSearch::new(&self.railway));
         batch::run(py, runs, batch::LARGE_JOBS, threads, |run| {
-            Ok(match search.find(&self.railway, self.run(run)?, detour_mm)? {
+            Ok(match route_search::find(&self.0, self.run(run)?, detour_mm)? {
                 Outcome::Chain(chain) => (chain, 0),
                 Outcome::Unreachable(checkpoint) => (vec![], checkpoint),
             })

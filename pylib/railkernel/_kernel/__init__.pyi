@@ -94,7 +94,7 @@ class Pairs:
         self, trains: NDArray[np.uintp], tracks: NDArray[np.uintp], each: bool, threads: int
     ) -> NDArray[np.uint8]: ...
 
-@final
+@disjoint_base
 class Railway:
     def __new__(
         cls,
@@ -107,6 +107,7 @@ class Railway:
         self, plans: Sequence[tuple[object, ...]], threads: int
     ) -> list[list[tuple[str, int]]]: ...
     def accept(self, documents: Sequence[bytes], threads: int) -> list[str | None]: ...
+    def verdict(self, train_row: int, track_row: int) -> int: ...
     def judge(self, run: int, chain: Sequence[int]) -> tuple[list[int], bytes, list[int]]: ...
     def search(
         self, runs: Sequence[int], detour_mm: int, threads: int

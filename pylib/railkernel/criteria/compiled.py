@@ -30,7 +30,8 @@ class CompiledCatalogue:
         reads: For each criterion, the attributes that it reads.
         names: For each side, the attributes that any criterion reads: the columns of its table.
         columns: For each of those attributes, its side and the position of its column.
-        program: What the kernel runs.
+        instructions: What the criteria are compiled to.
+        program: The same, as the kernel runs it.
     """
 
     def __init__(self, text: str) -> None:
@@ -47,7 +48,8 @@ class CompiledCatalogue:
             name: (side, index) for side in SIDES for index, name in enumerate(self.names[side])
         }
         expressions = [criterion.expression for criterion in self.criteria]
-        self.program = _kernel.Program(*compile_criteria(expressions, self.columns))
+        self.instructions, roots = compile_criteria(expressions, self.columns)
+        self.program = _kernel.Program(self.instructions, roots)
 
     @property
     def digest(self) -> str:

@@ -1,6 +1,6 @@
 """Says why a criterion is not true."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import asdict, dataclass
 from typing import Any
 
@@ -106,7 +106,8 @@ def explain(
         if not evidence.fails:
             missing |= dict.fromkeys(unknown)
             if not unknown:
-                unsettled[_question(test, row)] = None
+                sides = (row[it] if isinstance(it, str) else it for it in (test.left, test.right))
+                unsettled[question(sides)] = None
     return Finding(
         criterion.name,
         truth_of(*evidence),
@@ -129,9 +130,9 @@ def _deciding(node: Expression, evidence: Evidence, data: Mapping[str, Datum]) -
                 yield from _deciding(part, evidence, data)
 
 
-def _question(test: Test, row: Mapping[str, Typed]) -> str:
-    sides = (row[it] if isinstance(it, str) else it for it in (test.left, test.right))
-    texts = (sorted(map(spelt, codes)) for codes in sides if isinstance(codes, frozenset))
+def question(operands: Iterable[Typed]) -> str:
+    """What an order leaves open about the two operands of a test."""
+    texts = (sorted(map(spelt, codes)) for codes in operands if isinstance(codes, frozenset))
     return " fits ".join(" or ".join(codes) or "none" for codes in texts)
 
 

@@ -41,7 +41,9 @@ def of_timetable(
         except InputError as error:
             left_out.append(f"train {run.train}: {error}")
         else:
-            rows = (it.values | dict.fromkeys(it.doubted | it.obscure_in_units) for it in phases)
+            rows = (
+                it.values | dict.fromkeys(it.doubted | it.makeup.obscure_in_units) for it in phases
+            )
             counts.update({name for row in rows for name in _unknown(row, rules)})
     return ranked(counts, len(timetable.runs), "runs")
 

@@ -55,6 +55,15 @@ def time_zone(name: str) -> tzinfo:
         raise ValueError(message) from None
 
 
+def is_zone(name: str) -> bool:
+    """Whether this names a time zone."""
+    try:
+        time_zone(name)
+    except ValueError:
+        return False
+    return True
+
+
 def _checked_zone(name: str) -> str:
     time_zone(name)
     return name

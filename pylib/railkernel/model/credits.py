@@ -1,6 +1,7 @@
 """What every report must say about the sources of a network."""
 
 from railkernel.model.network import Network
+from railkernel.model.sketch import Sketch
 
 NOTICES = {
     "OpenStreetMap": "Track data © OpenStreetMap contributors, under the Open Database License. "
@@ -10,7 +11,7 @@ NOTICES = {
 }
 
 
-def notices(network: Network) -> list[str]:
+def notices(network: Network | Sketch) -> list[str]:
     """One notice for each source that the tracks name."""
     sources = sorted({track.source for track in network.tracks if track.source})
     return [NOTICES.get(it, f"Track data from {it}.") for it in sources]

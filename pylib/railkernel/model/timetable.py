@@ -1,6 +1,8 @@
 """Which trains run where and when."""
 
+from collections.abc import Iterable
 from datetime import date, datetime, timedelta
+from functools import lru_cache
 from itertools import pairwise
 from typing import Annotated, Literal, Self
 
@@ -265,9 +267,13 @@ class Timetable(Record):
         return repr(self)
 
 
-def for_day(timetable: Timetable, day: date) -> Timetable:
-    """The timetable, with plans wanted for one day only. Raises `InputError` if no train starts."""
-    days = {start for it in {run.days for run in timetable.runs} for start in it.dates()}
+def for_day(timetable: Timetable, day: date, of_runs: Iterable[OperatingDays] = ()) -> Timetable:
+    """The timetable, with plans wanted for one day only. Raises `InputError` if no train starts.
+
+    `of_runs` has the days of runs that are kept apart from it.
+    """
+    distinct = {*of_runs, *(run.days for run in timetable.runs)}
+    days = {start for it in distinct for start in it.dates()}
     if days and day not in days:
         help = f"the timetable is for {min(days)} to {max(days)}"
         raise input_error("contradiction", f"no train starts on {day}", help=help)
@@ -276,10 +282,18 @@ def for_day(timetable: Timetable, day: date) -> Timetable:
 
 def wanted_days(timetable: Timetable, run: Run | UnreadRun) -> OperatingDays | None:
     """The days for which a run is to be planned, if there are any."""
-    if timetable.day is None or run.days is None:
-        return run.days
-    index, mask = (timetable.day - run.days.first).days, day_mask(run.days)
-    return on_dates([timetable.day]) if 0 <= index < len(mask) and mask[index] == "1" else None
+    return run.days and days_wanted(timetable, run.days)
+
+
+def days_wanted(timetable: Timetable, days: OperatingDays) -> OperatingDays | None:
+    """Those of a run's days for which it is to be planned, if there are any."""
+    return days if timetable.day is None else _only(days, timetable.day)
+
+
+@lru_cache(maxsize=4096)
+def _only(days: OperatingDays, day: date) -> OperatingDays | None:
+    index, mask = (day - days.first).days, day_mask(days)
+    return on_dates([day]) if 0 <= index < len(mask) and mask[index] == "1" else None
 
 
 def unread_runs(timetable: Timetable) -> list[UnreadRun]:

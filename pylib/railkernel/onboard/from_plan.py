@@ -20,7 +20,8 @@ from railkernel.reference.steering.compiled import Halt
 from railkernel.reference.steering.journey import CheckpointMatch, Journey, PlacedStretch
 from railkernel.reference.steering.legs import Leg as Direction
 from railkernel.reference.steering.legs import legs_of
-from railkernel.steering.compile.railway import CompiledRailway, CompiledRun, days_of
+from railkernel.steering.compile.railway import CompiledRailway, CompiledRun
+from railkernel.steering.compile.runs import days_of
 from railkernel.steering.railway import Railway, compiled_railway
 from railkernel.steering.validator.decision import revalidate_model, validate_plans
 

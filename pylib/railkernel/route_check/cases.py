@@ -11,10 +11,10 @@ from railkernel.criteria.tables import table_of
 from railkernel.criteria.truth import TRUTHS, Truth
 from railkernel.engine import Engine, EngineDisagreement
 from railkernel.reference.criteria.expression import Typed
+from railkernel.reference.railway.values import Row
 from railkernel.route_check.ground import Ground
 from railkernel.route_check.inputs import FOLLOWS_FROM, POWER_IN_USE, PROTECTION_IN_USE
 from railkernel.route_check.train import Train, Vehicle
-from railkernel.steering.compile.traction import Row
 
 
 class Mode(NamedTuple):

@@ -6,8 +6,8 @@ from collections.abc import Iterable, Sequence
 from railkernel.criteria.catalogue import Catalogue, compiled_catalogue
 from railkernel.errors import input_error, require_known
 from railkernel.model.train import Dynamics, RollingStock
-from railkernel.steering.compile.traction import hauled_by
-from railkernel.steering.compile.vehicles import from_units_alone
+from railkernel.reference.railway.traction import hauled_by
+from railkernel.reference.railway.vehicles import from_units_alone
 
 MAX_VEHICLES = 200
 

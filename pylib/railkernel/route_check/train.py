@@ -11,8 +11,9 @@ from railkernel.model.timetable import Call, Run
 from railkernel.model.train import RollingStock
 from railkernel.reference.criteria.expression import Typed
 from railkernel.reference.criteria.words import Code
+from railkernel.reference.railway.traction import ELECTRIC
+from railkernel.reference.railway.values import Row
 from railkernel.route_check.inputs import Inputs, mode_id
-from railkernel.steering.compile.traction import ELECTRIC, Row
 from railkernel.steering.compile.trains import Formation, formations, with_facts
 
 _DUAL_MODE = frozenset({Code.of("dual-mode")})

@@ -50,7 +50,7 @@ class Railway:
 
     @property
     def network(self) -> Network:
-        """The infrastructure."""
+        """The infrastructure. After `load`, its objects may be built only now."""
         return self._compiled.network
 
     @property
@@ -72,10 +72,18 @@ class Railway:
         return partial(Railway, rules=self.rules, facts=self.facts), (self.network, self.timetable)
 
     def __repr__(self) -> str:
+        tracks, runs = self._compiled.ground.network.track_ids, self._compiled.source.trains
         return (
-            f"<Railway: {len(self.network.tracks)} tracks, {len(self.timetable.runs)} runs, "
+            f"<Railway: {len(tracks)} tracks, {len(runs)} runs, "
             f"{len(self.rules.criteria)} criteria, {len(self.facts)} facts>"
         )
+
+
+def railway_of(compiled: CompiledRailway) -> Railway:
+    """The face of a railway that is compiled already."""
+    railway = object.__new__(Railway)
+    railway._compiled = compiled
+    return railway
 
 
 def compiled_railway(railway: Railway) -> CompiledRailway:

@@ -10,7 +10,7 @@ from railkernel.model.days import OperatingDays, on_dates
 from railkernel.model.record import digest
 from railkernel.model.timetable import Run, Timetable
 from railkernel.model.train import Dynamics, RollingStock
-from railkernel.steering.compile.railway import RunOrigin, run_basis
+from railkernel.steering.compile.runs import RunOrigin, run_basis
 
 NO_TIMETABLE = Timetable(revision="none", zone="UTC", runs=())
 _ANY_DAY = OperatingDays(first=date(2000, 1, 1))

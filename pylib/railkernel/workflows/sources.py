@@ -9,7 +9,8 @@ from typing import Protocol
 from railkernel.errors import InputError
 from railkernel.model.timetable import Run, Timetable
 from railkernel.register.networks import Networks
-from railkernel.steering.compile.railway import CompiledRailway, RunOrigin
+from railkernel.steering.compile.railway import CompiledRailway
+from railkernel.steering.compile.runs import RunOrigin
 from railkernel.storage.database import Database
 from railkernel.workflows.bookings import Booking, bookings_of, stock_by_id
 from railkernel.workflows.railways import Footing, Railways, Terms

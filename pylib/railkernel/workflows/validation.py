@@ -13,6 +13,7 @@ from railkernel.steering.generator.proposal import Proposal
 from railkernel.steering.railway import Railway
 from railkernel.steering.validator.decision import (
     Decision,
+    decide_documents,
     failure,
     malformed,
     revalidate_model,
@@ -20,7 +21,7 @@ from railkernel.steering.validator.decision import (
 )
 from railkernel.workflows.registered import RegisteredRailway, inputs_of
 
-_PLANS_AT_ONCE = 1000
+PLANS_AT_ONCE = 1000
 _DOCUMENTS_AT_ONCE = 8192
 
 
@@ -96,16 +97,18 @@ def validate_documents(
 
 
 def _next_round(plans: Iterator[Plan | bytes]) -> list[Plan | bytes]:
-    some = list(islice(plans, _PLANS_AT_ONCE))
+    some = list(islice(plans, PLANS_AT_ONCE))
     if all(isinstance(it, bytes) for it in some):
-        some += islice(plans, _DOCUMENTS_AT_ONCE - _PLANS_AT_ONCE)
+        some += islice(plans, _DOCUMENTS_AT_ONCE - PLANS_AT_ONCE)
     return some
 
 
 def _validate(
     railway: CompiledRailway, listed: Sequence[Plan | bytes], engine: Engine, threads: int | None
 ) -> list[Decision]:
-    known = accept_fast_path(railway, listed, threads) if engine == "rust" else [None] * len(listed)
+    known: list[Decision | None] = [None] * len(listed)
+    if engine == "rust":
+        known = decide_documents(railway, _documents(listed), threads)
     rest = (plan for plan, decision in zip(listed, known, strict=True) if decision is None)
     decisions = validate_in_batches(
         rest, lambda sound: validate_plans(railway, sound, engine, threads)
@@ -123,9 +126,12 @@ def accept_fast_path(
     """
     if railway.has_dated_facts:
         return [None] * len(plans)
-    documents = [it if isinstance(it, bytes) else b"" for it in plans]
-    trains = railway.kernel.accept(documents, threads or 0)
+    trains = railway.kernel.accept(_documents(plans), threads or 0)
     return [None if train is None else Decision(train, True) for train in trains]
+
+
+def _documents(plans: Sequence[object]) -> list[bytes]:
+    return [it if isinstance(it, bytes) else b"" for it in plans]
 
 
 def validate_in_batches(
@@ -133,7 +139,7 @@ def validate_in_batches(
 ) -> list[Decision]:
     """Read plans and decide on them in batches, as objects take ten times the memory of XML."""
     waiting, decisions = iter(plans), []
-    while some := list(islice(waiting, _PLANS_AT_ONCE)):
+    while some := list(islice(waiting, PLANS_AT_ONCE)):
         decisions += validate_parsed(list(map(read_plan, some)), decide)
     return decisions
 

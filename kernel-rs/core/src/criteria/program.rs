@@ -3,7 +3,7 @@
 use super::{Circuit, Test, Value};
 use crate::error::{Error, require};
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 pub enum Side {
     Train,
     Track,
@@ -37,6 +37,7 @@ impl Instruction {
 #[derive(Debug, Clone)]
 pub struct Program {
     instructions: Vec<Instruction>,
+    criteria: Vec<usize>,
     circuit: Circuit,
 }
 
@@ -55,11 +56,16 @@ impl Program {
             )?;
         }
         let circuit = Circuit::new(&instructions, &criteria)?;
-        Ok(Self { instructions, circuit })
+        Ok(Self { instructions, criteria, circuit })
     }
 
     pub fn instructions(&self) -> &[Instruction] {
         &self.instructions
+    }
+
+    /// For each criterion, the instruction that gives its value.
+    pub fn criteria(&self) -> &[usize] {
+        &self.criteria
     }
 
     pub fn circuit(&self) -> &Circuit {

@@ -2,6 +2,7 @@
 //! state of the train meets which stretch. Positions count from the first route's entry.
 
 use std::collections::HashMap;
+use std::ops::Range;
 
 use super::{Checkpoint, Halt, Phase, Points, Route, Run, Stretch};
 use crate::criteria::{Pairs, Truth};
@@ -16,11 +17,21 @@ const AT_UNSPECIFIED_STOP: usize = 4;
 const MAYBE_AT_PASSENGER_STOP: usize = 5;
 const MAYBE_AT_UNSPECIFIED_STOP: usize = 6;
 
+const FEW_JUDGEMENTS: usize = 16;
+
 /// The highest speed that a plan can name.
-const UNLIMITED_KMH: i64 = 1000;
+pub const UNLIMITED_KMH: i64 = 1000;
 
 /// The row of the track table in which everything is unknown.
-const BLANK_TRACK: usize = 0;
+pub const BLANK_TRACK: usize = 0;
+
+/// Track that nothing is known of.
+pub const UNCHARTED: Laid = Laid {
+    section: 0,
+    begin_mm: 0,
+    end_mm: 0,
+    stretch: Stretch { track: usize::MAX, from_mm: 0, to_mm: 0, row: BLANK_TRACK },
+};
 
 #[derive(Debug, Clone, Copy)]
 pub struct Laid {
@@ -42,10 +53,20 @@ pub struct Visit<'a> {
 
 /// One state of the train on one stretch of one section.
 #[derive(Debug, Clone, Copy)]
-struct Judgement {
-    section: usize,
-    train_row: usize,
-    track_row: usize,
+pub struct Judgement {
+    pub laid: Laid,
+    pub train_row: usize,
+}
+
+/// A stop at which the train, or one of unknown length, reaches back over points.
+#[derive(Debug, Clone)]
+pub struct Fouling {
+    /// From the one that leads on from the last points to the one under the train's head.
+    pub sections: Range<usize>,
+    /// The position that the tail must have reached.
+    pub clear_mm: i64,
+    pub head_mm: i64,
+    pub length_mm: Option<i64>,
 }
 
 #[derive(Debug)]
@@ -141,45 +162,52 @@ impl Journey {
         from_mm: i64,
         visits: &[Visit],
     ) -> Result<Vec<Truth>, Error> {
-        let last_passed = passed.checked_sub(1).and_then(|last| run.checkpoints.get(last));
-        let start = visits.first().map(|visit| visit.checkpoint).filter(|_| passed == 0);
-        let mut phase = last_passed.or(start).map_or(0, |checkpoint| checkpoint.phase);
-        let judgements = self.judgements(&run.phases, phase, from_mm, visits)?;
-        let mut verdicts = self.conjunctions(pairs, &judgements)?;
-        let has_reversed = start.is_some_and(|checkpoint| checkpoint.reversal.is_some());
-        if has_reversed && find(&run.phases, phase, "phase")?.length_mm.is_none() {
-            // The head may be anywhere.
-            verdicts.iter_mut().for_each(|verdict| *verdict = verdict.and(Truth::Unknown));
-        }
-        // The origin does not count: no route of the plan brings the train there.
-        for visit in visits.iter().skip(usize::from(passed == 0 && !has_reversed)) {
-            for standing in [phase, visit.checkpoint.phase] {
-                self.require_clear(&mut verdicts, find(&run.phases, standing, "phase")?, visit);
+        let mut verdicts =
+            self.conjunctions(pairs, &self.judgements(run, passed, from_mm, visits)?)?;
+        for Fouling { sections, length_mm, .. } in self.foulings(run, passed, visits)? {
+            let is_clear = if length_mm.is_some() { Truth::False } else { Truth::Unknown };
+            for verdict in verdicts.iter_mut().take(sections.end).skip(sections.start) {
+                *verdict = verdict.and(is_clear);
             }
-            phase = visit.checkpoint.phase;
         }
         Ok(verdicts)
     }
 
-    /// Spoils the sections from the points behind a stop to the stop, unless the train is clear.
-    fn require_clear(&self, verdicts: &mut [Truth], phase: &Phase, visit: &Visit) {
+    /// The stops at which the train is not known to stand clear of the points behind it.
+    pub fn foulings(
+        &self,
+        run: &Run,
+        passed: usize,
+        visits: &[Visit],
+    ) -> Result<Vec<Fouling>, Error> {
+        let (mut phase, mut foulings) = (entering(run, passed, visits), vec![]);
+        let turn = visits.first().filter(|it| passed == 0 && it.checkpoint.reversal.is_some());
+        if let Some(&Visit { position_mm: head_mm, .. }) = turn
+            && find(&run.phases, phase, "phase")?.length_mm.is_none()
+        {
+            // The head may be anywhere.
+            let sections = 0..self.ends_mm.len();
+            foulings.push(Fouling { sections, clear_mm: head_mm, head_mm, length_mm: None });
+        }
+        // The origin does not count: no route of the plan brings the train there.
+        for visit in visits.iter().skip(usize::from(passed == 0 && turn.is_none())) {
+            for standing in [phase, visit.checkpoint.phase] {
+                foulings.extend(self.fouling(find(&run.phases, standing, "phase")?, visit));
+            }
+            phase = visit.checkpoint.phase;
+        }
+        Ok(foulings)
+    }
+
+    fn fouling(&self, &Phase { length_mm, .. }: &Phase, visit: &Visit) -> Option<Fouling> {
         let head_mm = visit.position_mm;
         let passed = self.points.partition_point(|points| points.at_mm < head_mm);
-        let nearest = passed.checked_sub(1).and_then(|last| self.points.get(last));
+        let &Points { at_mm, clear_mm } = self.points.get(passed.checked_sub(1)?)?;
         let stands = visit.found && visit.checkpoint.halt != Halt::None;
-        let Some(points) = nearest.filter(|_| stands) else {
-            return;
-        };
-        let is_clear = match phase.length_mm {
-            None => Truth::Unknown,
-            Some(length_mm) if head_mm.saturating_sub(length_mm) < points.clear_mm => Truth::False,
-            Some(_) => return,
-        };
-        let first = self.ends_mm.partition_point(|&end_mm| end_mm <= points.at_mm);
-        let up_to_head = verdicts.iter_mut().take(self.section_at(head_mm).saturating_add(1));
-        for verdict in up_to_head.skip(first) {
-            *verdict = verdict.and(is_clear);
-        }
+        let is_clear = length_mm.is_some_and(|it| head_mm.saturating_sub(it) >= clear_mm);
+        let first = self.ends_mm.partition_point(|&end_mm| end_mm <= at_mm);
+        let sections = first..self.section_at(head_mm).saturating_add(1);
+        (stands && !is_clear).then_some(Fouling { sections, clear_mm, head_mm, length_mm })
     }
 
     /// For each section, the lower of the top speeds of its route and of the train on it.
@@ -208,11 +236,11 @@ impl Journey {
         routes.iter().enumerate().map(top_speed).collect()
     }
 
-    /// Every meeting of train and stretch, for a train that is in phase `entering` at `from_mm`.
-    fn judgements(
+    /// Every meeting of train and stretch, from `from_mm` on.
+    pub fn judgements(
         &self,
-        phases: &[Phase],
-        entering: usize,
+        run: &Run,
+        passed: usize,
         from_mm: i64,
         visits: &[Visit],
     ) -> Result<Vec<Judgement>, Error> {
@@ -221,7 +249,8 @@ impl Journey {
             judgements: Vec::with_capacity(self.laid.len().saturating_mul(2)),
             covered_mm: HashMap::new(),
         };
-        let (mut current, mut since_mm) = (entering, from_mm);
+        let (phases, mut current, mut since_mm) =
+            (&run.phases, entering(run, passed, visits), from_mm);
         for visit in visits {
             let arriving = find(phases, current, "phase")?;
             presences.halt(arriving, visit);
@@ -240,16 +269,31 @@ impl Journey {
 
     /// For each section, the conjunction of all criteria over all its judgements.
     fn conjunctions(&self, pairs: &Pairs, judgements: &[Judgement]) -> Result<Vec<Truth>, Error> {
-        let rows = judgements.iter().map(|judged| (judged.train_row, judged.track_row));
-        let (trains, tracks): (Vec<usize>, Vec<usize>) = rows.unzip();
         let mut verdicts = vec![Truth::True; self.ends_mm.len()];
-        for (judged, truth) in judgements.iter().zip(pairs.verdicts(&trains, &tracks)?) {
-            let verdict = verdicts.get_mut(judged.section);
+        for (judged, truth) in judgements.iter().zip(truths(pairs, judgements)?) {
+            let verdict = verdicts.get_mut(judged.laid.section);
             let verdict = verdict.ok_or(Error::Malformed("a judgement has no section"))?;
             *verdict = verdict.and(truth);
         }
         Ok(verdicts)
     }
+}
+
+/// The conjunction of all criteria for each judgement. A block pays only if it is well filled.
+pub fn truths(pairs: &Pairs, judgements: &[Judgement]) -> Result<Vec<Truth>, Error> {
+    let rows = judgements.iter().map(|judged| (judged.train_row, judged.laid.stretch.row));
+    if judgements.len() < FEW_JUDGEMENTS {
+        return rows.map(|(train, track)| pairs.verdict(train, track)).collect();
+    }
+    let (trains, tracks): (Vec<usize>, Vec<usize>) = rows.unzip();
+    pairs.verdicts(&trains, &tracks)
+}
+
+/// The phase of a train that has passed so many checkpoints before these visits.
+fn entering(run: &Run, passed: usize, visits: &[Visit]) -> usize {
+    let last_passed = passed.checked_sub(1).and_then(|last| run.checkpoints.get(last));
+    let start = visits.first().map(|visit| visit.checkpoint).filter(|_| passed == 0);
+    last_passed.or(start).map_or(0, |checkpoint| checkpoint.phase)
 }
 
 struct Presences<'a> {
@@ -266,11 +310,12 @@ impl Presences<'_> {
         let first = laid.partition_point(|laid| laid.end_mm <= from_mm);
         let on_path = laid.iter().skip(first).take_while(|laid| laid.begin_mm < to_mm);
         let behind = rear.iter().filter(|laid| from_mm < laid.end_mm && laid.begin_mm < to_mm);
-        self.judgements.extend(behind.chain(on_path).map(|laid| Judgement {
-            section: laid.section,
-            train_row: phase.first_row.saturating_add(situation),
-            track_row: laid.stretch.row,
-        }));
+        self.judgements.extend(
+            behind.chain(on_path).map(|&laid| Judgement {
+                laid,
+                train_row: phase.first_row.saturating_add(situation),
+            }),
+        );
     }
 
     fn halt(&mut self, phase: &Phase, visit: &Visit) {
@@ -291,9 +336,8 @@ impl Presences<'_> {
         let covered_mm = self.covered_mm.insert(doubtful, head_mm);
         if covered_mm.is_none() {
             self.judgements.push(Judgement {
-                section: 0,
+                laid: UNCHARTED,
                 train_row: phase.first_row.saturating_add(doubtful),
-                track_row: BLANK_TRACK,
             });
         }
         self.add(phase, doubtful, covered_mm.unwrap_or(0), head_mm);

@@ -1,8 +1,9 @@
 //! The routes and runs that plans are checked against. Mirrors `reference/steering/compiled.py`.
 
-use std::collections::HashMap;
+use std::collections::{BTreeMap, HashMap};
+use std::sync::Arc;
 
-use super::Days;
+use super::{Days, Shared};
 use crate::criteria::Pairs;
 use crate::error::{Error, require};
 
@@ -10,7 +11,7 @@ use crate::error::{Error, require};
 const MAX_MM: i64 = 1 << 40;
 
 /// A piece of track, in the direction of travel, along which no attribute changes.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Stretch {
     pub track: usize,
     pub from_mm: i64,
@@ -48,7 +49,7 @@ pub struct Points {
     pub clear_mm: i64,
 }
 
-#[derive(Debug, Clone)]
+#[derive(Debug, Clone, Default)]
 pub struct Route {
     pub id: String,
     pub start: usize,
@@ -66,7 +67,7 @@ pub struct Route {
 }
 
 /// A point on a track; `direction` is 1 for up, -1 for down and 0 for either.
-#[derive(Debug, Clone, Copy)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Place {
     pub track: usize,
     pub offset_mm: i64,
@@ -123,38 +124,107 @@ pub struct Run {
     pub speed_tag: Option<String>,
 }
 
-#[derive(Debug)]
-pub struct Railway {
-    routes: Vec<Route>,
-    /// For each point at which routes end, the points at which the next may start.
-    links: Vec<Vec<usize>>,
-    runs: Vec<Run>,
-    route_by_id: HashMap<String, usize>,
-    runs_by_train: HashMap<String, Vec<usize>>,
-    pairs: std::sync::Arc<Pairs>,
+/// The routes of a network, and which may follow which. A copy shares what it does not change.
+#[derive(Debug, Clone)]
+pub struct Routes {
+    routes: Shared<Route>,
+    index: Arc<RouteIndex>,
+    /// The routes whose lead-in runs over each track.
+    led_in: BTreeMap<usize, Vec<usize>>,
 }
 
-impl Railway {
-    pub fn new(
-        routes: Vec<Route>,
-        links: Vec<Vec<usize>>,
-        runs: Vec<Run>,
-        pairs: std::sync::Arc<Pairs>,
-    ) -> Result<Self, Error> {
-        let mut route_by_id = HashMap::with_capacity(routes.len());
-        for (index, route) in routes.iter().enumerate() {
-            let is_sound = |stretch: &Stretch| (1..=MAX_MM).contains(&stretch.length_mm());
-            require(!route.stretches.is_empty(), "a route has no stretch")?;
-            let mut stretches = route.stretches.iter().chain(&route.lead_in);
-            require(stretches.all(is_sound), "a stretch has no sound length")?;
-            require(
-                route.points.is_sorted_by_key(|points| points.at_mm),
-                "the points of a route are out of order",
-            )?;
-            let is_new = route_by_id.insert(route.id.clone(), index).is_none();
+#[derive(Debug, Default)]
+struct RouteIndex {
+    /// For each point at which routes end, the points at which the next may start.
+    links: Vec<Vec<usize>>,
+    by_id: HashMap<String, usize>,
+    by_start: Vec<Vec<usize>>,
+    by_track: Vec<Vec<usize>>,
+}
+
+impl Routes {
+    pub fn new(routes: Vec<Route>, links: Vec<Vec<usize>>) -> Result<Self, Error> {
+        let (mut index, mut led_in) =
+            (RouteIndex { links, ..RouteIndex::default() }, BTreeMap::new());
+        for (number, route) in routes.iter().enumerate() {
+            route.check()?;
+            let is_new = index.by_id.insert(route.id.clone(), number).is_none();
             require(is_new, "two routes share an id")?;
+            file(&mut index.by_start, route.start, number);
+            route.stretches.iter().for_each(|it| file(&mut index.by_track, it.track, number));
+            file_lead_in(&mut led_in, route, number);
         }
-        let mut runs_by_train: HashMap<String, Vec<usize>> = HashMap::new();
+        Ok(Self { routes: routes.into_iter().collect(), index: Arc::new(index), led_in })
+    }
+
+    /// Puts another description in the place of a route. It must take the same way.
+    pub fn replace(&mut self, number: usize, route: Route) -> Result<(), Error> {
+        route.check()?;
+        let old = self.at(number)?;
+        let is_same = (&old.id, old.start, old.end) == (&route.id, route.start, route.end);
+        require(is_same, "a route is replaced by another")?;
+        file_lead_in(&mut self.led_in, &route, number);
+        self.routes.set(number, route)
+    }
+
+    pub fn at(&self, number: usize) -> Result<&Route, Error> {
+        self.routes.get(number).ok_or(Error::Missing { what: "route", index: number })
+    }
+
+    pub fn number(&self, id: &str) -> Option<usize> {
+        self.index.by_id.get(id).copied()
+    }
+
+    pub fn links(&self) -> &[Vec<usize>] {
+        &self.index.links
+    }
+
+    pub fn starting_at(&self, start: usize) -> &[usize] {
+        self.index.by_start.get(start).map_or(&[], Vec::as_slice)
+    }
+
+    /// The routes that run over a track, in order.
+    pub fn over(&self, track: usize) -> &[usize] {
+        self.index.by_track.get(track).map_or(&[], Vec::as_slice)
+    }
+
+    /// The routes whose lead-in runs over a track.
+    pub fn led_in_over(&self, track: usize) -> &[usize] {
+        self.led_in.get(&track).map_or(&[], Vec::as_slice)
+    }
+}
+
+fn file(lists: &mut Vec<Vec<usize>>, key: usize, route: usize) {
+    lists.resize(lists.len().max(key.saturating_add(1)), vec![]);
+    if let Some(list) = lists.get_mut(key).filter(|list| list.last() != Some(&route)) {
+        list.push(route);
+    }
+}
+
+fn file_lead_in(led_in: &mut BTreeMap<usize, Vec<usize>>, route: &Route, number: usize) {
+    route.lead_in.iter().for_each(|it| led_in.entry(it.track).or_default().push(number));
+}
+
+impl Route {
+    fn check(&self) -> Result<(), Error> {
+        let is_sound = |stretch: &Stretch| (1..=MAX_MM).contains(&stretch.length_mm());
+        require(!self.stretches.is_empty(), "a route has no stretch")?;
+        let mut stretches = self.stretches.iter().chain(&self.lead_in);
+        require(stretches.all(is_sound), "a stretch has no sound length")?;
+        let is_in_order = self.points.is_sorted_by_key(|points| points.at_mm);
+        require(is_in_order, "the points of a route are out of order")
+    }
+}
+
+#[derive(Debug)]
+pub struct Runs {
+    runs: Vec<Run>,
+    by_train: HashMap<String, Vec<usize>>,
+}
+
+impl Runs {
+    pub fn new(runs: Vec<Run>) -> Result<Self, Error> {
+        let mut by_train: HashMap<String, Vec<usize>> = HashMap::new();
         for (index, run) in runs.iter().enumerate() {
             let has_phase = |checkpoint: &Checkpoint| checkpoint.phase < run.phases.len();
             require(run.checkpoints.len() >= 2, "a run needs two checkpoints")?;
@@ -162,17 +232,43 @@ impl Railway {
             let ends = [run.checkpoints.first(), run.checkpoints.last()];
             let goes_on = ends.into_iter().flatten().all(|end| end.reversal.is_none());
             require(goes_on, "a run reverses at one of its ends")?;
-            runs_by_train.entry(run.train.clone()).or_default().push(index);
+            by_train.entry(run.train.clone()).or_default().push(index);
         }
-        Ok(Self { routes, links, runs, route_by_id, runs_by_train, pairs })
+        Ok(Self { runs, by_train })
     }
 
-    pub fn routes(&self) -> &[Route] {
+    pub fn all(&self) -> &[Run] {
+        &self.runs
+    }
+
+    /// The position of the train's run on the first of these days; failing that, of its first run.
+    pub fn position(&self, train: &str, days: &Days) -> Option<usize> {
+        let positions = self.by_train.get(train)?;
+        let runs_on =
+            |position: usize, day| self.runs.get(position).is_some_and(|it| it.days.contains(day));
+        let on = |day| positions.iter().find(|&&position| runs_on(position, day));
+        days.iter().next().and_then(on).or(positions.first()).copied()
+    }
+}
+
+#[derive(Debug, Clone)]
+pub struct Railway {
+    routes: Routes,
+    runs: Arc<Runs>,
+    pairs: Arc<Pairs>,
+}
+
+impl Railway {
+    pub fn of(routes: Routes, runs: Arc<Runs>, pairs: Arc<Pairs>) -> Self {
+        Self { routes, runs, pairs }
+    }
+
+    pub fn routes(&self) -> &Routes {
         &self.routes
     }
 
     pub fn runs(&self) -> &[Run] {
-        &self.runs
+        self.runs.all()
     }
 
     pub fn pairs(&self) -> &Pairs {
@@ -181,18 +277,15 @@ impl Railway {
 
     /// The points at which a route may start after this one.
     pub fn starts_after(&self, route: &Route) -> &[usize] {
-        self.links.get(route.end).map_or(&[], Vec::as_slice)
+        self.routes.links().get(route.end).map_or(&[], Vec::as_slice)
     }
 
     pub fn route(&self, id: &str) -> Option<&Route> {
-        self.routes.get(*self.route_by_id.get(id)?)
+        self.routes.at(self.routes.number(id)?).ok()
     }
 
     /// The train's run on the first of these days; failing that, its first run.
     pub fn run(&self, train: &str, days: &Days) -> Option<&Run> {
-        let indices = self.runs_by_train.get(train)?;
-        let runs = || indices.iter().filter_map(|&index| self.runs.get(index));
-        let on = |day| runs().find(|run| run.days.contains(day));
-        days.iter().next().and_then(on).or_else(|| runs().next())
+        self.runs().get(self.runs.position(train, days)?)
     }
 }

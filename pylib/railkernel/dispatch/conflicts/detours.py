@@ -271,9 +271,9 @@ def _verdict(evaluations: frozenset[tuple[Evidence, ...]]) -> Truth:
 
 
 def _evidence(railway: CompiledRailway, train_row: int, track_row: int) -> tuple[Evidence, ...]:
-    """The value of each criterion that is not true."""
-    findings = railway.pairs.findings(train_row, track_row)
-    return tuple(Evidence(holds=False, fails=it.verdict is Truth.FALSE) for it in findings)
+    """The value of all criteria together, unless it is true."""
+    verdict = railway.kernel.verdict(train_row, track_row)
+    return () if verdict == Truth.TRUE else (Evidence(holds=False, fails=verdict == Truth.FALSE),)
 
 
 def _shape(path: TrainPath, detour: Detour) -> tuple[frozenset[int], frozenset[int]]:

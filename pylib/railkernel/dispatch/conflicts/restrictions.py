@@ -13,7 +13,7 @@ from railkernel.model.geometry import SIGN
 from railkernel.model.timetable import Timetable
 from railkernel.steering.compile.facts import Facts
 from railkernel.steering.compile.railway import CompiledRailway, ids_in
-from railkernel.steering.compile.tracks import Tracks
+from railkernel.steering.compile.tracks import Tracks, TrackTable
 from railkernel.steering.routing.running_time import TemporaryLimit
 
 _CLOSED = "track.closed"
@@ -66,10 +66,10 @@ def closed_in(railway: CompiledRailway) -> Iterator[ClosedTrack]:
                 yield closure._replace(begin_ms=begin_ms, end_ms=end_ms)
 
 
-def _closed(tracks: Tracks) -> Iterator[ClosedTrack]:
+def _closed(tracks: TrackTable) -> Iterator[ClosedTrack]:
     for track, direction, from_mm, to_mm, is_closed in tracks.ranges(_CLOSED):
         if is_closed:
-            yield ClosedTrack(track.id, from_mm, to_mm, direction)
+            yield ClosedTrack(track, from_mm, to_mm, direction)
 
 
 def period_ms(

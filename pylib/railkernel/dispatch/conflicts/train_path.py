@@ -10,6 +10,7 @@ from itertools import pairwise
 
 from railkernel.dispatch.conflicts.reversals import Reversal, driven
 from railkernel.model.timetable import Call, Run, leaves, stop_at
+from railkernel.reference.railway.calls import Checkpoints
 from railkernel.reference.steering.compiled import (
     UNBOUNDED_MM,
     Checkpoint,
@@ -20,7 +21,6 @@ from railkernel.reference.steering.compiled import (
 )
 from railkernel.reference.steering.journey import Journey
 from railkernel.reference.steering.legs import legs_of, visits_of
-from railkernel.steering.compile.checkpoints import Checkpoints
 from railkernel.steering.compile.railway import CompiledRailway, CompiledRun
 from railkernel.steering.routing.running_time import Hold, TemporaryLimit, Timing, time_run
 

@@ -16,6 +16,7 @@ from railkernel.formats.parsing.accounting import Account, unread_text
 from railkernel.formats.parsing.documents import checked
 from railkernel.formats.railway import native
 from railkernel.formats.railway.facts import read_facts
+from railkernel.formats.railway.plain import plain_network, plain_timetable
 from railkernel.formats.railway.planpro.states import State
 from railkernel.formats.railway.recognise import Format, Input, Recognised, recognise
 from railkernel.model.assembly import assemble
@@ -27,6 +28,8 @@ from railkernel.model.signalling import Route
 from railkernel.model.timetable import Run, Timetable
 from railkernel.model.track import Track
 from railkernel.model.train import RollingStock
+from railkernel.model.unread import UnreadField
+from railkernel.steering.compile.sources import NetworkSource, TimetableSource
 
 if TYPE_CHECKING:
     from railkernel.formats.railway.gtfs.stop_table import StopMatch
@@ -46,6 +49,15 @@ def network_from(
     network, source = network_in(recognise(data), account, state, day)
     _warn(account, source.left_out)
     return network
+
+
+@doing("reading the network")
+def network_source_from(data: Input, state: State | None = None) -> NetworkSource:
+    """`network_from` for the kernel, which reads plain JSON by itself."""
+    if not isinstance(data, bytes) or state or not (source := plain_network(data)):
+        return NetworkSource.of(network_from(data, state))
+    _warn(_restated(source.kernel.unread()))
+    return source
 
 
 def network_in(
@@ -92,6 +104,16 @@ def timetable_from(data: Input) -> Timetable:
     read = timetable_in(recognise(data), account := Account())
     _warn(account)
     return read
+
+
+@doing("reading the timetable")
+def timetable_source_from(data: Input) -> TimetableSource:
+    """`timetable_from` for the kernel, which reads plain JSON by itself."""
+    if not isinstance(data, bytes) or not (source := plain_timetable(data)):
+        return TimetableSource.of(timetable_from(data))
+    _restate(account := _restated(source.kernel.unread()), source.heading.rolling_stock)
+    _warn(account)
+    return source
 
 
 def timetable_in(found: Recognised, account: Account) -> Timetable:
@@ -230,6 +252,16 @@ def _assembled(parts: Delivery) -> Network:
 
 def _restate(account: Account, *lists: Sequence[Track | Route | Run | RollingStock]) -> None:
     account.restate(it for objects in lists for owner in objects for it in owner.unread_fields)
+
+
+def _restated(unread: Sequence[tuple[str, Sequence[str], bool]]) -> Account:
+    """The account of the unread fields that the kernel has found in a file."""
+    account = Account()
+    account.restate(
+        UnreadField.model_construct(field=field, attributes=tuple(attributes), times=times)
+        for field, attributes, times in unread
+    )
+    return account
 
 
 def warnings_of(account: Account) -> list[str]:

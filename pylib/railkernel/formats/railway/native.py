@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Callable, Iterable
+from functools import partial
 from typing import Any
 
 from railkernel.errors import InputError
@@ -31,7 +32,7 @@ def read_timetable(document: dict[str, Any]) -> Timetable:
     if not isinstance(document.get("runs"), list):
         return checked(Timetable, document)
     rest = checked(Timetable, document | {"runs": []})
-    runs, unread = read_runs(document["runs"], "train", lambda entry: checked(Run, entry))
+    runs, unread = read_runs(document["runs"], "train", partial(checked, Run))
     return rest.model_copy(update={"runs": runs, "unread": rest.unread + unread})
 
 
@@ -39,14 +40,21 @@ def read_runs(
     entries: Iterable[Any], name_key: str, read: Callable[[Any], Run]
 ) -> tuple[tuple[Run, ...], tuple[UnreadRun, ...]]:
     """Reads each run by itself, so that a bad one does not stop the others."""
-    runs, unread = [], []
-    for position, entry in enumerate(entries, start=1):
-        try:
-            runs.append(read(entry))
-        except InputError as error:
-            name = entry.get(name_key) if isinstance(entry, dict) else None
-            unread.append(unread_run(name, position, error))
-    return tuple(runs), tuple(unread)
+    outcomes = [
+        read_run(entry, position, name_key, read) for position, entry in enumerate(entries, 1)
+    ]
+    runs = tuple(it for it in outcomes if isinstance(it, Run))
+    return runs, tuple(it for it in outcomes if isinstance(it, UnreadRun))
+
+
+def read_run(
+    entry: Any, position: int, name_key: str = "train", read: Callable[[Any], Run] | None = None
+) -> Run | UnreadRun:
+    """One entry of a list of runs; in railkernel's own format, unless `read` reads another."""
+    try:
+        return read(entry) if read else checked(Run, entry)
+    except InputError as error:
+        return unread_run(entry.get(name_key) if isinstance(entry, dict) else None, position, error)
 
 
 def unread_run(name: object, position: int, error: InputError) -> UnreadRun:

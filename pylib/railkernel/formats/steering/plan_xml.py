@@ -1,30 +1,22 @@
 """Plan XML, as `plan.xsd` defines it. Reading is strict, resolves no entity and fetches nothing."""
 
-import re
 import threading
-from collections.abc import Mapping
-from functools import lru_cache
 from importlib.resources import files
 from typing import TYPE_CHECKING, Any
 
 from railkernel._arguments import require_type
+from railkernel._kernel import railway as _railway
 from railkernel.errors import InputError, Problem, input_error
 from railkernel.formats.parsing.documents import checked
-from railkernel.model.clock import SECOND, clock_text
 from railkernel.model.plan import Plan
-from railkernel.model.plan_rows import AreaRows, SectionRow, rows_of
-from railkernel.steering.generator.proposal import Proposal, proposal_rows
+from railkernel.model.plan_rows import rows_of
+from railkernel.steering.generator.proposal import Proposal, drafted_as, proposal_rows
 
 if TYPE_CHECKING:
     from lxml.etree import _Element
 
 MAX_BYTES = 8 << 20
 _PRIORITIES = ("priorityTrain1", "priorityTrain2")
-_SPECIAL = re.compile(r'[&<>"\t\n\r]')
-_REFERENCES = str.maketrans(
-    {"&": "&amp;", "<": "&lt;", ">": "&gt;", '"': "&quot;"}
-    | {it: f"&#{ord(it)};" for it in "\t\n\r"}
-)
 
 # A schema keeps the errors of its last validation, so threads must not share one.
 _local = threading.local()
@@ -57,52 +49,11 @@ def plan_to_xml(plan: Plan | Proposal) -> bytes:
         TypeError: `plan` is of another type.
     """
     require_type("plan", plan, Plan, Proposal)
+    if isinstance(plan, Proposal) and (drafted := drafted_as(plan)):
+        return drafted[0].kernel.xml(drafted[1])
     rows = proposal_rows(plan) if isinstance(plan, Proposal) else rows_of(plan)
-    names = {"id": rows.id, "train": rows.train, "zone": rows.zone}
-    lines = [
-        "<?xml version='1.0' encoding='UTF-8'?>",
-        f'<steeringPlan version="1"{_attributes(names)}>',
-        f'  <days first="{rows.first}" mask="{_escaped(rows.mask)}"/>',
-        f"  <basis{_attributes(rows.basis)}/>",
-    ]
-    for area in rows.areas:
-        lines += [_area_line(area), *map(_section_line, area.sections), "  </area>"]
-    return "\n".join([*lines, "</steeringPlan>\n"]).encode()
-
-
-def _area_line(area: AreaRows) -> str:
-    attributes = {
-        "id": area.area,
-        "version": area.version,
-        "index": str(area.passage),
-        "entry": _clock(area.entry_s),
-        "reentry": None if area.reentry_s is None else _clock(area.reentry_s),
-        "newNumber": area.new_number,
-    }
-    return f"  <area{_attributes(attributes)}>"
-
-
-def _section_line(section: SectionRow) -> str:
-    route, departure_s, wait_s, trains, speed_kmh, steering = section
-    ahead = _attributes(dict(zip(_PRIORITIES, trains, strict=False))) if trains else ""
-    return (
-        f'    <section route="{_escaped(route)}" departure="{_clock(departure_s)}" '
-        f'waitMinutes="{wait_s // 60}" waitSeconds="{wait_s % 60}"{ahead} '
-        f'speedKmh="{speed_kmh:d}" steering="{_escaped(steering)}"/>'
-    )
-
-
-def _attributes(values: Mapping[str, str | None]) -> str:
-    return "".join([f' {name}="{_escaped(it)}"' for name, it in values.items() if it is not None])
-
-
-def _escaped(text: str) -> str:
-    return text.translate(_REFERENCES) if _SPECIAL.search(text) else text
-
-
-@lru_cache(maxsize=1 << 17)
-def _clock(seconds: int) -> str:
-    return clock_text(seconds * SECOND)
+    name, train, first, mask, zone, basis, areas = rows
+    return _railway.plan_xml((name, train, str(first), mask, zone, list(basis.values()), areas))
 
 
 def plan_from_xml(data: bytes) -> Plan:

@@ -13,6 +13,7 @@ from typing import Any, Generic, Literal, NamedTuple, TypeVar
 from railkernel.model.credits import notices
 from railkernel.model.globe import metres_per_degree
 from railkernel.model.network import Network
+from railkernel.model.sketch import Sketch, sketch_of
 from railkernel.report.map.schematic import LANE, Polyline, schematic
 
 MAX_TRACKS = 60_000
@@ -100,7 +101,7 @@ class Numbered(Generic[_Item]):
 
 
 def map_data(
-    network: Network,
+    network: Network | Sketch,
     layers: Sequence[Layer],
     stretches: Iterable[Stretch],
     paths: Iterable[Path] = (),
@@ -110,6 +111,7 @@ def map_data(
     """The map as plain values; `None` for a network that is empty or too large to draw."""
     if not 0 < len(network.tracks) <= MAX_TRACKS:
         return None
+    network = sketch_of(network)
     index = {track.id: number for number, track in enumerate(network.tracks)}
     placed = sum(len(track.coordinates) > 1 for track in network.tracks)
     is_geographic = 2 * placed > len(network.tracks)
@@ -129,11 +131,7 @@ def map_data(
             [track.id, track.name, track.length_mm, _steps(line)]
             for track, line in zip(network.tracks, lines, strict=True)
         ],
-        "stations": [
-            [point.name or point.id, [[index[it.track], it.offset_mm] for it in point.locations]]
-            for point in network.operating_points
-            if point.locations
-        ],
+        "stations": [[it.name, list(map(list, it.places))] for it in network.stations if it.places],
         "stretches": [
             [index[track], from_mm, to_mm, tones(own), detail_lists(listed)]
             for (track, from_mm, to_mm), own, listed in stretches
@@ -151,7 +149,7 @@ def map_data(
     return data | {"tones": list(tones.numbers), "details": list(details.numbers)}
 
 
-def _projected(network: Network) -> list[Polyline]:
+def _projected(network: Sketch) -> list[Polyline]:
     """North is up, and lengths are true at the middle latitude."""
     starts = [track.coordinates[0] for track in network.tracks if track.coordinates]
     longitude, latitude = starts[0][0], fsum(it[1] for it in starts) / len(starts)

@@ -9,6 +9,7 @@ from itertools import count
 from typing import NamedTuple
 
 from railkernel.model.network import Network
+from railkernel.model.sketch import Sketch, sketch_of
 
 LANE = 20
 """The distance between two lanes."""
@@ -27,9 +28,9 @@ class _Edge(NamedTuple):
     width: float
 
 
-def schematic(network: Network) -> list[Polyline]:
+def schematic(network: Network | Sketch) -> list[Polyline]:
     """The line of each track, from its begin to its end. Long tracks are drawn shortened."""
-    edges = _edges(network)
+    edges = _edges(sketch_of(network))
     at: dict[int, list[int]] = defaultdict(list)
     for number, edge in enumerate(edges):
         at[edge.left].append(number)
@@ -44,19 +45,17 @@ def schematic(network: Network) -> list[Polyline]:
     return [lines[number][:: -1 if edge.is_turned else 1] for number, edge in enumerate(edges)]
 
 
-def _edges(network: Network) -> list[_Edge]:
+def _edges(network: Sketch) -> list[_Edge]:
     """Turn the tracks so that, as far as loops allow, a train keeps its way across a switch."""
-    index = {track.id: number for number, track in enumerate(network.tracks)}
-    nodes: dict[tuple[int, str], int] = {}
+    nodes: dict[tuple[int, bool], int] = {}
     joined = defaultdict(list)
-    for node, switch in enumerate(network.switches):
-        for connection in switch.connections:
-            a, b = ((index[it.track], it.end) for it in (connection.a, connection.b))
-            nodes[a] = nodes[b] = node
-            joined[a[0]].append((b[0], a[1] == b[1]))
-            joined[b[0]].append((a[0], a[1] == b[1]))
+    for node, ways in enumerate(network.switches):
+        for a, a_at_end, b, b_at_end in ways:
+            nodes[a, a_at_end] = nodes[b, b_at_end] = node
+            joined[a].append((b, a_at_end == b_at_end))
+            joined[b].append((a, a_at_end == b_at_end))
     turned: dict[int, bool] = {}
-    for first in range(len(index)):
+    for first in range(len(network.tracks)):
         waiting = [(first, False)]
         for number, is_turned in waiting:
             if number not in turned:
@@ -64,7 +63,7 @@ def _edges(network: Network) -> list[_Edge]:
                 waiting += [(other, is_turned != opposes) for other, opposes in joined[number]]
     edges, free = [], count(len(network.switches))
     for number, track in enumerate(network.tracks):
-        begin, end = (nodes.get((number, it), next(free)) for it in ("begin", "end"))
+        begin, end = (nodes.get((number, it), next(free)) for it in (False, True))
         width = 2 * _BEND + 3 * math.sqrt(track.length_mm / 1000)
         left, right = (end, begin) if turned[number] else (begin, end)
         edges.append(_Edge(left, right, turned[number], width))

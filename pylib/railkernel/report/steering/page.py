@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 from railkernel.model.clock import clock_text
 from railkernel.report.common.html import render
 from railkernel.report.map.component import Overlay
-from railkernel.report.steering.settled import caveats, distinct_sections, next_steps, settled
+from railkernel.report.steering.settled import caveats, next_steps, settled
 from railkernel.report.steering.stretches import PlanningMap, state
 from railkernel.report.steering.trains import TrainList, urgency
 from railkernel.workflows.planning import Planning
@@ -41,10 +41,12 @@ def planning_page(planning: Planning, conflicts: ShownConflicts | None = None) -
         row.tags.append("conflict")
     paths = [(str(number), planned.proposal) for number, planned in listed]
     states = Counter[str]()
-    for section, uses in distinct_sections(planning):
+    for section, uses in planning.sections:
         states[state(section)] += uses
     values = {
-        "railway": planning.railway,
+        "network_name": planning.railway.ground.network.sketch.name,
+        "timetable": planning.railway.source.heading,
+        "criteria": planning.railway.rules.criteria,
         "notices": caveats(planning),
         "accepted": sum(planned.decision.accepted for planned in planning.planned),
         "total": len(planning.planned) + len(planning.unplanned),

@@ -16,7 +16,7 @@ def planning_json(planning: Planning, files: Sequence[Path | None]) -> dict[str,
         "unplanned": [train.to_dict() for train in planning.unplanned],
         "missing_facts": [fact.to_dict() for fact in planning.missing],
         "criteria": [row._asdict() for row in settled(planning)],
-        "notes": [*planning.railway.timetable.notes, *caveats(planning)],
+        "notes": [*planning.railway.source.heading.notes, *caveats(planning)],
     }
 
 

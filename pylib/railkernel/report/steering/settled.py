@@ -21,16 +21,9 @@ class Settled(NamedTuple):
 
 def conditions(planning: Planning) -> list[str]:
     """The names of the criteria, and of the conditions that every automatic section must meet."""
-    found = {it.criterion for section, _ in distinct_sections(planning) for it in section.findings}
+    found = {it.criterion for section, _ in planning.sections for it in section.findings}
     always = (*planning.railway.rules.criteria, CLEAR_OF_POINTS, ROUTE_EQUIPPED)
     return list(dict.fromkeys((*always, *sorted(found))))
-
-
-def distinct_sections(planning: Planning) -> list[tuple[Assessment, int]]:
-    """Each assessment, with the number of sections that share it."""
-    sections = [section for planned in planning.planned for section in planned.proposal.sections]
-    counts, by_identity = Counter(map(id, sections)), {id(it): it for it in sections}
-    return [(section, counts[identity]) for identity, section in by_identity.items()]
 
 
 def verdicts_of(section: Assessment) -> dict[str, Truth]:
@@ -44,7 +37,7 @@ def verdicts_of(section: Assessment) -> dict[str, Truth]:
 def settled(planning: Planning) -> list[Settled]:
     """One row for each of the conditions, the best known first."""
     counts, total = Counter[tuple[str, Truth]](), 0
-    for section, uses in distinct_sections(planning):
+    for section, uses in planning.sections:
         total += uses
         counts.update(dict.fromkeys(verdicts_of(section).items(), uses))
     rows = []
@@ -56,7 +49,7 @@ def settled(planning: Planning) -> list[Settled]:
 
 def caveats(planning: Planning) -> list[str]:
     """What a reader must know before relying on the result: its sources and its criteria."""
-    texts = notices(planning.railway.network)
+    texts = notices(planning.railway.ground.network.sketch)
     if left_out := planning.railway.catalogue.left_out:
         kept = len(planning.railway.rules.criteria)
         texts.append(
@@ -68,12 +61,12 @@ def caveats(planning: Planning) -> list[str]:
 
 def next_steps(planning: Planning) -> list[str]:
     """What gets a newcomer furthest, while no section is automatic for want of facts."""
-    verdicts = {section.verdict for section, _ in distinct_sections(planning)}
+    verdicts = {section.verdict for section, _ in planning.sections}
     if Truth.TRUE in verdicts or not planning.missing:
         return []
     steps, railway = [], planning.railway
     of_trains = sum(it.attribute.startswith("train.") for it in planning.missing)
-    if of_trains and not railway.timetable.rolling_stock:
+    if of_trains and not railway.source.heading.rolling_stock:
         steps.append(
             f"{of_trains} of the missing facts are about trains. A table of rolling stock, passed "
             "with --rolling-stock, states them once for each kind of train."

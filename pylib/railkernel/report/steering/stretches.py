@@ -24,7 +24,7 @@ from railkernel.report.map.component import (
     Tone,
     map_data,
 )
-from railkernel.report.steering.settled import conditions, distinct_sections
+from railkernel.report.steering.settled import conditions
 from railkernel.steering.generator.proposal import Assessment, Proposal
 from railkernel.workflows.planning import Planning
 
@@ -86,14 +86,14 @@ class PlanningMap:
             it.attribute for it in planning.missing if it.attribute.startswith("track.")
         ]
         self._findings = Causes()
-        self._routes = {route.id: route for route in railway.network.routes}
+        self._network = railway.ground.network
         self._extents = cache(self._extents_of)
 
     def data(
         self, listed: Sequence[tuple[str, Proposal]], overlay: Overlay | None
     ) -> dict[str, Any] | None:
         """The map, with a path for each of these proposals under its key."""
-        network = self._planning.railway.network
+        network = self._planning.railway.ground.network.sketch
         if len(network.tracks) > MAX_TRACKS:
             return None
         layers = [
@@ -120,8 +120,8 @@ class PlanningMap:
 
     def _extents_of(self, route: str) -> tuple[Extent, ...]:
         """Empty for a route that only another version of a register has."""
-        spans = self._routes[route].path if route in self._routes else ()
-        return tuple((it.track, it.from_mm, it.to_mm) for it in spans)
+        number = self._network.route_numbers.get(route)
+        return () if number is None else tuple(self._network.kernel.path(number))
 
     def _statements(self) -> dict[str, set[_Said]]:
         said: dict[str, set[_Said]] = defaultdict(set)
@@ -130,7 +130,7 @@ class PlanningMap:
             for track, from_mm, to_mm in extents:
                 said[track].add(_Said(min(from_mm, to_mm), max(from_mm, to_mm), what))
 
-        for section, _ in distinct_sections(self._planning):
+        for section, _ in self._planning.sections:
             add(whole := self._extents(section.route), state(section))
             for finding in section.findings:
                 if (place := finding.place) is None:
@@ -139,7 +139,7 @@ class PlanningMap:
                     add([(place.track, place.from_mm, place.to_mm)], self._findings(finding))
         tracks = self._planning.railway.tracks
         unknown = cache(lambda row: tuple(tracks.unknown(row)))
-        for track in self._planning.railway.network.tracks:
+        for track in self._planning.railway.ground.network.sketch.tracks:
             for ends_mm in ((0, track.length_mm), (track.length_mm, 0)):
                 for part in tracks.stretches(track.id, *ends_mm):
                     add([(track.id, part.from_mm, part.to_mm)], unknown(part.row))
@@ -148,7 +148,7 @@ class PlanningMap:
     def _stretches(self) -> Iterator[Stretch]:
         said = self._statements()
         findings, look = self._findings.all, dict[frozenset[object], Stretch]()
-        for track in self._planning.railway.network.tracks:
+        for track in self._planning.railway.ground.network.sketch.tracks:
             own = [it for it in said[track.id] if it.high_mm <= track.length_mm]
             cuts_mm = sorted({end for it in own for end in (it.low_mm, it.high_mm)})
             pieces: list[set[object]] = [set() for _ in cuts_mm[1:]]

@@ -39,7 +39,7 @@ def print_planning(planning: Planning, written: PlanFiles) -> None:
         print(f"and {count - len(rows)} more; --json lists all")
     _print_settled(planning)
     _print_missing(planning)
-    for note in (*planning.railway.timetable.notes[:_MAX_NOTES], *caveats(planning)):
+    for note in (*planning.railway.source.heading.notes[:_MAX_NOTES], *caveats(planning)):
         print(printable(f"note: {note}"))
     for step in next_steps(planning):
         print(printable(f"help: {step}"))

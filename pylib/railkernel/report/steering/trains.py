@@ -1,18 +1,18 @@
 """The trains of the planning report: a row for each, and the data from which it unfolds."""
 
-from collections import defaultdict
 from collections.abc import Sequence
 from itertools import groupby
 from typing import Any, NamedTuple
 
 from railkernel.criteria.findings import Place
+from railkernel.criteria.truth import Truth
 from railkernel.model.clock import SECOND, clock_text
 from railkernel.model.days import OperatingDays
 from railkernel.model.plan_rows import AreaRows, SectionRow
-from railkernel.model.timetable import Run
 from railkernel.report.map.component import Numbered, Tone
 from railkernel.report.steering.stretches import Causes, state
 from railkernel.steering.generator.proposal import Assessment, Unplanned, proposal_rows
+from railkernel.steering.generator.sections import manual_sections
 from railkernel.workflows.planning import Planned, Planning
 
 _MAX_PLACES = 4
@@ -39,12 +39,8 @@ class TrainRow(NamedTuple):
 
 def urgency(planned: Planned) -> tuple[bool, int, int]:
     """Sorts rejected plans first, then those with the most false and unknown sections."""
-    states = [state(section) for section in planned.proposal.sections]
-    return (
-        planned.decision.accepted,
-        -states.count("false"),
-        states.count("automatic") - len(states),
-    )
+    manual = manual_sections(planned.proposal)
+    return planned.decision.accepted, -sum(it.verdict is Truth.FALSE for it in manual), -len(manual)
 
 
 def days_text(days: OperatingDays) -> str:
@@ -58,10 +54,7 @@ class TrainList:
 
     def __init__(self, planning: Planning) -> None:
         self._railway = railway = planning.railway
-        self._names = {it.id: it.name or it.id for it in railway.network.operating_points}
-        self._runs: dict[str, list[Run]] = defaultdict(list)
-        for run in railway.timetable.runs:
-            self._runs[run.train].append(run)
+        self._names = {it.id: it.name for it in railway.ground.network.sketch.stations}
         self._causes, self._places = Causes(), Numbered[Place | str]()
         self._sections: dict[int, tuple[int, list[object], set[str]]] = {}
         self._trains: dict[str, object] = {}
@@ -119,7 +112,8 @@ class TrainList:
         )
 
     def _calls(self, train: str, days: OperatingDays) -> list[str]:
-        runs, day = self._runs[train], days.dates()[0]
+        source, day = self._railway.source, days.dates()[0]
+        runs = [source.run(number, keep=False) for number in source.by_train[train]]
         run = runs[0] if len(runs) == 1 else next(it for it in runs if day in it.days.dates())
         return [
             self._names.get(name, name)

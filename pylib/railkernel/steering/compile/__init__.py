@@ -1,1 +1,1 @@
-"""Trusted without proof: compiles the inputs into the tuples from which both engines start."""
+"""Compiles the inputs into what plans are checked against, with the kernel and the reference."""

@@ -1,8 +1,9 @@
-"""Types the facts, finds what each is about, and applies one to what the source says."""
+"""Types the facts, and finds what each is about."""
 
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from copy import copy
+from functools import cache
 from typing import NamedTuple, Self
 
 from railkernel.criteria.attributes import Attribute, Vocabulary
@@ -10,6 +11,7 @@ from railkernel.errors import InputError, Problem, Problems, input_error, locate
 from railkernel.model.facts import EVERY, Fact
 from railkernel.model.record import content, digest
 from railkernel.reference.criteria.expression import Typed
+from railkernel.reference.railway.values import Clash, Row, Said
 from railkernel.steering.compile.dated import ALWAYS, InForce, Period, period_of
 from railkernel.steering.compile.troubles import Troubles
 
@@ -32,6 +34,15 @@ class TypedFact(NamedTuple):
     def complaint(self, code: str, message: str, help: str | None = None) -> InputError:
         """An error that points at the place where the fact was given."""
         return InputError(Problem(code, message, self.fact.file, _place(self.fact), help))
+
+    @property
+    def said(self) -> Said:
+        """The fact as the reference takes it."""
+        attribute, value, fact = self
+        is_obscure = value is None and attribute.is_obscure(fact.value)
+        return Said(
+            attribute.name, value, fact.override, period_of(fact) != ALWAYS, is_obscure, self
+        )
 
     @property
     def is_speed(self) -> bool:
@@ -61,7 +72,7 @@ class Facts:
         self.troubles = Troubles(are_contained=contain)
         self._about: dict[tuple[str, str], list[TypedFact]] = defaultdict(list)
         self._in_force: dict[Period, bool] = {}
-        folded = {kind: _folded(names) if facts else {} for kind, names in ids.items()}
+        folded = cache(lambda kind: _folded(ids[kind]))
         stated: set[tuple[object, ...]] = set()
         digests: set[str] = set()
         problems = Problems()
@@ -69,7 +80,7 @@ class Facts:
             with problems.at(_place(fact), fact.file):
                 name = fact.id
                 if name != EVERY and name not in ids[fact.object]:
-                    name = folded[fact.object].get(name.casefold()) or name
+                    name = folded(fact.object).get(name.casefold()) or name
                     if not contain:
                         require_known(fact.object, name, ids[fact.object])
                 try:
@@ -99,6 +110,10 @@ class Facts:
         for kind, name, period in dated:
             if period != ALWAYS:
                 self._periods[kind, name].add(period)
+        self._named: dict[str, list[str]] = {}
+        for kind, name in dict.fromkeys((*self._about, *self.troubles.blocked)):
+            if name != EVERY:
+                self._named.setdefault(kind, []).append(name)
 
     def _block(self, fact: Fact, name: str, error: InputError) -> None:
         self.troubles.report("other" if fact.restriction else "unreadable", error)
@@ -110,10 +125,17 @@ class Facts:
         view._in_force = dict(in_force)  # noqa: SLF001
         return view
 
+    def apart(self) -> Self:
+        """The same facts, with a list of their own for the mistakes that are met from here on."""
+        view = copy(self)
+        view.troubles = Troubles(are_contained=self.troubles.are_contained)
+        view.troubles.add(self.troubles)
+        return view
+
     @property
-    def dated(self) -> list[tuple[str, str]]:
+    def dated(self) -> Collection[tuple[str, str]]:
         """The kind and the id of each object that has facts for certain days."""
-        return list(self._periods)
+        return self._periods.keys()
 
     def periods(self, objects: Iterable[tuple[str, str]]) -> set[Period]:
         """The periods of the facts for certain days about these objects."""
@@ -133,10 +155,16 @@ class Facts:
                 found.append(typed)
         return found
 
-    def fill_in(self, kind: str, row: dict[str, Typed]) -> None:
-        """Applies the facts with the id `*` where the row is silent."""
+    def defaults(self, kind: str) -> Row:
+        """What the facts with the id `*` say."""
+        row: Row = {}
         for typed in self._about.get((kind, EVERY), ()):
             row.setdefault(typed.attribute.name, typed.value)
+        return row
+
+    def named(self, kind: str) -> list[str]:
+        """The tracks, routes or trains that a fact names, whether it can be read or not."""
+        return self._named.get(kind, [])
 
     def _lasts(self, typed: TypedFact) -> bool | None:
         """Whether a fact holds for the whole run, or a part; `None` if it does not hold."""
@@ -144,62 +172,13 @@ class Facts:
         return True if period == ALWAYS else self._in_force.get(period)
 
 
-def apply_facts(
-    row: dict[str, Typed], facts: Sequence[TypedFact], owner: str, troubles: Troubles | None = None
-) -> set[str]:
-    """Adds facts to a row from the source. Only an overriding fact may contradict it.
-
-    An attribute that the source leaves unknown is silent, and absent from the row afterwards. One
-    that a fact calls "unknown" stays in it, so that `*` does not fill it. A fact for certain days
-    takes the place of those for all days.
-
-    Returns the attributes on which there is a contradiction that `troubles` contains.
-    """
-    for name in [name for name, value in row.items() if value is None]:
-        del row[name]
-    dated = {it.attribute.name for it in facts if period_of(it.fact) != ALWAYS}
-    unknown = {
-        it.attribute.name for it in facts if it.value is None and period_of(it.fact) != ALWAYS
-    }
-    overridden: dict[str, Typed] = {}
-    discredited = set()
-    contested = set()
-    for typed in sorted(facts, key=lambda fact: fact.value is None):
-        name = typed.attribute.name
-        if name in dated and period_of(typed.fact) == ALWAYS:
-            if typed.fact.override and name in unknown:
-                # "Unknown" on these days does not bring back the value that was overridden.
-                discredited.add(name)
-            continue
-        known = overridden if typed.fact.override else row
-        if typed.value is None and not typed.fact.override:
-            row.setdefault(name, None)
-        elif known.setdefault(name, typed.value) != typed.value:
-            new, old = typed.attribute.text(typed.value), typed.attribute.text(known[name])
-            help = None if typed.fact.override else 'if the fact is right, set "override" to yes'
-            message = f"{name} of {owner} is given as {new}, but is already {old}"
-            error = typed.complaint("contradiction", message, help)
-            if troubles is None:
-                raise error
-            troubles.report("misfit", error)
-            contested.add(name)
-    row.update(dict.fromkeys(discredited) | overridden)
-    return contested
-
-
-def require_agreement(
-    of_stock: Sequence[TypedFact], of_train: Sequence[TypedFact], train: str
-) -> None:
-    """Raise `InputError` if a fact about stock for certain days would displace the train's own."""
-    dated = {it.attribute.name for it in of_train if period_of(it.fact) != ALWAYS}
-    own = {it.attribute.name: it.value for it in of_train if it.value is not None}
-    for typed in of_stock:
-        name = typed.attribute.name
-        displaces = period_of(typed.fact) != ALWAYS and name in own and name not in dated
-        if displaces and typed.value not in (None, own[name]):
-            new, old = typed.attribute.text(typed.value), typed.attribute.text(own[name])
-            message = f"{name} is given as {new} for the stock of train {train}, which has {old}"
-            raise typed.complaint("contradiction", message, "give the train a fact for these days")
+def contradiction(clash: Clash, owner: str) -> InputError:
+    """The error for a fact that contradicts what is known of a track, route or train."""
+    typed: TypedFact = clash.fact.origin
+    new, old = typed.attribute.text(typed.value), typed.attribute.text(clash.known)
+    help = None if typed.fact.override else 'if the fact is right, set "override" to yes'
+    message = f"{typed.attribute.name} of {owner} is given as {new}, but is already {old}"
+    return typed.complaint("contradiction", message, help)
 
 
 def require_describable(name: str) -> None:

@@ -1,63 +1,37 @@
 """Everything that plans are made from and checked against, compiled once."""
 
-from collections import Counter, defaultdict
-from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
-from copy import copy
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from datetime import date, timedelta
 from functools import cached_property, partial
-from typing import Any, NamedTuple, Self
+from typing import Any, Self
 
-import railkernel._kernel as _kernel
+from railkernel._kernel import railway as _railway
 from railkernel.criteria.catalogue import Catalogue, compiled_catalogue
-from railkernel.criteria.compiled import CompiledPairs
-from railkernel.errors import InputError, Problems
-from railkernel.model.days import OperatingDays, day_mask, on_dates
+from railkernel.engine import EngineDisagreement
+from railkernel.errors import InputError
 from railkernel.model.facts import Fact
 from railkernel.model.geometry import TrackEnd
-from railkernel.model.network import Network, network_digest
-from railkernel.model.record import digest
+from railkernel.model.network import Network
 from railkernel.model.settings import Settings
-from railkernel.model.timetable import Run, Timetable, new_numbers
-from railkernel.model.topology import Topology
-from railkernel.model.train import RollingStock
+from railkernel.model.timetable import Run, Timetable
 from railkernel.reference.steering import compiled
-from railkernel.steering.compile.checkpoints import Checkpoints, PlaceIndex
-from railkernel.steering.compile.dated import (
-    UNDATED,
-    InForce,
-    assumed_extent,
-    days_by_facts,
-    track_periods,
-)
+from railkernel.steering.compile.dated import UNDATED, InForce, assumed_extent, track_periods
 from railkernel.steering.compile.facts import Facts
-from railkernel.steering.compile.profiles import Profiles, whole_kmh
-from railkernel.steering.compile.routes import Routes, is_equipped
+from railkernel.steering.compile.ground import Ground, KernelRoutes, KernelTracks
+from railkernel.steering.compile.profiles import Profiles
+from railkernel.steering.compile.runs import CompiledRun as CompiledRun
+from railkernel.steering.compile.runs import Part, RunOrigin, Runs
+from railkernel.steering.compile.second_form import SecondForm
 from railkernel.steering.compile.slopes import Slopes
-from railkernel.steering.compile.tracks import Tracks
-from railkernel.steering.compile.trains import Formation, formations, train_table, with_facts
+from railkernel.steering.compile.sources import NetworkSource, TimetableSource
 
-
-class CompiledRun(NamedTuple):
-    """A run that can be planned, on those of its days that have the same facts."""
-
-    position: int
-    run: Run
-    course: Checkpoints
-    formations: list[Formation]
-    compiled: compiled.Run
-    in_force: InForce = UNDATED
-    """The periods of facts about track that it meets; see `CompiledRailway.of`."""
-
-
-class RunOrigin(NamedTuple):
-    """The rolling stock that a run came with, and its revision and digest."""
-
-    stock: Mapping[str, RollingStock]
-    basis: tuple[str, str]
+_OF_ALL_DAYS = ("rules", "catalogue", "facts", "margin", "digests", "troubles", "source", "usable")
 
 
 class CompiledRailway:
     """The inputs, and the routes, runs and tables that they compile to. It does not change.
+
+    The kernel holds it all, and Python objects are built only when they are asked for.
 
     With `contain`, a mistake stops only what depends on it, and a fact may be about something that
     this railway does not have, as when one set of facts serves several versions of the
@@ -68,8 +42,8 @@ class CompiledRailway:
 
     def __init__(
         self,
-        network: Network,
-        timetable: Timetable,
+        network: Network | NetworkSource,
+        timetable: Timetable | TimetableSource,
         *,
         rules: Catalogue | None = None,
         facts: Iterable[Fact] = (),
@@ -78,129 +52,180 @@ class CompiledRailway:
         origin_of: Callable[[Run], RunOrigin] | None = None,
         open_ends: frozenset[TrackEnd] = frozenset(),
     ) -> None:
-        self._origin_of, self.open_ends = origin_of, open_ends
-        self.network, self.timetable = network, timetable
-        self.rules = rules = rules or Catalogue.default()
-        self.catalogue = catalogue = compiled_catalogue(rules)
-        self.facts = tuple(facts)
-        ids = ids_in(network, timetable)
-        self._trains = ids["train"]
-        self._facts = given = Facts(self.facts, catalogue.vocabulary, ids, contain=contain)
-        self.troubles = given.troubles
-        self._margin = timedelta(seconds=Settings().lateness_margin_s) if margin is None else margin
-        self._topology = topology = Topology(network.tracks, network.switches)
-        self._lay(given)
-        self._of_track = given.periods(it for it in given.dated if it[0] != "train")
-        self.slopes = Slopes(network.tracks)
-
-        self.digests = (network_digest(network), given.digest, rules.digest)
-        self.unusable = [(run.train, run.reason) for run in timetable.unread]
-        self.runs: list[CompiledRun] = []
-        self.by_train: dict[str, list[CompiledRun]] = defaultdict(list)
-        self.phases: list[Formation] = []
-        self._add_runs(PlaceIndex(network, topology, self.tracks.index), given)
-
-        self._load()
-        self._by_periods: dict[InForce, CompiledRailway] = {UNDATED: self}
-        self.has_dated_facts = bool(given.dated)
-        self._check_dated_facts()
+        self.rules, self.facts = rules or Catalogue.default(), tuple(facts)
+        self.catalogue = compiled_catalogue(self.rules)
+        self.margin = timedelta(seconds=Settings().lateness_margin_s) if margin is None else margin
+        network, timetable = NetworkSource.of(network), TimetableSource.of(timetable)
+        given = self._typed(network, timetable.names(), contain)
+        self._compile(Ground(network, self.catalogue, given, open_ends), timetable, origin_of)
 
     def with_runs(
         self, timetable: Timetable, origin_of: Callable[[Run], RunOrigin] | None = None
-    ) -> "CompiledRailway":
-        """The same network, rules and facts with other runs. The digests stay."""
-        names = (*self._trains, *timetable.other_trains)
-        return self._varied(
-            timetable.model_copy(update={"other_trains": names}), self.facts, origin_of
-        )
+    ) -> Self:
+        """The same network, rules and facts with other runs, at a cost that follows those runs."""
+        other = self._alike()
+        other._compile(self.ground, TimetableSource.of(timetable), origin_of)  # noqa: SLF001
+        return other
 
-    def with_facts(self, facts: Iterable[Fact], trains: Collection[str]) -> "CompiledRailway":
-        """The same network, rules and runs with other facts, which may name these `trains`."""
-        timetable = self.timetable.model_copy(update={"other_trains": tuple(trains)})
-        return self._varied(timetable, facts, self._origin_of)
+    def with_facts(self, facts: Iterable[Fact], trains: Collection[str]) -> Self:
+        """The same network, rules and runs with other facts, which may name these `trains`.
 
-    def _varied(
-        self,
-        timetable: Timetable,
-        facts: Iterable[Fact],
-        origin_of: Callable[[Run], RunOrigin] | None,
-    ) -> "CompiledRailway":
-        return CompiledRailway(
-            self.network,
-            timetable,
-            rules=self.rules,
-            facts=facts,
-            contain=self.troubles.are_contained,
-            margin=self._margin,
-            origin_of=origin_of,
-            open_ends=self.open_ends,
-        )
+        Only the tracks and routes whose facts differ are compiled again.
+        """
+        other, own = self._alike(), self.source.names()
+        other.facts, names = tuple(facts), {*own, *trains} if self.source.trains else trains
+        given = other._typed(self.ground.network, names, self.troubles.are_contained)  # noqa: SLF001
+        other._compile(self.ground.with_facts(given), self.source, self._origin_of)  # noqa: SLF001
+        return other
 
-    def of(self, compiled_run: CompiledRun) -> "CompiledRailway":
+    def of(self, run: CompiledRun | Part) -> "CompiledRailway":
         """The railway as this run finds it, with the facts for its days.
 
         The runs are the same in each. Only in its own may a run be routed, timed or judged.
         """
-        if (found := self._by_periods.get(compiled_run.in_force)) is None:
-            found = copy(self)
-            found._lay(self._facts.on(compiled_run.in_force))  # noqa: SLF001
-            found._load()  # noqa: SLF001
-            found = self._by_periods.setdefault(compiled_run.in_force, found)
+        if run.in_force == self._in_force:
+            return self
+        if (found := self._by_periods.get(run.in_force)) is None:
+            found = self._alike()
+            found._lay(self._undated, run.in_force, self._by_periods)  # noqa: SLF001
+            found = self._by_periods.setdefault(run.in_force, found)
         return found
+
+    def _alike(self) -> Self:
+        other = object.__new__(type(self))
+        vars(other).update({name: vars(self)[name] for name in (*_OF_ALL_DAYS, "_origin_of")})
+        return other
+
+    def _typed(self, network: NetworkSource, trains: Collection[str], contain: bool) -> Facts:
+        ids = {"track": network.track_numbers, "route": network.route_numbers, "train": trains}
+        return Facts(self.facts, self.catalogue.vocabulary, ids, contain=contain)
+
+    def _compile(
+        self, ground: Ground, source: TimetableSource, origin_of: Callable[[Run], RunOrigin] | None
+    ) -> None:
+        self.source, self._origin_of = source, origin_of
+        self.troubles = ground.facts.apart().troubles
+        self.digests = (ground.network.digest, ground.facts.digest, self.rules.digest)
+        self.usable = Runs(ground, source, self.digests, self.margin, origin_of, self.troubles)
+        # Mistakes in facts for certain days are reported at once, and not when a run is planned.
+        for in_force in dict.fromkeys(part.in_force for part in self.usable.parts if part.in_force):
+            self.troubles.add(ground.on(in_force).facts.troubles)
+        self._lay(ground, UNDATED, {})
+
+    def _lay(
+        self, undated: Ground, in_force: InForce, by_periods: "dict[InForce, CompiledRailway]"
+    ) -> None:
+        self._undated, self._in_force, self._by_periods = undated, in_force, by_periods
+        self.ground = undated.on(in_force)
+
+    @cached_property
+    def kernel(self) -> _railway.Compiled:
+        """The routes and runs with the tables of the criteria, for the kernel to decide on."""
+        return _railway.Compiled(self.ground.kernel, self.usable.kernel, self.catalogue.program)
+
+    @property
+    def network(self) -> Network:
+        """The model of the infrastructure. `ground.network` has parts of it sooner."""
+        return self.ground.network.model
+
+    @property
+    def timetable(self) -> Timetable:
+        """The model of the timetable. `source` has parts of it sooner."""
+        return self.source.model
+
+    @property
+    def open_ends(self) -> frozenset[TrackEnd]:
+        """Where track goes on that the network lacks."""
+        return self.ground.open_ends
+
+    @property
+    def has_dated_facts(self) -> bool:
+        """Whether any fact is for certain days."""
+        return bool(self.ground.facts.dated)
+
+    @property
+    def unusable(self) -> list[tuple[str, str]]:
+        """The train of each run that cannot be planned, with the reason."""
+        return self.usable.unusable
+
+    @property
+    def runs(self) -> Sequence[CompiledRun]:
+        """The runs that can be planned, by position."""
+        return self.usable.compiled
+
+    @property
+    def by_train(self) -> Mapping[str, list[CompiledRun]]:
+        """Those of each train."""
+        return _ByTrain(self.usable)
+
+    @cached_property
+    def tracks(self) -> KernelTracks:
+        """The stretches of the tracks, and their values."""
+        return KernelTracks(self.ground, self.kernel)
+
+    @cached_property
+    def routes(self) -> KernelRoutes:
+        """The routes, and which may follow which."""
+        return KernelRoutes(self.ground, self.kernel)
+
+    @cached_property
+    def profiles(self) -> Profiles:
+        """The speed limits along routes."""
+        return Profiles(self.tracks.tracks)
+
+    @cached_property
+    def slopes(self) -> Slopes:
+        """The slopes along routes."""
+        return Slopes(self.tracks.tracks)
+
+    @cached_property
+    def takers(self) -> dict[str, list[str]]:
+        """For each number that a train takes on its way, the trains that do."""
+        takers: dict[str, list[str]] = {}
+        for number, train in self.source.kernel.new_numbers():
+            takers.setdefault(number, []).append(train)
+        return takers
+
+    @cached_property
+    def reference(self) -> SecondForm:
+        """The same railway as the reference compiles it."""
+        return SecondForm(self.ground, self.source, self.usable, self.digests[1:])
+
+    @cached_property
+    def _difference(self) -> str | None:
+        try:
+            return next(self.reference.differences(self.kernel), None)
+        except InputError as error:
+            return f"a mistake: {error}"
+
+    def require_agreement(self) -> None:
+        """Raise `EngineDisagreement` unless kernel and reference compile the same railway."""
+        if self._difference:
+            raise EngineDisagreement(f"the kernel and the reference disagree on {self._difference}")
+
+    def run_on(self, train: str, days: compiled.Days) -> CompiledRun | None:
+        """The train's run on the first of these days; failing that, its first run."""
+        runs = self.by_train.get(train, [])
+        first = min(compiled.day_numbers(days), default=None)
+        then = (it for it in runs if first in compiled.day_numbers(it.compiled.days))
+        return next(then, runs[0] if runs else None)
 
     def outrun_on(self, train: str, days: compiled.Days, end: timedelta) -> date | None:
         """The first of these days on which a run that lasts until `end` meets other facts.
 
         That is, other facts for certain days than those with which it is judged.
         """
-        for compiled_run in self.by_train.get(train, ()) if self._of_track else ():
+        of_track = self.usable.of_track
+        for compiled_run in self.by_train.get(train, ()) if of_track else ():
             zone = compiled_run.compiled.zone
-            assumed = assumed_extent(compiled_run.run, zone, self._margin)
+            assumed = assumed_extent(compiled_run.run, zone, self.margin)
             if (longer := assumed.until(end)) == assumed:
                 continue
             shared = compiled.day_numbers(days) & compiled.day_numbers(compiled_run.compiled.days)
             for day in map(date.fromordinal, sorted(shared)):
-                if track_periods(longer, day, self._of_track) != compiled_run.in_force:
+                if track_periods(longer, day, of_track) != compiled_run.in_force:
                     return day
         return None
-
-    def _check_dated_facts(self) -> None:
-        """Report at once the mistakes in facts that only `of` would meet."""
-        dated = self._facts.dated
-        named = {name for kind, name in dated if kind == "track"}
-        tracks = [track for track in self.network.tracks if track.id in named]
-        routes = [it for it in self.network.routes if ("route", it.id) in dated] if dated else []
-        for in_force in dict.fromkeys(it.in_force for it in self.runs if it.in_force):
-            facts = self._facts.on(in_force)
-            Tracks(tracks, self.catalogue, facts)
-            for route in routes:
-                is_equipped(route, facts)
-
-    def _lay(self, facts: Facts) -> None:
-        self.tracks = Tracks(self.network.tracks, self.catalogue, facts)
-        self.routes = Routes(self.network, self._topology, self.tracks, facts, self.open_ends)
-        self.profiles = Profiles(self.tracks.tracks)
-
-    def _load(self) -> None:
-        catalogue = self.catalogue
-        origins = (place for it in self.runs for place in it.course.checkpoints[0].places)
-        longest_mm = max((it.length_mm or 1 for it in self.phases), default=1)
-        reversing = (it.course.checkpoints for it in self.runs if it.course.reverses)
-        reversals = (it.places for course in reversing for it in course if it.reversal)
-        self.routes.add_lead_ins((it for places in reversals for it in places), longest_mm)
-        self.routes.add_rears(origins, longest_mm, _read_at_passenger_stops(catalogue.reads))
-        trains = train_table(self.phases, catalogue.names["train"])
-        tracks = self.tracks.table()
-        self.pairs = CompiledPairs(catalogue, trains, tracks)
-        pairs = _kernel.Pairs(catalogue.program, trains, tracks)
-        runs = [it.compiled for it in self.runs]
-        routes = self.routes
-        self.kernel = _kernel.Railway(routes.routes, routes.links, runs, pairs)
-
-    def __copy__(self) -> Self:
-        alike = object.__new__(type(self))
-        vars(alike).update(vars(self))
-        return alike
 
     def __reduce__(self) -> tuple[Any, ...]:
         compile_again = partial(
@@ -208,155 +233,33 @@ class CompiledRailway:
             rules=self.rules,
             facts=self.facts,
             contain=True,
-            margin=self._margin,
+            margin=self.margin,
             open_ends=self.open_ends,
         )
         return compile_again, (self.network, self.timetable)
 
-    def _add_runs(self, places: PlaceIndex, facts: Facts) -> None:
-        timetable = self.timetable
-        stocks = {stock.id: stock for stock in timetable.rolling_stock}
-        stock_digests = {name: digest(stock) for name, stock in stocks.items()}
-        units = {unit.id: unit for unit in self.network.traction_units}
-        problems = Problems()
-        for run in self._unambiguous_runs():
-            origin = (
-                self._origin_of(run)
-                if self._origin_of
-                else RunOrigin(stocks, run_basis(timetable, run, stock_digests))
-            )
-            try:
-                phases = list(formations(run, origin.stock, units, self.catalogue.vocabulary))
-                course = places.course(run)
-            except InputError as error:
-                self.unusable.append((run.train, str(error)))
-                continue
-            basis, zone = compiled.Basis(*origin.basis, *self.digests), run.zone or timetable.zone
-            for part, of_train, in_force in self._by_days(run, zone, phases):
-                with problems.at():
-                    view = facts.on(of_train) if of_train else facts
-                    try:
-                        described = [
-                            with_facts(phase, run.train, view, self.catalogue) for phase in phases
-                        ]
-                    except InputError as error:
-                        self.troubles.report("misfit", error)
-                        self.unusable.append((run.train, str(error)))
-                    else:
-                        self._add_run(part, course, described, zone, basis, in_force)
-        problems.raise_any()
 
-    def _by_days(
-        self, run: Run, zone: str, phases: Sequence[Formation]
-    ) -> list[tuple[Run, InForce, InForce]]:
-        """The run in parts, with the periods in force for its train and for the track."""
-        names = {run.train, *(phase.stock.id for phase in phases if phase.stock)}
-        of_train = self._facts.periods(("train", name) for name in names)
-        if not of_train and not self._of_track:
-            return [(run, UNDATED, UNDATED)]
-        groups = days_by_facts(run, zone, self._margin, of_train, self._of_track)
-        return [
-            (run if len(groups) == 1 else run.model_copy(update={"days": on_dates(days)}), *periods)
-            for periods, days in groups.items()
-        ]
+class _ByTrain(Mapping[str, list[CompiledRun]]):
+    def __init__(self, runs: Runs) -> None:
+        self._runs = runs
 
-    def _add_run(
-        self,
-        run: Run,
-        course: Checkpoints,
-        phases: list[Formation],
-        zone: str,
-        basis: compiled.Basis,
-        in_force: InForce,
-    ) -> None:
-        rows = tuple(
-            compiled.Phase(
-                index * len(compiled.Situation),
-                phase.length_mm,
-                phase.number,
-                whole_kmh(phase.dynamics.max_speed_kmh),
-            )
-            for index, phase in enumerate(phases, start=len(self.phases))
-        )
-        ready = compiled.Run(
-            run.train, days_of(run.days), zone, basis, course.checkpoints, rows, run.speed_tag
-        )
-        compiled_run = CompiledRun(len(self.runs), run, course, phases, ready, in_force)
-        self.phases += phases
-        self.runs.append(compiled_run)
-        self.by_train[run.train].append(compiled_run)
+    def __getitem__(self, train: str) -> list[CompiledRun]:
+        return [self._runs.compiled[position] for position in self._runs.positions[train]]
 
-    def _unambiguous_runs(self) -> Iterable[Run]:
-        """The runs that share no train and day with another.
+    def __contains__(self, train: object) -> bool:
+        return train in self._runs.positions
 
-        A plan names a train and days, so these must lead to one run.
-        """
-        runs, unread = self.timetable.runs, {run.train for run in self.timetable.unread}
-        named = Counter(run.train for run in runs)
-        starts = Counter(
-            (it.train, day) for it in runs if named[it.train] > 1 for day in it.days.dates()
-        )
-        for run in runs:
-            days = run.days.dates() if named[run.train] > 1 else []
-            if clash := next((day for day in days if starts[run.train, day] > 1), None):
-                self.unusable.append((run.train, f"more than one run has this name on {clash}"))
-            elif run.train in unread:
-                self.unusable.append((run.train, "another run of this name could not be read"))
-            else:
-                yield run
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._runs.positions)
 
-    def run_on(self, train: str, days: compiled.Days) -> CompiledRun | None:
-        """The train's run on the first of these days; failing that, its first run."""
-        runs: Sequence[CompiledRun] = self.by_train.get(train, ())
-        first = min(compiled.day_numbers(days), default=None)
-        then = (it for it in runs if first in compiled.day_numbers(it.compiled.days))
-        return next(then, runs[0] if runs else None)
-
-    @cached_property
-    def takers(self) -> dict[str, list[str]]:
-        """For each number that a train takes on its way, the trains that do."""
-        takers = defaultdict(list)
-        for run in self.timetable.runs:
-            for number in new_numbers(run):
-                takers[number].append(run.train)
-        return dict(takers)
-
-    @cached_property
-    def stations(self) -> dict[str, list[tuple[int, str]]]:
-        """For each track, the offsets and names of the operating points on it."""
-        stations = defaultdict(list)
-        for point in self.network.operating_points:
-            for location in point.locations:
-                stations[location.track].append((location.offset_mm, point.name or point.id))
-        return dict(stations)
-
-
-def _read_at_passenger_stops(reads: Sequence[Sequence[str]]) -> set[str]:
-    """The attributes that only criteria on passenger stops read, such as a platform's length."""
-    elsewhere = {name for names in reads if "train.passenger_stop" not in names for name in names}
-    return {name for names in reads for name in names} - elsewhere
-
-
-def run_basis(timetable: Timetable, run: Run, stock_digests: Mapping[str, str]) -> tuple[str, str]:
-    """The run's revision, and a digest of all that the timetable says about it."""
-    changed = (call.change.rolling_stock for call in run.calls if call.change)
-    stock = [stock_digests.get(name or "") for name in (run.rolling_stock or run.train, *changed)]
-    bare = run.model_copy(update={"revision": None, "zone": None})
-    return run.revision or timetable.revision, digest(bare, run.zone or timetable.zone, stock)
-
-
-def days_of(days: OperatingDays) -> compiled.Days:
-    """Operating days in the form that the engines read."""
-    return compiled.Days(days.first.toordinal(), day_mask(days))
+    def __len__(self) -> int:
+        return len(self._runs.positions)
 
 
 def ids_in(network: Network, timetable: Timetable) -> dict[str, set[str]]:
     """The names that facts may be about, for each of track, route and train."""
-    trains = {run.train for run in timetable.runs} | {run.train for run in timetable.unread}
-    trains.update(timetable.other_trains)
-    trains |= {run.rolling_stock for run in timetable.runs if run.rolling_stock}
     return {
         "track": {track.id for track in network.tracks},
         "route": {route.id for route in network.routes},
-        "train": trains | {stock.id for stock in timetable.rolling_stock},
+        "train": TimetableSource.of(timetable).names(),
     }

@@ -14,17 +14,13 @@ from railkernel.model.train import Dynamics, RollingStock
 from railkernel.model.unread import UnreadField
 from railkernel.reference.criteria.expression import Typed
 from railkernel.reference.criteria.words import Words
+from railkernel.reference.railway import formations as making_up
+from railkernel.reference.railway.formations import Makeup, Stated
+from railkernel.reference.railway.values import Clash, Row
 from railkernel.reference.steering.compiled import Situation
 from railkernel.steering.compile.dynamics import capped, coupled, overridden, stated_figures
-from railkernel.steering.compile.facts import (
-    Facts,
-    apply_facts,
-    require_agreement,
-    require_describable,
-)
-from railkernel.steering.compile.traction import Row, hauled_by, length_alone_mm
-from railkernel.steering.compile.unread import in_doubt, withhold
-from railkernel.steering.compile.vehicles import SUMMED, from_units_alone, with_units
+from railkernel.steering.compile.facts import Facts, TypedFact, contradiction, require_describable
+from railkernel.steering.compile.unread import in_doubt
 
 USUAL_DYNAMICS = Dynamics()
 DOUBTFUL = (
@@ -40,22 +36,17 @@ class Formation(NamedTuple):
 
     number: str
     stock: RollingStock | None
-    values: dict[str, Typed]
+    makeup: Makeup
     dynamics: Dynamics
-    inferred_length_mm: int | None = None
-    """It counts unless the timetable or a fact about this train gives a length."""
     unread: tuple[UnreadField, ...] = ()
     """The unread fields of the run, its rolling stock and its traction units."""
     doubted: frozenset[str] = frozenset()
     """The attributes that these make unknown."""
-    units: tuple[Row, ...] = ()
-    """The values of each of its traction units; none for one that the network lacks."""
-    obscure: frozenset[str] = frozenset()
-    """The attributes that are stated of the train, but not understood."""
-    obscure_in_units: frozenset[str] = frozenset()
-    """Those that are not understood of one of its traction units, or not known of a lacking one."""
-    lacking_units: tuple[str, ...] = ()
-    """The traction units that it names and the network does not have."""
+
+    @property
+    def values(self) -> Row:
+        """Its attributes."""
+        return self.makeup.values
 
     @property
     def length_mm(self) -> int | None:
@@ -89,67 +80,44 @@ def _stated(
     units: Mapping[str, RollingStock],
     vocabulary: Vocabulary,
 ) -> Iterator[Formation]:
-    def read(values: Mapping[str, Value], owner: str) -> dict[str, Typed]:
+    def read(values: Mapping[str, Value], owner: str) -> Stated:
         try:
             row = vocabulary.read_row("train", values)
             for name in row:
                 require_describable(name)
         except InputError as error:
             raise located(error, place=owner) from None
-        return row
+        return Stated(
+            row, vocabulary.obscure("train", values) if None in row.values() else frozenset()
+        )
 
-    def obscure(given: Mapping[str, Value], row: Row) -> frozenset[str]:
-        return vocabulary.obscure("train", given) if None in row.values() else frozenset()
+    def of_unit(name: str) -> Stated:
+        return read(units[name].attributes, f"traction unit {name}")
 
     def fresh(number: str, name: str | None) -> Formation:
         if name is None:
-            return Formation(number, None, {}, USUAL_DYNAMICS)
+            return Formation(number, None, Makeup({}), USUAL_DYNAMICS)
         if name not in stocks:
             help = "add it to the timetable, or pass it with --rolling-stock"
             raise input_error("unknown-name", f"its rolling stock {name} was not found", help=help)
         stock = stocks[name]
-        values = read(stock.attributes, f"rolling stock {name}")
-        rows = tuple(
-            read(units[unit].attributes, f"traction unit {unit}") if unit in units else {}
-            for unit in stock.traction_units
-        )
-        working = [units[it] for it in stock.traction_units if it in units]
-        formation = Formation(
-            number,
-            stock,
-            values,
-            stock.dynamics or USUAL_DYNAMICS,
-            units=rows,
-            obscure=obscure(stock.attributes, values),
-            obscure_in_units=frozenset().union(
-                *(vocabulary.obscure("train", it.attributes) for it in working)
-            ),
-        )
-        if lacking := tuple(it for it in stock.traction_units if it not in units):
-            # Such a unit may be worse in anything that the network says of its other units.
-            stated = (read(it.attributes, f"traction unit {it.id}") for it in units.values())
-            doubted = formation.obscure_in_units.union(*stated).difference(SUMMED)
-            return formation._replace(obscure_in_units=doubted, lacking_units=lacking)
-        if not working:
-            return formation
-        dynamics = coupled(stock.dynamics, [it.dynamics for it in working], USUAL_DYNAMICS)
-        # A timetable may give the mass of the whole train without that of the load.
-        if isinstance(kg := values.get("train.mass"), int) and kg > (dynamics.mass_kg or kg):
-            dynamics = dynamics.model_copy(update={"mass_kg": kg})
-        return formation._replace(
-            values=hauled_by(rows, values),
-            dynamics=dynamics,
-            inferred_length_mm=length_alone_mm(rows, values),
-        )
+        own = read(stock.attributes, f"rolling stock {name}")
+        working = [of_unit(it) if it in units else None for it in stock.traction_units]
+        others = map(of_unit, units if None in working else ())
+        of_any = frozenset(attribute for unit in others for attribute in unit.values)
+        dynamics = stock.dynamics or USUAL_DYNAMICS
+        if working and None not in working:
+            pulling = [units[it].dynamics for it in stock.traction_units]
+            dynamics = coupled(stock.dynamics, pulling, USUAL_DYNAMICS)
+            # A timetable may give the mass of the whole train without that of the load.
+            if isinstance(kg := own.values.get("train.mass"), int) and kg > (
+                dynamics.mass_kg or kg
+            ):
+                dynamics = dynamics.model_copy(update={"mass_kg": kg})
+        return Formation(number, stock, making_up.coupled(own, working, of_any), dynamics)
 
     def restated(formation: Formation, given: Mapping[str, Value], owner: str) -> Formation:
-        row = read(given, owner)
-        settled = (name for name in formation.obscure if row.get(name) is not None)
-        return formation._replace(
-            values=formation.values | row,
-            obscure=formation.obscure.difference(settled) | obscure(given, row),
-            inferred_length_mm=None if given else formation.inferred_length_mm,
-        )
+        return formation._replace(makeup=making_up.restated(formation.makeup, read(given, owner)))
 
     current = fresh(run.train, run.rolling_stock or (run.train if run.train in stocks else None))
     current = restated(current, run.attributes, "attributes")
@@ -172,40 +140,34 @@ def with_facts(
     formation: Formation, train: str, facts: Facts, catalogue: CompiledCatalogue
 ) -> Formation:
     """The formation with the facts about its train and rolling stock applied."""
-    values = dict(formation.values)
     stock = formation.stock.id if formation.stock else train
-    of_stock = facts.about("train", stock) if stock != train else []
-    of_train = facts.about("train", train)
-    named = [*of_stock, *of_train]
     for name in (train, stock):
         if cause := facts.troubles.blocked.get(("train", name)):
             raise input_error("bad-value", f"{name}: {cause}")
-    require_agreement(of_stock, of_train, train)
-    apply_facts(values, named, f"train {train}")
-    is_light = (
-        bool(formation.inferred_length_mm)
-        and values.get("train.mass") == formation.values["train.mass"]
+    of_stock = [typed.said for typed in facts.about("train", stock)] if stock != train else []
+    of_train = [typed.said for typed in facts.about("train", train)]
+    if displaced := making_up.displaced(of_stock, of_train):
+        raise _displacement(displaced[0], train)
+    values, clashes = making_up.described(
+        formation.makeup,
+        formation.doubted,
+        [*of_stock, *of_train],
+        facts.defaults("train"),
+        catalogue.strictness,
     )
-    if is_light:
-        values.setdefault("train.length", formation.inferred_length_mm)
-    if formation.units:
-        values = from_units_alone(formation.units, is_light, catalogue.strictness) | values
-    if doubted := formation.doubted | formation.obscure:
-        withhold(values, doubted, named)
-    if named or formation.obscure_in_units:
-        # These stand beside the train's own value, so it takes an override to set them aside.
-        obscure = (
-            it for it in named if it.value is None and it.attribute.is_obscure(it.fact.value)
-        )
-        doubted = formation.obscure_in_units.union(it.attribute.name for it in obscure)
-        withhold(values, doubted, [it for it in named if it.fact.override])
-    facts.fill_in("train", values)
-    if formation.units:
-        overridden = {typed.attribute.name for typed in named if typed.fact.override}
-        values = with_units(values, formation.units, overridden, catalogue.strictness)
+    if clashes:
+        raise contradiction(clashes[0], f"train {train}")
     vocabulary = catalogue.vocabulary
     number = vocabulary.attributes["train.number"].understood(Words.of(formation.number))
-    return formation._replace(values=vocabulary.completed(values) | {"train.number": number})
+    values = vocabulary.completed(values) | {"train.number": number}
+    return formation._replace(makeup=formation.makeup._replace(values=values))
+
+
+def _displacement(clash: Clash, train: str) -> InputError:
+    typed: TypedFact = clash.fact.origin
+    new, old = typed.attribute.text(typed.value), typed.attribute.text(clash.known)
+    message = f"{clash.fact.name} is given as {new} for the stock of train {train}, which has {old}"
+    return typed.complaint("contradiction", message, "give the train a fact for these days")
 
 
 def train_table(phases: Sequence[Formation], names: Sequence[str]) -> Table:

@@ -31,6 +31,11 @@ class Troubles:
             raise error
         self._found |= dict.fromkeys(error.problems, kind)
 
+    def add(self, other: "Troubles") -> None:
+        """Take on the mistakes that another has met."""
+        self.blocked |= other.blocked
+        self._found |= other._found  # noqa: SLF001
+
     def of(self, *kinds: Kind) -> list[Problem]:
         """The mistakes of these kinds that were contained."""
         return [problem for problem, kind in self._found.items() if kind in kinds]

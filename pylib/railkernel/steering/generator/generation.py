@@ -1,20 +1,19 @@
 """The generator: it proposes a plan for each run. Only the validator can accept one."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from itertools import groupby, islice
 
 from railkernel._arguments import require_type
-from railkernel.engine import Engine, EngineDisagreement, check_engine
-from railkernel.model.clock import LATEST, SECOND
-from railkernel.model.plan import MAX_SECTIONS
+from railkernel.engine import Engine, check_engine
 from railkernel.model.settings import Settings
-from railkernel.model.timetable import place_name, unread_runs, wanted_days
-from railkernel.steering.compile.railway import CompiledRailway, CompiledRun
-from railkernel.steering.generator.draft import Draft, draft
-from railkernel.steering.generator.plan_writer import PlanWriter
-from railkernel.steering.generator.priorities import MergePriorities
+from railkernel.model.timetable import days_wanted, unread_runs
+from railkernel.steering.compile.railway import CompiledRailway
+from railkernel.steering.generator.drafted import DraftedPlans
+from railkernel.steering.generator.drafting import Drafter
 from railkernel.steering.generator.proposal import Generation, Unplanned
+from railkernel.steering.generator.section_settings import settings_by_train
 from railkernel.steering.railway import Railway, compiled_railway
-from railkernel.steering.routing.route_search import Routing, search_routes
+from railkernel.steering.routing.route_search import RUNS_AT_ONCE, Chain, Routing, search_chains
 
 
 def generate(
@@ -31,7 +30,7 @@ def generate(
         railway: What to plan. For infrastructure from a register, use `plan`.
         settings: The operator's choices, such as sections to keep manual.
         engine: Judge with the `"rust"` kernel, the `"python"` reference, or `"both"`.
-        threads: How many to use for the route search; one for each core if left out.
+        threads: How many to use; one for each core if left out.
         progress: Called with the number of runs done and the number of all runs.
 
     Returns:
@@ -57,56 +56,50 @@ def propose_plans(
     """`generate`, on a compiled railway. `routed` has all its runs, if they have been routed."""
     check_engine(engine)
     settings = settings or Settings()
-    merges = MergePriorities(settings.priority_window_s)
-    writer = PlanWriter(railway, settings.sections, merges)
-    timetable = railway.timetable
-    wanted = {run.train for run in timetable.runs if wanted_days(timetable, run)}
-    wanted.update(run.train for run in unread_runs(timetable))
-    unplanned = [Unplanned(train, reason) for train, reason in railway.unusable if train in wanted]
-    runs = [it for it in railway.runs if wanted_days(timetable, it.run)]
-    proposals = []
-    routings: Iterable[Routing] = search_routes(railway, settings, threads or 0, runs)
+    for_sections, heading, parts = (
+        settings_by_train(railway, settings.sections),
+        railway.source.heading,
+        railway.usable.parts,
+    )
+    wanted = {
+        position: days
+        for position, part in enumerate(parts)
+        if (days := days_wanted(heading, part.days))
+    }
+    chains: Iterator[Chain] = search_chains(railway, settings, threads or 0, list(wanted))
     if routed:
-        routings = (routed[it.position] for it in runs)
-    for done, (compiled_run, chain, unreached) in enumerate(routings, start=1):
-        outcome = _draft(railway.of(compiled_run), compiled_run, chain, unreached, settings, engine)
-        if isinstance(outcome, Draft):
-            proposals.append(writer.proposal(outcome))
-            merges.add(compiled_run.compiled, outcome.routes, outcome.departures_s)
-        else:
-            unplanned.append(Unplanned(compiled_run.run.train, outcome))
-        if progress:
-            progress(done, len(runs))
-    merges.sort()
+        chains = (Chain(position, *routed[position][1:]) for position in wanted)
+    drafter, drafted, unplanned, done = (
+        Drafter(settings, engine, threads or 0),
+        [],
+        _unusable(railway),
+        0,
+    )
+    while batch := list(islice(chains, RUNS_AT_ONCE)):
+        for of_days, alike in groupby(batch, lambda chain: railway.of(parts[chain.position])):
+            jobs = [(chain, wanted[chain.position]) for chain in alike]
+            for (chain, days), outcome in zip(jobs, drafter.draft(of_days, jobs), strict=True):
+                if isinstance(outcome, str):
+                    unplanned.append(Unplanned(parts[chain.position].train, outcome))
+                else:
+                    drafted.append((parts[chain.position], days))
+                if progress:
+                    progress(done := done + 1, len(wanted))
+    finished = drafter.drafts.finish(for_sections, settings.priority_window_s)
+    plans = DraftedPlans(railway, finished, [part for part, _ in drafted])
+    proposals = (plans.proposal(number, days) for number, (_, days) in enumerate(drafted))
     return Generation(tuple(proposals), tuple(unplanned))
 
 
-def _draft(
-    railway: CompiledRailway,
-    compiled_run: CompiledRun,
-    chain: list[int],
-    unreached: int,
-    settings: Settings,
-    engine: Engine,
-) -> Draft | str:
-    """The draft, or why there is none."""
-    if not chain:
-        calls, names = (
-            compiled_run.course.calls,
-            [place_name(call) for call in compiled_run.run.calls],
-        )
-        if unreached == 0 or calls[unreached - 1] == calls[unreached]:
-            return f"no route covers {names[calls[unreached]]}"
-        origin, target = names[calls[unreached - 1]], names[calls[unreached]]
-        if compiled_run.course.checkpoints[unreached - 1].reversal:
-            return f"no chain of routes leads back from the train's tail at {origin} to {target}"
-        return f"no chain of routes leads on from {origin} to {target} without reversing"
-    if len(chain) > MAX_SECTIONS:
-        return f"a plan may have at most {MAX_SECTIONS} sections"
-    try:
-        drafted = draft(railway, compiled_run, chain, settings, engine)
-    except EngineDisagreement as error:
-        return str(error)
-    if drafted.obstacle:
-        return drafted.obstacle
-    return drafted if drafted.departures_s[-1] <= LATEST // SECOND else "the run lasts too long"
+def _unusable(railway: CompiledRailway) -> list[Unplanned]:
+    """The runs that cannot be planned, of the trains that are to be."""
+    if not railway.unusable:
+        return []
+    source = railway.source
+    wanted = {
+        train
+        for train, days in zip(source.trains, source.days, strict=True)
+        if days_wanted(source.heading, days)
+    }
+    wanted.update(run.train for run in unread_runs(source.heading))
+    return [Unplanned(train, reason) for train, reason in railway.unusable if train in wanted]

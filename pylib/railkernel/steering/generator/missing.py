@@ -3,7 +3,6 @@
 from collections import Counter, defaultdict
 from collections.abc import Iterable
 from dataclasses import asdict, dataclass
-from operator import attrgetter
 from typing import Any, NamedTuple
 
 from railkernel._arguments import require_type
@@ -13,6 +12,7 @@ from railkernel.reference.criteria.expression import Implies, attributes_in
 from railkernel.steering.compile.facts import EQUIPPED
 from railkernel.steering.compile.railway import CompiledRailway
 from railkernel.steering.generator.proposal import Assessment, Generation
+from railkernel.steering.generator.sections import distinct_sections, manual_sections
 from railkernel.steering.generator.withheld import Withheld
 from railkernel.steering.railway import Railway, compiled_railway
 
@@ -93,22 +93,17 @@ def rank_missing_facts(railway: CompiledRailway, generation: Generation) -> list
     totals: Counter[str] = Counter()
     by_owner: dict[str, Counter[str]] = defaultdict(Counter)
     wants, premises, needed = dict[int, _Wants](), _premises(railway), set[str]()
-    uses: Counter[int] = Counter()
-    for proposal in generation.proposals:
-        of_train: Counter[str] = Counter()
-        for section in filter(attrgetter("findings"), proposal.sections):
-            if id(section) not in wants:
-                wants[id(section)] = _wants(section)
-                needed.update(*(_needed_first(it, premises) for it in section.findings))
-            uses[id(section)] += 1
-            of_train.update(wants[id(section)].of_train)
-        for attribute, sections in of_train.items():
-            totals[attribute] += sections
+    for section, uses in distinct_sections(generation.proposals):
+        if lacking := [finding for finding in section.findings if finding.missing]:
+            of_train, of_places = wants[id(section)] = _wants(section)
+            needed.update(*(_needed_first(it, premises) for it in lacking))
+            totals.update(dict.fromkeys((*of_train, *(name for name, _ in of_places)), uses))
+            for attribute, owner in of_places:
+                by_owner[attribute][owner] += uses
+    for proposal in generation.proposals if any(it.of_train for it in wants.values()) else ():
+        lacks = (wants[id(it)] for it in manual_sections(proposal) if id(it) in wants)
+        for attribute, sections in Counter(name for it in lacks for name in it.of_train).items():
             by_owner[attribute][proposal.train] += sections
-    for identity, (_, of_places) in wants.items():
-        totals.update(dict.fromkeys((attribute for attribute, _ in of_places), uses[identity]))
-        for attribute, owner in of_places:
-            by_owner[attribute][owner] += uses[identity]
     attributes = {**railway.catalogue.vocabulary.attributes, EQUIPPED.name: EQUIPPED}
     withheld = Withheld(railway)
     return [
@@ -180,7 +175,11 @@ def _gaps(
 def _extents(railway: CompiledRailway, track: str, attribute: str) -> list[_Extent]:
     """Only what is unknown, so that filling it in contradicts nothing."""
     up, down = (list(railway.tracks.gaps(track, attribute, sign)) for sign in (1, -1))
-    if up == down == [(0, railway.network.tracks[railway.tracks.index[track]].length_mm)]:
+    if (
+        up
+        == down
+        == [(0, railway.ground.network.sketch.tracks[railway.tracks.index[track]].length_mm)]
+    ):
         return [_WHOLE]
     extents: list[_Extent] = [(*it, None if it in down else "up") for it in up]
     return extents + [(*it, "down") for it in down if it not in up]
@@ -188,10 +187,7 @@ def _extents(railway: CompiledRailway, track: str, attribute: str) -> list[_Exte
 
 def _train_ids(railway: CompiledRailway, train: str, attribute: str) -> list[str]:
     """The train; or its rolling stock, if it has several and one value would not suit them all."""
-    phases = [
-        phase for compiled_run in railway.by_train[train] for phase in compiled_run.formations
-    ]
-    if len({phase.stock and phase.stock.id for phase in phases}) == 1:
+    phases = railway.usable.gaps(train, attribute)
+    if len({phase.stock for phase in phases}) == 1:
         return [train]
-    lacking = (phase for phase in phases if phase.values.get(attribute) is None)
-    return list(dict.fromkeys(phase.stock.id if phase.stock else train for phase in lacking))
+    return list(dict.fromkeys(phase.stock or train for phase in phases if phase.is_unknown))

@@ -1,15 +1,17 @@
 """What the generator returns."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import InitVar, asdict, dataclass
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Protocol
 
+from railkernel._kernel import railway as _railway
 from railkernel.criteria.findings import Finding
 from railkernel.criteria.truth import Truth
 from railkernel.model.days import OperatingDays
 from railkernel.model.plan import Plan, Steering
 from railkernel.model.plan_rows import PlanRows, plan_of
+from railkernel.steering.compile.runs import Part
 
 
 @dataclass(frozen=True, slots=True)
@@ -43,12 +45,32 @@ class Assessment:
         return "\n  ".join([f"route {self.route}: {self.steering}", *map(str, self.findings)])
 
 
+class Drafted(Protocol):
+    """The plans of one generation, by number, as the kernel holds them."""
+
+    kernel: _railway.Plans
+    parts: Sequence[Part]
+    """The run of each."""
+
+    @property
+    def assessments(self) -> list[Assessment]:
+        """The distinct assessments of all sections."""
+
+    def uses(self) -> list[int]:
+        """For each of those, how many sections share it."""
+
+    def manual_sections(self, number: int) -> list[Assessment]:
+        """The assessments of those sections of a plan that are not automatic."""
+
+
 class ProposalSource(NamedTuple):
     """What a proposal builds its plan and assessments from, when it is asked for them."""
 
     days: OperatingDays
     rows: Callable[[], PlanRows]
     assess: Callable[[], tuple[Assessment, ...]]
+    drafted: tuple[Drafted, int] | None = None
+    """Where the kernel holds it, if it does."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -123,6 +145,11 @@ class Proposal:
 def proposal_rows(proposal: Proposal) -> PlanRows:
     """A proposal's plan as plain rows, for the rest of the package."""
     return proposal._source.rows()  # noqa: SLF001
+
+
+def drafted_as(proposal: Proposal) -> tuple[Drafted, int] | None:
+    """The plans among which the kernel holds a proposal, and its number there."""
+    return proposal._source.drafted  # noqa: SLF001
 
 
 def _criteria(section: Assessment) -> list[str]:

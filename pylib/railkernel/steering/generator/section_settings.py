@@ -1,6 +1,5 @@
 """The operator's settings for sections, by train and route."""
 
-from collections import defaultdict
 from collections.abc import Sequence
 from typing import Any
 
@@ -9,33 +8,28 @@ from railkernel.model.settings import SectionSetting
 from railkernel.steering.compile.railway import CompiledRailway
 
 
-class SectionSettings:
-    """The settings for sections, checked against the railway and filed for look-up."""
+def settings_by_train(
+    railway: CompiledRailway, settings: Sequence[SectionSetting]
+) -> list[tuple[Any, ...]]:
+    """The settings in order, as the kernel takes them: one for each train that a setting reaches.
 
-    def __init__(self, railway: CompiledRailway, settings: Sequence[SectionSetting]) -> None:
-        trains = {*railway.by_train, *(train for train, _ in railway.unusable)}
-        trains.update(railway.timetable.other_trains)
-        self._by_key: dict[tuple[str | None, str | None], list[tuple[int, dict[str, Any]]]]
-        self._by_key = defaultdict(list)
-        problems = Problems()
-        for position, setting in enumerate(settings):
-            with problems.at(f"section setting {position + 1}"):
-                if setting.train is not None and not renumbered(railway, setting):
-                    require_known("train", setting.train, trains)
-                if setting.route is not None:
-                    require_known("route", setting.route, railway.routes.index)
-            values = setting.model_dump(exclude_none=True, exclude={"train", "route"})
-            for train in {setting.train, *renumbered(railway, setting)}:
-                self._by_key[train, setting.route].append((position, values))
-        problems.raise_any()
-
-    def of(self, train: str, route: str) -> dict[str, Any]:
-        """The values that are set for one train on one route; later settings win."""
-        if not self._by_key:
-            return {}
-        keys = ((None, None), (train, None), (None, route), (train, route))
-        matching = sorted(it for key in keys for it in self._by_key.get(key, ()))
-        return {name: value for _, values in matching for name, value in values.items()}
+    Raises `InputError` if one names a train or route that the railway lacks.
+    """
+    if not settings:
+        return []
+    trains = {*railway.by_train, *(train for train, _ in railway.unusable)}
+    trains.update(railway.source.heading.other_trains)
+    problems, listed = Problems(), []
+    for position, it in enumerate(settings):
+        with problems.at(f"section setting {position + 1}"):
+            if it.train is not None and not renumbered(railway, it):
+                require_known("train", it.train, trains)
+            if it.route is not None:
+                require_known("route", it.route, railway.routes.index)
+        values = it.route, it.wait_s, it.priority_trains, it.speed_kmh, it.manual
+        listed += [(train, *values) for train in {it.train, *renumbered(railway, it)}]
+    problems.raise_any()
+    return listed
 
 
 def renumbered(railway: CompiledRailway, setting: SectionSetting) -> list[str]:

@@ -3,11 +3,9 @@
 import math
 from bisect import bisect_left, bisect_right
 from collections.abc import Iterable, Iterator, Sequence
-from datetime import timedelta
 from typing import NamedTuple
 
 import railkernel._kernel as _kernel
-from railkernel.model.clock import clock_text
 from railkernel.model.geometry import SIGN, Direction
 from railkernel.model.timetable import Call, Margin, Run, least_stay_s, leaves, place_name
 from railkernel.reference.steering.compiled import Halt, Route
@@ -16,9 +14,7 @@ from railkernel.steering.compile.railway import CompiledRailway, CompiledRun
 from railkernel.steering.compile.trains import Formation
 from railkernel.steering.routing.layout import LaidRoute, lay_out
 from railkernel.steering.routing.vehicle import Assumption, Vehicle, vehicle_of
-
-WARNING_S = 30
-"""Timetables are often rounded to minutes, so a plan warns only of a greater shortfall."""
+from railkernel.steering.routing.warnings import Shortfalls, missed_time_text, warnings_of
 
 
 class Hold(NamedTuple):
@@ -198,11 +194,7 @@ def time_run(
 
 def too_soon_text(run: Run, too_soon: TooSoon) -> str:
     """A time that cannot be kept, in words."""
-    time, place = (
-        clock_text(timedelta(seconds=too_soon.time_s)),
-        place_name(run.calls[too_soon.call]),
-    )
-    return f"{time} at {place} is {too_soon.short_s:.0f} s sooner than the train can manage"
+    return missed_time_text(place_name(run.calls[too_soon.call]), *too_soon[1:])
 
 
 def margin_terms(margin: Margin) -> tuple[float, float]:
@@ -211,21 +203,14 @@ def margin_terms(margin: Margin) -> tuple[float, float]:
 
 
 def _warnings(run: Run, routes: Sequence[Route], timing: Timing) -> Iterator[str]:
-    if timing.is_too_fast:
-        yield (
-            f"the initial speed of {run.initial_speed_kmh:g} km/h is too high; "
-            f"the train may have {timing.speeds_kmh[0]:.0f} km/h there"
-        )
+    stalls_on, speeds_kmh = None, (run.initial_speed_kmh or 0, timing.speeds_kmh[0])
     if timing.stall_mm is not None:
-        route = routes[min(bisect_right(timing.ends_mm, timing.stall_mm), len(routes) - 1)]
-        yield f"the train stalls on route {route.id}: its tractive effort is too low"
-    # Each of two public times may be up to a minute early.
-    tolerance_s = WARNING_S + (60 if run.published else 0)
-    late = [it for it in timing.too_soon if it.short_s > tolerance_s]
-    if late and run.published and not (run.rolling_stock or run.dynamics):
-        yield "its speeds are not known, as no rolling stock is given for it"
-    else:
-        yield from (too_soon_text(run, it) for it in late)
+        stalls_on = routes[min(bisect_right(timing.ends_mm, timing.stall_mm), len(routes) - 1)].id
+    too_soon = [
+        (place_name(run.calls[call]), time_s, short_s) for call, time_s, short_s in timing.too_soon
+    ]
+    shortfalls = Shortfalls(speeds_kmh if timing.is_too_fast else None, stalls_on, too_soon)
+    return warnings_of(shortfalls, run.published, bool(run.rolling_stock or run.dynamics))
 
 
 def _calls(

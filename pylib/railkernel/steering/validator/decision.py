@@ -3,6 +3,7 @@
 It takes from a plan only its claims. Train, track and criteria come from the `Railway`.
 """
 
+from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from datetime import timedelta
@@ -12,17 +13,16 @@ from typing import Any
 from pydantic import ValidationError
 
 from railkernel.engine import Engine, EngineDisagreement, check_engine, decide
-from railkernel.model.clock import SECOND
+from railkernel.model.clock import SECOND, is_zone
 from railkernel.model.plan import Plan, Steering
 from railkernel.reference.steering import acceptance, compiled
 from railkernel.reference.steering.evidence import NO_ROUTE, gather_evidence
-from railkernel.steering.compile.railway import CompiledRailway, days_of
-from railkernel.steering.validator.reasons import (
-    Reason,
-    allowed_speeds_kmh,
-    reasons_for,
-    unknown_train,
-)
+from railkernel.steering.compile.ground import KernelRoutes
+from railkernel.steering.compile.railway import CompiledRailway
+from railkernel.steering.compile.routes import Routes
+from railkernel.steering.compile.runs import days_of
+from railkernel.steering.validator.findings import findings_of
+from railkernel.steering.validator.reasons import Reason, allowed_speeds_kmh, reasons_of
 
 Faults = list[tuple[str, int]]
 
@@ -153,10 +153,60 @@ def reference_faults(railway: CompiledRailway, plan: compiled.Plan) -> Faults:
         return [("unknown-train", 0)]
     if not plan.areas or not all(area.sections for area in plan.areas):
         return [("empty", 0)]
-    evaluate = cache(railway.pairs.evidence)
-    links = railway.routes.links
-    case = gather_evidence(plan, compiled_run.compiled, _routes(railway, plan), links, evaluate)
+    reference = railway.reference
+    routes, run = _routes(reference.routes, plan), reference.runs[compiled_run.position]
+    case = gather_evidence(
+        plan, run, routes, reference.routes.links, cache(reference.pairs.evidence)
+    )
     return [] if acceptance.accepts(case) else acceptance.faults(case) or [("internal-error", 0)]
+
+
+def decide_documents(
+    railway: CompiledRailway, documents: Sequence[bytes], threads: int | None = None
+) -> list[Decision | None]:
+    """Have the kernel read plans of the plain form and decide on them, in one go.
+
+    `None` leaves a document to the full parser and `validate_plans`.
+    """
+    try:
+        return _decide_documents(railway, documents, threads or 0)
+    except (KeyboardInterrupt, SystemExit):
+        raise
+    # It goes wrong again in `validate_plans`, which then refuses the plan at fault alone.
+    except BaseException:
+        return [None] * len(documents)
+
+
+def _decide_documents(
+    railway: CompiledRailway, documents: Sequence[bytes], threads: int
+) -> list[Decision | None]:
+    decisions = _worded(railway, railway.kernel.decide(documents, threads))
+    if not railway.has_dated_facts:
+        return decisions
+    runs, waiting = railway.usable, defaultdict(list)
+    for index, decision in enumerate(decisions):
+        decisions[index], positions = None, runs.positions.get(getattr(decision, "train", ""), [])
+        if len(positions) == 1 and not (part := runs.parts[positions[0]]).may_outlast:
+            waiting[railway.of(part)].append(index)
+    for found, indices in waiting.items():
+        decided = found.kernel.decide([documents[index] for index in indices], threads)
+        for index, decision in zip(indices, _worded(found, decided), strict=True):
+            decisions[index] = decision or None
+    return decisions
+
+
+def _worded(railway: CompiledRailway, decided: tuple[Any, ...]) -> list[Decision | None]:
+    """The kernel's decisions. Only the full parser says that a time zone does not exist."""
+    decisions, details, explained = decided
+    reasons = reasons_of(railway, details, findings_of(railway, explained))
+
+    def worded(train: str, zone: str, is_accepted: bool, numbers: list[int]) -> Decision | None:
+        if is_accepted:
+            return Decision(train, True)
+        own = tuple(map(reasons.__getitem__, dict.fromkeys(numbers)))
+        return Decision(train, False, own) if is_zone(zone) else None
+
+    return [it and worded(*it) for it in decisions]
 
 
 def _validate(
@@ -212,30 +262,25 @@ def _on_days(plan: compiled.Plan, days: set[int]) -> compiled.Plan:
 def _decide(
     railway: CompiledRailway, claims: Sequence[compiled.Plan], engine: Engine, threads: int
 ) -> list[Decision]:
+    if engine == "both":
+        railway.require_agreement()
     faults = decide(
         engine,
         partial(railway.kernel.validate, claims, threads),
         lambda: [reference_faults(railway, plan) for plan in claims],
     )
-    return [_decision(railway, *pair) for pair in zip(claims, faults, strict=True)]
-
-
-def _decision(railway: CompiledRailway, plan: compiled.Plan, faults: Faults) -> Decision:
-    if not faults:
-        return Decision(plan.train, True)
-    compiled_run = railway.run_on(plan.train, plan.days)
-    if compiled_run is None:
-        return Decision(plan.train, False, (unknown_train(railway, plan.train),))
-    if faults == [("empty", 0)]:
-        return malformed(plan.train, ["a control area of the plan has no section"])
-    reasons = reasons_for(railway, compiled_run, plan, _routes(railway, plan), faults)
-    return Decision(plan.train, False, tuple(dict.fromkeys(reasons)))
+    rejected = [(plan, found) for plan, found in zip(claims, faults, strict=True) if found]
+    explained = iter(_worded(railway, railway.kernel.explain(rejected, threads)))
+    return [
+        Decision(plan.train, not found, getattr(next(explained), "reasons", ()) if found else ())
+        for plan, found in zip(claims, faults, strict=True)
+    ]
 
 
 def slowed(railway: CompiledRailway, plan: Plan) -> Plan:
     """The plan, with each speed lowered to what its train and this railway allow."""
     allowed = [
-        allowed_speeds_kmh(compiled_run, _routes(found, part))
+        allowed_speeds_kmh(compiled_run, _routes(found.routes, part))
         for found, part in _by_days(railway, claims_of(plan))
         if (compiled_run := found.run_on(part.train, part.days))
     ]
@@ -252,7 +297,6 @@ def slowed(railway: CompiledRailway, plan: Plan) -> Plan:
     return plan.model_copy(update={"areas": tuple(areas)})
 
 
-def _routes(railway: CompiledRailway, plan: compiled.Plan) -> list[compiled.Route]:
-    routes = railway.routes
+def _routes(routes: Routes | KernelRoutes, plan: compiled.Plan) -> list[compiled.Route]:
     indices = (routes.index.get(it.route) for area in plan.areas for it in area.sections)
     return [NO_ROUTE if index is None else routes.routes[index] for index in indices]

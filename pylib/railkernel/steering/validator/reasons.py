@@ -1,20 +1,42 @@
 """Puts the faults of a plan into words. The decision is made before, and does not depend on it."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass
 from datetime import date
+from functools import cache
 from typing import Any
 
 from railkernel.criteria.findings import Finding
 from railkernel.errors import did_you_mean
 from railkernel.model.clock import SECOND, clock_text
-from railkernel.model.timetable import place_name
-from railkernel.reference.steering.compiled import AreaPlan, Plan, Route, Section, day_numbers
+from railkernel.reference.steering.compiled import Route
 from railkernel.reference.steering.legs import legs_of
 from railkernel.reference.steering.speeds import top_speeds_kmh
 from railkernel.steering.compile.railway import CompiledRailway, CompiledRun
-from railkernel.steering.validator.findings import equipment_findings, section_findings
+from railkernel.steering.validator.findings import equipment_findings
 
+Details = tuple[str, Sequence[str], Sequence[int]]
+"""The code of a fault, with the names and the numbers that its message needs."""
+
+_MAX_SUGGESTIONS = 5
+"""In one batch. Each takes a search through all names, and a batch may have thousands."""
+_MESSAGES = {
+    "gap": "route {1} does not start where {0} ends",
+    "time-runs-back": "route {1} departs before {0}, which it follows",
+    "too-fast": "route {} is planned at {} km/h, but train and track allow {} km/h at most",
+    "wrong-area": "route {} belongs to control area {}, version {}, not {}, version {}",
+    "wrong-days": "the plan is valid on {}, which is not a day of this run",
+    "wrong-zone": "the plan's time zone is {}, the timetable's {}",
+    "starts-early": "the first route does not reach {}, where the run starts",
+    "ends-late": "the routes go on beyond {}, where the run ends",
+    "no-reversal": "the train must reverse at {}, but no route leads back from its tail there",
+    "reverses-too-soon": "the train leaves {0} before it has had {2:g} s to reverse",
+    "wrong-start": "the plan does not start at {1}, as the run does",
+    "wrong-passage": "the index, entry or re-entry of control area {} does not match the sections",
+    "wrong-number": "the change of train number in control area {} is not the timetable's",
+    "missed-call": "the routes do not pass {} as the timetable requires",
+    "off-timetable": "the departures do not agree with the timetable's {1} at {0}",
+}
 _REGENERATE = "generate the plan again"
 _BASIS = (
     "timetable revision",
@@ -54,15 +76,6 @@ class Reason:
         return "\n  ".join(lines + ([f"help: {self.help}"] if self.help else []))
 
 
-def unknown_train(railway: CompiledRailway, train: str) -> Reason:
-    """The reason for a plan whose train has no usable run."""
-    causes = [reason for name, reason in railway.unusable if name == train]
-    if causes:
-        return Reason("unknown-train", f"the timetable's run cannot be used: {causes[0]}")
-    help = did_you_mean(train, railway.by_train)
-    return Reason("unknown-train", f"the timetable has no train {train}", help=help)
-
-
 def stale(field: int, claimed: str, current: str) -> Reason:
     """The reason for a plan made from other inputs; `field` is a position in `Basis`."""
     versions = f"{claimed}; the current one is {current}"
@@ -70,38 +83,40 @@ def stale(field: int, claimed: str, current: str) -> Reason:
     return Reason("stale", message, help=_REGENERATE)
 
 
-def reasons_for(
-    railway: CompiledRailway,
-    compiled_run: CompiledRun,
-    plan: Plan,
-    routes: Sequence[Route],
-    faults: Sequence[tuple[str, int]],
-) -> Iterator[Reason]:
-    """One reason in words for each fault that an engine found."""
-    placed = [(area, section) for area in plan.areas for section in area.sections]
-    sections = [section for _, section in placed]
-    unfit = [index for code, index in faults if code == "does-not-fit"]
-    findings = section_findings(railway, compiled_run.compiled, routes, unfit)
-    is_too_fast = any(code == "too-fast" for code, _ in faults)
-    tops_kmh = allowed_speeds_kmh(compiled_run, routes) if is_too_fast else []
-    for code, index in faults:
-        if code in ("does-not-fit", "not-equipped"):
-            name = sections[index].route
-            found = findings[index] if code == "does-not-fit" else equipment_findings(railway, name)
-            yield _may_not_steer(code, name, found)
-        elif code in ("unknown-route", "gap", "wrong-area", "time-runs-back"):
-            yield _about_section(railway, placed, routes, code, index)
-        elif code == "too-fast":
-            section = sections[index]
-            message = (
-                f"route {section.route} is planned at {section.speed_kmh} km/h, "
-                f"but train and track allow {tops_kmh[index]} km/h at most"
-            )
-            yield Reason(code, message, section.route, help=_REGENERATE)
-        elif code == "stale":
-            yield stale(index, plan.basis[index], compiled_run.compiled.basis[index])
-        else:
-            yield Reason(code, _about_plan(compiled_run, plan, code, index), help=_REGENERATE)
+def reasons_of(
+    railway: CompiledRailway, details: Iterable[Details], findings: Sequence[Finding]
+) -> list[Reason]:
+    """Each of the kernel's reasons in words. Some name `findings` by their positions."""
+    causes = cache(lambda: dict(reversed(railway.unusable)))
+    suggestions = iter(range(_MAX_SUGGESTIONS))
+
+    def closest(name: str, known: Collection[str]) -> str | None:
+        return None if next(suggestions, None) is None else did_you_mean(name, known)
+
+    def reason(code: str, names: Sequence[str], numbers: Sequence[int]) -> Reason:
+        match code:
+            case "does-not-fit":
+                return _may_not_steer(code, names[0], [findings[it] for it in numbers])
+            case "not-equipped":
+                return _may_not_steer(code, names[0], equipment_findings(railway, names[0]))
+            case "stale":
+                return stale(numbers[0], *names)
+            case "empty":
+                return Reason("malformed", "a control area of the plan has no section")
+            case "unknown-train" if cause := causes().get(names[0]):
+                return Reason(code, f"the timetable's run cannot be used: {cause}")
+            case "unknown-train":
+                help = closest(names[0], railway.by_train)
+                return Reason(code, f"the timetable has no train {names[0]}", help=help)
+            case "unknown-route":
+                help = closest(names[0], railway.routes.index)
+                return Reason(code, f"there is no route {names[0]}", names[0], help=help)
+            case "gap" | "time-runs-back":
+                return Reason(code, _MESSAGES[code].format(*names), names[1])
+        route = names[0] if code in ("too-fast", "wrong-area") else None
+        return Reason(code, _message(code, names, numbers), route, help=_REGENERATE)
+
+    return [reason(*it) for it in details]
 
 
 def allowed_speeds_kmh(compiled_run: CompiledRun, routes: Sequence[Route]) -> list[int]:
@@ -121,67 +136,12 @@ def _may_not_steer(code: str, route: str, findings: Sequence[Finding]) -> Reason
     return Reason(code, message, route, tuple(findings), help)
 
 
-def _about_section(
-    railway: CompiledRailway,
-    placed: Sequence[tuple[AreaPlan, Section]],
-    routes: Sequence[Route],
-    code: str,
-    index: int,
-) -> Reason:
-    area, section = placed[index]
-    name = section.route
-    if code == "unknown-route":
-        return Reason(
-            code, f"there is no route {name}", name, help=did_you_mean(name, railway.routes.index)
-        )
-    if code == "wrong-area":
-        actual = f"{routes[index].area}, version {routes[index].area_version}"
-        claimed = f"{area.area}, version {area.version}"
-        message = f"route {name} belongs to control area {actual}, not {claimed}"
-        return Reason(code, message, name, help=_REGENERATE)
-    _, next_section = placed[index + 1]
-    following = next_section.route
-    if code == "gap":
-        return Reason(code, f"route {following} does not start where {name} ends", following)
-    return Reason(code, f"route {following} departs before {name}, which it follows", following)
-
-
-def _about_plan(compiled_run: CompiledRun, plan: Plan, code: str, index: int) -> str:
-    run, calls = compiled_run.compiled, compiled_run.run.calls
-    match code:
-        case "wrong-days":
-            extra = sorted(day_numbers(plan.days) - day_numbers(run.days))
-            when = f"on {date.fromordinal(extra[0])}" if extra else "on no day"
-            return f"the plan is valid {when}, which is not a day of this run"
-        case "wrong-zone":
-            return f"the plan's time zone is {plan.zone}, the timetable's {run.zone}"
-        case "starts-early":
-            return f"the first route does not reach {place_name(calls[0])}, where the run starts"
-        case "ends-late":
-            return f"the routes go on beyond {place_name(calls[-1])}, where the run ends"
-        case "no-reversal":
-            place = place_name([call for call in calls if call.reverses][index])
-            return f"the train must reverse at {place}, but no route leads back from its tail there"
-        case "reverses-too-soon":
-            call = [call for call in calls if call.reverses][index]
-            least = f"{call.reversal_s or 0:g} s"
-            return f"the train leaves {place_name(call)} before it has had {least} to reverse"
-        case "wrong-start":
-            return f"the plan does not start at {_time(run.checkpoints[0].time_s)}, as the run does"
-        case "wrong-passage":
-            area = plan.areas[index].area
-            return (
-                f"the index, entry or re-entry of control area {area} does not match the sections"
-            )
-        case "wrong-number":
-            area = plan.areas[index].area
-            return f"the change of train number in control area {area} is not the timetable's"
-    place = place_name(calls[compiled_run.course.calls[index]])
-    if code == "missed-call":
-        return f"the routes do not pass {place} as the timetable requires"
-    time = _time(run.checkpoints[index].time_s)
-    return f"the departures do not agree with the timetable's {time} at {place}"
-
-
-def _time(time_s: int | None) -> str:
-    return clock_text((time_s or 0) * SECOND)
+def _message(code: str, names: Sequence[str], numbers: Sequence[int]) -> str:
+    figures: Sequence[object] = numbers
+    if code == "wrong-days":
+        figures = [date.fromordinal(numbers[0]) if numbers else "no day"]
+    elif code in ("wrong-start", "off-timetable"):
+        figures = [clock_text(numbers[0] * SECOND)]
+    elif code == "reverses-too-soon":
+        figures = [float(names[1])]
+    return _MESSAGES.get(code, "the plan could not be checked").format(*names, *figures)

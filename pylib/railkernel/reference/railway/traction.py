@@ -6,8 +6,8 @@ from typing import Any
 
 from railkernel.reference.criteria.expression import Typed
 from railkernel.reference.criteria.words import Code
+from railkernel.reference.railway.values import Row
 
-Row = dict[str, Typed]
 ELECTRIC = frozenset({Code.of("electric")})
 
 
@@ -38,9 +38,13 @@ def length_alone_mm(units: Sequence[Row], given: Row) -> int | None:
     return _total(units, "train.length") if is_alone and "train.length" not in given else None
 
 
+def shared_codes(sets: Sequence[Any]) -> Typed:
+    """The codes that are in every set; unknown if one set is."""
+    return None if None in sets else reduce(frozenset.intersection, sets)
+
+
 def _shared(units: Sequence[Row], name: str) -> Typed:
-    values: list[Any] = [unit.get(name) for unit in units]
-    return None if None in values else reduce(frozenset.intersection, values)
+    return shared_codes([unit.get(name) for unit in units])
 
 
 def _total(units: Sequence[Row], name: str) -> int | None:

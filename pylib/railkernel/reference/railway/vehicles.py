@@ -1,12 +1,12 @@
 """A formation has the worst of its vehicles' values, for every attribute that any states."""
 
-from collections.abc import Callable, Collection, Sequence
-from typing import Any
+from collections.abc import Callable, Collection, Iterable, Sequence
+from typing import Any, Protocol
 
-from railkernel.criteria.strictness import Strictness
 from railkernel.reference.criteria.expression import Typed
 from railkernel.reference.criteria.words import Code
-from railkernel.steering.compile.traction import ELECTRIC, Row
+from railkernel.reference.railway.traction import ELECTRIC
+from railkernel.reference.railway.values import Row
 
 _SEVERAL = frozenset({Code.of("several")})
 """The oversize code of a train whose vehicles have different ones."""
@@ -35,6 +35,17 @@ _WORST: dict[str, Callable[..., Any]] = {
 }
 
 
+class Strictness(Protocol):
+    """Which values of an attribute are stricter, as it follows from the criteria that read it."""
+
+    @property
+    def is_as_strict(self) -> Callable[[str, Typed, Typed], bool]:
+        """Whether the first of two values permits nothing that the second does not."""
+
+    def strictest(self, name: str, values: Iterable[Typed]) -> Typed:
+        """A value that is at least as strict as each of these."""
+
+
 def from_units_alone(units: Sequence[Row], is_light: bool, strictness: Strictness) -> Row:
     """What follows for a train from its traction units, where nothing else describes it."""
     stated_by_all = set.intersection(
@@ -42,7 +53,7 @@ def from_units_alone(units: Sequence[Row], is_light: bool, strictness: Strictnes
     )
     names = stated_by_all if is_light else stated_by_all.intersection(_OF_UNITS_ALONE)
     return {
-        name: _worst(name, _of_units(name, units), strictness)
+        name: worst(name, _of_units(name, units), strictness)
         for name in names
         if name != "train.power_systems"
     }
@@ -52,11 +63,11 @@ def with_units(
     train: Row, units: Sequence[Row], overridden: Collection[str], strictness: Strictness
 ) -> Row:
     """A train's values, each made as bad as that of any of its traction units."""
-    worst = dict(train)
+    row = dict(train)
     for name in {name for unit in units for name in unit}.difference(overridden):
         if values := _of_units(name, units):
-            worst[name] = _worst(name, [train.get(name), *values], strictness)
-    return worst
+            row[name] = worst(name, [train.get(name), *values], strictness)
+    return row
 
 
 def _of_units(name: str, units: Sequence[Row]) -> list[Any]:
@@ -68,24 +79,25 @@ def _of_units(name: str, units: Sequence[Row]) -> list[Any]:
     return [sum(values)] if values and name in SUMMED else values
 
 
-def _worst(name: str, values: Sequence[Typed], strictness: Strictness) -> Typed:
+def worst(name: str, values: Sequence[Typed], strictness: Strictness) -> Typed:
+    """The value of a train whose vehicles have these."""
     if name == "train.traction" and ELECTRIC in values:
         return ELECTRIC
     if name == "train.oversize_code" and (
         codes := [it for it in values if isinstance(it, frozenset)]
     ):
         return codes[0] if len(set(codes)) == 1 else _SEVERAL
-    worst: Typed
+    found: Typed
     possible: Sequence[Typed]
     if name in _FLAGS and 1 in values:
-        worst, possible = 1, [it or 0 for it in values]
+        found, possible = 1, [it or 0 for it in values]
     elif name not in _WORST or len(set(values)) == 1:
         return strictness.strictest(name, values)
     elif None in values:
         return None
     else:
-        worst, possible = _WORST[name](*values), values
+        found, possible = _WORST[name](*values), values
     # A user's criterion may point the other way: it may ask for tilting, or a least axle load.
-    if name in _OF_THE_WHOLE or all(strictness.is_as_strict(name, worst, it) for it in possible):
-        return worst
+    if name in _OF_THE_WHOLE or all(strictness.is_as_strict(name, found, it) for it in possible):
+        return found
     return strictness.strictest(name, values)
