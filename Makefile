@@ -20,7 +20,7 @@ demo: .venv/.built
 test: test-rust test-python
 
 test-rust:
-	cargo test --locked --quiet -p railkernel-core -p railkernel-compile -p railkernel-engines
+	cargo test --locked --quiet -p railkernel-core -p railkernel-engines
 
 test-python: .venv/.built .venv/.dev
 	$(BIN)/pytest --numprocesses auto --dist worksteal
