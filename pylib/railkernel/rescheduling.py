@@ -29,7 +29,7 @@ from railkernel.model.settings import Settings
 from railkernel.model.timetable import Timetable
 from railkernel.planning import PlanningResult
 from railkernel.report.dispatch import records, text
-from railkernel.report.dispatch.folder import ReschedulingFiles, write_rescheduling
+from railkernel.report.dispatch.folder import ReschedulingFiles, work_ahead, write_rescheduling
 from railkernel.steering.generator.missing import MissingFact
 from railkernel.steering.railway import Railway
 from railkernel.workflows.registered import RegisteredRailway, inputs_of
@@ -282,7 +282,7 @@ def reschedule(  # type: ignore[misc]  # The two forms name their first argument
             an option is out of range.
         TypeError: An argument is of another type, or the two forms are mixed.
     """
-    options = SolverOptions(method, time_limit_s, threads, seed, progress)
+    options = SolverOptions(method, time_limit_s, threads, seed, progress, chores=[work_ahead])
     if railway is None and isinstance(network, Network):
         railway = Railway(network, timetable, rules=rules, facts=facts)
     elif rules is not None or tuple(facts):

@@ -12,7 +12,8 @@ import railkernel._kernel.dispatch as kernel
 from railkernel import InputError
 from railkernel.dispatch import overlapping_pairs, solve, verify
 from railkernel.dispatch.conflicts.sweep import blocking_times, overlapping_rows
-from railkernel.reference.occupation.blocking_times import Claim, Margins, Mark, Movement
+from railkernel.dispatch.conflicts.tables import table_of
+from railkernel.reference.occupation.blocking_times import Claim, Margins, Mark
 from tests.dispatch.problems import by_the_letter, random_problem
 
 small, place = st.integers(0, 6), st.integers(-2, 20)
@@ -69,9 +70,8 @@ def test_kernel_and_reference_give_the_same_blocking_times(steps, claims, margin
     times = list(accumulate(time for step in steps for time in step[1:3]))
     positions = accumulate(step[0] for step in steps)
     marks = list(map(Mark, positions, times[::2], times[1::2], (step[3] for step in steps)))
-    assert len(blocking_times(Movement(marks, length, braking), claims, margins, "both")) == len(
-        claims
-    )
+    times = blocking_times((table_of(marks), length, braking), table_of(claims), margins, "both")
+    assert len(times) == 2 * len(claims)
 
 
 @pytest.mark.parametrize(
@@ -88,7 +88,7 @@ def test_kernel_and_reference_give_the_same_blocking_times(steps, claims, margin
 )
 def test_the_kernel_refuses_a_movement_that_is_none(movement):
     with pytest.raises(ValueError):
-        kernel.blocking_times(movement, [], (0, 0, 0, 0))
+        kernel.blocking_times((table_of(movement[0]).tobytes(), *movement[1:]), b"", (0, 0, 0, 0))
 
 
 def damaged(draw, events):

@@ -261,7 +261,11 @@ class Train:
             return False
         if self.is_standing(time):
             return False
-        braking = self.speed**2 / (2 * self.rates(self.head)["braking_m_s2"])
+        fall = -max(
+            *(self.climbs[bisect_right(self.grid, it) - 1] for it in (self.head, block["signal"]))
+        )
+        rate = self.rates(self.head)["braking_m_s2"] - GRAVITY * max(fall, 0) / 1000
+        braking = self.speed**2 / (2 * rate)
         return self.head + braking >= block["signal"] or self.head >= self.warnings[self.set]
 
 

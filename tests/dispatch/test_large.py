@@ -4,7 +4,7 @@ import random
 
 import pytest
 
-from railkernel.dispatch.rescheduling import alternatives, attempts, budget, parted_bound
+from railkernel.dispatch.rescheduling import alternatives, budget, parted_bound, scope
 from tests.dispatch.corridor import call, network, random_runs, rescheduled, run
 
 
@@ -40,7 +40,7 @@ def test_without_time_for_detours_closed_track_is_not_called_infeasible():
 def test_the_bound_of_a_large_day_is_above_zero_and_below_the_best_timetable(seed, monkeypatch):
     runs = [*random_runs(random.Random(seed), "ABC", 2), *crossing_at_b()]
     best = rescheduled(network(), *runs, limit_s=0.5, assume=["standing"])
-    monkeypatch.setattr(attempts, "MAX_BLOCKS_OF_SMALL", 0)
+    monkeypatch.setattr(scope, "MAX_BLOCKS_OF_SMALL", 0)
     monkeypatch.setattr(parted_bound, "_LEAST_PROVING_S", 60)
     large = rescheduled(network(), *runs, limit_s=0.5, assume=["standing"])
     assert large.after.conflicts == ()
@@ -50,6 +50,6 @@ def test_the_bound_of_a_large_day_is_above_zero_and_below_the_best_timetable(see
 def test_the_search_has_what_is_left_and_never_nothing(monkeypatch):
     def left_s(spent_s):
         monkeypatch.setattr(budget.time, "monotonic", lambda: spent_s)
-        return budget.SolverOptions("search", 10, None, 0, None, began=0).time_left_s()
+        return budget.SolverOptions("search", 10, None, 0, None, 0, 0, 0.5).time_left_s()
 
-    assert list(map(left_s, (0, 1, 2.5, 4, 60))) == pytest.approx([10, 7.75, 5.5, 2.5, 1])
+    assert list(map(left_s, (1, 3, 5, 60))) == pytest.approx([7.25, 6, 4.75, 1])

@@ -91,11 +91,27 @@ def test_a_present_in_the_repeated_hour_is_a_doubt():
     assert line.conflicts(now="03:30").verdict == "free"
 
 
-def test_a_scenario_keeps_the_zone_in_which_times_are_shown():
-    network, timetable = Line().train("up", "08:00", zone="+01:00").models()
-    railway = rk.Railway(network, timetable.model_copy(update={"zone": "UTC"}))
-    closed = Scenario(closures=[{"track": "B-C", "begin": "08:00", "end": "08:30"}])
-    assert [it.begin.hour for it in find_conflicts(railway, closed).conflicts] == [8]
+def in_utc(line):
+    network, timetable = line.models()
+    return rk.Railway(network, timetable.model_copy(update={"zone": "UTC"}))
+
+
+def test_periods_need_a_zone_where_the_runs_keep_another_than_the_timetable():
+    railway = in_utc(Line().train("up", "08:00", zone="+01:00"))
+    closures = [{"track": "B-C", "begin": "08:00", "end": "08:30"}]
+    with pytest.raises(rk.InputError, match="give the scenario a zone"):
+        find_conflicts(railway, Scenario(closures=closures))
+    found = find_conflicts(railway, Scenario(closures=closures, zone="+01:00"))
+    assert [it.begin.hour for it in found.conflicts] == [8]
+    assert find_conflicts(railway, Scenario(closures=closures, zone="UTC")).conflicts == ()
+
+
+def test_now_alone_counts_in_the_zone_of_the_timetable(caplog):
+    line = Line().train("1", "08:00", zone="+01:00").train("2", "08:00:30", zone="+01:00")
+    assert find_conflicts(in_utc(line), Scenario(now="06:50")).conflicts
+    assert "now is read as UTC" in caplog.text
+    assert not find_conflicts(in_utc(line), Scenario(now="07:50")).conflicts
+    assert find_conflicts(in_utc(line), Scenario(now="07:50", zone="+01:00")).conflicts
 
 
 @pytest.mark.parametrize(

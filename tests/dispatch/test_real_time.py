@@ -250,3 +250,10 @@ def test_restrictions_come_from_the_register_with_their_periods(
     result = reschedule(registered, time_limit_s=2)
     assert [it.train for it in result.changes] == ["up"]
     assert arrival < run_of(result, "up").calls[-1].arrival < arrival + timedelta(minutes=2)
+
+
+def test_the_diagram_shows_a_closure_before_and_after(tmp_path):
+    closed = [{"track": "BC", "begin": "08:00", "end": "08:20"}]
+    train = run("1", "local", call("A1", None, "08:00"), call("C1", "08:12"))
+    result = rescheduled(network(), train, closures=closed, assume=["standing"])
+    assert result.write(tmp_path).diagram.read_text().count(">BC closed<") == 2

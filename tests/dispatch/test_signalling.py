@@ -5,7 +5,7 @@ import pytest
 import railkernel as rk
 from railkernel.dispatch import Scenario, find_conflicts
 from railkernel.model import Network, Timetable
-from tests.dispatch.corridor import call, conflicts, network, run, span, timetable
+from tests.dispatch.corridor import call, conflicts, network, rescheduled, run, span, timetable
 from tests.dispatch.test_conflicts import held
 
 
@@ -31,6 +31,35 @@ def test_the_approach_begins_at_the_distant_signal_unless_braking_takes_longer()
     assert lead_s(network(blocks=4)) == pytest.approx(braking_s + 20, abs=0.01)
     assert lead_s(network(blocks=4, distant_m=1500)) == pytest.approx(45 + 20, abs=0.01)
     assert lead_s(network(blocks=4, distant_m=400)) == pytest.approx(braking_s + 20, abs=0.01)
+
+
+def sloping(from_m, to_m, per_mille):
+    net = network(blocks=4)
+    slope = {"from_mm": 1000 * from_m, "to_mm": 1000 * to_m, "per_mille": per_mille}
+    next(it for it in net["tracks"] if it["id"] == "AB")["gradients"] = [slope]
+    return net
+
+
+def test_a_fall_before_a_signal_lengthens_the_approach_and_a_climb_does_not_shorten_it():
+    speed, pull = 120 / 3.6, 9.80665 * 0.02
+    level_s, falling_s = speed / (2 * 0.6) + 20, speed / (2 * (0.6 - pull)) + 20
+    assert lead_s(sloping(0, 10_800, -20)) == pytest.approx(falling_s, abs=0.01)
+    assert lead_s(sloping(0, 10_800, 20)) == pytest.approx(level_s, abs=0.01)
+    assert lead_s(sloping(0, 5000, -20)) == pytest.approx(level_s, abs=0.01)
+    partly_s = level_s + 500 * pull / 0.6 / speed
+    assert lead_s(sloping(7200, 7700, -20)) == pytest.approx(partly_s, abs=0.01)
+
+
+def test_no_overlap_reaches_closed_track():
+    ending = run("1", "local", call("A1", None, "08:00"), call("B1", "08:06"))
+    closed = {"track": "B1", "from_mm": 910_000, "begin": "07:00", "end": "08:20"}
+    scenario = {"closures": [closed], "assume": ["standing"]}
+    assert [it.kind for it in conflicts(network(), ending, **scenario).conflicts] == ["closure"]
+    assert conflicts(network(), ending, overlaps=False, **scenario).verdict == "free"
+    (change,) = rescheduled(network(), ending, **scenario).changes
+    assert "B2 up" in change.routes_taken[0]
+    (change,) = rescheduled(network(), ending, reroute=False, **scenario).changes
+    assert change.secondary_s > 14 * 60
 
 
 @pytest.mark.parametrize("blocks", [1, 2])

@@ -136,12 +136,12 @@ def test_a_schedule_that_the_kernel_rejects_is_never_returned(monkeypatch):
     clash = [(0, 0, 0), (0, 1, 0), (10, 0, 1), (12, 1, 1), (17, 1, 2), (30, 0, 2)]
 
     class Wrong:
-        verify = problem._compiled.kernel.verify
+        verify, size = problem._kernel.verify, problem._kernel.size
 
         def solve(self, *_):
             return clash, 0, 0.0, False
 
-    monkeypatch.setattr(problem, "_compiled", problem._compiled._replace(kernel=Wrong()))
+    monkeypatch.setattr(problem, "_kernel", Wrong())
     with pytest.raises(RuntimeError, match="kernel rejected"):
         solve(problem)
 

@@ -115,3 +115,16 @@ def test_rescheduling_sends_no_train_through_one_that_has_ended_there():
     )
     assert result.timetable
     assert {it.kind for it in result.data_gaps} <= {it.kind for it in result.before.data_gaps}
+
+
+@pytest.mark.parametrize(
+    ("leaves_m", "kinds_found"), [(700, []), (2800, ["platform"]), (5000, ["platform"])]
+)
+def test_a_turn_does_not_carry_its_vehicles_along_a_track(leaves_m, kinds_found):
+    def on_line(metres, **times):
+        return {"track": "AB", "offset_mm": 1000 * metres, **times}
+
+    arriving = run("in", "local", call("A1", None, "08:00"), on_line(600, arrival="08:04"))
+    leaving = run("out", "local", on_line(leaves_m, departure="08:30"), call("B1", "08:40"))
+    found = conflicts(NET, arriving, leaving, turns=[{"arriving": ["in"], "departing": ["out"]}])
+    assert [it.kind for it in found.conflicts] == kinds_found

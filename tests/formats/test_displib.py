@@ -18,7 +18,7 @@ def test_a_problem_is_read_back_as_written_and_is_plain_displib_if_it_can_be():
     for seed in range(60):
         problem = random_problem(seed, extended=seed % 2)
         data = problem_to_json(problem)
-        assert problem_from_json(data)._compiled.numbered == problem._compiled.numbered
+        assert problem_from_json(data)._numbered == problem._numbered
         assert seed % 2 or list(json.loads(data)) == ["trains", "objective"]
 
 

@@ -5,5 +5,6 @@ pub mod dispatch;
 pub mod drafting;
 pub mod explaining;
 pub mod petri;
+pub mod rescheduling;
 pub mod route_search;
 pub mod running_time;

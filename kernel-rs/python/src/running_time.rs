@@ -6,6 +6,8 @@ use railkernel_engines::running_time::{self as engine, Call, Forces, Limit, Run}
 
 type PyForces = (Vec<(f64, f64)>, f64, f64, (f64, f64, f64));
 type PyCall<'py> = (i64, bool, Option<f64>, Option<f64>, f64, Bound<'py, Train>, (f64, f64));
+/// For each route: its entry, the range in which it is driven, and its slopes.
+pub type PySlopes<'py> = Vec<(i64, i64, i64, Bound<'py, Slopes>)>;
 type Stays = Vec<(f64, f64)>;
 type PyTiming = (
     Vec<i64>,
@@ -69,39 +71,53 @@ fn call<'a>(given: &'a PyCall<'_>) -> Call<'a> {
     }
 }
 
+pub fn placed_slopes(routes: &PySlopes<'_>) -> Vec<(i64, f64)> {
+    let slopes = routes.iter().flat_map(|(entry_mm, since_mm, until_mm, route)| {
+        let placed =
+            |&(at_mm, per_mille): &(i64, f64)| ((*entry_mm + at_mm).max(*since_mm), per_mille);
+        route.get().0.iter().map(placed).take_while(|slope| slope.0 < *until_mm)
+    });
+    slopes.collect()
+}
+
+/// For some marks, the steady speed whose approach takes as long as the train's, or longer.
 #[pyfunction]
 pub fn approach_speeds_mm_s(
     marks_mm: Vec<i64>,
     speeds_kmh: Vec<f64>,
     peaks_kmh: Vec<f64>,
+    slopes: PySlopes<'_>,
+    length_mm: i64,
     braking_mm_s2: f64,
+    signals: Vec<usize>,
 ) -> PyResult<Vec<i64>> {
-    if speeds_kmh.len() != marks_mm.len() || peaks_kmh.len() + 1 < marks_mm.len() {
-        return Err(PyValueError::new_err("each mark needs a speed, and each gap a peak"));
+    let count = marks_mm.len();
+    if speeds_kmh.len() != count
+        || peaks_kmh.len() + 1 < count
+        || signals.iter().any(|&it| it >= count)
+    {
+        return Err(PyValueError::new_err("each signal needs a mark, with a speed and a peak"));
     }
-    Ok(engine::approach_speeds_mm_s(&marks_mm, &speeds_kmh, &peaks_kmh, braking_mm_s2))
+    let (run, slopes) = ((&marks_mm[..], &speeds_kmh[..], &peaks_kmh[..]), placed_slopes(&slopes));
+    let approaches = engine::Approaches::new(run, &slopes, length_mm, braking_mm_s2);
+    Ok(signals.into_iter().map(|it| approaches.speed_mm_s(it)).collect())
 }
 
 #[pyfunction]
 pub fn time_run(
     calls: Vec<PyCall<'_>>,
     limits: Vec<(i64, i64, f64)>,
-    slopes: Vec<(i64, i64, i64, Bound<'_, Slopes>)>,
+    slopes: PySlopes<'_>,
     holds: Vec<(i64, f64)>,
     marks_mm: Vec<i64>,
     initial_kmh: Option<f64>,
     is_traced: bool,
 ) -> PyResult<PyTiming> {
     let limit = |(from_mm, to_mm, speed_kmh)| Limit { from_mm, to_mm, speed_kmh };
-    let slopes = slopes.iter().flat_map(|(entry_mm, since_mm, until_mm, route)| {
-        let placed =
-            |&(at_mm, per_mille): &(i64, f64)| ((*entry_mm + at_mm).max(*since_mm), per_mille);
-        route.get().0.iter().map(placed).take_while(|slope| slope.0 < *until_mm)
-    });
     let run = Run {
         calls: calls.iter().map(call).collect(),
         limits: limits.into_iter().map(limit).collect(),
-        slopes: slopes.collect(),
+        slopes: placed_slopes(&slopes),
         holds,
         wanted_mm: marks_mm,
         initial_kmh,

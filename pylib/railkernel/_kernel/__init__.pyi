@@ -28,7 +28,10 @@ def approach_speeds_mm_s(
     marks_mm: Sequence[int],
     speeds_kmh: Sequence[float],
     peaks_kmh: Sequence[float],
+    slopes: Sequence[tuple[int, int, int, Slopes]],
+    length_mm: int,
     braking_mm_s2: float,
+    signals: Sequence[int],
 ) -> list[int]: ...
 def distinct(cells: list[Any]) -> tuple[list[Any], bytes]: ...
 def read_plain(document: bytes) -> tuple[Any, ...] | None: ...

@@ -204,8 +204,9 @@ def reschedule(
     The time limit is for the whole command. Exits with 1 if there is no way to, and with 3 if the
     time ran out or doubts remain.
     """
-    began = time.monotonic()
-    with reporting(as_json), _without_collection():
+    from railkernel.dispatch.rescheduling.budget import counted_from_now
+
+    with reporting(as_json), _without_collection(), counted_from_now():
         from railkernel import dispatch, read_timetable
         from railkernel.errors import require_known
         from railkernel.report.common.console import searching
@@ -232,7 +233,7 @@ def reschedule(
                 settings,
                 previous=earlier,
                 method=method.value,
-                time_limit_s=max(time_limit - (time.monotonic() - began), time_limit / 4),
+                time_limit_s=time_limit,
                 threads=threads,
                 seed=seed,
                 engine=engine.value,

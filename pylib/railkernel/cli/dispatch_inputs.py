@@ -103,6 +103,9 @@ class ScenarioOptions:
     ] = None
     day: Annotated[str | None, typer.Option(help="Such as 2026-12-14.")] = None
     now: Annotated[str | None, typer.Option(help="The time of day, such as 08:10.")] = None
+    zone: Annotated[
+        str | None, typer.Option(help="The time zone of --now and of the scenario's times.")
+    ] = None
     horizon: Annotated[
         int | None, typer.Option(help="For how many seconds beyond --now conflicts count.")
     ] = None
@@ -119,7 +122,8 @@ class ScenarioOptions:
         scenario = read_scenario(self.scenario) if self.scenario else Scenario()
         delays = [delay for path in self.delays or () for delay in read_delays(path)]
         delays += map(parse_delay, self.delay or ())
-        given = {"day": self.day, "now": self.now, "horizon_s": self.horizon, **(choices or {})}
+        times = {"day": self.day, "now": self.now, "zone": self.zone, "horizon_s": self.horizon}
+        given = {**times, **(choices or {})}
         chosen = {
             name: str(value) if isinstance(value, str) else value
             for name, value in given.items()

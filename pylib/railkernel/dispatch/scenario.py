@@ -5,7 +5,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, StrictBool, StrictInt, model_validator
 
-from railkernel.model.clock import ClockTime
+from railkernel.model.clock import ClockTime, Zone
 from railkernel.model.geometry import Direction
 from railkernel.model.record import Millimetres, Name, Record, require_unique
 
@@ -177,6 +177,8 @@ class Scenario(Record):
 
     Left out, it is the time of the latest of `positions`, if there are any.
     """
+    zone: Zone | None = None
+    """The time zone of `now`, of the reports and of the periods. Left out, the timetable's."""
     horizon_s: Annotated[_Seconds, Field(ge=60)] | None = None
     """How far beyond `now` conflicts count. Later ones are left to a later call, with a doubt."""
 

@@ -35,6 +35,7 @@ def parse_clock(value: Any) -> timedelta:
     return value
 
 
+@lru_cache(maxsize=2**16)
 def clock_text(value: timedelta) -> str:
     """A time since midnight as HH:MM:SS, with milliseconds if it has any."""
     seconds, milliseconds = divmod(abs(value) // timedelta(milliseconds=1), 1000)

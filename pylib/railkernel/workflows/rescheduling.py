@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from railkernel.dispatch.conflicts.data_gaps import DataGap
 from railkernel.dispatch.conflicts.detection import traffic_of
-from railkernel.dispatch.conflicts.scenario_clock import instant_ms
+from railkernel.dispatch.conflicts.scenario_clock import instant_ms, scenario_zone
 from railkernel.dispatch.conflicts.traffic import Traffic, chosen_day
 from railkernel.dispatch.conflicts.trip import Trip, TripKey
 from railkernel.dispatch.rescheduling.budget import SolverOptions
@@ -144,7 +144,7 @@ def _on_timeline(
     vectors = list(days_by_version(timeline, day))
     vector = vectors[0]
     if (now := present(scenario)) is not None:
-        now_ms = instant_ms(timetable, day, now)
+        now_ms = instant_ms(scenario_zone(timetable, scenario), day, now)
         (vector,) = timeline.met(now_ms, now_ms + 1)
     railway, registered = railway_at(timeline, vector), restrictions_around(timeline, [day])
     traffic = traffic_of(railway, scenario, settings, engine, registered=registered)

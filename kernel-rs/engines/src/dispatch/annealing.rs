@@ -4,6 +4,7 @@ use rand::RngExt;
 use rand::seq::{IteratorRandom, SliceRandom};
 
 use super::Random;
+use super::exchange::Exchange;
 use super::graph::NONE;
 use super::insertion::{Manner, Router};
 use super::neighbourhood::{Neighbourhood, cost, excess};
@@ -34,6 +35,7 @@ pub struct Annealer<'a> {
     /// The mean duration of an operation, with its release time.
     pace: f64,
     pub steps: u64,
+    pub exchange: Option<Exchange>,
 }
 
 fn energy((objective, sum, _): Score) -> f64 {
@@ -56,6 +58,7 @@ impl<'a> Annealer<'a> {
             random,
             pace: total as f64 / f64::from(count),
             steps: 0,
+            exchange: None,
         }
     }
 
@@ -79,28 +82,39 @@ impl<'a> Annealer<'a> {
 
     pub fn run(&mut self, steps: usize, temperature: f64) {
         for _ in 0..steps {
+            while let Some(improvement) = self.exchange.as_ref().and_then(Exchange::heard) {
+                let is_whole = improvement.apply(&mut self.current);
+                self.judge(is_whole, 0.0);
+            }
             self.steps += 1;
             let allowance = -temperature * (1.0 - self.random.random::<f64>()).ln();
-            let is_whole = self.rebuild(allowance);
-            let score = self.current.score();
-            if !is_whole || energy(score) > energy(self.score) + allowance {
-                self.current.roll_back();
-                continue;
-            }
-            if self.is_ahead && score.0 > self.best_score.0 {
-                self.best.clone_from(&self.current);
-                self.best.roll_back();
-                self.is_ahead = false;
-            }
-            self.current.commit();
-            self.score = score;
-            self.is_ahead |= score < self.best_score;
-            if self.is_ahead {
-                self.best_score = score;
+            let (is_whole, best) = (self.rebuild(allowance), self.best_score.0);
+            self.judge(is_whole, allowance);
+            if let Some(exchange) = self.exchange.as_mut().filter(|_| self.best_score.0 < best) {
+                exchange.tell(&self.current, &self.neighbourhood.trains);
             }
         }
         if std::mem::take(&mut self.is_ahead) {
             self.best.clone_from(&self.current);
+        }
+    }
+
+    /// Keeps the last change if it costs no more than the allowance, or else takes it back.
+    fn judge(&mut self, is_whole: bool, allowance: f64) {
+        let score = self.current.score();
+        if !is_whole || energy(score) > energy(self.score) + allowance {
+            return self.current.roll_back();
+        }
+        if self.is_ahead && score.0 > self.best_score.0 {
+            self.best.clone_from(&self.current);
+            self.best.roll_back();
+            self.is_ahead = false;
+        }
+        self.current.commit();
+        self.score = score;
+        self.is_ahead |= score < self.best_score;
+        if self.is_ahead {
+            self.best_score = score;
         }
     }
 

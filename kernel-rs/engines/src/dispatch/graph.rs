@@ -74,7 +74,7 @@ pub struct Links {
     pub excludes: Vec<u32>,
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Graph {
     pub ops: Vec<Op>,
     pub uses: Vec<Use>,
@@ -89,6 +89,8 @@ pub struct Graph {
     pub has_rigid: bool,
     pub has_turns: bool,
     pub has_restarts: bool,
+    /// For `cost` alone, lateness is rounded up to a multiple of this, if it is above 1.
+    pub grain: i64,
 }
 
 fn wide(range: &Range<u32>) -> Range<usize> {
@@ -187,7 +189,13 @@ impl Graph {
 
     #[inline]
     pub fn cost(&self, op: u32, time: i64) -> i64 {
-        self.costs(op).iter().fold(0, |so_far, it| self.join(so_far, charge(it, time)))
+        let rounded = |cost: &Cost| match self.grain {
+            grain @ 2.. if time > cost.threshold => {
+                time + (cost.threshold - time).rem_euclid(grain)
+            }
+            _ => time,
+        };
+        self.costs(op).iter().fold(0, |so_far, it| self.join(so_far, charge(it, rounded(it))))
     }
 
     #[inline]

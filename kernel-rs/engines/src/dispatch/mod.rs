@@ -8,6 +8,7 @@
 mod annealing;
 mod bound;
 mod construction;
+mod exchange;
 mod graph;
 mod insertion;
 mod moment;

@@ -14,6 +14,7 @@ use super::Random;
 use super::annealing::{Annealer, tidy};
 use super::bound::{Bounder, prove_all};
 use super::construction::{Builder, adopt, arrival};
+use super::exchange::Exchange;
 use super::graph::{Graph, Restart};
 use super::insertion::{Manner, Router};
 use super::schedule::Schedule;
@@ -26,6 +27,8 @@ const OPENING_WORK: [u64; 3] = [300_000, 6_000_000, 10_000_000];
 const PROOF_WORK: [u64; 2] = [1_500_000, 15_000_000];
 /// With more operations the tree seldom finishes, and the threads had better start at once.
 const MAX_OPS_FOR_OPENING: usize = 2500;
+/// With this many trains, threads share their improvements during the first cooling.
+const MIN_TRAINS_FOR_EXCHANGE: usize = 60;
 /// In the last cooling, threads take up the best schedule of all at these shares of its time.
 const MEETINGS_FROM: f64 = 0.6;
 const MEETINGS_EVERY: f64 = 0.05;
@@ -72,6 +75,8 @@ pub struct Options {
     pub start: Vec<Event>,
     /// By (train, operation). The later part of a search leaves room for them.
     pub restarts: Vec<((usize, usize), Restart)>,
+    /// For `Bound` and `Proof`: lateness is charged in whole multiples of this time.
+    pub grain: i64,
 }
 
 /// What another thread may do to a running search.
@@ -109,12 +114,15 @@ struct Search<'a> {
 }
 
 pub fn solve(problem: &Problem, options: &Options, control: &Control) -> Outcome {
-    let (began, plain) = (Instant::now(), &Graph::new(problem));
-    let search = Search::new(plain, options, control, began);
+    let (began, mut plain) = (Instant::now(), Graph::new(problem));
+    if matches!(options.method, Method::Bound | Method::Proof) {
+        plain.grain = options.grain;
+    }
+    let search = Search::new(&plain, options, control, began);
     if options.restarts.is_empty() {
         return run(search);
     }
-    let graph = &Graph::new(problem).with_restarts(&options.restarts);
+    let graph = &plain.clone().with_restarts(&options.restarts);
     if options.method != Method::Search {
         return run(Search { graph, ..search });
     }
@@ -226,12 +234,14 @@ impl<'a> Search<'a> {
             return annealer.best;
         }
         let (best, bound) = (Mutex::new(annealer.best), tree.bound());
+        let is_large = self.graph.trains.len() >= MIN_TRAINS_FOR_EXCHANGE;
+        let mut exchanges = Exchange::among(if is_large { self.options.threads } else { 0 });
         std::thread::scope(|scope| {
             for thread in 1..self.options.threads as u64 {
-                let best = &best;
-                scope.spawn(move || self.anneal(thread, best, bound, None));
+                let (best, exchange) = (&best, exchanges.pop());
+                scope.spawn(move || self.anneal((thread, exchange), best, bound, None));
             }
-            self.anneal(0, &best, bound, Some(tree));
+            self.anneal((0, exchanges.pop()), &best, bound, Some(tree));
         });
         best.into_inner().expect("a thread that panics ends the scope")
     }
@@ -298,7 +308,7 @@ impl<'a> Search<'a> {
     /// Cools again and again, each time more slowly, until a cooling takes all the time left.
     fn anneal(
         &self,
-        thread: u64,
+        (thread, exchange): (u64, Option<Exchange>),
         best: &Mutex<Schedule<'a>>,
         bound: i64,
         mut tree: Option<&mut Tree>,
@@ -306,6 +316,7 @@ impl<'a> Search<'a> {
         let shared = || best.lock().expect("no thread panics while it holds the lock");
         let mut random = Random::seed_from_u64(self.options.seed.wrapping_add(thread + 1));
         let mut annealer = Annealer::new(shared().clone(), Random::from_rng(&mut random));
+        annealer.exchange = exchange;
         let mut length = FIRST_STEPS_PER_TRAIN * self.graph.trains.len() as f64;
         let mut owes_bound = tree.is_some() && !self.graph.has_restarts;
         while !self.is_over() {
@@ -340,6 +351,7 @@ impl<'a> Search<'a> {
                 }
             }
             self.publish(&annealer, &mut shared());
+            annealer.exchange = None;
             if random.random_bool(BACK_TO_BEST) {
                 annealer.resume(&shared());
             }

@@ -5,7 +5,7 @@ mod clock;
 mod motion;
 mod train;
 
-pub use approach::approach_speeds_mm_s;
+pub use approach::Approaches;
 use clock::{Clock, Step};
 use motion::Segment;
 use train::KMH;

@@ -1,9 +1,10 @@
 //! A train as a point mass, and the acceleration that the forces on it allow.
 
 pub const KMH: f64 = 1.0 / 3.6;
-const GRAVITY_M_S2: f64 = 9.80665;
+pub const GRAVITY_M_S2: f64 = 9.80665;
 
 /// What a train can do. Without `forces` it accelerates at the constant rate.
+#[derive(Clone)]
 pub struct Train {
     pub top_kmh: f64,
     pub acceleration_m_s2: f64,
@@ -12,6 +13,7 @@ pub struct Train {
 }
 
 /// What drives a train and what holds it back.
+#[derive(Clone)]
 pub struct Forces {
     /// Speeds in km/h, rising, each with the greatest tractive effort in newtons.
     pub effort: Vec<(f64, f64)>,

@@ -6,6 +6,7 @@ use multiversion::multiversion;
 use numpy::{IntoPyArray, PyArray1, PyReadonlyArray1, PyReadwriteArray1};
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
+use pyo3::types::PyBytes;
 use railkernel_core::Error;
 use railkernel_core::occupation::{
     self as core, Claim, Grouped, Margins, Mark, Movement, Occupations, Pair,
@@ -16,30 +17,52 @@ use crate::{batch, refusal};
 
 const ROWS_PER_THREAD: usize = 50_000;
 
-type PyMovement = (Vec<(i64, i64, i64, i64)>, i64, i64);
 type Column<'py> = PyReadonlyArray1<'py, i64>;
+/// Rows of whole numbers, as the bytes of a Python `array("q")`.
+pub type Table<'py> = Bound<'py, PyBytes>;
 
-#[pyfunction]
-pub fn blocking_times(
-    movement: PyMovement,
-    claims: Vec<(i64, i64, bool, i64)>,
-    margins: (i64, i64, i64, i64),
-) -> PyResult<Vec<(i64, i64)>> {
-    let (marks, length_mm, braking_mm_s2) = movement;
-    let mark = |(position_mm, arrival_ms, departure_ms, speed_mm_s)| Mark {
+/// Each row of a table with `N` columns, converted.
+pub fn rows<T, const N: usize>(
+    table: &Table<'_>,
+    convert: impl Fn([i64; N]) -> T,
+) -> PyResult<Vec<T>> {
+    let (cells, stray) = table.as_bytes().as_chunks::<8>();
+    let (rows, rest) = cells.as_chunks::<N>();
+    if !(stray.is_empty() && rest.is_empty()) {
+        return Err(PyValueError::new_err(format!("the table must have {N} columns")));
+    }
+    Ok(rows.iter().map(|row| convert(row.map(i64::from_ne_bytes))).collect())
+}
+
+pub fn marks(table: &Table<'_>) -> PyResult<Vec<Mark>> {
+    rows(table, |[position_mm, arrival_ms, departure_ms, speed_mm_s]| Mark {
         position_mm,
         arrival_ms,
         departure_ms,
         speed_mm_s,
-    };
-    let movement =
-        Movement { marks: marks.into_iter().map(mark).collect(), length_mm, braking_mm_s2 };
-    let claim =
-        |(set_mm, end_mm, is_overlap, warned_mm)| Claim { set_mm, end_mm, is_overlap, warned_mm };
-    let claims: Vec<Claim> = claims.into_iter().map(claim).collect();
+    })
+}
+
+/// The begin and end of each claim.
+#[pyfunction]
+pub fn blocking_times<'py>(
+    movement: (Table<'py>, i64, i64),
+    claims: Table<'py>,
+    margins: (i64, i64, i64, i64),
+) -> PyResult<Table<'py>> {
+    let (table, length_mm, braking_mm_s2) = movement;
+    let movement = Movement { marks: marks(&table)?, length_mm, braking_mm_s2 };
+    let claims = rows(&claims, |[set_mm, end_mm, is_overlap, warned_mm]| Claim {
+        set_mm,
+        end_mm,
+        is_overlap: is_overlap != 0,
+        warned_mm,
+    })?;
     let (formation_ms, sight_ms, release_ms, overlap_ms) = margins;
     let margins = Margins { formation_ms, sight_ms, release_ms, overlap_ms };
-    core::blocking_times(&movement, &claims, margins).map_err(refusal)
+    let times_ms = core::blocking_times(&movement, &claims, margins).map_err(refusal)?;
+    let cells = times_ms.into_iter().flat_map(|it| [it.0, it.1]);
+    Ok(PyBytes::new(table.py(), &cells.flat_map(i64::to_ne_bytes).collect::<Vec<u8>>()))
 }
 
 #[multiversion(targets("x86_64+avx2+bmi1+bmi2"))]

@@ -2,7 +2,7 @@
 
 from bisect import bisect_right
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
 from railkernel.model.geometry import SIGN, start_of
 from railkernel.model.network import Network
@@ -25,7 +25,7 @@ class Aspects:
         self._on_route: dict[str, list[tuple[int, str]]] = {}
 
     def warnings_mm(
-        self, routes: Sequence[tuple[str, int]], blocks_mm: Sequence[int], aspects: int
+        self, routes: Sequence[tuple[str, int]], blocks_mm: Iterable[int], aspects: int
     ) -> dict[int, int]:
         """For the beginning of each signalled block, the first signal that gives warning of it.
 

@@ -2,7 +2,7 @@
 
 import math
 from bisect import bisect_left
-from collections.abc import Iterator
+from collections.abc import Container, Iterator
 from functools import cached_property
 from typing import NamedTuple
 
@@ -10,14 +10,16 @@ import railkernel._kernel as _kernel
 from railkernel.dispatch.conflicts.circuits import Circuits
 from railkernel.dispatch.conflicts.locks import Locking
 from railkernel.dispatch.conflicts.sweep import blocking_times
+from railkernel.dispatch.conflicts.tables import Table, rows_of, table_of, with_columns
 from railkernel.dispatch.conflicts.train_path import TrainPath
 from railkernel.dispatch.scenario import Scenario
 from railkernel.engine import Engine
 from railkernel.model.settings import Settings
-from railkernel.reference.occupation.blocking_times import Margins, Mark, Movement
+from railkernel.reference.occupation.blocking_times import Margins, Mark
 from railkernel.steering.routing.running_time import TemporaryLimit, Timing
 
 KMH_PER_MM_S = 0.0036
+_WIDTH = len(Mark._fields)
 
 
 class BlockingContext(NamedTuple):
@@ -63,76 +65,71 @@ class Blocking:
     ) -> None:
         """`locking` is that of a path with the same routes and stops, if one is at hand."""
         self.path, self.locking = path, locking or context.locking(path)
-        self.locks = self.locking.locks
         self.timing = path.timing(self.locking.marks_mm, context.supplement)
-        self.marks = [*self._marks(), *marks_beyond(path, self.locking, self.timing)]
-        movement = Movement(self.marks, path.length_mm, braking_mm_s2(path))
-        claims = [it.claim for it in self.locks]
-        self.times_ms = blocking_times(movement, claims, context.margins, context.engine)
+        self.mark_table = self._mark_table()
+        """One row for each mark, with the fields of a `Mark`."""
+        movement = self.mark_table, path.length_mm, braking_mm_s2(path)
+        claims, margins = self.locking.claims, context.margins
+        self.periods_ms = blocking_times(movement, claims, margins, context.engine)
+        """One row for each lock, with its begin and end."""
+        self.window_ms = min(self.periods_ms), max(self.periods_ms)
+        """The first and last time at which the train blocks anything."""
+
+    @cached_property
+    def marks(self) -> list[Mark]:
+        """The train's times at the positions that were timed."""
+        return list(map(Mark._make, rows_of(self.mark_table, _WIDTH)))
 
     def mark(self, position_mm: int) -> Mark:
-        """The train's times at one of the positions that were timed."""
-        return self.marks[bisect_left(self.marks, (position_mm,))]
+        """The train's times at one of those positions."""
+        first = _WIDTH * bisect_left(self.mark_table[::_WIDTH], position_mm)
+        return Mark._make(self.mark_table[first : first + _WIDTH])
 
-    @cached_property
-    def window_ms(self) -> tuple[int, int]:
-        """The first and last time at which the train blocks anything."""
-        begins_ms, ends_ms = zip(*self.times_ms, strict=True)
-        return min(begins_ms), max(ends_ms)
+    @property
+    def times_ms(self) -> Iterator[tuple[int, int]]:
+        """The begin and end of each lock."""
+        return zip(self.periods_ms[::2], self.periods_ms[1::2], strict=True)
 
-    @cached_property
-    def needs_ms(self) -> dict[int, tuple[int, int]]:
-        """The first and last time at which it blocks each circuit."""
-        found: dict[int, tuple[int, int]] = {}
-        for lock, times_ms in zip(self.locks, self.times_ms, strict=True):
-            if known := found.get(lock.circuit):
-                times_ms = min(known[0], times_ms[0]), max(known[1], times_ms[1])
-            found[lock.circuit] = times_ms
-        return found
-
-    def visits_ms(self, circuit: int) -> list[tuple[int, int]]:
-        """The periods in which it blocks a circuit. A train that reverses may have several."""
-        if not self.path.reversals:
-            return [self.needs_ms[circuit]]
-        found: list[tuple[int, int]] = []
-        pairs = zip(self.locks, self.times_ms, strict=True)
-        for begin_ms, end_ms in sorted(times for lock, times in pairs if lock.circuit == circuit):
-            if found and begin_ms <= found[-1][1]:
-                found[-1] = found[-1][0], max(found[-1][1], end_ms)
+    def visits_ms(self, circuits: Container[int]) -> dict[int, list[tuple[int, int]]]:
+        """The periods in which it blocks some circuits. A train that reverses may have several."""
+        found: dict[int, list[tuple[int, int]]] = {}
+        locks = zip(self.times_ms, self.locking.circuits, strict=True)
+        for (begin_ms, end_ms), circuit in sorted([it for it in locks if it[1] in circuits]):
+            visits_ms = found.setdefault(circuit, [])
+            if visits_ms and (begin_ms <= visits_ms[-1][1] or not self.path.reversals):
+                visits_ms[-1] = visits_ms[-1][0], max(visits_ms[-1][1], end_ms)
             else:
-                found.append((begin_ms, end_ms))
+                visits_ms.append((begin_ms, end_ms))
         return found
 
-    def _marks(self) -> list[Mark]:
-        timing, path = self.timing, self.path
-        leaving_ms = [round(1000 * it) for it in timing.leaving_s]
-        arrivals_ms = leaving_ms.copy()
+    def _mark_table(self) -> Table:
+        timing, path, marks_mm = self.timing, self.path, self.timing.marks_mm
+        departures_ms = [round(1000 * it) for it in timing.leaving_s]
+        arrivals_ms = departures_ms.copy()
         speeds_mm_s = [math.ceil(it / KMH_PER_MM_S) or 1 for it in timing.speeds_kmh]
-        approaches_mm_s = approach_speeds_mm_s(timing, braking_mm_s2(path))
-        for entrance in self.locking.entrances:
-            index = bisect_left(timing.marks_mm, entrance.set_mm)
-            speeds_mm_s[index] = approaches_mm_s[index]
+        signals = [bisect_left(marks_mm, it.set_mm) for it in self.locking.entrances]
+        run = marks_mm, timing.speeds_kmh, timing.peaks_kmh, path.slopes()
+        approaches = _kernel.approach_speeds_mm_s(
+            *run, path.length_mm, braking_mm_s2(path), signals
+        )
+        for index, speed_mm_s in zip(signals, approaches, strict=True):
+            speeds_mm_s[index] = speed_mm_s
         for call in reversed(range(len(path.calls_mm))):
-            index = bisect_left(timing.marks_mm, path.calls_mm[call])
+            index = bisect_left(marks_mm, path.calls_mm[call])
             arrivals_ms[index] = round(1000 * timing.stops_s[call][0])
             if path.stops[call]:
                 speeds_mm_s[index] = 0
-        return list(map(Mark, timing.marks_mm, arrivals_ms, leaving_ms, speeds_mm_s))
+        table = with_columns(marks_mm, arrivals_ms, departures_ms, speeds_mm_s)
+        return table + table_of(_marks_beyond(path, self.locking, timing))
 
 
 def braking_mm_s2(path: TrainPath) -> int:
-    """The weakest braking that the train has on any part of its run."""
+    """The weakest braking that the train has on any part of its run, on level track."""
     braking_m_s2 = min(it.dynamics.braking_m_s2 for it in path.compiled_run.formations)
     return math.floor(1000 * braking_m_s2)
 
 
-def approach_speeds_mm_s(timing: Timing, braking: int) -> list[int]:
-    """For each mark, the steady speed whose approach takes as long as the train's, or longer."""
-    speeds_kmh = timing.speeds_kmh, timing.peaks_kmh
-    return _kernel.approach_speeds_mm_s(timing.marks_mm, *speeds_kmh, braking)
-
-
-def marks_beyond(path: TrainPath, locking: Locking, timing: Timing) -> Iterator[Mark]:
+def _marks_beyond(path: TrainPath, locking: Locking, timing: Timing) -> Iterator[Mark]:
     """The marks beyond the destination.
 
     A train that does not stop at its last call runs on until its tail has passed it.

@@ -147,8 +147,7 @@ class Circuits:
                 yield Piece(circuit, *sorted(ends))
 
     def _overlap(self, route: str) -> list[Piece]:
-        pieces = self.pieces(map(_stretch, self._routes[route].overlap))
-        return [it for it in pieces if it.circuit not in self.closures]
+        return self.pieces(map(_stretch, self._routes[route].overlap))
 
     def _blocks(self, name: str) -> list[Block]:
         """The blocks of a route.

@@ -48,11 +48,11 @@ def _stated_period_ms(
     traffic: Traffic, day: date, restriction: Closure | SpeedRestriction
 ) -> tuple[int, int]:
     """The period of a restriction. An open end reaches to the bounds of the calendar day."""
-    timetable = traffic.railway.timetable
-    begin_ms, end_ms = period_ms(timetable, day, restriction)
+    zone = traffic.scenario_zone
+    begin_ms, end_ms = period_ms(zone, day, restriction)
     if restriction.begin is None:
-        begin_ms = instant_ms(timetable, day, timedelta())
+        begin_ms = instant_ms(zone, day, timedelta())
     if restriction.end is None:
         days = max(restriction.begin.days if restriction.begin else 0, 0) + 1
-        end_ms = instant_ms(timetable, day, timedelta(days=days))
+        end_ms = instant_ms(zone, day, timedelta(days=days))
     return begin_ms, end_ms

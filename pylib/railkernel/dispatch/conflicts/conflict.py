@@ -4,8 +4,6 @@ from dataclasses import dataclass
 from datetime import datetime
 from typing import Any, Literal
 
-from railkernel.model.clock import to_ms
-
 
 @dataclass(frozen=True)
 class Conflict:
@@ -16,7 +14,7 @@ class Conflict:
 
     With "route" and "overlap", both trains block one track circuit. With "connection" and "turn",
     the second leaves too soon after the first arrives. With "platform", the two trains of a turn
-    stand on different tracks. With "closure", one train needs track that is closed.
+    stand on different tracks, or far apart. With "closure", one train needs track that is closed.
     """
     place: str
     """A track circuit; for a connection the operating point, and for the others the track."""
@@ -36,7 +34,7 @@ class Conflict:
     @property
     def duration_s(self) -> float:
         """The time from `begin` to `end`."""
-        return (to_ms(self.end) - to_ms(self.begin)) / 1000
+        return round(self.end.timestamp() - self.begin.timestamp(), 3)
 
     def to_dict(self) -> dict[str, Any]:
         """The conflict as `railkernel dispatch conflicts --json` lists it."""

@@ -43,6 +43,12 @@ def mark_of(trips: Sequence[Trip], trip_call: TripCall) -> Mark:
     return mark._replace(arrival_ms=arrival_ms, departure_ms=departure_ms)
 
 
+def platform_of(trips: Sequence[Trip], turn: ConnectionOrTurn) -> set[int]:
+    """The circuits on which any train of a turn stands."""
+    blockings = ((trips[trip].expected, call) for trip, call in (*turn.arrivals, *turn.departures))
+    return set[int]().union(*(it.locking.under(it.path.calls_mm[call]) for it, call in blockings))
+
+
 def has_call(trip: Trip, name: str) -> bool:
     """Whether a trip still gets to a call of its run, or is cancelled before it."""
     booked, path = trip.booked.path, trip.expected.path

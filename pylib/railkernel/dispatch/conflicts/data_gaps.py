@@ -1,13 +1,15 @@
 """What the data leaves unknown. With any gap, there may be conflicts that were not found."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 from railkernel.dispatch.conflicts.blocking import BlockingContext
 from railkernel.dispatch.conflicts.train_path import ASSUMED_LENGTH_MM, TrainPath
 from railkernel.dispatch.conflicts.trip import Trip
+from railkernel.reference.steering.compiled import Route
+from railkernel.steering.compile.profiles import Limit
 from railkernel.steering.routing.layout import lay_out
 from railkernel.steering.routing.running_time import Timing, too_soon_text
 from railkernel.steering.routing.unread import unread_along
@@ -48,19 +50,40 @@ class DataGap:
 def data_gaps(trips: Iterable[Trip], context: BlockingContext) -> list[DataGap]:
     """The gaps along the paths of these trips, each of them taken alone."""
     found: dict[tuple[str, str], dict[str, None]] = defaultdict(dict)
+    complete: dict[object, set[str]] = defaultdict(set)
     for trip in {it.expected: it for it in trips}.values():
-        for gap in _gaps(trip, context):
+        path = trip.expected.path
+        known = complete[id(path.railway), path.run.speed_tag]
+        for gap in _gaps(trip, context, _doubtful_routes(path, known)):
             found[gap][trip.train] = None
     return [DataGap(*gap, tuple(trains)) for gap, trains in sorted(found.items())]
 
 
-def _gaps(trip: Trip, context: BlockingContext) -> Iterator[tuple[str, str]]:
+def _doubtful_routes(path: TrainPath, complete: set[str]) -> list[Route]:
+    """The routes that lack a speed limit in places, or have a field that was not read.
+
+    `complete` has the ids of routes that are known to be neither, and gets more.
+    """
+    railway, found = path.railway, []
+    for route in [it for it in path.routes if it.id not in complete]:
+        (end_mm,), limits = railway.profiles.along([route], path.run.speed_tag, 0)
+        if any(_bare_mm(limits, 0, end_mm)) or any(unread_along(railway, [route], ())):
+            found.append(route)
+        else:
+            complete.add(route.id)
+    return found
+
+
+def _gaps(
+    trip: Trip, context: BlockingContext, doubtful: Sequence[Route]
+) -> Iterator[tuple[str, str]]:
     blocking, path, circuits = trip.expected, trip.expected.path, context.circuits
-    for track in {circuits.all[it].track for it in circuits.stand_ins & blocking.needs_ms.keys()}:
+    stand_ins = circuits.stand_ins.intersection(blocking.locking.circuits)
+    for track in {circuits.all[it].track for it in stand_ins}:
         yield "track-circuits", f"track circuits do not cover track {track}; {_BY_BLOCKS}"
-    for track in _without_speed(path):
+    for track in _without_speed(path) if doubtful or path.reversals else ():
         yield "speeds", f"track {track} has no speed limit in places; {_AT_TOP_SPEED}"
-    for field in unread_along(path.railway, path.routes, path.compiled_run.formations):
+    for field in unread_along(path.railway, doubtful, path.compiled_run.formations):
         yield "unread", f"{field} was not read; it is taken to change no time"
     for route in path.routes if circuits.lost_flanks else ():
         for switch in circuits.lost_flanks.get(route.id, ()):
@@ -96,12 +119,16 @@ def _not_kept(trip: Trip) -> Iterator[tuple[str, str]]:
 
 def _without_speed(path: TrainPath) -> Iterator[str]:
     tracks = path.railway.network.tracks
-    limits = sorted(lay_out(path.railway, path.compiled_run, path.routes, 0).limits)
-    known_mm = path.origin_mm
-    for from_mm, to_mm, _ in [*limits, (path.destination_mm, path.destination_mm, 0)]:
-        if known_mm < (until_mm := min(from_mm, path.destination_mm)):
-            bare = (
-                it for it in path.journey.placed if known_mm < it.end_mm and it.begin_mm < until_mm
-            )
-            yield from (tracks[it.stretch.track].id for it in bare)
+    limits = lay_out(path.railway, path.compiled_run, path.routes, 0).limits
+    for from_mm, to_mm in _bare_mm(limits, path.origin_mm, path.destination_mm):
+        bare = (it for it in path.journey.placed if from_mm < it.end_mm and it.begin_mm < to_mm)
+        yield from (tracks[it.stretch.track].id for it in bare)
+
+
+def _bare_mm(limits: Iterable[Limit], begin_mm: int, end_mm: int) -> Iterator[tuple[int, int]]:
+    """The parts of a range that no limit covers."""
+    known_mm = begin_mm
+    for from_mm, to_mm, _ in [*sorted(limits), (end_mm, end_mm, 0)]:
+        if known_mm < (until_mm := min(from_mm, end_mm)):
+            yield known_mm, until_mm
         known_mm = max(known_mm, to_mm)

@@ -1,27 +1,32 @@
 """The decision on a timetable: which trains are in each other's way, where, and for how long."""
 
-from collections import defaultdict
-from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator
 from dataclasses import dataclass, field, replace
-from datetime import date, datetime, timedelta, tzinfo
+from datetime import date, datetime, tzinfo
 from functools import cache
-from typing import Literal, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 from railkernel.dispatch.conflicts import doubts
 from railkernel.dispatch.conflicts.blocking import Blocking, BlockingContext
 from railkernel.dispatch.conflicts.circuits import Circuits
 from railkernel.dispatch.conflicts.concern import concerned_trips
 from railkernel.dispatch.conflicts.conflict import Conflict
-from railkernel.dispatch.conflicts.connections import ConnectionOrTurn, TripCall, mark_of
+from railkernel.dispatch.conflicts.connections import (
+    ConnectionOrTurn,
+    TripCall,
+    mark_of,
+    platform_of,
+)
 from railkernel.dispatch.conflicts.data_gaps import DataGap, data_gaps
 from railkernel.dispatch.conflicts.day import Surroundings
 from railkernel.dispatch.conflicts.occupations import BlockingInterval, BlockingTimeStairway
 from railkernel.dispatch.conflicts.restrictions import Restrictions, closed_in, restrictions_of
+from railkernel.dispatch.conflicts.scenario_clock import check_zone
 from railkernel.dispatch.conflicts.traffic import Traffic, chosen_day
 from railkernel.dispatch.conflicts.trip import Trip, TripKey
 from railkernel.dispatch.scenario import Scenario
 from railkernel.engine import Engine, check_engine
-from railkernel.model.clock import FOREVER_MS, from_ms, to_ms
+from railkernel.model.clock import FOREVER_MS, SECOND, from_ms
 from railkernel.model.settings import Settings
 from railkernel.reference.occupation.blocking_times import clearing_delay
 from railkernel.steering.compile.railway import CompiledRailway
@@ -34,6 +39,8 @@ For a closure, the train's interval and the part of it that falls into the perio
 """
 
 _HOUR_MS = 3_600_000
+_DRAWING_UP_MM = 500_000
+"""How far the vehicles of a turn may move on their track, beyond their own length."""
 
 
 @dataclass(frozen=True)
@@ -51,6 +58,8 @@ class ConflictCheck:
     """What lies behind the conflicts in that stairway."""
     around: Surroundings | None = field(default=None, repr=False, compare=False)
     """With a day, its trips and those of the days before and after."""
+    shown: dict[str, Any] = field(default_factory=dict, init=False, repr=False, compare=False)
+    """What reports have made of it, so that this is done once."""
 
     @property
     def verdict(self) -> ConflictVerdict:
@@ -79,6 +88,7 @@ def traffic_of(
     """
     check_engine(engine)
     scenario = scenario or Scenario()
+    check_zone(railway.timetable, scenario)
     closed, limits = registered or Restrictions(tuple(closed_in(railway)))
     if scenario.closures or scenario.speed_restrictions:
         own = restrictions_of(scenario, railway, chosen_day(railway.timetable, scenario))
@@ -105,7 +115,7 @@ def conflicts_on_day(
     later = []
     for detected in _detect(traffic, stairway):
         conflict, sides = detected.conflict, [trips[it.trip] for it in detected.cause]
-        begin_ms, end_ms = to_ms(conflict.begin), to_ms(conflict.end)
+        begin_ms, end_ms = (round(1000 * it.timestamp()) for it in (conflict.begin, conflict.end))
         is_in_day = begin_ms < day_ms[1] and day_ms[0] < end_ms
         if not (is_in_day or any(it.key in concerned for it in sides)):
             continue
@@ -217,15 +227,7 @@ def _detect(traffic: Traffic, stairway: BlockingTimeStairway) -> Iterator[_Detec
     """Every overlap of blocking times, run over closed track, and broken connection or turn."""
     trips, zone, circuits = stairway.trips, traffic.zone, traffic.context.circuits.all
     pairs = stairway.conflicts()
-    involved = {it.trip for pair in pairs for it in pair}
-    held: dict[int, dict[int, list[BlockingInterval]]] = defaultdict(lambda: defaultdict(list))
-    for interval in stairway.intervals if pairs else ():
-        if (
-            interval.trip in involved
-            and interval.circuit not in traffic.context.circuits.unrivalled
-        ):
-            held[interval.trip][interval.circuit].append(interval)
-    separation_ms = cache(lambda first, second: separation_delay_ms(held[first], held[second]))
+    separation_ms = cache(stairway.separation_delay_ms)
     certain = {
         (circuits[a.circuit].name, *sorted((a.trip, b.trip)))
         for a, b in pairs
@@ -286,32 +288,34 @@ def _breaches(
         ready, short_s = _local(departure.departure_ms + short_ms, zone), short_ms / 1000
         kind: Literal["turn", "connection"] = "turn" if dependency.is_turn else "connection"
         yield Conflict(kind, dependency.place, names, leaving, ready, short_s, short_s)
-    if dependency.is_turn:
-        arrives_on = trips[a.trip].expected.path.track(arrival.position_mm)
-        leaves_from = trips[b.trip].expected.path.track(departure.position_mm)
-        if arrives_on != leaves_from:
-            place, end = f"{arrives_on} and {leaves_from}", leaving + timedelta(seconds=1)
-            yield Conflict("platform", place, names, leaving, end, None, None)
+    if dependency.is_turn and (place := _platforms_apart(stairway, dependency, a, b)):
+        yield Conflict("platform", place, names, leaving, leaving + SECOND, None, None)
 
 
-def separation_delay_ms(
-    first: dict[int, list[BlockingInterval]], second: dict[int, list[BlockingInterval]]
-) -> int:
-    """The smallest delay to the second trip after which the two overlap on no circuit.
+def _platforms_apart(
+    stairway: BlockingTimeStairway, turn: ConnectionOrTurn, a: TripCall, b: TripCall
+) -> str | None:
+    """Where two trains of a turn stand, if it would take a run to get from one to the other.
 
-    Each two intervals on one circuit rule out an open range of delays.
+    They may draw up a little, over track that the turn holds anyway.
     """
-    shared = first.keys() & second.keys()
-    pairs: Sequence[tuple[BlockingInterval, BlockingInterval]] = [
-        (a, b) for it in shared for a in first[it] for b in second[it]
-    ]
-    delay_ms = 0
-    for minimum, maximum in sorted(
-        (a.begin_ms - b.end_ms, a.end_ms - b.begin_ms) for a, b in pairs
-    ):
-        if minimum < delay_ms:
-            delay_ms = max(delay_ms, maximum)
-    return delay_ms
+    trips, circuits = stairway.trips, stairway.context.circuits
+    arriving, leaving = trips[a.trip].expected.path, trips[b.trip].expected.path
+    track, other = arriving.track(arriving.destination_mm), leaving.track(leaving.origin_mm)
+    if track != other:
+        return f"{track} and {other}"
+    from_mm = arriving.place(arriving.destination_mm).offset_mm
+    to_mm = leaving.place(leaving.origin_mm).offset_mm
+    length_mm = max(
+        sum(trips[it.trip].expected.path.length_mm for it in side)
+        for side in (turn.arrivals, turn.departures)
+    )
+    between = {it.circuit for it in circuits.pieces([(track, from_mm, to_mm)])}
+    unheld = between - platform_of(trips, turn)
+    is_held = all(circuits.all[it].role != "track" for it in unheld)
+    if is_held and abs(to_mm - from_mm) <= length_mm + _DRAWING_UP_MM:
+        return None
+    return f"{track} and {track}, {abs(to_mm - from_mm) // 1000} m apart"
 
 
 def _local(time_ms: int, zone: tzinfo) -> datetime:

@@ -62,6 +62,7 @@ class Detours:
         self._railway, self._detour_mm = railway, round(detour_km * 1_000_000)
         self._evidence, self._elsewhere = cache(_evidence), cache(self._places)
         self._starting: dict[int, list[Route]] = defaultdict(list)
+        self._following: dict[int, list[Route]] = {}
         self._on_track: dict[int, dict[str, Route]] = defaultdict(dict)
         self._offsets_mm: dict[tuple[str, _Wish], list[list[int]]] = {}
         self._goals = lru_cache(maxsize=1024)(self._goal_of)
@@ -73,10 +74,6 @@ class Detours:
                 self._before[start].append(route)
             for stretch in route.stretches:
                 self._on_track[stretch.track][route.id] = route
-
-    def joins(self, before: Route, after: Route) -> bool:
-        """Whether a train can run from one route into the other."""
-        return after.start in self._railway.routes.links[before.end]
 
     def any_of(self, path: TrainPath) -> Iterator[TrainPath]:
         """The path over each of its detours, whatever the criteria say."""
@@ -184,7 +181,10 @@ class Detours:
         return tuple(self._evidence(railway, row, track_row) for row in rows)
 
     def _after(self, route: Route) -> list[Route]:
-        return [it for at in self._railway.routes.links[route.end] for it in self._starting[at]]
+        if (found := self._following.get(route.end)) is None:
+            starts = self._railway.routes.links[route.end]
+            found = self._following[route.end] = [it for at in starts for it in self._starting[at]]
+        return found
 
     def _placed(self, path: TrainPath, detour: Detour, wishes: Sequence[_Wish]) -> Detour | None:
         """The detour with the positions of the calls, unless it is too long or one has no place.

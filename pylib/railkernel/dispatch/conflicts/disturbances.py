@@ -14,7 +14,7 @@ from railkernel.dispatch.conflicts.forecast import (
     forecast,
     handed_over,
 )
-from railkernel.dispatch.conflicts.scenario_clock import instant_ms
+from railkernel.dispatch.conflicts.scenario_clock import instant_ms, scenario_zone
 from railkernel.dispatch.conflicts.train_path import TrainPath
 from railkernel.dispatch.conflicts.trip import Trip, TripKey
 from railkernel.dispatch.scenario import Cancellation, Delay, Position, present
@@ -182,8 +182,8 @@ class Disturbances:
         return earlier if (is_under_way or is_reported) and not has_begun else trip
 
     def _own_s(self, trip: Trip, time: timedelta) -> float:
-        timetable = trip.booked.path.railway.timetable
-        return (instant_ms(timetable, self._day, time) - trip.zero_ms) / 1000
+        zone = scenario_zone(trip.booked.path.railway.timetable, self._context.scenario)
+        return (instant_ms(zone, self._day, time) - trip.zero_ms) / 1000
 
 
 def _distance_ms(trip: Trip, time_s: float) -> float:

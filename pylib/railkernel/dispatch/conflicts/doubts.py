@@ -74,10 +74,10 @@ def standing_doubts(
 
 def clock_doubts(traffic: Traffic, day: date) -> Iterator[DataGap]:
     """A doubt for `now` and each report, if a change of the clocks leaves open when that is."""
-    scenario, timetable = traffic.context.scenario, traffic.railway.timetable
+    scenario = traffic.context.scenario
     reported = (time for it in scenario.positions for time in (it.time, it.until))
     for time in sorted(filter(None, {present(scenario), *reported})):
-        usual_ms, other_ms = readings_ms(timetable, day, time)
+        usual_ms, other_ms = readings_ms(traffic.scenario_zone, day, time)
         if usual_ms != other_ms:
             taken = from_ms(usual_ms).astimezone(traffic.zone).isoformat()
             what = f"{clock_text(time)} is in the hour in which the clocks change"

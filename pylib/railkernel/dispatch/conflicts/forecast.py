@@ -95,6 +95,8 @@ def forecast(
             path = _retimed(planned, bound, known, context)
             locking = planned.locking if path.stops == planned.path.stops else None
             expected = Blocking(path, context, locking)
+        if not context.limits:
+            return expected
         met = limits_met(expected.path, expected.marks, zero_ms, context.limits)
         if not (further := [it for it in met if it not in bound]):
             return expected

@@ -5,12 +5,16 @@ from datetime import date, timedelta
 from typing import NamedTuple
 
 from railkernel.criteria.compiled import CompiledCatalogue
-from railkernel.dispatch.conflicts.scenario_clock import instant_ms, readings_ms
+from railkernel.dispatch.conflicts.scenario_clock import (
+    instant_ms,
+    railway_zone,
+    readings_ms,
+    scenario_zone,
+)
 from railkernel.dispatch.scenario import Closure, Scenario, SpeedRestriction
 from railkernel.errors import Problems, input_error, require_known
 from railkernel.model.clock import FOREVER_MS
 from railkernel.model.geometry import SIGN
-from railkernel.model.timetable import Timetable
 from railkernel.steering.compile.facts import Facts
 from railkernel.steering.compile.railway import CompiledRailway, ids_in
 from railkernel.steering.compile.tracks import Tracks, TrackTable
@@ -53,15 +57,12 @@ def closed_in(railway: CompiledRailway) -> Iterator[ClosedTrack]:
     rules = CompiledCatalogue(f"criterion open require not {_CLOSED}")
     facts = Facts(railway.facts, vocabulary, ids_in(network, timetable), contain=True)
     yield from _closed(Tracks(network.tracks, rules, facts, vocabulary))
+    zone = railway_zone(timetable)
     for track in network.tracks:
         for first, last in sorted(facts.periods([("track", track.id)])):
             then = facts.on(frozenset({((first, last), True)}))
-            begin_ms = (
-                -FOREVER_MS if first == date.min else instant_ms(timetable, first, timedelta())
-            )
-            end_ms = (
-                FOREVER_MS if last == date.max else instant_ms(timetable, last, timedelta(days=1))
-            )
+            begin_ms = -FOREVER_MS if first == date.min else instant_ms(zone, first, timedelta())
+            end_ms = FOREVER_MS if last == date.max else instant_ms(zone, last, timedelta(days=1))
             for closure in _closed(Tracks([track], rules, then, vocabulary)):
                 yield closure._replace(begin_ms=begin_ms, end_ms=end_ms)
 
@@ -72,14 +73,12 @@ def _closed(tracks: TrackTable) -> Iterator[ClosedTrack]:
             yield ClosedTrack(track, from_mm, to_mm, direction)
 
 
-def period_ms(
-    timetable: Timetable, day: date, restriction: Closure | SpeedRestriction
-) -> tuple[int, int]:
+def period_ms(zone: str, day: date, restriction: Closure | SpeedRestriction) -> tuple[int, int]:
     """When a restriction holds. In the hour of a clock change, it gets the longer reading."""
     begin, end = restriction.begin, restriction.end
     return (
-        -FOREVER_MS if begin is None else min(readings_ms(timetable, day, begin)),
-        FOREVER_MS if end is None else max(readings_ms(timetable, day, end)),
+        -FOREVER_MS if begin is None else min(readings_ms(zone, day, begin)),
+        FOREVER_MS if end is None else max(readings_ms(zone, day, end)),
     )
 
 
@@ -88,6 +87,7 @@ def restrictions_of(scenario: Scenario, railway: CompiledRailway, day: date) -> 
     lengths_mm = {track.id: track.length_mm for track in railway.network.tracks}
     given: list[Closure | SpeedRestriction] = [*scenario.closures, *scenario.speed_restrictions]
     closed, limits, problems = [], [], Problems()
+    zone = scenario_zone(railway.timetable, scenario)
     for restriction in given:
         track, direction = restriction.track, restriction.direction
         with problems.at(f"the restriction on {track}"):
@@ -96,7 +96,7 @@ def restrictions_of(scenario: Scenario, railway: CompiledRailway, day: date) -> 
             if not from_mm < to_mm <= lengths_mm[track]:
                 message = f"the range is off track {track} of {lengths_mm[track]} mm"
                 raise input_error("off-track", message)
-            begin_ms, end_ms = period_ms(railway.timetable, day, restriction)
+            begin_ms, end_ms = period_ms(zone, day, restriction)
             if isinstance(restriction, Closure):
                 closed.append(ClosedTrack(track, from_mm, to_mm, SIGN[direction], begin_ms, end_ms))
             else:

@@ -48,10 +48,12 @@ class Platforms:
                     self.stands[Stand(number, is_arrival)] = under[blocking, is_arrival]
         wanted = {circuit for stood in under.values() for circuit in stood}
         self._needs: dict[int, list[Need]] = defaultdict(list)
+        blockings = {trip.expected for trip in trips} if wanted else ()
+        self._visits_ms = {it: it.visits_ms(wanted) for it in blockings}
         for number, trip in enumerate(trips if wanted else ()):
-            needs_ms, zero_ms = trip.expected.needs_ms, trip.zero_ms
-            for circuit in wanted & needs_ms.keys():
-                for begin_ms, end_ms in trip.expected.visits_ms(circuit):
+            zero_ms = trip.zero_ms
+            for circuit, visits_ms in self._visits_ms[trip.expected].items():
+                for begin_ms, end_ms in visits_ms:
                     self._needs[circuit].append(Need(zero_ms + begin_ms, zero_ms + end_ms, number))
         for needs in self._needs.values():
             needs.sort()
@@ -63,7 +65,7 @@ class Platforms:
         """
         trip, found = self._trips[stand.trip], []
         for circuit in self.stands[stand]:
-            begin_ms, _ = trip.expected.visits_ms(circuit)[-1 if stand.is_arrival else 0]
+            begin_ms, _ = self._visits_ms[trip.expected][circuit][-1 if stand.is_arrival else 0]
             needs, own_ms = self._needs[circuit], trip.zero_ms + begin_ms
             index, step = bisect_left(needs, (own_ms,)), 1 if is_later else -1
             while needs[index].trip != stand.trip:

@@ -1,26 +1,44 @@
 """Blocking times and overlapping pairs, on either engine. `columns` does the latter for arrays."""
 
+from array import array
 from collections.abc import Sequence
 from itertools import islice
 
 import railkernel._kernel.dispatch as _kernel
+from railkernel.dispatch.conflicts.tables import Table, rows_of, table_of
 from railkernel.engine import Engine, decide
 from railkernel.errors import InputError, input_error
 from railkernel.reference.occupation import blocking_times as reference
-from railkernel.reference.occupation.blocking_times import Claim, Margins, Movement, Occupation
+from railkernel.reference.occupation.blocking_times import (
+    Claim,
+    Margins,
+    Mark,
+    Movement,
+    Occupation,
+)
 
 MAX_PAIRS = 100_000_000
 
 
 def blocking_times(
-    movement: Movement, claims: Sequence[Claim], margins: Margins, engine: Engine
-) -> list[tuple[int, int]]:
-    """The begin and end of each claim, in milliseconds by the run's own clock."""
-    return decide(
-        engine,
-        lambda: _kernel.blocking_times(movement, claims, margins),
-        lambda: [reference.blocking_time(movement, claim, margins) for claim in claims],
-    )
+    movement: tuple[Table, int, int], claims: Table, margins: Margins, engine: Engine
+) -> Table:
+    """The begin and end of each claim, in milliseconds by the run's own clock.
+
+    The arguments are the reference's, with a table for the marks and one for the claims.
+    """
+    marks, length_mm, braking_mm_s2 = movement
+
+    def rust() -> Table:
+        run = marks.tobytes(), length_mm, braking_mm_s2
+        return array("q", _kernel.blocking_times(run, claims.tobytes(), margins))
+
+    def python() -> Table:
+        run = Movement(list(map(Mark._make, rows_of(marks, 4))), length_mm, braking_mm_s2)
+        own = (Claim(a, b, bool(is_overlap), c) for a, b, is_overlap, c in rows_of(claims, 4))
+        return table_of(reference.blocking_time(run, claim, margins) for claim in own)
+
+    return decide(engine, rust, python)
 
 
 def overlapping_rows(

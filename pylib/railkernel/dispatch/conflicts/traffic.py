@@ -11,7 +11,7 @@ from railkernel.dispatch.conflicts.day import Surroundings, surroundings
 from railkernel.dispatch.conflicts.detours import Detours
 from railkernel.dispatch.conflicts.disturbances import Disturbances
 from railkernel.dispatch.conflicts.forecast import handed_over
-from railkernel.dispatch.conflicts.scenario_clock import instant_ms, railway_zone
+from railkernel.dispatch.conflicts.scenario_clock import instant_ms, railway_zone, scenario_zone
 from railkernel.dispatch.conflicts.train_path import TrainPath
 from railkernel.dispatch.conflicts.trip import Trip, TripKey
 from railkernel.dispatch.scenario import Scenario, disturbed_trains, named_trains, present
@@ -67,10 +67,15 @@ class Traffic:
         """The zone in which times are shown."""
         return time_zone(railway_zone(self.railway.timetable))
 
+    @property
+    def scenario_zone(self) -> str:
+        """The zone in which the scenario gives its times."""
+        return scenario_zone(self.railway.timetable, self.context.scenario)
+
     def now_ms(self, day: date) -> int | None:
         """The scenario's present on this day, in milliseconds since 1970."""
         now = present(self.context.scenario)
-        return None if now is None else instant_ms(self.railway.timetable, day, now)
+        return None if now is None else instant_ms(self.scenario_zone, day, now)
 
     def horizon_ms(self, day: date) -> int | None:
         """The instant from which conflicts are left for later, if the scenario has a horizon."""
@@ -153,7 +158,7 @@ class Traffic:
         for blocking in self._blockings:
             run = blocking.path.run
             days = run.days.dates()
-            for circuit in blocking.needs_ms:
+            for circuit in set(blocking.locking.circuits):
                 users[circuit].append((run.train, days[0], days[-1]))
         return users
 

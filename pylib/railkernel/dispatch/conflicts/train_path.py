@@ -6,8 +6,10 @@ Through a reversal they count on, as the distance that the train's head has cove
 from bisect import bisect_left, bisect_right
 from collections.abc import Iterable, Iterator, Sequence
 from copy import copy
+from functools import cached_property
 from itertools import pairwise
 
+import railkernel._kernel as _kernel
 from railkernel.dispatch.conflicts.reversals import Reversal, driven
 from railkernel.model.timetable import Call, Run, leaves, stop_at
 from railkernel.reference.railway.calls import Checkpoints
@@ -22,7 +24,8 @@ from railkernel.reference.steering.compiled import (
 from railkernel.reference.steering.journey import Journey
 from railkernel.reference.steering.legs import legs_of, visits_of
 from railkernel.steering.compile.railway import CompiledRailway, CompiledRun
-from railkernel.steering.routing.running_time import Hold, TemporaryLimit, Timing, time_run
+from railkernel.steering.routing.layout import Layout, lay_out
+from railkernel.steering.routing.running_time import TemporaryLimit, Timing, time_run
 
 ASSUMED_LENGTH_MM = 750_000
 """For a train of unknown length, which is always reported as a data gap."""
@@ -60,7 +63,7 @@ class TrainPath:
         self.parts, self.reversals = driven(routes, turns)
         """The routes as far as they are driven, and the places at which the train turns back."""
         self.journey = journey if journey and not turns else Journey(self.parts)
-        self._stretch_ends_mm = [it.end_mm for it in self.journey.placed]
+        self.stretch_ends_mm = [it.end_mm for it in self.journey.placed]
         self.origin_mm, self.destination_mm = calls_mm[0], calls_mm[-1]
         self.entries_mm = [0, *self.journey.ends_mm[:-1]]
         self.length_mm = max(it.length_mm or ASSUMED_LENGTH_MM for it in compiled_run.formations)
@@ -94,6 +97,26 @@ class TrainPath:
         course = self.compiled_run.course
         return [course.checkpoints[it].phase for it in course.of_call]
 
+    @cached_property
+    def layout(self) -> Layout:
+        """The routes and speed limits by the distance that the head covers."""
+        return lay_out(self.railway, self.compiled_run, self.routes, self.tail_mm)
+
+    @property
+    def tail_mm(self) -> int:
+        """How far beyond its end a speed limit holds for the head."""
+        return max(it.length_mm or 0 for it in self.compiled_run.formations)
+
+    def slopes(self) -> list[tuple[int, int, int, _kernel.Slopes]]:
+        """The slopes along the path, as the kernel takes them. None if all of it is level."""
+        of = self.railway.slopes.of
+        if not self.reversals and all(of(route).is_level for route in self.routes):
+            return []
+        return [
+            (entry_mm, since_mm, until_mm, of(route).compiled)
+            for entry_mm, route, since_mm, until_mm in self.layout.routes
+        ]
+
     def reversing_call(self, reversal: Reversal) -> int:
         """The number of the call at which the train makes a reversal."""
         calls = [index for index, call in enumerate(self.run.calls) if call.reverses]
@@ -116,7 +139,7 @@ class TrainPath:
     def place(self, position_mm: int) -> Place:
         """The track, offset and direction with which the head reaches this position."""
         placed = self.journey.placed
-        index = bisect_left(self._stretch_ends_mm, position_mm, hi=len(placed) - 1)
+        index = bisect_left(self.stretch_ends_mm, position_mm, hi=len(placed) - 1)
         track, from_mm, to_mm, _ = placed[index].stretch
         sign = 1 if to_mm > from_mm else -1
         return Place(track, from_mm + sign * (position_mm - placed[index].begin_mm), sign)
@@ -206,10 +229,10 @@ class TrainPath:
 
     def timing(self, marks_mm: Iterable[int], supplement: float) -> Timing:
         """The running times that the plan would have, also at these further positions."""
-        return self._timed(self.compiled_run, marks_mm, supplement, ())
+        return self._timed(self.compiled_run, marks_mm, supplement)
 
-    def fastest(self, marks_mm: Iterable[int] = (), halts_mm: Iterable[int] = ()) -> Timing:
-        """The running times with no timetable to keep, and with these further halts.
+    def fastest(self) -> Timing:
+        """The running times with no timetable to keep.
 
         At a stop the train stays only for as long as it takes to reverse.
         """
@@ -219,17 +242,13 @@ class TrainPath:
             start = first.model_copy(update=untimed | {"departure": leaves(first)})
             calls = [start, *(it.model_copy(update=untimed) for it in rest)]
             self._untimed = self.compiled_run._replace(run=self._run_with(calls))
-        return self._timed(self._untimed, marks_mm, None, map(Hold, halts_mm))
+        return self._timed(self._untimed, (), None)
 
     def _run_with(self, calls: Sequence[Call]) -> Run:
         return self.run.model_copy(update={"calls": tuple(calls)})
 
     def _timed(
-        self,
-        compiled_run: CompiledRun,
-        marks_mm: Iterable[int],
-        supplement: float | None,
-        holds: Iterable[Hold],
+        self, compiled_run: CompiledRun, marks_mm: Iterable[int], supplement: float | None
     ) -> Timing:
         return time_run(
             self.railway,
@@ -237,8 +256,7 @@ class TrainPath:
             self.routes,
             self.calls_mm,
             supplement,
-            [*marks_mm, *self._stretch_ends_mm],
-            holds=holds,
+            [*marks_mm, *self.stretch_ends_mm],
             temporary_limits=self.limits,
         )
 

@@ -4,7 +4,8 @@ Times are whole numbers from 0, in any one unit.
 """
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from functools import cache, partial
+from functools import cache, cached_property, partial
+from itertools import starmap
 from types import MappingProxyType
 from typing import Any, Literal, NamedTuple
 
@@ -102,9 +103,42 @@ class Problem:
         self.orders = MappingProxyType({name: tuple(it) for name, it in (orders or {}).items()})
         _check(self)
         parts = self.trains, self.costs, self.links, dict(self.orders), objective == "max"
-        kernel = _kernel.Problem(*parts)
-        numbering = cache(partial(_numbered, *parts))
-        self._compiled = CompiledProblem(numbering, _horizon(self, kernel.span()), kernel)
+        self._compile(_kernel.Problem(*parts))
+
+    def _compile(self, kernel: _kernel.Problem, names: Sequence[str] = ()) -> None:
+        self._kernel, self._names, (self._horizon, worst) = kernel, names, kernel.extent()
+        if self._horizon > LATEST or worst > _MAX_COST:
+            raise input_error(
+                "limit",
+                "with all trains run one after another, times may reach 10^12 and the cost 2^62",
+                help="use a coarser unit of time, or smaller weights",
+            )
+
+    @cached_property
+    def trains(self) -> tuple[tuple[Operation, ...], ...]:
+        """For each train, its operations."""
+        use = cache(lambda resource, release: Use(self._names[resource], release))
+        return tuple(
+            tuple(
+                Operation(duration, successors, tuple(starmap(use, uses)), *rest)
+                for duration, successors, uses, *rest in train
+            )
+            for train in self._kernel.trains()
+        )
+
+    @cached_property
+    def costs(self) -> tuple[Cost, ...]:
+        """What lateness costs."""
+        return tuple(map(Cost._make, self._kernel.costs()))
+
+    @cached_property
+    def links(self) -> tuple[Link, ...]:
+        """The conditions between operations of different trains."""
+        return tuple(map(Link._make, self._kernel.links()))
+
+    @cached_property
+    def _numbered(self) -> ScheduleProblem:
+        return _numbered(self.trains, self.costs, self.links, self.orders, self.objective == "max")
 
     def __reduce__(self) -> tuple[Any, ...]:
         rest = partial(
@@ -113,8 +147,8 @@ class Problem:
         return rest, (self.trains, self.costs)
 
     def __repr__(self) -> str:
-        operations = sum(map(len, self.trains))
-        return f"<Problem: {len(self.trains)} trains, {operations} operations>"
+        trains, operations = self._kernel.size()
+        return f"<Problem: {trains} trains, {operations} operations>"
 
 
 class CompiledProblem(NamedTuple):
@@ -122,6 +156,7 @@ class CompiledProblem(NamedTuple):
 
     numbering: Callable[[], ScheduleProblem]
     horizon: int
+    """A time after which no schedule without needless waiting has an event."""
     kernel: _kernel.Problem
 
     @property
@@ -130,10 +165,27 @@ class CompiledProblem(NamedTuple):
         return self.numbering()
 
 
+def built_problem(
+    kernel: _kernel.Problem,
+    names: Sequence[str],
+    orders: Iterable[tuple[str, Sequence[int]]],
+    objective: Literal["sum", "max"],
+) -> Problem:
+    """A problem that the kernel has built, with the name of each of its resources.
+
+    Its trains, costs and links become objects when they are first read.
+    """
+    problem = object.__new__(Problem)
+    problem.orders = MappingProxyType({name: tuple(it) for name, it in orders})
+    problem.objective = objective
+    problem._compile(kernel, names)
+    return problem
+
+
 def compiled_problem(problem: Problem) -> CompiledProblem:
     """What is behind a `Problem`, for the rest of the package."""
     require_type("problem", problem, Problem, help="read a file with read_problem")
-    return problem._compiled  # noqa: SLF001
+    return CompiledProblem(lambda: problem._numbered, problem._horizon, problem._kernel)  # noqa: SLF001
 
 
 def _numbered(
@@ -166,19 +218,6 @@ def _numbered(
 
     steps = [[step(index, it) for it in train] for index, train in enumerate(trains)]
     return ScheduleProblem(steps, costs, links, is_greatest)
-
-
-def _horizon(problem: Problem, span: int) -> int:
-    """A time after which no schedule without needless waiting has an event."""
-    horizon = span + sum(link.gap or 0 for link in problem.links)
-    worst = sum(it.weight * (horizon + abs(it.threshold)) + it.step for it in problem.costs)
-    if horizon > LATEST or worst > _MAX_COST:
-        raise input_error(
-            "limit",
-            "with all trains run one after another, times may reach 10^12 and the cost 2^62",
-            help="use a coarser unit of time, or smaller weights",
-        )
-    return horizon
 
 
 def _check(problem: Problem) -> None:

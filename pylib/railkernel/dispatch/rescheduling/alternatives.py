@@ -3,6 +3,7 @@
 A detour is judged and timed on the few kilometres around it, and once for all trains of a kind.
 """
 
+import math
 import time
 from bisect import bisect_left, bisect_right
 from collections.abc import Callable, Iterable, Sequence
@@ -10,15 +11,14 @@ from datetime import timedelta
 from functools import cache, lru_cache
 from typing import NamedTuple
 
+from railkernel._kernel.dispatch import Leg, Profile
 from railkernel.criteria.truth import Truth
 from railkernel.dispatch.conflicts.blocking import BlockingContext
 from railkernel.dispatch.conflicts.detours import Detour, Detours
 from railkernel.dispatch.conflicts.train_path import TrainPath
-from railkernel.dispatch.rescheduling.profile import Profile
-from railkernel.dispatch.rescheduling.stages import Stage, stages
+from railkernel.dispatch.rescheduling.profile import profile_of, rules_of
 from railkernel.model.timetable import Call, stop_at
 from railkernel.reference.steering.compiled import Route
-from railkernel.steering.routing.running_time import Timing
 
 MAX_PER_SIGNAL = 8
 _AROUND_MM = 2_500_000
@@ -27,12 +27,14 @@ _LEAST_WORK_S = 1.0
 
 
 class Alternative(NamedTuple):
-    """The stages of a detour, which rejoins the planned routes at number `until`."""
+    """A detour of one path, and its stages."""
 
-    stages: list[Stage]
-    until: int
-    profile: Profile
-    """The run on which they were timed, and from whose first entry their positions count."""
+    detour: Detour
+    leg: Leg
+    call_shift: int
+    """What must be added to the number of a call of the leg, to get that of the path's."""
+    is_cut: bool
+    """Whether the run on which the leg was timed ends short of the path's destination."""
 
 
 class _Window(NamedTuple):
@@ -41,11 +43,6 @@ class _Window(NamedTuple):
     first: int
     until: int
     calls: range
-
-
-class _Measured(NamedTuple):
-    stages: list[Stage]
-    profile: Profile
 
 
 class _Traits(NamedTuple):
@@ -62,34 +59,36 @@ class _Traits(NamedTuple):
 class Alternatives:
     """Finds the alternatives of train paths, and remembers what it has judged and timed.
 
-    After `deadline`, by the monotonic clock, it offers only what it has found by then.
+    After its deadline it offers only what it has found by then.
     """
 
-    def __init__(self, detours: Detours, context: BlockingContext, deadline: float) -> None:
-        self.detours, self._context, self._deadline = detours, context, deadline
+    def __init__(self, detours: Detours, context: BlockingContext) -> None:
+        self._detours, self.context, self.rules = detours, context, rules_of(context)
         self._kinds: dict[tuple[object, ...], int] = {}
-        self._measured: dict[tuple[object, ...], _Measured | None] = {}
+        self._measured: dict[tuple[object, ...], Leg | None] = {}
+        self._fitnesses: dict[tuple[int, str], Callable[[str], int]] = {}
         self._found: dict[tuple[int, int], list[Alternative]] = {}
-        self._began_s, self._has_ended = time.thread_time(), False
+        self._deadline, self._began_s, self._has_ended = math.inf, 0.0, False
         self._traits = cache(self._traits_of)
         self._planned = lru_cache(maxsize=8)(_planned)
+
+    def end_by(self, deadline: float) -> None:
+        """Set the deadline, by the monotonic clock, unless there is one."""
+        if self._deadline == math.inf:
+            self._deadline, self._began_s = deadline, time.thread_time()
 
     def prepare(self, path: TrainPath, sections: Iterable[int]) -> None:
         """Find the alternatives at these routes now, lest the time run out before."""
         for first in sections:
             self._leaving(path, first)
 
-    def of(self, path: TrainPath, since: int) -> tuple[list[tuple[int, Alternative]], bool]:
-        """The alternatives that leave a path at route number `since` or later, with that number.
-
-        Also whether those are all.
-        """
+    def of(self, path: TrainPath, since: int) -> tuple[list[Alternative], bool]:
+        """The alternatives of a path from route number `since` on, and whether those are all."""
         found, is_complete = [], True
         for first in range(since, len(path.routes)):
             alternatives, are_all = self._leaving(path, first)
+            found += alternatives
             is_complete &= are_all
-            for leg, until, profile in alternatives:
-                found.append((first, Alternative([it.copied() for it in leg], until, profile)))
         return found, is_complete
 
     def _leaving(self, path: TrainPath, first: int) -> tuple[list[Alternative], bool]:
@@ -99,7 +98,7 @@ class Alternatives:
         if self._is_late():
             return [], False
         found = []
-        for detour in self.detours.leaving(path, first):
+        for detour in self._detours.leaving(path, first):
             if offered := self._offered(path, detour, traits):
                 found.append(offered)
             if len(found) == MAX_PER_SIGNAL:
@@ -115,21 +114,26 @@ class Alternatives:
         return self._has_ended
 
     def _traits_of(self, path: TrainPath) -> _Traits:
-        routes, phases, kind = path.railway.routes, path.phases, self._kind(path)
-        on_row = cache(lambda row: self._number(self.detours.fitness(path, row)))
+        phases, kind = path.phases, self._kind(path)
+        values = id(path.railway), repr([it.values for it in path.compiled_run.formations])
+        fitness = self._fitnesses.setdefault(values, self._fitness_of(path))
+        calls: list[object] = [
+            (call.operating_point, stop_at(path.run, index), phases[index], call.reverses)
+            for index, call in enumerate(path.run.calls)
+        ]
+        whole = kind, values, path.outline, *calls, *path.calls_mm
+        return _Traits(kind, calls, fitness, self._number(whole))
+
+    def _fitness_of(self, path: TrainPath) -> Callable[[str], int]:
+        routes = path.railway.routes
+        on_row = cache(lambda row: self._number(self._detours.fitness(path, row)))
 
         @cache
         def fitness(name: str) -> int:
             stretches = routes.routes[routes.index[name]].stretches
             return self._number(tuple(map(on_row, sorted({it.row for it in stretches}))))
 
-        calls: list[object] = [
-            (call.operating_point, stop_at(path.run, index), phases[index], call.reverses)
-            for index, call in enumerate(path.run.calls)
-        ]
-        values = [it.values for it in path.compiled_run.formations]
-        whole = kind, repr(values), path.outline, *calls, *path.calls_mm
-        return _Traits(kind, calls, fitness, self._number(whole))
+        return fitness
 
     def _kind(self, path: TrainPath) -> int:
         """A number that trains share if their motion does not tell them apart."""
@@ -159,50 +163,31 @@ class Alternatives:
         )
         if key not in self._measured:
             self._measured[key] = self._measure(path, detour, window)
-        if (measured := self._measured[key]) is None:
+        if (leg := self._measured[key]) is None:
             return None
         # Unless the window has the origin, its first call is one that was added.
-        shift = max(numbers.start - 1, 0)
-        leg = [stage.copied() for stage in measured.stages]
-        for stage in leg:
-            stage.call = None if stage.call is None else stage.call + shift
-            stage.next_call = None if stage.next_call is None else stage.next_call + shift
-            stage.calls = [(call + shift, offset_mm) for call, offset_mm in stage.calls]
-            if numbers.stop < len(calls):
-                stage.ends_on, stage.is_last_block = path.track(path.destination_mm), False
-        leg[0].detour = detour
-        return Alternative(leg, detour.until, measured.profile)
+        return Alternative(detour, leg, max(numbers.start - 1, 0), numbers.stop < len(calls))
 
-    def _measure(self, path: TrainPath, detour: Detour, window: _Window) -> _Measured | None:
-        """The stages of a detour, unless a criterion is not true on it or gets worse beside it.
-
-        The detour also bears the time that it costs on the planned routes before and after.
-        """
+    def _measure(self, path: TrainPath, detour: Detour, window: _Window) -> Leg | None:
+        """The stages of a detour, unless a criterion is not true on it or gets worse beside it."""
         begin, count = detour.first - window.first, len(detour.routes)
         end = detour.until - window.first
         routes = path.routes[window.first : window.until]
         chain = [*routes[:begin], *detour.routes, *routes[end:]]
-        old, timing = self._planned(path, window)
+        old, replaced = self._planned(path, window)
         new = _part(path, chain, detour.calls_mm, window)
-        verdicts = self.detours.verdicts(new)
+        verdicts = self._detours.verdicts(new)
         if any(it is not Truth.TRUE for it in verdicts):
             # A stop on the detour can leave the tail on a planned route, which must not suffer.
-            planned = self.detours.verdicts(old)
+            planned = self._detours.verdicts(old)
             allowed = [*planned[:begin], *[Truth.TRUE] * count, *planned[end:]]
             if any(
                 now not in (was, Truth.TRUE) for was, now in zip(allowed, verdicts, strict=True)
             ):
                 return None
-        profile, sections = Profile(new, self._context), range(begin, begin + count)
-        leg = [it for it in stages(profile, self._context.scenario) if it.section in sections]
-        if {it.section for it in leg} != set(sections):
-            return None
-        loss_s = _beside_s(new, profile.marks_mm, profile.timing.leaving_s, sections)
-        loss_s -= _beside_s(old, timing.marks_mm, timing.leaving_s, range(begin, end))
-        if running := [it for it in leg if it.length_mm and not it.is_short]:
-            running[-1].surcharge_s = max(round(loss_s), 0)
-            running[-1].offsets_s[-1] += running[-1].surcharge_s
-        return _Measured(leg, profile)
+        profile = profile_of(new, self.context.locking(new))
+        joints = detour.routes[0].start, list(path.railway.routes.links[detour.routes[-1].end])
+        return profile.leg((begin, begin + count), replaced, (begin, end), joints, self.rules)
 
 
 def _window(path: TrainPath, detour: Detour) -> _Window:
@@ -225,10 +210,10 @@ def _window(path: TrainPath, detour: Detour) -> _Window:
     )
 
 
-def _planned(path: TrainPath, window: _Window) -> tuple[TrainPath, Timing]:
+def _planned(path: TrainPath, window: _Window) -> tuple[TrainPath, Profile]:
     """The run over a window's planned routes, and its least times."""
     part = _part(path, path.routes[window.first : window.until], path.calls_mm, window)
-    return part, part.fastest()
+    return part, profile_of(part)
 
 
 def _part(
@@ -254,12 +239,3 @@ def _part(
         own_phases.append(own_phases[-1])
     run = path.run.model_copy(update=update | {"calls": tuple(calls)})
     return path.moved(routes, positions_mm, run, own_phases)
-
-
-def _beside_s(
-    path: TrainPath, marks_mm: Sequence[int], leaving_s: Sequence[float], sections: range
-) -> float:
-    """The running time outside some sections."""
-    ends_mm = path.entries_mm[sections.start], path.journey.ends_mm[sections.stop - 1]
-    first, last = (min(bisect_left(marks_mm, it), len(marks_mm) - 1) for it in ends_mm)
-    return leaving_s[-1] - leaving_s[0] - (leaving_s[last] - leaving_s[first])

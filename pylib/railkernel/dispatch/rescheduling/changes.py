@@ -1,15 +1,20 @@
 """What rescheduling has changed for each train, in a dispatcher's words."""
 
-from collections.abc import Iterator
-from dataclasses import asdict, dataclass
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
 from datetime import date
 from typing import Any
 
 from railkernel.dispatch.conflicts.train_path import TrainPath
 from railkernel.dispatch.conflicts.trip import Trip
-from railkernel.dispatch.rescheduling.objective import arrival_s
-from railkernel.dispatch.rescheduling.stages import whole_s
+from railkernel.dispatch.rescheduling.objective import arrival_s, whole_s
 from railkernel.dispatch.rescheduling.to_timetable import Hold, Revision
+from railkernel.model.network import Network
+from railkernel.model.signalling import Signal
+
+_MainSignals = Mapping[tuple[str, str], Sequence[Signal]]
+"""By their track and direction."""
 
 
 @dataclass(frozen=True)
@@ -35,7 +40,7 @@ class Change:
 
     def to_dict(self) -> dict[str, Any]:
         """The change as `railkernel dispatch reschedule --json` lists it."""
-        return asdict(self) | {
+        return vars(self) | {
             "day": str(self.day),
             "holds": [{"place": place, "seconds": seconds} for place, seconds in self.holds],
             "routes_left": list(self.routes_left),
@@ -52,8 +57,16 @@ class Change:
         return f"{self.train} on {self.day}: {delays}{rerouted}"
 
 
-def change_of(revision: Revision) -> Change:
-    """How a revised run differs from the timetable's, and from what was expected of its trip."""
+def changes_of(revisions: Iterable[Revision], network: Network) -> list[Change]:
+    """How revised runs differ from the timetable's, and from what was expected of their trips."""
+    signals = defaultdict(list)
+    for signal in network.signals:
+        if signal.kind == "main":
+            signals[signal.track, str(signal.direction)].append(signal)
+    return [_change(it, signals) for it in revisions if it.differs]
+
+
+def _change(revision: Revision, signals: _MainSignals) -> Change:
     trip, path = revision.trip, revision.path
     planned_s, expected_s = arrival_s(trip, -1)
     old, new = ([it.id for it in each.routes] for each in (trip.booked.path, path))
@@ -62,7 +75,7 @@ def change_of(revision: Revision) -> Change:
         trip.day,
         max(expected_s - planned_s, 0),
         max(whole_s(revision.arrivals_s[-1]) - expected_s, 0),
-        tuple((_place(path, it), it.seconds) for it in revision.holds),
+        tuple((_place(path, it, signals), it.seconds) for it in revision.holds),
         tuple(it for it in old if it not in new),
         tuple(it for it in new if it not in old),
         trip.ends_short,
@@ -75,7 +88,7 @@ def cancellation_of(trip: Trip) -> Change:
     return Change(trip.train, trip.day, 0, 0, (), routes, (), True)
 
 
-def _place(path: TrainPath, hold: Hold) -> str:
+def _place(path: TrainPath, hold: Hold, signals: _MainSignals) -> str:
     call = None if hold.call is None else path.run.calls[hold.call]
     if call and call.operating_point:
         points = (
@@ -85,16 +98,15 @@ def _place(path: TrainPath, hold: Hold) -> str:
     offset_mm, track = path.place(hold.position_mm).offset_mm, path.track(hold.position_mm)
     if hold.call == 0 and not path.stops[0]:
         return f"entering {track}"
-    return next(iter(() if call else _signals(path, hold)), f"on {track} at {offset_mm // 1000} m")
+    named = iter(() if call else _signals(path, hold, signals))
+    return next(named, f"on {track} at {offset_mm // 1000} m")
 
 
-def _signals(path: TrainPath, hold: Hold) -> Iterator[str]:
-    network, place = path.railway.network, path.place(hold.position_mm)
+def _signals(path: TrainPath, hold: Hold, signals: _MainSignals) -> Iterator[str]:
+    place = path.place(hold.position_mm)
     track, direction = path.track(hold.position_mm), "up" if place.direction > 0 else "down"
-    for signal in network.signals:
-        behind_mm = (place.offset_mm - signal.offset_mm) * place.direction
-        faces_train = signal.track == track and signal.direction == direction
-        if faces_train and signal.kind == "main" and 0 <= behind_mm <= 100_000:
+    for signal in signals.get((track, direction), ()):
+        if 0 <= (place.offset_mm - signal.offset_mm) * place.direction <= 100_000:
             yield f"at signal {signal.name or signal.id}"
     if hold.position_mm in path.entries_mm:
         yield f"before route {path.routes[path.entries_mm.index(hold.position_mm)].id}"

@@ -1,12 +1,12 @@
 """What late arrivals and detours cost, by the scenario's objective."""
 
+import math
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 from railkernel.dispatch.conflicts.connections import has_call
 from railkernel.dispatch.conflicts.forecast import call_at, setting_of
 from railkernel.dispatch.conflicts.trip import Trip, TripKey
-from railkernel.dispatch.rescheduling.stages import whole_s
 from railkernel.dispatch.scenario import Scenario
 from railkernel.reference.occupation.feasibility import charge
 
@@ -18,6 +18,11 @@ class Due(NamedTuple):
     time_s: int
     weight: int
     step: int
+
+
+def whole_s(time_s: float) -> int:
+    """A time in whole seconds, rounded up. Less than half a millisecond does not count."""
+    return math.ceil(time_s - 0.0005)
 
 
 def arrival_s(trip: Trip, call: int) -> tuple[int, int]:

@@ -1,14 +1,14 @@
 """A quick bound for real trains: the sum of the bounds of some parts, with ideal trains."""
 
 import time
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 
 from railkernel.dispatch.conflicts.day import members
 from railkernel.dispatch.rescheduling import objective
 from railkernel.dispatch.rescheduling.evasion import evasion_gains_s
 from railkernel.dispatch.rescheduling.scope import Scope
-from railkernel.dispatch.rescheduling.stage_graph import StageGraph
-from railkernel.dispatch.rescheduling.to_problem import Translation
+from railkernel.dispatch.rescheduling.to_problem import FINE_TICKS, translated, whole_bound
+from railkernel.dispatch.rescheduling.trip_options import Driving
 from railkernel.dispatch.solvers.solver import lower_bound
 
 _TRIPS_PER_PART = 30
@@ -20,10 +20,10 @@ _LEAST_PROVING_S = 0.06
 class PartedBound:
     """Takes one part after another, while the search is running on other threads."""
 
-    def __init__(self, scope: Scope, graphs: Sequence[StageGraph]) -> None:
-        self._scope, self._graphs, self._spent_s = scope, graphs, 0.0
+    def __init__(self, scope: Scope) -> None:
+        self._scope, self._spent_s = scope, 0.0
         self._scenario = scope.context.scenario
-        self._gains_s = evasion_gains_s(graphs, scope.context)
+        self._gains_s = evasion_gains_s(scope.options, scope.context)
         self._waiting = list(self._parts())
         self._done: set[int] = set()
         self._bounds: list[int] = []
@@ -41,12 +41,12 @@ class PartedBound:
         if not (self._waiting and is_due):
             return
         began, scope, part = time.monotonic(), self._scope, sorted(self._waiting.pop())
-        graphs = [self._graphs[it].without_approaches() for it in part]
-        dependencies = scope.dependencies_among(part)
-        problem = Translation(graphs, dependencies, [], scope.context, scope.now_ms).problem()
+        graphs = [scope.options[it].graph(Driving(True, "unwarned")) for it in part]
+        translation = translated(scope, graphs, is_fine=True, part=part)
         proving_s = max(_LEAST_PROVING_S, 0.02 * limit_s / (len(self._waiting) + 1))
-        alone = objective.unavoidable((it.trip for it in graphs), self._scenario, {})
-        self._bounds.append(max((problem and lower_bound(problem, proving_s)) or 0, alone))
+        proved = lower_bound(translation.problem, proving_s, FINE_TICKS) if translation else 0
+        alone = objective.unavoidable((scope.trips[it] for it in part), self._scenario, {})
+        self._bounds.append(max(whole_bound(proved), alone))
         self._done.update(part)
         self._spent_s += time.monotonic() - began
 
@@ -57,7 +57,7 @@ class PartedBound:
         for group in sorted(self._groups(), key=lambda trips: scope.trips[min(trips)].window_ms):
             # With further alternatives, or a restriction to escape, a trip could beat its graph.
             is_known = all(
-                self._graphs[trip].is_complete and scope.trips[trip].key not in self._gains_s
+                scope.options[trip].is_complete and scope.trips[trip].key not in self._gains_s
                 for trip in group
             )
             if is_known and group & troubled:

@@ -58,11 +58,12 @@ class Past:
 
     def _claims_of(self, number: int, trip: Trip) -> Iterator[tuple[int, _Claim]]:
         blocking, latest_ms = trip.expected, self._now_ms - self._context.margins.formation_ms
+        locking = blocking.locking
         for lock, freed_mm, times_ms in zip(
-            blocking.locks, blocking.locking.freed_mm, blocking.times_ms, strict=True
+            locking.locks, locking.freed_mm, blocking.times_ms, strict=True
         ):
             begin_ms, end_ms = (trip.zero_ms + it for it in times_ms)
-            is_overlap = lock.claim.is_overlap
+            is_overlap = bool(lock.is_overlap)
             stands = not is_overlap and freed_mm > blocking.path.destination_mm
             if stands and (departure := self._formed.get(number)):
                 end_ms = max(end_ms, mark_of(self._trips, departure).departure_ms)

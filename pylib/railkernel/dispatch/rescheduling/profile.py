@@ -1,99 +1,64 @@
-"""How fast a train could run along its path, at every place that matters to its blocking times."""
+"""How fast a train could run along its path, in the form that the kernel works with."""
 
-import math
-from bisect import bisect_left
 from collections.abc import Sequence
-from itertools import accumulate
-from operator import sub
+from typing import NamedTuple
 
-from railkernel.dispatch.conflicts.blocking import (
-    KMH_PER_MM_S,
-    BlockingContext,
-    approach_speeds_mm_s,
-    braking_mm_s2,
-)
-from railkernel.dispatch.conflicts.locks import Locking
+import railkernel._kernel as _kernel
+from railkernel._kernel.dispatch import Profile, Rules
+from railkernel.dispatch.conflicts.blocking import BlockingContext, braking_mm_s2
+from railkernel.dispatch.conflicts.locks import Entrance, Locking
 from railkernel.dispatch.conflicts.train_path import TrainPath
-from railkernel.reference.occupation.blocking_times import approach_ms
-from railkernel.steering.compile.trains import Formation
-
-_NET_SHARE = 0.8
-"""About how much of its tractive effort a train has left to accelerate with."""
+from railkernel.steering.compile.profiles import Limit
+from railkernel.steering.routing.running_time import placed_limits
+from railkernel.steering.routing.vehicle import vehicle_of
 
 
-class Profile:
-    """The fastest run along a path, with its own stops and with further halts at signals."""
+class _Course(NamedTuple):
+    """A train on one chain of routes, without its timetable."""
 
-    def __init__(
-        self,
-        path: TrainPath,
-        context: BlockingContext,
-        locking: Locking | None = None,
-        halts_mm: Sequence[int] = (),
-    ) -> None:
-        self.path, self.locking = path, locking or context.locking(path)
-        self.halts_mm, self._context = halts_mm, context
-        self.timing = timing = path.fastest(self.locking.marks_mm, halts_mm)
-        self.marks_mm, self.braking_mm_s2 = timing.marks_mm, braking_mm_s2(path)
-        stays_s, self._last = [0.0] * len(timing.marks_mm), len(timing.marks_mm) - 1
-        for position_mm, (arrival_s, departure_s) in zip(
-            path.calls_mm, timing.stops_s, strict=True
-        ):
-            stays_s[self.index(position_mm)] += departure_s - arrival_s
-        stays_s[0] = timing.leaving_s[0]
-        self.running_s: list[float] = list(map(sub, timing.leaving_s, accumulate(stays_s)))
-        """The running time to each mark, without any time at stops."""
-        self._approaches_mm_s = approach_speeds_mm_s(timing, self.braking_mm_s2)
-        self._approaches_s: dict[int, float] = {}
-
-    def halting(self, position_mm: int) -> "Profile":
-        """The same run with one more halt. Its marks are the same."""
-        return Profile(self.path, self._context, self.locking, [*self.halts_mm, position_mm])
-
-    def index(self, position_mm: int) -> int:
-        """The number of the mark at a position, or of the nearer end of the run."""
-        return bisect_left(self.marks_mm, position_mm, 0, self._last)
-
-    def approach_s(self, index: int) -> float:
-        """The time for sighting and for the braking distance, before a signal at this mark."""
-        speed_mm_s = self._approaches_mm_s[index]
-        if (time_s := self._approaches_s.get(speed_mm_s)) is None:
-            sight_ms = 1000 * self._context.scenario.sight_s
-            time_s = approach_ms(speed_mm_s, self.braking_mm_s2, sight_ms) / 1000
-            self._approaches_s[speed_mm_s] = time_s
-        return time_s
-
-    def halting_losses_s(self, first: int) -> tuple[float, float]:
-        """About what a halt at a mark costs: in braking, and in gathering speed again."""
-        marks_mm, running_s, speeds_kmh = self.marks_mm, self.running_s, self.timing.speeds_kmh
-        speed_m_s, regaining_s = speeds_kmh[first] / 3.6, 0.0
-        rate_m_s2 = _acceleration_m_s2(self.path.compiled_run.formations[0], speeds_kmh[first])
-        regained_m = speed_m_s**2 / (2 * rate_m_s2)
-        for mark in range(first + 1, len(marks_mm)):
-            ahead_m = (marks_mm[mark] - marks_mm[first]) / 1000
-            time_s = running_s[mark] - running_s[first]
-            if ahead_m > regained_m:
-                ahead_m, time_s = regained_m, time_s * regained_m / ahead_m
-            regaining_s = max(regaining_s, math.sqrt(2 * ahead_m / rate_m_s2) - time_s)
-            if ahead_m == regained_m or not speeds_kmh[mark]:
-                break
-        return 500 * speed_m_s / self.braking_mm_s2, regaining_s
-
-    def beyond_s(self, position_mm: int) -> float:
-        """How long after its last call the head passes a position, if the train runs on."""
-        path = self.path
-        beyond_mm = min(position_mm - path.destination_mm, path.length_mm)
-        if beyond_mm <= 0 or path.stops[-1]:
-            return 0
-        return beyond_mm / max(self.timing.speeds_kmh[-1] / KMH_PER_MM_S, 1)
+    calls: list[tuple[int, bool, int]]
+    trains: list[_kernel.Train]
+    limits: list[Limit]
+    slopes: list[tuple[int, int, int, _kernel.Slopes]]
+    wanted_mm: list[int]
+    initial_kmh: float | None
+    length_mm: int
+    braking_mm_s2: int
+    ends_mm: list[int]
+    turns: list[int]
+    tracks: tuple[int, int]
+    entrances: Sequence[Entrance]
+    locks: bytes
 
 
-def _acceleration_m_s2(formation: Formation, speed_kmh: float) -> float:
-    """Roughly the mean acceleration of a train from a halt up to a speed."""
-    dynamics = formation.dynamics
-    mass_kg = formation.values.get("train.mass") or dynamics.mass_kg
-    if not (dynamics.tractive_effort and isinstance(mass_kg, int | float)):
-        return dynamics.acceleration_m_s2
-    efforts = dynamics.tractive_effort
-    force_n = efforts[bisect_left(efforts, (speed_kmh / 2,), 0, len(efforts) - 1)][1]
-    return max(_NET_SHARE * force_n / mass_kg, 0.01)
+def profile_of(path: TrainPath, locking: Locking | None = None) -> Profile:
+    """The fastest run along a path. With its locking, it can be cut into stages."""
+    ends_mm, limits, routes = path.layout
+    restricted = placed_limits(path.railway, routes, path.limits, path.tail_mm)
+    course = _Course(
+        calls=list(zip(path.calls_mm, path.stops, path.phases, strict=True)),
+        trains=[vehicle_of(it).train for it in path.compiled_run.formations],
+        limits=[*limits, *(limit for limit, _ in restricted)],
+        slopes=path.slopes(),
+        wanted_mm=[*ends_mm, *path.stretch_ends_mm, *(locking.marks_mm if locking else ())],
+        initial_kmh=path.run.initial_speed_kmh,
+        length_mm=path.length_mm,
+        braking_mm_s2=braking_mm_s2(path),
+        ends_mm=path.journey.ends_mm,
+        turns=[it.section for it in path.reversals],
+        tracks=(path.place(path.origin_mm).track, path.place(path.destination_mm).track),
+        entrances=locking.entrances if locking else (),
+        locks=locking.table.tobytes() if locking else b"",
+    )
+    return Profile(course)
+
+
+def rules_of(context: BlockingContext) -> Rules:
+    """What the scenario and the circuits say for all trips alike."""
+    circuits = context.circuits
+    periods_ms = {number: (it.begin_ms, it.end_ms) for number, it in circuits.closures.items()}
+    kinds = [
+        (number in circuits.plain, number in circuits.unrivalled, periods_ms.get(number))
+        for number in range(len(circuits.all))
+    ]
+    return Rules(context.scenario, kinds)

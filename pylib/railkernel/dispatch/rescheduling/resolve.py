@@ -12,11 +12,12 @@ from railkernel.dispatch.conflicts.trip import TripKey
 from railkernel.dispatch.problem.definition import Problem
 from railkernel.dispatch.rescheduling import obstacles
 from railkernel.dispatch.rescheduling.alternatives import Alternatives
-from railkernel.dispatch.rescheduling.attempts import Attempt, Outcome, search
+from railkernel.dispatch.rescheduling.attempts import Attempt, Outcome
 from railkernel.dispatch.rescheduling.budget import SolverOptions
-from railkernel.dispatch.rescheduling.changes import Change, cancellation_of, change_of
+from railkernel.dispatch.rescheduling.changes import Change, cancellation_of, changes_of
 from railkernel.dispatch.rescheduling.obstacles import Obstacle
 from railkernel.dispatch.rescheduling.scope import Scope, open_trips
+from railkernel.dispatch.rescheduling.search import search
 from railkernel.dispatch.rescheduling.to_timetable import Revision, with_runs
 from railkernel.dispatch.scenario import Scenario, present
 from railkernel.dispatch.solvers.solution import Solution, Status
@@ -87,15 +88,14 @@ def resolve(traffic: Traffic, rebuild: Rebuild, options: SolverOptions) -> Resol
     day = chosen_day(traffic.railway.timetable, traffic.context.scenario)
     before, now_ms = conflicts_on_day(traffic, day), traffic.now_ms(day)
     assert before.around is not None
-    keys = open_trips(before, now_ms, traffic.horizon_ms(day))
+    options, keys = options.after_check(), open_trips(before, now_ms, traffic.horizon_ms(day))
     known = {it.key for it in before.around.trips}
-    deadline = options.deadline_of_alternatives()
-    alternatives = Alternatives(traffic.detours, traffic.context, deadline)
+    alternatives = Alternatives(traffic.detours, traffic.context)
     outcome, conflicts, seconds = None, before.conflicts, 0.0
     for _ in range(_MAX_ROUNDS):
         if outcome is None:
             scope = Scope(traffic, before, keys, alternatives, now_ms)
-            outcome = search(scope, options, traffic.previous, bool(before.conflicts))
+            outcome = search(scope, options, bool(before.conflicts))
             seconds += outcome.seconds
         if (best := outcome.best) is None:
             found = outcome.obstacles or _obstacles(traffic, before, alternatives, outcome, options)
@@ -133,7 +133,7 @@ def _resolution(
     before: ConflictCheck, scope: Scope, outcome: Outcome, best: Attempt, written: _Written
 ) -> Resolution:
     assert before.around is not None
-    changes = [change_of(it) for it in best.revisions if it.differs]
+    changes = changes_of(best.revisions, written.railway.network)
     changes += map(cancellation_of, before.around.cancelled)
     resting = [*scope.past.doubts, *(it for it in before.data_gaps if it.kind == "past")]
     unformed = {(first.train, second.train) for first, second in before.around.unformed}
@@ -143,8 +143,9 @@ def _resolution(
         for gap in reversed(resting)
         if gap.kind not in scope.context.scenario.assume
     }
-    bound = min(outcome.bound, best.objective)
-    status: Status = "optimal" if best.objective <= bound else "feasible"
+    # A timetable that beats the bound shows that it does not cover all, so it proves nothing.
+    bound = outcome.bound if outcome.bound <= best.objective else 0
+    status: Status = "optimal" if best.objective == bound else "feasible"
     return Resolution(
         status,
         before,
@@ -229,7 +230,7 @@ def _obstacles(
         keys = {it.key for it in before.stairway.trips if it.train in conflict.trains}
         scope = Scope(traffic, before, keys, alternatives, traffic.now_ms(before.day))
         brief = replace(options, method="search", time_limit_s=_SUSPECT_S, progress=None)
-        if search(scope, brief.from_now(), {}, has_conflicts=False).status == "infeasible":
+        if search(scope, brief.from_now(), has_conflicts=False).status == "infeasible":
             found.append(obstacles.from_conflict(conflict, is_proved=True))
     return tuple(
         found or (obstacles.from_conflict(it, is_proved=False) for it in suspects[:_LEAST_SUSPECTS])

@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Collection, Sequence
 from functools import cached_property
 
+from railkernel._kernel.dispatch import Graph
 from railkernel.dispatch.conflicts.connections import ConnectionOrTurn
 from railkernel.dispatch.conflicts.day import members
 from railkernel.dispatch.conflicts.detection import Cause, ConflictCheck, breaches
@@ -13,9 +14,10 @@ from railkernel.dispatch.conflicts.traffic import Traffic
 from railkernel.dispatch.conflicts.trip import TripKey
 from railkernel.dispatch.rescheduling.alternatives import Alternatives
 from railkernel.dispatch.rescheduling.past import Past
-from railkernel.dispatch.rescheduling.stage_graph import Driving, StageGraph, restricted_path
+from railkernel.dispatch.rescheduling.trip_options import Driving, TripOptions
 from railkernel.model.clock import FOREVER_MS
 
+MAX_BLOCKS_OF_SMALL = 400
 _ROUTES_BEFORE = 3
 """A detour round a conflict is first looked for this far before it."""
 
@@ -52,6 +54,12 @@ class Scope:
             and not around.platforms.neighbour(stand, stand.is_arrival, others_only=True)
         ]
         """Where a train stands for as long as it likes, since no other needs that track."""
+        self.before, self.rules, self.previous = before, alternatives.rules, traffic.previous
+        waiting, trains = self.past.waiting, {it.train: n for n, it in enumerate(self.trips)}
+        self.options = [
+            TripOptions(trip, trains[trip.train], alternatives, now_ms, waiting.get(trip.key))
+            for trip in self.trips
+        ]
 
     @cached_property
     def troubles(self) -> list[tuple[int, int]]:
@@ -68,20 +76,30 @@ class Scope:
         """The connections and turns of some of the trips, numbered among these."""
         return self._around.among({self._chosen[it] for it in trips})[1]
 
-    def graphs(self, driving: Driving) -> list[StageGraph]:
-        """The stages of each trip."""
-        waiting, context = self.past.waiting, self.context
+    @cached_property
+    def blocks(self) -> int:
+        """The number of blocks in all runs together."""
+        return sum(len(it.expected.locking.entrances) for it in self.trips)
+
+    @property
+    def is_small(self) -> bool:
+        """Whether it pays to describe halts at signals."""
+        return self.blocks <= MAX_BLOCKS_OF_SMALL
+
+    def find_offers(self, deadline: float) -> None:
+        """Find each trip's detours by a deadline, and first those round its conflicts."""
+        self._alternatives.end_by(deadline)
         urgent: dict[int, list[int]] = defaultdict(list)
-        for trip, section in self.troubles if context.scenario.reroute else ():
+        for trip, section in self.troubles if self.context.scenario.reroute else ():
             urgent[trip] += range(section, max(section - _ROUTES_BEFORE - 1, -1), -1)
         for trip, sections in urgent.items():
-            self._alternatives.prepare(restricted_path(self.trips[trip], context), sections)
-        return [
-            StageGraph(
-                trip, context, self._alternatives, driving, self.now_ms, waiting.get(trip.key)
-            )
-            for trip in self.trips
-        ]
+            self._alternatives.prepare(self.options[trip].restricted, sections)
+        for options in self.options:
+            options.find_offers()
+
+    def graphs(self, driving: Driving) -> list[Graph]:
+        """The stages of each trip, with the detours that have been found."""
+        return [it.graph(driving) for it in self.options]
 
 
 def open_trips(before: ConflictCheck, now_ms: int | None, horizon_ms: int | None) -> set[TripKey]:

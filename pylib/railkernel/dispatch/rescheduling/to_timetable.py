@@ -4,8 +4,10 @@ A timetable gives times at calls only, and leaves the routes between them to the
 revised run gets further calls where the train changes its pace or halts, and on its detours.
 """
 
+from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from datetime import timedelta
+from functools import cached_property
 from itertools import groupby
 from operator import itemgetter
 from typing import NamedTuple
@@ -13,12 +15,13 @@ from typing import NamedTuple
 from railkernel.dispatch.conflicts.forecast import timed, trimmed
 from railkernel.dispatch.conflicts.train_path import TrainPath
 from railkernel.dispatch.conflicts.trip import Trip, TripKey
-from railkernel.dispatch.rescheduling.drive import Drive
+from railkernel.dispatch.rescheduling.realisation import Drive
 from railkernel.model.clock import SECOND, from_ms, instant, time_zone, to_ms
 from railkernel.model.days import OperatingDays, on_dates
 from railkernel.model.record import digest
 from railkernel.model.timetable import Call, Run, Timetable, leaves, stop_at
 from railkernel.reference.steering.compiled import Route, Stretch
+from railkernel.steering.routing.track_choice import has_free_tracks
 
 
 class Hold(NamedTuple):
@@ -34,40 +37,52 @@ class Revision:
 
     def __init__(self, trip: Trip, drive: Drive | None) -> None:
         self.trip, self._drive = trip, drive
-        self.path: TrainPath = drive.profile.path if drive else trip.expected.path
+        self.path: TrainPath = drive.path if drive else trip.expected.path
         self.arrivals_s = [arrival_s for arrival_s, _ in trip.expected.timing.stops_s]
         """When it arrives at each of the path's calls."""
-        self._calls = list(zip(self.path.calls_mm, self.path.run.calls, strict=True))
         if drive:
-            self.arrivals_s = [drive.arrivals_s[mark] for mark in drive.call_marks]
-            self._calls = list(self._driven(drive))
-        self._pins_mm: set[int] = set()
+            arrivals_s = {at_mm: arrival_s for at_mm, arrival_s, *_ in drive.points}
+            self.arrivals_s = [arrivals_s[it] for it in self.path.calls_mm]
         is_retimed = self.path.run.calls != trip.planned.path.run.calls
         is_rerouted = self.path.routes != trip.booked.path.routes
         self.differs = drive is not None or is_retimed or is_rerouted or trip.ends_short
         """Whether the timetable needs another run for it."""
-        if self.differs and not trip.ends_short:
-            self.pin_routes(trip.booked.path.routes)
-            self._pins_mm = set(filter(self._needs_pin, self._pins_mm))
 
     @property
     def holds(self) -> list[Hold]:
         """Where the train loses time to others."""
-        if (drive := self._drive) is None:
-            return []
-        calls = {mark: call for call, mark in enumerate(drive.call_marks)}
+        calls = {at_mm: call for call, at_mm in enumerate(self.path.calls_mm)}
         return [
-            Hold(drive.profile.marks_mm[mark], calls.get(mark), round(lost_s))
-            for mark, lost_s in sorted(drive.lost_s.items())
+            Hold(at_mm, calls.get(at_mm), round(lost_s))
+            for at_mm, lost_s in (self._drive.losses_s if self._drive else ())
             if round(lost_s) > 0
         ]
 
+    @cached_property
+    def _calls(self) -> list[tuple[int, Call]]:
+        own = zip(self.path.calls_mm, self.path.run.calls, strict=True)
+        return list(self._driven(self._drive) if self._drive else own)
+
+    @cached_property
+    def _pins_mm(self) -> set[int]:
+        """Where the run needs a further call, if the generator is to take its routes."""
+        booked = self.trip.booked.path
+        if has_free_tracks(booked.compiled_run):
+            # Its tracks are chosen anew around the other trains, so none can be counted on.
+            return set(filter(self._needs_pin, self._missed_mm(())))
+        missed_mm = () if self.trip.ends_short else self._missed_mm(booked.routes)
+        return set(filter(self._needs_pin, missed_mm))
+
     def pin_routes(self, taken: Sequence[Route]) -> bool:
         """Add a call on each route that these routes pass by. Says whether any was added."""
+        further_mm = set(self._missed_mm(taken)) - self._pins_mm
+        self._pins_mm.update(further_mm)
+        return bool(further_mm)
+
+    def _missed_mm(self, taken: Sequence[Route]) -> Iterator[int]:
         if [it.id for it in taken] == [it.id for it in self.path.routes]:
-            return False
+            return
         known, path = {_extent(it) for route in taken for it in route.stretches}, self.path
-        count = len(self._pins_mm)
         missed = (it for it in path.journey.placed if _extent(it.stretch) not in known)
         for _, on_route in groupby(missed, lambda placed: placed.section):
             ends_mm = [
@@ -75,8 +90,7 @@ class Revision:
             ]
             begin_mm, end_mm = max(ends_mm, key=lambda ends: ends[1] - ends[0])
             if end_mm - begin_mm > 1:
-                self._pins_mm.add((begin_mm + end_mm) // 2)
-        return len(self._pins_mm) > count
+                yield (begin_mm + end_mm) // 2
 
     def run(self) -> Run:
         """The revised run, for the trip's day alone."""
@@ -107,29 +121,26 @@ class Revision:
 
     def _driven(self, drive: Drive) -> Iterator[tuple[int, Call]]:
         """The calls of the path with their times, and one at each further mark that is timed."""
-        path, marks_mm = self.path, drive.profile.marks_mm
-        at_mark = groupby(range(len(path.calls_mm)), drive.call_marks.__getitem__)
-        calls = {mark: list(numbers) for mark, numbers in at_mark}
-        for mark in sorted({*calls, *drive.timed}):
-            arrival_s, departure_s = (
-                round(it[mark], 3) for it in (drive.arrivals_s, drive.departures_s)
-            )
-            if not mark and not drive.was_there:
+        path, calls = self.path, defaultdict(list)
+        for index, at_mm in enumerate(path.calls_mm):
+            calls[at_mm].append(index)
+        for at_mm, comes_s, leaves_s, is_timed, has_halted in drive.points:
+            arrival_s, departure_s = round(comes_s, 3), round(leaves_s, 3)
+            if at_mm == path.origin_mm and not drive.was_there:
                 arrival_s = round(departure_s - drive.first_stay_s, 3)
-            has_halted = marks_mm[mark] in drive.profile.halts_mm
-            for number in calls.get(mark, [None]):
-                call = path.exact_call(marks_mm[mark]) if number is None else path.run.calls[number]
+            for number in calls.get(at_mm, [None]):
+                call = path.exact_call(at_mm) if number is None else path.run.calls[number]
                 stop = "none" if number is None else stop_at(path.run, number)
                 stop = "operational" if has_halted and stop == "none" else stop
                 call = call.model_copy(update={"margin": None}) if call.margin else call
-                if mark not in drive.timed:
-                    yield marks_mm[mark], timed(call, stop, None, None)
+                if not is_timed:
+                    yield at_mm, timed(call, stop, None, None)
                 elif stop == "none" and any(
-                    path.stops[it] for it in calls.get(mark, ()) if it > (number or 0)
+                    path.stops[it] for it in calls.get(at_mm, ()) if it > (number or 0)
                 ):
-                    yield marks_mm[mark], timed(call, stop, None, arrival_s)
+                    yield at_mm, timed(call, stop, None, arrival_s)
                 else:
-                    yield marks_mm[mark], timed(call, stop, arrival_s, departure_s)
+                    yield at_mm, timed(call, stop, arrival_s, departure_s)
                     arrival_s = departure_s
 
     def _worded(self, call: Call, position_mm: int, added_mm: Sequence[int]) -> Call:

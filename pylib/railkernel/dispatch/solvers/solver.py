@@ -19,7 +19,7 @@ Progress = Callable[[float, int | None], object]
 
 MAX_TIME_LIMIT_S = 10**7
 MAX_THREADS = 1024
-_CHECKING_S_PER_OPERATION = 5e-6
+_CHECKING_S_PER_OPERATION = 2e-6
 _SHARE_FOR_WARM_START = 0.2
 
 
@@ -35,6 +35,10 @@ class Restart(NamedTuple):
     """After any longer wait, the operation takes at least this much longer."""
     total: int
     """The wait and that further time are at least this long together."""
+
+
+AnyRestart = tuple[Place, int, int, int, int]
+"""The fields of a `Restart`."""
 
 
 def solve(
@@ -72,7 +76,8 @@ def solve(
     compiled_problem(problem)
     check_engine(engine)
     check_options(method, time_limit_s, threads or 0, seed)
-    return run_method(problem, method, (time_limit_s, threads or 0, seed), start, engine, progress)
+    limits, earlier = (time_limit_s, threads or 0, seed), (in_range(Event(*it)) for it in start)
+    return run_method(problem, method, limits, earlier, engine, progress)
 
 
 def run_method(
@@ -82,14 +87,14 @@ def run_method(
     start: Iterable[tuple[int, int, int]],
     engine: Engine,
     progress: Progress | None,
-    restarts: Sequence[Restart] = (),
+    restarts: Sequence[AnyRestart] = (),
 ) -> Solution:
     """`solve`, with the time limit, threads and seed as `limits`. Only "search" heeds restarts."""
     began, kernel = time.monotonic(), compiled_problem(problem).kernel
     time_limit_s, threads, seed = limits
     restarts = restarts if method == "search" else ()
-    earlier = [in_range(Event(*it)) for it in start] if method in ("search", "milp") else []
-    checking_s = _CHECKING_S_PER_OPERATION * sum(map(len, problem.trains))
+    earlier = list(start) if method in ("search", "milp") else []
+    checking_s = _CHECKING_S_PER_OPERATION * kernel.size()[1]
     deadline = began + max(time_limit_s - checking_s, time_limit_s / 2)
 
     def report(objective: int | None) -> None:
@@ -97,7 +102,7 @@ def run_method(
             progress(time.monotonic() - began, objective)
 
     def run(name: str, until: float, events: Sequence[tuple[int, int, int]]) -> Candidate:
-        left = max(until - time.monotonic(), 0), threads, seed
+        left = max(until - time.monotonic(), 0), threads, seed, 1
         return Candidate(*kernel.solve(name, left, events, restarts, report))
 
     if method == "milp":
@@ -113,28 +118,39 @@ def run_method(
     return replace(_checked(problem, candidate, engine, began), method=method)
 
 
-def lower_bound(problem: Problem, time_limit_s: float) -> int | None:
-    """A cost below which there is no schedule, or `None` if there is found to be none at all."""
-    found = _bounded(problem, "bound", time_limit_s, ())
+def unchecked_search(problem: Problem, limits: tuple[float, int, int]) -> Candidate:
+    """The search alone, for its bound and a schedule that is only a step on the way."""
+    kernel = compiled_problem(problem).kernel
+    return Candidate(*kernel.solve("search", (*limits, 1), (), (), lambda _: None))
+
+
+def lower_bound(problem: Problem, time_limit_s: float, grain: int = 1) -> int | None:
+    """A cost below which there is no schedule, or `None` if there is found to be none at all.
+
+    Lateness is charged in whole multiples of `grain`.
+    """
+    found = _bounded(problem, "bound", (time_limit_s, grain), ())
     if found.interrupted:
         raise KeyboardInterrupt
     return found.bound
 
 
 def relaxed_optimum(
-    problem: Problem, time_limit_s: float, patiences: Sequence[Restart] = ()
+    problem: Problem, time_limit_s: float, patiences: Sequence[AnyRestart] = (), grain: int = 1
 ) -> Candidate:
     """A bound for a small problem, and the schedule that reaches it if a fixed effort finds one.
 
     That schedule knows of no links or fixed orders. Before an operation with a patience, the train
     may wait for the time that is tolerated even if the problem forbids it.
     """
-    return _bounded(problem, "proof", time_limit_s, patiences)
+    return _bounded(problem, "proof", (time_limit_s, grain), patiences)
 
 
-def _bounded(problem: Problem, name: str, limit_s: float, waits: Sequence[Restart]) -> Candidate:
-    kernel = compiled_problem(problem).kernel
-    return Candidate(*kernel.solve(name, (limit_s, 1, 0), (), waits, lambda _: None))
+def _bounded(
+    problem: Problem, name: str, limits: tuple[float, int], waits: Sequence[AnyRestart]
+) -> Candidate:
+    kernel, (limit_s, grain) = compiled_problem(problem).kernel, limits
+    return Candidate(*kernel.solve(name, (limit_s, 1, 0, grain), (), waits, lambda _: None))
 
 
 def check_options(method: str, time_limit_s: float, threads: int, seed: int) -> None:

@@ -30,6 +30,12 @@ def render(
     return _environment(tuple((filters or {}).items())).get_template(template).render(values)
 
 
+def prepare(*templates: str) -> None:
+    """Compile templates that use no filters of their own, ahead of their first use."""
+    for template in templates:
+        _environment(()).get_template(template)
+
+
 @lru_cache(maxsize=8)
 def _environment(filters: tuple[tuple[str, Callable[..., Any]], ...]) -> "Environment":
     """The templates with these filters. Each is compiled once, when it is first used."""

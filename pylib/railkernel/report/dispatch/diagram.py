@@ -17,7 +17,7 @@ from railkernel.dispatch.conflicts.train_path import TrainPath
 from railkernel.dispatch.conflicts.trip import Trip
 from railkernel.errors import require_known
 from railkernel.model.clock import from_ms, time_zone
-from railkernel.report.common.charts import FAINT, RED, RULE, SERIES
+from railkernel.report.common.charts import FAINT, INK, RED, RULE, SERIES
 from railkernel.report.dispatch.drawing import (
     Boxes,
     Frame,
@@ -58,6 +58,18 @@ class _Guide:
             if from_mm <= offset_mm <= to_mm or to_mm <= offset_mm <= from_mm:
                 return begin_mm + abs(offset_mm - from_mm)
         return None
+
+    def covered_mm(self, track: str, from_mm: int, to_mm: int) -> list[tuple[int, int]]:
+        """Where it runs over a range of a track, or else passes the station that this lies in."""
+        if own := [it[:2] for it in self.path.over(track, from_mm, to_mm) if it[0] < it[1]]:
+            return [(own[0][0], own[-1][1])]
+        half_mm = min((to_mm - from_mm) // 2, _ASIDE_MM)
+        return [
+            (at_mm - half_mm, at_mm + half_mm)
+            for point in self.path.railway.network.operating_points
+            if any(it.track == track for it in point.locations)
+            and (at_mm := self.stations.get(point.name or point.id)) is not None
+        ]
 
     @cached_property
     def stations(self) -> dict[str, int]:
@@ -184,7 +196,7 @@ def _scales(panel: _Panel, zone: tzinfo, has_times: bool) -> Iterator[Shape]:
 
 
 def _traffic(panel: _Panel, found: ConflictCheck, names: Sequence[str]) -> list[Shape]:
-    """The blocking times, over them the conflicts, then the trains' heads, then their names."""
+    """Closures and blocking times, over them the conflicts, the trains' heads and their names."""
     stairway, window_ms, axes = found.stairway, panel.window_ms, {}
     for number, trip in enumerate(stairway.trips):
         is_visible = trip.window_ms[0] < window_ms[1] and trip.window_ms[1] > window_ms[0]
@@ -197,8 +209,8 @@ def _traffic(panel: _Panel, found: ConflictCheck, names: Sequence[str]) -> list[
         stairs += _stairs(panel, trip, stairway.context.circuits, axis, colour)
         heads.append(head := _head(panel, trip, axis, colour))
         labels += _name(panel.frame, head, trip.train) if len(axes) <= _MAX_NAMED else ()
-    for _, number, begin_ms, end_ms, _, opening in stairway.intervals:
-        if opening is None and number in axes:
+    for _, number, begin_ms, end_ms, *_ in stairway.standing:
+        if number in axes:
             x = panel.x(axes[number](stairway.trips[number].expected.path.destination_mm))
             points = np.array([(x, panel.y(begin_ms)), (x, panel.y(end_ms))])
             heads.append(Line(points, colours[number], 1.4, is_dotted=True))
@@ -210,15 +222,18 @@ def _traffic(panel: _Panel, found: ConflictCheck, names: Sequence[str]) -> list[
                 ends_km = axes[marked.trip]([marked.opening.begin_mm, marked.opening.end_mm])
                 rows.append([*ends_km, b.begin_ms, min(a.end_ms, b.end_ms)])
     clashes = panel.boxes(*np.hsplit(np.reshape(rows, (-1, 4)), 2))
-    return [*stairs, Boxes(clashes, RED, 0.45, 1), *heads, *labels]
+    closed = _closures(panel, stairway.context.circuits)
+    return [*closed, *stairs, Boxes(clashes, RED, 0.45, 1), *heads, *labels]
 
 
 def _stairs(panel: _Panel, trip: Trip, circuits: Circuits, axis: _Axis, colour: str) -> list[Boxes]:
-    blocking = trip.expected
-    ends_km = axis([(lock.begin_mm, lock.end_mm) for lock in blocking.locks])
-    periods_ms = trip.zero_ms + np.array(blocking.times_ms, float)
-    is_track = np.array([circuits.all[it.circuit].role == "track" for it in blocking.locks])
-    is_overlap = np.array([it.claim.is_overlap for it in blocking.locks])
+    locking, periods_ms = (
+        trip.expected.locking,
+        trip.zero_ms + np.array(trip.expected.periods_ms, float).reshape(-1, 2),
+    )
+    ends_km = axis(np.column_stack([locking.column("begin_mm"), locking.column("end_mm")]))
+    is_track = np.array([circuits.all[it].role == "track" for it in locking.circuits])
+    is_overlap = np.array(locking.column("is_overlap"), bool)
     routes, overlaps = (
         panel.boxes(ends_km[chosen], periods_ms[chosen])
         for chosen in (is_track & ~is_overlap, is_track & is_overlap)
@@ -226,8 +241,23 @@ def _stairs(panel: _Panel, trip: Trip, circuits: Circuits, axis: _Axis, colour: 
     return [Boxes(routes, colour, 0.18, 0.45), Boxes(overlaps, colour, 0, 0.6, is_hatched=True)]
 
 
+def _closures(panel: _Panel, circuits: Circuits) -> Iterator[Shape]:
+    """The closed track that the guide runs over, or that lies beside it in a station."""
+    guide, (begin_ms, end_ms) = panel.guide, panel.window_ms
+    for track, from_mm, to_mm, _, since_ms, until_ms, _ in circuits.closures.values():
+        period_ms = max(since_ms, begin_ms), min(until_ms, end_ms)
+        for ends_mm in (
+            guide.covered_mm(track, from_mm, to_mm) if period_ms[0] < period_ms[1] else ()
+        ):
+            frames = panel.boxes(np.array([ends_mm]) / 1e6, np.array([period_ms], float))
+            yield Boxes(frames, INK, 0.12, 0.6)
+            for left, top, right, _ in frames.tolist():
+                middle = (max(left, panel.frame[0]) + min(right, panel.frame[2])) / 2
+                yield Label(middle, top + 9, f"{track[:18]} closed", INK, 8, "middle")
+
+
 def _head(panel: _Panel, trip: Trip, axis: _Axis, colour: str) -> Line:
-    marks = np.array(trip.expected.marks, float)
+    marks = np.array(trip.expected.mark_table, float).reshape(-1, 4)
     xs, ys = panel.x(axis(marks[:, 0].repeat(2))), panel.y(trip.zero_ms + marks[:, 1:3].ravel())
     return Line(np.column_stack([xs, ys]), colour, 1.5)
 

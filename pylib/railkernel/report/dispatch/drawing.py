@@ -101,9 +101,9 @@ def _element(shape: Shape) -> str:
     colour = shape.colour
     if isinstance(shape, Line):
         is_known = np.isfinite(shape.points).all(axis=1)
-        pieces = np.split(shape.points, np.flatnonzero(~is_known))
-        known = (it[np.isfinite(it).all(axis=1)] for it in pieces)
-        path = "".join("M" + "%.1f,%.1f " * len(it) % tuple(it.flat) for it in known if len(it) > 1)
+        ends = np.flatnonzero(np.diff(is_known, prepend=False, append=False)).reshape(-1, 2)
+        known = (shape.points[first:until].ravel().tolist() for first, until in ends.tolist())
+        path = "".join("M" + "%.1f,%.1f " * (len(it) // 2) % tuple(it) for it in known if it[2:])
         dashes = ' stroke-dasharray="1.4 2.3"' if shape.is_dotted else ""
         return (
             f'<path d="{path}" fill="none" stroke="{colour}" stroke-width="{shape.width}"{dashes}/>'

@@ -1,14 +1,15 @@
 """The output folder of `reschedule`: the revised timetable, its plans, the diagram and the page."""
 
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from pydantic_core import to_json
 
 from railkernel._io import remove_file, write_file
+from railkernel.dispatch.conflicts.detection import ConflictCheck
 from railkernel.model.record import Record
 from railkernel.model.train import stated_fields
-from railkernel.report.common.html import render
+from railkernel.report.common.html import prepare, render
 from railkernel.report.dispatch import text
 from railkernel.report.dispatch.diagram import diagram
 from railkernel.report.dispatch.map import conflicts_map
@@ -62,6 +63,19 @@ def write_rescheduling(day: RescheduledDay, folder: Path, along: str | None) -> 
     return ReschedulingFiles(None, None, chart, report, None)
 
 
+def work_ahead(before: ConflictCheck) -> None:
+    """Do what `write_rescheduling` can do before there is a revised timetable."""
+    prepare("page.html", "map.html", "rescheduling.html", "planning.html")
+    _findings(before)
+
+
+def _findings(before: ConflictCheck) -> dict[str, Any]:
+    if not before.shown:
+        table = text.conflict_headings(before), text.conflict_rows(before)
+        before.shown.update(map=conflicts_map(before), conflicts=table)
+    return before.shown
+
+
 def _page(day: RescheduledDay, picture: bytes) -> str:
     before = day.resolution.before
     values = {
@@ -71,8 +85,7 @@ def _page(day: RescheduledDay, picture: bytes) -> str:
         "finding": text.conflicts_headline(before),
         "notices": text.notes(before),
         "picture": picture,
-        "map": conflicts_map(before),
-        "conflicts": (text.conflict_headings(before), text.conflict_rows(before)),
+        **_findings(before),
         "changes": (text.CHANGE_HEADINGS, text.change_rows(day.resolution.changes)),
         "planning": day.planning,
         "max_rows": _MAX_ROWS,

@@ -161,7 +161,7 @@ def time_run(
             for entry_mm, route, since_mm, until_mm in entered
         ]
     calls = list(_calls(compiled_run, vehicles, calls_mm, supplement))
-    waiting = list(_placed(railway, entered, temporary_limits, length_mm))
+    waiting = list(placed_limits(railway, entered, temporary_limits, length_mm))
     wanted_mm = [*ends_mm, *further_marks_mm, *(mm for it, _ in waiting for mm in it[:2])]
     holds = sorted(holds)
     # A limit that binds may delay the train into the period of another.
@@ -244,7 +244,7 @@ def _times_s(call: Call) -> tuple[float | None, float | None, float]:
     )
 
 
-def _placed(
+def placed_limits(
     railway: CompiledRailway,
     routes: Sequence[LaidRoute],
     limits: Sequence[TemporaryLimit],
