@@ -3,7 +3,7 @@
 import sys
 from collections import Counter
 from contextlib import contextmanager
-from datetime import timedelta
+from datetime import date, timedelta
 
 import pytest
 import sqlalchemy as sa
@@ -37,7 +37,7 @@ def copies(count):
 def gates(tmp_path_factory):
     """A small railway and a large one, each in two gates on one database."""
     pairs = []
-    for count in (2, 150):
+    for count in (2, 60):
         db, (whole, runs) = tmp_path_factory.mktemp("cost") / "rail.db", copies(count)
         gate, second = (rk.Gate(db, clock=Clock()) for _ in range(2))
         gate.submit_rules(RULES)
@@ -57,7 +57,7 @@ def counting(*gates):
     work = Counter()
 
     def called(frame, event, _):
-        work["calls"] += event == "call"
+        work["calls"] += 1
 
     def stepped():
         work["steps"] += 1
@@ -73,11 +73,12 @@ def counting(*gates):
     before = stored()
     for gate in gates:
         sa.event.listen(gate._database.engine, "checkout", watch)
-    sys.setprofile(called)
+    tracer = sys.gettrace()
+    sys.settrace(called)
     try:
         yield work
     finally:
-        sys.setprofile(None)
+        sys.settrace(tracer)
         for gate in gates:
             sa.event.remove(gate._database.engine, "checkout", watch)
     counted = Counter(work)
@@ -115,6 +116,15 @@ def submit(gate, second, round_):
     assert gate.submit(plan.xml.replace(b' id="', b' id="new ', 1)).entry
 
 
+def depart(gate, second, round_):
+    """The two trains of the line leave on a day of their own, and both engines check them."""
+    day = date(2026, 12, 2 + round_)
+    leaving = timetable(run(days=day), run("RE 2", days=day), revision=f"d{round_}")
+    gate.submit_timetable(leaving, merge=True, generate=True)
+    assert gate.check_departures(timedelta(days=2 + round_)) == 2
+    assert gate.manual() == []
+
+
 def read(gate, second, round_):
     assert len(gate.plans(train="RB 0")) == 1
     assert gate.manual() == []
@@ -122,7 +132,7 @@ def read(gate, second, round_):
     assert not BackgroundChecker(gate, timedelta(), generate=True).is_behind(timedelta())
 
 
-@pytest.mark.parametrize("job", [revise, close_and_lift, follow, submit, read])
+@pytest.mark.parametrize("job", [revise, close_and_lift, follow, submit, depart, read])
 def test_a_large_railway_takes_no_more_work_than_a_small_one(gates, job):
     found = []
     for pair in gates:

@@ -9,6 +9,7 @@ from railkernel.gate import serving
 from railkernel.gate.gate import parts_of
 from railkernel.gate.layered import Layered
 from railkernel.model import Fact, Settings
+from railkernel.steering.compile import routes
 from railkernel.storage import agenda
 from railkernel.storage.arrivals import Arrival, read_with_arrivals
 from railkernel.storage.cache import Cache
@@ -183,6 +184,17 @@ def test_a_network_of_a_delivery_that_was_rolled_back_is_not_used(line):
     line.register.add(rk.model.Network(**closed), **period)
     line.recheck()
     assert causes(line) == {"RB 9": "failed"}
+
+
+def test_the_check_before_departure_compares_the_two_forms_of_each_route(
+    station, clock, monkeypatch
+):
+    merge(station, trip("one", 0, "B1"), trip("two", 1, "B2"))
+    monkeypatch.setattr(routes, "is_equipped", lambda route, _: route.id != "from 2")
+    clock.set("2027-03-01T07:55+01:00")
+    assert station.check_departures() == 2
+    (manual,) = station.manual()
+    assert "the kernel and the reference disagree on route from 2" in manual.reasons[0]
 
 
 def test_one_train_is_read_by_its_name(line):

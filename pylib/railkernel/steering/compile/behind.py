@@ -6,7 +6,7 @@ on it, before the exit signal. This track is the lead-in of the routes from that
 
 import heapq
 from collections import defaultdict
-from collections.abc import Collection, Iterable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 
 from railkernel.model import signalling
 from railkernel.model.geometry import SIGN, Point, TrackEnd, start_of
@@ -17,6 +17,20 @@ from railkernel.reference.steering.journey import length_mm
 from railkernel.steering.compile.tracks import Tracks
 
 MAX_LEAD_IN_MM = 2_000_000
+
+
+class Barriers:
+    """The main signals of a network, and all places at which a lead-in must end."""
+
+    def __init__(self, network: Network) -> None:
+        self.signals = {
+            signal.id: Point(signal.track, signal.offset_mm, SIGN[signal.direction])
+            for signal in network.signals
+            if signal.kind == "main"
+        }
+        self.offsets_mm: dict[tuple[str, int], set[int]] = defaultdict(set)
+        for point in (*self.signals.values(), *(start_of(it.path[0]) for it in network.routes)):
+            self.offsets_mm[point.track, point.direction].add(point.offset_mm)
 
 
 class Behind:
@@ -30,6 +44,7 @@ class Behind:
         self,
         network: Network,
         topology: Topology,
+        barriers: Barriers,
         tracks: Tracks,
         open_ends: Iterable[TrackEnd],
         of_stops: Collection[str],
@@ -37,17 +52,10 @@ class Behind:
         self._network, self._topology, self._tracks = network, topology, tracks
         self._open_ends = {topology.leaving(it) for it in open_ends if it.track in tracks.index}
         self._of_stops = of_stops
-        self._signals = {
-            signal.id: Point(signal.track, signal.offset_mm, SIGN[signal.direction])
-            for signal in network.signals
-            if signal.kind == "main"
-        }
-        self._barriers_mm: dict[tuple[str, int], set[int]] = defaultdict(set)
-        for point in (*self._signals.values(), *(start_of(it.path[0]) for it in network.routes)):
-            self._barriers_mm[point.track, point.direction].add(point.offset_mm)
+        self._signals, self._barriers_mm = barriers.signals, barriers.offsets_mm
 
-    def added_to(self, routes: Sequence[Route], runs: Sequence[Run]) -> list[Route]:
-        """The routes, with a rear on each by which one of these runs may start.
+    def completing(self, runs: Sequence[Run]) -> Callable[[Route, signalling.Route], Route]:
+        """What gives a route its rear, if one of these runs may start by it.
 
         Each by which one may leave a reversal gets a lead-in too.
         """
@@ -57,15 +65,16 @@ class Behind:
         tracks = self._network.tracks
         places = [(tracks[it.track].id, it.offset_mm) for some in reversals for it in some]
         near = _tracks_near(places, longest_mm + MAX_LEAD_IN_MM, self._topology)
-        completed = []
-        for route, given in zip(routes, self._network.routes, strict=True):
+
+        def completed(route: Route, given: signalling.Route) -> Route:
             is_near = any(span.track in near for span in given.path)
-            if is_near or any(it.track in origins for it in route.stretches):
-                entry, lead_in = start_of(given.path[0]), self._lead_in(given) if is_near else ()
-                rear = self._rear(entry, longest_mm + sum(map(length_mm, lead_in)))
-                points = (*self._points(entry), *route.points)
-                route = route._replace(rear=tuple(rear), points=points, lead_in=lead_in)
-            completed.append(route)
+            if not is_near and not any(it.track in origins for it in route.stretches):
+                return route
+            entry, lead_in = start_of(given.path[0]), self._lead_in(given) if is_near else ()
+            rear = self._rear(entry, longest_mm + sum(map(length_mm, lead_in)))
+            points = (*self._points(entry), *route.points)
+            return route._replace(rear=tuple(rear), points=points, lead_in=lead_in)
+
         return completed
 
     def _lead_in(self, route: signalling.Route) -> tuple[Stretch, ...]:

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator, Sequence
+from functools import cache
 from itertools import accumulate
 from operator import itemgetter
 
@@ -69,16 +70,12 @@ class TopSpeeds:
     def __init__(self, tracks: Sequence[Track]) -> None:
         self._tracks = tracks
         self._known: dict[Stretch, tuple[tuple[str | None, int], ...]] = {}
-        self._particular = {
-            number
-            for number, track in enumerate(tracks)
-            if any(map(_is_particular, track.speed_limits))
-        }
-        """The tracks with a limit for certain trains or routes."""
+        self._is_particular = cache(lambda n: any(map(_is_particular, tracks[n].speed_limits)))
+        """Whether a track has a limit for certain trains or routes."""
 
     def of(self, route: Route) -> tuple[tuple[str | None, int], ...]:
         """Where limits hold for all, a route's top speed is that of its fastest stretch."""
-        if not self._particular.isdisjoint(it.track for it in route.stretches):
+        if any(self._is_particular(it.track) for it in route.stretches):
             return top_speeds(route, self._tracks)
         for stretch in set(route.stretches).difference(self._known):
             self._known[stretch] = top_speeds(route._replace(stretches=(stretch,)), self._tracks)

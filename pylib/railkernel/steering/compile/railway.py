@@ -26,6 +26,7 @@ from railkernel.steering.compile.slopes import Slopes
 from railkernel.steering.compile.sources import NetworkSource, TimetableSource
 
 _OF_ALL_DAYS = ("rules", "catalogue", "facts", "margin", "digests", "troubles", "source", "usable")
+_HOW_MADE = ("_origin_of", "_is_partial")
 
 
 class CompiledRailway:
@@ -53,7 +54,7 @@ class CompiledRailway:
         open_ends: frozenset[TrackEnd] = frozenset(),
     ) -> None:
         self.rules, self.facts = rules or Catalogue.default(), tuple(facts)
-        self.catalogue = compiled_catalogue(self.rules)
+        self.catalogue, self._is_partial = compiled_catalogue(self.rules), False
         self.margin = timedelta(seconds=Settings().lateness_margin_s) if margin is None else margin
         network, timetable = NetworkSource.of(network), TimetableSource.of(timetable)
         given = self._typed(network, timetable.names(), contain)
@@ -62,8 +63,12 @@ class CompiledRailway:
     def with_runs(
         self, timetable: Timetable, origin_of: Callable[[Run], RunOrigin] | None = None
     ) -> Self:
-        """The same network, rules and facts with other runs, at a cost that follows those runs."""
+        """The same network, rules and facts with other runs, at a cost that follows those runs.
+
+        So its `reference` compiles, and compares, only the routes that are judged.
+        """
         other = self._alike()
+        other._is_partial = True  # noqa: SLF001
         other._compile(self.ground, TimetableSource.of(timetable), origin_of)  # noqa: SLF001
         return other
 
@@ -93,7 +98,7 @@ class CompiledRailway:
 
     def _alike(self) -> Self:
         other = object.__new__(type(self))
-        vars(other).update({name: vars(self)[name] for name in (*_OF_ALL_DAYS, "_origin_of")})
+        vars(other).update({name: vars(self)[name] for name in (*_OF_ALL_DAYS, *_HOW_MADE)})
         return other
 
     def _typed(self, network: NetworkSource, trains: Collection[str], contain: bool) -> Facts:
@@ -189,7 +194,9 @@ class CompiledRailway:
     @cached_property
     def reference(self) -> SecondForm:
         """The same railway as the reference compiles it."""
-        return SecondForm(self.ground, self.source, self.usable, self.digests[1:])
+        return SecondForm(
+            self.ground, self.source, self.usable, self.digests[1:], is_partial=self._is_partial
+        )
 
     @cached_property
     def _difference(self) -> str | None:

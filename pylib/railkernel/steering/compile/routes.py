@@ -1,11 +1,11 @@
 """Compiles routes: their stretches, points and equipment, and which follows which."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
 from functools import cache, partial
 from itertools import chain
 
-from railkernel.errors import Problems
 from railkernel.model import signalling
 from railkernel.model.geometry import Point, end_of, start_of
 from railkernel.model.network import Network
@@ -22,39 +22,57 @@ WHOLE_NETWORK = signalling.ControlArea(id="network")
 _Node = tuple[Point, str | None]
 
 
-class Routes:
-    """The routes in their second form, and the `links` that say which may follow which."""
+class Joins:
+    """Where a network's routes start and end, and the `links` that say which may follow which."""
 
-    def __init__(self, network: Network, topology: Topology, tracks: Tracks, facts: Facts) -> None:
+    def __init__(self, network: Network, topology: Topology) -> None:
+        self.network, self.topology = network, topology
         self.index = {route.id: index for index, route in enumerate(network.routes)}
-        self.routes: list[Route] = []
-        areas = {area.id: area for area in network.control_areas}
+        self.areas = {area.id: area for area in network.control_areas}
         starts: dict[_Node, int] = {}
         ends: dict[_Node, int] = {}
-        problems, top_speeds = Problems(), TopSpeeds(tracks.tracks)
-        stretches_of, clearance_of = (
-            cache(tracks.stretches),
-            cache(partial(_clearance_mm, topology)),
-        )
-        for route in network.routes:
-            with problems.at():
-                cause = blocked_by(route.id, (it.track for it in route.path), tracks.blocked, facts)
-                area = areas[route.control_area] if route.control_area else WHOLE_NETWORK
-                stretches = [stretches_of(it.track, it.from_mm, it.to_mm) for it in route.path]
-                compiled = Route(
-                    route.id,
-                    starts.setdefault((start_of(route.path[0]), route.entry), len(starts)),
-                    ends.setdefault((end_of(route.path[-1]), route.exit), len(ends)),
-                    area.id,
-                    area.version,
-                    equipped=is_equipped(route, facts) is True and not cause,
-                    stretches=tuple(chain.from_iterable(stretches)),
-                    rear=(),
-                    points=tuple(_points(route, clearance_of)),
-                )
-                self.routes.append(compiled._replace(top_speeds=top_speeds.of(compiled)))
-        problems.raise_any()
+        self.nodes = [
+            (
+                starts.setdefault((start_of(route.path[0]), route.entry), len(starts)),
+                ends.setdefault((end_of(route.path[-1]), route.exit), len(ends)),
+            )
+            for route in network.routes
+        ]
         self.links = _links(topology, ends, starts)
+
+
+@dataclass(frozen=True)
+class Routes:
+    """The routes in their second form."""
+
+    index: Mapping[str, int]
+    routes: Sequence[Route]
+    links: list[list[int]]
+
+
+def route_compiler(joins: Joins, tracks: Tracks, facts: Facts) -> Callable[[int], Route]:
+    """What compiles the route at a position."""
+    top_speeds, stretches_of = TopSpeeds(tracks.tracks), cache(tracks.stretches)
+    clearance_of = cache(partial(_clearance_mm, joins.topology))
+
+    def compiled(number: int) -> Route:
+        route = joins.network.routes[number]
+        stretches = [stretches_of(it.track, it.from_mm, it.to_mm) for it in route.path]
+        cause = blocked_by(route.id, (it.track for it in route.path), tracks.blocked, facts)
+        area = joins.areas[route.control_area] if route.control_area else WHOLE_NETWORK
+        made = Route(
+            route.id,
+            *joins.nodes[number],
+            area.id,
+            area.version,
+            equipped=is_equipped(route, facts) is True and not cause,
+            stretches=tuple(chain.from_iterable(stretches)),
+            rear=(),
+            points=tuple(_points(route, clearance_of)),
+        )
+        return made._replace(top_speeds=top_speeds.of(made))
+
+    return compiled
 
 
 def _points(

@@ -98,7 +98,7 @@ class Tracks(TrackTable):
         self._values: list[tuple[Typed, ...]] = []
         self._number((None,) * len(names))
         self._profiles: list[dict[int, Profile]] = []
-        self.tracks = [slowed(track, facts) for track in tracks]
+        self.tracks: Sequence[Track] = [slowed(track, facts) for track in tracks]
         problems = Problems()
         for track in tracks:
             with problems.at(f"track {track.id}"):
