@@ -1,5 +1,7 @@
 """A gate that follows changes one by one is in the state of one that starts from nothing."""
 
+from datetime import date
+
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -319,8 +321,12 @@ def test_a_train_that_is_planned_alone_knows_who_merges_ahead_of_it(station):
 
 
 @pytest.mark.parametrize("minute", [12, 28])
-def test_a_published_train_keeps_clear_of_the_plans_in_service(station, minute):
+@pytest.mark.parametrize("others", [0, 2])
+def test_a_published_train_keeps_clear_of_the_plans_in_service(station, minute, others):
+    for number in range(others):
+        merge(station, trip(f"on another day {number}", 0, days=date(2027, 4, 1)))
     merge(station, trip("first", 20, published=True))
-    merge(station, trip("second", minute, published=True))
+    tomorrow = trip("tomorrow", 0, days=date(2027, 5, 1))
+    merge(station, trip("second", minute, published=True), tomorrow)
     assert last_section(station, "first").route == "from 1"
     assert last_section(station, "second").route == "from 2"

@@ -1,6 +1,7 @@
 """What is behind `Catalogue` and `Pairs`: the compiled criteria, and the tables they judge."""
 
 from collections.abc import Sequence
+from functools import cached_property
 from typing import Any
 
 import railkernel._kernel as _kernel
@@ -51,7 +52,7 @@ class CompiledCatalogue:
         self.instructions, roots = compile_criteria(expressions, self.columns)
         self.program = _kernel.Program(self.instructions, roots)
 
-    @property
+    @cached_property
     def digest(self) -> str:
         """A hash of the criteria and of the declarations of the attributes that they read."""
         attributes = [self.vocabulary.attributes[name] for name in self.columns]

@@ -12,13 +12,13 @@ import sqlalchemy as sa
 from railkernel.formats.steering.plan_xml import plan_to_xml
 from railkernel.gate.documents import read_outline
 from railkernel.gate.loader import Loaded
-from railkernel.gate.neighbours import is_published, neighbours_of
+from railkernel.gate.neighbours import all_in_service, is_published, neighbours_of
 from railkernel.gate.parts import GateParts
 from railkernel.gate.serving import Standings
 from railkernel.model.plan import Plan, Steering, steered
 from railkernel.steering.generator.proposal import Proposal
 from railkernel.storage.arrivals import Arrival
-from railkernel.storage.plans import Row, has_active
+from railkernel.storage.plans import Row
 from railkernel.workflows.plan_across_versions import propose_for_days
 from railkernel.workflows.timeline import narrowed
 
@@ -58,8 +58,6 @@ def draft_plans(parts: GateParts, loaded: Loaded, trains: Collection[str]) -> di
             name: [_with_placed_marks(connection, loaded, row) for row in some]
             for name, some in rows.items()
         }
-        has_others = len(trains) < len(loaded.trains.by_name) or any(rows.values())
-        has_others = has_others and has_active(connection)
     drafts = {name: Draft(frozenset(rows[name]), name in standings.rejected) for name in trains}
     for train in standings.manual():
         if train.cause == "refused" or (train.cause == "no-plan" and not train.days):
@@ -71,9 +69,12 @@ def draft_plans(parts: GateParts, loaded: Loaded, trains: Collection[str]) -> di
         for name, draft in drafts.items()
         if (days := draft.lacking.union(*_improvable(rows[name], standings.now_ms)))
     }
-    neighbours: dict[str, set[str]] = {}
+    searching, neighbours = list(wanted), dict[str, set[str]]()
+    if 2 * sum(bool(it.lacking) for it in drafts.values()) > len(loaded.trains.by_name):
+        # To take all other trains along then costs less than to look for the neighbours.
+        with parts.database.reading() as connection:
+            searching, neighbours = [], all_in_service(connection, wanted)
     _propose(parts, loaded, wanted, neighbours, marked, drafts)
-    searching = list(wanted) if has_others else []
     for _ in range(_MAX_SEARCHES):
         wanted = {name: days for name, days in wanted.items() if drafts[name].candidates}
         new = (it.plan for name in searching for it in drafts[name].candidates)

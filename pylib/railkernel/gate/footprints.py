@@ -44,17 +44,17 @@ def _footprint(
     if isinstance(railway, InputError) or not network.route_owners.keys() >= {*plan.routes}:
         return None
     # Any of the train's runs, since facts and revisions may give it another length on some days.
-    runs = railway.by_train.get(plan.train)
+    runs = railway.usable.of_train(plan.train)
     if not runs:
         return None
-    lengths_mm = [formation.length_mm for run in runs for formation in run.formations]
+    lengths_mm = [phase.length_mm for run in runs for phase in run.phases]
     routes, index = railway.routes.routes, railway.routes.index
     stretches = [
         rear.stretch
         for rear in routes[index[plan.routes[0]]].rear
         if any(length_mm is None or rear.behind_mm < length_mm for length_mm in lengths_mm)
     ]
-    if any(run.course.reverses for run in runs):
+    if any(it.reversal for run in runs for it in run.checkpoints):
         for route in (routes[index[name]] for name in plan.routes):
             stretches += [*route.lead_in, *(rear.stretch for rear in route.rear)]
     tracks = (railway.network.tracks[track] for track in {it.track for it in stretches})

@@ -16,7 +16,7 @@ from railkernel.model.clock import SECOND
 from railkernel.model.extent import MILLISECOND, Extent
 from railkernel.reference import gate
 from railkernel.storage.journal import documents_by_digest
-from railkernel.storage.plans import subject
+from railkernel.storage.plans import IS_ACTIVE, subject
 from railkernel.storage.statements import in_parts
 from railkernel.storage.tables import plans, uses
 from railkernel.workflows.outline import Outline
@@ -48,6 +48,16 @@ def neighbours_of(
     for plan in new:
         for other in _Surroundings(connection, loaded, plan, known).neighbours():
             found[other.train].update(other.routes)
+    return found
+
+
+def all_in_service(connection: sa.Connection, known: Container[str]) -> dict[str, set[str]]:
+    """All trains with a plan in service, but for those `known`, each with the routes of that."""
+    found: dict[str, set[str]] = defaultdict(set)
+    rows = connection.execute(sa.select(plans.c.train, plans.c.document).where(IS_ACTIVE))
+    for some in in_parts({digest for train, digest in rows if train not in known}):
+        for plan in map(read_outline, documents_by_digest(connection, some).values()):
+            found[plan.train].update(plan.routes)
     return found
 
 

@@ -23,7 +23,6 @@ IS_STALE = plans.c.standing == gate.STALE
 
 _OF_TRAINS = Among(plans.select(), plans.c.train)
 _USING = Among(sa.select(uses.c.footprint), uses.c.subject)
-_FIRST_ACTIVE = sa.select(plans.c.seq).where(IS_ACTIVE).order_by(plans.c.departure_ms).limit(1)
 
 
 class Row(NamedTuple):
@@ -160,11 +159,6 @@ def rows_of(connection: sa.Connection, trains: Collection[str] | None) -> dict[s
     for row in map(Row._make, found):
         rows[row.train].append(row)
     return rows
-
-
-def has_active(connection: sa.Connection) -> bool:
-    """Whether any plan has passed its last check."""
-    return connection.scalar(_FIRST_ACTIVE) is not None
 
 
 def joined(rows: Iterable[Row]) -> Iterator[Row]:

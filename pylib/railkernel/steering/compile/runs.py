@@ -221,6 +221,10 @@ class Runs:
             return str(error)
         return "the kernel and the reference disagree on whether it has a mistake"
 
+    def of_train(self, train: str) -> list[compiled.Run]:
+        """A train's runs as the engines read them, without their models and formations."""
+        return [_run(*self.kernel.run(position)) for position in self.positions.get(train, ())]
+
     def _compiled(self, position: int) -> CompiledRun:
         part = self.parts[position]
         run, (calls, of_call) = self._timetable.run(part.number), self.kernel.course(position)
