@@ -2,7 +2,8 @@
 
 import io
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
+from contextlib import suppress
 from pathlib import Path
 from typing import BinaryIO, TypeVar
 
@@ -19,10 +20,10 @@ _Read = TypeVar("_Read")
 def read_file(path: PathLike, read: Callable[[bytes], _Read]) -> _Read:
     """Pass a file's bytes to `read`. Any problem is reported with the file's name."""
     try:
-        with Path(path).open("rb") as file:
-            is_small = os.fstat(file.fileno()).st_size <= MAX_BYTES
-            data = _at_most(file, MAX_BYTES + 1) if is_small else b""
-        if not is_small or len(data) > MAX_BYTES:
+        with open(path, "rb", buffering=0) as file:  # noqa: PTH123
+            size = os.fstat(file.fileno()).st_size
+            data = _at_most(file, size, MAX_BYTES + 1) if size <= MAX_BYTES else b""
+        if max(size, len(data)) > MAX_BYTES:
             raise input_error("limit", f"a file may have at most {MAX_BYTES >> 20} MiB")
         if len(data) < _WORTH_SHOWING_BYTES:
             return read(data)
@@ -34,12 +35,14 @@ def read_file(path: PathLike, read: Callable[[bytes], _Read]) -> _Read:
         raise located(error, file=os.fspath(path)) from None
 
 
-def _at_most(file: BinaryIO, max_bytes: int) -> bytes:
+def _at_most(file: BinaryIO, size: int, max_bytes: int) -> bytes:
     """Read until the end or the limit, since a pipe does not tell its size beforehand."""
-    data = bytearray()
-    while len(data) < max_bytes and (chunk := file.read(1 << 20)):
-        data += chunk
-    return bytes(data)
+    chunks = [file.read(size)] if size else []
+    total = sum(map(len, chunks))
+    while total < max_bytes and (chunk := file.read(1 << 16)):
+        chunks.append(chunk)
+        total += len(chunk)
+    return b"".join(chunks)
 
 
 def is_sqlite(path: Path) -> bool:
@@ -55,28 +58,36 @@ def files_in(path: PathLike, *suffixes: str) -> list[Path]:
     """The file itself, or the files of a folder that end like this."""
     if not Path(path).is_dir():
         return [Path(path)]
-    found = (
-        file
-        for file in Path(path).iterdir()
-        if file.suffix.lower() in suffixes and file.name[0] not in ".~"
-    )
-    if not (files := sorted(found)):
+    folder = Path(path)
+    names = (it.name for it in os.scandir(folder))
+    found = (it for it in names if it.lower().endswith(suffixes) and it[0] not in ".~")
+    if not (files := [folder / name for name in sorted(found)]):
         raise InputError(Problem("file", f"the folder has no {suffixes[0]} file", os.fspath(path)))
     return files
 
 
 def write_file(path: Path, data: bytes) -> None:
     """Write a file whole or not at all, making its folder if needed."""
-    temporary = path.with_name(f".{os.urandom(8).hex()}.tmp")
+    write_files(path.parent, [(path.name, data)])
+
+
+def write_files(folder: Path, files: Iterable[tuple[str, bytes]]) -> None:
+    """Write each of these files whole or not at all, making their folder if needed."""
+    inside, name = f"{folder}{os.sep}", ""
+    temporary = f"{inside}.{os.urandom(8).hex()}.tmp"
     try:
-        path.parent.mkdir(parents=True, exist_ok=True)
         try:
-            temporary.write_bytes(data)
-            temporary.replace(path)
+            for number, (name, data) in enumerate(files):
+                if number == 0:
+                    folder.mkdir(parents=True, exist_ok=True)
+                with open(temporary, "wb") as file:  # noqa: PTH123
+                    file.write(data)
+                os.replace(temporary, inside + name)  # noqa: PTH105
         finally:
-            temporary.unlink(missing_ok=True)
+            with suppress(FileNotFoundError, NotADirectoryError):
+                Path(temporary).unlink()
     except OSError as error:
-        raise unusable(path, error) from None
+        raise unusable(folder / name, error) from None
 
 
 def remove_file(path: Path) -> None:

@@ -143,6 +143,8 @@ def quote_value(value: object) -> str:
 
 def printable(text: str) -> str:
     """Text without the control characters by which it could take over a terminal or a log."""
+    if text.replace("\n", " ").isprintable():
+        return text
     return "".join(
         char if char.isprintable() or char == "\n" else ascii(char)[1:-1] for char in text
     )

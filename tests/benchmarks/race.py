@@ -12,9 +12,10 @@ from tests.public import ABSENT, DATA
 _WATCH = """
 import resource, subprocess, sys, time
 start = time.perf_counter()
-subprocess.run([sys.executable, *sys.argv[1:]], check=True)
+done = subprocess.run([sys.executable, *sys.argv[1:]])
 peak_kb = resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss
 print(time.perf_counter() - start, peak_kb, file=sys.stderr)
+sys.exit(done.returncode)
 """
 
 
@@ -48,12 +49,12 @@ def tenfold_result(name, usual_s, tenfold_s):
     return {"name": name, "peer": "ten jobs of a tenth", "ratio": ratio, "note": note}
 
 
-def command(*arguments):
+def command(*arguments, status=0):
     """The seconds and the peak memory in MiB of a Python command, and what it printed."""
     done = subprocess.run(
         [sys.executable, "-c", _WATCH, *map(str, arguments)], capture_output=True, text=True
     )
-    if done.returncode:
+    if done.returncode != status:
         raise SystemExit(done.stderr)
     elapsed_s, peak_kb = map(float, done.stderr.split()[-2:])
     return elapsed_s, peak_kb / 1024, done.stdout

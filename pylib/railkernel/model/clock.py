@@ -22,25 +22,34 @@ _OFFSET = re.compile(r"([+-])([01][0-9]):([0-5][0-9])")
 
 def parse_clock(value: Any) -> timedelta:
     """Read a time such as 08:05 or 24:05:30 as the time since midnight."""
-    if isinstance(value, str) and (match := re.match(_CLOCK, value.strip())):
-        sign, hours, minutes, seconds, fraction = match.groups("")
-        value = (-1 if sign else 1) * timedelta(
-            hours=int(hours),
-            minutes=int(minutes),
-            seconds=int(seconds or 0),
-            milliseconds=int(fraction.ljust(3, "0")),
-        )
-    if not isinstance(value, timedelta) or abs(value) > LATEST:
+    time = _written_clock(value.strip()[:20]) if isinstance(value, str) else value
+    if not isinstance(time, timedelta) or abs(time) > LATEST:
         raise ValueError(f"{quote_value(value)} is not a time such as 08:05, 08:05:30 or 24:05")
-    return value
+    return time
+
+
+@lru_cache(maxsize=1 << 12)
+def _written_clock(text: str) -> timedelta | None:
+    if not (match := re.match(_CLOCK, text)):
+        return None
+    sign, hours, minutes, seconds, fraction = match.groups("")
+    whole_s = (int(hours) * 60 + int(minutes)) * 60 + int(seconds or 0)
+    return (-1 if sign else 1) * timedelta(0, whole_s, 0, int(fraction.ljust(3, "0")))
 
 
 @lru_cache(maxsize=2**16)
 def clock_text(value: timedelta) -> str:
     """A time since midnight as HH:MM:SS, with milliseconds if it has any."""
     seconds, milliseconds = divmod(abs(value) // timedelta(milliseconds=1), 1000)
-    text = f"{seconds // 3600:02}:{seconds // 60 % 60:02}:{seconds % 60:02}"
-    return ("-" if value.days < 0 else "") + text + (f".{milliseconds:03}" if milliseconds else "")
+    text = seconds_text(seconds) + (f".{milliseconds:03}" if milliseconds else "")
+    return f"-{text}" if value.days < 0 else text
+
+
+def seconds_text(time_s: int) -> str:
+    """Whole seconds since midnight as HH:MM:SS."""
+    if time_s < 0:
+        return f"-{seconds_text(-time_s)}"
+    return f"{time_s // 3600:02}:{time_s // 60 % 60:02}:{time_s % 60:02}"
 
 
 @lru_cache(maxsize=64)

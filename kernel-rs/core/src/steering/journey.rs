@@ -82,7 +82,8 @@ pub struct Journey {
 impl Journey {
     /// A route that does not exist is a section of no length.
     pub fn lay(routes: &[Option<&Route>]) -> Self {
-        let mut laid = Vec::new();
+        let mut laid =
+            Vec::with_capacity(routes.iter().flatten().map(|it| it.stretches.len()).sum());
         let mut ends_mm = Vec::with_capacity(routes.len());
         let mut end_mm = 0_i64;
         let (mut points, mut clear_mm) = (Vec::new(), i64::MIN);

@@ -80,6 +80,7 @@ impl<'a> Reader<'a> {
         self.skip_between().map(|()| self.0.is_empty())
     }
 
+    #[inline(always)]
     fn eat(&mut self, expected: &str) -> bool {
         self.0.strip_prefix(expected).map(|rest| self.0 = rest).is_some()
     }
@@ -93,7 +94,8 @@ impl<'a> Reader<'a> {
 
     /// Skips white space, and says whether there was any.
     fn skip_space(&mut self) -> bool {
-        let count = self.0.bytes().take_while(|it| b" \n\t\r".contains(it)).count();
+        let count =
+            self.0.bytes().take_while(|it| matches!(it, b' ' | b'\n' | b'\t' | b'\r')).count();
         self.0 = self.0.get(count..).unwrap_or_default();
         count > 0
     }
@@ -118,10 +120,10 @@ impl<'a> Reader<'a> {
         ahead.skip_space();
         holds(ahead.eat("="))?;
         ahead.skip_space();
-        let (quote, rest) = ahead.0.split_at_checked(1).filter(|it| it.0 == "\"" || it.0 == "'")?;
-        let ends = |byte| [byte] == quote.as_bytes() || byte == b'<';
+        let quote = ahead.0.bytes().next().filter(|it| matches!(it, b'"' | b'\''))?;
+        let (rest, ends) = (ahead.0.get(1..)?, |byte| byte == quote || byte == b'<');
         let (value, rest) = rest.split_at_checked(rest.bytes().position(ends)?)?;
-        self.0 = rest.strip_prefix(quote)?;
+        self.0 = rest.strip_prefix(char::from(quote))?;
         Some(value)
     }
 

@@ -97,6 +97,9 @@ fn name(text: Option<Text>) -> Option<String> {
 
 /// Whether this is printable text on one line, of 1 to 200 characters.
 pub fn is_name(text: &str) -> bool {
+    if text.bytes().all(|byte| (b' '..=b'~').contains(&byte)) {
+        return (1..=200).contains(&text.len());
+    }
     let is_printable = |it: char| !it.is_control() && !matches!(it, '\u{fffe}' | '\u{ffff}');
     (1..=200).contains(&text.chars().count()) && text.chars().all(is_printable)
 }

@@ -1,7 +1,5 @@
 //! All that a plan says, and its XML as `plan.xsd` defines it.
 
-use std::fmt::Write;
-
 pub struct SectionRow<'a> {
     pub route: &'a str,
     pub departure_s: i64,
@@ -89,6 +87,9 @@ impl Xml {
 
     fn text(&mut self, name: &str, value: &str) -> &mut Self {
         self.name(name);
+        if value.bytes().all(|byte| !matches!(byte, b'&' | b'<' | b'>' | b'"' | ..b' ')) {
+            return self.raw(value).raw("\"");
+        }
         for char in value.chars() {
             match char {
                 '&' => self.0.push_str("&amp;"),
@@ -103,14 +104,24 @@ impl Xml {
     }
 
     fn number(&mut self, name: &str, value: i64) -> &mut Self {
-        let _ = write!(self.name(name).0, "{value}\"");
-        self
+        self.name(name)
+            .raw(if value < 0 { "-" } else { "" })
+            .digits(value.unsigned_abs(), 1)
+            .raw("\"")
     }
 
     fn clock(&mut self, name: &str, time_s: i64) -> &mut Self {
-        let (sign, seconds) = (if time_s < 0 { "-" } else { "" }, time_s.unsigned_abs());
-        let (hours, minutes) = (seconds / 3600, seconds / 60 % 60);
-        let _ = write!(self.name(name).0, "{sign}{hours:02}:{minutes:02}:{:02}\"", seconds % 60);
+        let seconds = time_s.unsigned_abs();
+        self.name(name).raw(if time_s < 0 { "-" } else { "" }).digits(seconds / 3600, 2).raw(":");
+        self.digits(seconds / 60 % 60, 2).raw(":").digits(seconds % 60, 2).raw("\"")
+    }
+
+    /// With leading zeros up to `width`. `write!` takes several times as long.
+    fn digits(&mut self, number: u64, width: usize) -> &mut Self {
+        if number >= 10 || width > 1 {
+            self.digits(number / 10, width.saturating_sub(1));
+        }
+        self.0.push(char::from(b'0' + (number % 10) as u8));
         self
     }
 }

@@ -242,6 +242,12 @@ impl Timetable {
         Ok(at(&self.runs, index)?.stock_names().flatten().collect())
     }
 
+    /// The operating point or else the track of each call of a run.
+    fn call_names(&self, index: usize) -> PyResult<Vec<&str>> {
+        let calls = at(&self.runs, index)?.calls.iter();
+        Ok(calls.filter_map(|it| it.operating_point.as_deref().or(it.track.as_deref())).collect())
+    }
+
     /// The rolling stock that any run starts with, and that any takes on.
     fn named_stock(&self) -> (Vec<&str>, Vec<&str>) {
         let starting = self.runs.iter().filter_map(|run| run.rolling_stock.as_deref());

@@ -6,7 +6,7 @@ import unicodedata
 from pathlib import Path
 from typing import NamedTuple
 
-from railkernel._io import remove_file, write_file
+from railkernel._io import remove_file, write_file, write_files
 from railkernel.formats.railway.facts import write_missing
 from railkernel.report.common.unfilled import unfilled
 from railkernel.report.steering.page import ShownConflicts, planning_page
@@ -42,9 +42,8 @@ def write_folder(
     page = planning_page(planning, conflicts).encode()
     earlier, current = _listed(folder), {name for name in names if name}
     _list(folder, earlier | current)
-    for planned, name in zip(planning.planned, names, strict=True):
-        if name:
-            write_file(folder / name, planned.xml)
+    named = zip(names, planning.planned, strict=True)
+    write_files(folder, ((name, planned.xml) for name, planned in named if name))
     for name in earlier - current:
         remove_file(folder / name)
     _list(folder, current)

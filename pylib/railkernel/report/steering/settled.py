@@ -39,7 +39,8 @@ def settled(planning: Planning) -> list[Settled]:
     counts, total = Counter[tuple[str, Truth]](), 0
     for section, uses in planning.sections:
         total += uses
-        counts.update(dict.fromkeys(verdicts_of(section).items(), uses))
+        for verdict in verdicts_of(section).items() if section.findings else ():
+            counts[verdict] += uses
     rows = []
     for name in conditions(planning):
         false, unknown = counts[name, Truth.FALSE], counts[name, Truth.UNKNOWN]

@@ -3,10 +3,9 @@
 from bisect import bisect_left
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
 from functools import cache
 from itertools import pairwise
-from typing import Any, NamedTuple
+from typing import Any
 
 from railkernel.criteria.findings import Finding
 from railkernel.criteria.truth import Truth
@@ -44,12 +43,8 @@ _VERDICTS: dict[Tone, str] = {
 _KNOWLEDGE: dict[Tone, str] = {"automatic": "known", "unknown": "not known"}
 
 
-class _Said(NamedTuple):
-    """What holds between two offsets: a section's state, a finding's number, or unknown names."""
-
-    low_mm: int
-    high_mm: int
-    what: Tone | int | tuple[str, ...]
+_Said = tuple[int, int, Tone | int | tuple[str, ...]]
+"""What holds between two offsets: a section's state, a finding's number, or unknown names."""
 
 
 def state(section: Assessment) -> Tone:
@@ -72,7 +67,7 @@ class Causes:
         """The position of the finding, without its place, in `all`."""
         key = finding.criterion, finding.verdict, finding.values, finding.missing, finding.unsettled
         if (number := self._numbers(key)) == len(self.all):
-            self.all.append(replace(finding, place=None))
+            self.all.append(Finding(*key, finding.help))
         return number
 
 
@@ -87,7 +82,7 @@ class PlanningMap:
         ]
         self._findings = Causes()
         self._network = railway.ground.network
-        self._extents = cache(self._extents_of)
+        self._extents, self._detail = cache(self._extents_of), cache(self._detail_of)
 
     def data(
         self, listed: Sequence[tuple[str, Proposal]], overlay: Overlay | None
@@ -101,12 +96,9 @@ class PlanningMap:
             *(Layer(name, _VERDICTS, "no train", "Criterion") for name in self._criteria),
             *(Layer(name, _KNOWLEDGE, "", "Missing fact") for name in self.attributes),
         ]
+        leg = cache(lambda route, tone: Leg(self._extents(route), tone))
         paths = (
-            Path(
-                key,
-                proposal.train,
-                [Leg(self._extents(it.route), state(it)) for it in proposal.sections],
-            )
+            Path(key, proposal.train, [leg(it.route, state(it)) for it in proposal.sections])
             for key, proposal in listed
         )
         if overlay is None:
@@ -125,53 +117,50 @@ class PlanningMap:
 
     def _statements(self) -> dict[str, set[_Said]]:
         said: dict[str, set[_Said]] = defaultdict(set)
-
-        def add(extents: Sequence[Extent], what: Tone | int | tuple[str, ...]) -> None:
-            for track, from_mm, to_mm in extents:
-                said[track].add(_Said(min(from_mm, to_mm), max(from_mm, to_mm), what))
-
+        of_routes: set[tuple[str, Tone | int]] = set()
         for section, _ in self._planning.sections:
-            add(whole := self._extents(section.route), state(section))
+            of_routes.add((section.route, state(section)))
             for finding in section.findings:
                 if (place := finding.place) is None:
-                    add(whole, self._findings(finding))
+                    of_routes.add((section.route, self._findings(finding)))
                 else:
-                    add([(place.track, place.from_mm, place.to_mm)], self._findings(finding))
+                    ends_mm = sorted((place.from_mm, place.to_mm))
+                    said[place.track].add((ends_mm[0], ends_mm[1], self._findings(finding)))
+        for route, what in of_routes:
+            for track, a_mm, b_mm in self._extents(route):
+                said[track].add((a_mm, b_mm, what) if a_mm < b_mm else (b_mm, a_mm, what))
         tracks = self._planning.railway.tracks
         unknown = cache(lambda row: tuple(tracks.unknown(row)))
-        for track in self._planning.railway.ground.network.sketch.tracks:
-            for ends_mm in ((0, track.length_mm), (track.length_mm, 0)):
-                for part in tracks.stretches(track.id, *ends_mm):
-                    add([(track.id, part.from_mm, part.to_mm)], unknown(part.row))
+        for track, number in tracks.index.items():
+            for cuts_mm, rows in (tracks.profile(number, 1), tracks.profile(number, -1)):
+                said[track].update(zip(cuts_mm, cuts_mm[1:], map(unknown, rows), strict=False))
         return said
 
     def _stretches(self) -> Iterator[Stretch]:
-        said = self._statements()
-        findings, look = self._findings.all, dict[frozenset[object], Stretch]()
-        for track in self._planning.railway.ground.network.sketch.tracks:
-            own = [it for it in said[track.id] if it.high_mm <= track.length_mm]
-            cuts_mm = sorted({end for it in own for end in (it.low_mm, it.high_mm)})
-            pieces: list[set[object]] = [set() for _ in cuts_mm[1:]]
+        said, look = self._statements(), cache(self._look)
+        for track in self._network.sketch.tracks:
+            own = [it for it in said[track.id] if it[1] <= track.length_mm]
+            cuts_mm = sorted({end_mm for it in own for end_mm in it[:2]})
+            pieces: list[list[object]] = [[] for _ in cuts_mm[1:]]
             for low_mm, high_mm, what in own:
-                for index in range(bisect_left(cuts_mm, low_mm), bisect_left(cuts_mm, high_mm)):
-                    pieces[index].add(what)
+                for piece in pieces[bisect_left(cuts_mm, low_mm) : bisect_left(cuts_mm, high_mm)]:
+                    piece.append(what)
             for (low_mm, high_mm), piece in zip(pairwise(cuts_mm), pieces, strict=True):
-                if (key := frozenset(piece)) not in look:
-                    look[key] = self._look(key, findings)
-                yield look[key]._replace(extent=(track.id, low_mm, high_mm))
+                yield Stretch((track.id, low_mm, high_mm), *look(frozenset(piece)))
 
-    def _look(self, piece: frozenset[object], all_findings: list[Finding]) -> Stretch:
-        """The tones and details of a piece of track, without its extent."""
+    def _detail_of(self, cause: int) -> tuple[str, Detail]:
+        finding = self._findings.all[cause]
+        tone: Tone = "false" if finding.verdict is Truth.FALSE else "unknown"
+        return finding.criterion, Detail(str(finding), tone)
+
+    def _look(self, piece: frozenset[object]) -> tuple[tuple[Tone | None, ...], tuple[Detail, ...]]:
+        """The tones and the details of a piece of track."""
         steering = next((tone for tone in _WORST_FIRST if tone in piece), None)
         unknown = sorted({name for it in piece if isinstance(it, tuple) for name in it})
-        findings = [all_findings[it] for it in sorted(it for it in piece if isinstance(it, int))]
-        findings.sort(key=lambda finding: finding.verdict is not Truth.FALSE)
-        details = [
-            Detail(str(it), "false" if it.verdict is Truth.FALSE else "unknown") for it in findings
-        ]
-        verdicts = {
-            it.criterion: line.tone for it, line in zip(findings[::-1], details[::-1], strict=True)
-        }
+        findings = [self._detail(it) for it in sorted(it for it in piece if isinstance(it, int))]
+        findings.sort(key=lambda finding: finding[1].tone != "false")
+        details = [detail for _, detail in findings]
+        verdicts = {criterion: detail.tone for criterion, detail in reversed(findings)}
         if len(details) > _MAX_DETAILS:
             details[_MAX_DETAILS:] = [Detail(f"and {len(details) - _MAX_DETAILS} more")]
         if steering is None or not findings:
@@ -184,7 +173,7 @@ class PlanningMap:
             "unknown" if it in unknown else "automatic" for it in self.attributes
         )
         tones = (steering, *(verdicts.get(name, fits) for name in self._criteria), *known)
-        return Stretch(("", 0, 0), tones, tuple(details))
+        return tones, tuple(details)
 
 
 def _without_findings(steering: Tone | None) -> str:

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 from railkernel.criteria.findings import Place
 from railkernel.criteria.truth import Truth
-from railkernel.model.clock import SECOND, clock_text
+from railkernel.model.clock import seconds_text
 from railkernel.model.days import OperatingDays
 from railkernel.model.plan_rows import AreaRows, SectionRow
 from railkernel.report.map.component import Numbered, Tone
@@ -113,12 +113,9 @@ class TrainList:
 
     def _calls(self, train: str, days: OperatingDays) -> list[str]:
         source, day = self._railway.source, days.dates()[0]
-        runs = [source.run(number, keep=False) for number in source.by_train[train]]
-        run = runs[0] if len(runs) == 1 else next(it for it in runs if day in it.days.dates())
-        return [
-            self._names.get(name, name)
-            for name in (it.operating_point or it.track or "" for it in run.calls)
-        ]
+        numbers = source.by_train[train]
+        then = (it for it in numbers if len(numbers) == 1 or day in source.days[it].dates())
+        return [self._names.get(name, name) for name in source.kernel.call_names(next(then))]
 
     def _section(self, section: Assessment) -> tuple[int, list[object], set[str]]:
         """Its number, its entry in the data, and the tags that it gives its train."""
@@ -141,7 +138,7 @@ class TrainList:
 
 
 def _minute(time_s: int) -> str:
-    return clock_text(time_s * SECOND).rpartition(":")[0]
+    return seconds_text(time_s).rpartition(":")[0]
 
 
 def _area_text(area: AreaRows) -> str:
@@ -152,4 +149,4 @@ def _area_text(area: AreaRows) -> str:
 
 def _remark(section: SectionRow) -> str:
     ahead = f" · after {', '.join(section.priority_trains)}" if section.priority_trains else ""
-    return clock_text(section.departure_s * SECOND) + ahead
+    return seconds_text(section.departure_s) + ahead

@@ -16,6 +16,8 @@ from railkernel.steering.generator.proposal import Assessment, Proposal, Proposa
 from railkernel.steering.routing.warnings import Shortfalls, warnings_of
 from railkernel.steering.validator.findings import equipment_findings, findings_of
 
+_STEERING = {str(it): it for it in Steering}
+
 
 class DraftedPlans:
     """The finished drafts, by number. `parts` has the run of each."""
@@ -105,4 +107,4 @@ class DraftedPlans:
 def _section(
     route: str, departure_s: int, wait_s: int, ahead: list[str], speed_kmh: int, steering: str
 ) -> SectionRow:
-    return SectionRow(route, departure_s, wait_s, tuple(ahead), speed_kmh, Steering(steering))
+    return SectionRow(route, departure_s, wait_s, tuple(ahead), speed_kmh, _STEERING[steering])
