@@ -2,8 +2,8 @@
 
 import io
 import os
-from collections.abc import Callable, Iterable
-from contextlib import suppress
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import BinaryIO, TypeVar
 
@@ -68,26 +68,23 @@ def files_in(path: PathLike, *suffixes: str) -> list[Path]:
 
 def write_file(path: Path, data: bytes) -> None:
     """Write a file whole or not at all, making its folder if needed."""
-    write_files(path.parent, [(path.name, data)])
+    with temporary_for(path) as temporary:
+        temporary.write_bytes(data)
+        temporary.replace(path)
 
 
-def write_files(folder: Path, files: Iterable[tuple[str, bytes]]) -> None:
-    """Write each of these files whole or not at all, making their folder if needed."""
-    inside, name = f"{folder}{os.sep}", ""
-    temporary = f"{inside}.{os.urandom(8).hex()}.tmp"
+@contextmanager
+def temporary_for(path: Path) -> Iterator[Path]:
+    """A name beside a file, under which to write before renaming. What is left there is removed."""
+    temporary = path.with_name(f".{os.urandom(8).hex()}.tmp")
     try:
+        path.parent.mkdir(parents=True, exist_ok=True)
         try:
-            for number, (name, data) in enumerate(files):
-                if number == 0:
-                    folder.mkdir(parents=True, exist_ok=True)
-                with open(temporary, "wb") as file:  # noqa: PTH123
-                    file.write(data)
-                os.replace(temporary, inside + name)  # noqa: PTH105
+            yield temporary
         finally:
-            with suppress(FileNotFoundError, NotADirectoryError):
-                Path(temporary).unlink()
+            temporary.unlink(missing_ok=True)
     except OSError as error:
-        raise unusable(folder / name, error) from None
+        raise unusable(path, error) from None
 
 
 def remove_file(path: Path) -> None:

@@ -67,11 +67,13 @@ impl Vocabulary {
     }
 }
 
+type ByValue = HashMap<Box<str>, Option<Reading>>;
+
 /// A language, with the answers that it has given.
 pub(crate) struct Lexicon<'a> {
     pub language: &'a dyn Language,
     /// For each side, by key and by value.
-    readings: [HashMap<Box<str>, HashMap<Box<str>, Option<Reading>>>; 2],
+    readings: [HashMap<Box<str>, ByValue>; 2],
     doubts: HashMap<(bool, Vec<Name>), Option<Vec<Attribute>>>,
     blends: HashMap<(Blend, Attribute, Vec<Val>), Val>,
     pub contents: HashMap<Val, Value>,

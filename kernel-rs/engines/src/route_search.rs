@@ -59,19 +59,19 @@ struct Step<'a> {
 /// order to fit.
 pub fn find(railway: &Railway, run: &Run, detour_mm: i64) -> Result<Outcome, Error> {
     let running = RefCell::default();
-    let attempt = |detour_mm| {
+    let attempt = || {
         let waiting = vec![Vec::new(); run.checkpoints.len() + 1];
-        let (routes, labels) = (railway.routes(), Vec::new());
-        Attempt { railway, routes, run, running: &running, labels, waiting }.run(detour_mm)
+        let (routes, labels, given_up) = (railway.routes(), Vec::with_capacity(256), Vec::new());
+        Attempt { railway, routes, run, running: &running, labels, waiting, given_up }
     };
-    let near = attempt(detour_mm.min(NEAR_DETOUR_MM))?;
-    let best = match near {
-        (Ok((Cost { manual_mm: 0, .. }, _)), _) => near.0,
-        (found, was_cut_short) if detour_mm <= NEAR_DETOUR_MM || !was_cut_short => found,
-        (found, _) => found.min(attempt(detour_mm)?.0),
-    };
+    let mut near = attempt();
+    let mut best = near.run(detour_mm.min(NEAR_DETOUR_MM))?;
+    let is_automatic = matches!(best, Ok((Cost { manual_mm: 0, .. }, _)));
+    if !is_automatic && detour_mm > NEAR_DETOUR_MM && near.has_missed_a_way(detour_mm)? {
+        best = best.min(attempt().run(detour_mm)?);
+    }
     // A later checkpoint may be reachable only after a long way round to an earlier one.
-    let best = if best.is_ok() { best } else { attempt(i64::MAX)?.0 };
+    let best = if best.is_ok() { best } else { attempt().run(i64::MAX)? };
     Ok(best.map_or_else(Outcome::Unreachable, |(_, chain)| Outcome::Chain(chain)))
 }
 
@@ -87,11 +87,12 @@ struct Attempt<'a> {
     labels: Vec<Label>,
     /// The chains that have passed exactly so many checkpoints and are yet to be continued.
     waiting: Vec<Vec<usize>>,
+    /// Between two checkpoints: the least distance, and the chains that became too long.
+    given_up: Vec<(i64, Vec<usize>)>,
 }
 
 impl<'a> Attempt<'a> {
-    /// What it finds, and whether a longer detour would have let it look further.
-    fn run(mut self, detour_mm: i64) -> Result<(Found, bool), Error> {
+    fn run(&mut self, detour_mm: i64) -> Result<Found, Error> {
         let places = self.run.checkpoints[0].places.iter();
         for route in places.flat_map(|place| self.on_track(place.track)).collect::<Vec<_>>() {
             if let Some(label) = self.extend(None, route, None)?.filter(|label| label.passed > 0) {
@@ -99,26 +100,38 @@ impl<'a> Attempt<'a> {
                 self.labels.push(label);
             }
         }
-        let (all, mut was_cut_short) = (self.run.checkpoints.len(), false);
+        let all = self.run.checkpoints.len();
         for passed in 1..all {
             let reverses = self.run.checkpoints[passed - 1].reversal.is_some();
             if reverses && !self.waiting[passed].is_empty() && !self.reverse(passed)? {
-                return Ok((Err(passed), was_cut_short));
+                return Ok(Err(passed));
             }
-            if let Some(nearest_mm) = self.nearest_mm(passed)? {
-                was_cut_short |=
-                    self.continue_from(passed, nearest_mm.saturating_add(detour_mm))?;
+            if let Some(nearest_mm) = self.nearest_mm(passed, &self.waiting[passed], i64::MAX)? {
+                let too_long = self.continue_from(passed, nearest_mm.saturating_add(detour_mm))?;
+                self.given_up.extend((!too_long.is_empty()).then_some((nearest_mm, too_long)));
             }
         }
         let best = self.waiting[all].iter().min_by_key(|&&label| self.labels[label].cost);
         let Some(&last) = best else {
             let reached = self.waiting.iter().rposition(|w| !w.is_empty());
-            return Ok((Err(reached.unwrap_or(0)), was_cut_short));
+            return Ok(Err(reached.unwrap_or(0)));
         };
         let labels = std::iter::successors(Some(last), |&label| self.labels[label].before);
         let mut chain: Vec<usize> = labels.map(|label| self.labels[label].route).collect();
         chain.reverse();
-        Ok((Ok((self.labels[last].cost, chain)), was_cut_short))
+        Ok(Ok((self.labels[last].cost, chain)))
+    }
+
+    /// Whether a chain that it gave up for its length leads on, within this longer detour.
+    fn has_missed_a_way(&self, detour_mm: i64) -> Result<bool, Error> {
+        for (nearest_mm, labels) in &self.given_up {
+            let (passed, most_mm) =
+                (self.labels[labels[0]].passed, nearest_mm.saturating_add(detour_mm));
+            if self.nearest_mm(passed, labels, most_mm)?.is_some() {
+                return Ok(true);
+            }
+        }
+        Ok(false)
     }
 
     /// The routes that run over a track, or whose lead-in does.
@@ -176,16 +189,22 @@ impl<'a> Attempt<'a> {
         Ok(starts.iter().flat_map(|&start| routes.starting_at(start)).copied())
     }
 
-    /// The least distance from the last checkpoint to the next one.
+    /// The least distance from the last checkpoint to the next one, by these chains and by routes
+    /// that begin within `most_mm`.
     ///
     /// It counts up to the checkpoint itself. The entry of a long route lies far before that, and
     /// would rule out a line of the same length that has shorter routes.
-    fn nearest_mm(&self, passed: usize) -> Result<Option<i64>, Error> {
-        let sources = self.waiting[passed].iter().map(|&label| &self.labels[label]);
+    fn nearest_mm(
+        &self,
+        passed: usize,
+        labels: &[usize],
+        most_mm: i64,
+    ) -> Result<Option<i64>, Error> {
+        let sources = labels.iter().map(|&label| &self.labels[label]);
         let mut queue: BinaryHeap<_> = sources.map(|l| Reverse((l.since_mm, l.route))).collect();
         let (mut settled, mut nearest_mm) = (HashSet::default(), None);
         while let Some(Reverse((since_mm, route))) = queue.pop() {
-            if nearest_mm.is_some_and(|nearest_mm| nearest_mm <= since_mm) {
+            if since_mm > most_mm || nearest_mm.is_some_and(|nearest_mm| nearest_mm <= since_mm) {
                 break;
             }
             if !settled.insert(route) {
@@ -208,18 +227,18 @@ impl<'a> Attempt<'a> {
 
     /// Continues the waiting chains, cheapest first, until each passes a further checkpoint.
     ///
-    /// It says whether one was given up for its length.
-    fn continue_from(&mut self, passed: usize, most_mm: i64) -> Result<bool, Error> {
+    /// It returns those that it gave up for their length.
+    fn continue_from(&mut self, passed: usize, most_mm: i64) -> Result<Vec<usize>, Error> {
         let sources = self.waiting[passed].iter();
         let mut queue: BinaryHeap<_> =
             sources.map(|&l| Reverse((self.labels[l].cost, l))).collect();
         // A dearer chain is still worth continuing if it has more of the detour left.
         let mut shortest_mm: HashMap<usize, i64> = HashMap::default();
-        let mut was_cut_short = false;
+        let mut too_long = vec![];
         while let Some(Reverse((_, label))) = queue.pop() {
             let Label { route, since_mm, .. } = self.labels[label];
             let shortest_mm = shortest_mm.entry(route).or_insert(i64::MAX);
-            was_cut_short |= since_mm > most_mm;
+            too_long.extend((since_mm > most_mm).then_some(label));
             if since_mm > most_mm || since_mm >= *shortest_mm {
                 continue;
             }
@@ -236,7 +255,7 @@ impl<'a> Attempt<'a> {
                 self.labels.push(longer);
             }
         }
-        Ok(was_cut_short)
+        Ok(too_long)
     }
 
     /// `None` if the route runs past the place where the next checkpoint had to be, or misses

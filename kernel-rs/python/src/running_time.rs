@@ -46,7 +46,7 @@ impl Train {
 
 /// The slopes along one route, converted once for all runs over it.
 #[pyclass(frozen, module = "railkernel._kernel")]
-pub struct Slopes(Vec<(i64, f64)>);
+pub struct Slopes(pub Vec<(i64, f64)>);
 
 #[pymethods]
 impl Slopes {

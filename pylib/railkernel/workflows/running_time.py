@@ -13,10 +13,12 @@ from railkernel.errors import InputError, input_error, located, require_known
 from railkernel.formats.railway import inputs
 from railkernel.formats.railway.railtoolkit.paths import RunningPath
 from railkernel.model.days import OperatingDays
+from railkernel.model.network import Network
 from railkernel.model.timetable import Call, Margin, Run
 from railkernel.model.track import Track
 from railkernel.model.train import RollingStock
 from railkernel.steering.compile.slopes import RouteSlopes, Slopes
+from railkernel.steering.compile.sources import NetworkSource
 from railkernel.steering.compile.trains import Formation, formations
 from railkernel.steering.routing.running_time import margin_terms
 from railkernel.steering.routing.vehicle import Assumption, Vehicle, vehicle_of
@@ -101,7 +103,9 @@ def formation_of(stock: RollingStock, source: PathLike | RollingStock) -> Format
 def drive(formation: Formation, path: RunningPath, initial_kmh: float, margin: Margin) -> Drive:
     """Drive as fast as the train can, to a stop at the end of the path."""
     track, vehicle, length_mm = path.track, vehicle_of(formation), formation.length_mm or 0
-    slopes = Slopes([track]).along([(0, 0, track.length_mm)])
+    slopes = Slopes(NetworkSource.of(Network.model_construct(tracks=(track,)))).along(
+        [(0, 0, track.length_mm)]
+    )
     limits = [(from_mm, to_mm + length_mm, kmh) for from_mm, to_mm, kmh in limits_of(track)]
     heads_mm = [
         round(

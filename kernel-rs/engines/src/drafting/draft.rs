@@ -10,6 +10,7 @@ use railkernel_core::steering::{Days, Halt, Legs, Railway, Route, Run};
 
 use super::Slopes;
 use super::layout::Layout;
+use super::priorities::Ahead;
 use crate::running_time::{self, Call, Timing, Train};
 
 const MAX_SECTIONS: usize = 10_000;
@@ -40,6 +41,7 @@ pub struct Section {
     /// The train's phase at the end of the section.
     pub phase: u16,
     pub verdict: Truth,
+    pub ahead: Ahead,
 }
 
 /// What the train cannot do that its timetable asks of it.
@@ -152,6 +154,7 @@ impl Timer<'_> {
                 top_kmh: tops_kmh[index] as u16,
                 phase: phase as u16,
                 verdict: verdicts[index],
+                ahead: Ahead::default(),
             }
         };
         Ok(Ok(Draft {

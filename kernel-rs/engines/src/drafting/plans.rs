@@ -4,7 +4,7 @@ use foldhash::HashMap;
 use railkernel_core::criteria::Truth;
 
 use super::draft::Section;
-use super::priorities::Priorities;
+use super::priorities::add_priorities;
 use super::rows::date_text;
 use super::{AreaRows, Draft, PlanRows, SectionRow};
 
@@ -20,7 +20,6 @@ pub struct SectionSetting {
 
 pub struct Plans {
     pub drafts: Vec<Draft>,
-    priorities: Priorities,
     settings: Vec<SectionSetting>,
     /// The positions of the settings, by train and by route. An empty name stands for all.
     filed: HashMap<String, HashMap<String, Vec<usize>>>,
@@ -28,13 +27,18 @@ pub struct Plans {
 
 impl Plans {
     /// Where several settings match, the later one wins.
-    pub fn new(drafts: Vec<Draft>, settings: Vec<SectionSetting>, priority_window_s: f64) -> Self {
+    pub fn new(
+        mut drafts: Vec<Draft>,
+        settings: Vec<SectionSetting>,
+        priority_window_s: f64,
+    ) -> Self {
         let mut filed: HashMap<_, HashMap<_, Vec<_>>> = HashMap::default();
         for (position, it) in settings.iter().enumerate() {
             let of_train = filed.entry(it.train.clone().unwrap_or_default()).or_default();
             of_train.entry(it.route.clone().unwrap_or_default()).or_default().push(position);
         }
-        Self { priorities: Priorities::new(&drafts, priority_window_s), drafts, settings, filed }
+        add_priorities(&mut drafts, priority_window_s);
+        Self { drafts, settings, filed }
     }
 
     fn chosen<'a, T>(
@@ -85,7 +89,7 @@ impl Plans {
                 reentry_s: None,
                 new_number: (std::mem::replace(&mut entering, leaving) != leaving)
                     .then_some(leaving),
-                sections: passage.iter().map(|section| self.row(number, section)).collect(),
+                sections: passage.iter().map(|section| self.row(draft, section)).collect(),
             });
         }
         let name: String = run.train.chars().take(180).collect();
@@ -103,8 +107,7 @@ impl Plans {
         }
     }
 
-    fn row(&self, number: usize, section: &Section) -> SectionRow<'_> {
-        let draft = &self.drafts[number];
+    fn row<'a>(&'a self, draft: &'a Draft, section: &Section) -> SectionRow<'a> {
         let speed_kmh =
             self.chosen(draft, section, |it| it.speed_kmh).unwrap_or(section.speed_kmh.into());
         let ahead = self.chosen(draft, section, |it| it.priority_trains.as_ref());
@@ -114,7 +117,7 @@ impl Plans {
             wait_s: self.chosen(draft, section, |it| it.wait_s).unwrap_or(section.wait_s.into()),
             priority_trains: match ahead {
                 Some(trains) => trains.iter().map(String::as_str).collect(),
-                None => self.priorities.ahead_of(&self.drafts, number, section),
+                None => section.ahead.drafts().map(|it| &*self.drafts[it].run().train).collect(),
             },
             speed_kmh: speed_kmh.min(section.top_kmh.into()),
             steering: if self.is_automatic(draft, section) { "automatic" } else { "manual" },

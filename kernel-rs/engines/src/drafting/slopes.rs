@@ -11,6 +11,8 @@ const CURVE_RESISTANCE_M: f64 = 800.0;
 
 /// A position, and the value from there on; `None` where there is none.
 type Change = (i64, Option<f64>);
+/// Those of the gradient, and those of the curve.
+type Changes = [Vec<Change>; 2];
 
 /// A piece of track along which the slope is even.
 pub struct Piece {
@@ -29,8 +31,8 @@ impl Piece {
 /// The slopes of a network's tracks, each worked out when first asked for.
 pub struct Slopes {
     layout: Arc<Layout>,
-    /// For each track and direction, the changes of gradient and of curve.
-    known: Vec<[OnceLock<Box<[Vec<Change>; 2]>>; 2]>,
+    /// For each track and direction.
+    known: Vec<[OnceLock<Box<Changes>>; 2]>,
 }
 
 impl Slopes {
@@ -68,7 +70,7 @@ impl Slopes {
 }
 
 /// Gradients and curves for one direction. Going down, offsets are negated so that they rise.
-fn changes(track: &Track, sign: i64) -> [Vec<Change>; 2] {
+fn changes(track: &Track, sign: i64) -> Changes {
     let range = |from_mm: i64, to_mm: i64, value| match sign {
         1 => (from_mm, to_mm, value),
         _ => (-to_mm, -from_mm, value),

@@ -102,6 +102,9 @@ enum Where {
     Uncharted,
 }
 
+/// The number of the cause for the values that a criterion reads; `None` if it is true.
+type ByCells = HashMap<Vec<Val>, Option<u32>>;
+
 /// Turns doubts into findings. All its railways must have one catalogue and one language.
 #[derive(Default)]
 pub struct Explainer {
@@ -113,7 +116,7 @@ pub struct Explainer {
     /// For each criterion, the columns that it reads.
     reads: Vec<Vec<(Side, usize)>>,
     /// By criterion, where it is, whether the train only may stand there, and the values read.
-    known: HashMap<(usize, Where, bool), HashMap<Vec<Val>, Option<u32>>>,
+    known: HashMap<(usize, Where, bool), ByCells>,
 }
 
 impl Explainer {

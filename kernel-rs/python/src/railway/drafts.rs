@@ -1,5 +1,7 @@
 //! Drafts of plans, and the plans that are made of them.
 
+use std::fs;
+use std::path::PathBuf;
 use std::sync::Arc;
 
 use foldhash::HashMap;
@@ -191,6 +193,22 @@ impl Plans {
             let plan = core::read_plain(&self.0.rows(number).xml());
             Ok(plan.is_some_and(|it| core::validate(railway, &it).is_ok_and(|it| it.is_empty())))
         })
+    }
+
+    /// Writes each of these plans to the file of that name, whole or not at all, by way of a
+    /// `temporary` file in the same folder. It does not wait for Python in between.
+    fn write(
+        &self,
+        py: Python<'_>,
+        temporary: PathBuf,
+        files: Vec<(usize, String)>,
+    ) -> PyResult<()> {
+        at(&self.0.drafts, files.iter().map(|it| it.0).max().unwrap_or_default())?;
+        let write = |(number, name): (usize, String)| {
+            fs::write(&temporary, self.0.rows(number).xml())?;
+            fs::rename(&temporary, temporary.with_file_name(name))
+        };
+        Ok(py.detach(|| files.into_iter().try_for_each(write))?)
     }
 
     fn shortfalls(&self, number: usize) -> PyResult<Option<PyShortfalls<'_>>> {

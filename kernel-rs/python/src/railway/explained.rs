@@ -20,6 +20,8 @@ type PyCause = (
 /// The causes; and the findings, each as the number of its cause and its place.
 pub type PyFindings = (Vec<PyCause>, Vec<(u32, Option<(usize, i64, i64)>)>);
 
+type PyAssessment<'a> = (u32, u8, bool, &'a [u32], usize, i64, bool);
+
 pub fn findings_to_python(explainer: &Explainer) -> PyFindings {
     let cause = |it: Cause| {
         let Cause {
@@ -53,7 +55,7 @@ impl Assessments {
 
     /// Each distinct one: its route, verdict, whether it is automatic, its findings, a draft with
     /// the same facts, its length, and whether the route can be set automatically.
-    fn distinct(&self) -> Vec<(u32, u8, bool, &[u32], usize, i64, bool)> {
+    fn distinct(&self) -> Vec<PyAssessment<'_>> {
         let each = self.all.distinct.all.iter().zip(&self.routes);
         each.map(|(it, &(mm, is_equipped))| {
             (it.route, it.verdict, it.is_automatic, &*it.findings, it.draft, mm, is_equipped)

@@ -7,8 +7,8 @@ use std::sync::Arc;
 use pyo3::exceptions::{PyIndexError, PyValueError};
 use pyo3::prelude::*;
 use pyo3::pybacked::PyBackedBytes;
-use railkernel_compile::Layout;
 use railkernel_compile::given::{self, End, Name, Run, UnreadField, find_runs, network_digest};
+use railkernel_compile::{Layout, Span};
 use railkernel_engines::drafting::Slopes;
 use railkernel_engines::explaining::Numbered;
 
@@ -19,6 +19,7 @@ const RUNS: batch::Pace = batch::Pace { per_round: 1 << 15, per_thread: 256 };
 type Bytes = (usize, usize);
 type Unread<'a> = (&'a str, Vec<&'a str>, bool);
 type TrackSketch<'a> = (&'a str, Option<&'a str>, i64, &'a [[f64; 2]], Option<&'a str>);
+type Climbs<'a> = (Vec<(i64, f64)>, Vec<(i64, i64, &'a str)>);
 type Way = (usize, bool, usize, bool);
 type Station<'a> = (&'a str, &'a str, Vec<(usize, i64)>);
 
@@ -125,6 +126,24 @@ impl Network {
             .map(|it| (&*it.field, texts(&it.attributes), it.times))
             .chain(others.map(unread))
             .collect()
+    }
+
+    /// Each position along these spans from which the climb differs, with that climb; and from
+    /// where to where no gradient is given, and on which track.
+    fn slopes(&self, spans: Vec<(usize, i64, i64)>) -> PyResult<Climbs<'_>> {
+        let spans = spans.into_iter().map(|(track, from_mm, to_mm)| Span { track, from_mm, to_mm });
+        let (mut unknown, mut begin_mm) = (vec![], 0);
+        for span in spans.clone() {
+            let track = &*at(&self.layout.network.tracks, span.track)?.id;
+            for piece in self.slopes.pieces(span) {
+                let end_mm = begin_mm + piece.length_mm;
+                unknown.extend(
+                    piece.gradient_per_mille.is_none().then_some((begin_mm, end_mm, track)),
+                );
+                begin_mm = end_mm;
+            }
+        }
+        Ok((self.slopes.along(spans), unknown))
     }
 
     /// The tracks, as `model/sketch.py` has them.

@@ -87,6 +87,8 @@ def traffic_of(
     `registered` are a register's restrictions with their periods, in place of the railway's own.
     """
     check_engine(engine)
+    for of_days in set(map(railway.of, railway.usable.parts)) if engine == "both" else ():
+        of_days.require_agreement()
     scenario = scenario or Scenario()
     check_zone(railway.timetable, scenario)
     closed, limits = registered or Restrictions(tuple(closed_in(railway)))

@@ -1,18 +1,23 @@
 """The output folder of `plan`: one XML file for each plan, the page, and the facts to fill in."""
 
 import json
+import os
 import re
 import unicodedata
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
-from railkernel._io import remove_file, write_file, write_files
+from railkernel._io import remove_file, temporary_for, write_file
 from railkernel.formats.railway.facts import write_missing
 from railkernel.report.common.unfilled import unfilled
 from railkernel.report.steering.page import ShownConflicts, planning_page
-from railkernel.workflows.planning import Planning
+from railkernel.steering.generator.proposal import drafted_as
+from railkernel.workflows.planning import Planned, Planning
 
 _INDEX = ".railkernel-plans"
+_FILES_AT_ONCE = 1000
 _RESERVED = re.compile(r"(?i)con|prn|aux|nul|(com|lpt)[0-9]")
 
 
@@ -39,11 +44,10 @@ def write_folder(
     Plans of an earlier run that are not written again are removed; nothing else is.
     """
     names = _file_names(planning)
-    page = planning_page(planning, conflicts).encode()
     earlier, current = _listed(folder), {name for name in names if name}
     _list(folder, earlier | current)
-    named = zip(names, planning.planned, strict=True)
-    write_files(folder, ((name, planned.xml) for name, planned in named if name))
+    with _writing_plans(folder, [it for it in zip(planning.planned, names, strict=True) if it[1]]):
+        page = planning_page(planning, conflicts).encode()
     for name in earlier - current:
         remove_file(folder / name)
     _list(folder, current)
@@ -62,6 +66,34 @@ def write_folder(
             remove_file(path)
     files = [folder / name if name else None for name in names]
     return PlanFiles(files, folder / "report.html", template if planning.missing else None)
+
+
+@contextmanager
+def _writing_plans(folder: Path, named: Sequence[tuple[Planned, Any]]) -> Iterator[None]:
+    """Write each plan under its name. Where there are many, the kernel does that meanwhile."""
+    origins = [drafted_as(planned.proposal) for planned, _ in named]
+    owners = {origin and origin[0] for origin in origins}
+    if len(named) <= _FILES_AT_ONCE or len(owners) > 1 or (plans := owners.pop()) is None:
+        yield
+        for planned, name in named:
+            write_file(folder / name, planned.xml)
+        return
+    from concurrent.futures import ThreadPoolExecutor
+
+    files = [(it[1], name) for it, (_, name) in zip(origins, named, strict=True) if it]
+    batches = [files[it : it + _FILES_AT_ONCE] for it in range(0, len(files), _FILES_AT_ONCE)]
+
+    def write(batch: list[tuple[int, str]]) -> None:
+        with temporary_for(folder / batch[0][1]) as temporary:
+            plans.kernel.write(temporary, batch)
+
+    writers = ThreadPoolExecutor(max(1, (os.cpu_count() or 1) - 1))
+    try:
+        written = writers.map(write, batches)
+        yield
+        list(written)
+    finally:
+        writers.shutdown(cancel_futures=True)
 
 
 def _file_names(planning: Planning) -> list[str | None]:

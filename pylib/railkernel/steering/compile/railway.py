@@ -181,7 +181,7 @@ class CompiledRailway:
     @cached_property
     def slopes(self) -> Slopes:
         """The slopes along routes."""
-        return Slopes(self.tracks.tracks)
+        return Slopes(self.ground.network)
 
     @cached_property
     def takers(self) -> dict[str, list[str]]:
