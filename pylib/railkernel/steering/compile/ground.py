@@ -137,7 +137,7 @@ class KernelRoutes:
 
     def __init__(self, ground: Ground, kernel: _railway.Compiled) -> None:
         self._ground, self._kernel, self.index = ground, kernel, ground.network.route_numbers
-        self.routes: Sequence[Route] = OnDemand(len(self.index), lambda it: _route(kernel, it))
+        self.routes: Sequence[Route] = OnDemand(len(self.index), lambda at: _route(kernel, at))
 
     @cached_property
     def links(self) -> list[list[int]]:

@@ -20,14 +20,20 @@ def settings_by_train(
     trains = {*railway.by_train, *(train for train, _ in railway.unusable)}
     trains.update(railway.source.heading.other_trains)
     problems, listed = Problems(), []
-    for position, it in enumerate(settings):
+    for position, setting in enumerate(settings):
         with problems.at(f"section setting {position + 1}"):
-            if it.train is not None and not renumbered(railway, it):
-                require_known("train", it.train, trains)
-            if it.route is not None:
-                require_known("route", it.route, railway.routes.index)
-        values = it.route, it.wait_s, it.priority_trains, it.speed_kmh, it.manual
-        listed += [(train, *values) for train in {it.train, *renumbered(railway, it)}]
+            if setting.train is not None and not renumbered(railway, setting):
+                require_known("train", setting.train, trains)
+            if setting.route is not None:
+                require_known("route", setting.route, railway.routes.index)
+        values = (
+            setting.route,
+            setting.wait_s,
+            setting.priority_trains,
+            setting.speed_kmh,
+            setting.manual,
+        )
+        listed += [(train, *values) for train in {setting.train, *renumbered(railway, setting)}]
     problems.raise_any()
     return listed
 
