@@ -52,4 +52,4 @@ def test_the_search_has_what_is_left_and_never_nothing(monkeypatch):
         monkeypatch.setattr(budget.time, "monotonic", lambda: spent_s)
         return budget.SolverOptions("search", 10, None, 0, None, 0, 0, 0.5).time_left_s()
 
-    assert list(map(left_s, (1, 3, 5, 60))) == pytest.approx([7.25, 6, 4.75, 1])
+    assert list(map(left_s, (1, 3, 5, 60))) == pytest.approx([7.8, 6, 5.3, 1])

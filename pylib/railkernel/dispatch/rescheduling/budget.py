@@ -18,7 +18,7 @@ _DUE_SHARE, _OVERRUN = 0.6, 0.15
 """The search gets the first share of the limit, if that overruns it by no more than the second."""
 _LEAST_S = 1.0
 """This much of its share the search gets in any case."""
-_WORK_AFTER = 3.5
+_WORK_AFTER = 2.4
 """How long driving, checking, planning and writing take, compared with the first check."""
 
 _began: ContextVar[float] = ContextVar("began")
