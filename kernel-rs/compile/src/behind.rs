@@ -7,7 +7,7 @@ use std::sync::Arc;
 
 use foldhash::HashSet;
 use railkernel_core::Error;
-use railkernel_core::steering::{BLANK_TRACK, Place, Points, Rear, Run, Stretch};
+use railkernel_core::steering::{BLANK_TRACK, Place, Points, Rear, Route, Run, Stretch};
 
 use crate::layout::{Point, reversed};
 use crate::{Ground, Span, UNKNOWN};
@@ -18,6 +18,7 @@ impl Ground {
     /// Gives a rear to each route on which one of these runs may start, and a lead-in and a rear
     /// to each by which it may leave a reversal.
     pub(crate) fn add_track_behind(&mut self, runs: &[Run]) -> Result<(), Error> {
+        self.remove_track_behind()?;
         let lengths_mm = runs.iter().flat_map(|run| &run.phases).filter_map(|it| it.length_mm);
         let longest_mm = lengths_mm.max().unwrap_or(1).max(1);
         let reversals =
@@ -35,7 +36,21 @@ impl Ground {
             }
             let lead_in_mm: i64 = route.lead_in.iter().map(Stretch::length_mm).sum();
             route.rear = self.rear(entry, longest_mm + lead_in_mm);
-            route.points.splice(0..0, self.points_behind(entry));
+            let points = self.points_behind(entry);
+            Arc::make_mut(&mut self.with_rears).push((index, points.is_some()));
+            route.points.splice(0..0, points);
+            route.points.shrink_to_fit();
+            self.routes.replace(index, route)?;
+        }
+        Ok(())
+    }
+
+    /// Takes back what `add_track_behind` gave.
+    pub(crate) fn remove_track_behind(&mut self) -> Result<(), Error> {
+        for &(index, has_points) in std::mem::take(&mut self.with_rears).iter() {
+            let mut route =
+                Route { rear: vec![], lead_in: vec![], ..self.routes.at(index)?.clone() };
+            route.points.drain(..usize::from(has_points));
             self.routes.replace(index, route)?;
         }
         Ok(())

@@ -71,6 +71,7 @@ pub fn checkpoints(
             widen_end(layout, &mut checkpoints);
         }
     }
+    checkpoints.iter_mut().for_each(|it| it.places.shrink_to_fit());
     Some((checkpoints, course))
 }
 

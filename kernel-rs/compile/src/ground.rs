@@ -25,6 +25,8 @@ pub struct Ground {
     pub(crate) table: Arc<TrackRows>,
     pub(crate) equipment: Attribute,
     pub(crate) of_routes: Arc<Facts>,
+    /// The routes that have the track behind them, each with whether there are points on that.
+    pub(crate) with_rears: Arc<Vec<(usize, bool)>>,
     of_tracks: Arc<Facts>,
     tracks: Shared<CutTrack>,
 }
@@ -46,6 +48,7 @@ impl Ground {
             table: Arc::new(TrackRows::new(vocabulary.track_columns.len())),
             equipment: vocabulary.named("route.equipped")?,
             of_routes: Arc::new(of_routes),
+            with_rears: Arc::default(),
             of_tracks: Arc::new(of_tracks),
             tracks: layout.network.tracks.iter().map(|_| CutTrack::default()).collect(),
             layout,
@@ -76,9 +79,10 @@ impl Ground {
         routes.extend(tracks.iter().flat_map(|&track| self.routes.over(track)));
         let (of_tracks, of_routes) = (Arc::new(of_tracks), Arc::new(of_routes));
         let mut ground = Self { of_tracks, of_routes, ..self.clone() };
+        ground.remove_track_behind()?;
         ground.cut(&tracks, language)?;
         for index in routes {
-            let route = ground.laid(index, self.routes.at(index)?.clone());
+            let route = ground.laid(index, ground.routes.at(index)?.clone());
             ground.routes.replace(index, route)?;
         }
         Ok(ground)

@@ -63,11 +63,13 @@ pub struct Barriers {
 pub struct Layout {
     pub network: Network,
     /// The path of each route.
-    pub paths: Vec<Vec<Span>>,
+    pub paths: Vec<Box<[Span]>>,
     track_by_id: HashMap<Name, usize>,
     lengths_mm: Vec<i64>,
     /// For each track, its begin and its end.
     joints: Vec<[Joint; 2]>,
+    /// Filled by `pruned`, which a layout must be before anything is compiled from it.
+    main_signals: Vec<(Name, Point)>,
     barriers: OnceLock<Barriers>,
 }
 
@@ -76,6 +78,7 @@ impl Layout {
         let tracks = &network.tracks;
         let mut layout = Self {
             paths: vec![],
+            main_signals: vec![],
             track_by_id: tracks.iter().map(|it| it.id.clone()).zip(0..).collect(),
             lengths_mm: tracks.iter().map(|it| it.length_mm).collect(),
             joints: vec![Default::default(); tracks.len()],
@@ -86,7 +89,7 @@ impl Layout {
         layout.joints = layout.joined().ok_or(misplaced.clone())?;
         let path = |route: &given::Route| {
             let spans = route.path.iter().map(|span| layout.span(span));
-            spans.collect::<Option<Vec<_>>>().filter(|spans| !spans.is_empty())
+            spans.collect::<Option<Box<[_]>>>().filter(|spans| !spans.is_empty())
         };
         let paths = layout.network.routes.iter().map(|route| path(route));
         layout.paths = paths.collect::<Option<_>>().ok_or(misplaced)?;
@@ -119,6 +122,23 @@ impl Layout {
             }
         }
         Some(joints)
+    }
+
+    /// Frees what only the digest and the check of consistency need: a fifth of a national network.
+    pub fn pruned(mut self) -> Self {
+        let signals = std::mem::take(&mut self.network.signals).into_iter();
+        let placed = |it: given::Signal| {
+            let point = self.point(&it.track, it.offset_mm, Direction::sign(Some(it.direction)))?;
+            Some((it.id, point))
+        };
+        let main_signals = signals.filter(|it| it.kind == SignalKind::Main).filter_map(placed);
+        self.main_signals = main_signals.collect();
+        self.main_signals.shrink_to_fit();
+        (self.network.track_circuits, self.network.detectors) = (vec![], vec![]);
+        for route in &mut self.network.routes {
+            (route.value.path, route.value.overlap) = (vec![], vec![]);
+        }
+        self
     }
 
     pub fn track_named(&self, id: &str) -> Option<usize> {
@@ -175,11 +195,7 @@ impl Layout {
     pub(crate) fn barriers(&self) -> &Barriers {
         self.barriers.get_or_init(|| {
             let mut barriers = Barriers::default();
-            for it in self.network.signals.iter().filter(|it| it.kind == SignalKind::Main) {
-                let point =
-                    self.point(&it.track, it.offset_mm, Direction::sign(Some(it.direction)));
-                barriers.signals.extend(point.map(|point| (it.id.clone(), point)));
-            }
+            barriers.signals.extend(self.main_signals.iter().cloned());
             let entries = self.paths.iter().map(|path| path[0].start());
             for it in barriers.signals.values().copied().chain(entries) {
                 barriers.offsets_mm.entry((it.track, it.direction)).or_default().push(it.offset_mm);

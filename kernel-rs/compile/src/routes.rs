@@ -45,6 +45,7 @@ pub fn joints(layout: &Layout) -> Result<(Vec<Route>, Vec<Vec<usize>>), Error> {
             points.extend(clearance_mm.map(|it| Points { at_mm, clear_mm: at_mm + it }));
             at_mm += span.length_mm();
         }
+        points.shrink_to_fit();
         routes.push(Route {
             id: given.id.to_string(),
             start: starts.number((path[0].start(), given.entry.as_deref())),
@@ -83,7 +84,8 @@ impl Ground {
             true => self.troubled_routes.insert(index),
             false => self.troubled_routes.remove(&index),
         };
-        let top_speeds = self.top_speeds(&route.id, &stretches);
+        let mut top_speeds = self.top_speeds(&route.id, &stretches);
+        top_speeds.shrink_to_fit();
         Route { equipped: equipped == Some(true) && !is_blocked, stretches, top_speeds, ..route }
     }
 

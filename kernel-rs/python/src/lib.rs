@@ -15,6 +15,11 @@ use pyo3::exceptions::{PyIndexError, PyValueError};
 use pyo3::prelude::*;
 use railkernel_core::Error;
 
+/// A national railway is millions of small allocations. The system's allocator pads each, and
+/// keeps what is freed from Python, which then needs as much again.
+#[global_allocator]
+static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
+
 fn refusal(error: Error) -> PyErr {
     match error {
         Error::Missing { .. } => PyIndexError::new_err(error.to_string()),

@@ -189,7 +189,7 @@ record! {
         detectors: Vec<Detector> = vec![],
         track_circuits: Vec<TrackCircuit> = vec![],
         routes: Vec<Located<Route>> = vec![],
-        operating_points: Located<Vec<OperatingPoint>> = Located::default(),
+        operating_points: Vec<Located<OperatingPoint>> = vec![],
         station_paths: Located<Vec<StationPath>> = Located::default(),
         control_areas: Vec<ControlArea> = vec![],
         traction_units: Located<Vec<RollingStock>> = Located::default(),

@@ -163,6 +163,9 @@ impl Routes {
         let old = self.at(number)?;
         let is_same = (&old.id, old.start, old.end) == (&route.id, route.start, route.end);
         require(is_same, "a route is replaced by another")?;
+        for track in old.lead_in.iter().map(|it| it.track).collect::<Vec<_>>() {
+            self.led_in.entry(track).or_default().retain(|&it| it != number);
+        }
         file_lead_in(&mut self.led_in, &route, number);
         self.routes.set(number, route)
     }

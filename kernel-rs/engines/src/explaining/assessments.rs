@@ -42,6 +42,12 @@ impl Draft {
 }
 
 impl Assessments {
+    /// Frees what it takes to add more.
+    pub fn finish(&mut self) {
+        self.distinct.numbers = Default::default();
+        self.explainer.finish();
+    }
+
     /// Adds the next draft.
     pub fn add(&mut self, plans: &Plans, doubts: &Doubts) {
         let number = self.of_drafts.len();
@@ -60,6 +66,7 @@ impl Assessments {
             self.uses[assessment as usize] += 1;
             numbers.push(assessment);
         }
+        numbers.shrink_to_fit();
         self.of_drafts.push(numbers);
     }
 }

@@ -149,6 +149,11 @@ impl Explainer {
         doubts.0.iter().map(section).collect()
     }
 
+    /// Frees what it takes to explain more.
+    pub(super) fn finish(&mut self) {
+        (self.known, self.causes.numbers, self.findings.numbers) = Default::default();
+    }
+
     fn causes_on(&mut self, pair: Pair, on: Where) -> Vec<u32> {
         let program = &pair.railway.program;
         for &root in program.criteria().iter().skip(self.reads.len()) {

@@ -234,6 +234,7 @@ impl Plans {
             let doubts = batch::run(py, drafts.iter().collect(), PLANS, 0, Draft::doubts)?;
             py.detach(|| doubts.iter().for_each(|doubts| all.add(&self.0, doubts)));
         }
+        all.finish();
         let of_route = |it: &explaining::Assessment| {
             let route = self.0.drafts[it.draft].railway.railway.routes().at(it.route as usize)?;
             Ok((route.stretches.iter().map(Stretch::length_mm).sum(), route.equipped))

@@ -54,7 +54,7 @@ pub struct Network {
 
 impl Network {
     fn of(layout: Layout, digest: Option<String>) -> Self {
-        let layout = Arc::new(layout);
+        let layout = Arc::new(layout.pruned());
         Self { slopes: Slopes::new(Arc::clone(&layout)), layout, digest }
     }
 }
@@ -104,16 +104,27 @@ impl Network {
         Ok(bytes(&at(&self.layout.network.routes, index)?.bytes))
     }
 
-    /// Where the lists of operating points, station paths and traction units lie.
-    fn list_bytes(&self) -> [Bytes; 3] {
-        let given::Network { operating_points, station_paths, traction_units, .. } =
-            &self.layout.network;
-        [&operating_points.bytes, &station_paths.bytes, &traction_units.bytes].map(bytes)
+    fn point_bytes(&self, index: usize) -> PyResult<Bytes> {
+        Ok(bytes(&at(&self.layout.network.operating_points, index)?.bytes))
     }
 
-    fn path(&self, route: usize) -> PyResult<Vec<(&str, i64, i64)>> {
-        let spans = at(&self.layout.network.routes, route)?.path.iter();
-        Ok(spans.map(|it| (&*it.track, it.from_mm, it.to_mm)).collect())
+    /// The id, the name and the aliases of each operating point.
+    fn point_names(&self) -> Vec<(&str, Option<&str>, Vec<&str>)> {
+        let points = self.layout.network.operating_points.iter();
+        points.map(|it| (&*it.id, it.name.as_deref(), texts(&it.aliases))).collect()
+    }
+
+    /// Where the lists of station paths and of traction units lie.
+    fn list_bytes(&self) -> [Bytes; 2] {
+        let given::Network { station_paths, traction_units, .. } = &self.layout.network;
+        [&station_paths.bytes, &traction_units.bytes].map(bytes)
+    }
+
+    fn path(&self, route: usize) -> PyResult<Vec<(usize, i64, i64)>> {
+        Ok(at(&self.layout.paths, route)?
+            .iter()
+            .map(|it| (it.track, it.from_mm, it.to_mm))
+            .collect())
     }
 
     fn unread(&self) -> Vec<Unread<'_>> {

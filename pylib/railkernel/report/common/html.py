@@ -3,6 +3,9 @@
 A page runs only the shipped files that it lists as `scripts`: its policy names their hashes.
 """
 
+import json
+import os
+import re
 from base64 import b64encode
 from collections.abc import Callable, Mapping
 from functools import lru_cache
@@ -28,6 +31,30 @@ def render(
     The filter `picture` turns the bytes of an SVG into the `src` of an image.
     """
     return _environment(tuple((filters or {}).items())).get_template(template).render(values)
+
+
+class Embedded:
+    """Data for a page's scripts, turned into JSON at once so that its objects can go.
+
+    A template writes it as `{{ it }}`, and `encoded` puts it in. A page may hold tens of megabytes
+    of it, which as part of the text would be copied at each step.
+    """
+
+    def __init__(self, data: object) -> None:
+        self.mark = os.urandom(16).hex()
+        self.json = json.dumps(data, separators=(",", ":"), check_circular=False).encode()
+        for sign in b"<>&'":
+            self.json = self.json.replace(bytes([sign]), b"\\u%04x" % sign)
+
+    def __str__(self) -> str:
+        return self.mark
+
+
+def encoded(page: str, *embedded: Embedded) -> bytes:
+    """A rendered page as UTF-8, with its data."""
+    parts = re.split(f"({'|'.join(it.mark for it in embedded)})", page)
+    by_mark = {it.mark: it.json for it in embedded}
+    return b"".join(by_mark.get(part) or part.encode() for part in parts)
 
 
 def prepare(*templates: str) -> None:

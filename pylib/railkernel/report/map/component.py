@@ -133,7 +133,7 @@ def map_data(
         ],
         "stations": [[it.name, list(map(list, it.places))] for it in network.stations if it.places],
         "stretches": [
-            [index[track], from_mm, to_mm, tones(own), detail_lists(listed)]
+            (index[track], from_mm, to_mm, tones(own), detail_lists(listed))
             for (track, from_mm, to_mm), own, listed in stretches
         ],
         "paths": [[path.key, path.title, list(map(legs, path.legs))] for path in paths],
@@ -142,7 +142,7 @@ def map_data(
         ],
     }
     data["legs"] = [
-        [tone, [[index[track], from_mm, to_mm] for track, from_mm, to_mm in extents]]
+        (tone, tuple([(index[track], from_mm, to_mm) for track, from_mm, to_mm in extents]))
         for extents, tone in legs.numbers
     ]
     data["detailLists"] = [list(map(details, listed)) for listed in detail_lists.numbers]

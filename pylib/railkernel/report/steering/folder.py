@@ -47,7 +47,7 @@ def write_folder(
     earlier, current = _listed(folder), {name for name in names if name}
     _list(folder, earlier | current)
     with _writing_plans(folder, [it for it in zip(planning.planned, names, strict=True) if it[1]]):
-        page = planning_page(planning, conflicts).encode()
+        page = planning_page(planning, conflicts)
     for name in earlier - current:
         remove_file(folder / name)
     _list(folder, current)

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from railkernel.model.clock import clock_text
-from railkernel.report.common.html import render
+from railkernel.report.common.html import Embedded, encoded, render
 from railkernel.report.map.component import Overlay
 from railkernel.report.steering.settled import caveats, next_steps, settled
 from railkernel.report.steering.stretches import PlanningMap, state
@@ -29,17 +29,22 @@ class ShownConflicts(NamedTuple):
     overlay: Overlay
 
 
-def planning_page(planning: Planning, conflicts: ShownConflicts | None = None) -> str:
+def planning_page(planning: Planning, conflicts: ShownConflicts | None = None) -> bytes:
     """The HTML of the report. Of too many trains, it lists those that most need attention."""
-    trains, drawing = TrainList(planning), PlanningMap(planning)
-    unplanned = enumerate(planning.unplanned[:MAX_TRAINS])
-    listed = list(enumerate(sorted(planning.planned, key=urgency)[:MAX_TRAINS]))
+    listed = [
+        (str(key), it) for key, it in enumerate(sorted(planning.planned, key=urgency)[:MAX_TRAINS])
+    ]
+    paths, drawing = [(key, planned.proposal) for key, planned in listed], PlanningMap(planning)
+    drawn = drawing.data(paths, conflicts.overlay if conflicts else None)
+    embedded = [Embedded(drawn)]
+    drawn = drawn and {"layers": drawn["layers"], "notes": drawn["notes"], "embedded": embedded[0]}
+    trains, unplanned = TrainList(planning), enumerate(planning.unplanned[:MAX_TRAINS])
     rows = [trains.unplanned(f"none-{number}", train) for number, train in unplanned]
-    rows += [trains.planned(str(number), planned) for number, planned in listed]
+    rows += [trains.planned(*it) for it in listed]
+    embedded.append(Embedded(trains.data))
     involved = {it for each in conflicts.check.conflicts for it in each.trains} if conflicts else ()
     for row in (it for it in rows if it.train in involved):
         row.tags.append("conflict")
-    paths = [(str(number), planned.proposal) for number, planned in listed]
     states = Counter[str]()
     for section, uses in planning.sections:
         states[state(section)] += uses
@@ -54,11 +59,11 @@ def planning_page(planning: Planning, conflicts: ShownConflicts | None = None) -
         "settled": settled(planning),
         "missing": planning.missing,
         "layers": drawing.attributes,
-        "map": drawing.data(paths, conflicts.overlay if conflicts else None),
+        "map": drawn,
         "conflicts": conflicts,
         "keys": {proposal.train: key for key, proposal in reversed(paths)},
         "next_steps": next_steps(planning),
         "rows": rows,
-        "trains": trains.data,
+        "trains": embedded[1],
     }
-    return render("planning.html", values)
+    return encoded(render("planning.html", values), *embedded)

@@ -5,6 +5,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from functools import cache
 from itertools import pairwise
+from operator import itemgetter
 from typing import Any
 
 from railkernel.criteria.findings import Finding
@@ -43,8 +44,8 @@ _VERDICTS: dict[Tone, str] = {
 _KNOWLEDGE: dict[Tone, str] = {"automatic": "known", "unknown": "not known"}
 
 
-_Said = tuple[int, int, Tone | int | tuple[str, ...]]
-"""What holds between two offsets: a section's state, a finding's number, or unknown names."""
+_Said = tuple[int, int, Sequence[Tone | int | tuple[str, ...]]]
+"""What holds between two offsets: states of sections, numbers of findings, or unknown names."""
 
 
 def state(section: Assessment) -> Tone:
@@ -82,7 +83,7 @@ class PlanningMap:
         ]
         self._findings = Causes()
         self._network = railway.ground.network
-        self._extents, self._detail = cache(self._extents_of), cache(self._detail_of)
+        self._detail = cache(self._detail_of)
 
     def data(
         self, listed: Sequence[tuple[str, Proposal]], overlay: Overlay | None
@@ -110,43 +111,48 @@ class PlanningMap:
         layers.append(overlay.layer)
         return map_data(network, layers, stretches, paths, overlay.markers, overlay.marker_label)
 
-    def _extents_of(self, route: str) -> tuple[Extent, ...]:
+    def _extents(self, route: str) -> tuple[Extent, ...]:
         """Empty for a route that only another version of a register has."""
         number = self._network.route_numbers.get(route)
-        return () if number is None else tuple(self._network.kernel.path(number))
+        spans, ids = (
+            () if number is None else self._network.kernel.path(number),
+            self._network.track_ids,
+        )
+        return tuple([(ids[track], from_mm, to_mm) for track, from_mm, to_mm in spans])
 
-    def _statements(self) -> dict[str, set[_Said]]:
-        said: dict[str, set[_Said]] = defaultdict(set)
-        of_routes: set[tuple[str, Tone | int]] = set()
+    def _statements(self) -> dict[str, list[_Said]]:
+        """What the plans say of each track."""
+        said: dict[str, list[_Said]] = defaultdict(list)
+        of_routes: dict[str, list[Tone | int]] = defaultdict(list)
         for section, _ in self._planning.sections:
-            of_routes.add((section.route, state(section)))
+            of_route = of_routes[section.route]
+            of_route.append(state(section))
             for finding in section.findings:
                 if (place := finding.place) is None:
-                    of_routes.add((section.route, self._findings(finding)))
+                    of_route.append(self._findings(finding))
                 else:
-                    ends_mm = sorted((place.from_mm, place.to_mm))
-                    said[place.track].add((ends_mm[0], ends_mm[1], self._findings(finding)))
-        for route, what in of_routes:
+                    low_mm, high_mm = sorted((place.from_mm, place.to_mm))
+                    said[place.track].append((low_mm, high_mm, [self._findings(finding)]))
+        for route, what in of_routes.items():
             for track, a_mm, b_mm in self._extents(route):
-                said[track].add((a_mm, b_mm, what) if a_mm < b_mm else (b_mm, a_mm, what))
-        tracks = self._planning.railway.tracks
-        unknown = cache(lambda row: tuple(tracks.unknown(row)))
-        for track, number in tracks.index.items():
-            for cuts_mm, rows in (tracks.profile(number, 1), tracks.profile(number, -1)):
-                said[track].update(zip(cuts_mm, cuts_mm[1:], map(unknown, rows), strict=False))
+                said[track].append((a_mm, b_mm, what) if a_mm < b_mm else (b_mm, a_mm, what))
         return said
 
     def _stretches(self) -> Iterator[Stretch]:
-        said, look = self._statements(), cache(self._look)
-        for track in self._network.sketch.tracks:
-            own = [it for it in said[track.id] if it[1] <= track.length_mm]
-            cuts_mm = sorted({end_mm for it in own for end_mm in it[:2]})
+        said, look, tracks = self._statements(), cache(self._look), self._planning.railway.tracks
+        unknown = cache(lambda row: [tuple(tracks.unknown(row))])
+        for number, (name, _, length_mm, *_) in enumerate(self._network.sketch.tracks):
+            own = [it for it in said.pop(name, ()) if it[1] <= length_mm]
+            up, down = tracks.profile(number, 1), tracks.profile(number, -1)
+            for cuts_mm, rows in (up,) if up == down else (up, down):
+                own += zip(cuts_mm, cuts_mm[1:], map(unknown, rows), strict=False)
+            cuts_mm = sorted({*map(itemgetter(0), own), *map(itemgetter(1), own)})
             pieces: list[list[object]] = [[] for _ in cuts_mm[1:]]
             for low_mm, high_mm, what in own:
                 for piece in pieces[bisect_left(cuts_mm, low_mm) : bisect_left(cuts_mm, high_mm)]:
-                    piece.append(what)
+                    piece += what
             for (low_mm, high_mm), piece in zip(pairwise(cuts_mm), pieces, strict=True):
-                yield Stretch((track.id, low_mm, high_mm), *look(frozenset(piece)))
+                yield Stretch((name, low_mm, high_mm), *look(frozenset(piece)))
 
     def _detail_of(self, cause: int) -> tuple[str, Detail]:
         finding = self._findings.all[cause]

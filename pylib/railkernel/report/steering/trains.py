@@ -1,5 +1,6 @@
 """The trains of the planning report: a row for each, and the data from which it unfolds."""
 
+import sys
 from collections.abc import Sequence
 from itertools import groupby
 from typing import Any, NamedTuple
@@ -16,6 +17,8 @@ from railkernel.steering.generator.sections import manual_sections
 from railkernel.workflows.planning import Planned, Planning
 
 _MAX_PLACES = 4
+
+_Entry = tuple[int, tuple[object, ...], tuple[str, ...]]
 
 
 class TrainRow(NamedTuple):
@@ -56,7 +59,7 @@ class TrainList:
         self._railway = railway = planning.railway
         self._names = {it.id: it.name for it in railway.ground.network.sketch.stations}
         self._causes, self._places = Causes(), Numbered[Place | str]()
-        self._sections: dict[int, tuple[int, list[object], set[str]]] = {}
+        self._sections: dict[int, _Entry] = {}
         self._trains: dict[str, object] = {}
 
     @property
@@ -117,7 +120,7 @@ class TrainList:
         then = (it for it in numbers if len(numbers) == 1 or day in source.days[it].dates())
         return [self._names.get(name, name) for name in source.kernel.call_names(next(then))]
 
-    def _section(self, section: Assessment) -> tuple[int, list[object], set[str]]:
+    def _section(self, section: Assessment) -> _Entry:
         """Its number, its entry in the data, and the tags that it gives its train."""
         if id(section) not in self._sections:
             places: dict[int, list[Place]] = {}
@@ -126,10 +129,13 @@ class TrainList:
                 own += [finding.place] if finding.place else []
             causes = [(cause, self._listed(own)) for cause, own in places.items()]
             length = f"{section.length_mm / 1_000_000:.1f} km"
-            entry: list[object] = [section.route, state(section), length, causes]
-            tags = {f"criterion:{it.criterion}" for it in section.findings}
-            tags |= {str(it.verdict) for it in section.findings}
-            self._sections[id(section)] = len(self._sections), entry, tags
+            entry = section.route, state(section), sys.intern(length), tuple(causes)
+            tags = (f"criterion:{it.criterion}" for it in section.findings)
+            self._sections[id(section)] = (
+                len(self._sections),
+                entry,
+                (*tags, *(str(it.verdict) for it in section.findings)),
+            )
         return self._sections[id(section)]
 
     def _listed(self, places: list[Place]) -> list[int]:

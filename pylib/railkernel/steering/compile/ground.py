@@ -151,7 +151,9 @@ class KernelRoutes:
     def blocked_by(self, route: str) -> str | None:
         """Why a route is not set automatically whatever its equipment, if it is not."""
         ground = self._ground
-        tracks = [track for track, _, _ in ground.network.kernel.path(self.index[route])]
+        tracks = [
+            ground.network.track_ids[it[0]] for it in ground.network.kernel.path(self.index[route])
+        ]
         return blocked_by(route, tracks, ground.blocked, ground.facts)
 
 

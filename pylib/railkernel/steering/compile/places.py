@@ -51,12 +51,13 @@ class PlaceIndex:
         return found
 
     @cached_property
-    def _points(self) -> dict[str, list[OperatingPoint]]:
-        points = defaultdict(list)
-        for point in self._network.operating_points:
-            for alias in {*point.aliases, point.name or point.id}:
-                points[alias].append(point)
-        return {**points, **{point.id: [point] for point in self._network.operating_points}}
+    def _points(self) -> dict[str, list[int]]:
+        """The operating points of each name, by position. An id comes before any other name."""
+        points, listed = defaultdict(list), list(enumerate(self._network.kernel.point_names()))
+        for number, (key, name, aliases) in listed:
+            for alias in {*aliases, name or key}:
+                points[alias].append(number)
+        return {**points, **{key: [number] for number, (key, _, _) in listed}}
 
     @cached_property
     def _folded(self) -> dict[str, list[str]]:
@@ -116,7 +117,7 @@ class PlaceIndex:
         if name not in self._points and len(alike := self._folded.get(_fold(name), [])) == 1:
             name = alike[0]
         require_known("operating point", name, self._points)
-        return self._points[name]
+        return list(map(self._network.operating_point, self._points[name]))
 
     def _path(self, point: str, written: str) -> tuple[OperatingPoint, StationPath]:
         own = [(it, self._paths.get(it.id, {})) for it in self._named(point)]

@@ -126,7 +126,11 @@ class CompiledRailway:
     @cached_property
     def kernel(self) -> _railway.Compiled:
         """The routes and runs with the tables of the criteria, for the kernel to decide on."""
-        return _railway.Compiled(self.ground.kernel, self.usable.kernel, self.catalogue.program)
+        kernel = _railway.Compiled(self.ground.kernel, self.usable.kernel, self.catalogue.program)
+        if not self.troubles.are_contained and not self.has_dated_facts:
+            # Nothing is likely to be derived from it, so the routes need not be held twice.
+            self.ground.kernel = kernel.ground()
+        return kernel
 
     @property
     def network(self) -> Network:

@@ -111,20 +111,21 @@ class NetworkSource:
             return self._model.routes[number]
         return Route.model_validate(self._part(self.kernel.route_bytes(number)))
 
-    @cached_property
-    def operating_points(self) -> Sequence[OperatingPoint]:
-        """The models of its operating points."""
-        return self._model.operating_points if self._model else self._list(0, OperatingPoint)
+    def operating_point(self, number: int) -> OperatingPoint:
+        """The model of one operating point."""
+        if self._model:
+            return self._model.operating_points[number]
+        return OperatingPoint.model_validate(self._part(self.kernel.point_bytes(number)))
 
     @cached_property
     def station_paths(self) -> Sequence[StationPath]:
         """The models of its station paths."""
-        return self._model.station_paths if self._model else self._list(1, StationPath)
+        return self._model.station_paths if self._model else self._list(0, StationPath)
 
     @cached_property
     def traction_units(self) -> dict[str, RollingStock]:
         """The models of its traction units, by id."""
-        units = self._model.traction_units if self._model else self._list(2, RollingStock)
+        units = self._model.traction_units if self._model else self._list(1, RollingStock)
         return {unit.id: unit for unit in units}
 
     def _part(self, place: tuple[int, int]) -> Any:

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from datetime import date
-from functools import cache, cached_property, partial
+from functools import cache, cached_property
 
 from railkernel._kernel import railway as _railway
 from railkernel.criteria.truth import TRUTHS, Truth, truth_of
@@ -12,7 +12,7 @@ from railkernel.model.plan_rows import AreaRows, PlanRows, SectionRow
 from railkernel.reference.steering.compiled import Basis
 from railkernel.steering.compile.railway import CompiledRailway
 from railkernel.steering.compile.runs import Part
-from railkernel.steering.generator.proposal import Assessment, Proposal, ProposalSource
+from railkernel.steering.generator.proposal import Assessment, DraftSource, Proposal
 from railkernel.steering.routing.warnings import Shortfalls, warnings_of
 from railkernel.steering.validator.findings import equipment_findings, findings_of
 
@@ -34,10 +34,21 @@ class DraftedPlans:
         notes += self._lacking_units(part)
         if shortfalls := self.kernel.shortfalls(number):
             notes += warnings_of(Shortfalls(*shortfalls), is_published, has_dynamics)
-        source = ProposalSource(
-            days, partial(self._rows, number), partial(self._sections, number), (self, number)
+        return Proposal(part.train, tuple(notes), DraftSource(days, self, number))
+
+    def sections(self, number: int) -> tuple[Assessment, ...]:
+        """The assessment of each section of a plan."""
+        return tuple(map(self.assessments.__getitem__, self._assessed.of_draft(number)))
+
+    def rows(self, number: int) -> PlanRows:
+        """One plan."""
+        name, train, first, mask, zone, basis, unnamed = self.kernel.rows(number)
+        areas = [
+            AreaRows._make((*of_area, [_section(*it) for it in own])) for *of_area, own in unnamed
+        ]
+        return PlanRows(
+            name, train, date.fromisoformat(first), mask, zone, Basis(*basis)._asdict(), areas
         )
-        return Proposal(part.train, tuple(notes), source)
 
     def manual_sections(self, number: int) -> list[Assessment]:
         """The assessments of those sections of a plan that are not automatic."""
@@ -78,29 +89,12 @@ class DraftedPlans:
     def _assessed(self) -> _railway.Assessments:
         return self.kernel.assess()
 
-    def _sections(self, number: int) -> tuple[Assessment, ...]:
-        return tuple(map(self.assessments.__getitem__, self._assessed.of_draft(number)))
-
-    def _rows(self, number: int) -> PlanRows:
-        name, train, first, mask, zone, basis, unnamed = self.kernel.rows(number)
-        areas = [
-            AreaRows._make((*of_area, [_section(*it) for it in own])) for *of_area, own in unnamed
-        ]
-        return PlanRows(
-            name, train, date.fromisoformat(first), mask, zone, Basis(*basis)._asdict(), areas
-        )
-
     def _lacking_units(self, part: Part) -> list[str]:
-        stock, known = (
-            self._railway.usable.stock_of(part.number),
-            self._railway.ground.network.traction_units,
-        )
-        used = (
-            stock[it] for it in self._railway.source.kernel.stock_names(part.number) if it in stock
-        )
-        lacking = dict.fromkeys(
-            unit for it in used for unit in it.traction_units if unit not in known
-        )
+        railway = self._railway
+        stock, known = railway.usable.stock_of(part.number), railway.ground.network.traction_units
+        names = railway.source.kernel.stock_names(part.number)
+        units = [unit for name in names if name in stock for unit in stock[name].traction_units]
+        lacking = dict.fromkeys([unit for unit in units if unit not in known]) if units else ()
         return [f"the network has no traction unit {unit}" for unit in lacking]
 
 

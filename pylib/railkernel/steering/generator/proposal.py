@@ -59,6 +59,12 @@ class Drafted(Protocol):
     def uses(self) -> list[int]:
         """For each of those, how many sections share it."""
 
+    def rows(self, number: int) -> PlanRows:
+        """One plan."""
+
+    def sections(self, number: int) -> tuple[Assessment, ...]:
+        """The assessment of each section of a plan."""
+
     def manual_sections(self, number: int) -> list[Assessment]:
         """The assessments of those sections of a plan that are not automatic."""
 
@@ -69,8 +75,22 @@ class ProposalSource(NamedTuple):
     days: OperatingDays
     rows: Callable[[], PlanRows]
     assess: Callable[[], tuple[Assessment, ...]]
-    drafted: tuple[Drafted, int] | None = None
-    """Where the kernel holds it, if it does."""
+
+
+class DraftSource(NamedTuple):
+    """The same, for a plan that the kernel holds."""
+
+    days: OperatingDays
+    plans: Drafted
+    number: int
+
+    def rows(self) -> PlanRows:
+        """The plan."""
+        return self.plans.rows(self.number)
+
+    def assess(self) -> tuple[Assessment, ...]:
+        """The assessment of each section."""
+        return self.plans.sections(self.number)
 
 
 @dataclass(frozen=True, eq=False)
@@ -84,11 +104,11 @@ class Proposal:
     """The name of the train."""
     warnings: tuple[str, ...]
     """What the timetable's reader notes on the run, and times that the train cannot keep."""
-    _made_from: InitVar[ProposalSource]
+    _made_from: InitVar[ProposalSource | DraftSource]
 
-    def __post_init__(self, _made_from: ProposalSource) -> None:
+    def __post_init__(self, _made_from: ProposalSource | DraftSource) -> None:
         # Not a field, so that `asdict` and data frames leave it out.
-        self._source: ProposalSource
+        self._source: ProposalSource | DraftSource
         object.__setattr__(self, "_source", _made_from)
 
     @property
@@ -149,7 +169,8 @@ def proposal_rows(proposal: Proposal) -> PlanRows:
 
 def drafted_as(proposal: Proposal) -> tuple[Drafted, int] | None:
     """The plans among which the kernel holds a proposal, and its number there."""
-    return proposal._source.drafted  # noqa: SLF001
+    source = proposal._source  # noqa: SLF001
+    return (source.plans, source.number) if isinstance(source, DraftSource) else None
 
 
 def _criteria(section: Assessment) -> list[str]:
