@@ -19,12 +19,13 @@ PACKAGES = ("specs", "proofs.harnesses")
 class Mutant(NamedTuple):
     """A fault in a file under `pylib/railkernel`, or in one of Rust under `kernel-rs/core/src`.
 
-    `old` occurs there once, spacing aside.
+    `old` occurs there once, spacing aside. A `name` says in the report what then goes wrong.
     """
 
     file: str
     old: str
     new: str
+    name: str = ""
 
     def applied_to(self, source: str) -> str:
         found = list(re.finditer(r"\s*".join(map(re.escape, self.old.split())), source))
@@ -78,9 +79,12 @@ def contract(*mutants: Mutant, bound: str | None = None) -> Stating:
     return lambda function: Claim("contract", function, strength, mutants)
 
 
-def comparison(*mutants: Mutant, exhaustive: bool = False) -> Stating:
-    """For a function that yields (input, one answer, another answer); the two must be equal."""
-    strength = "all inputs" if exhaustive else "tested"
+def comparison(*mutants: Mutant, exhaustive: bool = False, bound: str | None = None) -> Stating:
+    """For a function that yields (input, one answer, another answer); the two must be equal.
+
+    With a `bound`, it goes through every input within that.
+    """
+    strength = f"bounded to {bound}" if bound else "all inputs" if exhaustive else "tested"
     return lambda function: Claim("comparison", function, strength, mutants)
 
 

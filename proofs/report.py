@@ -54,6 +54,17 @@ def _reach_table(reach: Reach) -> list[str]:
     return [f"\n## Reach\n\n{reach_summary(reach)}\n", *(f"| {' | '.join(it)} |" for it in rows)]
 
 
+def _named_faults(results: Sequence[Result]) -> list[str]:
+    rows = [
+        f"| {mutant.name} | `{mutant.file}` | `{result.claim.name}` |"
+        for result in results
+        for mutant in result.claim.mutants
+        if mutant.name and not result.failures
+    ]
+    heading = "\n## Named faults\n\n| Fault | In | Refuted by |\n|---|---|---|"
+    return [heading, *rows] if rows else []
+
+
 def write(results: Sequence[Result], folder: Path, reach: Reach | None = None) -> None:
     tools = solvers.versions() | {"CrossHair": version("crosshair-tool"), "rustc": crate.version()}
     rows = [
@@ -82,6 +93,7 @@ def write(results: Sequence[Result], folder: Path, reach: Reach | None = None) -
         f"| {result.refuted} of {len(result.claim.mutants)} |"
         for result in results
     ]
+    lines += _named_faults(results)
     lines += _reach_table(reach) if reach else []
     lines += [f"\n## {it.claim.name}\n\n```\n{why}\n```" for it in results for why in it.failures]
     (folder / "report.md").write_text("\n".join(lines) + "\n", encoding="utf-8")

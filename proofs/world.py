@@ -95,6 +95,16 @@ class World:
         self.assume(number >= 0, self.bound is None or number < self.bound)
         return number
 
+    def one_of(self, items: Many) -> Any:
+        """Any one item of a sequence."""
+        return items[self.index_of(items)]
+
+    def index_of(self, items: Many) -> Any:
+        """Any one index of a sequence."""
+        index = self.any(int, "index")
+        self.assume(items.has_index(index))
+        return index
+
     def _maker(self, kind: Any, name: str) -> Callable[..., Any]:
         """A value for each combination of indices into the sequences around it."""
         origin, arguments = get_origin(kind), get_args(kind)

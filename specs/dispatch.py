@@ -162,23 +162,32 @@ def no_two_trains_swap_places(world: World) -> Iterator[Obligation]:
 
 
 @theorem(
-    schedule_fault("spent >= duration", "spent >= duration - 1"),
-    schedule_fault("may_wait | (spent <= duration)", "may_wait | (spent >= duration)"),
+    schedule_fault(
+        "(then.place > first.place) &", "", "a link's order within an instant is dropped"
+    ),
     schedule_fault("first.time + gap", "first.time"),
-    schedule_fault("pick(time < threshold, 0,", "pick(time > threshold, 0,"),
 )
-def durations_and_links_are_kept(world: World) -> Iterator[Obligation]:
-    """An accepted operation lasts its duration, and no longer unless it may wait; an accepted link
-    keeps its gap; and no cost falls as time grows, so that an earliest schedule is the best.
+def links_order_their_events(world: World) -> Iterator[Obligation]:
+    """Along a chain of accepted links the gaps add up, and each event comes later in the order by
+    which resources are handed over, even within one instant. So no circle of links is accepted.
     """
-    spent, duration, gap, step = (world.any(int) for _ in range(4))
-    may_wait, first, then = world.any(bool), event(world), event(world)
-    accepted = [all_true(feasibility.stay_checks(spent, duration, may_wait).values())]
-    yield Obligation("duration", (spent == duration) | (may_wait & (spent > duration)), accepted)
-    yield Obligation("link", then.time - first.time >= gap, [keeps_link(first, then, gap)])
-    threshold, weight = world.any(int), world.any(int)
-    sooner, later = (charge(it.time, threshold, weight, step) for it in (first, then))
-    yield Obligation("cost", sooner <= later, [first.time <= then.time, weight >= 0, step >= 0])
+    first, between, last = (event(world) for _ in range(3))
+    gap, next_gap, back_gap = world.any(tuple[int, int, int])
+    world.assume(gap >= 0, next_gap >= 0)
+    world.assume(keeps_link(first, between, gap), keeps_link(between, last, next_gap))
+    yield Obligation("later", feasibility.moment(first) < feasibility.moment(between))
+    yield Obligation("the gaps add up", last.time - first.time >= gap + next_gap)
+    yield Obligation("a chain is a link", keeps_link(first, last, gap + next_gap))
+    yield Obligation("no circle", no(keeps_link(last, first, back_gap)))
+
+
+@theorem(schedule_fault("pick(time < threshold, 0,", "pick(time > threshold, 0,"))
+def no_cost_falls_with_time(world: World) -> Iterator[Obligation]:
+    """No cost falls as time grows, so that an earliest schedule is the best."""
+    time, later, threshold, weight, step = (world.any(int) for _ in range(5))
+    world.assume(time <= later, weight >= 0, step >= 0)
+    less, more = (charge(it, threshold, weight, step) for it in (time, later))
+    yield Obligation("any cost", less <= more)
 
 
 @theorem(
@@ -209,13 +218,18 @@ def the_approach_covers_the_braking_distance(world: World) -> Iterator[Obligatio
     fault("expiry_ms, mark.departure_ms)", "expiry_ms, mark.arrival_ms)"),
     fault("mark.arrival_ms + margins.overlap_ms", "mark.arrival_ms"),
     fault("pick(seen_ms > started_ms, seen_ms, started_ms)", "mark.departure_ms"),
+    fault(
+        "(mark.position_mm < marks[-1].position_mm) &",
+        "",
+        "the overlap is freed at once at the last stop",
+    ),
     bound=f"{MARKS} marks",
 )
 def a_train_is_always_inside_its_blocking_time(world: World) -> Iterator[Obligation]:
     """A circuit is blocked from the formation and approach time before the head passes its signal
     until the release time after the tail has left it. A train that does not stop in between finds
     the first signal that gives warning clear for the whole sight time. An overlap is held until the
-    train runs on or has stood for the overlap's time.
+    train runs on or has stood for the overlap's time; at the last stop, for all that time.
     """
     marks = [world.any(Mark, "mark") for _ in range(MARKS)]
     claim, margins, length = world.any(Claim), world.any(Margins), world.any(int, "length")
@@ -256,7 +270,8 @@ def a_train_is_always_inside_its_blocking_time(world: World) -> Iterator[Obligat
             (ready <= mark.departure_ms - margins.sight_ms) | no(all_true(map(no, by_departure))),
             [mark.position_mm == claim.warned_mm, claim.warned_mm < claim.set_mm, *onward],
         )
-        is_over = (freed >= mark.departure_ms) | (freed >= mark.arrival_ms + margins.overlap_ms)
+        runs_on = index + 1 < MARKS and freed >= mark.departure_ms
+        is_over = runs_on | (freed >= mark.arrival_ms + margins.overlap_ms)
         yield Obligation(
             f"overlap at mark {index}",
             is_over,

@@ -2,8 +2,9 @@
 
 The inputs are any function from a subject, such as a track or a run, and an instant to what holds
 for it then. Beside each stored plan stands what the proof remembers: its last verdict, and the
-inputs that it was given. That every write reports its change, and that a plan's subjects and window
-are recorded rightly, is tested and not proved.
+inputs that it was given. `specs/basis.py` and `specs/currency.py` show that a run's digest and a
+plan's window are right. That every write reports its change, and which tracks a plan uses, is
+tested and not proved.
 """
 
 from collections.abc import Callable, Iterator

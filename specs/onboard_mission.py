@@ -85,7 +85,11 @@ def every_state_is_sound(world: World) -> Iterator[Obligation]:
     fault("& s.time_to_depart & s.authority", "& s.authority"),
     fault("| runs_away", ""),
     fault("no(s.authority & (is_running | is_stopping))", "no(s.authority & is_running | aborted)"),
-    fault("(step == RUN) | (aborted & no(s.standstill))", "step == RUN"),
+    fault(
+        "(step == RUN) | (aborted & no(s.standstill))",
+        "step == RUN",
+        "no emergency brake while an aborted train rolls",
+    ),
     fault("state.slowing | (no(may_move) & no(s.standstill))", "state.slowing"),
     fault("parking_brake=state.secured", "parking_brake=False"),
     signal_fault("(at.position_m < at.authority_m) &", ""),

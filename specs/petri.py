@@ -7,7 +7,7 @@ from typing import Any
 
 from proofs.claims import Mutant, Obligation, theorem
 from proofs.world import World
-from railkernel.reference.logic import every, no, some
+from railkernel.reference.logic import every, no
 from railkernel.reference.petri.dependence import joined
 from railkernel.reference.petri.firing import (
     MAX_TOKENS,
@@ -20,23 +20,16 @@ from railkernel.reference.petri.firing import (
     is_enabled,
     moved,
 )
-from railkernel.symbolic.symbols import all_true, implies
+from railkernel.symbolic.symbols import all_true
 
 fault = partial(Mutant, "reference/petri/firing.py")
 varying_fault = partial(Mutant, "reference/petri/dependence.py")
 
 
-def one_of(world: World, items: Any) -> Any:
-    """An arbitrary item of a symbolic sequence."""
-    index = world.any(int, "index")
-    world.assume(items.has_index(index))
-    return items[index]
-
-
 def any_net(world: World) -> tuple[Any, Any, Any]:
     """An arbitrary net: its transitions, one of them, and a marking."""
     rules = world.any(Sequence[Rule], "rules")
-    return rules, one_of(world, rules), world.any(Sequence[int], "marking")
+    return rules, world.one_of(rules), world.any(Sequence[int], "marking")
 
 
 @theorem(
@@ -46,25 +39,18 @@ def any_net(world: World) -> tuple[Any, Any, Any]:
     fault(
         "return every(rule.arcs, lambda arc: allows(", "return some(rule.arcs, lambda arc: allows("
     ),
-)
-def tokens_never_go_negative(world: World) -> Iterator[Obligation]:
-    """Firing an enabled transition leaves no place with fewer than no tokens."""
-    rules, rule, marking = any_net(world)
-    arc = one_of(world, rule.arcs)
-    world.assume(is_enabled(rules, rule, marking), arc.gives >= 0)
-    yield Obligation("any place", after(arc, marking[arc.place]) >= 0)
-
-
-@theorem(
     fault("marking[arc.place]) <= MAX_TOKENS)", "marking[arc.place]) <= NO_INHIBITOR)"),
-    fault("marking[arc.place]) <= MAX_TOKENS)", "marking[arc.place]) < MAX_TOKENS)"),
     fault("after(arc, marking[arc.place]) <= MAX_TOKENS", "marking[arc.place] <= MAX_TOKENS"),
 )
-def overflow_is_always_seen(world: World) -> Iterator[Obligation]:
-    """A firing fits exactly if no place then has more than 2^31 - 1 tokens."""
-    _, rule, marking = any_net(world)
-    too_many = some(rule.arcs, lambda arc: marking[arc.place] - arc.takes + arc.gives >= 2**31)
-    yield Obligation("any firing", fits(rule, marking) == no(too_many))
+def tokens_stay_in_range(world: World) -> Iterator[Obligation]:
+    """A firing that is enabled and fits leaves each of its places with a number of tokens that is
+    not negative, and that 31 bits can hold.
+    """
+    rules, rule, marking = any_net(world)
+    arc = world.one_of(rule.arcs)
+    world.assume(is_enabled(rules, rule, marking), fits(rule, marking), arc.gives >= 0)
+    tokens = after(arc, marking[arc.place])
+    yield Obligation("any place", (tokens >= 0) & (tokens < 2**31))
 
 
 @theorem(
@@ -91,16 +77,19 @@ def tests_and_inhibitors_move_no_token(world: World) -> Iterator[Obligation]:
     fault("rival.priority > rule.priority", "rival.priority >= rule.priority"),
     fault(" & is_allowed(rival, marking)", ""),
 )
-def priority_is_respected(world: World) -> Iterator[Obligation]:
-    """A transition is enabled exactly if its arcs allow it and allow none of higher priority."""
+def only_the_most_urgent_compete(world: World) -> Iterator[Obligation]:
+    """All enabled transitions have one priority, and no timed one fires while an immediate one
+    could. A new transition that cannot fire, or is no more urgent, disables nothing.
+    """
     rules, rule, marking = any_net(world)
-    other, enabled = one_of(world, rules), is_enabled(rules, rule, marking)
-    given = [enabled, is_allowed(other, marking)]
-    yield Obligation("none is overtaken", rule.priority >= other.priority, given)
-    is_highest = every(
-        rules, lambda rival: implies(is_allowed(rival, marking), rival.priority <= rule.priority)
-    )
-    yield Obligation("the highest fires", enabled, [is_allowed(rule, marking), is_highest])
+    other, new = world.one_of(rules), world.any(Rule, "new")
+    are_enabled = [is_enabled(rules, it, marking) for it in (rule, other)]
+    yield Obligation("one", rule.priority == other.priority, are_enabled)
+    is_immediate = [are_enabled[0], other.priority >= 1, is_allowed(other, marking)]
+    yield Obligation("time stands still", rule.priority != 0, is_immediate)
+    is_harmless = no(is_allowed(new, marking)) | (new.priority <= rule.priority)
+    given = [is_allowed(rule, marking), is_harmless]
+    yield Obligation("a new one", is_enabled([rule, new], rule, marking), given)
 
 
 @theorem(

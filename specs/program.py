@@ -1,5 +1,6 @@
 """The program that the kernel runs for a catalogue means what the catalogue's source means.
 
+The program is run by `criteria/analysis/translation.py`, a model of the kernel's evaluator.
 `railkernel rules check` proves the same for a user's catalogue.
 """
 
@@ -26,6 +27,7 @@ def translated(rules: Catalogue) -> Iterator[Obligation]:
     fault("lower(Not(left))", "lower(left)"),
     fault("operand(a), operand(b), order)", "operand(a), operand(b))"),
     fault("for criterion in criteria]", "for criterion in reversed(criteria)]"),
+    bound="this catalogue",
 )
 def default_catalogue_is_compiled_right(world: World) -> Iterator[Obligation]:
     """For every train and track, the program read back from the kernel gives each criterion of
@@ -38,6 +40,7 @@ def default_catalogue_is_compiled_right(world: World) -> Iterator[Obligation]:
     fault('emit("and",', 'emit("or",'),
     fault('return emit("not", position, position)', "return position"),
     fault('emit("or", lower(left), lower(right))', 'emit("or", lower(left), lower(left))'),
+    bound="this catalogue",
 )
 def every_construct_is_compiled_right(world: World) -> Iterator[Obligation]:
     """The same holds of a catalogue that uses every test and connective, on either side and

@@ -9,7 +9,6 @@ from proofs.world import Many, World
 from railkernel.reference.logic import no, pick
 from railkernel.reference.register import Period, is_in_force
 from railkernel.symbolic.symbols import implies
-from specs.steering import one_of
 
 fault = partial(Mutant, "reference/register.py")
 PROVISIONAL, RELEASED, WITHDRAWN = range(3)
@@ -28,7 +27,7 @@ def any_query(world: World) -> tuple[Any, Any, Any]:
 def at_most_one_version_per_owner(world: World) -> Iterator[Obligation]:
     """At any instant and for any statuses, an owner has at most one version in force."""
     versions, at_ms, statuses = any_query(world)
-    a, b = one_of(world, versions), one_of(world, versions)
+    a, b = world.one_of(versions), world.one_of(versions)
     world.assume(a.owner == b.owner, no(a.is_restriction), no(b.is_restriction))
     world.assume(*(is_in_force(it, versions, at_ms, statuses) for it in (a, b)))
     yield Obligation("the same", a.number == b.number)
@@ -45,7 +44,7 @@ def a_released_snapshot_holds_only_released(world: World) -> Iterator[Obligation
     any other of its owner that is.
     """
     versions, at_ms, _ = any_query(world)
-    chosen, other = one_of(world, versions), one_of(world, versions)
+    chosen, other = world.one_of(versions), world.one_of(versions)
     world.assume(is_in_force(chosen, versions, at_ms, [RELEASED]))
     yield Obligation("released", (chosen.status != PROVISIONAL) & (chosen.status != WITHDRAWN))
     yield Obligation("valid", (chosen.from_ms <= at_ms) & (at_ms < chosen.until_ms))
@@ -86,7 +85,7 @@ def a_version_matters_only_while_released_and_valid(world: World) -> Iterator[Ob
 def a_restriction_is_never_superseded(world: World) -> Iterator[Obligation]:
     """A released restriction is in force throughout its validity, whatever else is delivered."""
     versions, at_ms, _ = any_query(world)
-    version = one_of(world, versions)
+    version = world.one_of(versions)
     world.assume(
         version.is_restriction,
         version.status == RELEASED,

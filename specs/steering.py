@@ -21,12 +21,6 @@ def accepted_case(world: World) -> Any:
     return case
 
 
-def one_of(world: World, items: Many) -> Any:
-    index = world.any(int, "index")
-    world.assume(items.has_index(index))
-    return items[index]
-
-
 def two_in_turn(world: World, items: Many) -> tuple[Any, Any]:
     index = world.any(int, "index")
     world.assume(items.has_index(index), items.has_index(index + 1))
@@ -58,27 +52,10 @@ def automatic_only_where_all_is_true(world: World) -> Iterator[Obligation]:
     """In an accepted plan, an automatic section is equipped, and every criterion is true on every
     stretch of it: none is false and none unknown.
     """
-    section = one_of(world, accepted_case(world).sections)
+    section = world.one_of(accepted_case(world).sections)
     world.assume(section.automatic)
     yield Obligation("equipped", section.equipped)
-    yield Obligation("true", one_of(world, one_of(world, section.evaluations)).holds)
-
-
-@theorem(
-    fault("start == after.start", "start == before.start"),
-    fault('"unknown-route": (case.sections, lambda section: section.exists),', ""),
-    fault("before.departure_s <= after.departure_s", "True"),
-)
-def accepted_is_contiguous(world: World) -> Iterator[Obligation]:
-    """In an accepted plan, every route exists, and each starts where the one before ends, no
-    earlier than it. The one exception to the place is a route on which the train reverses.
-    """
-    case = accepted_case(world)
-    yield Obligation("exists", one_of(world, case.sections).exists)
-    before, after = two_in_turn(world, case.sections)
-    joined = some(before.starts_after, lambda start: start == after.start)
-    yield Obligation("joined", joined, [no(before.ends_in_reversal)])
-    yield Obligation("in time order", before.departure_s <= after.departure_s)
+    yield Obligation("true", world.one_of(world.one_of(section.evaluations)).holds)
 
 
 @theorem(
@@ -86,27 +63,12 @@ def accepted_is_contiguous(world: World) -> Iterator[Obligation]:
     fault("& (place.offset_mm <= passed.to_mm)", ""),
     fault("(place.direction <= 0)", "True"),
     fault("(passed.min_mm <= distance_mm) & in_reach", "in_reach"),
-    fault("& case.plan_days.issubset(case.run_days)", ""),
-    fault("& (window.time_s <= window.after_s)", ""),
-    fault("case.last_begin_mm < case.destination_mm", "case.last_begin_mm <= case.destination_mm"),
 )
-def accepted_follows_its_timetable(world: World) -> Iterator[Obligation]:
-    """An accepted plan passes every call of its run, in order and in the right direction, keeps
-    the run's times and days, and has no route wholly before its origin, nor one that the train
-    does not enter before its destination.
+def accepted_passes_every_call(world: World) -> Iterator[Obligation]:
+    """An accepted plan passes a place of every call of its run, in order and in the right
+    direction, whatever the search for those places has reported.
     """
     case = accepted_case(world)
-    day = world.member()
-    yield Obligation("days", case.run_days.has(day), [case.plan_days.has(day)])
-    for name in ("zone", "start_s"):
-        yield Obligation(name, getattr(case, name).claimed == getattr(case, name).actual)
-    ends = (case.origin_mm <= case.first_end_mm) & (case.last_begin_mm < case.destination_mm)
-    yield Obligation("ends", ends)
-    window = one_of(world, case.windows)
-    yield Obligation(
-        "times", (window.before_s <= window.time_s) & (window.time_s <= window.after_s)
-    )
-
     previous, passed = two_in_turn(world, case.checkpoint_passes)
     distance_mm = passed.position_mm - previous.position_mm
     in_reach = implies(previous.found, distance_mm <= passed.max_mm)
@@ -138,7 +100,7 @@ def the_tail_becomes_the_head(world: World) -> Iterator[Obligation]:
     """At each reversal of an accepted plan, the train leaves from the place one train's length
     behind where its head arrived, in the opposite direction, and only after the least time.
     """
-    reversal = one_of(world, accepted_case(world).reversals)
+    reversal = world.one_of(accepted_case(world).reversals)
     tail, head = reversal.tail, reversal.new_head
     arriving, leaving = (pick(end.from_mm < end.to_mm, 1, -1) for end in (tail, head))
     into_mm = reversal.head_mm - reversal.length_mm - reversal.tail_begin_mm
@@ -151,33 +113,6 @@ def the_tail_becomes_the_head(world: World) -> Iterator[Obligation]:
     yield Obligation("the other way", arriving + leaving == 0)
     waited = reversal.leaves_s - reversal.entered_s >= reversal.least_s
     yield Obligation("after the least time", waited & (reversal.leaves_s >= reversal.ready_s))
-
-
-@theorem(
-    fault('"too-fast": (case.sections, keeps_to_its_speed),', ""),
-    fault("section.speed_kmh <= section.top_kmh", "section.speed_kmh <= section.top_kmh + 1"),
-)
-def accepted_is_never_too_fast(world: World) -> Iterator[Obligation]:
-    """No section of an accepted plan, automatic or manual, names more than its top speed."""
-    section = one_of(world, accepted_case(world).sections)
-    yield Obligation("speed", section.speed_kmh <= section.top_kmh)
-
-
-@theorem(
-    fault('"stale": (case.basis, is_right),', ""),
-    fault("claim.claimed == claim.actual", "claim.claimed <= claim.actual"),
-    fault("no(section.exists) | is_right(section.area)", "section.exists | is_right(section.area)"),
-)
-def accepted_is_current(world: World) -> Iterator[Obligation]:
-    """An accepted plan names the timetable, run, network, facts, catalogue and control areas that
-    it was checked against.
-    """
-    case = accepted_case(world)
-    for name, claim in (
-        ("basis", one_of(world, case.basis)),
-        ("area", one_of(world, case.sections).area),
-    ):
-        yield Obligation(name, claim.claimed == claim.actual)
 
 
 @theorem(

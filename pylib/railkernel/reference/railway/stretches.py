@@ -75,6 +75,11 @@ def combined(own: Row, covering: Sequence[Statement], reading: Reading) -> Combi
     return Combined(tuple(map(row.get, reading.names)), overlapping, clashes)
 
 
+def covered(cuts_mm: Sequence[int], statement: Statement) -> slice:
+    """The pieces that a statement is about, among those that begin at these cuts."""
+    return slice(bisect_left(cuts_mm, statement.from_mm), bisect_left(cuts_mm, statement.to_mm))
+
+
 def pieces(track: Track, direction: int, reading: Reading) -> Iterator[tuple[int, Combined]]:
     """Each offset at which a statement begins or ends, with what holds from there to the next."""
     facing = [it for it in track.statements if it.direction in (0, direction)]
@@ -82,8 +87,7 @@ def pieces(track: Track, direction: int, reading: Reading) -> Iterator[tuple[int
     cuts_mm = sorted({0, *ends_mm} - {track.length_mm})
     covering: list[list[Statement]] = [[] for _ in cuts_mm]
     for statement in facing:
-        first, last = bisect_left(cuts_mm, statement.from_mm), bisect_left(cuts_mm, statement.to_mm)
-        for of_piece in covering[first:last]:
+        for of_piece in covering[covered(cuts_mm, statement)]:
             of_piece.append(statement)
     for cut_mm, of_piece in zip(cuts_mm, covering, strict=True):
         yield cut_mm, combined(track.values, of_piece, reading)
@@ -95,12 +99,21 @@ def profile_of(length_mm: int, rows: Sequence[tuple[int, int]]) -> Profile:
     return Profile([*(cut_mm for cut_mm, _ in kept), length_mm], [row for _, row in kept])
 
 
+def reached(profile: Profile, from_mm: int, to_mm: int) -> tuple[int, int]:
+    """The half-open range of a profile's rows that hold somewhere between two offsets."""
+    first = bisect_right(profile.cuts_mm, min(from_mm, to_mm)) - 1
+    return first, bisect_left(profile.cuts_mm, max(from_mm, to_mm))
+
+
+def clipped(track: int, profile: Profile, index: int, from_mm: int, to_mm: int) -> Stretch:
+    """The part of the way from one offset to another on which one of a profile's rows holds."""
+    low_mm, high_mm = profile.cuts_mm[index], profile.cuts_mm[index + 1]
+    enters_mm, leaves_mm = min(max(from_mm, low_mm), high_mm), min(max(to_mm, low_mm), high_mm)
+    return Stretch(track, enters_mm, leaves_mm, profile.rows[index])
+
+
 def stretches_of(track: int, profile: Profile, from_mm: int, to_mm: int) -> list[Stretch]:
     """The stretches between two offsets, in the order of travel, from that direction's profile."""
-    low_mm, high_mm = sorted((from_mm, to_mm))
-    first, last = bisect_right(profile.cuts_mm, low_mm), bisect_left(profile.cuts_mm, high_mm)
-    ends_mm = pairwise([low_mm, *profile.cuts_mm[first:last], high_mm])
-    parts = zip(ends_mm, profile.rows[first - 1 : last], strict=True)
-    if from_mm < to_mm:
-        return [Stretch(track, low, high, row) for (low, high), row in parts]
-    return [Stretch(track, high, low, row) for (low, high), row in parts][::-1]
+    indices = range(*reached(profile, from_mm, to_mm))
+    found = [clipped(track, profile, index, from_mm, to_mm) for index in indices]
+    return found if from_mm < to_mm else found[::-1]

@@ -78,6 +78,11 @@ def length_mm(stretch: Stretch) -> int:
     return abs(stretch.to_mm - stretch.from_mm)
 
 
+def laid(section: int, begin_mm: int, stretch: Stretch) -> PlacedStretch:
+    """A stretch, laid where the chain so far ends."""
+    return PlacedStretch(section, begin_mm, begin_mm + length_mm(stretch), stretch)
+
+
 class Journey:
     """A chain of routes laid end to end, with the track behind its first entry."""
 
@@ -90,8 +95,8 @@ class Journey:
             own = (it for it in route.points if it.at_mm >= 0 or section == 0)
             self.points += [Points(end_mm + it.at_mm, end_mm + it.clear_mm) for it in own]
             for stretch in route.stretches:
-                begin_mm, end_mm = end_mm, end_mm + length_mm(stretch)
-                self.placed.append(PlacedStretch(section, begin_mm, end_mm, stretch))
+                self.placed.append(laid(section, end_mm, stretch))
+                end_mm = self.placed[-1].end_mm
             self.ends_mm.append(end_mm)
         self.rear = [
             PlacedStretch(0, -behind_mm - length_mm(stretch), -behind_mm, stretch)
