@@ -11,7 +11,7 @@ RUST := Cargo.toml Cargo.lock $(shell find kernel-rs/core kernel-rs/compile kern
 
 export PYO3_PYTHON := $(abspath $(BIN)/python)
 
-.PHONY: demo test test-data docs lint prove mutants fuzz bench encounters displib wheel check-install schemas clean intervals simulate
+.PHONY: demo test test-data docs lint prove mutants python-mutants fuzz bench encounters displib wheel check-install schemas clean intervals simulate
 .PHONY: test-rust test-python lint-python lint-stub lint-rust stored
 
 demo: .venv/.built
@@ -55,6 +55,9 @@ prove: .venv/.built .venv/.dev
 mutants: .venv/.built .venv/.dev
 	cargo mutants --version || cargo install --locked cargo-mutants
 	proofs/mutants.sh $(PARTS)
+
+python-mutants: .venv/.built .venv/.dev
+	$(BIN)/python -m proofs.python_mutants $(PARTS)
 
 fuzz: .venv/.built .venv/.dev
 	$(INSTALL) atheris

@@ -43,16 +43,21 @@ def install(mutant: Mutant) -> None:
     sys.meta_path.insert(0, _Mutating(mutant))  # type: ignore[arg-type]
 
 
-def reloaded(claim: Claim, world: World | None, mutant: Mutant | None) -> Claim:
-    """This changes what the process imports from then on, so each job has a process of its own."""
-    module = claim.function.__module__
-    fresh = ("railkernel.", "specs.", "proofs.harnesses.", module)
+def forget(*modules: str) -> None:
+    """Have the package, the claims and these modules run again when they are next imported."""
+    fresh = ("railkernel.", "specs.", "proofs.harnesses.", *modules)
     for name in [it for it in sys.modules if it.startswith(fresh) and not it.startswith(_KEPT)]:
         parent, _, child = name.rpartition(".")
         vars(sys.modules.get(parent, railkernel)).pop(child, None)
         del sys.modules[name]
     for name in railkernel.__all__:
         vars(railkernel).pop(name, None)
+
+
+def reloaded(claim: Claim, world: World | None, mutant: Mutant | None) -> Claim:
+    """This changes what the process imports from then on, so each job has a process of its own."""
+    module = claim.function.__module__
+    forget(module)
     if mutant:
         install(mutant)
     if world:

@@ -77,7 +77,7 @@ class Judge:
     def _survey(self, test: pytest.Item) -> None:
         ctypes.memset(self._reached, 0, len(self._reached))
         start = time.process_time()
-        if not _passes(test):
+        if not passes(test):
             raise test.session.Failed(f"{test.nodeid} fails without a mutant")
         self._seconds[test] = time.process_time() - start
         for function in set(self._functions.values()):
@@ -98,7 +98,7 @@ class Judge:
                 os.write(writer, b".")
                 # A mutant that never ends is caught by this signal.
                 signal.setitimer(signal.ITIMER_PROF, 2 + 5 * self._seconds[test])
-                if not _passes(test):
+                if not passes(test):
                     return 1
             return 0
 
@@ -111,6 +111,6 @@ class Judge:
         return is_caught
 
 
-def _passes(test: pytest.Item) -> bool:
+def passes(test: pytest.Item) -> bool:
     """With no next test all fixtures are torn down, so nothing of one run is left for another."""
     return not any(report.failed for report in runtestprotocol(test, log=False, nextitem=None))

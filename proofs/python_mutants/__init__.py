@@ -1,0 +1,1 @@
+"""`make python-mutants`: every operator and constant of some Python files, changed in turn."""
