@@ -6,7 +6,7 @@ from typing import Any
 
 from proofs.claims import Mutant, Obligation, theorem
 from proofs.world import Many, World
-from railkernel.reference.logic import no, pick
+from railkernel.reference.logic import every, no, pick, some
 from railkernel.reference.register import Period, is_in_force
 from railkernel.symbolic.symbols import implies
 
@@ -93,3 +93,30 @@ def a_restriction_is_never_superseded(world: World) -> Iterator[Obligation]:
         at_ms < version.until_ms,
     )
     yield Obligation("in force", is_in_force(version, versions, at_ms, [RELEASED]))
+
+
+@theorem(
+    fault("(a.owner == b.owner) & no(a.is_restriction)", "no(a.is_restriction)"),
+    fault("& no(a.is_restriction)", ""),
+    fault("(a.number > b.number)", "(a.number <= b.number)"),
+)
+def the_latest_valid_version_is_in_force(world: World) -> Iterator[Obligation]:
+    """A valid version with any of the accepted statuses is in force, unless its own owner has such
+    a version that starts later, or starts with it and was delivered later. No restriction, and no
+    other owner, displaces it.
+    """
+    versions, at_ms, statuses = any_query(world)
+    version, status = world.one_of(versions), world.one_of(statuses)
+
+    def is_valid(period: Period) -> Any:
+        return (period.from_ms <= at_ms) & (at_ms < period.until_ms)
+
+    def is_no_later(other: Period) -> Any:
+        is_rival = (other.owner == version.owner) & no(other.is_restriction) & is_valid(other)
+        is_accepted = some(statuses, lambda accepted: accepted == other.status)
+        is_tied = other.from_ms == version.from_ms
+        is_earlier = pick(is_tied, other.number <= version.number, other.from_ms < version.from_ms)
+        return implies(is_rival & is_accepted, is_earlier)
+
+    world.assume(version.status == status, is_valid(version), every(versions, is_no_later))
+    yield Obligation("in force", is_in_force(version, versions, at_ms, statuses))

@@ -31,19 +31,19 @@ _OWN: Any = {"a": 9, "b": 9}
 
 
 def tracks(length_mm: int, directions: Sequence[tuple[int, int]]) -> Iterator[Track]:
-    """Every way to lay a range and a restriction on a track."""
+    """Every way to lay a range and a restriction on a track. A third statement says nothing."""
     ranges = list(combinations(range(length_mm + 1), 2))
     for one, other, (way, other_way) in product(ranges, ranges, directions):
         ranged = Statement(*one, way, values=(("a", 1),))
         restricted = Statement(*other, other_way, restrictions=(Said("b", 1),))
-        yield Track(length_mm, _OWN, [ranged, restricted])
+        yield Track(length_mm, _OWN, [ranged, restricted, Statement(2, 3, 0)])
 
 
 def said_of(track: Track, at_mm: int, direction: int) -> tuple[int, ...]:
     """The values of one millimetre, straight from the statements."""
     return tuple(
         1 if said.from_mm <= at_mm < said.to_mm and said.direction != -direction else 9
-        for said in track.statements
+        for said in track.statements[:2]
     )
 
 

@@ -1,6 +1,7 @@
 """Mutates Python files, and fails unless every mutant is caught or accounted for."""
 
 import argparse
+import json
 import sys
 from collections import Counter
 from collections.abc import Iterator
@@ -27,6 +28,7 @@ def main() -> int:
     parser.add_argument("parts", nargs="*", default=["reference"], help="see docs/assurance.md")
     parser.add_argument("--out", type=Path, default=Path("build/python-mutants"))
     parser.add_argument("--claims", nargs="+", default=[""], help="only those with such a name")
+    parser.add_argument("--tests", nargs="+", help="look among these for tests to list")
     parser.add_argument("--count", action="store_true", help="only count the mutants")
     options = parser.parse_args()
     try:
@@ -50,11 +52,18 @@ def main() -> int:
         counts = Counter(how for how, _ in outcomes.values())
         shares = ", ".join(f"{count} {how}" for how, count in counts.most_common())
         print(f"{name}: {len(outcomes)} mutants; {shares}")
-        missed = (edit for edit, (how, _) in outcomes.items() if how == MISSED)
+        missed = [edit for edit, (how, _) in outcomes.items() if how == MISSED]
+        if missed and options.tests:
+            by_tests.judge(missed, options.tests, _suggest)
         problems += [f"{edit.file}: nothing catches {edit.name}" for edit in missed]
     for problem in problems:
         print(f"error: {problem}", file=sys.stderr)
     return 1 if problems else 0
+
+
+def _suggest(edit: Edit, test: str) -> None:
+    """Print an entry for `survivors.toml`."""
+    print(f'\n[["{edit.file}"]]\nmutants = [{json.dumps(edit.name)}]\ntest = {json.dumps(test)}')
 
 
 def _open(edits: list[Edit], journal: Journal) -> list[Edit]:

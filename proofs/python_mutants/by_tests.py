@@ -72,6 +72,7 @@ class _Session:
 
         def survives(test: pytest.Item) -> bool:
             for function in own:
+                exec(edit.needs, function.__globals__)
                 function.__code__ = codes[function.__code__.co_qualname]
             return passes(test)
 

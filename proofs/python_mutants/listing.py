@@ -45,6 +45,11 @@ _PAIRS = [
 ]
 _OPPOSITES = dict(_PAIRS) | {b: a for a, b in _PAIRS}
 """Operators that are written as functions."""
+_HOMES = {
+    **dict.fromkeys(("every", "some"), "railkernel.reference.logic"),
+    **dict.fromkeys(("larger", "smaller"), "railkernel.reference.zones.rules"),
+    **dict.fromkeys(("bisect_left", "bisect_right"), "bisect"),
+}
 _UNRUN = ("annotation", "returns", "bases", "decorator_list")
 
 
@@ -67,6 +72,8 @@ class Edit(NamedTuple):
     """Those of that function, or else its own."""
     source: str
     """The file with the edit, and with every line in its place."""
+    needs: str = ""
+    """An import that the edit may need. It is the last line of `source`."""
 
     @property
     def mutant(self) -> Mutant:
@@ -85,8 +92,17 @@ def edits_of(file: str, source: str) -> list[Edit]:
             extent: Any = function or node
             first = min(it.lineno for it in (extent, *getattr(extent, "decorator_list", ())))
             lines, mutated = range(first, extent.end_lineno + 1), _spliced(source, node, changed)
-            found.append(Edit(file, name, function and ".".join(scope), lines, mutated))
+            needs = _import_for(changed)
+            found.append(
+                Edit(file, name, function and ".".join(scope), lines, mutated + needs, needs)
+            )
     return found
+
+
+def _import_for(changed: Any) -> str:
+    """Without it, a mutant would be caught for a name that is not defined."""
+    is_foreign = isinstance(changed, ast.Name) and changed.id in _HOMES
+    return f"from {_HOMES[changed.id]} import {changed.id}\n" if is_foreign else ""
 
 
 def _nodes(
