@@ -194,6 +194,38 @@ class RandomRailway:
         return {"operating_point": name, "station_path": "w"}
 
 
+def back(cells):
+    return [(track, end, start) for track, start, end in reversed(cells)]
+
+
+class ShuttleRailway(RandomRailway):
+    """Its runs go back and forth. Some routes are missing, so that trains need lead-ins."""
+
+    def _routes(self):
+        routes = [it for it in super()._routes() if self.chance.random() < 0.93]
+        self.cells_of = {it["id"]: self.cells_of[it["id"]] for it in routes}
+        return routes
+
+    def _run(self, index):
+        chance, run = self.chance, super()._run(index)
+        way = self._way([chance.choice(stage) for stage in self.stages], chance.random() < 0.5)
+        calls, seconds = [{"track": way[0][0], "offset_mm": way[0][1], "departure": "0:00"}], 0
+        for number in range(chance.randint(2, 3)):
+            at = chance.randrange(len(way) * 2 // 3, len(way))
+            call = self._place(f"q{index}{number}", way[at : at + 1])
+            call |= {"reverses": True, "reversal_s": chance.choice([None, 0, 3, 3])}
+            call["stop"] = chance.choice(["operational", "passenger", "unspecified"])
+            for name in ("arrival", "departure"):
+                seconds += chance.randint(0, 7)
+                call |= {name: f"00:00:{seconds:02}"} if chance.random() < 0.6 else {}
+            if chance.random() < 0.2:
+                call["change"] = {"number": "second", "attributes": self._train()}
+            calls.append(call)
+            way = back(way)
+        calls[-1] |= {"reverses": False, "reversal_s": None}
+        return run | {"calls": calls}
+
+
 def damage(chance, plan, routes):
     """Changes a plan's JSON document in one of the ways that matter to the validator."""
     area = chance.choice(plan["areas"])

@@ -3,6 +3,7 @@
 import random
 import re
 from datetime import date, timedelta
+from itertools import product
 
 import pytest
 
@@ -74,6 +75,74 @@ def test_the_forms_that_programs_write_are_plain(xml):
     for document in (body, body.replace(b'"', b"'"), xml.replace(b"\n", b"\r\n\t")):
         assert is_read(document)
     assert is_read(b'<?xml version="1.0" ?>' + body.replace(b"/>", b" />"))
+
+
+def reads_alike(document, xml):
+    """Whether the kernel reads a document. If so, it and the full parser find the plan of `xml`."""
+    if (claims := read_plain(document)) is not None:
+        assert claims == read_plain(xml)
+        assert rk.plan_from_xml(document) == rk.plan_from_xml(xml)
+    return claims is not None
+
+
+def test_comments_may_stand_between_any_elements(xml):
+    gaps = [found.end() for found in re.finditer(rb">", xml)]
+    sound = ["<!---->", "<!-- ä <area> & - ]]> -->", "<!---> -->\n<!--\U0001f686-->"]
+    unsound = ["<!-- -- -->", "<!-- --->", "<!-->", "<!--\x01-->", "<!--\uffff-->", "<!- ->"]
+    for gap, comment in product(gaps, sound + unsound):
+        assert reads_alike(xml[:gap] + comment.encode() + xml[gap:], xml) == (comment in sound)
+    assert not reads_alike(b"<!-- -->" + xml, xml)
+
+
+def test_references_are_resolved(xml):
+    def of_train(name):
+        return xml.replace(b'train="ICE 591"', f'train="{name}"'.encode())
+
+    written = "&lt;&gt;&amp;amp;&quot;&apos;&#228;&#xE4;&#x0001f686;"
+    assert read_plain(of_train(written))[0] == "<>&amp;\"'ää\U0001f686"
+    assert is_read(of_train(written))
+    unsound = ["&", "&amp", "&auml;", "&#;", "&#x;", "&#X41;", "&#+65;", "&#0;", "&#9;", "&#xD800;"]
+    assert not any(is_read(of_train(it)) for it in (*unsound, "&#xFFFE;", "&#x110000;"))
+    assert reads_alike(xml.replace(b'"automatic"', b'"&#97;utomatic"'), xml)
+
+
+def test_a_document_is_read_only_in_the_encoding_that_it_declares(xml):
+    declared = ["", "UTF-8", "utf-16", "ISO-8859-1", "US-ASCII", "windows-1252", "UTF-16LE"]
+    saved = ["utf-8", "utf-8-sig", "utf-16", "utf-16-be", "utf-32", "latin-1"]
+    read = set()
+    for name, encoding, train in product(declared, saved, ["ICE 591", "Zug ä"]):
+        plain = xml.replace(b"ICE 591", train.encode())
+        text = plain.decode().replace(" encoding='UTF-8'", name and f' encoding="{name}"')
+        mark = "\ufeff" if encoding == "utf-16-be" else ""
+        if reads_alike((mark + text).encode(encoding), plain) and not train.isascii():
+            read.add((name, encoding))
+    marked = {*product(["", "UTF-8"], saved[:2]), *product(["", "utf-16"], saved[2:4])}
+    assert read == marked | {("ISO-8859-1", "latin-1")}
+
+
+def test_the_root_may_say_where_the_schema_is(xml):
+    instance = ' xmlns:xsi="http://www.w3.org/2001/XMLSchema-instance"'
+    schema = ' xmlns:xsd="http://www.w3.org/2001/XMLSchema"'
+    location = ' xsi:noNamespaceSchemaLocation="../plan.xsd"'
+    sound = [instance, schema + instance, location + instance, instance + schema + location]
+    unsound = [location, instance * 2, ' xmlns:xsi="x"' + location, instance + ' xsi:nil="true"']
+    for hints in sound + unsound:
+        document = xml.replace(b"<steeringPlan", f"<steeringPlan{hints}".encode())
+        assert reads_alike(document, xml) == (hints in sound)
+    assert not reads_alike(xml.replace(b"<days", f"<days{instance}{location}".encode()), xml)
+
+
+def test_spacing_and_end_tags_are_free_where_xml_leaves_them_free(xml):
+    def with_end_tags(content):
+        return re.sub(rb"<(\w+)([^<>]*)/>", rb"<\1\2>" + content + rb"</\1 >", xml)
+
+    assert reads_alike(re.sub(rb">\s+", b">", xml), xml)
+    assert reads_alike(re.sub(rb' (\w+)="', rb'\r\n\t\1 =\n"', xml), xml)
+    assert reads_alike(with_end_tags(b""), xml)
+    for document in (b" " + xml, xml.replace(b'" ', b'"'), with_end_tags(b" "), xml + b"x"):
+        assert not reads_alike(document, xml)
+        with pytest.raises(rk.InputError):
+            rk.plan_from_xml(document)
 
 
 def test_the_limits_are_those_of_the_full_parser(xml):

@@ -35,6 +35,20 @@ pub struct Formation {
     pub top_kmh: f64,
 }
 
+impl Formation {
+    /// Whether nothing is known of an attribute that the criteria read, or that a situation needs.
+    pub fn lacks(&self, words: &Vocabulary, attribute: Attribute) -> bool {
+        match words.names.get(attribute).map(String::as_str) {
+            Some("train.length") => self.length_mm.is_none(),
+            Some("train.carries_passengers") => self.carries_passengers == UNKNOWN,
+            _ => {
+                let column = words.train_columns.iter().position(|&it| it == attribute);
+                column.is_none_or(|column| self.cells[column] == UNKNOWN)
+            }
+        }
+    }
+}
+
 /// A train as its timetable has it, before any fact.
 #[derive(Clone)]
 struct Makeup {

@@ -135,7 +135,8 @@ impl Call {
 
     /// When the timetable has the train leave or pass, if it says.
     pub fn leaves_us(&self) -> Option<i64> {
-        let dwell_s = self.dwell_s.unwrap_or(0.0);
+        // A run's times are compared while it is read, and so before any dwell is known to be sound.
+        let dwell_s = self.dwell_s.unwrap_or(0.0).clamp(-1e12, 1e12);
         let dwell_us =
             dwell_s as i64 * SECOND_US + (dwell_s.fract() * 1e6).round_ties_even() as i64;
         self.departure.map(|time| time.ms * 1000).or_else(|| Some(self.arrives_us()? + dwell_us))

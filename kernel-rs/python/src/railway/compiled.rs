@@ -6,7 +6,7 @@ use pyo3::prelude::*;
 use pyo3::pybacked::PyBackedBytes;
 use railkernel_compile::given::{Call, RollingStock};
 use railkernel_compile::{
-    self as compile, Attribute, Order, Sources, Span, Stock, UNKNOWN, Val, Whereabouts,
+    self as compile, Attribute, Order, Sources, Span, Stock, Val, Whereabouts,
 };
 use railkernel_core::Error;
 use railkernel_core::criteria::Side;
@@ -111,20 +111,19 @@ impl Runs {
         Ok((&course.calls, &course.of_call))
     }
 
-    /// For each phase of a run: its rolling stock, whether a column of the train table is unknown
-    /// in it, and whether an unread field puts that attribute in doubt.
+    /// For each phase of a run: its rolling stock, whether an attribute is unknown in it, and
+    /// whether an unread field puts that attribute in doubt.
     fn gaps(
         &self,
+        ground: &Ground,
         position: usize,
-        column: usize,
         attribute: Attribute,
     ) -> PyResult<Vec<(Option<&str>, bool, bool)>> {
         at(&self.0.compiled, position)?;
         let phases = self.0.formations_of(position).iter().map(|it| {
-            let is_unknown = it.cells.get(column).is_none_or(|&cell| cell == UNKNOWN);
             (
                 it.stock.as_ref().map(|stock| &*stock.given.id),
-                is_unknown,
+                it.lacks(&ground.0.vocabulary, attribute),
                 it.doubted.contains(&attribute),
             )
         });

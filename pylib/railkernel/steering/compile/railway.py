@@ -69,7 +69,7 @@ class CompiledRailway:
         """
         other = self._alike()
         other._is_partial = True  # noqa: SLF001
-        other._compile(self.ground, TimetableSource.of(timetable), origin_of)  # noqa: SLF001
+        other._compile(self._undated, TimetableSource.of(timetable), origin_of)  # noqa: SLF001
         return other
 
     def with_facts(self, facts: Iterable[Fact], trains: Collection[str]) -> Self:

@@ -126,10 +126,8 @@ class Runs:
 
     def gaps(self, train: str, attribute: str) -> list[Gap]:
         """How it stands with one attribute in each phase of each of a train's runs."""
-        columns = self._ground.catalogue.names["train"]
-        column = columns.index(attribute) if attribute in columns else len(columns)
-        number = self._ground.language.numbers[attribute]
-        phases = (self.kernel.gaps(position, column, number) for position in self.positions[train])
+        ground, number = self._ground.kernel, self._ground.language.numbers[attribute]
+        phases = (self.kernel.gaps(ground, position, number) for position in self.positions[train])
         return [Gap(*phase) for of_run in phases for phase in of_run]
 
     def origin(self, number: int) -> RunOrigin:

@@ -196,6 +196,7 @@ def _with_values(tracks: TrackTable, route: Route) -> tuple[object, ...]:
 
     return (
         route._replace(stretches=(), rear=(), lead_in=()),
-        [valued(stretch) for stretch in (*route.lead_in, *route.stretches)],
+        list(map(valued, route.lead_in)),
+        list(map(valued, route.stretches)),
         [(valued(stretch), behind_mm) for stretch, behind_mm in route.rear],
     )

@@ -1,7 +1,8 @@
 """Networks and timetables as the kernel holds them. Their models are built only when asked for."""
 
 import json
-from collections.abc import Mapping, Sequence
+import math
+from collections.abc import Iterator, Mapping, Sequence
 from copy import copy
 from functools import cached_property
 from typing import Any, Self, TypeVar
@@ -13,12 +14,12 @@ from railkernel.model.network import Network, network_digest
 from railkernel.model.record import Record
 from railkernel.model.signalling import OperatingPoint, Route, StationPath
 from railkernel.model.sketch import Sketch, Station, TrackSketch
-from railkernel.model.timetable import Run, Timetable
+from railkernel.model.timetable import Change, Run, Timetable, UnreadRun
 from railkernel.model.track import Track
-from railkernel.model.train import RollingStock
+from railkernel.model.train import Dynamics, RollingStock
 
 _Record = TypeVar("_Record", bound=Record)
-_NOT_COMPILED: Any = {
+_NOT_COMPILED: dict[str, Any] = {
     "track_circuits": True,
     "detectors": True,
     "station_paths": True,
@@ -26,11 +27,58 @@ _NOT_COMPILED: Any = {
 }
 
 
-def stated_json(record: Record, without: Any = None) -> bytes:
-    """A record as JSON with all that it states, also where that equals a default."""
+def stated_json(record: Network | Run | RollingStock) -> bytes:
+    """A record as JSON, with the values that its fields hold, however they got them.
+
+    pydantic counts a field as unset if a subclass gave its default, or if its dict was filled in
+    place. So only figures of dynamics are left out for being unset: those count as assumed.
+    """
+    # JSON would have null, which `*` may fill in. Only `model_copy` lets such a value through.
+    for values in _attributes_in(record):
+        if math.inf in values.values() or -math.inf in values.values():
+            raise input_error("bad-value", "an attribute has an infinite value")
+    without: dict[str, Any]
+    if isinstance(record, Network):
+        units = dict(enumerate(map(_assumed, record.traction_units)))
+        without = _NOT_COMPILED | {"traction_units": units}
+    else:
+        without, calls = _assumed(record), record.calls if isinstance(record, Run) else ()
+        changes = {at: {"change": _assumed(it.change)} for at, it in enumerate(calls) if it.change}
+        without |= {"calls": changes} if changes else {}
     return record.__pydantic_serializer__.to_json(
-        record, exclude_unset=True, exclude=without, warnings=False
+        record, exclude_none=True, exclude=without or None, warnings=False
     )
+
+
+def _attributes_in(record: Network | Run | RollingStock) -> Iterator[Mapping[str, object]]:
+    if isinstance(record, Network):
+        yield from (track.attributes for track in record.tracks)
+        yield from (extent.attributes for track in record.tracks for extent in track.ranges)
+        yield from (unit.attributes for unit in record.traction_units)
+        return
+    yield record.attributes
+    if isinstance(record, Run):
+        yield from (call.change.attributes for call in record.calls if call.change)
+
+
+def _unread(run: Run) -> UnreadRun | None:
+    """Why the kernel cannot take a run, if it cannot: `model_copy` skips the model's checks."""
+    try:
+        _railway.Timetable([stated_json(run)])
+    except ValueError as error:
+        return UnreadRun(train=run.train, reason=str(error), days=run.days)
+    return None
+
+
+def _assumed(owner: Run | Change | RollingStock) -> dict[str, Any]:
+    """The figures of its dynamics that nobody gave, as pydantic's `exclude` takes them."""
+    if owner.dynamics is None:
+        return {}
+    figures, stated = vars(owner.dynamics), owner.dynamics.model_fields_set
+    usual = (
+        name for name, field in Dynamics.model_fields.items() if figures[name] == field.default
+    )
+    return {"dynamics": set(usual) - stated}
 
 
 class NetworkSource:
@@ -47,7 +95,7 @@ class NetworkSource:
         if isinstance(network, NetworkSource):
             return network
         try:
-            return cls(_railway.Network(stated_json(network, _NOT_COMPILED)), model=network)
+            return cls(_railway.Network(stated_json(network)), model=network)
         except ValueError as error:
             raise input_error("bad-value", f"the network cannot be used: {error}") from None
 
@@ -159,12 +207,16 @@ class TimetableSource:
         """The source that a model stands for."""
         if isinstance(timetable, TimetableSource):
             return timetable
+        runs, unread = timetable.runs, timetable.unread
         try:
-            kernel = _railway.Timetable(list(map(stated_json, timetable.runs)))
-        except ValueError as error:
-            raise input_error("bad-value", f"the timetable cannot be used: {error}") from None
-        heading = timetable.model_copy(update={"runs": ()})
-        source = cls(heading, kernel, dict(enumerate(timetable.runs)))
+            kernel = _railway.Timetable(list(map(stated_json, runs)))
+        except ValueError:
+            refusals = list(map(_unread, runs))
+            unread = (*unread, *filter(None, refusals))
+            runs = tuple(run for run, refusal in zip(runs, refusals, strict=True) if not refusal)
+            kernel = _railway.Timetable(list(map(stated_json, runs)))
+        heading = timetable.model_copy(update={"runs": (), "unread": unread})
+        source = cls(heading, kernel, dict(enumerate(runs)))
         source._model = timetable
         return source
 

@@ -199,11 +199,17 @@ def _worded(railway: CompiledRailway, decided: tuple[Any, ...]) -> list[Decision
     """The kernel's decisions. Only the full parser says that a time zone does not exist."""
     decisions, details, explained = decided
     reasons = reasons_of(railway, details, findings_of(railway, explained))
+    # Faults at several checkpoints of one call have the same words, which are said once.
+    firsts: dict[object, int] = {}
+    alike = [
+        number if reason.findings else firsts.setdefault(reason, number)
+        for number, reason in enumerate(reasons)
+    ]
 
     def worded(train: str, zone: str, is_accepted: bool, numbers: list[int]) -> Decision | None:
         if is_accepted:
             return Decision(train, True)
-        own = tuple(map(reasons.__getitem__, dict.fromkeys(numbers)))
+        own = tuple(map(reasons.__getitem__, dict.fromkeys(map(alike.__getitem__, numbers))))
         return Decision(train, False, own) if is_zone(zone) else None
 
     return [it and worded(*it) for it in decisions]
