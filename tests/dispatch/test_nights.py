@@ -130,3 +130,27 @@ def test_a_departure_hours_before_its_only_arrival_is_a_conflict():
     line = Line().train("in", "18:00", WEST, at("B", 1)).train("out", "15:00", at("B", 1), WEST)
     found = line.conflicts(turns=[{"arriving": ["in"], "departing": ["out"]}])
     assert met(found) == {("turn", "in", "out", 1)}
+
+
+@pytest.mark.parametrize(
+    ("day", "begin", "end"), [("2027-03-02", "01:00", "04:00"), ("2027-03-01", "25:00", "28:00")]
+)
+def test_a_closure_counts_for_vehicles_that_stand_overnight(day, begin, end):
+    scenario = {"day": day, "closures": [{"track": "B1", "begin": begin, "end": end}]}
+    line = Line().train("in", "22:00", WEST, at("B", 1), days=DAYS)
+    assert [it.trains for it in line.conflicts(**scenario).data_gaps] == [("in",)]
+    line.train("out", "06:00", at("B", 1), WEST, days=DAYS)
+    assert met(line.conflicts(**scenario)) == {("closure", "in", 2)}
+    result = line.rescheduled(limit_s=1, **scenario)
+    assert sorted((it.train, it.day.day) for it in result.changes) == [("in", 1), ("out", 2)]
+
+
+def test_a_closure_counts_for_the_overlap_of_a_train_of_the_next_day():
+    short = {"track": "west", "offset_mm": 1_000_000, "stop": "operational"}
+    line = Line().train("early", "04:30", WEST, short, days=DAYS)
+    line.item("routes", "west to A eastbound")["overlap"] = [
+        {"track": "west", "from_mm": 1_350_000, "to_mm": 1_500_000},
+        {"track": "A1", "from_mm": 0, "to_mm": 50_000},
+    ]
+    found = line.conflicts(closures=[{"track": "A1", "begin": "23:00", "end": "29:00"}])
+    assert met(found) == {("closure", "early", 2)}

@@ -290,7 +290,11 @@ impl Realisation {
             let (arrival_s, delay_s) = (drive.arrival_s(mark), self.lessons[trip].delay_s(mark));
             drive.promise(mark, arrival_s + 0.0001, Some(0.0));
             drive.promised_arrivals_s[mark] += delay_s;
-            latest_s = latest_s.max(zero_s + arrival_s + delay_s + dependency.minimum_s as f64);
+            // A turn counts from the last time at which the arriving train is reported there.
+            let (comes_s, stays_s) = drive.trip.stops_s[call];
+            let is_reported = dependency.is_turn && stays_s > comes_s;
+            let since_s = (arrival_s + delay_s).max(if is_reported { stays_s } else { arrival_s });
+            latest_s = latest_s.max(zero_s + since_s + dependency.minimum_s as f64);
         }
         latest_s
     }

@@ -1,8 +1,10 @@
 """Which trips the check of one day answers for. A scenario may reach into the nights around it."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterator
 from datetime import date, timedelta
 
+from railkernel.dispatch.conflicts.connections import mark_of, platform_of
+from railkernel.dispatch.conflicts.day import Surroundings
 from railkernel.dispatch.conflicts.restrictions import period_ms
 from railkernel.dispatch.conflicts.scenario_clock import instant_ms
 from railkernel.dispatch.conflicts.traffic import Traffic
@@ -11,9 +13,10 @@ from railkernel.dispatch.scenario import Closure, SpeedRestriction
 
 
 def concerned_trips(
-    traffic: Traffic, trips: Sequence[Trip], day: date, changed: Collection[TripKey]
+    traffic: Traffic, around: Surroundings, day: date, changed: Collection[TripKey]
 ) -> set[int]:
     """The numbers of the day's trips, of `changed` ones, and of those that the scenario touches."""
+    trips = around.trips
     found = {
         number
         for number, trip in enumerate(trips)
@@ -33,18 +36,43 @@ def concerned_trips(
         *scenario.speed_restrictions,
     ]
     for restriction in restrictions:
-        begin_ms, end_ms = _stated_period_ms(traffic, day, restriction)
+        begin_ms, end_ms = stated_period_ms(traffic, day, restriction)
         found |= {
             number
             for number, trip in others.items()
             if trip.window_ms[0] < end_ms
             and begin_ms < trip.window_ms[1]
-            and any(trip.expected.path.over(restriction.track, 0, 2**62))
+            and _needs(traffic, trip, restriction.track)
         }
-    return found
+    return found | set(_standing_on_closed_track(traffic, around, day))
 
 
-def _stated_period_ms(
+def _needs(traffic: Traffic, trip: Trip, track: str) -> bool:
+    """Whether a trip runs over a track, or locks a closed part of it for its overlap or tail."""
+    closures, blocking = traffic.context.circuits.closures, trip.expected
+    return any(blocking.path.over(track, 0, 2**62)) or any(
+        closures[it].track == track for it in closures.keys() & blocking.locking.circuits
+    )
+
+
+def _standing_on_closed_track(traffic: Traffic, around: Surroundings, day: date) -> Iterator[int]:
+    """The trips whose vehicles wait for a turn on track that is closed on the day.
+
+    The day lasts as long as the scenario's closures, if those reach beyond it.
+    """
+    closures, trips = traffic.context.circuits.closures, around.trips
+    bounds_ms = [instant_ms(traffic.scenario_zone, day, timedelta(days=it)) for it in (0, 1)]
+    for closure in traffic.context.scenario.closures:
+        bounds_ms += stated_period_ms(traffic, day, closure)
+    for turn in (it for it in around.dependencies if it.is_turn and closures):
+        begin_ms = max(mark_of(trips, turn.arrivals[0]).arrival_ms, min(bounds_ms))
+        end_ms = min(mark_of(trips, turn.departures[-1]).departure_ms, max(bounds_ms))
+        under = (closures[it] for it in closures.keys() & platform_of(trips, turn))
+        if any(max(begin_ms, it.begin_ms) < min(end_ms, it.end_ms) for it in under):
+            yield turn.arrivals[0].trip
+
+
+def stated_period_ms(
     traffic: Traffic, day: date, restriction: Closure | SpeedRestriction
 ) -> tuple[int, int]:
     """The period of a restriction. An open end reaches to the bounds of the calendar day."""

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from itertools import product
 from typing import NamedTuple
 
-from railkernel.dispatch.conflicts.forecast import call_at
+from railkernel.dispatch.conflicts.forecast import call_at, calls_at
 from railkernel.dispatch.conflicts.trip import Trip
 from railkernel.dispatch.scenario import Scenario
 from railkernel.errors import InputError, input_error
@@ -33,6 +33,8 @@ class ConnectionOrTurn(NamedTuple):
     minimum_s: int
     is_turn: bool
     place: str
+    absent: tuple[tuple[str, ...], tuple[str, ...]] = (), ()
+    """For a join or split, the trains that it names and that do not arrive, and do not depart."""
 
 
 def mark_of(trips: Sequence[Trip], trip_call: TripCall) -> Mark:
@@ -41,6 +43,16 @@ def mark_of(trips: Sequence[Trip], trip_call: TripCall) -> Mark:
     mark = trip.expected.mark(trip.expected.path.calls_mm[trip_call.call])
     arrival_ms, departure_ms = trip.zero_ms + mark.arrival_ms, trip.zero_ms + mark.departure_ms
     return mark._replace(arrival_ms=arrival_ms, departure_ms=departure_ms)
+
+
+def ready_ms(trips: Sequence[Trip], dependency: ConnectionOrTurn, arrival: TripCall) -> int:
+    """The instant from which an arrival lets the departures leave.
+
+    In a turn, the arriving train has a stay of its own only as long as it is reported there.
+    """
+    mark = mark_of(trips, arrival)
+    since_ms = mark.departure_ms if dependency.is_turn else mark.arrival_ms
+    return since_ms + 1000 * dependency.minimum_s
 
 
 def platform_of(trips: Sequence[Trip], turn: ConnectionOrTurn) -> set[int]:
@@ -76,38 +88,21 @@ def dependencies(trips: Sequence[Trip], scenario: Scenario) -> Iterator[Connecti
     """The scenario's connections and turns among these trips.
 
     A connection joins the trips that are nearest in time, on the days on which both trains run.
-    A turn joins an arrival to the next departure, or else to one that leaves too soon for it.
+    A turn joins an arrival to the next departure, or else to one that leaves too soon for it. A
+    join or split holds for those of its trains that run.
     """
     by_train = defaultdict(list)
     for number, trip in enumerate(trips):
         by_train[trip.train].append(number)
-
-    def calls_of(train: str, where: str | int) -> Iterator[TripCall]:
-        for number in by_train[train]:
-            path = trips[number].expected.path
-            if not isinstance(where, str):
-                yield TripCall(number, where)
-            elif has_call(trips[number], where):
-                yield TripCall(number, call_at(path, where))
-
-    def planned_ms(trip_call: TripCall) -> int:
-        planned, zero_ms = trips[trip_call.trip].planned, trips[trip_call.trip].zero_ms
-        return zero_ms + planned.mark(planned.path.calls_mm[trip_call.call]).departure_ms
-
-    def together(members: Sequence[tuple[str, str | int]]) -> Iterator[list[TripCall]]:
-        for first in calls_of(*members[0]):
-            time_ms = planned_ms(first)
-            close = [
-                [it for it in calls_of(*member) if abs(planned_ms(it) - time_ms) < _HALF_A_DAY_MS]
-                for member in members
-            ]
-            if all(close):
-                yield [it[0] for it in close]
-
     for connection in scenario.connections:
-        for feeder, train in together(
-            [(connection.feeder, connection.at), (connection.train, connection.at)]
-        ):
+        feeders, waiting = (
+            [it for it in by_train[train] if has_call(trips[it], connection.at)]
+            for train in (connection.feeder, connection.train)
+        )
+        for pair in product(feeders, waiting):
+            feeder, train = _connecting_calls(trips, *pair, connection.at)
+            if abs(_planned_ms(trips, train) - _planned_ms(trips, feeder)) >= _HALF_A_DAY_MS:
+                continue
             if not trips[train.trip].expected.path.stops[train.call]:
                 raise input_error(
                     "contradiction",
@@ -116,15 +111,58 @@ def dependencies(trips: Sequence[Trip], scenario: Scenario) -> Iterator[Connecti
             yield ConnectionOrTurn([feeder], [train], connection.minimum_s, False, connection.at)
     for turn in scenario.turns:
         ending, starting = (
-            {
-                min(map(planned_ms, calls)): [it.trip for it in calls]
-                for calls in together([(it, call) for it in names])
-            }
+            _together(trips, [TripCall(it, call) for name in names for it in by_train[name]])
             for names, call in ((turn.arriving, -1), (turn.departing, 0))
         )
-        for arrival_ms, departure_ms in _paired(sorted(ending), sorted(starting)):
-            if not any(trips[it].ends_short for it in ending[arrival_ms]):
-                yield turn_of(trips, ending[arrival_ms], starting[departure_ms], turn.minimum_s)
+        for arrival_ms, departure_ms in _paired(list(ending), list(starting)):
+            if arriving := [it for it in ending[arrival_ms] if not trips[it].ends_short]:
+                found = turn_of(trips, arriving, starting[departure_ms], turn.minimum_s)
+                running = {trips[it].train for it in (*arriving, *starting[departure_ms])}
+                unarrived, undeparted = (
+                    tuple(it for it in names if it not in running)
+                    for names in (turn.arriving, turn.departing)
+                )
+                yield found._replace(absent=(unarrived, undeparted))
+
+
+def _planned_ms(trips: Sequence[Trip], trip_call: TripCall, is_arrival: bool = False) -> int:
+    planned, zero_ms = trips[trip_call.trip].planned, trips[trip_call.trip].zero_ms
+    mark = planned.mark(planned.path.calls_mm[trip_call.call])
+    return zero_ms + (mark.arrival_ms if is_arrival else mark.departure_ms)
+
+
+def _connecting_calls(
+    trips: Sequence[Trip], feeder: int, train: int, place: str
+) -> tuple[TripCall, TripCall]:
+    """The arrival and the departure that a connection means, if a train calls there twice.
+
+    They are the stops between which the timetable leaves passengers the shortest wait.
+    """
+
+    def stops(trip: int, unfit: int) -> list[TripCall]:
+        path = trips[trip].expected.path
+        calls = calls_at(path, place)
+        fit = [it for it in calls if path.stops[it] and it != unfit % len(path.stops)]
+        return [TripCall(trip, it) for it in fit or calls]
+
+    def wait(pair: tuple[TripCall, TripCall]) -> tuple[bool, int]:
+        wait_ms = _planned_ms(trips, pair[1]) - _planned_ms(trips, pair[0], is_arrival=True)
+        return wait_ms < 0, abs(wait_ms)
+
+    return min(product(stops(feeder, unfit=0), stops(train, unfit=-1)), key=wait)
+
+
+def _together(trips: Sequence[Trip], calls: Sequence[TripCall]) -> dict[int, list[int]]:
+    """The trips that make these calls within half a day, by the instant of the first, in order."""
+    groups: list[tuple[int, list[int]]] = []
+    for time_ms, trip in sorted((_planned_ms(trips, it), it.trip) for it in calls):
+        first_ms, group = groups[-1] if groups else (time_ms - _HALF_A_DAY_MS, [])
+        is_new = all(trips[it].train != trips[trip].train for it in group)
+        if is_new and time_ms - first_ms < _HALF_A_DAY_MS:
+            group.append(trip)
+        else:
+            groups.append((time_ms, [trip]))
+    return dict(groups)
 
 
 def _paired(arrivals_ms: Sequence[int], departures_ms: Sequence[int]) -> list[tuple[int, int]]:

@@ -32,6 +32,18 @@ class Surroundings(NamedTuple):
         worked = _worked(self.dependencies)
         return (it for it in self.platforms.stands if it not in worked)
 
+    def short_turns(self) -> Iterator[tuple[str, str, bool, list[Trip]]]:
+        """Each arriving and departing train of which one fails the other, with the trips it hits.
+
+        The flag says that it is the arrival that fails. Otherwise vehicles are left over.
+        """
+        for first, second in self.unformed:
+            yield first.train, second.train, True, [first, second]
+        for turn in self.dependencies:
+            (unarrived, undeparted), own = turn.absent, [self.trips[it] for it in members(turn)]
+            yield from ((it, own[-1].train, True, own) for it in unarrived)
+            yield from ((own[0].train, it, False, own) for it in undeparted)
+
     def among(self, chosen: Collection[int]) -> tuple[list[Trip], list[ConnectionOrTurn]]:
         """Some of the trips, and the dependencies that lie wholly among them."""
         numbers = {old: new for new, old in enumerate(sorted(chosen))}

@@ -16,6 +16,7 @@ from railkernel.dispatch.conflicts.connections import (
     TripCall,
     mark_of,
     platform_of,
+    ready_ms,
 )
 from railkernel.dispatch.conflicts.data_gaps import DataGap, data_gaps
 from railkernel.dispatch.conflicts.day import Surroundings
@@ -108,7 +109,7 @@ def conflicts_on_day(
     Trips of other days count as far as they meet these.
     """
     around, now_ms, horizon_ms = traffic.around(day), traffic.now_ms(day), traffic.horizon_ms(day)
-    own = concerned_trips(traffic, around.trips, day, changed)
+    own = concerned_trips(traffic, around, day, changed)
     stairway = _stairway(around, own, traffic.context)
     trips, concerned = stairway.trips, {around.trips[it].key for it in own}
     day_ms = _period_ms(it for it in trips if it.day == day)
@@ -136,6 +137,7 @@ def conflicts_on_day(
         *doubts.clock_doubts(traffic, day),
         *([doubts.horizon_doubt(later, horizon_ms, traffic.zone)] if horizon_ms and later else []),
         *doubts.standing_doubts(traffic, around, (day, day), concerned, period_ms),
+        *doubts.night_doubts(traffic, around, day, period_ms),
     ]
     found = [it for it in found if it.is_certain]
     conflicts, causes = _in_order(it.conflict for it in found), tuple(it.cause for it in found)
@@ -281,12 +283,12 @@ def _breaches(
     zone: tzinfo,
 ) -> Iterator[Conflict]:
     trips = stairway.trips
-    arrival, departure = mark_of(trips, a), mark_of(trips, b)
+    departure = mark_of(trips, b)
     names, leaving = (
         (trips[a.trip].train, trips[b.trip].train),
         _local(departure.departure_ms, zone),
     )
-    if (short_ms := arrival.arrival_ms + 1000 * dependency.minimum_s - departure.departure_ms) > 0:
+    if (short_ms := ready_ms(trips, dependency, a) - departure.departure_ms) > 0:
         ready, short_s = _local(departure.departure_ms + short_ms, zone), short_ms / 1000
         kind: Literal["turn", "connection"] = "turn" if dependency.is_turn else "connection"
         yield Conflict(kind, dependency.place, names, leaving, ready, short_s, short_s)

@@ -1,5 +1,6 @@
 """Applies delays, reported positions, cancellations and an earlier revision to a day's trips."""
 
+import math
 from bisect import bisect_right
 from collections import defaultdict
 from collections.abc import Collection, Mapping, Sequence
@@ -11,6 +12,7 @@ from railkernel.dispatch.conflicts.forecast import (
     Knowledge,
     Report,
     call_at,
+    calls_at,
     forecast,
     handed_over,
 )
@@ -19,8 +21,9 @@ from railkernel.dispatch.conflicts.train_path import TrainPath
 from railkernel.dispatch.conflicts.trip import Trip, TripKey
 from railkernel.dispatch.scenario import Cancellation, Delay, Position, present
 from railkernel.errors import Problems, input_error, require_known
-from railkernel.model.clock import clock_text
+from railkernel.model.clock import SECOND, clock_text
 from railkernel.model.geometry import SIGN
+from railkernel.model.timetable import leaves
 
 _DAY = timedelta(days=1)
 _MAX_EARLY_S = 300
@@ -96,13 +99,20 @@ class Disturbances:
             until_s = time_s if position.until is None else self._own_s(trip, position.until)
             first = reports_mm.get(at_mm, Report(time_s, until_s))
             reports_mm[at_mm] = Report(first.time_s, max(first.until_s, until_s))
-        followed_mm = self._followed(trip, path, reports_mm)
+        awaited_s = 0 if reports_mm else self._awaited_s(trip, path)
+        followed_mm = {} if awaited_s else self._followed(trip, path, reports_mm)
         for at_mm in sorted({*reports_mm, *followed_mm}):
             path = path.with_call_at(at_mm)
         delays_s: dict[int, int] = {}
         for delay in (it for it in events if isinstance(it, Delay)):
             call = call_at(path, delay.at) if delay.at else 0
             delays_s[call] = max(delay.delay_s, delays_s.get(call, 0))
+        held = {*delays_s, *map(path.calls_mm.index, (*reports_mm, *followed_mm))}
+        if awaited_s and path.run.calls[0].arrival is None:
+            delays_s[0] = max(awaited_s, delays_s.get(0, 0))
+        elif awaited_s:
+            due_s, leaves_s = trip.booked.timing.stops_s[0]
+            followed_mm = {path.origin_mm: (due_s + awaited_s, leaves_s + awaited_s)}
         known = Knowledge(
             delays_s,
             {path.calls_mm.index(at_mm): it for at_mm, it in reports_mm.items()},
@@ -112,10 +122,26 @@ class Disturbances:
         return trip._replace(
             planned=planned,
             expected=forecast(planned, known, trip.zero_ms, self._context),
-            held_calls=frozenset({*known.delays_s, *known.reports, *known.followed_s}),
+            held_calls=frozenset(held),
             reported_mm=max(reports_mm, default=-1),
             ends_short=bool(ends),
         )
+
+    def _awaited_s(self, trip: Trip, path: TrainPath) -> int:
+        """How late a trip must come to its first track, since a revision has kept it out so far.
+
+        The way in can be set from now on, and is being set if the revision has it so.
+        """
+        earlier, now = self._previous.get(trip.key), present(self._context.scenario)
+        if earlier is None or now is None:
+            return 0
+        before, now_ms = earlier.expected, 1000 * self._own_s(trip, now)
+        shift_ms = earlier.zero_ms - trip.zero_ms
+        if (comes_ms := before.marks[0].arrival_ms + shift_ms) <= now_ms:
+            return 0
+        comes_ms -= max(before.window_ms[0] + shift_ms - round(now_ms), 0)
+        due_s, _ = path.timing((), self._context.supplement).stops_s[0]
+        return max(math.ceil(round(comes_ms / 1000 - due_s, 3)), 0)
 
     def _followed(
         self, trip: Trip, path: TrainPath, reports_mm: Mapping[int, Report]
@@ -130,6 +156,11 @@ class Disturbances:
         reached = bisect_right(before.marks, 1000 * (now_s - shift_s), key=lambda mark: mark[1])
         is_moving = reached and before.marks[reached - 1].departure_ms / 1000 + shift_s <= now_s
         ahead = before.marks[reached : reached + 1] if is_moving else []
+        stated_s = {
+            at_mm: time / SECOND
+            for at_mm, call in zip(path.calls_mm, path.run.calls, strict=True)
+            if (time := leaves(call)) is not None
+        }
         followed = {}
         for mark in (*map(before.mark, before.path.calls_mm), *ahead):
             at_mm = mark.position_mm
@@ -138,7 +169,9 @@ class Disturbances:
             is_known = reports_mm and at_mm >= min(reports_mm)
             if is_same and at_mm >= path.origin_mm and not is_known:
                 if arrival_s <= now_s:
-                    followed[at_mm] = arrival_s, min(departure_s, now_s)
+                    # A hold ends now, but the train still waits for its time in the timetable.
+                    free_s = max(now_s, stated_s.get(at_mm, now_s))
+                    followed[at_mm] = arrival_s, min(departure_s, free_s)
                 elif mark in ahead:
                     followed[at_mm] = arrival_s, arrival_s
         return followed
@@ -201,7 +234,7 @@ def _time(position: Position) -> timedelta:
 
 def _position_mm(path: TrainPath, position: Position, since_mm: int, time_s: float) -> int:
     if position.track is None or position.offset_mm is None:
-        found_mm = [path.calls_mm[it] for it in _calls_like(path, call_at(path, position.at or ""))]
+        found_mm = [path.calls_mm[it] for it in calls_at(path, position.at or "")]
     else:
         offset_mm = position.offset_mm
         found_mm = [it[0] for it in path.over(position.track, offset_mm, offset_mm)]
@@ -214,13 +247,6 @@ def _position_mm(path: TrainPath, position: Position, since_mm: int, time_s: flo
     if onward_mm := sorted({it for it in found_mm if since_mm <= it <= path.destination_mm}):
         return _meant_pass_mm(path, position, onward_mm, time_s) if path.reversals else onward_mm[0]
     raise input_error("contradiction", "a later report has it further back than an earlier one")
-
-
-def _calls_like(path: TrainPath, first: int) -> list[int]:
-    """A call, and the later ones at which a train that reverses is at its station again."""
-    calls, name = path.run.calls, path.run.calls[first].operating_point
-    again = range(first + 1, len(calls)) if name and path.reversals else ()
-    return [first, *(it for it in again if calls[it].operating_point == name)]
 
 
 def _meant_pass_mm(path: TrainPath, position: Position, passes_mm: list[int], time_s: float) -> int:

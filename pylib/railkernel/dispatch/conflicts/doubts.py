@@ -4,6 +4,7 @@ from collections.abc import Collection, Iterator
 from datetime import date, tzinfo
 
 from railkernel.dispatch.conflicts.circuits import USUAL_CLEARANCE_MM, Circuits
+from railkernel.dispatch.conflicts.concern import stated_period_ms
 from railkernel.dispatch.conflicts.conflict import Conflict
 from railkernel.dispatch.conflicts.data_gaps import DataGap
 from railkernel.dispatch.conflicts.day import Surroundings
@@ -59,17 +60,37 @@ def standing_doubts(
             )
             yield DataGap("clearance", message, (trip.train, found[0]))
         if trip.key in concerned and _meets_closure(trip, stand, circuits, period_ms):
-            then = "later; it is taken to be gone by then"
-            then = then if is_later else "before; it is taken to come after that"
-            message = f"{_where(trip, stand)}, which is closed {then}"
-            yield DataGap("standing", message, (trip.train,))
-    for cancelled, trip in around.unformed:
-        if trip.key in concerned or cancelled.key in concerned:
+            yield _on_closed_track(trip, stand)
+    for first, second, is_unformed, hit in around.short_turns():
+        if any(it.key in concerned for it in hit):
             message = (
-                f"{cancelled.train} does not arrive to form {trip.train}; "
-                "other vehicles are taken to be at hand"
+                f"{first} does not arrive to form {second}; other vehicles are taken to be at hand"
+                if is_unformed
+                else f"{second} does not run; its vehicles from {first} are taken to be gone"
             )
-            yield DataGap("standing", message, (cancelled.train, trip.train))
+            yield DataGap("standing", message, (first, second))
+
+
+def night_doubts(
+    traffic: Traffic, around: Surroundings, day: date, period_ms: tuple[int, int]
+) -> Iterator[DataGap]:
+    """A doubt for each train of another day that may stand where the scenario closes the track.
+
+    It may be there from the train that needs the track before it, or until the one after it.
+    """
+    closed_ms = [stated_period_ms(traffic, day, it) for it in traffic.context.scenario.closures]
+    for stand in around.open_stands() if closed_ms else ():
+        if (trip := around.trips[stand.trip]).day == day:
+            continue
+        free_ms = -FOREVER_MS, FOREVER_MS
+        if need := around.platforms.neighbour(stand, stand.is_arrival):
+            free_ms = (free_ms[0], need.begin_ms) if stand.is_arrival else (need.end_ms, free_ms[1])
+        for stated_ms in closed_ms:
+            begins_ms, ends_ms = zip(period_ms, free_ms, stated_ms, strict=True)
+            if _meets_closure(
+                trip, stand, traffic.context.circuits, (max(begins_ms), min(ends_ms))
+            ):
+                yield _on_closed_track(trip, stand)
 
 
 def clock_doubts(traffic: Traffic, day: date) -> Iterator[DataGap]:
@@ -132,6 +153,12 @@ def _meets_closure(
         and max(begin_ms, closure.begin_ms) < min(end_ms, closure.end_ms)
         for closure in map(circuits.closures.__getitem__, under)
     )
+
+
+def _on_closed_track(trip: Trip, stand: Stand) -> DataGap:
+    then = "later; it is taken to be gone by then"
+    then = then if stand.is_arrival else "before; it is taken to come after that"
+    return DataGap("standing", f"{_where(trip, stand)}, which is closed {then}", (trip.train,))
 
 
 def _where(trip: Trip, stand: Stand) -> str:

@@ -56,6 +56,14 @@ def call_at(path: TrainPath, name: str) -> int:
     return min(close)[2]
 
 
+def calls_at(path: TrainPath, name: str) -> list[int]:
+    """That call, and the later ones at which the train is at its station again."""
+    calls, first = path.run.calls, call_at(path, name)
+    station = calls[first].operating_point
+    later = range(first + 1, len(calls)) if station else ()
+    return [first, *(it for it in later if calls[it].operating_point == station)]
+
+
 def timed(call: Call, stop: Stop, arrival_s: float | None, departure_s: float | None) -> Call:
     """The call with another kind of stop and other times."""
     times = {

@@ -2,9 +2,10 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from itertools import product
 from typing import NamedTuple
 
-from railkernel.dispatch.conflicts.connections import mark_of
+from railkernel.dispatch.conflicts.connections import ConnectionOrTurn, mark_of, ready_ms
 from railkernel.dispatch.conflicts.data_gaps import DataGap
 from railkernel.dispatch.conflicts.day import members
 from railkernel.dispatch.conflicts.forecast import setting_of
@@ -42,6 +43,7 @@ class Past:
                 self._claims[circuit].append(claim)
         for claims in self._claims.values():
             claims.sort()
+        self._hold_for_vehicles(turns)
         self._hold_before_closures()
         while self._hold_behind_trains():
             pass
@@ -74,6 +76,15 @@ class Past:
                 claim = _Claim(begin_ms, number, lock.entrance, end_ms, freed_mm, is_overlap)
                 yield lock.circuit, claim
 
+    def _hold_for_vehicles(self, turns: Sequence[ConnectionOrTurn]) -> None:
+        """Hold each train that was to have left by now, but whose vehicles are not yet ready."""
+        for turn in turns:
+            for arrival, departure in product(turn.arrivals, turn.departures):
+                leaves_ms = mark_of(self._trips, departure).departure_ms
+                if leaves_ms < self._now_ms < ready_ms(self._trips, turn, arrival):
+                    train = self._trips[arrival.trip].train
+                    self._hold(departure.trip, 0, f"the vehicles of {train}", (train,))
+
     def _hold_before_closures(self) -> None:
         for circuit, closure in self._context.circuits.closures.items():
             for claim in self._claims.pop(circuit, ()):
@@ -82,7 +93,7 @@ class Past:
                 passed_ms = trip.zero_ms + trip.expected.mark(entrance.position_mm).departure_ms
                 is_in_force = closure.begin_ms < claim.end_ms and self._now_ms < closure.end_ms
                 if is_in_force and passed_ms > min(closure.begin_ms, self._now_ms):
-                    self._hold(claim, f"the closed track {closure.track}", ())
+                    self._hold(claim.trip, claim.entrance, f"the closed track {closure.track}", ())
 
     def _hold_behind_trains(self) -> bool:
         """Hold each train that has claimed what another still has. Says whether any was held."""
@@ -97,8 +108,11 @@ class Past:
                     if is_rival and self._was_taken(first) and self._was_taken(second):
                         name = self._context.circuits.all[circuit].name
                         one, other = (self._trips[it].train for it in pair)
-                        is_held = self._hold(second, f"{name}, which {one} has", (one,))
-                        has_held |= is_held or self._hold(first, f"{name} before {other}", (other,))
+                        has_held |= self._hold(
+                            second.trip, second.entrance, f"{name}, which {one} has", (one,)
+                        ) or self._hold(
+                            first.trip, first.entrance, f"{name} before {other}", (other,)
+                        )
         return has_held
 
     def _was_taken(self, claim: _Claim) -> bool:
@@ -115,10 +129,10 @@ class Past:
         expiry_ms = trip.expected.mark(halt_mm).arrival_ms + margins.overlap_ms + margins.release_ms
         return not claim.is_overlap or trip.zero_ms + expiry_ms > self._now_ms
 
-    def _hold(self, claim: _Claim, what: str, others: Sequence[str]) -> bool:
-        """Take a train to be waiting for a lock, unless it is known to have gone on."""
-        trip, scenario = self._trips[claim.trip], self._context.scenario
-        entrances, number = trip.expected.locking.entrances, claim.entrance
+    def _hold(self, held: int, number: int, what: str, others: Sequence[str]) -> bool:
+        """Take a train to be waiting at an entrance, unless it is known to have gone on."""
+        trip, scenario = self._trips[held], self._context.scenario
+        entrances = trip.expected.locking.entrances
         while number and not (entrances[number].has_signal or scenario.holding == "anywhere"):
             number -= 1
         is_inside = not number and setting_of(scenario, trip.train).in_area
@@ -126,13 +140,13 @@ class Past:
             return False
         if not number and trip.reported_mm >= 0:
             return False
-        if number < self._waiting.get(claim.trip, len(entrances)):
+        if number < self._waiting.get(held, len(entrances)):
             path = trip.expected.path
             where = f"on track {path.track(entrances[number].set_mm)}" if number else "to start"
             message = (
                 f"the past contradicts itself: {trip.train} cannot have taken {what}; "
                 f"it is taken to be waiting {where}"
             )
-            self._waiting[claim.trip] = number
-            self._reasons[claim.trip] = DataGap("past", message, (trip.train, *others))
+            self._waiting[held] = number
+            self._reasons[held] = DataGap("past", message, (trip.train, *others))
         return True

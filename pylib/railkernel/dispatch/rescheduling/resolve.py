@@ -136,7 +136,7 @@ def _resolution(
     changes = changes_of(best.revisions, written.railway.network)
     changes += map(cancellation_of, before.around.cancelled)
     resting = [*scope.past.doubts, *(it for it in before.data_gaps if it.kind == "past")]
-    unformed = {(first.train, second.train) for first, second in before.around.unformed}
+    unformed = {(first, second) for first, second, *_ in before.around.short_turns()}
     resting += (it for it in before.data_gaps if it.kind == "standing" and it.trains in unformed)
     doubts = {
         (gap.kind, frozenset(gap.trains)): gap
@@ -192,6 +192,15 @@ def _revised_scenario(
     """The scenario without what the revised timetable has built in, or has made pointless."""
     cancelled = {it.train for it in scenario.cancellations}
     gone = {it.train for it in scenario.cancellations if it.at is None}
+    turns = (
+        turn.model_copy(
+            update={
+                "arriving": tuple(it for it in turn.arriving if it not in cancelled),
+                "departing": tuple(it for it in turn.departing if it not in gone),
+            }
+        )
+        for turn in scenario.turns
+    )
     update = {
         "day": day if any(day in it.days.dates() for it in railway.timetable.runs) else None,
         "now": present(scenario),
@@ -202,11 +211,7 @@ def _revised_scenario(
         "connections": tuple(
             it for it in scenario.connections if cancelled.isdisjoint((it.feeder, it.train))
         ),
-        "turns": tuple(
-            turn
-            for turn in scenario.turns
-            if cancelled.isdisjoint(turn.arriving) and gone.isdisjoint(turn.departing)
-        ),
+        "turns": tuple(it for it in turns if it.arriving and it.departing),
         "costs": (costs := tuple(it for it in scenario.costs if it.train not in cancelled)),
         "objective": "total" if scenario.objective == "costs" and not costs else scenario.objective,
     }
