@@ -4,6 +4,8 @@ import pytest
 
 from railkernel import _kernel
 from railkernel.dispatch import Operation, Problem, verify
+from railkernel.dispatch.conflicts.sweep import blocking_times
+from railkernel.dispatch.conflicts.tables import table_of
 from railkernel.reference.occupation import feasibility
 from railkernel.reference.occupation.blocking_times import (
     Claim,
@@ -26,17 +28,21 @@ def problem(numbers):
     return Movement([mark], numbers["length_mm"], numbers["braking_mm_s2"]), claim, margins
 
 
+def in_the_kernel(movement, claim, margins):
+    run = table_of(movement.marks), *movement[1:]
+    return tuple(blocking_times(run, table_of([claim]), margins, "rust"))
+
+
 @pytest.mark.parametrize(
     ("edges", "step"), [(LEAST, -1), (dict.fromkeys(LEAST, LARGEST - 1), 1)], ids=["least", "most"]
 )
 def test_blocking_times_are_refused_just_beyond_each_limit(edges, step):
     movement, claim, margins = problem(edges)
-    wanted = blocking_time(movement, claim, margins)
-    assert _kernel.dispatch.blocking_times(movement, [claim], margins) == [wanted]
+    assert in_the_kernel(movement, claim, margins) == blocking_time(movement, claim, margins)
     for name, edge in edges.items():
         movement, claim, margins = problem(edges | {name: edge + step})
         with pytest.raises(ValueError, match=r"out of range|able to brake"):
-            _kernel.dispatch.blocking_times(movement, [claim], margins)
+            in_the_kernel(movement, claim, margins)
 
 
 @pytest.mark.parametrize(
