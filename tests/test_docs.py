@@ -120,7 +120,7 @@ def test_every_error_code_is_documented_and_tested():
     raised = set(re.findall(r'\b(?:input_error|Problem|Reason|complaint)\(\s*"([a-z-]+)"', source))
     raised |= {
         *acceptance.checks(acceptance.PlanEvidence(*[()] * len(acceptance.PlanEvidence._fields))),
-        *("engines-disagree", "unauthorised", "forbidden"),
+        *("unknown-train", "engines-disagree", "unauthorised", "forbidden"),
     }
     documented = re.findall(
         r"^\| `([a-z-]+)` \|", (ROOT / "docs/errors.md").read_text(), flags=re.MULTILINE
