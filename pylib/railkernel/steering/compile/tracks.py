@@ -1,5 +1,6 @@
 """Tracks as stretches with their values, and the reference's way to get them."""
 
+from abc import ABC, abstractmethod
 from collections.abc import Collection, Iterator, Sequence
 from itertools import pairwise
 
@@ -17,7 +18,7 @@ from railkernel.steering.compile.facts import Facts, TypedFact, contradiction
 from railkernel.steering.compile.unread import in_doubt
 
 
-class TrackTable:
+class TrackTable(ABC):
     """The stretches of tracks, with one row for each distinct combination of what criteria read.
 
     Attributes:
@@ -30,13 +31,13 @@ class TrackTable:
     ) -> None:
         self._names, self.index, self.blocked = names, index, blocked
 
+    @abstractmethod
     def profile(self, track: int, direction: int) -> Profile:
         """The cuts and rows of one track, for trains that go up (1) or down (-1)."""
-        raise NotImplementedError
 
+    @abstractmethod
     def values(self, row: int) -> tuple[Typed, ...]:
         """One row of the table."""
-        raise NotImplementedError
 
     def stretches(self, name: str, from_mm: int, to_mm: int) -> list[Stretch]:
         """The stretches between two offsets of a track, in the order of travel."""
